@@ -1,0 +1,1 @@
+"""What is sold, and at what price: defaults, positions, lots, sealed bids and notices."""

@@ -1,0 +1,179 @@
+"""The five rulebooks, one row each. No other code asks for a rulebook by name."""
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from enum import StrEnum
+
+
+class Weight(StrEnum):
+    """What shares the minimum bid requirement among the members [2.2]."""
+
+    FUND = "fund"
+    EQUAL = "equal"
+    MARGIN = "margin"
+
+
+class Order(StrEnum):
+    """Which function orders the charges [ICC 3.3; ICSG 7; ICEU 3.1]."""
+
+    TRANCHES = "tranches"
+    LOSERS_FIRST = "losers_first"
+    BY_RANK = "by_rank"
+
+
+class Ranking(StrEnum):
+    """How a member's rank price is made, where charges go in sequence."""
+
+    ALL_BIDS = "all_bids"
+    WEIGHTED_LOTS = "weighted_lots"
+
+
+class Ground(StrEnum):
+    """Why a party may be excused from a lot [2.4]."""
+
+    LAW = "law"
+    SOVEREIGN = "sovereign"
+    CAPABILITY = "capability"
+    AGREED = "agreed"
+
+
+class Topic(StrEnum):
+    """What the default committee may have to be consulted on."""
+
+    LOTS = "lots"
+    CHANGED_TERMS = "changed_terms"
+    POSTPONEMENT = "postponement"
+    WITHDRAWAL = "withdrawal"
+    EXCLUSION = "exclusion"
+    PARTIAL_FILL = "partial_fill"
+    FAILED_LOT = "failed_lot"
+    REPEAT = "repeat"
+    ABANDONMENT = "abandonment"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ExcusalDeadline:
+    """By when a party must ask to be excused [2.4]."""
+
+    before_opening: timedelta | None = None
+    after_publication: timedelta | None = None
+    short_notice: timedelta | None = None
+    business_time_on_short_notice: timedelta | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rulebook:
+    id: str
+    name: str
+    # The arithmetic.
+    weight: Weight
+    order: Order
+    ranking: Ranking | None
+    all_or_nothing: bool
+    price_limits: bool
+    wwr_funds: bool
+    customer_deposit: int
+    customer_deposit_currency: str
+    customer_requirement: int
+    customer_bids_count_for_member: bool
+    sponsored_principals: bool
+    juniorization_switch: bool
+    breach_juniorizes: bool
+    # The procedure.
+    least_notice: timedelta
+    grounds: tuple[Ground, ...]
+    excusal_deadline: ExcusalDeadline
+    mistake_can_be_corrected: bool
+    invalidates_after_close: bool
+    withdraws_lot_after_close: bool
+    consults_on: frozenset[Topic]
+    insider_list: bool
+    longest_postponement: timedelta = timedelta(hours=1)
+    notify_winners_within: timedelta = timedelta(minutes=15)
+
+
+_ICC_2019 = Rulebook(
+    id="icc-2019",
+    name="ICE Clear Credit (2019)",
+    weight=Weight.FUND,
+    order=Order.TRANCHES,
+    ranking=None,
+    all_or_nothing=True,
+    price_limits=False,
+    wwr_funds=True,
+    customer_deposit=10_000_000,
+    customer_deposit_currency="USD",
+    customer_requirement=1,
+    customer_bids_count_for_member=False,
+    sponsored_principals=False,
+    juniorization_switch=False,
+    breach_juniorizes=False,
+    least_notice=timedelta(hours=1),
+    grounds=(Ground.LAW, Ground.SOVEREIGN),
+    excusal_deadline=ExcusalDeadline(
+        before_opening=timedelta(hours=12),
+        short_notice=timedelta(hours=15),
+        business_time_on_short_notice=timedelta(hours=3),
+    ),
+    mistake_can_be_corrected=True,
+    invalidates_after_close=True,
+    withdraws_lot_after_close=False,
+    consults_on=frozenset(Topic),
+    insider_list=False,
+)
+_ICC_2023 = replace(
+    _ICC_2019,
+    id="icc-2023",
+    name="ICE Clear Credit (2023)",
+    juniorization_switch=True,
+    grounds=(Ground.LAW, Ground.SOVEREIGN, Ground.CAPABILITY),
+)
+_ICSG = Rulebook(
+    id="icsg",
+    name="ICE Clear Singapore",
+    weight=Weight.EQUAL,
+    order=Order.LOSERS_FIRST,
+    ranking=Ranking.ALL_BIDS,
+    all_or_nothing=False,
+    price_limits=True,
+    wwr_funds=False,
+    customer_deposit=0,
+    customer_deposit_currency="",
+    customer_requirement=0,
+    customer_bids_count_for_member=True,
+    sponsored_principals=False,
+    juniorization_switch=False,
+    breach_juniorizes=True,
+    least_notice=timedelta(0),
+    grounds=(Ground.LAW, Ground.AGREED),
+    excusal_deadline=ExcusalDeadline(before_opening=timedelta(hours=12)),
+    mistake_can_be_corrected=True,
+    invalidates_after_close=False,
+    withdraws_lot_after_close=False,
+    consults_on=frozenset({Topic.LOTS, Topic.POSTPONEMENT}),
+    insider_list=False,
+)
+_ICEU_ORIGINAL = replace(
+    _ICSG,
+    id="iceu-original",
+    name="ICE Clear Europe F&O (original)",
+    order=Order.BY_RANK,
+    customer_bids_count_for_member=False,
+    sponsored_principals=True,
+    mistake_can_be_corrected=False,
+    invalidates_after_close=True,
+)
+_ICEU_2020 = replace(
+    _ICEU_ORIGINAL,
+    id="iceu-2020",
+    name="ICE Clear Europe F&O (2020)",
+    weight=Weight.MARGIN,
+    ranking=Ranking.WEIGHTED_LOTS,
+    all_or_nothing=True,
+    excusal_deadline=ExcusalDeadline(after_publication=timedelta(hours=1)),
+    withdraws_lot_after_close=True,
+    consults_on=frozenset({Topic.POSTPONEMENT}),
+    insider_list=True,
+)
+
+RULEBOOKS = {row.id: row for row in (_ICC_2019, _ICC_2023, _ICSG, _ICEU_ORIGINAL, _ICEU_2020)}

@@ -1,0 +1,1 @@
+"""The ground floor: what every app needs. It imports no app."""

@@ -1,0 +1,11 @@
+"""The stated limits. Input that passes one is refused before any work is done on it."""
+
+UPLOAD_BYTES = 25 * 1024 * 1024
+UNPACKED_BYTES = 250 * 1024 * 1024
+POSITIONS = 100_000
+PARTIES = 1_000
+LOTS = 200
+BIDS_IN_SUBMISSION = 2_000
+BIDS_IN_CASE = 500_000
+DIGITS = 18
+"""On either side of the decimal point."""

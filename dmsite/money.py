@@ -1,0 +1,111 @@
+"""Exact amounts and sizes: their units, rounding, sharing out and printing. Plain Python, no floats."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Context, Decimal
+from fractions import Fraction
+
+import iso4217
+
+Exact = int | Decimal | Fraction
+
+SIZE_PLACES = 4
+WHOLE_LOT = 100 * 10**SIZE_PLACES
+"""100% of a lot, in the units of 0.0001% in which the rules count sizes."""
+
+MINOR_PLACES: dict[str, int] = {
+    currency.code: currency.exponent for currency in iso4217.Currency if currency.exponent is not None
+}
+"""Decimal places of each currency's minor unit (ISO 4217)."""
+
+# The default context keeps 28 digits, and an amount may have 36.
+_WIDE = Context(prec=120)
+
+
+def divide(numerator: int, denominator: int) -> int:
+    """The quotient, rounded half to even. The denominator is positive."""
+    quotient, remainder = divmod(numerator, denominator)
+    twice = 2 * remainder
+    return quotient + (twice > denominator or (twice == denominator and quotient % 2 == 1))
+
+
+def to_units(value: Exact, places: int) -> int:
+    """The value in whole units of 10**-places, rounded half to even."""
+    numerator, denominator = value.as_integer_ratio()
+    return divide(numerator * 10**places, denominator)
+
+
+def from_units(units: int, places: int) -> Decimal:
+    return Decimal(units).scaleb(-places, _WIDE)
+
+
+def rounded(value: Exact, places: int) -> Decimal:
+    return from_units(to_units(value, places), places)
+
+
+def fits(value: Exact, places: int) -> bool:
+    """Whether the value needs no more than this many decimals."""
+    return bool(10**places % value.as_integer_ratio()[1] == 0)
+
+
+def total(amounts: Iterable[Decimal | str]) -> Decimal:
+    result = Decimal(0)
+    for amount in amounts:
+        result = _WIDE.add(result, Decimal(amount))
+    return result
+
+
+def difference(amount: Decimal | str, less: Decimal | str) -> Decimal:
+    return _WIDE.subtract(Decimal(amount), Decimal(less))
+
+
+def negated(amount: Decimal | str) -> Decimal:
+    return difference("0", amount)
+
+
+def part_of(amount: Exact, part: Exact, whole: Exact, places: int) -> Decimal:
+    """amount × part / whole, rounded."""
+    return rounded(Fraction(amount) * Fraction(part) / Fraction(whole), places)
+
+
+def apportion(units: int, weights: Mapping[str, int]) -> dict[str, int]:
+    """Share whole units by weight: floors first, then one each to the largest remainders, ties by id."""
+    weight_sum = sum(weights.values())
+    if not weight_sum:
+        return dict.fromkeys(weights, 0)
+    magnitude = abs(units)
+    shares: dict[str, int] = {}
+    remainders: list[tuple[int, str]] = []
+    for key, weight in weights.items():
+        shares[key], remainder = divmod(magnitude * weight, weight_sum)
+        remainders.append((-remainder, key))
+    if left := magnitude - sum(shares.values()):
+        remainders.sort()
+        for _, key in remainders[:left]:
+            shares[key] += 1
+    return shares if units >= 0 else {key: -share for key, share in shares.items()}
+
+
+def plain(value: Decimal | int | str) -> str:
+    """A decimal string with no exponent, no trailing zeros and no negative zero."""
+    number = Decimal(value)
+    return format(number.normalize(_WIDE), "f") if number else "0"
+
+
+def figure(amount: Exact | str, currency: str) -> str:
+    """1,250,000.00: grouped, to the minor unit, with a typographic minus."""
+    value = Decimal(amount) if isinstance(amount, str) else amount
+    return format(rounded(value, MINOR_PLACES[currency]), ",f").replace("-", "−")
+
+
+def with_currency(amount: Exact | str, currency: str) -> str:
+    return f"{currency} {figure(amount, currency)}"
+
+
+def in_words(amount: Exact | str, currency: str, *, pays: str = "pays", receives: str = "receives") -> str:
+    """A bidder's signed payment with its sign as a verb: "receives USD 3,000,000.00"."""
+    digits = figure(amount, currency)
+    return f"{receives if digits.startswith('−') else pays} {currency} {digits.removeprefix('−')}"
+
+
+def percent(size: Decimal | int | str) -> str:
+    return f"{plain(size)}%"

@@ -1,0 +1,1 @@
+"""Who: firms, people, roles, funds and margins, direct customers and deposits."""

@@ -1,0 +1,1 @@
+"""Who pays: the decision desk, release, charges, reports and drills."""
