@@ -1,0 +1,1 @@
+"""Tables in and out: one reader for CSV, XLSX and pasted text, and one writer."""

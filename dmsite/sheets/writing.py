@@ -1,0 +1,157 @@
+"""Tables as CSV and XLSX. Numbers stay numbers, to the last digit, and users' text stays text."""
+
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell, WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from dmsite.numbers import for_typing
+from dmsite.sheets.escapes import escape_controls, excel_keeps, guard_formula
+
+Value = str | int | Decimal | bool | datetime | None
+
+CSV_TYPE = "text/csv; charset=utf-8"
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+INK = "1F3A5F"
+
+_ROWS_MEASURED = 500
+_SHEET_NAME_LENGTH = 31
+_FILE_NAME_BYTES = 150
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+
+
+def to_csv(table: Table) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel garbles accents."""
+    lines = [",".join(map(_csv_field, row)) + "\r\n" for row in (table.headings, *table.rows)]
+    return "".join(lines).encode("utf-8-sig", "replace")
+
+
+def to_xlsx(*tables: Table) -> bytes:
+    """A workbook with a sheet for each table."""
+    workbook = Workbook(write_only=True)
+    for table in tables:
+        _fill(workbook.create_sheet(_sheet_name(table.title, workbook.sheetnames)), table)
+    return saved(workbook)
+
+
+def safe_file_name(text: str) -> str:
+    """The text as a file name that any system, and a Content-Disposition header, can hold."""
+    printable = "".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFC", text))
+    name = " ".join(re.sub(r'[\\/:*?"<>|;%]+', "-", printable).split()).strip(" .-")
+    if len(name.encode()) > _FILE_NAME_BYTES:
+        ending = found[0] if (found := re.search(r"\.[A-Za-z]{1,5}$", name)) else ""
+        name = name.encode()[: _FILE_NAME_BYTES - len(ending)].decode(errors="ignore").rstrip(" .") + ending
+    return f"_{name}" if _WINDOWS_DEVICES.match(name) else name or "file"
+
+
+def saved(workbook: Workbook) -> bytes:
+    workbook.properties.creator = "ccp-dms"
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()
+
+
+def put(cell: Cell, value: Value) -> Cell:
+    """Set a cell so that Excel neither runs it, reinterprets it nor rounds it."""
+    if isinstance(value, bool) or value is None:
+        cell.value = value
+    elif isinstance(value, int | Decimal) and excel_keeps(Decimal(value)):
+        # The digits go in as they are; openpyxl would take them through a float.
+        cell.value = format(Decimal(value), "f")
+        cell.data_type = "n"
+    else:
+        cell.value = escape_controls(_as_text(value))
+        cell.data_type = "s"
+    return cell
+
+
+def as_heading(cell: Cell, *, right: bool = False) -> Cell:
+    cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+    cell.fill = PatternFill("solid", fgColor=INK)
+    cell.alignment = Alignment(horizontal="right" if right else "left", vertical="center", wrap_text=True)
+    return cell
+
+
+def _as_text(value: Value) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime):
+        return value.isoformat(sep=" ")  # Excel's own times have no zone.
+    if isinstance(value, Decimal):
+        # Cents stay as they came; anything else takes the spelling that cannot be misread.
+        return format(value, "f") if value and value.as_tuple().exponent == -2 else for_typing(value)
+    return str(value)
+
+
+def _csv_field(value: Value) -> str:
+    if not isinstance(value, str):
+        return _as_text(value)
+    text = guard_formula(value)
+    # Semicolons and tabs are quoted too: where Excel splits on them, a formula could follow one.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]|^ | $', text) else text
+
+
+def _sheet_name(title: str, taken: Iterable[str]) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in title)
+    stem = " ".join(re.sub(r"[\\/*?:\[\]]", " ", printable).split()) or "Sheet"
+    used = {name.casefold() for name in taken} | {"history", ""}  # Excel keeps History for itself.
+    name, count = stem[:_SHEET_NAME_LENGTH].strip("' "), 1
+    while name.casefold() in used:
+        count += 1
+        name = f"{stem[: _SHEET_NAME_LENGTH - 5]} {count}".strip("' ")
+    return name
+
+
+def _number_format(values: Iterable[Value]) -> str | None:
+    """Grouped, with as many decimals as the column's finest number; None if it has no numbers."""
+    numbers = [Decimal(v) for v in values if isinstance(v, int | Decimal) and not isinstance(v, bool)]
+    if not numbers:
+        return None
+    places = min(max(-int(number.as_tuple().exponent) for number in numbers), 10)
+    return f"#,##0.{'0' * places}" if places > 0 else "#,##0"
+
+
+def _width(heading: str, values: Sequence[Value], number_format: str | None) -> int:
+    longest = max((len(_as_text(value)) for value in values[:_ROWS_MEASURED]), default=0)
+    if number_format:  # Excel shows ### for a number that does not fit, so measure them all.
+        largest = max(abs(value) for value in values if isinstance(value, int | Decimal))
+        longest = max(longest, len(f"-{largest:,.0f}.{number_format.partition('.')[2]}"))
+    return min(max(longest, len(heading) + 2, 8), 60) + 2
+
+
+def _fill(sheet: Any, table: Table) -> None:
+    count = max(map(len, (table.headings, *table.rows)))
+    headings = [*table.headings, *[""] * (count - len(table.headings))]
+    header, cells = [], []
+    for index, heading in enumerate(headings):
+        values = [row[index] for row in table.rows if index < len(row)]
+        number_format = _number_format(values)
+        sheet.column_dimensions[get_column_letter(index + 1)].width = _width(heading, values, number_format)
+        header.append(as_heading(put(WriteOnlyCell(sheet), heading), right=bool(number_format)))
+        # A row is written as it is appended, so one styled cell serves a whole column.
+        cells.append(cell := WriteOnlyCell(sheet))
+        cell.number_format = number_format or "General"
+    sheet.freeze_panes = "A2"
+    if count:
+        sheet.auto_filter.ref = f"A1:{get_column_letter(count)}{len(table.rows) + 1}"
+    sheet.append(header)
+    for row in table.rows:
+        sheet.append([put(cell, value) for cell, value in zip(cells, row, strict=False)])
