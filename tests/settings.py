@@ -1,1 +1,21 @@
-SECRET_KEY = "tests"
+"""The product's settings, in a home of their own. Set DMS_TEST_DATABASE_URL to test on PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["DMS_HOME"] = tempfile.mkdtemp(prefix="dms-tests-")
+atexit.register(shutil.rmtree, os.environ["DMS_HOME"], ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("DMS_TEST_DATABASE_URL", "")
+for name in ("REDIS_URL", "EMAIL_URL", "DMS_URL"):
+    os.environ.pop(name, None)
+
+from dmsite.settings import *  # noqa: E402, F403
+from dmsite.settings import DATABASES, HOME  # noqa: E402
+
+if not os.environ["DATABASE_URL"]:
+    # A file, so that the threads of a live server each have their own connection.
+    DATABASES["default"]["TEST"] = {"NAME": HOME / "test.sqlite3"}
+    DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

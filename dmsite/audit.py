@@ -1,0 +1,57 @@
+"""The audit log: every entry's hash covers the one before it. No entry holds a bid's price or size."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db import connection, models, transaction
+
+from dmsite import canonical, clock
+from dmsite.models import AuditEntry
+
+SYSTEM = "system"
+_CHAIN_LOCK = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Head:
+    """The log's last entry. Whoever holds one can show that the log was cut or rewritten before it."""
+
+    number: int = 0
+    hash: str = "0" * 64
+
+
+def head() -> Head:
+    last = AuditEntry.objects.order_by("-number").values_list("number", "hash").first()
+    return Head(*last) if last else Head()
+
+
+def subject_of(row: models.Model | None) -> str:
+    return f"{row._meta.model_name}:{row.pk}" if row else ""
+
+
+def hash_of(entry: AuditEntry, previous_hash: str) -> str:
+    return canonical.digest(
+        [previous_hash, entry.number, entry.at, entry.actor, entry.action, entry.subject, entry.details]
+    )
+
+
+@transaction.atomic(savepoint=False)
+def record(
+    action: str, about: models.Model | None, /, *, by: object, at: datetime | None = None, **details: object
+) -> AuditEntry:
+    """Append an entry. This locks the log until the transaction ends, so take any row locks first."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_CHAIN_LOCK])
+    previous = head()
+    entry = AuditEntry(
+        number=previous.number + 1,
+        at=at or clock.now(),
+        actor=str(by),
+        action=action,
+        subject=subject_of(about),
+        details=canonical.dumps(details),
+    )
+    entry.hash = hash_of(entry, previous.hash)
+    entry.save(force_insert=True)
+    return entry

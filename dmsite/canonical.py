@@ -1,0 +1,36 @@
+"""One spelling of a JSON value, so that equal values have equal digests."""
+
+import hashlib
+import json
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from uuid import UUID
+
+from dmsite import money
+
+
+def time_text(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+def _as_text(value: object) -> str:
+    match value:
+        case Decimal():
+            return money.plain(value)
+        case datetime():
+            return time_text(value)
+        case date() | UUID():
+            return str(value)
+    raise TypeError(f"{type(value).__name__} has no canonical form")
+
+
+_encoder = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=_as_text)
+
+
+def dumps(value: object) -> str:
+    """ASCII JSON with sorted keys and no spaces."""
+    return _encoder.encode(value)
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(dumps(value).encode()).hexdigest()

@@ -1,0 +1,30 @@
+"""Files as HTTP responses."""
+
+import json
+import mimetypes
+
+from django.http import Http404, HttpResponse
+from django.utils.http import content_disposition_header
+
+from dmsite.sheets.writing import Table, safe_file_name, to_csv, to_xlsx
+
+_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def file_download(content: bytes, name: str, extension: str) -> HttpResponse:
+    response = HttpResponse(content, _TYPES.get(extension) or mimetypes.types_map[f".{extension}"])
+    response["Content-Disposition"] = content_disposition_header(True, f"{safe_file_name(name)}.{extension}") or ""
+    return response
+
+
+def table_download(table: Table, extension: str) -> HttpResponse:
+    if extension not in _TYPES:
+        raise Http404
+    return file_download(to_csv(table) if extension == "csv" else to_xlsx(table), table.title, extension)
+
+
+def json_download(value: object, name: str) -> HttpResponse:
+    return file_download(json.dumps(value, indent=1, ensure_ascii=False).encode(), name, "json")

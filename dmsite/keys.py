@@ -1,0 +1,79 @@
+"""The master key, which lives outside the database, and the sealing and signing done with it."""
+
+import json
+import os
+from functools import cache, lru_cache
+from typing import Any
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+from django.conf import settings
+
+from dmsite import canonical
+from dmsite.home import secret_in
+
+_FORMAT = b"\x01"
+_NONCE_BYTES = 12
+
+
+@cache
+def _derived(purpose: str) -> bytes:
+    master = bytes.fromhex(secret_in(settings.MASTER_KEY_FILE))
+    return HKDF(SHA256(), length=32, salt=None, info=f"ccp-dms {purpose}".encode()).derive(master)
+
+
+def _encrypt(cipher: AESGCM, content: bytes, label: str) -> bytes:
+    nonce = os.urandom(_NONCE_BYTES)
+    return _FORMAT + nonce + cipher.encrypt(nonce, content, label.encode())
+
+
+def _decrypt(cipher: AESGCM, sealed: bytes, label: str) -> bytes:
+    start = len(_FORMAT) + _NONCE_BYTES
+    return cipher.decrypt(sealed[len(_FORMAT) : start], sealed[start:], label.encode())
+
+
+def new_wrapped_key() -> bytes:
+    """A fresh key, wrapped by the master key, and so safe to store in the database."""
+    return _encrypt(AESGCM(_derived("wrapping")), AESGCM.generate_key(256), "key")
+
+
+@lru_cache(maxsize=64)
+def _unwrapped(wrapped_key: bytes) -> AESGCM:
+    return AESGCM(_decrypt(AESGCM(_derived("wrapping")), wrapped_key, "key"))
+
+
+class Seal:
+    """Encrypts under one wrapped key. The label ties a sealed value to its row, so it cannot be moved."""
+
+    def __init__(self, wrapped_key: bytes | memoryview) -> None:
+        self._cipher = _unwrapped(bytes(wrapped_key))
+
+    def close_bytes(self, content: bytes, label: str) -> bytes:
+        return _encrypt(self._cipher, content, label)
+
+    def open_bytes(self, sealed: bytes | memoryview, label: str) -> bytes:
+        return _decrypt(self._cipher, bytes(sealed), label)
+
+    def close(self, value: object, label: str) -> bytes:
+        content = canonical.dumps(value).encode()
+        # Padding to a power of two keeps the length from telling how many digits a price has.
+        return self.close_bytes(content.ljust(max(1024, 1 << len(content).bit_length())), label)
+
+    def open(self, sealed: bytes | memoryview, label: str) -> Any:
+        return json.loads(self.open_bytes(sealed, label))
+
+
+@cache
+def _signing_key() -> Ed25519PrivateKey:
+    return Ed25519PrivateKey.from_private_bytes(_derived("signing"))
+
+
+def sign(value: object) -> str:
+    """The Ed25519 signature of the value's canonical JSON, in hex."""
+    return _signing_key().sign(canonical.dumps(value).encode()).hex()
+
+
+def public_key() -> str:
+    return _signing_key().public_key().public_bytes_raw().hex()

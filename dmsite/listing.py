@@ -1,0 +1,76 @@
+"""Long tables page, sort and filter, from the query string: `q`, `sort` and `page`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.db.models import FloatField, Q, QuerySet
+from django.db.models.functions import Cast
+from django.http import HttpRequest
+
+from dmsite.fields import ExactField
+
+PAGE_SIZE = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    page: Page[Any]
+    prefix: str
+    query: str
+    sort: str
+
+
+def listing(
+    request: HttpRequest,
+    rows: QuerySet[Any] | Sequence[Any],
+    *,
+    search: Sequence[str] = (),
+    sorts: Sequence[str] = (),
+    prefix: str = "",
+    size: int = PAGE_SIZE,
+) -> Listing:
+    """One page of a queryset, or of a list of objects or dicts. `prefix` tells apart two on one page."""
+    query = request.GET.get(f"{prefix}q", "").replace("\0", "").strip()
+    sort = request.GET.get(f"{prefix}sort", "")
+    if sort.removeprefix("-") not in sorts:
+        sort = ""
+    if isinstance(rows, QuerySet):
+        rows = _ordered(matching(rows, query, search), sort)
+    else:
+        rows = _arranged(rows, query, search, sort)
+    return Listing(Paginator(rows, size).get_page(request.GET.get(f"{prefix}page")), prefix, query, sort)
+
+
+def matching(rows: QuerySet[Any], query: str, search: Sequence[str]) -> QuerySet[Any]:
+    if not query:
+        return rows
+    return rows.filter(Q(*((f"{name}__icontains", query) for name in search), _connector=Q.OR))
+
+
+def _ordered(rows: QuerySet[Any], sort: str) -> QuerySet[Any]:
+    if not sort:
+        return rows
+    name = sort.removeprefix("-")
+    if any(field.name == name and isinstance(field, ExactField) for field in rows.model._meta.fields):
+        # The column is text. The float only places the row, and is never read.
+        key = Cast(name, FloatField())
+        return rows.order_by(key.desc() if sort != name else key.asc(), "pk")
+    return rows.order_by(sort, "pk")
+
+
+def _arranged(rows: Sequence[Any], query: str, search: Sequence[str], sort: str) -> Sequence[Any]:
+    if query:
+        wanted = query.casefold()
+        rows = [row for row in rows if any(wanted in str(_cell(row, name)).casefold() for name in search)]
+    if sort:
+        name = sort.removeprefix("-")
+        filled = [row for row in rows if _cell(row, name) is not None]
+        empty = [row for row in rows if _cell(row, name) is None]
+        rows = sorted(filled, key=lambda row: _cell(row, name), reverse=sort != name) + empty
+    return rows
+
+
+def _cell(row: Any, name: str) -> Any:
+    return row.get(name) if isinstance(row, Mapping) else getattr(row, name)

@@ -1,0 +1,31 @@
+from django.db import models
+
+
+class AuditEntry(models.Model):
+    """One link of the hash chain. Append-only."""
+
+    number = models.PositiveBigIntegerField(primary_key=True)
+    at = models.DateTimeField()
+    actor = models.TextField()
+    action = models.CharField(max_length=60, db_index=True)
+    subject = models.CharField(max_length=60, db_index=True)
+    # Kept as the very text that was hashed.
+    details = models.TextField()
+    hash = models.CharField(max_length=64)
+
+    class Meta:
+        db_table = "audit_log"
+        ordering = ["number"]
+
+
+class Mail(models.Model):
+    """The outbox. A row is written with the action that causes it, and the sweep sends it."""
+
+    to = models.EmailField()
+    subject = models.TextField()
+    body = models.TextField()
+    queued_at = models.DateTimeField()
+    next_try_at = models.DateTimeField(null=True, db_index=True)
+    attempts = models.PositiveIntegerField(default=0)
+    last_error = models.TextField(blank=True)
+    sent_at = models.DateTimeField(null=True)

@@ -1,0 +1,55 @@
+"""Filters that print amounts, sizes and times. They round for display and work nothing out."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from dmsite import clock, money
+
+register = template.Library()
+NOTHING = "–"
+Number = money.Exact | str | None
+
+
+@register.filter
+def figure(amount: Number, currency: str) -> str:
+    return NOTHING if amount is None or amount == "" else money.figure(amount, currency)
+
+
+@register.filter
+def amount(value: Number, currency: str) -> str:
+    return NOTHING if value is None or value == "" else money.with_currency(value, currency).replace(" ", "\xa0")
+
+
+@register.filter
+def in_words(value: Number, currency: str) -> str:
+    return NOTHING if value is None or value == "" else money.in_words(value, currency)
+
+
+@register.filter
+def percent(size: Decimal | int | str | None) -> str:
+    return NOTHING if size is None or size == "" else money.percent(size)
+
+
+@register.filter
+def number(value: Decimal | int | str | None) -> str:
+    """A count, rate or mark, grouped, with all its decimals."""
+    if value is None or value == "":
+        return NOTHING
+    return format(Decimal(money.plain(value)), ",f").replace("-", "−")
+
+
+@register.filter
+def when(moment: datetime | None) -> str:
+    if not moment:
+        return NOTHING
+    return format_html('<time datetime="{}">{}</time>', moment.isoformat(), clock.written(moment))
+
+
+@register.filter
+def get(mapping: Mapping[Any, Any] | None, key: object) -> Any:
+    return mapping.get(key) if mapping else None

@@ -1,0 +1,67 @@
+"""Tags for the parts that many pages share."""
+
+from datetime import datetime, timedelta
+
+from django import template
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+
+from dmsite.listing import Listing
+
+register = template.Library()
+
+
+def _with_query(request: HttpRequest, **changes: object) -> str:
+    query = request.GET.copy()
+    for name, value in changes.items():
+        query[name] = str(value)
+    return f"?{query.urlencode()}"
+
+
+@register.simple_tag(takes_context=True)
+def sort_heading(context: template.Context, rows: Listing, key: str, label: str, css: str = "") -> str:
+    order = {key: "ascending", f"-{key}": "descending"}.get(rows.sort, "none")
+    changes = {f"{rows.prefix}sort": f"-{key}" if rows.sort == key else key, f"{rows.prefix}page": 1}
+    link = _with_query(context["request"], **changes)
+    return format_html('<th scope="col" class="{}" aria-sort="{}"><a href="{}">{}</a></th>', css, order, link, label)
+
+
+@register.inclusion_tag("parts/pager.html", takes_context=True)
+def pager(context: template.Context, rows: Listing) -> dict[str, object]:
+    page = rows.page
+
+    def link(number: int) -> str:
+        return _with_query(context["request"], **{f"{rows.prefix}page": number})
+
+    return {
+        "page": page,
+        "prefix": rows.prefix,
+        "previous": page.has_previous() and link(page.number - 1),
+        "next": page.has_next() and link(page.number + 1),
+    }
+
+
+@register.inclusion_tag("parts/search.html", takes_context=True)
+def search_box(context: template.Context, rows: Listing, label: str) -> dict[str, object]:
+    own = {f"{rows.prefix}q", f"{rows.prefix}page"}
+    kept = [(name, value) for name, value in context["request"].GET.items() if name not in own]
+    return {"rows": rows, "label": label, "kept": kept}
+
+
+@register.simple_tag(takes_context=True)
+def nav_link(context: template.Context, label: str, name: str, *args: object, exact: bool = False) -> str:
+    address, path = reverse(name, args=args), context["request"].path
+    current = path == address if exact else path.startswith(address)
+    return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", label)
+
+
+@register.simple_tag
+def countdown(until: datetime, now: datetime) -> str:
+    """Counts from the server's time, so that the browser's clock and zone do not matter."""
+    left = max(until - now, timedelta(0))
+    return format_html(
+        '<span class="countdown" role="timer" data-left-ms="{}">{}</span>',
+        left // timedelta(milliseconds=1),
+        timedelta(seconds=left // timedelta(seconds=1)),
+    )

@@ -1,0 +1,45 @@
+"""The ledger of deposits. Auctions move it; what is held never falls below zero."""
+
+from decimal import Decimal
+
+from django.db import transaction
+
+from dmsite import audit, clock, money
+from dmsite.faults import require
+from members.models import Deposit, DepositEntry, Firm, User
+
+Movement = DepositEntry.Movement
+
+
+def held(deposit: Deposit) -> Decimal:
+    return money.total(entry.amount for entry in deposit.entries.all())
+
+
+@transaction.atomic
+def receive(firm: Firm, *, by: User, amount: Decimal, currency: str, purpose: str, reference: str) -> Deposit:
+    deposit = Deposit.objects.create(firm=firm, currency=currency, purpose=purpose)
+    _post(deposit, Movement.RECEIVED, amount, by=by, reference=reference)
+    return deposit
+
+
+@transaction.atomic
+def apply_to_loss(deposit: Deposit, *, by: User, amount: Decimal, reference: str) -> None:
+    """A negative amount restores what an earlier statement applied."""
+    movement = Movement.APPLIED if amount > 0 else Movement.RESTORED
+    _post(deposit, movement, money.negated(amount), by=by, reference=reference)
+
+
+@transaction.atomic
+def give_back(deposit: Deposit, *, by: User, reference: str) -> Decimal:
+    """Return what the waterfall did not use [ICC 3.3]."""
+    left = held(deposit)
+    _post(deposit, Movement.RETURNED, money.negated(left), by=by, reference=reference)
+    return left
+
+
+def _post(deposit: Deposit, movement: Movement, amount: Decimal, *, by: User, reference: str) -> None:
+    if not amount:
+        return
+    deposit.entries.create(movement=movement, amount=amount, reference=reference, at=clock.now())
+    require(held(deposit) >= 0, f"That is more than is held for {deposit.firm}.")
+    audit.record(f"deposit.{movement}", deposit.firm, by=by, amount=amount, reference=reference)

@@ -1,0 +1,56 @@
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import Q
+
+from dmsite.fields import ExactField
+
+
+class Kind(models.TextChoices):
+    MEMBER = "member", "Member"
+    CUSTOMER = "customer", "Direct Participating Customer"
+
+
+class Figures(models.Model):
+    """What the rules need to know of a firm. An auction keeps its own copy."""
+
+    name = models.TextField()
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.MEMBER)
+    fund = ExactField(default=Decimal(0))
+    wwr_fund = ExactField(default=Decimal(0))
+    assessment = ExactField(default=Decimal(0))
+    # Liquidity group to amount, as a decimal string.
+    margins = models.JSONField(default=dict)
+    affiliate_group = models.TextField(blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_member(self) -> bool:
+        return self.kind == Kind.MEMBER
+
+
+class Firm(Figures):
+    # The firm's id in files, cases and the API.
+    code = models.TextField(unique=True)
+    clearing_member = models.ForeignKey("self", models.PROTECT, null=True, related_name="customers")
+    currency = models.CharField(max_length=3)
+    email = models.EmailField(blank=True)
+    lei = models.TextField(blank=True)
+    # A firm that has left takes no part in new auctions.
+    is_active = models.BooleanField(default=True)
+    defaulted_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["name", "code"]
+        constraints = [
+            models.CheckConstraint(
+                name="only_a_customer_has_a_member",
+                condition=Q(kind=Kind.MEMBER, clearing_member=None)
+                | Q(kind=Kind.CUSTOMER, clearing_member__isnull=False),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name

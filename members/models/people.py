@@ -1,0 +1,73 @@
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models import Q
+
+from members.models.firms import Firm
+
+
+class Role(models.TextChoices):
+    MANAGER = "manager", "Manager"
+    COMMITTEE = "committee", "Committee member"
+    AUDITOR = "auditor", "Auditor"
+    TRADER = "trader", "Trader"
+    VIEWER = "viewer", "Viewer"
+
+
+HOUSE_ROLES = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
+FIRM_ROLES = (Role.TRADER, Role.VIEWER)
+
+
+class User(AbstractBaseUser):
+    email = models.EmailField(unique=True)
+    name = models.CharField(max_length=200)
+    role = models.CharField(max_length=10, choices=Role)
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="people")
+    is_active = models.BooleanField(default=True)
+    # A stand-in exists for one drill alone (the id of its default), and a trader for one party in it.
+    drill = models.PositiveBigIntegerField(null=True, db_index=True)
+    drill_party = models.TextField(blank=True)
+
+    objects: ClassVar[BaseUserManager["User"]] = BaseUserManager()
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+
+    class Meta:
+        ordering = ["name", "email"]
+        constraints = [
+            models.CheckConstraint(
+                name="house_or_firm_never_both",
+                condition=Q(role__in=HOUSE_ROLES, firm=None)
+                | Q(role__in=FIRM_ROLES, firm__isnull=False, drill=None)
+                | Q(role__in=FIRM_ROLES, firm=None, drill__isnull=False),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} <{self.email}>"
+
+    @property
+    def is_house(self) -> bool:
+        return self.role in HOUSE_ROLES
+
+    @property
+    def is_manager(self) -> bool:
+        return self.role == Role.MANAGER
+
+    @property
+    def is_trader(self) -> bool:
+        return self.role == Role.TRADER
+
+
+class Token(models.Model):
+    """An API token. Only its hash is stored."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at"]

@@ -1,0 +1,38 @@
+// Countdowns run from what the server said was left, so the browser's clock and zone do not matter.
+const deadlines = new WeakMap();
+
+function tick() {
+  for (const timer of document.querySelectorAll("[data-left-ms]")) {
+    if (!deadlines.has(timer)) deadlines.set(timer, performance.now() + Number(timer.dataset.leftMs));
+    const left = Math.max(0, Math.floor((deadlines.get(timer) - performance.now()) / 1000));
+    const two = (part) => String(part).padStart(2, "0");
+    const days = Math.floor(left / 86400);
+    const time = `${Math.floor(left / 3600) % 24}:${two(Math.floor(left / 60) % 60)}:${two(left % 60)}`;
+    timer.textContent = days ? `${days} ${days === 1 ? "day" : "days"}, ${time}` : time;
+    timer.classList.toggle("urgent", left < 300);
+  }
+}
+tick();
+setInterval(tick, 250);
+
+// A table that scrolls sideways must be reachable by keyboard.
+function markScrollers() {
+  for (const box of document.querySelectorAll(".table")) {
+    if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
+  }
+}
+markScrollers();
+addEventListener("resize", markScrollers);
+document.addEventListener("toggle", markScrollers, true);
+document.addEventListener("htmx:afterSettle", markScrollers);
+
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  document.getElementById("offline").hidden = detail.xhr.status > 0 && detail.xhr.status < 500;
+});
+
+// The second click of a double click would be refused as out of state, and hide the first one's success.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("form[method=post] button:not([type=button])")) event.preventDefault();
+});
+
+document.querySelector(".faulty :is(input, select, textarea)")?.focus();

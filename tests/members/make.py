@@ -1,0 +1,28 @@
+"""Firms and people for tests."""
+
+from decimal import Decimal
+from itertools import count
+
+from members.models import Firm, Kind, Role, User
+
+PASSWORD = "a long test password"
+_numbers = count(1)
+
+
+def member(code, fund=20_000_000, **fields):
+    fields = {"name": f"Bank {code}", "currency": "USD", "assessment": Decimal(fund)} | fields
+    return Firm.objects.create(code=code, fund=Decimal(fund), **fields)
+
+
+def customer(code, clearing_member):
+    return Firm.objects.create(
+        code=code, name=f"Fund {code}", kind=Kind.CUSTOMER, clearing_member=clearing_member, currency="USD"
+    )
+
+
+def person(role=Role.MANAGER, firm=None):
+    number = next(_numbers)
+    user = User(email=f"{role}{number}@test.example", name=f"{role.title()} {number}", role=role, firm=firm)
+    user.set_password(PASSWORD)
+    user.save()
+    return user
