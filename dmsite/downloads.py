@@ -16,7 +16,9 @@ _TYPES = {
 
 def file_download(content: bytes, name: str, extension: str) -> HttpResponse:
     response = HttpResponse(content, _TYPES.get(extension) or mimetypes.types_map[f".{extension}"])
-    response["Content-Disposition"] = content_disposition_header(True, f"{safe_file_name(name)}.{extension}") or ""
+    response["Content-Disposition"] = (
+        content_disposition_header(True, f"{safe_file_name(name)}.{extension}") or ""
+    )
     return response
 
 

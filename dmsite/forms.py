@@ -105,7 +105,7 @@ class Form(forms.Form):
     """A form whose amounts are in `currency`, or else in the currency that is chosen on the form itself."""
 
     def __init__(self, *args: Any, currency: str | None = None, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        super().__init__(*args, **kwargs)
         chosen = self.data.get(self.add_prefix("currency"))
         for field in self.fields.values():
             if isinstance(field, AmountField):

@@ -21,7 +21,9 @@ def _flush_gets_past_append_only_triggers():
     def flush_without_triggers(self, statements):
         with connection.cursor() as cursor:
             triggers = cursor.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
-        flush(self, [f"DROP TRIGGER {name}" for name, _ in triggers] + statements + [sql for _, sql in triggers])
+        flush(
+            self, [f"DROP TRIGGER {name}" for name, _ in triggers] + statements + [sql for _, sql in triggers]
+        )
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(DatabaseOperations, "execute_sql_flush", flush_without_triggers)

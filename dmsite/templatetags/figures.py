@@ -22,7 +22,9 @@ def figure(amount: Number, currency: str) -> str:
 
 @register.filter
 def amount(value: Number, currency: str) -> str:
-    return NOTHING if value is None or value == "" else money.with_currency(value, currency).replace(" ", "\xa0")
+    return (
+        NOTHING if value is None or value == "" else money.with_currency(value, currency).replace(" ", "\xa0")
+    )
 
 
 @register.filter

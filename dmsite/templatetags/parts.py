@@ -24,7 +24,9 @@ def sort_heading(context: template.Context, rows: Listing, key: str, label: str,
     order = {key: "ascending", f"-{key}": "descending"}.get(rows.sort, "none")
     changes = {f"{rows.prefix}sort": f"-{key}" if rows.sort == key else key, f"{rows.prefix}page": 1}
     link = _with_query(context["request"], **changes)
-    return format_html('<th scope="col" class="{}" aria-sort="{}"><a href="{}">{}</a></th>', css, order, link, label)
+    return format_html(
+        '<th scope="col" class="{}" aria-sort="{}"><a href="{}">{}</a></th>', css, order, link, label
+    )
 
 
 @register.inclusion_tag("parts/pager.html", takes_context=True)
@@ -53,7 +55,9 @@ def search_box(context: template.Context, rows: Listing, label: str) -> dict[str
 def nav_link(context: template.Context, label: str, name: str, *args: object, exact: bool = False) -> str:
     address, path = reverse(name, args=args), context["request"].path
     current = path == address if exact else path.startswith(address)
-    return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", label)
+    return format_html(
+        '<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", label
+    )
 
 
 @register.simple_tag

@@ -17,6 +17,8 @@ def digest_of(secret: str) -> str:
 def make_token(*, by: User, name: str, lasts: timedelta) -> str:
     """Returns the secret, which cannot be seen again."""
     secret, now = f"dms_{secrets.token_urlsafe(32)}", clock.now()
-    token = Token.objects.create(user=by, name=name, digest=digest_of(secret), created_at=now, expires_at=now + lasts)
+    token = Token.objects.create(
+        user=by, name=name, digest=digest_of(secret), created_at=now, expires_at=now + lasts
+    )
     audit.record("token.made", by, by=by, name=name, expires_at=token.expires_at)
     return secret

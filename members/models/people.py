@@ -1,5 +1,3 @@
-from typing import ClassVar
-
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models import Q
@@ -29,7 +27,7 @@ class User(AbstractBaseUser):
     drill = models.PositiveBigIntegerField(null=True, db_index=True)
     drill_party = models.TextField(blank=True)
 
-    objects: ClassVar[BaseUserManager["User"]] = BaseUserManager()
+    objects = BaseUserManager["User"]()
     USERNAME_FIELD = EMAIL_FIELD = "email"
 
     class Meta:
