@@ -38,6 +38,18 @@ def from_units(units: int, places: int) -> Decimal:
     return Decimal(units).scaleb(-places, _WIDE)
 
 
+def units_text(units: int, places: int) -> str:
+    """Whole units as a decimal string with exactly this many decimals."""
+    if not places:
+        return str(units)
+    digits = str(abs(units)).zfill(places + 1)
+    return f"{'-' if units < 0 else ''}{digits[:-places]}.{digits[-places:]}"
+
+
+def rounded_text(value: Exact, places: int) -> str:
+    return units_text(to_units(value, places), places)
+
+
 def rounded(value: Exact, places: int) -> Decimal:
     return from_units(to_units(value, places), places)
 

@@ -79,6 +79,8 @@ class Rulebook:
     sponsored_principals: bool
     juniorization_switch: bool
     breach_juniorizes: bool
+    unstated: frozenset[str]
+    """The readings that this text needs and some of the others do not."""
     # The procedure.
     least_notice: timedelta
     grounds: tuple[Ground, ...]
@@ -90,6 +92,11 @@ class Rulebook:
     insider_list: bool
     longest_postponement: timedelta = timedelta(hours=1)
     notify_winners_within: timedelta = timedelta(minutes=15)
+
+    @property
+    def weighs_lots(self) -> bool:
+        """Whether a lot's margin decides how much it counts in the order of charges."""
+        return self.order is Order.TRANCHES or self.ranking is Ranking.WEIGHTED_LOTS
 
 
 _ICC_2019 = Rulebook(
@@ -108,6 +115,7 @@ _ICC_2019 = Rulebook(
     sponsored_principals=False,
     juniorization_switch=False,
     breach_juniorizes=False,
+    unstated=frozenset(),
     least_notice=timedelta(hours=1),
     grounds=(Ground.LAW, Ground.SOVEREIGN),
     excusal_deadline=ExcusalDeadline(
@@ -128,6 +136,7 @@ _ICC_2023 = replace(
     juniorization_switch=True,
     grounds=(Ground.LAW, Ground.SOVEREIGN, Ground.CAPABILITY),
 )
+_UNSTATED_IN_SEQUENCE = frozenset({"transfer_follows_affiliate", "later_auction"})
 _ICSG = Rulebook(
     id="icsg",
     name="ICE Clear Singapore",
@@ -144,6 +153,7 @@ _ICSG = Rulebook(
     sponsored_principals=False,
     juniorization_switch=False,
     breach_juniorizes=True,
+    unstated=_UNSTATED_IN_SEQUENCE | {"equal_shares", "minimum_size_included"},
     least_notice=timedelta(0),
     grounds=(Ground.LAW, Ground.AGREED),
     excusal_deadline=ExcusalDeadline(before_opening=timedelta(hours=12)),
@@ -160,6 +170,7 @@ _ICEU_ORIGINAL = replace(
     order=Order.BY_RANK,
     customer_bids_count_for_member=False,
     sponsored_principals=True,
+    unstated=_UNSTATED_IN_SEQUENCE | {"minimum_size_included"},
     mistake_can_be_corrected=False,
     invalidates_after_close=True,
 )
@@ -170,6 +181,7 @@ _ICEU_2020 = replace(
     weight=Weight.MARGIN,
     ranking=Ranking.WEIGHTED_LOTS,
     all_or_nothing=True,
+    unstated=_UNSTATED_IN_SEQUENCE | {"own_submission_only", "miss_juniorizes_all", "bid_price_as_outlined"},
     excusal_deadline=ExcusalDeadline(after_publication=timedelta(hours=1)),
     withdraws_lot_after_close=True,
     consults_on=frozenset({Topic.POSTPONEMENT}),

@@ -1,0 +1,124 @@
+"""A whole auction: each lot's requirements, valid bids, clearing and standings, and who failed to bid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from auctions.rules.bid_prices import bid_price, size_covered
+from auctions.rules.clearing import Clearing, clear
+from auctions.rules.requirements import requirements
+from auctions.rules.rulebooks import Order
+from auctions.rules.standings import Standing, Thresholds, standing, thresholds
+from auctions.rules.validity import void_bids
+from auctions.rules.values import Bid, Case, Lot
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LotOutcome:
+    lot: Lot
+    requirements: Mapping[str, int]
+    void: Mapping[str, str]
+    bids: Mapping[str, Sequence[Bid]]
+    """The valid bids that count for each party."""
+    clearing: Clearing
+    bid_prices: Mapping[str, Fraction]
+    short: frozenset[str]
+    """The parties that did not meet their requirement."""
+    weight: Fraction
+    thresholds: Thresholds | None = None
+    standings: Mapping[str, Standing] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Auction:
+    case: Case
+    lots: Sequence[LotOutcome]
+    """Without the withdrawn ones, which take no part in anything."""
+    non_bidders: frozenset[str]
+    winners: frozenset[str]
+
+    @property
+    def sold_lots(self) -> list[LotOutcome]:
+        return [outcome for outcome in self.lots if outcome.clearing.sold]
+
+
+def run_auction(case: Case) -> Auction:
+    submitted = bids_by_lot_and_bidder(case)
+    lots = [lot for lot in case.lots.values() if not lot.withdrawn]
+    all_margin = sum(lot.margin for lot in lots) if case.rulebook.weighs_lots else 0
+    outcomes = [_run_lot(case, lot, submitted[lot.id], all_margin) for lot in lots]
+    non_bidders = _non_bidders(case, outcomes)
+    if case.rulebook.order is Order.TRANCHES:
+        places = {party: place for party, place in case.places_taken.items() if party not in non_bidders}
+        outcomes = [_with_standings(outcome, places) for outcome in outcomes]
+    return Auction(case=case, lots=outcomes, non_bidders=non_bidders, winners=_winners(case, outcomes))
+
+
+def bids_by_lot_and_bidder(case: Case) -> dict[str, dict[str, list[Bid]]]:
+    grouped: dict[str, dict[str, list[Bid]]] = {lot: {} for lot in case.lots}
+    for bid in case.bids:
+        grouped[bid.lot].setdefault(bid.bidder, []).append(bid)
+    return grouped
+
+
+def _run_lot(
+    case: Case, lot: Lot, submitted: Mapping[str, list[Bid]], all_margin: Fraction | int
+) -> LotOutcome:
+    void: dict[str, str] = {}
+    valid: dict[str, list[Bid]] = {}
+    for bidder, bids in submitted.items():
+        if found := void_bids(case.rulebook, lot, bids):
+            void |= found
+            bids = [bid for bid in bids if bid.id not in found]
+        if bids:
+            valid[bidder] = bids
+    clearing = clear(lot, [bid for bids in valid.values() for bid in bids])
+    counted = _with_customers_bids(case, valid)
+    required = requirements(case, lot)
+    prices = {party: bid_price(required.get(party, 0), bids) for party, bids in counted.items()}
+    return LotOutcome(
+        lot=lot,
+        requirements=required,
+        void=void,
+        bids=counted,
+        clearing=clearing,
+        bid_prices={party: price for party, price in prices.items() if price is not None},
+        short=frozenset(
+            party for party, size in required.items() if size_covered(counted.get(party, ())) < size
+        ),
+        weight=lot.margin / all_margin if all_margin else Fraction(0),
+    )
+
+
+def _with_customers_bids(case: Case, valid: Mapping[str, list[Bid]]) -> dict[str, list[Bid]]:
+    """Where the rulebook says so, a member's bids include those of its direct customers [ICSG 2.6]."""
+    counted = dict(valid)
+    if case.rulebook.customer_bids_count_for_member:
+        for customer in case.customers.values():
+            if customer.id in valid:
+                counted[customer.member] = counted.get(customer.member, []) + valid[customer.id]
+    return counted
+
+
+def _non_bidders(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
+    """One miss or breach counts for the whole auction, and for whoever transferred to that member
+    [ICC 3.3; ICSG 7.1; ICEU 3.1]."""
+    at_fault = {member.id for member in case.members.values() if member.in_breach}
+    at_fault.update(*(outcome.short for outcome in outcomes if outcome.lot.juniorization))
+    return frozenset(party for party, place in case.places_taken.items() if {party, place} & at_fault)
+
+
+def _winners(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
+    won = {bid.bidder for outcome in outcomes for bid in outcome.clearing.winners}
+    if case.rulebook.customer_bids_count_for_member:
+        won |= {customer.member for customer in case.customers.values() if customer.id in won}
+    return frozenset(party for party, place in case.places_taken.items() if place in won)
+
+
+def _with_standings(outcome: LotOutcome, places: Mapping[str, str]) -> LotOutcome:
+    if not outcome.clearing.sold:
+        return outcome
+    lot, prices = outcome.lot, outcome.bid_prices
+    bounds = thresholds(lot, outcome.clearing.book)
+    standings = {party: standing(lot, bounds, prices.get(place)) for party, place in places.items()}
+    return replace(outcome, thresholds=bounds, standings=standings)

@@ -1,0 +1,280 @@
+"""From a case's JSON to values, with every fault that it has (docs/case-format.md)."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from auctions.rules.bid_reader import read_bids
+from auctions.rules.fields import Fields, shown
+from auctions.rules.requirements import MOST_COVERAGE, requirements
+from auctions.rules.rulebooks import RULEBOOKS, Rulebook, Weight
+from auctions.rules.values import DEFAULTER, HOUSE, LEVELS, SCALE, Case, Customer, Lot, Member
+from dmsite import limits
+from dmsite.faults import Fault, Refused, refuse_any
+from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, from_units, percent
+
+RESOURCES = ("defaulter_margin", "defaulter_fund", "house_initial", "house_insurance", "house_fund")
+_CASE = {
+    "format", "rulebook", "currency", "title", "defaulter", "resources", "other_losses",
+    "members", "direct_customers", "lots", "bids",
+}  # fmt: skip
+_MEMBER = {
+    "id", "name", "fund", "wwr_fund", "fund_used", "assessment", "assessment_used", "margin",
+    "transfers_to", "in_breach",
+}  # fmt: skip
+_CUSTOMER = {"id", "name", "member", "deposit"}
+_LOT = {
+    "id", "name", "currency", "fx", "margin", "group", "coverage", "min_size", "max_bids", "excused",
+    "requirements", "juniorization", "reserve_price", "maximum_price", "accept_outside_limits",
+    "decision", "fill",
+}  # fmt: skip
+
+
+def read_case(source: object) -> Case:
+    faults: list[Fault] = []
+    case = _read(source, faults, with_bids=True)
+    refuse_any(faults)
+    return case
+
+
+def read_draft(source: object) -> Case:
+    """The parties and lots of a case that may be unfinished: whatever is faulty is left out."""
+    return _read(source, [], with_bids=False)
+
+
+def case_faults(case: object) -> list[Fault]:
+    """Everything for which a replay would refuse this case."""
+    try:
+        read_case(case)
+    except Refused as refusal:
+        return refusal.faults
+    return []
+
+
+def _read(source: object, faults: list[Fault], *, with_bids: bool) -> Case:
+    if not isinstance(source, dict):
+        raise Refused(Fault("A case must be a JSON object.", "case"))
+    top = Fields(source, "", faults)
+    top.only(_CASE)
+    top.need("format", "rulebook", "members", "lots")
+    if top.number("format") not in (None, SCALE):
+        top.fault("format", "Only format 1 is known.")
+    top.text("title")
+    rulebook = RULEBOOKS.get(top.choice("rulebook", RULEBOOKS))
+    currency = top.reference("currency", MINOR_PLACES, "ISO 4217 currency")
+    places = MINOR_PLACES.get(currency, limits.DIGITS)
+
+    resources = top.nested("resources")
+    resources.only(set(RESOURCES))
+    amounts = {name: resources.units(name, places) or 0 for name in RESOURCES}
+    other_losses = top.units("other_losses", places, signed=True) or 0
+    members = _members(top, rulebook, places)
+    customers = _customers(top, rulebook, places, members)
+    parties = members.keys() | customers.keys()
+    lots: dict[str, Lot] = {}
+    lot_rows: dict[str, Fields] = {}
+    for row in top.rows("lots", limits.LOTS):
+        lot = _lot(row, _new_id(row, lots), rulebook, currency, parties, customers)
+        if lot.id:
+            lots[lot.id], lot_rows[lot.id] = lot, row
+    # A list that was refused whole would make a fault of every bid.
+    readable = not any(fault.field in ("members", "direct_customers", "lots") for fault in faults)
+    bids = read_bids(top, rulebook, parties, lots) if with_bids and readable else ()
+    if rulebook is None:
+        raise Refused(*faults)
+    case = Case(
+        rulebook=rulebook,
+        currency=currency,
+        resources=amounts,
+        other_losses=other_losses,
+        members=members,
+        customers=customers,
+        lots=lots,
+        bids=bids,
+    )
+    for lot in lots.values():
+        _check_total(lot_rows[lot.id], case, lot)
+    return case
+
+
+def _new_id(row: Fields, *taken: Collection[str]) -> str:
+    found = row.identifier("id")
+    row.text("name")
+    if any(found in ids for ids in taken):
+        row.fault("id", f'The id "{shown(found)}" is used twice.')
+        return ""
+    return found
+
+
+def _party_id(row: Fields, *taken: Collection[str]) -> str:
+    found = _new_id(row, *taken)
+    if found in (HOUSE, DEFAULTER):
+        row.fault("id", f'The id "{found}" is reserved.')
+    return found
+
+
+def _members(top: Fields, rulebook: Rulebook | None, places: int) -> dict[str, Member]:
+    defaulter = top.nested("defaulter")
+    defaulter.only({"name", "specific_wwr"})
+    defaulter.text("name")
+    wwr_counts = not defaulter.flag("specific_wwr")
+    members: dict[str, Member] = {}
+    rows: dict[str, Fields] = {}
+    for row in top.rows("members", limits.PARTIES):
+        member = _member(row, _party_id(row, members), rulebook, places, wwr_counts)
+        if member.id:
+            members[member.id], rows[member.id] = member, row
+    for member in [member for member in members.values() if member.transfers_to]:
+        if message := _transfer_fault(member, rows):
+            rows[member.id].fault("transfers_to", message)
+            members[member.id] = replace(member, transfers_to="")
+    return members
+
+
+def _member(row: Fields, member_id: str, rulebook: Rulebook | None, places: int, wwr_counts: bool) -> Member:
+    row.only(_MEMBER)
+    fund, wwr_fund, fund_used, assessment, assessment_used = (
+        row.units(name, places) or 0
+        for name in ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")
+    )
+    # A wrong-way-risk contribution is not called when the defaulter is such a participant [ICC 3.4].
+    required_fund = fund + wwr_fund if wwr_counts else fund
+    if fund_used > required_fund:
+        row.fault("fund_used", "More is used than the member's fund holds.")
+    if assessment_used > assessment:
+        row.fault("assessment_used", "More is used than the member can be assessed.")
+    in_breach = row.flag("in_breach")
+    if rulebook and wwr_fund and not rulebook.wwr_funds:
+        row.fault("wwr_fund", f"{rulebook.name} has no wrong-way-risk contributions.")
+    if rulebook and in_breach and not rulebook.breach_juniorizes:
+        row.fault("in_breach", f"Under {rulebook.name} a breach does not change the order of charges.")
+    margin = row.nested("margin")
+    return Member(
+        id=member_id,
+        required_fund=required_fund,
+        available_fund=required_fund - fund_used,
+        available_assessment=assessment - assessment_used,
+        drawn_on=bool(fund_used or assessment_used),
+        margin={group: margin.units(group, limits.DIGITS) or 0 for group in margin.values},
+        transfers_to=row.text("transfers_to"),
+        in_breach=in_breach,
+    )
+
+
+def _transfer_fault(member: Member, rows: Mapping[str, Fields]) -> str:
+    if member.transfers_to not in rows:
+        return f'There is no member "{shown(member.transfers_to)}".'
+    if member.transfers_to == member.id:
+        return "A member cannot transfer its requirement to itself."
+    if rows[member.transfers_to].values.get("transfers_to"):
+        return f'"{shown(member.transfers_to)}" transfers its own requirement, and chains are not allowed.'
+    return ""
+
+
+def _customers(
+    top: Fields, rulebook: Rulebook | None, places: int, members: Collection[str]
+) -> dict[str, Customer]:
+    customers: dict[str, Customer] = {}
+    for row in top.rows("direct_customers", limits.PARTIES):
+        row.only(_CUSTOMER)
+        customer = Customer(
+            id=_party_id(row, members, customers),
+            member=row.reference("member", members, "member"),
+            deposit=row.units("deposit", places) or 0,
+        )
+        if rulebook and customer.deposit and not rulebook.customer_deposit:
+            row.fault("deposit", f"{rulebook.name} takes no deposit from a direct customer.")
+        if customer.id:
+            customers[customer.id] = customer
+    if len(members) + len(customers) > limits.PARTIES:
+        top.fault("direct_customers", f"A case may have {limits.PARTIES:,} parties, members included.")
+    return customers
+
+
+def _lot(
+    row: Fields,
+    lot_id: str,
+    rulebook: Rulebook | None,
+    case_currency: str,
+    parties: Collection[str],
+    customers: Collection[str],
+) -> Lot:
+    row.only(_LOT)
+    currency = case_currency
+    if row.has("currency"):
+        currency = row.reference("currency", MINOR_PLACES, "ISO 4217 currency")
+    if currency and case_currency and currency != case_currency and not row.has("fx"):
+        row.fault("fx", f"A lot in {currency} needs its rate: {case_currency} per {currency}.")
+    coverage = row.size("coverage") or WHOLE_LOT
+    if not WHOLE_LOT <= coverage <= MOST_COVERAGE:
+        row.fault("coverage", "This must be from 100 to 150.")
+    fill = row.size("fill") or WHOLE_LOT
+    if fill > WHOLE_LOT:
+        row.fault("fill", "This cannot be above 100.")
+    reserve, maximum = row.number("reserve_price"), row.number("maximum_price")
+    margin_unused = rulebook is not None and not rulebook.weighs_lots
+    lot = Lot(
+        id=lot_id,
+        currency=currency,
+        fx=Fraction(row.units("fx", limits.DIGITS, zero=False) or SCALE, SCALE),
+        margin=Fraction(row.units("margin", limits.DIGITS, zero=margin_unused) or 0, SCALE),
+        group=row.text("group"),
+        coverage=coverage,
+        min_size=row.size("min_size", zero=True) or 0,
+        max_bids=row.count("max_bids"),
+        excused=_excused(row, parties),
+        requirements=_set_requirements(row, parties),
+        juniorization=row.flag("juniorization", True),
+        reserve_level=None if reserve is None else reserve * LEVELS,
+        maximum_level=None if maximum is None else maximum * LEVELS,
+        accept_outside_limits=row.flag("accept_outside_limits"),
+        decision=row.choice("decision", ("clear", "fail", "withdraw"), "clear"),
+        fill=fill,
+    )
+    if rulebook:
+        _check_options(row, lot, rulebook, customers)
+    return lot
+
+
+def _excused(row: Fields, parties: Collection[str]) -> frozenset[str]:
+    excused = set()
+    for index, party in enumerate(row.items("excused", limits.PARTIES)):
+        if isinstance(party, str) and party in parties:
+            excused.add(party)
+        else:
+            row.fault(f"excused[{index}]", f'There is no party "{shown(party)}".')
+    return frozenset(excused)
+
+
+def _set_requirements(row: Fields, parties: Collection[str]) -> dict[str, int]:
+    figures = row.nested("requirements")
+    sizes = {}
+    for party in figures.values:
+        if party not in parties:
+            figures.fault(party, f'There is no party "{shown(party)}".')
+        elif (size := figures.size(party, zero=True)) is not None:
+            sizes[party] = size
+    return sizes
+
+
+def _check_options(row: Fields, lot: Lot, rulebook: Rulebook, customers: Collection[str]) -> None:
+    if rulebook.weighs_lots and not row.has("margin"):
+        row.fault("margin", f"{rulebook.name} needs each lot's margin.")
+    if rulebook.weight is Weight.MARGIN and row.values.get("group") in (None, ""):
+        row.fault("group", f"{rulebook.name} needs each lot's liquidity group.")
+    for name in ("reserve_price", "maximum_price"):
+        if row.has(name) and not rulebook.price_limits:
+            row.fault(name, f"{rulebook.name} has no price limits.")
+    if not lot.juniorization and not rulebook.juniorization_switch:
+        row.fault("juniorization", f"Under {rulebook.name} juniorization cannot be switched off.")
+    for party, size in lot.requirements.items():
+        if size and party in customers and not rulebook.customer_requirement:
+            row.fault(f"requirements.{party}", f"Under {rulebook.name} a direct customer has no requirement.")
+
+
+def _check_total(row: Fields, case: Case, lot: Lot) -> None:
+    if lot.requirements:  # Only figures that the house sets can take the total past the coverage.
+        total = sum(size for party, size in requirements(case, lot).items() if party in case.members)
+        if total > MOST_COVERAGE:
+            figure = percent(from_units(total, SIZE_PLACES))
+            row.fault("requirements", f"The members' requirements add up to {figure}, and the most is 150%.")

@@ -1,0 +1,23 @@
+"""Requirements of a case that may still be a draft, as decimals."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from auctions.rules.case_reader import read_draft
+from auctions.rules.requirements import requirements
+from auctions.rules.values import Json
+from dmsite.money import SIZE_PLACES, from_units, total
+
+
+def requirements_of(case: Json) -> dict[str, dict[str, Decimal]]:
+    """For each lot, each party's minimum bid requirement. Zeros are left out."""
+    draft = read_draft(case)
+    return {
+        lot.id: {party: from_units(size, SIZE_PLACES) for party, size in requirements(draft, lot).items()}
+        for lot in draft.lots.values()
+    }
+
+
+def members_total(case: Json, requirements_of_one_lot: Mapping[str, Decimal | str]) -> Decimal:
+    """What the members must bid between them, without the direct customers: it should be 100 to 150."""
+    return total(requirements_of_one_lot.get(member["id"], "0") for member in case.get("members") or ())

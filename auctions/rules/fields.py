@@ -1,0 +1,186 @@
+"""Reading the fields of a case's JSON objects exactly, and noting every fault instead of stopping."""
+
+import re
+from collections.abc import Collection, Iterator, Set
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from auctions.rules.values import SCALE
+from dmsite.faults import Fault
+from dmsite.limits import DIGITS
+from dmsite.money import SIZE_PLACES, to_units
+
+_USUAL_NUMBER = re.compile(rf"(-?[0-9]{{1,{DIGITS}}})(?:\.([0-9]{{1,{DIGITS}}}))?").fullmatch
+_ANY_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?").fullmatch
+_SURROGATE = re.compile("[\ud800-\udfff]").search
+_UNIT: list[int] = [10 ** (DIGITS - places) for places in range(DIGITS + 1)]
+_TOO_LONG = f"A number may have at most {DIGITS} digits on either side of the point."
+
+
+def scaled(value: object) -> int:
+    """A number of the case format, times SCALE. The ValueError says what is wrong with it."""
+    if isinstance(value, str) and (match := _USUAL_NUMBER(value)):
+        whole, decimals = match.groups("")
+        return int(whole + decimals) * _UNIT[len(decimals)]
+    number = _decimal(value)
+    if not number.is_finite():
+        raise ValueError("The number must be finite.")
+    if not number:
+        return 0
+    # Judged from the digits, because arithmetic on 1e999999999 would never end.
+    sign, digits, _ = number.as_tuple()
+    significant = bytes(digits).rstrip(b"\0")
+    last_digit = number.adjusted() + 1 - len(significant)
+    if number.adjusted() >= DIGITS or last_digit < -DIGITS:
+        raise ValueError(_TOO_LONG)
+    return to_units(Decimal((sign, tuple(significant), last_digit)), DIGITS)
+
+
+def _decimal(value: object) -> Decimal:
+    if isinstance(value, float):
+        return Decimal(repr(value))
+    if isinstance(value, int | Decimal) and not isinstance(value, bool):
+        return Decimal(value)
+    if isinstance(value, str) and _ANY_NUMBER(value):
+        try:
+            return Decimal(value)
+        except InvalidOperation:
+            raise ValueError(_TOO_LONG) from None
+    raise ValueError('This must be a decimal number, such as "-1250000.50".')
+
+
+def shown(text: object) -> str:
+    """Someone's text, made short and safe for one line of a message."""
+    whole = text if isinstance(text, str) else f"<{type(text).__name__}>"
+    short = whole if len(whole) <= 60 else whole[:60] + "…"
+    return short if short.isprintable() else ascii(short)[1:-1]
+
+
+class Fields:
+    """One JSON object. A faulty field is noted and read as if it were missing; null is missing too."""
+
+    __slots__ = ("faults", "path", "values")
+
+    def __init__(self, values: dict[Any, Any], path: str, faults: list[Fault]) -> None:
+        self.values, self.path, self.faults = values, path, faults
+
+    def path_of(self, name: object) -> str:
+        return f"{self.path}.{shown(name)}" if self.path else shown(name)
+
+    def fault(self, name: object, message: str) -> None:
+        self.faults.append(Fault(message, self.path_of(name)))
+
+    def has(self, name: str) -> bool:
+        return self.values.get(name) is not None
+
+    def only(self, known: Set[str]) -> None:
+        if not self.values.keys() <= known:
+            for name in self.values:
+                if name not in known:
+                    self.fault(name, "There is no such field.")
+
+    def need(self, *names: str) -> None:
+        for name in names:
+            if self.values.get(name) is None:
+                self.fault(name, "This field is required.")
+
+    def text(self, name: str) -> str:
+        value = self.values.get(name)
+        if isinstance(value, str):
+            if value.isascii() or not _SURROGATE(value):
+                return value
+            self.fault(name, "This is not valid Unicode text.")
+        elif value is not None:
+            self.fault(name, "This must be text, in quotes.")
+        return ""
+
+    def identifier(self, name: str) -> str:
+        """Text that is required and not empty."""
+        if not (value := self.text(name)) and self.values.get(name) in (None, ""):
+            self.fault(name, "This field is required.")
+        return value
+
+    def reference(self, name: str, known: Collection[str], what: str) -> str:
+        value = self.identifier(name)
+        if value in known:
+            return value
+        if value:
+            self.fault(name, f'There is no {what} "{shown(value)}".')
+        return ""
+
+    def choice(self, name: str, choices: Collection[str], default: str = "") -> str:
+        value = self.values.get(name)
+        if isinstance(value, str) and value in choices:
+            return value
+        if value is not None:
+            self.fault(name, f"This must be one of {', '.join(choices)}.")
+        return default
+
+    def flag(self, name: str, default: bool = False) -> bool:
+        value = self.values.get(name)
+        if isinstance(value, bool):
+            return value
+        if value is not None:
+            self.fault(name, "This must be true or false.")
+        return default
+
+    def number(self, name: str) -> int | None:
+        """Times SCALE."""
+        value = self.values.get(name)
+        if value is None:
+            return None
+        try:
+            return scaled(value)
+        except ValueError as error:
+            self.fault(name, str(error))
+            return None
+
+    def units(self, name: str, places: int, *, signed: bool = False, zero: bool = True) -> int | None:
+        """In whole units of 10**-places."""
+        number = self.number(name)
+        if number is None:
+            return None
+        units, finer = divmod(number, _UNIT[places])
+        if number <= 0 and not zero:
+            self.fault(name, "This must be above 0.")
+        elif number < 0 and not signed:
+            self.fault(name, "This cannot be negative.")
+        elif finer:
+            self.fault(name, f"This may have {f'at most {places}' if places else 'no'} decimals.")
+        else:
+            return units
+        return None
+
+    def size(self, name: str, *, zero: bool = False) -> int | None:
+        return self.units(name, SIZE_PLACES, zero=zero)
+
+    def count(self, name: str) -> int | None:
+        number = self.number(name)
+        if number is not None and (number < SCALE or number % SCALE):
+            self.fault(name, "This must be a whole number from 1 up.")
+            return None
+        return None if number is None else number // SCALE
+
+    def nested(self, name: str) -> "Fields":
+        value = self.values.get(name)
+        if value is not None and not isinstance(value, dict):
+            self.fault(name, "This must be an object.")
+        return Fields(value if isinstance(value, dict) else {}, self.path_of(name), self.faults)
+
+    def items(self, name: str, most: int) -> list[Any]:
+        value = self.values.get(name)
+        if isinstance(value, list | tuple):
+            if len(value) <= most:
+                return list(value)
+            self.fault(name, f"There are {len(value):,} entries, and the limit is {most:,}.")
+        elif value is not None:
+            self.fault(name, "This must be a list.")
+        return []
+
+    def rows(self, name: str, most: int) -> Iterator["Fields"]:
+        path = self.path_of(name)
+        for index, row in enumerate(self.items(name, most)):
+            if isinstance(row, dict):
+                yield Fields(row, f"{path}[{index}]", self.faults)
+            else:
+                self.faults.append(Fault("This must be an object.", f"{path}[{index}]"))

@@ -1,0 +1,42 @@
+"""Splitting a lot's positions among its winners in whole contracts."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import lcm
+
+from dmsite.faults import require
+
+
+def split_positions(quantities: Sequence[int], shares: Mapping[str, Fraction]) -> dict[str, list[int]]:
+    """Each key's part of each position. The shares add up to 1, the unsold part included.
+
+    Everyone gets the floor of its exact share. The odd contracts go to whoever has been rounded down the
+    most so far, with longs and shorts counted apart, so that neither side piles up on one winner.
+    """
+    require(sum(shares.values()) == 1 and min(shares.values()) >= 0, "The shares must add up to 1.")
+    keys = sorted(shares)
+    divisor = lcm(*(shares[key].denominator for key in keys))
+    weights = [int(shares[key] * divisor) for key in keys]
+    owed = {1: [0] * len(keys), -1: [0] * len(keys)}
+    columns: list[list[int]] = [[] for _ in keys]
+    for quantity in quantities:
+        sign = -1 if quantity < 0 else 1
+        for column, part in zip(columns, _split(abs(quantity), weights, divisor, owed[sign]), strict=True):
+            column.append(sign * part)
+    return dict(zip(keys, columns, strict=True))
+
+
+def _split(contracts: int, weights: Sequence[int], divisor: int, owed: list[int]) -> list[int]:
+    """One position. `owed` carries each key's rounding so far, in 1 / divisor of a contract."""
+    parts, inexact = [], []
+    for index, weight in enumerate(weights):
+        part, remainder = divmod(contracts * weight, divisor)
+        parts.append(part)
+        if remainder:
+            owed[index] += remainder
+            inexact.append(index)
+    inexact.sort(key=owed.__getitem__, reverse=True)
+    for index in inexact[: contracts - sum(parts)]:
+        parts[index] += 1
+        owed[index] -= divisor
+    return parts

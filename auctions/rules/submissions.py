@@ -1,0 +1,91 @@
+"""One firm's bids in the case format, as the portal holds them: the same rules, in a trader's words."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from auctions.rules.bid_prices import size_covered
+from auctions.rules.bid_reader import read_own_bid
+from auctions.rules.fields import Fields, shown
+from auctions.rules.rulebooks import Rulebook
+from auctions.rules.validity import void_bids
+from auctions.rules.values import Bid, Json, Lot
+from auctions.rules.wording import size_words
+from dmsite.faults import Fault
+from dmsite.money import SIZE_PLACES, from_units
+
+
+def read_own_bids(bids: Sequence[Json]) -> list[Bid]:
+    return [read_own_bid(bid, index) for index, bid in enumerate(bids)]
+
+
+def price_of(bid: Json) -> Fraction:
+    """The payment for 100% of the lot."""
+    return read_own_bid(bid).price
+
+
+def cash_of(bid: Json) -> Fraction:
+    """The payment for the bid's own size."""
+    return read_own_bid(bid).cash
+
+
+def covered(bids: Sequence[Json]) -> Decimal:
+    """How much of a requirement these valid bids on one lot meet."""
+    return from_units(size_covered(read_own_bids(bids)), SIZE_PLACES)
+
+
+def meets(requirement: Decimal, bids: Sequence[Json]) -> bool:
+    return covered(bids) >= requirement
+
+
+def check_submission(
+    rulebook: Rulebook, lots: Mapping[str, Json], bids: Sequence[Json], *, may_bid_small: Collection[str] = ()
+) -> list[Fault]:
+    """A fault for whatever would be void in a case. `may_bid_small` are lots whose minimum is waived."""
+    found: list[tuple[int, str, str]] = []
+    by_lot: dict[str, list[Bid]] = {}
+    for index, bid in enumerate(read_own_bids(bids)):
+        if bids[index].get("account") == "sponsored" and not rulebook.sponsored_principals:
+            found.append((index, "account", "These terms have no sponsored principals."))
+        if bid.lot not in lots:
+            found.append((index, "lot", f'There is no lot "{shown(bid.lot)}" in this auction.'))
+        else:
+            accepted = bid._replace(ruling="accepted") if bid.lot in may_bid_small else bid
+            by_lot.setdefault(bid.lot, []).append(accepted)
+    for lot_id, lot_bids in by_lot.items():
+        fields = Fields(lots[lot_id], "", [])
+        lot = Lot(id=lot_id, min_size=fields.size("min_size") or 0, max_bids=fields.count("max_bids"))
+        found += _lot_faults(rulebook, lot, lot_bids)
+    return [Fault(message, f"bids[{index}].{name}") for index, name, message in sorted(found)]
+
+
+def _lot_faults(rulebook: Rulebook, lot: Lot, bids: Sequence[Bid]) -> Iterator[tuple[int, str, str]]:
+    void = void_bids(rulebook, lot, bids)
+    for reason in set(void.values()):
+        struck = [bid for bid in bids if void.get(bid.id) == reason]
+        name, message = _advice(reason, lot, struck)
+        # A fault of several bids together is told once, at the last of them.
+        together = reason in ("too_many_bids", "several_all_or_nothing", "over_100_percent")
+        for bid in struck[-1:] if together else struck:
+            yield int(bid.id), name, message
+
+
+def _advice(reason: str, lot: Lot, bids: Sequence[Bid]) -> tuple[str, str]:
+    total = size_words(sum(bid.size for bid in bids))
+    return {
+        "all_or_nothing_not_allowed": ("all_or_nothing", "These terms have no all-or-nothing bids."),
+        "all_or_nothing_not_100": ("size", "An all-or-nothing bid must be for 100% of the lot."),
+        "below_minimum_size": (
+            "size",
+            f"The minimum bid size on lot {lot.id} is {size_words(lot.min_size)}.",
+        ),
+        "too_many_bids": (
+            "lot",
+            f"You have {len(bids)} bids on lot {lot.id}, and the most is {lot.max_bids}.",
+        ),
+        "several_all_or_nothing": (
+            "all_or_nothing",
+            f"You have {len(bids)} all-or-nothing bids on lot {lot.id}, and the most is one.",
+        ),
+        "over_100_percent": ("size", f"Your bids on lot {lot.id} add up to {total}, and the most is 100%."),
+    }[reason]

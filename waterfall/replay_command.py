@@ -1,0 +1,52 @@
+"""`dms replay CASE.json...`: recompute results from case files, with no database and no settings."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+
+from auctions.rules.case_text import parse_case
+from auctions.rules.fields import shown
+from dmsite.faults import Refused, require
+from dmsite.limits import UNPACKED_BYTES
+from waterfall.rules import replay
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="dms replay",
+        description="Print each case's result as JSON; with several files, one line each.",
+        epilog="A bad case gets exit status 2 and a line for each fault, and then no result is printed.",
+    )
+    parser.add_argument("paths", nargs="+", metavar="CASE.json", help="a case file, or - for standard input")
+    try:
+        paths = parser.parse_args(arguments).paths
+    except SystemExit as stop:
+        return 2 if stop.code else 0
+    results, faults = [], []
+    for path in paths:
+        try:
+            results.append(json.dumps(replay(parse_case(_read(path))), indent=2 if len(paths) == 1 else None))
+        except Refused as refusal:
+            name = path if path.isprintable() else shown(path)
+            faults += [f"{name}: {fault}" for fault in refusal.faults]
+    if faults:
+        print(*faults, sep="\n", file=sys.stderr)
+        return 2
+    try:
+        print(*results, sep="\n", flush=True)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _read(path: str) -> bytes:
+    try:
+        with sys.stdin.buffer if path == "-" else Path(path).open("rb") as file:
+            content = file.read(UNPACKED_BYTES + 1)
+    except OSError as error:
+        raise Refused(f"The file cannot be read: {error.strerror}.") from None
+    require(len(content) <= UNPACKED_BYTES, f"The file is over the limit of {UNPACKED_BYTES // 2**20} MB.")
+    return content

@@ -1,0 +1,61 @@
+"""Each lot's bids in order, with what became of each. For the house only."""
+
+from auctions.rules.bid_reader import read_own_bid
+from auctions.rules.clearing import LEFT_OUT_REASONS
+from auctions.rules.validity import VOID_REASONS
+from auctions.rules.values import Bid, Json
+from auctions.rules.wording import ALLOCATION_PLACES
+from dmsite.money import MINOR_PLACES, SIZE_PLACES, rounded_text, units_text
+
+STATUSES = {
+    "won": "Won in full.",
+    "part": "Won in part: it shares the rest of the lot at the clearing price.",
+    "lost": "Won nothing.",
+    "withdrawn": "The lot was withdrawn.",
+    **{reason: f"Void. {text}" for reason, text in VOID_REASONS.items()},
+    **{reason: f"Left out. {text}" for reason, text in LEFT_OUT_REASONS.items()},
+}
+
+
+def ranked_book(case: Json, result: Json) -> dict[str, list[Json]]:
+    """Every bid, best first and ties by id. `cumulative` adds up only the bids that could win."""
+    customers = {customer["id"] for customer in case.get("direct_customers") or ()}
+    pairs = [(read_own_bid(source), source) for source in case.get("bids") or ()]
+    pairs.sort(key=lambda pair: (-pair[0].level, pair[1]["id"]))
+    books: dict[str, list[Json]] = {lot: [] for lot in result["lots"]}
+    reached = dict.fromkeys(books, 0)
+    for bid, source in pairs:
+        lot = result["lots"][bid.lot]
+        places = MINOR_PLACES[lot["currency"]]
+        status = result["void"].get(source["id"]) or _status(bid, source["id"], lot)
+        if status in ("won", "part", "lost"):
+            reached[bid.lot] += bid.size
+        books[bid.lot].append(
+            {
+                "id": source["id"],
+                "bidder": source["bidder"],
+                "size": units_text(bid.size, SIZE_PLACES),
+                "price": rounded_text(bid.price, places),
+                "cash": rounded_text(bid.cash, places),
+                "all_or_nothing": bid.all_or_nothing,
+                "account": source.get("account")
+                or ("customer" if source["bidder"] in customers else "house"),
+                "customer": source.get("customer") or "",
+                "margin_account": source.get("margin_account") or "",
+                "cumulative": units_text(reached[bid.lot], SIZE_PLACES),
+                "allocation": lot["allocations"].get(source["id"], units_text(0, ALLOCATION_PLACES)),
+                "payment": lot["payments"].get(source["id"], units_text(0, places)),
+                "status": status,
+                "status_text": STATUSES[status],
+            }
+        )
+    return books
+
+
+def _status(bid: Bid, bid_id: str, lot: Json) -> str:
+    if lot["outcome"] == "withdrawn":
+        return "withdrawn"
+    if bid_id in lot["allocations"]:
+        in_full = units_text(bid.size * 10 ** (ALLOCATION_PLACES - SIZE_PLACES), ALLOCATION_PLACES)
+        return "won" if lot["allocations"][bid_id] == in_full else "part"
+    return str(lot["left_out"].get(bid_id, "lost"))

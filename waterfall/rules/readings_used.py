@@ -1,0 +1,138 @@
+"""Which readings a result depends on, and for which parties."""
+
+from collections.abc import Iterable, Iterator
+
+from auctions.rules.auction import Auction, LotOutcome
+from auctions.rules.rulebooks import Order, Ranking
+from auctions.rules.values import Case
+from dmsite.money import WHOLE_LOT
+from waterfall.rules.readings import READINGS
+from waterfall.rules.settlement import Settlement
+
+Uses = Iterator[tuple[str, Iterable[str]]]
+"""A reading, and the parties for which it mattered. With none, it did not matter."""
+
+_NO_PARTY = ("",)
+"""It mattered, but to tell a firm so would tell it something of the others."""
+
+_EXCESS = ("too_many_bids", "several_all_or_nothing", "over_100_percent")
+
+
+def readings_used(settlement: Settlement) -> dict[str, frozenset[str]]:
+    auction, case = settlement.auction, settlement.auction.case
+    uses = [*_in_general(settlement), *_in_bids(auction)]
+    uses += _in_tranches(auction) if case.rulebook.order is Order.TRANCHES else _in_sequence(settlement)
+    for outcome in auction.lots:
+        uses += _in_lot(case, outcome)
+    concerned: dict[str, set[str]] = {key: set() for key in READINGS}
+    for key, parties in uses:
+        concerned[key].update(parties)
+    return {
+        key: frozenset(parties)
+        for key, parties in concerned.items()
+        if parties and (key not in _ONLY_WHERE_UNSTATED or key in case.rulebook.unstated)
+    }
+
+
+_ONLY_WHERE_UNSTATED = {
+    "equal_shares",
+    "own_submission_only",
+    "minimum_size_included",
+    "miss_juniorizes_all",
+    "bid_price_as_outlined",
+    "transfer_follows_affiliate",
+    "later_auction",
+}
+"""Some of the texts settle these points, so each rulebook lists the ones that its own leaves open."""
+
+
+def _in_general(settlement: Settlement) -> Uses:
+    auction, case = settlement.auction, settlement.auction.case
+    members = case.members.values()
+    if any(case.members.keys() - outcome.lot.requirements.keys() for outcome in auction.lots):
+        yield "equal_shares", case.members
+    if len(auction.lots) < len(case.lots):
+        yield "miss_not_counted", case.places_taken
+    yield "transfer_follows_affiliate", [member.id for member in members if member.transfers_to]
+    if any(member.drawn_on for member in members):
+        yield "later_auction", case.members
+    if settlement.loss > 0 and any(step.available for step in settlement.steps[:4]):
+        yield "first_layers", case.places_taken
+
+
+def _in_bids(auction: Auction) -> Uses:
+    void = {bid: reason for outcome in auction.lots for bid, reason in outcome.void.items()}
+    bids, lots = auction.case.bids, {outcome.lot.id: outcome.lot for outcome in auction.lots}
+    if void:
+        yield "excess_voids_all", [bid.bidder for bid in bids if void.get(bid.id) in _EXCESS]
+    ruled = [bid for bid in bids if bid.ruling and bid.ruling != "accepted"]
+    yield "rulings", [bid.bidder for bid in ruled if bid.lot in lots]
+    if least := {lot.id: lot.min_size for lot in lots.values() if lot.min_size}:
+        smallest = [bid for bid in bids if bid.size == least.get(bid.lot) and bid.ruling != "accepted"]
+        yield "minimum_size_included", [bid.bidder for bid in smallest if bid.id not in void]
+
+
+def _in_lot(case: Case, outcome: LotOutcome) -> Uses:
+    lot, clearing = outcome.lot, outcome.clearing
+    if not lot.excused.isdisjoint(case.members):
+        yield "excusal_not_shared", lot.excused
+    yield "own_submission_only", _NO_PARTY * any(
+        customer.id in outcome.bids and customer.member in outcome.requirements
+        for customer in case.customers.values()
+    )  # fmt: skip
+    yield ("miss_juniorizes_all" if lot.juniorization else "miss_not_counted"), outcome.short
+    if not lot.juniorization:
+        yield "juniorization_switch", case.places_taken
+    if clearing.left_out:
+        set_aside = [bid for bid in clearing.book if clearing.left_out.get(bid.id) == "set_aside"]
+        yield "set_aside_still_counts", [bid.bidder for bid in set_aside]
+    if clearing.sold < WHOLE_LOT:
+        yield "second_auction", outcome.requirements
+
+
+def _in_tranches(auction: Auction) -> Uses:
+    if not auction.sold_lots:
+        yield "nothing_sold", auction.case.places_taken
+    for outcome in auction.sold_lots:
+        if not outcome.lot.juniorization:
+            continue
+        if outcome.clearing.sold < WHOLE_LOT and sum(bid.size for bid in outcome.clearing.book) < WHOLE_LOT:
+            yield "thin_book_price", _NO_PARTY
+        for party in outcome.standings.keys() - outcome.requirements.keys():
+            if outcome.standings[party].name == "excused" and party not in outcome.lot.excused:
+                yield "excused_for_any_reason", [party]
+            elif any(not bid.all_or_nothing for bid in outcome.bids.get(party, ())):
+                yield "bid_price_without_requirement", [party]
+
+
+def _in_sequence(settlement: Settlement) -> Uses:
+    auction, case, ranked = settlement.auction, settlement.auction.case, settlement.rank_prices
+    others = case.members.keys() - auction.non_bidders
+    if not auction.sold_lots:
+        yield "ranked_without_sale", others
+    if case.rulebook.ranking is Ranking.WEIGHTED_LOTS:
+        places = case.places_taken
+        for outcome in auction.sold_lots:
+            yield "bid_price_as_outlined", ranked
+            yield (
+                "clearing_price_stands_in",
+                [each for each in ranked if places[each] not in outcome.requirements],
+            )
+        if len(auction.sold_lots) > 1:
+            yield "one_ranking", ranked
+    elif len(auction.lots) > 1:
+        yield "rank_across_lots", ranked
+    if case.rulebook.order is Order.BY_RANK:
+        yield "unranked_join_highest", others - ranked.keys()
+        if case.resources["house_fund"] and others:
+            yield from _house_place(settlement, others)
+
+
+def _house_place(settlement: Settlement, members: set[str]) -> Uses:
+    winners, ranked = settlement.auction.winners & members, settlement.rank_prices
+    winning = [price for member, price in ranked.items() if member in winners]
+    losing = [price for member, price in ranked.items() if member not in winners]
+    if not winners:
+        yield "house_last", _NO_PARTY
+    elif winning and losing and min(winning) < max(losing):
+        yield "house_early", _NO_PARTY

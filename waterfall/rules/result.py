@@ -1,0 +1,185 @@
+"""A case's result as JSON, with what explains it (docs/case-format.md)."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from auctions.rules.auction import LotOutcome, run_auction
+from auctions.rules.case_reader import read_case
+from auctions.rules.clearing import FAILURES, converted, payments, total_payment
+from auctions.rules.requirements import next_requirements
+from auctions.rules.values import ONE_PERCENT, Case, Json, Lot
+from auctions.rules.wording import ALLOCATION_PLACES
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, divide, rounded_text, units_text
+from waterfall.rules.readings import READINGS
+from waterfall.rules.readings_used import readings_used
+from waterfall.rules.settlement import Settlement, settle
+from waterfall.rules.steps import WaterfallStep, resource_of
+
+SHARE_PLACES = 6
+
+
+def replay(case: object) -> Json:
+    """The result of a parsed case. Raises `Refused`, a ValueError, with every fault of a bad one."""
+    return _result(settle(run_auction(read_case(case))))
+
+
+def exact_shares(case: object) -> dict[str, dict[str, Fraction]]:
+    """For each lot, each winning bid's unrounded allocation as a fraction of 1."""
+    auction = run_auction(read_case(case))
+    return {lot: {} for lot in auction.case.lots} | {
+        outcome.lot.id: {bid: outcome.clearing.allocation(bid) / WHOLE_LOT for bid in outcome.clearing.parts}
+        for outcome in auction.lots
+    }
+
+
+def _result(settlement: Settlement) -> Json:
+    auction, case = settlement.auction, settlement.auction.case
+    lots = {lot.id: _unsold_lot(case, lot) for lot in case.lots.values()}
+    for outcome in auction.lots:
+        lots[outcome.lot.id] |= _lot(case, outcome)
+    readings = readings_used(settlement)
+    return {
+        "rulebook": case.rulebook.id,
+        "currency": case.currency,
+        "lots": lots,
+        "void": {bid: reason for outcome in auction.lots for bid, reason in outcome.void.items()},
+        "non_bidders": sorted(auction.non_bidders),
+        "other_losses": units_text(case.other_losses, case.places),
+        "loss": units_text(settlement.loss, case.places),
+        "uncovered": units_text(settlement.uncovered, case.places),
+        "charges": _charges(settlement),
+        "steps": [
+            _step(case, step, charges)
+            for step, charges in zip(settlement.steps, settlement.charges, strict=True)
+            if step.available
+        ],
+        "parties": _parties(settlement, readings),
+        "readings": [{"key": key, "text": READINGS[key]} for key in readings],
+    }
+
+
+def _sizes(sizes: Mapping[str, int]) -> dict[str, str]:
+    return {party: units_text(size, SIZE_PLACES) for party, size in sizes.items()}
+
+
+def _unsold_lot(case: Case, lot: Lot) -> Json:
+    """All that there is to say of a withdrawn lot, and the fields that every lot has."""
+    return {
+        "outcome": "withdrawn",
+        "currency": lot.currency,
+        "price": None,
+        "sold": units_text(0, SIZE_PLACES),
+        "payment": units_text(0, lot.places),
+        "converted_payment": units_text(0, case.places),
+        "requirements": {},
+        "allocations": {},
+        "payments": {},
+        "bid_prices": {},
+        "left_out": {},
+    }
+
+
+def _lot(case: Case, outcome: LotOutcome) -> Json:
+    lot, clearing, places = outcome.lot, outcome.clearing, outcome.lot.places
+    entry: Json = {
+        "requirements": _sizes(outcome.requirements),
+        "bid_prices": {party: rounded_text(price, places) for party, price in outcome.bid_prices.items()},
+        "left_out": dict(clearing.left_out),
+    }
+    if case.rulebook.weighs_lots:
+        entry["weight"] = rounded_text(outcome.weight, SHARE_PLACES)
+    if clearing.sold < WHOLE_LOT:
+        second = next_requirements(case, outcome.requirements, clearing.won_by_bidder(), clearing.sold)
+        entry["next_requirements"] = _sizes(second)
+    if clearing.price is None:
+        failure = {"failure_reason": clearing.failure, "failure": FAILURES[clearing.failure]}
+        return entry | {"outcome": "failed"} | failure
+    payment = total_payment(lot, clearing.price, clearing.sold)
+    finer = 10**ALLOCATION_PLACES // ONE_PERCENT
+    return entry | _standings(outcome) | {
+        "outcome": "cleared" if clearing.sold == WHOLE_LOT else "partial",
+        "price": rounded_text(clearing.price, places),
+        "sold": units_text(clearing.sold, SIZE_PLACES),
+        "payment": units_text(payment, places),
+        "converted_payment": units_text(converted(lot, payment, case.places), case.places),
+        "allocations": {
+            bid: units_text(divide(part * finer, clearing.divisor), ALLOCATION_PLACES)
+            for bid, part in clearing.parts.items()
+        },
+        "payments": {bid: units_text(amount, places) for bid, amount in payments(lot, clearing).items()},
+    }  # fmt: skip
+
+
+def _standings(outcome: LotOutcome) -> Json:
+    bounds, standings = outcome.thresholds, outcome.standings.items()
+    if bounds is None:
+        return {}
+    prices = {"full_price": bounds.full_price, "senior": bounds.senior, "subordinate": bounds.subordinate}
+    return {
+        "thresholds": {name: rounded_text(price, outcome.lot.places) for name, price in prices.items()},
+        "standings": {party: standing.name for party, standing in standings},
+        "senior_shares": {party: rounded_text(each.senior_share, SHARE_PLACES) for party, each in standings},
+    }
+
+
+def _charges(settlement: Settlement) -> Json:
+    case = settlement.auction.case
+    totals: dict[str, dict[str, int]] = {}
+    for step, charges in zip(settlement.steps, settlement.charges, strict=True):
+        for payer, amount in charges.items():
+            if amount:
+                paid, resource = totals.setdefault(payer, {}), resource_of(case, step, payer)
+                paid[resource] = paid.get(resource, 0) + amount
+    return {
+        payer: {resource: units_text(amount, case.places) for resource, amount in paid.items()}
+        for payer, paid in totals.items()
+    }
+
+
+def _step(case: Case, step: WaterfallStep, charges: Mapping[str, int]) -> Json:
+    available, used, places = step.available, sum(charges.values()), case.places
+    return {
+        "key": step.key,
+        "label": step.label,
+        "kind": step.kind,
+        "state": "used_up" if used == available else "part_used" if used else "untouched",
+        "available": units_text(available, places),
+        "used": units_text(used, places),
+        "payers": {
+            payer: {
+                resource_of(case, step, payer): {
+                    "available": units_text(amount, places),
+                    "charged": units_text(charges.get(payer, 0), places),
+                }
+            }
+            for payer, amount in step.amounts.items()
+            if amount
+        },
+    }
+
+
+def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> Json:
+    auction, case = settlement.auction, settlement.auction.case
+    missed: dict[str, list[str]] = {}
+    for outcome in auction.lots:
+        for party in outcome.short if outcome.lot.juniorization else ():
+            missed.setdefault(party, []).append(outcome.lot.id)
+    junior = next((step.amounts for step in settlement.steps if step.key == "subordinate_funds"), {})
+    parties = {}
+    for party, place in case.places_taken.items():
+        entry = parties[party] = {
+            "non_bidder": party in auction.non_bidders,
+            "missed_lots": sorted(missed.get(party, ())),
+            "winner": party in auction.winners,
+            "readings": [key for key, concerned in readings.items() if party in concerned],
+        }
+        if place != party:
+            entry["follows"] = place
+        if party in case.members and case.members[party].in_breach:
+            entry["in_breach"] = True
+        if party in settlement.rank_prices:
+            entry["rank_price"] = rounded_text(settlement.rank_prices[party], case.places)
+        if party in junior:
+            entry["subordinate_part"] = rounded_text(settlement.subordinate_parts[party], SHARE_PLACES)
+            entry["subordinate_amount"] = units_text(junior[party], case.places)
+    return parties

@@ -1,0 +1,113 @@
+"""The order of charges in sequence: the least competitive member first [ICSG 7; ICEU 3.1]."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import groupby
+
+from auctions.rules.auction import Auction
+from auctions.rules.rulebooks import Order, Ranking
+from auctions.rules.values import HOUSE, SCALE
+from waterfall.rules.steps import WaterfallStep, assessments, funds, layer
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """Members that share a step."""
+
+    key: str
+    who: str
+    members: Sequence[str]
+
+
+def rank_prices(auction: Auction) -> dict[str, Fraction]:
+    """In the case's currency, for each member that is neither a non-bidder nor unranked."""
+    case = auction.case
+    rank = _weighted_lots if case.rulebook.ranking is Ranking.WEIGHTED_LOTS else _average_of_all_bids
+    prices = {
+        member.id: rank(auction, member.transfers_to or member.id)
+        for member in case.members.values()
+        if member.id not in auction.non_bidders
+    }
+    return {member: price for member, price in prices.items() if price is not None}
+
+
+def _average_of_all_bids(auction: Auction, member: str) -> Fraction | None:
+    """Weighted by size, across every lot. A member without bids is unranked."""
+    worth = size = 0
+    for outcome in auction.lots:
+        rate = outcome.lot.fx.numerator * SCALE // outcome.lot.fx.denominator
+        for bid in outcome.bids.get(member, ()):
+            worth += bid.worth * rate
+            size += bid.size
+    return Fraction(worth, size * SCALE * SCALE) if size else None
+
+
+def _weighted_lots(auction: Auction, member: str) -> Fraction | None:
+    """Bid prices on the lots that sold, weighted by margin. A member without a requirement is unranked."""
+    if not any(member in outcome.requirements for outcome in auction.lots):
+        return None
+    total = Fraction(0)
+    for outcome in auction.lots:
+        if outcome.clearing.price is not None:
+            price = outcome.bid_prices[member] if member in outcome.requirements else outcome.clearing.price
+            total += outcome.weight * outcome.lot.fx * price
+    return total
+
+
+def _lowest_first(prices: Mapping[str, Fraction], who: str) -> list[Group]:
+    """Members with equal rank prices share a step."""
+    tied = groupby(sorted(prices, key=prices.__getitem__), key=prices.__getitem__)
+    return [
+        Group(f"rank_{place}", f"{who}, place {place} from the lowest price", list(members))
+        for place, (_, members) in enumerate(tied, 1)
+    ]
+
+
+def sequence_steps(auction: Auction, prices: Mapping[str, Fraction]) -> list[WaterfallStep]:
+    """Non-bidders' funds, the others' with the house among them, then assessments in the same order."""
+    case = auction.case
+    others = [member for member in case.members if member not in auction.non_bidders]
+    order = _losers_first if case.rulebook.order is Order.LOSERS_FIRST else _by_rank
+    groups, fund_steps = order(auction, others, prices)
+    first = Group("non_bidder", "non-bidders", sorted(auction.non_bidders))
+    calls = [
+        WaterfallStep(
+            f"{group.key}_assessments",
+            f"Assessments of {group.who}",
+            "assessment",
+            assessments(case, group.members),
+        )
+        for group in (first, *groups)
+    ]
+    return [_fund_step(auction, first), *fund_steps, *calls]
+
+
+def _fund_step(auction: Auction, group: Group) -> WaterfallStep:
+    amounts = funds(auction.case, group.members)
+    return WaterfallStep(f"{group.key}_funds", f"Funds of {group.who}", "fund", amounts)
+
+
+def _losers_first(
+    auction: Auction, members: Sequence[str], prices: Mapping[str, Fraction]
+) -> tuple[list[Group], list[WaterfallStep]]:
+    """Losing bidders by rank; then winners, the unranked and the house together [ICSG 7]."""
+    losers = {member: price for member, price in prices.items() if member not in auction.winners}
+    last = Group("winner", "winners and unranked members", [each for each in members if each not in losers])
+    groups = [*_lowest_first(losers, "losing bidders"), last]
+    *steps, shared = (_fund_step(auction, group) for group in groups)
+    amounts = {**shared.amounts, HOUSE: auction.case.resources["house_fund"]}
+    return groups, [*steps, replace(shared, label=f"{shared.label}, with the house's", amounts=amounts)]
+
+
+def _by_rank(
+    auction: Auction, members: Sequence[str], prices: Mapping[str, Fraction]
+) -> tuple[list[Group], list[WaterfallStep]]:
+    """All by rank, the unranked with the highest; the house just before the first winner [ICEU 3.1]."""
+    *groups, highest = _lowest_first(prices, "ranked members") or [Group("unranked", "unranked members", [])]
+    unranked = [member for member in members if member not in prices]
+    groups.append(replace(highest, members=[*highest.members, *unranked]))
+    steps = [_fund_step(auction, group) for group in groups]
+    with_winners = (at for at, group in enumerate(groups) if not auction.winners.isdisjoint(group.members))
+    steps.insert(next(with_winners, len(steps)), layer(auction.case, "house_fund"))
+    return groups, steps

@@ -1,0 +1,76 @@
+"""The waterfall: steps of resources, each used up before the next is touched."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from auctions.rules.auction import Auction
+from auctions.rules.clearing import converted, total_payment
+from auctions.rules.values import DEFAULTER, HOUSE, Case
+from dmsite.money import apportion
+
+
+@dataclass(frozen=True, slots=True)
+class WaterfallStep:
+    key: str
+    label: str
+    kind: str
+    amounts: Mapping[str, int]
+    """What each payer has in this step, in minor units."""
+
+    @property
+    def available(self) -> int:
+        return sum(self.amounts.values())
+
+
+_LAYERS = {
+    "defaulter_margin": ("The defaulter's margin", DEFAULTER, "margin"),
+    "defaulter_fund": ("The defaulter's guaranty fund contribution", DEFAULTER, "fund"),
+    "house_initial": ("The house's initial contribution", HOUSE, "initial"),
+    "house_insurance": ("The house's insurance", HOUSE, "insurance"),
+    "house_fund": ("The house's contribution to the guaranty fund", HOUSE, "fund"),
+}
+FIRST_LAYERS = ("defaulter_margin", "defaulter_fund", "house_initial", "house_insurance")
+
+
+def layer(case: Case, key: str) -> WaterfallStep:
+    """A resource of the defaulter or of the house, as a step of its own."""
+    label, payer, _ = _LAYERS[key]
+    return WaterfallStep(key, label, payer, {payer: case.resources[key]})
+
+
+def resource_of(case: Case, step: WaterfallStep, payer: str) -> str:
+    if step.key in _LAYERS:
+        return _LAYERS[step.key][2]
+    return "deposit" if payer in case.customers else step.kind
+
+
+def funds(case: Case, parties: Iterable[str]) -> dict[str, int]:
+    """Members' available funds, and direct customers' deposits."""
+    return {
+        party: case.members[party].available_fund if party in case.members else case.customers[party].deposit
+        for party in parties
+    }
+
+
+def assessments(case: Case, parties: Iterable[str]) -> dict[str, int]:
+    return {party: case.members[party].available_assessment for party in parties if party in case.members}
+
+
+def loss_of(auction: Auction) -> int:
+    """Other losses, less what the winners pay for each lot."""
+    loss = auction.case.other_losses
+    for outcome in auction.lots:
+        payment = total_payment(outcome.lot, outcome.clearing.price, outcome.clearing.sold)
+        loss -= converted(outcome.lot, payment, auction.case.places)
+    return loss
+
+
+def charge(loss: int, steps: Sequence[WaterfallStep]) -> tuple[list[Mapping[str, int]], int]:
+    """Each step's charges, and what stays uncovered. The step in which the loss runs out is pro rata."""
+    left = max(loss, 0)
+    charges: list[Mapping[str, int]] = []
+    for step in steps:
+        used = min(left, step.available)
+        charges.append(apportion(used, step.amounts) if used else {})
+        left -= used
+    return charges, left

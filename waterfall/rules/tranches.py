@@ -1,0 +1,68 @@
+"""The order of charges in tranches: non-bidders, subordinate, senior [ICC 3.2 to 3.4, 5.5]."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from auctions.rules.auction import Auction
+from dmsite.money import WHOLE_LOT, divide
+from waterfall.rules.steps import WaterfallStep, assessments, funds, layer
+
+
+def subordinate_parts(auction: Auction) -> dict[str, Fraction]:
+    """For each party with a standing: the sum over lots of weight × part sold × (1 − senior share)."""
+    parts: dict[str, Fraction] = {}
+    for outcome in auction.sold_lots:
+        counts = outcome.weight * outcome.clearing.sold / WHOLE_LOT
+        for party, standing in outcome.standings.items():
+            if party not in parts:
+                parts[party] = Fraction(0)
+            if standing.name == "subordinate":
+                parts[party] += counts
+            elif standing.name == "split":
+                parts[party] += counts * (1 - standing.senior_share)
+    return parts
+
+
+def part_at_risk(auction: Auction, customer: str) -> Fraction:
+    """A deposit is safe only for what was sold of the lots on which it stands senior or excused."""
+    return Fraction(1) - sum(
+        outcome.weight * outcome.clearing.sold / WHOLE_LOT
+        for outcome in auction.sold_lots
+        if outcome.standings[customer].name in ("senior", "excused")
+    )
+
+
+def _part(amount: int, part: Fraction) -> int:
+    return divide(amount * part.numerator, part.denominator)
+
+
+def tranche_steps(auction: Auction, parts: Mapping[str, Fraction]) -> list[WaterfallStep]:
+    case = auction.case
+    if not auction.sold_lots:
+        return [
+            WaterfallStep("all_funds", "All members' funds", "fund", funds(case, case.members)),
+            layer(case, "house_fund"),
+            WaterfallStep(
+                "all_assessments", "All assessments", "assessment", assessments(case, case.members)
+            ),
+        ]
+    first = sorted(auction.non_bidders)
+    held, callable_ = funds(case, parts), assessments(case, parts)
+    junior = {party: _part(amount, parts[party]) for party, amount in held.items()}
+    junior_calls = {party: _part(amount, parts[party]) for party, amount in callable_.items()}
+    at_risk = held | {
+        party: _part(held[party], part_at_risk(auction, party)) for party in parts if party in case.customers
+    }
+    senior = {party: amount - junior[party] for party, amount in at_risk.items()}
+    senior_calls = {party: amount - junior_calls[party] for party, amount in callable_.items()}
+    return [
+        WaterfallStep("non_bidder_funds", "Non-bidders' funds and deposits", "fund", funds(case, first)),
+        WaterfallStep("subordinate_funds", "Subordinate funds and deposits", "fund", junior),
+        WaterfallStep("senior_funds", "Senior funds and deposits", "fund", senior),
+        layer(case, "house_fund"),
+        WaterfallStep(
+            "non_bidder_assessments", "Non-bidders' assessments", "assessment", assessments(case, first)
+        ),
+        WaterfallStep("subordinate_assessments", "Subordinate assessments", "assessment", junior_calls),
+        WaterfallStep("senior_assessments", "Senior assessments", "assessment", senior_calls),
+    ]
