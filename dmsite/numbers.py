@@ -155,7 +155,7 @@ def _why_no_number(shown: str, tidy: str) -> str:
             "Write the number out in full."
         )
     if any(letter.isalpha() for letter in tidy):
-        return f"“{shown}” is not a number. Write it in figures alone, without words."
+        return f"“{shown}” is not a number. Write it out in full, in figures, without words."
     return f"“{shown}” is not a number."
 
 
@@ -164,11 +164,8 @@ def _affixes(shown: str, before: str, after: str) -> tuple[bool, str, bool]:
     leading, trailing = _AFFIX.findall(before), _AFFIX.findall(after)
     tokens = leading + trailing
     currencies = [token for token in tokens if token not in "-+()%"]
-    if unknown := [token for token in currencies if not meanings(token)]:
-        raise Refused(
-            f"“{shown}” is not a number: “{unknown[0]}” is no currency. "
-            "Write it out in full, in figures, without words."
-        )
+    if not all(map(meanings, currencies)):
+        raise Refused(_why_no_number(shown, before + after))
     if len(currencies) > 1 and not frozenset.intersection(*map(meanings, currencies)):
         raise Refused(f"“{shown}” names two currencies.")
     bracketed = "(" in leading and ")" in trailing

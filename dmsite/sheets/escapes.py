@@ -5,7 +5,11 @@ from decimal import Context, Decimal
 
 EXCEL_DIGITS = 15
 
-_FORMULA = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|[\t\r\n])")
+ERROR_VALUE = re.compile(
+    r"#(?:N/A|NV|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|BEZUG|WERT|ZAHL|VALEUR)!|(?:NAME|NOM)\?)$|Err:5\d\d$"
+)
+
+_FORMULA = re.compile(rf"'*(?:\s*[-=+@＝＋－＠]|[\t\r\n]|{ERROR_VALUE.pattern})")
 _NOT_FOR_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _XML_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _AS_EXCEL = Context(prec=EXCEL_DIGITS)

@@ -3,7 +3,7 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -15,6 +15,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from dmsite.numbers import for_typing
+from dmsite.sheets.columns import NUMBERS, Column, Kind
 from dmsite.sheets.escapes import escape_controls, excel_keeps, guard_formula
 
 Value = str | int | Decimal | bool | datetime | None
@@ -58,6 +59,20 @@ def safe_file_name(text: str) -> str:
         ending = found[0] if (found := re.search(r"\.[A-Za-z]{1,5}$", name)) else ""
         name = name.encode()[: _FILE_NAME_BYTES - len(ending)].decode(errors="ignore").rstrip(" .") + ending
     return f"_{name}" if _WINDOWS_DEVICES.match(name) else name or "file"
+
+
+def cell_values(row: Mapping[str, Any], columns: Iterable[Column]) -> list[Value]:
+    """A row as `dms check` prints it, as the cells from which it would be read."""
+
+    def value(column: Column) -> Value:
+        held = row.get(column.name)
+        if column.kind is Kind.FLAG:
+            return "yes" if held else "no"
+        if held is None or held == "":
+            return None
+        return Decimal(held) if column.kind in NUMBERS else str(held)
+
+    return [value(column) for column in columns]
 
 
 def saved(workbook: Workbook) -> bytes:

@@ -1,0 +1,166 @@
+"""The file of a firm's bids. Rows are judged for shape here, and by the rulebook when submitted."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from dmsite import limits
+from dmsite.money import MINOR_PLACES, SIZE_PLACES, fits, negated, part_of, plain, rounded
+from dmsite.numbers import DecimalMark
+from dmsite.sheets.columns import Column, Kind, Layout, Record
+from dmsite.sheets.one_currency import OneCurrency
+from dmsite.sheets.reading import Reading, read
+from dmsite.sheets.writing import Table, cell_values
+
+_WHO = "(member|participant|bidder|we|i|you)?"
+_DIRECTIONS = {"pay": f"{_WHO}(to)?pay(s|ing)?|p", "receive": f"{_WHO}(to)?receiv(es?|ing)|rec|recv|rcv|r"}
+_ACCOUNT = "(account|acct|ac)?"
+_ACCOUNTS = {
+    "house": f"(house|prop|proprietary|own){_ACCOUNT}|h",
+    "customer": f"(customer|client|cust)(origin)?{_ACCOUNT}|c",
+    "sponsored": f"(individuallysegregated)?sponsored(principal)?{_ACCOUNT}",
+}
+
+COLUMNS = (
+    Column("lot", Kind.ID, required=True, also="(fo)?(auction)?lot(number|no|nr|num|id)?"),
+    Column(
+        "size",
+        Kind.PERCENT,
+        required=True,
+        also="(bid|lot)?size(pct|percent)?|(percent(age)?|pct|share|size)(of(the)?lot)?|ofthelot|oflot",
+    ),
+    Column("cash", Kind.MONEY, also="(cash|bid)?amount|cashamountalwaysapositivenumber"),
+    Column("direction", Kind.CHOICE, also=f"{_WHO}pays?(or)?rec(eives?)?", choices=_DIRECTIONS),
+    Column("price", Kind.MONEY, also="(bid|signed)?price((per|for)(100|(the)?wholelot)(of(the)?lot)?)?"),
+    Column("all_or_nothing", Kind.FLAG, also="aon|allorno(ne|thing)(bid)?"),
+    Column(
+        "account",
+        Kind.CHOICE,
+        also="accounttype|(house|prop|proprietary)(account)?(or)?(relevant)?(client|customer).*",
+        choices=_ACCOUNTS,
+    ),
+    Column("customer", also="(sponsoredprincipal)?(customer|client|customerorclient)(name)?(ifapplicable)?"),
+    Column("margin_account", also="marginac(ct|count)(id|number|no)?"),
+    Column("desk", also="desk(hub)?(account)?|hub|tradingdesk"),
+    Column("contact", also="contact(name|person|details)"),
+    Column("currency", Kind.CURRENCY, also="ccy"),
+)
+_WRITTEN = COLUMNS[:-1]
+
+
+def read_bids(
+    content: bytes | str,
+    *,
+    decimal_mark: DecimalMark | None = None,
+    currencies: Mapping[str, str] | None = None,
+) -> Reading:
+    """`currencies` gives each lot's; with it, an amount in any other is refused."""
+    bids = _Bids(currencies or {})
+    layout = Layout(
+        "bids",
+        COLUMNS,
+        limits.BIDS_IN_SUBMISSION,
+        bids.build,
+        lacking=_lacking,
+        sheet_names="bids?(form)?",
+        currency_of=bids.currency_of,
+    )
+    return read(content, layout, decimal_mark=decimal_mark)
+
+
+def bids_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    lines = [cell_values(as_on_a_form(row), _WRITTEN) for row in rows]
+    return Table("Bids", [column.name for column in _WRITTEN], lines)
+
+
+def as_on_a_form(bid: Mapping[str, Any]) -> dict[str, Any]:
+    """A case's bid with its cash positive, beside Pay or Receive. A price stays a price, so exact."""
+    if bid.get("cash") in (None, ""):
+        return dict(bid)
+    cash = Decimal(bid["cash"])
+    return {**bid, "cash": cash.copy_abs(), "direction": "Receive" if cash < 0 else "Pay"}
+
+
+def _lacking(found: set[str]) -> list[str]:
+    if not found & {"cash", "price"}:
+        return ["There is no column headed “cash” (with “direction”) or “price”."]
+    if not found & {"direction", "price"}:
+        return ["There is no column headed “direction”, to say Pay or Receive beside each cash amount."]
+    return []
+
+
+class _Bids:
+    def __init__(self, currencies: Mapping[str, str]) -> None:
+        self.currencies = currencies
+        self.one_currency = OneCurrency()
+
+    def currency_of(self, record: Record) -> str | None:
+        return self.currencies.get(record.texts.get("lot", "")) or record.texts.get("currency")
+
+    def build(self, record: Record) -> dict[str, Any]:
+        self._check_currency(record)
+        _check_size(record)
+        values = record.texts | dict.fromkeys(record.flags, True)
+        values |= {name: plain(number) for name, number in self._size_and_amount(record).items()}
+        return {c.name: values[c.name] for c in _WRITTEN if c.name in values and c.name != "direction"}
+
+    def _check_currency(self, record: Record) -> None:
+        lot, stated = record.texts.get("lot", ""), record.texts.get("currency")
+        if stated and stated != (currency := self.currency_of(record)):
+            record.refuse("currency", f"The bid is in {stated}, but lot {lot} is in {currency}.")
+        else:
+            signs = ({"currency": stated} if stated else {}) | record.signs
+            self.one_currency.check(record, signs, within=lot)
+
+    def _size_and_amount(self, record: Record) -> dict[str, Decimal]:
+        numbers = dict(record.numbers)
+        if not record.filled & {"cash", "price"}:
+            column = "cash" if "direction" in record.filled else "cash or price"
+            record.refuse(column, "The amount is missing. Give cash with Pay or Receive, or a price.")
+        elif "cash" in record.filled:
+            cash = numbers["cash"] = _signed_cash(record)
+            price = numbers.pop("price", None)
+            if price is not None and not record.faults:
+                self._check_agreement(record, cash, price)
+        else:
+            _check_price(record)
+        return numbers
+
+    def _check_agreement(self, record: Record, cash: Decimal, price: Decimal) -> None:
+        places = MINOR_PLACES.get(self.currency_of(record) or "", 2)
+        implied = part_of(price, record.numbers["size"], 100, places)
+        if implied != rounded(cash, places):
+            message = (
+                f"The price makes a payment of {plain(implied)} for this size, but the cash is {plain(cash)}. "
+                "Give only one of them."
+            )
+            record.refuse("price", message)
+
+
+def _check_size(record: Record) -> None:
+    if (size := record.numbers.get("size")) is None:
+        return
+    if not 0 < size <= 100:
+        record.refuse("size", f"The size is {plain(size)}%. It must be above 0% and at most 100% of the lot.")
+    elif not fits(size, SIZE_PLACES):
+        record.refuse("size", f"The size {plain(size)}% has more than {SIZE_PLACES} decimals.")
+
+
+def _check_price(record: Record) -> None:
+    price, direction = record.numbers.get("price"), record.texts.get("direction")
+    if price and direction and (price < 0) != (direction == "receive"):
+        message = (
+            f"The price {plain(price)} contradicts {direction.capitalize()}. "
+            "A price is positive if you pay, and negative if you receive."
+        )
+        record.refuse("price", message)
+
+
+def _signed_cash(record: Record) -> Decimal:
+    cash = record.numbers.get("cash")
+    if cash is not None and cash < 0:
+        message = f"{plain(cash)} is negative, but cash is always positive: Pay or Receive gives the sign."
+        record.refuse("cash", message)
+    if cash != 0 and "direction" not in record.filled:
+        record.refuse("direction", "Pay or Receive is missing.")
+    return negated(cash or "0") if record.texts.get("direction") == "receive" else cash or Decimal(0)

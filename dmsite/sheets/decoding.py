@@ -1,0 +1,82 @@
+"""Bytes to text, in whichever encoding the file was saved."""
+
+import codecs
+import re
+from itertools import islice
+
+from charset_normalizer import from_bytes
+
+from dmsite.faults import Refused
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+_LATIN = ("Windows-1252", "Mac-Roman", "CP850", "Windows-1250")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp950", "cp949"]
+_USUAL_SIGNS = "€£¥\xa0’‘“”„«»–—…°§®©™·•×½¼¾´"
+_SAMPLED_LINES = 300
+
+
+def decode(content: bytes) -> tuple[str, str]:
+    """The text, and the name of its encoding."""
+    if declared := _declared(content):
+        try:
+            return content.decode(declared), declared
+        except UnicodeDecodeError:
+            raise Refused(f"The file is in {declared}, but is damaged or cut short. Save it again.") from None
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:2000])) > 20:
+        raise Refused("The file is neither text nor an Excel workbook. Send it as CSV or XLSX.")
+    try:
+        return content.decode(), "UTF-8"
+    except UnicodeDecodeError:
+        encoding = _code_page(content)
+    try:
+        return content.decode(encoding), encoding
+    except UnicodeDecodeError:
+        raise Refused("The file's encoding cannot be made out. Save it as CSV UTF-8 or as XLSX.") from None
+
+
+def _declared(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each Latin letter.
+    even, odd = content[0:400:2], content[1:400:2]
+    if odd.count(0) > len(odd) / 2 and even.count(0) <= len(even) / 10:
+        return "UTF-16-LE"
+    if even.count(0) > len(even) / 2 and odd.count(0) <= len(odd) / 10:
+        return "UTF-16-BE"
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    """A detector has too little to go on in a few accented names, so the usual pages get the first try."""
+    lines = (line for line in content.splitlines() if not line.isascii())
+    sample = b"\n".join(line[:2000] for line in islice(lines, _SAMPLED_LINES))
+    oddities = {encoding: _oddities(sample.decode(encoding, "replace")) for encoding in _LATIN}
+    latin = min(oddities, key=oddities.__getitem__)
+    runs = re.findall(rb"(?:[\x80-\xff][\x40-\xff]){2,}[\x80-\xff]?", sample)
+    foreign = [run for run in runs if sum(byte > 127 for byte in run) >= max(4, len(run) * 0.6)]
+    if oddities[latin] and foreign:
+        best = from_bytes(b" ".join(foreign), cp_isolation=_OTHER_SCRIPTS).best()
+        return best.encoding if best else latin
+    return latin
+
+
+def _oddities(text: str) -> int:
+    """How much of the text no writer of a Latin alphabet would have typed."""
+    count = len(re.findall(r"[^\x00-\x7f\xa0]{4,}", text))
+    padded = f"  {text} "
+    for found in re.finditer(r"[^\x00-\x7f]", padded):
+        before, letter, after = padded[found.start() - 1 : found.end() + 1]
+        inside_word = before.isalpha() and after.isalpha()
+        if letter.isalpha():
+            misplaced = letter.isupper() and (before.islower() or (inside_word and after.islower()))
+            count += misplaced or letter in "Ÿƒˆˇµ"
+        else:
+            count += letter not in _USUAL_SIGNS or (inside_word and letter not in "’´–—\xa0")
+    return count

@@ -1,0 +1,73 @@
+"""CSV and pasted text."""
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+
+from dmsite.faults import Fault, Refused
+from dmsite.sheets.escapes import ERROR_VALUE, unguard_formula
+from dmsite.sheets.grid import Cell, Row, Sheet, error_cell, trimmed
+
+_SEPARATORS = "\t;,|"
+_DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+_LONGEST_LINE = 100_000
+
+
+def sheets_of_text(text: str, notes: tuple[str, ...] = ()) -> list[Sheet]:
+    """One sheet for each possible separator. The headings then show which is right."""
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if declared := _DECLARED.match(text):
+        # Excel hides this line, so the rows are counted without it.
+        text, separators = text[declared.end() :], declared[1]
+    else:
+        separators = "".join(separator for separator in _SEPARATORS if separator in text) or ","
+    return [
+        Sheet(partial(_rows, text, separator), separator=separator, notes=notes) for separator in separators
+    ]
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    for number, fields in _records(text, separator):
+        if any(fields):
+            cells = {index: _cell(held) for index, field in enumerate(fields) if (held := trimmed(field))}
+            if cells:
+                yield Row(number, cells, width=len(fields))
+
+
+def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    taken: list[str] = []
+
+    def lines() -> Iterator[str]:
+        for found in _LINE.finditer(text):
+            if len(found[0]) > _LONGEST_LINE:
+                raise Refused(Fault(f"The line has over {_LONGEST_LINE:,} characters.", f"Row {number}"))
+            taken.append(found[0])
+            yield found[0]
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
+    for number in count(1):
+        taken.clear()
+        try:
+            yield number, next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            # Text after a closing quote is harmless. A quote left open would swallow the rows below it.
+            if len(taken) != 1 or taken[0].count('"') % 2:
+                message = 'A quotation mark (") is opened here and never properly closed.'
+                raise Refused(Fault(message, f"Row {number}")) from None
+            yield number, next(csv.reader(taken, delimiter=separator, skipinitialspace=True))
+
+
+def _cell(text: str) -> Cell:
+    if text[0] not in "'=#E":
+        return text
+    if ERROR_VALUE.match(text):
+        return error_cell(text)
+    if kept := _KEPT_AS_TEXT.fullmatch(text):  # ="007" is how reports keep a leading zero from Excel.
+        return kept[1]
+    return unguard_formula(text)

@@ -1,0 +1,102 @@
+"""The file of members: read from CSV or XLSX, and written back. Needs no settings or database."""
+
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from dmsite import limits
+from dmsite.money import MINOR_PLACES, fits, plain
+from dmsite.numbers import DecimalMark
+from dmsite.sheets.columns import Column, Kind, Layout, Record
+from dmsite.sheets.one_currency import OneCurrency
+from dmsite.sheets.reading import Reading, read
+from dmsite.sheets.writing import Table, Value, cell_values
+
+_FIRM = "(clearing)?(member|participant|firm)"
+_FUND = "(guarant(y|ee)|default|clearing)?fund(contribution|amount)?"
+_MARGIN = "margin "
+_RESERVED_IDS = ("house", "defaulter")
+_EMAIL = re.compile(r"[^@\s,;<>]+@[^@\s,;<>]+")
+
+COLUMNS = (
+    Column("id", Kind.ID, required=True, also=f"{_FIRM}(id|code|number|no|mnemonic)|mnemonic|code"),
+    Column("name", required=True, also=f"{_FIRM}(name)?|(full)?legalname"),
+    Column("fund", Kind.MONEY, required=True, also=_FUND, dash_is_zero=True),
+    Column("wwr_fund", Kind.MONEY, also=f"(specific)?(wwr|wrongwayrisk)({_FUND})?", dash_is_zero=True),
+    Column("assessment", Kind.MONEY, also="assessment(s|amount|cap|contribution)", dash_is_zero=True),
+    Column("email", also="(contact)?email(address)?"),
+    Column("lei", Kind.ID, also="legalentityidentifier|leicode"),
+    Column("affiliate_group", also="affiliates?(group)?"),
+    Column("margin", Kind.MONEY, also="(?:initial[ _])?margin", family=True, dash_is_zero=True),
+    Column("currency", Kind.CURRENCY, also="ccy"),
+)
+_PRINTED = COLUMNS[:-2]
+
+
+def read_members(
+    content: bytes | str, *, decimal_mark: DecimalMark | None = None, currency: str | None = None
+) -> Reading:
+    """`currency` is the house's; given it, amounts in any other are refused."""
+    layout = Layout(
+        "members",
+        COLUMNS,
+        limits.PARTIES,
+        _Members(currency).build,
+        sheet_names="(clearing)?members?|register",
+        currency_of=lambda record: currency,
+    )
+    return read(content, layout, decimal_mark=decimal_mark)
+
+
+def members_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    groups = sorted({group for row in rows for group in row.get("margin") or {}})
+
+    def line(row: Mapping[str, Any]) -> list[Value]:
+        margins = row.get("margin") or {}
+        return [*cell_values(row, _PRINTED), *(Decimal(margins.get(group, 0)) for group in groups)]
+
+    headings = [*(column.name for column in _PRINTED), *(_MARGIN + group for group in groups)]
+    return Table("Members", headings, [line(row) for row in rows])
+
+
+class _Members:
+    def __init__(self, currency: str | None) -> None:
+        self.currency = currency
+        self.rows_by_id: dict[str, int] = {}
+        self.one_currency = OneCurrency()
+
+    def build(self, record: Record) -> dict[str, Any]:
+        self._check_id(record)
+        self._check_amounts(record)
+        if (email := record.texts.get("email")) and not _EMAIL.fullmatch(email):
+            record.refuse("email", f"“{email}” is not one email address.")
+        amounts = {name: plain(amount) for name, amount in record.numbers.items()}
+        values = record.texts | amounts
+        member: dict[str, Any] = {c.name: values[c.name] for c in _PRINTED if c.name in values}
+        margins = {
+            name.removeprefix(_MARGIN): amount
+            for name, amount in amounts.items()
+            if name.startswith(_MARGIN) and amount != "0"
+        }
+        return member | {"margin": margins} if margins else member
+
+    def _check_id(self, record: Record) -> None:
+        if not (member := record.texts.get("id")):
+            return
+        if member in _RESERVED_IDS:
+            record.refuse("id", f"The id “{member}” is kept for the {member}. Choose another.")
+        elif (first := self.rows_by_id.setdefault(member, record.number)) != record.number:
+            record.refuse("id", f"The id “{member}” is in row {first} too. List each member once.")
+
+    def _check_amounts(self, record: Record) -> None:
+        for name, amount in record.numbers.items():
+            if amount < 0:
+                record.refuse(name, f"{plain(amount)} is negative. It must be 0 or more.")
+            elif self.currency and not fits(amount, MINOR_PLACES[self.currency]):
+                record.refuse(name, f"{plain(amount)} has more decimals than {self.currency} has.")
+        stated = record.texts.get("currency")
+        if stated and self.currency and stated != self.currency:
+            record.refuse("currency", f"The row is in {stated}, but its amounts must be in {self.currency}.")
+        else:
+            self.one_currency.check(record, ({"currency": stated} if stated else {}) | record.signs)
