@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from functools import cache, lru_cache
 from typing import Any
 
@@ -10,18 +11,58 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 from django.conf import settings
+from django.db import connection
 
 from dmsite import canonical
-from dmsite.home import secret_in
+from dmsite.faults import require
+from dmsite.home import secret_in, using
+from dmsite.models import KeyFingerprint
 
 _FORMAT = b"\x01"
 _NONCE_BYTES = 12
+_PUT_BACK = "Put back your copy of that key: sealed bids cannot be read without it."
+
+
+def _master() -> bytes:
+    path = settings.MASTER_KEY_FILE
+    if not path.exists():
+        check_against_database()
+    secret = secret_in(path)
+    require(re.fullmatch("[0-9a-fA-F]{64}", secret), f"The master key in {path} is damaged. {_PUT_BACK}")
+    return bytes.fromhex(secret)
 
 
 @cache
 def _derived(purpose: str) -> bytes:
-    master = bytes.fromhex(secret_in(settings.MASTER_KEY_FILE))
-    return HKDF(SHA256(), length=32, salt=None, info=f"ccp-dms {purpose}".encode()).derive(master)
+    return HKDF(SHA256(), length=32, salt=None, info=f"ccp-dms {purpose}".encode()).derive(_master())
+
+
+def fingerprint() -> str:
+    return _derived("fingerprint").hex()
+
+
+def check(expected: str, owner: str) -> None:
+    """Refuse unless the master key is there, and is the one with which `owner` was made."""
+    path = settings.MASTER_KEY_FILE
+    with using(path):
+        require(
+            path.exists(), f"The master key {path} is missing, and {owner} was made with one. {_PUT_BACK}"
+        )
+    require(
+        fingerprint() == expected,
+        f"The master key {path} is not the one that {owner} was made with. {_PUT_BACK}",
+    )
+
+
+def check_against_database() -> None:
+    has_table = KeyFingerprint._meta.db_table in connection.introspection.table_names()
+    if has_table and (remembered := KeyFingerprint.objects.first()):
+        check(remembered.value, "this database")
+
+
+def remember() -> None:
+    """Tie a new database to the master key, which is made now if there is none."""
+    KeyFingerprint.objects.get_or_create(pk=1, defaults={"value": fingerprint()})
 
 
 def _encrypt(cipher: AESGCM, content: bytes, label: str) -> bytes:

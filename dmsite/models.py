@@ -29,3 +29,15 @@ class Mail(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True)
+
+
+class KeyFingerprint(models.Model):
+    """One row, which tells the master key that this database was made with and gives nothing of it away."""
+
+    value = models.CharField(max_length=64)
+
+
+class Heartbeat(models.Model):
+    """One row: when the sweep last ran."""
+
+    at = models.DateTimeField()

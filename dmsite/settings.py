@@ -4,13 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import django_stubs_ext
-import environ
 
-from dmsite import limits
+from dmsite import environment, limits
 from dmsite.home import home_folder, secret_in
 
 django_stubs_ext.monkeypatch()
-env = environ.Env()
 
 HOME = home_folder()
 _PACKAGE = Path(__file__).resolve().parent
@@ -18,16 +16,27 @@ _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 DEMO = False
-HOUSE_NAME = env.str("DMS_HOUSE_NAME", "The clearing house")
-HOUSE_CURRENCY = env.str("DMS_CURRENCY", "USD")
-TIME_ZONE = env.str("DMS_TIME_ZONE", "UTC")
-SITE_URL = env.str("DMS_URL", "http://127.0.0.1:8000").rstrip("/")
-REDIS_URL = env.str("REDIS_URL", "")
-SENDS_MAIL = bool(env.str("EMAIL_URL", ""))
+HOUSE_NAME = environment.text("DMS_HOUSE_NAME", "The clearing house")
+HOUSE_CURRENCY = environment.currency()
+TIME_ZONE = environment.time_zone()
+SITE_URL = environment.site_url(HOME)
+REDIS_URL = environment.redis_url()
+WEB_WORKERS = environment.web_workers()
+
+MAIL_SERVER = environment.mail_server()
+SENDS_MAIL = bool(MAIL_SERVER)
+DEFAULT_FROM_EMAIL = environment.sender(SITE_URL)
 
 SECRET_KEY = secret_in(HOME / "keys" / "django.key")
 MASTER_KEY_FILE = HOME / "keys" / "master.key"
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", environment.host_of(SITE_URL)]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if environment.text("DMS_URL") else []
+if SITE_URL.startswith("https:"):
+    ALLOWED_HOSTS = [environment.host_of(SITE_URL)]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "dmsite",
@@ -45,8 +54,11 @@ INSTALLED_APPS = [
     "allauth.account",
 ]
 MIDDLEWARE = [
+    "dmsite.health.healthz",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "dmsite.logs.log_requests",
+    "dmsite.pool.fresh_connections",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -78,23 +90,9 @@ FORM_RENDERER = "dmsite.forms.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
+STORAGES = {"staticfiles": {"BACKEND": "dmsite.static_files.Versioned"}}
 
-DATABASES: dict[str, dict[str, Any]]
-if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db("DATABASE_URL")}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": HOME / "dms.sqlite3",
-            # SQLite has no row locks, so every transaction takes the write lock as it starts.
-            "OPTIONS": {
-                "transaction_mode": "IMMEDIATE",
-                "timeout": 30,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-            },
-        }
-    }
+DATABASES = {"default": environment.database(HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 USE_TZ = True
 USE_I18N = False
@@ -110,6 +108,23 @@ ACCOUNT_EMAIL_VERIFICATION = "none"
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 16 * limits.BIDS_IN_SUBMISSION
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
+
+LOGGING: dict[str, Any] = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": "dmsite.logs.JsonLines"}},
+    "filters": {"faults": {"()": "dmsite.logs.FaultsOnly"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "dmsite": {"level": environment.log_level()},
+        "django": {"level": "WARNING"},
+        "django.request": {"filters": ["faults"]},
+    },
+}
+
+# Functions that each web worker calls in the background as it starts, so that no page waits for them.
+WARM_UPS: list[str] = []
 
 # Each is a `dmsite.sweep.Step`, named here because the ground floor imports no app.
 SWEEP_STEPS: list[str] = []

@@ -6,6 +6,8 @@ from pkgutil import resolve_name
 
 from django.conf import settings
 
+from dmsite import health
+
 
 @dataclass(frozen=True, slots=True)
 class Step:
@@ -27,3 +29,8 @@ def run_due(*, slow: bool = False) -> None:
     for step in steps(slow=slow).values():
         for row_id in list(step.due()):
             step.run(row_id)
+
+
+def is_late() -> bool:
+    """Whether nothing has looked for due work lately, so that auctions are not opening or closing."""
+    return health.sweep_is_late()

@@ -12,7 +12,9 @@ for name in ("REDIS_URL", "EMAIL_URL", "DMS_URL"):
     os.environ.pop(name, None)
 
 from dmsite.settings import *  # noqa: E402, F403
-from dmsite.settings import DATABASES, HOME  # noqa: E402
+from dmsite.settings import DATABASES, HOME, MASTER_KEY_FILE, secret_in  # noqa: E402
+
+secret_in(MASTER_KEY_FILE)
 
 if not os.environ["DATABASE_URL"]:
     # A file, so that the threads of a live server each have their own connection.

@@ -1,0 +1,127 @@
+"""Reads the environment for the settings, and refuses a bad value by its variable's name."""
+
+import os
+import zoneinfo
+from email.utils import parseaddr
+from pathlib import Path
+from typing import Any
+from urllib.parse import SplitResult, unquote, urlsplit
+
+import environ
+
+from dmsite.faults import require
+from dmsite.home import private_file
+from dmsite.money import MINOR_PLACES
+
+ADDRESS_FILE = "address"
+_SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465, "smtps": 465}
+_LOG_LEVELS = ("INFO", "WARNING", "ERROR")
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def _address(name: str, schemes: tuple[str, ...], example: str, *, needs_host: bool = True) -> SplitResult:
+    try:
+        parts = urlsplit(text(name))
+        sound = parts.scheme in schemes and parts.port != 0 and bool(parts.hostname or not needs_host)
+    except ValueError:
+        sound = False
+    # The value is not repeated, because it may hold a password.
+    require(sound, f"This must be an address such as {example}.", name)
+    return parts
+
+
+def currency() -> str:
+    code = text("DMS_CURRENCY", "USD").upper()
+    require(code in MINOR_PLACES, f"{code!r} is not a currency code such as USD or EUR.", "DMS_CURRENCY")
+    return code
+
+
+def time_zone() -> str:
+    name = text("DMS_TIME_ZONE", "UTC")
+    known = name == "UTC" or name in zoneinfo.available_timezones()
+    require(known, f"{name!r} is not a time zone such as Europe/London.", "DMS_TIME_ZONE")
+    return name
+
+
+def log_level() -> str:
+    level = text("DMS_LOG_LEVEL", "WARNING").upper()
+    require(level in _LOG_LEVELS, f"This must be one of {', '.join(_LOG_LEVELS)}.", "DMS_LOG_LEVEL")
+    return level
+
+
+def web_workers() -> int:
+    count = text("DMS_WEB_WORKERS", str(min(max(os.cpu_count() or 1, 2), 4)))
+    require(count.isdecimal() and 1 <= int(count) <= 64, "This must be from 1 to 64.", "DMS_WEB_WORKERS")
+    return int(count)
+
+
+def site_url(home: Path) -> str:
+    """DMS_URL, or else the address at which this home was last served."""
+    if not text("DMS_URL"):
+        served = home / ADDRESS_FILE
+        return (served.read_text() if served.exists() else "") or "http://127.0.0.1:8000"
+    parts = _address("DMS_URL", ("http", "https"), "https://dms.example.com")
+    bare = not (parts.path.strip("/") or parts.query or parts.fragment or parts.username)
+    require(bare, "Give the scheme and host alone, such as https://dms.example.com.", "DMS_URL")
+    usual_port = ":443" if parts.scheme == "https" else ":80"
+    return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}"
+
+
+def host_of(url: str) -> str:
+    host = urlsplit(url).hostname or ""
+    return f"[{host}]" if ":" in host else host
+
+
+def redis_url() -> str:
+    if text("REDIS_URL"):
+        parts = _address("REDIS_URL", ("redis", "rediss"), "redis://127.0.0.1:6379/0")
+        number = parts.path.strip("/") or "0"
+        require(number.isdecimal(), "The part after the host must be a database number.", "REDIS_URL")
+    return text("REDIS_URL")
+
+
+def database(home: Path) -> dict[str, Any]:
+    if not text("DATABASE_URL"):
+        return {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": private_file(home / "dms.sqlite3"),
+            # SQLite has no row locks, so every transaction takes the write lock as it starts.
+            "OPTIONS": {
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 30,
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            },
+        }
+    example = "postgresql://user:password@host:5432/name"
+    _address("DATABASE_URL", ("postgres", "postgresql"), example, needs_host=False)
+    config: dict[str, Any] = environ.Env.db_url_config(text("DATABASE_URL"))
+    require(config.get("NAME"), f"This must end with the database's name, as in {example}.", "DATABASE_URL")
+    # Without these, a database host that vanishes would hold its connections for many minutes.
+    patience = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
+    config["OPTIONS"] = patience | {"tcp_user_timeout": 25_000} | config.get("OPTIONS", {})
+    return config
+
+
+def mail_server() -> dict[str, Any]:
+    """The arguments of Django's SMTP backend; none if the house sends no mail."""
+    if not text("EMAIL_URL"):
+        return {}
+    parts = _address("EMAIL_URL", tuple(_SMTP_PORTS), "smtp+tls://user:password@mail.example.com:587")
+    return {
+        "host": parts.hostname,
+        "port": parts.port or _SMTP_PORTS[parts.scheme],
+        "username": unquote(parts.username or ""),
+        "password": unquote(parts.password or ""),
+        "use_tls": parts.scheme == "smtp+tls",
+        "use_ssl": parts.scheme in ("smtp+ssl", "smtps"),
+    }
+
+
+def sender(site: str) -> str:
+    given = text("DMS_MAIL_FROM", f"dms@{host_of(site) if text('DMS_URL') else 'localhost'}")
+    sound = given.isprintable() and all(parseaddr(given)[1].partition("@"))
+    require(sound, "This must be a mail address such as auctions@example.com.", "DMS_MAIL_FROM")
+    return given

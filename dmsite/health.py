@@ -1,0 +1,61 @@
+"""Whether the database answers and the sweep ran lately."""
+
+import time
+from datetime import timedelta
+from pathlib import Path
+
+from django.conf import settings
+from django.db import Error, connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
+
+from dmsite import clock, pool
+from dmsite.middleware import Handler
+from dmsite.models import Heartbeat
+
+LATE_AFTER = timedelta(seconds=12)
+
+
+def _heartbeat_file() -> Path:
+    """SQLite has one writer at a time, and a heartbeat should not make a bid wait."""
+    return Path(settings.HOME, "heartbeat")
+
+
+def beat() -> None:
+    if connection.vendor == "sqlite":
+        _heartbeat_file().touch(mode=0o600)
+    else:
+        Heartbeat.objects.bulk_create(
+            [Heartbeat(pk=1, at=clock.now())],
+            update_conflicts=True,
+            unique_fields=["pk"],
+            update_fields=["at"],
+        )
+
+
+def sweep_is_late() -> bool:
+    if connection.vendor != "sqlite":
+        return not Heartbeat.objects.filter(at__gt=clock.now() - LATE_AFTER).exists()
+    file = _heartbeat_file()
+    return not file.exists() or time.time() - file.stat().st_mtime > LATE_AFTER.total_seconds()
+
+
+def _findings() -> dict[str, str]:
+    try:
+        pool.replace_dropped_connections()
+        Heartbeat.objects.exists()
+        return {"database": "ok", "sweep": "late" if sweep_is_late() else "ok"}
+    except Error:
+        return {"database": "down", "sweep": "unknown"}
+
+
+def healthz(get_response: Handler) -> Handler:
+    """Answers ahead of the checks on host and scheme: a load balancer asks by address, in plain HTTP."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path not in ("/healthz", "/healthz/"):
+            return get_response(request)
+        findings = _findings()
+        status = 200 if set(findings.values()) == {"ok"} else 503
+        return JsonResponse(findings, status=status, headers={"Cache-Control": "no-store"})
+
+    return middleware

@@ -1,0 +1,14 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand
+
+from dmsite import keys, startup
+
+
+class Command(BaseCommand):
+    help = "Print the house's public key, with which a firm checks its receipts."
+    requires_system_checks = []
+
+    def handle(self, **_: Any) -> str:
+        startup.prepare()
+        return keys.public_key()

@@ -1,0 +1,1 @@
+"""The processes behind `dms serve` and `dms worker`."""

@@ -1,0 +1,71 @@
+"""`dms serve`: the web server and, without Redis, the embedded loop."""
+
+import ipaddress
+import socket
+
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.core.handlers.wsgi import WSGIHandler
+from django.urls import get_resolver
+
+from dmsite import environment, startup
+from dmsite.faults import Refused, require
+from dmsite.home import using
+from dmsite.running import loop, web
+from dmsite.running.supervisor import supervise
+
+HOST = "127.0.0.1"
+PORT = 8000
+
+
+def listen(port: int = PORT, host: str = HOST) -> socket.socket:
+    """Take the port (any free one for 0), and point links at it unless DMS_URL is set."""
+    require(0 <= port <= 65535, "A port is a number from 1 to 65535.", "--port")
+    try:
+        family, _, _, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+        listener = socket.create_server(address[:2], family=family, backlog=2048)
+    except (OSError, UnicodeError) as error:
+        cause = str(getattr(error, "strerror", None) or "Not a host name").partition(" (")[0]
+        raise Refused(
+            f"Cannot serve on port {port} of {host}: {cause}. Choose another --port or --host."
+        ) from None
+    if not environment.text("DMS_URL"):
+        settings.SITE_URL = _address_of(listener)
+        settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, host, environment.host_of(settings.SITE_URL)]
+    return listener
+
+
+def serve(listener: socket.socket) -> None:
+    """Migrate, then serve until stopped.
+
+    This forks, and a library's threads do not survive a fork: draw no chart or PDF in this process first.
+    """
+    startup.prepare()
+    with using(record := settings.HOME / environment.ADDRESS_FILE):
+        # Other commands put this address in the links that they make.
+        record.write_text(_address_of(listener))
+    # Everything is imported once, here, so that each process starts at once and they share the memory.
+    application = WSGIHandler()
+    get_resolver().check()
+    parts = {} if settings.REDIS_URL else loop.parts()
+    print(*_greeting(_address_of(listener)), sep="\n")
+    supervise({"web": lambda: web.Server(listener, application).run(), **parts})
+
+
+def _address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    if ipaddress.ip_address(host).is_unspecified:
+        host = socket.gethostname()
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def _greeting(address: str) -> list[str]:
+    lines = [
+        f"Serving at {address}/" + ("" if address == settings.SITE_URL else f" for {settings.SITE_URL}/")
+    ]
+    if settings.REDIS_URL:
+        lines.append("REDIS_URL is set, so auctions open and close only while `dms worker` runs.")
+    if not get_user_model().objects.filter(drill=None).exists():
+        lines.append("Nobody can sign in yet. Create the first manager in another terminal:")
+        lines.append('  dms firstmanager --email you@example.com --name "Your Name"')
+    return lines

@@ -1,0 +1,31 @@
+"""What every command that uses the database calls first."""
+
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+
+from dmsite import keys, locks
+from dmsite.faults import require
+
+LOCK = "start-up"
+
+
+def prepare() -> None:
+    """Check the master key and bring the tables up to date. Any number of processes may call it at once."""
+    with locks.held(LOCK, wait=True):
+        # The key comes first, so that a host with the wrong one changes nothing.
+        keys.check_against_database()
+        if _needs_migrating():
+            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        keys.remember()
+
+
+def _needs_migrating() -> bool:
+    executor = MigrationExecutor(connection)
+    loader = executor.loader
+    unknown = set(loader.applied_migrations) - set(loader.disk_migrations)
+    require(
+        not any(app in loader.migrated_apps for app, _ in unknown),
+        "The database was upgraded by a later version of ccp-dms. Install that version here too.",
+    )
+    return bool(executor.migration_plan(loader.graph.leaf_nodes()))
