@@ -9,7 +9,7 @@ import iso4217
 Exact = int | Decimal | Fraction
 
 SIZE_PLACES = 4
-WHOLE_LOT = 100 * 10**SIZE_PLACES
+WHOLE_LOT: int = 100 * 10**SIZE_PLACES
 """100% of a lot, in the units of 0.0001% in which the rules count sizes."""
 
 MINOR_PLACES: dict[str, int] = {

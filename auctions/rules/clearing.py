@@ -6,7 +6,7 @@ from fractions import Fraction
 from operator import attrgetter
 
 from auctions.rules.values import Bid, Lot
-from dmsite.money import WHOLE_LOT, apportion, to_units
+from dmsite.money import WHOLE_LOT, apportion, divide
 
 FAILURES = {
     "decision": "The house decided not to sell this lot.",
@@ -128,7 +128,9 @@ def _allocate(offers: Sequence[Bid], level: int, fill: int) -> tuple[list[Bid], 
 
 def total_payment(lot: Lot, price: Fraction | None, sold: int) -> int:
     """Everyone trades at the clearing price. In minor units of the lot's currency."""
-    return 0 if price is None else to_units(price * sold / WHOLE_LOT, lot.places)
+    if price is None:
+        return 0
+    return divide(price.numerator * sold * 10**lot.places, price.denominator * WHOLE_LOT)
 
 
 def payments(lot: Lot, clearing: Clearing) -> dict[str, int]:
@@ -137,4 +139,4 @@ def payments(lot: Lot, clearing: Clearing) -> dict[str, int]:
 
 def converted(lot: Lot, payment: int, places: int) -> int:
     """A lot's total payment in minor units of the case's currency, rounded lot by lot."""
-    return to_units(Fraction(payment, 10**lot.places) * lot.fx, places)
+    return divide(payment * lot.fx.numerator * 10**places, lot.fx.denominator * 10**lot.places)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import StrEnum
 
+from auctions.rules.paragraphs import ICC, ICEU, ICSG, Paragraphs
+
 
 class Weight(StrEnum):
     """What shares the minimum bid requirement among the members [2.2]."""
@@ -65,6 +67,7 @@ class ExcusalDeadline:
 class Rulebook:
     id: str
     name: str
+    paragraphs: Paragraphs
     # The arithmetic.
     weight: Weight
     order: Order
@@ -102,6 +105,7 @@ class Rulebook:
 _ICC_2019 = Rulebook(
     id="icc-2019",
     name="ICE Clear Credit (2019)",
+    paragraphs=ICC,
     weight=Weight.FUND,
     order=Order.TRANCHES,
     ranking=None,
@@ -140,6 +144,7 @@ _UNSTATED_IN_SEQUENCE = frozenset({"transfer_follows_affiliate", "later_auction"
 _ICSG = Rulebook(
     id="icsg",
     name="ICE Clear Singapore",
+    paragraphs=ICSG,
     weight=Weight.EQUAL,
     order=Order.LOSERS_FIRST,
     ranking=Ranking.ALL_BIDS,
@@ -167,6 +172,7 @@ _ICEU_ORIGINAL = replace(
     _ICSG,
     id="iceu-original",
     name="ICE Clear Europe F&O (original)",
+    paragraphs=ICEU,
     order=Order.BY_RANK,
     customer_bids_count_for_member=False,
     sponsored_principals=True,

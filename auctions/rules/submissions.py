@@ -9,7 +9,7 @@ from auctions.rules.bid_reader import read_own_bid
 from auctions.rules.fields import Fields, shown
 from auctions.rules.rulebooks import Rulebook
 from auctions.rules.validity import void_bids
-from auctions.rules.values import Bid, Json, Lot
+from auctions.rules.values import SCALE, Bid, Json, Lot
 from auctions.rules.wording import size_words
 from dmsite.faults import Fault
 from dmsite.money import SIZE_PLACES, from_units
@@ -17,6 +17,19 @@ from dmsite.money import SIZE_PLACES, from_units
 
 def read_own_bids(bids: Sequence[Json]) -> list[Bid]:
     return [read_own_bid(bid, index) for index, bid in enumerate(bids)]
+
+
+def read_own_lot(lot: Json) -> Lot:
+    """The terms of a lot that a firm's own bids depend on."""
+    fields = Fields(lot, "", [])
+    return Lot(
+        id=fields.text("id"),
+        currency=fields.text("currency"),
+        fx=Fraction(fields.number("fx") or SCALE, SCALE),
+        min_size=fields.size("min_size") or 0,
+        max_bids=fields.count("max_bids"),
+        juniorization=fields.flag("juniorization", True),
+    )
 
 
 def price_of(bid: Json) -> Fraction:
@@ -53,9 +66,7 @@ def check_submission(
             accepted = bid._replace(ruling="accepted") if bid.lot in may_bid_small else bid
             by_lot.setdefault(bid.lot, []).append(accepted)
     for lot_id, lot_bids in by_lot.items():
-        fields = Fields(lots[lot_id], "", [])
-        lot = Lot(id=lot_id, min_size=fields.size("min_size") or 0, max_bids=fields.count("max_bids"))
-        found += _lot_faults(rulebook, lot, lot_bids)
+        found += _lot_faults(rulebook, read_own_lot({**lots[lot_id], "id": lot_id}), lot_bids)
     return [Fault(message, f"bids[{index}].{name}") for index, name, message in sorted(found)]
 
 

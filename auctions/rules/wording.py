@@ -1,13 +1,56 @@
 """How the rules put their figures into sentences."""
 
+from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
-from auctions.rules.values import ONE_PERCENT
-from dmsite.money import percent, rounded
+from auctions.rules.values import ONE_PERCENT, Json
+from dmsite.money import Exact, percent, rounded, with_currency
 
 ALLOCATION_PLACES = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One step of an explanation."""
+
+    text: str
+    paragraph: str = ""
+    """Of this rulebook's text. Empty where the terms do not speak of it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Voice:
+    """How a sentence names the party: as the reader, or by its name."""
+
+    who: str
+    whose: str
+
+
+def voice(case: Json, party_id: str, *, own: bool) -> Voice:
+    if own:
+        return Voice("Your firm", "Your")
+    name = party_name(case, party_id)
+    return Voice(name, f"{name}'s")
+
+
+def party_name(case: Json, party_id: str) -> str:
+    parties = [*(case.get("members") or ()), *(case.get("direct_customers") or ())]
+    return next((party.get("name") or party_id for party in parties if party["id"] == party_id), party_id)
 
 
 def size_words(units: int | Fraction) -> str:
     """A size or an allocation, counted in units of 0.0001%, as "12.5%"."""
     return percent(rounded(Fraction(units, ONE_PERCENT), ALLOCATION_PLACES))
+
+
+def share_words(share: str) -> str:
+    """A fraction of 1 as a percentage."""
+    return percent(Decimal(share).scaleb(2))
+
+
+def price_words(price: Exact | str, currency: str) -> str:
+    """A price with who pays it, because a sign alone is easily misread."""
+    value = Decimal(price) if isinstance(price, str) else price
+    direction = " (the bidder pays)" if value > 0 else " (the bidder receives)" if value < 0 else ""
+    return with_currency(value, currency) + direction

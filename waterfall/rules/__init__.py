@@ -1,8 +1,32 @@
 """Who pays, as plain exact Python: a case's JSON goes in and its result's JSON comes out."""
 
+from auctions.rules import Step, explain_requirement
+from waterfall.rules.allocation_story import explain_allocation
 from waterfall.rules.book import ranked_book
+from waterfall.rules.charge_story import explain_charge
+from waterfall.rules.desk_hints import Hint, hints
+from waterfall.rules.fills import loss_by_fill, loss_curves
+from waterfall.rules.marks import unsold_at_mark
 from waterfall.rules.privacy import own_part
 from waterfall.rules.readings import READINGS
 from waterfall.rules.result import exact_shares, replay
+from waterfall.rules.summaries import charge_differences, layers
 
-__all__ = ["READINGS", "exact_shares", "own_part", "ranked_book", "replay"]
+__all__ = [
+    "READINGS",
+    "Hint",
+    "Step",
+    "charge_differences",
+    "exact_shares",
+    "explain_allocation",
+    "explain_charge",
+    "explain_requirement",
+    "hints",
+    "layers",
+    "loss_by_fill",
+    "loss_curves",
+    "own_part",
+    "ranked_book",
+    "replay",
+    "unsold_at_mark",
+]

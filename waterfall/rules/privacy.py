@@ -9,7 +9,7 @@ _PUBLIC = ("outcome", "currency", "sold", "price", "thresholds")
 _BY_PARTY = ("requirements", "next_requirements", "standings", "bid_prices", "senior_shares")
 _BY_BID = ("allocations", "payments")
 _OF_PARTY = (
-    "non_bidder", "missed_lots", "winner", "in_breach", "readings", "rank_price",
+    "non_bidder", "missed_lots", "winner", "in_breach", "readings", "ranked", "rank_price",
     "subordinate_part", "subordinate_amount",
 )  # fmt: skip
 

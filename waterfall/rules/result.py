@@ -48,11 +48,7 @@ def _result(settlement: Settlement) -> Json:
         "loss": units_text(settlement.loss, case.places),
         "uncovered": units_text(settlement.uncovered, case.places),
         "charges": _charges(settlement),
-        "steps": [
-            _step(case, step, charges)
-            for step, charges in zip(settlement.steps, settlement.charges, strict=True)
-            if step.available
-        ],
+        "steps": step_entries(settlement),
         "parties": _parties(settlement, readings),
         "readings": [{"key": key, "text": READINGS[key]} for key in readings],
     }
@@ -136,6 +132,12 @@ def _charges(settlement: Settlement) -> Json:
     }
 
 
+def step_entries(settlement: Settlement) -> list[Json]:
+    """Every step that holds anything, in order, whether the loss reaches it or not."""
+    pairs = zip(settlement.steps, settlement.charges, strict=True)
+    return [_step(settlement.auction.case, step, charges) for step, charges in pairs if step.available]
+
+
 def _step(case: Case, step: WaterfallStep, charges: Mapping[str, int]) -> Json:
     available, used, places = step.available, sum(charges.values()), case.places
     return {
@@ -177,6 +179,8 @@ def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> 
             entry["follows"] = place
         if party in case.members and case.members[party].in_breach:
             entry["in_breach"] = True
+        if case.rulebook.ranking and party in case.members:
+            entry["ranked"] = party in settlement.rank_prices
         if party in settlement.rank_prices:
             entry["rank_price"] = rounded_text(settlement.rank_prices[party], case.places)
         if party in junior:

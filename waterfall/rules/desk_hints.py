@@ -1,0 +1,118 @@
+"""What deserves a second look before a result is proposed. No text names a party or a price limit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from auctions.rules.auction import LotOutcome, run_auction
+from auctions.rules.bidders_view import looks_mirrored
+from auctions.rules.case_reader import read_case
+from auctions.rules.clearing import best_first
+from auctions.rules.values import LEVELS, SCALE, Bid, Json, Lot
+from auctions.rules.wording import size_words
+from dmsite.money import WHOLE_LOT, with_currency
+from waterfall.rules.fills import stretches
+from waterfall.rules.marks import Marks, mark_of
+
+FEWEST_TO_COMPARE = 4
+FAR_IN_DEVIATIONS = 6
+FAR_IN_MARGINS = Fraction(3, 2)
+THIN_COVER = Fraction(6, 5)
+FEWEST_BIDDERS = 3
+TAIL_OF_FILL = Fraction(1, 5)
+COSTLY_PART_OF_LOSS = Fraction(1, 5)
+
+
+@dataclass(frozen=True, slots=True)
+class Hint:
+    lot: str
+    bid: str | None
+    kind: str
+    """`wrong_sign`, `outlier`, `thin_book`, `dominant_winner` or `costly_tail`."""
+    text: str
+
+
+def hints(case: Json, result: Json, marks: Marks) -> list[Hint]:
+    auction = run_auction(read_case(case))
+    loss = Fraction(Decimal(result["loss"]))
+    found: list[Hint] = []
+    for outcome in auction.lots:
+        found += _odd_bids(outcome, mark_of(marks, outcome.lot))
+        found += _thin_book(outcome)
+        found += _dominant_winner(outcome)
+        found += _costly_tail(outcome, loss, auction.case.currency)
+    return found
+
+
+def _far(lot: Lot, reference: Fraction) -> Fraction:
+    """How far from a reference price is far: by the lot's margin, or else by the price's own size."""
+    return FAR_IN_MARGINS * lot.margin / lot.fx if lot.margin else abs(reference)
+
+
+def _odd_bids(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
+    """Only bids in the book, so that excluding one settles its hint."""
+    lot, book = outcome.lot, outcome.clearing.book
+    middle = book[len(book) // 2] if len(book) >= FEWEST_TO_COMPARE else None
+    if middle and mark is not None and 0 < _far(lot, mark) < abs(middle.price - mark):
+        text = (
+            f"The middle bid, at {with_currency(middle.price, lot.currency)}, is far from the mark of "
+            f"{with_currency(mark, lot.currency)}. Check that the mark is up to date."
+        )
+        yield Hint(lot.id, None, "outlier", text)
+    reference, name = (middle.price, "the middle bid") if middle else (mark, "the mark")
+    if reference is None:
+        return
+    usual = FAR_IN_DEVIATIONS * _deviation(book, middle) if middle else 0
+    far = max(_far(lot, reference), Fraction(usual, SCALE * LEVELS))
+    for bid in best_first(sorted(bid for bid in book if not middle or abs(bid.level - middle.level) > usual)):
+        figures = (
+            f"A bid for {size_words(bid.size)} at {with_currency(bid.price, lot.currency)}",
+            f"{name}, {with_currency(reference, lot.currency)}",
+        )
+        if looks_mirrored(bid.price, reference):
+            text = "{} mirrors {}. Pay and Receive may have been mixed up.".format(*figures)
+            yield Hint(lot.id, bid.id, "wrong_sign", text)
+        elif abs(bid.price - reference) > far > 0:
+            yield Hint(lot.id, bid.id, "outlier", "{} is far from {}.".format(*figures))
+
+
+def _deviation(book: Sequence[Bid], middle: Bid) -> int:
+    """The median distance from the middle bid, in levels: a spread that a few wild bids cannot move."""
+    return sorted(abs(bid.level - middle.level) for bid in book)[len(book) // 2]
+
+
+def _thin_book(outcome: LotOutcome) -> Iterator[Hint]:
+    lot, book = outcome.lot, outcome.clearing.book
+    offers = [bid for bid in book if bid.id not in outcome.clearing.left_out]
+    size, bidders = sum(bid.size for bid in offers), len({bid.bidder for bid in offers})
+    if size < THIN_COVER * lot.fill or bidders < FEWEST_BIDDERS:
+        text = (
+            f"The book is thin: {bidders} {'bidder offers' if bidders == 1 else 'bidders offer'} "
+            f"{size_words(size)}, with {size_words(lot.fill)} to sell."
+        )
+        yield Hint(lot.id, None, "thin_book", text)
+
+
+def _dominant_winner(outcome: LotOutcome) -> Iterator[Hint]:
+    most = max(outcome.clearing.won_by_bidder().values(), default=0)
+    if 2 * most > WHOLE_LOT:
+        text = f"One bidder takes {size_words(most)} of the lot. Check that it can margin that much."
+        yield Hint(outcome.lot.id, None, "dominant_winner", text)
+
+
+def _costly_tail(outcome: LotOutcome, loss: Fraction, currency: str) -> Iterator[Hint]:
+    """Everyone trades at the last winner's price, so a small tail can move the price of the whole lot."""
+    lot, price, sold = outcome.lot, outcome.clearing.price, outcome.clearing.sold
+    if price is None or loss <= 0:
+        return
+    for stretch in reversed(stretches(lot, outcome.clearing.book)):
+        tail, cost = sold - stretch.last, (stretch.price - price) * lot.fx * sold / WHOLE_LOT
+        if 0 < tail <= TAIL_OF_FILL * sold and cost >= COSTLY_PART_OF_LOSS * loss:
+            before, after = with_currency(stretch.price, lot.currency), with_currency(price, lot.currency)
+            text = (
+                f"The last {size_words(tail)} takes the price from {before} to {after}, which adds "
+                f"{with_currency(cost, currency)} to the loss. Compare a fill of {size_words(stretch.last)}."
+            )
+            yield Hint(lot.id, None, "costly_tail", text)
+            return

@@ -1,0 +1,159 @@
+"""The auction's loss at every fill of one lot, with the other lots as decided [ICC 5.1, 5.5]."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+from auctions.rules.auction import run_auction
+from auctions.rules.case_reader import read_case
+from auctions.rules.clearing import clear
+from auctions.rules.values import ONE_PERCENT, Bid, Json, Lot
+from dmsite.faults import require
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, rounded_text, to_units, units_text
+from waterfall.rules.marks import Marks, mark_of, value_at
+from waterfall.rules.result import step_entries
+from waterfall.rules.settlement import settle
+from waterfall.rules.summaries import layers
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """The fills from `first` to `last`, which all clear at one price."""
+
+    first: int
+    last: int
+    price: Fraction
+
+
+def stretches(lot: Lot, book: Sequence[Bid]) -> list[Stretch]:
+    """Every fill that the book can supply. All-or-nothing bids count only at 100."""
+    whole = clear(replace(lot, decision="clear", fill=WHOLE_LOT), book)
+    if whole.failure == "outside_limits":
+        return []
+    found: list[Stretch] = []
+    reached, level = 0, None
+    for bid in (bid for bid in book if not bid.all_or_nothing):
+        first = found.pop().first if bid.level == level else reached + 1
+        reached, level = min(reached + bid.size, WHOLE_LOT - 1), bid.level
+        found.append(Stretch(first, reached, bid.price))
+        if reached == WHOLE_LOT - 1:
+            break
+    return found if whole.price is None else [*found, Stretch(WHOLE_LOT, WHOLE_LOT, whole.price)]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Curve:
+    lot: Lot
+    places: int
+    stretches: Sequence[Stretch]
+    mark: Fraction | None
+    loss_without: int
+    """The loss if none of this lot is sold."""
+    others_unsold: int
+    """What is unsold of the other lots, at their marks."""
+
+    def loss(self, price: Fraction | None, fill: int) -> int:
+        return self.loss_without - value_at(self.lot, price, fill, self.places)
+
+    def unsold(self, fill: int) -> int:
+        return self.others_unsold + value_at(self.lot, self.mark, WHOLE_LOT - fill, self.places)
+
+    def marked_loss(self, price: Fraction | None, fill: int) -> int:
+        return self.loss(price, fill) - self.unsold(fill)
+
+
+def loss_by_fill(case: Json, lot_id: str, marks: Marks) -> Json:
+    """One lot's curve. For several lots, `loss_curves` reads the case only once.
+
+    `points` has `fill`, `supplied`, `price`, `loss` and `marked_loss` at each whole percent, each break in
+    the book and the fill decided. `most_fill` is the most that the book can supply. `layers` gives for each
+    layer, at its size in the decided result, the lowest `fill` and `marked_fill` that use it up.
+    What cannot be known is None: a loss where the book falls short, a marked loss without this lot's mark.
+    """
+    curves = loss_curves(case, marks, only=lot_id)
+    require(lot_id in curves, "There is no such lot in this auction.")
+    return curves[lot_id]
+
+
+def loss_curves(case: Json, marks: Marks, *, only: str | None = None) -> dict[str, Json]:
+    """`loss_by_fill` for every lot."""
+    settlement = settle(run_auction(read_case(case)))
+    lots, places = settlement.auction.case.lots.values(), settlement.auction.case.places
+    books = {outcome.lot.id: outcome.clearing.book for outcome in settlement.auction.lots}
+    paid, sold = (
+        dict.fromkeys(settlement.auction.case.lots, 0),
+        dict.fromkeys(settlement.auction.case.lots, 0),
+    )
+    for outcome in settlement.auction.lots:
+        sold[outcome.lot.id] = outcome.clearing.sold
+        paid[outcome.lot.id] = value_at(outcome.lot, outcome.clearing.price, outcome.clearing.sold, places)
+    unsold = {lot.id: value_at(lot, mark_of(marks, lot), WHOLE_LOT - sold[lot.id], places) for lot in lots}
+    rows = layers({"steps": step_entries(settlement), "currency": settlement.auction.case.currency})
+    curves = (
+        _Curve(
+            lot=lot,
+            places=places,
+            stretches=stretches(lot, books.get(lot.id, ())),
+            mark=mark_of(marks, lot),
+            loss_without=settlement.loss + paid[lot.id],
+            others_unsold=sum(unsold.values()) - unsold[lot.id],
+        )
+        for lot in lots
+        if only in (None, lot.id)
+    )
+    return {
+        curve.lot.id: {
+            "points": _points(curve),
+            "most_fill": units_text(curve.stretches[-1].last if curve.stretches else 0, SIZE_PLACES),
+            "layers": [_runs_out(curve, row) for row in rows if row["runs_out_at"]],
+        }
+        for curve in curves
+    }
+
+
+def _points(curve: _Curve) -> list[Json]:
+    ends = [stretch.last for stretch in curve.stretches]
+    breaks = {end for end in ends if end != WHOLE_LOT - 1}
+    points = []
+    for fill in sorted({*range(0, WHOLE_LOT + 1, ONE_PERCENT), *breaks, curve.lot.fill}):
+        index = bisect_left(ends, fill)
+        price = (
+            curve.stretches[index].price
+            if index < len(ends) and curve.stretches[index].first <= fill
+            else None
+        )
+        supplied = price is not None or not fill
+        valued = supplied and (curve.mark is not None or fill == WHOLE_LOT)
+        loss = curve.loss(price, fill)
+        points.append(
+            {
+                "fill": units_text(fill, SIZE_PLACES),
+                "supplied": supplied,
+                "price": None if price is None else rounded_text(price, curve.lot.places),
+                "loss": units_text(loss, curve.places) if supplied else None,
+                "marked_loss": units_text(loss - curve.unsold(fill), curve.places) if valued else None,
+            }
+        )
+    return points
+
+
+def _runs_out(curve: _Curve, layer: Json) -> Json:
+    limit = to_units(Decimal(layer["runs_out_at"]), curve.places)
+    return {name: layer[name] for name in ("key", "label", "runs_out_at")} | {
+        "fill": _lowest_fill(curve, curve.loss, limit),
+        "marked_fill": None if curve.mark is None else _lowest_fill(curve, curve.marked_loss, limit),
+    }
+
+
+def _lowest_fill(curve: _Curve, loss: Callable[[Fraction | None, int], int], limit: int) -> str | None:
+    """At which the loss reaches the limit. Within a stretch the loss only rises or only falls."""
+    for stretch in (Stretch(0, 0, Fraction(0)), *curve.stretches):
+        if loss(stretch.price, stretch.first) >= limit:
+            return units_text(stretch.first, SIZE_PLACES)
+        if loss(stretch.price, stretch.last) >= limit:
+            fills, price = range(stretch.first, stretch.last + 1), stretch.price
+            return units_text(fills[bisect_left(fills, limit, key=partial(loss, price))], SIZE_PLACES)
+    return None

@@ -1,0 +1,43 @@
+"""What stays unsold, valued at its mark, so that selling less never looks free."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+
+from auctions.rules.case_reader import read_draft
+from auctions.rules.clearing import converted, total_payment
+from auctions.rules.values import Json, Lot
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, to_units, units_text
+
+Marks = Mapping[str, Decimal | None]
+"""Each lot's latest mark: a price for 100%, in the lot's currency, signed as a bid is."""
+
+
+def value_at(lot: Lot, price: Fraction | None, size: int, places: int) -> int:
+    """What this much of the lot would bring in at this price, in minor units of the case's currency."""
+    return converted(lot, total_payment(lot, price, size), places)
+
+
+def mark_of(marks: Marks, lot: Lot) -> Fraction | None:
+    mark = marks.get(lot.id)
+    return None if mark is None else Fraction(mark)
+
+
+def unsold_at_mark(case: Json, result: Json, marks: Marks) -> Json:
+    """In the case's currency: `value` of all that is unsold, `marked_loss` (the loss less that value),
+    `lots` (each one's `unsold` and `value`) and `unmarked` (lots left out for want of a mark)."""
+    draft = read_draft(case)
+    lots, values, places = {}, 0, draft.places
+    for lot in draft.lots.values():
+        if unsold := WHOLE_LOT - to_units(Decimal(result["lots"][lot.id]["sold"]), SIZE_PLACES):
+            mark = mark_of(marks, lot)
+            value = value_at(lot, mark, unsold, places)
+            values += value
+            text = None if mark is None else units_text(value, places)
+            lots[lot.id] = {"unsold": units_text(unsold, SIZE_PLACES), "value": text}
+    return {
+        "lots": lots,
+        "value": units_text(values, places),
+        "marked_loss": units_text(to_units(Decimal(result["loss"]), places) - values, places),
+        "unmarked": [lot_id for lot_id, entry in lots.items() if entry["value"] is None],
+    }
