@@ -1,11 +1,26 @@
 """Mail goes through an outbox, so that it is neither lost in a crash nor able to hold up an action."""
 
+import smtplib
+import ssl
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import timedelta
+from email.utils import parseaddr
 
 from django.conf import settings
+from django.core.mail import EmailMessage
+from django.core.mail.backends.smtp import EmailBackend
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils.encoding import punycode
 
-from dmsite import clock
+from dmsite import audit, clock, keys, locks
 from dmsite.models import Mail
+from dmsite.sweep import Step
+
+GIVE_UP_AFTER = timedelta(days=3)
+_LONGEST_WAIT_SECONDS = 300
+_SMTP_TIMEOUT_SECONDS = 20
 
 
 def queue(letters: Iterable[tuple[str, str, str]]) -> None:
@@ -16,3 +31,93 @@ def queue(letters: Iterable[tuple[str, str, str]]) -> None:
             Mail(to=to, subject=" ".join(subject.split()), body=body, queued_at=now, next_try_at=now)
             for to, subject, body in letters
         )
+
+
+def unsent() -> QuerySet[Mail]:
+    return Mail.objects.filter(sent_at=None).order_by("pk")
+
+
+def failing() -> int:
+    """How many mails have been tried and are still unsent."""
+    return unsent().exclude(last_error="").count()
+
+
+@transaction.atomic
+def retry(letters: QuerySet[Mail], *, by: object) -> None:
+    if count := letters.filter(sent_at=None).update(next_try_at=clock.now()):
+        audit.record("mail.retried", None, by=by, count=count)
+
+
+def _due() -> QuerySet[Mail]:
+    return unsent().filter(next_try_at__lte=clock.now())
+
+
+def _due_ids() -> list[int]:
+    return list(_due().values_list("pk", flat=True)) if settings.SENDS_MAIL else []
+
+
+def _send(mail_id: int) -> None:
+    # No transaction is open while the mail server is spoken to, so no writer waits for it.
+    with locks.held(f"mail {mail_id}") as had:
+        if had and (letter := _due().filter(pk=mail_id).first()):
+            server = EmailBackend(**settings.MAIL_SERVER, timeout=_SMTP_TIMEOUT_SECONDS)
+            try:
+                _hand_over(letter, server)
+            finally:
+                with suppress(OSError):
+                    server.close()
+
+
+def _hand_over(letter: Mail, server: EmailBackend) -> None:
+    try:
+        server.open()
+    except (OSError, ValueError) as error:
+        # Every other mail that is due would wait out the same fault in its turn.
+        _put_off(_due(), letter, error)
+        return
+    try:
+        server.send_messages([_message(letter)])
+    except (OSError, ValueError) as error:
+        _put_off(unsent().filter(pk=letter.pk), letter, error)
+        return
+    # The body may hold a link that signs someone in.
+    Mail.objects.filter(pk=letter.pk).update(
+        sent_at=clock.now(), next_try_at=None, attempts=F("attempts") + 1, last_error="", body=""
+    )
+
+
+def _message(letter: Mail) -> EmailMessage:
+    domain = punycode(parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2])
+    # A crash between sending and recording sends the mail again. The same id marks it as the same mail.
+    identity = f"<{letter.pk}.{letter.queued_at:%Y%m%d%H%M%S%f}.{keys.fingerprint()[:8]}@{domain}>"
+    headers = {"Message-ID": identity, "Auto-Submitted": "auto-generated"}
+    return EmailMessage(letter.subject, letter.body, to=[letter.to], headers=headers)
+
+
+@transaction.atomic
+def _put_off(letters: QuerySet[Mail], tried: Mail, error: Exception) -> None:
+    now = clock.now()
+    wait = timedelta(seconds=min(2 << tried.attempts, _LONGEST_WAIT_SECONDS))
+    failure = {"attempts": F("attempts") + 1, "last_error": _in_words(error)}
+    letters.filter(queued_at__lt=now - GIVE_UP_AFTER).update(next_try_at=None, **failure)
+    letters.filter(queued_at__gte=now - GIVE_UP_AFTER).update(next_try_at=now + wait, **failure)
+
+
+def _in_words(error: Exception) -> str:
+    reply: bytes | str
+    match error:
+        case smtplib.SMTPRecipientsRefused():
+            code, reply = next(iter(error.recipients.values()))
+        case smtplib.SMTPResponseException():
+            code, reply = error.smtp_code, error.smtp_error
+        case smtplib.SMTPException() | ssl.SSLError():
+            return f"The talk with the mail server failed: {error}"
+        case OSError():
+            return f"The mail server cannot be reached: {error.strerror or error}"
+        case _:
+            return f"The mail cannot be sent as it is: {error}"
+    said = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    return f"The mail server refused it: {code} {said}".replace("\0", "")[:500]
+
+
+SEND = Step(_due_ids, _send, slow=True)

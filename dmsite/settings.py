@@ -58,10 +58,10 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dmsite.logs.log_requests",
-    "dmsite.pool.fresh_connections",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
+    "dmsite.pool.fresh_connections",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -70,6 +70,7 @@ MIDDLEWARE = [
     "dmsite.middleware.browser_rules",
 ]
 ROOT_URLCONF = "dmsite.urls"
+CSRF_FAILURE_VIEW = "dmsite.interruptions.stale_form"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -127,4 +128,6 @@ LOGGING: dict[str, Any] = {
 WARM_UPS: list[str] = []
 
 # Each is a `dmsite.sweep.Step`, named here because the ground floor imports no app.
-SWEEP_STEPS: list[str] = []
+SWEEP_STEPS: list[str] = [
+    "dmsite.mail.SEND",
+]

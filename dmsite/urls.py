@@ -1,6 +1,11 @@
 from django.urls import include, path
 
+from dmsite import interruptions
+
+handler500 = interruptions.server_error
 urlpatterns = [
+    path("form-token", interruptions.form_token, name="form_token"),
+    path("", include("members.outbox")),
     path("", include("members.urls")),
     path("", include("auctions.urls")),
     path("", include("waterfall.urls")),

@@ -8,6 +8,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 
+from dmsite import interruptions
 from members.models import Role, User
 
 
@@ -30,7 +31,7 @@ def for_roles(*roles: Role) -> Callable[[View], View]:
         @wraps(view)
         def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponse:
             if not request.user.is_authenticated:
-                return redirect_to_login(request.get_full_path())
+                return interruptions.signed_out(request) or redirect_to_login(request.get_full_path())
             require_role(request.user, *roles)
             return view(cast(Request, request), **kwargs)
 

@@ -7,6 +7,8 @@ from django.db.backends.sqlite3.operations import DatabaseOperations
 
 from dmsite import clock
 
+pytest_plugins = ["tests.stack.fixtures"]
+
 
 @pytest.fixture(autouse=True)
 def _clock_is_put_back():

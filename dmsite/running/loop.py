@@ -2,23 +2,32 @@
 
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 from dmsite import sweep
 from dmsite.running.attempts import Attempts
 
+QUICK = "quick"
+
+
+def lanes() -> dict[str, dict[str, sweep.Step]]:
+    """The quick steps share a lane, in their order. Each slow step has its own, so none waits for another."""
+    return {QUICK: sweep.steps(slow=False)} | {
+        name: {name: step} for name, step in sweep.steps(slow=True).items()
+    }
+
 
 def parts() -> dict[str, Callable[[], None]]:
-    """One process for all the quick steps, and one for each slow step."""
-    slow = {name: partial(_loop, {name: step}, beats=False) for name, step in sweep.steps(slow=True).items()}
-    return {"quick steps": partial(_loop, sweep.steps(slow=False), beats=True), **slow}
+    return {lane: partial(run, [lane]) for lane in lanes()}
 
 
-def _loop(steps: dict[str, sweep.Step], *, beats: bool) -> None:
+def run(names: Collection[str], until: Callable[[], bool] = lambda: False) -> None:
+    """Sweep these lanes every second."""
     attempts = Attempts()
-    while True:
-        if beats:
+    steps = {name: step for lane in names for name, step in lanes()[lane].items()}
+    while not until():
+        if QUICK in names:
             attempts.beat()
         for name, step in steps.items():
             for row in attempts.due(name, step):

@@ -1,0 +1,1 @@
+"""`dms backup` and `dms restore`."""

@@ -1,0 +1,108 @@
+"""When a request cannot go through, the page says why and offers back what was typed.
+
+Nothing here reads the database or the session, and nothing that was typed is stored.
+"""
+
+import re
+import sys
+from contextlib import suppress
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.csrf import CsrfViewMiddleware, get_token
+from django.template.loader import render_to_string
+from django.utils.cache import add_never_cache_headers
+from django.utils.http import escape_leading_slashes
+from django.views.decorators.http import require_GET
+
+_TOKEN_FIELD = "csrfmiddlewaretoken"
+_PASSWORD_FIELD = re.compile("password", re.IGNORECASE)
+_API_FAULTS = {
+    500: "The server failed, and has logged the fault.",
+    503: "The database is not answering. Send the request again, with the same Idempotency-Key if any.",
+}
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Django calls this while it handles the exception, whichever view or middleware raised it."""
+    outage = isinstance(sys.exception(), OperationalError | InterfaceError)
+    status = 503 if outage else 500
+    response: HttpResponse
+    if request.path.startswith("/api/"):
+        response = JsonResponse({"detail": _API_FAULTS[status]}, status=status)
+    else:
+        response = _page(request, f"{status}.html", status)
+    if outage:
+        response["Retry-After"] = "5"
+    return response
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """The view for a failed CSRF check."""
+    return _page(request, "403_csrf.html", 403)
+
+
+def signed_out(request: HttpRequest) -> HttpResponse | None:
+    """The answer to a form from one of our pages whose session has ended; none for any other request."""
+    return _page(request, "signed_out.html", 403) if _is_our_form(request) else None
+
+
+@require_GET
+def form_token(request: HttpRequest) -> HttpResponse:
+    """Signing in changes the CSRF token, so a kept form asks for the new one. No other site can read it."""
+    return JsonResponse({"token": get_token(request)})
+
+
+class _TokenCheck(CsrfViewMiddleware):
+    """Django's own check, for a client that names no origin, without calling the failure view."""
+
+    def _reject(self, request: HttpRequest, reason: str) -> HttpResponse:
+        return HttpResponse(status=403)
+
+
+def _is_our_form(request: HttpRequest) -> bool:
+    """Offering another site's fields with a good token would make one click a forged request."""
+    if request.method != "POST":
+        return False
+    # A body that is too large or malformed cannot be offered back.
+    with suppress(Exception):
+        has_token = _TOKEN_FIELD in request.POST
+        if site := request.headers.get("Sec-Fetch-Site"):
+            return site == "same-origin"
+        if origin := request.headers.get("Origin"):
+            return origin in (settings.SITE_URL, f"{request.scheme}://{request.get_host()}")
+        return has_token and not _TokenCheck(form_token).process_view(request, form_token, (), {})
+    return False
+
+
+def _typed(request: HttpRequest) -> dict[str, object]:
+    passwords = [name for name in request.POST if _PASSWORD_FIELD.search(name)]
+    fields = [
+        (name, value)
+        for name, values in request.POST.lists()
+        if name != _TOKEN_FIELD and name not in passwords
+        for value in values
+    ]
+    return {"kept": True, "fields": fields, "passwords": passwords, "files": list(request.FILES.items())}
+
+
+def _page(request: HttpRequest, template: str, status: int) -> HttpResponse:
+    context: dict[str, object] = {
+        "house_name": settings.HOUSE_NAME,
+        "is_demo": settings.DEMO,
+        "address": escape_leading_slashes(request.get_full_path()),
+        "is_post": request.method == "POST",
+        "csrf_token": get_token(request),
+    }
+    headers = {}
+    if "HX-Request" in request.headers:
+        # The form is still on the page, so only a note is added above it.
+        context["layout"] = "parts/interruption_note.html"
+        headers = {"HX-Retarget": "#interruption"}
+    elif _is_our_form(request):
+        context |= _typed(request)
+    # Without the request, no context processor looks for the user.
+    response = HttpResponse(render_to_string(template, context), status=status, headers=headers)
+    add_never_cache_headers(response)
+    return response

@@ -1,0 +1,56 @@
+"""`dms worker`: Celery's beat, a worker for the quick steps and another for the slow ones."""
+
+import logging
+import os
+import socket
+from functools import partial
+
+from celery import signals
+from celery.beat import Service
+from django.conf import settings
+from django.db import connections
+
+from dmsite import startup
+from dmsite.faults import require
+from dmsite.running import loop, tasks
+from dmsite.running.supervisor import supervise
+
+log = logging.getLogger(__name__)
+_PROCESSES = 2
+
+
+def work() -> None:
+    require(
+        settings.REDIS_URL, "`dms worker` needs REDIS_URL. Without it, `dms serve` does this work itself."
+    )
+    startup.prepare()
+    # With any receiver, Celery leaves logging as the settings have it.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    parts = {"beat": _beat, "quick": partial(_consume, [loop.QUICK])}
+    if slow := [lane for lane in loop.lanes() if lane != loop.QUICK]:
+        parts["slow"] = partial(_consume, slow)
+    print("Working: the sweep runs every second.")
+    supervise({**parts})
+
+
+def _beat() -> None:
+    Service(tasks.app, max_interval=1, scheduler_cls=tasks.Ticks).start()
+
+
+def _consume(lanes: list[str]) -> None:
+    """A worker that loses Redis ends, and starts here again."""
+    if not tasks.redis_answers():
+        log.error("Redis does not answer, so the sweep runs without it", extra={"facts": {"lanes": lanes}})
+        loop.run(lanes, until=tasks.redis_answers)
+        log.warning("Redis answers again")
+        connections.close_all()
+    tasks.app.Worker(
+        hostname=f"dms-{os.getpid()}@{socket.gethostname()}",
+        queues=[tasks.queue_of(lane) for lane in lanes],
+        concurrency=_PROCESSES,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    ).start()

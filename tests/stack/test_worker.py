@@ -1,0 +1,100 @@
+import base64
+import json
+
+import pytest
+
+from tests.stack.harness import Stack
+from tests.stack.test_sweep import finishes
+from tests.stack.toy_steps import SETTINGS, Rows
+
+
+@pytest.fixture(scope="module")
+def production():
+    with Stack("production", **SETTINGS) as stack:
+        yield stack.start()
+
+
+def consumers(stack):
+    return sum(client["cmd"] == "brpop" for client in stack.redis_client().client_list())
+
+
+def test_nothing_piles_up_behind_a_busy_worker_and_a_task_holds_only_names_and_ids(production):
+    quick, slow, redis = (
+        Rows(production.home, "quick"),
+        Rows(production.home, "slow"),
+        production.redis_client(),
+    )
+    for row in range(1, 7):
+        slow.put(row, "hang")
+    production.wait_until(lambda: sum(bool(slow.tries(row)) for row in range(1, 7)) == 2)
+    # Each of these takes a tick of its own.
+    for row in (1, 2, 3):
+        finishes(production, quick, row)
+    [queue] = redis.keys("dms-*toy_steps.SLOW")
+    tasks = [json.loads(base64.b64decode(json.loads(raw)["body"]))[0] for raw in redis.lrange(queue, 0, -1)]
+    assert 0 < len(tasks) == len({tuple(task) for task in tasks}) <= 5
+    assert all(isinstance(argument, int) or argument.endswith("SLOW") for task in tasks for argument in task)
+
+    redis.flushall()
+    for row in range(1, 7):
+        slow.put(row)
+    production.wait_until(lambda: not slow.due(), "the flushed work to be found again")
+
+
+def test_work_goes_on_without_redis_and_returns_to_it(production):
+    quick, slow = Rows(production.home, "quick"), Rows(production.home, "slow")
+    production.redis.kill()
+    finishes(production, quick, 10)
+    finishes(production, slow, 10)
+    assert production.http("GET", "/accounts/login/").status_code == 200
+    assert "Redis does not answer" in production.worker.log
+    production.redis.start()
+    production.wait_until(lambda: consumers(production) == 2, "both workers to be back on Redis")
+    finishes(production, quick, 11)
+
+
+def test_work_and_pages_go_on_after_database_connections_drop(production):
+    for _ in range(4):
+        production.wait_for_health(200)
+    production.database.drop_connections()
+    assert {production.http("GET", "/healthz").json()["database"] for _ in range(6)} == {"ok"}
+    finishes(production, Rows(production.home, "quick"), 20)
+
+
+def test_a_form_is_kept_through_a_database_outage(production):
+    browser, address = production.browser(), f"{production.url}/accounts/login/"
+    browser.get(address)
+    form = {
+        "csrfmiddlewaretoken": browser.cookies["csrftoken"],
+        "login": "kept@test.example",
+        "password": "hush",
+    }
+    production.database.go_down()
+    try:
+        page = browser.post(address, form)
+    finally:
+        production.database.come_back()
+    assert page.status_code == 503
+    assert 'name="login" value="kept@test.example"' in page.text
+    assert "hush" not in page.text + production.logs()
+    production.wait_for_health(200)
+
+
+def test_two_workers_send_each_mail_once(new_stack, mail_server):
+    stack = new_stack("production", EMAIL_URL=mail_server.url)
+    stack.redis.start()
+    for worker in [stack.worker.start(wait=False), stack.part("worker", ready="Working").start(wait=False)]:
+        worker.wait_until_ready()
+    addresses = [f"trader{number:02}@test.example" for number in range(30)]
+    stack.python(f"from dmsite import mail; mail.queue((to, 'Notice', 'A link') for to in {addresses})")
+    stack.wait_until(lambda: not stack.sql("SELECT 1 FROM dmsite_mail WHERE sent_at IS NULL"), "the mail")
+    assert mail_server.recipients() == addresses
+
+
+def test_the_server_needs_no_redis_and_is_unhealthy_until_a_worker_runs(new_stack):
+    stack = new_stack("production")
+    stack.server.start()
+    answer = stack.http("GET", "/healthz")
+    assert (answer.status_code, answer.json()) == (503, {"database": "ok", "sweep": "late"})
+    stack.worker.start()
+    stack.wait_for_health(200)
