@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from functools import cache
-from typing import Any, cast
+from typing import Any
 
 from celery import Celery
 from celery.beat import ScheduleEntry, Scheduler
@@ -20,7 +20,7 @@ _TIMEOUTS: dict[str, Any] = {"socket_timeout": 3, "socket_connect_timeout": 1, "
 _attempts = Attempts()
 
 # Celery's Django fix-up would open a new database connection for every task.
-app = Celery("dms", fixups=set())
+app = Celery("dms", fixups=[])
 app.conf.update(
     broker_url=settings.REDIS_URL,
     # Nothing is acknowledged, retried or redelivered: the next tick finds whatever was lost.
@@ -52,7 +52,7 @@ def queue_of(lane: str) -> str:
 
 
 def _backlog(lane: str) -> int:
-    return cast(int, _redis().llen(queue_of(lane)))
+    return _redis().llen(queue_of(lane))
 
 
 @app.task(name="dms.tick")
@@ -79,10 +79,11 @@ class Ticks(Scheduler):
         self.update_from_dict({lane: {"task": tick.name, "schedule": 1} for lane in loop.lanes()})
 
     @property
-    def producer(self) -> None:
+    def producer(self) -> Any:
         """Connect when there is something to send, so that beat outlives Redis."""
 
     def apply_entry(self, entry: ScheduleEntry, producer: object = None) -> None:
+        lane = str(entry.name)
         with suppress(RedisError, OperationalError):
-            if not _backlog(entry.name):
-                tick.apply_async((entry.name,), queue=queue_of(entry.name))
+            if not _backlog(lane):
+                tick.apply_async((lane,), queue=queue_of(lane))

@@ -3,6 +3,7 @@
 import logging
 import os
 import socket
+from collections.abc import Callable
 from functools import partial
 
 from celery import signals
@@ -26,11 +27,11 @@ def work() -> None:
     startup.prepare()
     # With any receiver, Celery leaves logging as the settings have it.
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    parts = {"beat": _beat, "quick": partial(_consume, [loop.QUICK])}
+    parts: dict[str, Callable[[], None]] = {"beat": _beat, "quick": partial(_consume, [loop.QUICK])}
     if slow := [lane for lane in loop.lanes() if lane != loop.QUICK]:
         parts["slow"] = partial(_consume, slow)
     print("Working: the sweep runs every second.")
-    supervise({**parts})
+    supervise(parts)
 
 
 def _beat() -> None:
