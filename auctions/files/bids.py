@@ -159,7 +159,7 @@ def _check_price(record: Record) -> None:
 def _signed_cash(record: Record) -> Decimal:
     cash = record.numbers.get("cash")
     if cash is not None and cash < 0:
-        message = f"{plain(cash)} is negative, but cash is always positive: Pay or Receive gives the sign."
+        message = f"{plain(cash)} is negative. Cash is always positive: Pay or Receive gives the sign."
         record.refuse("cash", message)
     if cash != 0 and "direction" not in record.filled:
         record.refuse("direction", "Pay or Receive is missing.")

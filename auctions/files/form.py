@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from openpyxl import Workbook
+from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.workbook.defined_name import DefinedName
@@ -58,7 +59,7 @@ def bid_form(
         _write_lots(workbook, sheet, top, lots)
         top += len(lots) + 2
     else:
-        put(sheet.cell(top, 1), "Your lots and your minimum bid requirements are on the sheet Lots.")
+        _put(sheet, top, 1, "Your lots and your minimum bid requirements are on the sheet Lots.")
         _write_lots(workbook, workbook.create_sheet("Lots"), 1, lots)
         top += 2
     fields = _fields(lots, all_or_nothing or any(bid.get("all_or_nothing") for bid in bids))
@@ -67,6 +68,10 @@ def bid_form(
     for page in workbook.worksheets:
         _lay_out(page, fields)
     return saved(workbook)
+
+
+def _put(sheet: Worksheet, row: int, column: int, value: Value) -> Cell:
+    return put(cast(Cell, sheet.cell(row, column)), value)
 
 
 def _fields(lots: Sequence[Mapping[str, Any]], all_or_nothing: bool) -> list[_Field]:
@@ -89,24 +94,24 @@ def _fields(lots: Sequence[Mapping[str, Any]], all_or_nothing: bool) -> list[_Fi
 
 
 def _write_title(sheet: Worksheet, title: str, firm: str) -> None:
-    put(sheet.cell(1, 1), title).font = Font(name="Calibri", size=16, bold=True, color=INK)
-    put(sheet.cell(2, 1), f"Bid form for {firm}").font = Font(name="Calibri", size=12, bold=True)
+    _put(sheet, 1, 1, title).font = Font(name="Calibri", size=16, bold=True, color=INK)
+    _put(sheet, 2, 1, f"Bid form for {firm}").font = Font(name="Calibri", size=12, bold=True)
     for row, line in enumerate(_GUIDANCE, start=4):
-        put(sheet.cell(row, 1), line).font = Font(name="Calibri", size=10, color="4A5563")
+        _put(sheet, row, 1, line).font = Font(name="Calibri", size=10, color="4A5563")
 
 
 def _write_lots(workbook: Workbook, sheet: Worksheet, top: int, lots: Sequence[Mapping[str, Any]]) -> None:
     headings = {1: "Your lots", 2: "Name", 4: "Bid in", 5: "You must bid for at least (%)"}
     headings |= {6: "Smallest bid (%)", 7: "Most bids"}
     for column in range(1, 8):
-        as_heading(put(sheet.cell(top, column), headings.get(column)), right=column > 4)
+        as_heading(_put(sheet, top, column, headings.get(column)), right=column > 4)
     sheet.row_dimensions[top].height = 32
     for row, lot in enumerate(lots, start=top + 1):
         figures = (lot.get(name) for name in ("requirement", "min_size", "max_bids"))
         values: list[Value] = [str(lot["id"]), lot.get("name") or None, None, lot.get("currency")]
         values += [None if figure in (None, "") else Decimal(str(figure)) for figure in figures]
         for column, value in enumerate(values, start=1):
-            put(sheet.cell(row, column), value).border = Border(bottom=_RULE)
+            _put(sheet, row, column, value).border = Border(bottom=_RULE)
     if lots:
         ids = f"{sheet.title}!$A${top + 1}:$A${top + len(lots)}"
         workbook.defined_names["lot_ids"] = DefinedName("lot_ids", attr_text=ids)
@@ -119,11 +124,11 @@ def _write_bids(sheet: Worksheet, top: int, fields: list[_Field], bids: Sequence
     sheet.row_dimensions[top].height = 32
     for column, field in enumerate(fields, start=1):
         is_number = field.number_format != "@"
-        as_heading(put(sheet.cell(top, column), field.heading), right=is_number).border = _BOX
+        as_heading(_put(sheet, top, column, field.heading), right=is_number).border = _BOX
         alignment = Alignment(horizontal="right" if is_number else "left")
         values = [line[column - 1] for line in lines] + [None] * _EMPTY_ROWS
         for row, value in enumerate(values, start=top + 1):
-            cell = put(sheet.cell(row, column), value)
+            cell = _put(sheet, row, column, value)
             cell.number_format, cell.alignment = field.number_format, alignment
             cell.border, cell.fill = _BOX, _TO_FILL
 

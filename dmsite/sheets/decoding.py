@@ -72,7 +72,7 @@ def _oddities(text: str) -> int:
     count = len(re.findall(r"[^\x00-\x7f\xa0]{4,}", text))
     padded = f"  {text} "
     for found in re.finditer(r"[^\x00-\x7f]", padded):
-        before, letter, after = padded[found.start() - 1 : found.end() + 1]
+        before, letter, after = padded[found.start() - 1], found[0], padded[found.end()]
         inside_word = before.isalpha() and after.isalpha()
         if letter.isalpha():
             misplaced = letter.isupper() and (before.islower() or (inside_word and after.islower()))

@@ -88,7 +88,8 @@ class _TableReader:
         self.ambiguous = False
 
     def read(self, rows: list[Row], notes: list[str], warnings: list[str]) -> Reading:
-        built, numbers, extras, faults = [], [], [], list(self.header.faults)
+        built: list[dict[str, Any]] = []
+        numbers, extras, faults = [], [], list(self.header.faults)
         running = total([])
         for row in rows:
             if fault := misalignment(row, self.header):

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
@@ -46,9 +48,17 @@ def to_csv(table: Table) -> bytes:
 def to_xlsx(*tables: Table) -> bytes:
     """A workbook with a sheet for each table."""
     workbook = Workbook(write_only=True)
-    for table in tables:
-        _fill(workbook.create_sheet(_sheet_name(table.title, workbook.sheetnames)), table)
-    return saved(workbook)
+    bodies = {}
+    for number, table in enumerate(tables, start=1):
+        styles = _lay_out(workbook.create_sheet(_sheet_name(table.title, workbook.sheetnames)), table)
+        bodies[f"xl/worksheets/sheet{number}.xml"] = _rows_xml(table, styles)
+    # openpyxl makes the frame. The rows are set into it as text, which is several times faster.
+    content = io.BytesIO()
+    with ZipFile(io.BytesIO(saved(workbook))) as frame, ZipFile(content, "w", ZIP_DEFLATED) as whole:
+        for name in frame.namelist():
+            before, end, after = frame.read(name).partition(b"</sheetData>")
+            whole.writestr(name, before + bodies.get(name, b"") + end + after)
+    return content.getvalue()
 
 
 def safe_file_name(text: str) -> str:
@@ -86,9 +96,9 @@ def put(cell: Cell, value: Value) -> Cell:
     """Set a cell so that Excel neither runs it, reinterprets it nor rounds it."""
     if isinstance(value, bool) or value is None:
         cell.value = value
-    elif isinstance(value, int | Decimal) and excel_keeps(Decimal(value)):
+    elif digits := _as_number(value):
         # The digits go in as they are; openpyxl would take them through a float.
-        cell.value = format(Decimal(value), "f")
+        cell.value = digits
         cell.data_type = "n"
     else:
         cell.value = escape_controls(_as_text(value))
@@ -101,6 +111,13 @@ def as_heading(cell: Cell, *, right: bool = False) -> Cell:
     cell.fill = PatternFill("solid", fgColor=INK)
     cell.alignment = Alignment(horizontal="right" if right else "left", vertical="center", wrap_text=True)
     return cell
+
+
+def _as_number(value: Value) -> str | None:
+    """Its digits, if it is a number that a number cell can hold."""
+    if isinstance(value, int | Decimal) and excel_keeps(Decimal(value)):
+        return format(Decimal(value), "f")
+    return None
 
 
 def _as_text(value: Value) -> str:
@@ -147,26 +164,47 @@ def _number_format(values: Iterable[Value]) -> str | None:
 def _width(heading: str, values: Sequence[Value], number_format: str | None) -> int:
     longest = max((len(_as_text(value)) for value in values[:_ROWS_MEASURED]), default=0)
     if number_format:  # Excel shows ### for a number that does not fit, so measure them all.
-        largest = max(abs(value) for value in values if isinstance(value, int | Decimal))
+        largest = max(abs(Decimal(value)) for value in values if isinstance(value, int | Decimal))
         longest = max(longest, len(f"-{largest:,.0f}.{number_format.partition('.')[2]}"))
     return min(max(longest, len(heading) + 2, 8), 60) + 2
 
 
-def _fill(sheet: Any, table: Table) -> None:
+def _lay_out(sheet: Any, table: Table) -> list[int]:
+    """Write the headings, widths and formats. Gives each column's style."""
     count = max(map(len, (table.headings, *table.rows)))
     headings = [*table.headings, *[""] * (count - len(table.headings))]
-    header, cells = [], []
+    header, styles = [], []
     for index, heading in enumerate(headings):
         values = [row[index] for row in table.rows if index < len(row)]
         number_format = _number_format(values)
         sheet.column_dimensions[get_column_letter(index + 1)].width = _width(heading, values, number_format)
         header.append(as_heading(put(WriteOnlyCell(sheet), heading), right=bool(number_format)))
-        # A row is written as it is appended, so one styled cell serves a whole column.
-        cells.append(cell := WriteOnlyCell(sheet))
-        cell.number_format = number_format or "General"
+        model = WriteOnlyCell(sheet)
+        model.number_format = number_format or "@"
+        styles.append(model.style_id)
     sheet.freeze_panes = "A2"
     if count:
         sheet.auto_filter.ref = f"A1:{get_column_letter(count)}{len(table.rows) + 1}"
     sheet.append(header)
-    for row in table.rows:
-        sheet.append([put(cell, value) for cell, value in zip(cells, row, strict=False)])
+    return styles
+
+
+def _rows_xml(table: Table, styles: list[int]) -> bytes:
+    columns = [(get_column_letter(index), style) for index, style in enumerate(styles, start=1)]
+    lines = []
+    for number, row in enumerate(table.rows, start=2):
+        cells = (
+            f'<c r="{letter}{number}" s="{style}"{_cell_xml(value)}</c>'
+            for (letter, style), value in zip(columns, row, strict=False)
+            if value is not None and value != ""
+        )
+        lines.append(f'<row r="{number}">{"".join(cells)}</row>')
+    return "".join(lines).encode()
+
+
+def _cell_xml(value: Value) -> str:
+    if isinstance(value, bool):
+        return f' t="b"><v>{value:d}</v>'
+    if digits := _as_number(value):
+        return f"><v>{digits}</v>"
+    return f' t="inlineStr"><is><t xml:space="preserve">{escape(escape_controls(_as_text(value)))}</t></is>'
