@@ -19,6 +19,7 @@ _LOOKALIKES = _FULL_WIDTH | str.maketrans(
     dict.fromkeys("−‐‑‒–—﹣", "-") | dict.fromkeys("’‘ʼ´`′٬", "'") | {"٫": ".", "،": ",", "٪": "%", "￡": "£"}
 )
 _PARTS = re.compile(r"([^0-9]*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?(?:[.,](?:-{1,2})?)?)([^0-9]*)")
+_BARE = re.compile(r"-?[1-9][0-9]{0,17}(?:\.(?:[0-9]{1,2}|[0-9]{4,18}))?")
 _SHORTENED = re.compile(r"[0-9][.,]?[eE][-+]?[0-9]")
 _AFFIX = re.compile(r"[-+()%]|[^-+()% ]+")
 # Without grouping, in thousands, or in lakhs and crores.
@@ -67,6 +68,8 @@ class Spelling:
 
 def spell(text: str) -> Spelling:
     """Take a written number apart, or refuse it."""
+    if _BARE.fullmatch(text):  # Most cells of a large file.
+        return Spelling(text, value := Decimal(text), None if "." in text else value)
     shown = " ".join(text.split())
     if not shown:
         raise Refused("Enter a number.")
@@ -161,7 +164,7 @@ def _why_no_number(shown: str, tidy: str) -> str:
 
 def _affixes(shown: str, before: str, after: str) -> tuple[bool, str, bool]:
     """Whether the number is negative, its currency, and whether it is a percentage."""
-    leading, trailing = _AFFIX.findall(before), _AFFIX.findall(after)
+    leading, trailing = _AFFIX.findall(before), _AFFIX.findall(after.replace("$ ", "$"))  # 5,00 $ US
     tokens = leading + trailing
     currencies = [token for token in tokens if token not in "-+()%"]
     if not all(map(meanings, currencies)):

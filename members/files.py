@@ -76,7 +76,7 @@ class _Members:
         member: dict[str, Any] = {c.name: values[c.name] for c in _PRINTED if c.name in values}
         margins = {
             name.removeprefix(_MARGIN): amount
-            for name, amount in amounts.items()
+            for name, amount in sorted(amounts.items())
             if name.startswith(_MARGIN) and amount != "0"
         }
         return member | {"margin": margins} if margins else member

@@ -1,5 +1,6 @@
 """The file of a firm's bids. Rows are judged for shape here, and by the rulebook when submitted."""
 
+import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -95,9 +96,16 @@ class _Bids:
         self.one_currency = OneCurrency()
 
     def currency_of(self, record: Record) -> str | None:
-        return self.currencies.get(record.texts.get("lot", "")) or record.texts.get("currency")
+        return self.currencies.get(self._lot(record)) or record.texts.get("currency")
+
+    def _lot(self, record: Record) -> str:
+        """The id as written, unless it is a known lot dressed as "Lot 1" or "1.0"."""
+        written = record.texts.get("lot", "")
+        bare = re.sub(r"(?i)^lot\s*|(?<=\d)[.,]0+$", "", written)
+        return bare if written not in self.currencies and bare in self.currencies else written
 
     def build(self, record: Record) -> dict[str, Any]:
+        record.texts["lot"] = self._lot(record)
         self._check_currency(record)
         _check_size(record)
         values = record.texts | dict.fromkeys(record.flags, True)
@@ -131,7 +139,7 @@ class _Bids:
         implied = part_of(price, record.numbers["size"], 100, places)
         if implied != rounded(cash, places):
             message = (
-                f"The price makes a payment of {plain(implied)} for this size, but the cash is {plain(cash)}. "
+                f"For this size the price comes to {plain(implied)}, but the cash is {plain(cash)}. "
                 "Give only one of them."
             )
             record.refuse("price", message)
@@ -159,7 +167,7 @@ def _check_price(record: Record) -> None:
 def _signed_cash(record: Record) -> Decimal:
     cash = record.numbers.get("cash")
     if cash is not None and cash < 0:
-        message = f"{plain(cash)} is negative. Cash is always positive: Pay or Receive gives the sign."
+        message = f"{plain(cash)} is negative. Cash is always positive, beside Pay or Receive."
         record.refuse("cash", message)
     if cash != 0 and "direction" not in record.filled:
         record.refuse("direction", "Pay or Receive is missing.")

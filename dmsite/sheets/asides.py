@@ -37,6 +37,8 @@ def why_not_data(row: Row, header: Header, *, set_apart: bool) -> str | None:
         return "totals"
     if any(_BLANK_TO_FILL in str(cell) for cell in figures):
         return "a line of the form that was not filled in"
+    if not any(map(squashed, texts)):
+        return "no letters or figures"
     if _SIGN_OFF.match(texts[0]) and not _makes_a_choice(placed, header):
         return "a signature line or a note"
     if len(texts) == 1 and _UNSPLIT_DATA.search(texts[0]) and not _is_prose(texts, 8):

@@ -26,7 +26,9 @@ class Body:
 
 
 def gather(header: Header, layout: Layout, progress: Progress | None) -> Body:
-    body = Body()
+    body = Body(
+        notes=[f"The sheet “{name}” holds {layout.noun} too, and was not read." for name in header.rivals]
+    )
     cells = above = 0
     for row in header.sheet.rows():
         if row.number <= header.row.number:

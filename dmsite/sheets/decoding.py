@@ -6,7 +6,7 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
-from dmsite.faults import Refused
+from dmsite.faults import Refused, require
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -16,7 +16,17 @@ _MARKS = (
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _LATIN = ("Windows-1252", "Mac-Roman", "CP850", "Windows-1250")
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp950", "cp949"]
+# Each code page, with what a word in its script looks like.
+_OTHER_SCRIPTS = {
+    "cp1251": "[А-ЯЁІЇЄ]+|[А-ЯЁІЇЄ]{0,3}[а-яёіїє]+",
+    "cp1253": "[Α-ΩΆ-Ώ]+|[Α-ΩΆ-Ώ]?[α-ωάέήίόύώ]+",
+    "cp932": "[ぁ-ヿ一-鿿]+",
+    "gb2312": "[一-鿿]+",
+    "cp950": "[一-鿿]+",
+    "euc_kr": "[가-힣]+",
+}
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]")
+_UNKNOWN = "The file's encoding cannot be made out. Save it as CSV UTF-8 or as XLSX."
 _USUAL_SIGNS = "€£¥\xa0’‘“”„«»–—…°§®©™·•×½¼¾´"
 _SAMPLED_LINES = 300
 
@@ -32,12 +42,12 @@ def decode(content: bytes) -> tuple[str, str]:
         raise Refused("The file is neither text nor an Excel workbook. Send it as CSV or XLSX.")
     try:
         return content.decode(), "UTF-8"
-    except UnicodeDecodeError:
-        encoding = _code_page(content)
+    except UnicodeDecodeError as error:
+        encoding = _code_page(content, content.count(b"\n", 0, error.start) + 1)
     try:
         return content.decode(encoding), encoding
     except UnicodeDecodeError:
-        raise Refused("The file's encoding cannot be made out. Save it as CSV UTF-8 or as XLSX.") from None
+        raise Refused(_UNKNOWN) from None
 
 
 def _declared(content: bytes) -> str | None:
@@ -53,7 +63,7 @@ def _declared(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes) -> str:
+def _code_page(content: bytes, first_bad_line: int) -> str:
     """A detector has too little to go on in a few accented names, so the usual pages get the first try."""
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(line[:2000] for line in islice(lines, _SAMPLED_LINES))
@@ -61,10 +71,30 @@ def _code_page(content: bytes) -> str:
     latin = min(oddities, key=oddities.__getitem__)
     runs = re.findall(rb"(?:[\x80-\xff][\x40-\xff]){2,}[\x80-\xff]?", sample)
     foreign = [run for run in runs if sum(byte > 127 for byte in run) >= max(4, len(run) * 0.6)]
-    if oddities[latin] and foreign:
-        best = from_bytes(b" ".join(foreign), cp_isolation=_OTHER_SCRIPTS).best()
-        return best.encoding if best else latin
+    if not oddities[latin]:
+        return latin
+    if foreign and (encoding := _other_script(sample)):
+        return encoding
+    if _UTF8_LETTER.search(sample):
+        raise Refused(
+            f"The file is in UTF-8, but line {first_bad_line} is not. Type its accented letters again."
+        )
+    require(not foreign, _UNKNOWN)
     return latin
+
+
+def _other_script(sample: bytes) -> str | None:
+    """The code page that makes words of the sample, if only one does or the detector knows the language."""
+    fitting = []
+    for encoding, word in _OTHER_SCRIPTS.items():
+        text = sample.decode(encoding, "replace")
+        words = re.findall(r"[^\x00-\x7f«»№–—€、。（）\xa0\u3000]+", text)
+        if all(re.fullmatch(word, found) for found in words):
+            fitting.append(encoding)
+    if len(fitting) < 2:
+        return next(iter(fitting), None)
+    best = from_bytes(sample, cp_isolation=fitting).best()
+    return best.encoding if best and best.coherence >= 0.5 and not best.chaos else None
 
 
 def _oddities(text: str) -> int:
@@ -76,7 +106,7 @@ def _oddities(text: str) -> int:
         inside_word = before.isalpha() and after.isalpha()
         if letter.isalpha():
             misplaced = letter.isupper() and (before.islower() or (inside_word and after.islower()))
-            count += misplaced or letter in "Ÿƒˆˇµ"
+            count += misplaced or letter in "Ÿƒµı" or letter > "ſ"
         else:
             count += letter not in _USUAL_SIGNS or (inside_word and letter not in "’´–—\xa0")
     return count

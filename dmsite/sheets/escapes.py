@@ -52,6 +52,14 @@ def without_dust(stored: Decimal) -> Decimal:
     return _AS_EXCEL.normalize(stored)
 
 
+def is_dusty(written: Decimal) -> bool:
+    """Whether a number in text is a short one that a program printed from a float: 70.18000000000001."""
+    _, digits, exponent = written.as_tuple()
+    if len(digits) not in (16, 17) or int(exponent) > -7 or not digits[-1]:
+        return False
+    return len(_AS_EXCEL.normalize(written).as_tuple().digits) <= len(digits) - 5
+
+
 def excel_keeps(value: Decimal) -> bool:
     """Whether the value comes back exactly from a number cell."""
     short = value.normalize(_WIDE)

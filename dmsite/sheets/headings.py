@@ -40,6 +40,8 @@ class Header:
     missing: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     has_rows: bool = False
+    rivals: list[str] = field(default_factory=list)
+    """Other sheets that hold such a table."""
 
     def where(self, row: int, index: int) -> str:
         place = self.places.get(index)
@@ -57,7 +59,7 @@ def squashed(text: str) -> str:
 
 
 def find_header(sheets: list[Sheet], layout: Layout) -> tuple[Header, list[str]]:
-    """The one table of this kind in the file, with notes on the choice."""
+    """The one table of this kind in the file, with notes on how it was read."""
     found, refusals = [], []
     for sheet in sheets:
         try:
@@ -73,6 +75,7 @@ def find_header(sheets: list[Sheet], layout: Layout) -> tuple[Header, list[str]]
         header = max(complete, key=lambda header: len(header.places))
         return header, list(header.sheet.notes)
     header = _one_sheet(complete, layout)
+    header.rivals = [other.sheet.name for other in complete if other.has_rows and other is not header]
     others = ", ".join(f"“{sheet.name}”" for sheet in sheets if sheet is not header.sheet)
     return header, [f"Read the sheet “{header.sheet.name}”" + (f", and not {others}." if others else ".")]
 

@@ -16,7 +16,7 @@ from dmsite.sheets.decimals import NAMES, Ambiguous, Convention, Witness, conven
 from dmsite.sheets.grid import Row
 from dmsite.sheets.headings import Header, Place, find_header, letters
 from dmsite.sheets.opening import open_sheets
-from dmsite.sheets.values import read_flag, read_number, read_text, spelling_of
+from dmsite.sheets.values import is_blank, read_flag, read_number, read_text, spelling_of
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class _TableReader:
     def _record(self, row: Row) -> Record:
         record = Record(row.number)
         for index, place in self.places:
-            if not row.cells.get(index):
+            if is_blank(row.cells.get(index), place.column):
                 if place.column.required:
                     record.refuse(place.name, f"The {place.name} is missing.")
                 continue

@@ -42,8 +42,8 @@ def announces_scale(text: str) -> bool:
         words = re.findall(r"[^\s().,;:]+", text[found.end() : found.end() + 40])[:2]
         if words and _is_currency(words[0]):
             words = words[1:]
-        elif words and len(words[0]) < 4 and words[0][0].isalpha():
-            continue  # "in M" could be anything.
+        elif words and re.fullmatch("[a-z]{1,3}|thousand|million|billion", words[0].casefold()):
+            continue  # Without a currency, "(MM)" or "in Million" may be part of a name.
         if words and _is_scale(words[0]):
             return True
     return False

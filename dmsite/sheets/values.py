@@ -1,14 +1,16 @@
 """One cell's value, read as its column's kind."""
 
 import re
+import unicodedata
 from decimal import Decimal
 
 from dmsite.currency_signs import meanings
 from dmsite.faults import Refused, require
 from dmsite.money import fits, plain
 from dmsite.numbers import Spelling, check_digits, check_units, spell
-from dmsite.sheets.columns import Column, Kind
+from dmsite.sheets.columns import NUMBERS, Column, Kind
 from dmsite.sheets.decimals import Convention
+from dmsite.sheets.escapes import is_dusty, without_dust
 from dmsite.sheets.grid import Cell, Stored, Unusable
 from dmsite.sheets.headings import squashed
 
@@ -57,6 +59,11 @@ _DASH = re.compile(r"([^\s\d-]{0,3}?) ?[-–—] ?([^\s\d-]{0,3})")
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
 
+def is_blank(cell: Cell | None, column: Column) -> bool:
+    """Empty, or a dash where it can only mean that there is no figure."""
+    return not cell or (column.kind in NUMBERS and not column.dash_is_zero and cell in ("-", "–", "—"))
+
+
 def read_text(cell: Cell, column: Column) -> str:
     if isinstance(cell, Unusable) and not (cell.is_date and column.kind is Kind.TEXT):
         raise Refused(cell.cause)
@@ -67,7 +74,7 @@ def read_text(cell: Cell, column: Column) -> str:
             f"“{text}” is an id that Excel has shortened. Format the column as text, and type it again."
         )
     if column.kind is Kind.CURRENCY:
-        codes = meanings(text)
+        codes = meanings(unicodedata.normalize("NFKC", text).rstrip("."))
         if len(codes) != 1 or text == "GBp":  # GBp is pence.
             raise Refused(f"“{text}” is not a currency's code. Use its three letters, such as USD.")
         return min(codes)
@@ -105,6 +112,8 @@ def read_number(spelling: Spelling, column: Column, convention: Convention, curr
         spelling, currency=currency, percent=kind is Kind.PERCENT, money=kind in (Kind.MONEY, Kind.RATE)
     )
     value = convention.read(spelling, kind, currency)
+    if len(spelling.text) > 16 and is_dusty(value):
+        value = without_dust(value)
     if kind is Kind.WHOLE and not fits(value, 0):
         raise Refused(f"“{spelling.text}” reads as {plain(value)}, which is not a whole number.")
     return value

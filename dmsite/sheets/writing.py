@@ -16,9 +16,10 @@ from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from dmsite.money import plain
 from dmsite.numbers import for_typing
 from dmsite.sheets.columns import NUMBERS, Column, Kind
-from dmsite.sheets.escapes import escape_controls, excel_keeps, guard_formula
+from dmsite.sheets.escapes import escape_controls, excel_keeps, guard_formula, is_dusty
 
 Value = str | int | Decimal | bool | datetime | None
 
@@ -127,6 +128,8 @@ def _as_text(value: Value) -> str:
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return value.isoformat(sep=" ")  # Excel's own times have no zone.
+    if isinstance(value, Decimal) and is_dusty(Decimal(plain(value))):
+        return f"{plain(value)}0"  # The zero shows the reader that every digit is meant.
     if isinstance(value, Decimal):
         # Cents stay as they came; anything else takes the spelling that cannot be misread.
         return format(value, "f") if value and value.as_tuple().exponent == -2 else for_typing(value)
