@@ -15,6 +15,8 @@ Usage: dms COMMAND, or dms COMMAND --help
   serve          migrate, then serve the site
   worker         do the background work on Celery (with REDIS_URL)
   firstmanager   create the first manager
+  resetmanager   reset the sign-in of a manager who is locked out
+  approveaccess  stand in for the second manager, when only one is left
   drill          start a rehearsal from a case file
   replay         work out the result of a case file
   check          print a file of bids, members or positions as it is read

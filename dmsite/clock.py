@@ -21,6 +21,11 @@ def now() -> datetime:
     return moment + _shift
 
 
+def roughly_now() -> datetime:
+    """This host's time, which costs no query. For lifetimes of days; never for a deadline."""
+    return timezone.now() + _shift
+
+
 def move_to(moment: datetime) -> None:
     """Make this process's clock run on from that moment. Use it inside `movable`."""
     global _shift

@@ -53,9 +53,7 @@ def log_level() -> str:
 
 
 def web_workers() -> int:
-    count = text("DMS_WEB_WORKERS", str(min(max(os.cpu_count() or 1, 2), 4)))
-    require(count.isdecimal() and 1 <= int(count) <= 64, "This must be from 1 to 64.", "DMS_WEB_WORKERS")
-    return int(count)
+    return whole("DMS_WEB_WORKERS", default=min(max(os.cpu_count() or 1, 2), 4), least=1, most=64)
 
 
 def site_url(home: Path) -> str:
@@ -125,3 +123,35 @@ def sender(site: str) -> str:
     sound = given.isprintable() and all(parseaddr(given)[1].partition("@"))
     require(sound, "This must be a mail address such as auctions@example.com.", "DMS_MAIL_FROM")
     return given
+
+
+def switch(name: str, *, default: bool) -> bool:
+    words = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+    given = text(name, str(default)).lower()
+    require(given in words, "This must be yes or no.", name)
+    return words[given]
+
+
+def whole(name: str, *, default: int, least: int, most: int) -> int:
+    given = text(name, str(default))
+    require(given.isdecimal() and least <= int(given) <= most, f"This must be from {least} to {most}.", name)
+    return int(given)
+
+
+def oidc_apps() -> list[dict[str, Any]]:
+    """allauth's settings for the house's OpenID Connect provider; none if it has none."""
+    if not text("DMS_OIDC_URL"):
+        return []
+    issuer = _address("DMS_OIDC_URL", ("http", "https"), "https://login.example.com")
+    is_safe = issuer.scheme == "https" or issuer.hostname in ("127.0.0.1", "localhost", "::1")
+    require(is_safe, "A provider on another host must be reached by https.", "DMS_OIDC_URL")
+    require(text("DMS_OIDC_CLIENT_ID"), "Single sign-on needs this too.", "DMS_OIDC_CLIENT_ID")
+    app = {
+        "provider_id": "sso",
+        "name": text("DMS_OIDC_NAME", "single sign-on"),
+        "client_id": text("DMS_OIDC_CLIENT_ID"),
+        "secret": text("DMS_OIDC_SECRET"),
+    }
+    # The provider is to ask every time, so that its word counts as a fresh sign-in.
+    options = {"oauth_pkce_enabled": True, "auth_params": {"prompt": "login"}}
+    return [app | {"settings": options | {"server_url": text("DMS_OIDC_URL").rstrip("/")}}]

@@ -7,6 +7,7 @@ import django_stubs_ext
 
 from dmsite import environment, limits
 from dmsite.home import home_folder, secret_in
+from dmsite.security_settings import *  # noqa: F403
 
 django_stubs_ext.monkeypatch()
 
@@ -52,22 +53,27 @@ INSTALLED_APPS = [
     "django_htmx",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
+    "csp",
 ]
 MIDDLEWARE = [
     "dmsite.health.healthz",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dmsite.logs.log_requests",
+    "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "dmsite.pool.fresh_connections",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "dmsite.middleware.browser_rules",
+    "members.sign_in.middleware.session_rules",
 ]
 ROOT_URLCONF = "dmsite.urls"
 CSRF_FAILURE_VIEW = "dmsite.interruptions.stale_form"
@@ -97,15 +103,6 @@ DATABASES = {"default": environment.database(HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 USE_TZ = True
 USE_I18N = False
-
-AUTH_USER_MODEL = "members.User"
-AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
-LOGIN_URL = "account_login"
-LOGIN_REDIRECT_URL = "home"
-ACCOUNT_LOGIN_METHODS = {"email"}
-ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
-ACCOUNT_USER_MODEL_USERNAME_FIELD = None
-ACCOUNT_EMAIL_VERIFICATION = "none"
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 16 * limits.BIDS_IN_SUBMISSION
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES

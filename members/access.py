@@ -4,12 +4,14 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, cast
 
+from allauth.account.adapter import get_adapter
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 
 from dmsite import interruptions
 from members.models import Role, User
+from members.sign_in import sessions
 
 
 class Request(HttpRequest):
@@ -38,3 +40,21 @@ def for_roles(*roles: Role) -> Callable[[View], View]:
         return guarded
 
     return guard
+
+
+def fresh_sign_in(view: View) -> View:
+    """Ask people to confirm who they are, unless they did in the last five minutes. Goes under `for_roles`.
+
+    A form that is sent too late is not replayed: they come back to its page, to see it afresh.
+    """
+
+    @wraps(view)
+    def guarded(request: Request, **kwargs: Any) -> HttpResponse:
+        if sessions.is_fresh(request):
+            return view(request, **kwargs)
+        adapter, back = get_adapter(request), request.get_full_path()
+        if request.method == "POST" and adapter.is_safe_url(page := request.headers.get("Referer", "")):
+            back = page
+        return redirect_to_login(back, adapter.get_reauthentication_methods(request.user)[0]["url"])
+
+    return guarded

@@ -35,4 +35,17 @@ document.addEventListener("click", (event) => {
   if (event.detail > 1 && event.target.closest("form[method=post] button:not([type=button])")) event.preventDefault();
 });
 
+document.addEventListener("click", async ({ target }) => {
+  const source = document.getElementById(target.dataset?.copies);
+  if (!source) return;
+  getSelection().selectAllChildren(source);
+  await navigator.clipboard.writeText(source.textContent);
+  target.textContent = "Copied";
+});
+
+document.addEventListener("allauth.error", (event) => {
+  event.preventDefault();
+  document.getElementById("passkey_failed").hidden = false;
+});
+
 document.querySelector(".faulty :is(input, select, textarea)")?.focus();

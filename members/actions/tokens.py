@@ -1,16 +1,14 @@
-import hashlib
 import secrets
 from datetime import timedelta
 
 from django.db import transaction
 
 from dmsite import audit, clock
+from dmsite.faults import require
 from members.models import Token, User
+from members.queries import digest_of
 
-
-def digest_of(secret: str) -> str:
-    # A fast hash will do: the secret is 256 random bits.
-    return hashlib.sha256(secret.encode()).hexdigest()
+__all__ = ["digest_of", "make_token", "revoke_token"]
 
 
 @transaction.atomic
@@ -22,3 +20,10 @@ def make_token(*, by: User, name: str, lasts: timedelta) -> str:
     )
     audit.record("token.made", by, by=by, name=name, expires_at=token.expires_at)
     return secret
+
+
+@transaction.atomic
+def revoke_token(token: Token, *, by: User) -> None:
+    revoked = by.tokens.filter(pk=token.pk, revoked_at=None).update(revoked_at=clock.now())
+    require(revoked, "That token has already been revoked.")
+    audit.record("token.revoked", by, by=by, name=token.name)

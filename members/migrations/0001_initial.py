@@ -14,6 +14,49 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="User",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("password", models.CharField(max_length=128, verbose_name="password")),
+                ("last_login", models.DateTimeField(blank=True, null=True, verbose_name="last login")),
+                ("email", models.EmailField(max_length=254, unique=True)),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("manager", "Manager"),
+                            ("committee", "Committee member"),
+                            ("auditor", "Auditor"),
+                            ("trader", "Trader"),
+                            ("viewer", "Viewer"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("is_active", models.BooleanField(default=True)),
+                ("was_manager", models.BooleanField(default=False)),
+                ("drill", models.PositiveBigIntegerField(db_index=True, null=True)),
+                ("drill_party", models.TextField(blank=True)),
+            ],
+            options={
+                "ordering": ["name", "email"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Attempts",
+            fields=[
+                ("cache_key", models.CharField(max_length=255, primary_key=True, serialize=False)),
+                ("value", models.TextField()),
+                ("expires", models.DateTimeField(db_index=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Deposit",
             fields=[
                 (
@@ -114,7 +157,7 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
-            name="User",
+            name="AccessNews",
             fields=[
                 (
                     "id",
@@ -122,9 +165,44 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("password", models.CharField(max_length=128, verbose_name="password")),
-                ("last_login", models.DateTimeField(blank=True, null=True, verbose_name="last login")),
-                ("email", models.EmailField(max_length=254, unique=True)),
+                ("at", models.DateTimeField()),
+                ("text", models.TextField()),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="members.firm",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="AccessChange",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("invitation", "Invitation"),
+                            ("role", "New role"),
+                            ("password", "Reset of the password"),
+                            ("sign_in", "Reset of the password and second factor"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("email", models.EmailField(max_length=254)),
                 ("name", models.CharField(max_length=200)),
                 (
                     "role",
@@ -139,22 +217,61 @@ class Migration(migrations.Migration):
                         max_length=10,
                     ),
                 ),
-                ("is_active", models.BooleanField(default=True)),
-                ("drill", models.PositiveBigIntegerField(db_index=True, null=True)),
-                ("drill_party", models.TextField(blank=True)),
+                ("asked_at", models.DateTimeField()),
+                ("is_approved", models.BooleanField(default=False)),
+                ("digest", models.CharField(blank=True, db_index=True, max_length=64)),
+                ("expires_at", models.DateTimeField()),
+                ("closed_at", models.DateTimeField(null=True)),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "asked_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "person",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
                 (
                     "firm",
                     models.ForeignKey(
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="people",
+                        related_name="+",
                         to="members.firm",
                     ),
                 ),
             ],
             options={
-                "ordering": ["name", "email"],
+                "ordering": ["pk"],
             },
+        ),
+        migrations.AddField(
+            model_name="user",
+            name="firm",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="people",
+                to="members.firm",
+            ),
         ),
         migrations.CreateModel(
             name="Token",

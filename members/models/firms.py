@@ -54,3 +54,7 @@ class Firm(Figures):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def standing(self) -> str:
+        return "defaulted" if self.defaulted_at else "active" if self.is_active else "left"

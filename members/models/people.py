@@ -15,6 +15,7 @@ class Role(models.TextChoices):
 
 HOUSE_ROLES = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
 FIRM_ROLES = (Role.TRADER, Role.VIEWER)
+REGISTER_READERS = (Role.MANAGER, Role.AUDITOR)
 
 
 class User(AbstractBaseUser):
@@ -23,6 +24,8 @@ class User(AbstractBaseUser):
     role = models.CharField(max_length=10, choices=Role)
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="people")
     is_active = models.BooleanField(default=True)
+    # Kept when a manager takes another role: see `queries.second_manager_needed`.
+    was_manager = models.BooleanField(default=False)
     # A stand-in exists for one drill alone (the id of its default), and a trader for one party in it.
     drill = models.PositiveBigIntegerField(null=True, db_index=True)
     drill_party = models.TextField(blank=True)
@@ -45,12 +48,20 @@ class User(AbstractBaseUser):
         return f"{self.name} <{self.email}>"
 
     @property
+    def may_use_browser(self) -> bool:
+        return self.is_active and self.drill is None
+
+    @property
     def is_house(self) -> bool:
         return self.role in HOUSE_ROLES
 
     @property
     def is_manager(self) -> bool:
         return self.role == Role.MANAGER
+
+    @property
+    def reads_register(self) -> bool:
+        return self.role in REGISTER_READERS
 
     @property
     def is_trader(self) -> bool:

@@ -4,6 +4,7 @@ from decimal import Decimal
 from itertools import count
 
 from members.models import Firm, Kind, Role, User
+from members.sign_in import sessions
 
 PASSWORD = "a long test password"
 _numbers = count(1)
@@ -26,3 +27,14 @@ def person(role=Role.MANAGER, firm=None):
     user.set_password(PASSWORD)
     user.save()
     return user
+
+
+def sign_in(client, user, fresh=True):
+    """Past the second factor. Unless `fresh`, it was too long ago for pages that ask for a fresh sign-in."""
+    client.force_login(user)
+    session = client.session
+    sessions.begin(session, second_factor=True)
+    if not fresh:
+        session[sessions.SIGNED_IN_AT] -= sessions.FRESH_SECONDS
+    session.save()
+    return client

@@ -1,0 +1,122 @@
+"""Links that let someone choose a password. Each works once and expires, and only its hash is stored."""
+
+import secrets
+from datetime import timedelta
+
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount
+from django.conf import settings
+from django.db import transaction
+from django.urls import reverse
+
+from dmsite import audit, clock, mail
+from dmsite.faults import Refused, require
+from members import queries
+from members.actions.news import tell
+from members.actions.turns import lock_managers
+from members.models import AccessChange, User
+
+Kind = AccessChange.Kind
+INVITATION_LASTS = timedelta(days=7)
+RESET_LASTS = timedelta(hours=24)
+FORGOTTEN_LASTS = timedelta(hours=1)
+
+
+def issue(change: AccessChange, lasts: timedelta | None = None) -> str:
+    """Give the change its link, and mail it. Returns the link's path, which cannot be seen again."""
+    is_invitation = change.kind == Kind.INVITATION
+    secret = secrets.token_urlsafe(32)
+    change.digest = queries.digest_of(secret)
+    change.expires_at = clock.now() + (lasts or (INVITATION_LASTS if is_invitation else RESET_LASTS))
+    change.save()
+    # In the query string, which is left out of the logs.
+    path = f"{reverse('use_link')}?key={secret}"
+    subject = "your invitation" if is_invitation else "choose a new password"
+    body = (
+        f"{change}.\n\nChoose your password here:\n{settings.SITE_URL}{path}\n\n"
+        f"The link works once, until {clock.written(change.expires_at.replace(second=0))}. "
+        "If you did not expect it, do not use it."
+    )
+    mail.queue([(change.email, f"{settings.HOUSE_NAME}: {subject}", body)])
+    return path
+
+
+def change_for(secret: str) -> AccessChange:
+    """What this link would do now."""
+    if change := queries.open_changes().filter(digest=queries.digest_of(secret)).first():
+        return _usable(change)
+    raise Refused(
+        "This link has been used, has expired or was cancelled. Ask the clearing house for another."
+    )
+
+
+@transaction.atomic
+def use_link(*, secret: str, password: str) -> User:
+    lock_managers()
+    return _carry_out(change_for(secret), password)
+
+
+@transaction.atomic
+def accept_by_verified_email(*, email: str) -> User:
+    """Single sign-on vouches for the address, so its invitation needs neither the link nor a password."""
+    lock_managers()
+    if change := queries.open_changes().filter(kind=Kind.INVITATION, email=email).first():
+        return _carry_out(_usable(change), None)
+    raise Refused(f"{email} has no account or invitation here. Ask the clearing house for one.")
+
+
+@transaction.atomic
+def forgot_password(*, email: str) -> None:
+    """Mail a link, if the address has a password here. The second factor stays as it is."""
+    person = queries.active_people().filter(email=email.lower()).first()
+    if person and person.has_usable_password() and settings.SENDS_MAIL:
+        issue(change_about(person, Kind.PASSWORD, is_approved=True), FORGOTTEN_LASTS)
+        audit.record("password.forgotten", person, by="not signed in", email=person.email)
+
+
+def change_about(person: User, kind: str, **fields: object) -> AccessChange:
+    about = {"email": person.email, "name": person.name, "role": person.role, "firm": person.firm}
+    return AccessChange(kind=kind, person=person, asked_at=clock.now(), **about | fields)
+
+
+def forget_sign_in(person: User) -> None:
+    """End every way in but the password, which the caller replaces. That in turn ends every session."""
+    Authenticator.objects.filter(user=person).delete()
+    SocialAccount.objects.filter(user=person).delete()
+    person.tokens.filter(revoked_at=None).update(revoked_at=clock.now())
+
+
+def _usable(change: AccessChange) -> AccessChange:
+    # A link that a lone manager made stops working when a second manager arrives, until that one approves.
+    require(
+        change.is_approved or not queries.second_manager_needed(),
+        "A second manager of the clearing house has yet to approve this. Try again once they have.",
+    )
+    has_access = not (change.firm and change.firm.defaulted_at) and (
+        not change.person or change.person.is_active
+    )
+    require(has_access, "This account no longer has access. Ask the clearing house.")
+    return change
+
+
+def _carry_out(change: AccessChange, password: str | None) -> User:
+    person = change.person or _invited(change)
+    person.set_password(password)
+    person.save(update_fields=["password"] if change.person else None)
+    if change.kind != Kind.PASSWORD:
+        forget_sign_in(person)
+    spent = AccessChange.objects.filter(email=person.email, closed_at=None).exclude(kind=Kind.ROLE)
+    spent.update(closed_at=clock.now())
+    action = "password.reset" if change.person else "person.joined"
+    audit.record(action, person, by=person, change=str(change))
+    if change.asked_by or change.kind != Kind.PASSWORD:
+        tell(change.firm, f"Taken up: {change}.")
+    return person
+
+
+def _invited(change: AccessChange) -> User:
+    """Someone who was removed and is invited again keeps their place in the record."""
+    person = queries.people().filter(email=change.email).first() or User(email=change.email)
+    person.was_manager |= person.is_manager
+    person.name, person.role, person.firm, person.is_active = change.name, change.role, change.firm, True
+    return person

@@ -1,0 +1,15 @@
+from django.conf import settings
+
+from dmsite import clock, mail
+from members import queries
+from members.models import AccessNews, Firm
+
+
+def tell(firm: Firm | None, text: str) -> None:
+    """Tell a firm, or else the house's managers, of a change in who can act for it."""
+    AccessNews.objects.create(firm=firm, at=clock.now(), text=text)
+    readers = queries.active_people().filter(firm=firm) if firm else queries.managers()
+    addresses = {*readers.values_list("email", flat=True), firm.email.lower() if firm else ""} - {""}
+    subject = f"{settings.HOUSE_NAME}: a change of access" + (f" for {firm}" if firm else "")
+    body = f"{text}\n\nIf you did not expect this, tell {settings.HOUSE_NAME} at once.\n{settings.SITE_URL}/"
+    mail.queue((address, subject, body) for address in sorted(addresses))

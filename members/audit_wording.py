@@ -1,0 +1,83 @@
+"""Audit entries in plain words."""
+
+import json
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Q
+
+from dmsite import clock
+from dmsite.models import AuditEntry
+from members.models import Firm, User
+
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}\+00:00")
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    entry: AuditEntry
+    when: str
+    action: str
+    subject: str
+    details: list[tuple[str, str]]
+
+
+def action(name: str) -> str:
+    return _words(name.replace("sign_in", "sign-in").replace(".", " "))
+
+
+def about(text: str) -> Q:
+    """Entries about `auction:3` (or "Auction 3"), about any `auction`, or about a firm or person by name."""
+    key = ":".join(text.lower().split())
+    firms = Firm.objects.filter(Q(name__icontains=text) | Q(code=text)).values_list("pk", flat=True)
+    people = User.objects.filter(Q(name__icontains=text) | Q(email__iexact=text)).values_list("pk", flat=True)
+    named = [*(f"firm:{pk}" for pk in firms), *(f"user:{pk}" for pk in people)]
+    return Q(subject__in=[key, *named]) | Q(subject__startswith=f"{key}:")
+
+
+def lines(entries: Sequence[AuditEntry]) -> list[Line]:
+    names = _names(Firm, entries) | _names(User, entries)
+    return [
+        Line(
+            entry,
+            clock.written(entry.at, seconds=True),
+            action(entry.action),
+            names.get(entry.subject) or _words(entry.subject.replace(":", " ")),
+            [
+                (_words(key), text)
+                for key, value in json.loads(entry.details).items()
+                if (text := _text(value))
+            ],
+        )
+        for entry in entries
+    ]
+
+
+def _names(model: type[Firm | User], entries: Sequence[AuditEntry]) -> dict[str, str]:
+    prefix = f"{model._meta.model_name}:"
+    ids = [entry.subject.removeprefix(prefix) for entry in entries if entry.subject.startswith(prefix)]
+    rows = model._default_manager.filter(pk__in=[0, *ids]).values_list("pk", "name")
+    return {f"{prefix}{pk}": name for pk, name in rows}
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _text(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "yes" if value else "no"
+        case list():
+            return ", ".join(map(_text, value))
+        case dict():
+            return "; ".join(f"{key} {_text(part) or 'none'}" for key, part in value.items())
+        case str() if _TIME.fullmatch(value):
+            with suppress(ValueError, OverflowError):  # Someone's own words may look like a time.
+                return clock.written(datetime.fromisoformat(value))
+    return str(value)

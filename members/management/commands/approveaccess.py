@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandParser
+
+from dmsite import startup
+from members.actions.command_line import approve_for_lone_manager
+
+
+class Command(BaseCommand):
+    help = "Give the second approval to a change of access, in a house that is down to one manager."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("number", type=int, help="the change's number on the People page")
+
+    def handle(self, *_: str, **options: Any) -> None:
+        startup.prepare()
+        link = approve_for_lone_manager(number=options["number"]).link
+        self.stdout.write(settings.SITE_URL + link if link else "Approved.")

@@ -1,0 +1,148 @@
+"""Signing in, and what people do for themselves. Nobody can sign up, or change their own address."""
+
+from datetime import timedelta
+from functools import partial
+
+from allauth.account import views as allauth_views
+from allauth.account.adapter import get_adapter
+from allauth.account.utils import get_next_redirect_url, perform_login
+from allauth.core import ratelimit
+from allauth.socialaccount.providers.openid_connect import views as oidc_views
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from dmsite import audit, clock
+from dmsite.faults import Refused
+from dmsite.pages import action_page, button_action, posted
+from members import queries
+from members.access import Request, for_roles, fresh_sign_in
+from members.actions import links, tokens
+from members.forms.account import ForgottenForm, NewPasswordForm, TokenForm
+from members.models import Role
+from members.sign_in import oidc, sessions
+from members.views.answers import answer_page
+
+
+def sign_in(request: HttpRequest) -> HttpResponse:
+    demo_people = settings.DEMO_PEOPLE if settings.DEMO else []
+    if (email := request.POST.get("demo-user")) in [address for address, *_ in demo_people]:
+        return _sign_in_to_demo(request, email)
+    context = {
+        "demo_people": demo_people,
+        "has_no_manager": not queries.managers().exists(),
+        "provider": oidc.provider_name(),
+    }
+    response: HttpResponse = allauth_views.LoginView.as_view(extra_context=context)(request)
+    return response
+
+
+def _sign_in_to_demo(request: HttpRequest, email: str) -> HttpResponse:
+    if not (person := queries.active_people().filter(email=email).first()):
+        messages.error(request, "That person has been removed, or their firm has defaulted. Choose another.")
+        return redirect("account_login")
+    get_adapter(request).login(request, person)
+    return redirect(get_next_redirect_url(request) or "home")
+
+
+def single_sign_on(request: HttpRequest, provider_id: str) -> HttpResponse:
+    try:
+        response: HttpResponse = oidc_views.login(request, provider_id)
+    except OSError:
+        messages.error(request, "The sign-on provider is not answering. Try again, or sign in another way.")
+        return redirect("account_login")
+    return response
+
+
+@for_roles(*Role)
+def confirm_sign_in(request: Request) -> HttpResponse:
+    """A fresh sign-in for people with neither a password nor a second factor, and for the demo."""
+    onward = get_next_redirect_url(request) or reverse("home")
+    if request.method == "POST" and settings.DEMO:
+        sessions.begin(request.session, second_factor=True)
+        audit.record("sign_in.confirmed", request.user, by=request.user)
+        return redirect(onward)
+    return render(request, "account/confirm.html", {"onward": onward, "provider": oidc.provider_name()})
+
+
+@sensitive_post_parameters()
+def use_link(request: HttpRequest) -> HttpResponse:
+    secret = request.GET.get("key", "")
+    try:
+        change = links.change_for(secret)
+    except Refused as refusal:
+        return render(request, "account/dead_link.html", {"why": str(refusal)}, status=404)
+
+    def choose(password: str) -> HttpResponse:
+        person = links.use_link(secret=secret, password=password)
+        get_adapter(request).logout(request)
+        messages.success(request, "Your password is set.")
+        response: HttpResponse = perform_login(request, person)
+        return response
+
+    return answer_page(
+        request,
+        NewPasswordForm(posted(request)),
+        choose,
+        title="Choose a new password" if change.person else f"Welcome, {change.name}",
+        submit="Set the password and sign in",
+        back=reverse("account_login"),
+        template="account/use_link.html",
+        change=change,
+        provider=oidc.provider_name(),
+    )
+
+
+def forgot_password(request: HttpRequest) -> HttpResponse:
+    def ask(email: str) -> None:
+        if not ratelimit.consume(request, action="reset_password", key=email.lower()):
+            raise Refused("Several links have been asked for already. Look in your mail, or try again later.")
+        links.forgot_password(email=email)
+
+    no_mail = "This clearing house sends no mail. Ask one of its managers for a link to reset your password."
+    return action_page(
+        request,
+        ForgottenForm(posted(request)),
+        ask,
+        title="Reset your password",
+        intro="We mail you a link that works for an hour. If you have also lost your second factor, "
+        "ask a manager of the clearing house instead.",
+        submit="Mail me a link",
+        done="If that address has a password here, a link is on its way.",
+        back=reverse("account_login"),
+        closed="" if settings.SENDS_MAIL else no_mail,
+    )
+
+
+@for_roles(*Role)
+def token_list(request: Request) -> HttpResponse:
+    return render(request, "members/tokens.html", {"tokens": request.user.tokens.all(), "now": clock.now()})
+
+
+@for_roles(*Role)
+@fresh_sign_in
+def make_token(request: Request) -> HttpResponse:
+    def make(name: str, lasts: timedelta) -> HttpResponse:
+        secret = tokens.make_token(by=request.user, name=name, lasts=lasts)
+        return render(request, "members/token.html", {"name": name, "secret": secret})
+
+    return answer_page(
+        request,
+        TokenForm(posted(request)),
+        make,
+        title="Make an API token",
+        intro="Whoever holds the token can do through the API whatever you can, in your name.",
+        submit="Make the token",
+        back=reverse("tokens"),
+    )
+
+
+@for_roles(*Role)
+@require_POST
+def revoke_token(request: Request, pk: int) -> HttpResponse:
+    act = partial(tokens.revoke_token, get_object_or_404(request.user.tokens, pk=pk), by=request.user)
+    return button_action(request, act, done="The token no longer works.", back=reverse("tokens"))

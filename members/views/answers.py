@@ -1,0 +1,20 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+
+from dmsite.faults import Refused
+from dmsite.forms import Form
+from dmsite.pages import action_page
+
+
+def answer_page(
+    request: HttpRequest, form: Form, answer: Callable[..., HttpResponse], **page: Any
+) -> HttpResponse:
+    """An `action_page` whose action replies itself, so that a secret is shown once and never stored."""
+    if form.is_valid():
+        try:
+            return answer(**form.cleaned_data)
+        except Refused as refusal:
+            form.show(refusal)
+    return action_page(request, form, answer, done="", **page)

@@ -1,0 +1,38 @@
+"""Reading pages, mails and the log as a person would."""
+
+import html
+import json
+import re
+
+from dmsite.models import AuditEntry, Mail
+from tests.members import make
+
+NEW_PASSWORD = "copper lantern meadow"
+
+
+def words(response):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+
+
+def link_in(text):
+    return found[0] if (found := re.search(r"/accounts/link/\?key=[\w-]+", text)) else None
+
+
+def mails_to(address):
+    return [mail.body for mail in Mail.objects.filter(to=address).order_by("pk")]
+
+
+def logged(action):
+    return [json.loads(entry.details) for entry in AuditEntry.objects.filter(action=action)]
+
+
+def choose_password(client, link, password=NEW_PASSWORD):
+    return client.post(link, {"password": password, "again": password})
+
+
+def give_password(client, user, password=make.PASSWORD, **options):
+    return client.post("/accounts/login/", {"login": user.email, "password": password}, **options)
+
+
+def is_signed_in(client):
+    return client.get("/accounts/tokens/").status_code == 200

@@ -1,0 +1,117 @@
+import time
+
+import pytest
+import time_machine
+from django.contrib.sessions.models import Session
+from django.test import Client
+
+from members.models import Attempts, User
+from tests.members import make
+from tests.members.reading import give_password, is_signed_in, logged, words
+
+MINUTE = 60
+
+
+def test_signing_in_and_out_is_on_the_record(client, manager):
+    give_password(client, manager, "wrong")
+    assert not is_signed_in(client)
+    give_password(client, manager)
+    assert is_signed_in(client)
+    client.post("/accounts/logout/")
+    assert not is_signed_in(client)
+    assert [entry["email"] for entry in logged("sign_in.failed")] == [manager.email]
+    assert logged("sign_in.succeeded") == [{"means": ["password"], "address": "127.0.0.1"}]
+    assert len(logged("session.signed_out")) == 1
+
+
+def test_five_failures_shut_an_account_for_five_minutes(client, manager):
+    for _ in range(5):
+        give_password(Client(), manager, "wrong")
+    assert "too many failed attempts" in words(give_password(client, manager))
+    assert logged("sign_in.failed")[-1]["reason"] == "too many attempts"
+    with time_machine.travel(time.time() + 5 * MINUTE + 1):
+        give_password(client, manager)
+        assert is_signed_in(client)
+
+
+def test_the_count_of_failures_lives_in_the_database_alone(client, manager):
+    for _ in range(5):
+        give_password(client, manager, "wrong")
+    Attempts.objects.all().delete()
+    give_password(client, manager)
+    assert is_signed_in(client)
+
+
+def test_behind_a_proxy_each_visitor_has_their_own_limit(client, manager, settings):
+    settings.ALLAUTH_TRUSTED_PROXY_COUNT = 1
+    settings.ACCOUNT_RATE_LIMITS = {"login_failed": "1/m/ip"}
+    give_password(client, manager, "wrong", headers={"X-Forwarded-For": "192.0.2.1"})
+    give_password(client, manager, headers={"X-Forwarded-For": "192.0.2.9, 192.0.2.1"})
+    assert not is_signed_in(client)
+    give_password(client, manager, headers={"X-Forwarded-For": "192.0.2.2"})
+    assert is_signed_in(client)
+
+
+def test_a_stand_in_never_signs_in(client, manager):
+    User.objects.filter(pk=manager.pk).update(drill=1)
+    assert "no longer has access" in words(give_password(client, manager, follow=True))
+    assert not is_signed_in(make.sign_in(client, manager))
+
+
+@pytest.mark.parametrize(("headers", "stays"), [({}, True), ({"X-Background": "1"}, False)])
+def test_activity_keeps_a_session_alive_but_a_poll_does_not(console, headers, stays):
+    with time_machine.travel(time.time()) as traveller:
+        traveller.shift(20 * MINUTE)
+        assert console.get("/people/", headers=headers).status_code == 200
+        traveller.shift(11 * MINUTE)
+        assert is_signed_in(console) == stays
+    assert len(logged("session.ended")) == (not stays)
+
+
+def test_a_request_costs_two_queries_and_no_write(client, trader, django_assert_num_queries):
+    make.sign_in(client, trader)
+    expiry = Session.objects.get().expire_date
+    with django_assert_num_queries(2):
+        assert "Alder Bank" in client.get("/accounts/logout/").text
+    assert Session.objects.get().expire_date == expiry
+
+
+def test_a_stale_sign_in_is_confirmed_and_the_form_not_replayed(client, manager):
+    make.sign_in(client, manager, fresh=False)
+    detour = client.post("/accounts/tokens/new/", {"name": "T", "lasts": 1}).url
+    assert detour == "/accounts/confirm/password/?next=/accounts/tokens/new/"
+    assert "Incorrect password" in words(client.post(detour, {"password": "wrong"}))
+    client.post("/accounts/confirm/")
+    assert client.get("/accounts/tokens/new/").status_code == 302
+    assert "Make the token" in words(client.post(detour, {"password": make.PASSWORD}, follow=True))
+    assert not manager.tokens.exists()
+
+
+@pytest.fixture
+def demo_people(settings, manager, trader):
+    settings.DEMO_PEOPLE = [(manager.email, "Manager", "Release it"), (trader.email, "Trader", "Bid")]
+    settings.REQUIRE_MFA = True
+
+
+def test_the_demo_signs_in_and_confirms_with_one_click(client, settings, demo_people, manager):
+    settings.DEMO = True
+    assert client.get("/accounts/login/").text.count('name="demo-user"') == 2
+    client.post("/accounts/login/", {"demo-user": make.person().email})
+    assert not is_signed_in(client)
+    client.post("/accounts/login/", {"demo-user": manager.email})
+    assert client.get("/accounts/tokens/new/").status_code == 200
+    with time_machine.travel(time.time() + 6 * MINUTE):
+        detour = client.get("/accounts/tokens/new/").url
+        assert "Make the token" in words(client.post(detour, follow=True))
+
+
+def test_outside_the_demo_there_is_no_such_click(client, demo_people, manager):
+    assert "demo-user" not in client.get("/accounts/login/").text
+    client.post("/accounts/login/", {"demo-user": manager.email})
+    assert "_auth_user_id" not in client.session
+
+
+def test_the_policy_allows_nothing_inline_and_no_other_host(client, db):
+    policy = client.get("/accounts/login/")["Content-Security-Policy"]
+    sources = {source for directive in policy.split(";") for source in directive.split()[1:]}
+    assert sources == {"'self'", "'none'", "data:"}
