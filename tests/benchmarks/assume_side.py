@@ -10,8 +10,9 @@ import time
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
-from assume.common.market_objects import MarketConfig
+from assume.common.market_objects import MarketConfig, MarketProduct
 from assume.markets.clearing_algorithms.simple import PayAsClearRole
+from dateutil.rrule import HOURLY, rrule
 
 HOUR = timedelta(hours=1)
 START = datetime(2020, 1, 1, tzinfo=UTC)
@@ -35,7 +36,9 @@ def main():
         order(products[bid["lot"]], int(Decimal(bid["size"]) * 10_000), -int(Decimal(bid["price"]) * 100))
         for bid in request["bids"]
     ]
-    role, times = PayAsClearRole(MarketConfig()), []
+    hours = rrule(HOURLY, dtstart=START, until=START + len(lots) * HOUR)
+    config = MarketConfig(opening_hours=hours, market_products=[MarketProduct(HOUR, 1)])
+    role, times = PayAsClearRole(config), []
     for _ in range(request["rounds"]):
         book = [dict(each) for each in orders]  # It writes its results into the orders.
         started = time.process_time()

@@ -36,3 +36,41 @@ def public(result):
         "uncovered": Decimal(result["uncovered"]),
         "charges": {payer: figures(paid) for payer, paid in result["charges"].items() if figures(paid)},
     }
+
+
+def bid(bidder, size, price=None, lot="1", **more):
+    priced = {} if price is None else {"price": str(price)}
+    return {"bidder": bidder, "lot": lot, "size": str(size), **priced, **more}
+
+
+def whole(bidder, price, **more):
+    return bid(bidder, 100, price, all_or_nothing=True, **more)
+
+
+def member(member_id, fund=1000, **more):
+    return {"id": member_id, "fund": str(fund), "assessment": str(fund), "margin": {"g": "1"}, **more}
+
+
+def lot(lot_id="1", **more):
+    return {"id": lot_id, "margin": "100", "group": "g", **more}
+
+
+def case(*bids, rulebook="icc-2023", members="AB", lots=None, **more):
+    """Unless told otherwise: funds and assessments of 1,000, one lot with a margin of 100, bids b0, b1..."""
+    return {
+        "format": 1,
+        "rulebook": rulebook,
+        "currency": "USD",
+        "members": [member(each) if isinstance(each, str) else each for each in members],
+        "lots": [lot()] if lots is None else lots,
+        "bids": [{"id": f"b{index}", **each} for index, each in enumerate(bids)],
+        **more,
+    }
+
+
+def customer(customer_id="X", of="A", **more):
+    return [{"id": customer_id, "member": of, **more}]
+
+
+def readings(result):
+    return {reading["key"] for reading in result["readings"]}

@@ -112,6 +112,7 @@ def _in_tranches(story: _Story) -> Iterator[Step]:
             yield Step(f"Lot {lot_id}{_weight(lot)}: {_standing(story, lot_id, lot)}", paragraph)
     is_member = any(member["id"] == story.payer for member in story.case["members"])
     part = f"{share_words(party['subordinate_part'])} " if "subordinate_part" in party else "part "
+    amount = story.money(party["subordinate_amount"])
     rest = (
         "The rest is senior, and an assessment is divided in the same way."
         if is_member
@@ -119,7 +120,7 @@ def _in_tranches(story: _Story) -> Iterator[Step]:
     )
     text = (
         f"Weighting each lot by its margin and by how much of it sold, {part}of the "
-        f"{'fund' if is_member else 'deposit'} is subordinate: {story.money(party['subordinate_amount'])}. {rest}"
+        f"{'fund' if is_member else 'deposit'} is subordinate: {amount}. {rest}"
     )
     yield Step(text, paragraph)
 
