@@ -1,0 +1,130 @@
+"""Submitting bids [ICC 2.8, 3.10, 3.11; others 2.8, 3.7, 3.8]."""
+
+import secrets
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import F, Q
+
+from auctions import gates, receipts
+from auctions.actions.locks import lock_with_clock, reload_party, require_trader
+from auctions.actions.requirements import flag_shortfalls
+from auctions.bids import BidData, shape_bids
+from auctions.book import Book, bids_in
+from auctions.models import Auction, Party, Submission
+from auctions.queries.submissions import accounts_of, checked_bids
+from dmsite import audit, canonical, clock, keys, limits
+from dmsite.faults import Conflict, Refused, require
+from members.models import User
+
+NO_SUBMISSION = "none"
+"""What `replaces` names when the firm has not submitted before."""
+
+
+class Overtaken(Conflict):
+    """The bids, or the lots, have changed since the sender last saw them."""
+
+
+def submit(
+    party: Party,
+    bids: object,
+    *,
+    by: User,
+    idempotency_key: str = "",
+    replaces: str | None = None,
+    version: int | None = None,
+) -> Submission:
+    """Put these bids in place of all the party's earlier ones, or refuse them whole.
+
+    `replaces` is the receipt, and `version` the specifications, that the sender last saw.
+    """
+    require_trader(by, party)
+    try:
+        return _submit(party, bids, by, idempotency_key, replaces, version)
+    except Refused as refusal:
+        note_refusal(party, refusal, by=by)
+        raise
+
+
+def note_refusal(party: Party, refusal: Refused, *, by: User) -> None:
+    # A fault in the bids may quote a size, so only its being there goes on record.
+    why = str(refusal) if isinstance(refusal, Conflict) else "The bids had faults."
+    audit.record("submission.refused", party.auction, by=by, party=party.code, why=why)
+
+
+@transaction.atomic
+def _submit(
+    party: Party, sent: object, by: User, idempotency_key: str, replaces: str | None, version: int | None
+) -> Submission:
+    auction = party.auction
+    now = lock_with_clock(auction)
+    reload_party(party, auction)
+    if idempotency_key and (earlier := _same_submission(party, sent, idempotency_key)):
+        return earlier
+    if closed := gates.bid(auction, now):
+        raise Conflict(f"{closed} This submission arrived at {clock.written(now, seconds=True)}.")
+    if not party.is_admitted:
+        raise Conflict("Your firm has not been admitted to this auction yet.")
+    if replaces is not None and replaces != str(party.submission_id or NO_SUBMISSION):
+        raise Overtaken("Your firm's bids have changed since you last saw them. Look at those in force first.")
+    book = book_around(party)
+    if version is not None and any(lot.changed_in_version > version for lot in book.lots.values()):
+        raise Overtaken("A lot's contracts have changed since you last saw them. Check your bids again.")
+    bids = checked_bids(party, sent, book)
+    return store(party, bids, book, by=by, received_at=now, version=auction.version, idempotency_key=idempotency_key)
+
+
+def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission | None:
+    require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
+    earlier = party.submissions.filter(idempotency_key=idempotency_key).first()
+    if earlier:
+        bids, faults = shape_bids(sent, usual_account=accounts_of(party)[0])
+        same = not faults and list(bids.values()) == bids_in(earlier, party.auction)
+        require(same, "That idempotency key was used for other bids.")
+    return earlier
+
+
+def book_around(party: Party) -> Book:
+    """The book of this party, and of any whose bids count together with its own."""
+    auction, family = party.auction, [party]
+    if auction.rulebook.customer_bids_count_for_member:
+        member_id = party.member_id or party.pk
+        relatives = auction.parties.filter(Q(pk=member_id) | Q(member_id=member_id), is_admitted=True)
+        family += relatives.exclude(pk=party.pk).select_related("submission")
+    return Book(auction, auction.lots.all(), family)
+
+
+def store(
+    party: Party, bids: list[BidData], book: Book, *, by: User, received_at: datetime, version: int, idempotency_key: str = ""
+) -> Submission:
+    """Seal, log and sign bids that have been checked, under the auction's lock."""
+    auction = party.auction
+    added = len(bids) - (party.submission.bid_count if party.submission else 0)
+    most = limits.BIDS_IN_CASE
+    require(auction.bids_in_force + added <= most, f"An auction holds at most {most:,} bids. Send fewer.")
+    content = {"bids": bids, "salt": secrets.token_hex(32)}
+    submission = Submission(
+        party=party,
+        by=by,
+        received_at=received_at,
+        version=version,
+        bid_count=len(bids),
+        idempotency_key=idempotency_key,
+        digest=canonical.digest(content),
+    )
+    submission.put(auction, content)
+    entry = audit.record(
+        "submission.received", auction, by=by, party=party.code, receipt=submission.id, digest=submission.digest, received_at=received_at
+    )
+    submission.log_number, submission.log_hash = entry.number, entry.hash
+    submission.signature = keys.sign(receipts.statement_of(submission))
+    submission.save(force_insert=True)
+
+    party.submission = submission
+    in_force = {each.pk: book.of(each, bids if each is party else None) for each in book.parties}
+    flag_shortfalls(auction, book.parties, in_force)
+    for each in book.parties:
+        each.save(update_fields=["submission", "short_on"])
+    if added:
+        Auction.objects.filter(pk=auction.pk).update(bids_in_force=F("bids_in_force") + added)
+    return submission

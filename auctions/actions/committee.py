@@ -1,0 +1,60 @@
+"""Consulting the default committee. Its advice does not bind, and its absence never blocks."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from django.db import transaction
+
+from auctions import gates
+from auctions.actions import notices
+from auctions.actions.locks import begin, lock_with_clock, pass_gate
+from auctions.models import Advice, Auction, Consultation
+from auctions.queries.committee import unconsulted
+from auctions.rules import Topic
+from auctions.wording import TOPICS
+from dmsite import audit
+from dmsite.faults import Conflict, require
+from members.access import require_role
+from members.models import Role, User
+
+
+@transaction.atomic
+def ask_committee(auction: Auction, *, by: User, topic: str, question: str) -> Consultation:
+    now = begin(auction, gates.consult, by=by)
+    consultation = auction.consultations.create(topic=Topic(topic), question=question, asked_by=by, asked_at=now)
+    audit.record("committee.asked", auction, by=by, topic=topic)
+    subject = f"Your advice is asked on {TOPICS[Topic(topic)]}"
+    notices.tell_house(auction, Role.COMMITTEE, "question", subject, question)
+    return consultation
+
+
+@transaction.atomic
+def give_advice(consultation: Consultation, *, by: User, stance: str, text: str) -> None:
+    require_role(by, Role.COMMITTEE)
+    auction = consultation.auction
+    now = lock_with_clock(auction)
+    pass_gate(gates.consult, auction, now)
+    require(consultation.question, "No question was put to the committee.")
+    if consultation.advice.filter(by=by).exists():
+        raise Conflict("Your advice on this is already on record.")
+    Advice.objects.create(consultation=consultation, by=by, stance=stance, text=text, at=now)
+    audit.record("committee.advised", auction, by=by, topic=consultation.topic, stance=stance)
+
+
+def require_consulted(
+    auction: Auction, topics: Iterable[Topic], *, by: User, now: datetime, not_practicable: str, once: bool = True
+) -> None:
+    """Let a step go ahead if the committee has advised on it, or the house says why it could not.
+
+    With `once`, the step uses that advice up, so that a second such step needs its own.
+    """
+    topics = list(topics)
+    if missing := unconsulted(auction, topics):
+        subjects = " and on ".join(TOPICS[topic] for topic in missing)
+        message = f"The committee has not advised on {subjects}. Ask it, or say why that is not practicable."
+        require(not_practicable, message, "not_practicable")
+        for topic in missing:
+            auction.consultations.create(topic=topic, not_practicable=not_practicable, asked_by=by, asked_at=now)
+        audit.record("committee.not_practicable", auction, by=by, topics=missing, reason=not_practicable)
+    if once:
+        auction.consultations.filter(topic__in=topics, acted_at=None).update(acted_at=now)

@@ -1,0 +1,113 @@
+"""A direct customer's way in: invited, confirmed by its member, agreed, and where needed deposited [2.6]."""
+
+from decimal import Decimal
+
+from django.db import transaction
+
+from auctions import gates, letters
+from auctions.actions import notices
+from auctions.actions.locks import begin, begin_for, reload_party
+from auctions.actions.requirements import restate_requirements
+from auctions.actions.snapshot import follow_register, party_for
+from auctions.models import Auction, Party
+from dmsite import audit, limits, money
+from dmsite.faults import Conflict, Fault, Refused, require
+from members.actions import deposits
+from members.models import Firm, User
+
+
+@transaction.atomic
+def invite_customer(auction: Auction, *, by: User, firm: Firm) -> Party:
+    """An invitation made in the draft goes out with the announcement."""
+    begin(auction, gates.admit_customer, by=by)
+    follow_register(auction)
+    require(not firm.is_member and firm.is_active, f"{firm} is not a direct customer.", "firm")
+    require(not auction.parties.filter(code=firm.code).exists(), f"{firm} has already been invited.", "firm")
+    require(auction.parties.count() < limits.PARTIES, f"An auction has at most {limits.PARTIES:,} parties.")
+    member = auction.parties.filter(firm=firm.clearing_member).first()
+    if member is None:
+        raise Refused(Fault(f"Its member, {firm.clearing_member}, is not in this auction.", "firm"))
+    customer = party_for(firm, auction, member=member, is_admitted=False)
+    customer.save()
+    audit.record("customer.invited", auction, by=by, party=customer.code, member=member.code)
+    if auction.announced_at:
+        send_invitation(customer)
+    return customer
+
+
+def deposit_due(auction: Auction) -> str:
+    """The deposit in words, or "" where the rulebook asks for none."""
+    rulebook = auction.rulebook
+    return money.with_currency(rulebook.customer_deposit, rulebook.customer_deposit_currency) if rulebook.customer_deposit else ""
+
+
+def send_invitation(customer: Party) -> None:
+    assert customer.member is not None
+    deposit = f", and the house has received your deposit of {due}" if (due := deposit_due(customer.auction)) else ""
+    body = (
+        "You are invited to bid in a default auction as a Direct Participating Customer. You will see the lots once "
+        f"you have accepted the agreement in the portal, {customer.member} has confirmed that it will clear for you{deposit}."
+    )
+    notices.tell(customer, "invitation", "You are invited to an auction", body)
+    body = f"{customer} is invited to bid directly. Confirm in the portal that you will clear what it wins."
+    notices.tell(customer.member, "customer", "Will you clear for your customer?", body)
+
+
+@transaction.atomic
+def confirm_clearing(customer: Party, *, by: User) -> None:
+    member = customer.member
+    if member is None:
+        raise Refused(f"{customer} is not a direct customer.")
+    now = begin_for(member, gates.admit_customer, by=by)
+    reload_party(customer, member.auction)
+    if customer.confirmed_at:
+        raise Conflict("That has already been confirmed.")
+    customer.confirmed_at = now
+    audit.record("customer.confirmed", customer.auction, by=by, party=customer.code)
+    _admit_if_ready(customer)
+
+
+@transaction.atomic
+def accept_agreement(customer: Party, *, by: User) -> None:
+    now = begin_for(customer, gates.admit_customer, by=by)
+    require(not customer.is_member, "A member needs no such agreement.")
+    if customer.agreed_at:
+        raise Conflict("The agreement has already been accepted.")
+    customer.agreed_at = now
+    audit.record("customer.agreed", customer.auction, by=by, party=customer.code)
+    _admit_if_ready(customer)
+
+
+@transaction.atomic
+def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal | None = None) -> None:
+    """`value` is what the deposit is worth in the default's currency, where that is another."""
+    auction = customer.auction
+    begin(auction, gates.admit_customer, by=by)
+    reload_party(customer, auction)
+    rulebook, default = auction.rulebook, auction.default
+    if customer.is_member or not rulebook.customer_deposit:
+        raise Conflict(f"Under {rulebook.name}, {customer} makes no deposit.")
+    if customer.deposit_amount is not None:
+        raise Conflict("The deposit has already been recorded.")
+    if value is None:
+        same_currency = default.currency == rulebook.customer_deposit_currency
+        require(same_currency, f"Give the deposit's value in {default.currency}.", "value")
+        value = Decimal(rulebook.customer_deposit)
+    if customer.firm and not default.is_drill:
+        customer.deposit = deposits.receive(
+            customer.firm, by=by, amount=value, currency=default.currency, purpose=str(auction), reference=reference
+        )
+    customer.deposit_amount, customer.deposited_for = value, auction
+    audit.record("customer.deposited", auction, by=by, party=customer.code, amount=value, reference=reference)
+    _admit_if_ready(customer)
+
+
+def _admit_if_ready(customer: Party) -> None:
+    auction = customer.auction
+    deposited = customer.deposit_amount is not None or not auction.rulebook.customer_deposit
+    customer.is_admitted = bool(customer.confirmed_at and customer.agreed_at and deposited)
+    customer.save()
+    if customer.is_admitted and auction.announced_at:
+        audit.record("customer.admitted", auction, by=audit.SYSTEM, party=customer.code)
+        notices.tell(customer, "circular", "Auction announcement circular", letters.circular(auction, auction.lots.all()))
+        restate_requirements(auction, also_tell=[customer])

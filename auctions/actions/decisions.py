@@ -1,0 +1,126 @@
+"""The house's rulings on bids, lots and members [4.4, 5.4, 5.5, 5.10]. Each voids a pending proposal."""
+
+from collections.abc import Collection
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from auctions import gates
+from auctions.actions import notices
+from auctions.actions.locks import begin, pass_gate, void_proposal
+from auctions.actions.requirements import restate_requirements
+from auctions.case import Case, Choice, build_case
+from auctions.models import Auction, Decision, State
+from dmsite import audit, money
+from dmsite.faults import Conflict, require
+from members.models import User
+
+Kind = Decision.Kind
+GATES: dict[str, gates.Gate] = {
+    Kind.FILL: gates.decide,
+    Kind.FAIL: gates.decide,
+    Kind.EXCLUDE: gates.decide,
+    Kind.OUTSIDE_LIMITS: gates.accept_outside_limits,
+    Kind.INVALIDATE: gates.invalidate,
+    Kind.INVALIDATE_UNSEEN: gates.invalidate_unseen,
+    Kind.BREACH: gates.find_breach,
+}
+ON_LOTS = (Kind.FILL, Kind.FAIL, Kind.OUTSIDE_LIMITS)
+ON_BIDS = (Kind.EXCLUDE, Kind.INVALIDATE)
+ON_PARTIES = (Kind.INVALIDATE_UNSEEN, Kind.BREACH)
+_RIVALS: list[Collection[str]] = [(Kind.FILL, Kind.FAIL), ON_BIDS]
+
+
+@transaction.atomic
+def decide(auction: Auction, choice: Choice, *, by: User, reason: str) -> Decision:
+    """Take one decision, in place of any on the same lot or bid that it contradicts."""
+    now = begin(auction, GATES[choice.kind], by=by)
+    check_choice(build_case(auction, with_bids=choice.kind in ON_BIDS), choice)
+    return _take(auction, choice, by=by, now=now, reason=reason)
+
+
+@transaction.atomic
+def undo(decision: Decision, *, by: User, reason: str) -> None:
+    now = begin(decision.auction, GATES[decision.kind], by=by)
+    if not decision.auction.decisions.filter(pk=decision.pk, undone_at=None).exists():
+        raise Conflict("That decision has already been undone.")
+    _undo(decision, by=by, now=now, reason=reason)
+
+
+@transaction.atomic
+def adopt_choices(auction: Auction, choices: Collection[Choice], *, by: User, reason: str) -> None:
+    """Make the decisions on lots and bids exactly these, as tried on the desk."""
+    now = begin(auction, gates.decide, by=by)
+    decisions = auction.decisions.filter(undone_at=None, kind__in=ON_LOTS + ON_BIDS)
+    standing = {Choice(row.kind, row.target, row.value): row for row in decisions}
+    wanted = {choice for choice in choices if choice.kind in ON_LOTS + ON_BIDS}
+    if wanted == standing.keys():
+        return
+    require(reason, "Give the reason for these decisions.", "reason")
+    for choice in sorted(standing.keys() - wanted):
+        _undo(standing[choice], by=by, now=now, reason=reason)
+    case = build_case(auction, with_bids=True)
+    for choice in sorted(wanted - standing.keys()):
+        pass_gate(GATES[choice.kind], auction, now)
+        check_choice(case, choice)
+        _take(auction, choice, by=by, now=now, reason=reason)
+
+
+def check_choice(case: Case, choice: Choice) -> None:
+    """Refuse a choice that makes no sense for this case, which is one without the house's choices."""
+    kind, target, value = choice
+    live_lots = {lot["id"] for lot in case["lots"] if lot.get("decision") != "withdraw"}
+    if kind in ON_LOTS:
+        require(target in live_lots, f"Lot {target} is not on offer.")
+    elif kind in ON_BIDS:
+        bid: Case = next((bid for bid in case["bids"] if bid["id"] == target), {})
+        require(bid.get("lot") in live_lots, f"There is no bid {target} on a lot that is on offer.")
+        require(bid.get("ruling") != "invalidated", f"Bid {target} is already void.")
+        require(
+            kind == Kind.INVALIDATE or "ruling" not in bid,
+            f"Bid {target} was accepted below the minimum size, and a bid can have only one ruling.",
+        )
+    else:
+        parties = case["members"] + ([] if kind == Kind.BREACH else case["direct_customers"])
+        require(any(party["id"] == target for party in parties), f"That cannot be decided of {target}.")
+    if kind == Kind.FILL:
+        fill = Decimal(value)
+        in_range = 0 < fill < 100 and money.fits(fill, money.SIZE_PLACES)
+        require(in_range, "A partial fill is above 0% and below 100%, with at most four decimals.", "value")
+
+
+def _take(auction: Auction, choice: Choice, *, by: User, now: datetime, reason: str) -> Decision:
+    require(reason, "Say why.", "reason")
+    on_target = auction.decisions.filter(target=choice.target, undone_at=None)
+    if on_target.filter(kind=choice.kind, value=choice.value).exists():
+        raise Conflict("That has already been decided.")
+    for rivals in _RIVALS:
+        if choice.kind in rivals:
+            on_target.filter(kind__in=rivals).update(undone_at=now)
+    decision = auction.decisions.create(**choice._asdict(), reason=reason, by=by, at=now)
+    audit.record("decision.taken", auction, by=by, reason=reason, **choice._asdict())
+    _follow_up(decision, reason)
+    return decision
+
+
+def _undo(decision: Decision, *, by: User, now: datetime, reason: str) -> None:
+    decision.undone_at = now
+    decision.save(update_fields=["undone_at"])
+    audit.record("decision.undone", decision.auction, by=by, kind=decision.kind, target=decision.target, reason=reason)
+    _follow_up(decision, reason)
+
+
+def _follow_up(decision: Decision, reason: str) -> None:
+    """A firm hears at once of a ruling on itself. Rulings on lots and single bids come with the result."""
+    auction = decision.auction
+    void_proposal(auction)
+    if decision.kind not in ON_PARTIES:
+        return
+    whose = f"your bids for {decision.value}" if decision.value else "all your bids"
+    ruling = "found you in breach of the terms" if decision.kind == Kind.BREACH else f"invalidated {whose}"
+    said = f"The house had {ruling}, and has undone that." if decision.undone_at else f"The house has {ruling}."
+    party = auction.parties.get(code=decision.target)
+    notices.tell(party, "ruling", "A ruling of the clearing house", f"{said}\n\nReason: {reason}")
+    if auction.state != State.CLOSED:
+        restate_requirements(auction)

@@ -1,0 +1,104 @@
+"""Declaring a default, and keeping its resources and other losses."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+
+from auctions.actions.locks import begin_on_default
+from auctions.models import RESOURCES, Cost, Default, State
+from auctions.rules import RULEBOOKS
+from dmsite import audit, clock, money
+from dmsite.faults import Conflict, Fault, refuse_any, require
+from members.access import require_role
+from members.actions.lockout import mark_defaulted
+from members.models import Firm, Role, User
+
+
+@transaction.atomic
+def declare_default(
+    *,
+    by: User,
+    defaulter: Firm,
+    rulebook: str,
+    specific_wwr: bool = False,
+    other_losses: Decimal | None = None,
+    is_drill: bool = False,
+    **resources: Decimal | None,
+) -> Default:
+    """The loss is counted in the currency of the defaulter's fund. A drill leaves the defaulter as it is."""
+    require_role(by, Role.MANAGER)
+    if by.drill:
+        raise PermissionDenied("This manager exists for one drill.")
+    defaulter.refresh_from_db(from_queryset=Firm.objects.select_for_update(no_key=True))
+    require(defaulter.is_member, "Only a member can default.", "defaulter")
+    require(not defaulter.defaulted_at, f"{defaulter} has already been declared in default.", "defaulter")
+    require(rulebook in RULEBOOKS, "There is no such rulebook.", "rulebook")
+    require(
+        RULEBOOKS[rulebook].wwr_funds or not specific_wwr,
+        f"{RULEBOOKS[rulebook].name} has no specific wrong-way-risk participants.",
+        "specific_wwr",
+    )
+    _check_amounts(defaulter.currency, resources | {"other_losses": other_losses})
+    amounts = _resources(resources)
+    default = Default.objects.create(
+        defaulter=defaulter,
+        defaulter_name=defaulter.name,
+        rulebook_id=rulebook,
+        currency=defaulter.currency,
+        specific_wwr=specific_wwr,
+        is_drill=is_drill,
+        declared_at=clock.now(),
+        **amounts,
+    )
+    if not is_drill:
+        mark_defaulted(defaulter, by=by, at=default.declared_at)
+    audit.record("default.declared", default, by=by, defaulter=defaulter.code, rulebook=rulebook, drill=is_drill, **amounts)
+    if other_losses:
+        add_cost(default, by=by, description="Other losses at the declaration", amount=other_losses)
+    return default
+
+
+def resources_closed(default: Default) -> str:
+    if default.auctions.filter(state=State.RELEASED).exists():
+        return "A result has drawn on these resources, so they are fixed. Record a later recovery as a gain."
+    return ""
+
+
+@transaction.atomic
+def change_resources(default: Default, *, by: User, reason: str, **resources: Decimal | None) -> None:
+    begin_on_default(default, by=by)
+    if closed := resources_closed(default):
+        raise Conflict(closed)
+    _check_amounts(default.currency, resources)
+    amounts = _resources(resources)
+    Default.objects.filter(pk=default.pk).update(**amounts)
+    default.auctions.update(proposed_at=None)
+    audit.record("default.resources_changed", default, by=by, reason=reason, **amounts)
+
+
+@transaction.atomic
+def add_cost(default: Default, *, by: User, description: str, amount: Decimal, is_sale: bool = False) -> Cost:
+    """The next release charges it, or else a restatement of the last. A gain is negative."""
+    now = begin_on_default(default, by=by)
+    _check_amounts(default.currency, {"amount": amount})
+    cost = default.costs.create(description=description, amount=amount, is_sale=is_sale, at=now)
+    default.auctions.update(proposed_at=None)
+    audit.record("default.cost_added", default, by=by, description=description, amount=amount, sale=is_sale)
+    return cost
+
+
+def _resources(given: Mapping[str, Decimal | None]) -> dict[str, Decimal]:
+    amounts = {name: given.get(name) or Decimal(0) for name in RESOURCES}
+    refuse_any(Fault("This cannot be negative.", name) for name, amount in amounts.items() if amount < 0)
+    return amounts
+
+
+def _check_amounts(currency: str, amounts: Mapping[str, Decimal | None]) -> None:
+    places = money.MINOR_PLACES[currency]
+    refuse_any(
+        Fault(f"An amount in {currency} has at most {places} decimals.", name)
+        for name, amount in amounts.items()
+        if amount and not money.fits(amount, places)
+    )

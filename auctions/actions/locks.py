@@ -1,0 +1,90 @@
+"""How every action begins. Locks are taken in one order: the default, the auction, the audit log."""
+
+from datetime import datetime
+
+from django.core.exceptions import PermissionDenied
+
+from auctions.gates import Gate
+from auctions.models import Auction, Default, Party, Standing
+from auctions.models.decisions import Request
+from dmsite import clock
+from dmsite.faults import Conflict
+from members.access import require_role
+from members.models import Role, User
+
+
+def lock_with_clock(auction: Auction) -> datetime:
+    """Lock and refresh the auction, and only then read the clock: that is what makes a deadline exact."""
+    locked = Auction.objects.select_related("default").select_for_update(of=["self"], no_key=True)
+    auction.refresh_from_db(from_queryset=locked)
+    return clock.now()
+
+
+def lock_default(default: Default) -> None:
+    default.refresh_from_db(from_queryset=Default.objects.select_for_update(no_key=True))
+
+
+def require_manager(by: User, default_id: int) -> None:
+    require_role(by, Role.MANAGER)
+    if by.drill not in (None, default_id):
+        raise PermissionDenied("This manager exists for another drill.")
+
+
+def require_trader(by: User, party: Party) -> None:
+    require_role(by, Role.TRADER)
+    stands_in = by.drill == party.auction.default_id and by.drill_party == party.code
+    if not (by.firm_id == party.firm_id if by.firm_id else stands_in):
+        raise PermissionDenied("You do not act for that firm.")
+
+
+def pass_gate(gate: Gate, auction: Auction, now: datetime) -> None:
+    if closed := gate(auction, now):
+        raise Conflict(closed)
+
+
+def begin_on_default(default: Default, *, by: User) -> datetime:
+    """Begin a manager's action on a default and all its auctions."""
+    require_manager(by, default.pk)
+    lock_default(default)
+    list(default.auctions.select_for_update(no_key=True).values_list("pk"))
+    if default.concluded_at:
+        raise Conflict("The default has been concluded.")
+    return clock.now()
+
+
+def begin(auction: Auction, gate: Gate, *, by: User) -> datetime:
+    """Begin a manager's action on an auction. Returns the time."""
+    require_manager(by, auction.default_id)
+    lock_default(auction.default)
+    now = lock_with_clock(auction)
+    pass_gate(gate, auction, now)
+    return now
+
+
+def begin_for(party: Party, gate: Gate, *, by: User) -> datetime:
+    """Begin a trader's action for its firm. Returns the time."""
+    require_trader(by, party)
+    auction = party.auction
+    now = lock_with_clock(auction)
+    pass_gate(gate, auction, now)
+    reload_party(party, auction)
+    return now
+
+
+def reload_party(party: Party, auction: Auction) -> None:
+    party.refresh_from_db(from_queryset=Party.objects.select_related("submission"))
+    party.auction = auction
+
+
+def void_proposal(auction: Auction) -> None:
+    auction.proposed_at = None
+    auction.save(update_fields=["proposed_at"])
+
+
+def answer(request: Request, *, granted: bool, by: User, now: datetime, reason: str = "") -> None:
+    request.refresh_from_db(fields=["standing"])
+    if not request.is_pending:
+        raise Conflict("That has already been answered.")
+    request.standing = Standing.GRANTED if granted else Standing.REFUSED
+    request.answered_by, request.answered_at, request.answer = by, now, reason
+    request.save()

@@ -1,0 +1,147 @@
+"""Drafting an auction and its lots, and correcting them until the opening [2.5, 2.6]."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from itertools import count
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+
+from auctions import gates
+from auctions.actions.committee import require_consulted
+from auctions.actions.locks import begin, begin_on_default
+from auctions.actions.requirements import restate_requirements
+from auctions.actions.snapshot import follow_register
+from auctions.actions.specifications import publish_changes
+from auctions.models import Auction, Default, Lot, State
+from auctions.queries.checklist import notice_faults, specification_gaps
+from auctions.rules import Topic
+from dmsite import audit, limits
+from dmsite.faults import Conflict, Fault, refuse_any, require
+from members.models import User
+
+
+@transaction.atomic
+def draft_auction(default: Default, *, by: User, follows: Auction | None = None) -> Auction:
+    begin_on_default(default, by=by)
+    last = default.auctions.aggregate(last=Max("number"))["last"] or 0
+    auction = default.auctions.create(number=last + 1, follows=follows)
+    follow_register(auction)
+    audit.record("auction.drafted", auction, by=by, default=default.pk, number=auction.number)
+    return auction
+
+
+@transaction.atomic
+def set_times(
+    auction: Auction,
+    *,
+    by: User,
+    opens_at: datetime,
+    closes_at: datetime,
+    circular: str = "",
+    reason: str = "",
+    not_practicable: str = "",
+) -> None:
+    now = begin(auction, gates.correct, by=by)
+    require(closes_at > opens_at, "The close must come after the opening.", "closes_at")
+    require(closes_at > now, "That time has passed.", "closes_at")
+    was = auction.opens_at, auction.closes_at
+    auction.opens_at, auction.closes_at, auction.circular = opens_at, closes_at, circular
+    if auction.announced_at:
+        require(opens_at >= now, "That time has passed.", "opens_at")
+        refuse_any(Fault(fault, "opens_at") for fault in notice_faults(auction, auction.announced_at))
+        if was != auction.window:
+            auction.planned_close = closes_at
+            require_consulted(auction, [Topic.POSTPONEMENT], by=by, now=now, not_practicable=not_practicable)
+    auction.save()
+    audit.record("auction.timed", auction, by=by, opens_at=opens_at, closes_at=closes_at, reason=reason)
+    _tell_of_correction(auction, now, reason)
+
+
+def next_lot_code(auction: Auction) -> str:
+    taken = set(auction.lots.values_list("code", flat=True))
+    return next(code for code in map(str, count(1)) if code not in taken)
+
+
+@transaction.atomic
+def add_lot(auction: Auction, *, by: User, code: str = "", **fields: Any) -> Lot:
+    """`fields` are a lot's own, and `reserve_price` and `maximum_price`."""
+    begin(auction, gates.edit_draft, by=by)
+    require(auction.lots.count() < limits.LOTS, f"An auction has at most {limits.LOTS} lots.")
+    require(not auction.lots.filter(code=code).exists(), "Another lot has that id.", "code")
+    lot = auction.lots.create(code=code or next_lot_code(auction), currency=auction.default.currency)
+    specify(lot, fields)
+    audit.record("lot.added", auction, by=by, lot=lot.code, **_on_record(fields))
+    return lot
+
+
+@transaction.atomic
+def change_lot(lot: Lot, *, by: User, reason: str = "", not_practicable: str = "", **fields: Any) -> None:
+    auction = lot.auction
+    now = begin(auction, gates.correct, by=by)
+    reload_lot(lot, auction)
+    changed = {name for name, value in fields.items() if getattr(lot, name, None) != value}
+    specify(lot, fields)
+    if auction.state != State.DRAFT:
+        refuse_any(specification_gaps(lot))
+        topics = [Topic.LOTS] if "coverage" in changed else []
+        topics += [Topic.CHANGED_TERMS] if changed & {"modifications", "juniorization"} else []
+        require_consulted(auction, topics, by=by, now=now, not_practicable=not_practicable)
+    audit.record("lot.changed", auction, by=by, lot=lot.code, reason=reason, **_on_record(fields))
+    _tell_of_correction(auction, now, reason)
+
+
+@transaction.atomic
+def remove_lot(lot: Lot, *, by: User) -> None:
+    """Its positions become unassigned."""
+    begin(lot.auction, gates.edit_draft, by=by)
+    audit.record("lot.removed", lot.auction, by=by, lot=lot.code)
+    lot.delete()
+
+
+def reload_lot(lot: Lot, auction: Auction) -> None:
+    lot.refresh_from_db()
+    lot.auction = auction
+    if lot.withdrawn_at:
+        raise Conflict(f"Lot {lot.code} has been withdrawn.")
+
+
+def specify(lot: Lot, fields: dict[str, Any]) -> None:
+    prices: dict[str, Decimal | None] = {name: Decimal(price) for name, price in lot.limits().items()}
+    for name, value in fields.items():
+        if name in _SECRET:
+            prices[name] = value
+        else:
+            setattr(lot, name, value)
+    if lot.currency == lot.auction.default.currency:
+        lot.fx = None
+    refuse_any(_not_in_rulebook(lot, prices))
+    lot.seal_limits(**prices)
+    lot.save()
+
+
+_SECRET = ("reserve_price", "maximum_price")
+
+
+def _on_record(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if name not in (*_SECRET, "mark", "follows")}
+
+
+def _not_in_rulebook(lot: Lot, prices: dict[str, Decimal | None]) -> Iterator[Fault]:
+    rulebook = lot.auction.rulebook
+    reserve, maximum = (prices.get(name) for name in _SECRET)
+    if not rulebook.price_limits and (reserve is not None or maximum is not None):
+        yield Fault(f"{rulebook.name} has no price limits.", "reserve_price")
+    if not rulebook.juniorization_switch and not lot.juniorization:
+        yield Fault(f"Under {rulebook.name}, juniorization cannot be switched off.", "juniorization")
+    if not 100 <= lot.coverage <= 150:
+        yield Fault("The coverage must be from 100% to 150%.", "coverage")
+
+
+def _tell_of_correction(auction: Auction, now: datetime, reason: str) -> None:
+    if auction.state != State.DRAFT:
+        require(reason, "Say why, for the participants.", "reason")
+        publish_changes(auction, now, subject="The specifications have been corrected", reason=reason)
+        restate_requirements(auction)

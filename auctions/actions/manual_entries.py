@@ -1,0 +1,86 @@
+"""Bids that reached the house by other means: the one exception to the seal and the clock."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from auctions import gates
+from auctions.actions import notices
+from auctions.actions.bidding import book_around, store
+from auctions.actions.locks import answer, begin, reload_party, void_proposal
+from auctions.models import Decision, ManualEntry, Party, Standing
+from auctions.queries.submissions import checked_bids
+from dmsite import audit, clock
+from dmsite.faults import Conflict, require
+from members.models import Role, User
+
+
+@transaction.atomic
+def enter_for_firm(party: Party, bids: object, *, by: User, received_at: datetime, channel: str) -> ManualEntry:
+    auction = party.auction
+    now = begin(auction, gates.enter_for_firm, by=by)
+    reload_party(party, auction)
+    opens_at, closes_at = auction.window
+    require(party.is_admitted, f"{party} has not been admitted to this auction.")
+    require(opens_at <= received_at < closes_at, "The bids must have arrived while bidding was open.", "received_at")
+    require(received_at <= now, "That time has not come yet.", "received_at")
+    _require_latest(party, received_at)
+    if party.manual_entries.filter(standing=Standing.PENDING).exists():
+        raise Conflict(f"An entry for {party} is already awaiting approval.")
+    entry = ManualEntry(party=party, received_at=received_at, channel=channel, asked_by=by, asked_at=now)
+    entry.put(auction, {"bids": checked_bids(party, bids)})
+    entry.save(force_insert=True)
+    void_proposal(auction)
+    audit.record("entry.made", auction, by=by, party=party.code, entry=entry.id, received_at=received_at, channel=channel)
+    body = f"{by.name} has entered bids for {party}. Another manager must check them against what the firm sent."
+    notices.tell_house(auction, Role.MANAGER, "request", "Bids entered for a firm await approval", body)
+    return entry
+
+
+@transaction.atomic
+def note_entry_seen(entry: ManualEntry, *, by: User) -> None:
+    """The report names everyone who saw the bids."""
+    audit.record("entry.seen", entry.party.auction, by=by, party=entry.party.code, entry=entry.id)
+
+
+@transaction.atomic
+def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "") -> None:
+    """Whoever made an entry may refuse it, but only another manager approves it."""
+    party = entry.party
+    auction = party.auction
+    now = begin(auction, gates.enter_for_firm, by=by)
+    reload_party(party, auction)
+    require(not granted or by != entry.asked_by, "Another manager must approve the bids that you entered.")
+    answer(entry, granted=granted, by=by, now=now, reason=reason)
+    audit.record(f"entry.{entry.standing}", auction, by=by, party=party.code, entry=entry.id, reason=reason)
+    arrived = f"The bids that reached the house at {clock.written(entry.received_at)} ({entry.channel})"
+    if not granted:
+        notices.tell(party, "entry", "Bids sent outside the portal were not entered", f"{arrived} were not entered.\n\nReason: {reason}")
+        return
+    _require_latest(party, entry.received_at)
+    book = book_around(party)
+    bids = checked_bids(party, entry.content(auction)["bids"], book)
+    version = auction.specifications.filter(published_at__lte=entry.received_at).count()
+    _undo_rulings_on_bids(party, now)
+    entry.submission = store(party, bids, book, by=by, received_at=entry.received_at, version=version)
+    entry.save(update_fields=["submission"])
+    void_proposal(auction)
+    body = (
+        f"{arrived} were entered by {entry.asked_by.name} and approved by {by.name}. They replace your earlier ones. "
+        f"Check them under receipt {entry.submission.id}."
+    )
+    notices.tell(party, "entry", "Your receipt for bids sent outside the portal", body)
+
+
+def _require_latest(party: Party, received_at: datetime) -> None:
+    if party.submission and party.submission.received_at > received_at:
+        at = clock.written(party.submission.received_at, seconds=True)
+        raise Conflict(f"{party} made a later submission, at {at}, and that stands.")
+
+
+def _undo_rulings_on_bids(party: Party, now: datetime) -> None:
+    """They were about the bids that are being replaced, whose ids the new ones will take."""
+    kinds = [Decision.Kind.EXCLUDE, Decision.Kind.INVALIDATE]
+    rulings = party.auction.decisions.filter(kind__in=kinds, undone_at=None)
+    own = [ruling.pk for ruling in rulings if ruling.target.rpartition("-")[0] == party.code]
+    rulings.filter(pk__in=own).update(undone_at=now)

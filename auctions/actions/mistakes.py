@@ -1,0 +1,73 @@
+"""A genuine mistake, reported after the close [ICC 3.10; others 3.7]. The original stays on record."""
+
+from django.db import transaction
+
+from auctions import gates
+from auctions.actions import notices
+from auctions.actions.locks import answer, begin, begin_for
+from auctions.bids import BidData
+from auctions.book import bid_id, bids_in
+from auctions.models import Mistake, Party, Standing, Submission
+from auctions.queries.submissions import checked_bids
+from dmsite import audit
+from dmsite.faults import Conflict, Fault, Refused, require
+from members.models import Role, User
+
+
+@transaction.atomic
+def report_mistake(
+    party: Party, *, by: User, bid_number: int, explanation: str, correction: BidData | None = None
+) -> Mistake:
+    """`correction` holds the `size` and the `cash` or `price` that were meant."""
+    now = begin_for(party, gates.report_mistake, by=by)
+    auction, submission = party.auction, party.submission
+    if submission is None or not 1 <= bid_number <= submission.bid_count:
+        raise Refused(Fault("You have no such bid in force.", "bid_number"))
+    if submission.mistakes.filter(bid_number=bid_number).exclude(standing=Standing.REFUSED).exists():
+        raise Conflict("That bid has already been reported.")
+    if correction is not None:
+        allowed = auction.rulebook.mistake_can_be_corrected
+        require(allowed, f"Under {auction.rulebook.name}, a mistaken bid can be withdrawn but not corrected.")
+        original = bids_in(submission, auction)[bid_number - 1]
+        kept = {name: value for name, value in original.items() if name not in ("price", "cash")}
+        correction = _checked_correction(party, submission, bid_number, kept | correction)
+    mistake = Mistake(submission=submission, bid_number=bid_number, asked_by=by, asked_at=now)
+    mistake.put(auction, {"explanation": explanation, "correction": correction})
+    mistake.save(force_insert=True)
+    audit.record("mistake.reported", auction, by=by, party=party.code, bid=bid_id(party, bid_number))
+    body = f"{party} says that bid {bid_id(party, bid_number)} was a mistake. The result waits for your answer."
+    notices.tell_house(auction, Role.MANAGER, "request", "A firm reports a mistake", body)
+    return mistake
+
+
+@transaction.atomic
+def answer_mistake(mistake: Mistake, *, by: User, granted: bool, reason: str, corrected: bool = False) -> None:
+    """Granted, the bid is withdrawn; with `corrected`, the firm's correction takes its place."""
+    party = mistake.submission.party
+    auction = party.auction
+    now = begin(auction, gates.report_mistake, by=by)
+    mistake.is_corrected = granted and corrected
+    if mistake.is_corrected:
+        correction = mistake.content(auction)["correction"]
+        require(correction, "The firm gave no correction.")
+        _checked_correction(party, mistake.submission, mistake.bid_number, correction)
+    answer(mistake, granted=granted, by=by, now=now, reason=reason)
+    outcome = "corrected" if mistake.is_corrected else "withdrawn" if granted else "refused"
+    bid = bid_id(party, mistake.bid_number)
+    audit.record(f"mistake.{outcome}", auction, by=by, party=party.code, bid=bid, reason=reason)
+    said = f"Bid {bid} is {outcome}." if granted else f"Bid {bid} stands as it was submitted."
+    notices.tell(party, "mistake", "The house has answered your report of a mistake", f"{said}\n\nReason: {reason}")
+
+
+def _checked_correction(party: Party, submission: Submission, bid_number: int, correction: BidData) -> BidData:
+    """The correction must keep to the rules together with the firm's other bids on that lot."""
+    auction = party.auction
+    bids: dict[int, BidData | None] = dict(enumerate(bids_in(submission, auction), 1))
+    for earlier in submission.mistakes.filter(standing=Standing.GRANTED):
+        bids[earlier.bid_number] = earlier.content(auction)["correction"] if earlier.is_corrected else None
+    del bids[bid_number]
+    others = [bid for bid in bids.values() if bid and bid["lot"] == correction["lot"]]
+    try:
+        return checked_bids(party, [correction, *others])[0]
+    except Refused as refusal:
+        raise Refused(*dict.fromkeys(Fault(f.message, f.field.partition(".")[2]) for f in refusal.faults)) from None

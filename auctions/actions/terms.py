@@ -1,0 +1,137 @@
+"""One party's own terms: excusal, a requirement set by hand, small bids, a bar, a transfer [2.4, 2.6, 2.9]."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Q
+
+from auctions import gates
+from auctions.actions import notices
+from auctions.actions.locks import answer, begin, begin_for
+from auctions.actions.lots import reload_lot
+from auctions.actions.requirements import restate_requirements
+from auctions.models import ExcusalRequest, Lot, LotTerm, Party, Standing, State, Transfer
+from dmsite import audit, money
+from dmsite.faults import Conflict, require
+from members.models import Role, User
+
+
+@transaction.atomic
+def set_terms(
+    party: Party,
+    lots: Sequence[Lot],
+    *,
+    by: User,
+    reason: str,
+    excused: bool = False,
+    barred: bool = False,
+    may_bid_small: bool = False,
+    requirement: Decimal | None = None,
+) -> None:
+    """Give the party these terms on these lots, in place of any that it had there."""
+    auction = party.auction
+    begin(auction, gates.set_terms, by=by)
+    require(
+        party.is_member or auction.rulebook.customer_requirement or requirement is None,
+        f"Under {auction.rulebook.name}, a direct customer has no requirement.",
+        "requirement",
+    )
+    if party.submissions.exists() and not may_bid_small:
+        require(
+            not party.terms.filter(lot__in=lots, may_bid_small=True).exists(),
+            "The firm may have relied on its leave to bid below the minimum size, so that stands.",
+            "may_bid_small",
+        )
+    terms = {"excused": excused, "barred": barred, "may_bid_small": may_bid_small, "requirement": requirement}
+    for lot in lots:
+        require(lot.auction_id == auction.pk, f"Lot {lot.code} is in another auction.")
+        reload_lot(lot, auction)
+        term, _ = LotTerm.objects.update_or_create(lot=lot, party=party, defaults=terms)
+    require(lots, "Choose at least one lot.", "lots")
+    codes = [lot.code for lot in lots]
+    audit.record("terms.set", auction, by=by, party=party.code, lots=codes, reason=reason, **terms)
+    if auction.state != State.DRAFT and party.is_admitted:
+        body = f"On {', '.join(f'lot {code}' for code in codes)}: {describe(term)}.\n\nReason: {reason}"
+        notices.tell(party, "terms", "Your terms have changed", body)
+    restate_requirements(auction)
+
+
+def describe(term: LotTerm) -> str:
+    parts = [
+        term.barred and "barred from bidding, with any bids void",
+        term.excused and "excused",
+        term.requirement is not None and f"requirement set at {money.percent(term.requirement)}",
+        term.may_bid_small and "may bid below the minimum size",
+    ]
+    return "; ".join(part for part in parts if part) or "the ordinary terms"
+
+
+@transaction.atomic
+def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -> ExcusalRequest:
+    now = begin_for(party, gates.ask_excusal, by=by)
+    auction = party.auction
+    require(lot.auction_id == auction.pk, "That lot is in another auction.", "lot")
+    require(ground in auction.rulebook.grounds, f"That is no ground under {auction.rulebook.name}.", "ground")
+    require(party.requirement(lot), f"You have no requirement on lot {lot.code}.", "lot")
+    if party.excusal_requests.filter(lot=lot, standing=Standing.PENDING).exists():
+        raise Conflict(f"Your request for lot {lot.code} is awaiting its answer.")
+    request = party.excusal_requests.create(lot=lot, ground=ground, reason=reason, asked_by=by, asked_at=now)
+    audit.record("excusal.asked", auction, by=by, party=party.code, lot=lot.code, ground=ground, reason=reason)
+    body = f"{party} asks to be excused from lot {lot.code}.\n\n{reason}"
+    notices.tell_house(auction, Role.MANAGER, "request", "A firm asks to be excused", body)
+    return request
+
+
+@transaction.atomic
+def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: str) -> None:
+    party, lot = request.party, request.lot
+    now = begin(party.auction, gates.set_terms, by=by)
+    answer(request, granted=granted, by=by, now=now, reason=reason)
+    audit.record(f"excusal.{request.standing}", party.auction, by=by, party=party.code, lot=lot.code, reason=reason)
+    body = f"Your request to be excused from lot {lot.code} is {request.standing}.\n\nReason: {reason}"
+    notices.tell(party, "excusal", f"Your request for excusal is {request.standing}", body)
+    if granted:
+        LotTerm.objects.update_or_create(lot=lot, party=party, defaults={"excused": True})
+        restate_requirements(party.auction)
+
+
+@transaction.atomic
+def offer_transfer(party: Party, *, by: User, taker: Party) -> Transfer:
+    now = begin_for(party, gates.transfer, by=by)
+    _require_can_transfer(party, taker)
+    if party.transfers_offered.filter(standing=Standing.PENDING).exists():
+        raise Conflict("Your last offer is awaiting its answer.")
+    transfer = Transfer.objects.create(giver=party, taker=taker, asked_by=by, asked_at=now)
+    audit.record("transfer.offered", party.auction, by=by, giver=party.code, taker=taker.code)
+    body = f"{party} asks you to take over its minimum bid requirements. Answer in the portal before bidding opens."
+    notices.tell(taker, "transfer", "An affiliate asks you to bid in its place", body)
+    return transfer
+
+
+@transaction.atomic
+def answer_transfer(transfer: Transfer, *, by: User, granted: bool) -> None:
+    giver, taker = transfer.giver, transfer.taker
+    now = begin_for(taker, gates.transfer, by=by)
+    auction = taker.auction
+    answer(transfer, granted=granted, by=by, now=now)
+    if granted:
+        _require_can_transfer(giver, taker)
+        Party.objects.filter(pk=giver.pk).update(transfers_to=taker)
+    audit.record(f"transfer.{transfer.standing}", auction, by=by, giver=giver.code, taker=taker.code)
+    body = (
+        f"{taker} takes over the requirements of {giver}, whose fund will rank wherever the bids of {taker} put it."
+        if granted
+        else f"{taker} has declined to take over the requirements of {giver}."
+    )
+    subject = f"The transfer is {'confirmed' if granted else 'declined'}"
+    notices.tell_each(auction, "transfer", subject, {giver: body, taker: body})
+    restate_requirements(auction)
+
+
+def _require_can_transfer(giver: Party, taker: Party) -> None:
+    affiliated = giver.affiliate_group and giver.affiliate_group == taker.affiliate_group
+    members = giver.is_member and taker.is_member and giver.auction_id == taker.auction_id and giver != taker
+    require(affiliated and members, "A requirement can go only to a member that is an affiliate.", "taker")
+    chained = Party.objects.filter(Q(pk__in=[giver.pk, taker.pk], transfers_to__isnull=False) | Q(transfers_to=giver))
+    require(not chained.exists(), "A requirement can be transferred once, and cannot be passed on.", "taker")

@@ -1,0 +1,106 @@
+"""Taking a lot, or contracts, out of an announced auction [5.2; 7.5, ICSG 8.5]."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from auctions import gates
+from auctions.actions.committee import require_consulted
+from auctions.actions.locks import begin, void_proposal
+from auctions.actions.lots import reload_lot, specify
+from auctions.actions.positions import part_of, return_unsold
+from auctions.actions.requirements import restate_requirements
+from auctions.actions.specifications import publish_changes
+from auctions.models import Lot, Position, State
+from auctions.queries.checklist import specification_gaps
+from auctions.queries.positions import unassigned
+from auctions.rules import Topic
+from dmsite import audit, money
+from dmsite.faults import refuse_any, require
+from members.models import User
+
+
+@transaction.atomic
+def withdraw_lot(lot: Lot, *, by: User, reason: str, not_practicable: str = "") -> None:
+    auction = lot.auction
+    now = begin(auction, gates.withdraw_lot, by=by)
+    reload_lot(lot, auction)
+    require(reason, "Say why.", "reason")
+    require_consulted(auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
+    lot.withdrawn_at = now
+    lot.save(update_fields=["withdrawn_at"])
+    return_unsold(lot)
+    void_proposal(auction)
+    exceptional = auction.state_at(now) == State.CLOSED and not auction.rulebook.withdraws_lot_after_close
+    audit.record("lot.withdrawn", auction, by=by, lot=lot.code, reason=reason, exceptional=exceptional)
+    publish_changes(auction, now, subject="A lot has been withdrawn", reason=reason)
+    restate_requirements(auction)
+
+
+@transaction.atomic
+def withdraw_contracts(
+    lot: Lot, quantities: Mapping[int, int], *, by: User, reason: str, not_practicable: str = "", **revalued: Any
+) -> None:
+    """Take out so many contracts of each position, by its primary key. `revalued` is the new margin and so on.
+
+    Reading: a bid was for the lot as it was, so it is void unless its firm submits it again.
+    """
+    now = begin(lot.auction, gates.withdraw_contracts, by=by)
+    reload_lot(lot, lot.auction)
+    positions = list(lot.positions.filter(pk__in=quantities))
+    require(positions and len(positions) == len(quantities), "Choose positions that are in this lot.")
+    changes = [_take_out(position, quantities[position.pk]) for position in positions]
+    require(lot.positions.exists(), "That is the whole lot. Withdraw the lot instead.")
+    require_consulted(lot.auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
+    audit.record("contracts.withdrawn", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
+    lines = [f"Lot {lot.code}. Withdrawn: {change}." for change in changes]
+    _contracts_changed(lot, now, revalued, lines, subject="Contracts have been withdrawn from a lot", reason=reason)
+
+
+@transaction.atomic
+def add_contracts(
+    lot: Lot, positions: QuerySet[Position], *, by: User, reason: str, not_practicable: str = "", **revalued: Any
+) -> None:
+    """Correct a lot's contracts before the opening, from those that are unassigned [2.6]."""
+    now = begin(lot.auction, gates.add_contracts, by=by)
+    reload_lot(lot, lot.auction)
+    added = unassigned(lot.auction.default).filter(pk__in=positions.values("pk"))
+    changes = [f"{position.quantity:,} of {position.contract}" for position in added]
+    require(added.update(lot=lot), "Choose positions that are unassigned.")
+    require_consulted(lot.auction, [Topic.LOTS], by=by, now=now, not_practicable=not_practicable)
+    audit.record("contracts.added", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
+    lines = [f"Lot {lot.code}. Added: {change}." for change in changes]
+    _contracts_changed(lot, now, revalued, lines, subject="Contracts have been added to a lot", reason=reason)
+
+
+def _take_out(position: Position, count: int) -> str:
+    held = abs(position.quantity)
+    require(0 < count <= held, f"The lot holds {held:,} of {position.contract}, so {count:,} cannot be withdrawn.")
+    quantity = count if position.quantity > 0 else -count
+    if count == held:
+        position.lot = None
+    else:
+        taken = part_of(position, quantity, unsold_from_id=position.unsold_from_id)
+        taken.save()
+        position.quantity -= quantity
+        if position.margin and taken.margin:
+            position.margin = money.difference(position.margin, taken.margin)
+    position.save()
+    return f"{quantity:,} of {position.contract}"
+
+
+def _contracts_changed(
+    lot: Lot, now: datetime, revalued: dict[str, Any], lines: list[str], *, subject: str, reason: str
+) -> None:
+    auction = lot.auction
+    specify(lot, revalued | {"changed_in_version": auction.version + 1})
+    refuse_any(specification_gaps(lot))
+    if auction.state_at(now) == State.OPEN:
+        lines.append(f"Bids already made on lot {lot.code} are void unless you confirm or replace them before the close.")
+        auction.reminded_at = None
+        auction.save(update_fields=["reminded_at"])
+    publish_changes(auction, now, subject=subject, reason=reason, also=lines)
+    restate_requirements(auction)

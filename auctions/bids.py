@@ -1,0 +1,94 @@
+"""The shape of a bid, for the form, files and the API alike. The rules judge what it says."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Any, Literal, NotRequired
+
+from pydantic import AfterValidator, ConfigDict, Field, StrictBool, TypeAdapter, ValidationError, with_config
+from pydantic_core import PydanticCustomError
+from typing_extensions import TypedDict
+
+from dmsite import limits, money
+from dmsite.faults import Fault, Refused, require
+
+BidData = dict[str, Any]
+"""A case's bid, with its numbers as decimal strings."""
+
+LONGEST_TEXT = 200
+
+
+def _within(places: int) -> AfterValidator:
+    def check(number: Decimal) -> Decimal:
+        if number and number.adjusted() >= limits.DIGITS:
+            raise PydanticCustomError("digits", f"This has over {limits.DIGITS} digits before the point")
+        if number and (number.adjusted() < -places or not money.fits(number, places)):
+            raise PydanticCustomError("places", f"This has over {places} decimals")
+        return number
+
+    return AfterValidator(check)
+
+
+Amount = Annotated[Decimal, _within(limits.DIGITS)]
+Text = Annotated[str, Field(max_length=LONGEST_TEXT, pattern=r"^[^\x00]*$")]
+
+
+@with_config(ConfigDict(extra="forbid"))
+class Bid(TypedDict):
+    """One of `price` (for 100% of the lot) and `cash` (for `size`). Positive: the bidder pays."""
+
+    lot: str
+    size: Annotated[Decimal, Field(gt=0), _within(money.SIZE_PLACES)]
+    price: NotRequired[Amount | None]
+    cash: NotRequired[Amount | None]
+    all_or_nothing: NotRequired[StrictBool | None]
+    account: NotRequired[Literal["house", "customer", "sponsored"] | None]
+    customer: NotRequired[Text | None]
+    margin_account: NotRequired[Text | None]
+    desk: NotRequired[Text | None]
+    contact: NotRequired[Text | None]
+
+
+_BIDS = TypeAdapter(list[Bid])
+_WORDING = {
+    "missing": "This is required",
+    "extra_forbidden": "A bid has no such field",
+    "string_pattern_mismatch": "This holds a null character",
+}
+
+
+def shape_bids(sent: object, *, usual_account: str) -> tuple[dict[int, BidData], list[Fault]]:
+    """The well-formed bids in one spelling, by their place in the list, and the faults of the others."""
+    if not isinstance(sent, list):
+        raise Refused(Fault("This must be a list of bids.", "bids"))
+    most = limits.BIDS_IN_SUBMISSION
+    require(len(sent) <= most, f"A submission holds at most {most:,} bids, and this has {len(sent):,}.", "bids")
+    faults: list[Fault] = []
+    try:
+        sound = dict(enumerate(_BIDS.validate_python(sent)))
+    except ValidationError as error:
+        faults = list(_faults_in(error))
+        faulty = {detail["loc"][0] for detail in error.errors()}
+        places = [place for place in range(len(sent)) if place not in faulty]
+        sound = dict(zip(places, _BIDS.validate_python([sent[place] for place in places]), strict=True))
+    bids = {}
+    for place, bid in sound.items():
+        if (bid.get("price") is None) == (bid.get("cash") is None):
+            faults.append(Fault("Give one of price and cash.", f"bids[{place}].cash"))
+        else:
+            bids[place] = {"account": usual_account} | _spelled(bid)
+    return bids, faults
+
+
+def _spelled(bid: Bid) -> BidData:
+    return {
+        name: money.plain(value) if isinstance(value, Decimal) else value
+        for name, value in bid.items()
+        if value or isinstance(value, Decimal) or name == "lot"
+    }
+
+
+def _faults_in(error: ValidationError) -> Iterator[Fault]:
+    for detail in error.errors(include_input=False):
+        place, *path = detail["loc"]
+        field = ".".join([f"bids[{place}]", *map(str, path)])
+        yield Fault(f"{_WORDING.get(detail['type'], detail['msg'])}.", field)

@@ -1,0 +1,74 @@
+"""Opens sealed submissions into a case's bids. Callers answer for who may see what comes out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from auctions.bids import BidData
+from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, Standing, Submission
+
+
+def bid_id(party: Party, number: int) -> str:
+    return f"{party.code}-{number}"
+
+
+def bids_in(submission: Submission | None, auction: Auction) -> list[BidData]:
+    return submission.content(auction)["bids"] if submission else []
+
+
+def is_stale(submission: Submission | None, lot: Lot) -> bool:
+    """Whether the lot's contracts changed after these bids were made."""
+    return submission is not None and submission.version < lot.changed_in_version
+
+
+class Book:
+    """The bids in force, with the rulings that follow from each party's terms rather than from the desk."""
+
+    def __init__(self, auction: Auction, lots: Iterable[Lot], parties: Sequence[Party]) -> None:
+        self.auction, self.parties = auction, parties
+        self.lots = {lot.code: lot for lot in lots}
+        terms = LotTerm.objects.filter(party__in=parties).exclude(barred=False, may_bid_small=False)
+        self.terms = {(term.party_id, term.lot_id): term for term in terms}
+        self.unseen: dict[str, set[str]] = defaultdict(set)
+        if not auction.rulebook.invalidates_after_close:
+            for ruling in auction.decisions.filter(kind=Decision.Kind.INVALIDATE_UNSEEN, undone_at=None):
+                self.unseen[ruling.target].add(_name_key(ruling.value))
+
+    def of(self, party: Party, bids: Iterable[BidData] | None = None) -> list[BidData]:
+        """A party's bids; `bids` saves opening a submission whose content is at hand."""
+        bids = bids_in(party.submission, self.auction) if bids is None else bids
+        return [self._ruled(party, bid, bid_id(party, number)) for number, bid in enumerate(bids, 1)]
+
+    def whole(self) -> list[BidData]:
+        """Every bid. A mistaken one stays, invalidated, with its correction after it [ICC 3.10]."""
+        granted = Mistake.objects.filter(submission__party__auction=self.auction, standing=Standing.GRANTED)
+        mistakes = {(mistake.submission_id, mistake.bid_number): mistake for mistake in granted}
+        book = []
+        for party in self.parties:
+            for number, bid in enumerate(self.of(party), 1):
+                book.append(bid)
+                if party.submission_id and (mistake := mistakes.get((party.submission_id, number))):
+                    bid["ruling"] = "invalidated"
+                    if mistake.is_corrected:
+                        correction = mistake.content(self.auction)["correction"]
+                        book.append(self._ruled(party, correction, f"{bid['id']}c"))
+        return book
+
+    def _ruled(self, party: Party, bid: BidData, its_id: str) -> BidData:
+        lot = self.lots[bid["lot"]]
+        term = self.terms.get((party.pk, lot.pk))
+        ruled = {"id": its_id, "bidder": party.code, **bid}
+        doubted = self.unseen.get(party.code)
+        if (
+            (term and term.barred)
+            or is_stale(party.submission, lot)
+            or (doubted and doubted & {"", _name_key(bid.get("customer", ""))})
+        ):
+            ruled["ruling"] = "invalidated"
+        elif term and term.may_bid_small and lot.min_size and Decimal(bid["size"]) < lot.min_size:
+            ruled["ruling"] = "accepted"
+        return ruled
+
+
+def _name_key(name: str) -> str:
+    return " ".join(name.casefold().split())

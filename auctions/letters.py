@@ -1,0 +1,46 @@
+"""The texts of the circular and of each firm's notice of its requirement (Annex B)."""
+
+from collections.abc import Iterable
+
+from django.conf import settings
+
+from auctions.models import Auction, Lot, Party
+from dmsite import clock, money
+
+
+def circular(auction: Auction, lots: Iterable[Lot]) -> str:
+    opens_at, closes_at = auction.window
+    second = f" It sells what auction {auction.follows.number} left unsold." if auction.follows else ""
+    paragraphs = [
+        f"{settings.HOUSE_NAME} has declared {auction.default.defaulter_name} to be in default, and will auction "
+        f"its positions by sealed bid under the terms of {auction.rulebook.name}.{second}",
+        f"Bidding opens at {clock.written(opens_at)} and closes at {clock.written(closes_at)}. "
+        "The house aims to tell the winners within 15 minutes of the close.",
+        "\n".join(f"{lot} (bids in {lot.currency})" for lot in lots if not lot.withdrawn_at),
+        auction.circular,
+        "Each lot's specifications and positions are in the portal, and are confidential.",
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def requirement_notice(party: Party, lots: Iterable[Lot]) -> str:
+    figures = [
+        f"{lot}: {money.percent(size) if (size := party.requirement(lot)) else 'none'}"
+        for lot in lots
+        if not lot.withdrawn_at
+    ]
+    paragraphs = [
+        f"The minimum bid requirement of {party} is the part of each lot for which its bids must add up:",
+        "\n".join(figures),
+        cost_of_falling_short(party) if party.requirements else "",
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def cost_of_falling_short(party: Party) -> str:
+    at_stake = "guaranty fund contribution is" if party.is_member else "deposit is"
+    later = ", and its assessment is the first to be called" if party.is_member else ""
+    return (
+        "A firm that falls short on any one lot is a non-bidder for the whole auction, even if it wins another: "
+        f"its {at_stake} used before any bidder's{later}."
+    )

@@ -1,0 +1,31 @@
+from auctions.models.bidding import ManualEntry, Mistake, Submission
+from auctions.models.decisions import Advice, Consultation, Decision, Standing
+from auctions.models.defaults import RESOURCES, Cost, Default, Position
+from auctions.models.lots import Auction, Lot, Specification, State
+from auctions.models.notices import Notice, Undertaking, Viewing
+from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer
+
+__all__ = [
+    "RESOURCES",
+    "Advice",
+    "Auction",
+    "Consultation",
+    "Cost",
+    "Decision",
+    "Default",
+    "ExcusalRequest",
+    "Lot",
+    "LotTerm",
+    "ManualEntry",
+    "Mistake",
+    "Notice",
+    "Party",
+    "Position",
+    "Specification",
+    "Standing",
+    "State",
+    "Submission",
+    "Transfer",
+    "Undertaking",
+    "Viewing",
+]

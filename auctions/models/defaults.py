@@ -1,0 +1,89 @@
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from auctions.rules.rulebooks import RULEBOOKS, Rulebook
+from dmsite.fields import ExactField
+from members.models import Firm
+
+RESOURCES = ("defaulter_margin", "defaulter_fund", "house_initial", "house_insurance", "house_fund")
+
+
+class Default(models.Model):
+    """One member's failure, with the resources that stand against it."""
+
+    # A drill from a case file has no real defaulter.
+    defaulter = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
+    defaulter_name = models.TextField()
+    specific_wwr = models.BooleanField(default=False)
+    rulebook_id = models.CharField(max_length=40)
+    currency = models.CharField(max_length=3)
+    defaulter_margin = ExactField(default=Decimal(0))
+    defaulter_fund = ExactField(default=Decimal(0))
+    house_initial = ExactField(default=Decimal(0))
+    house_insurance = ExactField(default=Decimal(0))
+    house_fund = ExactField(default=Decimal(0))
+    is_drill = models.BooleanField(default=False)
+    declared_at = models.DateTimeField()
+    concluded_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["defaulter"], condition=Q(is_drill=False), name="one_default_a_member")
+        ]
+
+    def __str__(self) -> str:
+        return f"Default of {self.defaulter_name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("default", args=[self.pk])
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return RULEBOOKS[self.rulebook_id]
+
+
+class Cost(models.Model):
+    """A loss outside the auctions' payments: hedging, expenses, a direct sale. A gain is negative."""
+
+    default = models.ForeignKey(Default, models.PROTECT, related_name="costs")
+    description = models.TextField()
+    amount = ExactField()
+    is_sale = models.BooleanField(default=False)
+    at = models.DateTimeField()
+    # The auction whose released result includes it.
+    charged_in = models.ForeignKey("Auction", models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+
+
+class Position(models.Model):
+    """A quantity of one contract, in one lot, sold directly, or unassigned.
+
+    An announced lot keeps its rows for the record. What it leaves unsold comes back as new rows.
+    """
+
+    default = models.ForeignKey(Default, models.PROTECT, related_name="positions")
+    lot = models.ForeignKey("Lot", models.SET_NULL, null=True, related_name="positions")
+    sale = models.ForeignKey(Cost, models.PROTECT, null=True, related_name="positions")
+    unsold_from = models.ForeignKey("Lot", models.PROTECT, null=True, related_name="unsold")
+    contract = models.TextField()
+    description = models.TextField(blank=True)
+    quantity = models.BigIntegerField()
+    currency = models.CharField(max_length=3)
+    group = models.TextField(blank=True)
+    offset_set = models.TextField(blank=True)
+    margin = ExactField(null=True)
+    # The latest value of one contract.
+    mark = ExactField(null=True)
+    hedge = models.BooleanField(default=False)
+    # The imported file's further columns, by heading.
+    extras = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.CheckConstraint(name="in_a_lot_or_sold", condition=Q(lot=None) | Q(sale=None))]

@@ -1,0 +1,136 @@
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+from auctions.models.defaults import Default
+from auctions.rules.rulebooks import Rulebook
+from dmsite import keys
+from dmsite.fields import ExactField
+
+
+class State(models.TextChoices):
+    DRAFT = "draft"
+    ANNOUNCED = "announced"
+    OPEN = "open"
+    CLOSED = "closed"
+    RELEASED = "released"
+    ABANDONED = "abandoned"
+
+
+class Auction(models.Model):
+    default = models.ForeignKey(Default, models.PROTECT, related_name="auctions")
+    number = models.PositiveIntegerField()
+    # The auction whose unsold part this one sells.
+    follows = models.ForeignKey("self", models.PROTECT, null=True, related_name="followers")
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    circular = models.TextField(blank=True)
+    announced_at = models.DateTimeField(null=True)
+    opens_at = models.DateTimeField(null=True)
+    closes_at = models.DateTimeField(null=True)
+    # The close before any postponement.
+    planned_close = models.DateTimeField(null=True)
+    reminded_at = models.DateTimeField(null=True)
+    # Set while a proposal awaits its release. Any change clears it.
+    proposed_at = models.DateTimeField(null=True)
+    ended_at = models.DateTimeField(null=True)
+    # Of the specifications: 0 until they are published.
+    version = models.PositiveIntegerField(default=0)
+    bids_in_force = models.PositiveIntegerField(default=0)
+    wrapped_key = models.BinaryField(default=keys.new_wrapped_key)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["default", "number"], name="auction_number"),
+            models.CheckConstraint(name="closes_after_opening", condition=Q(closes_at__gt=F("opens_at"))),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.default.defaulter_name}, auction {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("auction", args=[self.pk])
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return self.default.rulebook
+
+    @property
+    def seal(self) -> keys.Seal:
+        return keys.Seal(self.wrapped_key)
+
+    @property
+    def window(self) -> tuple[datetime, datetime]:
+        """The opening and the close, which every announced auction has."""
+        assert self.opens_at is not None
+        assert self.closes_at is not None
+        return self.opens_at, self.closes_at
+
+    def state_at(self, now: datetime) -> State:
+        """The deadlines decide, whether or not the sweep has caught up with them."""
+        if self.state not in (State.ANNOUNCED, State.OPEN):
+            return State(self.state)
+        opens_at, closes_at = self.window
+        if now >= closes_at:
+            return State.CLOSED
+        return State.OPEN if now >= opens_at else State(self.state)
+
+
+class Lot(models.Model):
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="lots")
+    # The lot's id in bids, cases and the API.
+    code = models.TextField()
+    name = models.TextField(blank=True)
+    follows = models.ForeignKey("self", models.PROTECT, null=True, related_name="followers")
+    currency = models.CharField(max_length=3)
+    fx = ExactField(null=True)
+    # In the default's currency.
+    margin = ExactField(null=True)
+    discloses_margin = models.BooleanField(default=False)
+    # The house's latest value of the lot, as a price for 100%. Bidders never see it.
+    mark = ExactField(null=True)
+    group = models.TextField(blank=True)
+    coverage = ExactField(default=Decimal(100))
+    min_size = ExactField(null=True)
+    max_bids = models.PositiveBigIntegerField(null=True)
+    juniorization = models.BooleanField(default=True)
+    criteria = models.TextField(blank=True)
+    modifications = models.TextField(blank=True)
+    trade_date = models.DateField(null=True)
+    sealed_limits = models.BinaryField(null=True)
+    # Bids made before this version of the specifications were for other contracts.
+    changed_in_version = models.PositiveIntegerField(default=0)
+    withdrawn_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["auction", "code"], name="lot_code")]
+
+    def __str__(self) -> str:
+        return f"Lot {self.code}: {self.name}" if self.name else f"Lot {self.code}"
+
+    def limits(self) -> dict[str, str]:
+        """The secret `reserve_price` and `maximum_price`, where they are set."""
+        return self.auction.seal.open(self.sealed_limits, f"limits:{self.pk}") if self.sealed_limits else {}
+
+    def seal_limits(self, **prices: Decimal | None) -> None:
+        given = {name: price for name, price in prices.items() if price is not None}
+        self.sealed_limits = self.auction.seal.close(given, f"limits:{self.pk}") if given else None
+
+
+class Specification(models.Model):
+    """One version of what the participants were told [2.6]. Append-only."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="specifications")
+    version = models.PositiveIntegerField()
+    content = models.JSONField()
+    changes = models.JSONField(default=list)
+    reason = models.TextField(blank=True)
+    published_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["version"]
+        constraints = [models.UniqueConstraint(fields=["auction", "version"], name="specification_version")]

@@ -1,0 +1,76 @@
+from decimal import Decimal
+
+from django.db import models
+
+from auctions.models.decisions import Request
+from auctions.models.lots import Auction, Lot
+from dmsite.fields import ExactField
+from members.models import Deposit, Firm
+from members.models.firms import Figures
+
+
+class Party(Figures):
+    """A firm in one auction. Its figures follow the register until the announcement, then never change."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="parties")
+    # A drill's made-up party has no firm.
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
+    code = models.TextField()
+    # Used before this default's auctions here. Only a drill from a case has any.
+    fund_used = ExactField(default=Decimal(0))
+    assessment_used = ExactField(default=Decimal(0))
+    transfers_to = models.ForeignKey("self", models.SET_NULL, null=True, related_name="transferors")
+
+    # A direct customer's way in [2.6]. A member is admitted from the start.
+    member = models.ForeignKey("self", models.CASCADE, null=True, related_name="customers")
+    confirmed_at = models.DateTimeField(null=True)
+    agreed_at = models.DateTimeField(null=True)
+    deposit = models.ForeignKey(Deposit, models.PROTECT, null=True, related_name="+")
+    deposit_amount = ExactField(null=True)
+    # The auction for which the deposit was made. Its second auctions draw on what is left of it.
+    deposited_for = models.ForeignKey(Auction, models.PROTECT, null=True, related_name="+")
+    is_admitted = models.BooleanField(default=True)
+
+    # Lot to size, as last notified; a requirement of zero is left out.
+    requirements = models.JSONField(default=dict)
+    # The lots on which the requirement is not met. With `submission`, all that the monitor may know.
+    short_on = models.JSONField(default=list)
+    submission = models.OneToOneField("Submission", models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["name", "code"]
+        constraints = [models.UniqueConstraint(fields=["auction", "code"], name="party_code")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def requirement(self, lot: Lot) -> Decimal:
+        return Decimal(self.requirements.get(lot.code, 0))
+
+
+class LotTerm(models.Model):
+    """How one party's terms on one lot depart from everybody's [2.4, 2.6, 2.9]."""
+
+    lot = models.ForeignKey(Lot, models.CASCADE, related_name="terms")
+    party = models.ForeignKey(Party, models.CASCADE, related_name="terms")
+    excused = models.BooleanField(default=False)
+    barred = models.BooleanField(default=False)
+    may_bid_small = models.BooleanField(default=False)
+    requirement = ExactField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lot", "party"], name="one_term")]
+
+
+class ExcusalRequest(Request):
+    party = models.ForeignKey(Party, models.PROTECT, related_name="excusal_requests")
+    lot = models.ForeignKey(Lot, models.PROTECT, related_name="+")
+    ground = models.CharField(max_length=20)
+    reason = models.TextField()
+
+
+class Transfer(Request):
+    """One member offers its requirements to an affiliate, which answers."""
+
+    giver = models.ForeignKey(Party, models.PROTECT, related_name="transfers_offered")
+    taker = models.ForeignKey(Party, models.PROTECT, related_name="transfers_asked")

@@ -1,0 +1,126 @@
+"""What stands between a draft and its announcement."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from django.db.models import Count
+from django.urls import reverse
+
+from auctions.case import Case, build_case
+from auctions.models import Auction, Lot
+from auctions.queries.positions import unassigned
+from auctions.rules import Order, Weight, case_faults, members_total, requirements_of
+from dmsite import clock, limits, money
+from dmsite.faults import Fault
+from members.models import Role, User
+
+Requirements = Mapping[str, Mapping[str, Decimal]]
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """One line of a checklist. It passes when it has no problems; one that does not block only warns."""
+
+    title: str
+    problems: list[str]
+    link: str = ""
+    link_label: str = ""
+    blocks: bool = True
+
+
+def blockers(checks: list[Check]) -> list[str]:
+    return [problem for check in checks if check.blocks for problem in check.problems]
+
+
+def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
+    case = build_case(auction)
+    by_lot = requirements_of(case)
+    lots = list(auction.lots.annotate(position_count=Count("positions")).order_by("pk"))
+    lots_page, parties_page = reverse("lots", args=[auction.pk]), reverse("parties", args=[auction.pk])
+    gaps = [f"Lot {lot.code}: {fault.message}" for lot in lots for fault in specification_gaps(lot)]
+    empty = [f"Lot {lot.code} has no positions." for lot in lots if not lot.position_count]
+    contents = ["There are no lots."] if not lots else [] if auction.default.is_drill else empty
+    checks = [
+        Check("Every lot has positions", contents, lots_page, "Lots"),
+        Check("Every lot has its specifications", gaps, lots_page, "Lots"),
+        Check("The times give enough notice", list(_timing(auction, now)), reverse("times", args=[auction.pk]), "Set the times"),
+        Check("The members can take part", list(_membership(auction, case)), parties_page, "Parties"),
+        Check("No lot's requirements pass 150%", list(excess_requirements(case, by_lot)), parties_page, "Requirements"),
+    ]
+    if not blockers(checks):
+        checks.append(Check("The rules accept the figures", [str(fault) for fault in case_faults(case)]))
+    return [*checks, *_warnings(auction, case, by_lot)]
+
+
+def specification_gaps(lot: Lot) -> Iterator[Fault]:
+    auction = lot.auction
+    by_margin = auction.rulebook.weight == Weight.MARGIN
+    if not lot.margin and (by_margin or auction.rulebook.order == Order.TRANCHES):
+        yield Fault("Its margin is needed, to weigh it against the other lots.", "margin")
+    if by_margin and not lot.group:
+        yield Fault("Its liquidity group is needed, to share out the requirement.", "group")
+    if lot.currency != auction.default.currency and not lot.fx:
+        yield Fault(f"The rate from {lot.currency} to {auction.default.currency} is needed.", "fx")
+
+
+def notice_faults(auction: Auction, announced_at: datetime) -> Iterator[str]:
+    """[ICC 2.1, 2.6]. A drill runs on a short clock."""
+    least = auction.rulebook.least_notice
+    if least and not auction.default.is_drill and auction.window[0] < announced_at + least:
+        earliest = (announced_at + least + timedelta(seconds=59)).replace(second=0, microsecond=0)
+        yield (
+            f"{auction.rulebook.name} gives at least {least // timedelta(minutes=1)} minutes' notice, "
+            f"so bidding cannot open before {clock.written(earliest)}."
+        )
+
+
+def excess_requirements(case: Case, by_lot: Requirements) -> Iterator[str]:
+    for code, sizes in by_lot.items():
+        if (total := members_total(case, sizes)) > 150:
+            yield f"The members' requirements on lot {code} come to {money.percent(total)}, and the most is 150%."
+
+
+def thin_requirements(case: Case, by_lot: Requirements) -> Iterator[str]:
+    for lot in case["lots"]:
+        if lot.get("decision") != "withdraw" and (total := members_total(case, by_lot[lot["id"]])) < 100:
+            yield f"The members' requirements on lot {lot['id']} come to {money.percent(total)}, so it may not sell."
+
+
+def _timing(auction: Auction, now: datetime) -> Iterator[str]:
+    if not auction.closes_at:
+        yield "The opening and the close have not been set."
+    elif auction.closes_at <= now:
+        yield f"The close, {clock.written(auction.closes_at)}, has passed."
+    else:
+        yield from notice_faults(auction, now)
+
+
+def _membership(auction: Auction, case: Case) -> Iterator[str]:
+    currency = auction.default.currency
+    if not case["members"]:
+        yield "The register has no surviving members."
+    if auction.parties.count() > limits.PARTIES:
+        yield f"An auction has at most {limits.PARTIES:,} parties."
+    for party in auction.parties.filter(member=None, firm__isnull=False).exclude(firm__currency=currency):
+        yield f"The register does not have the fund of {party} in {currency}."
+
+
+def _warnings(auction: Auction, case: Case, by_lot: Requirements) -> list[Check]:
+    left_out = unassigned(auction.default).count()
+    traders = User.objects.filter(role=Role.TRADER, is_active=True).values("firm")
+    unstaffed = auction.parties.filter(firm__isnull=False).exclude(firm__in=traders.exclude(firm=None))
+    names = [party.name for party in unstaffed]
+    managers = User.objects.filter(role=Role.MANAGER, is_active=True, drill=None).count()
+    problems = {
+        "Requirements cover every lot": list(thin_requirements(case, by_lot)),
+        "Every position is in a lot": [f"Positions in no lot: {left_out:,}."] if left_out else [],
+        "Every firm has a trader": [f"Nobody can bid for {_some_of(names)}."] if names else [],
+        "A second manager can release the result": ["There is only one manager."] if managers < 2 else [],
+    }
+    return [Check(title, found, blocks=False) for title, found in problems.items()]
+
+
+def _some_of(names: list[str]) -> str:
+    return "; ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -1,0 +1,26 @@
+from collections.abc import Iterable
+
+from django.db.models import Q
+
+from auctions.models import Auction
+from auctions.rules import Topic
+
+
+def unconsulted(auction: Auction, topics: Iterable[Topic]) -> list[Topic]:
+    """Those of the topics on which the rulebook wants advice that the house does not have yet."""
+    wanted = [topic for topic in dict.fromkeys(topics) if topic in auction.rulebook.consults_on]
+    if not wanted:
+        return []
+    settled = auction.consultations.filter(Q(advice__isnull=False) | ~Q(not_practicable=""), acted_at=None)
+    covered = set(settled.values_list("topic", flat=True))
+    return [topic for topic in wanted if topic not in covered]
+
+
+def announcement_topics(auction: Auction) -> list[Topic]:
+    """[ICC 1.2, 2.2, 2.5, 5.10]"""
+    topics = [Topic.LOTS]
+    if auction.lots.exclude(modifications="", juniorization=True).exists():
+        topics.append(Topic.CHANGED_TERMS)
+    if auction.follows_id or auction.lots.filter(positions__unsold_from__isnull=False).exists():
+        topics.append(Topic.REPEAT)
+    return topics

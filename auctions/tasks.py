@@ -1,0 +1,37 @@
+"""The sweep's steps up to the close."""
+
+from collections.abc import Callable, Iterable
+from datetime import timedelta
+
+from auctions.actions import lifecycle
+from auctions.models import Auction, State
+from dmsite import clock
+from dmsite.sweep import Step
+
+REMINDER_LEAD = timedelta(minutes=15)
+
+
+def on_auction(action: Callable[[Auction], None]) -> Callable[[int], None]:
+    return lambda auction_id: action(Auction.objects.get(pk=auction_id))
+
+
+def _due_to_open() -> Iterable[int]:
+    now = clock.now()
+    return Auction.objects.filter(state=State.ANNOUNCED, opens_at__lte=now, closes_at__gt=now).values_list("pk", flat=True)
+
+
+def _due_a_reminder() -> Iterable[int]:
+    """Fifteen minutes before the close, or halfway through a shorter window."""
+    now = clock.now()
+    near = Auction.objects.filter(state=State.OPEN, reminded_at=None, closes_at__range=(now, now + REMINDER_LEAD))
+    return [auction.pk for auction in near if auction.window[1] - now <= now - auction.window[0]]
+
+
+def _due_to_close() -> Iterable[int]:
+    running = Auction.objects.filter(state__in=[State.ANNOUNCED, State.OPEN])
+    return running.filter(closes_at__lte=clock.now()).values_list("pk", flat=True)
+
+
+OPEN = Step(_due_to_open, on_auction(lifecycle.open_bidding))
+REMIND = Step(_due_a_reminder, on_auction(lifecycle.remind))
+CLOSE = Step(_due_to_close, on_auction(lifecycle.close_bidding))

@@ -1,0 +1,51 @@
+"""The names that pages, notices and reports give to the rulebooks' terms."""
+
+from auctions.rules.rulebooks import Ground, Topic
+
+GROUNDS = {
+    Ground.LAW: "Bidding would break the law or the house's rules",
+    Ground.SOVEREIGN: "The lot holds sovereign CDS on the firm's home country",
+    Ground.CAPABILITY: "The firm cannot clear these contracts, or their market makes it inappropriate",
+    Ground.AGREED: "The requirement is inappropriate in the circumstances",
+}
+TOPICS = {
+    Topic.LOTS: "the lots and their coverage",
+    Topic.CHANGED_TERMS: "changes to the auction terms",
+    Topic.POSTPONEMENT: "a postponement",
+    Topic.WITHDRAWAL: "a withdrawal",
+    Topic.EXCLUSION: "excluding a bid",
+    Topic.PARTIAL_FILL: "a partial fill",
+    Topic.FAILED_LOT: "a failed lot",
+    Topic.REPEAT: "a repeated auction",
+    Topic.ABANDONMENT: "abandoning the auction",
+}
+ACCOUNTS = {"house": "House", "customer": "Customer", "sponsored": "Sponsored principal"}
+# Annex A: what a lot's specifications state.
+LOT_FIELDS = {
+    "name": "Description",
+    "criteria": "Participation criteria",
+    "positions": "Positions",
+    "group": "Liquidity group",
+    "currency": "Currency of bids",
+    "trade_date": "Trade date",
+    "min_size": "Minimum bid size",
+    "max_bids": "Most bids from one firm",
+    "margin": "Margin",
+    "juniorization": "Juniorization",
+    "modifications": "Modifications to the terms",
+}
+CONFIDENTIALITY = (
+    "I will keep in confidence all that I learn about this default and its auctions. I will pass it on only as "
+    "paragraph 2.7 of the auction terms allows: with the house's written consent, where a regulator, a court or "
+    "the law demands it, or to a customer who wants to bid and is under the same duty."
+)
+INSIDE_INFORMATION = (
+    "I understand that the portfolio, and the timing and outcome of an auction, may be inside information. My firm "
+    "will judge whether it is. If so, we will obey the laws on market abuse, keep it inside the firm and away from "
+    "those who trade for clients, not trade on it, and keep a list of insiders (paragraph 7.7)."
+)
+CUSTOMER_AGREEMENT = (
+    "My firm takes part in this auction as a Direct Participating Customer. It is bound by the auction terms and "
+    "the house's rules as a member would be, it has made any participation agreement that they ask for, and its "
+    "clearing member will clear what it wins."
+)
