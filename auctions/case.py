@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from auctions.book import Book
-from auctions.models import RESOURCES, Auction, Decision, Lot, LotTerm, Party
+from auctions.models import RESOURCES, Auction, Decision, Default, Lot, LotTerm, Party
 from dmsite import money
 
 Case = dict[str, Any]
@@ -59,7 +59,7 @@ def build_case(
             for name in RESOURCES
         },
         "other_losses": money.plain(other_losses),
-        "members": [_member(auction, party, codes, spent) for party in parties if party.is_member],
+        "members": [_member(default, party, codes, spent) for party in parties if party.is_member],
         "direct_customers": [_customer(party, codes, spent) for party in parties if not party.is_member],
         "lots": [_lot(lot, terms[lot.pk], codes) for lot in lots],
         "bids": Book(auction, lots, parties).whole() if with_bids else [],
@@ -120,18 +120,16 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> Case:
     )
 
 
-def _member(auction: Auction, party: Party, codes: Mapping[int, str], spent: Spent) -> Case:
-    wwr_fund = party.wwr_fund if auction.rulebook.wwr_funds else _ZERO
-    required = party.fund if auction.default.specific_wwr else money.total([party.fund, wwr_fund])
+def _member(default: Default, party: Party, codes: Mapping[int, str], spent: Spent) -> Case:
     fund_used = money.total([party.fund_used, spent.funds.get(party.code, _ZERO)])
     assessment_used = money.total([party.assessment_used, spent.assessments.get(party.code, _ZERO)])
     return _given(
         id=party.code,
         name=party.name,
         fund=party.fund,
-        wwr_fund=wwr_fund,
+        wwr_fund=party.counted_wwr_fund(default),
         # The register may have been lowered below what an earlier auction took.
-        fund_used=min(fund_used, required),
+        fund_used=min(fund_used, party.required_fund(default)),
         assessment=party.assessment,
         assessment_used=min(assessment_used, party.assessment),
         margin=party.margins,

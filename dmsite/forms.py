@@ -77,6 +77,13 @@ class WholeField(NumberField):
         return numbers.read_typed(text, whole=True)
 
 
+class RateField(NumberField):
+    """An exchange rate or a mark, where three decimals are ordinary."""
+
+    def read(self, text: str) -> Decimal:
+        return numbers.read_typed(text, rate=True)
+
+
 class CurrencyField(forms.ChoiceField):
     def __init__(self, **options: Any) -> None:
         options.setdefault("initial", settings.HOUSE_CURRENCY)

@@ -127,4 +127,8 @@ WARM_UPS: list[str] = []
 # Each is a `dmsite.sweep.Step`, named here because the ground floor imports no app.
 SWEEP_STEPS: list[str] = [
     "dmsite.mail.SEND",
+    "auctions.tasks.OPEN",
+    "auctions.tasks.CLOSE",
+    "waterfall.tasks.CLEAR",
+    "auctions.tasks.REMIND",
 ]

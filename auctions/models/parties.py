@@ -3,7 +3,9 @@ from decimal import Decimal
 from django.db import models
 
 from auctions.models.decisions import Request
+from auctions.models.defaults import Default
 from auctions.models.lots import Auction, Lot
+from dmsite import money
 from dmsite.fields import ExactField
 from members.models import Deposit, Firm
 from members.models.firms import Figures
@@ -43,6 +45,13 @@ class Party(Figures):
 
     def __str__(self) -> str:
         return self.name
+
+    def counted_wwr_fund(self, default: Default) -> Decimal:
+        """[ICC 3.4]"""
+        return self.wwr_fund if default.rulebook.wwr_funds else Decimal(0)
+
+    def required_fund(self, default: Default) -> Decimal:
+        return self.fund if default.specific_wwr else money.total([self.fund, self.counted_wwr_fund(default)])
 
     def requirement(self, lot: Lot) -> Decimal:
         return Decimal(self.requirements.get(lot.code, 0))

@@ -7,6 +7,14 @@ from math import lcm
 from dmsite.faults import require
 
 
+def pooled_shares(
+    shares: Mapping[str, Fraction], pools: Mapping[str, Sequence[str]], *, rest: str
+) -> dict[str, Fraction]:
+    """Each pool's share from those of its bids, and under `rest` the part of the lot that is left."""
+    pooled = {key: sum((shares[bid] for bid in bids), Fraction(0)) for key, bids in pools.items()}
+    return pooled | {rest: Fraction(1) - sum(pooled.values())}
+
+
 def split_positions(quantities: Sequence[int], shares: Mapping[str, Fraction]) -> dict[str, list[int]]:
     """Each key's part of each position. The shares add up to 1, the unsold part included.
 

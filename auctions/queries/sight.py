@@ -1,0 +1,90 @@
+"""Which defaults and auctions a person can see at all, and from where they stand."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from auctions.gates import Gate, Offers
+from auctions.models import Auction, Default, Party, State
+from dmsite import clock
+from members.models import Role, User
+
+
+@dataclass(frozen=True, slots=True)
+class Sight:
+    """One person's view of one auction, at one moment."""
+
+    user: User
+    auction: Auction
+    party: Party | None
+    """Their firm's place in it. None for someone at the house."""
+    now: datetime
+
+    @property
+    def state(self) -> State:
+        return self.auction.state_at(self.now)
+
+    @property
+    def can(self) -> Offers:
+        return Offers(self.auction, self.now)
+
+    @property
+    def own(self) -> Party:
+        if self.party is None:
+            raise Http404
+        return self.party
+
+    @property
+    def is_admitted(self) -> bool:
+        """A direct customer sees nothing of the lots until it is."""
+        return self.party is None or self.party.is_admitted
+
+    def why_not(self, gate: Gate) -> str:
+        return gate(self.auction, self.now)
+
+
+def parties_of(user: User) -> QuerySet[Party]:
+    """The places of this person's firm in the auctions that have been announced."""
+    announced = Party.objects.filter(auction__announced_at__isnull=False)
+    if user.firm_id:
+        return announced.filter(firm_id=user.firm_id)
+    if user.drill and not user.is_house:
+        return announced.filter(auction__default_id=user.drill, code=user.drill_party)
+    return announced.none()
+
+
+def visible_auctions(user: User) -> QuerySet[Auction]:
+    auctions = Auction.objects.select_related("default")
+    if not user.is_house:
+        return auctions.filter(pk__in=parties_of(user).values("auction"))
+    if user.drill:
+        return auctions.filter(default_id=user.drill)
+    if user.role == Role.AUDITOR:
+        return auctions.filter(state__in=[State.RELEASED, State.ABANDONED])
+    return auctions
+
+
+def visible_defaults(user: User) -> QuerySet[Default]:
+    """A default's own pages are the house's."""
+    if not user.is_house:
+        return Default.objects.none()
+    if user.drill:
+        return Default.objects.filter(pk=user.drill)
+    if user.role == Role.AUDITOR:
+        return Default.objects.filter(Q(pk__in=visible_auctions(user).values("default")) | Q(concluded_at__isnull=False))
+    return Default.objects.all()
+
+
+def sight_of(user: User, auction_id: int) -> Sight:
+    if user.is_house:
+        return Sight(user, get_object_or_404(visible_auctions(user), pk=auction_id), None, clock.now())
+    party = get_object_or_404(parties_of(user).select_related("auction__default"), auction=auction_id)
+    return Sight(user, party.auction, party, clock.now())
+
+
+def owes_undertaking(user: User, default: Default) -> bool:
+    """The house's own staff are under its duty already. Everyone else accepts it before seeing a lot [2.7]."""
+    return user.role not in (Role.MANAGER, Role.AUDITOR) and not default.undertakings.filter(person=user).exists()

@@ -1,0 +1,43 @@
+"""Opening the book, which is always on record."""
+
+from datetime import timedelta
+
+from django.db import transaction
+
+from auctions.actions import notices
+from auctions.actions.locks import lock_default, lock_with_clock
+from auctions.models import Auction, State
+from dmsite import audit, canonical, clock
+from dmsite.models import AuditEntry
+from members.models import Role, User
+from waterfall.models import Clearing
+from waterfall.queries.cases import current_case
+from waterfall.rules import replay
+
+ONE_SITTING = timedelta(minutes=10)
+
+
+@transaction.atomic
+def clear_lots(auction: Auction) -> None:
+    """Clear every lot as it stands at the close, and call the managers to the desk [5.3]."""
+    lock_default(auction.default)
+    now = lock_with_clock(auction)
+    if auction.state != State.CLOSED or Clearing.objects.filter(auction=auction).exists():
+        return
+    case = current_case(auction)
+    outcomes = {code: lot["outcome"] for code, lot in replay(case)["lots"].items()}
+    clearing = Clearing.objects.create(auction=auction, case_digest=canonical.digest(case), at=now)
+    audit.record("book.opened", auction, by=audit.SYSTEM)
+    audit.record("lots.cleared", auction, by=audit.SYSTEM, case=clearing.case_digest, outcomes=outcomes)
+    due = clock.written(auction.window[1] + auction.rulebook.notify_winners_within)
+    lines = "\n".join(f"Lot {code}: {outcome}" for code, outcome in outcomes.items())
+    body = f"Before any decision of the house:\n\n{lines}\n\nWinners should hear by {due}."
+    notices.tell_house(auction, Role.MANAGER, "cleared", "The lots are cleared and await your decision", body)
+
+
+def note_book_opened(auction: Auction, *, by: User) -> None:
+    """Call before showing anyone the bids of others. Looks within one sitting are one opening."""
+    since = clock.now() - ONE_SITTING
+    openings = AuditEntry.objects.filter(subject=audit.subject_of(auction), action="book.opened")
+    if not openings.filter(actor=str(by), at__gte=since).exists():
+        audit.record("book.opened", auction, by=by)

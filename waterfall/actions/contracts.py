@@ -1,0 +1,62 @@
+"""Whole contracts for each winning account [5.4, 5.7, 6.1], and the unsold part back among the positions."""
+
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+from auctions.actions.positions import return_unsold
+from auctions.bids import BidData
+from auctions.models import Lot, Party
+from auctions.rules import split_positions
+from auctions.rules.positions import pooled_shares
+from auctions.rules.wording import ALLOCATION_PLACES
+from dmsite import money
+from waterfall.models import Award
+from waterfall.queries.cases import Statement
+from waterfall.rules import exact_shares
+
+# No bid has an empty id.
+_UNSOLD = ""
+
+
+def form_contracts(statement: Statement) -> list[Award]:
+    auction = statement.row.auction
+    parties = {party.code: party for party in auction.parties.select_related("member")}
+    bids = {bid["id"]: bid for bid in statement.case["bids"]}
+    shares = exact_shares(statement.case)
+    awards = []
+    for lot in auction.lots.filter(withdrawn_at=None):
+        accounts = _by_account([bids[bid_id] for bid_id in sorted(shares[lot.code])])
+        pooled = pooled_shares(shares[lot.code], accounts, rest=_UNSOLD)
+        positions = list(lot.positions.all())
+        parts = split_positions([position.quantity for position in positions], pooled)
+        return_unsold(lot, zip(positions, parts[_UNSOLD], strict=True))
+        outcome = statement.result["lots"][lot.code]
+        for first, bid_ids in accounts.items():
+            award = _award(lot, parties[bids[first]["bidder"]], bids[first], pooled[first])
+            award.bid_ids, award.quantities = bid_ids, parts[first]
+            award.payment = money.total(outcome["payments"].get(bid_id, "0") for bid_id in bid_ids)
+            awards.append(award)
+    return Award.objects.bulk_create(awards, batch_size=100)
+
+
+def _by_account(winning: list[BidData]) -> dict[str, list[str]]:
+    """The ids of each account's winning bids, under the first of them."""
+    accounts: dict[tuple[Any, ...], list[str]] = defaultdict(list)
+    for bid in winning:
+        accounts[bid["bidder"], bid["account"], bid.get("customer"), bid.get("margin_account")].append(bid["id"])
+    return {bid_ids[0]: bid_ids for bid_ids in accounts.values()}
+
+
+def _award(lot: Lot, bidder: Party, bid: BidData, share: Fraction) -> Award:
+    places = money.MINOR_PLACES[lot.auction.default.currency]
+    return Award(
+        lot=lot,
+        bidder=bidder,
+        booked_to=bidder.member or bidder,
+        account=bid["account"],
+        customer=bid.get("customer") or ("" if bidder.is_member else bidder.name),
+        margin_account=bid.get("margin_account", ""),
+        share=money.part_of(100, share, 1, ALLOCATION_PLACES),
+        extra_margin=lot.margin and money.part_of(lot.margin, share, 1, places),
+    )

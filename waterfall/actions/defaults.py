@@ -1,0 +1,98 @@
+"""After a release: a second auction of what is unsold [5.6, 5.10], and in the end the conclusion."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from auctions.actions import notices
+from auctions.actions.locks import begin_on_default
+from auctions.actions.lots import draft_auction
+from auctions.actions.snapshot import follow_register
+from auctions.models import Auction, Default, Lot, LotTerm, Party
+from dmsite import audit, money
+from dmsite.faults import Conflict, refuse_any
+from members.actions import deposits
+from members.models import User
+from waterfall.queries.cases import statement_of
+from waterfall.queries.defaults import conclusion_blockers, lots_to_repeat
+
+_SAME_SPECIFICATIONS = (
+    "code", "name", "currency", "fx", "discloses_margin", "group", "coverage", "min_size", "max_bids",
+    "juniorization", "criteria", "modifications",
+)  # fmt: skip
+
+
+@transaction.atomic
+def start_second_auction(first: Auction, *, by: User) -> Auction:
+    """A draft with the same participants and the adjusted requirements."""
+    begin_on_default(first.default, by=by)
+    statement = statement_of(first)
+    lots = lots_to_repeat(statement) if statement else []
+    if not statement or not lots:
+        raise Conflict("This auction has no unsold lot that could be offered again as it is.")
+    second = draft_auction(first.default, by=by, follows=first)
+    parties = _carry_parties(first, second)
+    for lot in lots:
+        _carry_lot(lot, statement.result["lots"][lot.code], second, parties)
+    follow_register(second)
+    audit.record("auction.repeated", second, by=by, first=first.pk, lots=[lot.code for lot in lots])
+    return second
+
+
+def _carry_parties(first: Auction, second: Auction) -> dict[int, Party]:
+    """The copies, by the primary keys of the originals."""
+    copies = {party.pk: party for party in first.parties.filter(is_admitted=True)}
+    links = {pk: (party.member_id, party.transfers_to_id) for pk, party in copies.items()}
+    for party in copies.values():
+        party.pk, party.auction, party.submission, party.requirements, party.short_on = None, second, None, {}, []
+    Party.objects.bulk_create(copies.values())
+    for pk, (member, taker) in links.items():
+        copies[pk].member, copies[pk].transfers_to = copies.get(member or 0), copies.get(taker or 0)
+    Party.objects.bulk_update([copies[pk] for pk in links if any(links[pk])], ["member", "transfers_to"])
+    return copies
+
+
+def _carry_lot(old: Lot, outcome: dict[str, Any], second: Auction, parties: dict[int, Party]) -> None:
+    unsold = money.difference("100", outcome["sold"])
+
+    def scaled(amount: Decimal | None, currency: str) -> Decimal | None:
+        return amount and money.part_of(amount, unsold, 100, money.MINOR_PLACES[currency])
+
+    lot = second.lots.create(
+        follows=old,
+        margin=scaled(old.margin, second.default.currency),
+        mark=scaled(old.mark, old.currency),
+        **{name: getattr(old, name) for name in _SAME_SPECIFICATIONS},
+    )
+    lot.seal_limits(**{name: scaled(Decimal(price), old.currency) for name, price in old.limits().items()})
+    lot.save()
+    old.unsold.update(lot=lot)
+    terms = {term.party_id: term for term in old.terms.all()}
+    carried = []
+    for pk, party in parties.items():
+        term = terms.get(pk) or LotTerm()
+        term.pk, term.lot, term.party = None, lot, party
+        if party.is_member or second.rulebook.customer_requirement:
+            term.requirement = Decimal(outcome["next_requirements"].get(party.code, 0))
+        carried.append(term)
+    LotTerm.objects.bulk_create(carried)
+
+
+@transaction.atomic
+def conclude(default: Default, *, by: User) -> None:
+    """Close the default's books, and return what is left of each deposit [ICC 3.3]."""
+    now = begin_on_default(default, by=by)
+    refuse_any(conclusion_blockers(default))
+    default.concluded_at = now
+    default.save(update_fields=["concluded_at"])
+    audit.record("default.concluded", default, by=by)
+    depositors = Party.objects.filter(auction__default=default, deposit__isnull=False).order_by("auction_id")
+    for customer in {party.deposit_id: party for party in depositors}.values():
+        assert customer.deposit is not None
+        left = deposits.give_back(customer.deposit, by=by, reference=f"{default} concluded")
+        if customer.auction.announced_at:
+            body = f"The default is concluded. {money.with_currency(left, default.currency)} of your deposit is returned."
+            notices.tell(customer, "deposit", "Your deposit is returned", body)
+    if last := default.auctions.exclude(announced_at=None).last():
+        notices.tell_all(last, "concluded", "The default is concluded", "There will be no further auction or charge.")

@@ -1,0 +1,76 @@
+"""The release: it forms the contracts, charges the loss and tells everyone, or does none of these [5.8]."""
+
+from django.db import transaction
+
+from auctions.actions import notices
+from auctions.actions.locks import answer, begin_on_default
+from auctions.models import Auction, State
+from dmsite import audit, canonical, money
+from dmsite.faults import Conflict, require
+from members.actions import deposits
+from members.models import Role, User
+from waterfall import letters
+from waterfall.actions.contracts import form_contracts
+from waterfall.actions.proposing import require_pending
+from waterfall.models import Award, Proposal, Result
+from waterfall.queries.cases import Statement, current_case, restated_case, statement_of
+from waterfall.rules import replay
+
+
+@transaction.atomic
+def release(proposal: Proposal, *, by: User) -> Result:
+    """Release exactly this proposal. The default's lock keeps two releases from charging one resource."""
+    auction = proposal.auction
+    now = begin_on_default(auction.default, by=by)
+    require_pending(proposal)
+    require(by != proposal.asked_by, "Another manager must release what you proposed.")
+    case = restated_case(auction) if proposal.is_restatement else current_case(auction)
+    if canonical.digest(case) != proposal.case_digest:
+        raise Conflict("The figures are no longer those that were proposed. Propose again.")
+    earlier, result = statement_of(auction), replay(case)
+
+    answer(proposal, granted=True, by=by, now=now)
+    row = Result(
+        auction=auction,
+        version=earlier.row.version + 1 if earlier else 1,
+        proposal=proposal,
+        released_at=now,
+        case_digest=proposal.case_digest,
+        result_digest=canonical.digest(result),
+    )
+    statement = Statement(row, case, result)
+    awards = [] if earlier else form_contracts(statement)
+    auction.default.costs.filter(charged_in=None).update(charged_in=auction)
+    auction.default.auctions.update(proposed_at=None)
+    auction.state, auction.proposed_at, auction.ended_at = State.RELEASED, None, auction.ended_at or now
+    auction.save()
+
+    row.put(auction, {"case": case, "result": result})
+    digests = {"case": row.case_digest, "result": row.result_digest}
+    action = "result.restated" if earlier else "result.released"
+    row.log_number = audit.record(action, auction, by=by, proposal=proposal.id, version=row.version, **digests).number
+    row.save(force_insert=True)
+    _apply_deposits(auction, statement, earlier, by=by)
+    _tell_everyone(auction, statement, earlier, awards)
+    return row
+
+
+def _apply_deposits(auction: Auction, statement: Statement, earlier: Statement | None, *, by: User) -> None:
+    for customer in auction.parties.select_related("deposit__firm").filter(deposit__isnull=False):
+        assert customer.deposit is not None
+        now, before = (each.charge(customer.code, "deposit") if each else "0" for each in (statement, earlier))
+        reference = f"{auction}, statement {statement.row.version}"
+        deposits.apply_to_loss(customer.deposit, by=by, amount=money.difference(now, before), reference=reference)
+
+
+def _tell_everyone(auction: Auction, statement: Statement, earlier: Statement | None, awards: list[Award]) -> None:
+    parties = auction.parties.filter(is_admitted=True)
+    if earlier:
+        bodies = {party: letters.restatement(party, statement, earlier) for party in parties}
+        notices.tell_each(auction, "restated", "The result has been restated", bodies)
+    else:
+        notices.tell_each(auction, "award", "You have won: your new contracts", letters.winners_notices(awards, statement))
+        bodies = {party: letters.outcome(party, statement) for party in parties}
+        notices.tell_each(auction, "result", "The result of the auction", bodies)
+    subject = f"The waterfall report has been {'restated' if earlier else 'released'}"
+    notices.tell_house(auction, Role.COMMITTEE, "result", subject, letters.lot_outcomes(statement))

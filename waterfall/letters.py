@@ -1,0 +1,99 @@
+"""The texts of the notices that go out with a result. Each holds its own firm's figures alone."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from auctions.models import Party
+from auctions.wording import ACCOUNTS
+from dmsite import money
+from waterfall.models import Award
+from waterfall.queries.cases import Statement
+
+CONTRACTS_LISTED = 25
+RESOURCES = {"fund": "guaranty fund contribution", "assessment": "assessment", "deposit": "deposit"}
+
+
+def lot_outcomes(statement: Statement) -> str:
+    """[2.11]"""
+    lines = []
+    for code, lot in statement.result["lots"].items():
+        said = {
+            "cleared": "sold in full, and the winners have been notified",
+            "partial": f"{money.percent(lot['sold'])} sold, and the winners have been notified",
+            "failed": "failed, and no bid was successful",
+            "withdrawn": "withdrawn",
+        }
+        lines.append(f"Lot {code}: {said[lot['outcome']]}.")
+    return "\n".join(lines)
+
+
+def outcome(party: Party, statement: Statement) -> str:
+    is_non_bidder = party.code in statement.result["non_bidders"]
+    paragraphs = [
+        lot_outcomes(statement),
+        "You are a non-bidder in this auction, and so among the first to be charged." if is_non_bidder else "",
+        _charges(party, statement),
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def restatement(party: Party, statement: Statement, earlier: Statement) -> str:
+    currency = statement.result["currency"]
+    changes = [
+        f"Your {name}: {money.with_currency(change.copy_abs(), currency)} {'more is charged' if change > 0 else 'is returned'}."
+        for resource, name in RESOURCES.items()
+        if (change := money.difference(statement.charge(party.code, resource), earlier.charge(party.code, resource)))
+    ]
+    paragraphs = [
+        "A later cost or gain has changed the loss. The contracts and the order of charges stand.",
+        "\n".join(changes) or "Your charge has not changed.",
+        _charges(party, statement),
+    ]
+    return "\n\n".join(paragraphs)
+
+
+def winners_notices(awards: list[Award], statement: Statement) -> dict[Party, str]:
+    """For each winner, and for the member that clears for a winning direct customer [5.8]."""
+    lots = {award.lot for award in awards}
+    contracts = {lot: list(lot.positions.values_list("contract", flat=True)) for lot in lots}
+    paragraphs = defaultdict(list)
+    for award in awards:
+        text = _award(award, contracts[award.lot], statement)
+        for party in {award.bidder, award.booked_to}:
+            paragraphs[party].append(text)
+    opening = "This notice accepts these bids and forms the contracts."
+    if statement.row.auction.default.is_drill:
+        opening = "In a real auction, this notice would accept these bids and form the contracts."
+    return {party: "\n\n".join([opening, *texts]) for party, texts in paragraphs.items()}
+
+
+def account_of(award: Award) -> str:
+    customer = f" of {award.customer}" if award.customer else ""
+    margin_account = f", margin account {award.margin_account}" if award.margin_account else ""
+    return f"{ACCOUNTS[award.account]} account{customer}{margin_account}"
+
+
+def _award(award: Award, contracts: list[str], statement: Statement) -> str:
+    lot = award.lot
+    price = money.with_currency(statement.result["lots"][lot.code]["price"], lot.currency)
+    won = [(contract, quantity) for contract, quantity in zip(contracts, award.quantities, strict=True) if quantity]
+    lines = [
+        f"{lot}. {money.percent(award.share)} at the clearing price of {price} for 100%.",
+        f"{account_of(award)}.",
+        f"{award.booked_to} {money.in_words(award.payment, lot.currency)}.",
+    ]
+    if award.extra_margin:
+        lines.append(f"Expect a margin call of about {money.with_currency(award.extra_margin, statement.result['currency'])}.")
+    lines += [f"{'Long' if quantity > 0 else 'Short'} {abs(quantity):,} {name}" for name, quantity in won[:CONTRACTS_LISTED]]
+    if len(won) > CONTRACTS_LISTED:
+        lines.append(f"Your trade confirmation lists the other {len(won) - CONTRACTS_LISTED:,}.")
+    return "\n".join(lines)
+
+
+def _charges(party: Party, statement: Statement) -> str:
+    lines = [
+        f"Charged to your {name}: {money.with_currency(amount, statement.result['currency'])}."
+        for resource, name in RESOURCES.items()
+        if Decimal(amount := statement.charge(party.code, resource))
+    ]
+    return "\n".join(lines) or "Nothing is charged to you."

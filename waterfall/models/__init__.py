@@ -1,0 +1,3 @@
+from waterfall.models.results import Award, Clearing, Proposal, Result
+
+__all__ = ["Award", "Clearing", "Proposal", "Result"]

@@ -1,0 +1,97 @@
+"""An auction's case as it stands: its book, the house's decisions, and what earlier releases left."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from auctions import gates
+from auctions.case import Case, Spent, build_case, standing_choices, with_choices
+from auctions.models import Auction, Default, Party, State
+from dmsite import clock, money
+from dmsite.faults import Conflict
+from waterfall.models import Result
+
+_RESOURCES = {
+    ("defaulter", "margin"): "defaulter_margin",
+    ("defaulter", "fund"): "defaulter_fund",
+    ("house", "initial"): "house_initial",
+    ("house", "insurance"): "house_insurance",
+    ("house", "fund"): "house_fund",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    """A released result, opened."""
+
+    row: Result
+    case: Case
+    result: dict[str, Any]
+
+    def charge(self, payer: str, resource: str) -> str:
+        return str(self.result["charges"].get(payer, {}).get(resource, "0"))
+
+
+def opened(row: Result) -> Statement:
+    return Statement(row, **row.content(row.auction))
+
+
+def statement_of(auction: Auction) -> Statement | None:
+    """The latest version of its released result."""
+    row = auction.results.last()
+    return opened(row) if row else None
+
+
+def statements_of(default: Default) -> list[Statement]:
+    """The latest version of each released result, in the order of their release."""
+    rows = Result.objects.filter(auction__default=default).select_related("auction")
+    return [opened(row) for row in {row.auction_id: row for row in rows}.values()]
+
+
+def uncharged_costs(default: Default) -> Decimal:
+    return money.total(default.costs.filter(charged_in=None).values_list("amount", flat=True))
+
+
+def spent_by(statements: list[Statement]) -> Spent:
+    """An earlier gain counts as margin not spent."""
+    customers = Party.objects.filter(auction__in=[each.row.auction_id for each in statements], member__isnull=False)
+    deposited_for = {(party.auction_id, party.code): party.deposited_for_id for party in customers}
+    taken: dict[str, dict[Any, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for statement in statements:
+        if Decimal(statement.result["loss"]) < 0:
+            taken["resources"]["defaulter_margin"].append(statement.result["loss"])
+        for payer, charges in statement.result["charges"].items():
+            for resource, amount in charges.items():
+                if name := _RESOURCES.get((payer, resource)):
+                    taken["resources"][name].append(amount)
+                elif resource == "deposit":
+                    taken["deposits"][payer, deposited_for[statement.row.auction_id, payer]].append(amount)
+                else:
+                    taken[f"{resource}s"][payer].append(amount)
+    return Spent(**{part: {key: money.total(each) for key, each in by_key.items()} for part, by_key in taken.items()})
+
+
+def undecided_case(auction: Auction) -> Case:
+    """The closed auction's case before the house's choices, for the desk to try choices on."""
+    if auction.state != State.CLOSED:
+        raise Conflict(gates.decide(auction, clock.now()))
+    default = auction.default
+    spent = spent_by(statements_of(default))
+    return build_case(auction, with_bids=True, spent=spent, other_losses=uncharged_costs(default))
+
+
+def current_case(auction: Auction) -> Case:
+    return with_choices(undecided_case(auction), standing_choices(auction))
+
+
+def restated_case(auction: Auction) -> Case:
+    """The last released case, with the costs and gains that have come in since."""
+    default = auction.default
+    statements = statements_of(default)
+    if not statements or statements[-1].row.auction_id != auction.pk:
+        raise Conflict("Only the default's last released result can be restated.")
+    if not default.costs.filter(charged_in=None).exists():
+        raise Conflict("No cost or gain has come in since the last result.")
+    case = statements[-1].case
+    return case | {"other_losses": money.plain(money.total([case["other_losses"], uncharged_costs(default)]))}

@@ -1,0 +1,39 @@
+"""What stands between a closed auction and its release."""
+
+from typing import Any
+
+from auctions.case import Case
+from auctions.models import Auction, ManualEntry, Mistake, Standing
+from auctions.rules import Topic
+from waterfall.models import Proposal
+
+
+def pending_proposal(auction: Auction) -> Proposal | None:
+    """The proposal that awaits a second manager, unless something has changed since it was made."""
+    if not auction.proposed_at:
+        return None
+    pending = auction.proposals.filter(standing=Standing.PENDING, asked_at=auction.proposed_at)
+    return pending.select_related("asked_by").last()
+
+
+def proposal_blockers(auction: Auction) -> list[str]:
+    entries = ManualEntry.objects.filter(party__auction=auction, standing=Standing.PENDING)
+    mistakes = Mistake.objects.filter(submission__party__auction=auction, standing=Standing.PENDING)
+    return [
+        *(f"Bids entered for {name} await a second manager." for name in entries.values_list("party__name", flat=True)),
+        *(
+            f"{name} has reported a mistake, which awaits an answer."
+            for name in mistakes.values_list("submission__party__name", flat=True)
+        ),
+    ]
+
+
+def proposal_topics(case: Case, result: dict[str, Any]) -> list[Topic]:
+    """What this result would have the committee consulted on [ICC 5.4, 5.5]."""
+    outcomes = {lot["outcome"] for lot in result["lots"].values()}
+    applies = {
+        Topic.EXCLUSION: any(bid.get("ruling") == "excluded" for bid in case["bids"]),
+        Topic.PARTIAL_FILL: "partial" in outcomes,
+        Topic.FAILED_LOT: "failed" in outcomes,
+    }
+    return [topic for topic, found in applies.items() if found]
