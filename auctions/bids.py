@@ -61,7 +61,9 @@ def shape_bids(sent: object, *, usual_account: str) -> tuple[dict[int, BidData],
     if not isinstance(sent, list):
         raise Refused(Fault("This must be a list of bids.", "bids"))
     most = limits.BIDS_IN_SUBMISSION
-    require(len(sent) <= most, f"A submission holds at most {most:,} bids, and this has {len(sent):,}.", "bids")
+    require(
+        len(sent) <= most, f"A submission holds at most {most:,} bids, and this has {len(sent):,}.", "bids"
+    )
     faults: list[Fault] = []
     try:
         sound = dict(enumerate(_BIDS.validate_python(sent)))

@@ -87,7 +87,10 @@ def with_choices(case: Case, choices: Iterable[Choice]) -> Case:
             case Kind.BREACH:
                 changes["members"][target] = {"in_breach": True}
     return case | {
-        part: [row | by_id[row["id"]] if row["id"] in by_id and _takes_choices(row) else row for row in case[part]]
+        part: [
+            row | by_id[row["id"]] if row["id"] in by_id and _takes_choices(row) else row
+            for row in case[part]
+        ]
         for part, by_id in changes.items()
         if by_id
     }
@@ -99,7 +102,9 @@ def _takes_choices(row: Case) -> bool:
 
 def bidding_terms(lot: Lot) -> Case:
     """The part of a case's lot that a submission is checked against."""
-    return _given(id=lot.code, name=lot.name, currency=lot.currency, min_size=lot.min_size, max_bids=lot.max_bids)
+    return _given(
+        id=lot.code, name=lot.name, currency=lot.currency, min_size=lot.min_size, max_bids=lot.max_bids
+    )
 
 
 def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> Case:
@@ -148,4 +153,8 @@ def _customer(party: Party, codes: Mapping[int, str], spent: Spent) -> Case:
 
 
 def _given(**fields: object) -> Case:
-    return {name: money.plain(value) if isinstance(value, Decimal) else value for name, value in fields.items() if value}
+    return {
+        name: money.plain(value) if isinstance(value, Decimal) else value
+        for name, value in fields.items()
+        if value
+    }

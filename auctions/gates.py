@@ -47,7 +47,9 @@ withdraw_contracts = _during("Contracts can be withdrawn until the close.", Stat
 message = _during("There is nobody to tell.", *_RUNNING, State.RELEASED)
 abandon = _during("An auction can be abandoned until winners are notified.", State.DRAFT, *_RUNNING)
 consult = _during("There is nothing left to advise on.", State.DRAFT, *_RUNNING)
-_before_close = _during("This can be done from the announcement until the close.", State.ANNOUNCED, State.OPEN)
+_before_close = _during(
+    "This can be done from the announcement until the close.", State.ANNOUNCED, State.OPEN
+)
 _after_close = _during("This can be done between the close and the release.", State.CLOSED)
 _running = _during("This can be done from the announcement until the release.", *_RUNNING)
 
@@ -71,12 +73,18 @@ def latest_close(auction: Auction) -> datetime:
 def postpone(auction: Auction, now: datetime) -> str:
     if closed := _before_close(auction, now):
         return closed
-    return "" if auction.window[1] < latest_close(auction) else "The close has been postponed as far as it can be."
+    return (
+        ""
+        if auction.window[1] < latest_close(auction)
+        else "The close has been postponed as far as it can be."
+    )
 
 
 def last_excusal_request(auction: Auction) -> datetime:
     opens_at, zone = auction.window[0], timezone.get_default_timezone()
-    return excusal_deadline(auction.rulebook, announced_at=auction.announced_at or opens_at, opens_at=opens_at, zone=zone)
+    return excusal_deadline(
+        auction.rulebook, announced_at=auction.announced_at or opens_at, opens_at=opens_at, zone=zone
+    )
 
 
 def ask_excusal(auction: Auction, now: datetime) -> str:
@@ -95,7 +103,9 @@ def decide(auction: Auction, now: datetime) -> str:
 
 
 def report_mistake(auction: Auction, now: datetime) -> str:
-    return decide(auction, now) or ("The result has been proposed, so bids are final." if auction.proposed_at else "")
+    return decide(auction, now) or (
+        "The result has been proposed, so bids are final." if auction.proposed_at else ""
+    )
 
 
 def invalidate(auction: Auction, now: datetime) -> str:

@@ -23,4 +23,4 @@ def statement_of(submission: Submission) -> dict[str, Any]:
 def receipt_of(submission: Submission, auction: Auction) -> dict[str, Any]:
     """All that the firm needs to prove its bids later. It holds them, so it is for that firm alone."""
     proof = {"signature": submission.signature, "public_key": keys.public_key()}
-    return statement_of(submission) | proof | submission.content(auction)
+    return {**statement_of(submission), **proof, **submission.content(auction)}

@@ -17,13 +17,17 @@ def on_auction(action: Callable[[Auction], None]) -> Callable[[int], None]:
 
 def _due_to_open() -> Iterable[int]:
     now = clock.now()
-    return Auction.objects.filter(state=State.ANNOUNCED, opens_at__lte=now, closes_at__gt=now).values_list("pk", flat=True)
+    return Auction.objects.filter(state=State.ANNOUNCED, opens_at__lte=now, closes_at__gt=now).values_list(
+        "pk", flat=True
+    )
 
 
 def _due_a_reminder() -> Iterable[int]:
     """Fifteen minutes before the close, or halfway through a shorter window."""
     now = clock.now()
-    near = Auction.objects.filter(state=State.OPEN, reminded_at=None, closes_at__range=(now, now + REMINDER_LEAD))
+    near = Auction.objects.filter(
+        state=State.OPEN, reminded_at=None, closes_at__range=(now, now + REMINDER_LEAD)
+    )
     return [auction.pk for auction in near if auction.window[1] - now <= now - auction.window[0]]
 
 

@@ -1,7 +1,6 @@
 """The audit log: every entry's hash covers the one before it. No entry holds a bid's price or size."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 from django.db import connection, models, transaction
 
@@ -36,9 +35,7 @@ def hash_of(entry: AuditEntry, previous_hash: str) -> str:
 
 
 @transaction.atomic(savepoint=False)
-def record(
-    action: str, about: models.Model | None, /, *, by: object, at: datetime | None = None, **details: object
-) -> AuditEntry:
+def record(action: str, about: models.Model | None, /, *, by: object, **details: object) -> AuditEntry:
     """Append an entry. This locks the log until the transaction ends, so take any row locks first."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
@@ -46,7 +43,7 @@ def record(
     previous = head()
     entry = AuditEntry(
         number=previous.number + 1,
-        at=at or clock.now(),
+        at=clock.now(),
         actor=str(by),
         action=action,
         subject=subject_of(about),

@@ -31,7 +31,9 @@ def outcome(party: Party, statement: Statement) -> str:
     is_non_bidder = party.code in statement.result["non_bidders"]
     paragraphs = [
         lot_outcomes(statement),
-        "You are a non-bidder in this auction, and so among the first to be charged." if is_non_bidder else "",
+        "You are a non-bidder in this auction, and so among the first to be charged."
+        if is_non_bidder
+        else "",
         _charges(party, statement),
     ]
     return "\n\n".join(filter(None, paragraphs))
@@ -42,7 +44,11 @@ def restatement(party: Party, statement: Statement, earlier: Statement) -> str:
     changes = [
         f"Your {name}: {money.with_currency(change.copy_abs(), currency)} {'more is charged' if change > 0 else 'is returned'}."
         for resource, name in RESOURCES.items()
-        if (change := money.difference(statement.charge(party.code, resource), earlier.charge(party.code, resource)))
+        if (
+            change := money.difference(
+                statement.charge(party.code, resource), earlier.charge(party.code, resource)
+            )
+        )
     ]
     paragraphs = [
         "A later cost or gain has changed the loss. The contracts and the order of charges stand.",
@@ -76,15 +82,24 @@ def account_of(award: Award) -> str:
 def _award(award: Award, contracts: list[str], statement: Statement) -> str:
     lot = award.lot
     price = money.with_currency(statement.result["lots"][lot.code]["price"], lot.currency)
-    won = [(contract, quantity) for contract, quantity in zip(contracts, award.quantities, strict=True) if quantity]
+    won = [
+        (contract, quantity)
+        for contract, quantity in zip(contracts, award.quantities, strict=True)
+        if quantity
+    ]
     lines = [
         f"{lot}. {money.percent(award.share)} at the clearing price of {price} for 100%.",
         f"{account_of(award)}.",
         f"{award.booked_to} {money.in_words(award.payment, lot.currency)}.",
     ]
     if award.extra_margin:
-        lines.append(f"Expect a margin call of about {money.with_currency(award.extra_margin, statement.result['currency'])}.")
-    lines += [f"{'Long' if quantity > 0 else 'Short'} {abs(quantity):,} {name}" for name, quantity in won[:CONTRACTS_LISTED]]
+        lines.append(
+            f"Expect a margin call of about {money.with_currency(award.extra_margin, statement.result['currency'])}."
+        )
+    lines += [
+        f"{'Long' if quantity > 0 else 'Short'} {abs(quantity):,} {name}"
+        for name, quantity in won[:CONTRACTS_LISTED]
+    ]
     if len(won) > CONTRACTS_LISTED:
         lines.append(f"Your trade confirmation lists the other {len(won) - CONTRACTS_LISTED:,}.")
     return "\n".join(lines)

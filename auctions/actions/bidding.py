@@ -66,12 +66,16 @@ def _submit(
     if not party.is_admitted:
         raise Conflict("Your firm has not been admitted to this auction yet.")
     if replaces is not None and replaces != str(party.submission_id or NO_SUBMISSION):
-        raise Overtaken("Your firm's bids have changed since you last saw them. Look at those in force first.")
+        raise Overtaken(
+            "Your firm's bids have changed since you last saw them. Look at those in force first."
+        )
     book = book_around(party)
     if version is not None and any(lot.changed_in_version > version for lot in book.lots.values()):
         raise Overtaken("A lot's contracts have changed since you last saw them. Check your bids again.")
     bids = checked_bids(party, sent, book)
-    return store(party, bids, book, by=by, received_at=now, version=auction.version, idempotency_key=idempotency_key)
+    return store(
+        party, bids, book, by=by, received_at=now, version=auction.version, idempotency_key=idempotency_key
+    )
 
 
 def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission | None:
@@ -95,7 +99,14 @@ def book_around(party: Party) -> Book:
 
 
 def store(
-    party: Party, bids: list[BidData], book: Book, *, by: User, received_at: datetime, version: int, idempotency_key: str = ""
+    party: Party,
+    bids: list[BidData],
+    book: Book,
+    *,
+    by: User,
+    received_at: datetime,
+    version: int,
+    idempotency_key: str = "",
 ) -> Submission:
     """Seal, log and sign bids that have been checked, under the auction's lock."""
     auction = party.auction
@@ -114,7 +125,13 @@ def store(
     )
     submission.put(auction, content)
     entry = audit.record(
-        "submission.received", auction, by=by, party=party.code, receipt=submission.id, digest=submission.digest, received_at=received_at
+        "submission.received",
+        auction,
+        by=by,
+        party=party.code,
+        receipt=submission.id,
+        digest=submission.digest,
+        received_at=received_at,
     )
     submission.log_number, submission.log_hash = entry.number, entry.hash
     submission.signature = keys.sign(receipts.statement_of(submission))

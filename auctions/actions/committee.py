@@ -21,7 +21,9 @@ from members.models import Role, User
 @transaction.atomic
 def ask_committee(auction: Auction, *, by: User, topic: str, question: str) -> Consultation:
     now = begin(auction, gates.consult, by=by)
-    consultation = auction.consultations.create(topic=Topic(topic), question=question, asked_by=by, asked_at=now)
+    consultation = auction.consultations.create(
+        topic=Topic(topic), question=question, asked_by=by, asked_at=now
+    )
     audit.record("committee.asked", auction, by=by, topic=topic)
     subject = f"Your advice is asked on {TOPICS[Topic(topic)]}"
     notices.tell_house(auction, Role.COMMITTEE, "question", subject, question)
@@ -42,7 +44,13 @@ def give_advice(consultation: Consultation, *, by: User, stance: str, text: str)
 
 
 def require_consulted(
-    auction: Auction, topics: Iterable[Topic], *, by: User, now: datetime, not_practicable: str, once: bool = True
+    auction: Auction,
+    topics: Iterable[Topic],
+    *,
+    by: User,
+    now: datetime,
+    not_practicable: str,
+    once: bool = True,
 ) -> None:
     """Let a step go ahead if the committee has advised on it, or the house says why it could not.
 
@@ -54,7 +62,9 @@ def require_consulted(
         message = f"The committee has not advised on {subjects}. Ask it, or say why that is not practicable."
         require(not_practicable, message, "not_practicable")
         for topic in missing:
-            auction.consultations.create(topic=topic, not_practicable=not_practicable, asked_by=by, asked_at=now)
+            auction.consultations.create(
+                topic=topic, not_practicable=not_practicable, asked_by=by, asked_at=now
+            )
         audit.record("committee.not_practicable", auction, by=by, topics=missing, reason=not_practicable)
     if once:
         auction.consultations.filter(topic__in=topics, acted_at=None).update(acted_at=now)

@@ -38,12 +38,20 @@ def invite_customer(auction: Auction, *, by: User, firm: Firm) -> Party:
 def deposit_due(auction: Auction) -> str:
     """The deposit in words, or "" where the rulebook asks for none."""
     rulebook = auction.rulebook
-    return money.with_currency(rulebook.customer_deposit, rulebook.customer_deposit_currency) if rulebook.customer_deposit else ""
+    return (
+        money.with_currency(rulebook.customer_deposit, rulebook.customer_deposit_currency)
+        if rulebook.customer_deposit
+        else ""
+    )
 
 
 def send_invitation(customer: Party) -> None:
     assert customer.member is not None
-    deposit = f", and the house has received your deposit of {due}" if (due := deposit_due(customer.auction)) else ""
+    deposit = (
+        f", and the house has received your deposit of {due}"
+        if (due := deposit_due(customer.auction))
+        else ""
+    )
     body = (
         "You are invited to bid in a default auction as a Direct Participating Customer. You will see the lots once "
         f"you have accepted the agreement in the portal, {customer.member} has confirmed that it will clear for you{deposit}."
@@ -95,7 +103,12 @@ def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal 
         value = Decimal(rulebook.customer_deposit)
     if customer.firm and not default.is_drill:
         customer.deposit = deposits.receive(
-            customer.firm, by=by, amount=value, currency=default.currency, purpose=str(auction), reference=reference
+            customer.firm,
+            by=by,
+            amount=value,
+            currency=default.currency,
+            purpose=str(auction),
+            reference=reference,
         )
     customer.deposit_amount, customer.deposited_for = value, auction
     audit.record("customer.deposited", auction, by=by, party=customer.code, amount=value, reference=reference)
@@ -109,5 +122,10 @@ def _admit_if_ready(customer: Party) -> None:
     customer.save()
     if customer.is_admitted and auction.announced_at:
         audit.record("customer.admitted", auction, by=audit.SYSTEM, party=customer.code)
-        notices.tell(customer, "circular", "Auction announcement circular", letters.circular(auction, auction.lots.all()))
+        notices.tell(
+            customer,
+            "circular",
+            "Auction announcement circular",
+            letters.circular(auction, auction.lots.all()),
+        )
         restate_requirements(auction, also_tell=[customer])

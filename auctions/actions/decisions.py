@@ -107,7 +107,9 @@ def _take(auction: Auction, choice: Choice, *, by: User, now: datetime, reason: 
 def _undo(decision: Decision, *, by: User, now: datetime, reason: str) -> None:
     decision.undone_at = now
     decision.save(update_fields=["undone_at"])
-    audit.record("decision.undone", decision.auction, by=by, kind=decision.kind, target=decision.target, reason=reason)
+    audit.record(
+        "decision.undone", decision.auction, by=by, kind=decision.kind, target=decision.target, reason=reason
+    )
     _follow_up(decision, reason)
 
 
@@ -119,7 +121,9 @@ def _follow_up(decision: Decision, reason: str) -> None:
         return
     whose = f"your bids for {decision.value}" if decision.value else "all your bids"
     ruling = "found you in breach of the terms" if decision.kind == Kind.BREACH else f"invalidated {whose}"
-    said = f"The house had {ruling}, and has undone that." if decision.undone_at else f"The house has {ruling}."
+    said = (
+        f"The house had {ruling}, and has undone that." if decision.undone_at else f"The house has {ruling}."
+    )
     party = auction.parties.get(code=decision.target)
     notices.tell(party, "ruling", "A ruling of the clearing house", f"{said}\n\nReason: {reason}")
     if auction.state != State.CLOSED:

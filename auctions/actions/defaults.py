@@ -54,7 +54,15 @@ def declare_default(
     )
     if not is_drill:
         mark_defaulted(defaulter, by=by, at=default.declared_at)
-    audit.record("default.declared", default, by=by, defaulter=defaulter.code, rulebook=rulebook, drill=is_drill, **amounts)
+    audit.record(
+        "default.declared",
+        default,
+        by=by,
+        defaulter=defaulter.code,
+        rulebook=rulebook,
+        drill=is_drill,
+        **amounts,
+    )
     if other_losses:
         add_cost(default, by=by, description="Other losses at the declaration", amount=other_losses)
     return default

@@ -36,14 +36,18 @@ def announce(auction: Auction, *, by: User, not_practicable: str = "") -> None:
     auction.save()
     publish(auction, now)
     audit.record("auction.announced", auction, by=by, opens_at=auction.opens_at, closes_at=closes_at)
-    notices.tell_all(auction, "circular", "Auction announcement circular", letters.circular(auction, auction.lots.all()))
+    notices.tell_all(
+        auction, "circular", "Auction announcement circular", letters.circular(auction, auction.lots.all())
+    )
     restate_requirements(auction, also_tell=auction.parties.all())
     for customer in auction.parties.filter(is_admitted=False).select_related("member"):
         send_invitation(customer)
 
 
 @transaction.atomic
-def postpone_close(auction: Auction, *, by: User, until: datetime, reason: str, not_practicable: str = "") -> None:
+def postpone_close(
+    auction: Auction, *, by: User, until: datetime, reason: str, not_practicable: str = ""
+) -> None:
     """Move the close later, by at most an hour in all [ICC 3.7; others 3.4]."""
     now = begin(auction, gates.postpone, by=by)
     closes_at, latest = auction.window[1], gates.latest_close(auction)
@@ -81,7 +85,9 @@ def open_bidding(auction: Auction) -> None:
         auction.state = State.OPEN
         auction.save(update_fields=["state"])
         audit.record("bidding.opened", auction, by=audit.SYSTEM, opens_at=auction.opens_at)
-        notices.tell_all(auction, "opened", "Bidding is open", f"It closes at {clock.written(auction.window[1])}.")
+        notices.tell_all(
+            auction, "opened", "Bidding is open", f"It closes at {clock.written(auction.window[1])}."
+        )
 
 
 @transaction.atomic
@@ -112,7 +118,9 @@ def close_bidding(auction: Auction) -> None:
     if auction.state != State.CLOSED and auction.state_at(now) == State.CLOSED:
         auction.state = State.CLOSED
         auction.save(update_fields=["state"])
-        digests = sorted(auction.parties.exclude(submission=None).values_list("submission__digest", flat=True))
+        digests = sorted(
+            auction.parties.exclude(submission=None).values_list("submission__digest", flat=True)
+        )
         book = {"submissions": len(digests), "book": canonical.digest(digests)}
         audit.record("bidding.closed", auction, by=audit.SYSTEM, closes_at=auction.closes_at, **book)
         body = "Your last submission is final. If it holds a mistake, report that in the portal at once."

@@ -16,13 +16,19 @@ from members.models import Role, User
 
 
 @transaction.atomic
-def enter_for_firm(party: Party, bids: object, *, by: User, received_at: datetime, channel: str) -> ManualEntry:
+def enter_for_firm(
+    party: Party, bids: object, *, by: User, received_at: datetime, channel: str
+) -> ManualEntry:
     auction = party.auction
     now = begin(auction, gates.enter_for_firm, by=by)
     reload_party(party, auction)
     opens_at, closes_at = auction.window
     require(party.is_admitted, f"{party} has not been admitted to this auction.")
-    require(opens_at <= received_at < closes_at, "The bids must have arrived while bidding was open.", "received_at")
+    require(
+        opens_at <= received_at < closes_at,
+        "The bids must have arrived while bidding was open.",
+        "received_at",
+    )
     require(received_at <= now, "That time has not come yet.", "received_at")
     _require_latest(party, received_at)
     if party.manual_entries.filter(standing=Standing.PENDING).exists():
@@ -31,8 +37,18 @@ def enter_for_firm(party: Party, bids: object, *, by: User, received_at: datetim
     entry.put(auction, {"bids": checked_bids(party, bids)})
     entry.save(force_insert=True)
     void_proposal(auction)
-    audit.record("entry.made", auction, by=by, party=party.code, entry=entry.id, received_at=received_at, channel=channel)
-    body = f"{by.name} has entered bids for {party}. Another manager must check them against what the firm sent."
+    audit.record(
+        "entry.made",
+        auction,
+        by=by,
+        party=party.code,
+        entry=entry.id,
+        received_at=received_at,
+        channel=channel,
+    )
+    body = (
+        f"{by.name} has entered bids for {party}. Another manager must check them against what the firm sent."
+    )
     notices.tell_house(auction, Role.MANAGER, "request", "Bids entered for a firm await approval", body)
     return entry
 
@@ -55,7 +71,12 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     audit.record(f"entry.{entry.standing}", auction, by=by, party=party.code, entry=entry.id, reason=reason)
     arrived = f"The bids that reached the house at {clock.written(entry.received_at)} ({entry.channel})"
     if not granted:
-        notices.tell(party, "entry", "Bids sent outside the portal were not entered", f"{arrived} were not entered.\n\nReason: {reason}")
+        notices.tell(
+            party,
+            "entry",
+            "Bids sent outside the portal were not entered",
+            f"{arrived} were not entered.\n\nReason: {reason}",
+        )
         return
     _require_latest(party, entry.received_at)
     book = book_around(party)

@@ -35,13 +35,17 @@ def report_mistake(
     mistake.put(auction, {"explanation": explanation, "correction": correction})
     mistake.save(force_insert=True)
     audit.record("mistake.reported", auction, by=by, party=party.code, bid=bid_id(party, bid_number))
-    body = f"{party} says that bid {bid_id(party, bid_number)} was a mistake. The result waits for your answer."
+    body = (
+        f"{party} says that bid {bid_id(party, bid_number)} was a mistake. The result waits for your answer."
+    )
     notices.tell_house(auction, Role.MANAGER, "request", "A firm reports a mistake", body)
     return mistake
 
 
 @transaction.atomic
-def answer_mistake(mistake: Mistake, *, by: User, granted: bool, reason: str, corrected: bool = False) -> None:
+def answer_mistake(
+    mistake: Mistake, *, by: User, granted: bool, reason: str, corrected: bool = False
+) -> None:
     """Granted, the bid is withdrawn; with `corrected`, the firm's correction takes its place."""
     party = mistake.submission.party
     auction = party.auction
@@ -56,10 +60,14 @@ def answer_mistake(mistake: Mistake, *, by: User, granted: bool, reason: str, co
     bid = bid_id(party, mistake.bid_number)
     audit.record(f"mistake.{outcome}", auction, by=by, party=party.code, bid=bid, reason=reason)
     said = f"Bid {bid} is {outcome}." if granted else f"Bid {bid} stands as it was submitted."
-    notices.tell(party, "mistake", "The house has answered your report of a mistake", f"{said}\n\nReason: {reason}")
+    notices.tell(
+        party, "mistake", "The house has answered your report of a mistake", f"{said}\n\nReason: {reason}"
+    )
 
 
-def _checked_correction(party: Party, submission: Submission, bid_number: int, correction: BidData) -> BidData:
+def _checked_correction(
+    party: Party, submission: Submission, bid_number: int, correction: BidData
+) -> BidData:
     """The correction must keep to the rules together with the firm's other bids on that lot."""
     auction = party.auction
     bids: dict[int, BidData | None] = dict(enumerate(bids_in(submission, auction), 1))
@@ -70,4 +78,6 @@ def _checked_correction(party: Party, submission: Submission, bid_number: int, c
     try:
         return checked_bids(party, [correction, *others])[0]
     except Refused as refusal:
-        raise Refused(*dict.fromkeys(Fault(f.message, f.field.partition(".")[2]) for f in refusal.faults)) from None
+        raise Refused(
+            *dict.fromkeys(Fault(f.message, f.field.partition(".")[2]) for f in refusal.faults)
+        ) from None

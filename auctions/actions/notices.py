@@ -14,10 +14,17 @@ from members.models import Firm, Role, User
 
 
 def tell_each(auction: Auction, kind: str, subject: str, bodies: Mapping[Party, str]) -> None:
-    notices = _post(auction, kind, subject, [Notice(party=party, body=body) for party, body in bodies.items()])
+    notices = _post(
+        auction, kind, subject, [Notice(party=party, body=body) for party, body in bodies.items()]
+    )
     if settings.SENDS_MAIL:
         addresses = _addresses_by_firm(party.firm_id for party in bodies)
-        _mail((address, notice) for notice in notices if notice.party for address in addresses[notice.party.firm_id])
+        _mail(
+            (address, notice)
+            for notice in notices
+            if notice.party
+            for address in addresses[notice.party.firm_id]
+        )
 
 
 def tell(party: Party, kind: str, subject: str, body: str) -> None:

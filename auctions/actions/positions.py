@@ -15,7 +15,17 @@ from dmsite import audit, limits, money
 from dmsite.faults import Conflict, require
 from members.models import User
 
-_COPIED = ("default_id", "contract", "description", "currency", "group", "offset_set", "mark", "hedge", "extras")
+_COPIED = (
+    "default_id",
+    "contract",
+    "description",
+    "currency",
+    "group",
+    "offset_set",
+    "mark",
+    "hedge",
+    "extras",
+)
 BATCH = 2000
 
 
@@ -46,7 +56,9 @@ def change_position(position: Position, *, by: User, lot: Lot | None = None, **f
 def remove_position(position: Position, *, by: User) -> None:
     begin_on_default(position.default, by=by)
     _require_movable(position)
-    audit.record("position.removed", position.default, by=by, contract=position.contract, quantity=position.quantity)
+    audit.record(
+        "position.removed", position.default, by=by, contract=position.contract, quantity=position.quantity
+    )
     position.delete()
 
 
@@ -82,7 +94,9 @@ def part_of(position: Position, quantity: int, **placed: Any) -> Position:
     """An unsaved row for part of a position, with its share of the margin."""
     places = money.MINOR_PLACES[position.currency]
     margin = position.margin and money.part_of(position.margin, quantity, position.quantity, places)
-    return Position(**{name: getattr(position, name) for name in _COPIED}, quantity=quantity, margin=margin, **placed)
+    return Position(
+        **{name: getattr(position, name) for name in _COPIED}, quantity=quantity, margin=margin, **placed
+    )
 
 
 def return_unsold(lot: Lot, unsold: Iterable[tuple[Position, int]] | None = None) -> None:
@@ -99,5 +113,8 @@ def _require_movable(position: Position) -> None:
 
 
 def _require_draft_lot(lot: Lot | None, default: Default) -> None:
-    if lot and not Lot.objects.filter(pk=lot.pk, auction__default=default, auction__state=State.DRAFT).exists():
+    if (
+        lot
+        and not Lot.objects.filter(pk=lot.pk, auction__default=default, auction__state=State.DRAFT).exists()
+    ):
         raise Conflict(f"Lot {lot.code} is not in a draft auction of this default.")

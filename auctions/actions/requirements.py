@@ -29,7 +29,9 @@ def restate_requirements(auction: Auction, *, also_tell: Iterable[Party] = ()) -
     book, before = Book(auction, lots, parties), [(party.requirements, party.short_on) for party in parties]
     to_tell = set(also_tell)
     for party in parties:
-        figures = {code: money.plain(sizes[party.code]) for code, sizes in by_lot.items() if party.code in sizes}
+        figures = {
+            code: money.plain(sizes[party.code]) for code, sizes in by_lot.items() if party.code in sizes
+        }
         # A withdrawn lot has its own notice.
         if figures != {code: size for code, size in party.requirements.items() if code in live}:
             to_tell.add(party)

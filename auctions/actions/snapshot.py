@@ -18,7 +18,9 @@ def follow_register(auction: Auction) -> None:
     lock_with_clock(auction)
     if auction.state != State.DRAFT or auction.default.defaulter_id is None:
         return
-    surviving = Firm.objects.filter(is_active=True, defaulted_at=None).exclude(pk=auction.default.defaulter_id)
+    surviving = Firm.objects.filter(is_active=True, defaulted_at=None).exclude(
+        pk=auction.default.defaulter_id
+    )
     firms = {firm.pk: firm for firm in surviving}
     auction.parties.exclude(firm__in=surviving).delete()
 
@@ -30,4 +32,6 @@ def follow_register(auction: Auction) -> None:
     Party.objects.bulk_update(changed, _FIGURES, batch_size=100)
     # A second auction has the participants of the first [5.6].
     if not auction.follows_id:
-        Party.objects.bulk_create(party_for(firm, auction) for firm in firms.values() if firm.kind == Kind.MEMBER)
+        Party.objects.bulk_create(
+            party_for(firm, auction) for firm in firms.values() if firm.kind == Kind.MEMBER
+        )

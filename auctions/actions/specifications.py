@@ -28,9 +28,15 @@ def publish(auction: Auction, now: datetime, *, reason: str = "", also: Sequence
     return changes
 
 
-def publish_changes(auction: Auction, now: datetime, *, subject: str, reason: str, also: Sequence[str] = ()) -> None:
+def publish_changes(
+    auction: Auction, now: datetime, *, subject: str, reason: str, also: Sequence[str] = ()
+) -> None:
     if changes := publish(auction, now, reason=reason, also=also):
-        paragraphs = ["\n".join(changes), f"Reason: {reason}", f"The specifications are now at version {auction.version}."]
+        paragraphs = [
+            "\n".join(changes),
+            f"Reason: {reason}",
+            f"The specifications are now at version {auction.version}.",
+        ]
         notices.tell_all(auction, "changed", subject, "\n\n".join(paragraphs))
 
 
@@ -55,11 +61,17 @@ def _lot_content(lot: Lot, position_count: int, currency: str) -> dict[str, Any]
         "positions": f"{position_count:,}",
         "group": lot.group,
         "currency": lot.currency,
-        "trade_date": f"{lot.trade_date.day} {lot.trade_date:%b %Y}" if lot.trade_date else "The day of the result",
+        "trade_date": f"{lot.trade_date.day} {lot.trade_date:%b %Y}"
+        if lot.trade_date
+        else "The day of the result",
         "min_size": money.percent(lot.min_size) if lot.min_size else "",
         "max_bids": f"{lot.max_bids:,}" if lot.max_bids else "",
-        "margin": money.with_currency(lot.margin, currency) if lot.discloses_margin and lot.margin else "Not disclosed",
-        "juniorization": "Applies" if lot.juniorization else "Switched off: every participant ranks as senior",
+        "margin": money.with_currency(lot.margin, currency)
+        if lot.discloses_margin and lot.margin
+        else "Not disclosed",
+        "juniorization": "Applies"
+        if lot.juniorization
+        else "Switched off: every participant ranks as senior",
         "modifications": lot.modifications,
     }
 
@@ -72,7 +84,9 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
         yield from _changed_fields(f"Lot {now['id']}. ", LOT_FIELDS, was, now)
 
 
-def _changed_fields(prefix: str, labels: dict[str, str], old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+def _changed_fields(
+    prefix: str, labels: dict[str, str], old: dict[str, Any], new: dict[str, Any]
+) -> Iterator[str]:
     for name, label in labels.items():
         if old.get(name) != new[name]:
             yield f"{prefix}{label}: {new[name] or 'none'} (was {old.get(name) or 'none'})."

@@ -77,7 +77,9 @@ def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -
     if party.excusal_requests.filter(lot=lot, standing=Standing.PENDING).exists():
         raise Conflict(f"Your request for lot {lot.code} is awaiting its answer.")
     request = party.excusal_requests.create(lot=lot, ground=ground, reason=reason, asked_by=by, asked_at=now)
-    audit.record("excusal.asked", auction, by=by, party=party.code, lot=lot.code, ground=ground, reason=reason)
+    audit.record(
+        "excusal.asked", auction, by=by, party=party.code, lot=lot.code, ground=ground, reason=reason
+    )
     body = f"{party} asks to be excused from lot {lot.code}.\n\n{reason}"
     notices.tell_house(auction, Role.MANAGER, "request", "A firm asks to be excused", body)
     return request
@@ -88,7 +90,9 @@ def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: 
     party, lot = request.party, request.lot
     now = begin(party.auction, gates.set_terms, by=by)
     answer(request, granted=granted, by=by, now=now, reason=reason)
-    audit.record(f"excusal.{request.standing}", party.auction, by=by, party=party.code, lot=lot.code, reason=reason)
+    audit.record(
+        f"excusal.{request.standing}", party.auction, by=by, party=party.code, lot=lot.code, reason=reason
+    )
     body = f"Your request to be excused from lot {lot.code} is {request.standing}.\n\nReason: {reason}"
     notices.tell(party, "excusal", f"Your request for excusal is {request.standing}", body)
     if granted:
@@ -133,5 +137,7 @@ def _require_can_transfer(giver: Party, taker: Party) -> None:
     affiliated = giver.affiliate_group and giver.affiliate_group == taker.affiliate_group
     members = giver.is_member and taker.is_member and giver.auction_id == taker.auction_id and giver != taker
     require(affiliated and members, "A requirement can go only to a member that is an affiliate.", "taker")
-    chained = Party.objects.filter(Q(pk__in=[giver.pk, taker.pk], transfers_to__isnull=False) | Q(transfers_to=giver))
+    chained = Party.objects.filter(
+        Q(pk__in=[giver.pk, taker.pk], transfers_to__isnull=False) | Q(transfers_to=giver)
+    )
     require(not chained.exists(), "A requirement can be transferred once, and cannot be passed on.", "taker")

@@ -9,9 +9,18 @@ from members.models import User
 
 
 @transaction.atomic
-def give_undertaking(default: Default, *, by: User, confidentiality: bool, inside_information: bool = False) -> None:
-    given = {"confidentiality": confidentiality, "inside_information": inside_information or not default.rulebook.insider_list}
-    refuse_any(Fault("You must accept this to see the lots.", name) for name, accepted in given.items() if not accepted)
+def give_undertaking(
+    default: Default, *, by: User, confidentiality: bool, inside_information: bool = False
+) -> None:
+    given = {
+        "confidentiality": confidentiality,
+        "inside_information": inside_information or not default.rulebook.insider_list,
+    }
+    refuse_any(
+        Fault("You must accept this to see the lots.", name)
+        for name, accepted in given.items()
+        if not accepted
+    )
     terms = {"inside_information": inside_information, "at": clock.now()}
     _, is_new = Undertaking.objects.get_or_create(default=default, person=by, defaults=terms)
     if is_new:
@@ -20,4 +29,6 @@ def give_undertaking(default: Default, *, by: User, confidentiality: bool, insid
 
 def note_viewing(party: Party, *, by: User, what: str) -> None:
     if party.auction.rulebook.insider_list and not party.viewings.filter(person=by, what=what).exists():
-        Viewing.objects.bulk_create([Viewing(party=party, person=by, what=what, at=clock.now())], ignore_conflicts=True)
+        Viewing.objects.bulk_create(
+            [Viewing(party=party, person=by, what=what, at=clock.now())], ignore_conflicts=True
+        )

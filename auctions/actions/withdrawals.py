@@ -42,7 +42,13 @@ def withdraw_lot(lot: Lot, *, by: User, reason: str, not_practicable: str = "") 
 
 @transaction.atomic
 def withdraw_contracts(
-    lot: Lot, quantities: Mapping[int, int], *, by: User, reason: str, not_practicable: str = "", **revalued: Any
+    lot: Lot,
+    quantities: Mapping[int, int],
+    *,
+    by: User,
+    reason: str,
+    not_practicable: str = "",
+    **revalued: Any,
 ) -> None:
     """Take out so many contracts of each position, by its primary key. `revalued` is the new margin and so on.
 
@@ -57,12 +63,20 @@ def withdraw_contracts(
     require_consulted(lot.auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.withdrawn", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
     lines = [f"Lot {lot.code}. Withdrawn: {change}." for change in changes]
-    _contracts_changed(lot, now, revalued, lines, subject="Contracts have been withdrawn from a lot", reason=reason)
+    _contracts_changed(
+        lot, now, revalued, lines, subject="Contracts have been withdrawn from a lot", reason=reason
+    )
 
 
 @transaction.atomic
 def add_contracts(
-    lot: Lot, positions: QuerySet[Position], *, by: User, reason: str, not_practicable: str = "", **revalued: Any
+    lot: Lot,
+    positions: QuerySet[Position],
+    *,
+    by: User,
+    reason: str,
+    not_practicable: str = "",
+    **revalued: Any,
 ) -> None:
     """Correct a lot's contracts before the opening, from those that are unassigned [2.6]."""
     now = begin(lot.auction, gates.add_contracts, by=by)
@@ -78,7 +92,9 @@ def add_contracts(
 
 def _take_out(position: Position, count: int) -> str:
     held = abs(position.quantity)
-    require(0 < count <= held, f"The lot holds {held:,} of {position.contract}, so {count:,} cannot be withdrawn.")
+    require(
+        0 < count <= held, f"The lot holds {held:,} of {position.contract}, so {count:,} cannot be withdrawn."
+    )
     quantity = count if position.quantity > 0 else -count
     if count == held:
         position.lot = None
@@ -99,7 +115,9 @@ def _contracts_changed(
     specify(lot, revalued | {"changed_in_version": auction.version + 1})
     refuse_any(specification_gaps(lot))
     if auction.state_at(now) == State.OPEN:
-        lines.append(f"Bids already made on lot {lot.code} are void unless you confirm or replace them before the close.")
+        lines.append(
+            f"Bids already made on lot {lot.code} are void unless you confirm or replace them before the close."
+        )
         auction.reminded_at = None
         auction.save(update_fields=["reminded_at"])
     publish_changes(auction, now, subject=subject, reason=reason, also=lines)

@@ -49,7 +49,9 @@ class Submission(Sealed):
         ordering = ["received_at", "log_number"]
         constraints = [
             models.UniqueConstraint(
-                fields=["party", "idempotency_key"], condition=~Q(idempotency_key=""), name="one_receipt_a_key"
+                fields=["party", "idempotency_key"],
+                condition=~Q(idempotency_key=""),
+                name="one_receipt_a_key",
             )
         ]
 

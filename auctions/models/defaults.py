@@ -32,7 +32,9 @@ class Default(models.Model):
     class Meta:
         ordering = ["-pk"]
         constraints = [
-            models.UniqueConstraint(fields=["defaulter"], condition=Q(is_drill=False), name="one_default_a_member")
+            models.UniqueConstraint(
+                fields=["defaulter"], condition=Q(is_drill=False), name="one_default_a_member"
+            )
         ]
 
     def __str__(self) -> str:

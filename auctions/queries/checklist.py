@@ -45,9 +45,19 @@ def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
     checks = [
         Check("Every lot has positions", contents, lots_page, "Lots"),
         Check("Every lot has its specifications", gaps, lots_page, "Lots"),
-        Check("The times give enough notice", list(_timing(auction, now)), reverse("times", args=[auction.pk]), "Set the times"),
+        Check(
+            "The times give enough notice",
+            list(_timing(auction, now)),
+            reverse("times", args=[auction.pk]),
+            "Set the times",
+        ),
         Check("The members can take part", list(_membership(auction, case)), parties_page, "Parties"),
-        Check("No lot's requirements pass 150%", list(excess_requirements(case, by_lot)), parties_page, "Requirements"),
+        Check(
+            "No lot's requirements pass 150%",
+            list(excess_requirements(case, by_lot)),
+            parties_page,
+            "Requirements",
+        ),
     ]
     if not blockers(checks):
         checks.append(Check("The rules accept the figures", [str(fault) for fault in case_faults(case)]))

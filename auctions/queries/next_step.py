@@ -29,7 +29,9 @@ def deadline(sight: Sight) -> Deadline | None:
         case State.OPEN:
             return Deadline("Bidding closes", auction.window[1])
         case State.CLOSED if sight.user.is_house:
-            return Deadline("Winners should hear by", auction.window[1] + auction.rulebook.notify_winners_within)
+            return Deadline(
+                "Winners should hear by", auction.window[1] + auction.rulebook.notify_winners_within
+            )
     return None
 
 
@@ -48,9 +50,13 @@ def _for_manager(sight: Sight) -> NextStep:
         case State.ANNOUNCED:
             return NextStep("Answer any requests. Bidding opens by itself.", "auction", "Overview")
         case State.OPEN:
-            return NextStep("Watch for firms that are short. Bids stay sealed until the close.", "auction", "Monitor")
+            return NextStep(
+                "Watch for firms that are short. Bids stay sealed until the close.", "auction", "Monitor"
+            )
         case State.CLOSED if sight.auction.proposed_at:
-            return NextStep("A result is proposed. A second manager releases it.", "proposal", "Review the proposal")
+            return NextStep(
+                "A result is proposed. A second manager releases it.", "proposal", "Review the proposal"
+            )
         case State.CLOSED:
             return NextStep("Weigh the bids, and propose a result.", "desk", "Open the desk")
     return NextStep("The winners have been told.", "result", "Read the result")
@@ -66,14 +72,21 @@ def _for_reviewer(sight: Sight) -> NextStep:
 
 
 def _for_firm(sight: Sight) -> NextStep:
-    party, bids = sight.own, ("bid_form", "Enter bids") if sight.user.is_trader else ("submissions", "Your firm's bids")
+    party, bids = (
+        sight.own,
+        ("bid_form", "Enter bids") if sight.user.is_trader else ("submissions", "Your firm's bids"),
+    )
     if not party.is_admitted:
         return NextStep("Your firm has been invited, and is not admitted yet.", "auction", "What is missing")
     match sight.state:
         case State.ANNOUNCED:
             return NextStep("Read the lots, and check your requirement.", "lots", "Lots")
         case State.OPEN if party.submission_id:
-            return NextStep("Your firm has submitted. It can replace its bids until the close.", "submissions", "Bids in force")
+            return NextStep(
+                "Your firm has submitted. It can replace its bids until the close.",
+                "submissions",
+                "Bids in force",
+            )
         case State.OPEN:
             return NextStep("Your firm has not submitted yet.", *bids)
         case State.CLOSED:

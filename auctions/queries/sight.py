@@ -74,7 +74,9 @@ def visible_defaults(user: User) -> QuerySet[Default]:
     if user.drill:
         return Default.objects.filter(pk=user.drill)
     if user.role == Role.AUDITOR:
-        return Default.objects.filter(Q(pk__in=visible_auctions(user).values("default")) | Q(concluded_at__isnull=False))
+        return Default.objects.filter(
+            Q(pk__in=visible_auctions(user).values("default")) | Q(concluded_at__isnull=False)
+        )
     return Default.objects.all()
 
 
@@ -87,4 +89,7 @@ def sight_of(user: User, auction_id: int) -> Sight:
 
 def owes_undertaking(user: User, default: Default) -> bool:
     """The house's own staff are under its duty already. Everyone else accepts it before seeing a lot [2.7]."""
-    return user.role not in (Role.MANAGER, Role.AUDITOR) and not default.undertakings.filter(person=user).exists()
+    return (
+        user.role not in (Role.MANAGER, Role.AUDITOR)
+        and not default.undertakings.filter(person=user).exists()
+    )

@@ -30,10 +30,16 @@ def checked_bids(party: Party, sent: object, book: Book | None = None) -> list[B
             faults += [Fault(message, f"bids[{place}].{field}") for field, message in found]
             del bids[place]
     terms = {code: bidding_terms(lot) for code, lot in book.lots.items()}
-    small = [code for code, lot in book.lots.items() if (term := book.terms.get((party.pk, lot.pk))) and term.may_bid_small]
+    small = [
+        code
+        for code, lot in book.lots.items()
+        if (term := book.terms.get((party.pk, lot.pk))) and term.may_bid_small
+    ]
     places = list(bids)
     for fault in check_submission(auction.rulebook, terms, list(bids.values()), may_bid_small=small):
-        faults.append(Fault(fault.message, _PLACE.sub(lambda found: f"bids[{places[int(found[1])]}]", fault.field)))
+        faults.append(
+            Fault(fault.message, _PLACE.sub(lambda found: f"bids[{places[int(found[1])]}]", fault.field))
+        )
     refuse_any(faults)
     return list(bids.values())
 

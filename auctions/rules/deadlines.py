@@ -9,12 +9,18 @@ BUSINESS_DAY = (time(9), time(17))
 BUSINESS_WEEKDAYS = range(5)
 
 
-def excusal_deadline(rulebook: Rulebook, *, announced_at: datetime, opens_at: datetime, zone: tzinfo) -> datetime:
+def excusal_deadline(
+    rulebook: Rulebook, *, announced_at: datetime, opens_at: datetime, zone: tzinfo
+) -> datetime:
     """The last moment at which a party may ask to be excused [2.4]."""
     rule = rulebook.excusal_deadline
     if rule.after_publication:
         return announced_at + rule.after_publication
-    if rule.short_notice and rule.business_time_on_short_notice and opens_at - announced_at < rule.short_notice:
+    if (
+        rule.short_notice
+        and rule.business_time_on_short_notice
+        and opens_at - announced_at < rule.short_notice
+    ):
         return min(opens_at, after_business_time(announced_at, rule.business_time_on_short_notice, zone))
     return opens_at - (rule.before_opening or timedelta(0))
 

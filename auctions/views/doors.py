@@ -24,7 +24,9 @@ DEFAULT_LAYOUT = "auctions/default_layout.html"
 
 
 def to_undertaking(request: Request, default: Default) -> HttpResponse:
-    return HttpResponseRedirect(f"{reverse('undertaking', args=[default.pk])}?{urlencode({'next': request.path})}")
+    return HttpResponseRedirect(
+        f"{reverse('undertaking', args=[default.pk])}?{urlencode({'next': request.path})}"
+    )
 
 
 def in_auction(*roles: Role, before_admission: bool = False) -> Callable[[View], View]:
@@ -38,7 +40,9 @@ def in_auction(*roles: Role, before_admission: bool = False) -> Callable[[View],
             if owes_undertaking(request.user, sight.auction.default):
                 return to_undertaking(request, sight.auction.default)
             if not (sight.is_admitted or before_admission):
-                raise PermissionDenied("Your firm will see the lots once it has been admitted to the auction.")
+                raise PermissionDenied(
+                    "Your firm will see the lots once it has been admitted to the auction."
+                )
             return view(request, sight, **kwargs)
 
         return guarded
@@ -76,7 +80,9 @@ def header_of(sight: Sight) -> dict[str, Any]:
     }
 
 
-def auction_page(request: Request, sight: Sight, template: str, status: int = 200, **context: Any) -> HttpResponse:
+def auction_page(
+    request: Request, sight: Sight, template: str, status: int = 200, **context: Any
+) -> HttpResponse:
     return render(request, template, header_of(sight) | context, status=status)
 
 
@@ -88,7 +94,9 @@ def auction_action(
     return action_page(request, form, act, layout=AUCTION_LAYOUT, **header_of(sight) | page)
 
 
-def default_action(request: Request, default: Default, form: Form, act: Callable[..., Any], **page: Any) -> HttpResponse:
+def default_action(
+    request: Request, default: Default, form: Form, act: Callable[..., Any], **page: Any
+) -> HttpResponse:
     page = {"back": default.get_absolute_url()} | page
     if default.concluded_at:
         page["closed"] = "The default has been concluded."

@@ -47,7 +47,14 @@ class House:
         for _ in range(lot_count):
             lot = lots.add_lot(self.auction, by=self.manager, margin=Decimal(10**7), group="rates")
             for contract, quantity in ((f"LONG-{lot.code}", 1000), (f"SHORT-{lot.code}", -300)):
-                positions.add_position(self.default, by=self.manager, lot=lot, contract=contract, quantity=quantity, currency="USD")
+                positions.add_position(
+                    self.default,
+                    by=self.manager,
+                    lot=lot,
+                    contract=contract,
+                    quantity=quantity,
+                    currency="USD",
+                )
         return self
 
     def undertake(self, person):
@@ -64,7 +71,9 @@ class House:
         return self.auction.lots.get(code=code)
 
     def specify(self, code="1", **fields):
-        lots.change_lot(self.lot(code), by=self.manager, reason="A test", not_practicable=NO_COMMITTEE, **fields)
+        lots.change_lot(
+            self.lot(code), by=self.manager, reason="A test", not_practicable=NO_COMMITTEE, **fields
+        )
         return self
 
     def invite(self, code, member):
@@ -82,7 +91,9 @@ class House:
 
     def set_times(self, notice=timedelta(hours=24)):
         opens_at = (clock.now() + notice).replace(second=0, microsecond=0)
-        lots.set_times(self.auction, by=self.manager, opens_at=opens_at, closes_at=opens_at + timedelta(hours=2))
+        lots.set_times(
+            self.auction, by=self.manager, opens_at=opens_at, closes_at=opens_at + timedelta(hours=2)
+        )
         return self
 
     def announce(self, notice=timedelta(hours=24)):

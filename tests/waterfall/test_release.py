@@ -28,7 +28,11 @@ def test_the_loss_runs_through_the_layers_to_the_subordinate_bidder_first(house)
     # 43m + 12m = 55m. The first layers take 30m. C's −30m is below −12m − 1.5 × 10m, so its 20m goes next.
     result = house.release()
     assert result["loss"] == "55000000.00"
-    assert {code: result["charges"][code]["fund"] for code in "ABC"} == {"A": "2500000.00", "B": "2500000.00", "C": "20000000.00"}
+    assert {code: result["charges"][code]["fund"] for code in "ABC"} == {
+        "A": "2500000.00",
+        "B": "2500000.00",
+        "C": "20000000.00",
+    }
     assert house.auction.state == State.RELEASED
 
 
@@ -47,10 +51,17 @@ def test_winners_get_whole_contracts_their_payment_and_a_notice(house):
 
 def test_each_account_gets_its_own_contracts_and_a_direct_customers_go_to_its_member():
     house = House().admit("X", "A").open()
-    house.submit("A", bid(1, 30, 0, margin_account="H1"), bid(1, 10, 1, margin_account="H1"), bid(1, 20, 0, account="customer", customer="Pension"))
+    house.submit(
+        "A",
+        bid(1, 30, 0, margin_account="H1"),
+        bid(1, 10, 1, margin_account="H1"),
+        bid(1, 20, 0, account="customer", customer="Pension"),
+    )
     house.submit("X", bid(1, 40, 0, margin_account="X9"))
     house.close().release()
-    assert {(a.booked_to.code, a.account, a.customer, a.margin_account): a.quantities for a in Award.objects.all()} == {
+    assert {
+        (a.booked_to.code, a.account, a.customer, a.margin_account): a.quantities for a in Award.objects.all()
+    } == {
         ("A", "house", "", "H1"): [400, -120],
         ("A", "customer", "Pension", ""): [200, -60],
         ("A", "customer", "Fund X", "X9"): [400, -120],
@@ -62,7 +73,10 @@ def test_each_account_gets_its_own_contracts_and_a_direct_customers_go_to_its_me
 def test_a_partial_fill_returns_the_rest_to_the_positions(house):
     decide(house.auction, Choice("fill", "1", "40"), by=house.manager, reason="Thin")
     house.release()
-    assert [(p.contract, p.quantity) for p in unassigned(house.default)] == [("LONG-1", 600), ("SHORT-1", -180)]
+    assert [(p.contract, p.quantity) for p in unassigned(house.default)] == [
+        ("LONG-1", 600),
+        ("SHORT-1", -180),
+    ]
 
 
 def test_a_charged_deposit_is_applied_in_the_ledger():
@@ -90,7 +104,9 @@ def test_a_proposal_is_released_once(house):
     "change",
     [
         lambda h: decide(h.auction, Choice("excluded", "C-1"), by=h.manager, reason="Off market"),
-        lambda h: undo(decide(h.auction, Choice("fail", "1"), by=h.manager, reason="No"), by=h.manager, reason="Yes"),
+        lambda h: undo(
+            decide(h.auction, Choice("fail", "1"), by=h.manager, reason="No"), by=h.manager, reason="Yes"
+        ),
         lambda h: defaults.add_cost(h.default, by=h.manager, description="Hedge", amount=Decimal(1)),
         lambda h: defaults.change_resources(h.default, by=h.manager, reason="Recount", house_fund=Decimal(1)),
     ],

@@ -44,7 +44,9 @@ def _by_account(winning: list[BidData]) -> dict[str, list[str]]:
     """The ids of each account's winning bids, under the first of them."""
     accounts: dict[tuple[Any, ...], list[str]] = defaultdict(list)
     for bid in winning:
-        accounts[bid["bidder"], bid["account"], bid.get("customer"), bid.get("margin_account")].append(bid["id"])
+        accounts[bid["bidder"], bid["account"], bid.get("customer"), bid.get("margin_account")].append(
+            bid["id"]
+        )
     return {bid_ids[0]: bid_ids for bid_ids in accounts.values()}
 
 

@@ -45,7 +45,13 @@ def _carry_parties(first: Auction, second: Auction) -> dict[int, Party]:
     copies = {party.pk: party for party in first.parties.filter(is_admitted=True)}
     links = {pk: (party.member_id, party.transfers_to_id) for pk, party in copies.items()}
     for party in copies.values():
-        party.pk, party.auction, party.submission, party.requirements, party.short_on = None, second, None, {}, []
+        party.pk, party.auction, party.submission, party.requirements, party.short_on = (
+            None,
+            second,
+            None,
+            {},
+            [],
+        )
     Party.objects.bulk_create(copies.values())
     for pk, (member, taker) in links.items():
         copies[pk].member, copies[pk].transfers_to = copies.get(member or 0), copies.get(taker or 0)
@@ -95,4 +101,6 @@ def conclude(default: Default, *, by: User) -> None:
             body = f"The default is concluded. {money.with_currency(left, default.currency)} of your deposit is returned."
             notices.tell(customer, "deposit", "Your deposit is returned", body)
     if last := default.auctions.exclude(announced_at=None).last():
-        notices.tell_all(last, "concluded", "The default is concluded", "There will be no further auction or charge.")
+        notices.tell_all(
+            last, "concluded", "The default is concluded", "There will be no further auction or charge."
+        )

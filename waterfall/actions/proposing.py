@@ -20,7 +20,9 @@ from waterfall.rules import replay
 
 
 @transaction.atomic
-def propose(auction: Auction, *, by: User, note: str = "", not_practicable: str = "", seen: str = "") -> Proposal:
+def propose(
+    auction: Auction, *, by: User, note: str = "", not_practicable: str = "", seen: str = ""
+) -> Proposal:
     """Propose the result of the decisions that stand. `seen` is the digest of the case that was on screen."""
     now = begin(auction, gates.decide, by=by)
     refuse_any(proposal_blockers(auction))
@@ -35,7 +37,9 @@ def propose_restatement(auction: Auction, *, by: User, note: str = "", seen: str
     """Run the last release's order again, with the costs and gains that came in after it."""
     begin_on_default(auction.default, by=by)
     now = lock_with_clock(auction)
-    return _put_forward(auction, restated_case(auction), by=by, now=now, note=note, seen=seen, is_restatement=True)
+    return _put_forward(
+        auction, restated_case(auction), by=by, now=now, note=note, seen=seen, is_restatement=True
+    )
 
 
 @transaction.atomic
@@ -66,7 +70,14 @@ def _put_forward(
         raise Conflict("The figures have changed since you saw them. Look at them again.")
     if (pending := pending_proposal(auction)) and pending.case_digest == digest:
         raise Conflict(f"{pending.asked_by.name} has already proposed this result.")
-    proposal = Proposal(auction=auction, case_digest=digest, is_restatement=is_restatement, note=note, asked_by=by, asked_at=now)
+    proposal = Proposal(
+        auction=auction,
+        case_digest=digest,
+        is_restatement=is_restatement,
+        note=note,
+        asked_by=by,
+        asked_at=now,
+    )
     proposal.put(auction, {"case": case})
     proposal.save(force_insert=True)
     auction.proposed_at = now

@@ -48,7 +48,9 @@ def release(proposal: Proposal, *, by: User) -> Result:
     row.put(auction, {"case": case, "result": result})
     digests = {"case": row.case_digest, "result": row.result_digest}
     action = "result.restated" if earlier else "result.released"
-    row.log_number = audit.record(action, auction, by=by, proposal=proposal.id, version=row.version, **digests).number
+    row.log_number = audit.record(
+        action, auction, by=by, proposal=proposal.id, version=row.version, **digests
+    ).number
     row.save(force_insert=True)
     _apply_deposits(auction, statement, earlier, by=by)
     _tell_everyone(auction, statement, earlier, awards)
@@ -58,18 +60,26 @@ def release(proposal: Proposal, *, by: User) -> Result:
 def _apply_deposits(auction: Auction, statement: Statement, earlier: Statement | None, *, by: User) -> None:
     for customer in auction.parties.select_related("deposit__firm").filter(deposit__isnull=False):
         assert customer.deposit is not None
-        now, before = (each.charge(customer.code, "deposit") if each else "0" for each in (statement, earlier))
+        now, before = (
+            each.charge(customer.code, "deposit") if each else "0" for each in (statement, earlier)
+        )
         reference = f"{auction}, statement {statement.row.version}"
-        deposits.apply_to_loss(customer.deposit, by=by, amount=money.difference(now, before), reference=reference)
+        deposits.apply_to_loss(
+            customer.deposit, by=by, amount=money.difference(now, before), reference=reference
+        )
 
 
-def _tell_everyone(auction: Auction, statement: Statement, earlier: Statement | None, awards: list[Award]) -> None:
+def _tell_everyone(
+    auction: Auction, statement: Statement, earlier: Statement | None, awards: list[Award]
+) -> None:
     parties = auction.parties.filter(is_admitted=True)
     if earlier:
         bodies = {party: letters.restatement(party, statement, earlier) for party in parties}
         notices.tell_each(auction, "restated", "The result has been restated", bodies)
     else:
-        notices.tell_each(auction, "award", "You have won: your new contracts", letters.winners_notices(awards, statement))
+        notices.tell_each(
+            auction, "award", "You have won: your new contracts", letters.winners_notices(awards, statement)
+        )
         bodies = {party: letters.outcome(party, statement) for party in parties}
         notices.tell_each(auction, "result", "The result of the auction", bodies)
     subject = f"The waterfall report has been {'restated' if earlier else 'released'}"

@@ -55,7 +55,9 @@ def uncharged_costs(default: Default) -> Decimal:
 
 def spent_by(statements: list[Statement]) -> Spent:
     """An earlier gain counts as margin not spent."""
-    customers = Party.objects.filter(auction__in=[each.row.auction_id for each in statements], member__isnull=False)
+    customers = Party.objects.filter(
+        auction__in=[each.row.auction_id for each in statements], member__isnull=False
+    )
     deposited_for = {(party.auction_id, party.code): party.deposited_for_id for party in customers}
     taken: dict[str, dict[Any, list[str]]] = defaultdict(lambda: defaultdict(list))
     for statement in statements:
@@ -69,7 +71,9 @@ def spent_by(statements: list[Statement]) -> Spent:
                     taken["deposits"][payer, deposited_for[statement.row.auction_id, payer]].append(amount)
                 else:
                     taken[f"{resource}s"][payer].append(amount)
-    return Spent(**{part: {key: money.total(each) for key, each in by_key.items()} for part, by_key in taken.items()})
+    return Spent(
+        **{part: {key: money.total(each) for key, each in by_key.items()} for part, by_key in taken.items()}
+    )
 
 
 def undecided_case(auction: Auction) -> Case:

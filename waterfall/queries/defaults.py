@@ -56,9 +56,14 @@ def tally(default: Default) -> Tally:
     spent, uncharged = spent_by(statements), uncharged_costs(default)
     losses = [Decimal(each.result["loss"]) for each in statements]
     gains = money.negated(money.total(loss for loss in losses if loss < 0))
-    own = {name: Balance(_LAYERS[name], getattr(default, name), spent.resources.get(name, _ZERO)) for name in RESOURCES}
+    own = {
+        name: Balance(_LAYERS[name], getattr(default, name), spent.resources.get(name, _ZERO))
+        for name in RESOURCES
+    }
     margin = own["defaulter_margin"]
-    own["defaulter_margin"] = Balance(margin.name, money.total([margin.had, gains]), money.total([margin.used, gains]))
+    own["defaulter_margin"] = Balance(
+        margin.name, money.total([margin.had, gains]), money.total([margin.used, gains])
+    )
 
     # Each party as its latest auction knows it.
     parties = Party.objects.filter(auction__default=default, is_admitted=True).order_by("auction_id")
@@ -66,13 +71,25 @@ def tally(default: Default) -> Tally:
     members = [
         MemberBalance(
             party.name,
-            Balance("Fund", party.required_fund(default), money.total([party.fund_used, spent.funds.get(code, _ZERO)])),
-            Balance("Assessment", party.assessment, money.total([party.assessment_used, spent.assessments.get(code, _ZERO)])),
+            Balance(
+                "Fund",
+                party.required_fund(default),
+                money.total([party.fund_used, spent.funds.get(code, _ZERO)]),
+            ),
+            Balance(
+                "Assessment",
+                party.assessment,
+                money.total([party.assessment_used, spent.assessments.get(code, _ZERO)]),
+            ),
         )
         for (code, _), party in latest.items()
         if party.is_member
     ]
-    deposits = [Balance(p.name, p.deposit_amount, spent.deposits.get(key, _ZERO)) for key, p in latest.items() if p.deposit_amount]
+    deposits = [
+        Balance(p.name, p.deposit_amount, spent.deposits.get(key, _ZERO))
+        for key, p in latest.items()
+        if p.deposit_amount
+    ]
     house_fund = own.pop("house_fund")
     layers = [
         *own.values(),
@@ -92,14 +109,20 @@ def tally(default: Default) -> Tally:
 
 
 def _added(name: str, balances: list[Balance]) -> Balance:
-    return Balance(name, money.total(each.had for each in balances), money.total(each.used for each in balances))
+    return Balance(
+        name, money.total(each.had for each in balances), money.total(each.used for each in balances)
+    )
 
 
 def lots_to_repeat(statement: Statement) -> list[Lot]:
     """The partial and failed lots whose unsold part is still whole and on offer nowhere."""
-    unsold = [code for code, lot in statement.result["lots"].items() if lot["outcome"] in ("partial", "failed")]
+    unsold = [
+        code for code, lot in statement.result["lots"].items() if lot["outcome"] in ("partial", "failed")
+    ]
     lots = statement.row.auction.lots.filter(code__in=unsold)
-    repeated = Lot.objects.filter(follows__in=lots).exclude(auction__state=State.ABANDONED, auction__announced_at=None)
+    repeated = Lot.objects.filter(follows__in=lots).exclude(
+        auction__state=State.ABANDONED, auction__announced_at=None
+    )
     taken = lots.filter(Q(unsold__lot__isnull=False) | Q(unsold__sale__isnull=False))
     # Whole contracts may have left nothing over. A drill's lot may have had none to begin with.
     nothing_over = lots.filter(unsold=None, positions__isnull=False)
@@ -121,9 +144,15 @@ def sees_names(user: User, default: Default) -> bool:
 
 
 def conclusion_blockers(default: Default) -> list[str]:
-    blockers = [f"Auction {each.number} is neither released nor abandoned." for each in default.auctions.exclude(state__in=ENDED)]
+    blockers = [
+        f"Auction {each.number} is neither released nor abandoned."
+        for each in default.auctions.exclude(state__in=ENDED)
+    ]
     if not default.is_drill and (left := left_to_sell(default).count()):
         blockers.append(f"Positions left to sell: {left:,}. Auction them, or record their direct sale.")
-    if default.costs.filter(charged_in=None).exists() and default.auctions.filter(state=State.RELEASED).exists():
+    if (
+        default.costs.filter(charged_in=None).exists()
+        and default.auctions.filter(state=State.RELEASED).exists()
+    ):
         blockers.append("A cost or gain is in no result yet. Restate the last result.")
     return blockers

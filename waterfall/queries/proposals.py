@@ -20,7 +20,10 @@ def proposal_blockers(auction: Auction) -> list[str]:
     entries = ManualEntry.objects.filter(party__auction=auction, standing=Standing.PENDING)
     mistakes = Mistake.objects.filter(submission__party__auction=auction, standing=Standing.PENDING)
     return [
-        *(f"Bids entered for {name} await a second manager." for name in entries.values_list("party__name", flat=True)),
+        *(
+            f"Bids entered for {name} await a second manager."
+            for name in entries.values_list("party__name", flat=True)
+        ),
         *(
             f"{name} has reported a mistake, which awaits an answer."
             for name in mistakes.values_list("submission__party__name", flat=True)
