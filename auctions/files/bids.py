@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -47,6 +48,7 @@ COLUMNS = (
     Column("currency", Kind.CURRENCY, also="ccy"),
 )
 _WRITTEN = COLUMNS[:-1]
+_TINY = "No size is above 1% of its lot. Sizes are percentages: for a quarter, write 25 and not 0.25."
 
 
 def read_bids(
@@ -66,7 +68,10 @@ def read_bids(
         sheet_names="bids?(form)?",
         currency_of=bids.currency_of,
     )
-    return read(content, layout, decimal_mark=decimal_mark)
+    reading = read(content, layout, decimal_mark=decimal_mark)
+    if reading.rows and all(Decimal(bid["size"]) <= 1 for bid in reading.rows):
+        return replace(reading, notes=[*reading.notes, _TINY], warnings=[*reading.warnings, _TINY])
+    return reading
 
 
 def bids_table(rows: Sequence[Mapping[str, Any]]) -> Table:

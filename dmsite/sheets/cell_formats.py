@@ -1,6 +1,7 @@
 """What a number format makes of a number: a percentage, a date, an amount of money or a padded id."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -13,6 +14,7 @@ from dmsite.sheets.grid import Stored, Unusable
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥₹₩])|\[[^\]]*\]|[_*].')
 _ASIAN_DATES = {*range(27, 37), *range(50, 59)}
+_FRACTION = re.compile(r"0?[.,]\d+|1(?:[.,]0+)?")
 _STORED_NUMBER = re.compile(r"[-+]?(?:\d{1,40}\.?\d{0,60}|\.\d{1,60})(?:[eE][-+]?\d{1,3})?")
 
 
@@ -37,6 +39,12 @@ class CellFormat:
         if self.percent:
             value = value.scaleb(2)
         return Stored(value, self.percent, self.currency, self.digits)
+
+    def apply_to_text(self, text: str) -> str | Unusable:
+        if self.percent and _FRACTION.fullmatch(unicodedata.normalize("NFKC", text)):
+            cause = f"“{text}” is text in a percent cell: it may be {text}% or 100 times that. Add a % sign."
+            return Unusable(text, cause)
+        return text
 
 
 def cell_format(format_id: int, code: str | None) -> CellFormat:

@@ -21,7 +21,7 @@ _OTHER_SCRIPTS = {
     "cp1251": "[А-ЯЁІЇЄ]+|[А-ЯЁІЇЄ]{0,3}[а-яёіїє]+",
     "cp1253": "[Α-ΩΆ-Ώ]+|[Α-ΩΆ-Ώ]?[α-ωάέήίόύώ]+",
     "cp932": "[ぁ-ヿ一-鿿]+",
-    "gb2312": "[一-鿿]+",
+    "gb2312": "[一-鿿à-ü]+",
     "cp950": "[一-鿿]+",
     "euc_kr": "[가-힣]+",
 }
@@ -91,6 +91,8 @@ def _other_script(sample: bytes) -> str | None:
         words = re.findall(r"[^\x00-\x7f«»№–—€、。（）\xa0\u3000]+", text)
         if all(re.fullmatch(word, found) for found in words):
             fitting.append(encoding)
+    if "gb2312" in fitting and "cp950" in fitting:  # Most GB2312 passes for Big5, but not the reverse.
+        fitting.remove("cp950")
     if len(fitting) < 2:
         return next(iter(fitting), None)
     best = from_bytes(sample, cp_isolation=fitting).best()

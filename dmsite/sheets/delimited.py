@@ -15,6 +15,7 @@ _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECA
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _LONGEST_LINE = 100_000
+_MOST_LINES = 1_100_000
 
 
 def sheets_of_text(text: str, notes: tuple[str, ...] = ()) -> list[Sheet]:
@@ -51,6 +52,8 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
     for number in count(1):
         taken.clear()
+        if number > _MOST_LINES:
+            raise Refused("The file has more lines than a spreadsheet can hold. Remove the empty ones.")
         try:
             yield number, next(reader)
         except StopIteration:

@@ -159,13 +159,14 @@ def _scaled_headings(header: Header) -> Iterator[Fault]:
 def _match(heading: str, layout: Layout) -> Place | None:
     if len(heading) > _LONGEST_HEADING:
         return None
+    written, heading = heading, unicodedata.normalize("NFKC", heading)
     units = split_units(heading)
     whole, stem = squashed(heading), squashed(units.stem)
     for column in layout.columns:
         if column.family:
             if word := own_word(heading, column.also):
                 units = split_units(heading, keep=word)
-                return Place(f"{column.name} {word}", column, heading, 0, units.currency, units.scaled)
+                return Place(f"{column.name} {word}", column, written, 0, units.currency, units.scaled)
             continue
         if squashed(column.name) in (whole, stem):
             # "Cash (EUR)" is as much the cash column as "Cash" is; "Cash (last time)" is not.
@@ -174,5 +175,5 @@ def _match(heading: str, layout: Layout) -> Place | None:
             rank = 2
         else:
             continue
-        return Place(column.name, column, heading, rank, units.currency, units.scaled)
+        return Place(column.name, column, written, rank, units.currency, units.scaled)
     return None

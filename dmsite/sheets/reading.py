@@ -96,12 +96,12 @@ class _TableReader:
                 faults.append(fault)
                 continue
             record = self._record(row)
+            printed = self.layout.build(record)
             count = record.numbers.get(self.counted, total([]))
-            if row is rows[-1] and built and count == running and self._names_a_total(row):
+            if row is rows[-1] and built and count == running and self._names_a_total(row, record):
                 warnings.append(passed_over(row, "totals"))
                 continue
             running = total([running, count])
-            printed = self.layout.build(record)
             faults += self._placed(record)
             if not record.faults:
                 built.append(printed)
@@ -110,10 +110,12 @@ class _TableReader:
         ignored = [heading for _, heading in sorted(self.ignored.items())]
         return Reading(built, numbers, faults, ignored, extras, notes + warnings, self.ambiguous, warnings)
 
-    def _names_a_total(self, row: Row) -> bool:
+    def _names_a_total(self, row: Row, record: Record) -> bool:
         """Its only words, currency aside, are a total's label. A firm or a contract may be called Total."""
         kinds = {index: place.column.kind for index, place in self.places if index in row.cells}
         words = {index: row.cells[index] for index in kinds if kinds[index] not in NUMBERS | {Kind.CURRENCY}}
+        if record.faults and all(str(word).isdigit() for word in words.values()):
+            return has_total_label(row)  # The label is in an ignored column, and the ids were summed too.
         return len(words) == 1 and has_total_label(Row(row.number, words))
 
     def _record(self, row: Row) -> Record:

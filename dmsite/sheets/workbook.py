@@ -213,19 +213,19 @@ class _CellReader(_TextReader):
             return _UNCALCULATED
         if not text:
             return ""
+        shown = self.book.formats.get(self.attributes.get("s", "0")) or CellFormat()
         match kind:
             case "n":
-                shown = self.book.formats.get(self.attributes.get("s", "0")) or CellFormat()
                 return shown.apply(text.strip(), from_1904=self.book.from_1904)
             case "s":
-                return self.book.strings[int(text)]
+                return shown.apply_to_text(self.book.strings[int(text)])
             case "b":
                 return "TRUE" if text in _TRUE else "FALSE"
             case "e":
                 return error_cell(text)
             case "d":
                 return date_cell(text.removesuffix("T00:00:00"))
-        return trimmed(unescape_controls(text))
+        return shown.apply_to_text(trimmed(unescape_controls(text)))
 
 
 def _check_archive(archive: ZipFile) -> None:

@@ -52,6 +52,12 @@ def test_a_misshapen_bid_is_refused(row, cause):
     assert cause in faults_of(read_bids(text, currencies={"1": "USD"}))
 
 
+def test_sizes_that_look_like_fractions_are_read_as_written_with_a_warning():
+    reading = read_bids("lot,size,price\n1,0.25,5\n1,1,5")
+    assert [bid["size"] for bid in rows_of(reading)] == ["0.25", "1"]
+    assert "write 25 and not 0.25" in reading.warnings[0]
+
+
 def test_cash_and_a_price_that_agree_are_one_bid():
     bids = rows_of(read_bids("lot,size,cash,direction,price\n1,20,5,Receive,-25"))
     assert bids == [{"lot": "1", "size": "20", "cash": "-5"}]

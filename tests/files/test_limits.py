@@ -12,6 +12,10 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused():
     assert "250 MB" in faults_of(read_positions(zipped({str(number): part for number in range(10)})))
 
 
+def test_endless_empty_lines_are_refused():
+    assert "more lines" in faults_of(read_bids("lot,size,price" + "\n" * 2_000_000))
+
+
 def test_2000_bids_are_read_and_one_more_is_refused():
     full = "lot,size,price\n" + "1,5,7\n" * 2000
     assert len(rows_of(read_bids(full))) == 2000

@@ -19,6 +19,8 @@ CLEAN = HEAD + "1,20,500,Pay\n2,5,70,Receive\n"
         CLEAN.replace("\n", "\r\r\n"),
         CLEAN.replace("\n", ",,\n"),
         CLEAN.upper(),
+        CLEAN.replace("cash", "cash（USD）"),
+        "firm," + HEAD + "Elm,1,20,500,Pay\nElm,2,5,70,Receive\nTotal,3,25,570,\n",
         "sep=;\r\n" + CLEAN.replace(",", ";"),
         "Bids of Alder Bank; final, as agreed\n\n" + CLEAN,
         CLEAN.replace("Pay\n", "Pay\n,,,\n" + HEAD),
@@ -42,6 +44,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(text):
         ("cp1250", "Bank Śląski Łódź"),
         ("cp1251", "Банк Восточная Звезда"),
         ("cp932", "みどり証券株式会社"),
+        ("cp950", "台灣第一證券股份有限公司"),
         ("gbk", "中国东方证券有限公司"),
     ],
 )

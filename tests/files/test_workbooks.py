@@ -51,6 +51,10 @@ def test_a_cell_that_is_no_amount_is_refused(cell, cause):
     assert cause in faults
 
 
+def test_a_fraction_held_as_text_in_a_percent_cell_is_refused():
+    assert "Add a % sign" in faults_of(read_bids(workbook(HEAD, [1, ("0.2", "0%"), 5])))
+
+
 def test_a_formula_gives_its_stored_value_but_not_a_placeholder_zero():
     content = edited(workbook(HEAD, [1, 20, 77]), "<v>77</v>", "<f>2+3</f><v>5</v>")
     assert rows_of(read_bids(content)) == [BID]
