@@ -1,3 +1,5 @@
+from uuid import uuid4
+
 from django.db import models
 
 
@@ -41,3 +43,14 @@ class Heartbeat(models.Model):
     """One row: when the sweep last ran."""
 
     at = models.DateTimeField()
+
+
+class HeldUpload(models.Model):
+    """An upload between its preview and its confirmation, sealed with its name."""
+
+    ticket = models.UUIDField(default=uuid4, unique=True)
+    owner = models.PositiveBigIntegerField()
+    purpose = models.TextField()
+    key = models.BinaryField()
+    sealed = models.BinaryField()
+    expires_at = models.DateTimeField(db_index=True)

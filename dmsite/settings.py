@@ -106,6 +106,7 @@ USE_I18N = False
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 16 * limits.BIDS_IN_SUBMISSION
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
+FILE_UPLOAD_HANDLERS = ["dmsite.uploads.MemoryOnly"]
 
 LOGGING: dict[str, Any] = {
     "version": 1,
@@ -131,4 +132,5 @@ SWEEP_STEPS: list[str] = [
     "auctions.tasks.CLOSE",
     "waterfall.tasks.CLEAR",
     "auctions.tasks.REMIND",
+    "dmsite.uploads.DELETE_EXPIRED",
 ]

@@ -7,7 +7,7 @@ from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from members.views import account, audit_log, firms, people
+from members.views import account, audit_log, firms, importing, people
 
 # allauth's pages are named one by one, to leave out signing up and changing an address.
 _account = [
@@ -42,6 +42,8 @@ _register = [
     path("", firms.members, name="members"),
     path("members.<slug:extension>", firms.members, name="members_download"),
     path("members/new/", firms.add_member, name="add_member"),
+    path("members/import/", importing.upload, name="import_members"),
+    path("members/import/<uuid:ticket>/", importing.preview, name="preview_members"),
     path("customers/", firms.customers, name="customers"),
     path("customers.<slug:extension>", firms.customers, name="customers_download"),
     path("customers/new/", firms.add_customer, name="add_customer"),

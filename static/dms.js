@@ -43,6 +43,14 @@ document.addEventListener("click", async ({ target }) => {
   target.textContent = "Copied";
 });
 
+// Says that a file is too large before it is sent.
+document.addEventListener("change", ({ target }) => {
+  if (!(target.files?.[0]?.size > Number(target.dataset.mostBytes))) return;
+  target.value = "";
+  target.setCustomValidity(target.dataset.tooLarge);
+  target.reportValidity();
+});
+
 document.addEventListener("allauth.error", (event) => {
   event.preventDefault();
   document.getElementById("passkey_failed").hidden = false;

@@ -34,6 +34,8 @@ class Reading:
     """Whether naming the decimal mark would settle some of the faults."""
     warnings: list[str] = field(default_factory=list)
     """Those of the notes that someone should check: rows passed over, and hidden rows read."""
+    columns: list[str] = field(default_factory=list)
+    """The names of the declared columns that the file has."""
 
 
 def read(
@@ -108,7 +110,8 @@ class _TableReader:
                 numbers.append(row.number)
                 extras.append(record.extras)
         ignored = [heading for _, heading in sorted(self.ignored.items())]
-        return Reading(built, numbers, faults, ignored, extras, notes + warnings, self.ambiguous, warnings)
+        found = (notes + warnings, self.ambiguous, warnings, list(self.indexes))
+        return Reading(built, numbers, faults, ignored, extras, *found)
 
     def _names_a_total(self, row: Row, record: Record) -> bool:
         """Its only words, currency aside, are a total's label. A firm or a contract may be called Total."""

@@ -87,7 +87,9 @@ def write(firm: Firm, fields: Mapping[str, Any], *, by: User) -> Firm:
     changed = {name: value for name, value in fields.items() if is_new or getattr(firm, name) != value}
     if not changed:
         return firm
-    before = {} if is_new else {"before": {name: _for_log(getattr(firm, name)) for name in changed}}
+    before: dict[str, Any] = (
+        {} if is_new else {"before": {name: _for_log(getattr(firm, name)) for name in changed}}
+    )
     for name, value in changed.items():
         setattr(firm, name, value)
     firm.save(update_fields=None if is_new else list(changed))
@@ -110,6 +112,14 @@ def figure_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
             yield Fault(f"An amount in {currency} has at most {places} decimals.", name)
 
 
+def id_fault(code: str) -> str:
+    if not code or code != code.strip() or not code.isprintable():
+        return "An id is printable text, with no space at either end."
+    if code.casefold() in RESERVED_IDS:
+        return f"“{code}” is reserved: results use it for a payer that is no firm."
+    return ""
+
+
 def room_faults(more: int) -> Iterator[Fault]:
     if more and Firm.objects.filter(is_active=True).count() + more > limits.PARTIES:
         yield Fault(f"The register holds at most {limits.PARTIES:,} members and direct customers.")
@@ -122,10 +132,8 @@ def _name_faults(firm: Firm | None, code: str, name: str) -> Iterator[Fault]:
         if code != firm.code:
             yield Fault("An id cannot change: files, results and receipts refer to it.", "code")
         return
-    if not code or code != code.strip() or not code.isprintable():
-        yield Fault("An id is printable text, with no space at either end.", "code")
-    elif code.casefold() in RESERVED_IDS:
-        yield Fault(f"“{code}” is reserved: results use it for a payer that is no firm.", "code")
+    if fault := id_fault(code):
+        yield Fault(fault, "code")
     elif holder := Firm.objects.filter(code__iexact=code).first():
         yield Fault(f"{holder} already has the id “{holder.code}”.", "code")
     yield from room_faults(1)

@@ -1,7 +1,10 @@
+from threading import Thread
+
 import pytest
 from django.test import Client
 
-from tests.members import make
+from dmsite import environment
+from tests.members import make, oidc_provider
 
 
 @pytest.fixture
@@ -23,3 +26,17 @@ def bank(db):
 @pytest.fixture
 def trader(bank):
     return make.person("trader", bank)
+
+
+@pytest.fixture
+def provider(settings, monkeypatch):
+    """The house's single sign-on, set up through the environment as an operator would."""
+    with oidc_provider.Provider() as server:
+        Thread(target=server.serve_forever, args=[0.01]).start()
+        monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+        monkeypatch.setenv("DMS_OIDC_URL", server.url)
+        monkeypatch.setenv("DMS_OIDC_CLIENT_ID", oidc_provider.CLIENT_ID)
+        monkeypatch.setenv("DMS_OIDC_SECRET", oidc_provider.SECRET)
+        settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": environment.oidc_apps()}}
+        yield server
+        server.shutdown()

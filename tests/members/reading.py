@@ -1,8 +1,13 @@
 """Reading pages, mails and the log as a person would."""
 
+import base64
 import html
 import json
 import re
+import time
+
+from cryptography.hazmat.primitives.hashes import SHA1
+from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from dmsite.models import AuditEntry, Mail
 from tests.members import make
@@ -36,3 +41,9 @@ def give_password(client, user, password=make.PASSWORD, **options):
 
 def is_signed_in(client):
     return client.get("/accounts/tokens/").status_code == 200
+
+
+def app_code(key, periods_ahead=0):
+    """What an authenticator app would show [RFC 6238]."""
+    app = TOTP(base64.b32decode(key), 6, SHA1(), 30)
+    return app.generate(time.time() + 30 * periods_ahead).decode()

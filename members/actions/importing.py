@@ -1,0 +1,160 @@
+"""Importing members: a plan to preview, and then that very plan, all or nothing."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+
+from dmsite import audit, canonical, money
+from dmsite.faults import Conflict, Fault, refuse_any
+from dmsite.numbers import DecimalMark
+from dmsite.sheets.reading import Reading
+from dmsite.uploads import Upload
+from members import files, queries
+from members.actions import firms
+from members.actions.turns import lock_register
+from members.models import Firm, Kind, User
+
+_TEXTS = {"name": "Name", "email": "Contact e-mail", "lei": "LEI", "affiliate_group": "Affiliate group"}
+_AMOUNTS = {"fund": "Guaranty fund", "wwr_fund": "Wrong-way risk fund", "assessment": "Assessment"}
+_MARGIN = "margin "
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    label: str
+    before: str
+    after: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of the file, against the register."""
+
+    row: int
+    firm: Firm
+    fields: dict[str, Any]
+    differences: list[Difference]
+
+    @cached_property
+    def after(self) -> dict[str, str]:
+        return {difference.label: difference.after for difference in self.differences}
+
+
+@dataclass(frozen=True)
+class Plan:
+    reading: Reading
+    faults: list[Fault]
+    added: list[Entry]
+    changed: list[Entry]
+    unchanged: list[Entry]
+    absent: list[Firm]
+    """Members that the file does not name. They stay as they are."""
+
+    @cached_property
+    def added_labels(self) -> list[str]:
+        return list(dict.fromkeys(label for entry in self.added for label in entry.after))
+
+    @property
+    def digest(self) -> str:
+        return canonical.digest(
+            [
+                [
+                    entry.firm.code,
+                    entry.firm.pk,
+                    [[one.label, one.before, one.after] for one in entry.differences],
+                ]
+                for entry in self.added + self.changed
+            ]
+        )
+
+
+def read(upload: Upload, decimal_mark: DecimalMark | None) -> Reading:
+    return files.read_members(upload.content, decimal_mark=decimal_mark, currency=settings.HOUSE_CURRENCY)
+
+
+def plan_for(reading: Reading) -> Plan:
+    register = {firm.code: firm for firm in Firm.objects.all()}
+    groups = {group.casefold(): group for group in queries.liquidity_groups()}
+    taken = {code.casefold(): code for code in register}
+    entries, faults = [], list(reading.faults)
+    for number, row in zip(reading.row_numbers, reading.rows, strict=True):
+        firm = register.get(row["id"]) or Firm(code=row["id"], currency=settings.HOUSE_CURRENCY)
+        faults += [Fault(message, f"Row {number}, {column}") for column, message in _faults(firm, row, taken)]
+        fields = _fields(firm, row, reading.columns, groups)
+        entries.append(Entry(number, firm, fields, list(_differences(firm, fields))))
+    added = [entry for entry in entries if not entry.firm.pk]
+    named = {entry.firm.code for entry in entries}
+    return Plan(
+        reading,
+        [*faults, *firms.room_faults(len(added))],
+        added,
+        changed=[entry for entry in entries if entry.firm.pk and entry.differences],
+        unchanged=[entry for entry in entries if entry.firm.pk and not entry.differences],
+        absent=[
+            firm
+            for code, firm in register.items()
+            if code not in named and firm.kind == Kind.MEMBER and firm.standing == "active"
+        ],
+    )
+
+
+@transaction.atomic
+def import_members(reading: Reading, *, by: User, source: str, previewed: str) -> Plan:
+    """`previewed` is the digest of the plan that the manager saw."""
+    lock_register(by)
+    plan = plan_for(reading)
+    refuse_any(plan.faults)
+    if plan.digest != previewed:
+        raise Conflict("The register has changed since the preview.")
+    for entry in plan.added + plan.changed:
+        firms.write(entry.firm, entry.fields, by=by)
+    if plan.added or plan.changed:
+        audit.record(
+            "members.imported", None, by=by, file=source, added=len(plan.added), changed=len(plan.changed)
+        )
+    return plan
+
+
+def _faults(firm: Firm, row: Mapping[str, Any], taken: dict[str, str]) -> Iterator[tuple[str, str]]:
+    if not firm.pk and (fault := firms.id_fault(firm.code)):
+        yield "id", fault
+    elif not firm.pk and (other := taken.setdefault(firm.code.casefold(), firm.code)) != firm.code:
+        yield "id", f"“{firm.code}” differs from the id “{other}” only in letter case."
+    elif not firm.is_member:
+        yield "id", f"“{firm.code}” is the id of {firm}, which is a direct customer."
+    elif firm.currency != settings.HOUSE_CURRENCY:
+        yield "id", f"{firm} is kept in {firm.currency}, not in the file's currency. Edit it on its own page."
+    if len(row.get("email", "")) > 254:
+        yield "email", "An e-mail address has at most 254 characters."
+
+
+def _fields(firm: Firm, row: Mapping[str, Any], columns: list[str], groups: dict[str, str]) -> dict[str, Any]:
+    """An empty cell clears its figure; a column that the file lacks leaves the figure alone."""
+    margins = dict(firm.margins)
+    for written in (column.removeprefix(_MARGIN) for column in columns if column.startswith(_MARGIN)):
+        margins[groups.setdefault(written.casefold(), written)] = row.get("margin", {}).get(written, "0")
+    return (
+        {"currency": firm.currency}
+        | {name: row.get(name, "") for name in _TEXTS if name in columns}
+        | {name: Decimal(row.get(name, 0)) for name in _AMOUNTS if name in columns}
+        | {"margins": {group: amount for group, amount in margins.items() if amount != "0"}}
+    )
+
+
+def _differences(firm: Firm, fields: Mapping[str, Any]) -> Iterator[Difference]:
+    def amount(value: Decimal | str) -> str:
+        return money.with_currency(value, firm.currency)
+
+    for name, label in (_TEXTS | _AMOUNTS).items():
+        if name in fields and fields[name] != (before := getattr(firm, name)):
+            shown = amount if name in _AMOUNTS else str
+            yield Difference(label, shown(before), shown(fields[name]))
+    for group in sorted(firm.margins | fields["margins"]):
+        before, after = firm.margins.get(group, "0"), fields["margins"].get(group, "0")
+        if before != after:
+            yield Difference(f"Margin in {group}", amount(before), amount(after))

@@ -1,0 +1,101 @@
+from decimal import Decimal
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+
+from dmsite import audit
+from dmsite.models import HeldUpload
+from members.models import Firm
+from tests.members import make
+from tests.members.reading import words
+
+FILE = (
+    "id,name,fund,margin rates,desk\n007,=1+1,120000000,250000000.25,x\nNA,Société Bouleau,45500000.50,0,y\n"
+)
+
+
+@pytest.fixture
+def preview(console):
+    def show(content):
+        sent = {"pasted": content} if isinstance(content, str) else {"file": SimpleUploadedFile("m", content)}
+        return console.post("/register/members/import/", sent, follow=True)
+
+    return show
+
+
+def confirm(page):
+    address = page.wsgi_request.get_full_path()
+    return page.client.post(address, {"previewed": page.context["plan"].digest}, follow=True)
+
+
+def test_the_preview_changes_nothing_and_the_confirmation_everything(preview):
+    page = preview(FILE.encode())
+    assert "Ignored column: desk" in words(page)
+    assert "007 =1+1 USD 120,000,000.00 USD 250,000,000.25" in words(page)
+    assert not Firm.objects.exists()
+    assert "2 added, 0 changed" in words(confirm(page))
+    assert list(Firm.objects.values_list("code", "fund", "margins")) == [
+        ("007", 120_000_000, {"rates": "250000000.25"}),
+        ("NA", Decimal("45500000.5"), {}),
+    ]
+    assert not HeldUpload.objects.exists()
+
+
+def test_the_same_file_twice_changes_nothing(preview):
+    confirm(preview(FILE))
+    head, page = audit.head(), preview(FILE)
+    assert "nothing to import" in words(page)
+    confirm(page)
+    assert audit.head() == head
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+def test_what_is_exported_imports_as_no_change(preview, console, extension):
+    confirm(preview(FILE))
+    make.member("B", fund="12345.5", lei="00123", affiliate_group="A, B", margins={"US Rates": "1.25"})
+    plan = preview(console.get(f"/register/members.{extension}").content).context["plan"]
+    assert (plan.faults, plan.added, plan.changed, len(plan.unchanged)) == ([], [], [], 3)
+
+
+def test_an_absent_column_is_left_alone_and_an_empty_cell_clears(preview):
+    firm = make.member(
+        "B", fund=5, lei="L", email="b@b.example", margins={"Rates": "1", "fx": "2", "oil": "3"}
+    )
+    page = preview("id\tname\tfund\tlei\tmargin rates\tmargin fx\nB\tBank B\t6\t\t9\t\n")
+    assert "LEI L – Guaranty fund USD 5.00 USD 6.00" in words(page)
+    confirm(page)
+    firm.refresh_from_db()
+    assert (firm.fund, firm.assessment, firm.lei, firm.email) == (6, 5, "", "b@b.example")
+    assert firm.margins == {"Rates": "9", "oil": "3"}
+
+
+def test_one_fault_stops_it_all_and_every_fault_has_its_place(preview, bank):
+    make.customer("F", bank), make.member("E", currency="EUR")
+    page = preview("id,name,fund\nA,Sound,1\nB,B,lots\nF,F,1\nald,A,1\nHouse,H,1\nE,E,1\n")
+    places = [fault.field for fault in page.context["plan"].faults]
+    assert places == ["Row 3, fund (cell C3)", "Row 4, id", "Row 5, id", "Row 6, id", "Row 7, id"]
+    assert confirm(page).status_code == 422
+    assert not Firm.objects.filter(code="A").exists()
+
+
+@pytest.mark.parametrize(("mark", "fund"), [("point", Decimal("250.5")), ("comma", 250_500)])
+def test_an_ambiguous_number_waits_for_the_decimal_mark(preview, console, mark, fund):
+    page = preview("id\tname\tfund\nA\tA\t250.500\n")
+    assert "Which is the decimal mark?" in words(page)
+    confirm(console.get(page.wsgi_request.path, {"mark": mark}))
+    assert Firm.objects.get().fund == fund
+
+
+def test_only_what_was_previewed_is_applied(preview, bank):
+    page = preview("id,name,fund,assessment\nALD,Alder Bank,7,20000000\n")
+    Firm.objects.update(assessment=Decimal(1))
+    overtaken = confirm(page)
+    assert overtaken.status_code == 409
+    assert "Assessment USD 1.00 USD 20,000,000.00" in words(overtaken)
+    assert Firm.objects.get().fund == 20_000_000
+
+
+def test_another_manager_cannot_open_the_preview(preview):
+    address = preview(FILE).wsgi_request.path
+    assert "Upload it again" in words(make.sign_in(Client(), make.person()).get(address, follow=True))

@@ -1,0 +1,100 @@
+import time
+
+import pytest
+import requests
+import time_machine
+from django.test import Client
+
+from members.actions import people
+from members.models import User
+from tests.members import make
+from tests.members.reading import give_password, is_signed_in, logged, mails_to, words
+
+START = "/accounts/oidc/sso/login/"
+
+
+@pytest.fixture
+def sign_on(provider, db):
+    def go(client, email, start=START, **claims):
+        provider.claims = {"sub": "1", "email": email, "email_verified": True} | claims
+        back = requests.get(client.get(start).url, allow_redirects=False, timeout=30).headers["Location"]
+        return client.get(back, follow=True)
+
+    return go
+
+
+def test_someone_with_an_account_signs_in_and_keeps_their_password(sign_on, client, trader, provider):
+    assert "Sign in with single sign-on" in words(client.get("/accounts/login/"))
+    sign_on(client, trader.email.upper())
+    assert is_signed_in(client)
+    assert provider.asked["prompt"] == "login"
+    assert logged("sign_in.succeeded")[0]["means"] == ["sso"]
+    give_password(other := Client(), trader)
+    assert is_signed_in(other)
+
+
+def test_a_stranger_is_never_signed_up(sign_on, client):
+    assert "has no account or invitation" in words(sign_on(client, "stranger@test.example"))
+    assert not User.objects.exists()
+    assert logged("sign_in.failed")[0]["email"] == "stranger@test.example"
+
+
+@pytest.mark.parametrize("verified", [False, "false", None])
+def test_an_unverified_address_opens_nothing(sign_on, client, trader, verified):
+    assert "has not verified" in words(sign_on(client, trader.email, email_verified=verified))
+    assert not is_signed_in(client)
+
+
+def test_an_address_that_passes_to_someone_else_opens_nothing(sign_on, client, trader):
+    sign_on(Client(), trader.email)
+    assert "linked to another identity" in words(sign_on(client, trader.email, sub="2"))
+
+
+def test_a_token_for_another_application_opens_nothing(sign_on, client, trader, provider):
+    provider.audience = "another"
+    assert "did not finish" in words(sign_on(client, trader.email))
+    assert not is_signed_in(client)
+
+
+def test_a_removed_person_and_a_stand_in_stay_out(sign_on, client, manager, trader):
+    sign_on(Client(), trader.email)
+    people.remove(trader, by=manager, reason="Left")
+    stand_in = User.objects.create(email="m@drill.invalid", role="manager", drill=1)
+    for person in (trader, stand_in):
+        sign_on(client, person.email)
+        assert not is_signed_in(client)
+
+
+def test_an_invitation_is_taken_up_only_once_approved(sign_on, client, manager):
+    second = make.person()
+    change = people.invite(by=manager, email="a@test.example", name="A", role="auditor").change
+    assert "has yet to approve" in words(sign_on(client, "a@test.example"))
+    people.approve(change, by=second)
+    sign_on(client, "a@test.example")
+    assert client.get("/audit/").status_code == 200
+
+
+def test_someone_with_no_password_confirms_at_the_provider(sign_on, client, manager, settings):
+    people.invite(by=manager, email="a@test.example", name="A", role="auditor")
+    sign_on(client, "a@test.example")
+    with time_machine.travel(time.time() + 6 * 60):
+        again = f"{START}?next=/accounts/tokens/new/"
+        assert again in client.get("/accounts/tokens/new/", follow=True).text
+        assert "Make the token" in words(sign_on(client, "a@test.example", start=again))
+    settings.SENDS_MAIL = True
+    Client().post("/accounts/password/reset/", {"email": "a@test.example"})
+    assert not mails_to("a@test.example")
+
+
+def test_it_is_no_way_round_the_second_factor(sign_on, client, trader, settings):
+    settings.REQUIRE_MFA = True
+    assert "Set up a second factor to carry on" in words(sign_on(client, trader.email))
+
+
+def test_a_provider_that_is_down_gives_a_plain_message(provider, client, db):
+    provider.shutdown(), provider.server_close()
+    assert "is not answering" in words(client.get(START, follow=True))
+
+
+def test_without_a_provider_there_is_no_such_page(client, db):
+    assert client.get(START).status_code == 404
