@@ -96,15 +96,16 @@ class Fields:
 
     def identifier(self, name: str) -> str:
         """Text that is required and not empty."""
-        if not (value := self.text(name)) and self.values.get(name) in (None, ""):
+        value = self.values.get(name)
+        if value is None or value == "":
             self.fault(name, "This field is required.")
-        return value
+        return value if isinstance(value, str) and value.isascii() else self.text(name)
 
     def reference(self, name: str, known: Collection[str], what: str) -> str:
-        value = self.identifier(name)
-        if value in known:
+        value = self.values.get(name)
+        if isinstance(value, str) and value in known:
             return value
-        if value:
+        if self.identifier(name):
             self.fault(name, f'There is no {what} "{shown(value)}".')
         return ""
 

@@ -62,7 +62,7 @@ def _case(dice, rulebook):
         "members": members,
         "direct_customers": customers,
         "lots": lots,
-        "bids": [{"id": f"[{dice.randrange(99)}.{at}]", **each} for at, each in enumerate(bids)],
+        "bids": [{"id": f"<{dice.randrange(99)}/{at}>", **each} for at, each in enumerate(bids)],
     }
 
 
