@@ -45,7 +45,7 @@ class FaultsOnly(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         if record.levelno < logging.ERROR or not record.exc_info:
             return False
-        record.msg = "A request failed"
+        record.msg, record.args = "A request failed", ()
         return True
 
 

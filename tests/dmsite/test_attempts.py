@@ -1,0 +1,25 @@
+from types import SimpleNamespace
+
+import pytest
+
+from dmsite.running import attempts
+from dmsite.sweep import Step
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_failing_row_waits_twice_as_long_each_time_up_to_half_a_minute(monkeypatch):
+    tries = {1: [], 2: []}
+    second = 0
+    monkeypatch.setattr(attempts, "time", SimpleNamespace(monotonic=lambda: second))
+
+    def run(row):
+        tries[row].append(second)
+        if row == 1:
+            raise ValueError
+
+    step, ours = Step(lambda: [1, 2], run), attempts.Attempts()
+    while second < 100:
+        for row in ours.due("step", step):
+            ours.run("step", step, row)
+        second += 1
+    assert tries == {1: [0, 1, 3, 7, 15, 31, 61, 91], 2: list(range(100))}

@@ -1,0 +1,22 @@
+from datetime import timedelta
+
+import pytest
+import time_machine
+from django.utils import timezone
+
+from dmsite import clock, health, sweep
+
+pytestmark = pytest.mark.django_db
+
+
+def test_health_follows_the_heartbeat(client, settings, tmp_path):
+    settings.HOME = tmp_path
+    assert client.get("/healthz").status_code == 503
+    health.beat()
+    assert client.get("/healthz").status_code == 200
+    assert not sweep.is_late()
+
+    clock.move_to(clock.now() + timedelta(seconds=15))
+    with time_machine.travel(timezone.now() + timedelta(seconds=15)):
+        assert sweep.is_late()
+        assert client.get("/healthz").json() == {"database": "ok", "sweep": "late"}

@@ -1,0 +1,39 @@
+import json
+import logging
+
+import pytest
+from django.test import Client
+
+from dmsite.logs import JsonLines
+
+
+@pytest.mark.django_db
+@pytest.mark.urls("tests.dmsite.troubled_urls")
+def test_a_fault_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplog):
+    caplog.set_level(logging.INFO, "dmsite")
+    client = Client(raise_request_exception=False)
+    client.post("/fault/SECRET/?q=SECRET", {"price": "SECRET"})
+    client.get("/no-such-page/SECRET")
+    client.get("/", headers={"Host": "SECRET.test.example"})
+    lines = [JsonLines().format(record) for record in caplog.records]
+    assert "SECRET" not in "".join(lines)
+
+    fault, request, not_found, *_ = map(json.loads, lines)
+    assert (fault["level"], fault["method"], fault["route"]) == ("error", "POST", "fault/<token>/")
+    assert [cause["type"] for cause in fault["exceptions"]] == ["builtins.KeyError", "builtins.ValueError"]
+    assert fault["exceptions"][0]["frames"][-1].endswith(" fault")
+    assert (request["status"], not_found["status"], not_found["route"]) == (500, 404, None)
+
+
+@pytest.mark.parametrize(
+    ("message", "arguments", "logged"),
+    [
+        ("Error handling request %s", ("/invite/SECRET",), "Error handling request _"),
+        ("Invalid request from ip=127.0.0.1: GET /SECRET", (), "Invalid request from ip=127.0.0.1"),
+        ("Task %(name)s raised %(exc)r", ({"name": "a", "exc": "SECRET"},), "Task _ raised _"),
+        (ValueError("SECRET"), (), "ValueError"),
+    ],
+)
+def test_a_librarys_message_loses_its_variable_part(message, arguments, logged):
+    record = logging.LogRecord("library", logging.ERROR, "", 0, message, arguments, None)
+    assert json.loads(JsonLines().format(record))["message"] == logged

@@ -1,0 +1,44 @@
+import zipfile
+
+import pytest
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+
+from dmsite import startup
+from dmsite.backups import archive
+from dmsite.faults import Refused
+
+pytestmark = pytest.mark.django_db
+
+
+def test_a_database_from_a_later_version_is_refused():
+    MigrationRecorder(connection).record_applied("dmsite", "9999_later")
+    with pytest.raises(Refused, match="later version"):
+        startup.prepare()
+
+
+def test_a_backup_refuses_an_empty_database_an_existing_file_and_a_missing_folder(tmp_path):
+    with pytest.raises(Refused, match="nothing to back up"):
+        archive.back_up(tmp_path / "new")
+    startup.prepare()
+    (tmp_path / "old").write_text("kept")
+    with pytest.raises(Refused, match="is there already"):
+        archive.back_up(tmp_path / "old")
+    with pytest.raises(Refused, match="No such file or directory"):
+        archive.back_up(tmp_path / "missing" / "new")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["kept"]
+
+
+def test_a_restore_refuses_a_missing_damaged_or_foreign_file(tmp_path):
+    file = tmp_path / "backup"
+    with pytest.raises(Refused, match="No such file or directory"):
+        archive.restore(file)
+    with zipfile.ZipFile(file, "w") as packed:
+        packed.writestr("manifest.json", '{"database": "Oracle", "key_fingerprint": "", "made_at": ""}')
+        packed.writestr("database", "many rows")
+    with pytest.raises(Refused, match="is a backup of Oracle"):
+        archive.restore(file)
+    for content in (file.read_bytes().replace(b"many rows", b"many cows"), file.read_bytes()[:-30], b""):
+        file.write_bytes(content)
+        with pytest.raises(Refused, match="is damaged"):
+            archive.restore(file)

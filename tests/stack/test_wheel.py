@@ -1,0 +1,43 @@
+"""The product as it is installed: from a wheel, away from the checkout."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.stack.harness import CHECKOUT
+
+
+def uv(*arguments):
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    uv("build", "--wheel", "--python", sys.executable, "--out-dir", folder, CHECKOUT)
+    uv("venv", "--python", sys.executable, venv := folder / "venv")
+    [wheel] = folder.glob("*.whl")
+    uv("pip", "install", "--python", venv, "--constraint", CHECKOUT / "constraints.txt", wheel)
+    return venv / "bin" / "dms"
+
+
+def test_replay(installed, new_stack):
+    stack = new_stack(program=installed)
+    case = CHECKOUT / "tests" / "cases" / "published-icc-1.json"
+    result = json.loads(stack.dms("replay", case).stdout)
+    assert result == json.loads(new_stack().dms("replay", case).stdout)
+    assert result["lots"]
+    assert not stack.home.exists()
+
+
+def test_serve_gives_the_sign_in_page_and_its_styles(installed, new_stack):
+    stack = new_stack(program=installed).start()
+    page = stack.http("GET", "/accounts/login/").text
+    assert 'type="password"' in page
+    files = {address: stack.http("GET", address) for address in re.findall(r'"(/static/[^"]+)"', page)}
+    assert {file.status_code for file in files.values()} == {200}
+    [styles] = [file for address, file in files.items() if address.startswith("/static/dms.css?v=")]
+    assert styles.content == (CHECKOUT / "static" / "dms.css").read_bytes()
