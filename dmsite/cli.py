@@ -74,7 +74,21 @@ def _run_in_django(name: str, arguments: list[str]) -> None:
         if name not in (known := ["help", *get_commands(), *STANDALONE]):
             hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, n=1))
             raise Refused(f"There is no command {name!r}.{hint} `dms help` lists them.")
+        _check_arguments(name, arguments)
     execute_from_command_line(["dms", name, *arguments])
+
+
+def _check_arguments(name: str, arguments: list[str]) -> None:
+    """One line for a wrong argument, where Django would print its whole usage."""
+    from django.core.management import CommandError, get_commands, load_command_class
+
+    if app := get_commands().get(name):
+        try:
+            load_command_class(app, name).create_parser("dms", name).parse_args(arguments)
+        except CommandError as error:
+            raise Refused(
+                f"dms {name}: {str(error).removeprefix('Error: ')}. See `dms {name} --help`."
+            ) from None
 
 
 def _database_fault(error: Exception) -> str:

@@ -25,15 +25,19 @@ def parts() -> dict[str, Callable[[], None]]:
 def run(names: Collection[str], until: Callable[[], bool] = lambda: False) -> None:
     """Sweep these lanes every second."""
     attempts = Attempts()
-    steps = {name: step for lane in names for name, step in lanes()[lane].items()}
     while not until():
-        if QUICK in names:
-            attempts.beat()
-        for name, step in steps.items():
-            for row in attempts.due(name, step):
-                _finishing_first(partial(attempts.run, name, step, row))
+        for lane in names:
+            sweep_once(lane, attempts)
         # Deadlines mostly fall on a whole second, so wake just after one.
         time.sleep(1.01 - time.time() % 1)
+
+
+def sweep_once(lane: str, attempts: Attempts) -> None:
+    if lane == QUICK:
+        attempts.beat()
+    for name, step in lanes()[lane].items():
+        for row in attempts.due(name, step):
+            _finishing_first(partial(attempts.run, name, step, row))
 
 
 def _finishing_first(work: Callable[[], None]) -> None:

@@ -36,7 +36,9 @@ app.conf.update(
 
 @cache
 def _redis() -> Redis:
-    return Redis.from_url(settings.REDIS_URL, retry=Retry(NoBackoff(), 1), **_TIMEOUTS)
+    return Redis.from_url(
+        settings.REDIS_URL, retry=Retry(NoBackoff(), 0), **_TIMEOUTS | {"socket_timeout": 1}
+    )
 
 
 def redis_answers() -> bool:
@@ -84,6 +86,10 @@ class Ticks(Scheduler):
 
     def apply_entry(self, entry: ScheduleEntry, producer: object = None) -> None:
         lane = str(entry.name)
-        with suppress(RedisError, OperationalError):
+        try:
             if not _backlog(lane):
                 tick.apply_async((lane,), queue=queue_of(lane))
+        except (RedisError, OperationalError):
+            # A Redis that is full, read-only or frozen keeps its workers, but must not keep an auction open.
+            if lane == loop.QUICK:
+                loop.sweep_once(lane, _attempts)

@@ -3,11 +3,13 @@
 import logging
 import os
 import socket
+import warnings
 from collections.abc import Callable
 from functools import partial
 
 from celery import signals
 from celery.beat import Service
+from celery.exceptions import SecurityWarning
 from django.conf import settings
 from django.db import connections
 
@@ -27,6 +29,10 @@ def work() -> None:
     startup.prepare()
     # With any receiver, Celery leaves logging as the settings have it.
     signals.setup_logging.connect(lambda **_: None, weak=False)
+    if os.geteuid() == 0:
+        # One line of the log, in place of Celery's paragraph from each process.
+        log.warning("The worker runs as root, and should have a user of its own")
+        warnings.simplefilter("ignore", SecurityWarning)
     parts: dict[str, Callable[[], None]] = {"beat": _beat, "quick": partial(_consume, [loop.QUICK])}
     if slow := [lane for lane in loop.lanes() if lane != loop.QUICK]:
         parts["slow"] = partial(_consume, slow)

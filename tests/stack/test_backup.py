@@ -29,7 +29,9 @@ def test_a_backup_is_restored_with_its_keys_into_an_empty_database_only(new_stac
     if mode == "production" and not shutil.which("pg_dump"):
         pytest.skip("pg_dump is not on PATH")
     old, new = new_stack(mode), new_stack(mode)
+    old.server.start(wait=False)
     old.python(FILL)
+    old.server.wait_until_ready()
     file = old.folder / "monday.zip"
     assert "The keys are not in it" in old.dms("backup", file).stdout
     assert stat.S_IMODE(file.stat().st_mode) == 0o600

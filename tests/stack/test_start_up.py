@@ -70,6 +70,7 @@ def test_an_unreachable_database_is_refused_without_its_password(served):
 def test_a_bad_setting_an_unknown_command_and_a_worker_without_redis_are_refused(served):
     assert refusal(served, "migrate", DMS_TIME_ZONE="Mars").startswith("DMS_TIME_ZONE")
     assert "Did you mean serve?" in refusal(served, "serv")
+    assert "--port" in refusal(served, "serve", "--port", "eighty")
     assert "needs REDIS_URL" in refusal(served, "worker")
 
 

@@ -53,11 +53,23 @@ def test_work_goes_on_without_redis_and_returns_to_it(production):
     finishes(production, quick, 11)
 
 
+def test_quick_steps_go_on_while_redis_is_full(production):
+    redis = production.redis_client()
+    redis.config_set("maxmemory", 1)
+    try:
+        finishes(production, Rows(production.home, "quick"), 15)
+    finally:
+        redis.config_set("maxmemory", 0)
+
+
 def test_work_and_pages_go_on_after_database_connections_drop(production):
-    for _ in range(4):
-        production.wait_for_health(200)
+    def sign_in_page():
+        # A session's cookie makes the page read the database.
+        return production.http("GET", "/accounts/login/", cookies={"sessionid": "x" * 32}).status_code
+
+    assert {sign_in_page() for _ in range(6)} == {200}
     production.database.drop_connections()
-    assert {production.http("GET", "/healthz").json()["database"] for _ in range(6)} == {"ok"}
+    assert {sign_in_page() for _ in range(6)} == {200}
     finishes(production, Rows(production.home, "quick"), 20)
 
 
