@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
+from math import lcm
 
 import iso4217
 
@@ -64,6 +65,17 @@ def total(amounts: Iterable[Decimal | str]) -> Decimal:
     for amount in amounts:
         result = _WIDE.add(result, Decimal(amount))
     return result
+
+
+def sum_of_products(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
+    """Exact, and reduced only once, which is much faster than adding Fractions one by one."""
+    numerator, denominator = 0, 1
+    for left, right in pairs:
+        per = left.denominator * right.denominator
+        common = lcm(denominator, per)
+        numerator = numerator * (common // denominator) + left.numerator * right.numerator * (common // per)
+        denominator = common
+    return Fraction(numerator, denominator)
 
 
 def difference(amount: Decimal | str, less: Decimal | str) -> Decimal:

@@ -3,13 +3,17 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from auctions.rules.fields import Fields, shown
+from auctions.rules.fields import Fields, scaled, shown
 from auctions.rules.rulebooks import Rulebook
-from auctions.rules.values import LEVELS, Bid
+from auctions.rules.values import LEVELS, ONE_PERCENT, SCALE, Bid, Json
 from dmsite import limits
 from dmsite.faults import Fault, refuse_any
 from dmsite.money import WHOLE_LOT
 
+_Essentials = tuple[str, str, str, int, int]
+"""A bid's id, bidder, lot, size and worth."""
+
+_SIZE_UNIT = SCALE // ONE_PERCENT
 _FREE_TEXT = ("customer", "margin_account", "desk", "contact")
 _ESSENTIAL = {"id", "bidder", "lot", "size", "price", "cash"}
 _ALL = {*_ESSENTIAL, *_FREE_TEXT, "all_or_nothing", "account", "ruling"}
@@ -20,15 +24,32 @@ def read_bids(
 ) -> tuple[Bid, ...]:
     bids: dict[str, Bid] = {}
     for row in case.rows("bids", limits.BIDS_IN_CASE):
-        bid_id = row.identifier("id")
+        bid_id, bidder, lot, size, worth = _if_sound(row.values, parties, lots) or _essentials(
+            row, parties, lots
+        )
         if bid_id in bids and bid_id:
             row.fault("id", f'The id "{shown(bid_id)}" is used twice.')
-        bidder = row.reference("bidder", parties, "party")
-        lot = row.reference("lot", lots, "lot")
-        size, worth = _size_and_worth(row)
         all_or_nothing, ruling = (False, "") if row.values.keys() <= _ESSENTIAL else _options(row, rulebook)
         bids[bid_id] = Bid(bid_id, bidder, lot, size, worth, worth * LEVELS // size, all_or_nothing, ruling)
     return tuple(bids.values())
+
+
+def _essentials(row: Fields, parties: Collection[str], lots: Collection[str]) -> _Essentials:
+    ids = row.identifier("id"), row.reference("bidder", parties, "party"), row.reference("lot", lots, "lot")
+    return *ids, *_size_and_worth(row)
+
+
+def _if_sound(values: Json, parties: Collection[str], lots: Collection[str]) -> _Essentials | None:
+    """`_essentials` in half the time, for the great majority of bids. At any doubt it gives way."""
+    try:
+        bid_id, bidder, lot = values["id"], values["bidder"], values["lot"]
+        size, finer = divmod(scaled(values["size"]), _SIZE_UNIT)
+        worth = scaled(values["price"]) * size if "price" in values else scaled(values["cash"]) * WHOLE_LOT
+        known = bid_id and str.isascii(bid_id) and bidder in parties and lot in lots
+    except (KeyError, TypeError, ValueError):
+        return None
+    sound = known and size > 0 and not finer and not ("price" in values and "cash" in values)
+    return (bid_id, bidder, lot, size, worth) if sound else None
 
 
 def read_own_bid(source: Mapping[str, Any], index: int = 0) -> Bid:

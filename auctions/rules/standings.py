@@ -47,8 +47,11 @@ def standing(lot: Lot, bounds: Thresholds, bid_price: Fraction | None) -> Standi
         return SENIOR
     if bid_price is None:
         return EXCUSED
-    if bid_price > bounds.senior:
+    # The senior share, (bid price − subordinate threshold) / margin, in whole numbers for speed.
+    price, per = bid_price.as_integer_ratio()
+    threshold, threshold_per = bounds.subordinate.as_integer_ratio()
+    margin, margin_per = bounds.margin.as_integer_ratio()
+    part, whole = (price * threshold_per - threshold * per) * margin_per, margin * per * threshold_per
+    if part > whole:
         return SENIOR
-    if bid_price < bounds.subordinate:
-        return SUBORDINATE
-    return Standing("split", (bid_price - bounds.subordinate) / bounds.margin)
+    return SUBORDINATE if part < 0 else Standing("split", Fraction(part, whole))

@@ -9,6 +9,7 @@ import sys
 import time
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from statistics import median
 
 from assume.common.market_objects import MarketConfig, MarketProduct
 from assume.markets.clearing_algorithms.simple import PayAsClearRole
@@ -45,7 +46,7 @@ def main():
         _, _, summaries, _ = role.clear(book, list(products.values()))
         times.append(time.process_time() - started)
     prices = {summary["product_start"]: -int(summary["max_price"]) for summary in summaries}
-    print(json.dumps({"seconds": min(times), "cents": {lot: prices[products[lot][0]] for lot in lots}}))
+    print(json.dumps({"seconds": median(times), "cents": {lot: prices[products[lot][0]] for lot in lots}}))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """How every benchmark measures and prints: a figure, its baseline from the same run, and the target."""
 
 import resource
+import statistics
 import sys
 import time
 
@@ -8,14 +9,14 @@ missed = []
 
 
 def cpu_seconds(*works, rounds):
-    """The least CPU time that each work takes. They take turns, so a busy spell slows them alike."""
+    """The median CPU time of each work. They take turns, so a busy spell slows them alike."""
     times = [[] for _ in works]
     for _ in range(rounds):
         for work, taken in zip(works, times, strict=True):
             started = time.process_time()
             work()
             taken.append(time.process_time() - started)
-    return [min(taken) for taken in times]
+    return [statistics.median(taken) for taken in times]
 
 
 def peak_megabytes():

@@ -1,6 +1,6 @@
 """The order of charges in sequence: the least competitive member first [ICSG 7; ICEU 3.1]."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby
@@ -8,6 +8,7 @@ from itertools import groupby
 from auctions.rules.auction import Auction
 from auctions.rules.rulebooks import Order, Ranking
 from auctions.rules.values import HOUSE, SCALE
+from dmsite.money import sum_of_products
 from waterfall.rules.steps import WaterfallStep, assessments, funds, layer
 
 
@@ -23,36 +24,43 @@ class Group:
 def rank_prices(auction: Auction) -> dict[str, Fraction]:
     """In the case's currency, for each member that is neither a non-bidder nor unranked."""
     case = auction.case
-    rank = _weighted_lots if case.rulebook.ranking is Ranking.WEIGHTED_LOTS else _average_of_all_bids
-    prices = {
-        member.id: rank(auction, member.transfers_to or member.id)
-        for member in case.members.values()
-        if member.id not in auction.non_bidders
+    places = {
+        each.id: each.transfers_to or each.id
+        for each in case.members.values()
+        if each.id not in auction.non_bidders
     }
-    return {member: price for member, price in prices.items() if price is not None}
+    rank = _weighted_lots if case.rulebook.ranking is Ranking.WEIGHTED_LOTS else _average_of_all_bids
+    prices = dict(rank(auction, set(places.values())))
+    return {member: prices[place] for member, place in places.items() if place in prices}
 
 
-def _average_of_all_bids(auction: Auction, member: str) -> Fraction | None:
+def _average_of_all_bids(auction: Auction, members: Iterable[str]) -> Iterator[tuple[str, Fraction]]:
     """Weighted by size, across every lot. A member without bids is unranked."""
-    worth = size = 0
-    for outcome in auction.lots:
-        rate = outcome.lot.fx.numerator * SCALE // outcome.lot.fx.denominator
-        for bid in outcome.bids.get(member, ()):
-            worth += bid.worth * rate
-            size += bid.size
-    return Fraction(worth, size * SCALE * SCALE) if size else None
+    lots = [(int(outcome.lot.fx * SCALE), outcome.bids) for outcome in auction.lots]
+    for member in members:
+        worth = size = 0
+        for rate, bids in lots:
+            for bid in bids.get(member, ()):
+                worth += bid.worth * rate
+                size += bid.size
+        if size:
+            yield member, Fraction(worth, size * SCALE * SCALE)
 
 
-def _weighted_lots(auction: Auction, member: str) -> Fraction | None:
+def _weighted_lots(auction: Auction, members: Iterable[str]) -> Iterator[tuple[str, Fraction]]:
     """Bid prices on the lots that sold, weighted by margin. A member without a requirement is unranked."""
-    if not any(member in outcome.requirements for outcome in auction.lots):
-        return None
-    total = Fraction(0)
-    for outcome in auction.lots:
-        if outcome.clearing.price is not None:
-            price = outcome.bid_prices[member] if member in outcome.requirements else outcome.clearing.price
-            total += outcome.weight * outcome.lot.fx * price
-    return total
+    sold = [
+        (outcome.weight * outcome.lot.fx, outcome, outcome.clearing.price)
+        for outcome in auction.lots
+        if outcome.clearing.price is not None
+    ]
+    for member in members:
+        if any(member in outcome.requirements for outcome in auction.lots):
+            weighted = (
+                (weight, outcome.bid_prices[member] if member in outcome.requirements else clearing_price)
+                for weight, outcome, clearing_price in sold
+            )
+            yield member, sum_of_products(weighted)
 
 
 def _lowest_first(prices: Mapping[str, Fraction], who: str) -> list[Group]:

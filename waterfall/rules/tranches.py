@@ -4,23 +4,20 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from auctions.rules.auction import Auction
-from dmsite.money import WHOLE_LOT, divide
+from dmsite.money import WHOLE_LOT, divide, sum_of_products
 from waterfall.rules.steps import WaterfallStep, assessments, funds, layer
 
 
 def subordinate_parts(auction: Auction) -> dict[str, Fraction]:
     """For each party with a standing: the sum over lots of weight × part sold × (1 − senior share)."""
-    parts: dict[str, Fraction] = {}
-    for outcome in auction.sold_lots:
-        counts = outcome.weight * outcome.clearing.sold / WHOLE_LOT
-        for party, standing in outcome.standings.items():
-            if party not in parts:
-                parts[party] = Fraction(0)
-            if standing.name == "subordinate":
-                parts[party] += counts
-            elif standing.name == "split":
-                parts[party] += counts * (1 - standing.senior_share)
-    return parts
+    lots = [(each.weight * each.clearing.sold / WHOLE_LOT, each.standings) for each in auction.sold_lots]
+    all_sold = sum(counts for counts, _ in lots)
+    parties = lots[0][1] if lots else {}
+    return {
+        party: all_sold
+        - sum_of_products((counts, standings[party].senior_share) for counts, standings in lots)
+        for party in parties
+    }
 
 
 def part_at_risk(auction: Auction, customer: str) -> Fraction:
