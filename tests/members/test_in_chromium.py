@@ -1,0 +1,179 @@
+"""The register's and the account's pages in a real browser: under the policy, accessible, and usable."""
+
+import os
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from members.actions import command_line, deposits, people
+from members.models import Firm
+from tests.members import make
+from tests.members.reading import NEW_PASSWORD, app_code
+
+WCAG_22_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
+SAMPLE = Path(__file__).parents[1] / "samples" / "members.csv"
+
+
+@pytest.fixture
+def page(chromium, live_server):
+    context = chromium.new_context(base_url=live_server.url, viewport={"width": 1280, "height": 800})
+    page, complaints = context.new_page(), []
+    page.on("console", lambda line: "Content Security Policy" in line.text and complaints.append(line.text))
+    page.on("pageerror", lambda error: complaints.append(error))
+    yield page
+    context.close()
+    assert not complaints
+
+
+def inspect(page, heading):
+    """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
+    expect(page.get_by_role("heading", name=heading).first).to_be_visible()
+    for scheme, width in (("dark", 375), ("light", 1280)):
+        page.emulate_media(color_scheme=scheme)
+        page.set_viewport_size({"width": width, "height": 800})
+        page.evaluate("new Promise(requestAnimationFrame)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        results = Axe().run(page, options=WCAG_22_AA)
+        assert not results.violations_count, results.generate_report()
+        if folder := os.environ.get("DMS_SCREENSHOTS"):
+            page.screenshot(path=f"{folder}/{scheme} {heading}.png", full_page=True)
+
+
+def press(page, name):
+    options = {"name": name, "exact": True}
+    page.get_by_role("button", **options).or_(page.get_by_role("link", **options)).first.click()
+
+
+def give_password(page, email, password=make.PASSWORD):
+    page.get_by_label("E-mail address").fill(email)
+    page.get_by_label("Password").fill(password)
+    press(page, "Sign in")
+
+
+def test_the_first_manager_joins_and_sets_up_an_app(page, settings):
+    settings.REQUIRE_MFA = True
+    page.goto("/accounts/login/")
+    inspect(page, "Sign in")
+    link = command_line.invite_first_manager(email="ann@house.example", name="Ann Archer")
+    page.goto(link)
+    inspect(page, "Welcome")
+    for field in page.get_by_label("Password").all():
+        field.fill(NEW_PASSWORD)
+    press(page, "Set the password and sign in")
+    inspect(page, "Your account")
+    press(page, "Set up an app")
+    inspect(page, "Set up an authenticator app")
+    key = page.locator("#key").inner_text()
+    page.get_by_label("Authenticator code").fill(app_code(key))
+    press(page, "Set up the app")
+    inspect(page, "Recovery codes")
+    press(page, "Sign out")
+    give_password(page, "ann@house.example", NEW_PASSWORD)
+    inspect(page, "One more step")
+    page.get_by_label("Code").fill(app_code(key))
+    press(page, "Sign in")
+    press(page, "Account")
+    press(page, "Change your password")
+    inspect(page, "Change your password")
+    page.goto("/accounts/app/remove/")
+    inspect(page, "Remove the authenticator app")
+    page.goto(link)
+    inspect(page, "This link does not work")
+
+
+def test_a_passkey_is_a_second_factor_a_confirmation_and_a_way_in(page, settings, trader):
+    settings.REQUIRE_MFA = True
+    device = page.context.new_cdp_session(page)
+    device.send("WebAuthn.enable")
+    abilities = dict.fromkeys(["hasResidentKey", "hasUserVerification", "isUserVerified"], True)
+    kind = {"protocol": "ctap2", "transport": "internal"}
+    device.send("WebAuthn.addVirtualAuthenticator", {"options": kind | abilities})
+    page.goto("/firm/")
+    press(page, "Sign in with a passkey")
+    expect(page.get_by_text("No passkey was given")).to_be_visible()
+    give_password(page, trader.email)
+    press(page, "Add a passkey")
+    inspect(page, "Add a passkey")
+    page.get_by_role("checkbox").check()
+    press(page, "Add the passkey")
+    expect(page.get_by_role("heading", name="Recovery codes")).to_be_visible()
+
+    page.goto("/accounts/confirm/passkey/?next=/firm/")
+    inspect(page, "Confirm that it is you")
+    press(page, "Use a passkey")
+    inspect(page, "Alder Bank")
+
+    press(page, "Sign out")
+    give_password(page, trader.email)
+    press(page, "Use a passkey")
+    press(page, "Sign out")
+    press(page, "Sign in with a passkey")
+    press(page, "Account")
+    press(page, "Remove My passkey")
+    press(page, "Remove")
+    expect(page.get_by_text("Set up a second factor to carry on")).to_be_visible()
+
+
+def test_single_sign_on_works_under_the_policy(page, provider, trader):
+    provider.claims = {"sub": "1", "email": trader.email, "email_verified": True}
+    page.goto("/firm/")
+    press(page, "Sign in with single sign-on")
+    expect(page.get_by_role("heading", name="Alder Bank")).to_be_visible()
+
+
+def test_a_manager_keeps_the_register(page, settings, manager):
+    settings.DEMO, settings.DEMO_PEOPLE = True, [(manager.email, "Manager", "Keep the register.")]
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto("/register/")
+    inspect(page, "Choose who to be")
+    press(page, "Manager")
+    press(page, "Import")
+    inspect(page, "Import members")
+    page.get_by_label("pasted").fill("id\tname\tfund\tdesk\nA\tAsh\t250.500\tx\nB\tBeech\tlots\ty")
+    press(page, "Show the preview")
+    inspect(page, "Preview")
+    make.member("007", name="Alder")
+    press(page, "Upload again")
+    page.get_by_label("A CSV or XLSX file").set_input_files(SAMPLE)
+    press(page, "Show the preview")
+    inspect(page, "To add")
+    press(page, "Import all of this")
+    inspect(page, "Members")
+    press(page, "Société Bouleau")
+    press(page, "Edit")
+    inspect(page, "Edit")
+    press(page, "Cancel")
+    press(page, "Invite someone")
+    inspect(page, "Invite someone")
+    page.get_by_label("Name").fill("Tess Tanner")
+    page.get_by_label("E-mail address").fill("tess@bouleau.example")
+    press(page, "Invite")
+    inspect(page, "Pass on this link")
+    press(page, "Copy")
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    assert page.evaluate("navigator.clipboard.readText()") == page.locator("#secret").inner_text()
+
+    bank = Firm.objects.get(code="NA")
+    people.reset_sign_in(make.person("trader", bank), by=make.person(), second_factor_too=True)
+    deposit = {"amount": Decimal(10_000_000), "currency": "USD", "purpose": "Auction 1", "reference": "W-1"}
+    deposits.receive(make.customer("FIR", bank), by=manager, **deposit)
+    press(page, "Done")
+    inspect(page, "People")
+    page.get_by_role("link", name="Review").click()
+    inspect(page, "Approve")
+    for address, heading in (
+        (f"/register/firms/{bank.pk}/", "Société Bouleau"),
+        ("/register/customers/", "Direct Participating Customers"),
+        ("/register/deposits/", "Deposits"),
+        ("/audit/", "Audit log"),
+        ("/accounts/tokens/new/", "Make an API token"),
+    ):
+        page.goto(address)
+        inspect(page, heading)
+    page.get_by_label("Name").fill("Bid engine")
+    press(page, "Make the token")
+    press(page, "Done")
+    inspect(page, "API tokens")
