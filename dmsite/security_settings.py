@@ -30,6 +30,7 @@ DEMO_PEOPLE: list[tuple[str, str, str]] = []
 
 REQUIRE_MFA = environment.switch("DMS_REQUIRE_MFA", default=True)
 MFA_ADAPTER = "members.sign_in.adapters.FactorAdapter"
+MFA_FORMS = {"add_webauthn": "members.forms.account.PasskeyForm"}
 MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
 MFA_PASSKEY_LOGIN_ENABLED = True
 MFA_TOTP_TOLERANCE = 1

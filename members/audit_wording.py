@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 
 from django.db.models import Q
 
@@ -14,6 +15,8 @@ from dmsite.models import AuditEntry
 from members.models import Firm, User
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}\+00:00")
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
+_AMOUNT_KEY = re.compile("amount|assessment|fund|insurance|loss|margin|uncovered")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +49,7 @@ def lines(entries: Sequence[AuditEntry]) -> list[Line]:
             clock.written(entry.at, seconds=True),
             action(entry.action),
             names.get(entry.subject) or _words(entry.subject.replace(":", " ")),
-            [
-                (_words(key), text)
-                for key, value in json.loads(entry.details).items()
-                if (text := _text(value))
-            ],
+            list(_details(json.loads(entry.details))),
         )
         for entry in entries
     ]
@@ -67,16 +66,32 @@ def _words(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def _text(value: object) -> str:
+def _details(details: dict[str, object]) -> Iterator[tuple[str, str]]:
+    """Where `before` maps some of the other keys to their old values, they read from old to new."""
+    before = details.get("before")
+    if not (isinstance(before, dict) and before.keys() <= details.keys()):
+        before = {}
+    for key, value in details.items():
+        if key in before:
+            yield _words(key), f"{_text(before[key], key) or 'none'} → {_text(value, key) or 'none'}"
+        elif (text := _text(value, key)) and not (before and key == "before"):
+            yield _words(key), text
+
+
+def _text(value: object, key: str) -> str:
     match value:
         case None:
             return ""
         case bool():
             return "yes" if value else "no"
         case list():
-            return ", ".join(map(_text, value))
+            return ", ".join(_text(part, key) for part in value)
         case dict():
-            return "; ".join(f"{key} {_text(part) or 'none'}" for key, part in value.items())
+            return "; ".join(
+                f"{name} {_text(part, f'{key} {name}') or 'none'}" for name, part in value.items()
+            )
+        case str() if _AMOUNT_KEY.search(key) and _NUMBER.fullmatch(value):
+            return format(Decimal(value), ",f")
         case str() if _TIME.fullmatch(value):
             with suppress(ValueError, OverflowError):  # Someone's own words may look like a time.
                 return clock.written(datetime.fromisoformat(value))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from allauth.mfa.models import Authenticator
+from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from dmsite import clock, money
@@ -24,6 +25,12 @@ def firms_for(user: User) -> QuerySet[Firm]:
 
 def firms_in_good_standing() -> QuerySet[Firm]:
     return Firm.objects.filter(is_active=True, defaulted_at=None)
+
+
+def register_currency() -> str:
+    """The one in which all the members are kept, or else the house's."""
+    used = set(Firm.objects.filter(kind=Kind.MEMBER).values_list("currency", flat=True))
+    return used.pop() if len(used) == 1 else settings.HOUSE_CURRENCY
 
 
 def liquidity_groups() -> list[str]:

@@ -20,9 +20,13 @@ _account = [
     path("oidc/<slug:provider_id>/login/", account.single_sign_on, name="openid_connect_login"),
     path("oidc/<slug:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
     path("confirm/", account.confirm_sign_in, name="confirm_sign_in"),
-    path("confirm/password/", allauth.reauthenticate, name="account_reauthenticate"),
-    path("confirm/code/", factors.reauthenticate, name="mfa_reauthenticate"),
-    path("confirm/passkey/", passkeys.reauthenticate_webauthn, name="mfa_reauthenticate_webauthn"),
+    path("confirm/password/", account.audited(allauth.reauthenticate), name="account_reauthenticate"),
+    path("confirm/code/", account.audited(factors.reauthenticate), name="mfa_reauthenticate"),
+    path(
+        "confirm/passkey/",
+        account.audited(passkeys.reauthenticate_webauthn),
+        name="mfa_reauthenticate_webauthn",
+    ),
     path("password/change/", allauth.password_change, name="account_change_password"),
     path("password/reset/", account.forgot_password, name="account_reset_password"),
     # Where allauth sends people who have no password to change.

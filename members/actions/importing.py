@@ -6,7 +6,6 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 
 from dmsite import audit, canonical, money
@@ -74,17 +73,21 @@ class Plan:
 
 
 def read(upload: Upload, decimal_mark: DecimalMark | None) -> Reading:
-    return files.read_members(upload.content, decimal_mark=decimal_mark, currency=settings.HOUSE_CURRENCY)
+    return files.read_members(upload.content, decimal_mark=decimal_mark, currency=queries.register_currency())
 
 
 def plan_for(reading: Reading) -> Plan:
+    currency = queries.register_currency()
     register = {firm.code: firm for firm in Firm.objects.all()}
     groups = {group.casefold(): group for group in queries.liquidity_groups()}
     taken = {code.casefold(): code for code in register}
     entries, faults = [], list(reading.faults)
     for number, row in zip(reading.row_numbers, reading.rows, strict=True):
-        firm = register.get(row["id"]) or Firm(code=row["id"], currency=settings.HOUSE_CURRENCY)
-        faults += [Fault(message, f"Row {number}, {column}") for column, message in _faults(firm, row, taken)]
+        firm = register.get(row["id"]) or Firm(code=row["id"], currency=currency)
+        faults += [
+            Fault(message, f"Row {number}, {column}")
+            for column, message in _faults(firm, row, taken, currency)
+        ]
         fields = _fields(firm, row, reading.columns, groups)
         entries.append(Entry(number, firm, fields, list(_differences(firm, fields))))
     added = [entry for entry in entries if not entry.firm.pk]
@@ -120,15 +123,17 @@ def import_members(reading: Reading, *, by: User, source: str, previewed: str) -
     return plan
 
 
-def _faults(firm: Firm, row: Mapping[str, Any], taken: dict[str, str]) -> Iterator[tuple[str, str]]:
+def _faults(
+    firm: Firm, row: Mapping[str, Any], taken: dict[str, str], currency: str
+) -> Iterator[tuple[str, str]]:
     if not firm.pk and (fault := firms.id_fault(firm.code)):
         yield "id", fault
     elif not firm.pk and (other := taken.setdefault(firm.code.casefold(), firm.code)) != firm.code:
         yield "id", f"“{firm.code}” differs from the id “{other}” only in letter case."
     elif not firm.is_member:
         yield "id", f"“{firm.code}” is the id of {firm}, which is a direct customer."
-    elif firm.currency != settings.HOUSE_CURRENCY:
-        yield "id", f"{firm} is kept in {firm.currency}, not in the file's currency. Edit it on its own page."
+    elif firm.currency != currency:
+        yield "id", f"{firm} is kept in {firm.currency}, not in {currency}. Edit it on its own page."
     if len(row.get("email", "")) > 254:
         yield "email", "An e-mail address has at most 254 characters."
 

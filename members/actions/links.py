@@ -29,7 +29,6 @@ def issue(change: AccessChange, lasts: timedelta | None = None) -> str:
     change.digest = queries.digest_of(secret)
     change.expires_at = clock.now() + (lasts or (INVITATION_LASTS if is_invitation else RESET_LASTS))
     change.save()
-    # In the query string, which is left out of the logs.
     path = f"{reverse('use_link')}?key={secret}"
     subject = "your invitation" if is_invitation else "choose a new password"
     body = (
@@ -52,7 +51,9 @@ def change_for(secret: str) -> AccessChange:
 
 @transaction.atomic
 def use_link(*, secret: str, password: str) -> User:
-    lock_managers()
+    if not lock_managers():
+        # The first manager's link has nobody to wait for but itself.
+        list(AccessChange.objects.select_for_update().filter(digest=queries.digest_of(secret)))
     return _carry_out(change_for(secret), password)
 
 

@@ -2,6 +2,7 @@ from datetime import timedelta
 from typing import Any
 
 from allauth.account import forms as allauth_forms
+from allauth.mfa.webauthn.forms import AddWebAuthnForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
@@ -30,6 +31,14 @@ class ChangePasswordForm(allauth_forms.ChangePasswordForm):  # type: ignore[misc
             self, oldpassword="Current password", password1="New password", password2="New password again"
         )
         self.fields["password1"].help_text = PASSWORD_HELP
+
+
+class PasskeyForm(AddWebAuthnForm):  # type: ignore[misc]
+    passwordless = forms.BooleanField(
+        label="Let it sign me in without my password",
+        required=False,
+        help_text="The key must then ask for your fingerprint, face or PIN.",
+    )
 
 
 class NewPasswordForm(Form):

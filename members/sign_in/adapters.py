@@ -29,12 +29,18 @@ _CHANGES = {
     "recovery_codes_generated": ("factor.renewed", "New recovery codes were made."),
     "account_connected": ("sign_in.linked", "Single sign-on was linked to your account."),
 }
-_UNSAID = ("account/messages/logged_in.txt",)
+_WAYS_TO_CONFIRM = {
+    "reauthenticate": "Use your password",
+    "mfa_reauthenticate": "Use a code",
+    "mfa_reauthenticate:webauthn": "Use a passkey",
+}
+_UNSAID = ("account/messages/logged_in.txt", "mfa/messages/recovery_codes_generated.txt")
 
 
 def record_failure(request: HttpRequest, reason: str, *, email: str = "") -> None:
+    email = "".join(filter(str.isprintable, email[:254]))
     user = User.objects.filter(email=email.lower()).first()
-    details = {"email": email[:254], "reason": reason, "address": get_client_ip(request)}
+    details = {"email": email, "reason": reason, "address": get_client_ip(request)}
     audit.record("sign_in.failed", user, by=STRANGER, **details)
 
 
@@ -109,6 +115,8 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
     def get_reauthentication_methods(self, user: User) -> list[dict[str, str]]:
         methods = [] if settings.DEMO else super().get_reauthentication_methods(user)
+        for method in methods:
+            method["description"] = _WAYS_TO_CONFIRM[method["id"]]
         return methods or [{"id": "again", "description": "Sign in again", "url": reverse("confirm_sign_in")}]
 
 

@@ -49,7 +49,7 @@ def _person_for(sociallogin: SocialLogin) -> User:
         one.email.lower() for one in sociallogin.email_addresses if one.verified and one.email.isascii()
     ]
     require(verified, "The sign-on provider has not verified your e-mail address.")
-    if person := queries.active_people().filter(email=verified[0]).first():
+    if person := queries.active_people().select_for_update(no_key=True).filter(email=verified[0]).first():
         is_linked = SocialAccount.objects.filter(user=person).exists()
         require(not is_linked, "This address is linked to another identity. Ask a manager for a reset.")
         return person

@@ -1,10 +1,11 @@
 """Signing in, and what people do for themselves. Nobody can sign up, or change their own address."""
 
 from datetime import timedelta
-from functools import partial
+from functools import partial, wraps
 
 from allauth.account import views as allauth_views
 from allauth.account.adapter import get_adapter
+from allauth.account.authentication import get_authentication_records
 from allauth.account.utils import get_next_redirect_url, perform_login
 from allauth.core import ratelimit
 from allauth.socialaccount.providers.openid_connect import views as oidc_views
@@ -20,10 +21,10 @@ from dmsite import audit, clock
 from dmsite.faults import Refused
 from dmsite.pages import action_page, button_action, posted
 from members import queries
-from members.access import Request, for_roles, fresh_sign_in
+from members.access import Request, View, for_roles, fresh_sign_in
 from members.actions import links, tokens
 from members.forms.account import ForgottenForm, NewPasswordForm, TokenForm
-from members.models import Role
+from members.models import Role, User
 from members.sign_in import oidc, sessions
 from members.views.answers import answer_page
 
@@ -67,6 +68,20 @@ def confirm_sign_in(request: Request) -> HttpResponse:
         audit.record("sign_in.confirmed", request.user, by=request.user)
         return redirect(onward)
     return render(request, "account/confirm.html", {"onward": onward, "provider": oidc.provider_name()})
+
+
+def audited(confirm: View) -> View:
+    """allauth has no hook for a confirmation that succeeds, but it adds a proof to the session."""
+
+    @wraps(confirm)
+    def view(request: HttpRequest) -> HttpResponse:
+        before = len(get_authentication_records(request, request.user))
+        response = confirm(request)
+        if isinstance(request.user, User) and len(get_authentication_records(request, request.user)) > before:
+            audit.record("sign_in.confirmed", request.user, by=request.user)
+        return response
+
+    return view
 
 
 @sensitive_post_parameters()

@@ -1,7 +1,6 @@
 from functools import partial
 from uuid import UUID
 
-from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -10,6 +9,7 @@ from django.urls import reverse
 from dmsite import uploads
 from dmsite.faults import Refused
 from dmsite.pages import action_page, status_of
+from members import queries
 from members.access import Request, for_roles
 from members.actions import importing
 from members.models import Role
@@ -30,7 +30,7 @@ def upload(request: Request) -> HttpResponse:
         back=reverse("members"),
         then=lambda ticket: reverse("preview_members", args=[ticket]),
         template="members/import.html",
-        currency=settings.HOUSE_CURRENCY,
+        currency=queries.register_currency(),
     )
 
 

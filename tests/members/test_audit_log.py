@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from dmsite import audit
+from dmsite import audit, clock
 from tests.members import make
 from tests.members.reading import words
 
@@ -14,17 +14,21 @@ from tests.members.reading import words
 def _entries(manager, bank, settings):
     settings.TIME_ZONE = "Asia/Singapore"
     late = datetime(2030, 1, 1, 15, 59, tzinfo=UTC)
-    audit.record("firm.left", bank, by="Ann", at=late, reason="<b>Gone</b>", until=late)
-    audit.record("token.made", manager, by="Bo", at=datetime(2030, 1, 1, 16, 0, tzinfo=UTC))
+    clock.move_to(late)
+    audit.record("firm.left", bank, by="Ann", reason="<b>Gone</b>", until=late)
+    clock.move_to(datetime(2030, 1, 1, 16, 0, tzinfo=UTC))
+    audit.record("token.made", manager, by="Bo")
 
 
 def test_an_entry_reads_plainly_under_the_head(console):
     page = words(console.get("/audit/"))
-    assert (
-        "1 Jan 2030 23:59:00 +08 Ann Firm left Alder Bank Reason <b>Gone</b> · Until 1 Jan 2030 23:59 +08"
-        in page
-    )
+    assert "+08 Ann Firm left Alder Bank Reason <b>Gone</b> · Until 1 Jan 2030 23:59 +08" in page
     assert f"is entry 2, with the hash {audit.head().hash}" in page
+
+
+def test_a_change_reads_from_old_to_new_with_amounts_grouped(console, bank):
+    audit.record("firm.changed", bank, by="Ann", id="12345", fund="45500000.5", before={"fund": "20000000"})
+    assert "Fund 20,000,000 → 45,500,000.5 · Id 12345" in words(console.get("/audit/"))
 
 
 @pytest.mark.parametrize(

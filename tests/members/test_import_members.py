@@ -96,6 +96,13 @@ def test_only_what_was_previewed_is_applied(preview, bank):
     assert Firm.objects.get().fund == 20_000_000
 
 
+def test_a_file_is_in_the_currency_in_which_the_members_are_kept(preview):
+    make.member("E", currency="EUR")
+    assert "must be in EUR" in words(preview("id,name,fund,currency\nA,A,5,USD\n"))
+    confirm(preview("id,name,fund\nA,A,€5\n"))
+    assert Firm.objects.get(code="A").currency == "EUR"
+
+
 def test_another_manager_cannot_open_the_preview(preview):
     address = preview(FILE).wsgi_request.path
     assert "Upload it again" in words(make.sign_in(Client(), make.person()).get(address, follow=True))

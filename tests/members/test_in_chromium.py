@@ -13,7 +13,10 @@ from members.models import Firm
 from tests.members import make
 from tests.members.reading import NEW_PASSWORD, app_code
 
-WCAG_22_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
+WCAG_22_AA = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
+    "resultTypes": ["violations"],
+}
 SAMPLE = Path(__file__).parents[1] / "samples" / "members.csv"
 
 
@@ -31,13 +34,13 @@ def page(chromium, live_server):
 def inspect(page, heading):
     """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
     expect(page.get_by_role("heading", name=heading).first).to_be_visible()
+    page.evaluate(Axe().axe_script)
     for scheme, width in (("dark", 375), ("light", 1280)):
         page.emulate_media(color_scheme=scheme)
         page.set_viewport_size({"width": width, "height": 800})
         page.evaluate("new Promise(requestAnimationFrame)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-        results = Axe().run(page, options=WCAG_22_AA)
-        assert not results.violations_count, results.generate_report()
+        assert not page.evaluate("async (rules) => (await axe.run(rules)).violations", WCAG_22_AA)
         if folder := os.environ.get("DMS_SCREENSHOTS"):
             page.screenshot(path=f"{folder}/{scheme} {heading}.png", full_page=True)
 

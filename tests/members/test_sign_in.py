@@ -85,6 +85,7 @@ def test_a_stale_sign_in_is_confirmed_and_the_form_not_replayed(client, manager)
     assert client.get("/accounts/tokens/new/").status_code == 302
     assert "Make the token" in words(client.post(detour, {"password": make.PASSWORD}, follow=True))
     assert not manager.tokens.exists()
+    assert len(logged("sign_in.confirmed")) == len(logged("sign_in.failed")) == 1
 
 
 @pytest.fixture
