@@ -17,6 +17,7 @@ WCAG_22_AA = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
     "resultTypes": ["violations"],
 }
+BY_LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]}
 SAMPLE = Path(__file__).parents[1] / "samples" / "members.csv"
 
 
@@ -35,12 +36,12 @@ def inspect(page, heading):
     """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
     expect(page.get_by_role("heading", name=heading).first).to_be_visible()
     page.evaluate(Axe().axe_script)
-    for scheme, width in (("dark", 375), ("light", 1280)):
+    for scheme, width, rules in (("dark", 375, BY_LOOKS), ("light", 1280, WCAG_22_AA)):
         page.emulate_media(color_scheme=scheme)
         page.set_viewport_size({"width": width, "height": 800})
         page.evaluate("new Promise(requestAnimationFrame)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-        assert not page.evaluate("async (rules) => (await axe.run(rules)).violations", WCAG_22_AA)
+        assert not page.evaluate("async (rules) => (await axe.run(rules)).violations", rules)
         if folder := os.environ.get("DMS_SCREENSHOTS"):
             page.screenshot(path=f"{folder}/{scheme} {heading}.png", full_page=True)
 

@@ -34,6 +34,12 @@ def test_five_failures_shut_an_account_for_five_minutes(client, manager):
         assert is_signed_in(client)
 
 
+def test_failures_add_up_whatever_the_host_or_port(client, manager):
+    for port in range(8001, 8006):
+        give_password(Client(), manager, "wrong", headers={"Host": f"localhost:{port}"})
+    assert "too many failed attempts" in words(give_password(client, manager))
+
+
 def test_the_count_of_failures_lives_in_the_database_alone(client, manager):
     for _ in range(5):
         give_password(client, manager, "wrong")
