@@ -114,11 +114,15 @@ class Form(forms.Form):
     def __init__(self, *args: Any, currency: str | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         chosen = self.data.get(self.add_prefix("currency"))
+        self.set_currency(currency or (chosen if chosen in money.MINOR_PLACES else None))
+        for field in self.fields.values():
+            if currency and isinstance(field, AmountField):
+                field.label = f"{field.label} ({currency})"
+
+    def set_currency(self, currency: str | None) -> None:
         for field in self.fields.values():
             if isinstance(field, AmountField):
-                field.currency = currency or (chosen if chosen in money.MINOR_PLACES else None)
-                if currency:
-                    field.label = f"{field.label} ({currency})"
+                field.currency = currency
 
     def show(self, refusal: Refused) -> None:
         """Put each fault beside its field, or at the top if it has none here."""

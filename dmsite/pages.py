@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect, QueryDict
 from django.shortcuts import render
 
 from dmsite.faults import Conflict, Refused
@@ -62,13 +62,17 @@ def action_page(
     return render(request, template, context, status=status)
 
 
-def button_action(request: HttpRequest, act: Callable[[], object], *, done: str, back: str) -> HttpResponse:
+def button_action(
+    request: HttpRequest, act: Callable[[], Done], *, done: str, back: str, then: Callable[[Done], str] | None = None
+) -> HttpResponse:
     """An action with no fields, behind a button on another page, which then shows how it went."""
+    if request.method != "POST":
+        return HttpResponseNotAllowed(["POST"])
     try:
-        act()
+        outcome = act()
     except Refused as refusal:
         for fault in refusal.faults:
             messages.error(request, fault.message)
-    else:
-        messages.success(request, done)
-    return HttpResponseRedirect(back)
+        return HttpResponseRedirect(back)
+    messages.success(request, done)
+    return HttpResponseRedirect(then(outcome) if then else back)

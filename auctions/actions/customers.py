@@ -86,6 +86,13 @@ def accept_agreement(customer: Party, *, by: User) -> None:
     _admit_if_ready(customer)
 
 
+def deposit_closed(customer: Party) -> str:
+    rulebook = customer.auction.rulebook
+    if customer.is_member or not rulebook.customer_deposit:
+        return f"Under {rulebook.name}, {customer} makes no deposit."
+    return "" if customer.deposit_amount is None else "The deposit has already been recorded."
+
+
 @transaction.atomic
 def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal | None = None) -> None:
     """`value` is what the deposit is worth in the default's currency, where that is another."""
@@ -93,10 +100,8 @@ def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal 
     begin(auction, gates.admit_customer, by=by)
     reload_party(customer, auction)
     rulebook, default = auction.rulebook, auction.default
-    if customer.is_member or not rulebook.customer_deposit:
-        raise Conflict(f"Under {rulebook.name}, {customer} makes no deposit.")
-    if customer.deposit_amount is not None:
-        raise Conflict("The deposit has already been recorded.")
+    if closed := deposit_closed(customer):
+        raise Conflict(closed)
     if value is None:
         same_currency = default.currency == rulebook.customer_deposit_currency
         require(same_currency, f"Give the deposit's value in {default.currency}.", "value")

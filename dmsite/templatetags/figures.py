@@ -38,6 +38,12 @@ def percent(size: Decimal | int | str | None) -> str:
 
 
 @register.filter
+def size(value: Decimal | int | str) -> str:
+    """A percentage with all four decimals, for a column in which they should line up."""
+    return f"{money.rounded(Decimal(value), money.SIZE_PLACES)}%"
+
+
+@register.filter
 def number(value: Decimal | int | str | None) -> str:
     """A count, rate or mark, grouped, with all its decimals."""
     if value is None or value == "":

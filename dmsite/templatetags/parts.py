@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from django import template
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 from dmsite.listing import Listing
 
@@ -69,3 +69,10 @@ def countdown(until: datetime, now: datetime) -> str:
         left // timedelta(milliseconds=1),
         timedelta(seconds=left // timedelta(seconds=1)),
     )
+
+
+@register.simple_tag
+def downloads(what: str, name: str, *args: object) -> str:
+    """The CSV and XLSX buttons of a route whose last argument is the extension. `what` names the table."""
+    link = '<a class="button" href="{}">{}<span class="unseen"> of {}</span></a>'
+    return format_html_join(" ", link, ((reverse(name, args=[*args, kind]), kind.upper(), what) for kind in ("csv", "xlsx")))

@@ -1,4 +1,4 @@
-"""Opening the book, which is always on record."""
+"""The first clearing of a closed auction, with nobody at a keyboard."""
 
 from datetime import timedelta
 
@@ -6,6 +6,7 @@ from django.db import transaction
 
 from auctions.actions import notices
 from auctions.actions.locks import lock_default, lock_with_clock
+from auctions.actions.openings import note_book_opened as note_book_opened
 from auctions.models import Auction, State
 from dmsite import audit, canonical, clock
 from dmsite.models import AuditEntry
@@ -14,7 +15,6 @@ from waterfall.models import Clearing
 from waterfall.queries.cases import current_case
 from waterfall.rules import replay
 
-ONE_SITTING = timedelta(minutes=10)
 
 
 @transaction.atomic
@@ -33,11 +33,3 @@ def clear_lots(auction: Auction) -> None:
     lines = "\n".join(f"Lot {code}: {outcome}" for code, outcome in outcomes.items())
     body = f"Before any decision of the house:\n\n{lines}\n\nWinners should hear by {due}."
     notices.tell_house(auction, Role.MANAGER, "cleared", "The lots are cleared and await your decision", body)
-
-
-def note_book_opened(auction: Auction, *, by: User) -> None:
-    """Call before showing anyone the bids of others. Looks within one sitting are one opening."""
-    since = clock.now() - ONE_SITTING
-    openings = AuditEntry.objects.filter(subject=audit.subject_of(auction), action="book.opened")
-    if not openings.filter(actor=str(by), at__gte=since).exists():
-        audit.record("book.opened", auction, by=by)

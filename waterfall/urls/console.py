@@ -1,4 +1,12 @@
 from django.urls import path
-from django.views.generic import TemplateView
 
-urlpatterns = [path("", TemplateView.as_view(template_name="base.html"), name="home")]
+from waterfall.views import defaults, home
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("defaults/<int:default_id>/", defaults.default_page, name="default"),
+    path("defaults/<int:default_id>/balances.<slug:extension>", defaults.balances, name="balances_download"),
+    path("defaults/<int:default_id>/costs.<slug:extension>", defaults.costs, name="costs_download"),
+    path("defaults/<int:default_id>/conclude/", defaults.conclude, name="conclude"),
+    path("auctions/<int:auction_id>/second/", defaults.second_auction, name="second_auction"),
+]

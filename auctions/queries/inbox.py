@@ -1,0 +1,10 @@
+from django.db.models import QuerySet
+
+from auctions.models import Notice
+from auctions.queries.sight import parties_of
+from members.models import User
+
+
+def notices_for(user: User) -> QuerySet[Notice]:
+    notices = Notice.objects.select_related("auction__default")
+    return notices.filter(role=user.role) if user.is_house else notices.filter(party__in=parties_of(user))

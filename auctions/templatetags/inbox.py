@@ -1,0 +1,11 @@
+from django import template
+
+from auctions.queries.inbox import notices_for
+from members.models import User
+
+register = template.Library()
+
+
+@register.simple_tag
+def unread_notices(user: User) -> int:
+    return notices_for(user).filter(read_at=None).count()

@@ -1,0 +1,84 @@
+"""Declaring a default, and the actions on its page."""
+
+from functools import partial
+
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from auctions.actions import defaults, lots
+from auctions.forms.defaults import ChangeResourcesForm, CostForm, DeclareForm
+from auctions.models import RESOURCES, Default
+from auctions.queries.sight import visible_defaults
+from auctions.views.doors import default_action, in_default
+from dmsite.listing import listing
+from dmsite.pages import action_page, button_action, posted
+from members.access import Request, for_roles
+from members.models import HOUSE_ROLES, Role
+
+
+@for_roles(*HOUSE_ROLES)
+def default_list(request: Request) -> HttpResponse:
+    counted = visible_defaults(request.user).annotate(auction_count=Count("auctions")).order_by("-pk")
+    rows = listing(request, counted, search=["defaulter_name"], sorts=["defaulter_name", "declared_at"])
+    return render(request, "auctions/console/defaults.html", {"rows": rows})
+
+
+@for_roles(Role.MANAGER)
+def declare(request: Request) -> HttpResponse:
+    return action_page(
+        request,
+        DeclareForm(posted(request)),
+        partial(defaults.declare_default, by=request.user),
+        title="Declare a default",
+        intro="The member's people lose access at once, and this cannot be undone. To rehearse, start a drill instead.",
+        submit="Declare the default",
+        danger=True,
+        done="The default is declared. Next, enter its positions.",
+        back=reverse("defaults"),
+        then=Default.get_absolute_url,
+    )
+
+
+@in_default(Role.MANAGER)
+def change_resources(request: Request, default: Default) -> HttpResponse:
+    amounts = {name: getattr(default, name) for name in RESOURCES}
+    return default_action(
+        request,
+        default,
+        ChangeResourcesForm(posted(request), currency=default.currency, initial=amounts),
+        partial(defaults.change_resources, default, by=request.user),
+        closed=defaults.resources_closed(default),
+        title="Change the resources",
+        intro="What stands against the loss, besides the members' funds. A change voids any pending proposal.",
+        submit="Save the resources",
+        done="The resources are changed.",
+    )
+
+
+@in_default(Role.MANAGER)
+def add_cost(request: Request, default: Default) -> HttpResponse:
+    return default_action(
+        request,
+        default,
+        CostForm(posted(request), currency=default.currency),
+        partial(defaults.add_cost, default, by=request.user),
+        title="Record a cost or gain",
+        intro="The next release charges it. After the last auction, a restatement does. It voids any pending "
+        "proposal. To correct an entry, record its opposite.",
+        submit="Record it",
+        done="It is recorded.",
+    )
+
+
+@in_default(Role.MANAGER)
+def draft_auction(request: Request, default: Default) -> HttpResponse:
+    return button_action(
+        request,
+        partial(lots.draft_auction, default, by=request.user),
+        done="The auction is drafted. Nobody outside the house can see it until you announce it.",
+        back=default.get_absolute_url(),
+        then=lambda auction: auction.get_absolute_url(),
+    )

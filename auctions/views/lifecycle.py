@@ -1,0 +1,108 @@
+"""Timing, announcing, postponing and abandoning an auction."""
+
+from datetime import timedelta
+from functools import partial
+
+from django.http import HttpResponse
+
+from auctions import gates, letters
+from auctions.actions import lifecycle, lots
+from auctions.actions.snapshot import follow_register
+from auctions.forms.consulting import with_committee
+from auctions.forms.lots import PostponeForm, PublicReasonForm, TimesForm
+from auctions.queries.checklist import announcement_checks, blockers
+from auctions.queries.committee import announcement_topics
+from auctions.queries.sight import Sight
+from auctions.rules import Topic
+from auctions.views.doors import auction_action, in_auction
+from dmsite import clock
+from dmsite.forms import Form
+from dmsite.pages import posted
+from members.access import Request
+from members.models import Role
+
+TIME_TO_ANNOUNCE = timedelta(minutes=15)
+USUAL_WINDOW = timedelta(hours=1)
+
+
+@in_auction(Role.MANAGER)
+def times(request: Request, sight: Sight) -> HttpResponse:
+    auction, notice = sight.auction, sight.auction.rulebook.least_notice
+    opens_at = auction.opens_at or sight.now + notice + TIME_TO_ANNOUNCE
+    initial = {"opens_at": opens_at, "closes_at": auction.closes_at or opens_at + USUAL_WINDOW, "circular": auction.circular}
+    form = TimesForm(posted(request), auction=auction, initial=initial)
+    if auction.announced_at:
+        with_committee(form, auction, [Topic.POSTPONEMENT], required=False)
+    rule = " These terms want an hour between the announcement and the opening." if notice else ""
+    return auction_action(
+        request,
+        sight,
+        form,
+        partial(lots.set_times, auction, by=request.user),
+        gate=gates.correct,
+        title="Set the times",
+        intro=f"It is now {clock.written(sight.now.replace(second=0))}. All the lots open and close together.{rule}",
+        submit="Save the times",
+        done="The times are set.",
+    )
+
+
+@in_auction(Role.MANAGER)
+def announce(request: Request, sight: Sight) -> HttpResponse:
+    auction = sight.auction
+    follow_register(auction)
+    closed = sight.why_not(gates.edit_draft) or " ".join(blockers(announcement_checks(auction, sight.now)))
+    return auction_action(
+        request,
+        sight,
+        with_committee(Form(posted(request)), auction, announcement_topics(auction)),
+        partial(lifecycle.announce, auction, by=request.user),
+        gate=gates.edit_draft,
+        closed=closed,
+        template="auctions/console/announce.html",
+        circular="" if closed else letters.circular(auction, auction.lots.all()),
+        title="Announce the auction",
+        intro="Every participant gets this circular, the specifications and its own requirement, at the same moment. "
+        "The parties' figures are fixed as they now stand in the register.",
+        submit="Announce",
+        done="The auction is announced. Bidding will open and close by itself.",
+    )
+
+
+@in_auction(Role.MANAGER)
+def postpone(request: Request, sight: Sight) -> HttpResponse:
+    auction = sight.auction
+    intro = ""
+    if auction.closes_at:
+        latest = clock.written(gates.latest_close(auction))
+        intro = f"Bidding closes at {clock.written(auction.closes_at)}. That can move by an hour in all, to {latest}."
+    form = PostponeForm(posted(request), initial={"until": auction.closes_at})
+    return auction_action(
+        request,
+        sight,
+        with_committee(form, auction, [Topic.POSTPONEMENT]),
+        partial(lifecycle.postpone_close, auction, by=request.user),
+        gate=gates.postpone,
+        title="Postpone the close",
+        intro=intro,
+        submit="Postpone, and tell everyone",
+        done="The close is postponed, and everyone has been told.",
+    )
+
+
+@in_auction(Role.MANAGER)
+def abandon(request: Request, sight: Sight) -> HttpResponse:
+    auction = sight.auction
+    topics = [Topic.ABANDONMENT] if auction.announced_at else []
+    return auction_action(
+        request,
+        sight,
+        with_committee(PublicReasonForm(posted(request)), auction, topics),
+        partial(lifecycle.abandon, auction, by=request.user),
+        gate=gates.abandon,
+        title="Abandon the auction",
+        intro="Nothing is sold and every bid lapses. The positions can go into a new auction. This cannot be undone.",
+        submit="Abandon the auction",
+        danger=True,
+        done="The auction is abandoned, and its positions are unassigned again.",
+    )

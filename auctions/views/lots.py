@@ -1,0 +1,139 @@
+"""The lots and their specifications, for the house and the bidders alike."""
+
+from functools import partial
+
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from auctions import gates
+from auctions.actions import lots, withdrawals
+from auctions.actions.undertakings import note_viewing
+from auctions.forms.consulting import with_committee
+from auctions.forms.lots import LotForm, PublicReasonForm
+from auctions.models import Lot, State
+from auctions.queries.lots import BIDDERS_COLUMNS, lot_positions_table
+from auctions.queries.sight import Sight
+from auctions.rules import Topic
+from auctions.views.doors import auction_action, auction_page, in_auction
+from auctions.wording import LOT_FIELDS
+from dmsite.downloads import table_download
+from dmsite.listing import listing
+from dmsite.pages import button_action, posted
+from members.access import Request
+from members.models import Role
+
+
+def _note(sight: Sight, what: str) -> None:
+    if sight.party:
+        note_viewing(sight.party, by=sight.user, what=what)
+
+
+def _page_of(lot: Lot) -> str:
+    return reverse("lot", args=[lot.auction_id, lot.pk])
+
+
+@in_auction(*Role)
+def lot_list(request: Request, sight: Sight) -> HttpResponse:
+    auction = sight.auction
+    _note(sight, f"The list of lots, version {auction.version}")
+    return auction_page(
+        request,
+        sight,
+        "auctions/console/lots.html",
+        reloads=True,
+        lots=auction.lots.annotate(position_count=Count("positions")).order_by("pk"),
+        versions=auction.specifications.defer("content").reverse(),
+    )
+
+
+@in_auction(*Role)
+def lot_page(request: Request, sight: Sight, lot_id: int, extension: str = "") -> HttpResponse:
+    lot = get_object_or_404(sight.auction.lots, pk=lot_id)
+    _note(sight, f"Lot {lot.code} and its positions, version {sight.auction.version}")
+    if extension:
+        return table_download(lot_positions_table(lot, for_house=request.user.is_house), extension)
+    rows = listing(request, lot.positions.all(), search=["contract", "description"], sorts=BIDDERS_COLUMNS)
+    limits = lot.limits() if request.user.reads_register else {}
+    requirement = sight.party and sight.party.requirement(lot)
+    return auction_page(request, sight, "auctions/console/lot.html", lot=lot, rows=rows, limits=limits, requirement=requirement)
+
+
+@in_auction(*Role)
+def specification(request: Request, sight: Sight, version: int) -> HttpResponse:
+    published = get_object_or_404(sight.auction.specifications, version=version)
+    _note(sight, f"The specifications, version {version}")
+    return auction_page(request, sight, "auctions/console/specification.html", published=published, labels=LOT_FIELDS)
+
+
+@in_auction(Role.MANAGER)
+def add_lot(request: Request, sight: Sight) -> HttpResponse:
+    auction = sight.auction
+    return auction_action(
+        request,
+        sight,
+        LotForm(posted(request), auction=auction, initial={"code": lots.next_lot_code(auction)}),
+        partial(lots.add_lot, auction, by=request.user),
+        gate=gates.edit_draft,
+        title="Add a lot",
+        intro="A lot is a part of the portfolio that is sold as one. Each bid is for a percentage of all of it.",
+        submit="Add the lot",
+        done="The lot is added.",
+        back=reverse("lots", args=[auction.pk]),
+        then=_page_of,
+    )
+
+
+@in_auction(Role.MANAGER)
+def change_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
+    auction = sight.auction
+    lot = get_object_or_404(auction.lots, pk=lot_id, withdrawn_at=None)
+    form = LotForm(posted(request), auction=auction, lot=lot)
+    if auction.announced_at:
+        with_committee(form, auction, [Topic.LOTS, Topic.CHANGED_TERMS], required=False)
+    return auction_action(
+        request,
+        sight,
+        form,
+        partial(lots.change_lot, lot, by=request.user),
+        gate=gates.correct,
+        title=f"Specifications of lot {lot.code}",
+        intro="Every participant is told what changes, and the earlier version is kept." if auction.announced_at else "",
+        submit="Save the specifications",
+        done="The specifications are saved.",
+        back=_page_of(lot),
+    )
+
+
+@in_auction(Role.MANAGER)
+def remove_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
+    lot = get_object_or_404(sight.auction.lots, pk=lot_id)
+    return button_action(
+        request,
+        partial(lots.remove_lot, lot, by=request.user),
+        done=f"Lot {lot.code} is removed, and its positions are unassigned.",
+        back=reverse("lots", args=[lot.auction_id]),
+    )
+
+
+@in_auction(Role.MANAGER)
+def withdraw_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
+    auction = sight.auction
+    lot = get_object_or_404(auction.lots, pk=lot_id)
+    intro = "Bids on it lapse, nobody has a requirement on it, and its positions can go into a later auction."
+    if sight.state == State.CLOSED and not auction.rulebook.withdraws_lot_after_close:
+        intro += " After the close this is exceptional under these terms, so your reason must say why it is needed."
+    return auction_action(
+        request,
+        sight,
+        with_committee(PublicReasonForm(posted(request)), auction, [Topic.WITHDRAWAL]),
+        partial(withdrawals.withdraw_lot, lot, by=request.user),
+        gate=gates.withdraw_lot,
+        title=f"Withdraw lot {lot.code}",
+        intro=intro,
+        submit="Withdraw the lot",
+        danger=True,
+        done=f"Lot {lot.code} is withdrawn, and everyone has been told.",
+        back=_page_of(lot),
+    )

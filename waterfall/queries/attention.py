@@ -1,0 +1,126 @@
+"""What needs this person's attention, the most pressing first."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Exists, OuterRef
+from django.urls import reverse
+
+from auctions.models import Auction, Consultation, Cost, Default, Party, Position, Standing, State, Transfer
+from auctions.queries.next_step import deadline, next_step
+from auctions.queries.parties import waiting_requests
+from auctions.queries.sight import Sight, parties_of, visible_auctions
+from auctions.rules import Topic
+from auctions.wording import TOPICS
+from dmsite import mail, sweep
+from members import queries as register
+from members.models import Kind, Role, User
+
+_PRESSING = [State.CLOSED, State.OPEN, State.ANNOUNCED, State.DRAFT]
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    tag: str
+    tone: str
+    subject: str
+    text: str
+    link: str = ""
+    label: str = ""
+    due: datetime | None = None
+    due_label: str = ""
+
+
+def attention_for(user: User, now: datetime) -> list[Item]:
+    if user.is_manager:
+        return [*_operations(), *_requests(user, now), *_auctions(user, now), *_defaults(), *_register(user)]
+    if user.role == Role.COMMITTEE:
+        return [*_questions(user), *(item for item in _auctions(user, now) if item.tone == State.CLOSED)]
+    return [] if user.is_house else [*_asked_of_firm(user, now), *_auctions(user, now)]
+
+
+def _named(auction: Auction) -> str:
+    return f"Drill: {auction}" if auction.default.is_drill else str(auction)
+
+
+def _operations() -> Iterator[Item]:
+    if sweep.is_late():
+        text = "Late bids are still refused, but nothing is cleared or sent until the operator restarts it."
+        yield Item("Stopped", "bad", "Background work has not run lately", text)
+    if failing := mail.failing():
+        text = "The notices are in the firms' inboxes, and the mail is being retried."
+        yield Item("Mail", "bad", f"Mails that have failed: {failing}", text, reverse("outbox"), "See why")
+
+
+def _requests(user: User, now: datetime) -> Iterator[Item]:
+    for waiting in waiting_requests(visible_auctions(user), now):
+        yield Item("Request", "warning", _named(waiting.auction), waiting.text, waiting.link, "Answer")
+
+
+def _auctions(user: User, now: datetime) -> Iterator[Item]:
+    if user.is_house:
+        sights = [Sight(user, auction, None, now) for auction in visible_auctions(user).filter(ended_at=None)]
+    else:
+        places = parties_of(user).filter(auction__ended_at=None).select_related("auction__default")
+        sights = [Sight(user, party.auction, party, now) for party in places]
+    for sight in sorted(sights, key=lambda sight: _PRESSING.index(sight.state)):
+        step, due, auction = next_step(sight), deadline(sight), sight.auction
+        link = reverse(step.page or "auction", args=[auction.pk])
+        timing = (due.at, due.label) if due else (None, "")
+        yield Item(sight.state.label, sight.state, _named(auction), step.text, link, step.label or "Open", *timing)
+
+
+def _defaults() -> Iterator[Item]:
+    """Those between auctions."""
+    own = {"default": OuterRef("pk")}
+    idle = Default.objects.filter(~Exists(Auction.objects.filter(ended_at=None, **own)), concluded_at=None, is_drill=False)
+    for default in idle.annotate(
+        has_positions=Exists(Position.objects.filter(**own)),
+        has_unsold=Exists(Position.objects.filter(lot=None, sale=None, **own)),
+        has_uncharged=Exists(Cost.objects.filter(charged_in=None, **own)),
+        has_result=Exists(Auction.objects.filter(state=State.RELEASED, **own)),
+        awaits_release=Exists(Auction.objects.filter(proposed_at__isnull=False, **own)),
+    ):
+        if default.awaits_release:
+            text = "A restatement awaits a second manager."
+        elif not default.has_positions:
+            text = "Enter its positions."
+        elif default.has_unsold:
+            text = "Positions are unsold. Put them into an auction."
+        elif default.has_uncharged and default.has_result:
+            text = "A later cost or gain is in no result. Restate the last one."
+        else:
+            text = "Everything is sold. Conclude it once all costs are in."
+        yield Item("Default", "info", str(default), text, default.get_absolute_url(), "Open")
+
+
+def _register(user: User) -> Iterator[Item]:
+    if waiting := register.awaiting_approval(user).count():
+        text = "A role or a reset sign-in needs a second manager."
+        yield Item("Access", "warning", f"Changes that await your approval: {waiting}", text, reverse("people"), "Review")
+    if register.managers().count() < 2:
+        text = "One manager proposes a result and another releases it."
+        yield Item("Set-up", "info", "Invite a second manager", text, reverse("invite"), "Invite")
+    if not register.firms_in_good_standing().filter(kind=Kind.MEMBER).exists():
+        text = "Add them one by one, or import a spreadsheet."
+        yield Item("Set-up", "info", "The register has no members", text, reverse("members"), "Open the register")
+
+
+def _questions(user: User) -> Iterator[Item]:
+    asked = Consultation.objects.filter(auction__ended_at=None, acted_at=None).exclude(question="")
+    for each in asked.exclude(advice__by=user).select_related("auction__default"):
+        link = reverse("advise", args=[each.auction_id, each.pk])
+        text = f"The house asks for your advice on {TOPICS[Topic(each.topic)]}."
+        yield Item("Question", "warning", _named(each.auction), text, link, "Advise")
+
+
+def _asked_of_firm(user: User, now: datetime) -> Iterator[Item]:
+    places = parties_of(user).filter(auction__ended_at=None, auction__closes_at__gt=now)
+    for customer in Party.objects.filter(member__in=places, confirmed_at=None).select_related("auction__default"):
+        text = f"Confirm that you will clear for {customer}."
+        yield Item("Request", "warning", _named(customer.auction), text, customer.auction.get_absolute_url(), "Open")
+    offers = Transfer.objects.filter(taker__in=places.filter(auction__opens_at__gt=now), standing=Standing.PENDING)
+    for offer in offers.select_related("giver__auction__default"):
+        auction, text = offer.giver.auction, f"{offer.giver} asks you to take over its requirements."
+        yield Item("Request", "warning", _named(auction), text, auction.get_absolute_url(), "Open")
