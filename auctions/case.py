@@ -45,6 +45,7 @@ def build_case(
     admitted = auction.parties.filter(is_admitted=True).order_by("pk")
     parties = list(admitted.select_related("submission") if with_bids else admitted)
     codes = {party.pk: party.code for party in parties}
+    groups = {lot.group for lot in lots}
     terms: dict[int, list[LotTerm]] = {lot.pk: [] for lot in lots}
     for term in LotTerm.objects.filter(lot__auction=auction, party__is_admitted=True).order_by("party_id"):
         terms[term.lot_id].append(term)
@@ -59,7 +60,7 @@ def build_case(
             for name in RESOURCES
         },
         "other_losses": money.plain(other_losses),
-        "members": [_member(default, party, codes, spent) for party in parties if party.is_member],
+        "members": [_member(default, party, codes, groups, spent) for party in parties if party.is_member],
         "direct_customers": [_customer(party, codes, spent) for party in parties if not party.is_member],
         "lots": [_lot(lot, terms[lot.pk], codes) for lot in lots],
         "bids": Book(auction, lots, parties).whole() if with_bids else [],
@@ -125,7 +126,7 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> Case:
     )
 
 
-def _member(default: Default, party: Party, codes: Mapping[int, str], spent: Spent) -> Case:
+def _member(default: Default, party: Party, codes: Mapping[int, str], groups: set[str], spent: Spent) -> Case:
     fund_used = money.total([party.fund_used, spent.funds.get(party.code, _ZERO)])
     assessment_used = money.total([party.assessment_used, spent.assessments.get(party.code, _ZERO)])
     return _given(
@@ -137,9 +138,18 @@ def _member(default: Default, party: Party, codes: Mapping[int, str], spent: Spe
         fund_used=min(fund_used, party.required_fund(default)),
         assessment=party.assessment,
         assessment_used=min(assessment_used, party.assessment),
-        margin=party.margins,
+        margin=_margins(party, groups),
         transfers_to=party.transfers_to_id and codes[party.transfers_to_id],
     )
+
+
+def _margins(party: Party, groups: set[str]) -> dict[str, str]:
+    """A case matches groups exactly, but the register's "energy" is a lot's "Energy"."""
+    folded = {group.casefold(): amount for group, amount in party.margins.items()} if party.firm_id else {}
+    return {
+        **{group: folded[group.casefold()] for group in groups if group.casefold() in folded},
+        **party.margins,
+    }
 
 
 def _customer(party: Party, codes: Mapping[int, str], spent: Spent) -> Case:

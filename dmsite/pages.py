@@ -63,7 +63,12 @@ def action_page(
 
 
 def button_action(
-    request: HttpRequest, act: Callable[[], Done], *, done: str, back: str, then: Callable[[Done], str] | None = None
+    request: HttpRequest,
+    act: Callable[[], Done],
+    *,
+    done: str,
+    back: str,
+    then: Callable[[Done], str] | None = None,
 ) -> HttpResponse:
     """An action with no fields, behind a button on another page, which then shows how it went."""
     if request.method != "POST":

@@ -6,7 +6,9 @@ from dmsite.forms import Form, TextField
 
 
 class QuestionForm(Form):
-    topic = forms.ChoiceField(label="On", choices=[(topic, name.capitalize()) for topic, name in TOPICS.items()])
+    topic = forms.ChoiceField(
+        label="On", choices=[(topic, name.capitalize()) for topic, name in TOPICS.items()]
+    )
     question = TextField(
         label="Question",
         rows=5,
@@ -17,7 +19,11 @@ class QuestionForm(Form):
 class AdviceForm(Form):
     stance = forms.ChoiceField(
         label="Your view",
-        choices=[(Advice.Stance.AGREE, "I agree"), (Advice.Stance.DISAGREE, "I disagree"), (Advice.Stance.NO_VIEW, "I have no view")],
+        choices=[
+            (Advice.Stance.AGREE, "I agree"),
+            (Advice.Stance.DISAGREE, "I disagree"),
+            (Advice.Stance.NO_VIEW, "I have no view"),
+        ],
         widget=forms.RadioSelect,
     )
     text = TextField(label="Your advice", required=False)

@@ -15,7 +15,9 @@ class ResourcesForm(Form):
     defaulter_fund = AmountField(
         label="The defaulter's guaranty fund contribution", required=False, help_text="Used second."
     )
-    house_initial = AmountField(label="The house's initial contribution", required=False, help_text="Used third.")
+    house_initial = AmountField(
+        label="The house's initial contribution", required=False, help_text="Used third."
+    )
     house_insurance = AmountField(
         label="The house's insurance", required=False, help_text="Used fourth, before any member's fund."
     )
@@ -32,7 +34,9 @@ class ChangeResourcesForm(ResourcesForm):
 
 class DeclareForm(ResourcesForm):
     defaulter = forms.ModelChoiceField(
-        Firm.objects.none(), label="The member in default", help_text="The amounts below are in its fund's currency."
+        Firm.objects.none(),
+        label="The member in default",
+        help_text="The amounts below are in its fund's currency.",
     )
     rulebook = forms.ChoiceField(
         choices=[("", "---------"), *((row.id, row.name) for row in RULEBOOKS.values())],

@@ -5,7 +5,16 @@ from django import forms
 
 from auctions.models import Auction, Lot
 from auctions.rules import Order, Weight
-from dmsite.forms import AmountField, CurrencyField, Form, LocalTimeField, RateField, SizeField, TextField, WholeField
+from dmsite.forms import (
+    AmountField,
+    CurrencyField,
+    Form,
+    LocalTimeField,
+    RateField,
+    SizeField,
+    TextField,
+    WholeField,
+)
 
 
 def _ask_why(form: Form, auction: Auction) -> None:
@@ -45,7 +54,9 @@ class LotForm(Form):
 
     code = forms.CharField(label="Id", max_length=40, help_text="Bidders name the lot by it.")
     name = forms.CharField(label="Description", max_length=200, required=False)
-    currency = CurrencyField(label="Currency of bids", help_text="One currency, whatever its contracts are in.")
+    currency = CurrencyField(
+        label="Currency of bids", help_text="One currency, whatever its contracts are in."
+    )
     fx = RateField(label="Exchange rate", required=False, positive=True)
     margin = AmountField(label="Margin", required=False, positive=True)
     group = forms.CharField(label="Liquidity group", max_length=200, required=False)
@@ -71,10 +82,16 @@ class LotForm(Form):
         help_text="Your latest value of the whole lot, as a price: negative if a buyer must be paid. Bidders never see it.",
     )
     reserve_price = AmountField(
-        label="Reserve price", required=False, signed=True, help_text="Secret. Bids below it, for 100%, are left out."
+        label="Reserve price",
+        required=False,
+        signed=True,
+        help_text="Secret. Bids below it, for 100%, are left out.",
     )
     maximum_price = AmountField(
-        label="Maximum price", required=False, signed=True, help_text="Secret. Bids above it, for 100%, are left out."
+        label="Maximum price",
+        required=False,
+        signed=True,
+        help_text="Secret. Bids above it, for 100%, are left out.",
     )
     discloses_margin = forms.BooleanField(label="Disclose the margin to bidders", required=False)
     juniorization = forms.BooleanField(

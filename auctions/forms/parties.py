@@ -18,14 +18,18 @@ class TermsForm(Form):
     )
     may_bid_small = forms.BooleanField(label="It may bid below the minimum size", required=False)
     requirement = SizeField(
-        label="Requirement set by hand (%)", required=False, help_text="If empty, the rulebook's share applies."
+        label="Requirement set by hand (%)",
+        required=False,
+        help_text="If empty, the rulebook's share applies.",
     )
     reason = TextField(label="Reason", rows=2, help_text=_TOLD)
 
     def __init__(self, *args: Any, party: Party, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["lots"] = forms.ModelMultipleChoiceField(
-            party.auction.lots.filter(withdrawn_at=None), label="On these lots", widget=forms.CheckboxSelectMultiple
+            party.auction.lots.filter(withdrawn_at=None),
+            label="On these lots",
+            widget=forms.CheckboxSelectMultiple,
         )
         self.order_fields(["lots"])
         if not (party.is_member or party.auction.rulebook.customer_requirement):
@@ -60,7 +64,9 @@ class AnswerForm(Form):
 
     def __init__(self, *args: Any, answers: dict[str, str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["answer"] = forms.ChoiceField(label="Your answer", choices=answers.items(), widget=forms.RadioSelect)
+        self.fields["answer"] = forms.ChoiceField(
+            label="Your answer", choices=answers.items(), widget=forms.RadioSelect
+        )
         self.order_fields(["answer"])
 
 

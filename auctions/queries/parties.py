@@ -33,7 +33,12 @@ class RequirementSheet:
 
     def cells(self, party: Party) -> list[Cell]:
         return [
-            Cell(lot, self.sizes[lot.code].get(party.code), self.terms.get((party.pk, lot.pk)), lot.code in party.short_on)
+            Cell(
+                lot,
+                self.sizes[lot.code].get(party.code),
+                self.terms.get((party.pk, lot.pk)),
+                lot.code in party.short_on,
+            )
             for lot in self.lots
         ]
 
@@ -97,7 +102,9 @@ class Waiting:
 
 def waiting_requests(auctions: QuerySet[Auction], now: datetime) -> list[Waiting]:
     live = auctions.filter(ended_at=None)
-    excusals = ExcusalRequest.objects.filter(party__auction__in=live.filter(closes_at__gt=now), standing=Standing.PENDING)
+    excusals = ExcusalRequest.objects.filter(
+        party__auction__in=live.filter(closes_at__gt=now), standing=Standing.PENDING
+    )
     entries = ManualEntry.objects.filter(party__auction__in=live, standing=Standing.PENDING)
     mistakes = Mistake.objects.filter(submission__party__auction__in=live, standing=Standing.PENDING)
     waiting = [
@@ -109,7 +116,9 @@ def waiting_requests(auctions: QuerySet[Auction], now: datetime) -> list[Waiting
         for row in entries.select_related("party__auction__default")
     ]
     waiting += [
-        _waiting(row, row.submission.party, f"{row.submission.party} reports a mistake in a bid.", "answer_mistake")
+        _waiting(
+            row, row.submission.party, f"{row.submission.party} reports a mistake in a bid.", "answer_mistake"
+        )
         for row in mistakes.select_related("submission__party__auction__default")
     ]
     return sorted(waiting, key=lambda each: each.since)

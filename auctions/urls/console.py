@@ -1,6 +1,17 @@
 from django.urls import include, path
 
-from auctions.views import committee, defaults, header, inbox, lifecycle, lots, overview, parties, rulings, undertakings
+from auctions.views import (
+    committee,
+    defaults,
+    header,
+    inbox,
+    lifecycle,
+    lots,
+    overview,
+    parties,
+    rulings,
+    undertakings,
+)
 
 _default = [
     path("undertaking/", undertakings.undertaking, name="undertaking"),

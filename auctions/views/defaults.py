@@ -6,7 +6,6 @@ from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
 
 from auctions.actions import defaults, lots
 from auctions.forms.defaults import ChangeResourcesForm, CostForm, DeclareForm

@@ -27,8 +27,12 @@ READERS = (Role.MANAGER, Role.COMMITTEE, Role.TRADER, Role.VIEWER)
 
 @for_roles(*READERS)
 def inbox(request: Request) -> HttpResponse:
-    rows = listing(request, notices_for(request.user), search=["subject"], sorts=["sent_at", "subject", "read_at"])
-    return render(request, "auctions/console/inbox.html", {"rows": rows, "news": access_news(request.user)[:10]})
+    rows = listing(
+        request, notices_for(request.user), search=["subject"], sorts=["sent_at", "subject", "read_at"]
+    )
+    return render(
+        request, "auctions/console/inbox.html", {"rows": rows, "news": access_news(request.user)[:10]}
+    )
 
 
 @for_roles(*READERS)
@@ -47,11 +51,21 @@ def notice(request: Request, notice_id: int) -> HttpResponse:
 def sent_notices(request: Request, sight: Sight, extension: str = "") -> HttpResponse:
     sent = sight.auction.notices.filter(party__isnull=False).select_related("party", "read_by")
     if extension:
-        rows = [[str(n.party), n.subject, n.sent_at, n.read_at, n.read_by and n.read_by.name, n.body] for n in sent]
+        rows = [
+            [str(n.party), n.subject, n.sent_at, n.read_at, n.read_by and n.read_by.name, n.body]
+            for n in sent
+        ]
         headings = ["to", "subject", "sent", "first read", "read by", "text"]
         return table_download(Table(f"Notices, {sight.auction}", headings, rows), extension)
-    page = listing(request, sent, search=["subject", "party__name"], sorts=["sent_at", "party__name", "subject", "read_at"])
-    return auction_page(request, sight, "auctions/console/sent_notices.html", rows=page, failing=mail.failing())
+    page = listing(
+        request,
+        sent,
+        search=["subject", "party__name"],
+        sorts=["sent_at", "party__name", "subject", "read_at"],
+    )
+    return auction_page(
+        request, sight, "auctions/console/sent_notices.html", rows=page, failing=mail.failing()
+    )
 
 
 @in_auction(Role.MANAGER)

@@ -29,7 +29,11 @@ USUAL_WINDOW = timedelta(hours=1)
 def times(request: Request, sight: Sight) -> HttpResponse:
     auction, notice = sight.auction, sight.auction.rulebook.least_notice
     opens_at = auction.opens_at or sight.now + notice + TIME_TO_ANNOUNCE
-    initial = {"opens_at": opens_at, "closes_at": auction.closes_at or opens_at + USUAL_WINDOW, "circular": auction.circular}
+    initial = {
+        "opens_at": opens_at,
+        "closes_at": auction.closes_at or opens_at + USUAL_WINDOW,
+        "circular": auction.circular,
+    }
     form = TimesForm(posted(request), auction=auction, initial=initial)
     if auction.announced_at:
         with_committee(form, auction, [Topic.POSTPONEMENT], required=False)

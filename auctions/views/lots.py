@@ -57,14 +57,24 @@ def lot_page(request: Request, sight: Sight, lot_id: int, extension: str = "") -
     rows = listing(request, lot.positions.all(), search=["contract", "description"], sorts=BIDDERS_COLUMNS)
     limits = lot.limits() if request.user.reads_register else {}
     requirement = sight.party and sight.party.requirement(lot)
-    return auction_page(request, sight, "auctions/console/lot.html", lot=lot, rows=rows, limits=limits, requirement=requirement)
+    return auction_page(
+        request,
+        sight,
+        "auctions/console/lot.html",
+        lot=lot,
+        rows=rows,
+        limits=limits,
+        requirement=requirement,
+    )
 
 
 @in_auction(*Role)
 def specification(request: Request, sight: Sight, version: int) -> HttpResponse:
     published = get_object_or_404(sight.auction.specifications, version=version)
     _note(sight, f"The specifications, version {version}")
-    return auction_page(request, sight, "auctions/console/specification.html", published=published, labels=LOT_FIELDS)
+    return auction_page(
+        request, sight, "auctions/console/specification.html", published=published, labels=LOT_FIELDS
+    )
 
 
 @in_auction(Role.MANAGER)
@@ -99,7 +109,9 @@ def change_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         partial(lots.change_lot, lot, by=request.user),
         gate=gates.correct,
         title=f"Specifications of lot {lot.code}",
-        intro="Every participant is told what changes, and the earlier version is kept." if auction.announced_at else "",
+        intro="Every participant is told what changes, and the earlier version is kept."
+        if auction.announced_at
+        else "",
         submit="Save the specifications",
         done="The specifications are saved.",
         back=_page_of(lot),

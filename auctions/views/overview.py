@@ -8,7 +8,6 @@ from auctions.models import Auction, State
 from auctions.queries import checklist, parties
 from auctions.queries.committee import announcement_topics, unconsulted
 from auctions.queries.sight import Sight
-from auctions.views import portal
 from auctions.views.doors import auction_page, in_auction
 from auctions.views.parties import decisions_shown
 from auctions.wording import TOPICS
@@ -21,6 +20,8 @@ from members.models import Role
 def overview(request: Request, sight: Sight) -> HttpResponse:
     auction = sight.auction
     if sight.party:
+        from auctions.views import portal
+
         return portal.overview(request, sight)
     if sight.state == State.DRAFT and request.user.is_manager:
         return _draft(request, sight)
@@ -63,5 +64,7 @@ def _monitor(request: Request, sight: Sight) -> dict[str, object]:
         "turnout": parties.turnout(auction),
         "lots": list(auction.lots.filter(withdrawn_at=None)),
         "waiting": parties.waiting_requests(Auction.objects.filter(pk=auction.pk), sight.now),
-        "rows": listing(request, parties.monitored(auction), search=["name", "code"], sorts=["name", "submitted_at"]),
+        "rows": listing(
+            request, parties.monitored(auction), search=["name", "code"], sorts=["name", "submitted_at"]
+        ),
     }

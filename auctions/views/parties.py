@@ -1,9 +1,8 @@
 """The house's view of the parties: their requirements, their own terms, and direct customers' admission."""
 
 from functools import partial
-
 from typing import Any
-from auctions.actions.decisions import GATES
+
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -11,6 +10,7 @@ from django.urls import reverse
 
 from auctions import gates
 from auctions.actions import customers, terms
+from auctions.actions.decisions import GATES
 from auctions.actions.snapshot import follow_register
 from auctions.case import build_case
 from auctions.forms.parties import DepositForm, InviteCustomerForm, TermsForm
@@ -70,7 +70,10 @@ def party_page(request: Request, sight: Sight, party_id: int) -> HttpResponse:
         sight,
         "auctions/console/party.html",
         firm=firm,
-        lines=[(cell, terms.describe(cell.term) if cell.term else "") for cell in requirement_sheet(auction).cells(firm)],
+        lines=[
+            (cell, terms.describe(cell.term) if cell.term else "")
+            for cell in requirement_sheet(auction).cells(firm)
+        ],
         excusals=firm.excusal_requests.select_related("lot"),
         grounds=GROUNDS,
         submissions=firm.submissions.defer("sealed").select_related("by").reverse()[:100],

@@ -78,7 +78,9 @@ def answer_mistake(request: Request, sight: Sight, mistake_id: str) -> HttpRespo
         template="auctions/console/answer_mistake.html",
         explanation=content["explanation"],
         lot=auction.lots.get(code=original["lot"]),
-        versions=[(label, bid["size"], cash_of(bid), price_of(bid)) for label, bid in versions.items() if bid],
+        versions=[
+            (label, bid["size"], cash_of(bid), price_of(bid)) for label, bid in versions.items() if bid
+        ],
         title=f"{firm} reports a mistake in bid {bid_id(firm, mistake.bid_number)}",
         intro="Allow it only if you are satisfied that the mistake is genuine. The original stays on record.",
         submit="Send the answer",

@@ -75,4 +75,6 @@ def countdown(until: datetime, now: datetime) -> str:
 def downloads(what: str, name: str, *args: object) -> str:
     """The CSV and XLSX buttons of a route whose last argument is the extension. `what` names the table."""
     link = '<a class="button" href="{}">{}<span class="unseen"> of {}</span></a>'
-    return format_html_join(" ", link, ((reverse(name, args=[*args, kind]), kind.upper(), what) for kind in ("csv", "xlsx")))
+    return format_html_join(
+        " ", link, ((reverse(name, args=[*args, kind]), kind.upper(), what) for kind in ("csv", "xlsx"))
+    )

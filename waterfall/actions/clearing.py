@@ -1,7 +1,5 @@
 """The first clearing of a closed auction, with nobody at a keyboard."""
 
-from datetime import timedelta
-
 from django.db import transaction
 
 from auctions.actions import notices
@@ -9,12 +7,10 @@ from auctions.actions.locks import lock_default, lock_with_clock
 from auctions.actions.openings import note_book_opened as note_book_opened
 from auctions.models import Auction, State
 from dmsite import audit, canonical, clock
-from dmsite.models import AuditEntry
-from members.models import Role, User
+from members.models import Role
 from waterfall.models import Clearing
 from waterfall.queries.cases import current_case
 from waterfall.rules import replay
-
 
 
 @transaction.atomic

@@ -68,13 +68,17 @@ def _auctions(user: User, now: datetime) -> Iterator[Item]:
         step, due, auction = next_step(sight), deadline(sight), sight.auction
         link = reverse(step.page or "auction", args=[auction.pk])
         timing = (due.at, due.label) if due else (None, "")
-        yield Item(sight.state.label, sight.state, _named(auction), step.text, link, step.label or "Open", *timing)
+        yield Item(
+            sight.state.label, sight.state, _named(auction), step.text, link, step.label or "Open", *timing
+        )
 
 
 def _defaults() -> Iterator[Item]:
     """Those between auctions."""
     own = {"default": OuterRef("pk")}
-    idle = Default.objects.filter(~Exists(Auction.objects.filter(ended_at=None, **own)), concluded_at=None, is_drill=False)
+    idle = Default.objects.filter(
+        ~Exists(Auction.objects.filter(ended_at=None, **own)), concluded_at=None, is_drill=False
+    )
     for default in idle.annotate(
         has_positions=Exists(Position.objects.filter(**own)),
         has_unsold=Exists(Position.objects.filter(lot=None, sale=None, **own)),
@@ -98,13 +102,22 @@ def _defaults() -> Iterator[Item]:
 def _register(user: User) -> Iterator[Item]:
     if waiting := register.awaiting_approval(user).count():
         text = "A role or a reset sign-in needs a second manager."
-        yield Item("Access", "warning", f"Changes that await your approval: {waiting}", text, reverse("people"), "Review")
+        yield Item(
+            "Access",
+            "warning",
+            f"Changes that await your approval: {waiting}",
+            text,
+            reverse("people"),
+            "Review",
+        )
     if register.managers().count() < 2:
         text = "One manager proposes a result and another releases it."
         yield Item("Set-up", "info", "Invite a second manager", text, reverse("invite"), "Invite")
     if not register.firms_in_good_standing().filter(kind=Kind.MEMBER).exists():
         text = "Add them one by one, or import a spreadsheet."
-        yield Item("Set-up", "info", "The register has no members", text, reverse("members"), "Open the register")
+        yield Item(
+            "Set-up", "info", "The register has no members", text, reverse("members"), "Open the register"
+        )
 
 
 def _questions(user: User) -> Iterator[Item]:
@@ -117,10 +130,16 @@ def _questions(user: User) -> Iterator[Item]:
 
 def _asked_of_firm(user: User, now: datetime) -> Iterator[Item]:
     places = parties_of(user).filter(auction__ended_at=None, auction__closes_at__gt=now)
-    for customer in Party.objects.filter(member__in=places, confirmed_at=None).select_related("auction__default"):
+    for customer in Party.objects.filter(member__in=places, confirmed_at=None).select_related(
+        "auction__default"
+    ):
         text = f"Confirm that you will clear for {customer}."
-        yield Item("Request", "warning", _named(customer.auction), text, customer.auction.get_absolute_url(), "Open")
-    offers = Transfer.objects.filter(taker__in=places.filter(auction__opens_at__gt=now), standing=Standing.PENDING)
+        yield Item(
+            "Request", "warning", _named(customer.auction), text, customer.auction.get_absolute_url(), "Open"
+        )
+    offers = Transfer.objects.filter(
+        taker__in=places.filter(auction__opens_at__gt=now), standing=Standing.PENDING
+    )
     for offer in offers.select_related("giver__auction__default"):
         auction, text = offer.giver.auction, f"{offer.giver} asks you to take over its requirements."
         yield Item("Request", "warning", _named(auction), text, auction.get_absolute_url(), "Open")

@@ -3,12 +3,12 @@
 from functools import partial
 
 from django.http import HttpResponse
+from django.shortcuts import render
 
 from auctions.models import Default
 from auctions.queries.positions import left_to_sell, unassigned
 from auctions.queries.sight import Sight, visible_auctions
 from auctions.views.doors import default_action, in_auction, in_default
-from django.shortcuts import render
 from dmsite import clock
 from dmsite.downloads import table_download
 from dmsite.forms import Form
@@ -35,7 +35,11 @@ def default_page(request: Request, default: Default) -> HttpResponse:
         "named": named,
         "tally": totals,
         "auctions": [(auction, auction.state_at(now), results.get(auction.pk)) for auction in auctions],
-        "repeatable": [(each.row.auction, lots) for each in totals.statements if manages and (lots := lots_to_repeat(each))],
+        "repeatable": [
+            (each.row.auction, lots)
+            for each in totals.statements
+            if manages and (lots := lots_to_repeat(each))
+        ],
         "to_restate": totals.statements[-1].row.auction if totals.statements and has_uncharged else None,
         "costs": costs,
         "has_positions": default.positions.exists(),
@@ -49,9 +53,22 @@ def default_page(request: Request, default: Default) -> HttpResponse:
 
 @in_default(Role.MANAGER, Role.AUDITOR)
 def balances(request: Request, default: Default, extension: str) -> HttpResponse:
-    headings = ["member", "currency", "fund", "fund used", "fund left", "assessment", "assessment used", "assessment left"]
+    headings = [
+        "member",
+        "currency",
+        "fund",
+        "fund used",
+        "fund left",
+        "assessment",
+        "assessment used",
+        "assessment left",
+    ]
     rows = [
-        [member.name, default.currency, *(n for each in (member.fund, member.assessment) for n in (each.had, each.used, each.left))]
+        [
+            member.name,
+            default.currency,
+            *(n for each in (member.fund, member.assessment) for n in (each.had, each.used, each.left)),
+        ]
         for member in tally(default).members
     ]
     return table_download(Table(f"Balances, {default}", headings, rows), extension)
@@ -61,7 +78,14 @@ def balances(request: Request, default: Default, extension: str) -> HttpResponse
 def costs(request: Request, default: Default, extension: str) -> HttpResponse:
     headings = ["recorded", "description", "direct sale", "amount", "currency", "charged in auction"]
     rows = [
-        [cost.at, cost.description, cost.is_sale, cost.amount, default.currency, cost.charged_in and cost.charged_in.number]
+        [
+            cost.at,
+            cost.description,
+            cost.is_sale,
+            cost.amount,
+            default.currency,
+            cost.charged_in and cost.charged_in.number,
+        ]
         for cost in default.costs.select_related("charged_in")
     ]
     return table_download(Table(f"Other losses, {default}", headings, rows), extension)
