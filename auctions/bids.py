@@ -1,5 +1,6 @@
 """The shape of a bid, for the form, files and the API alike. The rules judge what it says."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any, Literal, NotRequired
@@ -15,6 +16,7 @@ BidData = dict[str, Any]
 """A case's bid, with its numbers as decimal strings."""
 
 LONGEST_TEXT = 200
+DETAILS = {"customer": "Customer", "margin_account": "Margin account", "desk": "Desk", "contact": "Contact"}
 
 
 def _within(places: int) -> AfterValidator:
@@ -79,6 +81,12 @@ def shape_bids(sent: object, *, usual_account: str) -> tuple[dict[int, BidData],
         else:
             bids[place] = {"account": usual_account} | _spelled(bid)
     return bids, faults
+
+
+def place_of(fault: Fault) -> tuple[int, str] | None:
+    """The place in the list, and the field, of a fault at `bids[N].field`."""
+    found = re.fullmatch(r"bids\[(\d+)\]\.?(.*)", fault.field)
+    return (int(found[1]), found[2]) if found else None
 
 
 def _spelled(bid: Bid) -> BidData:

@@ -1,6 +1,7 @@
 """Submitting bids [ICC 2.8, 3.10, 3.11; others 2.8, 3.7, 3.8]."""
 
 import secrets
+from collections.abc import Iterable
 from datetime import datetime
 
 from django.db import transaction
@@ -11,7 +12,7 @@ from auctions.actions.locks import lock_with_clock, reload_party, require_trader
 from auctions.actions.requirements import flag_shortfalls
 from auctions.bids import BidData, shape_bids
 from auctions.book import Book, bids_in
-from auctions.models import Auction, Party, Submission
+from auctions.models import Auction, Lot, Party, Submission
 from auctions.queries.submissions import accounts_of, checked_bids
 from dmsite import audit, canonical, clock, keys, limits
 from dmsite.faults import Conflict, Refused, require
@@ -61,21 +62,33 @@ def _submit(
     reload_party(party, auction)
     if idempotency_key and (earlier := _same_submission(party, sent, idempotency_key)):
         return earlier
-    if closed := gates.bid(auction, now):
-        raise Conflict(f"{closed} This submission arrived at {clock.written(now, seconds=True)}.")
-    if not party.is_admitted:
-        raise Conflict("Your firm has not been admitted to this auction yet.")
-    if replaces is not None and replaces != str(party.submission_id or NO_SUBMISSION):
-        raise Overtaken(
-            "Your firm's bids have changed since you last saw them. Look at those in force first."
-        )
+    require_open(party, now)
     book = book_around(party)
-    if version is not None and any(lot.changed_in_version > version for lot in book.lots.values()):
-        raise Overtaken("A lot's contracts have changed since you last saw them. Check your bids again.")
+    require_current(party, book.lots.values(), replaces=replaces, version=version)
     bids = checked_bids(party, sent, book)
     return store(
         party, bids, book, by=by, received_at=now, version=auction.version, idempotency_key=idempotency_key
     )
+
+
+def require_open(party: Party, now: datetime) -> None:
+    if closed := gates.bid(party.auction, now):
+        raise Conflict(f"{closed} This submission arrived at {clock.written(now, seconds=True)}.")
+    if not party.is_admitted:
+        raise Conflict("Your firm has not been admitted to this auction yet.")
+
+
+def require_current(party: Party, lots: Iterable[Lot], *, replaces: str | None, version: int | None) -> None:
+    if replaces is not None and replaces != receipt_in_force(party):
+        raise Overtaken(
+            "Your firm's bids have changed since you last saw them. Look at those in force first."
+        )
+    if version is not None and any(lot.changed_in_version > version for lot in lots):
+        raise Overtaken("A lot's contracts have changed since you last saw them. Check your bids again.")
+
+
+def receipt_in_force(party: Party) -> str:
+    return str(party.submission_id or NO_SUBMISSION)
 
 
 def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission | None:

@@ -22,17 +22,8 @@ def enter_for_firm(
     auction = party.auction
     now = begin(auction, gates.enter_for_firm, by=by)
     reload_party(party, auction)
-    opens_at, closes_at = auction.window
-    require(party.is_admitted, f"{party} has not been admitted to this auction.")
-    require(
-        opens_at <= received_at < closes_at,
-        "The bids must have arrived while bidding was open.",
-        "received_at",
-    )
-    require(received_at <= now, "That time has not come yet.", "received_at")
-    _require_latest(party, received_at)
-    if party.manual_entries.filter(standing=Standing.PENDING).exists():
-        raise Conflict(f"An entry for {party} is already awaiting approval.")
+    require_enterable(party, received_at, now)
+    require(channel.strip(), "Say how the bids reached the house.", "channel")
     entry = ManualEntry(party=party, received_at=received_at, channel=channel, asked_by=by, asked_at=now)
     entry.put(auction, {"bids": checked_bids(party, bids)})
     entry.save(force_insert=True)
@@ -53,6 +44,20 @@ def enter_for_firm(
     return entry
 
 
+def require_enterable(party: Party, received_at: datetime, now: datetime) -> None:
+    opens_at, closes_at = party.auction.window
+    require(party.is_admitted, f"{party} has not been admitted to this auction.")
+    require(
+        opens_at <= received_at < closes_at,
+        "The bids must have arrived while bidding was open.",
+        "received_at",
+    )
+    require(received_at <= now, "That time has not come yet.", "received_at")
+    _require_latest(party, received_at)
+    if party.manual_entries.filter(standing=Standing.PENDING).exists():
+        raise Conflict(f"An entry for {party} is already awaiting approval.")
+
+
 @transaction.atomic
 def note_entry_seen(entry: ManualEntry, *, by: User) -> None:
     """The report names everyone who saw the bids."""
@@ -67,6 +72,7 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     now = begin(auction, gates.enter_for_firm, by=by)
     reload_party(party, auction)
     require(not granted or by != entry.asked_by, "Another manager must approve the bids that you entered.")
+    require(granted or reason.strip(), "Say why. The firm is told.", "reason")
     answer(entry, granted=granted, by=by, now=now, reason=reason)
     audit.record(f"entry.{entry.standing}", auction, by=by, party=party.code, entry=entry.id, reason=reason)
     arrived = f"The bids that reached the house at {clock.written(entry.received_at)} ({entry.channel})"

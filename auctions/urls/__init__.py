@@ -2,4 +2,5 @@ from django.urls import include, path
 
 urlpatterns = [
     path("", include("auctions.urls.console")),
+    path("auctions/<int:auction_id>/", include("auctions.urls.portal")),
 ]

@@ -1,0 +1,103 @@
+"""The way from the bid form through the review to the end, which a trader and a manager both take."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+from django.http import HttpResponse
+
+from auctions import letters, wording
+from auctions.bids import BidData
+from auctions.forms.bid_sheet import BidSheet
+from auctions.models import Party
+from auctions.queries.own_bids import by_lot, own_lots
+from auctions.queries.sight import Sight
+from auctions.queries.submissions import accounts_of
+from auctions.views.doors import auction_page
+from dmsite import limits
+from dmsite.faults import Conflict, Refused
+from dmsite.pages import status_of
+from members.access import Request
+
+
+class BidSteps(ABC):
+    """Every step posts to one address, and the button that was pressed says which."""
+
+    templates: str
+    """What the names of its form and its review begin with."""
+
+    def __init__(self, request: Request, sight: Sight, party: Party) -> None:
+        self.request, self.sight, self.party = request, sight, party
+        self.lots = own_lots(party)
+
+    @abstractmethod
+    def check(self, sheet: BidSheet) -> list[BidData]:
+        """Refuse whatever the last step would."""
+
+    @abstractmethod
+    def finish(self, bids: list[BidData]) -> HttpResponse: ...
+
+    @abstractmethod
+    def context(self) -> dict[str, Any]: ...
+
+    def review_context(self, bids: list[BidData]) -> dict[str, Any]:
+        return {}
+
+    def sheet_of(self, bids: Iterable[BidData]) -> BidSheet:
+        return BidSheet.of(self.party, self.lots, bids)
+
+    def answer(self) -> HttpResponse:
+        data = self.request.POST
+        sheet = BidSheet.posted(self.party, self.lots, data)
+        if "add" in data:
+            sheet.add(data.get("add", ""))
+        elif "remove" in data:
+            sheet.remove(data.get("remove", ""))
+        elif data.get("step") != "edit":
+            return self.advance(sheet, finishing=data.get("step") == "submit")
+        return self.form(sheet)
+
+    def advance(self, sheet: BidSheet, *, finishing: bool = False) -> HttpResponse:
+        try:
+            return self.finish(self.check_last(sheet)) if finishing else self.review(sheet, self.check(sheet))
+        except Refused as refusal:
+            return self.refused(sheet, refusal)
+
+    def check_last(self, sheet: BidSheet) -> list[BidData]:
+        return self.check(sheet)
+
+    def refused(self, sheet: BidSheet, refusal: Refused) -> HttpResponse:
+        if isinstance(refusal, Conflict) or not (sheet.faults or sheet.faulty_rows):
+            sheet.faults[:0] = [fault.message for fault in refusal.faults if not fault.field]
+        return self.form(sheet, status_of(refusal), refused=True)
+
+    def form(self, sheet: BidSheet, status: int = 200, **context: Any) -> HttpResponse:
+        sheet.lay_out(starters=True)
+        return self.page(
+            f"{self.templates}_form",
+            status,
+            sheet=sheet,
+            sections=sheet.sections(),
+            accounts={name: wording.ACCOUNTS[name] for name in accounts_of(self.party)},
+            most_bids=limits.BIDS_IN_SUBMISSION,
+            **context,
+        )
+
+    def review(self, sheet: BidSheet, bids: list[BidData], status: int = 200, **context: Any) -> HttpResponse:
+        sheet.lay_out(starters=False)
+        lots = [each for each in by_lot(self.party, self.lots, bids) if not each.own.closed]
+        return self.page(
+            f"{self.templates}_review",
+            status,
+            sheet=sheet,
+            bids=bids,
+            lots=lots,
+            short=[each for each in lots if each.costs_its_place],
+            odd=[line for each in lots for line in each.lines if line.oddity],
+            cost=letters.cost_of_falling_short(self.party),
+            **self.review_context(bids) | context,
+        )
+
+    def page(self, name: str, status: int = 200, **context: Any) -> HttpResponse:
+        context = {"bidder": self.party, **self.context(), **context}
+        return auction_page(self.request, self.sight, f"auctions/portal/{name}.html", status, **context)

@@ -1,0 +1,134 @@
+"""A trader enters, reviews and submits the firm's bids."""
+
+from typing import Any
+from uuid import uuid4
+
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_safe
+
+from auctions import gates
+from auctions.actions import bidding
+from auctions.actions.locks import reload_party
+from auctions.actions.undertakings import note_viewing
+from auctions.bids import BidData
+from auctions.book import bids_in
+from auctions.forms.bid_sheet import BidSheet
+from auctions.queries.own_bids import left_out, lines_of, own_lots
+from auctions.queries.sight import Sight
+from auctions.views.bid_steps import BidSteps
+from auctions.views.doors import in_auction
+from dmsite.faults import Refused, require
+from members.access import Request
+from members.models import Role
+
+
+class OwnBids(BidSteps):
+    templates = "bid"
+
+    def __init__(self, request: Request, sight: Sight) -> None:
+        super().__init__(request, sight, sight.own)
+        note_viewing(self.party, by=request.user, what="The bid form")
+        self.catch_up()
+        if request.method == "POST":
+            # What the page was showing. One that does not say has seen nothing.
+            version = request.POST.get("version", "")[:9]
+            self.replaces = request.POST.get("replaces", "")
+            self.version = int(version) if version.isdecimal() else 0
+        self._is_noted = False
+
+    def catch_up(self) -> None:
+        self.replaces, self.version = bidding.receipt_in_force(self.party), self.party.auction.version
+
+    @property
+    def in_force(self) -> list[BidData]:
+        return bids_in(self.party.submission, self.party.auction)
+
+    def check(self, sheet: BidSheet) -> list[BidData]:
+        bidding.require_open(self.party, self.sight.now)
+        bids = self._bids_on(sheet)
+        lots = [own.lot for own in self.lots.values()]
+        bidding.require_current(self.party, lots, replaces=self.replaces, version=self.version)
+        return bids
+
+    def check_last(self, sheet: BidSheet) -> list[BidData]:
+        """The action judges the time and the order, so that a second click finds the first one's receipt."""
+        try:
+            return self._bids_on(sheet)
+        except Refused:
+            bidding.require_open(self.party, self.sight.now)
+            raise
+
+    def _bids_on(self, sheet: BidSheet) -> list[BidData]:
+        bids = sheet.checked()
+        require(bids or self.party.submission_id, "There is no bid on the form. Enter a size and its cash.")
+        return bids
+
+    def finish(self, bids: list[BidData]) -> HttpResponse:
+        self._is_noted = True
+        submission = bidding.submit(
+            self.party,
+            bids,
+            by=self.request.user,
+            idempotency_key=self.request.POST.get("key", "").replace("\0", ""),
+            replaces=self.replaces,
+            version=self.version,
+        )
+        return redirect("receipt", self.party.auction_id, submission.pk)
+
+    def refused(self, sheet: BidSheet, refusal: Refused) -> HttpResponse:
+        if not self._is_noted:
+            bidding.note_refusal(self.party, refusal, by=self.request.user)
+        if not isinstance(refusal, bidding.Overtaken):
+            return super().refused(sheet, refusal)
+        reload_party(self.party, self.party.auction)
+        self.lots = own_lots(self.party)
+        overtaken = self.replaces != bidding.receipt_in_force(self.party)
+        changed = [own.lot for own in self.lots.values() if own.lot.changed_in_version > self.version]
+        # This page shows what has changed, so to go on from it is deliberate.
+        self.catch_up()
+        return self.review(sheet, sheet.checked(), 409, overtaken=overtaken, changed=changed)
+
+    def context(self) -> dict[str, Any]:
+        return {"replaces": self.replaces, "version": self.version, "earlier": self.party.submission}
+
+    def review_context(self, bids: list[BidData]) -> dict[str, Any]:
+        in_force = self.in_force
+        lines = lines_of(self.lots, in_force)
+        return {
+            "key": uuid4(),
+            "earlier_lines": lines,
+            "dropped": left_out(lines, bids),
+            "new": {line.number for line in left_out(lines_of(self.lots, bids), in_force)} if lines else (),
+            "confirms": {bid["lot"] for bid in in_force if self.lots[bid["lot"]].is_stale},
+        }
+
+    def not_on_offer(self, reason: str = "") -> HttpResponse | None:
+        closed = self.sight.why_not(gates.bid) or reason
+        return self.page("closed", closed=closed, reloads=True) if closed else None
+
+
+@in_auction(Role.TRADER)
+def bid_form(request: Request, sight: Sight) -> HttpResponse:
+    steps = OwnBids(request, sight)
+    if request.method == "POST":
+        return steps.answer()
+    return steps.not_on_offer() or steps.form(steps.sheet_of(steps.in_force))
+
+
+@in_auction(Role.TRADER)
+@require_safe
+def withdraw_bids(request: Request, sight: Sight) -> HttpResponse:
+    steps = OwnBids(request, sight)
+    nothing = "" if steps.in_force else "Your firm has no bids in force."
+    return steps.not_on_offer(nothing) or steps.advance(steps.sheet_of([]))
+
+
+@in_auction(Role.TRADER)
+@require_safe
+def confirm_bids(request: Request, sight: Sight) -> HttpResponse:
+    """To submit the bids in force again confirms them for a lot whose contracts have changed."""
+    steps = OwnBids(request, sight)
+    lots = [steps.lots[bid["lot"]] for bid in steps.in_force]
+    nothing = "" if any(own.is_stale and not own.closed for own in lots) else "No bid needs confirming."
+    return steps.not_on_offer(nothing) or steps.advance(steps.sheet_of(steps.in_force))

@@ -1,0 +1,79 @@
+"""A firm's bids in force, its earlier submissions and their receipts."""
+
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+
+from auctions import letters
+from auctions.actions.undertakings import note_viewing
+from auctions.book import bids_in
+from auctions.files import bids_table
+from auctions.models import Submission
+from auctions.queries.own_bids import in_force, lines_of, own_lots
+from auctions.queries.sight import Sight
+from auctions.receipts import receipt_of
+from auctions.views.doors import auction_page, in_auction
+from dmsite.downloads import json_download, table_download
+from dmsite.listing import listing
+from members.access import Request
+from members.models import Role
+
+_WHAT = "The firm's bids"
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def submissions(request: Request, sight: Sight) -> HttpResponse:
+    party = sight.own
+    note_viewing(party, by=request.user, what=_WHAT)
+    lots = in_force(party, own_lots(party))
+    history = party.submissions.select_related("by", "manual_entry").defer("sealed", "manual_entry__sealed")
+    return auction_page(
+        request,
+        sight,
+        "auctions/portal/submissions.html",
+        lots=lots,
+        short=[each for each in lots if each.costs_its_place],
+        cost=letters.cost_of_falling_short(party),
+        history=listing(request, history.reverse(), size=25),
+        reloads=True,
+    )
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def receipt(request: Request, sight: Sight, submission_id: UUID) -> HttpResponse:
+    party, submission = sight.own, _own_submission(sight, submission_id)
+    lots, is_in_force = own_lots(party), submission.pk == party.submission_id
+    standing = in_force(party, lots) if is_in_force else []
+    return auction_page(
+        request,
+        sight,
+        "auctions/portal/receipt.html",
+        submission=submission,
+        is_in_force=is_in_force,
+        lines=lines_of(lots, bids_in(submission, sight.auction)),
+        lots=standing,
+        short=[each for each in standing if each.costs_its_place],
+        cost=letters.cost_of_falling_short(party),
+        reloads=True,
+    )
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def receipt_file(request: Request, sight: Sight, submission_id: UUID) -> HttpResponse:
+    submission = _own_submission(sight, submission_id)
+    return json_download(receipt_of(submission, sight.auction), f"Receipt {submission.pk}")
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def bids_file(request: Request, sight: Sight, extension: str) -> HttpResponse:
+    note_viewing(sight.own, by=request.user, what=_WHAT)
+    return table_download(bids_table(bids_in(sight.own.submission, sight.auction)), extension)
+
+
+def _own_submission(sight: Sight, submission_id: UUID) -> Submission:
+    submission = get_object_or_404(
+        sight.own.submissions.select_related("by", "manual_entry"), pk=submission_id
+    )
+    note_viewing(sight.own, by=sight.user, what=_WHAT)
+    return submission
