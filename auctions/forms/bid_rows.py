@@ -68,6 +68,7 @@ class Row:
 
     def read(self, currency: str) -> BidData | None:
         """Its bid, noting its faults. A faulty amount reads as 0, so that the rules still judge the size."""
+        bid: BidData
         typed, original = self.typed, self._original()
         was = _spelled(original, currency) if original else {}
         if was and all(typed[name] == was[name] for name in AMOUNTS):
