@@ -124,7 +124,7 @@ LOGGING: dict[str, Any] = {
 }
 
 # Functions that each web worker calls in the background as it starts, so that no page waits for them.
-WARM_UPS: list[str] = []
+WARM_UPS: list[str] = ["dmsite.charts.warm_up"]
 
 # Each is a `dmsite.sweep.Step`, named here because the ground floor imports no app.
 SWEEP_STEPS: list[str] = [

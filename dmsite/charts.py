@@ -1,0 +1,100 @@
+"""One look for every chart, and the step from Altair to SVG. Floats exist only here, to place marks.
+
+The colours are the light theme's, so the SVG stands alone in a PDF. In a page the stylesheet finds each one
+by its value and swaps it for the reader's theme. The libraries are slow to import, so that waits for a chart.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from functools import lru_cache
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from dmsite.money import Exact
+
+if TYPE_CHECKING:
+    import altair
+
+INK, MUTED, LINE, EDGE = "#171c26", "#566072", "#dfe3e9", "#7d8797"
+ACCENT, GOOD, WARNING, BAD = "#2353b8", "#14663a", "#7d4d00", "#ae2118"
+WIDTH = 600
+
+# 1.5bn, 20m, 300k: an axis is for the eye, and the table beside it has the figures.
+_SHORT_AMOUNT = "replace(replace(format(datum.value, '~s'), 'G', 'bn'), 'M', 'm')"
+_TEXT = {"labelColor": MUTED, "titleColor": MUTED, "labelFontSize": 11, "titleFontSize": 11}
+_THEME = {
+    "font": "Liberation Sans, Arial, Helvetica, sans-serif",
+    "aria": False,
+    "background": None,
+    "view": {"stroke": None},
+    "axis": _TEXT | {"titleFontWeight": 400, "gridColor": LINE, "domainColor": EDGE, "tickColor": EDGE},
+    "legend": _TEXT | {"orient": "top", "title": None, "labelLimit": 260, "offset": 8},
+    "text": {"fontSize": 11, "color": INK},
+}
+_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def place(value: Exact | str) -> float:
+    return float(Decimal(value) if isinstance(value, str) else value)
+
+
+def amount_axis(title: str | None) -> dict[str, Any]:
+    short = f"abs(datum.value) < 1000 ? format(datum.value, '~f') : {_SHORT_AMOUNT}"
+    return {"title": title, "labelExpr": short, "tickCount": 6}
+
+
+def percent_axis(title: str) -> dict[str, Any]:
+    return {"title": title, "labelExpr": "datum.value + '%'", "tickCount": 6, "grid": False}
+
+
+def label(text: str, most: int = 34) -> str:
+    """A user's text, fit to be drawn."""
+    text = _NOT_IN_XML.sub(" ", text)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def layer(mark: Mapping[str, Any], data: str, **encoding: Any) -> "altair.Chart":
+    """One layer of a chart, in Vega-Lite's words, over the rows that `svg` is given under that name."""
+    import altair
+
+    chart = altair.Chart(altair.NamedData(data))
+    # Set afterwards, because checking them against the schema would take longer than drawing them.
+    chart.mark, chart.encoding = dict(mark), encoding
+    return chart
+
+
+def svg(
+    layers: Sequence["altair.Chart"],
+    data: Mapping[str, Sequence[Mapping[str, Any]]],
+    *,
+    name: str,
+    height: int = 270,
+) -> str:
+    """The layers as one SVG, with `name` for those who cannot see it."""
+    drawn = [each.to_dict(validate=False, context={"top_level": False}) for each in layers]
+    size = {"width": WIDTH, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
+    spec = json.dumps({"layer": drawn, "datasets": data, "config": _THEME} | size)
+    named = f'<svg role="img" aria-label="{escape(label(name, 400))}" '
+    return _drawn(spec).replace("<svg ", named, 1)
+
+
+@lru_cache(maxsize=64)
+def _drawn(spec: str) -> str:
+    import vl_convert
+
+    # No address is allowed: a chart never fetches anything.
+    picture = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    # Ids must differ between the charts of one page, and the content security policy allows no style.
+    own = hashlib.sha256(spec.encode()).hexdigest()[:8]
+
+    def mended(tag: re.Match[str]) -> str:
+        return re.sub(r'(id="|url\(#)clip', rf"\1clip{own}-", re.sub(r' style="[^"]*"', "", tag[0]))
+
+    return re.sub(r"<[^>]+>", mended, picture)
+
+
+def warm_up() -> None:
+    svg([layer({"type": "point"}, "rows")], {"rows": [{}]}, name="")

@@ -1,0 +1,235 @@
+"""The charts of a result, as SVG text for a page or a PDF. They draw figures, and work none out."""
+
+from collections.abc import Mapping, Sequence
+from statistics import median
+from typing import Any
+
+from auctions.rules.values import Json
+from dmsite import charts, money
+from dmsite.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, layer, place
+from waterfall.rules import layers
+
+IN_THE_RUNNING = ("won", "part", "lost")
+MOST_PAYERS = 15
+_LIMITS = {"reserve_price": "Reserve price", "maximum_price": "Maximum price"}
+_THRESHOLDS = {"senior": ("Senior threshold", GOOD), "subordinate": ("Subordinate threshold", WARNING)}
+_SHORT = {"member_funds": "Members' funds", "house_initial": "House's first layer"}
+_WILD_IN_DEVIATIONS = 8
+_LINES_OF_LABELS = 15
+_Range = tuple[float, float]
+
+
+def book_chart(lot: Json, rows: Sequence[Json], *, limits: Mapping[str, str], mark: object = None) -> str:
+    """The bid curve of one lot of a result. `limits` is `Outcome.limits(lot)`, or {} for none."""
+    levels = [(_LIMITS[name], place(limits[name]), BAD) for name in _LIMITS if limits.get(name) is not None]
+    levels += [
+        (text, place(lot["thresholds"][name]), colour)
+        for name, (text, colour) in _THRESHOLDS.items()
+        if "thresholds" in lot
+    ]
+    levels += [("Mark", place(str(mark)), MUTED)] if mark is not None else []
+    clearing = [] if lot["price"] is None else [place(lot["price"])]
+    levels += [("Clearing price", price, INK) for price in clearing]
+    prices = [place(row["price"]) for row in rows]
+    shown = _range_without_wild(prices, [price for _, price, _ in levels], clearing)
+    steps, points = _curve(rows, shown)
+    reach = max([100.0, *(step["to"] for step in steps)]) * 1.02
+    x = _number("from", (0, reach), charts.percent_axis("Part of the lot, counted from the best bid"))
+    y = _number("y", shown, charts.amount_axis(f"Price for 100% ({lot['currency']})"))
+    kinds = {"Wins": ACCENT, "Does not win": EDGE, "All or nothing": WARNING, "Takes no part": BAD}
+    present = {each["kind"] for each in (*steps, *points)}
+    colour = _colours({kind: shade for kind, shade in kinds.items() if kind in present})
+    shape = {"field": "shape", "type": "nominal", "scale": None}
+    data = {"steps": steps, "points": points, "sold": [{"from": place(lot["sold"])}] if clearing else []}
+    drawn = [
+        layer(
+            {"type": "line", "interpolate": "step-after", "color": EDGE, "strokeWidth": 1}, "steps", x=x, y=y
+        ),
+        layer({"type": "rule", "color": INK, "strokeDash": [1, 3]}, "sold", x=x),
+        *_level_layers(y),
+        layer({"type": "rule", "strokeWidth": 3.5}, "steps", x=x, x2={"field": "to"}, y=y, color=colour),
+        layer(
+            {"type": "point", "filled": True, "size": 70, "opacity": 1},
+            "points",
+            x=x,
+            y=y,
+            color=colour,
+            shape=shape,
+        ),
+    ]
+    price = money.with_currency(lot["price"], lot["currency"]) if clearing else "none"
+    name = f"Bid curve: {len(rows):,} bids, best first. Clearing price: {price}."
+    return charts.svg(drawn, data | {"levels": _spread(levels, shown)}, name=name)
+
+
+def _range_without_wild(prices: Sequence[float], levels: Sequence[float], kept: Sequence[float]) -> _Range:
+    """What lies very far from the middle bid is drawn at the edge, so that it does not flatten the rest."""
+    values = [*prices, *levels]
+    if len(prices) > 2:
+        middle = median(prices)
+        usual = max(median(abs(price - middle) for price in prices), abs(middle) / 10)
+        values = [
+            value for value in values if not usual or abs(value - middle) <= _WILD_IN_DEVIATIONS * usual
+        ]
+    return _padded([*values, *kept])
+
+
+def _padded(values: Sequence[float]) -> _Range:
+    low, high = min(values, default=0), max(values, default=0)
+    room = (high - low or abs(high) or 1) * 0.08
+    return low - room, high + room
+
+
+def _within(value: float, shown: _Range) -> float:
+    return min(max(value, shown[0]), shown[1])
+
+
+def _curve(rows: Sequence[Json], shown: _Range) -> tuple[list[Json], list[Json]]:
+    steps: list[Json] = []
+    points: list[Json] = []
+    reached = 0.0
+    for row in rows:
+        price, running = place(row["price"]), row["status"] in IN_THE_RUNNING
+        y, end = _within(price, shown), place(row["cumulative"])
+        kind = "Takes no part" if not running else "Does not win" if row["status"] == "lost" else "Wins"
+        if running:
+            won = min(end, reached + place(row["allocation"]))
+            parts = [("Wins", reached, won), ("Does not win", won, end)]
+            steps += [{"from": a, "to": b, "y": y, "kind": part} for part, a, b in parts if b - a > 1e-7]
+        shape = "" if running else "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
+        if row["all_or_nothing"]:
+            kind, shape = "All or nothing", "diamond"
+        if y != price:
+            shape = "triangle-up" if price > y else "triangle-down"
+        if shape:
+            points.append({"from": reached, "y": y, "kind": kind, "shape": shape})
+        reached = end
+    return _joined(steps), list({tuple(point.values()): point for point in points}.values())
+
+
+def _joined(steps: list[Json], most: int = 300) -> list[Json]:
+    """Neighbours that are too narrow to tell apart are drawn as one."""
+    joined: list[Json] = []
+    for step in steps:
+        last = joined[-1] if joined and len(steps) > most else None
+        if last and last["kind"] == step["kind"] and step["to"] - last["from"] < steps[-1]["to"] / most:
+            last["to"] = step["to"]
+        else:
+            joined.append(step)
+    return joined
+
+
+def _spread(levels: Sequence[tuple[str, float, str]], shown: _Range) -> list[Json]:
+    """Horizontal lines, with their labels moved apart where they would overlap."""
+    gap = (shown[1] - shown[0]) / _LINES_OF_LABELS
+    rows: list[Json] = []
+    for text, value, colour in sorted(levels, key=lambda level: level[1]):
+        y = _within(value, shown)
+        beyond = " ↑" if value > y else " ↓" if value < y else ""
+        at = max(y, rows[-1]["at"] + gap) if rows else y
+        rows.append({"text": text + beyond, "y": None if beyond else y, "at": at, "colour": colour})
+    for place_from_top, row in enumerate(reversed(rows)):
+        row["at"] = min(row["at"], shown[1] - place_from_top * gap)
+    return rows
+
+
+def _level_layers(y: Json) -> list[Any]:
+    colour = {"field": "colour", "type": "nominal", "scale": None}
+    text = {"type": "text", "align": "left", "x": {"expr": "width + 6"}}
+    return [
+        layer({"type": "rule", "strokeDash": [5, 3]}, "levels", y=y, stroke=colour),
+        layer(text, "levels", y=y | {"field": "at"}, text={"field": "text"}, fill=colour),
+    ]
+
+
+def _number(field: str, shown: _Range, axis: Json) -> Json:
+    scale = {"domain": list(shown), "nice": False, "zero": False}
+    return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
+
+
+def _colours(by_kind: Mapping[str, str]) -> Json:
+    scale = {"domain": list(by_kind), "range": list(by_kind.values())}
+    return {
+        "field": "kind",
+        "type": "nominal",
+        "scale": scale,
+        "legend": {"symbolType": "square", "symbolStrokeWidth": 0},
+    }
+
+
+def waterfall_chart(result: Json) -> str:
+    """Used against available, layer by layer."""
+    bars = [(row["label"], row["used"], row["available"]) for row in layers(result) if row["runs_out_at"]]
+    loss = money.with_currency(result["loss"], result["currency"])
+    return _bars(bars, result["currency"], name=f"The waterfall, used against available. Loss: {loss}.")
+
+
+def payers_chart(payers: Sequence[Any], currency: str) -> str:
+    """The largest charges, from `waterfall.queries.payers.payers_of`, against what each could be charged."""
+    bars = [(payer.name, payer.charged, payer.available) for payer in payers[:MOST_PAYERS]]
+    return _bars(bars, currency, name=f"Who pays: the {len(bars)} members or customers charged the most.")
+
+
+def _bars(bars: Sequence[tuple[str, Any, Any]], currency: str, *, name: str) -> str:
+    rows = [
+        {"row": at, "text": charts.label(text), "used": place(used), "available": place(available)}
+        | {"part": f"{place(used) / place(available):.0%} used" if place(used) else ""}
+        for at, (text, used, available) in enumerate(bars)
+    ]
+    widest = max((place(available) for _, _, available in bars), default=0) or 1
+    x = _number("available", (0, widest), charts.amount_axis(currency))
+    y = {"field": "row", "type": "ordinal", "axis": None, "scale": {"paddingInner": 0.3, "paddingOuter": 0.2}}
+    key = _colours({"Used": ACCENT, "Available": LINE})
+    del key["field"]
+    drawn = [
+        layer(
+            {"type": "bar", "stroke": EDGE, "strokeWidth": 0.5},
+            "rows",
+            x=x,
+            y=y,
+            color=key | {"datum": "Available"},
+        ),
+        layer({"type": "bar"}, "rows", x=x | {"field": "used"}, y=y, color=key | {"datum": "Used"}),
+        layer({"type": "text", "align": "right", "x": -8}, "rows", y=y, text={"field": "text"}),
+        layer(
+            {"type": "text", "align": "left", "dx": 5, "color": MUTED},
+            "rows",
+            x=x,
+            y=y,
+            text={"field": "part"},
+        ),
+    ]
+    return charts.svg(drawn, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
+
+
+def fill_chart(curve: Json, currency: str, *, sold: str) -> str:
+    """The auction's loss at every fill of one lot, from `waterfall.rules.loss_by_fill`."""
+    kinds = {
+        "Loss on what is sold": ("loss", ACCENT),
+        "With what is unsold at its mark": ("marked_loss", WARNING),
+    }
+    points = [
+        {"fill": place(point["fill"]), "y": place(point[name]), "kind": kind, "now": point["fill"] == sold}
+        for kind, (name, _) in kinds.items()
+        for point in curve["points"]
+        if point[name] is not None
+    ]
+    shown = _padded([point["y"] for point in points])
+    ends = [
+        (f"{_SHORT.get(each['key'], each['label'])} used up", place(each["runs_out_at"]), MUTED)
+        for each in curve["layers"]
+    ]
+    levels = [level for level in ends if shown[0] <= level[1] <= shown[1]]
+    levels += [level for level in ends if level[1] > shown[1]][:1]
+    x = _number("fill", (0, 100), charts.percent_axis("Part of the lot that is sold"))
+    y = _number("y", shown, charts.amount_axis(f"The auction's loss ({currency})"))
+    present = {point["kind"] for point in points}
+    colour = _colours({kind: shade for kind, (_, shade) in kinds.items() if kind in present})
+    data = {"points": points, "now": [point for point in points if point["now"]]}
+    drawn = [
+        layer({"type": "line", "strokeWidth": 2}, "points", x=x, y=y, color=colour),
+        *_level_layers(y),
+        layer({"type": "point", "filled": True, "size": 80, "opacity": 1}, "now", x=x, y=y, color=colour),
+    ]
+    name = "The loss at every fill of this lot, and where each layer runs out."
+    return charts.svg(drawn, data | {"levels": _spread(levels, shown)}, name=name)

@@ -1,0 +1,54 @@
+"""A result member by member."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+
+from dmsite import money
+from waterfall.queries.outcomes import Outcome
+
+
+@dataclass(frozen=True, slots=True)
+class Payer:
+    id: str
+    name: str
+    non_bidder: bool
+    winner: bool
+    rank_price: Decimal | None
+    subordinate: Decimal | None
+    fund: Decimal
+    """What is charged to its fund, or to a direct customer's deposit."""
+    assessment: Decimal
+    charged: Decimal
+    available: Decimal
+
+
+def payers_of(outcome: Outcome) -> list[Payer]:
+    """Every member and direct customer, the largest charge first. None, for one who may not see names."""
+    result = outcome.result
+    held: dict[str, list[str]] = defaultdict(list)
+    for step in result["steps"]:
+        for payer, resources in step["payers"].items():
+            held[payer] += [figures["available"] for figures in resources.values()]
+    payers = []
+    for code, party in result["parties"].items():
+        charges = result["charges"].get(code, {})
+        payers.append(
+            Payer(
+                id=code,
+                name=outcome.names[code],
+                non_bidder=party["non_bidder"],
+                winner=party["winner"],
+                rank_price=exact(party.get("rank_price")),
+                subordinate=exact(party.get("subordinate_amount")),
+                fund=Decimal(charges.get("fund") or charges.get("deposit", 0)),
+                assessment=Decimal(charges.get("assessment", 0)),
+                charged=money.total(charges.values()),
+                available=money.total(held[code]),
+            )
+        )
+    return sorted(payers, key=lambda payer: (payer.charged.copy_negate(), payer.name))
+
+
+def exact(text: str | None) -> Decimal | None:
+    return None if text is None else Decimal(text)
