@@ -7,7 +7,11 @@ from pkgutil import resolve_name
 
 from dmsite.faults import Refused
 
-STANDALONE = {"replay": "waterfall.replay_command:main", "check": "auctions.files.check_command:main"}
+STANDALONE = {
+    "demo": "waterfall.demo.command:main",
+    "replay": "waterfall.replay_command:main",
+    "check": "auctions.files.check_command:main",
+}
 OVERVIEW = """\
 Usage: dms COMMAND, or dms COMMAND --help
 
@@ -17,7 +21,6 @@ Usage: dms COMMAND, or dms COMMAND --help
   firstmanager   create the first manager
   resetmanager   reset the sign-in of a manager who is locked out
   approveaccess  stand in for the second manager, when only one is left
-  resetmanager   make a new sign-in link for a manager who is locked out
   drill          start a rehearsal from a case file
   replay         work out the result of a case file
   check          print a file of bids, members or positions as it is read

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from waterfall.demo.closing import close_early
 from waterfall.views import defaults, home
 
 urlpatterns = [
@@ -9,4 +10,5 @@ urlpatterns = [
     path("defaults/<int:default_id>/costs.<slug:extension>", defaults.costs, name="costs_download"),
     path("defaults/<int:default_id>/conclude/", defaults.conclude, name="conclude"),
     path("auctions/<int:auction_id>/second/", defaults.second_auction, name="second_auction"),
+    path("auctions/<int:auction_id>/close-early/", close_early, name="close_early"),
 ]

@@ -1,0 +1,1 @@
+"""`dms demo`: a made-up clearing house, built through the real actions."""

@@ -1,0 +1,45 @@
+"""The demo's one liberty: a visitor need not wait for the close."""
+
+from datetime import timedelta
+from functools import partial
+
+from django.conf import settings
+from django.db import transaction
+from django.http import Http404, HttpResponse
+
+from auctions import gates
+from auctions.actions.locks import begin
+from auctions.actions.specifications import publish_changes
+from auctions.models import Auction
+from auctions.queries.sight import Sight
+from auctions.views.doors import in_auction
+from dmsite import audit
+from dmsite.pages import button_action
+from members.access import Request
+from members.models import Role, User
+
+LAST_CALL = timedelta(seconds=5)
+
+
+@transaction.atomic
+def _bring_close_forward(auction: Auction, *, by: User) -> None:
+    now = begin(auction, gates.bid, by=by)
+    auction.closes_at = auction.planned_close = min(
+        auction.window[1], (now + LAST_CALL).replace(microsecond=0)
+    )
+    auction.reminded_at = auction.reminded_at or now
+    auction.save()
+    audit.record("close.brought_forward", auction, by=by, until=auction.closes_at)
+    publish_changes(auction, now, subject="The close has been brought forward", reason="This is the demo.")
+
+
+@in_auction(Role.MANAGER)
+def close_early(request: Request, sight: Sight) -> HttpResponse:
+    if not settings.DEMO:
+        raise Http404
+    return button_action(
+        request,
+        partial(_bring_close_forward, sight.auction, by=request.user),
+        done="Bidding closes in five seconds, and the lots then clear by themselves.",
+        back=sight.auction.get_absolute_url(),
+    )

@@ -1,0 +1,200 @@
+"""The demo's house, with the steps that its history is told in. Each goes through the real actions."""
+
+from collections.abc import Collection, Mapping
+from datetime import datetime, timedelta
+from decimal import Decimal
+from random import Random
+from typing import Any
+
+from auctions.actions import bidding, committee, customers, defaults, lifecycle, lots, positions, undertakings
+from auctions.bids import BidData
+from auctions.models import Advice, Auction, Default, Lot, Party
+from auctions.queries.committee import announcement_topics, unconsulted
+from auctions.rules import Topic
+from auctions.wording import TOPICS
+from dmsite import clock, money, sweep
+from members.actions.firms import save_customer, save_member
+from members.models import Firm, Role, User
+from waterfall.actions.proposing import propose
+from waterfall.actions.release import release
+from waterfall.demo import cast
+from waterfall.demo.portfolios import Row
+
+MILLION = 10**6
+
+
+class Stage:
+    def __init__(self) -> None:
+        self.chance = Random(11)
+        house = [_person(each.name, each.email, each.role) for each in cast.PEOPLE if not each.firm]
+        self.manager, self.approver, self.adviser, _auditor = house
+        self.firms = {member.code: self._member(member) for member in cast.MEMBERS + cast.DEFAULTERS}
+        for code, name, member in cast.CUSTOMERS:
+            self.firms[code] = save_customer(
+                by=self.manager, code=code, name=name, clearing_member=self.firms[member]
+            )
+        named = [
+            _person(each.name, each.email, each.role, self.firms[each.firm])
+            for each in cast.PEOPLE
+            if each.firm
+        ]
+        self.traders = {person.firm.code: person for person in named if person.firm and person.is_trader}
+        for code in sorted(self.firms.keys() - self.traders.keys()):
+            firm = self.firms[code]
+            self.traders[code] = _person(
+                f"{firm.name} desk", f"desk@{code.lower()}.example", Role.TRADER, firm
+            )
+
+    def _member(self, member: cast.Member) -> Firm:
+        fund = Decimal(member.fund * 1000)
+        return save_member(
+            by=self.manager,
+            code=member.code,
+            name=member.name,
+            currency="USD",
+            fund=fund,
+            assessment=fund,
+            margins={
+                group: Decimal(member.fund * 100 * self.chance.randint(35, 90))
+                for group in member.groups.split()
+            },
+            affiliate_group=member.affiliate_group,
+            email=f"defaults@{member.code.lower()}.example",
+        )
+
+    def at(self, moment: datetime) -> None:
+        clock.move_to(moment)
+        sweep.run_due()
+
+    def wait(self, minutes: int) -> None:
+        self.at(clock.now() + timedelta(minutes=minutes))
+
+    def declare(
+        self, code: str, rulebook: str, portfolio: list[Row], *, margin: int, losses: Mapping[str, int]
+    ) -> Default:
+        defaulter = self.firms[code]
+        default = defaults.declare_default(
+            by=self.manager,
+            defaulter=defaulter,
+            rulebook=rulebook,
+            defaulter_margin=Decimal(margin),
+            defaulter_fund=defaulter.fund,
+            house_initial=Decimal(50 * MILLION),
+            house_insurance=Decimal(25 * MILLION),
+            house_fund=Decimal(50 * MILLION),
+        )
+        for description, amount in losses.items():
+            defaults.add_cost(default, by=self.manager, description=description, amount=Decimal(amount))
+        for row in portfolio:
+            positions.add_position(default, by=self.manager, **row)
+        for person in User.objects.filter(is_active=True).exclude(role__in=[Role.MANAGER, Role.AUDITOR]):
+            inside = default.rulebook.insider_list
+            undertakings.give_undertaking(default, by=person, confidentiality=True, inside_information=inside)
+        return default
+
+    def add_lot(self, auction: Auction, name: str, holding: Mapping[str, str], **specifications: Any) -> Lot:
+        """A lot of the unassigned positions that match `holding`. Offsets leave 60% of their margins."""
+        held = auction.default.positions.filter(lot=None, **holding)
+        rows, rate = list(held), specifications.get("fx", 1)
+        gross = money.total(row.margin for row in rows if row.margin)
+        lot = lots.add_lot(
+            auction,
+            by=self.manager,
+            name=name,
+            group=rows[0].group,
+            currency=rows[0].currency,
+            margin=_round(money.part_of(gross, rate * 60, 100, 0), 100_000),
+            mark=money.total(money.part_of(row.mark, row.quantity, 1, 0) for row in rows if row.mark),
+            **{"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10} | specifications,
+        )
+        positions.move_positions(auction.default, held, by=self.manager, lot=lot)
+        return lot
+
+    def consult(self, auction: Auction, topic: Topic, question: str, advice: str = "") -> None:
+        asked = committee.ask_committee(auction, by=self.manager, topic=topic, question=question)
+        if advice:
+            committee.give_advice(asked, by=self.adviser, stance=Advice.Stance.AGREE, text=advice)
+
+    def announce(self, auction: Auction, opens_at: datetime, closes_at: datetime) -> None:
+        lots.set_times(auction, by=self.manager, opens_at=opens_at, closes_at=closes_at)
+        for topic in unconsulted(auction, announcement_topics(auction)):
+            self.consult(
+                auction,
+                topic,
+                f"Do you agree with {TOPICS[topic]}, as drafted?",
+                "They suit the market as it is.",
+            )
+        lifecycle.announce(auction, by=self.manager)
+
+    def admit(self, auction: Auction, code: str) -> None:
+        customer = customers.invite_customer(auction, by=self.manager, firm=self.firms[code])
+        assert customer.member is not None
+        customers.confirm_clearing(customer, by=self.traders[customer.member.code])
+        customers.accept_agreement(customer, by=self.traders[code])
+        if auction.rulebook.customer_deposit:
+            customers.record_deposit(customer, by=self.manager, reference=f"Wire {code}-{auction.pk:04}")
+
+    def bid(
+        self,
+        auction: Auction,
+        *,
+        absent: Collection[str] = (),
+        scripted: Mapping[str, list[BidData]] | None = None,
+    ) -> None:
+        """Everyone bids, but for the absent. A firm's `scripted` bids replace its usual ones on those lots."""
+        self.at(auction.window[0] + timedelta(minutes=4))
+        on_offer = list(auction.lots.all())
+        parties = list(auction.parties.filter(is_admitted=True).exclude(code__in=absent))
+        self.chance.shuffle(parties)
+        for party in parties:
+            own = (scripted or {}).get(party.code, [])
+            shyness = self.chance.choice([10, 15, 20, 25, 30, 40, 50, 70, 110, 190])
+            usual = [lot for lot in on_offer if all(bid["lot"] != lot.code for bid in own)]
+            if bids := own + [bid for lot in usual for bid in self._ladder(party, lot, shyness)]:
+                bidding.submit(party, bids, by=self.traders[party.code])
+            clock.move_to(clock.now() + timedelta(seconds=self.chance.randint(20, 75)))
+
+    def _ladder(self, party: Party, lot: Lot, shyness: int) -> list[BidData]:
+        """Its requirement, `shyness` percent of the margin below the mark, and if it is keen, more at less."""
+        if not (required := party.requirement(lot)):
+            return []
+        discount = shyness + self.chance.randint(-8, 14)
+        ladder = [priced(lot, int(required) + 1, discount)]
+        if shyness <= 25:
+            ladder.append(priced(lot, self.chance.choice([2, 3, 5]), discount + self.chance.randint(15, 45)))
+        return ladder
+
+    def close(self, auction: Auction) -> None:
+        self.at(auction.window[1])
+        auction.refresh_from_db()
+
+    def release(self, auction: Auction) -> None:
+        self.wait(5)
+        proposal = propose(auction, by=self.manager)
+        self.wait(3)
+        release(proposal, by=self.approver)
+
+
+def priced(lot: Lot, size: int, discount: int, **more: object) -> BidData:
+    """A bid at `discount` percent of the lot's margin below its mark, in round thousands."""
+    assert lot.margin is not None
+    assert lot.mark is not None
+    price = money.difference(lot.mark, money.part_of(lot.margin, discount, 100, 0))
+    return {
+        "lot": lot.code,
+        "size": str(size),
+        "cash": money.plain(_round(money.part_of(price, size, 100, 0), 1000)),
+        **more,
+    }
+
+
+def _round(amount: Decimal, step: int) -> Decimal:
+    return Decimal(money.divide(int(amount), step) * step)
+
+
+def _person(name: str, email: str, role: str, firm: Firm | None = None) -> User:
+    """They sign in with one click, so they need no invitation and have no password."""
+    person = User(name=name, email=email, role=role, firm=firm)
+    person.set_unusable_password()
+    person.save()
+    return person
