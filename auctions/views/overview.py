@@ -8,6 +8,7 @@ from auctions.models import Auction, State
 from auctions.queries import checklist, parties
 from auctions.queries.committee import announcement_topics, unconsulted
 from auctions.queries.sight import Sight
+from auctions.views import portal
 from auctions.views.doors import auction_page, in_auction
 from auctions.views.parties import decisions_shown
 from auctions.wording import TOPICS
@@ -20,8 +21,6 @@ from members.models import Role
 def overview(request: Request, sight: Sight) -> HttpResponse:
     auction = sight.auction
     if sight.party:
-        from auctions.views import portal
-
         return portal.overview(request, sight)
     if sight.state == State.DRAFT and request.user.is_manager:
         return _draft(request, sight)
