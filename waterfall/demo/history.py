@@ -41,7 +41,7 @@ def seed() -> None:
 def _concluded_under_iceu(stage: Stage, start: datetime) -> None:
     """A partial fill, a second auction, a late cost and the conclusion."""
     stage.at(start)
-    losses = {"Unpaid variation margin": 284_350_000, "Hedging": 17_820_500}
+    losses = {"Unpaid variation margin": 404_350_000, "Hedging": 17_820_500}
     default = stage.declare(
         "LARCH",
         "iceu-2020",
@@ -82,7 +82,7 @@ def _concluded_under_iceu(stage: Stage, start: datetime) -> None:
 def _released_under_icc(stage: Stage, start: datetime) -> Default:
     """Every standing, with a loss that runs into the senior funds."""
     stage.at(start)
-    losses = {"Unpaid variation margin": 612_400_000, "Hedging": 38_915_250}
+    losses = {"Unpaid variation margin": 562_400_000, "Hedging": 38_915_250}
     default = stage.declare(
         "BLACKTHORN", "icc-2023", portfolios.credit_swaps(stage.chance), margin=310 * MILLION, losses=losses
     )
@@ -97,6 +97,8 @@ def _released_under_icc(stage: Stage, start: datetime) -> Default:
             priced(lot, 5, 20, account="customer", customer="Osprey Pension Trust"),
         ],
         "KESTREL": [priced(lot, 4, 9)],
+        "ROWAN": [priced(lot, 3, 215)],
+        "OLMO": [priced(lot, 4, 190)],
         "REDWOOD": [priced(lot, 100, 85, all_or_nothing=True)],
     }
     stage.bid(auction, absent={"POPLAR"}, scripted=scripted)
