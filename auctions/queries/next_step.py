@@ -46,12 +46,12 @@ def next_step(sight: Sight) -> NextStep:
 def _for_manager(sight: Sight) -> NextStep:
     match sight.state:
         case State.DRAFT:
-            return NextStep("Clear the checklist, then announce.", "auction", "Checklist")
+            return NextStep("Clear the checklist on the overview, then announce.")
         case State.ANNOUNCED:
-            return NextStep("Answer any requests. Bidding opens by itself.", "auction", "Overview")
+            return NextStep("Answer any requests. Bidding opens by itself.")
         case State.OPEN:
             return NextStep(
-                "Watch for firms that are short. Bids stay sealed until the close.", "auction", "Monitor"
+                "Watch for firms that are short. Bids stay sealed until the close."
             )
         case State.CLOSED if sight.auction.proposed_at:
             return NextStep(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from django.db.models import F, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet
 from django.urls import reverse
 
 from auctions.case import build_case
@@ -68,8 +68,11 @@ def requirements_table(auction: Auction) -> Table:
 
 
 def monitored(auction: Auction) -> QuerySet[Party]:
+    """Those that are short come first."""
     admitted = auction.parties.filter(is_admitted=True).select_related("transfers_to")
-    return admitted.annotate(submitted_at=F("submission__received_at"))
+    meets_all = ExpressionWrapper(Q(short_on=[]), BooleanField())
+    flagged = admitted.annotate(submitted_at=F("submission__received_at"), meets_all=meets_all)
+    return flagged.order_by("meets_all", "name", "code")
 
 
 @dataclass(frozen=True, slots=True)

@@ -87,8 +87,8 @@ PEOPLE = [
         "kenji@kestrel.example",
         "trader",
         "KESTREL",
-        "Trader at a direct customer",
-        "Bid with a deposit at stake.",
+        "Direct customer",
+        "A trader whose firm has a deposit at stake.",
     ),
     Person(
         "Vera Novak",
