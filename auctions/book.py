@@ -61,6 +61,7 @@ class Book:
         doubted = self.unseen.get(party.code)
         if (
             (term and term.barred)
+            or party.margin_due
             or is_stale(party.submission, lot)
             or (doubted and doubted & {"", _name_key(bid.get("customer", ""))})
         ):

@@ -82,9 +82,12 @@ def postpone(auction: Auction, now: datetime) -> str:
 
 def last_excusal_request(auction: Auction) -> datetime:
     opens_at, zone = auction.window[0], timezone.get_default_timezone()
-    return excusal_deadline(
-        auction.rulebook, announced_at=auction.announced_at or opens_at, opens_at=opens_at, zone=zone
-    )
+    published_at = auction.announced_at or opens_at
+    if auction.rulebook.excusal_deadline.after_publication:
+        # Reading: a change of contracts publishes their details afresh [ICEU 2.4].
+        changes = auction.specifications.filter(version__in=auction.lots.values("changed_in_version"))
+        published_at = changes.values_list("published_at", flat=True).last() or published_at
+    return excusal_deadline(auction.rulebook, announced_at=published_at, opens_at=opens_at, zone=zone)
 
 
 def ask_excusal(auction: Auction, now: datetime) -> str:
@@ -127,6 +130,21 @@ def find_breach(auction: Auction, now: datetime) -> str:
     return _unless(provided, auction, "putting a member first in line for a breach") or _running(auction, now)
 
 
+def call_margin(auction: Auction, now: datetime) -> str:
+    return _no_margin_calls(auction) or _before_close(auction, now)
+
+
+def lift_margin_call(auction: Auction, now: datetime) -> str:
+    return _no_margin_calls(auction) or _running(auction, now)
+
+
+def _no_margin_calls(auction: Auction) -> str:
+    return _unless(auction.rulebook.margin_before_bidding, auction, "extra margin as a condition of bidding")
+
+
+delay_trade_date = _during(
+    "The trade date can be delayed from the opening until the release.", State.OPEN, State.CLOSED
+)
 enter_for_firm = _during("Bids can be entered from the opening until the release.", State.OPEN, State.CLOSED)
 
 

@@ -1,6 +1,7 @@
 """The texts of the circular and of each firm's notice of its requirement (Annex B)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from django.conf import settings
 
@@ -23,7 +24,7 @@ def circular(auction: Auction, lots: Iterable[Lot]) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
-def requirement_notice(party: Party, lots: Iterable[Lot]) -> str:
+def requirement_notice(party: Party, lots: Sequence[Lot]) -> str:
     figures = [
         f"{lot}: {money.percent(size) if (size := party.requirement(lot)) else 'none'}"
         for lot in lots
@@ -32,9 +33,29 @@ def requirement_notice(party: Party, lots: Iterable[Lot]) -> str:
     paragraphs = [
         f"The minimum bid requirement of {party} is the part of each lot for which its bids must add up:",
         "\n".join(figures),
-        cost_of_falling_short(party) if party.requirements else "",
+        _what_is_at_stake(party, [lot for lot in lots if party.requirement(lot)]),
     ]
     return "\n\n".join(filter(None, paragraphs))
+
+
+def reminder(party: Party, short: Sequence[Lot], closes_at: datetime) -> str:
+    return (
+        f"Bidding closes at {clock.written(closes_at)}. Your bids do not yet meet your minimum bid requirement on "
+        f"{_named(short)}.\n\n{_what_is_at_stake(party, short)}"
+    )
+
+
+def _named(lots: Iterable[Lot]) -> str:
+    return ", ".join(f"lot {lot.code}" for lot in lots)
+
+
+def _what_is_at_stake(party: Party, lots: Sequence[Lot]) -> str:
+    spared = [lot for lot in lots if not lot.juniorization]
+    sentences = [
+        len(spared) < len(lots) and cost_of_falling_short(party),
+        spared and f"Juniorization is off for {_named(spared)}, so falling short there does not count.",
+    ]
+    return " ".join(sentence for sentence in sentences if isinstance(sentence, str))
 
 
 def cost_of_falling_short(party: Party) -> str:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
+from auctions.actions.bars import bar_defaulter, lock_running_auctions
 from auctions.actions.locks import begin_on_default
 from auctions.models import RESOURCES, Cost, Default, State
 from auctions.rules import RULEBOOKS
@@ -42,6 +43,7 @@ def declare_default(
     )
     _check_amounts(defaulter.currency, resources | {"other_losses": other_losses})
     amounts = _resources(resources)
+    running = [] if is_drill else lock_running_auctions(defaulter)
     default = Default.objects.create(
         defaulter=defaulter,
         defaulter_name=defaulter.name,
@@ -63,6 +65,8 @@ def declare_default(
         drill=is_drill,
         **amounts,
     )
+    for auction in running:
+        bar_defaulter(auction, defaulter, by=by, now=default.declared_at)
     if other_losses:
         add_cost(default, by=by, description="Other losses at the declaration", amount=other_losses)
     return default

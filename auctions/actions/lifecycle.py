@@ -75,7 +75,9 @@ def abandon(auction: Auction, *, by: User, reason: str, not_practicable: str = "
     audit.record("auction.abandoned", auction, by=by, reason=reason)
     if auction.announced_at:
         body = f"No bid is accepted, and no contract is formed.\n\nReason: {reason}"
-        notices.tell_all(auction, "abandoned", "The auction has been abandoned", body)
+        # A customer that is still on its way in must hear too, or it may yet send its deposit.
+        everyone = dict.fromkeys(auction.parties.all(), body)
+        notices.tell_each(auction, "abandoned", "The auction has been abandoned", everyone)
 
 
 @transaction.atomic
@@ -100,10 +102,8 @@ def remind(auction: Auction) -> None:
     auction.save(update_fields=["reminded_at"])
     parties = list(auction.parties.filter(is_admitted=True).select_related("submission"))
     book = Book(auction, auction.lots.all(), parties)
-    closes = clock.written(auction.window[1])
     bodies = {
-        party: f"Bidding closes at {closes}. Your bids do not yet meet your minimum bid requirement on "
-        f"{', '.join(f'lot {code}' for code in short)}.\n\n{letters.cost_of_falling_short(party)}"
+        party: letters.reminder(party, [book.lots[code] for code in short], auction.window[1])
         for party in parties
         if (short := short_lots(party, book.of(party)))
     }

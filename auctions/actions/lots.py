@@ -1,17 +1,18 @@
 """Drafting an auction and its lots, and correcting them until the opening [2.5, 2.6]."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from itertools import count
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Max
+from django.utils import timezone
 
 from auctions import gates
 from auctions.actions.committee import require_consulted
-from auctions.actions.locks import begin, begin_on_default
+from auctions.actions.locks import begin, begin_on_default, void_proposal
 from auctions.actions.requirements import restate_requirements
 from auctions.actions.snapshot import follow_register
 from auctions.actions.specifications import publish_changes
@@ -94,6 +95,22 @@ def change_lot(lot: Lot, *, by: User, reason: str = "", not_practicable: str = "
 
 
 @transaction.atomic
+def delay_trade_date(lot: Lot, *, by: User, trade_date: date, reason: str, not_practicable: str = "") -> None:
+    """Put off the day on which the contracts are booked [7.5; ICSG 8.5]. The bids stand."""
+    auction = lot.auction
+    now = begin(auction, gates.delay_trade_date, by=by)
+    reload_lot(lot, auction)
+    due = lot.trade_date or timezone.localdate(max(now, auction.window[1]))
+    require(trade_date > due, f"The new trade date must be after {due.day} {due:%b %Y}.", "trade_date")
+    require_consulted(auction, [Topic.CHANGED_TERMS], by=by, now=now, not_practicable=not_practicable)
+    lot.trade_date = trade_date
+    lot.save(update_fields=["trade_date"])
+    void_proposal(auction)
+    audit.record("trade_date.delayed", auction, by=by, lot=lot.code, trade_date=trade_date, reason=reason)
+    publish_changes(auction, now, subject="A trade date has been delayed", reason=reason)
+
+
+@transaction.atomic
 def remove_lot(lot: Lot, *, by: User) -> None:
     """Its positions become unassigned."""
     begin(lot.auction, gates.edit_draft, by=by)
@@ -104,8 +121,12 @@ def remove_lot(lot: Lot, *, by: User) -> None:
 def reload_lot(lot: Lot, auction: Auction) -> None:
     lot.refresh_from_db()
     lot.auction = auction
-    if lot.withdrawn_at:
-        raise Conflict(f"Lot {lot.code} has been withdrawn.")
+    if closed := lot_closed(lot):
+        raise Conflict(closed)
+
+
+def lot_closed(lot: Lot) -> str:
+    return f"Lot {lot.code} has been withdrawn." if lot.withdrawn_at else ""
 
 
 def specify(lot: Lot, fields: dict[str, Any]) -> None:
@@ -134,6 +155,8 @@ def _not_in_rulebook(lot: Lot, prices: dict[str, Decimal | None]) -> Iterator[Fa
     reserve, maximum = (prices.get(name) for name in _SECRET)
     if not rulebook.price_limits and (reserve is not None or maximum is not None):
         yield Fault(f"{rulebook.name} has no price limits.", "reserve_price")
+    if reserve is not None and maximum is not None and reserve >= maximum:
+        yield Fault("This must be above the reserve price, or no bid could win.", "maximum_price")
     if not rulebook.juniorization_switch and not lot.juniorization:
         yield Fault(f"Under {rulebook.name}, juniorization cannot be switched off.", "juniorization")
     if not 100 <= lot.coverage <= 150:

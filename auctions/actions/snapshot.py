@@ -1,9 +1,12 @@
 """A draft's parties follow the register. The announcement takes the last copy."""
 
 from django.db import transaction
+from django.db.models import F, Q, QuerySet
 
 from auctions.actions.locks import lock_with_clock
 from auctions.models import Auction, Party, State
+from dmsite import audit
+from members.actions import deposits
 from members.models import Firm, Kind
 
 _FIGURES = ("code", "name", "kind", "fund", "wwr_fund", "assessment", "margins", "affiliate_group")
@@ -22,7 +25,7 @@ def follow_register(auction: Auction) -> None:
         pk=auction.default.defaulter_id
     )
     firms = {firm.pk: firm for firm in surviving}
-    auction.parties.exclude(firm__in=surviving).delete()
+    _drop(auction, auction.parties.filter(~Q(firm__in=surviving) | _lost_its_member(surviving)))
 
     changed = []
     for party in auction.parties.all():
@@ -35,3 +38,15 @@ def follow_register(auction: Auction) -> None:
         Party.objects.bulk_create(
             party_for(firm, auction) for firm in firms.values() if firm.kind == Kind.MEMBER
         )
+
+
+def _lost_its_member(surviving: QuerySet[Firm]) -> Q:
+    return Q(member__isnull=False) & ~Q(member__firm__in=surviving, member__firm=F("firm__clearing_member"))
+
+
+def _drop(auction: Auction, parties: QuerySet[Party]) -> None:
+    """A deposit made for this draft goes back now, as no party would be left to claim it at the conclusion."""
+    for party in parties:
+        if party.deposit and party.deposited_for_id == auction.pk:
+            deposits.give_back(party.deposit, by=audit.SYSTEM, reference=f"No longer in {auction}")
+        party.delete()

@@ -8,7 +8,8 @@ from django.db.models import Q
 
 from auctions import gates
 from auctions.actions import notices
-from auctions.actions.locks import answer, begin, begin_for
+from auctions.actions.bars import free_transferors
+from auctions.actions.locks import answer, begin, begin_for, reload_party
 from auctions.actions.lots import reload_lot
 from auctions.actions.requirements import restate_requirements
 from auctions.models import ExcusalRequest, Lot, LotTerm, Party, Standing, State, Transfer
@@ -31,7 +32,9 @@ def set_terms(
 ) -> None:
     """Give the party these terms on these lots, in place of any that it had there."""
     auction = party.auction
-    begin(auction, gates.set_terms, by=by)
+    now = begin(auction, gates.set_terms, by=by)
+    reload_party(party, auction)
+    affected = [party, *filter(None, [party.transfers_to])]
     require(
         party.is_member or auction.rulebook.customer_requirement or requirement is None,
         f"Under {auction.rulebook.name}, a direct customer has no requirement.",
@@ -54,7 +57,21 @@ def set_terms(
     if auction.state != State.DRAFT and party.is_admitted:
         body = f"On {', '.join(f'lot {code}' for code in codes)}: {describe(term)}.\n\nReason: {reason}"
         notices.tell(party, "terms", "Your terms have changed", body)
+    if barred:
+        free_transferors(party, lots, by=by, now=now)
     restate_requirements(auction)
+    if auction.state_at(now) == State.OPEN:
+        _require_no_rise(affected, lots)
+
+
+def _require_no_rise(before: Sequence[Party], lots: Sequence[Lot]) -> None:
+    """A requirement is notified before the auction [2.4]."""
+    after = Party.objects.in_bulk([each.pk for each in before])
+    require(
+        all(after[each.pk].requirement(lot) <= each.requirement(lot) for each in before for lot in lots),
+        "Bidding has opened, so a requirement can be lowered but not raised. To lift a bar, excuse the firm.",
+        "requirement",
+    )
 
 
 def describe(term: LotTerm) -> str:
@@ -137,6 +154,7 @@ def _require_can_transfer(giver: Party, taker: Party) -> None:
     affiliated = giver.affiliate_group and giver.affiliate_group == taker.affiliate_group
     members = giver.is_member and taker.is_member and giver.auction_id == taker.auction_id and giver != taker
     require(affiliated and members, "A requirement can go only to a member that is an affiliate.", "taker")
+    require(not taker.terms.filter(barred=True).exists(), f"{taker} cannot bid on every lot.", "taker")
     chained = Party.objects.filter(
         Q(pk__in=[giver.pk, taker.pk], transfers_to__isnull=False) | Q(transfers_to=giver)
     )

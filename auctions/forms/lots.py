@@ -45,6 +45,13 @@ class PublicReasonForm(Form):
     reason = TextField(label="Reason", help_text="Every participant reads it.")
 
 
+class TradeDateForm(PublicReasonForm):
+    trade_date = forms.DateField(
+        label="The new trade date", widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    )
+    field_order = ["trade_date"]
+
+
 class MessageForm(Form):
     text = TextField(label="Message", rows=6)
 
@@ -129,9 +136,3 @@ class LotForm(Form):
     def clean_max_bids(self) -> int | None:
         most = self.cleaned_data["max_bids"]
         return int(most) if most else None
-
-    def clean(self) -> dict[str, Any]:
-        reserve, maximum = (self.cleaned_data.get(name) for name in ("reserve_price", "maximum_price"))
-        if reserve is not None and maximum is not None and reserve >= maximum:
-            self.add_error("maximum_price", "This must be above the reserve price, or no bid could win.")
-        return self.cleaned_data

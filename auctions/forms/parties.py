@@ -74,6 +74,11 @@ class RulingForm(Form):
     reason = TextField(label="Reason", help_text=_TOLD)
 
 
+class MarginCallForm(RulingForm):
+    amount = AmountField(label="Extra margin", positive=True)
+    field_order = ["amount"]
+
+
 class UnseenForm(RulingForm):
     customer = forms.CharField(
         label="Only its bids for this customer",

@@ -306,6 +306,7 @@ class Migration(migrations.Migration):
                 ("code", models.TextField()),
                 ("fund_used", dmsite.fields.ExactField(default=Decimal("0"))),
                 ("assessment_used", dmsite.fields.ExactField(default=Decimal("0"))),
+                ("margin_due", dmsite.fields.ExactField(null=True)),
                 ("confirmed_at", models.DateTimeField(null=True)),
                 ("agreed_at", models.DateTimeField(null=True)),
                 ("deposit_amount", dmsite.fields.ExactField(null=True)),

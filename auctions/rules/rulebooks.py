@@ -93,6 +93,7 @@ class Rulebook:
     withdraws_lot_after_close: bool
     consults_on: frozenset[Topic]
     insider_list: bool
+    margin_before_bidding: bool
     longest_postponement: timedelta = timedelta(hours=1)
     notify_winners_within: timedelta = timedelta(minutes=15)
 
@@ -132,6 +133,7 @@ _ICC_2019 = Rulebook(
     withdraws_lot_after_close=False,
     consults_on=frozenset(Topic),
     insider_list=False,
+    margin_before_bidding=False,
 )
 _ICC_2023 = replace(
     _ICC_2019,
@@ -167,6 +169,7 @@ _ICSG = Rulebook(
     withdraws_lot_after_close=False,
     consults_on=frozenset({Topic.LOTS, Topic.POSTPONEMENT}),
     insider_list=False,
+    margin_before_bidding=True,
 )
 _ICEU_ORIGINAL = replace(
     _ICSG,

@@ -7,6 +7,7 @@ from auctions.views import (
     inbox,
     lifecycle,
     lots,
+    margin_calls,
     overview,
     parties,
     rulings,
@@ -23,6 +24,7 @@ _lot = [
     path("", lots.lot_page, name="lot"),
     path("positions.<slug:extension>", lots.lot_page, name="lot_download"),
     path("edit/", lots.change_lot, name="change_lot"),
+    path("trade-date/", lots.delay_trade_date, name="delay_trade_date"),
     path("remove/", lots.remove_lot, name="remove_lot"),
     path("withdraw/", lots.withdraw_lot, name="withdraw_lot"),
 ]
@@ -31,6 +33,8 @@ _party = [
     path("lots/<int:lot_id>/", parties.requirement, name="requirement"),
     path("lots/<int:lot_id>/terms/", parties.set_terms, name="set_terms"),
     path("deposit/", parties.record_deposit, name="record_deposit"),
+    path("margin/", margin_calls.call_margin, name="call_margin"),
+    path("margin/lift/", margin_calls.lift_margin_call, name="lift_margin_call"),
     path("breach/", rulings.find_breach, name="find_breach"),
     path("invalidate/", rulings.invalidate_unseen, name="invalidate_unseen"),
 ]

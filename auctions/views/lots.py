@@ -11,7 +11,7 @@ from auctions import gates
 from auctions.actions import lots, withdrawals
 from auctions.actions.undertakings import note_viewing
 from auctions.forms.consulting import with_committee
-from auctions.forms.lots import LotForm, PublicReasonForm
+from auctions.forms.lots import LotForm, PublicReasonForm, TradeDateForm
 from auctions.models import Lot, State
 from auctions.queries.lots import BIDDERS_COLUMNS, lot_positions_table
 from auctions.queries.sight import Sight
@@ -119,6 +119,24 @@ def change_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
 
 
 @in_auction(Role.MANAGER)
+def delay_trade_date(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
+    lot = get_object_or_404(sight.auction.lots, pk=lot_id)
+    return auction_action(
+        request,
+        sight,
+        with_committee(TradeDateForm(posted(request)), sight.auction, [Topic.CHANGED_TERMS]),
+        partial(lots.delay_trade_date, lot, by=request.user),
+        gate=gates.delay_trade_date,
+        closed=sight.why_not(gates.delay_trade_date) or lots.lot_closed(lot),
+        title=f"Delay the trade date of lot {lot.code}",
+        intro="The day on which the winners' contracts are booked moves later. The bids and the close stay as they are.",
+        submit="Delay it, and tell everyone",
+        done="The trade date is delayed, and everyone has been told.",
+        back=_page_of(lot),
+    )
+
+
+@in_auction(Role.MANAGER)
 def remove_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
     lot = get_object_or_404(sight.auction.lots, pk=lot_id)
     return button_action(
@@ -142,6 +160,7 @@ def withdraw_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         with_committee(PublicReasonForm(posted(request)), auction, [Topic.WITHDRAWAL]),
         partial(withdrawals.withdraw_lot, lot, by=request.user),
         gate=gates.withdraw_lot,
+        closed=sight.why_not(gates.withdraw_lot) or lots.lot_closed(lot),
         title=f"Withdraw lot {lot.code}",
         intro=intro,
         submit="Withdraw the lot",

@@ -30,14 +30,14 @@ def apply_to_loss(deposit: Deposit, *, by: User, amount: Decimal, reference: str
 
 
 @transaction.atomic
-def give_back(deposit: Deposit, *, by: User, reference: str) -> Decimal:
+def give_back(deposit: Deposit, *, by: User | str, reference: str) -> Decimal:
     """Return what the waterfall did not use [ICC 3.3]."""
     left = held(deposit)
     _post(deposit, Movement.RETURNED, money.negated(left), by=by, reference=reference)
     return left
 
 
-def _post(deposit: Deposit, movement: Movement, amount: Decimal, *, by: User, reference: str) -> None:
+def _post(deposit: Deposit, movement: Movement, amount: Decimal, *, by: User | str, reference: str) -> None:
     if not amount:
         return
     deposit.entries.create(movement=movement, amount=amount, reference=reference, at=clock.now())

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
 
 from auctions.actions import notices
 from auctions.actions.locks import begin_on_default
@@ -45,13 +46,8 @@ def _carry_parties(first: Auction, second: Auction) -> dict[int, Party]:
     copies = {party.pk: party for party in first.parties.filter(is_admitted=True)}
     links = {pk: (party.member_id, party.transfers_to_id) for pk, party in copies.items()}
     for party in copies.values():
-        party.pk, party.auction, party.submission, party.requirements, party.short_on = (
-            None,
-            second,
-            None,
-            {},
-            [],
-        )
+        party.pk, party.auction = None, second
+        party.submission, party.margin_due, party.requirements, party.short_on = None, None, {}, []
     Party.objects.bulk_create(copies.values())
     for pk, (member, taker) in links.items():
         copies[pk].member, copies[pk].transfers_to = copies.get(member or 0), copies.get(taker or 0)
@@ -93,7 +89,9 @@ def conclude(default: Default, *, by: User) -> None:
     default.concluded_at = now
     default.save(update_fields=["concluded_at"])
     audit.record("default.concluded", default, by=by)
-    depositors = Party.objects.filter(auction__default=default, deposit__isnull=False).order_by("auction_id")
+    depositors = Party.objects.filter(auction__default=default, deposit__isnull=False)
+    # Each deposit once, under the last auction that its customer can see.
+    depositors = depositors.order_by(F("auction__announced_at").asc(nulls_first=True))
     for customer in {party.deposit_id: party for party in depositors}.values():
         assert customer.deposit is not None
         left = deposits.give_back(customer.deposit, by=by, reference=f"{default} concluded")

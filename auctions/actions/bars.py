@@ -1,0 +1,68 @@
+"""What follows when a party can no longer bid."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.db.models import Q
+
+from auctions.actions import notices
+from auctions.actions.locks import lock_default, lock_with_clock, void_proposal
+from auctions.actions.requirements import restate_requirements
+from auctions.models import Auction, Lot, LotTerm, Party, State
+from dmsite import audit
+from members.models import Firm, User
+
+
+def free_transferors(taker: Party, lots: Sequence[Lot], *, by: User, now: datetime) -> None:
+    """A barred party cannot bid for its affiliates, and they must not be non-bidders for that.
+
+    Before the opening they take their requirements back. Later none may rise, so they are excused.
+    """
+    auction, givers = taker.auction, list(taker.transferors.all())
+    if not givers:
+        return
+    if auction.state_at(now) in (State.DRAFT, State.ANNOUNCED):
+        taker.transferors.update(transfers_to=None)
+        outcome = "the transfer has lapsed and your requirements are your own again"
+    else:
+        _set(givers, lots, excused=True)
+        outcome = f"you are excused from {', '.join(f'lot {lot.code}' for lot in lots)}"
+    audit.record("transfer.lapsed", auction, by=by, taker=taker.code, givers=[each.code for each in givers])
+    if auction.announced_at:
+        body = f"{taker} can no longer bid in your place, so {outcome}."
+        notices.tell_each(
+            auction, "transfer", "Your affiliate cannot bid for you", dict.fromkeys(givers, body)
+        )
+
+
+def lock_running_auctions(firm: Firm) -> list[Auction]:
+    """The real auctions in which the firm could still win contracts."""
+    running = Auction.objects.filter(
+        parties__firm=firm, announced_at__isnull=False, ended_at=None, default__is_drill=False
+    )
+    auctions = list(running.order_by("default_id", "pk"))
+    for auction in auctions:
+        lock_default(auction.default)
+        lock_with_clock(auction)
+    return [auction for auction in auctions if not auction.ended_at]
+
+
+def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> None:
+    """A member that fails during another's auction stops being a bidder [2.2], and can clear for nobody [4.4]."""
+    lots = list(auction.lots.filter(withdrawn_at=None))
+    parties = list(auction.parties.filter(Q(firm=firm) | Q(member__firm=firm)))
+    _set(parties, lots, barred=True)
+    void_proposal(auction)
+    audit.record("defaulter.barred", auction, by=by, parties=[party.code for party in parties])
+    for party in parties:
+        free_transferors(party, lots, by=by, now=now)
+    body = f"{firm} is in default and cannot clear for you, so you are barred from every lot and any bids are void."
+    customers = [party for party in parties if not party.is_member]
+    notices.tell_each(auction, "terms", "Your terms have changed", dict.fromkeys(customers, body))
+    restate_requirements(auction)
+
+
+def _set(parties: Sequence[Party], lots: Sequence[Lot], **terms: bool) -> None:
+    for party in parties:
+        for lot in lots:
+            LotTerm.objects.update_or_create(lot=lot, party=party, defaults=terms)

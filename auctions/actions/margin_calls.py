@@ -1,0 +1,59 @@
+"""Extra margin as a condition of bidding [ICSG and ICEU 2.8]. Unlike a bar, it leaves the requirement standing."""
+
+from decimal import Decimal
+
+from django.db import transaction
+
+from auctions import gates
+from auctions.actions import notices
+from auctions.actions.locks import begin, reload_party, void_proposal
+from auctions.actions.requirements import restate_requirements
+from auctions.models import Party
+from dmsite import audit, money
+from dmsite.faults import Conflict, require
+from members.models import User
+
+
+@transaction.atomic
+def call_margin(party: Party, *, by: User, amount: Decimal, reason: str) -> None:
+    auction = party.auction
+    begin(auction, gates.call_margin, by=by)
+    reload_party(party, auction)
+    require(party.is_admitted, f"{party} has not been admitted to the auction.")
+    require(amount > 0, "This must be above 0.", "amount")
+    party.margin_due = amount
+    party.save(update_fields=["margin_due"])
+    audit.record("margin.called", auction, by=by, party=party.code, amount=amount, reason=reason)
+    body = (
+        f"{party} must post {money.with_currency(amount, auction.default.currency)} of extra margin by the close. "
+        "It can submit bids meanwhile, but they count for nothing, not even towards a requirement, until the "
+        f"house has the margin.\n\nReason: {reason}"
+    )
+    _tell(party, "Extra margin is a condition of bidding", body)
+    restate_requirements(auction)
+
+
+def lifting_closed(party: Party) -> str:
+    return "" if party.margin_due else f"No extra margin is due from {party}."
+
+
+@transaction.atomic
+def lift_margin_call(party: Party, *, by: User, reason: str) -> None:
+    """The margin has come in, or is no longer wanted. That may be recorded after the close."""
+    auction = party.auction
+    begin(auction, gates.lift_margin_call, by=by)
+    reload_party(party, auction)
+    if closed := lifting_closed(party):
+        raise Conflict(closed)
+    party.margin_due = None
+    party.save(update_fields=["margin_due"])
+    void_proposal(auction)
+    audit.record("margin.call_lifted", auction, by=by, party=party.code, reason=reason)
+    body = f"No extra margin is due from {party} any longer, so its bids count.\n\nReason: {reason}"
+    _tell(party, "The call for extra margin is lifted", body)
+    restate_requirements(auction)
+
+
+def _tell(party: Party, subject: str, body: str) -> None:
+    """A direct customer's member may post the margin for it, so it hears too."""
+    notices.tell_each(party.auction, "margin", subject, dict.fromkeys([party, party.member or party], body))
