@@ -9,5 +9,6 @@ PARTIES = 1_000
 LOTS = 200
 BIDS_IN_SUBMISSION = 2_000
 BIDS_IN_CASE = 500_000
+REQUESTS_A_MINUTE = 1_200
 DIGITS = 18
 """On either side of the decimal point."""

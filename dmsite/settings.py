@@ -124,7 +124,7 @@ LOGGING: dict[str, Any] = {
 }
 
 # Functions that each web worker calls in the background as it starts, so that no page waits for them.
-WARM_UPS: list[str] = ["dmsite.charts.warm_up"]
+WARM_UPS: list[str] = ["dmsite.pace.forget_idle_tokens", "dmsite.charts.warm_up"]
 
 # Each is a `dmsite.sweep.Step`, named here because the ground floor imports no app.
 SWEEP_STEPS: list[str] = [
@@ -132,6 +132,8 @@ SWEEP_STEPS: list[str] = [
     "auctions.tasks.OPEN",
     "auctions.tasks.CLOSE",
     "waterfall.tasks.CLEAR",
+    "waterfall.drills.tasks.ACT_OUT",
+    "waterfall.drills.tasks.ROBOTS",
     "auctions.tasks.REMIND",
     "dmsite.uploads.DELETE_EXPIRED",
 ]

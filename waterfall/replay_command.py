@@ -27,7 +27,9 @@ def main(arguments: list[str]) -> int:
     results, faults = [], []
     for path in paths:
         try:
-            results.append(json.dumps(replay(parse_case(_read(path))), indent=2 if len(paths) == 1 else None))
+            results.append(
+                json.dumps(replay(parse_case(read_file(path))), indent=2 if len(paths) == 1 else None)
+            )
         except Refused as refusal:
             name = path if path.isprintable() else shown(path)
             faults += [f"{name}: {fault}" for fault in refusal.faults]
@@ -42,7 +44,7 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def _read(path: str) -> bytes:
+def read_file(path: str) -> bytes:
     try:
         with sys.stdin.buffer if path == "-" else Path(path).open("rb") as file:
             content = file.read(UNPACKED_BYTES + 1)

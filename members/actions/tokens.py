@@ -2,19 +2,37 @@ import secrets
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import Model
 
 from dmsite import audit, clock
 from dmsite.faults import require
 from members.models import Token, User
 from members.queries import digest_of
 
-__all__ = ["digest_of", "make_token", "revoke_token"]
+__all__ = ["digest_of", "make_token", "make_tokens", "revoke_token"]
+
+
+def _new_secret() -> str:
+    return f"dms_{secrets.token_urlsafe(32)}"
+
+
+@transaction.atomic
+def make_tokens(users: list[User], *, about: Model, by: User, name: str, lasts: timedelta) -> list[str]:
+    """One for each of a drill's stand-ins, in their order."""
+    require(all(user.drill for user in users), "People make their own tokens.")
+    made, now = [_new_secret() for _ in users], clock.now()
+    Token.objects.bulk_create(
+        Token(user=user, name=name, digest=digest_of(secret), created_at=now, expires_at=now + lasts)
+        for user, secret in zip(users, made, strict=True)
+    )
+    audit.record("tokens.made", about, by=by, count=len(made), expires_at=now + lasts)
+    return made
 
 
 @transaction.atomic
 def make_token(*, by: User, name: str, lasts: timedelta) -> str:
     """Returns the secret, which cannot be seen again."""
-    secret, now = f"dms_{secrets.token_urlsafe(32)}", clock.now()
+    secret, now = _new_secret(), clock.now()
     token = Token.objects.create(
         user=by, name=name, digest=digest_of(secret), created_at=now, expires_at=now + lasts
     )

@@ -1,0 +1,106 @@
+"""The answers, as the OpenAPI description gives them. Numbers are decimal strings."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from auctions.bids import Bid
+
+
+class FaultAt(TypedDict):
+    """`field` is a path such as `bids[2].size`, counting from 0, or empty."""
+
+    field: str
+    message: str
+
+
+class Problem(TypedDict):
+    detail: str
+    faults: NotRequired[list[FaultAt]]
+
+
+class Summary(TypedDict):
+    """`title` is null until the caller has accepted the duty of confidentiality."""
+
+    id: int
+    title: str | None
+    drill: bool
+    rulebook: str
+    currency: str
+    state: Literal["draft", "announced", "open", "closed", "released", "abandoned"]
+    opens_at: datetime | None
+    closes_at: datetime | None
+
+
+class Position(TypedDict):
+    """`quantity` is what the winner of the whole lot takes on. A short position is negative."""
+
+    contract: str
+    description: str
+    quantity: Decimal
+    currency: str
+    group: str
+
+
+class Lot(TypedDict):
+    """Sizes are percentages of the lot. A firm gets `margin` only where the house discloses it."""
+
+    id: str
+    name: str
+    currency: str
+    group: str
+    criteria: str
+    modifications: str
+    trade_date: date | None
+    min_size: Decimal | None
+    max_bids: Decimal | None
+    juniorization: bool
+    withdrawn: bool
+    margin: NotRequired[Decimal]
+    requirement: Decimal | None
+    positions: NotRequired[list[Position]]
+
+
+class Auction(Summary):
+    """`party` is the caller's firm. A direct customer gets no lots until it is `admitted`."""
+
+    server_time: datetime
+    version: Decimal
+    party: str | None
+    admitted: bool
+    accounts: list[str]
+    all_or_nothing: bool
+    circular: str
+    lots: list[Lot]
+
+
+class Receipt(TypedDict):
+    """The house's signed word that it received these bids. Keep all of it."""
+
+    kind: Literal["receipt"]
+    format: int
+    id: str
+    auction: int
+    party: str
+    received_at: datetime
+    digest: str
+    log_number: int
+    log_hash: str
+    signature: str
+    public_key: str
+    bids: list[Bid]
+    salt: str
+
+
+class InForce(TypedDict):
+    """`lapsed_lots` have changed since the bids were made, so bids on them are void until sent again."""
+
+    bids: list[Bid]
+    receipt: Receipt | None
+    lapsed_lots: list[str]
+
+
+def answers(shape: object, *refusals: int) -> dict[int, Any]:
+    return {200: shape} | dict.fromkeys(sorted([401, 429, *refusals]), Problem)

@@ -1,0 +1,131 @@
+"""A firm's bids."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, RequestDataTooBig
+from django.http import HttpResponse, UnreadablePostError
+from ninja import Router
+
+from auctions import gates
+from auctions.actions import bidding
+from auctions.actions.locks import require_trader
+from auctions.api import shapes
+from auctions.api.door import Call, answer, enter
+from auctions.book import is_stale
+from auctions.models import Party
+from auctions.queries.sight import Sight
+from auctions.receipts import receipt_of
+from auctions.rules import parse_case
+from auctions.rules.fields import shown
+from dmsite import limits
+from dmsite.faults import Conflict, Fault, Refused, refuse_any, require
+
+router = Router(tags=["Bids"])
+_PATH = "auctions/{auction_id}/submission"
+_TOO_LARGE = f"The body is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that is read."
+_HEADERS = {
+    "Idempotency-Key": "Up to 200 characters. The same key with the same bids gets the same receipt.",
+    "If-Match": f"The id of the receipt that this replaces, or `{bidding.NO_SUBMISSION}`. Any other gets 409.",
+}
+_BODY = {
+    "type": "object",
+    "properties": {
+        "bids": {
+            "type": "array",
+            "items": {"$ref": "#/components/schemas/Bid"},
+            "maxItems": limits.BIDS_IN_SUBMISSION,
+        }
+    },
+    "required": ["bids"],
+    "additionalProperties": False,
+}
+# The route reads the request itself, so that numbers stay exact and a closed auction says so first.
+_REQUEST = {
+    "requestBody": {"required": True, "content": {"application/json": {"schema": _BODY}}},
+    "parameters": [
+        {"in": "header", "name": name, "description": text, "required": False, "schema": {"type": "string"}}
+        for name, text in _HEADERS.items()
+    ],
+}
+
+
+@router.get(_PATH, response=shapes.answers(shapes.InForce, 403, 404), url_name="submission")
+def get_submission(request: Call, auction_id: str) -> HttpResponse:
+    """The firm's bids in force, and their receipt."""
+    party = _own_party(enter(request, auction_id))
+    if (submission := party.submission) is None:
+        return answer({"bids": [], "receipt": None, "lapsed_lots": []}, headers=_tag(bidding.NO_SUBMISSION))
+    receipt = receipt_of(submission, party.auction)
+    lapsed = [lot.code for lot in party.auction.lots.all() if is_stale(submission, lot)]
+    content = {"bids": receipt["bids"], "receipt": receipt, "lapsed_lots": lapsed}
+    return answer(content, headers=_tag(receipt["id"]))
+
+
+@router.put(
+    _PATH,
+    response=shapes.answers(shapes.Receipt, 403, 404, 409, 422),
+    url_name="submission",
+    openapi_extra=_REQUEST,
+)
+def put_submission(request: Call, auction_id: str) -> HttpResponse:
+    """Put these bids in place of all the firm's earlier ones. An empty list withdraws them."""
+    sight = enter(request, auction_id)
+    party = _own_party(sight)
+    require_trader(request.auth, party)
+    key = request.headers.get("Idempotency-Key", "").strip()
+    try:
+        bids = _sent_bids(request)
+    except Refused as unread:
+        refusal = _lateness_first(sight, unread)
+        bidding.note_refusal(party, refusal, by=request.auth)
+        raise refusal from None
+    try:
+        stored = bidding.submit(
+            party, bids, by=request.auth, idempotency_key=key, replaces=_replaces(request, party)
+        )
+    except Refused as refusal:
+        raise _lateness_first(sight, refusal) from None
+    return answer(receipt_of(stored, party.auction), headers=_tag(str(stored.id)))
+
+
+def _own_party(sight: Sight) -> Party:
+    if sight.party is None:
+        raise PermissionDenied("Bids are sealed: only a firm can read or send its own.")
+    return sight.party
+
+
+def _lateness_first(sight: Sight, refusal: Refused) -> Refused:
+    closed = "" if isinstance(refusal, Conflict) else sight.why_not(gates.bid)
+    return Conflict(closed) if closed else refusal
+
+
+def _tag(receipt_id: str) -> dict[str, str]:
+    return {"ETag": f'"{receipt_id}"'}
+
+
+def _replaces(request: Call, party: Party) -> str | None:
+    named = request.headers.get("If-Match")
+    if named is None or (named.strip() == "*" and party.submission_id):
+        return None
+    # A proxy that compresses an answer marks its tag as weak.
+    return named.strip().removeprefix("W/").strip('"').lower()
+
+
+def _sent_bids(request: Call) -> Any:
+    sent = parse_case(_body(request))
+    require(isinstance(sent, dict) and "bids" in sent, 'Send an object such as {"bids": [...]}.', "bids")
+    refuse_any(Fault("A submission has no such field.", shown(name)) for name in sent if name != "bids")
+    return sent["bids"]
+
+
+def _body(request: Call) -> bytes:
+    try:
+        # Django reads nothing of a body that comes in chunks, with no length.
+        chunked = not request.META.get("CONTENT_LENGTH") and request.META.get("wsgi.input_terminated")
+        body: bytes = request.META["wsgi.input"].read(limits.UPLOAD_BYTES + 1) if chunked else request.body
+    except RequestDataTooBig:
+        raise Refused(_TOO_LARGE) from None
+    except (UnreadablePostError, OSError):
+        raise Refused("The body did not arrive whole. Send it again.") from None
+    require(len(body) <= limits.UPLOAD_BYTES, _TOO_LARGE)
+    return body

@@ -1,0 +1,64 @@
+"""The limit on a token's requests, over any 60 seconds.
+
+Each token has a small file that holds the times of its last requests as a ring. The processes of a host share
+it under a lock, so the count is exact, and polling never waits for the database's writers.
+"""
+
+import fcntl
+import os
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from django.conf import settings
+
+from dmsite import limits
+
+_SECOND = 10**9
+_MINUTE = 60 * _SECOND
+_CELL_BYTES = 8
+_IDLE_SECONDS = 24 * 3600
+
+
+def _folder() -> Path:
+    return Path(settings.HOME) / "pace"
+
+
+def seconds_to_wait(name: str) -> int:
+    """Count a request and give 0, or else give how long it is until one will be taken."""
+    file = _opened(_folder() / name)
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        now, taken = time.time_ns(), _read(file, 0)
+        oldest = 1 + taken % limits.REQUESTS_A_MINUTE
+        age = now - _read(file, oldest)
+        if 0 <= age < _MINUTE:
+            return -((age - _MINUTE) // _SECOND)
+        _write(file, oldest, now)
+        _write(file, 0, taken + 1)
+        return 0
+    finally:
+        os.close(file)
+
+
+def forget_idle_tokens() -> None:
+    for path in _folder().glob("*"):
+        with suppress(FileNotFoundError):
+            if path.stat().st_mtime < time.time() - _IDLE_SECONDS:
+                path.unlink()
+
+
+def _opened(path: Path) -> int:
+    try:
+        return os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    except FileNotFoundError:
+        path.parent.mkdir(mode=0o700, exist_ok=True)
+        return os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+
+
+def _read(file: int, cell: int) -> int:
+    return int.from_bytes(os.pread(file, _CELL_BYTES, cell * _CELL_BYTES))
+
+
+def _write(file: int, cell: int, value: int) -> None:
+    os.pwrite(file, value.to_bytes(_CELL_BYTES), cell * _CELL_BYTES)

@@ -1,0 +1,28 @@
+"""Calls to the API in this process, with CSRF checks on as they are in production."""
+
+import json
+from datetime import timedelta
+
+from django.test import Client
+
+from members.actions.tokens import make_token
+
+
+class Caller:
+    def __init__(self, token, auction=None):
+        self.client = Client(enforce_csrf_checks=True, headers={"Authorization": f"Bearer {token}"})
+        self.base = f"/api/v1/auctions/{auction.pk}" if auction else "/api/v1/auctions"
+
+    def get(self, route=""):
+        return self.client.get(f"{self.base}{route}")
+
+    def send(self, body, **headers):
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        return self.client.put(f"{self.base}/submission", body, "application/json", headers=headers)
+
+    def put(self, *bids, **headers):
+        return self.send(json.dumps({"bids": bids}), **headers)
+
+
+def caller(person, auction=None):
+    return Caller(make_token(by=person, name="A test", lasts=timedelta(days=30)), auction)

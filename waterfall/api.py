@@ -1,0 +1,112 @@
+"""The API's root, and its routes for a released auction (docs/api.md)."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path, re_path
+from django.views.decorators.csrf import csrf_exempt
+from ninja import NinjaAPI, Router
+
+from auctions.actions.undertakings import note_viewing
+from auctions.api import lots, submissions
+from auctions.api.door import Call, Token, answer, answer_refusals, enter, problem
+from auctions.api.shapes import answers
+from auctions.models import State
+from auctions.queries.sight import Sight
+from dmsite.faults import Conflict
+from waterfall.actions.clearing import note_book_opened
+from waterfall.queries.cases import Statement, statement_of
+from waterfall.queries.defaults import sees_names
+from waterfall.queries.proofs import proof_for
+from waterfall.rules import own_part
+
+router = Router(tags=["Results"])
+_AFTER_RELEASE = answers(dict[str, Any], 403, 404, 409)
+
+
+@router.get("auctions/{auction_id}/result", response=_AFTER_RELEASE, url_name="result")
+def get_result(request: Call, auction_id: str) -> HttpResponse:
+    """The whole result for the house. A firm gets its own part, and the `proof` that its bids were in the book."""
+    sight = enter(request, auction_id)
+    statement = _released(sight)
+    if not (party := sight.party):
+        return answer(_in_full(sight, statement).result)
+    if not party.is_admitted:
+        raise PermissionDenied("Your firm was not admitted to this auction.")
+    note_viewing(party, by=request.auth, what="The result, through the API")
+    own = own_part(statement.case, statement.result, party.code)
+    return answer(own | {"proof": proof_for(party, statement.row)})
+
+
+@router.get("auctions/{auction_id}/case", response=_AFTER_RELEASE, url_name="case")
+def get_case(request: Call, auction_id: str) -> HttpResponse:
+    """For the house: the released case, from which `dms replay` gives the result."""
+    sight = enter(request, auction_id)
+    if sight.party:
+        raise PermissionDenied("The case holds every firm's bids, so it is for the house alone.")
+    return answer(_in_full(sight, _released(sight)).case)
+
+
+def _released(sight: Sight) -> Statement:
+    if sight.state == State.ABANDONED:
+        raise Conflict("The auction was abandoned, so it has no result.")
+    if not (statement := statement_of(sight.auction)):
+        raise Conflict("The result has not been released.")
+    return statement
+
+
+def _in_full(sight: Sight, statement: Statement) -> Statement:
+    if not sees_names(sight.user, sight.auction.default):
+        raise PermissionDenied(
+            "This names the bidders, so the committee gets it once all of the default is sold. "
+            "The console has the result without the names."
+        )
+    note_book_opened(sight.auction, by=sight.user)
+    return statement
+
+
+api = NinjaAPI(
+    title="ccp-dms",
+    version="1",
+    description="Sealed-bid default auctions. Numbers are decimal strings, and times are ISO 8601.",
+    urls_namespace="api",
+    auth=Token(),
+    docs_url=None,
+)
+answer_refusals(api)
+for each in (lots.router, submissions.router, router):
+    api.add_router("", each)
+
+
+@csrf_exempt
+def no_such_route(_request: HttpRequest) -> HttpResponse:
+    return problem(404, "There is no such route. /api/v1/openapi.json lists them, and none ends in a slash.")
+
+
+def _always_json(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @csrf_exempt
+    @wraps(view)
+    def answering(request: HttpRequest, **kwargs: str) -> HttpResponse:
+        response = view(request, **kwargs)
+        if response.status_code == 405:
+            return problem(
+                405, f"This route takes {response['Allow']}.", headers={"Allow": response["Allow"]}
+            )
+        return response
+
+    return answering
+
+
+_patterns, *_names = api.urls
+_routes = [
+    URLPattern(route.pattern, _always_json(route.callback), name=route.name)
+    for route in _patterns
+    if isinstance(route, URLPattern) and route.name != "api-root"
+]
+urlpatterns = [
+    path("api/v1/", (_routes, _names[0], _names[1])),
+    re_path(r"^api(?:/|$)", no_such_route, name="api_no_such_route"),
+]

@@ -1,0 +1,86 @@
+"""Which of a case's bids the portal takes, and in what order they go in."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from auctions.bids import BidData
+from auctions.book import Book
+from auctions.case import Case
+from auctions.models import Party
+from auctions.queries.submissions import checked_bids
+from auctions.rules import VOID_REASONS
+from auctions.rules.case_reader import read_case
+from auctions.rules.validity import void_bids
+from dmsite import limits
+from dmsite.faults import Refused
+from waterfall.drills.case_rows import number
+
+LeftOut = dict[str, str]
+"""Why, by the bid's id in the case."""
+
+_PLACE = re.compile(r"bids\[(\d+)\]\.?(.*)")
+
+
+def void_by_the_terms(case: Case) -> LeftOut:
+    """Raises Refused for a bad case. Leaving all of these out changes nothing in the result."""
+    read, groups = read_case(case), defaultdict(list)
+    for bid in read.bids:
+        groups[bid.bidder, bid.lot].append(bid)
+    return {
+        bid_id: VOID_REASONS[reason]
+        for (_, lot), bids in groups.items()
+        for bid_id, reason in void_bids(read.rulebook, read.lots[lot], bids).items()
+        if reason != "invalidated"
+    }
+
+
+def as_sent(bids: Iterable[BidData]) -> list[BidData]:
+    return [
+        {
+            name: number(bid, name) if name in ("size", "price", "cash") else value
+            for name, value in bid.items()
+            if name not in ("id", "bidder", "ruling")
+        }
+        for bid in bids
+    ]
+
+
+def acceptable(party: Party, bids: list[BidData], book: Book) -> tuple[list[BidData], LeftOut]:
+    most = limits.BIDS_IN_SUBMISSION
+    left_out = {bid["id"]: f"A submission holds at most {most:,} bids." for bid in bids[most:]}
+    while True:
+        bids = [bid for bid in bids if bid["id"] not in left_out]
+        try:
+            checked_bids(party, as_sent(bids), book)
+        except Refused as refusal:
+            left_out |= _at_fault(bids, refusal)
+        else:
+            return _ties_kept(bids), left_out
+
+
+def _at_fault(bids: list[BidData], refusal: Refused) -> LeftOut:
+    """Where bids pass a limit together, one that the house would invalidate anyway gives way first."""
+    found = {}
+    for fault in refusal.faults:
+        if not (place := _PLACE.fullmatch(fault.field)):
+            raise refusal
+        bid = bids[int(place[1])]
+        doomed = [each for each in bids if each["lot"] == bid["lot"] and each.get("ruling") == "invalidated"]
+        if doomed and bid not in doomed and place[2] in ("lot", "size", "all_or_nothing"):
+            bid = doomed[-1]
+        found[bid["id"]] = f"{place[2]}: {fault.message}"
+    return found
+
+
+def _ties_kept(bids: list[BidData]) -> list[BidData]:
+    """An odd cent goes to the id that sorts first, so equal bids take new ids that sort as their old ones."""
+    places = defaultdict(list)
+    for place, bid in enumerate(bids):
+        places[bid["lot"], number(bid, "size")].append(place)
+    ordered = list(bids)
+    for equals in places.values():
+        by_old_id = sorted((bids[place] for place in equals), key=lambda bid: bid["id"])
+        for place, bid in zip(sorted(equals, key=lambda place: str(place + 1)), by_old_id, strict=True):
+            ordered[place] = bid
+    return ordered

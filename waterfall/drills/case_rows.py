@@ -1,0 +1,140 @@
+"""A case's default, parties and lots as the rows of a draft. None of them enters the register."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from auctions.case import Case
+from auctions.models import RESOURCES, Auction, Default, Lot, LotTerm, Party
+from auctions.queries.checklist import excess_requirements
+from auctions.rules import requirements_of
+from auctions.rules.fields import shown
+from dmsite import clock, money
+from dmsite.faults import Fault
+from members.models import Kind
+
+_FIGURES = ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")
+
+
+def number(row: Case, name: str) -> Decimal | None:
+    """Of a case that the rules have accepted."""
+    return None if row.get(name) is None else Decimal(money.plain(str(row[name])))
+
+
+def _amount(row: Case, name: str) -> Decimal:
+    return number(row, name) or Decimal(0)
+
+
+def unstorable(value: Any, path: str = "") -> Iterator[Fault]:
+    """PostgreSQL keeps no null character. A bid that has one is left out, as the portal would refuse it."""
+    if isinstance(value, str) and "\0" in value:
+        yield Fault("This holds a null character, which cannot be stored.", path)
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            yield from unstorable(item, f"{path}[{index}]")
+    elif isinstance(value, dict):
+        for name, item in value.items():
+            if path or name != "bids":
+                yield from unstorable(name, path)
+                yield from unstorable(item, f"{path}.{shown(name)}".removeprefix("."))
+
+
+def default_of(case: Case) -> Default:
+    defaulter, resources = case.get("defaulter") or {}, case.get("resources") or {}
+    return Default.objects.create(
+        defaulter_name=defaulter.get("name") or "The defaulter",
+        specific_wwr=bool(defaulter.get("specific_wwr")),
+        rulebook_id=case["rulebook"],
+        currency=case["currency"],
+        is_drill=True,
+        declared_at=clock.now(),
+        **{name: _amount(resources, name) for name in RESOURCES},
+    )
+
+
+def add_parties(case: Case, auction: Auction) -> dict[str, Party]:
+    members = {row["id"]: _member(row, auction) for row in case["members"]}
+    Party.objects.bulk_create(members.values())
+    givers = [row for row in case["members"] if row.get("transfers_to")]
+    for row in givers:
+        members[row["id"]].transfers_to = members[row["transfers_to"]]
+    Party.objects.bulk_update([members[row["id"]] for row in givers], ["transfers_to"], batch_size=100)
+    rows = case.get("direct_customers") or []
+    customers = {row["id"]: _customer(row, auction, members[row["member"]]) for row in rows}
+    Party.objects.bulk_create(customers.values())
+    return members | customers
+
+
+def _member(row: Case, auction: Auction) -> Party:
+    margins = row.get("margin") or {}
+    return Party(
+        auction=auction,
+        code=row["id"],
+        name=row.get("name") or row["id"],
+        margins={group: money.plain(_amount(margins, group)) for group in margins},
+        **{name: _amount(row, name) for name in _FIGURES},
+    )
+
+
+def _customer(row: Case, auction: Auction, member: Party) -> Party:
+    customer = Party(
+        auction=auction,
+        code=row["id"],
+        name=row.get("name") or row["id"],
+        kind=Kind.CUSTOMER,
+        member=member,
+        confirmed_at=auction.default.declared_at,
+        agreed_at=auction.default.declared_at,
+    )
+    if auction.rulebook.customer_deposit:
+        customer.deposit_amount, customer.deposited_for = _amount(row, "deposit"), auction
+    return customer
+
+
+def add_lots(case: Case, auction: Auction, parties: dict[str, Party]) -> None:
+    accepted: dict[str, set[str]] = {row["id"]: set() for row in case["lots"]}
+    for bid in case.get("bids") or []:
+        if bid.get("ruling") == "accepted":
+            accepted[bid["lot"]].add(bid["bidder"])
+    terms = []
+    for row in case["lots"]:
+        lot = _lot(row, auction)
+        excused, by_hand = set(row.get("excused") or []), _set_by_hand(case, row)
+        terms += [
+            LotTerm(
+                lot=lot,
+                party=parties[code],
+                excused=code in excused,
+                requirement=number(by_hand, code),
+                may_bid_small=code in accepted[lot.code],
+            )
+            for code in sorted(excused | by_hand.keys() | accepted[lot.code])
+        ]
+    LotTerm.objects.bulk_create(terms)
+
+
+def _set_by_hand(case: Case, row: Case) -> Case:
+    """A withdrawn lot is on offer until the close, so it cannot keep figures that only its withdrawal excuses."""
+    if row.get("requirements") and row.get("decision") == "withdraw":
+        on_offer = case | {"lots": [row | {"decision": "clear"}]}
+        if any(excess_requirements(on_offer, requirements_of(on_offer))):
+            return {}
+    return row.get("requirements") or {}
+
+
+def _lot(row: Case, auction: Auction) -> Lot:
+    lot = auction.lots.create(
+        code=row["id"],
+        name=row.get("name") or "",
+        currency=row.get("currency") or auction.default.currency,
+        fx=number(row, "fx"),
+        margin=number(row, "margin") or None,
+        group=row.get("group") or "",
+        coverage=number(row, "coverage") or Decimal(100),
+        min_size=number(row, "min_size") or None,
+        max_bids=int(_amount(row, "max_bids")) or None,
+        juniorization=row.get("juniorization") is not False,
+    )
+    lot.seal_limits(reserve_price=number(row, "reserve_price"), maximum_price=number(row, "maximum_price"))
+    lot.save(update_fields=["sealed_limits"])
+    return lot

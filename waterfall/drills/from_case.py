@@ -1,0 +1,125 @@
+"""A drill from a case: its parties are made up, and programs play them through the API."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+
+from auctions import gates
+from auctions.actions import bidding, lifecycle
+from auctions.actions.defaults import add_cost
+from auctions.actions.locks import begin
+from auctions.actions.lots import draft_auction, set_times
+from auctions.actions.specifications import publish_changes
+from auctions.bids import BidData
+from auctions.book import Book
+from auctions.case import Case
+from auctions.models import Auction, Party
+from auctions.rules.fields import shown
+from auctions.rules.values import HOUSE
+from dmsite import audit, clock
+from dmsite.faults import refuse_any, require
+from members.access import require_role
+from members.actions.tokens import make_tokens
+from members.models import Role, User
+from waterfall.drills import case_bids, case_rows, robots, script, stand_ins
+
+LONGEST = timedelta(days=366)
+TOKENS_OUTLAST_THE_CLOSE = timedelta(days=30)
+# The close that is announced leaves room for any case's bids to go in. It is then brought forward.
+_SET_UP_ALLOWANCE = timedelta(hours=1)
+
+
+@dataclass(frozen=True, slots=True)
+class Started:
+    auction: Auction
+    tokens: dict[str, str]
+    left_out: list[str]
+    """A line for each of the case's bids that the portal would refuse."""
+
+
+def start_from_case(
+    case: Any,
+    *,
+    lasts: timedelta,
+    with_robots: bool = False,
+    auto_release: bool = False,
+    seed: int = 1,
+    by: User | None = None,
+) -> Started:
+    """Each submission is a transaction of its own, so a large drill never holds up a real auction for long."""
+    if by:
+        require_role(by, Role.MANAGER)
+    left_out = case_bids.void_by_the_terms(case)
+    refuse_any(case_rows.unstorable(case))
+    require(case["members"], "A drill needs at least one member.", "members")
+    require(case["lots"], "A drill needs at least one lot.", "lots")
+    bids: dict[str, list[BidData]] = defaultdict(list)
+    for bid in case.get("bids") or []:
+        bids[bid["bidder"]] += [] if bid["id"] in left_out else [bid]
+
+    with transaction.atomic():
+        auction, house, parties = _draft(case, by)
+        traders = dict(
+            zip(parties, stand_ins.traders(auction.default, [*parties.values()], "Trader"), strict=True)
+        )
+        holders = traders | {HOUSE: house}
+        life = _SET_UP_ALLOWANCE + lasts + TOKENS_OUTLAST_THE_CLOSE
+        secrets = make_tokens([*holders.values()], about=auction, by=by or house, name="Drill", lasts=life)
+        if with_robots:
+            robots.enlist(auction, [party for code, party in parties.items() if code not in bids], seed=seed)
+        _open(auction, by=by or house, lasts=lasts + _SET_UP_ALLOWANCE)
+
+    book, rulings = Book(auction, auction.lots.all(), [*parties.values()]), {}
+    for code, own in bids.items():
+        taken, refused = case_bids.acceptable(parties[code], own, book)
+        left_out |= refused
+        if taken:
+            submission = bidding.submit(parties[code], case_bids.as_sent(taken), by=traders[code])
+            rulings[str(submission.id)] = script.rulings_on(taken)
+    robots.play(auction)
+    with transaction.atomic():
+        script.write(auction, case, rulings, proposer=house, auto_release=auto_release)
+        _start_clock(auction, by=by or house, lasts=lasts)
+    return Started(auction, dict(zip(holders, secrets, strict=True)), _lines(case, left_out))
+
+
+def _draft(case: Case, by: User | None) -> tuple[Auction, User, dict[str, Party]]:
+    default = case_rows.default_of(case)
+    house = stand_ins.manager(default, "Proposer")
+    by = by or house
+    audit.record(
+        "default.declared", default, by=by, rulebook=default.rulebook_id, drill=True, case=case.get("title")
+    )
+    if losses := case_rows.number(case, "other_losses"):
+        add_cost(default, by=by, description="Other losses", amount=losses)
+    auction = draft_auction(default, by=by)
+    parties = case_rows.add_parties(case, auction)
+    case_rows.add_lots(case, auction, parties)
+    return auction, house, parties
+
+
+def _open(auction: Auction, *, by: User, lasts: timedelta) -> None:
+    now = clock.now()
+    set_times(auction, by=by, opens_at=now, closes_at=now + lasts)
+    lifecycle.announce(auction, by=by, not_practicable=stand_ins.NO_COMMITTEE)
+    lifecycle.open_bidding(auction)
+
+
+def _start_clock(auction: Auction, *, by: User, lasts: timedelta) -> None:
+    now = begin(auction, gates.bid, by=by)
+    auction.closes_at = auction.planned_close = now + lasts
+    auction.save(update_fields=["closes_at", "planned_close"])
+    audit.record("drill.started", auction, by=by, closes_at=auction.closes_at)
+    publish_changes(auction, now, subject="The clock has started", reason="The drill is set up.")
+
+
+def _lines(case: Case, left_out: case_bids.LeftOut) -> list[str]:
+    return [
+        f'bids[{place}]: Bid "{shown(bid["id"])}" of {shown(bid["bidder"])} is left out. '
+        + " ".join(left_out[bid["id"]].split())
+        for place, bid in enumerate(case.get("bids") or [])
+        if bid["id"] in left_out
+    ]

@@ -1,0 +1,126 @@
+"""After a drill's close, its stand-in managers take the case's decisions through the real actions."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from django.db import transaction
+
+from auctions.actions import decisions, mistakes
+from auctions.actions.locks import lock_default, lock_with_clock
+from auctions.actions.withdrawals import withdraw_lot
+from auctions.bids import BidData
+from auctions.book import bid_id
+from auctions.case import Case, Choice, build_case, standing_choices
+from auctions.models import Auction, Decision, Party, State
+from dmsite import money
+from dmsite.faults import Refused
+from members.models import User
+from waterfall.actions.proposing import propose
+from waterfall.actions.release import release
+from waterfall.drills import stand_ins
+from waterfall.drills.case_rows import number
+from waterfall.models import Script
+from waterfall.queries.proposals import proposal_blockers
+
+Kind = Decision.Kind
+Rulings = list[tuple[int, str]]
+"""On one submission: a bid's number, and its ruling."""
+
+_REASON = "As in the drill's case."
+
+
+def rulings_on(bids: list[BidData]) -> Rulings:
+    return [(n, bid["ruling"]) for n, bid in enumerate(bids, 1) if bid.get("ruling") in decisions.ON_BIDS]
+
+
+def write(
+    auction: Auction, case: Case, rulings: dict[str, Rulings], *, proposer: User, auto_release: bool
+) -> None:
+    """`rulings` go by receipt, so that they lapse when a party submits anew."""
+    releaser = stand_ins.manager(auction.default, "Releaser") if auto_release else None
+    script = Script(auction=auction, proposer=proposer, releaser=releaser)
+    withdrawn = [lot["id"] for lot in case["lots"] if lot.get("decision") == "withdraw"]
+    script.put(auction, {"withdrawn": withdrawn, "choices": [*_choices(auction, case)], "rulings": rulings})
+    script.save(force_insert=True)
+
+
+def release_by_itself(auction: Auction) -> None:
+    """For a drill with no case: the result goes out as the lots clear."""
+    proposer = stand_ins.manager(auction.default, "Proposer")
+    write(auction, {"lots": [], "members": []}, {}, proposer=proposer, auto_release=True)
+
+
+def _choices(auction: Auction, case: Case) -> Iterator[Choice]:
+    for lot in case["lots"]:
+        if lot.get("decision") == "fail":
+            yield Choice(Kind.FAIL, lot["id"])
+        elif (fill := number(lot, "fill")) and fill < 100:
+            yield Choice(Kind.FILL, lot["id"], money.plain(fill))
+        if lot.get("accept_outside_limits") and auction.rulebook.price_limits:
+            yield Choice(Kind.OUTSIDE_LIMITS, lot["id"])
+    yield from (Choice(Kind.BREACH, member["id"]) for member in case["members"] if member.get("in_breach"))
+
+
+def due() -> Iterable[int]:
+    """A mistake or an entry that a person has put in waits for a real manager's answer."""
+    cleared = Auction.objects.filter(state=State.CLOSED, clearing__isnull=False)
+    waiting = cleared.filter(script__isnull=False, script__done_at=None)
+    return [auction.pk for auction in waiting if not proposal_blockers(auction)]
+
+
+@transaction.atomic
+def act_out(auction: Auction) -> None:
+    """Runs once. If a real manager has got there first, the result is theirs."""
+    lock_default(auction.default)
+    now = lock_with_clock(auction)
+    script = Script.objects.filter(auction=auction, done_at=None).first()
+    if script is None or auction.state != State.CLOSED or proposal_blockers(auction):
+        return
+    script.done_at = now
+    script.save(update_fields=["done_at"])
+    if auction.proposals.exists():
+        return
+    _decide(auction, script.content(auction), by=script.proposer)
+    proposal = propose(auction, by=script.proposer, not_practicable=stand_ins.NO_COMMITTEE)
+    if script.releaser:
+        release(proposal, by=script.releaser)
+
+
+def _decide(auction: Auction, content: dict[str, Any], *, by: User) -> None:
+    choices = {Choice(*choice) for choice in content["choices"]}
+    for party in auction.parties.exclude(submission=None):
+        for bid_number, ruling in content["rulings"].get(str(party.submission_id), []):
+            if ruling == Kind.INVALIDATE and not auction.rulebook.invalidates_after_close:
+                _withdraw_as_a_mistake(party, bid_number, by=by)
+            else:
+                choices.add(Choice(ruling, bid_id(party, bid_number)))
+    for lot in auction.lots.filter(code__in=content["withdrawn"], withdrawn_at=None):
+        withdraw_lot(lot, by=by, reason=_REASON, not_practicable=stand_ins.NO_COMMITTEE)
+    standing = standing_choices(auction)
+    for choice in sorted(choices - standing):
+        if choice.kind == Kind.BREACH:
+            decisions.decide(auction, choice, by=by, reason=_REASON)
+    if choices:
+        case = build_case(auction, with_bids=True)
+        possible = {choice for choice in choices if _still_applies(case, choice)}
+        decisions.adopt_choices(auction, standing | possible, by=by, reason=_REASON)
+
+
+def _still_applies(case: Case, choice: Choice) -> bool:
+    """Its lot may have been withdrawn, or its bidder barred."""
+    try:
+        decisions.check_choice(case, choice)
+    except Refused:
+        return False
+    return True
+
+
+def _withdraw_as_a_mistake(party: Party, bid_number: int, *, by: User) -> None:
+    """Where the house cannot invalidate a bid after the close, this is the way to the same end [ICSG 3.7]."""
+    assert party.submission is not None
+    with suppress(Refused):
+        mistake = mistakes.report_mistake(
+            party, by=party.submission.by, bid_number=bid_number, explanation=_REASON
+        )
+        mistakes.answer_mistake(mistake, by=by, granted=True, reason=_REASON)

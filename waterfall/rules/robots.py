@@ -1,0 +1,79 @@
+"""What a drill's robots bid. A robot knows its own requirement and a rough value of each lot, and no more."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from random import Random
+
+from auctions.rules.values import Json
+from dmsite import money
+
+KEEN, CAUTIOUS, MISTAKEN, ABSENT = "keen", "cautious", "mistaken", "absent"
+# Dealt in this order, so that even a few robots cover a lot.
+_HAND = (KEEN, CAUTIOUS, KEEN, CAUTIOUS, MISTAKEN, KEEN, ABSENT, CAUTIOUS)
+# What each asks for taking the lot on, in thousandths of its risk.
+_DISCOUNTS = {KEEN: (200, 450), CAUTIOUS: (600, 2200), MISTAKEN: (300, 700)}
+_STEP = (60, 220)
+_WHOLE = Decimal(100)
+_SMALL = Decimal(5)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Offer:
+    """A lot as a robot sees it."""
+
+    lot: str
+    requirement: Decimal
+    min_size: Decimal
+    max_bids: int | None
+    value: Decimal
+    """Of the whole lot, in its currency."""
+    risk: Fraction
+    """How far that value might move."""
+
+
+def deal_habits(parties: Iterable[str], seed: int) -> dict[str, str]:
+    order = sorted(parties)
+    Random(seed).shuffle(order)
+    return {party: _HAND[place % len(_HAND)] for place, party in enumerate(order)}
+
+
+def risk_of(margin: Decimal | None, fx: Decimal | None, own_fund: Decimal) -> Fraction:
+    """In the lot's currency. Where a lot has no margin, a firm's own fund gives the scale."""
+    return Fraction(margin or own_fund or 10**6) / Fraction(fx or 1)
+
+
+def robot_bids(habit: str, offers: Iterable[Offer], chance: Random) -> list[Json]:
+    """A keen robot bids for the whole lot in steps. The others bid what they must, one with a slip."""
+    bids = []
+    for offer in offers:
+        discount = chance.randint(*_DISCOUNTS[habit])
+        for size in _sizes(habit, offer):
+            price = Fraction(offer.value) - offer.risk * discount / 1000
+            # Its slip is Pay for Receive, on its first lot.
+            signed = -price if habit == MISTAKEN and not bids else price
+            bids.append({"lot": offer.lot, "size": money.plain(size), "price": _round_figure(signed)})
+            discount += chance.randint(*_STEP)
+    return bids
+
+
+def fumbled(bids: list[Json]) -> list[Json]:
+    """A mistaken robot's first try, which the portal refuses."""
+    return [bid | {"size": "250"} for bid in bids[:1]] + bids[1:]
+
+
+def _sizes(habit: str, offer: Offer) -> list[Decimal]:
+    least = max(offer.requirement or _SMALL, offer.min_size)
+    if least > _WHOLE:
+        return []
+    if habit != KEEN:
+        return [least]
+    steps = min(offer.max_bids or 3, 3, int(_WHOLE // least))
+    return [least] * (steps - 1) + [_WHOLE - least * (steps - 1)]
+
+
+def _round_figure(price: Fraction) -> str:
+    """To four significant digits, as a person would give it."""
+    step = 10 ** max(len(str(abs(int(price)))) - 4, 0)
+    return str(round(price / step) * step)
