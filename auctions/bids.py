@@ -5,7 +5,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import AfterValidator, ConfigDict, Field, StrictBool, TypeAdapter, ValidationError, with_config
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    TypeAdapter,
+    ValidationError,
+    with_config,
+)
 from pydantic_core import PydanticCustomError
 from typing_extensions import TypedDict
 
@@ -16,7 +25,17 @@ BidData = dict[str, Any]
 """A case's bid, with its numbers as decimal strings."""
 
 LONGEST_TEXT = 200
+_LONGEST_NUMBER = 100
 DETAILS = {"customer": "Customer", "margin_account": "Margin account", "desk": "Desk", "contact": "Contact"}
+
+
+def _plainly_written(sent: object) -> object:
+    """Python would read 1_000, and would work for minutes on a million digits."""
+    if isinstance(sent, str | Decimal) and len(str(sent)) > _LONGEST_NUMBER:
+        raise PydanticCustomError("digits", "This has too many digits")
+    if isinstance(sent, str) and ("_" in sent or not sent.isascii()):
+        raise PydanticCustomError("spelling", "This must be a decimal number, such as -1250000.50")
+    return sent
 
 
 def _within(places: int) -> AfterValidator:
@@ -30,7 +49,7 @@ def _within(places: int) -> AfterValidator:
     return AfterValidator(check)
 
 
-Amount = Annotated[Decimal, _within(limits.DIGITS)]
+Amount = Annotated[Decimal, _within(limits.DIGITS), BeforeValidator(_plainly_written)]
 Text = Annotated[str, Field(max_length=LONGEST_TEXT, pattern=r"^[^\x00]*$")]
 
 
@@ -39,7 +58,7 @@ class Bid(TypedDict):
     """One of `price` (for 100% of the lot) and `cash` (for `size`). Positive: the bidder pays."""
 
     lot: str
-    size: Annotated[Decimal, Field(gt=0), _within(money.SIZE_PLACES)]
+    size: Annotated[Decimal, Field(gt=0), _within(money.SIZE_PLACES), BeforeValidator(_plainly_written)]
     price: NotRequired[Amount | None]
     cash: NotRequired[Amount | None]
     all_or_nothing: NotRequired[StrictBool | None]

@@ -107,6 +107,6 @@ _routes = [
     if isinstance(route, URLPattern) and route.name != "api-root"
 ]
 urlpatterns = [
-    path("api/v1/", (_routes, _names[0], _names[1])),
+    path("api/v1/", ([*_routes, path("", no_such_route, name="api-root")], _names[0], _names[1])),
     re_path(r"^api(?:/|$)", no_such_route, name="api_no_such_route"),
 ]

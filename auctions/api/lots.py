@@ -25,7 +25,9 @@ _SPECIFICATIONS = (
 def list_auctions(request: Call) -> HttpResponse:
     """The caller's auctions, newest first."""
     auctions, now = visible_auctions(request.auth).order_by("-pk"), clock.now()
-    owed = {each for each in {auction.default for auction in auctions} if owes_undertaking(request.auth, each)}
+    owed = {
+        each for each in {auction.default for auction in auctions} if owes_undertaking(request.auth, each)
+    }
     return answer([_summary(auction, now, named=auction.default not in owed) for auction in auctions])
 
 

@@ -1,0 +1,44 @@
+import re
+
+from django.test import Client
+from pydantic import TypeAdapter
+
+from auctions.api import shapes
+from auctions.bids import Bid
+from tests.api.calling import caller
+from tests.auctions.make import bid
+
+
+def test_the_description_needs_no_token_and_no_other_host():
+    answer = Client().get("/api/v1/openapi.json")
+    description, text = answer.json(), answer.content.decode()
+    routes = {
+        (method, path.removeprefix("/api/v1/auctions"))
+        for path, of in description["paths"].items()
+        for method in of
+    }
+    assert routes == {
+        ("get", ""),
+        ("put", "/{auction_id}/submission"),
+        *(("get", "/{auction_id}" + end) for end in ("", "/submission", "/result", "/case")),
+    }
+    schemas = description["components"]["schemas"]
+    assert {
+        name.removeprefix("#/components/schemas/") for name in re.findall(r'"\$ref": "(.*?)"', text)
+    } <= schemas.keys()
+    assert schemas["Bid"]["properties"].keys() == Bid.__annotations__.keys()
+    assert "://" not in text
+
+
+def test_the_answers_have_the_described_shapes(house):
+    api = caller(house.traders["A"], house.auction)
+    answers = [
+        (shapes.Receipt, api.put(bid(1, 50, -1))),
+        (shapes.Problem, api.put(bid(1, 0, -1))),
+        (shapes.InForce, api.get("/submission")),
+        (shapes.Auction, api.get()),
+        (shapes.Auction, caller(house.manager, house.auction).get()),
+        (list[shapes.Summary], caller(house.manager).get()),
+    ]
+    for shape, answer in answers:
+        TypeAdapter(shape).validate_json(answer.content, extra="forbid")
