@@ -27,6 +27,7 @@ function removeRow(lot, row) {
   row.remove();
   next?.focus();
   lot.dispatchEvent(new Event("input"));
+  lot.dispatchEvent(new Event("amounts"));
 }
 
 form?.addEventListener("click", (event) => {
@@ -45,9 +46,23 @@ form?.addEventListener("click", (event) => {
 
 // A price that no longer follows from its row is struck out until the server sends the new one.
 form?.addEventListener("input", ({ target }) => {
-  if (/^(size|direction|cash)-/.test(target.name)) target.closest(".bid").querySelector(".bid-price strong")?.classList.add("outdated");
+  if (/^(size|direction|cash|all_or_nothing)-/.test(target.name)) {
+    target.closest(".bid").querySelector(".bid-price strong")?.classList.add("outdated");
+    target.closest(".bid-lot").dispatchEvent(new Event("amounts"));
+  }
   target.removeAttribute("aria-invalid");
   document.getElementById(`${target.name}-faults`)?.classList.add("outdated");
+});
+
+// A curve is drawn when its lot comes into sight, since there may be hundreds.
+const watcher = new IntersectionObserver((entries) => {
+  for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+    watcher.unobserve(target);
+    target.dispatchEvent(new Event("seen"));
+  }
+});
+addEventListener("load", () => {
+  for (const lot of document.querySelectorAll(".bid-lot:has(.curve table)")) watcher.observe(lot);
 });
 
 // The header's countdown follows a postponement, and scrolls out of sight. This copy stays by the button.

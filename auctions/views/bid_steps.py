@@ -1,7 +1,7 @@
 """The way from the bid form through the review to the end, which a trader and a manager both take."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.http import HttpResponse
@@ -15,6 +15,10 @@ from auctions.queries.sight import Sight
 from auctions.queries.submissions import accounts_of
 from auctions.views.doors import auction_page
 from dmsite import limits
+from dmsite.uploads import chosen_mark
+from django.template.loader import render_to_string
+from auctions.forms.bid_upload import BidUploadForm, carried, read_for
+from auctions.views.own_curve import curve_response
 from dmsite.faults import Conflict, Refused
 from dmsite.pages import status_of
 from members.access import Request
@@ -29,6 +33,7 @@ class BidSteps(ABC):
     def __init__(self, request: Request, sight: Sight, party: Party) -> None:
         self.request, self.sight, self.party = request, sight, party
         self.lots = own_lots(party)
+        self._shown: Mapping[str, object] = {}
 
     @abstractmethod
     def check(self, sheet: BidSheet) -> list[BidData]:
@@ -40,6 +45,16 @@ class BidSteps(ABC):
     @abstractmethod
     def context(self) -> dict[str, Any]: ...
 
+    @property
+    @abstractmethod
+    def address(self) -> str: ...
+
+    @abstractmethod
+    def note(self, refusal: Refused) -> None: ...
+
+    @abstractmethod
+    def require_open(self) -> None: ...
+
     def review_context(self, bids: list[BidData]) -> dict[str, Any]:
         return {}
 
@@ -48,6 +63,8 @@ class BidSteps(ABC):
 
     def answer(self) -> HttpResponse:
         data = self.request.POST
+        if data.get("step") in ("outlook", "curve"):
+            return self.preview(data.get("only", ""), picture=data["step"] == "curve")
         sheet = BidSheet.posted(self.party, self.lots, data)
         if "add" in data:
             sheet.add(data.get("add", ""))
@@ -57,10 +74,42 @@ class BidSteps(ABC):
             return self.advance(sheet, finishing=data.get("step") == "submit")
         return self.form(sheet)
 
+    def preview(self, code: str, *, picture: bool) -> HttpResponse:
+        """One lot's figures, or its curve, for what has been typed so far. It replaces no field."""
+        lots = {code: self.lots[code]} if code in self.lots else {}
+        for section in BidSheet.posted(self.party, lots, self.request.POST).sections():
+            if picture:
+                return curve_response(self.sight, section.bids)
+            return HttpResponse(render_to_string("auctions/portal/parts/preview.html", {"section": section}))
+        return HttpResponse(status=204)
+
+    def upload(self) -> HttpResponse:
+        form = BidUploadForm(self.request)
+        if not form.is_valid():
+            return self.page("upload", 422 if form.is_bound else 200, form=form)
+        upload = form.cleaned_data["upload"]
+        try:
+            self.require_open()
+        except Refused as refusal:
+            self.note(refusal)
+            form.show(refusal)
+            return self.page("upload", status_of(refusal), form=form, refused=True)
+        reading, bids, faults = read_for(self.party, self.lots, upload, chosen_mark(self.request.POST))
+        shown = {"upload": upload, "reading": reading, "faults": faults}
+        if faults:
+            self.note(Refused(*faults))
+            return self.page("upload", 422, form=form, refused=True, carried=carried(upload), **shown)
+        self._shown = shown
+        return self.uploaded(self.sheet_of(bids))
+
+    def uploaded(self, sheet: BidSheet) -> HttpResponse:
+        return self.advance(sheet)
+
     def advance(self, sheet: BidSheet, *, finishing: bool = False) -> HttpResponse:
         try:
             return self.finish(self.check_last(sheet)) if finishing else self.review(sheet, self.check(sheet))
         except Refused as refusal:
+            self.note(refusal)
             return self.refused(sheet, refusal)
 
     def check_last(self, sheet: BidSheet) -> list[BidData]:
@@ -99,5 +148,5 @@ class BidSteps(ABC):
         )
 
     def page(self, name: str, status: int = 200, **context: Any) -> HttpResponse:
-        context = {"bidder": self.party, **self.context(), **context}
+        context = {"bidder": self.party, "address": self.address, **self._shown, **self.context(), **context}
         return auction_page(self.request, self.sight, f"auctions/portal/{name}.html", status, **context)

@@ -5,6 +5,7 @@ from uuid import uuid4
 
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from auctions import gates
@@ -44,8 +45,19 @@ class OwnBids(BidSteps):
     def in_force(self) -> list[BidData]:
         return bids_in(self.party.submission, self.party.auction)
 
-    def check(self, sheet: BidSheet) -> list[BidData]:
+    @property
+    def address(self) -> str:
+        return reverse("bid_form", args=[self.party.auction_id])
+
+    def require_open(self) -> None:
         bidding.require_open(self.party, self.sight.now)
+
+    def note(self, refusal: Refused) -> None:
+        if not self._is_noted:
+            bidding.note_refusal(self.party, refusal, by=self.request.user)
+
+    def check(self, sheet: BidSheet) -> list[BidData]:
+        self.require_open()
         bids = self._bids_on(sheet)
         lots = [own.lot for own in self.lots.values()]
         bidding.require_current(self.party, lots, replaces=self.replaces, version=self.version)
@@ -56,7 +68,7 @@ class OwnBids(BidSteps):
         try:
             return self._bids_on(sheet)
         except Refused:
-            bidding.require_open(self.party, self.sight.now)
+            self.require_open()
             raise
 
     def _bids_on(self, sheet: BidSheet) -> list[BidData]:
@@ -65,7 +77,7 @@ class OwnBids(BidSteps):
         return bids
 
     def finish(self, bids: list[BidData]) -> HttpResponse:
-        self._is_noted = True
+        self._is_noted = True  # The action notes its own refusals.
         submission = bidding.submit(
             self.party,
             bids,
@@ -77,8 +89,6 @@ class OwnBids(BidSteps):
         return redirect("receipt", self.party.auction_id, submission.pk)
 
     def refused(self, sheet: BidSheet, refusal: Refused) -> HttpResponse:
-        if not self._is_noted:
-            bidding.note_refusal(self.party, refusal, by=self.request.user)
         if not isinstance(refusal, bidding.Overtaken):
             return super().refused(sheet, refusal)
         reload_party(self.party, self.party.auction)
@@ -114,6 +124,12 @@ def bid_form(request: Request, sight: Sight) -> HttpResponse:
     if request.method == "POST":
         return steps.answer()
     return steps.not_on_offer() or steps.form(steps.sheet_of(steps.in_force))
+
+
+@in_auction(Role.TRADER)
+def upload_bids(request: Request, sight: Sight) -> HttpResponse:
+    steps = OwnBids(request, sight)
+    return steps.upload() if request.method == "POST" else steps.not_on_offer() or steps.upload()
 
 
 @in_auction(Role.TRADER)

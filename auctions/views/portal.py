@@ -1,13 +1,21 @@
-"""A firm's overview of an auction."""
+"""A firm's overview of an auction, the story of each requirement, and its insider list."""
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
 
-from auctions import letters
+from auctions import gates, letters
 from auctions.actions.customers import deposit_due
 from auctions.actions.undertakings import note_viewing
 from auctions.queries.own_bids import in_force, own_lots
 from auctions.queries.sight import Sight
-from auctions.views.doors import auction_page
+from auctions.views.doors import auction_page, in_auction
+from auctions.case import build_case
+from auctions.models import Standing
+from auctions.queries.own_requests import insider_list
+from auctions.rules import explain_requirement
+from dmsite.downloads import table_download
+from dmsite.listing import listing
+from members.models import Role
 from members.access import Request
 
 
@@ -27,5 +35,37 @@ def overview(request: Request, sight: Sight) -> HttpResponse:
         lots=lots,
         short=[each for each in lots if each.costs_its_place],
         cost=letters.cost_of_falling_short(party),
+        offers=party.transfers_asked.filter(standing=Standing.PENDING).select_related("giver"),
+        unconfirmed=party.customers.filter(confirmed_at=None),
+        last_request=gates.last_excusal_request(sight.auction),
         **shared,
     )
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def own_requirement(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
+    party, lot = sight.own, get_object_or_404(sight.auction.lots, pk=lot_id)
+    note_viewing(party, by=request.user, what=f"The firm's requirement on lot {lot.code}")
+    return auction_page(
+        request,
+        sight,
+        "auctions/portal/requirement.html",
+        reloads=True,
+        lot=lot,
+        requirement=party.requirement(lot),
+        steps=explain_requirement(build_case(sight.auction), lot.code, party.code, own=True),
+        cost=letters.cost_of_falling_short(party),
+    )
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def insiders(request: Request, sight: Sight, extension: str = "") -> HttpResponse:
+    if not sight.auction.rulebook.insider_list:
+        raise Http404
+    note_viewing(sight.own, by=request.user, what="The insider list")
+    table = insider_list(sight.own)
+    if extension:
+        return table_download(table, extension)
+    rows = [dict(zip(("name", "email", "what", "at"), row, strict=True)) for row in table.rows]
+    shown = listing(request, rows, search=["name", "email", "what"], sorts=["name", "at"])
+    return auction_page(request, sight, "auctions/portal/insiders.html", rows=shown)

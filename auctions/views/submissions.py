@@ -8,13 +8,14 @@ from django.shortcuts import get_object_or_404
 from auctions import letters
 from auctions.actions.undertakings import note_viewing
 from auctions.book import bids_in
-from auctions.files import bids_table
+from auctions.files import bid_form, bids_table
 from auctions.models import Submission
 from auctions.queries.own_bids import in_force, lines_of, own_lots
 from auctions.queries.sight import Sight
+from auctions.queries.submissions import accounts_of
 from auctions.receipts import receipt_of
 from auctions.views.doors import auction_page, in_auction
-from dmsite.downloads import json_download, table_download
+from dmsite.downloads import file_download, json_download, table_download
 from dmsite.listing import listing
 from members.access import Request
 from members.models import Role
@@ -69,6 +70,23 @@ def receipt_file(request: Request, sight: Sight, submission_id: UUID) -> HttpRes
 def bids_file(request: Request, sight: Sight, extension: str) -> HttpResponse:
     note_viewing(sight.own, by=request.user, what=_WHAT)
     return table_download(bids_table(bids_in(sight.own.submission, sight.auction)), extension)
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def excel_form(request: Request, sight: Sight) -> HttpResponse:
+    party, auction = sight.own, sight.auction
+    note_viewing(party, by=request.user, what="The Excel bid form")
+    lots = {code: own for code, own in own_lots(party).items() if not own.closed}
+    title = f"{'Drill: ' if auction.default.is_drill else ''}{auction}"
+    workbook = bid_form(
+        title=title,
+        firm=party.name,
+        lots=[own.terms | {"requirement": own.requirement} for own in lots.values()],
+        bids=[bid for bid in bids_in(party.submission, auction) if bid["lot"] in lots],
+        accounts=accounts_of(party),
+        all_or_nothing=auction.rulebook.all_or_nothing,
+    )
+    return file_download(workbook, f"Bid form, {title}", "xlsx")
 
 
 def _own_submission(sight: Sight, submission_id: UUID) -> Submission:

@@ -1,0 +1,66 @@
+"""Bids from a file or from pasted cells. Like typed ones, they are held nowhere but in the page."""
+
+import base64
+from collections.abc import Mapping
+
+from django.http import HttpRequest
+
+from auctions.bids import BidData, place_of
+from auctions.files import read_bids
+from auctions.models import Party
+from auctions.queries.own_bids import OwnLot
+from auctions.queries.submissions import checked_bids
+from dmsite import limits
+from dmsite.faults import Fault, Refused
+from dmsite.numbers import DecimalMark
+from dmsite.sheets.reading import Reading
+from dmsite.uploads import Upload, UploadForm
+
+_MOST_CARRIED = limits.UPLOAD_BYTES // 2
+
+
+class BidUploadForm(UploadForm):
+    """It also takes back a file that the page carried while the decimal mark was being chosen."""
+
+    def __init__(self, request: HttpRequest) -> None:
+        super().__init__(request)
+        self.fields["file"].help_text = "The Excel bid form, or any table with a lot, a size, and cash or a price."
+
+    def clean(self) -> dict[str, Upload] | None:
+        if not self.data.get("carried"):
+            return super().clean()
+        try:
+            content = base64.urlsafe_b64decode(self.data["carried"])
+        except ValueError:
+            return super().clean()
+        return {"upload": Upload(self.data.get("name", "the file"), content)}
+
+
+def carried(upload: Upload) -> dict[str, str]:
+    """The hidden fields that send this upload again."""
+    if len(upload.content) > _MOST_CARRIED:
+        return {}
+    if isinstance(upload.content, str):
+        return {"pasted": upload.content}
+    return {"name": upload.name, "carried": base64.urlsafe_b64encode(upload.content).decode()}
+
+
+def read_for(
+    party: Party, lots: Mapping[str, OwnLot], upload: Upload, mark: DecimalMark | None
+) -> tuple[Reading, list[BidData], list[Fault]]:
+    """How it was read, its bids as they would be stored, and every fault, the rules' included."""
+    currencies = {code: own.lot.currency for code, own in lots.items()}
+    reading = read_bids(upload.content, decimal_mark=mark, currencies=currencies)
+    if not (reading.rows or reading.faults):
+        return reading, [], [Fault("It holds no bids. To withdraw all your bids, use the page of your bids.")]
+    try:
+        return reading, checked_bids(party, reading.rows), reading.faults
+    except Refused as refusal:
+        return reading, [], [*reading.faults, *(_by_row(fault, reading) for fault in refusal.faults)]
+
+
+def _by_row(fault: Fault, reading: Reading) -> Fault:
+    if not (place := place_of(fault)):
+        return Fault(fault.message)
+    index, column = place
+    return Fault(fault.message, f"Row {reading.row_numbers[index]}, {column.replace('_', ' ')}")

@@ -1,0 +1,78 @@
+"""What a firm has asked for, what it has been asked, and who at the firm has seen the auction."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from django.db.models import Q, QuerySet
+
+from auctions.book import bids_in
+from auctions.models import Lot, Mistake, Party, Standing, Transfer, Undertaking
+from auctions.queries.own_bids import Line, OwnLot, lines_of
+from dmsite.sheets.writing import Table, Value
+
+
+@dataclass(frozen=True, slots=True)
+class Reported:
+    mistake: Mistake
+    explanation: str
+    original: Line
+    correction: Line | None
+
+
+def excusable_lots(party: Party) -> QuerySet[Lot]:
+    waiting = party.excusal_requests.filter(standing=Standing.PENDING).values("lot")
+    return party.auction.lots.filter(code__in=party.requirements).exclude(pk__in=waiting)
+
+
+def affiliates_of(party: Party) -> QuerySet[Party]:
+    """The only other members that a firm may know to be in the auction."""
+    members = party.auction.parties.filter(member=None).exclude(pk=party.pk)
+    is_in_group = party.is_member and party.affiliate_group
+    return members.filter(affiliate_group=party.affiliate_group) if is_in_group else members.none()
+
+
+def transfers_of(party: Party) -> QuerySet[Transfer]:
+    return Transfer.objects.filter(Q(giver=party) | Q(taker=party)).select_related("giver", "taker")
+
+
+def why_no_offer(party: Party) -> str:
+    if party.transfers_to_id or party.transferors.exists():
+        return "A requirement can be transferred once, and cannot be passed on."
+    if party.transfers_offered.filter(standing=Standing.PENDING).exists():
+        return "Your last offer is awaiting its answer."
+    return "" if affiliates_of(party).exists() else "Your firm has no affiliate in this auction."
+
+
+def reportable_bids(party: Party, lots: Mapping[str, OwnLot]) -> list[Line]:
+    if not party.submission:
+        return []
+    reported = party.submission.mistakes.exclude(standing=Standing.REFUSED)
+    taken = {str(number) for number in reported.values_list("bid_number", flat=True)}
+    lines = lines_of(lots, bids_in(party.submission, party.auction))
+    return [line for line in lines if line.number not in taken and not lots[line.bid["lot"]].closed]
+
+
+def reported_mistakes(party: Party, lots: Mapping[str, OwnLot]) -> list[Reported]:
+    reports = []
+    for mistake in Mistake.objects.filter(submission__party=party).select_related("submission"):
+        content = mistake.content(party.auction)
+        original = lines_of(lots, bids_in(mistake.submission, party.auction))[mistake.bid_number - 1]
+        meant = content["correction"] and Line(original.number, content["correction"], original.currency)
+        reports.append(Reported(mistake, content["explanation"], original, meant))
+    return reports
+
+
+def insider_list(party: Party) -> Table:
+    """Who at the firm gave the undertakings, and when each first saw each thing [ICEU 7.7]."""
+    viewings = party.viewings.select_related("person")
+    people = Q(person__in=viewings.values("person"))
+    if party.firm_id:
+        people |= Q(person__firm=party.firm_id)
+    undertakings = Undertaking.objects.filter(people, default=party.auction.default).select_related("person")
+    given = "Accepted the duty of confidentiality, and acknowledged the rules on inside information"
+    events = [(each.at, each.person, given) for each in undertakings]
+    events += [(each.at, each.person, f"First saw: {each.what}") for each in viewings]
+    rows: list[list[Value]] = [
+        [person.name, person.email, what, at] for at, person, what in sorted(events, key=lambda event: event[0])
+    ]
+    return Table("Insider list", ["Name", "E-mail", "What", "When"], rows)
