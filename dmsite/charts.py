@@ -72,13 +72,16 @@ def svg(
     *,
     name: str,
     height: int = 270,
+    is_secret: bool = False,
 ) -> str:
     """The layers as one SVG, with `name` for those who cannot see it."""
     drawn = [each.to_dict(validate=False, context={"top_level": False}) for each in layers]
     size = {"width": WIDTH, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
     spec = json.dumps({"layer": drawn, "datasets": data, "config": _THEME} | size)
     named = f'<svg role="img" aria-label="{escape(label(name, 400))}" '
-    return _drawn(spec).replace("<svg ", named, 1)
+    # Sealed bids are kept in no cache.
+    draw = _drawn.__wrapped__ if is_secret else _drawn
+    return draw(spec).replace("<svg ", named, 1)
 
 
 @lru_cache(maxsize=64)

@@ -28,6 +28,8 @@ def report_mistake(
     if correction is not None:
         allowed = auction.rulebook.mistake_can_be_corrected
         require(allowed, f"Under {auction.rulebook.name}, a mistaken bid can be withdrawn but not corrected.")
+        changes_more = correction.keys() - {"size", "price", "cash"}
+        require(not changes_more, "A bid's correction can change only its size and its amount.")
         original = bids_in(submission, auction)[bid_number - 1]
         kept = {name: value for name, value in original.items() if name not in ("price", "cash")}
         correction = _checked_correction(party, submission, bid_number, kept | correction)

@@ -24,7 +24,9 @@ class BidUploadForm(UploadForm):
 
     def __init__(self, request: HttpRequest) -> None:
         super().__init__(request)
-        self.fields["file"].help_text = "The Excel bid form, or any table with a lot, a size, and cash or a price."
+        self.fields[
+            "file"
+        ].help_text = "The Excel bid form, or any table with a lot, a size, and cash or a price."
 
     def clean(self) -> dict[str, Upload] | None:
         if not self.data.get("carried"):

@@ -10,7 +10,9 @@ from dmsite.forms import Form, LocalTimeField, TextField
 class ArrivalForm(Form):
     received_at = LocalTimeField(label="When they reached the house", help_text="To the second.")
     channel = forms.CharField(
-        label="How they came", max_length=200, help_text="Such as: by e-mail from Ann Lee. Give no price or size."
+        label="How they came",
+        max_length=200,
+        help_text="Such as: by e-mail from Ann Lee. Give no price or size.",
     )
 
     def __init__(self, *args: Any) -> None:
@@ -22,7 +24,9 @@ class EntryAnswerForm(Form):
     granted = forms.TypedChoiceField(
         label="Your answer", coerce=lambda answer: answer == "yes", widget=forms.RadioSelect
     )
-    reason = TextField(label="Reason", required=False, help_text="Needed for a refusal. Give no price or size.")
+    reason = TextField(
+        label="Reason", required=False, help_text="Needed for a refusal. Give no price or size."
+    )
 
     def __init__(self, *args: Any, may_approve: bool) -> None:
         super().__init__(*args)

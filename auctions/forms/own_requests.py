@@ -52,7 +52,9 @@ class MistakeForm(Form):
     explanation = TextField(label="What went wrong")
     size = forms.CharField(label="Size that was meant (% of lot)", required=False)
     direction = forms.ChoiceField(
-        label="Pay or Receive", required=False, choices=[("", "Choose"), ("pay", "Pay"), ("receive", "Receive")]
+        label="Pay or Receive",
+        required=False,
+        choices=[("", "Choose"), ("pay", "Pay"), ("receive", "Receive")],
     )
     cash = forms.CharField(label="Cash that was meant, for that size", required=False)
 

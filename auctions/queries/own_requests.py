@@ -73,6 +73,7 @@ def insider_list(party: Party) -> Table:
     events = [(each.at, each.person, given) for each in undertakings]
     events += [(each.at, each.person, f"First saw: {each.what}") for each in viewings]
     rows: list[list[Value]] = [
-        [person.name, person.email, what, at] for at, person, what in sorted(events, key=lambda event: event[0])
+        [person.name, person.email, what, at]
+        for at, person, what in sorted(events, key=lambda event: event[0])
     ]
     return Table("Insider list", ["Name", "E-mail", "What", "When"], rows)

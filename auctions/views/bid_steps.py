@@ -9,18 +9,17 @@ from django.http import HttpResponse
 from auctions import letters, wording
 from auctions.bids import BidData
 from auctions.forms.bid_sheet import BidSheet
+from auctions.forms.bid_upload import BidUploadForm, carried, read_for
 from auctions.models import Party
 from auctions.queries.own_bids import by_lot, own_lots
 from auctions.queries.sight import Sight
 from auctions.queries.submissions import accounts_of
 from auctions.views.doors import auction_page
-from dmsite import limits
-from dmsite.uploads import chosen_mark
-from django.template.loader import render_to_string
-from auctions.forms.bid_upload import BidUploadForm, carried, read_for
 from auctions.views.own_curve import curve_response
+from dmsite import limits
 from dmsite.faults import Conflict, Refused
 from dmsite.pages import status_of
+from dmsite.uploads import chosen_mark
 from members.access import Request
 
 
@@ -80,7 +79,7 @@ class BidSteps(ABC):
         for section in BidSheet.posted(self.party, lots, self.request.POST).sections():
             if picture:
                 return curve_response(self.sight, section.bids)
-            return HttpResponse(render_to_string("auctions/portal/parts/preview.html", {"section": section}))
+            return self.page("parts/preview", section=section)
         return HttpResponse(status=204)
 
     def upload(self) -> HttpResponse:

@@ -67,10 +67,13 @@ class EntryForFirm(BidSteps):
     def finish(self, bids: list[BidData]) -> HttpResponse:
         manual_entries.enter_for_firm(self.party, bids, by=self.request.user, **self.arrival.cleaned_data)
         messages.success(self.request, f"The bids for {self.party} count once another manager approves them.")
-        return redirect(self.party.auction)
+        return redirect("party", self.party.auction_id, self.party.pk)
 
     def context(self) -> dict[str, Any]:
-        return {"arrival": self.arrival, "last_at": self.party.submission and self.party.submission.received_at}
+        return {
+            "arrival": self.arrival,
+            "last_at": self.party.submission and self.party.submission.received_at,
+        }
 
     def not_on_offer(self) -> HttpResponse | None:
         closed = self.sight.why_not(gates.enter_for_firm)
@@ -80,7 +83,9 @@ class EntryForFirm(BidSteps):
 @in_auction(Role.MANAGER)
 def enter_for_firm(request: Request, sight: Sight, party_id: int) -> HttpResponse:
     steps = EntryForFirm(request, sight, party_id)
-    return steps.answer() if request.method == "POST" else steps.not_on_offer() or steps.form(steps.sheet_of([]))
+    return (
+        steps.answer() if request.method == "POST" else steps.not_on_offer() or steps.form(steps.sheet_of([]))
+    )
 
 
 @in_auction(Role.MANAGER)
@@ -105,6 +110,7 @@ def manual_entry(request: Request, sight: Sight, entry_id: UUID) -> HttpResponse
         gate=gates.enter_for_firm,
         closed=closed,
         template="auctions/portal/entry_answer.html",
+        back=reverse("party", args=[sight.auction.pk, entry.party_id]),
         entry=entry,
         lines=lines,
         title=f"Bids entered for {entry.party}",

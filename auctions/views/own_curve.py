@@ -33,7 +33,9 @@ def curve_response(sight: Sight, bids: LotBids) -> HttpResponse:
 
 
 def _drawn(bids: LotBids) -> str:
-    points = [(step["all_or_nothing"], _point(step["cumulative"], step["price"])) for step in bids.outlook["curve"]]
+    points = [
+        (step["all_or_nothing"], _point(step["cumulative"], step["price"])) for step in bids.outlook["curve"]
+    ]
     ends = [point for is_whole, point in points if not is_whole]
     required = bids.own.requirement
     data = {
@@ -50,7 +52,9 @@ def _drawn(bids: LotBids) -> str:
     text = {"type": "text", "align": "right", "color": charts.MUTED}
     side = {"align": "left", "dx": 5} if required < 70 else {"dx": -5}
     layers = [
-        charts.layer({"type": "line", "interpolate": "step-before", "color": charts.ACCENT}, "steps", x=x, y=y),
+        charts.layer(
+            {"type": "line", "interpolate": "step-before", "color": charts.ACCENT}, "steps", x=x, y=y
+        ),
         charts.layer(dot, "ends", x=x, y=y),
         charts.layer(dot | {"shape": "diamond", "size": 110}, "whole", x=x, y=y),
         charts.layer(text | {"text": "All or nothing", "dx": -9}, "whole", x=x, y=y),

@@ -110,7 +110,9 @@ def confirm_clearing(request: Request, sight: Sight, party_id: int) -> HttpRespo
         Form(posted(request)),
         partial(customers.confirm_clearing, customer, by=request.user),
         gate=gates.admit_customer,
-        closed="That has already been confirmed." if customer.confirmed_at else sight.why_not(gates.admit_customer),
+        closed="That has already been confirmed."
+        if customer.confirmed_at
+        else sight.why_not(gates.admit_customer),
         title=f"Clear for {customer}",
         intro="It would bid for itself, and your firm would not see its bids. Whatever it wins is booked to your "
         "firm, which must clear and margin it. It cannot take part unless you confirm.",

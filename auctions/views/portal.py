@@ -6,17 +6,17 @@ from django.shortcuts import get_object_or_404
 from auctions import gates, letters
 from auctions.actions.customers import deposit_due
 from auctions.actions.undertakings import note_viewing
-from auctions.queries.own_bids import in_force, own_lots
-from auctions.queries.sight import Sight
-from auctions.views.doors import auction_page, in_auction
 from auctions.case import build_case
 from auctions.models import Standing
+from auctions.queries.own_bids import in_force, own_lots
 from auctions.queries.own_requests import insider_list
+from auctions.queries.sight import Sight
 from auctions.rules import explain_requirement
+from auctions.views.doors import auction_page, in_auction
 from dmsite.downloads import table_download
 from dmsite.listing import listing
-from members.models import Role
 from members.access import Request
+from members.models import Role
 
 
 def overview(request: Request, sight: Sight) -> HttpResponse:

@@ -15,6 +15,7 @@ class _Form(HTMLParser):
     def __init__(self, text):
         super().__init__()
         self.address, self.fields, self._select, self._is_inert = "", {}, "", False
+        self.forms = []
         self.feed(text)
 
     def handle_starttag(self, tag, attributes):
@@ -24,12 +25,13 @@ class _Form(HTMLParser):
             return
         if tag == "form" and given.get("method") == "post":
             self.address, self.fields = given.get("action", ""), {}
+            self.forms.append(self.fields)
         elif tag == "select":
             self._select = given["name"]
         elif tag == "option" and ("selected" in given or self._select not in self.fields):
             self.fields[self._select] = given["value"]
-        elif tag == "input" and given.get("type") == "checkbox":
-            self.fields |= {given["name"]: "on"} if "checked" in given else {}
+        elif tag == "input" and given.get("type") in ("checkbox", "radio"):
+            self.fields |= {given["name"]: given.get("value", "on")} if "checked" in given else {}
         elif tag == "input" and given.get("type") != "file":
             self.fields[given["name"]] = given.get("value", "")
 
@@ -39,6 +41,10 @@ class _Form(HTMLParser):
 
 def fields_of(page):
     return _Form(page.text).fields
+
+
+def forms_of(page):
+    return _Form(page.text).forms
 
 
 def visit(house, person, name, *args):

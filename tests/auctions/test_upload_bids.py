@@ -1,0 +1,99 @@
+"""Bids from a file or pasted cells go through the same review as typed ones."""
+
+import io
+from decimal import Decimal
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from openpyxl import load_workbook
+
+from auctions.files import read_bids
+from tests.auctions.make import House, bid
+from tests.auctions.portal import fields_of, forms_of, in_force, send, visit
+from tests.members.reading import logged, words
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def house():
+    return House(members="ABCD").specify(min_size=Decimal(10)).open()
+
+
+def upload(house, text):
+    return send(visit(house, "A", "upload_bids"), file=SimpleUploadedFile("bids.csv", text.encode()))
+
+
+def test_a_file_is_reviewed_and_its_ignored_columns_are_named(house):
+    page = upload(house, "Lot,Size,Price,Comment\n1,33.3333,-1000000.07,Keen\n")
+    assert "You receive USD 333,333.02 for 33.3333% of lot 1" in words(page)
+    assert "Ignored column: Comment." in words(page)
+    assert in_force(house, "A") == []
+    send(page, step="submit")
+    assert in_force(house, "A") == [bid(1, "33.3333", "-1000000.07", account="house")]
+
+
+def test_pasted_cells_are_read_like_a_file(house):
+    page = send(
+        visit(house, "A", "upload_bids"), pasted="lot\tsize\tcash\tdirection\n1\t25%\t$3,000,000\tPay"
+    )
+    assert "You pay USD 3,000,000.00 for 25% of lot 1" in words(page)
+
+
+def test_every_fault_is_named_by_row_and_column_the_rules_included(house):
+    house.submit("A", bid(1, 50, -1))
+    page = upload(house, "lot,size,cash,direction\n1,20,1.23E+08,Pay\n1,5,100,Pay\n9,20,100,Pay\n1,20,100,\n")
+    assert page.status_code == 422
+    for text in (
+        "Row 2, cash (cell C2)",
+        "Row 3, size The minimum bid size on lot 1 is 10%.",
+        "Row 4, lot This auction has no lot '9'.",
+        "Row 5, direction (cell D5) Pay or Receive is missing.",
+        "stays in force",
+    ):
+        assert text in words(page)
+    assert logged("submission.refused") == [{"party": "A", "why": "The bids had faults."}]
+
+
+@pytest.mark.parametrize(("mark", "cash"), [("point", "1.25"), ("comma", "1,250.00")])
+@pytest.mark.parametrize("is_pasted", [False, True])
+def test_the_decimal_mark_is_chosen_when_the_file_does_not_show_it(house, mark, cash, is_pasted):
+    text = "lot\tsize\tcash\tdirection\n1\t25\t1.250\tPay\n"
+    page = send(visit(house, "A", "upload_bids"), pasted=text) if is_pasted else upload(house, text)
+    assert "Which is the decimal mark?" in words(page)
+    page = page.client.post(page.request["PATH_INFO"], forms_of(page)[-2] | {"mark": mark})
+    assert f"You pay USD {cash} for 25% of lot 1" in words(page)
+
+
+def test_a_file_with_no_bids_withdraws_nothing(house):
+    house.submit("A", bid(1, 50, -1))
+    page = upload(house, "lot,size,price\n")
+    assert (page.status_code, "key" in fields_of(page)) == (422, False)
+
+
+def test_a_late_file_is_refused_with_its_time(house):
+    page = visit(house, "A", "upload_bids")
+    house.close()
+    page = send(page, pasted="lot,size,price\n1,50,7")
+    assert (page.status_code, "This submission arrived at" in words(page)) == (409, True)
+    assert "1,50,7" in page.text
+
+
+def test_the_excel_form_holds_the_firms_lots_requirements_and_bids(house):
+    house.submit("A", bid(1, "33.3333", "-1000.07"))
+    workbook = visit(house, "A", "excel_form").content
+    rows = [row[:6] for row in load_workbook(io.BytesIO(workbook)).active.values]
+    assert ("1", None, None, "USD", 25, 10) in rows
+    assert read_bids(workbook).rows == in_force(house, "A")
+
+
+def test_the_largest_submission_goes_through_the_review_and_the_form():
+    house = House().open()
+    lines = [f"1,0.05,{number},customer,Fund {number},M1,Rates,Ann" for number in range(1000, 3001)]
+    headings = "lot,size,price,account,customer,margin_account,desk,contact"
+    assert "2,000" in words(refused := upload(house, "\n".join([headings, *lines])))
+    assert refused.status_code == 422
+    form = send(upload(house, "\n".join([headings, *lines[:2000]])), step="edit")
+    fields = fields_of(form)
+    assert form.client.post(form.request["PATH_INFO"], fields | {"step": "submit"}).status_code == 302
+    assert [each["price"] for each in in_force(house, "A")] == [str(number) for number in range(1000, 3000)]
