@@ -17,7 +17,7 @@ setInterval(tick, 250);
 
 // A table that scrolls sideways must be reachable by keyboard.
 function markScrollers() {
-  for (const box of document.querySelectorAll(".table")) {
+  for (const box of document.querySelectorAll(".table, .chart")) {
     if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
   }
 }

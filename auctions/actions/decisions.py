@@ -1,5 +1,6 @@
 """The house's rulings on bids, lots and members [4.4, 5.4, 5.5, 5.10]. Each voids a pending proposal."""
 
+import re
 from collections.abc import Collection
 from datetime import datetime
 from decimal import Decimal
@@ -45,6 +46,7 @@ def undo(decision: Decision, *, by: User, reason: str) -> None:
     now = begin(decision.auction, GATES[decision.kind], by=by)
     if not decision.auction.decisions.filter(pk=decision.pk, undone_at=None).exists():
         raise Conflict("That decision has already been undone.")
+    require(reason, "Say why.", "reason")
     _undo(decision, by=by, now=now, reason=reason)
 
 
@@ -58,6 +60,9 @@ def adopt_choices(auction: Auction, choices: Collection[Choice], *, by: User, re
     if wanted == standing.keys():
         return
     require(reason, "Give the reason for these decisions.", "reason")
+    for rivals in _RIVALS:
+        targets = [choice.target for choice in wanted if choice.kind in rivals]
+        require(len(targets) == len(set(targets)), "Two of these decisions contradict each other.")
     for choice in sorted(standing.keys() - wanted):
         _undo(standing[choice], by=by, now=now, reason=reason)
     case = build_case(auction, with_bids=True)
@@ -85,7 +90,7 @@ def check_choice(case: Case, choice: Choice) -> None:
         parties = case["members"] + ([] if kind == Kind.BREACH else case["direct_customers"])
         require(any(party["id"] == target for party in parties), f"That cannot be decided of {target}.")
     if kind == Kind.FILL:
-        fill = Decimal(value)
+        fill = Decimal(value) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) else 0
         in_range = 0 < fill < 100 and money.fits(fill, money.SIZE_PLACES)
         require(in_range, "A partial fill is above 0% and below 100%, with at most four decimals.", "value")
 

@@ -28,6 +28,15 @@ def amount(value: Number, currency: str) -> str:
 
 
 @register.filter
+def change(difference: Decimal | str | None, currency: str) -> str:
+    """A difference, with its sign either way."""
+    if not difference or not Decimal(difference):
+        return NOTHING
+    digits = money.figure(difference, currency)
+    return digits if digits.startswith("−") else f"+{digits}"
+
+
+@register.filter
 def in_words(value: Number, currency: str) -> str:
     return NOTHING if value is None or value == "" else money.in_words(value, currency)
 

@@ -1,5 +1,6 @@
 """One manager proposes a result, or a restatement of the last one. Another releases it."""
 
+from collections.abc import Collection
 from datetime import datetime
 
 from django.db import transaction
@@ -7,11 +8,12 @@ from django.db import transaction
 from auctions import gates
 from auctions.actions import notices
 from auctions.actions.committee import require_consulted
+from auctions.actions.decisions import adopt_choices
 from auctions.actions.locks import answer, begin, begin_on_default, lock_with_clock, void_proposal
-from auctions.case import Case
+from auctions.case import Case, Choice
 from auctions.models import Auction
 from dmsite import audit, canonical
-from dmsite.faults import Conflict, refuse_any
+from dmsite.faults import Conflict, refuse_any, require
 from members.models import Role, User
 from waterfall.models import Proposal
 from waterfall.queries.cases import current_case, restated_case
@@ -33,6 +35,15 @@ def propose(
 
 
 @transaction.atomic
+def propose_choices(
+    auction: Auction, choices: Collection[Choice], *, by: User, reason: str = "", **proposal: str
+) -> Proposal:
+    """Take a what-if's decisions and propose their result, or do neither. The rest is as for `propose`."""
+    adopt_choices(auction, choices, by=by, reason=reason)
+    return propose(auction, by=by, **proposal)
+
+
+@transaction.atomic
 def propose_restatement(auction: Auction, *, by: User, note: str = "", seen: str = "") -> Proposal:
     """Run the last release's order again, with the costs and gains that came in after it."""
     begin_on_default(auction.default, by=by)
@@ -48,6 +59,7 @@ def send_back(proposal: Proposal, *, by: User, reason: str) -> None:
     auction = proposal.auction
     now = begin_on_default(auction.default, by=by)
     require_pending(proposal)
+    require(reason, "Say why.", "reason")
     answer(proposal, granted=False, by=by, now=now, reason=reason)
     void_proposal(auction)
     audit.record("proposal.sent_back", auction, by=by, proposal=proposal.id, reason=reason)

@@ -97,7 +97,7 @@ def alias_of(case: Case, bid_id: str) -> str:
 
 
 def _lot(lot: Json, aliases: Mapping[str, str]) -> Json:
-    cut = _only(lot, _OF_LOT) | {"requirements": {}, "bid_prices": {}}
+    cut: Json = _only(lot, _OF_LOT) | {"requirements": {}, "bid_prices": {}}
     cut |= {name: _renamed(lot[name], aliases) for name in ("allocations", "payments", "left_out")}
     if lot.get("failure_reason") == "decision":
         return cut | _only(lot, ("failure_reason", "failure"))

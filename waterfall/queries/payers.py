@@ -4,8 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
+from auctions.rules.values import Json
 from dmsite import money
 from waterfall.queries.outcomes import Outcome
+from waterfall.rules import charge_differences
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,15 +23,18 @@ class Payer:
     assessment: Decimal
     charged: Decimal
     available: Decimal
+    change: Decimal
+    """Against the result that it is compared with."""
 
 
-def payers_of(outcome: Outcome) -> list[Payer]:
+def payers_of(outcome: Outcome, before: Json | None = None) -> list[Payer]:
     """Every member and direct customer, the largest charge first. None, for one who may not see names."""
     result = outcome.result
     held: dict[str, list[str]] = defaultdict(list)
     for step in result["steps"]:
         for payer, resources in step["payers"].items():
             held[payer] += [figures["available"] for figures in resources.values()]
+    changes = charge_differences(before, result) if before else {}
     payers = []
     for code, party in result["parties"].items():
         charges = result["charges"].get(code, {})
@@ -45,6 +50,7 @@ def payers_of(outcome: Outcome) -> list[Payer]:
                 assessment=Decimal(charges.get("assessment", 0)),
                 charged=money.total(charges.values()),
                 available=money.total(held[code]),
+                change=Decimal(changes[code]["difference"] if code in changes else 0),
             )
         )
     return sorted(payers, key=lambda payer: (payer.charged.copy_negate(), payer.name))

@@ -5,7 +5,7 @@ from typing import Any
 from auctions.case import Case
 from auctions.models import Auction, ManualEntry, Mistake, Standing
 from auctions.rules import Topic
-from waterfall.models import Proposal
+from waterfall.models import Proposal, Result
 
 
 def pending_proposal(auction: Auction) -> Proposal | None:
@@ -40,3 +40,10 @@ def proposal_topics(case: Case, result: dict[str, Any]) -> list[Topic]:
         Topic.FAILED_LOT: "failed" in outcomes,
     }
     return [topic for topic, found in applies.items() if found]
+
+
+def can_restate(auction: Auction) -> bool:
+    """Whether a cost or gain has come in, and this auction has the default's last result."""
+    default = auction.default
+    last = Result.objects.filter(auction__default=default).values_list("auction", flat=True).last()
+    return last == auction.pk and default.costs.filter(charged_in=None).exists()

@@ -2,4 +2,6 @@ from django.urls import include, path
 
 urlpatterns = [
     path("", include("waterfall.urls.console")),
+    path("", include("waterfall.urls.desk")),
+    path("", include("waterfall.urls.results")),
 ]

@@ -1,0 +1,59 @@
+"""How one figure came about: a charge, an allocation or a requirement."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from django.http import Http404
+
+from auctions.queries.sight import Sight
+from auctions.rules.values import DEFAULTER, HOUSE, Json
+from waterfall.queries.outcomes import outcome_for
+from waterfall.queries.sources import Source
+from waterfall.rules import Step, explain_allocation, explain_charge, explain_requirement
+
+_ACCOUNT = ("bidder", "lot", "account", "customer", "margin_account")
+_UNNAMED_BIDDER = {"direct_customers": [{"id": "", "name": "A bidder"}]}
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    title: str
+    steps: list[Step]
+
+
+def explanation(sight: Sight, source: Source, asked: Mapping[str, object]) -> Explanation:
+    """Of a `bid`, or its `account`; of a `party`'s requirement on a `lot`; or of a `party`'s charge.
+
+    A figure that this person may not see is as absent as one that does not exist.
+    """
+    bid, lot, party = (str(asked.get(name, "")) for name in ("bid", "lot", "party"))
+    if own := sight.party is not None:
+        case, result, names = source.case, source.result, {sight.own.code: "your firm"}
+        bids, others = [each["id"] for each in case["bids"] if each["bidder"] in names], {}
+    else:
+        outcome = outcome_for(sight.user, sight.auction.default, source.case, source.result)
+        case, result, names = outcome.case, outcome.result, outcome.names
+        bids, others = [each["id"] for each in case["bids"]], {HOUSE: "the house", DEFAULTER: "the defaulter"}
+        case = case if outcome.named else case | _UNNAMED_BIDDER
+    if bid in bids and asked.get("account") and names:
+        steps = [
+            step
+            for each in _of_account(case, result, bid)
+            for step in explain_allocation(case, result, each, own=own)
+        ]
+        return Explanation("What this account won, bid by bid", steps)
+    if bid in bids:
+        return Explanation("What became of this bid", explain_allocation(case, result, bid, own=own))
+    if lot in result["lots"] and party in names:
+        title = f"The requirement of {names[party]} on lot {lot}"
+        return Explanation(title, explain_requirement(case, lot, party, own=own))
+    if not lot and party in (payers := names | others):
+        return Explanation(f"The charge to {payers[party]}", explain_charge(case, result, party, own=own))
+    raise Http404
+
+
+def _of_account(case: Json, result: Json, bid_id: str) -> list[str]:
+    """The winning bids of the same bidder, lot and account as this one."""
+    accounts = {bid["id"]: [bid.get(name) for name in _ACCOUNT] for bid in case["bids"]}
+    winners = (each for lot in result["lots"].values() for each in lot["allocations"])
+    return [each for each in winners if accounts[each] == accounts[bid_id]]

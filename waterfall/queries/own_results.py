@@ -1,0 +1,66 @@
+"""A released statement as one firm may know it, and the contracts that it formed."""
+
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+
+from auctions.models import Party
+from auctions.queries.sight import Sight
+from auctions.rules.values import Json
+from dmsite import money
+from waterfall.models import Award
+from waterfall.queries.cases import Statement
+from waterfall.queries.defaults import sees_names
+from waterfall.queries.figures import bid_row
+from waterfall.rules import own_part, ranked_book
+
+
+def awards_for(sight: Sight) -> QuerySet[Award]:
+    """A firm has its own, and those that it clears for its direct customers."""
+    awards = Award.objects.filter(lot__auction=sight.auction).select_related("lot", "bidder", "booked_to")
+    if sight.party:
+        return awards.filter(Q(bidder=sight.party) | Q(booked_to=sight.party))
+    return awards if sees_names(sight.user, sight.auction.default) else awards.none()
+
+
+def contracts_in(award: Award) -> list[Json]:
+    positions = award.lot.positions.values("contract", "description")
+    return [{**row, "quantity": part} for row, part in zip(positions, award.quantities, strict=True) if part]
+
+
+def charged(statement: Statement, party: Party) -> Decimal:
+    return money.total(statement.result["charges"].get(party.code, {}).values())
+
+
+def own_result(statement: Statement, party: Party) -> Json:
+    """Made from `own_part` and the firm's own bids alone."""
+    code, own = party.code, own_part(statement.case, statement.result, party.code)
+    bids = [bid for bid in statement.case["bids"] if bid["bidder"] == code]
+    # That a bid was left out, and why, could give away a price limit.
+    books = ranked_book(
+        {"bids": bids}, own | {"lots": {k: lot | {"left_out": {}} for k, lot in own["lots"].items()}}
+    )
+    return {
+        "place": own["parties"].get(code, {}),
+        "charges": own["charges"].get(code, {}),
+        "charged": charged(statement, party),
+        "steps": own["steps"],
+        "readings": own["readings"],
+        "lots": [_lot(lot, own["lots"][lot["id"]], code) for lot in statement.case["lots"]],
+        "bids": [
+            bid_row(row) | {"lot": lot, "currency": own["lots"][lot]["currency"]}
+            for lot, rows in books.items()
+            for row in rows
+        ],
+    }
+
+
+def _lot(lot: Json, own: Json, code: str) -> Json:
+    return {name: own[name] for name in ("outcome", "currency", "sold", "price")} | {
+        "id": lot["id"],
+        "name": lot.get("name", ""),
+        "requirement": own["requirements"].get(code, "0"),
+        "bid_price": own["bid_prices"].get(code),
+        "standing": own.get("standings", {}).get(code),
+        "won": money.total(own["allocations"].values()),
+    }

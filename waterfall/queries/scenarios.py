@@ -1,0 +1,71 @@
+"""Saved what-ifs, and their figures side by side. For managers only."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from auctions.case import Choice
+from auctions.models import Auction
+from auctions.rules.values import Json
+from waterfall.models import Scenario
+from waterfall.queries.decisions import Line, lines
+from waterfall.queries.figures import Figures
+from waterfall.queries.outcomes import Outcome
+from waterfall.queries.sources import from_what_if
+from waterfall.queries.what_ifs import WhatIf
+
+MOST_COMPARED = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Saved:
+    row: Scenario
+    name: str
+    choices: frozenset[Choice]
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    name: str
+    figures: Figures
+    decisions: list[Line]
+
+
+def saved_scenarios(auction: Auction) -> list[Saved]:
+    rows = [(row, row.content(auction)) for row in auction.scenarios.select_related("by")]
+    return [
+        Saved(row, held["name"], frozenset(Choice(*each) for each in held["choices"])) for row, held in rows
+    ]
+
+
+def columns(standing: WhatIf, scenarios: Sequence[Saved]) -> list[Column]:
+    """The decisions that stand, then each scenario against them, all on the book as it is now."""
+    first = _column("As it stands", standing, None)
+    before = first.figures.source.result
+    return [first, *(_column(each.name, standing.trying(each.choices), before) for each in scenarios)]
+
+
+def _column(name: str, what_if: WhatIf, before: Json | None) -> Column:
+    source = replace(from_what_if(what_if, compared=False), before=before)
+    outcome = Outcome(source.case, source.result, named=True)
+    return Column(name, Figures(source, outcome), lines(source.case, outcome, what_if.choices))
+
+
+def lots_that_differ(compared: Sequence[Column]) -> list[Sequence[Json]]:
+    rows = zip(*(column.figures.lots for column in compared), strict=True)
+    return [row for row in rows if any(lot["has_changed"] for lot in row)]
+
+
+def payers_across(compared: Sequence[Column]) -> list[Json]:
+    """Each member with its charge in every column, those whom the choice moves the most first."""
+    by_id = [{payer.id: payer for payer in column.figures.payers} for column in compared]
+    rows: list[Json] = [
+        {
+            "name": payer.name,
+            "swing": max(each[payer.id].change.copy_abs() for each in by_id),
+            "cells": [
+                (each[payer.id], column.figures.source) for each, column in zip(by_id, compared, strict=True)
+            ],
+        }
+        for payer in compared[0].figures.payers
+    ]
+    return sorted(rows, key=lambda row: row["swing"], reverse=True)

@@ -1,0 +1,168 @@
+"""The decision desk, from the close until the release. Trying something is a GET, because it binds nothing."""
+
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any
+
+from django.http import HttpResponse, QueryDict
+from django.urls import reverse
+from django_htmx.http import HttpResponseClientRefresh
+
+from auctions import gates
+from auctions.actions.decisions import ON_BIDS, adopt_choices
+from auctions.forms.consulting import with_committee
+from auctions.models import State
+from auctions.queries.sight import Sight
+from auctions.views.doors import auction_action, auction_page, in_auction
+from dmsite import canonical
+from dmsite.faults import Refused
+from dmsite.forms import ReasonForm
+from dmsite.pages import posted, status_of
+from members.access import Request, View
+from members.models import Role
+from waterfall.actions.proposing import propose_choices
+from waterfall.forms.desk import ProposalForm, TryForm
+from waterfall.queries.decisions import differences
+from waterfall.queries.defaults import sees_names
+from waterfall.queries.outcomes import Outcome
+from waterfall.queries.proposals import pending_proposal, proposal_blockers, proposal_topics
+from waterfall.queries.sources import from_what_if, what_if_for
+from waterfall.queries.what_ifs import WhatIf
+from waterfall.views.figures import figures_for, nothing_yet, tables
+
+_WHY_SHUT = {
+    State.CLOSED: "Bidding has closed, and the close is being recorded. The desk will open by itself in a moment.",
+    State.RELEASED: "The result has been released, so there is nothing left to decide.",
+    State.ABANDONED: "The auction was abandoned, so there is nothing to decide.",
+}
+_SEALED = "Bids are sealed until the close. The desk opens then, and this page will follow by itself."
+
+
+def at_the_desk(*roles: Role) -> Callable[[View], View]:
+    """The view also gets the what-if in its address. Until the close is recorded, it is not called."""
+
+    def guard(view: View) -> View:
+        @in_auction(*roles)
+        @wraps(view)
+        def guarded(request: Request, sight: Sight, **kwargs: Any) -> HttpResponse:
+            if sight.why_not(gates.decide):
+                status = 409 if request.method == "POST" else 200
+                return nothing_yet(request, sight, "Desk", _WHY_SHUT.get(sight.state, _SEALED), status)
+            try:
+                what_if = what_if_for(sight, request.GET.get("if", ""))
+            except Refused as refusal:
+                return nothing_yet(request, sight, "Desk", str(refusal), status_of(refusal))
+            return view(request, sight, what_if, **kwargs)
+
+        return guarded
+
+    return guard
+
+
+@in_auction(*Role)
+def await_close(_request: Request, sight: Sight) -> HttpResponse:
+    """Polled between the close by the clock and the sweep's record of it."""
+    is_waiting = sight.state == State.CLOSED and sight.why_not(gates.decide)
+    return HttpResponse(status=204) if is_waiting else HttpResponseClientRefresh()
+
+
+def desk_address(what_if: WhatIf) -> str:
+    address = reverse("desk", args=[what_if.auction.pk])
+    return f"{address}?if={what_if.token}" if what_if.token else address
+
+
+@at_the_desk(Role.MANAGER, Role.COMMITTEE)
+def desk(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
+    named, asked, refusal = sees_names(sight.user, sight.auction.default), request.GET, None
+    try:
+        what_if = TryForm(asked).applied(what_if, sight, asked.get("lot", ""), named=named)
+    except Refused as found:
+        refusal = found
+    _settle_address(request, what_if)
+    context = what_if_tables(request, sight, what_if)
+    outcome = context["figures"].outcome
+    return auction_page(
+        request,
+        sight,
+        "waterfall/desk.html",
+        status_of(refusal) if refusal else 200,
+        trying=True,
+        refusal=refusal,
+        bad_fill=asked.get("fill") if refusal else None,
+        ruled={outcome.shown_id(choice.target) for choice in what_if.choices if choice.kind in ON_BIDS},
+        accepted=_accepted_small(what_if, outcome),
+        pending=pending_proposal(sight.auction),
+        **context,
+    )
+
+
+def _settle_address(request: Request, what_if: WhatIf) -> None:
+    """The page's links start from its address, which must now hold the new what-if and not the change."""
+    query = QueryDict(mutable=True)
+    query.update(
+        {name: request.GET[name] for name in request.GET if name not in (*TryForm.base_fields, "if")}
+    )
+    if what_if.token:
+        query["if"] = what_if.token
+    vars(request)["GET"] = query
+
+
+def _accepted_small(what_if: WhatIf, outcome: Outcome) -> set[str | None]:
+    return {
+        outcome.shown_id(bid["id"]) for bid in what_if.undecided["bids"] if bid.get("ruling") == "accepted"
+    }
+
+
+def what_if_tables(request: Request, sight: Sight, what_if: WhatIf) -> dict[str, Any]:
+    figures = figures_for(sight, from_what_if(what_if))
+    return tables(request, sight, figures) | {"what_if": what_if} | differences(what_if, figures.outcome)
+
+
+def digest_seen(request: Request) -> str:
+    """Never empty, so that a form without one is refused."""
+    return request.POST.get("seen") or "none"
+
+
+@at_the_desk(Role.MANAGER)
+def propose(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
+    auction, context = sight.auction, what_if_tables(request, sight, what_if)
+    topics = proposal_topics(what_if.case, context["figures"].source.result)
+    return auction_action(
+        request,
+        sight,
+        with_committee(ProposalForm(posted(request)).about(what_if), auction, topics),
+        partial(propose_choices, auction, what_if.choices, by=sight.user, seen=digest_seen(request)),
+        gate=gates.decide,
+        template="waterfall/propose.html",
+        title="Propose this result",
+        submit="Propose this result",
+        done="The result is proposed. Another manager must release it.",
+        back=desk_address(what_if),
+        then=lambda proposal: reverse("one_proposal", args=[auction.pk, proposal.pk]),
+        digest=canonical.digest(what_if.case),
+        blockers=proposal_blockers(auction),
+        pending=pending_proposal(auction),
+        **context,
+    )
+
+
+@at_the_desk(Role.MANAGER)
+def adopt(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
+    outcome = figures_for(sight, from_what_if(what_if, compared=False)).outcome
+    return auction_action(
+        request,
+        sight,
+        ReasonForm(posted(request)),
+        partial(adopt_choices, sight.auction, what_if.choices, by=sight.user),
+        gate=gates.decide,
+        closed="" if what_if.differs else "These are the decisions that stand already.",
+        template="waterfall/what_if_action.html",
+        title="Take these decisions",
+        intro="They become the decisions that stand, which the committee and the other managers see on the desk. "
+        "Nothing is sold until a result is proposed and released. Any pending proposal becomes void.",
+        submit="Take these decisions",
+        done="These decisions now stand. Propose the result when you are ready.",
+        back=desk_address(what_if),
+        then=lambda _: reverse("desk", args=[sight.auction.pk]),
+        **differences(what_if, outcome),
+    )

@@ -1,0 +1,105 @@
+"""Released statements, read from what was stored: the house's whole one, and each firm's own part."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+
+from auctions.actions.undertakings import note_viewing
+from auctions.models import State
+from auctions.queries.sight import Sight
+from auctions.views.doors import auction_page, in_auction
+from dmsite.listing import listing
+from members.access import Request
+from members.models import Role
+from waterfall.actions.clearing import note_book_opened
+from waterfall.models import Result
+from waterfall.queries import own_results
+from waterfall.queries.cases import opened
+from waterfall.queries.proposals import can_restate
+from waterfall.queries.sources import from_statement, statement_in
+from waterfall.views.figures import HOUSE, figures_for, nothing_yet, tables, why
+from waterfall.views.proposals import grounds
+
+
+def _asked_for(request: Request, sight: Sight, versions: list[Result]) -> Result:
+    version = request.GET.get("version")
+    return statement_in(sight.auction, version) if version else versions[-1]
+
+
+def _not_released(request: Request, sight: Sight) -> HttpResponse:
+    if sight.state == State.ABANDONED:
+        return nothing_yet(request, sight, "Result", "The auction was abandoned, so it has no result.")
+    return nothing_yet(
+        request, sight, "Result", "The result has not been released. It will be here when it is."
+    )
+
+
+@in_auction(*HOUSE)
+def result(request: Request, sight: Sight) -> HttpResponse:
+    if not (versions := list(sight.auction.results.defer("sealed"))):
+        return _not_released(request, sight)
+    row = _asked_for(request, sight, versions)
+    figures = figures_for(sight, from_statement(row))
+    awards = listing(
+        request,
+        own_results.awards_for(sight).defer("quantities"),
+        search=["bidder__name", "lot__code", "customer"],
+        prefix="awards_",
+        size=15,
+    )
+    return auction_page(
+        request,
+        sight,
+        "waterfall/result.html",
+        row=row,
+        version=row.version,
+        versions=versions,
+        awards=awards,
+        can_restate=sight.user.is_manager and can_restate(sight.auction),
+        **tables(request, sight, figures) | grounds(row.proposal, figures),
+    )
+
+
+@in_auction(Role.TRADER, Role.VIEWER)
+def own_result(request: Request, sight: Sight) -> HttpResponse:
+    if not (versions := list(sight.auction.results.all())):
+        return _not_released(request, sight)
+    party, row = sight.own, _asked_for(request, sight, versions)
+    note_viewing(party, by=sight.user, what="The result")
+    statements = {each.version: opened(each) for each in versions}
+    own = own_results.own_result(statements[row.version], party)
+    return auction_page(
+        request,
+        sight,
+        "waterfall/own_result.html",
+        row=row,
+        version=row.version,
+        versions=versions,
+        charges={version: own_results.charged(statement, party) for version, statement in statements.items()},
+        own=own,
+        bids=listing(
+            request,
+            own["bids"],
+            search=["lot", "customer", "label"],
+            sorts=["lot", "size", "allocation"],
+            prefix="bids_",
+        ),
+        awards=listing(request, own_results.awards_for(sight).defer("quantities"), prefix="awards_"),
+        currency=sight.auction.default.currency,
+        why=why(sight, f"statement-{row.version}"),
+    )
+
+
+@in_auction(*Role)
+def award(request: Request, sight: Sight, award_id: int) -> HttpResponse:
+    found = get_object_or_404(own_results.awards_for(sight), pk=award_id)
+    if sight.party:
+        note_viewing(sight.party, by=sight.user, what="The result")
+    else:
+        note_book_opened(sight.auction, by=sight.user)
+    contracts = listing(
+        request,
+        own_results.contracts_in(found),
+        search=["contract", "description"],
+        sorts=["contract", "quantity"],
+    )
+    return auction_page(request, sight, "waterfall/award.html", award=found, contracts=contracts)
