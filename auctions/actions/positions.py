@@ -1,6 +1,6 @@
 """The defaulter's positions: entering them, putting them into lots, and taking back what is unsold."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -9,9 +9,13 @@ from django.db.models import QuerySet
 
 from auctions.actions.defaults import add_cost
 from auctions.actions.locks import begin_on_default
-from auctions.models import Default, Lot, Position, State
-from auctions.queries.positions import movable, unassigned
-from dmsite import audit, limits, money
+from auctions.actions.lots import add_lot, draft_auction
+from auctions.actions.position_rows import add_parts, write_cuts
+from auctions.models import Auction, Default, Lot, Position, State
+from auctions.queries.positions import holdings, movable, trade_count, unassigned
+from auctions.rules.cutting import cut_by_contracts, cut_by_percent
+from auctions.rules.holdings import margin_of_part
+from dmsite import audit, limits
 from dmsite.faults import Conflict, require
 from members.models import User
 
@@ -26,14 +30,14 @@ _COPIED = (
     "hedge",
     "extras",
 )
-BATCH = 2000
+TO_SHARE_OUT = ("lot", "quantity", "margin", "currency")
+"""The fields that `return_unsold` reads."""
 
 
 @transaction.atomic
 def add_position(default: Default, *, by: User, lot: Lot | None = None, **fields: Any) -> Position:
     begin_on_default(default, by=by)
-    entered = default.positions.filter(unsold_from=None).count()
-    require(entered < limits.POSITIONS, f"A default holds at most {limits.POSITIONS:,} positions.")
+    require(trade_count(default) < limits.POSITIONS, f"A default holds at most {limits.POSITIONS:,} positions.")
     require(fields["quantity"], "The quantity cannot be 0.", "quantity")
     _require_draft_lot(lot, default)
     position = default.positions.create(lot=lot, **fields)
@@ -67,11 +71,7 @@ def move_positions(default: Default, positions: QuerySet[Position], *, by: User,
     """Put positions into a draft lot, or with None take them out of theirs. Returns how many."""
     begin_on_default(default, by=by)
     _require_draft_lot(lot, default)
-    chosen = movable(default).filter(pk__in=positions.values("pk"))
-    if chosen.count() != positions.count():
-        raise Conflict("Some of those positions are sold, or in a lot that has been announced.")
-    moved = chosen.update(lot=lot)
-    require(moved, "Choose at least one position.")
+    moved = only_movable(default, positions).update(lot=lot)
     audit.record("positions.moved", default, by=by, count=moved, lot=lot and [lot.auction.number, lot.code])
     return moved
 
@@ -90,21 +90,70 @@ def sell_directly(
     audit.record("positions.sold", default, by=by, count=sold, description=description)
 
 
+@transaction.atomic
+def remove_positions(default: Default, positions: QuerySet[Position], *, by: User, reason: str) -> int:
+    begin_on_default(default, by=by)
+    removed, _ = only_movable(default, positions).delete()
+    audit.record("positions.removed", default, by=by, count=removed, reason=reason)
+    return removed
+
+
+@transaction.atomic
+def split_off(
+    default: Default,
+    positions: QuerySet[Position],
+    *,
+    by: User,
+    lot: Lot | None,
+    percent: Decimal | None = None,
+    contracts: int | None = None,
+) -> None:
+    """Put a percentage, or so many contracts, of each position into a draft lot, or with None into no lot."""
+    begin_on_default(default, by=by)
+    _require_draft_lot(lot, default)
+    require(bool(percent) != bool(contracts), "Give either a percentage or a number of contracts.", "percent")
+    held, target = holdings(only_movable(default, positions)), lot.pk if lot else None
+    cuts = cut_by_percent(held, percent, target) if percent else cut_by_contracts(held, contracts or 0, target)
+    write_cuts(cuts)
+    part = {"percent": percent} if percent else {"contracts": contracts}
+    placed = lot and [lot.auction.number, lot.code]
+    audit.record("positions.split", default, by=by, count=len(held), lot=placed, **part)
+
+
+@transaction.atomic
+def new_draft_lot(default: Default, *, by: User, auction: Auction | None = None) -> Lot:
+    """An empty lot in this auction, or else in the latest draft, which is made if there is none."""
+    begin_on_default(default, by=by)
+    auction = auction or default.auctions.filter(state=State.DRAFT).last() or draft_auction(default, by=by)
+    return add_lot(auction, by=by)
+
+
 def part_of(position: Position, quantity: int, **placed: Any) -> Position:
     """An unsaved row for part of a position, with its share of the margin."""
-    places = money.MINOR_PLACES[position.currency]
-    margin = position.margin and money.part_of(position.margin, quantity, position.quantity, places)
-    return Position(
-        **{name: getattr(position, name) for name in _COPIED}, quantity=quantity, margin=margin, **placed
-    )
+    copied = {name: getattr(position, name) for name in _COPIED}
+    origin = position.origin or position.pk
+    return Position(**copied, origin=origin, quantity=quantity, margin=_margin(position, quantity), **placed)
 
 
 def return_unsold(lot: Lot, unsold: Iterable[tuple[Position, int]] | None = None) -> None:
     """Make what a lot did not sell (by default, all of it) unassigned again."""
     if unsold is None:
-        unsold = ((position, position.quantity) for position in lot.positions.all())
-    rows: Sequence[Position] = [part_of(position, left, unsold_from=lot) for position, left in unsold if left]
-    Position.objects.bulk_create(rows, batch_size=BATCH)
+        unsold = ((position, position.quantity) for position in lot.positions.only(*TO_SHARE_OUT))
+    parts = [(position.pk, None, left, _margin(position, left)) for position, left in unsold if left]
+    add_parts(parts, unsold_from=lot.pk)
+
+
+def only_movable(default: Default, positions: QuerySet[Position]) -> QuerySet[Position]:
+    """The positions, if there are some and every one of them can be moved."""
+    chosen, wanted = movable(default).filter(pk__in=positions.values("pk")), positions.count()
+    require(wanted, "Choose at least one position.")
+    if chosen.count() != wanted:
+        raise Conflict("Some of those positions are sold, or in a lot that has been announced.")
+    return chosen
+
+
+def _margin(position: Position, quantity: int) -> Decimal | None:
+    return margin_of_part(position.margin, position.currency, quantity, position.quantity)
 
 
 def _require_movable(position: Position) -> None:

@@ -11,16 +11,20 @@ from auctions import gates
 from auctions.actions.committee import require_consulted
 from auctions.actions.locks import begin, void_proposal
 from auctions.actions.lots import reload_lot, specify
-from auctions.actions.positions import part_of, return_unsold
+from auctions.actions.position_rows import write_cuts
+from auctions.actions.positions import return_unsold
 from auctions.actions.requirements import restate_requirements
 from auctions.actions.specifications import publish_changes
 from auctions.models import Lot, Position, State
 from auctions.queries.checklist import specification_gaps
-from auctions.queries.positions import unassigned
+from auctions.queries.positions import holdings, unassigned
 from auctions.rules import Topic
-from dmsite import audit, money
+from auctions.rules.cutting import cut_out
+from dmsite import audit
 from dmsite.faults import refuse_any, require
 from members.models import User
+
+_MOST_LINES = 100
 
 
 @transaction.atomic
@@ -56,13 +60,15 @@ def withdraw_contracts(
     """
     now = begin(lot.auction, gates.withdraw_contracts, by=by)
     reload_lot(lot, lot.auction)
-    positions = list(lot.positions.filter(pk__in=quantities))
+    positions = [held for held in holdings(lot.positions.all()) if held.pk in quantities]
     require(positions and len(positions) == len(quantities), "Choose positions that are in this lot.")
-    changes = [_take_out(position, quantities[position.pk]) for position in positions]
+    cuts = [cut_out(held, quantities[held.pk], None) for held in positions]
+    write_cuts(cuts)
+    changes = [f"{cut.parts[-1][1]:,} of {cut.holding.contract}" for cut in cuts]
     require(lot.positions.exists(), "That is the whole lot. Withdraw the lot instead.")
     require_consulted(lot.auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.withdrawn", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
-    lines = [f"Lot {lot.code}. Withdrawn: {change}." for change in changes]
+    lines = _in_lines(lot, "Withdrawn", changes)
     _contracts_changed(
         lot, now, revalued, lines, subject="Contracts have been withdrawn from a lot", reason=reason
     )
@@ -82,30 +88,20 @@ def add_contracts(
     now = begin(lot.auction, gates.add_contracts, by=by)
     reload_lot(lot, lot.auction)
     added = unassigned(lot.auction.default).filter(pk__in=positions.values("pk"))
-    changes = [f"{position.quantity:,} of {position.contract}" for position in added]
+    changes = [f"{quantity:,} of {contract}" for quantity, contract in added.values_list("quantity", "contract")]
     require(added.update(lot=lot), "Choose positions that are unassigned.")
     require_consulted(lot.auction, [Topic.LOTS], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.added", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
-    lines = [f"Lot {lot.code}. Added: {change}." for change in changes]
+    lines = _in_lines(lot, "Added", changes)
     _contracts_changed(lot, now, revalued, lines, subject="Contracts have been added to a lot", reason=reason)
 
 
-def _take_out(position: Position, count: int) -> str:
-    held = abs(position.quantity)
-    require(
-        0 < count <= held, f"The lot holds {held:,} of {position.contract}, so {count:,} cannot be withdrawn."
-    )
-    quantity = count if position.quantity > 0 else -count
-    if count == held:
-        position.lot = None
-    else:
-        taken = part_of(position, quantity, unsold_from_id=position.unsold_from_id)
-        taken.save()
-        position.quantity -= quantity
-        if position.margin and taken.margin:
-            position.margin = money.difference(position.margin, taken.margin)
-    position.save()
-    return f"{quantity:,} of {position.contract}"
+def _in_lines(lot: Lot, verb: str, changes: list[str]) -> list[str]:
+    """Every participant gets a copy, so a long list is cut short. The audit log has all of it."""
+    lines = [f"Lot {lot.code}. {verb}: {change}." for change in changes[:_MOST_LINES]]
+    if more := changes[_MOST_LINES:]:
+        lines.append(f"Lot {lot.code}. {verb}: {len(more):,} more. Download the lot's positions again.")
+    return lines
 
 
 def _contracts_changed(

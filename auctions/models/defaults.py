@@ -73,6 +73,8 @@ class Position(models.Model):
     lot = models.ForeignKey("Lot", models.SET_NULL, null=True, related_name="positions")
     sale = models.ForeignKey(Cost, models.PROTECT, null=True, related_name="positions")
     unsold_from = models.ForeignKey("Lot", models.PROTECT, null=True, related_name="unsold")
+    # The row that this one was first split from. It outlives that row, and keeps a trade's parts together.
+    origin = models.BigIntegerField(null=True)
     contract = models.TextField()
     description = models.TextField(blank=True)
     quantity = models.BigIntegerField()

@@ -92,6 +92,11 @@ class Lot(models.Model):
     discloses_margin = models.BooleanField(default=False)
     # The house's latest value of the lot, as a price for 100%. Bidders never see it.
     mark = ExactField(null=True)
+    # A digest of what the lot held when its margin was confirmed, and the exchange rates given then.
+    valued_contents = models.CharField(max_length=64, blank=True)
+    rates = models.JSONField(default=dict)
+    # The same number on all the slices of one lot.
+    slice_of = models.BigIntegerField(null=True)
     group = models.TextField(blank=True)
     coverage = ExactField(default=Decimal(100))
     min_size = ExactField(null=True)

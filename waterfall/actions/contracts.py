@@ -4,7 +4,7 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from auctions.actions.positions import return_unsold
+from auctions.actions.positions import TO_SHARE_OUT, return_unsold
 from auctions.bids import BidData
 from auctions.models import Lot, Party
 from auctions.rules import split_positions
@@ -28,7 +28,7 @@ def form_contracts(statement: Statement) -> list[Award]:
     for lot in auction.lots.filter(withdrawn_at=None):
         accounts = _by_account([bids[bid_id] for bid_id in sorted(shares[lot.code])])
         pooled = pooled_shares(shares[lot.code], accounts, rest=_UNSOLD)
-        positions = list(lot.positions.all())
+        positions = list(lot.positions.only(*TO_SHARE_OUT))
         parts = split_positions([position.quantity for position in positions], pooled)
         return_unsold(lot, zip(positions, parts[_UNSOLD], strict=True))
         outcome = statement.result["lots"][lot.code]

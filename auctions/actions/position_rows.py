@@ -1,0 +1,111 @@
+"""Writing many positions at once. Rows go to a temporary table, and one statement copies them across.
+
+The ORM would take many seconds over 100,000 rows. Filling a temporary table locks nobody out, so an
+import can do that before it takes SQLite's write lock.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db import connection
+
+from auctions.models import Position
+from auctions.rules.cutting import Cut
+from dmsite import money
+
+_TABLE = Position._meta.db_table
+_PLACED = ("lot_id", "quantity", "margin")
+_INHERITED = ("default_id", "contract", "description", "currency", "group", "offset_set", "mark", "hedge", "extras")
+
+
+@dataclass(frozen=True, slots=True)
+class Staged:
+    table: str
+    columns: Sequence[str]
+
+    def insert(self) -> None:
+        """As new positions, in the order of their ids."""
+        names = _listed(self.columns)
+        _run(f"INSERT INTO {_TABLE} ({names}) SELECT {names} FROM {self.table} ORDER BY id")
+
+    def update(self) -> None:
+        changes = ", ".join(f'"{name}" = staged."{name}"' for name in self.columns)
+        _run(f"UPDATE {_TABLE} SET {changes} FROM {self.table} AS staged WHERE {_TABLE}.id = staged.id")
+
+    def delete(self) -> None:
+        _run(f"DELETE FROM {_TABLE} WHERE id IN (SELECT id FROM {self.table})")
+
+
+@contextmanager
+def staged(name: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[Staged]:
+    """Each row is an id and then these columns. A table that a fault leaves behind goes at the next use."""
+    table, names = f"staged_{name}", _listed(["id", *columns])
+    values = [tuple(map(_stored, row)) for row in rows]
+    _run(f"DROP TABLE IF EXISTS {table}")
+    _run(f"CREATE TEMPORARY TABLE {table} AS SELECT {names} FROM {_TABLE} WHERE 1 = 0")
+    with _one_commit(), connection.cursor() as cursor:
+        cursor.executemany(f"INSERT INTO {table} VALUES (%s{', %s' * len(columns)})", values)
+    del values
+    yield Staged(table, columns)
+    _run(f"DROP TABLE {table}")
+
+
+def place(lots: Iterable[tuple[int, int | None]]) -> None:
+    """Put each position into its lot."""
+    with staged("places", ["lot_id"], lots) as rows:
+        rows.update()
+
+
+def write_cuts(cuts: Sequence[Cut]) -> None:
+    """The first part keeps the position's row."""
+    add_parts([(cut.holding.pk, *part) for cut in cuts for part in cut.parts[1:]])
+    with staged("kept", _PLACED, ((cut.holding.pk, *cut.parts[0]) for cut in cuts)) as rows:
+        rows.update()
+
+
+def add_parts(
+    parts: Sequence[tuple[int, int | None, int, Decimal | None]], *, unsold_from: int | None = None
+) -> None:
+    """For each position, lot, quantity and margin, a new row that is otherwise like the position."""
+    with staged("parts", _PLACED, parts) as rows:
+        _run(
+            f"INSERT INTO {_TABLE} ({_listed([*_PLACED, *_INHERITED])}, origin, unsold_from_id) "
+            f"SELECT {_listed(_PLACED, 'part.')}, {_listed(_INHERITED, 'whole.')}, "
+            "COALESCE(whole.origin, whole.id), COALESCE(%s, whole.unsold_from_id) "
+            f"FROM {rows.table} AS part JOIN {_TABLE} AS whole ON whole.id = part.id "
+            "ORDER BY part.id, part.lot_id",
+            unsold_from,
+        )
+
+
+@contextmanager
+def _one_commit() -> Iterator[None]:
+    """Unlike `atomic`, a plain BEGIN does not take SQLite's write lock."""
+    if connection.in_atomic_block:
+        yield
+        return
+    _run("BEGIN")
+    try:
+        yield
+    except BaseException:
+        _run("ROLLBACK")
+        raise
+    _run("COMMIT")
+
+
+def _stored(value: object) -> object:
+    if isinstance(value, Decimal):
+        return money.plain(value)
+    return json.dumps(value) if isinstance(value, dict) else value
+
+
+def _listed(columns: Iterable[str], prefix: str = "") -> str:
+    return ", ".join(f'{prefix}"{name}"' for name in columns)
+
+
+def _run(statement: str, *parameters: int | None) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters or None)

@@ -1,0 +1,126 @@
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from auctions.forms.choosing import lot_label
+from auctions.models import Default, Lot, Position, State
+from dmsite import money
+from dmsite.forms import AmountField, CurrencyField, Form, RateField, SizeField, TextField, WholeField
+
+NO_LOT, NEW_LOT = "none", "new"
+
+
+class CountField(WholeField):
+    def clean(self, value: Any) -> Any:
+        number = super().clean(value)
+        return None if number is None else int(number)
+
+
+class DraftLotField(forms.ChoiceField):
+    """Gives a draft lot, None, or `NEW_LOT`."""
+
+    def __init__(self, default: Default, *, label: str, new: bool = True, **options: Any) -> None:
+        drafts = Lot.objects.filter(auction__default=default, auction__state=State.DRAFT)
+        self.lots = {str(lot.pk): lot for lot in drafts.select_related("auction__default")}
+        choices = {NEW_LOT: "A new lot"} if new else {}
+        choices |= {NO_LOT: "No lot (unassigned)"} | {pk: lot_label(lot) for pk, lot in self.lots.items()}
+        gone = {"invalid_choice": "That lot has been announced or removed. Choose another."}
+        super().__init__(label=label, choices=list(choices.items()), error_messages=gone, **options)
+
+    def clean(self, value: Any) -> Lot | str | None:
+        chosen = super().clean(value)
+        return NEW_LOT if chosen == NEW_LOT else self.lots.get(chosen)
+
+
+class PositionForm(Form):
+    contract = forms.CharField(label="Contract", max_length=500)
+    description = forms.CharField(label="Description", max_length=2000, required=False)
+    quantity = CountField(label="Quantity", signed=True, help_text="Whole contracts, with a minus if short.")
+    currency = CurrencyField(label="Currency")
+    margin = AmountField(label="Margin", required=False, help_text="Of the whole position, in its own currency.")
+    mark = RateField(label="Mark", required=False, signed=True, help_text="The latest value of one contract.")
+    group = forms.CharField(label="Liquidity group", max_length=500, required=False)
+    offset_set = forms.CharField(
+        label="Offset set",
+        max_length=500,
+        required=False,
+        help_text="A name shared by positions that offset each other, and so are sold together.",
+    )
+    hedge = forms.BooleanField(label="This is a hedge that the house put on", required=False)
+
+    def __init__(self, *args: Any, default: Default, position: Position | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if position:
+            self.initial = {name: getattr(position, name) for name in self.fields} | {"lot": position.lot_id}
+        self.initial.setdefault("currency", default.currency)
+        self.fields["lot"] = DraftLotField(default, label="Lot", new=False, required=False)
+
+
+class MoveForm(Form):
+    def __init__(self, *args: Any, default: Default, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["lot"] = DraftLotField(default, label="Move them to")
+
+
+class SplitForm(Form):
+    percent = SizeField(label="Percentage of each (%)", required=False, positive=True)
+    contracts = CountField(label="Or contracts of each", required=False, positive=True)
+
+    def __init__(self, *args: Any, default: Default, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["lot"] = DraftLotField(default, label="That part goes to", initial=NO_LOT)
+
+
+class SaleForm(Form):
+    description = forms.CharField(label="To whom, and how", max_length=500)
+    direction = forms.ChoiceField(
+        label="Who pays",
+        widget=forms.RadioSelect,
+        choices=[
+            ("pays", "The house pays the buyer, which adds to the loss"),
+            ("receives", "The house receives from the buyer, which lessens the loss"),
+        ],
+    )
+    amount = AmountField(label="Amount for all of them")
+
+    def clean(self) -> dict[str, Any]:
+        if self.cleaned_data.pop("direction", "") == "receives" and "amount" in self.cleaned_data:
+            self.cleaned_data["amount"] = money.negated(self.cleaned_data["amount"])
+        return self.cleaned_data
+
+
+class RevaluingForm(Form):
+    """What an announced lot is worth once its contracts have changed. `counted` can each be taken in part."""
+
+    def __init__(self, *args: Any, lot: Lot, counted: Sequence[Position] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for position in counted:
+            self.fields[f"count_{position.pk}"] = CountField(
+                label=f"Contracts of {position.contract} to withdraw",
+                initial=Decimal(abs(position.quantity)),
+                help_text=f"The lot is {'long' if position.quantity > 0 else 'short'} {abs(position.quantity):,}.",
+            )
+        self._ask("margin", "The lot's new margin", lot.margin, lot.auction.default.currency, positive=True)
+        self._ask("mark", "The lot's new mark", lot.mark, lot.currency, signed=True)
+        if lot.auction.rulebook.price_limits:
+            prices = {name: Decimal(price) for name, price in lot.limits().items()}
+            for name in ("reserve_price", "maximum_price"):
+                label = f"New secret {name.replace('_', ' ')}"
+                self._ask(name, label, prices.get(name), lot.currency, signed=True)
+        self.fields["reason"] = TextField(label="Reason", rows=2, help_text="Every participant reads it.")
+
+    def _ask(self, name: str, label: str, was: Decimal | None, currency: str, **options: bool) -> None:
+        now = "It has none now." if was is None else f"It is {money.with_currency(was, currency)} now."
+        if options.get("signed"):
+            now += " A price for 100%, negative if the buyer is paid."
+        field = AmountField(label=f"{label} ({currency})", required=False, initial=was, help_text=now, **options)
+        field.currency = currency
+        self.fields[name] = field
+
+    def clean(self) -> dict[str, Any]:
+        reserve, maximum = (self.cleaned_data.get(name) for name in ("reserve_price", "maximum_price"))
+        if reserve is not None and maximum is not None and reserve >= maximum:
+            self.add_error("maximum_price", "This must be above the reserve price, or no bid could win.")
+        return self.cleaned_data

@@ -1,0 +1,116 @@
+"""What a set of positions comes to. Sums stay in their own currencies until someone gives the rates."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from dmsite import money
+
+_WIDE = Context(prec=120)
+
+
+class Holding(NamedTuple):
+    pk: int
+    trade: int
+    """The same for all the parts of a position that has been split."""
+    lot: int | None
+    contract: str
+    currency: str
+    quantity: int
+    margin: Decimal | None
+    mark: Decimal | None
+    offset_set: str
+    hedge: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Sum:
+    by_currency: dict[str, Decimal]
+    lacking: int
+    """How many positions have no figure, and so are left out."""
+
+    def converted(self, currency: str, rates: Mapping[str, Decimal]) -> Decimal | None:
+        """In one currency, or None if a rate is missing. The rates are all into one common currency."""
+        if not self.by_currency:
+            return None
+        total = Fraction(0)
+        for own, amount in self.by_currency.items():
+            if own == currency:
+                total += Fraction(amount)
+            elif own in rates and currency in rates:
+                total += Fraction(amount) * Fraction(rates[own]) / Fraction(rates[currency])
+            else:
+                return None
+        return money.rounded(total, money.MINOR_PLACES[currency])
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    count: int
+    hedges: int
+    currencies: list[str]
+    margin: Sum
+    value: Sum
+    """Each quantity times its mark."""
+
+
+def totals_of(held: Sequence[Holding]) -> Totals:
+    margins = ((one.currency, one.margin) for one in held)
+    values = ((one.currency, one.mark and _WIDE.multiply(one.mark, one.quantity)) for one in held)
+    currencies = sorted({one.currency for one in held})
+    return Totals(len(held), sum(one.hedge for one in held), currencies, _sum(margins), _sum(values))
+
+
+def by_lot(held: Iterable[Holding]) -> defaultdict[int | None, list[Holding]]:
+    lots: defaultdict[int | None, list[Holding]] = defaultdict(list)
+    for one in held:
+        lots[one.lot].append(one)
+    return lots
+
+
+def contents_digest(held: Sequence[Holding]) -> str:
+    """Changes with the quantities or the margins, but not when a position is only split in two."""
+    quantities: Counter[tuple[str, str]] = Counter()
+    for one in held:
+        quantities[one.contract, one.currency] += one.quantity
+    margins = _sum((one.currency, one.margin) for one in held).by_currency
+    content = sorted(quantities.items()), [(code, money.plain(amount)) for code, amount in margins.items()]
+    return hashlib.sha256(ascii(content).encode()).hexdigest()
+
+
+def margin_of_part(margin: Decimal | None, currency: str, part: int, whole: int) -> Decimal | None:
+    if not margin or part == whole:
+        return margin
+    return money.part_of(margin, part, whole, _places(margin, currency))
+
+
+def shared_amount(amount: Decimal | None, currency: str, weights: Sequence[int]) -> list[Decimal | None]:
+    """Parts in proportion to the weights' sizes, which add up to exactly the amount."""
+    if not amount or len(weights) == 1:
+        return [amount] * len(weights)
+    places = _places(amount, currency)
+    return [money.from_units(units, places) for units in shared_units(money.to_units(amount, places), weights)]
+
+
+def shared_units(units: int, weights: Sequence[int]) -> list[int]:
+    return list(money.apportion(units, {f"{at:06}": abs(weight) for at, weight in enumerate(weights)}).values())
+
+
+def _places(amount: Decimal, currency: str) -> int:
+    places = money.MINOR_PLACES[currency]
+    return places if money.fits(amount, places) else len(money.plain(amount).partition(".")[2])
+
+
+def _sum(amounts: Iterable[tuple[str, Decimal | None]]) -> Sum:
+    sums: dict[str, Decimal] = {}
+    lacking = 0
+    for currency, amount in amounts:
+        if amount is None:
+            lacking += 1
+        else:
+            sums[currency] = _WIDE.add(sums.get(currency, 0), amount)
+    return Sum(dict(sorted(sums.items())), lacking)

@@ -1,0 +1,113 @@
+"""Moving, splitting, selling and removing the positions that were chosen on the list or the builder."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.urls import reverse
+
+from auctions.actions import positions
+from auctions.forms.choosing import PositionFilter
+from auctions.forms.positions import NEW_LOT, MoveForm, SaleForm, SplitForm
+from auctions.models import Auction, Default, Position
+from auctions.queries.positions import movable, unassigned
+from auctions.views.choosing import NONE_CHOSEN, on_what_was_shown, summary_of
+from auctions.views.doors import default_action, in_default
+from dmsite.forms import Form, ReasonForm
+from dmsite.pages import posted
+from members.access import Request
+from members.models import Role
+
+_FIXED = "Some of those positions are sold, or in a lot that has been announced. Filter by “Not yet announced”."
+
+
+@in_default(Role.MANAGER)
+def move(request: Request, default: Default) -> HttpResponse:
+    return _page(
+        request,
+        default,
+        MoveForm(posted(request), default=default),
+        positions.move_positions,
+        title="Move positions",
+        intro="A new lot goes into the draft auction. If there is no draft, one is made.",
+        submit="Move them",
+        done="The positions are moved.",
+    )
+
+
+@in_default(Role.MANAGER)
+def split(request: Request, default: Default) -> HttpResponse:
+    return _page(
+        request,
+        default,
+        SplitForm(posted(request), default=default),
+        positions.split_off,
+        title="Split positions",
+        intro="Each is cut in whole contracts, and its margin in proportion. The rest stays where it is.",
+        submit="Split them",
+        done="The positions are split.",
+    )
+
+
+@in_default(Role.MANAGER)
+def sell(request: Request, default: Default) -> HttpResponse:
+    return _page(
+        request,
+        default,
+        SaleForm(posted(request), currency=default.currency),
+        positions.sell_directly,
+        allowed=(unassigned(default), "Only unassigned positions can be sold directly. Take them out of their lots first."),
+        title="Record a direct sale",
+        intro="A sale outside any auction. It cannot be undone. To sell part of a position, split it first.",
+        submit="Record the sale",
+        done="The sale is recorded, and counts in the default's loss.",
+    )
+
+
+@in_default(Role.MANAGER)
+def remove(request: Request, default: Default) -> HttpResponse:
+    return _page(
+        request,
+        default,
+        ReasonForm(posted(request)),
+        positions.remove_positions,
+        title="Remove positions",
+        intro="This is for positions entered by mistake. If they were sold, record the sale instead.",
+        submit="Remove them",
+        danger=True,
+        done="The positions are removed.",
+    )
+
+
+def _page(
+    request: Request,
+    default: Default,
+    form: Form,
+    action: Callable[..., Any],
+    allowed: tuple[QuerySet[Position], str] | None = None,
+    **page: Any,
+) -> HttpResponse:
+    choice, auction = PositionFilter(request.GET, default), _builder_left(request, default)
+    home = reverse("lot_builder", args=[auction.pk]) if auction else reverse("positions", args=[default.pk])
+
+    def act(**fields: Any) -> None:
+        if fields.get("lot") == NEW_LOT:
+            fields["lot"] = positions.new_draft_lot(default, by=request.user, auction=auction)
+        action(default, choice.chosen, by=request.user, **fields)
+
+    permitted, why_not = allowed or (movable(default), _FIXED)
+    if not choice.chosen.exists():
+        page["closed"] = NONE_CHOSEN
+    elif choice.chosen.exclude(pk__in=permitted.values("pk")).exists():
+        page["closed"] = why_not
+    page |= summary_of(choice) | {"back": f"{home}?{urlencode(choice.kept)}"}
+    return default_action(request, default, form, on_what_was_shown(choice, form, act), **page)
+
+
+def _builder_left(request: Request, default: Default) -> Auction | None:
+    """The auction from whose builder the positions were chosen."""
+    wanted = request.GET.get("builder")
+    return next((auction for auction in default.auctions.all() if str(auction.pk) == wanted), None)

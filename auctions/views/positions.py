@@ -1,0 +1,106 @@
+"""A default's positions: the list, and each one by hand."""
+
+from functools import partial
+from urllib.parse import urlencode
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from auctions.actions import positions
+from auctions.forms.choosing import PositionFilter
+from auctions.forms.positions import PositionForm
+from auctions.models import Default, Position, State
+from auctions.queries.position_filters import export_table
+from auctions.queries.positions import holdings, movable, unassigned
+from auctions.rules.holdings import totals_of
+from auctions.views.choosing import table_of
+from auctions.views.doors import default_action, in_default
+from dmsite.downloads import table_download
+from dmsite.forms import Form
+from dmsite.pages import posted
+from members.access import Request
+from members.models import Role
+
+_CARRIED_OVER = ("currency", "group", "offset_set", "lot", "hedge")
+
+
+@in_default(Role.MANAGER)
+def position_list(request: Request, default: Default) -> HttpResponse:
+    choice = PositionFilter(request.GET, default)
+    context = {
+        "default": default,
+        "choice": choice,
+        "rows": table_of(request, choice),
+        "totals": totals_of(holdings(choice.matches)),
+        "has_any": default.positions.exists(),
+        "unassigned": unassigned(default).count(),
+        "draft": default.auctions.filter(state=State.DRAFT).last(),
+        "query": urlencode(choice.kept),
+    }
+    return render(request, "auctions/positions/list.html", context)
+
+
+@in_default(Role.MANAGER)
+def download(request: Request, default: Default, extension: str) -> HttpResponse:
+    return table_download(export_table(default, PositionFilter(request.GET, default).matches), extension)
+
+
+@in_default(Role.MANAGER)
+def add(request: Request, default: Default) -> HttpResponse:
+    back = reverse("positions", args=[default.pk])
+    carried = {name: request.POST[name] for name in _CARRIED_OVER if request.POST.get(name)}
+    initial = {name: request.GET[name] for name in _CARRIED_OVER if name in request.GET}
+    return default_action(
+        request,
+        default,
+        PositionForm(posted(request), default=default, initial=initial),
+        partial(positions.add_position, default, by=request.user),
+        title="Add a position",
+        submit="Save",
+        done=f"{request.POST.get('contract', '')} is added.",
+        back=back,
+        then=lambda _: f"{request.path}?{urlencode(carried)}" if "another" in request.POST else back,
+        template="auctions/positions/add.html",
+    )
+
+
+@in_default(Role.MANAGER)
+def change(request: Request, default: Default, position_id: int) -> HttpResponse:
+    position = get_object_or_404(default.positions, pk=position_id)
+    return default_action(
+        request,
+        default,
+        PositionForm(posted(request), default=default, position=position),
+        partial(positions.change_position, position, by=request.user),
+        title=f"Change {position.contract}",
+        submit="Save",
+        done="The position is changed.",
+        back=reverse("positions", args=[default.pk]),
+        closed=_why_fixed(position),
+        template="auctions/positions/change.html",
+        position=position,
+    )
+
+
+@in_default(Role.MANAGER)
+def remove(request: Request, default: Default, position_id: int) -> HttpResponse:
+    position = get_object_or_404(default.positions, pk=position_id)
+    return default_action(
+        request,
+        default,
+        Form(posted(request)),
+        partial(positions.remove_position, position, by=request.user),
+        title=f"Remove {position.contract}",
+        intro=f"This removes all {abs(position.quantity):,} contracts. If they were sold, record the sale instead.",
+        submit="Remove the position",
+        danger=True,
+        done="The position is removed.",
+        back=reverse("positions", args=[default.pk]),
+        closed=_why_fixed(position),
+    )
+
+
+def _why_fixed(position: Position) -> str:
+    is_movable = movable(position.default).filter(pk=position.pk).exists()
+    return "" if is_movable else "That position is sold, or in a lot that has been announced."
