@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 
-from auctions.actions import lifecycle
-from auctions.models import Auction, State
+from auctions.actions import lifecycle, position_imports
+from auctions.models import Auction, PositionImport, State
 from dmsite import clock
 from dmsite.sweep import Step
 
@@ -36,6 +36,13 @@ def _due_to_close() -> Iterable[int]:
     return running.filter(closes_at__lte=clock.now()).values_list("pk", flat=True)
 
 
+def _imports_waiting() -> Iterable[int]:
+    """Small ones too: the request that was doing one may have died."""
+    working = [PositionImport.Stage.READING, PositionImport.Stage.APPLYING]
+    return PositionImport.objects.filter(stage__in=working).values_list("pk", flat=True)
+
+
+IMPORT = Step(_imports_waiting, position_imports.advance, slow=True)
 OPEN = Step(_due_to_open, on_auction(lifecycle.open_bidding))
 REMIND = Step(_due_a_reminder, on_auction(lifecycle.remind))
 CLOSE = Step(_due_to_close, on_auction(lifecycle.close_bidding))

@@ -135,5 +135,6 @@ SWEEP_STEPS: list[str] = [
     "waterfall.drills.tasks.ACT_OUT",
     "waterfall.drills.tasks.ROBOTS",
     "auctions.tasks.REMIND",
+    "auctions.tasks.IMPORT",
     "dmsite.uploads.DELETE_EXPIRED",
 ]

@@ -39,7 +39,12 @@ class Valuation(NamedTuple):
 
 @transaction.atomic
 def build_lots(
-    auction: Auction, *, by: User, columns: Sequence[str] = ("group",), afresh: bool = False, previewed: str = ""
+    auction: Auction,
+    *,
+    by: User,
+    columns: Sequence[str] = ("group",),
+    afresh: bool = False,
+    previewed: str = "",
 ) -> list[Lot]:
     """Make the lots that `propose_lots` gives. Returns the new ones."""
     begin(auction, gates.edit_draft, by=by)
@@ -72,7 +77,11 @@ def slice_lot(lot: Lot, *, by: User, parts: int) -> list[Lot]:
     codes, held = _free_codes(auction, parts - 1), holdings(current.positions.all())
     require(held, f"Lot {lot.code} has no positions.")
     rows = auction.default.positions.count() + sum(min(abs(one.quantity), parts) - 1 for one in held)
-    require(rows <= MOST_ROWS, f"That would make {rows:,} parts of positions, and the most is {MOST_ROWS:,}.", "parts")
+    require(
+        rows <= MOST_ROWS,
+        f"That would make {rows:,} parts of positions, and the most is {MOST_ROWS:,}.",
+        "parts",
+    )
     slices = _slices_of(current, codes, parts)
     write_cuts(cut_into_slices(held, [one.pk for one in slices]))
     audit.record("lot.sliced", auction, by=by, lot=lot.code, into=[one.code for one in slices])
@@ -138,7 +147,9 @@ def confirm_suggestions(auction: Auction, *, by: User, rates: Mapping[str, Decim
 def _free_codes(auction: Auction, wanted: int) -> Iterator[str]:
     taken = set(auction.lots.values_list("code", flat=True))
     total = len(taken) + wanted
-    require(total <= limits.LOTS, f"That would make {total:,} lots, and an auction has at most {limits.LOTS}.")
+    require(
+        total <= limits.LOTS, f"That would make {total:,} lots, and an auction has at most {limits.LOTS}."
+    )
     return (code for code in map(str, count(1)) if code not in taken)
 
 

@@ -18,7 +18,9 @@ from auctions.actions.snapshot import follow_register
 from auctions.actions.specifications import publish_changes
 from auctions.models import Auction, Default, Lot, State
 from auctions.queries.checklist import notice_faults, specification_gaps
+from auctions.queries.positions import holdings
 from auctions.rules import Topic
+from auctions.rules.holdings import contents_digest
 from dmsite import audit, limits
 from dmsite.faults import Conflict, Fault, refuse_any, require
 from members.models import User
@@ -84,6 +86,8 @@ def change_lot(lot: Lot, *, by: User, reason: str = "", not_practicable: str = "
     now = begin(auction, gates.correct, by=by)
     reload_lot(lot, auction)
     changed = {name for name, value in fields.items() if getattr(lot, name, None) != value}
+    if "margin" in changed:
+        lot.valued_contents = contents_digest(holdings(lot.positions.all())) if fields["margin"] else ""
     specify(lot, fields)
     if auction.state != State.DRAFT:
         refuse_any(specification_gaps(lot))

@@ -26,12 +26,16 @@ _MARKS: dict[str, DecimalMark] = {".": ".", ",": ","}
 _OVERTAKEN = "The positions have changed since the preview. Check this new one."
 
 
-def import_file(default: Default, content: bytes | str, *, by: User, name: str, further: bool = False) -> Plan:
+def import_file(
+    default: Default, content: bytes | str, *, by: User, name: str, further: bool = False
+) -> Plan:
     """Import at once, with no preview."""
     reading, revision = read_positions(content), revision_of(default)
     plan, faults = plan_of(default, reading, further=further)
     refuse_any(faults)
-    job = PositionImport(default=default, by=by, name=name, ticket=uuid4(), is_large=False, is_further=further)
+    job = PositionImport(
+        default=default, by=by, name=name, ticket=uuid4(), is_large=False, is_further=further
+    )
     job.revision, job.digest, job.preview = revision, digest_of(reading), preview_of(reading, plan, faults)
     _write(job, plan)
     return plan
@@ -78,7 +82,7 @@ def advance(job_id: int) -> None:
     """Make the preview, or apply it. Every write names the stage that it expects, so a second run does nothing."""
     job = PositionImport.objects.select_related("default", "by").filter(pk=job_id).first()
     if not job or not job.is_working:
-        return
+        return None
     reading = _read(job)
     revision = revision_of(job.default)
     plan, faults = plan_of(job.default, reading, further=job.is_further)
@@ -105,7 +109,9 @@ def _read(job: PositionImport) -> Reading:
         upload = uploads.fetch(job.ticket, owner=job.by_id, purpose=_purpose(job.default))
     except Refused as refusal:
         return Reading(faults=[Fault(str(refusal))])
-    return read_positions(upload.content, decimal_mark=_MARKS.get(job.decimal_mark), progress=partial(_report, job))
+    return read_positions(
+        upload.content, decimal_mark=_MARKS.get(job.decimal_mark), progress=partial(_report, job)
+    )
 
 
 def _report(job: PositionImport, rows: int) -> None:
@@ -134,7 +140,9 @@ def _write(job: PositionImport, plan: Plan) -> None:
         uploads.discard(job.ticket)
         if plan.added or plan.changed:
             counts = {"added": len(plan.added), "changed": len(plan.changed)}
-            audit.record("positions.imported", default, by=job.by, source=job.name, digest=job.digest, **counts)
+            audit.record(
+                "positions.imported", default, by=job.by, source=job.name, digest=job.digest, **counts
+            )
 
 
 def _as_read(job: PositionImport) -> QuerySet[PositionImport]:

@@ -18,7 +18,17 @@ from dmsite import money
 
 _TABLE = Position._meta.db_table
 _PLACED = ("lot_id", "quantity", "margin")
-_INHERITED = ("default_id", "contract", "description", "currency", "group", "offset_set", "mark", "hedge", "extras")
+_INHERITED = (
+    "default_id",
+    "contract",
+    "description",
+    "currency",
+    "group",
+    "offset_set",
+    "mark",
+    "hedge",
+    "extras",
+)
 
 
 @dataclass(frozen=True, slots=True)

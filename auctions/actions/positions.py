@@ -37,7 +37,9 @@ TO_SHARE_OUT = ("lot", "quantity", "margin", "currency")
 @transaction.atomic
 def add_position(default: Default, *, by: User, lot: Lot | None = None, **fields: Any) -> Position:
     begin_on_default(default, by=by)
-    require(trade_count(default) < limits.POSITIONS, f"A default holds at most {limits.POSITIONS:,} positions.")
+    require(
+        trade_count(default) < limits.POSITIONS, f"A default holds at most {limits.POSITIONS:,} positions."
+    )
     require(fields["quantity"], "The quantity cannot be 0.", "quantity")
     _require_draft_lot(lot, default)
     position = default.positions.create(lot=lot, **fields)
@@ -113,7 +115,9 @@ def split_off(
     _require_draft_lot(lot, default)
     require(bool(percent) != bool(contracts), "Give either a percentage or a number of contracts.", "percent")
     held, target = holdings(only_movable(default, positions)), lot.pk if lot else None
-    cuts = cut_by_percent(held, percent, target) if percent else cut_by_contracts(held, contracts or 0, target)
+    cuts = (
+        cut_by_percent(held, percent, target) if percent else cut_by_contracts(held, contracts or 0, target)
+    )
     write_cuts(cuts)
     part = {"percent": percent} if percent else {"contracts": contracts}
     placed = lot and [lot.auction.number, lot.code]

@@ -88,7 +88,9 @@ def add_contracts(
     now = begin(lot.auction, gates.add_contracts, by=by)
     reload_lot(lot, lot.auction)
     added = unassigned(lot.auction.default).filter(pk__in=positions.values("pk"))
-    changes = [f"{quantity:,} of {contract}" for quantity, contract in added.values_list("quantity", "contract")]
+    changes = [
+        f"{quantity:,} of {contract}" for quantity, contract in added.values_list("quantity", "contract")
+    ]
     require(added.update(lot=lot), "Choose positions that are unassigned.")
     require_consulted(lot.auction, [Topic.LOTS], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.added", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)

@@ -16,9 +16,13 @@ class ProposalForm(Form):
         super().__init__(*args, **kwargs)
         choices = list(columns.items())
         self.fields["by"] = forms.ChoiceField(label="One lot for each", choices=choices)
-        self.fields["then"] = forms.ChoiceField(label="And each", choices=[("", "–"), *choices], required=False)
+        self.fields["then"] = forms.ChoiceField(
+            label="And each", choices=[("", "–"), *choices], required=False
+        )
         if has_lots:
-            self.fields["afresh"] = forms.BooleanField(label="Start again, in place of these lots", required=False)
+            self.fields["afresh"] = forms.BooleanField(
+                label="Start again, in place of these lots", required=False
+            )
 
     @property
     def asked(self) -> dict[str, Any]:
@@ -38,14 +42,20 @@ class SliceForm(Form):
 class ExcusedLotForm(Form):
     def __init__(self, *args: Any, auction: Auction, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["name"] = forms.CharField(label="The new lot's description", max_length=200, required=False)
+        self.fields["name"] = forms.CharField(
+            label="The new lot's description", max_length=200, required=False
+        )
         self.fields["members"] = forms.ModelMultipleChoiceField(
-            auction.parties.filter(member=None), label="Members to excuse", widget=forms.CheckboxSelectMultiple
+            auction.parties.filter(member=None),
+            label="Members to excuse",
+            widget=forms.CheckboxSelectMultiple,
         )
         self.fields["whole_sets"] = forms.BooleanField(
             label="Bring the rest of their offset sets too, with their hedges", required=False, initial=True
         )
-        self.fields["reason"] = TextField(label="Why they are excused", rows=2, help_text="It goes on the record.")
+        self.fields["reason"] = TextField(
+            label="Why they are excused", rows=2, help_text="It goes on the record."
+        )
 
 
 class RatesForm(Form):
@@ -97,6 +107,6 @@ class ValuesForm(Form):
             figures = [given.get(f"{name}_{pk}") for name in ("margin", "mark")]
             if given.get(f"take_{pk}"):
                 valuations[pk] = Valuation(figures[0], figures[1], given.get(f"contents_{pk}", ""))
-            elif self[f"margin_{pk}"].name in self.changed_data or f"mark_{pk}" in self.changed_data:
-                continue
+            elif figures != [row["margin"].initial, row["mark"].initial] and not self.errors:
+                self.add_error(f"take_{pk}", "Tick this lot to keep what you typed.")
         return {"valuations": valuations}

@@ -39,7 +39,9 @@ class PositionForm(Form):
     description = forms.CharField(label="Description", max_length=2000, required=False)
     quantity = CountField(label="Quantity", signed=True, help_text="Whole contracts, with a minus if short.")
     currency = CurrencyField(label="Currency")
-    margin = AmountField(label="Margin", required=False, help_text="Of the whole position, in its own currency.")
+    margin = AmountField(
+        label="Margin", required=False, help_text="Of the whole position, in its own currency."
+    )
     mark = RateField(label="Mark", required=False, signed=True, help_text="The latest value of one contract.")
     group = forms.CharField(label="Liquidity group", max_length=500, required=False)
     offset_set = forms.CharField(
@@ -115,7 +117,9 @@ class RevaluingForm(Form):
         now = "It has none now." if was is None else f"It is {money.with_currency(was, currency)} now."
         if options.get("signed"):
             now += " A price for 100%, negative if the buyer is paid."
-        field = AmountField(label=f"{label} ({currency})", required=False, initial=was, help_text=now, **options)
+        field = AmountField(
+            label=f"{label} ({currency})", required=False, initial=was, help_text=now, **options
+        )
         field.currency = currency
         self.fields[name] = field
 

@@ -247,6 +247,9 @@ class Migration(migrations.Migration):
                 ("margin", dmsite.fields.ExactField(null=True)),
                 ("discloses_margin", models.BooleanField(default=False)),
                 ("mark", dmsite.fields.ExactField(null=True)),
+                ("valued_contents", models.CharField(blank=True, max_length=64)),
+                ("rates", models.JSONField(default=dict)),
+                ("slice_of", models.BigIntegerField(null=True)),
                 ("group", models.TextField(blank=True)),
                 ("coverage", dmsite.fields.ExactField(default=Decimal("100"))),
                 ("min_size", dmsite.fields.ExactField(null=True)),
@@ -531,6 +534,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("origin", models.BigIntegerField(null=True)),
                 ("contract", models.TextField()),
                 ("description", models.TextField(blank=True)),
                 ("quantity", models.BigIntegerField()),
@@ -574,6 +578,59 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="unsold",
                         to="auctions.lot",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="PositionImport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("ticket", models.UUIDField()),
+                ("is_large", models.BooleanField()),
+                ("decimal_mark", models.CharField(blank=True, max_length=1)),
+                ("is_further", models.BooleanField(default=False)),
+                (
+                    "stage",
+                    models.CharField(
+                        choices=[
+                            ("reading", "Reading"),
+                            ("previewed", "Previewed"),
+                            ("applying", "Applying"),
+                            ("done", "Done"),
+                        ],
+                        db_index=True,
+                        default="reading",
+                        max_length=10,
+                    ),
+                ),
+                ("rows_read", models.PositiveIntegerField(default=0)),
+                ("preview", models.JSONField(default=dict)),
+                ("revision", models.CharField(blank=True, max_length=64)),
+                ("digest", models.CharField(blank=True, max_length=64)),
+                (
+                    "by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "default",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="imports",
+                        to="auctions.default",
                     ),
                 ),
             ],

@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from auctions.case import Case, build_case
 from auctions.models import Auction, Lot
+from auctions.queries.lot_contents import Contents
 from auctions.queries.positions import unassigned
 from auctions.rules import Order, Weight, case_faults, members_total, requirements_of
 from dmsite import clock, limits, money
@@ -61,6 +62,9 @@ def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
     ]
     if not blockers(checks):
         checks.append(Check("The rules accept the figures", [str(fault) for fault in case_faults(case)]))
+    builder = reverse("lot_builder", args=[auction.pk])
+    built = Contents(auction).warnings().items()
+    checks += [Check(title, found, builder, "Lot builder", blocks=False) for title, found in built]
     return [*checks, *_warnings(auction, case, by_lot)]
 
 

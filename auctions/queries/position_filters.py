@@ -1,6 +1,5 @@
 """Finding positions by where they are and by any column, an imported file's further columns included."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.db import connection
@@ -8,10 +7,10 @@ from django.db.models import Case, F, Q, QuerySet, TextField, Value, When
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
-from auctions.files.positions import COLUMNS
+from auctions.files.positions import COLUMNS, positions_table
 from auctions.models import Default, Position, State
 from auctions.queries.positions import left_to_sell, movable, unassigned
-from dmsite.sheets.writing import Table, Value as Cell
+from dmsite.sheets.writing import Table
 
 ID_HEADING, PLACE_HEADING = "dms_row", "dms_where"
 """The export's own columns. By the first, an import knows which part of a split position a row is."""
@@ -52,7 +51,9 @@ def placed(default: Default, where: str) -> QuerySet[Position]:
             return positions.filter(lot__auction__state=State.RELEASED, lot__withdrawn_at=None)
         case "all":
             # All that an abandoned or withdrawn lot held has come back as other rows.
-            return positions.exclude(Q(lot__auction__state=State.ABANDONED) | Q(lot__withdrawn_at__isnull=False))
+            return positions.exclude(
+                Q(lot__auction__state=State.ABANDONED) | Q(lot__withdrawn_at__isnull=False)
+            )
     return positions.filter(lot=int(where))
 
 
@@ -75,20 +76,33 @@ def cell_of(column: str) -> Any:
         return F(column)
     # Django's own key lookup would take a heading such as 2027 for an index.
     sqlite = "SELECT value FROM json_each(extras) WHERE key = %s"
-    lookup = RawSQL(sqlite if connection.vendor == "sqlite" else "extras ->> %s::text", [column.removeprefix(_EXTRA)])
+    lookup = RawSQL(
+        sqlite if connection.vendor == "sqlite" else "extras ->> %s::text", [column.removeprefix(_EXTRA)]
+    )
     return Coalesce(lookup, Value(""), output_field=TextField())
 
 
-def place_of(sale: int | None, auction: int | None, lot: str | None) -> str:
-    return "Sold directly" if sale else f"Auction {auction}, lot {lot}" if auction else "Unassigned"
-
-
 def export_table(default: Default, positions: QuerySet[Position]) -> Table:
-    names, extras = [column.name for column in COLUMNS], extra_headings(default)
+    """The file that an import reads, with the further columns and where each position is."""
+    extras = extra_headings(default)
+    names = [
+        *(column.name for column in COLUMNS),
+        "extras",
+        "pk",
+        "sale",
+        "lot__auction__number",
+        "lot__code",
+    ]
+    found = list(positions.values(*names))
+    table = positions_table(found)
+    rows = [
+        [*cells, *map(row["extras"].get, extras), _place_of(row), str(row["pk"])]
+        for cells, row in zip(table.rows, found, strict=True)
+    ]
+    return Table(table.title, [*table.headings, *extras, PLACE_HEADING, ID_HEADING], rows)
 
-    def rows() -> Iterator[list[Cell]]:
-        found = positions.values_list(*names, "extras", "pk", "sale", "lot__auction__number", "lot__code")
-        for *own, more, pk, sale, auction, lot in found.iterator():
-            yield [*own, *map(more.get, extras), place_of(sale, auction, lot), str(pk)]
 
-    return Table("Positions", [*names, *extras, PLACE_HEADING, ID_HEADING], list(rows()))
+def _place_of(row: dict[str, Any]) -> str:
+    if row["lot__code"]:
+        return f"Auction {row['lot__auction__number']}, lot {row['lot__code']}"
+    return "Sold directly" if row["sale"] else "Unassigned"

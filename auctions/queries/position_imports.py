@@ -66,7 +66,9 @@ def preview_of(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, A
         "warnings": reading.warnings,
         "ambiguous": reading.ambiguous,
         "columns": reading.columns,
-        "further_columns": [name for name in reading.ignored_columns if name not in (ID_HEADING, PLACE_HEADING)],
+        "further_columns": [
+            name for name in reading.ignored_columns if name not in (ID_HEADING, PLACE_HEADING)
+        ],
         "faults": [{"field": fault.field, "message": fault.message} for fault in faults],
         "counts": {
             "added": len(plan.added),
@@ -105,7 +107,9 @@ def _line(row: dict[str, Any], extras: dict[str, str], number: int) -> Entry:
 
 
 def _shown(line: Entry) -> dict[str, Any]:
-    return {name: str(value) if isinstance(value, Decimal) else value for name, value in line._asdict().items()}
+    return {
+        name: str(value) if isinstance(value, Decimal) else value for name, value in line._asdict().items()
+    }
 
 
 def _differences(was: Entry, now: Entry) -> list[tuple[str, str, str]]:
@@ -118,4 +122,8 @@ def _differences(was: Entry, now: Entry) -> list[tuple[str, str, str]]:
 def _text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return format(Decimal(value), ",f").replace("-", "−") if isinstance(value, int | Decimal) else str(value or "")
+    return (
+        format(Decimal(value), ",f").replace("-", "−")
+        if isinstance(value, int | Decimal)
+        else str(value or "")
+    )

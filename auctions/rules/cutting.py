@@ -22,7 +22,9 @@ class Cut(NamedTuple):
 def cut_out(held: Holding, contracts: int, lot: int | None) -> Cut:
     """So many contracts go to the lot, as the last part, and the rest stay where they are."""
     size = abs(held.quantity)
-    require(0 < contracts <= size, f"There are {size:,} of {held.contract}, so {contracts:,} cannot be taken out.")
+    require(
+        0 < contracts <= size, f"There are {size:,} of {held.contract}, so {contracts:,} cannot be taken out."
+    )
     taken = contracts if held.quantity > 0 else -contracts
     return _cut(held, [held.lot, lot], [held.quantity - taken, taken])
 

@@ -93,11 +93,15 @@ def shared_amount(amount: Decimal | None, currency: str, weights: Sequence[int])
     if not amount or len(weights) == 1:
         return [amount] * len(weights)
     places = _places(amount, currency)
-    return [money.from_units(units, places) for units in shared_units(money.to_units(amount, places), weights)]
+    return [
+        money.from_units(units, places) for units in shared_units(money.to_units(amount, places), weights)
+    ]
 
 
 def shared_units(units: int, weights: Sequence[int]) -> list[int]:
-    return list(money.apportion(units, {f"{at:06}": abs(weight) for at, weight in enumerate(weights)}).values())
+    return list(
+        money.apportion(units, {f"{at:06}": abs(weight) for at, weight in enumerate(weights)}).values()
+    )
 
 
 def _places(amount: Decimal, currency: str) -> int:

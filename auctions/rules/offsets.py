@@ -17,7 +17,9 @@ def offset_sets(held: Iterable[Holding]) -> dict[str, list[Holding]]:
     return sets
 
 
-def broken_sets(held: Iterable[Holding], slice_of: Mapping[int | None, int | None]) -> dict[str, list[int | None]]:
+def broken_sets(
+    held: Iterable[Holding], slice_of: Mapping[int | None, int | None]
+) -> dict[str, list[int | None]]:
     """Each broken set, with the lots that it is spread over. None stands for no lot."""
     broken = {}
     for name, members in offset_sets(held).items():

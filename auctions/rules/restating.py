@@ -128,7 +128,9 @@ def _restate(plan: Plan, line: Entry, rows: Trade, columns: Collection[str]) -> 
     left = [row for row in rows if row.standing != GONE]
     entered = [row for row in rows if not row.unsold_from]
     # A file from before a sale still has the whole position. Any other gives what is held today.
-    meant = next((some for some in (left, entered or rows) if some and _quantity(some) == line.quantity), None)
+    meant = next(
+        (some for some in (left, entered or rows) if some and _quantity(some) == line.quantity), None
+    )
     on_offer = _quantity(left) - _quantity(movable)
     if not movable or (not meant and (line.quantity - on_offer) * on_offer < 0):
         if meant and not _differs(line, meant, columns):
@@ -141,12 +143,16 @@ def _restate(plan: Plan, line: Entry, rows: Trade, columns: Collection[str]) -> 
         quantities = shared_units(line.quantity - on_offer, quantities)
     margins = _margins(line, movable, quantities, meant, "margin" in columns)
     is_netted = len({row.trade for row in rows}) > 1
-    stated = {name: getattr(line, name) for name in ("mark", *(() if is_netted else _LABELS)) if name in columns}
+    stated = {
+        name: getattr(line, name) for name in ("mark", *(() if is_netted else _LABELS)) if name in columns
+    }
     before = len(plan.changed)
     for row, quantity, margin in zip(movable, quantities, margins, strict=True):
         extras = row.extras if is_netted else row.extras | line.extras
         hedge = line.hedge if "hedge" in columns else row.hedge
-        if (new := row._replace(quantity=quantity, margin=margin, extras=extras, hedge=hedge, **stated)) != row:
+        if (
+            new := row._replace(quantity=quantity, margin=margin, extras=extras, hedge=hedge, **stated)
+        ) != row:
             plan.changed.append((line.row_number, row, new))
     plan.unchanged += len(plan.changed) == before
 

@@ -44,7 +44,9 @@ def on_what_was_shown(choice: PositionFilter, form: Form, act: Callable[..., Any
         lock_default(choice.default)
         if shown != choice.fingerprint():
             form.data = {**dict(form.data.items()), "shown": current}
-            raise Conflict("The positions have changed since this page was shown. Check them, and send it again.")
+            raise Conflict(
+                "The positions have changed since this page was shown. Check them, and send it again."
+            )
         return act(**fields)
 
     return guarded

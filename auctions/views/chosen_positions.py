@@ -1,7 +1,6 @@
 """Moving, splitting, selling and removing the positions that were chosen on the list or the builder."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -21,7 +20,9 @@ from dmsite.pages import posted
 from members.access import Request
 from members.models import Role
 
-_FIXED = "Some of those positions are sold, or in a lot that has been announced. Filter by “Not yet announced”."
+_FIXED = (
+    "Some of those positions are sold, or in a lot that has been announced. Filter by “Not yet announced”."
+)
 
 
 @in_default(Role.MANAGER)
@@ -59,7 +60,10 @@ def sell(request: Request, default: Default) -> HttpResponse:
         default,
         SaleForm(posted(request), currency=default.currency),
         positions.sell_directly,
-        allowed=(unassigned(default), "Only unassigned positions can be sold directly. Take them out of their lots first."),
+        allowed=(
+            unassigned(default),
+            "Only unassigned positions can be sold directly. Take them out of their lots first.",
+        ),
         title="Record a direct sale",
         intro="A sale outside any auction. It cannot be undone. To sell part of a position, split it first.",
         submit="Record the sale",

@@ -21,7 +21,12 @@ from auctions.forms.lot_builder import (
 )
 from auctions.models import Default, State
 from auctions.queries.lot_contents import Contents
-from auctions.queries.lot_proposals import proposal_digest, propose_lots, replaceable_lots, requirements_by_lot
+from auctions.queries.lot_proposals import (
+    proposal_digest,
+    propose_lots,
+    replaceable_lots,
+    requirements_by_lot,
+)
 from auctions.queries.position_filters import column_choices
 from auctions.queries.sight import Sight
 from auctions.views.choosing import NONE_CHOSEN, on_what_was_shown, summary_of, table_of
@@ -76,7 +81,9 @@ def propose(request: Request, sight: Sight) -> HttpResponse:
     proposal = propose_lots(auction, **asking.asked)
     page = {"closed": "Every position is in a lot already. To cut them again, tick “Start again”."}
     if len(proposal) > limits.LOTS:
-        page["closed"] = f"That would make {len(proposal):,} lots, and the most is {limits.LOTS}. Try another column."
+        page["closed"] = (
+            f"That would make {len(proposal):,} lots, and the most is {limits.LOTS}. Try another column."
+        )
     elif proposal:
         page = {}
     return auction_action(
@@ -118,7 +125,10 @@ def slice_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
 @in_auction(Role.MANAGER)
 def excuse(request: Request, sight: Sight) -> HttpResponse:
     auction = sight.auction
-    choice, form = PositionFilter(request.GET, auction.default), ExcusedLotForm(posted(request), auction=auction)
+    choice, form = (
+        PositionFilter(request.GET, auction.default),
+        ExcusedLotForm(posted(request), auction=auction),
+    )
     act = partial(lot_building.make_excused_lot, auction, choice.chosen, by=request.user)
     return auction_action(
         request,

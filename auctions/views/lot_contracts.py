@@ -73,10 +73,14 @@ def add(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
     )
 
 
-def _in_two_steps(request: Request, sight: Sight, lot: Lot, choice: PositionFilter, **page: Any) -> HttpResponse:
+def _in_two_steps(
+    request: Request, sight: Sight, lot: Lot, choice: PositionFilter, **page: Any
+) -> HttpResponse:
     form, act = page.pop("form"), page.pop("act")
     lot_page = reverse("lot", args=[sight.auction.pk, lot.pk])
-    closed = sight.why_not(page["gate"]) or (f"Lot {lot.code} has been withdrawn." if lot.withdrawn_at else "")
+    closed = sight.why_not(page["gate"]) or (
+        f"Lot {lot.code} has been withdrawn." if lot.withdrawn_at else ""
+    )
     has_chosen = choice.chosen.exists()
     if not (closed or has_chosen or form.is_bound):
         context = {"title": page["title"], "lot": lot, "choice": choice, "rows": table_of(request, choice)}

@@ -40,11 +40,15 @@ def preview(request: Request, default: Default, import_id: int) -> HttpResponse:
             return render(request, "auctions/positions/progress.html", {"job": job})
         return HttpResponseClientRefresh()
     if not job:
-        messages.error(request, "That upload has been replaced by a later one. Upload it again if you need it.")
+        messages.error(
+            request, "That upload has been replaced by a later one. Upload it again if you need it."
+        )
         return redirect("import_positions", default.pk)
     if job.stage == job.Stage.DONE:
         counts = job.preview["counts"]
-        messages.success(request, f"Imported {job.name}: {counts['added']:,} added, {counts['changed']:,} changed.")
+        messages.success(
+            request, f"Imported {job.name}: {counts['added']:,} added, {counts['changed']:,} changed."
+        )
         return redirect("positions", default.pk)
     mark = uploads.chosen_mark(request.GET) or job.decimal_mark
     if request.method == "POST" or (mark != job.decimal_mark and not job.is_working):

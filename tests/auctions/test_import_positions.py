@@ -1,0 +1,181 @@
+import sqlite3
+from decimal import Decimal
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+
+from auctions.actions import lot_building, position_imports, positions
+from auctions.files import positions_table
+from dmsite import limits, sweep
+from dmsite.faults import Refused
+from dmsite.sheets.writing import to_csv
+from tests.auctions.books import BOOK, HEADINGS, Books, made_up_book
+from tests.auctions.make import bid
+
+SHORT = "contract,quantity,currency,margin,mark\n"
+
+
+@pytest.fixture
+def house(db):
+    return Books()
+
+
+def cut_up(house):
+    house.build()
+    lot_building.slice_lot(house.lot("1"), by=house.manager, parts=3)
+    positions.split_off(house.default, house.rows("SOFR-SEP"), by=house.manager, lot=None, contracts=1000)
+    sold = house.rows("SOFR-SEP").filter(lot=None)
+    positions.sell_directly(house.default, sold, by=house.manager, description="By phone", amount=Decimal(1))
+
+
+def upload(house, console, text):
+    file = SimpleUploadedFile("book.csv", text.encode())
+    return console.post(house.url("import_positions"), {"file": file}).url
+
+
+def test_further_columns_are_kept(house):
+    row = house.rows("CRUDE-OPT").values("quantity", "margin", "mark", "hedge", "offset_set", "extras").get()
+    assert list(row.values()) == [-50, 100000, 2, True, "crude", {"Desk": "House"}]
+
+
+@pytest.mark.parametrize("again", [BOOK, HEADINGS + "".join(reversed(BOOK.splitlines(True)[1:]))])
+def test_the_same_positions_change_nothing_after_slicing_and_a_sale(house, again):
+    cut_up(house)
+    before = house.everything()
+    assert house.take(again).unchanged == 6
+    assert house.everything() == before
+
+
+def test_what_was_auctioned_does_not_come_back(house):
+    house.build()
+    house.confirm().open().submit("A", bid(1, 100, -1000))
+    house.close().release()
+    before = house.everything()
+    house.take(BOOK)
+    house.take(BOOK.replace("Desk", "Desk,Note"))
+    assert house.everything() == before
+    assert house.parts("CRUDE-MAR") == []
+
+
+def test_a_contract_may_repeat_in_any_order_or_come_netted(db):
+    house = Books(SHORT + "X,100,USD,10,1\nX,-40,USD,4,1\nX,100,USD,12,1\n")
+    assert house.take(SHORT + "X,100,USD,12,1\nX,100,USD,10,1\nX,-40,USD,4,1\n").unchanged == 3
+    house.take(SHORT + "X,-45,USD,5,1\nX,100,USD,10,1\nX,100,USD,12,1\n")
+    assert house.parts("X") == [(100, 10), (-45, 5), (100, 12)]
+    house.take(SHORT + "X,155,USD,27,2\n")
+    assert house.parts("X") == [(100, 10), (-45, 5), (100, 12)]
+    assert {row.mark for row in house.rows("X")} == {2}
+
+
+def test_a_later_file_is_shared_among_the_parts(house):
+    cut_up(house)
+    house.take(SHORT + "GAS-MAR,600,USD,1500000,4\nSOFR-SEP,-4000,USD,4000000,96\nBUND-DEC,0,EUR,,\n")
+    assert house.parts("GAS-MAR") == [(200, 500000)] * 3
+    assert house.parts("SOFR-SEP") == [(-3000, 3000000)]
+    assert list(house.rows("SOFR-SEP").values_list("mark", flat=True)) == [96, 97]
+    assert house.parts("BUND-DEC") == []
+    assert house.rows("GAS-MAR").first().group == "energy"
+
+
+def test_what_is_announced_is_never_touched(house):
+    house.build()
+    house.confirm().announce()
+    before = house.everything()
+    assert len(house.take(SHORT + "GAS-MAR,600,USD,1,4\n").fixed) == 1
+    assert house.everything() == before
+
+
+def test_hedges_and_further_trades_add_to_what_is_there_once(house):
+    house.take("contract,quantity,currency,hedge\nGAS-MAR,-100,USD,yes\n")
+    for further in (True, True, False):
+        house.take("contract,quantity,currency,hedge\nGAS-MAR,-30,USD,yes\n", further=further)
+    assert house.parts("GAS-MAR") == [(300, 900000), (-100, None), (-30, None)]
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+@pytest.mark.parametrize("query", ["", "where=all", "where=movable&q=crude", "where={lot}"])
+def test_our_own_export_changes_nothing(house, extension, query):
+    house.take('contract,quantity,currency,description,2027,Note\n007,5,JPY,=1+1,-5,"=A1, ""x"""\n')
+    cut_up(house)
+    address = house.url("positions_download", extension, query=query.format(lot=house.lot("1").pk))
+    plan = house.take(house.console().get(address).content)
+    assert plan.unchanged
+    assert (plan.added, plan.changed, plan.fixed) == ([], [], [])
+
+
+def test_the_download_of_one_slice_changes_nothing(house):
+    cut_up(house)
+    assert house.take(to_csv(positions_table(house.lot("1").positions.values()))).unchanged == 4
+
+
+def test_the_limit_counts_what_is_there(house, monkeypatch):
+    monkeypatch.setattr(limits, "POSITIONS", 7)
+    cut_up(house)
+    with pytest.raises(Refused, match="would make 8 positions"):
+        house.take(SHORT + "X,1,USD,,\nY,1,USD,,\n")
+    assert house.take(SHORT + "X,1,USD,,\n").added
+
+
+def test_faults_are_placed_and_nothing_is_imported(house):
+    console = house.console()
+    address = upload(house, console, SHORT + "X,1,USD,5,1\nY,1.5,USD,5,1\nZ,1,USD,lots,1\n")
+    page = console.get(address)
+    assert [fault["field"][:5] for fault in page.context["preview"]["faults"]] == ["Row 3", "Row 4"]
+    console.post(address, {"previewed": page.context["token"]})
+    assert not house.rows("X")
+
+
+def test_an_ambiguous_decimal_mark_is_chosen(house):
+    console = house.console()
+    address = upload(house, console, "contract\tquantity\tcurrency\tmark\nX\t1\tUSD\t1,250\n")
+    assert "Which is the decimal mark?" in console.get(address).text
+    page = console.get(f"{address}?mark=comma", follow=True)
+    console.post(f"{address}?mark=comma", {"previewed": page.context["token"]})
+    assert house.rows("X").get().mark == Decimal("1.25")
+
+
+def test_a_preview_that_is_overtaken_is_shown_again(house):
+    console = house.console()
+    address = upload(house, console, SHORT + "X,1,USD,5,1\n")
+    token = console.get(address).context["token"]
+    house.take(SHORT + "X,9,USD,5,1\n")
+    assert "Nothing was imported" in console.post(address, {"previewed": token}, follow=True).text
+    assert house.parts("X") == [(9, 5)]
+
+
+def test_a_large_file_goes_through_the_sweep_once(db):
+    house = Books(book="")
+    console = house.console()
+    address = upload(house, console, made_up_book(1500))
+    assert "X-Background" in console.get(address, headers={"HX-Request": "true"}).text
+    sweep.run_due(slow=True)
+    assert console.get(address, headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+    token = console.get(address).context["token"]
+    for _ in range(2):
+        console.post(address, {"previewed": token})
+    assert not house.default.positions.exists()
+    for _ in range(2):
+        position_imports.advance(house.default.imports.get().pk)
+    assert house.default.positions.count() == 1500
+    assert "1,500 added" in console.get(address, follow=True).text
+
+
+@pytest.mark.django_db(transaction=True)
+def test_rows_are_staged_while_others_can_still_write():
+    house, free = Books(book=""), []
+
+    def after_staging(execute, sql, params, many, context):
+        result = execute(sql, params, many, context)
+        if many:
+            free.append(not connection.in_atomic_block)
+        if many and connection.vendor == "sqlite":
+            other = sqlite3.connect(connection.settings_dict["NAME"], timeout=0)
+            other.execute("BEGIN IMMEDIATE")
+            other.close()
+        return result
+
+    with connection.execute_wrapper(after_staging):
+        house.take(BOOK)
+    assert free == [True] * 3
+    assert house.default.positions.count() == 6

@@ -1,0 +1,181 @@
+import random
+from contextlib import suppress
+from decimal import Decimal
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from auctions.actions import lot_building, lots, positions
+from auctions.queries.checklist import announcement_checks
+from auctions.queries.lot_contents import Contents
+from dmsite import clock
+from dmsite.faults import Conflict, Refused
+from tests.auctions.books import Books, made_up_book, send, ticks
+
+CRUDE = ["CRUDE-JUN", "CRUDE-MAR", "CRUDE-OPT"]
+
+
+@pytest.fixture
+def house(db):
+    return Books()
+
+
+def warnings(house):
+    checks = announcement_checks(house.auction, clock.now())
+    return [problem for check in checks if check.link_label == "Lot builder" for problem in check.problems]
+
+
+def test_lots_by_group_keep_a_hedge_with_its_set_and_are_previewed_first(house):
+    console, address = house.console(), house.auction_url("propose_lots", query="by=group")
+    digest = console.get(address).context["digest"]
+    assert house.contents() == {}
+    assert console.post(address, {"previewed": "another"}).status_code == 409
+    console.post(address, {"previewed": digest})
+    assert house.contents() == {"energy": [*CRUDE, "GAS-MAR"], "rates": ["BUND-DEC", "SOFR-SEP"]}
+    assert [(lot.group, lot.margin) for lot in house.auction.lots.all()] == [("energy", None), ("rates", None)]
+
+
+def test_lots_are_cut_again_by_a_further_column_or_by_two(house):
+    house.build("extra:Desk")
+    assert house.contents() == {"Frankfurt": ["BUND-DEC"], "Houston": ["GAS-MAR"], "London": [*CRUDE, "SOFR-SEP"]}
+    house.build("group", "currency", afresh=True)
+    made = [(lot.name, lot.currency) for lot in house.auction.lots.all()]
+    assert made == [("energy, USD", "USD"), ("rates, EUR", "EUR"), ("rates, USD", "USD")]
+
+
+def test_a_late_hedge_joins_the_lot_of_its_set(house):
+    house.build()
+    house.take("contract,quantity,currency,offset_set,hedge\nCRUDE-SWAP,-9,USD,crude,yes\n")
+    assert warnings(house) == ["Offset set crude is spread over lot 1 and the unassigned positions."]
+    assert house.build() == []
+    assert (house.rows("CRUDE-SWAP").get().lot, warnings(house)) == (house.lot("1"), [])
+
+
+def test_too_many_lots_are_refused(db):
+    house = Books("contract,quantity,currency\n" + "".join(f"C{at},1,USD\n" for at in range(201)))
+    with pytest.raises(Refused, match="201 lots"):
+        house.build("contract")
+
+
+def test_excused_members_have_no_requirement_on_that_lot_or_its_slices(house):
+    house.build()
+    console = house.console()
+    address = house.auction_url("excused_lot", query=ticks(house.rows("CRUDE-MAR")))
+    send(console, address, members=[house.party("C").pk], reason="Does not clear oil", name="Oil")
+    assert house.contents()["Oil"] == CRUDE
+    send(console, house.auction_url("slice_lot", house.lot("3").pk))
+    due = console.get(house.auction_url("lot_builder")).context["requirements"]
+    assert [(due[code].members, due[code].excused) for code in "134"] == [(3, 0), (2, 1), (2, 1)]
+    house.build(afresh=True)
+    assert house.contents()["Oil (2 of 2)"] == CRUDE
+
+
+def test_slices_are_equal_and_break_no_set(house):
+    house.build()
+    house.confirm()
+    lot_building.slice_lot(house.lot("1"), by=house.manager, parts=2)
+    assert house.parts("CRUDE-MAR") == [(500, 2000000)] * 2
+    assert sorted(house.parts("CRUDE-JUN")) == [(-401, Decimal("1501872.66")), (-400, Decimal("1498127.35"))]
+    assert [house.lot(code).margin for code in "13"] == [Decimal("4000000.01"), 4000000]
+    lot_building.slice_lot(house.lot("3"), by=house.manager, parts=30)
+    assert Contents(house.auction).broken == {}
+    hedge = house.lot("1").positions.filter(hedge=True)
+    positions.move_positions(house.default, hedge, by=house.manager, lot=house.lot("3"))
+    assert list(Contents(house.auction).broken) == ["crude"]
+
+
+def test_a_lot_too_small_to_slice_is_left_whole(db):
+    house = Books("contract,quantity,currency\nX,2,USD\n")
+    with pytest.raises(Refused, match="too few contracts"):
+        lot_building.slice_lot(house.build()[0], by=house.manager, parts=3)
+    assert house.contents() == {"other": ["X"]}
+
+
+def test_mixed_currencies_get_no_suggestion_until_their_rate_is_given(house):
+    house.build()
+    console = house.console()
+    rows = console.get(house.auction_url("value_lots")).context["form"].rows
+    # 70,000 − 55,669.50 − 100 + 975
+    assert [row["suggested"] for row in rows] == [(Decimal("8000000.01"), Decimal("15205.5")), (None, None)]
+    send(console, house.auction_url("value_lots", query="EUR=1.1"), **{f"margin_{house.lot('1').pk}": "5,000,000"})
+    # 2,000,000 + 1.1 × 1,000,000, and −388,000 + 1.1 × 26,000
+    values = [(lot.margin, lot.mark) for lot in house.auction.lots.all()]
+    assert values == [(5000000, Decimal("15205.5")), (3100000, -359400)]
+
+
+def test_a_figure_typed_on_an_unticked_lot_is_not_dropped_silently(house):
+    house.build()
+    typed = {f"margin_{house.lot('2').pk}": "5"}
+    assert send(house.console(), house.auction_url("value_lots"), **typed).status_code == 422
+
+
+def test_the_checklist_warns_of_a_lot_that_changed_since_its_margin_was_confirmed(house):
+    house.build()
+    house.confirm()
+    stale = Contents(house.auction).lots[0].digest
+    positions.split_off(house.default, house.rows("GAS-MAR"), by=house.manager, lot=house.lot(), contracts=7)
+    assert warnings(house) == []
+    positions.move_positions(house.default, house.rows("GAS-MAR"), by=house.manager, lot=None)
+    assert warnings(house) == ["Lot 1 has changed since its margin was confirmed."]
+    valuation = lot_building.Valuation(Decimal(1), None, stale)
+    with pytest.raises(Conflict):
+        lot_building.confirm_values(house.auction, {house.lot().pk: valuation}, by=house.manager, rates={})
+    house.specify(margin=Decimal(7000000))
+    assert warnings(house) == []
+
+
+def test_the_builder_is_for_drafts(house):
+    house.build()
+    house.confirm().announce()
+    console = house.console()
+    assert "to a draft only" in console.get(house.auction_url("lot_builder")).text
+    assert console.post(house.auction_url("slice_lot", house.lot().pk), {"parts": 2}).status_code == 409
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_operation_conserves_quantities_and_margins(db, seed):
+    draw, house = random.Random(seed), Books(made_up_book(40, seed))
+    before, default, by = house.sums(), house.default, house.manager
+    house.build()
+    for _ in range(20):
+        pks = list(default.positions.values_list("pk", flat=True))
+        some = default.positions.filter(pk__in=draw.sample(pks, draw.randint(1, 12)))
+        lot = draw.choice(list(house.auction.lots.all()) or [positions.new_draft_lot(default, by=by)])
+        target = draw.choice([lot, None])
+        with suppress(Refused):
+            match draw.randrange(7):
+                case 0:
+                    positions.move_positions(default, some, by=by, lot=target)
+                case 1:
+                    positions.split_off(default, some, by=by, lot=target, percent=Decimal(draw.randint(1, 999)) / 10)
+                case 2:
+                    positions.split_off(default, some, by=by, lot=target, contracts=draw.randint(1, 30))
+                case 3:
+                    lot_building.slice_lot(lot, by=by, parts=draw.randint(2, 5))
+                case 4:
+                    house.build(draw.choice(["currency", "extra:Desk"]), afresh=draw.random() < 0.5)
+                case 5:
+                    lot_building.make_excused_lot(house.auction, some, by=by, members=[house.party("A")], reason="No")
+                case 6:
+                    lots.remove_lot(lot, by=by)
+        contents = Contents(house.auction)
+        assert house.sums() == before
+        assert sum(len(one.held) for one in contents.lots) + contents.unassigned.count == default.positions.count()
+        assert not default.positions.filter(quantity=0).exists()
+    assert house.take(made_up_book(40, seed)).unchanged == 40
+
+
+def test_queries_do_not_grow_with_positions_or_lots(db):
+    def counts(size, members):
+        house = Books(made_up_book(size), members=members)
+        console, counted = house.console(), []
+        pages = [house.auction_url(name) for name in ("lot_builder", "value_lots")]
+        pages += [house.url("positions"), house.auction_url("propose_lots", query="by=offset_set&afresh=on")]
+        for page in [None, *pages]:
+            with CaptureQueriesContext(connection) as queries:
+                assert console.get(page).status_code == 200 if page else house.build("offset_set")
+            counted.append(len(queries))
+        return counted
+
+    assert counts(20, "AB") == counts(300, "CDEF")
