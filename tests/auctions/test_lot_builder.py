@@ -33,12 +33,19 @@ def test_lots_by_group_keep_a_hedge_with_its_set_and_are_previewed_first(house):
     assert console.post(address, {"previewed": "another"}).status_code == 409
     console.post(address, {"previewed": digest})
     assert house.contents() == {"energy": [*CRUDE, "GAS-MAR"], "rates": ["BUND-DEC", "SOFR-SEP"]}
-    assert [(lot.group, lot.margin) for lot in house.auction.lots.all()] == [("energy", None), ("rates", None)]
+    assert [(lot.group, lot.margin) for lot in house.auction.lots.all()] == [
+        ("energy", None),
+        ("rates", None),
+    ]
 
 
 def test_lots_are_cut_again_by_a_further_column_or_by_two(house):
     house.build("extra:Desk")
-    assert house.contents() == {"Frankfurt": ["BUND-DEC"], "Houston": ["GAS-MAR"], "London": [*CRUDE, "SOFR-SEP"]}
+    assert house.contents() == {
+        "Frankfurt": ["BUND-DEC"],
+        "Houston": ["GAS-MAR"],
+        "London": [*CRUDE, "SOFR-SEP"],
+    }
     house.build("group", "currency", afresh=True)
     made = [(lot.name, lot.currency) for lot in house.auction.lots.all()]
     assert made == [("energy, USD", "USD"), ("rates, EUR", "EUR"), ("rates, USD", "USD")]
@@ -98,7 +105,11 @@ def test_mixed_currencies_get_no_suggestion_until_their_rate_is_given(house):
     rows = console.get(house.auction_url("value_lots")).context["form"].rows
     # 70,000 − 55,669.50 − 100 + 975
     assert [row["suggested"] for row in rows] == [(Decimal("8000000.01"), Decimal("15205.5")), (None, None)]
-    send(console, house.auction_url("value_lots", query="EUR=1.1"), **{f"margin_{house.lot('1').pk}": "5,000,000"})
+    send(
+        console,
+        house.auction_url("value_lots", query="EUR=1.1"),
+        **{f"margin_{house.lot('1').pk}": "5,000,000"},
+    )
     # 2,000,000 + 1.1 × 1,000,000, and −388,000 + 1.1 × 26,000
     values = [(lot.margin, lot.mark) for lot in house.auction.lots.all()]
     assert values == [(5000000, Decimal("15205.5")), (3100000, -359400)]
@@ -148,7 +159,9 @@ def test_every_operation_conserves_quantities_and_margins(db, seed):
                 case 0:
                     positions.move_positions(default, some, by=by, lot=target)
                 case 1:
-                    positions.split_off(default, some, by=by, lot=target, percent=Decimal(draw.randint(1, 999)) / 10)
+                    positions.split_off(
+                        default, some, by=by, lot=target, percent=Decimal(draw.randint(1, 999)) / 10
+                    )
                 case 2:
                     positions.split_off(default, some, by=by, lot=target, contracts=draw.randint(1, 30))
                 case 3:
@@ -156,12 +169,17 @@ def test_every_operation_conserves_quantities_and_margins(db, seed):
                 case 4:
                     house.build(draw.choice(["currency", "extra:Desk"]), afresh=draw.random() < 0.5)
                 case 5:
-                    lot_building.make_excused_lot(house.auction, some, by=by, members=[house.party("A")], reason="No")
+                    lot_building.make_excused_lot(
+                        house.auction, some, by=by, members=[house.party("A")], reason="No"
+                    )
                 case 6:
                     lots.remove_lot(lot, by=by)
         contents = Contents(house.auction)
         assert house.sums() == before
-        assert sum(len(one.held) for one in contents.lots) + contents.unassigned.count == default.positions.count()
+        assert (
+            sum(len(one.held) for one in contents.lots) + contents.unassigned.count
+            == default.positions.count()
+        )
         assert not default.positions.filter(quantity=0).exists()
     assert house.take(made_up_book(40, seed)).unchanged == 40
 

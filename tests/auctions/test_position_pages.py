@@ -48,7 +48,11 @@ def test_save_and_add_another_keeps_the_lot_and_the_group(house):
     answer = send(console, house.url("add_position"), another="", **typed)
     assert list(lot.positions.values_list("contract", "quantity", "hedge")) == [("H1", -1500, True)]
     form = console.get(answer.url).context["form"]
-    assert (form["lot"].value(), form["group"].value(), form["contract"].value()) == (str(lot.pk), "rates", None)
+    assert (form["lot"].value(), form["group"].value(), form["contract"].value()) == (
+        str(lot.pk),
+        "rates",
+        None,
+    )
 
 
 def test_a_position_is_changed_and_removed_until_it_is_announced(house):
@@ -112,7 +116,10 @@ def test_contracts_are_withdrawn_in_part_with_new_figures_and_added_back(db):
     address = house.auction_url("withdraw_contracts", lot.pk, query=ticks([gas]))
     send(console, address, margin="7,700,000", reserve_price="-9000000", **why, **{f"count_{gas.pk}": "100"})
     assert house.parts("GAS-MAR") == [(200, 600000), (100, 300000)]
-    assert (house.lot("1").margin, house.lot("1").limits()) == (Decimal(7700000), {"reserve_price": "-9000000"})
+    assert (house.lot("1").margin, house.lot("1").limits()) == (
+        Decimal(7700000),
+        {"reserve_price": "-9000000"},
+    )
     send(console, house.auction_url("add_contracts", lot.pk, query="take=all"), **why)
     assert [row.lot for row in house.rows("GAS-MAR")] == [lot, lot]
 
