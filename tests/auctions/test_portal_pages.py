@@ -186,10 +186,10 @@ def test_other_rulebooks_have_no_insider_list():
     assert visit(house, "A", "insiders").status_code == 404
 
 
-def queries_of_each_page(house, bids):
+def queries_of_each_page(house, code, bids):
     for _ in range(len(bids)):
-        submission = house.submit("A", *bids)
-    form = visit(house, "A", "bid_form")
+        submission = house.submit(code, *bids)
+    form = visit(house, code, "bid_form")
     reviewed = send(form, step="review")
     client, root = form.client, house.auction.get_absolute_url()
     pages = {
@@ -210,8 +210,9 @@ def queries_of_each_page(house, bids):
     return counts
 
 
-@pytest.mark.parametrize(("members", "lot_count"), [("AB", 1), ("ABCDEF", 4)])
-def test_the_number_of_queries_grows_with_nothing(members, lot_count):
-    house = House(members=members, lot_count=lot_count).open()
-    bids = [bid(lot + 1, 10, -5) for lot in range(lot_count)] * lot_count
-    assert queries_of_each_page(house, bids) == {}
+def test_the_number_of_queries_grows_with_nothing():
+    few = queries_of_each_page(House(members="AB").open(), "A", [bid(1, 10, -5)])
+    large = House(members="CDEFGH", lot_count=4).open()
+    assert queries_of_each_page(large, "C", [bid(lot, 10, -5) for lot in "1234"] * 3) == few
+    assert few.pop("submit") <= 26
+    assert max(few.values()) <= 15

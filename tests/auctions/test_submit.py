@@ -153,12 +153,12 @@ def test_nothing_of_a_bid_is_stored_or_logged_in_the_clear(caplog):
     assert send(form, typed | row(2, "73.9124", "pay", "564738291"), step="review").status_code == 422
     send(send(form, typed, step="review"), step="submit")
     assert send(form, typed, step="review").status_code == 409
-    for cash in ("192837465 or so", "192837465"):
-        # Over the size at which Django would put an upload on disk.
-        text = f"lot,size,cash,direction\n1,81.7392,{cash},Pay\n" + "\n" * 3_000_000 * (" " not in cash)
+    text = "lot,size,cash,direction\n1,81.7392,192837465,Pay\n"
+    # The first is over the size at which Django would put an upload on disk.
+    for content in (text + "?" * 3_000_000, text.replace("Pay", ""), text):
         upload = form.client.get(f"{house.auction.get_absolute_url()}bid/upload/")
-        page = send(upload, file=SimpleUploadedFile("bids.csv", text.encode()))
-    assert not hasattr(page.wsgi_request.FILES["file"], "temporary_file_path")
+        page = send(upload, file=SimpleUploadedFile("bids.csv", content.encode()))
+        assert not hasattr(page.wsgi_request.FILES["file"], "temporary_file_path")
     send(page, step="submit")
     assert in_force(house, "A")[0]["cash"] == "192837465"
 
