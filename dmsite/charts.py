@@ -71,12 +71,13 @@ def svg(
     data: Mapping[str, Sequence[Mapping[str, Any]]],
     *,
     name: str,
+    width: int = WIDTH,
     height: int = 270,
     is_secret: bool = False,
 ) -> str:
     """The layers as one SVG, with `name` for those who cannot see it."""
     drawn = [each.to_dict(validate=False, context={"top_level": False}) for each in layers]
-    size = {"width": WIDTH, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
+    size = {"width": width, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
     spec = json.dumps({"layer": drawn, "datasets": data, "config": _THEME} | size)
     named = f'<svg role="img" aria-label="{escape(label(name, 400))}" '
     # Sealed bids are kept in no cache.
@@ -94,7 +95,11 @@ def _drawn(spec: str) -> str:
     own = hashlib.sha256(spec.encode()).hexdigest()[:8]
 
     def mended(tag: re.Match[str]) -> str:
-        return re.sub(r'(id="|url\(#)clip', rf"\1clip{own}-", re.sub(r' style="[^"]*"', "", tag[0]))
+        return re.sub(
+            r'(id="|url\(#)clip',
+            rf"\1clip{own}-",
+            re.sub(r' (style|role|aria-roledescription)="[^"]*"', "", tag[0]),
+        )
 
     return re.sub(r"<[^>]+>", mended, picture)
 

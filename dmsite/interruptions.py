@@ -45,7 +45,9 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 def signed_out(request: HttpRequest) -> HttpResponse | None:
     """The answer to a form from one of our pages whose session has ended; none for any other request."""
-    return _page(request, "signed_out.html", 403) if _is_our_form(request) else None
+    # Sending such a page's poll to the sign-in page would take what was typed with it.
+    polls_beside_form = request.headers.get("X-Background") == "keep-page"
+    return _page(request, "signed_out.html", 403) if polls_beside_form or _is_our_form(request) else None
 
 
 @require_GET

@@ -1,5 +1,6 @@
 """All the rows of the bid form. They travel in the page, and are stored nowhere until they are submitted."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from auctions.queries.submissions import accounts_of, checked_bids
 from dmsite import limits
 from dmsite.faults import Fault, Refused
 
+_KEY = re.compile("[0-9]{1,9}")
 NEW_KEY = "NEW"
 """Stands for the key in the row that the page's script copies."""
 
@@ -41,7 +43,7 @@ class BidSheet:
     @classmethod
     def posted(cls, party: Party, lots: Mapping[str, OwnLot], data: QueryDict) -> "BidSheet":
         keys = (key for name, _, key in (field.partition("-") for field in data) if name == "lot")
-        return cls(party, lots, (Row.posted(key, data) for key in keys if key.isdecimal()))
+        return cls(party, lots, (Row.posted(key, data) for key in keys if _KEY.fullmatch(key)))
 
     @classmethod
     def of(cls, party: Party, lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> "BidSheet":
@@ -94,13 +96,15 @@ class BidSheet:
         return sections
 
     def lay_out(self, *, starters: bool) -> None:
-        """Number the rows for a new page. With `starters`, a lot that has none gets an empty one."""
+        """Give every row a key. With `starters`, a lot that has none gets an empty one."""
         taken = {row.lot for row in self.rows}
         if starters:
             self.rows += [
                 Row.blank(code) for code, own in self.lots.items() if not own.closed and code not in taken
             ]
-        for number, row in enumerate(self.rows, 1):
+        # A row keeps its key, so that a preview that arrives late cannot land on another row.
+        last = max((int(row.key) for row in self.rows if row.key), default=0)
+        for number, row in enumerate((row for row in self.rows if not row.key), last + 1):
             row.key = str(number)
 
     def _read(self) -> list[tuple[Row, BidData]]:

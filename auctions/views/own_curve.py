@@ -62,7 +62,7 @@ def _drawn(bids: LotBids) -> str:
         charts.layer(text | side | {"text": "Your requirement", "dy": -6}, "required", x=x, y={"value": 0}),
     ]
     name = f"Your bid curve on lot {bids.lot.code}. The table beside it has its figures."
-    return charts.svg(layers, data, name=name, height=200, is_secret=True)
+    return charts.svg(layers, data, name=name, width=420, height=190, is_secret=True)
 
 
 def _point(size: str, price: str) -> dict[str, float]:

@@ -95,7 +95,7 @@ def test_rows_are_added_and_removed_without_javascript(house):
     page = send(visit(house, "A", "bid_form"), row(1, "10", "pay", "half-typed"), add="1")
     assert (fields_of(page)["cash-1"], fields_of(page)["cash-2"]) == ("half-typed", "")
     page = send(page, row(2, "20", "receive", "5"), remove="1")
-    assert "cash-2" not in fields_of(page)
+    assert "cash-1" not in fields_of(page)
     assert "For 100% You receive USD 25.00".lower() in words(page).lower()
     assert logged("submission.refused") == []
 

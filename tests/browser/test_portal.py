@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 from django.conf import settings
+from django.contrib.sessions.models import Session
 from django.test import Client
 from django.urls import reverse
 from openpyxl import load_workbook
@@ -80,7 +81,9 @@ def test_a_trader_bids_by_keyboard_alone_at_a_phones_width(browse):
     expect(lot.get_by_label("Size").last).to_be_focused()
     # Up to 25%: (15 × −10m + 10 × −15m) / 25 = −12m, and half the margin of 10m above that is −7m.
     expect(lot.get_by_text("clears below USD −7,000,000.00")).to_be_visible()
-    expect(lot.get_by_role("img", name="Your bid curve").locator(".mark-symbol path")).to_have_count(2, timeout=30_000)
+    expect(lot.get_by_role("img", name="Your bid curve").locator(".mark-symbol path")).to_have_count(
+        2, timeout=30_000
+    )
     inspect(page, "Enter bids")
 
     page.set_viewport_size({"width": 375, "height": 700})
@@ -116,6 +119,29 @@ def test_faults_and_an_overtaken_form_lose_nothing_without_javascript(browse):
     press(page, "Submit mine in their place")
     expect(page.get_by_text("The house received your 1 bid")).to_be_visible()
     assert [each["cash"] for each in in_force(house, "A")] == ["5"]
+
+
+def test_the_back_button_a_lost_connection_and_an_ended_session_lose_nothing(browse):
+    house = House(members="ABCD").open()
+    page = browse(house, "A", "bid_form")
+    page.get_by_role("button", name="Add a bid").click()
+    type_bid(page, "25", "P", "7")
+    page.context.set_offline(True)
+    press(page, "Review bids")
+    expect(page.get_by_text("The server is not answering")).to_be_visible()
+    page.context.set_offline(False)
+    press(page, "Review bids")
+    expect(page.get_by_role("heading", name="Review your 1 bid")).to_be_focused()
+    page.evaluate("history.back()")
+    expect(page.get_by_label("Cash")).to_have_value("7")
+
+    # The header's next poll finds the session gone.
+    Session.objects.all().delete()
+    expect(page.get_by_text("You are signed out")).to_be_visible(timeout=15_000)
+    expect(page.get_by_label("Cash")).to_have_value("7")
+    press(page, "Review bids")
+    expect(page.get_by_role("button", name="Send it again")).to_be_visible()
+    assert page.locator("[name=cash-2]").input_value() == "7"
 
 
 def test_a_downloaded_bid_form_is_filled_in_and_uploaded(browse, tmp_path):
@@ -162,7 +188,9 @@ def test_the_countdown_is_right_whatever_the_browsers_clock_and_zone(browse):
     expect_time_left("1:59:")
     page.get_by_label("Cash").fill("12")
     until = house.auction.closes_at + timedelta(hours=1)
-    lifecycle.postpone_close(house.auction, by=house.manager, until=until, reason="A fault", not_practicable=NO_COMMITTEE)
+    lifecycle.postpone_close(
+        house.auction, by=house.manager, until=until, reason="A fault", not_practicable=NO_COMMITTEE
+    )
     expect_time_left("2:59:")
     expect(page.get_by_label("Cash")).to_have_value("12")
 
