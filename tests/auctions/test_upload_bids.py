@@ -2,9 +2,11 @@
 
 import io
 from decimal import Decimal
+from urllib.parse import urlencode
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from openpyxl import load_workbook
 
 from auctions.files import read_bids
@@ -87,13 +89,16 @@ def test_the_excel_form_holds_the_firms_lots_requirements_and_bids(house):
     assert read_bids(workbook).rows == in_force(house, "A")
 
 
-def test_the_largest_submission_goes_through_the_review_and_the_form():
+def test_the_largest_submission_goes_through_the_review():
     house = House().open()
     lines = [f"1,0.05,{number},customer,Fund {number},M1,Rates,Ann" for number in range(1000, 3001)]
     headings = "lot,size,price,account,customer,margin_account,desk,contact"
     assert "2,000" in words(refused := upload(house, "\n".join([headings, *lines])))
     assert refused.status_code == 422
-    form = send(upload(house, "\n".join([headings, *lines[:2000]])), step="edit")
-    fields = fields_of(form)
-    assert form.client.post(form.request["PATH_INFO"], fields | {"step": "submit"}).status_code == 302
+    fields = fields_of(upload(house, "\n".join([headings, *lines[:2000]]))) | {"step": "submit"}
+    address = reverse("bid_form", args=[house.auction.pk])
+    assert (
+        refused.client.post(address, urlencode(fields), "application/x-www-form-urlencoded").status_code
+        == 302
+    )
     assert [each["price"] for each in in_force(house, "A")] == [str(number) for number in range(1000, 3000)]

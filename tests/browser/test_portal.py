@@ -220,6 +220,9 @@ def test_the_other_pages_are_accessible(browse):
     press(page, "Review bids")
     expect(page.get_by_label("Pay or Receive").first).to_be_focused()
     inspect(page, "Lot 1")
+    page.get_by_role("button", name="Add a bid on lot 2").click()
+    type_bid(page, "10", "P", "3")
+    expect(page.get_by_text("You pay USD 30.00").first).to_be_visible()
 
     house.usual_bids().close()
     inspect(browse(house, "A", "report_mistake"), "Report a mistake")
