@@ -111,7 +111,7 @@ def _awaiting_its_decision(stage: Stage, *, closes_at: datetime) -> Auction:
     """A dear tail and a wrong sign for the desk to point out, and a draft for the lot builder."""
     start = closes_at - 6 * HOUR
     stage.at(start)
-    losses = {"Unpaid variation margin": 171_600_000}
+    losses = {"Unpaid variation margin": 236_600_000}
     default = stage.declare(
         "HAWTHORN",
         "iceu-2020",
@@ -127,10 +127,10 @@ def _awaiting_its_decision(stage: Stage, *, closes_at: datetime) -> Auction:
     lots.draft_auction(default, by=stage.manager)
 
     scripted = {}
-    for place, party in enumerate(auction.parties.order_by("code")):
+    for party in auction.parties.all():
         if size := int(party.requirement(oil)):
             is_dear = party.code in ("CEDAR", "REDWOOD", "MAPLE")
-            scripted[party.code] = [priced(oil, size + 1, 140 + place * 2 if is_dear else 12 + place)]
+            scripted[party.code] = [priced(oil, size + 1, stage.chance.randint(*(140, 185) if is_dear else (12, 40)))]
     slip = priced(gas, 4, 30)
     scripted["ROWAN"].append(slip | {"cash": money.plain(money.negated(slip["cash"]))})
     stage.bid(auction, absent={"TEAK"}, scripted=scripted)

@@ -7,12 +7,15 @@ from random import Random
 from typing import Any
 
 from auctions.actions import bidding, committee, customers, defaults, lifecycle, lots, positions, undertakings
+from auctions.actions.position_imports import import_file
 from auctions.bids import BidData
+from auctions.files import positions_table
 from auctions.models import Advice, Auction, Default, Lot, Party
 from auctions.queries.committee import announcement_topics, unconsulted
 from auctions.rules import Topic
 from auctions.wording import TOPICS
 from dmsite import clock, money, sweep
+from dmsite.sheets.writing import to_csv
 from members.actions.firms import save_customer, save_member
 from members.models import Firm, Role, User
 from waterfall.actions.proposing import propose
@@ -85,8 +88,7 @@ class Stage:
         )
         for description, amount in losses.items():
             defaults.add_cost(default, by=self.manager, description=description, amount=Decimal(amount))
-        for row in portfolio:
-            positions.add_position(default, by=self.manager, **row)
+        import_file(default, to_csv(positions_table(portfolio)), by=self.manager, name="positions.csv")
         for person in User.objects.filter(is_active=True).exclude(role__in=[Role.MANAGER, Role.AUDITOR]):
             inside = default.rulebook.insider_list
             undertakings.give_undertaking(default, by=person, confidentiality=True, inside_information=inside)
@@ -176,14 +178,14 @@ class Stage:
 
 
 def priced(lot: Lot, size: int, discount: int, **more: object) -> BidData:
-    """A bid at `discount` percent of the lot's margin below its mark, in round thousands."""
+    """A bid at `discount` percent of the lot's margin below its mark, at a round price."""
     assert lot.margin is not None
     assert lot.mark is not None
-    price = money.difference(lot.mark, money.part_of(lot.margin, discount, 100, 0))
+    price = _round(money.difference(lot.mark, money.part_of(lot.margin, discount, 100, 0)), 50_000)
     return {
         "lot": lot.code,
         "size": str(size),
-        "cash": money.plain(_round(money.part_of(price, size, 100, 0), 1000)),
+        "cash": money.plain(money.part_of(price, size, 100, 0)),
         **more,
     }
 
