@@ -2,11 +2,12 @@
 
 import json
 import mimetypes
+from collections.abc import Iterable, Sequence
 
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from dmsite.sheets.writing import Table, safe_file_name, to_csv, to_xlsx
+from dmsite.sheets.writing import Table, Value, csv_pieces, safe_file_name, to_csv, to_xlsx
 
 _TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -14,12 +15,19 @@ _TYPES = {
 }
 
 
+def _headers(name: str, extension: str) -> dict[str, str]:
+    return {
+        "Content-Type": _TYPES.get(extension) or mimetypes.types_map[f".{extension}"],
+        "Content-Disposition": content_disposition_header(True, f"{safe_file_name(name)}.{extension}") or "",
+    }
+
+
 def file_download(content: bytes, name: str, extension: str) -> HttpResponse:
-    response = HttpResponse(content, _TYPES.get(extension) or mimetypes.types_map[f".{extension}"])
-    response["Content-Disposition"] = (
-        content_disposition_header(True, f"{safe_file_name(name)}.{extension}") or ""
-    )
-    return response
+    return HttpResponse(content, headers=_headers(name, extension))
+
+
+def csv_stream(headings: Sequence[str], rows: Iterable[Sequence[Value]], name: str) -> StreamingHttpResponse:
+    return StreamingHttpResponse(csv_pieces(headings, rows), headers=_headers(name, "csv"))
 
 
 def table_download(table: Table, extension: str) -> HttpResponse:

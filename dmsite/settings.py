@@ -136,5 +136,7 @@ SWEEP_STEPS: list[str] = [
     "waterfall.drills.tasks.ROBOTS",
     "auctions.tasks.REMIND",
     "auctions.tasks.IMPORT",
+    "waterfall.tasks.RENDER",
+    "auctions.tasks.RENDER",
     "dmsite.uploads.DELETE_EXPIRED",
 ]

@@ -232,6 +232,28 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="Document",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=80)),
+                ("sealed", models.BinaryField()),
+                ("rendered_at", models.DateTimeField()),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="documents",
+                        to="auctions.auction",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Lot",
             fields=[
                 (
@@ -1003,6 +1025,10 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(("closes_at__gt", models.F("opens_at"))), name="closes_after_opening"
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="document",
+            constraint=models.UniqueConstraint(fields=("auction", "key"), name="one_rendering"),
         ),
         migrations.AddConstraint(
             model_name="lot",

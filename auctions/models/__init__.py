@@ -1,6 +1,7 @@
 from auctions.models.bidding import ManualEntry, Mistake, Submission
 from auctions.models.decisions import Advice, Consultation, Decision, Standing
 from auctions.models.defaults import RESOURCES, Cost, Default, Position
+from auctions.models.documents import Document
 from auctions.models.imports import PositionImport
 from auctions.models.lots import Auction, Lot, Specification, State
 from auctions.models.notices import Notice, Undertaking, Viewing
@@ -14,6 +15,7 @@ __all__ = [
     "Cost",
     "Decision",
     "Default",
+    "Document",
     "ExcusalRequest",
     "Lot",
     "LotTerm",

@@ -4,4 +4,5 @@ urlpatterns = [
     path("", include("auctions.urls.console")),
     path("", include("auctions.urls.positions")),
     path("auctions/<int:auction_id>/", include("auctions.urls.portal")),
+    path("auctions/<int:auction_id>/documents/", include("auctions.urls.documents")),
 ]

@@ -3,10 +3,12 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
+from itertools import islice
 from typing import Any
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -28,6 +30,7 @@ XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 INK = "1F3A5F"
 
 _ROWS_MEASURED = 500
+_ROWS_A_PIECE = 2000
 _SHEET_NAME_LENGTH = 31
 _FILE_NAME_BYTES = 150
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -44,6 +47,19 @@ def to_csv(table: Table) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel garbles accents."""
     lines = [",".join(map(_csv_field, row)) + "\r\n" for row in (table.headings, *table.rows)]
     return "".join(lines).encode("utf-8-sig", "replace")
+
+
+def csv_pieces(headings: Sequence[str], rows: Iterable[Sequence[Value]]) -> Iterator[bytes]:
+    """The same file in pieces, for more rows than memory should hold."""
+    yield to_csv(Table("", headings, []))
+    text_field = lru_cache(maxsize=_ROWS_A_PIECE)(_csv_field)
+    lines = (
+        ",".join([text_field(value) if isinstance(value, str) else _csv_field(value) for value in row])
+        + "\r\n"
+        for row in rows
+    )
+    while piece := "".join(islice(lines, _ROWS_A_PIECE)):
+        yield piece.encode(errors="replace")
 
 
 def to_xlsx(*tables: Table) -> bytes:

@@ -66,10 +66,10 @@ def outcome_for(user: User, default: Default, case: Case, result: Json) -> Outco
     """
     if not user.is_house:
         raise PermissionDenied("A firm sees only its own part of a result.")
-    return Outcome(case, result, named=True) if sees_names(user, default) else _nameless(case, result)
+    return Outcome(case, result, named=True) if sees_names(user, default) else nameless(case, result)
 
 
-def _nameless(case: Case, result: Json) -> Outcome:
+def nameless(case: Case, result: Json) -> Outcome:
     left_out = {bid: why for lot in result["lots"].values() for bid, why in lot["left_out"].items()}
     bids = [bid for bid in case["bids"] if left_out.get(bid["id"]) not in _OUTSIDE_LIMITS]
     aliases = {bid["id"]: alias_of(case, bid["id"]) for bid in bids}

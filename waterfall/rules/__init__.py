@@ -10,12 +10,13 @@ from waterfall.rules.marks import unsold_at_mark
 from waterfall.rules.privacy import own_part
 from waterfall.rules.readings import READINGS
 from waterfall.rules.result import exact_shares, replay
-from waterfall.rules.summaries import charge_differences, layers
+from waterfall.rules.summaries import borne_by, charge_differences, layers
 
 __all__ = [
     "READINGS",
     "Hint",
     "Step",
+    "borne_by",
     "charge_differences",
     "exact_shares",
     "explain_allocation",

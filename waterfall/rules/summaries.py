@@ -69,3 +69,13 @@ def charge_differences(result_a: Json, result_b: Json) -> dict[str, Json]:
             "resources": {name: rounded_text(change, places) for name, change in changes.items() if change},
         }
     return differences
+
+
+def borne_by(result: Json) -> dict[str, str]:
+    """How much of the loss falls on the `defaulter`, the `house`, and the `members` with their customers."""
+    charged: dict[str, list[str]] = {DEFAULTER: [], HOUSE: [], "members": []}
+    for step in result["steps"]:
+        for payer, resources in step["payers"].items():
+            charged.get(payer, charged["members"]).extend(each["charged"] for each in resources.values())
+    places = MINOR_PLACES[result["currency"]]
+    return {who: rounded_text(total(amounts), places) for who, amounts in charged.items()}

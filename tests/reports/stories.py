@@ -1,0 +1,85 @@
+"""Released auctions for the documents to tell of."""
+
+from datetime import timedelta
+from decimal import Decimal
+
+from auctions.actions import (
+    committee,
+    decisions,
+    defaults,
+    lifecycle,
+    manual_entries,
+    mistakes,
+    terms,
+    withdrawals,
+)
+from auctions.case import Choice
+from dmsite import clock
+from tests.auctions.make import NO_COMMITTEE, House, bid
+from tests.members import make as register
+from waterfall.actions.proposing import propose_restatement
+from waterfall.actions.release import release
+
+NAMES = {"A": "Alder Bank", "B": "Birch Capital", "C": "Cedar Markets"}
+
+
+def named_house(names=NAMES, **options):
+    house = House(**options)
+    for code, name in names.items():
+        house.firms[code].name = name
+        house.firms[code].save()
+    return house
+
+
+def plain(names=NAMES, **options):
+    """A and B take half each at −12m. With 28m of other losses the loss is 40m.
+
+    The defaulter's 25m and the house's first 5m leave 10m, which falls on C, the worst bidder.
+    """
+    house = named_house(names, **{"other_losses": 28_000_000} | options).open().usual_bids().close()
+    house.release()
+    return house
+
+
+def restate(house, amount):
+    defaults.add_cost(house.default, by=house.manager, description="Late hedge", amount=Decimal(amount))
+    release(propose_restatement(house.auction, by=house.manager), by=house.approver)
+
+
+def eventful(rulebook="iceu-2020", **options):
+    """Lot 1 sells, 80% of lot 2 sells and lot 3 is withdrawn, with a ruling of every sort on the way."""
+    house = named_house(rulebook=rulebook, lot_count=3, other_losses=38_000_000, **options)
+    manager, auction = house.manager, house.auction
+    if house.default.rulebook.price_limits:
+        house.specify("1", reserve_price=Decimal(-27_654_321))
+    house.announce()
+    terms.set_terms(
+        house.party("C"), [house.lot("2")], by=manager, reason="Cedar cannot clear these", excused=True
+    )
+    house.open()
+    question = committee.ask_committee(auction, by=manager, topic="postponement", question="May we wait?")
+    committee.give_advice(question, by=house.committee, stance="agree", text="Markets are calm")
+    until = auction.closes_at + timedelta(minutes=30)
+    lifecycle.postpone_close(auction, by=manager, until=until, reason="A network fault")
+    withdrawals.withdraw_lot(
+        house.lot("3"), by=manager, reason="Sold privately", not_practicable=NO_COMMITTEE
+    )
+    house.submit("A", bid(1, 50, -10_000_000), bid(2, 50, -4_000_000), bid(2, 5, 9_000_000))
+    house.submit("B", bid(1, 50, -12_000_000), bid(2, 50, -5_000_000), bid(1, 10, 7_000_000))
+    entry = manual_entries.enter_for_firm(
+        house.party("C"), [bid(1, 50, -31_111_111)], by=manager, received_at=clock.now(), channel="Cedar rang"
+    )
+    house.onlooker = register.person()
+    manual_entries.note_entry_seen(entry, by=house.onlooker)
+    manual_entries.answer_entry(entry, by=house.approver, granted=True)
+    house.close()
+    mistake = mistakes.report_mistake(
+        house.party("A"), by=house.traders["A"], bid_number=3, explanation="Alder meant to receive"
+    )
+    mistakes.answer_mistake(mistake, by=manager, granted=True, reason="Alder plainly erred")
+    decisions.decide(auction, Choice("excluded", "B-3"), by=manager, reason="Birch was off market")
+    undone = decisions.decide(auction, Choice("fail", "2"), by=manager, reason="Too dear")
+    decisions.undo(undone, by=manager, reason="On reflection")
+    decisions.decide(auction, Choice("fill", "2", "80"), by=manager, reason="The tail is thin")
+    house.release()
+    return house

@@ -1,0 +1,223 @@
+"""A firm's own statement and trade confirmation, from its own part of the result and its own awards."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from auctions.documents.announcement import paper_of
+from auctions.models import Party
+from auctions.rules.values import Json
+from auctions.rules.wording import price_words
+from dmsite import clock, money, pdf
+from dmsite.sheets.writing import Table, Value
+from waterfall.letters import account_of
+from waterfall.models import Award
+from waterfall.queries.payers import exact
+from waterfall.reports import files, tables
+from waterfall.reports.release import RESOURCES, Release
+from waterfall.reports.report import READINGS, SIGNS
+from waterfall.rules import explain_charge, own_part, ranked_book
+
+MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS = 200, 2000
+_Blocks = Iterator[pdf.Block]
+
+
+def statement_pdf(release: Release, party: Party) -> bytes:
+    case, result = release.statement.case, release.statement.result
+    own = own_part(case, result, party.code)
+    story = explain_charge(case, result, party.code, own=True)
+    blocks = [
+        *_charge(release, party, own),
+        *_lots(own, party),
+        *_bids(case, own, party),
+        pdf.heading("How your charge came about"),
+        pdf.numbered(f"{step.text} [{step.paragraph}]" if step.paragraph else step.text for step in story),
+        pdf.footnote("The numbers in square brackets are paragraphs of the auction terms."),
+    ]
+    if readings := release.readings(own):
+        blocks += [pdf.heading("Readings that mattered to you"), pdf.aside(READINGS), pdf.bullets(readings)]
+    return _paper(release, party, release.titled("Statement of result"), blocks)
+
+
+def confirmation_pdf(release: Release, party: Party) -> bytes:
+    awards = files.awards_of(release, party)
+    opening = "The house has accepted these bids, and the contracts below are formed at the clearing price."
+    if release.auction.default.is_drill:
+        opening = "In a real auction, the house would have accepted these bids, and the contracts below would be formed."
+    if any(award.bidder_id != party.pk for award in awards):
+        opening += " They include what you clear for your direct customers."
+    blocks = [pdf.lead(opening)]
+    most = max(min(MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS // len(awards)), 1)
+    positions = {lot: files.positions_of(lot) for lot in {award.lot for award in awards}}
+    for award in awards:
+        blocks += [pdf.heading(release.lot_title(award.lot.code)), pdf.facts(_terms(release, award))]
+        blocks += _contracts(positions[award.lot], award, most)
+    return _paper(release, party, "Trade confirmation", blocks)
+
+
+def _paper(release: Release, party: Party, title: str, blocks: list[pdf.Block]) -> bytes:
+    row = release.row
+    address = [
+        ("For", party.name),
+        ("Participant's id", party.code),
+        ("Auction terms", release.auction.rulebook.name),
+        ("Released", clock.written(row.released_at)),
+    ]
+    record = (
+        f"The release is entry {row.log_number:,} of the house's audit log, with the hash\n{release.log_hash}"
+    )
+    return paper_of(
+        release.auction,
+        title,
+        readers=f"Confidential. For {party.name} alone.",
+        at=row.released_at,
+        blocks=[pdf.facts(address), *blocks, pdf.footnote(record)],
+    )
+
+
+def _charge(release: Release, party: Party, own: Json) -> _Blocks:
+    currency, charges = own["currency"], own["charges"].get(party.code, {})
+    charged = money.total(charges.values())
+    said = [
+        f"Your firm is charged {money.with_currency(charged, currency)}."
+        if charged
+        else "Nothing is charged to your firm."
+    ]
+    if own["non_bidders"]:
+        said.append("It is a non-bidder in this auction, and so among the first to be charged.")
+    if any(lot["allocations"] for lot in own["lots"].values()):
+        said.append(
+            "It is a winner: your trade confirmation has the contracts and the payment, which is separate from any charge."
+        )
+    yield pdf.lead(" ".join(said))
+    if release.earlier:
+        yield from _differences(release, party, currency)
+    rows = [
+        [
+            step["label"],
+            RESOURCES[resource],
+            tables.STEP_STATES[step["state"]],
+            Decimal(step["available"]),
+            Decimal(step["charged"]),
+        ]
+        for step in own["steps"]
+        for resource in step["payers"][party.code]
+    ]
+    if rows:
+        headings = [
+            "Step of the waterfall",
+            "Your resource",
+            "The step is",
+            f"Available ({currency})",
+            f"Charged ({currency})",
+        ]
+        yield pdf.grid(Table("", headings, rows), total=["Total", None, None, None, release.amount(charged)])
+
+
+def _differences(release: Release, party: Party, currency: str) -> _Blocks:
+    assert release.earlier is not None
+    changes = release.differences.get(party.code, {}).get("resources", {})
+    lines = [
+        f"{RESOURCES[resource]}: {money.with_currency(Decimal(change).copy_abs(), currency)} "
+        f"{'more is charged' if Decimal(change) > 0 else 'is returned'}. "
+        f"The earlier charge was {money.with_currency(release.earlier.charge(party.code, resource), currency)}."
+        for resource, change in changes.items()
+    ]
+    earlier = clock.written(release.earlier.row.released_at)
+    opening = f"A later cost or gain has changed the loss, so this restates your statement of {earlier}."
+    yield pdf.callout("\n".join([opening, *(lines or ["Your charge has not changed."])]))
+
+
+def _lots(own: Json, party: Party) -> _Blocks:
+    code, missed = party.code, own["parties"][party.code]["missed_lots"]
+    rows = [
+        [
+            lot_id,
+            tables.OUTCOMES[lot["outcome"]],
+            Decimal(money.plain(lot["sold"])),
+            lot["currency"],
+            exact(lot["price"]),
+            exact(lot["requirements"].get(code)),
+            exact(lot["bid_prices"].get(code)),
+            "Fell short" if lot_id in missed else lot.get("standings", {}).get(code, "").capitalize(),
+        ]
+        for lot_id, lot in own["lots"].items()
+    ]
+    headings = [
+        "Lot",
+        "Outcome",
+        "Sold (%)",
+        "Bids in",
+        "Clearing price (for 100%)",
+        "Your requirement (%)",
+        "Your bid price (for 100%)",
+        "Your standing",
+    ]
+    yield pdf.heading("The lots")
+    yield pdf.aside(f"{SIGNS} Your requirement is the part of the lot for which you had to bid.")
+    yield pdf.grid(Table("", headings, rows))
+
+
+def _bids(case: Json, own: Json, party: Party) -> _Blocks:
+    """A bid outside a secret limit reads as one that did not win, or it would show where the limit lies."""
+    bids = [bid for bid in case["bids"] if bid["bidder"] == party.code]
+    excluded = {bid["id"]: "excluded" for bid in bids if bid.get("ruling") == "excluded"}
+    lots = {code: lot | {"left_out": excluded} for code, lot in own["lots"].items()}
+    rows = [
+        [row["id"], code, tables.account(row), row["all_or_nothing"]]
+        + [Decimal(row[name]) for name in ("size", "price", "allocation", "payment")]
+        + [tables.status(row)]
+        for code, book in ranked_book(case | {"bids": bids}, own | {"lots": lots}).items()
+        for row in book
+    ]
+    headings = [
+        "Bid",
+        "Lot",
+        "Account",
+        "All or nothing",
+        "Size (%)",
+        "Price (for 100%)",
+        "Allocated (%)",
+        "You pay",
+        "Result",
+    ]
+    yield pdf.heading("Your bids")
+    if rows:
+        yield pdf.aside("Amounts are in each lot's currency. You receive a negative payment.")
+    yield (
+        pdf.grid(Table("", headings, rows))
+        if rows
+        else pdf.paragraph("Your firm had no bid in force at the close.")
+    )
+
+
+def _terms(release: Release, award: Award) -> list[tuple[str, str]]:
+    lot, result = award.lot, release.statement.result
+    day = files.trade_date(release, lot)
+    margin = (
+        award.extra_margin
+        and f"About {money.with_currency(award.extra_margin, result['currency'])}. This is only an indication."
+    )
+    return [
+        ("Allocation", files.reference(release, award)),
+        ("Trade date", f"{day.day} {day:%b %Y}"),
+        ("Clearing member", award.booked_to.name),
+        ("Account", account_of(award)),
+        ("Winning bids", ", ".join(award.bid_ids)),
+        ("Share of the lot", money.percent(award.share)),
+        ("Clearing price for 100%", price_words(result["lots"][lot.code]["price"], lot.currency)),
+        ("Payment", f"The clearing member {money.in_words(award.payment, lot.currency)}."),
+        ("Margin call to expect", margin or ""),
+    ]
+
+
+def _contracts(positions: list[tuple[str, str, str]], award: Award, most: int) -> _Blocks:
+    rows: list[list[Value]] = [
+        [*position, "Long" if quantity > 0 else "Short", abs(quantity)]
+        for position, quantity in zip(positions, award.quantities, strict=True)
+        if quantity
+    ]
+    if rows:
+        table = Table("", ["Contract", "Description", "Currency", "Position", "Quantity"], rows)
+        yield pdf.grid(table, most=most, rest="Your result page in the portal has them all, as CSV and XLSX.")
+    elif positions:
+        yield pdf.footnote("This share comes to no whole contract.")

@@ -1,0 +1,105 @@
+"""One released statement, with what the record said when it was released."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from auctions.models import Auction, Cost, Party
+from auctions.rules.values import DEFAULTER, HOUSE, Json
+from dmsite import audit, money
+from dmsite.models import AuditEntry
+from dmsite.sheets.writing import Table
+from waterfall.models import Award, Result
+from waterfall.queries.cases import Statement, opened
+from waterfall.rules import READINGS, charge_differences
+
+RESOURCES = {
+    "margin": "Margin",
+    "fund": "Guaranty fund contribution",
+    "initial": "Initial contribution",
+    "insurance": "Insurance",
+    "deposit": "Deposit",
+    "assessment": "Assessment",
+}
+
+
+@dataclass(frozen=True)
+class Release:
+    """Nothing is opened until it is needed, and then only once for a batch of documents."""
+
+    row: Result
+
+    @property
+    def auction(self) -> Auction:
+        return self.row.auction
+
+    @cached_property
+    def statement(self) -> Statement:
+        return opened(self.row)
+
+    @cached_property
+    def earlier(self) -> Statement | None:
+        """The statement that this one restates."""
+        row = self.auction.results.filter(version=self.row.version - 1).first()
+        return opened(row) if row else None
+
+    @cached_property
+    def differences(self) -> dict[str, Json]:
+        """From the earlier statement, or from nothing."""
+        return charge_differences(
+            self.earlier.result if self.earlier else {"charges": {}}, self.statement.result
+        )
+
+    @cached_property
+    def parties(self) -> dict[str, Party]:
+        return {party.code: party for party in self.auction.parties.select_related("member")}
+
+    @cached_property
+    def entries(self) -> list[AuditEntry]:
+        """The auction's audit entries, up to this release."""
+        subject = audit.subject_of(self.auction)
+        return list(AuditEntry.objects.filter(subject=subject, number__lte=self.row.log_number))
+
+    @cached_property
+    def log_hash(self) -> str:
+        return AuditEntry.objects.get(number=self.row.log_number).hash
+
+    @property
+    def reference(self) -> str:
+        return f"D{self.auction.default_id}-A{self.auction.number}"
+
+    def titled(self, title: str) -> str:
+        return f"{title}, restatement {self.row.version - 1}" if self.row.version > 1 else title
+
+    def name_of(self, payer: str) -> str:
+        others = {HOUSE: settings.HOUSE_NAME, DEFAULTER: self.auction.default.defaulter_name}
+        return str(others.get(payer) or self.parties[payer].name)
+
+    def lot_title(self, code: str) -> str:
+        name = next(lot.get("name") for lot in self.statement.case["lots"] if lot["id"] == code)
+        return f"Lot {code}: {name}" if name else f"Lot {code}"
+
+    def amount(self, value: Decimal | str | None, currency: str = "") -> Decimal | None:
+        """With the decimals of its currency, which is the default's unless given."""
+        places = money.MINOR_PLACES[currency or self.auction.default.currency]
+        return None if value is None else money.rounded(Decimal(value), places)
+
+    def awards(self) -> QuerySet[Award]:
+        return Award.objects.filter(lot__auction=self.auction).select_related("lot", "bidder", "booked_to")
+
+    def costs(self) -> QuerySet[Cost]:
+        return self.auction.default.costs.filter(charged_in=self.auction, at__lte=self.row.released_at)
+
+    def readings(self, view: Json) -> list[str]:
+        """Those of a result, or of a firm's part of it."""
+        late = [READINGS["late_costs"]] if self.row.version > 1 else []
+        return [*(each["text"] for each in view["readings"]), *late]
+
+    def marked(self, table: Table) -> Table:
+        """A drill's rows say so, wherever they are pasted."""
+        if not self.auction.default.is_drill:
+            return table
+        return Table(table.title, ["Drill", *table.headings], [["DRILL", *row] for row in table.rows])

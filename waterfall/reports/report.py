@@ -1,0 +1,208 @@
+"""The waterfall report, as a PDF. It shows what its `Outcome` holds, so the committee's edition is the same code."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from auctions.documents.announcement import paper_of
+from auctions.rules.values import Json
+from auctions.rules.wording import price_words, share_words
+from dmsite import money, pdf
+from dmsite.sheets.writing import Table
+from waterfall import charts
+from waterfall.queries.outcomes import Outcome
+from waterfall.queries.payers import payers_of
+from waterfall.reports import record, summary, tables
+from waterfall.reports.release import Release
+from waterfall.rules import borne_by
+
+MOST_BIDS_A_LOT, MOST_BIDS = 60, 2000
+UNTOUCHED_STEPS_SHOWN = 12
+SIGNS = "A price is for 100% of a lot. Above zero the bidder pays the house; below zero the house pays the bidder."
+READINGS = "Where the terms are silent or can be read in two ways, the system follows a stated reading."
+_IN_WORKBOOK = "The workbook has them all."
+_Blocks = Iterator[pdf.Block]
+
+
+def report_pdf(release: Release, outcome: Outcome) -> bytes:
+    sections = (_page_one, _differences, _lots, _order, _members, _decisions, _record)
+    readers = (
+        "The house's managers and auditor, and the committee once all is sold"
+        if outcome.named
+        else "The default committee"
+    )
+    return paper_of(
+        release.auction,
+        release.titled("Waterfall report"),
+        readers=f"Confidential. {readers}.",
+        at=release.row.released_at,
+        blocks=[block for section in sections for block in section(release, outcome)],
+    )
+
+
+def _page_one(release: Release, outcome: Outcome) -> _Blocks:
+    result = outcome.result
+    if release.earlier:
+        yield pdf.callout(summary.restatement(release))
+    yield pdf.lead(" ".join(summary.sentences(outcome)))
+    yield pdf.key_figures(summary.key_figures(result))
+    if result["steps"]:
+        yield pdf.heading("The waterfall: whose money meets the loss", 2)
+        yield pdf.chart(
+            charts.waterfall_chart(result), "Each layer of the waterfall, used against available."
+        )
+        yield pdf.grid(tables.layer_table(result))
+    yield pdf.facts([("Auction terms", release.auction.rulebook.name), *record.signatures(release)])
+    if not outcome.named:
+        yield pdf.footnote(summary.CUT)
+    yield pdf.page_break()
+
+
+def _differences(release: Release, outcome: Outcome) -> _Blocks:
+    if not release.earlier:
+        return
+    yield pdf.heading("Differences from the earlier statement")
+    table = tables.differences(release, outcome)
+    if table.rows:
+        yield pdf.aside("A positive difference is charged now, and a negative one is returned.")
+        yield pdf.grid(table)
+    else:
+        yield pdf.paragraph("No charge has changed.")
+
+
+def _lots(release: Release, outcome: Outcome) -> _Blocks:
+    result = outcome.result
+    yield pdf.heading("The lots")
+    yield pdf.aside(
+        f"A lot is a part of the portfolio that is sold as one. All its winners trade at one clearing price. {SIGNS}"
+    )
+    yield pdf.grid(
+        tables.lots(outcome), total=["Total", *[None] * 5, release.amount(summary.winners_payment(result))]
+    )
+    if (costs := tables.costs(release, outcome)).rows:
+        yield pdf.heading("Losses outside the auction", 2)
+        yield pdf.grid(costs, total=["Total", None, Decimal(result["other_losses"])])
+    for code, lot in result["lots"].items():
+        yield pdf.heading(release.lot_title(code), 2)
+        yield pdf.facts(_lot_facts(outcome, code, lot))
+        if outcome.books[code] and lot["outcome"] != "withdrawn":
+            yield from _book(outcome, code, lot)
+
+
+def _lot_facts(outcome: Outcome, code: str, lot: Json) -> Iterator[tuple[str, str]]:
+    currency = lot["currency"]
+    terms = next(each for each in outcome.case["lots"] if each["id"] == code)
+    sold = f": {money.percent(lot['sold'])}" if lot["outcome"] == "partial" else ""
+    yield "Outcome", f"{tables.OUTCOMES[lot['outcome']]}{sold}. {lot.get('failure', '')}"
+    if lot["price"] is not None:
+        yield "Clearing price", price_words(lot["price"], currency)
+    if currency != outcome.result["currency"]:
+        yield "Exchange rate", f"1 {currency} is {terms['fx']} {outcome.result['currency']}"
+    for name, price in outcome.limits(code).items():
+        disregarded = ", disregarded by decision" if terms.get("accept_outside_limits") else ""
+        yield name.replace("_", " ").capitalize(), money.with_currency(price, currency) + disregarded
+    if "weight" in lot and len(outcome.result["lots"]) > 1:
+        yield "Weight, by margin", share_words(lot["weight"])
+    if terms.get("juniorization") is False:
+        yield "Juniorization", "Switched off: every bidder is senior."
+    elif "thresholds" in lot:
+        senior, junior = (
+            money.with_currency(lot["thresholds"][name], currency) for name in ("senior", "subordinate")
+        )
+        yield "Senior threshold", f"{senior}. A bidder above it is charged last."
+        yield "Subordinate threshold", f"{junior}. A bidder below it is charged before other bidders."
+
+
+def _book(outcome: Outcome, code: str, lot: Json) -> _Blocks:
+    curve = charts.book_chart(lot, outcome.books[code], limits=outcome.limits(code))
+    yield pdf.chart(curve, f"The bids on lot {code}, best first.")
+    hidden = ["Lot", "Account", "Currency", "Cumulative (%)", *(["Rank"] if outcome.named else [])]
+    most = min(MOST_BIDS_A_LOT, MOST_BIDS // len(outcome.books))
+    table = tables.book(outcome, [code])
+    headings = [f"{name} ({lot['currency']})" if name == "Bidder pays" else name for name in table.headings]
+    yield pdf.grid(replace(table, headings=headings), without=hidden, most=most, rest=_IN_WORKBOOK)
+
+
+def _order(release: Release, outcome: Outcome) -> _Blocks:
+    yield pdf.heading("The order of charges")
+    if not (steps := outcome.result["steps"]):
+        yield pdf.paragraph("There are no resources to charge.")
+        return
+    rule = "Each step is used up before the next is touched, and is shared in proportion among those in it."
+    pooled = "The members' steps are pooled here. Their bids decide the order among them, and where the house's fund comes."
+    paragraph = release.auction.rulebook.paragraphs.order
+    yield pdf.aside(
+        f"{rule} The order follows paragraph {paragraph} of the terms." if outcome.named else pooled
+    )
+    reached = sum(step["state"] != "untouched" for step in steps)
+    rest = f"The loss reaches none of the others. {_IN_WORKBOOK}"
+    yield pdf.grid(tables.steps(outcome), most=reached + UNTOUCHED_STEPS_SHOWN, rest=rest)
+
+
+def _members(release: Release, outcome: Outcome) -> _Blocks:
+    if not outcome.named:
+        return
+    payers, table = payers_of(outcome), tables.members(release, outcome)
+    yield pdf.heading("Each member's charge")
+    notes = [
+        "The largest comes first. A non-bidder fell short of its minimum bid requirement, or broke the terms."
+    ]
+    if any(payer.rank_price is not None for payer in payers):
+        notes.append(
+            "A rank price sums up a member's bids: the lower it is, the earlier the member is charged."
+        )
+    if any(payer.subordinate is not None for payer in payers):
+        notes.append("The subordinate part of a fund is what its owner's bids put ahead of the senior parts.")
+    if outcome.case["direct_customers"]:
+        notes.append("For a Direct Participating Customer, its deposit takes the place of a fund.")
+    yield pdf.aside(" ".join(notes))
+    if charged := [payer for payer in payers if payer.charged]:
+        yield pdf.chart(charts.payers_chart(charged, outcome.result["currency"]), "The largest charges.")
+    total = [None, "Total", *[None] * 6, Decimal(borne_by(outcome.result)["members"])]
+    assessed = any(payer.assessment for payer in payers)
+    without = ["Id", table.headings[5]] if assessed else ["Id", *table.headings[6:8]]
+    yield pdf.grid(table, without=without, total=total)
+
+
+def _decisions(release: Release, outcome: Outcome) -> _Blocks:
+    yield from _section(
+        "Decisions and their reasons",
+        record.decisions(release, outcome),
+        "The house made no ruling: the result follows from the bids alone."
+        if outcome.named
+        else "There is none to show in this edition.",
+    )
+    if outcome.named and release.row.proposal.note:
+        yield pdf.facts([("Note with the proposal", release.row.proposal.note)])
+    yield from _section(
+        "Consulting the committee", record.consultations(release), "The committee was not asked for advice."
+    )
+    yield from _section(
+        "Bids entered by hand",
+        record.entries_by_hand(release, outcome),
+        "None. Every bid came sealed from its own firm.",
+    )
+
+
+def _section(title: str, table: Table, otherwise: str) -> _Blocks:
+    yield pdf.heading(title)
+    yield pdf.grid(table) if table.rows else pdf.paragraph(otherwise)
+
+
+def _record(release: Release, outcome: Outcome) -> _Blocks:
+    yield pdf.heading("Timeline")
+    yield pdf.grid(record.timeline(release, outcome))
+    yield pdf.heading("Readings that mattered")
+    readings = release.readings(outcome.result)
+    yield (
+        pdf.aside(f"{READINGS} These bore on this result.")
+        if readings
+        else pdf.paragraph(f"{READINGS} None bore on this result.")
+    )
+    yield pdf.bullets(readings)
+    yield pdf.heading("The record")
+    yield pdf.aside(
+        "The case file holds all that the result depends on, and the command “dms replay” recomputes the result "
+        "from it. The audit log's entry for the release holds both SHA-256 digests."
+    )
+    yield pdf.facts(record.digests(release), fixed_width=True)

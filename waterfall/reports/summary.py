@@ -1,0 +1,110 @@
+"""Page one of the waterfall report, and the first sheet of its workbook."""
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+
+from auctions.rules.values import Json
+from dmsite import clock, money
+from waterfall.queries.outcomes import Outcome
+from waterfall.reports.release import Release
+from waterfall.reports.tables import OUTCOMES
+from waterfall.rules import borne_by
+
+CUT = (
+    "This is the committee's edition. While any of the default is unsold, it leaves out the secret price limits, "
+    "any bid outside them, and all that could identify a bidder, such as members' charges and most reasons."
+)
+
+
+def key_figures(result: Json) -> list[tuple[str, Decimal]]:
+    loss, borne = Decimal(result["loss"]), borne_by(result)
+    figures: dict[str, Decimal | str] = {
+        "Gain" if loss < 0 else "Loss": loss.copy_abs(),
+        "Defaulter pays": borne["defaulter"],
+        "House pays": borne["house"],
+        "Members pay": borne["members"],
+    }
+    if Decimal(result["uncovered"]):
+        figures["Uncovered"] = result["uncovered"]
+    return [(f"{label} ({result['currency']})", Decimal(amount)) for label, amount in figures.items()]
+
+
+def sentences(outcome: Outcome) -> list[str]:
+    """What was sold, what it cost, and how far the loss reaches."""
+    return [_sold(outcome.result), _loss(outcome.result), " ".join(_reach(outcome))]
+
+
+def restatement(release: Release) -> str:
+    if not release.earlier:
+        return ""
+    before, now = (
+        money.with_currency(each.result["loss"], each.result["currency"])
+        for each in (release.earlier, release.statement)
+    )
+    return (
+        f"This restates the statement of {clock.written(release.earlier.row.released_at)}. A later cost or gain "
+        f"has changed the loss from {before} to {now}. The contracts and the order of charges stand."
+    )
+
+
+def counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
+def _sold(result: Json) -> str:
+    counts = Counter(lot["outcome"] for lot in result["lots"].values())
+    total = counts.total()
+    if len(counts) == 1:
+        (only,) = counts
+        lots = "The lot" if total == 1 else "Both lots" if total == 2 else f"All {total:,} lots"
+        return f"{lots} {_verb(only, total)}."
+    *first, last = (f"{counts[name]:,} {_verb(name, counts[name])}" for name in OUTCOMES if counts[name])
+    return f"Of {total:,} lots, {', '.join(first)} and {last}."
+
+
+def _verb(outcome: str, count: int) -> str:
+    return (
+        "failed" if outcome == "failed" else f"{'was' if count == 1 else 'were'} {OUTCOMES[outcome].lower()}"
+    )
+
+
+def winners_payment(result: Json) -> Decimal:
+    return money.total(lot["converted_payment"] for lot in result["lots"].values())
+
+
+def _loss(result: Json) -> str:
+    currency, paid = result["currency"], winners_payment(result)
+
+    def signed(amount: str) -> str:
+        kind = "gain" if Decimal(amount) < 0 else "loss"
+        return f"a {kind} of {money.with_currency(Decimal(amount).copy_abs(), currency)}"
+
+    winners = "Nothing is paid for the lots."
+    if paid:
+        winners = f"The winners {money.in_words(paid, currency, pays='pay', receives='receive')} in all."
+    other = (
+        f"With {signed(result['other_losses'])} outside the auction, that"
+        if Decimal(result["other_losses"])
+        else "That"
+    )
+    return f"{winners} {other} makes {signed(result['loss']) if Decimal(result['loss']) else 'no loss'}."
+
+
+def _reach(outcome: Outcome) -> Iterator[str]:
+    result = outcome.result
+    reached = [step for step in result["steps"] if step["state"] != "untouched"]
+    if Decimal(result["uncovered"]):
+        yield f"Every resource is used up, and {money.with_currency(result['uncovered'], result['currency'])} is uncovered."
+    elif not reached:
+        yield "Nothing is charged to anyone."
+    elif not Decimal(borne_by(result)["members"]):
+        yield "The loss is covered in full, and no surviving member is charged."
+    elif any(step["kind"] == "assessment" for step in reached):
+        yield "The loss is covered in full, but only by calling assessments: further money from members."
+    else:
+        yield "The loss is covered in full. It reaches the members' guaranty fund contributions, but no assessment is called."
+    if charged := len(result["charges"].keys() & outcome.names.keys()):
+        yield f"Firms charged: {charged:,} of {len(outcome.names):,}."
+    if non_bidders := len(result["non_bidders"]):
+        yield f"{counted(non_bidders, 'firm is a non-bidder', 'firms are non-bidders')}, and so first in line among them."

@@ -1,0 +1,25 @@
+"""What the lists of downloads need to know, so that any page of an auction can include them."""
+
+from typing import Any
+
+from django import template
+
+from auctions.queries.sight import Sight
+from waterfall.queries.defaults import sees_names
+from waterfall.reports.issues import holders
+from waterfall.reports.release import Release
+
+register = template.Library()
+
+
+@register.simple_tag
+def released_files(sight: Sight) -> dict[str, Any]:
+    rows = list(sight.auction.results.defer("sealed").reverse())
+    if not rows:
+        return {}
+    return {
+        "latest": rows[0],
+        "earlier": rows[1:],
+        "named": sees_names(sight.user, sight.auction.default),
+        "holders": holders(Release(rows[0])),
+    }
