@@ -1,5 +1,6 @@
 """The circular, each version of the specifications (Annex A) and each requirement notice (Annex B)."""
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -13,6 +14,7 @@ from dmsite.sheets.writing import Table
 
 PRINTED_NOTICES = ("circular", "requirement")
 MOST_POSITIONS_A_LOT, MOST_POSITIONS = 200, 2000
+_LOT_AND_FIGURE = re.compile(r"(Lot .+): ([\d.]+%|none)")
 _PARTICIPANTS = "Confidential. For the auction's participants, under paragraph 2.7 of the terms."
 
 
@@ -88,7 +90,7 @@ def _requirement(notice: Notice) -> bytes:
     blocks = [
         pdf.facts([("To", party.name), ("Participant's id", party.code), *_timetable(notice)]),
         pdf.heading("Your requirement"),
-        *map(pdf.paragraph, notice.body.split("\n\n")),
+        *map(_figures_or_words, notice.body.split("\n\n")),
         pdf.heading("What to do next"),
         pdf.paragraph(
             "Submit your bids in the portal while bidding is open. The portal shows how each figure came about. "
@@ -98,6 +100,15 @@ def _requirement(notice: Notice) -> bytes:
     ]
     title, readers = "Notice of minimum bid requirement", f"Confidential. For {party.name} alone."
     return paper_of(notice.auction, title, readers=readers, at=notice.sent_at, blocks=blocks)
+
+
+def _figures_or_words(paragraph: str) -> pdf.Block:
+    """The notice's own words are printed, with its lines of lots and figures set as a table."""
+    matches = [_LOT_AND_FIGURE.fullmatch(line) for line in paragraph.splitlines()]
+    rows = [match.groups() for match in matches if match]
+    if len(rows) < len(matches):
+        return pdf.paragraph(paragraph)
+    return pdf.grid(Table("", ["Lot", "Minimum bid requirement"], rows))
 
 
 def _timetable(notice: Notice) -> list[tuple[str, str]]:

@@ -65,6 +65,9 @@
 
 #let footnote(string) = block(above: 1.3em, text(size: 8pt, fill: muted, words(string)))
 
+// What is short is kept on one page. What might not fit on one must be free to break.
+#let is-tall(strings) = strings.map(each => each.len() + 60 * each.matches("\n").len()).sum(default: 0) > 900
+
 #let data-table(part) = if part.rows != () {
   set text(size: if part.columns.len() > 7 { 7.5pt } else { 8.3pt })
   set par(leading: 0.45em)
@@ -73,21 +76,24 @@
   let (body, last) = if part.total { (part.rows.slice(0, -1), part.rows.last()) } else { (part.rows, ()) }
   // A unit goes under its heading, which keeps a column of figures narrow.
   let title(column) = text(weight: "bold", fill: navy, column.name.replace(" (", "\n("))
-  let cells(row) = row.zip(part.columns).map(((cell, column)) => if column.number { cell } else { words(cell) })
-  block(breakable: part.rows.len() > 6 or part.rows.flatten().any(cell => cell.len() > 300), table(
+  let cells(row) = {
+    let cell = table.cell.with(breakable: is-tall(row))
+    row.zip(part.columns).map(((string, column)) => cell(if column.number { string } else { words(string) }))
+  }
+  block(breakable: part.rows.len() > 6 or is-tall(part.rows.flatten()), table(
     columns: part.columns.map(width),
     align: (x, y) => (if part.columns.at(x).number { right } else { left }) + if y == 0 { bottom } else { top },
     inset: (x: 4.5pt, y: 4.2pt),
     fill: (_, y) => if y == 0 { wash },
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.4pt + rule }),
     table.header(..part.columns.map(title)),
-    ..body.map(row => cells(row).zip(row).map(((cell, string)) => table.cell(breakable: row.any(each => each.len() > 600), cell))).flatten(),
+    ..body.map(cells).flatten(),
     ..last.map(cell => table.cell(stroke: (top: 0.7pt + navy), strong(cell))),
   ))
   if part.text != "" { footnote(part.text) }
 }
 
-#let facts(part) = block(breakable: part.rows.flatten().join(default: "").len() > 1200, table(
+#let facts(part) = block(breakable: is-tall(part.rows.flatten()), table(
   columns: (44mm, 1fr), inset: (x: 0pt, y: 4.2pt), stroke: (_, _) => (bottom: 0.4pt + rule),
   ..part.rows.map(((label, value)) => (
     pad(right: 6pt, text(fill: muted, words(label))),

@@ -1,6 +1,6 @@
 """How the result came about: the decisions, the advice, the bids entered by hand and the timeline.
 
-Unless the outcome is `named`, no firm is named, and the only free text is what the committee has seen already.
+Unless the outcome is `named`, no firm is named, and the only free text is what all participants were told.
 """
 
 import json
@@ -155,22 +155,22 @@ def _person(entry: AuditEntry) -> str:
     return "The system" if entry.actor == audit.SYSTEM else entry.actor.rpartition(" <")[0] or entry.actor
 
 
-def consultations(release: Release) -> Table:
+def consultations(release: Release, outcome: Outcome) -> Table:
+    def said(opening: str, words: str) -> str:
+        return f"{opening} {words}".strip() if outcome.named else opening
+
     rows: list[list[Value]] = []
-    until = release.row.released_at
-    asked = release.auction.consultations.filter(asked_at__lte=until).select_related("asked_by")
-    for each in asked.prefetch_related("advice__by"):
+    asked = release.auction.consultations.filter(asked_at__lte=release.row.released_at)
+    for each in asked.select_related("asked_by").prefetch_related("advice__by"):
         topic = TOPICS[Topic(each.topic)].capitalize()
-        said = (
-            f"Not practicable to ask: {each.not_practicable}"
-            if each.not_practicable
-            else f"Asked: {each.question}"
+        opening = "It was not practicable to ask." if each.not_practicable else "The committee was asked."
+        rows.append(
+            [each.asked_at, topic, said(opening, each.not_practicable or each.question), each.asked_by.name]
         )
-        rows.append([each.asked_at, topic, said, each.asked_by.name])
         rows += [
-            [advice.at, topic, f"{advice.get_stance_display()}. {advice.text}".strip(), advice.by.name]
+            [advice.at, topic, said(f"{advice.get_stance_display()}.", advice.text), advice.by.name]
             for advice in each.advice.all()
-            if advice.at <= until
+            if advice.at <= release.row.released_at
         ]
     return Table("Consultations", ["When", "On", "Question or advice", "By"], rows)
 

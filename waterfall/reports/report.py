@@ -175,7 +175,9 @@ def _decisions(release: Release, outcome: Outcome) -> _Blocks:
     if outcome.named and release.row.proposal.note:
         yield pdf.facts([("Note with the proposal", release.row.proposal.note)])
     yield from _section(
-        "Consulting the committee", record.consultations(release), "The committee was not asked for advice."
+        "Consulting the committee",
+        record.consultations(release, outcome),
+        "The committee was not asked for advice.",
     )
     yield from _section(
         "Bids entered by hand",

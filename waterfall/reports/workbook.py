@@ -27,7 +27,7 @@ def report_workbook(release: Release, outcome: Outcome) -> bytes:
         ]
     sheets += [
         record.decisions(release, outcome),
-        record.consultations(release),
+        record.consultations(release, outcome),
         record.entries_by_hand(release, outcome),
         record.timeline(release, outcome),
         Table("Readings", ["Reading"], [[text] for text in release.readings(outcome.result)]),

@@ -1,0 +1,89 @@
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from tests.reports import stories
+from tests.reports.reading import download, get, pages, records, sheets
+from waterfall.reports import files
+
+pytestmark = pytest.mark.django_db
+
+
+def test_the_trade_file_has_every_contract_that_was_sold():
+    house = stories.eventful()
+    rows, sold = records(house, house.manager, "trades.csv"), Counter()
+    for row in rows:
+        sold[row["contract"]] += int(row["quantity"])
+    assert sold == {"LONG-1": 1000, "SHORT-1": -300, "LONG-2": 800, "SHORT-2": -240}
+    assert {row["run"] for row in rows} == {"live"}
+    assert [row[-1] for row in sheets(house, house.manager, "trades.xlsx")["Trades"][1:]] == [
+        int(row["quantity"]) for row in rows
+    ]
+
+    payments = records(house, house.manager, "allocations.csv")
+    assert {row["Allocation"] for row in payments} == {row["allocation"] for row in rows}
+    assert [Decimal(row["Winner pays"]) for row in payments] == [
+        -6_000_000,
+        -6_000_000,
+        -2_500_000,
+        -1_500_000,
+    ]
+
+
+def test_too_many_trades_for_a_list_become_a_grid_in_the_workbook(monkeypatch):
+    monkeypatch.setattr(files, "MOST_TRADES_IN_A_LIST", 3)
+    house = stories.plain()
+    workbook = sheets(house, house.manager, "trades.xlsx")
+    headings, *rows = workbook["Trades, lot 1"]
+    assert list(headings[4:]) == [row[0] for row in workbook["Allocations"][1:]]
+    assert [(row[1], *row[4:]) for row in rows] == [("LONG-1", 500, 500), ("SHORT-1", -150, -150)]
+    assert get(house, house.manager, "trades.csv").streaming
+
+
+def moves(house, version):
+    rows = records(house, house.auditor, "charges.csv", version)
+    return {(row["payer_id"], row["resource"]): (row["action"], Decimal(row["amount"])) for row in rows}
+
+
+def test_the_charges_file_has_the_charges_and_then_only_the_differences():
+    house = stories.plain()
+    stories.restate(house, -11_000_000)
+    stories.restate(house, "0.01")
+    assert moves(house, 1) == {
+        ("defaulter", "margin"): ("charge", 20_000_000),
+        ("defaulter", "fund"): ("charge", 5_000_000),
+        ("house", "initial"): ("charge", 5_000_000),
+        ("C", "fund"): ("charge", 10_000_000),
+    }
+    assert moves(house, 2) == {
+        ("C", "fund"): ("return", -10_000_000),
+        ("house", "initial"): ("return", -1_000_000),
+    }
+    assert moves(house, 3) == {("house", "initial"): ("charge", Decimal("0.01"))}
+    assert sheets(house, house.auditor, "charges.xlsx", 2).popitem()[1][1][-3:] == (
+        -10_000_000,
+        10_000_000,
+        0,
+    )
+
+
+def test_a_drill_says_so_in_every_name_row_and_page():
+    house = stories.plain(is_drill=True)
+    for table in ("trades", "charges", "book", "allocations", "steps"):
+        rows = records(house, house.manager, f"{table}.csv")
+        assert {next(iter(row.values())) for row in rows} == {"DRILL"}
+    for name in ("report.xlsx", "trades.xlsx"):
+        assert {row[0] for rows in sheets(house, house.manager, name).values() for row in rows[1:]} == {
+            "DRILL"
+        }
+    for name in ("report.pdf", "trades.csv", "charges.xlsx", "book.csv", "case.json"):
+        assert 'filename="DRILL ' in get(house, house.manager, name)["Content-Disposition"]
+    trader = house.traders["A"]
+    for paper in (
+        download(house, house.manager, "report.pdf"),
+        download(house, trader, "statement.pdf"),
+        download(house, trader, "confirmation.pdf"),
+        download(house, trader, "circular.pdf", None),
+    ):
+        assert all("DRILL. This is a rehearsal" in page for page in pages(paper))
