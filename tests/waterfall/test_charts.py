@@ -1,0 +1,66 @@
+import json
+from decimal import Decimal
+from types import SimpleNamespace
+from xml.etree import ElementTree
+
+import altair
+import pytest
+
+from dmsite import charts as drawing
+from waterfall import charts, rules
+from waterfall.queries.outcomes import Outcome
+
+
+def outcome_of(prices, size="10"):
+    case = {
+        "format": 1,
+        "rulebook": "iceu-2020",
+        "currency": "USD",
+        "members": [{"id": f"M{at}", "fund": "100", "margin": {"g": "1"}} for at in range(0, len(prices), 5)],
+        "lots": [{"id": "1", "margin": "1000", "group": "g"}],
+        "bids": [
+            {"id": f"b{at}", "bidder": f"M{at - at % 5}", "lot": "1", "size": size, "price": str(price)}
+            for at, price in enumerate(prices)
+        ],
+    }
+    return Outcome(case, rules.replay(case), named=True)
+
+
+def book_chart(outcome, **limits):
+    return charts.book_chart(outcome.result["lots"]["1"], outcome.books["1"], limits=limits)
+
+
+def texts(svg):
+    return [each.text or "" for each in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
+
+
+def test_one_wild_bid_does_not_flatten_the_curve():
+    outcome = outcome_of([*range(-10_000_000, -22_000_000, -1_000_000), -9_000_000_000])
+    labels = texts(book_chart(outcome, reserve_price="-20000000"))
+    assert {"−10m", "−20m", "Clearing price", "Reserve price"} <= set(labels)
+    assert not [label for label in labels if label.endswith("bn")]
+
+
+def test_two_thousand_bids_make_a_small_picture():
+    svg = book_chart(outcome_of(range(-1000, -3000, -1), size="0.1"))
+    assert 'aria-label="Bid curve: 2,000 bids' in svg
+    assert len(svg) < 120_000
+
+
+def test_a_name_stays_text_and_no_style_is_inline():
+    name = '<b id="clip" style="x">&\x01'
+    svg = charts.payers_chart([SimpleNamespace(name=name, charged=Decimal(1), available=Decimal(2))], "USD")
+    assert name[:-1] in texts(svg)
+    assert not [each for each in ElementTree.fromstring(svg).iter() if "style" in each.attrib]
+
+
+@pytest.mark.parametrize("prices", [[], [-5] * 12])
+def test_every_chart_is_valid_vega_lite_with_or_without_bids(prices, monkeypatch):
+    specs, draw = [], drawing._drawn
+    monkeypatch.setattr(drawing, "_drawn", lambda spec: specs.append(json.loads(spec)) or draw(spec))
+    outcome = outcome_of(prices) if prices else outcome_of([-5], size="101")
+    curve = rules.loss_by_fill(outcome.case, "1", {"1": Decimal(-4)})
+    for svg in (book_chart(outcome), charts.waterfall_chart(outcome.result), charts.fill_chart(curve, "USD", sold="0")):
+        assert "NaN" not in svg
+    for spec in specs:
+        altair.LayerChart.validate(spec)
