@@ -28,7 +28,7 @@ _TEXT = {"labelColor": MUTED, "titleColor": MUTED, "labelFontSize": 11, "titleFo
 _THEME = {
     "font": "Liberation Sans, Arial, Helvetica, sans-serif",
     "aria": False,
-    "background": None,
+    "background": "transparent",
     "view": {"stroke": None},
     "axis": _TEXT | {"titleFontWeight": 400, "gridColor": LINE, "domainColor": EDGE, "tickColor": EDGE},
     "legend": _TEXT | {"orient": "top", "title": None, "labelLimit": 260, "offset": 8},

@@ -17,6 +17,7 @@ function update(address, control) {
   const part = control.parentElement.closest("[id]");
   leaving = {
     part: part.id,
+    top: part.getBoundingClientRect().top,
     index: controls(part).indexOf(control),
     show: control.dataset.shows,
     then: control.dataset.then,
@@ -41,12 +42,14 @@ function arrive() {
   }
   reopen();
   keepAddress();
+  const part = document.getElementById(leaving.part);
+  if (part && scrollY > 0) scrollBy(0, part.getBoundingClientRect().top - leaving.top);
   const shown = document.getElementById(leaving.show);
   if (shown) {
     shown.focus({ preventScroll: true });
     shown.scrollIntoView();
   } else if (document.activeElement === document.body) {
-    const near = controls(document.getElementById(leaving.part));
+    const near = controls(part);
     (document.getElementById(leaving.then) ?? near[leaving.index] ?? near.at(-1) ?? region()).focus({ preventScroll: true });
   }
   document.getElementById("said").textContent = region().querySelector(".stats")?.innerText ?? "";
@@ -64,7 +67,8 @@ document.addEventListener("click", (event) => {
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   if (link.matches(".why")) {
     event.preventDefault();
-    htmx.ajax("GET", link.href, { source: link, target: "#why-text", select: "#explanation", swap: "innerHTML" });
+    const into = { target: "#why-text", select: "#explanation", swap: "innerHTML ignoreTitle:true" };
+    htmx.ajax("GET", link.href, { source: link, ...into });
   } else if (link.matches("#figures a[href^='?']")) {
     event.preventDefault();
     update(link.href, link);

@@ -11,7 +11,7 @@ from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import best_first
 from auctions.rules.values import LEVELS, SCALE, Bid, Json, Lot
 from auctions.rules.wording import size_words
-from dmsite.money import WHOLE_LOT, with_currency
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, units_text, with_currency
 from waterfall.rules.fills import stretches
 from waterfall.rules.marks import Marks, mark_of
 
@@ -31,6 +31,8 @@ class Hint:
     kind: str
     """`wrong_sign`, `outlier`, `thin_book`, `dominant_winner` or `costly_tail`."""
     text: str
+    fill: str = ""
+    """The fill that it suggests trying."""
 
 
 def hints(case: Json, result: Json, marks: Marks) -> list[Hint]:
@@ -114,5 +116,5 @@ def _costly_tail(outcome: LotOutcome, loss: Fraction, currency: str) -> Iterator
                 f"The last {size_words(tail)} takes the price from {before} to {after}, which adds "
                 f"{with_currency(cost, currency)} to the loss. Compare a fill of {size_words(stretch.last)}."
             )
-            yield Hint(lot.id, None, "costly_tail", text)
+            yield Hint(lot.id, None, "costly_tail", text, units_text(stretch.last, SIZE_PLACES))
             return

@@ -116,7 +116,8 @@ def pictures(request: Request, sight: Sight, key: str, subject: str) -> HttpResp
     context: dict[str, Any] = {"figures": figures, "currency": result["currency"]}
     if subject == "waterfall":
         context["waterfall"] = charts.waterfall_chart(result)
-        context["who_pays"] = figures.payers and charts.payers_chart(figures.payers, result["currency"])
+        charged = [payer for payer in figures.payers if payer.charged]
+        context["who_pays"] = charged and charts.payers_chart(charged, result["currency"])
     elif subject == "lot":
         context |= _lot_pictures(figures, request.GET.get("lot")) | {"trying": "trying" in request.GET}
     else:
