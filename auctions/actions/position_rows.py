@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from django.db import connection
 
@@ -106,7 +107,7 @@ def _one_commit() -> Iterator[None]:
     _run("COMMIT")
 
 
-def _stored(value: object) -> object:
+def _stored(value: Any) -> Any:
     if isinstance(value, Decimal):
         return money.plain(value)
     return json.dumps(value) if isinstance(value, dict) else value

@@ -40,7 +40,7 @@ def add_position(default: Default, *, by: User, lot: Lot | None = None, **fields
     require(
         trade_count(default) < limits.POSITIONS, f"A default holds at most {limits.POSITIONS:,} positions."
     )
-    require(fields["quantity"], "The quantity cannot be 0.", "quantity")
+    _check_quantity(fields["quantity"])
     _require_draft_lot(lot, default)
     position = default.positions.create(lot=lot, **fields)
     audit.record("position.added", default, by=by, contract=position.contract, quantity=position.quantity)
@@ -52,7 +52,7 @@ def change_position(position: Position, *, by: User, lot: Lot | None = None, **f
     default = position.default
     begin_on_default(default, by=by)
     _require_movable(position)
-    require(fields["quantity"], "The quantity cannot be 0.", "quantity")
+    _check_quantity(fields["quantity"])
     _require_draft_lot(lot, default)
     Position.objects.filter(pk=position.pk).update(lot=lot, **fields)
     audit.record("position.changed", default, by=by, was=[position.contract, position.quantity], **fields)
@@ -158,6 +158,15 @@ def only_movable(default: Default, positions: QuerySet[Position]) -> QuerySet[Po
 
 def _margin(position: Position, quantity: int) -> Decimal | None:
     return margin_of_part(position.margin, position.currency, quantity, position.quantity)
+
+
+def _check_quantity(quantity: int) -> None:
+    require(quantity, "The quantity cannot be 0.", "quantity")
+    require(
+        abs(quantity) <= limits.CONTRACTS,
+        f"A position has at most {limits.CONTRACTS:,} contracts.",
+        "quantity",
+    )
 
 
 def _require_movable(position: Position) -> None:

@@ -15,7 +15,6 @@ from dmsite.models import AuditEntry
 from dmsite.sheets.reading import Reading
 
 _SAMPLE = 100
-_MOST_CONTRACTS = 10**13
 _STANDING = Case(
     When(sale__isnull=False, then=Value(GONE)),
     When(lot=None, then=Value(MOVABLE)),
@@ -28,7 +27,7 @@ _STANDING = Case(
 def revision_of(default: Default) -> str:
     """Changes whenever the positions do, or an auction fixes or frees some of them."""
     entries = AuditEntry.objects.filter(subject=audit.subject_of(default), action__startswith="position")
-    auctions = default.auctions.exclude(version=0).values_list("pk", "version", "ended_at")
+    auctions = default.auctions.exclude(state=State.DRAFT).values_list("pk", "version", "ended_at")
     return canonical.digest([entries.values_list("number", flat=True).last(), list(auctions)])
 
 
@@ -49,9 +48,9 @@ def plan_of(default: Default, reading: Reading, *, further: bool = False) -> tup
         held = default.positions.annotate(trade=TRADE, standing=_STANDING).values_list(*Entry._fields[:-1])
         plan = plan_for(lines, reading.columns, [Entry(*row) for row in held.iterator()], seen=seen.exists())
     faults = [
-        Fault(f"A position has at most {_MOST_CONTRACTS:,} contracts.", f"Row {line.row_number}, quantity")
+        Fault(f"A position has at most {limits.CONTRACTS:,} contracts.", f"Row {line.row_number}, quantity")
         for line in lines
-        if abs(line.quantity) > _MOST_CONTRACTS
+        if abs(line.quantity) > limits.CONTRACTS
     ]
     if plan.added and (total := trade_count(default) + len(plan.added)) > limits.POSITIONS:
         faults.append(Fault(f"This would make {total:,} positions, and the limit is {limits.POSITIONS:,}."))

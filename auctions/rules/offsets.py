@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 
 from auctions.rules.holdings import Holding, by_lot
 
 Label = tuple[str, ...]
+# Shares in units this fine keep their order, and compare much faster than fractions.
+_FINE = 10**40
 
 
 def offset_sets(held: Iterable[Holding]) -> dict[str, list[Holding]]:
@@ -57,8 +58,8 @@ def _in_proportion(
     for part in map(_sizes, places.values()):
         if len(part) < len(whole) and not are_slices:
             return False
-        least = max(Fraction(part[trade] - slack, size) for trade, size in whole.items())
-        if least >= min(Fraction(part[trade] + slack, size) for trade, size in whole.items()):
+        least = max((part[trade] - slack) * _FINE // size for trade, size in whole.items())
+        if least >= min((part[trade] + slack) * _FINE // size for trade, size in whole.items()):
             return False
     return True
 

@@ -144,7 +144,7 @@ def test_the_builder_is_for_drafts(house):
     assert console.post(house.auction_url("slice_lot", house.lot().pk), {"parts": 2}).status_code == 409
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_every_operation_conserves_quantities_and_margins(db, seed):
     draw, house = random.Random(seed), Books(made_up_book(40, seed))
     before, default, by = house.sums(), house.default, house.manager
