@@ -1,0 +1,94 @@
+"""`dms checkreceipt`: a firm's check of its receipts and proofs, with no database and no settings."""
+
+import re
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any, NoReturn
+
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+from auctions.rules.case_text import parse_case
+from auctions.rules.fields import shown
+from dmsite import canonical, limits
+from dmsite.faults import Refused, require
+
+Document = dict[str, Any]
+_UNSIGNED = ("signature", "public_key", "bids", "salt")
+_KINDS = ("receipt", "inclusion")
+
+
+def flaw_in(document: Document, key: str) -> str:
+    """What is wrong with a receipt or a proof, or "". The key that it names itself proves nothing."""
+    statement = {name: value for name, value in document.items() if name not in _UNSIGNED}
+    try:
+        signature = bytes.fromhex(document["signature"])
+        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(signature, canonical.dumps(statement).encode())
+    except (InvalidSignature, ValueError, TypeError, KeyError, ArithmeticError):
+        return "The signature is not this key's, or what it signed has been changed."
+    content = {name: document[name] for name in ("bids", "salt") if name in document}
+    if content and canonical.digest(content) != document["digest"]:
+        return "The bids are not the ones that the house signed for."
+    return ""
+
+
+def read_document(path: str) -> Document:
+    """A downloaded file, or an answer of the API that holds one."""
+    try:
+        with Path(path).open("rb") as file:
+            found = parse_case(file.read(2 * limits.UPLOAD_BYTES))
+    except OSError as error:
+        raise Refused(f"{shown(path)} cannot be read: {error.strerror}.") from None
+    except Refused as refusal:
+        raise Refused(f"{shown(path)}: {refusal.faults[0]}") from None
+    if isinstance(found, dict) and "kind" not in found:
+        found = found.get("receipt") or found.get("proof")
+    is_ours = isinstance(found, dict) and found.get("kind") in _KINDS and "signature" in found
+    require(is_ours, f"{shown(path)} is not a receipt or a proof of inclusion.")
+    return dict(found)
+
+
+class _Arguments(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise Refused(f"dms checkreceipt: {message}. See `dms checkreceipt --help`.")
+
+
+def main(arguments: list[str]) -> int:
+    parser = _Arguments(
+        "dms checkreceipt",
+        description="Check receipts, and proofs that they were in the book that was cleared. This works offline.",
+    )
+    parser.add_argument("paths", nargs="+", metavar="FILE.json", help="a receipt, a proof, or both")
+    parser.add_argument("--key", required=True, metavar="HEX", help="the house's public key")
+    options = parser.parse_args(arguments)
+    key = options.key.strip()
+    require(re.fullmatch("[0-9a-fA-F]{64}", key), "A public key is 64 hexadecimal digits.", "--key")
+    documents = {path: read_document(path) for path in options.paths}
+    flaws = [f"{shown(path)}: {flaw}" for path, each in documents.items() if (flaw := flaw_in(each, key))]
+    if flaws := flaws or _unmatched(documents):
+        print(*flaws, sep="\n", file=sys.stderr)
+        return 1
+    print(*(f"{shown(path)}: {_meaning(each)}" for path, each in documents.items()), sep="\n")
+    return 0
+
+
+def _unmatched(documents: dict[str, Document]) -> list[str]:
+    """Given with receipts, a proof must be about one of them."""
+    receipts = {(each["id"], each["digest"]) for each in documents.values() if each["kind"] == "receipt"}
+    return [
+        f"{shown(path)}: The book held receipt {each['receipt']}, which is not one of those given."
+        for path, each in documents.items()
+        if receipts and each["kind"] == "inclusion" and (each["receipt"], each["digest"]) not in receipts
+    ]
+
+
+def _meaning(document: Document) -> str:
+    whose = f"{shown(document['party'])} in auction {document['auction']}"
+    if document["kind"] == "inclusion":
+        return (
+            f"Good. Receipt {document['receipt']} of {whose} was in the book that was cleared, "
+            f"whose case has the digest {document['case_digest']}."
+        )
+    what = "these bids" if "bids" in document else "a submission, whose bids are not in this file,"
+    return f"Good. The house received {what} from {whose} at {document['received_at']}."

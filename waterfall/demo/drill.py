@@ -1,0 +1,50 @@
+"""A finished drill, for the demo's history."""
+
+from datetime import timedelta
+from decimal import Decimal
+from random import Random
+
+from auctions.models import Auction
+from dmsite import clock, sweep
+from members.models import Firm, User
+from waterfall.actions.proposing import propose
+from waterfall.actions.release import release
+from waterfall.drills import robots, stand_ins
+from waterfall.drills.from_register import start_from_register
+from waterfall.drills.running import Plan, RobotsPlay
+from waterfall.models import Robot
+
+_MINUTE = timedelta(minutes=1)
+_MINUTES = 30
+
+
+def finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: str = "icc-2023") -> Auction:
+    """Robots play the whole register. It moves the clock on by 45 minutes, so call it in `clock.movable`."""
+    auction = start_from_register(
+        Plan(lasts=_MINUTES * _MINUTE, opens_in=5 * _MINUTE, robots_play=RobotsPlay.OTHERS),
+        by=by,
+        lot_count=2,
+        defaulter=defaulter,
+        rulebook=rulebook,
+        defaulter_margin=Decimal(200_000_000),
+        defaulter_fund=defaulter.fund,
+        house_initial=Decimal(50_000_000),
+    )
+    # They take their time, as people would.
+    chance = Random(1)
+    for robot in Robot.objects.filter(party__auction=auction, habit__in=[Robot.Habit.KEEN, Robot.Habit.CAUTIOUS]):
+        robot.moves_at = chance.randint(8, 90)
+        robot.save()
+    opens_at, closes_at = auction.window
+    clock.move_to(opens_at)
+    sweep.run_due()
+    for minute in range(2, _MINUTES):
+        clock.move_to(opens_at + minute * _MINUTE + timedelta(seconds=chance.randint(0, 50)))
+        robots.play(auction)
+    clock.move_to(closes_at)
+    sweep.run_due()
+    clock.move_to(closes_at + timedelta(seconds=412))
+    proposal = propose(auction, by=by, not_practicable=stand_ins.NO_COMMITTEE)
+    clock.move_to(closes_at + 10 * _MINUTE)
+    release(proposal, by=approver)
+    return auction

@@ -1,0 +1,54 @@
+"""A released auction, run again as a drill: that day's parties, figures and lots, with new bids."""
+
+from django.db import transaction
+
+from auctions.actions.positions import BATCH, part_of
+from auctions.models import Auction, Party, Position
+from dmsite.faults import Fault, Refused
+from members.access import require_role
+from members.models import Role, User
+from members.queries import firms_in_good_standing
+from waterfall.drills import case_rows, running
+from waterfall.queries.cases import statement_of
+from waterfall.queries.defaults import is_all_sold
+from waterfall.queries.outcomes import LIMITS
+
+_AS_BEFORE = ("criteria", "modifications", "discloses_margin")
+
+
+@transaction.atomic
+def start_from_past(plan: running.Plan, *, by: User, past: Auction) -> Auction:
+    require_role(by, Role.MANAGER)
+    if not (statement := statement_of(past)):
+        raise Refused(Fault("That auction has no released result.", "past"))
+    # A drill's prices would hint at the marks and limits, which stay secret while anything real is unsold.
+    keeps_secrets = not (past.default.is_drill or is_all_sold(past.default))
+    lots = [
+        {name: value for name, value in lot.items() if not (keeps_secrets and name in LIMITS)}
+        for lot in statement.case["lots"]
+    ]
+    case = statement.case | {"lots": lots, "bids": []}
+    auction, parties = case_rows.draft(case, case_rows.default_of(case), by=by)
+    _give_to_firms(parties, past)
+    _copy_lots(auction, past, with_marks=not keeps_secrets)
+    running.cast(auction, plan)
+    running.announce(auction, plan, by=by, circular=past.circular if past.default.is_drill else "")
+    return auction
+
+
+def _give_to_firms(parties: dict[str, Party], past: Auction) -> None:
+    """A firm that has since left or failed becomes a made-up party."""
+    for old in past.parties.filter(is_admitted=True, firm__in=firms_in_good_standing()):
+        parties[old.code].firm_id, parties[old.code].affiliate_group = old.firm_id, old.affiliate_group
+    Party.objects.bulk_update(parties.values(), ["firm", "affiliate_group"], batch_size=100)
+
+
+def _copy_lots(auction: Auction, past: Auction, *, with_marks: bool) -> None:
+    for old in past.lots.all():
+        lot = auction.lots.get(code=old.code)
+        copied = {name: getattr(old, name) for name in _AS_BEFORE}
+        auction.lots.filter(pk=lot.pk).update(mark=old.mark if with_marks else None, **copied)
+        positions = [part_of(position, position.quantity, lot=lot) for position in old.positions.all()]
+        for position in positions:
+            position.default_id = auction.default_id
+        Position.objects.bulk_create(positions, batch_size=BATCH)

@@ -1,0 +1,63 @@
+"""A drill of the real members, whose traders play from their own sign-in."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from auctions.actions.defaults import declare_default
+from auctions.actions.lots import add_lot, draft_auction
+from auctions.actions.positions import add_position
+from auctions.models import Auction, Lot
+from dmsite import money
+from members.models import User
+from waterfall.drills import running
+from waterfall.rules.made_up_lots import MadeUpLot, made_up_lots
+
+
+@transaction.atomic
+def start_from_register(plan: running.Plan, *, by: User, lot_count: int, **declared: Any) -> Auction:
+    """`declared` is as for `declare_default`. With no lots to make up, the drill stays an ordinary draft."""
+    auction = draft_auction(declare_default(by=by, is_drill=True, **declared), by=by)
+    running.cast(auction, plan)
+    if lot_count:
+        lots = [_add(auction, made_up, by=by) for made_up in _made_up(auction, lot_count, plan.seed)]
+        running.announce(auction, plan, by=by, circular=_values(lots))
+    return auction
+
+
+def _made_up(auction: Auction, count: int, seed: int) -> list[MadeUpLot]:
+    default, parties = auction.default, list(auction.parties.all())
+    ahead = [default.defaulter_margin, default.defaulter_fund, default.house_initial, default.house_insurance]
+    groups = {group for party in parties for group, margin in party.margins.items() if Decimal(margin)}
+    return made_up_lots(
+        count,
+        groups=sorted(groups),
+        margin=default.defaulter_margin,
+        ahead=money.total(ahead),
+        funds=money.total(party.fund for party in parties),
+        seed=seed,
+    )
+
+
+def _add(auction: Auction, made_up: MadeUpLot, *, by: User) -> Lot:
+    lot = add_lot(
+        auction,
+        by=by,
+        name="Made-up futures",
+        group=made_up.group,
+        margin=made_up.margin,
+        mark=made_up.mark,
+        discloses_margin=True,
+        coverage=Decimal(120),
+    )
+    for contract, quantity in made_up.positions.items():
+        held = {"contract": contract, "quantity": quantity, "currency": lot.currency, "group": lot.group}
+        add_position(auction.default, by=by, lot=lot, **held)
+    return lot
+
+
+def _values(lots: list[Lot]) -> str:
+    """No market quotes a made-up contract, so the traders are told what one would say."""
+    lines = [f"Lot {lot.code}: its buyer {money.in_words(lot.mark or 0, lot.currency)}." for lot in lots]
+    return "\n".join(["The contracts are made up. Take these as the fair prices of the whole lots.", *lines])

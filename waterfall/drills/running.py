@@ -1,0 +1,54 @@
+"""Who plays in a drill of real firms, and on what clock."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.db import models
+
+from auctions.actions import lifecycle
+from auctions.actions.lots import set_times
+from auctions.models import Auction, Party
+from dmsite import clock
+from members.models import Firm, Role, User
+from members.queries import active_people
+from waterfall.drills import robots, script, stand_ins
+
+
+class RobotsPlay(models.TextChoices):
+    UNSTAFFED = "unstaffed", "The firms that have no trader"
+    OTHERS = "others", "Every firm but those chosen below"
+    NOBODY = "nobody", "Nobody"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plan:
+    lasts: timedelta
+    opens_in: timedelta = timedelta(0)
+    robots_play: str = RobotsPlay.UNSTAFFED
+    players: Collection[Firm] = ()
+    auto_release: bool = False
+    seed: int = 1
+
+
+def cast(auction: Auction, plan: Plan) -> None:
+    robots.enlist(auction, _robots_parties(auction, plan), seed=plan.seed)
+    if plan.auto_release:
+        script.release_by_itself(auction)
+
+
+def _robots_parties(auction: Auction, plan: Plan) -> list[Party]:
+    if plan.robots_play == RobotsPlay.NOBODY:
+        return []
+    if plan.robots_play == RobotsPlay.OTHERS:
+        played = {firm.pk for firm in plan.players}
+    else:
+        played = set(active_people().filter(role=Role.TRADER).values_list("firm", flat=True))
+    return [party for party in auction.parties.all() if party.firm_id not in played]
+
+
+def announce(auction: Auction, plan: Plan, *, by: User, circular: str = "") -> None:
+    opens_at = clock.now() + plan.opens_in
+    set_times(auction, by=by, opens_at=opens_at, closes_at=opens_at + plan.lasts, circular=circular)
+    lifecycle.announce(auction, by=by, not_practicable=stand_ins.NO_COMMITTEE)
+    lifecycle.open_bidding(auction)

@@ -1,0 +1,126 @@
+from datetime import timedelta
+from functools import partial
+
+from django.conf import settings
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from auctions.models import Auction, State
+from auctions.queries.sight import Sight, visible_auctions
+from auctions.rules import parse_case
+from auctions.views.doors import auction_page, in_auction
+from dmsite import clock
+from dmsite.downloads import file_download, table_download
+from dmsite.faults import Refused
+from dmsite.listing import listing
+from dmsite.pages import action_page, posted
+from dmsite.sheets.writing import to_xlsx
+from members.access import Request, for_roles
+from members.models import REGISTER_READERS, Role
+from waterfall.drills import forms, report
+from waterfall.drills.from_case import Started, start_from_case
+from waterfall.drills.from_past import start_from_past
+from waterfall.drills.from_register import start_from_register
+
+_FAULTS_SHOWN = 100
+_STARTED = "The drill is set up. Its report comes at the close."
+_SORTS = ("name", "played_by", "took_part", "first_after", "last_after", "refused", "charged")
+
+
+@for_roles(Role.MANAGER)
+def drill_list(request: Request) -> HttpResponse:
+    drills = visible_auctions(request.user).filter(default__is_drill=True).order_by("-pk")
+    rows, now = listing(request, drills, size=50), clock.now()
+    states = [(auction, auction.state_at(now)) for auction in rows.page]
+    return render(request, "waterfall/drills/list.html", {"rows": rows, "drills": states})
+
+
+@for_roles(Role.MANAGER)
+def from_register(request: Request) -> HttpResponse:
+    return action_page(
+        request,
+        forms.RegisterDrillForm(posted(request)),
+        partial(start_from_register, by=request.user),
+        title="Drill with the register",
+        intro="Every other member gets the notices, marked as a drill, and its traders bid from their own sign-in. "
+        "The member that pretends to default keeps its access.",
+        submit="Start the drill",
+        done=_STARTED,
+        back=reverse("drills"),
+        then=Auction.get_absolute_url,
+        template="waterfall/drills/start.html",
+    )
+
+
+@for_roles(Role.MANAGER)
+def from_past(request: Request) -> HttpResponse:
+    has_any = Auction.objects.filter(state=State.RELEASED).exists()
+    return action_page(
+        request,
+        forms.PastDrillForm(posted(request)),
+        partial(start_from_past, by=request.user),
+        title="Drill with a past auction",
+        intro="The same firms bid afresh for the same lots, with the funds and resources of that day.",
+        submit="Start the drill",
+        done=_STARTED,
+        back=reverse("drills"),
+        then=Auction.get_absolute_url,
+        closed="" if has_any else "No auction has been released yet. Start a drill from the register instead.",
+        template="waterfall/drills/start.html",
+    )
+
+
+@for_roles(Role.MANAGER)
+def from_case(request: Request) -> HttpResponse:
+    """Answers with the tokens, which are stored nowhere and so cannot wait for a redirect."""
+    form = forms.CaseDrillForm(posted(request), request.FILES if request.method == "POST" else None)
+    if started := form.is_valid() and _start(form, request):
+        context = {"started": started, "default": started.auction.default, "site": settings.SITE_URL}
+        return render(request, "waterfall/drills/tokens.html", context)
+    page = {
+        "form": form,
+        "title": "Drill with a case file",
+        "intro": "The case's parties are made up, and each gets a token for the API. Its bids go in at once, "
+        "and its decisions become the proposal.",
+        "submit": "Start the drill",
+        "back": reverse("drills"),
+    }
+    return render(request, "parts/action.html", page, status=422 if form.is_bound else 200)
+
+
+def _start(form: forms.CaseDrillForm, request: Request) -> Started | None:
+    fields = dict(form.cleaned_data)
+    try:
+        case = parse_case(fields.pop("file"))
+        return start_from_case(case, lasts=timedelta(minutes=fields.pop("minutes")), by=request.user, **fields)
+    except Refused as refusal:
+        for fault in refusal.faults[:_FAULTS_SHOWN]:
+            form.add_error("file", str(fault))
+        return None
+
+
+def _report(sight: Sight) -> report.Report | None:
+    """None while bids are sealed, since it tells more than the monitor may."""
+    if not sight.auction.default.is_drill:
+        raise Http404
+    return report.report_on(sight.auction) if sight.state in (State.CLOSED, State.RELEASED) else None
+
+
+@in_auction(*REGISTER_READERS)
+def report_page(request: Request, sight: Sight) -> HttpResponse:
+    lists = {}
+    if found := _report(sight):
+        lists["firms"] = listing(request, found.firms, search=["name", "code"], sorts=_SORTS)
+        lists["refusals"] = listing(request, found.refusals, prefix="refusals-", size=50)
+    return auction_page(request, sight, "waterfall/drills/report.html", 200, report=found, reloads=True, **lists)
+
+
+@in_auction(*REGISTER_READERS)
+def report_file(_request: Request, sight: Sight, table: str, extension: str) -> HttpResponse:
+    tables = report.tables(found) if (found := _report(sight)) else {}
+    if tables and (table, extension) == ("all", "xlsx"):
+        return file_download(to_xlsx(*tables.values()), f"Drill report, {sight.auction}", extension)
+    if table not in tables:
+        raise Http404
+    return table_download(tables[table], extension)

@@ -1,0 +1,45 @@
+import re
+import sys
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from auctions.receipt_checks import read_document
+from auctions.rules.fields import shown
+from dmsite import audit, startup
+from dmsite.faults import Fault, Refused
+from waterfall.verification.flaws import Flaw
+from waterfall.verification.whole import verify
+
+
+class Command(BaseCommand):
+    help = "Check the audit log, every receipt, every released result and the deposits. The site may be running."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--head", action="append", default=[], metavar="NUMBER:HASH", help="an entry that the log must still hold"
+        )
+        parser.add_argument(
+            "--receipt", action="append", default=[], metavar="FILE", help="a receipt or proof that a firm has kept"
+        )
+
+    def handle(self, *, head: list[str], receipt: list[str], **_: Any) -> str:
+        heads, documents = [_head(text) for text in head], {shown(path): read_document(path) for path in receipt}
+        startup.prepare()
+        try:
+            checked = verify(heads, documents)
+        except Flaw as flaw:
+            self.stderr.write(str(flaw))
+            sys.exit(1)
+        return (
+            f"All is in order. Entries in the audit log: {checked.head.number:,}. Receipts: {checked.receipts:,}. "
+            f"Released results: {checked.results:,}. Deposits: {checked.deposits:,}.\n"
+            f"Keep this head elsewhere, for a later --head: {checked.head.number}:{checked.head.hash}"
+        )
+
+
+def _head(text: str) -> audit.Head:
+    if not (found := re.fullmatch(r"([0-9]{1,18}):([0-9a-f]{64})", text.strip().lower())):
+        raise Refused(Fault("Give an entry's number, a colon, and its hash of 64 hexadecimal digits.", "--head"))
+    return audit.Head(int(found[1]), found[2])

@@ -1,0 +1,43 @@
+"""Lots for a drill, sized so that ordinary bids take the loss some way into the members' funds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from random import Random
+
+from waterfall.rules.robots import round_figure
+
+_INTO_THE_FUNDS = Fraction(30, 100)
+_USUAL_DISCOUNT = Fraction(35, 100)
+_MONTHS = ("MAR", "JUN", "SEP", "DEC")
+
+
+@dataclass(frozen=True, slots=True)
+class MadeUpLot:
+    group: str
+    margin: Decimal
+    mark: Decimal
+    positions: dict[str, int]
+
+
+def made_up_lots(
+    count: int, *, groups: Sequence[str], margin: Decimal, ahead: Decimal, funds: Decimal, seed: int
+) -> list[MadeUpLot]:
+    """`margin` is the defaulter's, and `ahead` all that pays before the members' `funds` do."""
+    chance = Random(seed)
+    risk = Fraction(margin) or Fraction(funds) / 2 or Fraction(10**6)
+    value = risk * _USUAL_DISCOUNT - Fraction(ahead) - Fraction(funds) * _INTO_THE_FUNDS
+    weights = [chance.randint(2, 5) for _ in range(count)]
+    return [
+        MadeUpLot(
+            group=groups[place % len(groups)] if groups else "drill",
+            margin=max(Decimal(round_figure(risk * weight / sum(weights))), Decimal(1)),
+            mark=Decimal(round_figure(value * weight / sum(weights))),
+            positions={
+                f"DRILL-{place + 1}-{month}": chance.choice((-1, 1)) * chance.randint(5, 90) * 100
+                for month in _MONTHS
+            },
+        )
+        for place, weight in enumerate(weights)
+    ]

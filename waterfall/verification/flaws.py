@@ -1,0 +1,34 @@
+"""How a check says no. It names rows and entries, and never a price."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import InterfaceError, OperationalError
+
+from dmsite.models import AuditEntry
+
+
+class Flaw(Exception):
+    pass
+
+
+def insist(condition: object, message: str) -> None:
+    if not condition:
+        raise Flaw(message)
+
+
+@contextmanager
+def reading(what: str) -> Iterator[None]:
+    """A changed row can fail in any way, and the error's own text might quote a bid."""
+    try:
+        yield
+    except (Flaw, InterfaceError, OperationalError):
+        raise
+    except Exception as error:
+        raise Flaw(f"{what} cannot be read, so it is damaged or was changed ({type(error).__name__}).") from None
+
+
+def details(entry: AuditEntry) -> dict[str, Any]:
+    return dict(json.loads(entry.details))

@@ -1,0 +1,55 @@
+"""The audit log's chain, and the heads that went out while it grew."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from auctions.models import Notice, Submission
+from dmsite import audit
+from dmsite.models import AuditEntry
+from waterfall.verification.flaws import insist, reading
+
+Witness = tuple[audit.Head, str]
+"""A head, and what holds it."""
+
+
+def check_log(given: Iterable[Witness]) -> audit.Head:
+    witnesses: dict[int, list[Witness]] = defaultdict(list)
+    with reading("A receipt or a notice"):
+        for witness in [*_kept(), *given]:
+            witnesses[int(witness[0].number)].append(witness)
+    head = _walk()
+    hashes = dict(_hashes_of(witnesses))
+    for number in sorted(witnesses):
+        for held, holder in witnesses[number]:
+            insist(
+                number <= head.number,
+                f"The audit log ends at entry {head.number}, but {holder} names entry {number}. Its end is cut off.",
+            )
+            insist(hashes.get(number) == held.hash, f"Entry {number} of the audit log is not the one that {holder} names.")
+    return head
+
+
+def _walk() -> audit.Head:
+    head, entries = audit.Head(), AuditEntry.objects.order_by("number").iterator()
+    while True:
+        number = head.number + 1
+        with reading(f"Entry {number} of the audit log"):
+            if (entry := next(entries, None)) is None:
+                return head
+            insist(entry.number == number, f"Entry {number} of the audit log is missing.")
+            is_whole = entry.hash == audit.hash_of(entry, head.hash)
+            insist(is_whole, f"Entry {number} of the audit log has been changed.")
+        head = audit.Head(number, entry.hash)
+
+
+def _hashes_of(numbers: dict[int, list[Witness]]) -> Iterator[tuple[int, str]]:
+    yield 0, audit.Head().hash
+    yield from (row for row in AuditEntry.objects.values_list("number", "hash").iterator() if row[0] in numbers)
+
+
+def _kept() -> Iterator[Witness]:
+    for receipt, number, its_hash in Submission.objects.values_list("pk", "log_number", "log_hash"):
+        yield audit.Head(number, its_hash), f"receipt {receipt}"
+    notices = Notice.objects.order_by().values_list("auction", "log_number", "log_hash").distinct()
+    for auction, number, its_hash in notices:
+        yield audit.Head(number, its_hash), f"a notice of auction {auction}"

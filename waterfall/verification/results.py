@@ -1,0 +1,118 @@
+"""Each released result: that it is the one that was logged, and that it follows from the receipted bids."""
+
+from collections.abc import Iterator
+
+from auctions.models import Auction, Lot, State
+from auctions.rules import split_positions
+from auctions.rules.fields import shown
+from auctions.rules.positions import pooled_shares
+from auctions.rules.values import Json
+from auctions.rules.wording import ALLOCATION_PLACES
+from dmsite import audit, canonical, money
+from dmsite.models import AuditEntry
+from waterfall.models import Result
+from waterfall.queries.cases import Statement, opened
+from waterfall.rules import exact_shares, replay
+from waterfall.verification.books import bids_receipted
+from waterfall.verification.flaws import details, insist, reading
+
+RELEASES = ("result.released", "result.restated")
+# The figures of the case format. A later version may word the explanations beside them differently.
+_OF_RESULT = ("void", "non_bidders", "loss", "uncovered", "charges")
+_OF_LOT = ("outcome", "price", "requirements", "allocations", "payments", "next_requirements", "standings")
+_UNSOLD = ""
+
+
+def check_none_is_missing(head: audit.Head) -> int:
+    """Returns how many released results there are."""
+    stored = dict(Result.objects.values_list("log_number", "auction"))
+    for number, auction in stored.items():
+        insist(
+            number <= head.number,
+            f"The audit log ends at entry {head.number}, but the result of auction {auction} names entry {number}. "
+            "Its end is cut off.",
+        )
+    for entry in AuditEntry.objects.filter(action__in=RELEASES):
+        insist(entry.number in stored, f"Entry {entry.number} of the audit log releases a result that is missing.")
+    return len(stored)
+
+
+def check_results(auction: Auction) -> None:
+    rows = list(auction.results.select_related("proposal").defer("proposal__sealed"))
+    insist(
+        bool(rows) == (auction.state == State.RELEASED),
+        f"Auction {auction.pk} and the audit log disagree on whether it has been released.",
+    )
+    for row in rows:
+        name = f"Result {row.version} of auction {auction.pk}"
+        with reading(name):
+            statement = opened(row)
+            _check_against_log(statement, name)
+            _check_bids(statement, name)
+            for figure in _differences(replay(statement.case), statement.result):
+                insist(False, f"{name} does not follow from its case: {figure} differs.")
+            if row is rows[0]:
+                _check_awards(statement)
+
+
+def _check_against_log(statement: Statement, name: str) -> None:
+    row, proposal = statement.row, statement.row.proposal
+    digests = {"case": canonical.digest(statement.case), "result": canonical.digest(statement.result)}
+    entry = AuditEntry.objects.filter(number=row.log_number, subject=audit.subject_of(row.auction)).first()
+    expected = digests | {"version": row.version, "proposal": str(proposal.pk)}
+    insist(
+        entry
+        and expected.items() <= details(entry).items()
+        and digests == {"case": row.case_digest, "result": row.result_digest},
+        f"{name} is not the one that entry {row.log_number} of the audit log released.",
+    )
+    insist(
+        proposal.case_digest == row.case_digest and proposal.answered_by_id not in (None, proposal.asked_by_id),
+        f"{name} is not what one manager proposed and another released.",
+    )
+
+
+def _check_bids(statement: Statement, name: str) -> None:
+    cleared = {
+        bid["id"]: {field: value for field, value in bid.items() if field not in ("id", "ruling")}
+        for bid in statement.case["bids"]
+    }
+    receipted = bids_receipted(statement.row.auction)
+    for bid_id in sorted(cleared.keys() | receipted.keys()):
+        insist(bid_id in cleared, f"{name} leaves out bid {shown(bid_id)}, which has a receipt.")
+        insist(cleared[bid_id] == receipted.get(bid_id), f"{name} has a bid {shown(bid_id)} that no receipt covers.")
+
+
+def _differences(recomputed: Json, released: Json) -> Iterator[str]:
+    for code in sorted(recomputed["lots"].keys() | released["lots"].keys()):
+        ours, theirs = (result["lots"].get(code, {}) for result in (recomputed, released))
+        yield from (f"lots.{shown(code)}.{name}" for name in _OF_LOT if ours.get(name) != theirs.get(name))
+    yield from (name for name in _OF_RESULT if recomputed[name] != released[name])
+
+
+def _check_awards(statement: Statement) -> None:
+    shares, bids = exact_shares(statement.case), {bid["id"]: bid for bid in statement.case["bids"]}
+    for lot in statement.row.auction.lots.all():
+        _check_lot(lot, shares.get(lot.code, {}), bids, statement.result["lots"][lot.code])
+
+
+def _check_lot(lot: Lot, shares: Json, bids: dict[str, Json], outcome: Json) -> None:
+    name = f"The awards on lot {shown(lot.code)} of auction {lot.auction_id}"
+    awards = list(lot.awards.select_related("bidder"))
+    awarded = sorted(bid_id for award in awards for bid_id in award.bid_ids)
+    insist(awarded == sorted(shares), f"{name} are not those of the winning bids.")
+    pooled = pooled_shares(shares, {award.bid_ids[0]: award.bid_ids for award in awards}, rest=_UNSOLD)
+    parts = split_positions([position.quantity for position in lot.positions.all()], pooled)
+    for award in awards:
+        first, bidder = award.bid_ids[0], award.bidder
+        insist(
+            {(bids[each]["bidder"], bids[each]["account"]) for each in award.bid_ids} == {(bidder.code, award.account)}
+            and award.booked_to_id == (bidder.member_id or bidder.pk),
+            f"{name} give the contracts of bid {shown(first)} to another account.",
+        )
+        payment = money.total(outcome["payments"].get(each, "0") for each in award.bid_ids)
+        insist(award.payment == payment, f"{name} do not add up to the result's payments.")
+        insist(
+            award.quantities == list(parts[first]) and award.share == money.part_of(100, pooled[first], 1, ALLOCATION_PLACES),
+            f"{name} do not share out its contracts as the result does.",
+        )

@@ -1,0 +1,73 @@
+"""Every check in turn, on one moment of the database, up to the first flaw."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+from django.db import connection, transaction
+from django.db.models import Count
+
+from auctions.models import Auction
+from auctions.receipt_checks import Document, flaw_in
+from dmsite import audit, keys
+from waterfall.verification import books, results
+from waterfall.verification.deposits import check_deposits
+from waterfall.verification.flaws import insist, reading
+from waterfall.verification.log import check_log
+
+
+@dataclass(frozen=True, slots=True)
+class Checked:
+    head: audit.Head
+    receipts: int
+    results: int
+    deposits: int
+
+
+def verify(heads: Sequence[audit.Head] = (), documents: Mapping[str, Document] = {}) -> Checked:
+    """Raises Flaw. `heads`, and the receipts or proofs by their names, are what firms have kept."""
+    given = [(head, "the head that was given") for head in heads]
+    for name, document in documents.items():
+        flaw = flaw_in(document, keys.public_key())
+        insist(not flaw, f"{name}: {flaw}")
+        given.append((audit.Head(document["log_number"], document["log_hash"]), name))
+    with _one_moment():
+        head = check_log(given)
+        with reading("A submission or a result"):
+            receipts, released = books.check_none_is_missing(), results.check_none_is_missing(head)
+            auctions = list(Auction.objects.values_list("pk", flat=True))
+            _check_none_is_adrift(receipts, released)
+        for pk in auctions:
+            with reading(f"Auction {pk}"):
+                auction = Auction.objects.select_related("default").get(pk=pk)
+                books.check_book(auction)
+                results.check_results(auction)
+        with reading("The ledger of deposits"):
+            return Checked(head, receipts, released, check_deposits())
+
+
+def _check_none_is_adrift(receipts: int, released: int) -> None:
+    """A row whose party or auction is gone would escape the checks of each auction."""
+    reached = Auction.objects.aggregate(count=Count("parties__submissions"))["count"]
+    insist(reached == receipts, "A submission has lost its party or its auction.")
+    insist(Auction.objects.aggregate(count=Count("results"))["count"] == released, "A result has lost its auction.")
+
+
+@contextmanager
+def _one_moment() -> Iterator[None]:
+    """A snapshot that holds up no writer, so that bids can go on coming in."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            yield
+    else:
+        # Django's own transactions take SQLite's write lock as they start.
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
