@@ -24,7 +24,9 @@ def flaw_in(document: Document, key: str) -> str:
     statement = {name: value for name, value in document.items() if name not in _UNSIGNED}
     try:
         signature = bytes.fromhex(document["signature"])
-        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(signature, canonical.dumps(statement).encode())
+        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(
+            signature, canonical.dumps(statement).encode()
+        )
     except (InvalidSignature, ValueError, TypeError, KeyError, ArithmeticError):
         return "The signature is not this key's, or what it signed has been changed."
     content = {name: document[name] for name in ("bids", "salt") if name in document}

@@ -9,6 +9,7 @@ from dmsite.faults import Refused
 
 STANDALONE = {
     "demo": "waterfall.demo.command:main",
+    "checkreceipt": "auctions.receipt_checks:main",
     "replay": "waterfall.replay_command:main",
     "check": "auctions.files.check_command:main",
 }
@@ -25,6 +26,7 @@ Usage: dms COMMAND, or dms COMMAND --help
   replay         work out the result of a case file
   check          print a file of bids, members or positions as it is read
   verify         check the audit log, the receipts and the released results
+  checkreceipt   check a receipt against the house's public key, offline
   publickey      print the key with which firms check their receipts
   backup         write the database to a file
   restore        load a backup into an empty database

@@ -68,5 +68,16 @@ def when(moment: datetime | None) -> str:
 
 
 @register.filter
+def duration(seconds: int | None) -> str:
+    """In its two largest units, such as 4 min 5 s."""
+    if seconds is None:
+        return NOTHING
+    minutes, seconds = divmod(max(seconds, 0), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [(hours, "h"), (minutes, "min")] if hours else [(minutes, "min"), (seconds, "s")]
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
+
+
+@register.filter
 def get(mapping: Mapping[Any, Any] | None, key: object) -> Any:
     return mapping.get(key) if mapping else None

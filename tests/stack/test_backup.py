@@ -46,6 +46,7 @@ def test_a_backup_is_restored_with_its_keys_into_an_empty_database_only(new_stac
     shutil.copytree(old.home / "keys", new.home / "keys", dirs_exist_ok=True)
     assert "ends at entry 1" in new.dms("restore", file).stdout
 
+    assert "All is in order" in new.dms("verify").stdout
     assert new.python(READ) == ["a secret", 2]
     assert new.sql("SELECT * FROM django_session") == []
     with pytest.raises(Exception, match="append-only"):

@@ -15,6 +15,7 @@ from dmsite import audit, money
 from dmsite.faults import Conflict, refuse_any
 from members.actions import deposits
 from members.models import User
+from waterfall.drills import robots
 from waterfall.queries.cases import statement_of
 from waterfall.queries.defaults import conclusion_blockers, lots_to_repeat
 
@@ -36,6 +37,7 @@ def start_second_auction(first: Auction, *, by: User) -> Auction:
     parties = _carry_parties(first, second)
     for lot in lots:
         _carry_lot(lot, statement.result["lots"][lot.code], second, parties)
+    robots.carry_over(parties)
     follow_register(second)
     audit.record("auction.repeated", second, by=by, first=first.pk, lots=[lot.code for lot in lots])
     return second

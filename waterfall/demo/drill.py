@@ -32,7 +32,9 @@ def finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: str =
     )
     # They take their time, as people would.
     chance = Random(1)
-    for robot in Robot.objects.filter(party__auction=auction, habit__in=[Robot.Habit.KEEN, Robot.Habit.CAUTIOUS]):
+    for robot in Robot.objects.filter(
+        party__auction=auction, habit__in=[Robot.Habit.KEEN, Robot.Habit.CAUTIOUS]
+    ):
         robot.moves_at = chance.randint(8, 90)
         robot.save()
     opens_at, closes_at = auction.window

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from auctions.actions.defaults import add_cost
+from auctions.actions.lots import draft_auction
 from auctions.case import Case
 from auctions.models import RESOURCES, Auction, Default, Lot, LotTerm, Party
 from auctions.queries.checklist import excess_requirements
 from auctions.rules import requirements_of
 from auctions.rules.fields import shown
-from dmsite import clock, money
+from dmsite import audit, clock, money
 from dmsite.faults import Fault
-from members.models import Kind
+from members.models import Kind, User
 
 _FIGURES = ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")
 
@@ -52,7 +54,20 @@ def default_of(case: Case) -> Default:
     )
 
 
-def add_parties(case: Case, auction: Auction) -> dict[str, Party]:
+def draft(case: Case, default: Default, *, by: User) -> tuple[Auction, dict[str, Party]]:
+    """The auction, and its parties by their ids."""
+    audit.record(
+        "default.declared", default, by=by, rulebook=default.rulebook_id, drill=True, case=case.get("title")
+    )
+    if losses := number(case, "other_losses"):
+        add_cost(default, by=by, description="Other losses", amount=losses)
+    auction = draft_auction(default, by=by)
+    parties = _add_parties(case, auction)
+    _add_lots(case, auction, parties)
+    return auction, parties
+
+
+def _add_parties(case: Case, auction: Auction) -> dict[str, Party]:
     members = {row["id"]: _member(row, auction) for row in case["members"]}
     Party.objects.bulk_create(members.values())
     givers = [row for row in case["members"] if row.get("transfers_to")]
@@ -91,7 +106,7 @@ def _customer(row: Case, auction: Auction, member: Party) -> Party:
     return customer
 
 
-def add_lots(case: Case, auction: Auction, parties: dict[str, Party]) -> None:
+def _add_lots(case: Case, auction: Auction, parties: dict[str, Party]) -> None:
     accepted: dict[str, set[str]] = {row["id"]: set() for row in case["lots"]}
     for bid in case.get("bids") or []:
         if bid.get("ruling") == "accepted":

@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from auctions.forms.defaults import DeclareForm
 from auctions.models import Auction, State
-from dmsite import limits
+from dmsite import clock, limits
 from dmsite.forms import Form
 from dmsite.uploads import TOO_LARGE
 from members.models import Firm
@@ -45,17 +45,24 @@ class _PlanForm(_ClockForm):
         help_text="They are keen, cautious, mistaken or absent. A trader who bids always takes over from a robot.",
     )
     players = forms.ModelMultipleChoiceField(
-        Firm.objects.none(), label="Firms that people play", required=False, widget=forms.CheckboxSelectMultiple
+        Firm.objects.none(),
+        label="Firms that people play",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        cast("forms.ModelMultipleChoiceField[Firm]", self.fields["players"]).queryset = firms_in_good_standing()
+        cast(
+            "forms.ModelMultipleChoiceField[Firm]", self.fields["players"]
+        ).queryset = firms_in_good_standing()
 
     def clean(self) -> dict[str, Any]:
         fields = self.cleaned_data
         if fields.get("players") and fields.get("robots_play") == RobotsPlay.UNSTAFFED:
-            self.add_error("robots_play", f"You have chosen firms below, so choose “{RobotsPlay.OTHERS.label}”.")
+            self.add_error(
+                "robots_play", f"You have chosen firms below, so choose “{RobotsPlay.OTHERS.label}”."
+            )
         if not self.errors:
             fields["plan"] = Plan(
                 lasts=timedelta(minutes=fields.pop("minutes")),
@@ -109,7 +116,9 @@ class CaseDrillForm(_ClockForm):
             {"accept": ".json", "data-most-bytes": limits.UPLOAD_BYTES, "data-too-large": TOO_LARGE}
         ),
     )
-    with_robots = forms.BooleanField(label="Robots bid for the parties that have no bids in the case", required=False)
+    with_robots = forms.BooleanField(
+        label="Robots bid for the parties that have no bids in the case", required=False
+    )
     field_order = ["file", "minutes", "seed", "with_robots"]
 
     def clean_file(self) -> bytes:

@@ -8,23 +8,21 @@ from typing import Any
 from django.db import transaction
 
 from auctions import gates
-from auctions.actions import bidding, lifecycle
-from auctions.actions.defaults import add_cost
+from auctions.actions import bidding
 from auctions.actions.locks import begin
-from auctions.actions.lots import draft_auction, set_times
 from auctions.actions.specifications import publish_changes
 from auctions.bids import BidData
 from auctions.book import Book
 from auctions.case import Case
-from auctions.models import Auction, Party
+from auctions.models import Auction
 from auctions.rules.fields import shown
 from auctions.rules.values import HOUSE
-from dmsite import audit, clock
+from dmsite import audit
 from dmsite.faults import refuse_any, require
 from members.access import require_role
 from members.actions.tokens import make_tokens
 from members.models import Role, User
-from waterfall.drills import case_bids, case_rows, robots, script, stand_ins
+from waterfall.drills import case_bids, case_rows, robots, running, script, stand_ins
 
 LONGEST = timedelta(days=366)
 TOKENS_OUTLAST_THE_CLOSE = timedelta(days=30)
@@ -61,7 +59,9 @@ def start_from_case(
         bids[bid["bidder"]] += [] if bid["id"] in left_out else [bid]
 
     with transaction.atomic():
-        auction, house, parties = _draft(case, by)
+        default = case_rows.default_of(case)
+        house = stand_ins.manager(default, "Proposer")
+        auction, parties = case_rows.draft(case, default, by=by or house)
         traders = dict(
             zip(parties, stand_ins.traders(auction.default, [*parties.values()], "Trader"), strict=True)
         )
@@ -70,7 +70,7 @@ def start_from_case(
         secrets = make_tokens([*holders.values()], about=auction, by=by or house, name="Drill", lasts=life)
         if with_robots:
             robots.enlist(auction, [party for code, party in parties.items() if code not in bids], seed=seed)
-        _open(auction, by=by or house, lasts=lasts + _SET_UP_ALLOWANCE)
+        running.announce(auction, running.Plan(lasts=lasts + _SET_UP_ALLOWANCE), by=by or house)
 
     book, rulings = Book(auction, auction.lots.all(), [*parties.values()]), {}
     for code, own in bids.items():
@@ -84,28 +84,6 @@ def start_from_case(
         script.write(auction, case, rulings, proposer=house, auto_release=auto_release)
         _start_clock(auction, by=by or house, lasts=lasts)
     return Started(auction, dict(zip(holders, secrets, strict=True)), _lines(case, left_out))
-
-
-def _draft(case: Case, by: User | None) -> tuple[Auction, User, dict[str, Party]]:
-    default = case_rows.default_of(case)
-    house = stand_ins.manager(default, "Proposer")
-    by = by or house
-    audit.record(
-        "default.declared", default, by=by, rulebook=default.rulebook_id, drill=True, case=case.get("title")
-    )
-    if losses := case_rows.number(case, "other_losses"):
-        add_cost(default, by=by, description="Other losses", amount=losses)
-    auction = draft_auction(default, by=by)
-    parties = case_rows.add_parties(case, auction)
-    case_rows.add_lots(case, auction, parties)
-    return auction, house, parties
-
-
-def _open(auction: Auction, *, by: User, lasts: timedelta) -> None:
-    now = clock.now()
-    set_times(auction, by=by, opens_at=now, closes_at=now + lasts)
-    lifecycle.announce(auction, by=by, not_practicable=stand_ins.NO_COMMITTEE)
-    lifecycle.open_bidding(auction)
 
 
 def _start_clock(auction: Auction, *, by: User, lasts: timedelta) -> None:

@@ -19,6 +19,7 @@ from waterfall.drills import stand_ins
 from waterfall.models import Robot
 from waterfall.rules.robots import ABSENT, MISTAKEN, Offer, deal_habits, fumbled, risk_of, robot_bids
 
+LARGEST_SEED = 10**9
 _AT_ONCE = 0
 _SECOND_TRY = 25
 

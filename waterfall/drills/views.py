@@ -66,7 +66,9 @@ def from_past(request: Request) -> HttpResponse:
         done=_STARTED,
         back=reverse("drills"),
         then=Auction.get_absolute_url,
-        closed="" if has_any else "No auction has been released yet. Start a drill from the register instead.",
+        closed=""
+        if has_any
+        else "No auction has been released yet. Start a drill from the register instead.",
         template="waterfall/drills/start.html",
     )
 
@@ -76,7 +78,8 @@ def from_case(request: Request) -> HttpResponse:
     """Answers with the tokens, which are stored nowhere and so cannot wait for a redirect."""
     form = forms.CaseDrillForm(posted(request), request.FILES if request.method == "POST" else None)
     if started := form.is_valid() and _start(form, request):
-        context = {"started": started, "default": started.auction.default, "site": settings.SITE_URL}
+        context = {"started": started, "tokens": started.tokens.items(), "site": settings.SITE_URL}
+        context["default"] = started.auction.default
         return render(request, "waterfall/drills/tokens.html", context)
     page = {
         "form": form,
@@ -93,7 +96,9 @@ def _start(form: forms.CaseDrillForm, request: Request) -> Started | None:
     fields = dict(form.cleaned_data)
     try:
         case = parse_case(fields.pop("file"))
-        return start_from_case(case, lasts=timedelta(minutes=fields.pop("minutes")), by=request.user, **fields)
+        return start_from_case(
+            case, lasts=timedelta(minutes=fields.pop("minutes")), by=request.user, **fields
+        )
     except Refused as refusal:
         for fault in refusal.faults[:_FAULTS_SHOWN]:
             form.add_error("file", str(fault))
@@ -113,7 +118,9 @@ def report_page(request: Request, sight: Sight) -> HttpResponse:
     if found := _report(sight):
         lists["firms"] = listing(request, found.firms, search=["name", "code"], sorts=_SORTS)
         lists["refusals"] = listing(request, found.refusals, prefix="refusals-", size=50)
-    return auction_page(request, sight, "waterfall/drills/report.html", 200, report=found, reloads=True, **lists)
+    return auction_page(
+        request, sight, "waterfall/drills/report.html", 200, report=found, reloads=True, **lists
+    )
 
 
 @in_auction(*REGISTER_READERS)

@@ -46,14 +46,14 @@ def risk_of(margin: Decimal | None, fx: Decimal | None, own_fund: Decimal) -> Fr
 
 def robot_bids(habit: str, offers: Iterable[Offer], chance: Random) -> list[Json]:
     """A keen robot bids for the whole lot in steps. The others bid what they must, one with a slip."""
-    bids = []
+    bids: list[Json] = []
     for offer in offers:
         discount = chance.randint(*_DISCOUNTS[habit])
         for size in _sizes(habit, offer):
             price = Fraction(offer.value) - offer.risk * discount / 1000
             # Its slip is Pay for Receive, on its first lot.
             signed = -price if habit == MISTAKEN and not bids else price
-            bids.append({"lot": offer.lot, "size": money.plain(size), "price": _round_figure(signed)})
+            bids.append({"lot": offer.lot, "size": money.plain(size), "price": round_figure(signed)})
             discount += chance.randint(*_STEP)
     return bids
 
@@ -73,7 +73,7 @@ def _sizes(habit: str, offer: Offer) -> list[Decimal]:
     return [least] * (steps - 1) + [_WHOLE - least * (steps - 1)]
 
 
-def _round_figure(price: Fraction) -> str:
+def round_figure(price: Fraction) -> str:
     """To four significant digits, as a person would give it."""
     step = 10 ** max(len(str(abs(int(price)))) - 4, 0)
     return str(round(price / step) * step)

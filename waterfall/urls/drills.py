@@ -8,5 +8,9 @@ urlpatterns = [
     path("drills/case/", views.from_case, name="drill_from_case"),
     path("drills/past/", views.from_past, name="drill_from_past"),
     path("auctions/<int:auction_id>/drill/", views.report_page, name="drill_report"),
-    path("auctions/<int:auction_id>/drill/<slug:table>.<slug:extension>", views.report_file, name="drill_report_file"),
+    path(
+        "auctions/<int:auction_id>/drill/<slug:table>.<slug:extension>",
+        views.report_file,
+        name="drill_report_file",
+    ),
 ]

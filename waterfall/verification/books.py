@@ -22,7 +22,10 @@ def check_none_is_missing() -> int:
     stored = set(Submission.objects.values_list("log_number", flat=True))
     for entry in AuditEntry.objects.filter(action="submission.received").iterator():
         receipt = details(entry)["receipt"]
-        insist(entry.number in stored, f"Entry {entry.number} of the audit log has receipt {receipt}, whose submission is missing.")
+        insist(
+            entry.number in stored,
+            f"Entry {entry.number} of the audit log has receipt {receipt}, which is missing.",
+        )
     return len(stored)
 
 
@@ -33,7 +36,9 @@ def check_book(auction: Auction) -> None:
         with reading(f"Receipt {submission.pk}"):
             _check_receipt(submission, auction, entries.pop(submission.log_number, None))
     for number in entries:
-        insist(False, f"The submission in entry {number} of the audit log is no longer in auction {auction.pk}.")
+        insist(
+            False, f"The submission in entry {number} of the audit log is no longer in auction {auction.pk}."
+        )
     submissions = list(rows.defer("sealed"))
     last = _last_of_each(submissions)
     for party in auction.parties.all():
@@ -54,7 +59,10 @@ def _check_receipt(submission: Submission, auction: Auction, entry: AuditEntry |
         entry and expected.items() <= details(entry).items(),
         f"{name} is not what entry {submission.log_number} of the audit log records.",
     )
-    insist(submission.received_at < auction.window[1], f"{name} is dated after the close of auction {auction.pk}.")
+    insist(
+        submission.received_at < auction.window[1],
+        f"{name} is dated after the close of auction {auction.pk}.",
+    )
 
 
 def _last_of_each(submissions: Iterable[Submission]) -> dict[int, Submission]:
@@ -72,14 +80,18 @@ def _check_close(auction: Auction, submissions: list[Submission]) -> None:
         in_force = _last_of_each(each for each in submissions if each.log_number < close.number)
         book = canonical.digest(sorted(each.digest for each in in_force.values()))
         record = details(close)
-        insist(record["book"] == book, f"The book of auction {auction.pk} is not the one recorded at its close.")
+        insist(
+            record["book"] == book, f"The book of auction {auction.pk} is not the one recorded at its close."
+        )
         insist(
             record["closes_at"] == canonical.time_text(auction.window[1]),
             f"The close of auction {auction.pk} is not at the time that the audit log records.",
         )
         approved = _approved_entries(auction)
         for late in (each for each in submissions if each.log_number > close.number):
-            insist(late.pk in approved, f"Receipt {late.pk} came after the close, with no approved manual entry.")
+            insist(
+                late.pk in approved, f"Receipt {late.pk} came after the close, with no approved manual entry."
+            )
 
 
 def _approved_entries(auction: Auction) -> set[object]:

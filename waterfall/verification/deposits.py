@@ -27,11 +27,19 @@ def _check_against_log() -> None:
     }
     unmatched = Counter(logged.values())
     for row in DepositEntry.objects.select_related("deposit__firm"):
-        key = (audit.subject_of(row.deposit.firm), f"deposit.{row.movement}", money.plain(row.amount), row.reference)
+        key = (
+            audit.subject_of(row.deposit.firm),
+            f"deposit.{row.movement}",
+            money.plain(row.amount),
+            row.reference,
+        )
         insist(unmatched[key], f"Movement {row.pk} in the ledger of deposits is not in the audit log.")
         unmatched[key] -= 1
     for number, key in logged.items():
-        insist(not unmatched[key], f"The movement in entry {number} of the audit log is not in the ledger of deposits.")
+        insist(
+            not unmatched[key],
+            f"The movement in entry {number} of the audit log is not in the ledger of deposits.",
+        )
 
 
 def _check_balance(balance: DepositBalance) -> None:
@@ -39,9 +47,15 @@ def _check_balance(balance: DepositBalance) -> None:
     insist(balance.held >= 0, f"{name} has paid out more than it received.")
     charged = []
     for party in Party.objects.filter(deposit=balance.deposit).select_related("auction__default"):
-        insist(party.deposit_amount == balance.received, f"{name} is not the amount that auction {party.auction_id} counts.")
+        insist(
+            party.deposit_amount == balance.received,
+            f"{name} is not the amount that auction {party.auction_id} counts.",
+        )
         is_returned = not (party.auction.default.concluded_at and balance.held)
         insist(is_returned, f"{name} is still held, though its default is concluded.")
         if statement := statement_of(party.auction):
             charged.append(statement.charge(party.code, "deposit"))
-    insist(money.total(charged) == balance.applied, f"{name} has not paid what the released results charge to it.")
+    insist(
+        money.total(charged) == balance.applied,
+        f"{name} has not paid what the released results charge to it.",
+    )

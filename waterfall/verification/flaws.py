@@ -27,7 +27,9 @@ def reading(what: str) -> Iterator[None]:
     except (Flaw, InterfaceError, OperationalError):
         raise
     except Exception as error:
-        raise Flaw(f"{what} cannot be read, so it is damaged or was changed ({type(error).__name__}).") from None
+        raise Flaw(
+            f"{what} cannot be read, so it is damaged or was changed ({type(error).__name__})."
+        ) from None
 
 
 def details(entry: AuditEntry) -> dict[str, Any]:

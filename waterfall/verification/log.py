@@ -25,7 +25,10 @@ def check_log(given: Iterable[Witness]) -> audit.Head:
                 number <= head.number,
                 f"The audit log ends at entry {head.number}, but {holder} names entry {number}. Its end is cut off.",
             )
-            insist(hashes.get(number) == held.hash, f"Entry {number} of the audit log is not the one that {holder} names.")
+            insist(
+                hashes.get(number) == held.hash,
+                f"Entry {number} of the audit log is not the one that {holder} names.",
+            )
     return head
 
 
@@ -44,7 +47,9 @@ def _walk() -> audit.Head:
 
 def _hashes_of(numbers: dict[int, list[Witness]]) -> Iterator[tuple[int, str]]:
     yield 0, audit.Head().hash
-    yield from (row for row in AuditEntry.objects.values_list("number", "hash").iterator() if row[0] in numbers)
+    yield from (
+        row for row in AuditEntry.objects.values_list("number", "hash").iterator() if row[0] in numbers
+    )
 
 
 def _kept() -> Iterator[Witness]:

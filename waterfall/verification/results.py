@@ -33,7 +33,10 @@ def check_none_is_missing(head: audit.Head) -> int:
             "Its end is cut off.",
         )
     for entry in AuditEntry.objects.filter(action__in=RELEASES):
-        insist(entry.number in stored, f"Entry {entry.number} of the audit log releases a result that is missing.")
+        insist(
+            entry.number in stored,
+            f"Entry {entry.number} of the audit log releases a result that is missing.",
+        )
     return len(stored)
 
 
@@ -67,7 +70,8 @@ def _check_against_log(statement: Statement, name: str) -> None:
         f"{name} is not the one that entry {row.log_number} of the audit log released.",
     )
     insist(
-        proposal.case_digest == row.case_digest and proposal.answered_by_id not in (None, proposal.asked_by_id),
+        proposal.case_digest == row.case_digest
+        and proposal.answered_by_id not in (None, proposal.asked_by_id),
         f"{name} is not what one manager proposed and another released.",
     )
 
@@ -80,7 +84,10 @@ def _check_bids(statement: Statement, name: str) -> None:
     receipted = bids_receipted(statement.row.auction)
     for bid_id in sorted(cleared.keys() | receipted.keys()):
         insist(bid_id in cleared, f"{name} leaves out bid {shown(bid_id)}, which has a receipt.")
-        insist(cleared[bid_id] == receipted.get(bid_id), f"{name} has a bid {shown(bid_id)} that no receipt covers.")
+        insist(
+            cleared[bid_id] == receipted.get(bid_id),
+            f"{name} has a bid {shown(bid_id)} that no receipt covers.",
+        )
 
 
 def _differences(recomputed: Json, released: Json) -> Iterator[str]:
@@ -106,13 +113,15 @@ def _check_lot(lot: Lot, shares: Json, bids: dict[str, Json], outcome: Json) -> 
     for award in awards:
         first, bidder = award.bid_ids[0], award.bidder
         insist(
-            {(bids[each]["bidder"], bids[each]["account"]) for each in award.bid_ids} == {(bidder.code, award.account)}
+            {(bids[each]["bidder"], bids[each]["account"]) for each in award.bid_ids}
+            == {(bidder.code, award.account)}
             and award.booked_to_id == (bidder.member_id or bidder.pk),
             f"{name} give the contracts of bid {shown(first)} to another account.",
         )
         payment = money.total(outcome["payments"].get(each, "0") for each in award.bid_ids)
         insist(award.payment == payment, f"{name} do not add up to the result's payments.")
         insist(
-            award.quantities == list(parts[first]) and award.share == money.part_of(100, pooled[first], 1, ALLOCATION_PLACES),
+            award.quantities == list(parts[first])
+            and award.share == money.part_of(100, pooled[first], 1, ALLOCATION_PLACES),
             f"{name} do not share out its contracts as the result does.",
         )

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-
 from django.db import connection, transaction
 from django.db.models import Count
 
@@ -51,7 +50,10 @@ def _check_none_is_adrift(receipts: int, released: int) -> None:
     """A row whose party or auction is gone would escape the checks of each auction."""
     reached = Auction.objects.aggregate(count=Count("parties__submissions"))["count"]
     insist(reached == receipts, "A submission has lost its party or its auction.")
-    insist(Auction.objects.aggregate(count=Count("results"))["count"] == released, "A result has lost its auction.")
+    insist(
+        Auction.objects.aggregate(count=Count("results"))["count"] == released,
+        "A result has lost its auction.",
+    )
 
 
 @contextmanager

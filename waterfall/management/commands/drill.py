@@ -8,9 +8,8 @@ from auctions.rules import parse_case
 from dmsite import canonical, startup
 from dmsite.faults import require
 from waterfall.drills.from_case import LONGEST, start_from_case
+from waterfall.drills.robots import LARGEST_SEED
 from waterfall.replay_command import read_file
-
-LARGEST_SEED = 10**9
 
 
 class Command(BaseCommand):

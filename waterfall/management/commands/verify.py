@@ -13,19 +13,32 @@ from waterfall.verification.whole import verify
 
 
 class Command(BaseCommand):
-    help = "Check the audit log, every receipt, every released result and the deposits. The site may be running."
+    help = (
+        "Check the audit log, every receipt, every released result and the deposits. The site may be running."
+    )
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "--head", action="append", default=[], metavar="NUMBER:HASH", help="an entry that the log must still hold"
+            "--head",
+            action="append",
+            default=[],
+            metavar="NUMBER:HASH",
+            help="an entry that the log must still hold",
         )
         parser.add_argument(
-            "--receipt", action="append", default=[], metavar="FILE", help="a receipt or proof that a firm has kept"
+            "--receipt",
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="a receipt or proof that a firm has kept",
         )
 
     def handle(self, *, head: list[str], receipt: list[str], **_: Any) -> str:
-        heads, documents = [_head(text) for text in head], {shown(path): read_document(path) for path in receipt}
+        heads, documents = (
+            [_head(text) for text in head],
+            {shown(path): read_document(path) for path in receipt},
+        )
         startup.prepare()
         try:
             checked = verify(heads, documents)
@@ -41,5 +54,7 @@ class Command(BaseCommand):
 
 def _head(text: str) -> audit.Head:
     if not (found := re.fullmatch(r"([0-9]{1,18}):([0-9a-f]{64})", text.strip().lower())):
-        raise Refused(Fault("Give an entry's number, a colon, and its hash of 64 hexadecimal digits.", "--head"))
+        raise Refused(
+            Fault("Give an entry's number, a colon, and its hash of 64 hexadecimal digits.", "--head")
+        )
     return audit.Head(int(found[1]), found[2])
