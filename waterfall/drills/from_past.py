@@ -2,7 +2,7 @@
 
 from django.db import transaction
 
-from auctions.actions.positions import BATCH, part_of
+from auctions.actions.positions import part_of
 from auctions.models import Auction, Party, Position
 from dmsite.faults import Fault, Refused
 from members.access import require_role
@@ -50,5 +50,5 @@ def _copy_lots(auction: Auction, past: Auction, *, with_marks: bool) -> None:
         auction.lots.filter(pk=lot.pk).update(mark=old.mark if with_marks else None, **copied)
         positions = [part_of(position, position.quantity, lot=lot) for position in old.positions.all()]
         for position in positions:
-            position.default_id = auction.default_id
-        Position.objects.bulk_create(positions, batch_size=BATCH)
+            position.default_id, position.origin = auction.default_id, None
+        Position.objects.bulk_create(positions, batch_size=2000)
