@@ -4,17 +4,32 @@ from datetime import timedelta
 from decimal import Decimal
 
 from auctions.actions import bidding, customers, defaults, lifecycle, lots, positions, undertakings
+from auctions.actions.decisions import decide
+from auctions.case import Choice
 from dmsite import clock, sweep
-from members.models import Role
+from members.models import Firm, Role
 from tests.members import make as register
-from waterfall.actions.proposing import propose
+from waterfall.actions.defaults import start_second_auction
+from waterfall.actions.proposing import propose, propose_restatement
 from waterfall.actions.release import release
 
+M = 1_000_000
+FIRST_LAYERS = {"defaulter margin": 20, "defaulter fund": 5, "house initial": 5}
 NO_COMMITTEE = "Nobody could be reached."
 
 
 def bid(lot, size, price, **more):
     return {"lot": str(lot), "size": str(size), "price": str(price), **more}
+
+
+def millions_charged(result):
+    """A result's charges, as {"A fund": 2.5, ...}."""
+    return {
+        f"{payer} {resource}": Decimal(amount) / M
+        for payer, charges in result["charges"].items()
+        for resource, amount in charges.items()
+        if Decimal(amount)
+    }
 
 
 class House:
@@ -134,6 +149,37 @@ class House:
         row = release(self.propose(), by=self.approver)
         self.auction.refresh_from_db()
         return row.content(self.auction)["result"]
+
+    def decide(self, kind, target="1", value=""):
+        return decide(self.auction, Choice(kind, target, value), by=self.manager, reason="A test")
+
+    def add_cost(self, amount):
+        defaults.add_cost(self.default, by=self.manager, description="Hedging", amount=Decimal(amount))
+        return self
+
+    def restate(self):
+        """Returns the result."""
+        row = release(propose_restatement(self.auction, by=self.manager), by=self.approver)
+        return row.content(self.auction)["result"]
+
+    def repeat(self):
+        """Draft a second auction, which becomes `self.auction`."""
+        self.auction = start_second_auction(self.auction, by=self.manager)
+        return self
+
+    def register(self, code, **figures):
+        """Change a firm in the register."""
+        Firm.objects.filter(code=code).update(**figures)
+        return self
+
+    def requirements(self, lot="1"):
+        """As last notified, without the zeros."""
+        figures = {party.code: party.requirements.get(lot) for party in self.auction.parties.all()}
+        return {code: Decimal(size) for code, size in figures.items() if size}
+
+    def short(self):
+        """The firms that the monitor flags."""
+        return {party.code for party in self.auction.parties.all() if party.short_on}
 
     def notices(self, code, kind):
         return list(self.party(code).notices.filter(kind=kind).order_by("pk"))

@@ -1,0 +1,91 @@
+from datetime import timedelta
+from decimal import Decimal
+
+import pytest
+
+from auctions.actions.lots import add_lot
+from auctions.models import Notice, State
+from dmsite import clock
+from tests.auctions.console import WHY, do, press, read, refused, typed_time, visit
+from tests.auctions.make import House, M
+from tests.members import make as register
+
+pytestmark = pytest.mark.django_db
+
+
+def set_times(house, minutes_ahead, **typed):
+    opens_at = clock.now() + timedelta(minutes=minutes_ahead)
+    times = {"opens_at": typed_time(opens_at), "closes_at": typed_time(opens_at + timedelta(hours=1))}
+    do(house.manager, "times", house.auction, **times, **typed)
+
+
+def test_everyone_gets_the_circular_at_one_moment_and_its_own_requirement_alone():
+    house = House().register("A", fund=Decimal(60 * M)).specify(coverage=Decimal(150))
+    assert visit(house.traders["A"], "auction", house.auction).status_code == 404
+    set_times(house, 120, circular="Call the desk with questions.")
+    do(house.manager, "announce", house.auction, **WHY)
+    circulars = Notice.objects.filter(kind="circular")
+    assert (circulars.count(), len({(each.sent_at, each.body) for each in circulars})) == (3, 1)
+    assert "Call the desk" in circulars[0].body
+    # 150% by funds of 60m, 20m and 20m.
+    assert house.requirements() == {"A": 90, "B": 30, "C": 30}
+    (notice,) = house.notices("B", "requirement")
+    assert "Lot 1: 30%" in notice.body
+    assert "90" not in notice.body
+    assert "90" in read(house.manager, "requirement", house.auction, house.party("A"), house.lot())
+
+
+def test_the_checklist_names_every_blocker_and_holds_the_announcement_back():
+    house = House("iceu-2020", lot_count=0)
+    assert "There are no lots" in read(house.manager, "auction", house.auction)
+    add_lot(house.auction, by=house.manager)
+    house.register("C", currency="EUR")
+    assert "Bank C" in read(house.manager, "parties", house.auction)
+    refusal = refused(house.manager, "announce", house.auction, **WHY)
+    for blocker in ("no positions", "margin is needed", "group is needed", "not been set", "Bank C in USD"):
+        assert blocker in refusal
+
+
+@pytest.mark.parametrize("rulebook", ["icc-2019", "icc-2023"])
+def test_icc_gives_an_hours_notice_counted_from_the_announcement(rulebook):
+    house = House(rulebook)
+    set_times(house, 65)
+    clock.move_to(clock.now() + timedelta(minutes=6))
+    assert "at least 60 minutes' notice" in refused(house.manager, "announce", house.auction, **WHY)
+    set_times(house, 65)
+    do(house.manager, "announce", house.auction, **WHY)
+    sooner = typed_time(clock.now() + timedelta(minutes=30))
+    assert "at least 60 minutes' notice" in refused(
+        house.manager, "times", house.auction, opens_at=sooner, **WHY
+    )
+
+
+def test_elsewhere_bidding_can_open_at_once_but_never_before_the_announcement():
+    house = House("icsg")
+    set_times(house, -5)
+    do(house.manager, "announce", house.auction, **WHY)
+    house.at(clock.now())
+    assert (house.auction.state, house.auction.opens_at) == (State.OPEN, house.auction.announced_at)
+
+
+def test_a_draft_follows_the_register_and_an_announced_auction_does_not():
+    house = House(members="ABCD", other_losses=38 * M).register("D", is_active=False)
+    register.member("E")
+    house.announce().register("C", fund=Decimal(1), name="Renamed").register("E", is_active=False)
+    register.member("F")
+    assert "Renamed" not in read(house.manager, "parties", house.auction)
+    assert house.requirements() == dict.fromkeys("ABCE", 25)
+    # 38m + 12m − 30m takes all of the 20m that E, which did not bid, had at the announcement.
+    assert house.open().usual_bids().close().release()["charges"]["E"]["fund"] == "20000000.00"
+
+
+def test_liquidity_groups_match_whatever_their_case():
+    house = House("iceu-2020").specify(group="Energy")
+    house.register("A", margins={"energy": "300"}).register("B", margins={"ENERGY": "100"})
+    assert house.announce().requirements() == {"A": 75, "B": 25}
+
+
+def test_a_default_has_any_number_of_drafts():
+    house = House()
+    assert "Before you announce" in press(house.manager, "draft_auction", house.default)
+    assert [auction.number for auction in house.default.auctions.all()] == [1, 2]

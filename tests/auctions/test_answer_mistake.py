@@ -1,0 +1,46 @@
+import pytest
+
+from auctions.actions.mistakes import report_mistake
+from dmsite.faults import Refused
+from tests.auctions.console import do, read, refused
+from tests.auctions.make import House
+from tests.auctions.portal import in_force
+
+pytestmark = pytest.mark.django_db
+MEANT = {"size": "50", "price": "-13000000"}
+
+
+def report(house, correction=None):
+    return report_mistake(
+        house.party("B"), by=house.traders["B"], bid_number=1, explanation="A slip", correction=correction
+    )
+
+
+@pytest.mark.parametrize(
+    ("answer", "price", "non_bidders", "told"),
+    [
+        ("correct", "-13000000.00", [], "is corrected"),
+        ("withdraw", "-30000000.00", ["B"], "is withdrawn"),
+        ("refuse", "-12000000.00", [], "stands"),
+    ],
+)
+def test_the_result_waits_for_the_answer_and_the_original_stays(answer, price, non_bidders, told):
+    house = House().open().usual_bids().close()
+    page = (house.manager, "answer_mistake", house.auction, report(house, MEANT))
+    with pytest.raises(Refused, match="awaits an answer"):
+        house.propose()
+    assert "13,000,000" in read(*page)
+    do(*page, answer=answer, reason="We heard the call")
+    assert "already been" in refused(*page, answer="refuse", reason="Again")
+    assert told in house.notices("B", "mistake")[0].body
+    result = house.release()
+    assert (result["lots"]["1"]["price"], result["non_bidders"]) == (price, non_bidders)
+    assert in_force(house, "B")[0]["price"] == "-12000000"
+
+
+def test_under_iceu_a_mistake_can_only_be_withdrawn():
+    house = House("iceu-2020").open().usual_bids().close()
+    with pytest.raises(Refused, match="withdrawn but not corrected"):
+        report(house, MEANT)
+    page = (house.manager, "answer_mistake", house.auction, report(house))
+    assert "valid choice" in refused(*page, answer="correct", reason="Why not")

@@ -1,0 +1,77 @@
+from decimal import Decimal
+
+import pytest
+from django.test import Client
+
+from auctions.actions.defaults import declare_default
+from auctions.actions.terms import answer_transfer, offer_transfer
+from auctions.models import Default
+from dmsite.faults import Conflict
+from members.models import Role
+from tests.auctions.console import do, read, refused, send
+from tests.auctions.make import House, M, bid
+from tests.members import make as register
+from tests.members.reading import is_signed_in, logged
+from waterfall.actions.release import release
+
+pytestmark = pytest.mark.django_db
+
+
+def test_a_declaration_records_the_resources_and_locks_the_defaulters_people_out():
+    manager, failed = register.person(), register.member("F")
+    session = register.sign_in(Client(), register.person(Role.TRADER, failed))
+    assert is_signed_in(session)
+    amounts = {"defaulter_margin": "20,000,000.50", "other_losses": "-1,000,000"}
+    do(manager, "declare", defaulter=failed.pk, rulebook="icsg", **amounts)
+    default = Default.objects.get()
+    assert (default.rulebook_id, default.defaulter_margin) == ("icsg", Decimal("20000000.50"))
+    assert default.costs.get().amount == -M
+    assert not is_signed_in(session)
+    assert logged("default.declared")[0]["defaulter"] == "F"
+    assert "enter the defaulter's positions" in read(manager, "default", default)
+    assert "valid choice" in refused(manager, "declare", defaulter=failed.pk, rulebook="icsg")
+
+
+@pytest.mark.parametrize(
+    ("typed", "fault"),
+    [
+        ({"specific_wwr": "on"}, "has no specific wrong-way-risk participants"),
+        ({"house_fund": "-1"}, "cannot be negative"),
+        ({"house_fund": "0.001"}, "at most 2 decimals"),
+    ],
+)
+def test_a_faulty_declaration_leaves_the_member_in_good_standing(typed, fault):
+    failed = register.member("F")
+    assert fault in refused(register.person(), "declare", defaulter=failed.pk, rulebook="icsg", **typed)
+    failed.refresh_from_db()
+    assert failed.standing == "active"
+
+
+def test_only_a_manager_declares():
+    answer = send(
+        register.person(Role.COMMITTEE), "declare", defaulter=register.member("F").pk, rulebook="icsg"
+    )
+    assert answer.status_code == 403
+
+
+def test_a_member_that_fails_during_anothers_auction_wins_nothing_and_nor_does_its_customer():
+    house = House(members="ABCD").admit("X", "D").open().usual_bids()
+    house.submit("D", bid(1, 50, 0))
+    house.submit("X", bid(1, 50, 0))
+    proposal = house.close().propose()
+    declare_default(by=house.manager, defaulter=house.firms["D"], rulebook="icc-2023")
+    with pytest.raises(Conflict, match="void"):
+        release(proposal, by=house.approver)
+    result = house.release()
+    assert (result["lots"]["1"]["price"], result["non_bidders"]) == ("-12000000.00", [])
+    assert "Bank D is in default" in house.notices("X", "terms")[0].body
+
+
+def test_an_affiliate_that_relied_on_a_failed_member_takes_its_requirement_back():
+    house = (
+        House(members="ABCD").register("C", affiliate_group="G").register("D", affiliate_group="G").announce()
+    )
+    offer = offer_transfer(house.party("C"), by=house.traders["C"], taker=house.party("D"))
+    answer_transfer(offer, by=house.traders["D"], granted=True)
+    declare_default(by=house.manager, defaulter=house.firms["D"], rulebook="icc-2023")
+    assert house.requirements() == {"A": 25, "B": 25, "C": 25}

@@ -1,0 +1,55 @@
+from datetime import timedelta
+
+import pytest
+
+from dmsite import clock, mail
+from tests.auctions.console import read, visit
+from tests.auctions.make import House
+
+pytestmark = pytest.mark.django_db
+
+
+def send_mail():
+    for mail_id in mail.SEND.due():
+        mail.SEND.run(mail_id)
+
+
+def test_a_notice_keeps_when_it_was_sent_and_who_first_read_it():
+    house = House().announce()
+    (notice,) = house.notices("A", "requirement")
+    viewer = house.viewer("A")
+    assert "Your minimum bid requirement" in read(viewer, "inbox")
+    assert visit(house.traders["B"], "notice", notice).status_code == 404
+    assert visit(house.manager, "notice", notice).status_code == 404
+    for person in (viewer, house.traders["A"]):
+        clock.move_to(clock.now() + timedelta(hours=1))
+        assert f"by {viewer.name}" in read(person, "notice", notice)
+    notice.refresh_from_db()
+    assert timedelta(hours=1) <= notice.read_at - notice.sent_at < timedelta(hours=2)
+    sent = read(house.manager, "sent_notices", house.auction)
+    assert (sent.count("Unread"), viewer.name in sent) == (5, True)
+
+
+def test_each_notice_is_mailed_with_a_link_and_no_figure(mail_server):
+    house = House().register("A", email="Desk@bank-a.example").open().usual_bids().close()
+    house.release()
+    send_mail()
+    for address in (house.traders["A"].email, "desk@bank-a.example"):
+        mails = [message.get_content() for message in mail_server.received if message["To"] == address]
+        assert len(mails) == house.party("A").notices.count()
+        assert any(house.notices("A", "award")[0].get_absolute_url() in text for text in mails)
+    written = " ".join(f"{message['Subject']} {message.get_content()}" for message in mail_server.received)
+    assert [secret for secret in ("USD", "000,000", "%", "LONG-1", "Failed Bank") if secret in written] == []
+
+
+def test_a_failed_mail_is_shown_to_the_house_and_retried(mail_server):
+    house = House()
+    mail_server.refused.add(house.traders["B"].email)
+    house.announce()
+    send_mail()
+    assert "Mails that have failed: 2" in read(house.manager, "home")
+    assert "being retried: 2" in read(house.manager, "sent_notices", house.auction)
+    mail_server.refused.clear()
+    clock.move_to(clock.now() + timedelta(minutes=1))
+    send_mail()
+    assert mail_server.recipients().count(house.traders["B"].email) == 2

@@ -1,0 +1,58 @@
+from decimal import Decimal
+
+import pytest
+
+from auctions.actions.terms import set_terms
+from auctions.models import Notice
+from dmsite.models import AuditEntry
+from tests.auctions.console import read, visit
+from tests.auctions.make import House, bid
+
+pytestmark = pytest.mark.django_db
+
+
+def test_the_flags_follow_submissions_and_requirements():
+    house = House(members="ABCD").open()
+    house.submit("A", bid(1, 15, 0), bid(1, 10, -1))
+    house.submit("B", bid(1, 20, 0))
+    house.submit("C", bid(1, 100, 0, all_or_nothing=True))
+    assert house.short() == {"B", "D"}
+    assert "Have submitted 3 of 4 Short of a requirement 2" in read(house.manager, "monitor", house.auction)
+    set_terms(house.party("B"), [house.lot()], by=house.manager, reason="Agreed", requirement=Decimal(20))
+    house.submit("A")
+    assert house.short() == {"A", "D"}
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "is_short"), [("icsg", False), ("iceu-original", True), ("icc-2023", True)]
+)
+def test_a_direct_customers_bids_count_for_its_member_under_icsg_alone(rulebook, is_short):
+    house = House(rulebook, members="AB").admit("X", "A").open()
+    house.submit("A", bid(1, 20, 0))
+    house.submit("X", bid(1, 30, 0))
+    assert ("A" in house.short()) == is_short
+    house.submit("X")
+    assert "A" in house.short()
+
+
+def test_nothing_at_the_house_shows_a_price_or_a_size_before_the_close():
+    house = House().open()
+    house.submit("A", bid(1, "47.1357", -9_753_197))
+    auction, firm, lot = house.auction, house.party("A"), house.lot()
+    pages = [("home",), ("inbox",), ("default", house.default), ("audit_log",)]
+    pages += [(name, auction) for name in ("auction", "monitor", "status", "lots", "parties", "sent_notices")]
+    pages += [("party", auction, firm), ("lot", auction, lot), ("requirement", auction, firm, lot)]
+    pages += [(name, auction, "csv") for name in ("requirements_download", "sent_notices_download")]
+    texts = [read(house.manager, *page) for page in pages]
+    texts += [visit(house.manager, name, auction).text for name in ("submissions", "bid_form")]
+    texts += [str(list(model.objects.values())) for model in (Notice, AuditEntry)]
+    written = " ".join(texts).replace(",", "")
+    assert "47.1357" not in written
+    assert "9753197" not in written
+
+
+def test_only_managers_watch_the_monitor():
+    house = House().open().usual_bids()
+    assert "Bank B" not in read(house.committee, "auction", house.auction)
+    for person in (house.committee, house.auditor, house.traders["A"]):
+        assert visit(person, "monitor", house.auction).status_code == 403

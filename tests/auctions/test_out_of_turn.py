@@ -1,0 +1,155 @@
+"""An action that is out of time, out of state or not in the rulebook is not offered, and is refused if sent."""
+
+from datetime import timedelta
+
+import pytest
+
+from auctions.actions import customers, lifecycle, lots, margin_calls, mistakes, terms, withdrawals
+from auctions.actions.committee import ask_committee
+from auctions.actions.notices import send_message
+from auctions.models import Position
+from dmsite import clock
+from dmsite.faults import Conflict
+from tests.auctions.console import WHY, address, record, visit
+from tests.auctions.make import House, M, bid
+from tests.members.reading import words
+
+pytestmark = pytest.mark.django_db
+DRAFT, ANNOUNCED, OPEN, DUE, CLOSED, RELEASED, ABANDONED = STAGES = (
+    "draft", "announced", "open", "due to close", "closed", "released", "abandoned",
+)  # fmt: skip
+REASONS = {
+    DRAFT: "has not been announced",
+    ANNOUNCED: "bidding has not opened|Bidding opens at",
+    OPEN: "Bidding has opened|time to ask for excusal ended",
+    DUE: "Bidding has closed|Bidding closed at|close is being recorded",
+    CLOSED: "Bidding has closed|Bidding closed at",
+    RELEASED: "result has been released|Bidding closed at",
+    ABANDONED: "was abandoned",
+}
+BEFORE_OPENING, BEFORE_CLOSE = {DRAFT, ANNOUNCED}, {DRAFT, ANNOUNCED, OPEN}
+BIDDING, RUNNING = {ANNOUNCED, OPEN}, {ANNOUNCED, OPEN, DUE, CLOSED}
+ANY, ICC, NOT_ICC = {"icc-2023", "icsg", "iceu-2020"}, {"icc-2023"}, {"icsg", "iceu-2020"}
+
+
+def manage(action, subject, **given):
+    return lambda house: action(subject(house), by=house.manager, **given)
+
+
+def trade(action, code="A", **given):
+    return lambda house: action(house.party(code), by=house.traders[code], **given)
+
+
+def auction(house):
+    return house.auction
+
+
+def firm(house):
+    return house.party("A")
+
+
+def customer(house):
+    return house.party("X")
+
+
+lot = House.lot
+WHEN = clock.roughly_now() + timedelta(days=9)
+# Each action: the stages and rulebooks that allow it, and a call of it.
+ACTIONS = {
+    "add_lot": ({DRAFT}, ANY, manage(lots.add_lot, auction)),
+    "remove_lot": ({DRAFT}, ANY, manage(lots.remove_lot, lot)),
+    "announce": ({DRAFT}, ANY, manage(lifecycle.announce, auction)),
+    "times": (BEFORE_OPENING, ANY, manage(lots.set_times, auction, opens_at=WHEN, closes_at=WHEN)),
+    "change_lot": (BEFORE_OPENING, ANY, manage(lots.change_lot, lot, name="New")),
+    "add_contracts": (
+        {ANNOUNCED},
+        ANY,
+        lambda h: withdrawals.add_contracts(h.lot(), Position.objects.all(), by=h.manager, **WHY),
+    ),
+    "withdraw_contracts": (BIDDING, ANY, manage(withdrawals.withdraw_contracts, lot, quantities={}, **WHY)),
+    "withdraw_lot": (RUNNING, ANY, manage(withdrawals.withdraw_lot, lot, **WHY)),
+    "delay_trade_date": (
+        RUNNING - {ANNOUNCED},
+        ANY,
+        manage(lots.delay_trade_date, lot, trade_date=WHEN.date(), **WHY),
+    ),
+    "postpone": (BIDDING, ANY, manage(lifecycle.postpone_close, auction, until=WHEN, **WHY)),
+    "abandon": (RUNNING | {DRAFT}, ANY, manage(lifecycle.abandon, auction, **WHY)),
+    "send_message": (RUNNING | {RELEASED}, ANY, manage(send_message, auction, text="Hello")),
+    "ask_committee": (RUNNING | {DRAFT}, ANY, manage(ask_committee, auction, topic="lots", question="Well?")),
+    "set_terms": (BEFORE_CLOSE, ANY, manage(terms.set_terms, firm, lots=[], reason="Why")),
+    "invite_customer": (BEFORE_CLOSE, ANY, manage(customers.invite_customer, auction, firm=None)),
+    "record_deposit": (BEFORE_CLOSE, ICC, manage(customers.record_deposit, customer, reference="1")),
+    "call_margin": (BIDDING, NOT_ICC, manage(margin_calls.call_margin, firm, amount=M, reason="Why")),
+    "lift_margin_call": (RUNNING, NOT_ICC, manage(margin_calls.lift_margin_call, firm, reason="Why")),
+    "find_breach": (RUNNING, NOT_ICC, lambda h: h.decide("breach", "A")),
+    "invalidate_unseen": (BIDDING, {"icsg"}, lambda h: h.decide("unseen", "A")),
+    "invalidate a bid": ({CLOSED}, ANY - {"icsg"}, lambda h: h.decide("invalidated", "A-1")),
+    "exclude a bid": ({CLOSED}, ANY, lambda h: h.decide("excluded", "A-1")),
+    "fill in part": ({CLOSED}, ANY, lambda h: h.decide("fill", "1", "50")),
+    "fail a lot": ({CLOSED}, ANY, lambda h: h.decide("fail")),
+    "pass the limits": ({CLOSED}, NOT_ICC, lambda h: h.decide("outside_limits")),
+    "propose a result": ({CLOSED}, ANY, House.propose),
+    "ask to be excused": ({ANNOUNCED}, ANY, trade(terms.ask_excusal, lot=None, ground="law", reason="Why")),
+    "offer a transfer": ({ANNOUNCED}, ANY, trade(terms.offer_transfer, taker=None)),
+    "accept the agreement": (BEFORE_CLOSE, ANY, trade(customers.accept_agreement, "X")),
+    "confirm clearing": (
+        BEFORE_CLOSE,
+        ANY,
+        lambda h: customers.confirm_clearing(customer(h), by=h.traders["A"]),
+    ),
+    "report a mistake": ({CLOSED}, ANY, trade(mistakes.report_mistake, bid_number=1, explanation="A slip")),
+}
+# The console's forms among them, with what each address names after the auction.
+PAGES = {
+    **dict.fromkeys(["add_lot", "announce", "times", "postpone", "abandon", "send_message"], ()),
+    **dict.fromkeys(["ask_committee", "invite_customer"], ()),
+    **dict.fromkeys(["change_lot", "withdraw_lot", "delay_trade_date"], (lot,)),
+    **dict.fromkeys(["call_margin", "find_breach", "invalidate_unseen"], (firm,)),
+    "set_terms": (firm, lot),
+    "record_deposit": (customer,),
+}
+
+
+def house_at(rulebook, stage):
+    house = House(rulebook).set_times()
+    house.invite("X", "A")
+    steps = [
+        house.announce,
+        lambda: house.open().submit("A", bid(1, 100, 0)),
+        # The deadline has passed, and the sweep has not caught up.
+        lambda: clock.move_to(house.auction.closes_at),
+        house.close,
+        house.release
+        if stage == RELEASED
+        else lambda: lifecycle.abandon(house.auction, by=house.manager, **WHY),
+    ]
+    for step in steps[: STAGES.index(stage)]:
+        step()
+    return house
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "stage"),
+    [*(("icsg", stage) for stage in STAGES), ("icc-2023", OPEN), ("icc-2023", CLOSED), ("iceu-2020", OPEN)],
+)
+def test_an_action_out_of_turn_is_not_offered_and_is_refused_with_the_reason(rulebook, stage):
+    house = house_at(rulebook, stage)
+    shown = [(name,) for name in ("auction", "lots", "parties", "committee", "sent_notices")]
+    shown += [("lot", lot(house)), ("party", firm(house))]
+    pages = [visit(house.manager, name, house.auction, *rows) for name, *rows in shown]
+    client, links, before = pages[0].client, " ".join(page.text for page in pages), record()
+    for name, (stages, rulebooks, call) in ACTIONS.items():
+        is_allowed = stage in stages and rulebook in rulebooks
+        if name in PAGES:
+            where = address(name, house.auction, *(row(house) for row in PAGES[name]))
+            assert (f'href="{where}"' in links) == is_allowed, name
+        if is_allowed:
+            continue
+        reasons = REASONS[stage] + ("" if rulebook in rulebooks else "|do not provide for|makes no deposit")
+        with pytest.raises(Conflict, match=reasons) as refusal:
+            call(house)
+        if name in PAGES:
+            answer = client.post(where, WHY)
+            assert (answer.status_code, str(refusal.value) in words(answer)) == (409, True), name
+    assert record() == before

@@ -1,0 +1,33 @@
+from datetime import timedelta
+
+import pytest
+
+from auctions.models import State
+from tests.auctions.console import WHY, do, refused, typed_time
+from tests.auctions.make import House, bid
+
+pytestmark = pytest.mark.django_db
+
+
+def later(house, minutes):
+    return {"until": typed_time(house.auction.planned_close + timedelta(minutes=minutes)), **WHY}
+
+
+def test_everyone_is_told_and_can_bid_past_the_first_close():
+    house = House().open()
+    do(house.manager, "postpone", house.auction, **later(house, 30))
+    assert {house.notices(code, "changed")[0].subject for code in "ABC"} == {"The close has been postponed"}
+    house.at(house.auction.planned_close).submit("A", bid(1, 50, 0))
+    assert house.close().auction.state == State.CLOSED
+    assert house.auction.closes_at - house.auction.planned_close == timedelta(minutes=30)
+
+
+def test_the_close_moves_only_later_and_by_an_hour_in_all():
+    house = House().open()
+    do(house.manager, "postpone", house.auction, **later(house, 40))
+    for minutes in (39, 40, 61):
+        assert "The new close must be after" in refused(
+            house.manager, "postpone", house.auction, **later(house, minutes)
+        )
+    do(house.manager, "postpone", house.auction, **later(house, 60))
+    assert "as far as it can be" in refused(house.manager, "postpone", house.auction, **later(house, 61))

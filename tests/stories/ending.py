@@ -1,0 +1,31 @@
+"""What every story checks. Figures are in millions, and `House` says what each party starts with."""
+
+from collections import Counter
+from decimal import Decimal
+
+from tests.auctions.console import do
+from tests.auctions.make import M
+from waterfall.models import Award
+from waterfall.queries.defaults import tally
+
+
+def exactly(**charges):
+    """`A_fund="2.5"` stands for 2.5m from A's fund."""
+    return {name.replace("_", " "): Decimal(amount) for name, amount in charges.items()}
+
+
+def conclude(house, *, loss, contracts):
+    """The loss is covered to the cent, and the members hold these contracts."""
+    do(house.manager, "conclude", house.default)
+    totals = tally(house.default)
+    assert totals.loss == sum(layer.used for layer in totals.layers) == Decimal(loss) * M
+    booked = Counter()
+    for award in Award.objects.all():
+        for position, quantity in zip(award.lot.positions.all(), award.quantities, strict=True):
+            booked[award.booked_to.code, position.contract] += quantity
+    # Each lot is 1,000 long and 300 short, so a member's long contracts fix its short ones.
+    assert booked == {
+        (code, f"{side}-{lot}"): long * tenths // 10
+        for (code, lot), long in contracts.items()
+        for side, tenths in (("LONG", 10), ("SHORT", -3))
+    }

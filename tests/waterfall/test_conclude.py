@@ -1,0 +1,50 @@
+from decimal import Decimal
+
+import pytest
+
+from auctions.actions.positions import sell_directly
+from auctions.queries.positions import unassigned
+from members.actions.deposits import held
+from tests.auctions.console import WHY, do, press, read, refused
+from tests.auctions.make import House, M, bid
+
+pytestmark = pytest.mark.django_db
+
+
+def test_a_default_ends_only_when_all_is_sold_and_charged_and_then_nothing_changes():
+    house = House().open().usual_bids().close()
+    page = (house.manager, "conclude", house.default)
+    assert "neither released nor abandoned" in refused(*page)
+    house.decide("fill", "1", "50")
+    house.release()
+    assert "Positions left to sell: 2" in refused(*page)
+    sell_directly(
+        house.default, unassigned(house.default), by=house.manager, description="Dealer", amount=Decimal(M)
+    )
+    assert "Restate the last result" in refused(*page)
+    house.restate()
+    assert "conclude the default" in read(house.manager, "default", house.default)
+    do(*page)
+    assert all(house.notices(code, "concluded") for code in "ABC")
+    assert "has been concluded" in refused(*page)
+    cost = {"description": "Late", "amount": "1", "direction": "cost"}
+    assert "has been concluded" in refused(house.manager, "add_cost", house.default, **cost)
+    assert "has been concluded" in press(house.manager, "draft_auction", house.default)
+
+
+def test_a_deposit_is_returned_once_and_its_customer_told_though_the_last_auction_was_never_announced():
+    house = House().admit("X", "A").open().usual_bids()
+    house.submit("X", bid(1, 1, -30 * M))
+    house.close().decide("fill", "1", "50")
+    house.release()
+    first = house.auction
+    do(house.manager, "abandon", house.repeat().auction, **WHY)
+    house.auction = first
+    sell_directly(
+        house.default, unassigned(house.default), by=house.manager, description="Dealer", amount=Decimal(0)
+    )
+    house.restate()
+    do(house.manager, "conclude", house.default)
+    assert held(house.party("X").deposit) == 0
+    (notice,) = house.notices("X", "deposit")
+    assert "USD 10,000,000.00" in notice.body
