@@ -28,14 +28,17 @@ def read(person, name, *rows):
     return words(page)
 
 
-def send(person, name, *rows, **typed):
+def send(person, name, /, *rows, **typed):
     """Send the page's form as it came, with these entries. None clears a box."""
-    page = visit(person, name, *rows)
+    return _fill(visit(person, name, *rows), typed)
+
+
+def _fill(page, typed):
     entries = {field: value for field, value in (fields_of(page) | typed).items() if value is not None}
-    return page.client.post(address(name, *rows), entries)
+    return page.client.post(page.request["PATH_INFO"], entries)
 
 
-def do(person, name, *rows, **typed):
+def do(person, name, /, *rows, **typed):
     answer = send(person, name, *rows, **typed)
     assert answer.status_code == 302, words(answer)
     return answer
@@ -46,10 +49,10 @@ def press(person, name, *rows):
     return words(sign_in(Client(), person).post(address(name, *rows), follow=True))
 
 
-def refused(person, name, *rows, **typed):
+def refused(person, name, /, *rows, **typed):
     """The words of the refusal, which must have changed nothing."""
-    before = record()
-    answer = send(person, name, *rows, **typed)
+    page, before = visit(person, name, *rows), record()
+    answer = _fill(page, typed)
     assert answer.status_code in (409, 422)
     assert record() == before
     return words(answer)

@@ -105,6 +105,7 @@ PAGES = {
     **dict.fromkeys(["add_lot", "announce", "times", "postpone", "abandon", "send_message"], ()),
     **dict.fromkeys(["ask_committee", "invite_customer"], ()),
     **dict.fromkeys(["change_lot", "withdraw_lot", "delay_trade_date"], (lot,)),
+    **dict.fromkeys(["add_contracts", "withdraw_contracts"], (lot,)),
     **dict.fromkeys(["call_margin", "find_breach", "invalidate_unseen"], (firm,)),
     "set_terms": (firm, lot),
     "record_deposit": (customer,),
