@@ -71,7 +71,9 @@ def _range_without_wild(prices: Sequence[float], levels: Sequence[float], kept: 
         values = [
             value for value in values if not usual or abs(value - middle) <= _WILD_IN_DEVIATIONS * usual
         ]
-    return _padded([*values, *kept])
+    low, high = _padded([*values, *kept])
+    room = (high - low) / 3
+    return _padded([value for value in (*prices, *levels) if low - room <= value <= high + room])
 
 
 def _padded(values: Sequence[float]) -> _Range:
@@ -173,7 +175,7 @@ def payers_chart(payers: Sequence[Any], currency: str) -> str:
 def _bars(bars: Sequence[tuple[str, Any, Any]], currency: str, *, name: str) -> str:
     rows = [
         {"row": at, "text": charts.label(text), "used": place(used), "available": place(available)}
-        | {"part": f"{place(used) / place(available):.0%} used" if place(used) else ""}
+        | {"part": _part_used(place(used), place(available))}
         for at, (text, used, available) in enumerate(bars)
     ]
     widest = max((place(available) for _, _, available in bars), default=0) or 1
@@ -200,6 +202,13 @@ def _bars(bars: Sequence[tuple[str, Any, Any]], currency: str, *, name: str) -> 
         ),
     ]
     return charts.svg(drawn, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
+
+
+def _part_used(used: float, available: float) -> str:
+    """Rounding never turns a little into none, or nearly all into all."""
+    if not 0 < used < available:
+        return "Used up" if used else ""
+    return "Under 1% used" if used / available < 0.01 else f"{min(used / available, 0.99):.0%} used"
 
 
 def fill_chart(curve: Json, currency: str, *, sold: str) -> str:

@@ -34,6 +34,10 @@ class Source:
     token: str = ""
 
     @property
+    def is_restatement(self) -> bool:
+        return self.before is not None and not self.marks
+
+    @property
     def query(self) -> str:
         return f"{urlencode({'if': self.token})}&" if self.token else ""
 
