@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from auctions.files import read_positions
 from tests.reports import stories
 from tests.reports.reading import download, get, pages, records, sheets
 from waterfall.reports import files
@@ -39,6 +40,17 @@ def test_too_many_trades_for_a_list_become_a_grid_in_the_workbook(monkeypatch):
     assert list(headings[4:]) == [row[0] for row in workbook["Allocations"][1:]]
     assert [(row[1], *row[4:]) for row in rows] == [("LONG-1", 500, 500), ("SHORT-1", -150, -150)]
     assert get(house, house.manager, "trades.csv").streaming
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+def test_a_firms_new_contracts_import_again_as_positions(extension):
+    house = stories.plain()
+    reading = read_positions(download(house, house.traders["A"], f"trades.{extension}"))
+    assert not reading.faults
+    assert [(row["contract"], int(row["quantity"])) for row in reading.rows] == [
+        ("LONG-1", 500),
+        ("SHORT-1", -150),
+    ]
 
 
 def moves(house, version):

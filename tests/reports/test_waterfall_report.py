@@ -90,6 +90,22 @@ def test_the_committee_learns_no_bidder_and_no_limit_while_anything_is_unsold(ru
     )
 
 
+def test_the_committees_edition_pools_the_members_differences_and_says_what_it_leaves_out():
+    house = stories.plain()
+    house.draft()
+    second, house.auction = house.auction, house.default.auctions.get(number=1)
+    stories.restate(house, -3_000_000)
+    report = text(house, house.committee, "report.pdf", 2)
+    assert "The members 10,000,000.00 7,000,000.00 −3,000,000.00" in report
+    assert "earlier auctions" not in report
+
+    house.auction = second
+    house.open().close().release()
+    summary = dict(sheets(house, house.committee, "report.xlsx")["Summary"])
+    assert "did not sell stays with the house" in summary["Scope"]
+    assert "what the default's earlier auctions left" in summary["Scope"]
+
+
 def test_the_committee_gets_the_full_edition_once_all_is_sold_and_its_look_is_logged():
     house = stories.plain()
     assert "Cedar Markets" in text(house, house.committee, "report.pdf")

@@ -83,7 +83,7 @@ def _charge(release: Release, party: Party, own: Json) -> _Blocks:
         else "Nothing is charged to your firm."
     ]
     if own["non_bidders"]:
-        said.append("It is a non-bidder in this auction, and so among the first to be charged.")
+        said.append("It is a non-bidder in this auction, for the reason given below.")
     if any(lot["allocations"] for lot in own["lots"].values()):
         said.append(
             "It is a winner: your trade confirmation has the contracts and the payment, which is separate from any charge."

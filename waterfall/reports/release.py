@@ -68,6 +68,14 @@ class Release:
         return AuditEntry.objects.get(number=self.row.log_number).hash
 
     @property
+    def follows_another(self) -> bool:
+        """Whether another auction of the default was released before it."""
+        earlier = Result.objects.filter(
+            auction__default=self.auction.default_id, log_number__lt=self.row.log_number
+        )
+        return earlier.exclude(auction=self.auction).exists()
+
+    @property
     def reference(self) -> str:
         return f"D{self.auction.default_id}-A{self.auction.number}"
 

@@ -46,6 +46,8 @@ def _page_one(release: Release, outcome: Outcome) -> _Blocks:
         yield pdf.callout(summary.restatement(release))
     yield pdf.lead(" ".join(summary.sentences(outcome)))
     yield pdf.key_figures(summary.key_figures(result))
+    if scope := summary.scope(release):
+        yield pdf.paragraph(scope)
     if result["steps"]:
         yield pdf.heading("The waterfall: whose money meets the loss", 2)
         yield pdf.chart(

@@ -48,8 +48,16 @@ def restatement(release: Release) -> str:
     )
 
 
-def counted(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
+def scope(release: Release) -> str:
+    """What the figures leave out, where this auction is not the whole default."""
+    is_whole = all(lot["outcome"] == "cleared" for lot in release.statement.result["lots"].values())
+    unsold = (
+        "What this auction did not sell stays with the house, and any loss on it is not in these figures."
+    )
+    later = (
+        "The loss is this auction's alone, and the resources are what the default's earlier auctions left."
+    )
+    return " ".join(filter(None, ["" if is_whole else unsold, later if release.follows_another else ""]))
 
 
 def _sold(result: Json) -> str:
@@ -105,6 +113,6 @@ def _reach(outcome: Outcome) -> Iterator[str]:
     else:
         yield "The loss is covered in full. It reaches the members' guaranty fund contributions, but no assessment is called."
     if charged := len(result["charges"].keys() & outcome.names.keys()):
-        yield f"Firms charged: {charged:,} of {len(outcome.names):,}."
-    if non_bidders := len(result["non_bidders"]):
-        yield f"{counted(non_bidders, 'firm is a non-bidder', 'firms are non-bidders')}, and so first in line among them."
+        yield f"It falls on {charged:,} of the {len(outcome.names):,} firms in the auction."
+    if count := len(result["non_bidders"]):
+        yield f"{count:,} {'firm is a non-bidder' if count == 1 else 'firms are non-bidders'}."

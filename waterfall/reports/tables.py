@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from auctions.rules.values import DEFAULTER, HOUSE, Json
+from auctions.rules.values import Json
 from auctions.wording import ACCOUNTS
 from dmsite import money
 from dmsite.sheets.writing import Table, Value
 from waterfall.queries.outcomes import Outcome
 from waterfall.queries.payers import exact, payers_of
 from waterfall.reports.release import RESOURCES, Release
-from waterfall.rules import layers
+from waterfall.rules import borne_by, charge_differences, layers
 
 OUTCOMES = {
     "cleared": "Sold in full",
@@ -122,13 +122,25 @@ def members(release: Release, outcome: Outcome) -> Table:
 
 
 def differences(release: Release, outcome: Outcome) -> Table:
+    """Payer by payer, or with the members pooled."""
+    assert release.earlier is not None
+    changes = release.differences
+    if not outcome.named:
+        changes = charge_differences(_pooled(release.earlier.result), _pooled(outcome.result))
     rows: list[list[Value]] = [
-        [release.name_of(payer), *(Decimal(change[name]) for name in ("before", "after", "difference"))]
-        for payer, change in release.differences.items()
-        if change["resources"] and (outcome.named or payer in (HOUSE, DEFAULTER))
+        [
+            release.name_of(payer) if outcome.named else f"The {payer}",
+            *(Decimal(change[figure]) for figure in ("before", "after", "difference")),
+        ]
+        for payer, change in changes.items()
+        if change["resources"]
     ]
     amounts = (f"{name} ({outcome.result['currency']})" for name in ("Before", "Now", "Difference"))
     return Table("Differences", ["Payer", *amounts], rows)
+
+
+def _pooled(result: Json) -> Json:
+    return result | {"charges": {who: {"all": amount} for who, amount in borne_by(result).items()}}
 
 
 def book(outcome: Outcome, codes: Iterable[str]) -> Table:

@@ -46,6 +46,7 @@ def _summary(release: Release, outcome: Outcome) -> Table:
         ("Edition", "Full" if outcome.named else summary.CUT),
         ("Restatement", summary.restatement(release)),
         *zip(("Sold", "Cost", "Reach"), summary.sentences(outcome), strict=True),
+        ("Scope", summary.scope(release)),
         *summary.key_figures(outcome.result),
         *record.signatures(release),
         ("Note with the proposal", release.row.proposal.note if outcome.named else ""),

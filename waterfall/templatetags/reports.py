@@ -21,5 +21,6 @@ def released_files(sight: Sight) -> dict[str, Any]:
         "latest": rows[0],
         "earlier": rows[1:],
         "named": sees_names(sight.user, sight.auction.default),
+        "firms": sight.auction.parties.filter(is_admitted=True).values("pk", "name"),
         "holders": holders(Release(rows[0])),
     }
