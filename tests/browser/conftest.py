@@ -1,0 +1,25 @@
+import pytest
+
+
+@pytest.fixture
+def new_page(chromium, live_server):
+    """Opens browsers of their own. A script's error or a breach of the security policy fails the test."""
+    contexts, complaints = [], []
+
+    def new_page(**options):
+        options = {"base_url": live_server.url, "viewport": {"width": 1280, "height": 800}} | options
+        contexts.append(context := chromium.new_context(**options))
+        page = context.new_page()
+        page.on("console", lambda line: "Security Policy" in line.text and complaints.append(line.text))
+        page.on("pageerror", lambda error: complaints.append(error))
+        return page
+
+    yield new_page
+    for context in contexts:
+        context.close()
+    assert not complaints
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()

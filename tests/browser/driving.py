@@ -1,0 +1,55 @@
+"""What the tests in Chromium share."""
+
+import os
+import re
+
+from axe_playwright_python.sync_playwright import Axe
+from django.conf import settings
+from django.test import Client
+from playwright.sync_api import expect
+
+from tests.members import make
+
+WCAG_22_AA = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
+    "resultTypes": ["violations"],
+}
+BY_LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]}
+PATIENCE_MS = 30_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def become(page, server, person):
+    """Sign the browser in as this person, in place of whoever it was."""
+    session = make.sign_in(Client(), person).session
+    page.context.add_cookies([{"name": settings.SESSION_COOKIE_NAME, "value": session.session_key, "url": server.url}])
+    return page
+
+
+def press(page, name):
+    options = {"name": name, "exact": True}
+    page.get_by_role("button", **options).or_(page.get_by_role("link", **options)).first.click()
+
+
+def fill(page, fields):
+    """Type into the fields whose labels begin with these words."""
+    for label, text in fields.items():
+        page.get_by_label(re.compile(rf"^\s*{re.escape(label)}")).first.fill(text)
+
+
+def see(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+
+
+def inspect(page, heading):
+    """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
+    expect(page.get_by_role("heading", name=heading).first).to_be_visible()
+    page.evaluate(Axe().axe_script)
+    for scheme, width, rules in (("dark", 375, BY_LOOKS), ("light", 1280, WCAG_22_AA)):
+        page.emulate_media(color_scheme=scheme)
+        page.set_viewport_size({"width": width, "height": 800})
+        page.evaluate("new Promise(requestAnimationFrame)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert not page.evaluate("async (rules) => (await axe.run(rules)).violations", rules)
+        if folder := os.environ.get("DMS_SCREENSHOTS"):
+            page.screenshot(path=f"{folder}/{scheme} {heading}.png", full_page=True)
