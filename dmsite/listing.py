@@ -36,11 +36,12 @@ def listing(
     sort = request.GET.get(f"{prefix}sort", "")
     if sort.removeprefix("-") not in sorts:
         sort = ""
+    page_number = request.GET.get(f"{prefix}page")
     if isinstance(rows, QuerySet):
-        rows = _ordered(matching(rows, query, search), sort)
+        page = Paginator(_ordered(matching(rows, query, search), sort), size).get_page(page_number)
     else:
-        rows = _arranged(rows, query, search, sort)
-    return Listing(Paginator(rows, size).get_page(request.GET.get(f"{prefix}page")), prefix, query, sort)
+        page = Paginator(_arranged(rows, query, search, sort), size).get_page(page_number)
+    return Listing(page, prefix, query, sort)
 
 
 def matching(rows: QuerySet[Any], query: str, search: Sequence[str]) -> QuerySet[Any]:

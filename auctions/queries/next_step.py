@@ -50,9 +50,7 @@ def _for_manager(sight: Sight) -> NextStep:
         case State.ANNOUNCED:
             return NextStep("Answer any requests. Bidding opens by itself.")
         case State.OPEN:
-            return NextStep(
-                "Watch for firms that are short. Bids stay sealed until the close."
-            )
+            return NextStep("Watch for firms that are short. Bids stay sealed until the close.")
         case State.CLOSED if sight.auction.proposed_at:
             return NextStep(
                 "A result is proposed. A second manager releases it.", "proposal", "Review the proposal"

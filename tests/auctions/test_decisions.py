@@ -75,7 +75,9 @@ def test_taking_or_undoing_a_decision_voids_the_proposal():
 
 def test_a_decision_that_makes_no_sense_is_refused():
     house = closed()
-    refusals = [(Choice(Kind.FILL, "1", fill), "A partial fill is") for fill in ("0", "100", "1.00001", "NaN", "")]
+    refusals = [
+        (Choice(Kind.FILL, "1", fill), "A partial fill is") for fill in ("0", "100", "1.00001", "NaN", "")
+    ]
     refusals += [(Choice(Kind.FAIL, "9"), "not on offer"), (Choice(Kind.EXCLUDE, "A-9"), "no bid A-9")]
     for choice, reason in [*refusals, (OUTSIDE, "do not provide for price limits")]:
         with pytest.raises(Refused, match=reason):
@@ -105,7 +107,9 @@ def test_adopting_makes_the_decisions_on_lots_and_bids_exactly_those_given():
     assert dict(standing) == {Kind.EXCLUDE: "Earlier", Kind.BREACH: "Earlier", Kind.FILL: "Later"}
 
 
-@pytest.mark.parametrize(("choices", "reason"), [({HALF, INVALIDATE}, "do not provide"), ({HALF, FAIL}, "contradict")])
+@pytest.mark.parametrize(
+    ("choices", "reason"), [({HALF, INVALIDATE}, "do not provide"), ({HALF, FAIL}, "contradict")]
+)
 def test_adopting_takes_every_decision_or_none(choices, reason):
     house = closed("icsg")
     with pytest.raises(Refused, match=reason):

@@ -22,7 +22,9 @@ expect.set_options(timeout=PATIENCE_MS)
 def become(page, server, person):
     """Sign the browser in as this person, in place of whoever it was."""
     session = make.sign_in(Client(), person).session
-    page.context.add_cookies([{"name": settings.SESSION_COOKIE_NAME, "value": session.session_key, "url": server.url}])
+    page.context.add_cookies(
+        [{"name": settings.SESSION_COOKIE_NAME, "value": session.session_key, "url": server.url}]
+    )
     return page
 
 

@@ -28,7 +28,9 @@ class Story:
         self.page, self.server = page, server
         self.manager, self.approver, self.adviser = make.person(), make.person(), make.person(Role.COMMITTEE)
         funds = {"A": 40_000_000, "B": 20_000_000, "C": 20_000_000}
-        self.traders = {code: make.person(Role.TRADER, make.member(code, fund)) for code, fund in funds.items()}
+        self.traders = {
+            code: make.person(Role.TRADER, make.member(code, fund)) for code, fund in funds.items()
+        }
         make.member("F", name="Failed Bank")
 
     @property
@@ -80,8 +82,15 @@ def test_a_default_from_declaration_to_conclusion(story):
     read_the_result(story)
     sell_the_rest(story)
     conclude(story)
-    awards = [(each.lot.auction.number, each.bidder.code, each.quantities, each.payment) for each in Award.objects.all()]
-    assert awards == [(1, "A", [500, -150], -6_000_000), (1, "B", [300, -90], -3_600_000), (2, "A", [200, -60], -2_400_000)]
+    awards = [
+        (each.lot.auction.number, each.bidder.code, each.quantities, each.payment)
+        for each in Award.objects.all()
+    ]
+    assert awards == [
+        (1, "A", [500, -150], -6_000_000),
+        (1, "B", [300, -90], -3_600_000),
+        (2, "A", [200, -60], -2_400_000),
+    ]
 
 
 def declare_and_draft(story):
@@ -90,7 +99,11 @@ def declare_and_draft(story):
     press(page, "Declare a default")
     page.get_by_label("The member in default").select_option(label="Failed Bank")
     page.get_by_label("Rulebook").select_option("icc-2023")
-    layers = {"The defaulter's guaranty": "5,000,000", "The house's initial": "5 000 000", "Other losses": "44000000"}
+    layers = {
+        "The defaulter's guaranty": "5,000,000",
+        "The house's initial": "5 000 000",
+        "Other losses": "44000000",
+    }
     fill(page, layers | {"The defaulter's margin": "twenty million"})
     press(page, "Declare the default")
     expect(page.get_by_label("The defaulter's margin")).to_have_attribute("aria-invalid", "true")

@@ -60,7 +60,11 @@ def test_every_chart_is_valid_vega_lite_with_or_without_bids(prices, monkeypatch
     monkeypatch.setattr(drawing, "_drawn", lambda spec: specs.append(json.loads(spec)) or draw(spec))
     outcome = outcome_of(prices) if prices else outcome_of([-5], size="101")
     curve = rules.loss_by_fill(outcome.case, "1", {"1": Decimal(-4)})
-    for svg in (book_chart(outcome), charts.waterfall_chart(outcome.result), charts.fill_chart(curve, "USD", sold="0")):
+    for svg in (
+        book_chart(outcome),
+        charts.waterfall_chart(outcome.result),
+        charts.fill_chart(curve, "USD", sold="0"),
+    ):
         assert "NaN" not in svg
     for spec in specs:
         altair.LayerChart.validate(spec)

@@ -51,7 +51,9 @@ def test_the_release_needs_another_manager_and_a_fresh_sign_in():
     house = closed_house()
     proposal = house.propose()
     assert "Another manager must" in Visitor(house, house.manager).open("release", proposal.pk).send().text
-    assert "reauthenticate" in Visitor(house, house.approver, fresh=False).open("release", proposal.pk).address
+    assert (
+        "reauthenticate" in Visitor(house, house.approver, fresh=False).open("release", proposal.pk).address
+    )
     assert not house.auction.results.exists()
 
 
@@ -101,7 +103,9 @@ def test_a_scenario_has_a_name_of_its_own_and_can_be_removed():
     house = closed_house()
     page = Visitor(house, house.manager).open("save_scenario").send(name="Base")
     assert "Another scenario has that name" in page.open("save_scenario").send(name="base").text
-    assert "No scenario is saved" in page.open("remove_scenario", house.auction.scenarios.get().pk).send().text
+    assert (
+        "No scenario is saved" in page.open("remove_scenario", house.auction.scenarios.get().pk).send().text
+    )
 
 
 def test_a_restatement_shows_each_difference_and_the_earlier_statement_stays():

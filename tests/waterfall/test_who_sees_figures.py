@@ -14,7 +14,17 @@ from waterfall.models import Award
 
 pytestmark = pytest.mark.django_db
 FIRMS = ("QUARTZ", "TOPAZ", "ZIRCON", "JASPER")
-LIMITS = ("13,777", "13777", "4,333", "4333", "reserve price", "Reserve", "maximum", "Maximum", "outside the limits")
+LIMITS = (
+    "13,777",
+    "13777",
+    "4,333",
+    "4333",
+    "reserve price",
+    "Reserve",
+    "maximum",
+    "Maximum",
+    "outside the limits",
+)
 
 
 @pytest.fixture
@@ -24,12 +34,20 @@ def house():
     for lot in "12":
         house.specify(lot, reserve_price=Decimal(-13_777_000), maximum_price=Decimal(-4_333_000))
     house.announce().admit("JASPER", "QUARTZ").open()
-    house.submit("QUARTZ", bid(1, 40, -10_100_000, account="customer", customer="Opal Pensions"), bid(2, 50, -20_000_000))
+    house.submit(
+        "QUARTZ",
+        bid(1, 40, -10_100_000, account="customer", customer="Opal Pensions"),
+        bid(2, 50, -20_000_000),
+    )
     house.submit("TOPAZ", bid(1, 50, -12_200_000), bid(1, 5, -9_000_000), bid(2, 50, -21_000_000))
     house.submit("ZIRCON", bid(1, 50, -30_300_000), bid(1, 10, -1_400_000), bid(2, 50, -22_000_000))
     house.submit("JASPER", bid(1, 10, -8_500_000, margin_account="Beryl 7"))
     house.close()
-    for choice in (Choice(Kind.FILL, "1", "80"), Choice(Kind.EXCLUDE, "TOPAZ-2"), Choice(Kind.BREACH, "ZIRCON")):
+    for choice in (
+        Choice(Kind.FILL, "1", "80"),
+        Choice(Kind.EXCLUDE, "TOPAZ-2"),
+        Choice(Kind.BREACH, "ZIRCON"),
+    ):
         decide(house.auction, choice, by=house.manager, reason="Bank TOPAZ rang.")
     return house
 
@@ -57,7 +75,12 @@ def test_the_committee_finds_no_bidder_and_no_limit_while_anything_is_unsold(hou
     release(proposal, by=house.approver)
     assert found(page.open("result"), secrets) == []
     assert page.open("award", Award.objects.first().pk).status == 404
-    for figure in ({"party": "TOPAZ"}, {"party": "TOPAZ", "lot": "1"}, {"bid": "TOPAZ-1"}, {"party": "members"}):
+    for figure in (
+        {"party": "TOPAZ"},
+        {"party": "TOPAZ", "lot": "1"},
+        {"bid": "TOPAZ-1"},
+        {"party": "members"},
+    ):
         assert page.open("explain", "statement-1", **figure).status == 404
 
 
@@ -84,7 +107,12 @@ def test_a_firm_finds_its_own_figures_and_nothing_of_another_firm_or_a_limit(hou
     assert "USD −30,300,000.00 Won nothing" in page.text
     assert found(page, ["QUARTZ", "TOPAZ", "JASPER", "Opal", "10,100,000", "49,760,000", *LIMITS]) == []
     assert house.party("ZIRCON").viewings.filter(what="The result").exists()
-    for figure in ({"party": "TOPAZ"}, {"party": "TOPAZ", "lot": "1"}, {"bid": "TOPAZ-1"}, {"party": "house"}):
+    for figure in (
+        {"party": "TOPAZ"},
+        {"party": "TOPAZ", "lot": "1"},
+        {"bid": "TOPAZ-1"},
+        {"party": "house"},
+    ):
         assert page.open("explain", "statement-1", **figure).status == 404
     assert page.open("award", Award.objects.first().pk).status == 404
 
@@ -106,7 +134,9 @@ def test_who_may_open_each_page():
     visitors = {letter: Visitor(house, person) for letter, person in people.items()}
 
     def admitted(name, *args):
-        return "".join(letter for letter, each in visitors.items() if each.open(name, *args, party="A").status == 200)
+        return "".join(
+            letter for letter, each in visitors.items() if each.open(name, *args, party="A").status == 200
+        )
 
     for name in ("propose", "adopt_choices", "scenarios", "save_scenario", "restate"):
         assert admitted(name) == "m"

@@ -130,7 +130,9 @@ def _awaiting_its_decision(stage: Stage, *, closes_at: datetime) -> Auction:
     for party in auction.parties.all():
         if size := int(party.requirement(oil)):
             is_dear = party.code in ("CEDAR", "REDWOOD", "MAPLE")
-            scripted[party.code] = [priced(oil, size + 1, stage.chance.randint(*(140, 185) if is_dear else (12, 40)))]
+            scripted[party.code] = [
+                priced(oil, size + 1, stage.chance.randint(*(140, 185) if is_dear else (12, 40)))
+            ]
     slip = priced(gas, 4, 30)
     scripted["ROWAN"].append(slip | {"cash": money.plain(money.negated(slip["cash"]))})
     stage.bid(auction, absent={"TEAK"}, scripted=scripted)
