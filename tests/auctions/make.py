@@ -91,10 +91,13 @@ class House:
         )
         return self
 
-    def invite(self, code, member):
+    def customer(self, code, member):
         self.firms[code] = register.customer(code, self.firms[member])
         self.traders[code] = self.undertake(register.person(Role.TRADER, self.firms[code]))
-        return customers.invite_customer(self.auction, by=self.manager, firm=self.firms[code])
+        return self.firms[code]
+
+    def invite(self, code, member):
+        return customers.invite_customer(self.auction, by=self.manager, firm=self.customer(code, member))
 
     def admit(self, code, member):
         self.invite(code, member)

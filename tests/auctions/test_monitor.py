@@ -1,9 +1,11 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from auctions.actions.terms import set_terms
 from auctions.models import Notice
+from dmsite import clock
 from dmsite.models import AuditEntry
 from tests.auctions.console import read, visit
 from tests.auctions.make import House, bid
@@ -56,3 +58,12 @@ def test_only_managers_watch_the_monitor():
     assert "Bank B" not in read(house.committee, "auction", house.auction)
     for person in (house.committee, house.auditor, house.traders["A"]):
         assert visit(person, "monitor", house.auction).status_code == 403
+
+
+def test_from_the_close_the_house_has_15_minutes_to_tell_the_winners():
+    house = House().open().usual_bids().close()
+    due = house.auction.closes_at + timedelta(minutes=15)
+    header = read(house.manager, "status", house.auction)
+    assert (f"Winners should hear by {clock.written(due)}" in header, "Overdue" in header) == (True, False)
+    assert "Overdue" in read(house.at(due).manager, "status", house.auction)
+    assert house.release()["lots"]["1"]["outcome"] == "cleared"

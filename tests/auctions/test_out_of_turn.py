@@ -1,18 +1,44 @@
 """An action that is out of time, out of state or not in the rulebook is not offered, and is refused if sent."""
 
+import ast
+import re
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
-from auctions.actions import customers, lifecycle, lots, margin_calls, mistakes, terms, withdrawals
-from auctions.actions.committee import ask_committee
+from auctions.actions import (
+    bidding,
+    customers,
+    decisions,
+    lifecycle,
+    lot_building,
+    lots,
+    manual_entries,
+    margin_calls,
+    mistakes,
+    terms,
+    withdrawals,
+)
+from auctions.actions.committee import ask_committee, give_advice
 from auctions.actions.notices import send_message
-from auctions.models import Position
+from auctions.models import (
+    Consultation,
+    Decision,
+    ExcusalRequest,
+    ManualEntry,
+    Mistake,
+    Position,
+    Submission,
+    Transfer,
+)
 from dmsite import clock
 from dmsite.faults import Conflict
 from tests.auctions.console import WHY, address, record, visit
 from tests.auctions.make import House, M, bid
 from tests.members.reading import words
+from waterfall.actions import proposing, scenarios
+from waterfall.models import Scenario
 
 pytestmark = pytest.mark.django_db
 DRAFT, ANNOUNCED, OPEN, DUE, CLOSED, RELEASED, ABANDONED = STAGES = (
@@ -52,7 +78,13 @@ def customer(house):
     return house.party("X")
 
 
+def row(model, **fields):
+    """A request or a decision to act on. It need not be stored, because the gate comes first."""
+    return lambda house: model(**{name: of(house) if callable(of) else of for name, of in fields.items()})
+
+
 lot = House.lot
+NO = {"granted": False, "reason": "Why"}
 WHEN = clock.roughly_now() + timedelta(days=9)
 # Each action: the stages and rulebooks that allow it, and a call of it.
 ACTIONS = {
@@ -89,7 +121,7 @@ ACTIONS = {
     "fill in part": ({CLOSED}, ANY, lambda h: h.decide("fill", "1", "50")),
     "fail a lot": ({CLOSED}, ANY, lambda h: h.decide("fail")),
     "pass the limits": ({CLOSED}, NOT_ICC, lambda h: h.decide("outside_limits")),
-    "propose a result": ({CLOSED}, ANY, House.propose),
+    "propose a result": ({CLOSED}, ANY, manage(proposing.propose, auction)),
     "ask to be excused": ({ANNOUNCED}, ANY, trade(terms.ask_excusal, lot=None, ground="law", reason="Why")),
     "offer a transfer": ({ANNOUNCED}, ANY, trade(terms.offer_transfer, taker=None)),
     "accept the agreement": (BEFORE_CLOSE, ANY, trade(customers.accept_agreement, "X")),
@@ -99,6 +131,54 @@ ACTIONS = {
         lambda h: customers.confirm_clearing(customer(h), by=h.traders["A"]),
     ),
     "report a mistake": ({CLOSED}, ANY, trade(mistakes.report_mistake, bid_number=1, explanation="A slip")),
+    "answer a mistake": (
+        {CLOSED},
+        ANY,
+        manage(mistakes.answer_mistake, row(Mistake, submission=row(Submission, party=firm)), **NO),
+    ),
+    "answer an excusal": (
+        BEFORE_CLOSE,
+        ANY,
+        manage(terms.answer_excusal, row(ExcusalRequest, party=firm, lot=lot), **NO),
+    ),
+    "answer a transfer": (
+        {ANNOUNCED},
+        ANY,
+        lambda h: terms.answer_transfer(
+            Transfer(giver=h.party("B"), taker=firm(h)), by=h.traders["A"], granted=True
+        ),
+    ),
+    "advise": (
+        RUNNING | {DRAFT},
+        ANY,
+        lambda h: give_advice(Consultation(auction=h.auction), by=h.committee, stance="agree", text=""),
+    ),
+    "enter_for_firm": (
+        RUNNING - {ANNOUNCED},
+        ANY,
+        manage(manual_entries.enter_for_firm, firm, bids=[], received_at=WHEN, channel="Phone"),
+    ),
+    "answer an entry": (
+        RUNNING - {ANNOUNCED},
+        ANY,
+        manage(manual_entries.answer_entry, row(ManualEntry, party=firm), **NO),
+    ),
+    "undo a fill": (
+        {CLOSED},
+        ANY,
+        manage(decisions.undo, row(Decision, auction=auction, kind="fill"), reason="Why"),
+    ),
+    "adopt a what-if": ({CLOSED}, ANY, manage(decisions.adopt_choices, auction, choices=[], reason="Why")),
+    "save a scenario": ({CLOSED}, ANY, manage(scenarios.save_scenario, auction, choices=[], name="One")),
+    "remove a scenario": ({CLOSED}, ANY, manage(scenarios.remove_scenario, row(Scenario, auction=auction))),
+    "build lots": ({DRAFT}, ANY, manage(lot_building.build_lots, auction)),
+    "slice a lot": ({DRAFT}, ANY, manage(lot_building.slice_lot, lot, parts=2)),
+    "make an excused lot": (
+        {DRAFT},
+        ANY,
+        manage(lot_building.make_excused_lot, auction, positions=None, members=[], reason="Why"),
+    ),
+    "confirm margins": ({DRAFT}, ANY, manage(lot_building.confirm_values, auction, valuations={}, rates={})),
 }
 # The console's forms among them, with what each address names after the auction.
 PAGES = {
@@ -106,7 +186,7 @@ PAGES = {
     **dict.fromkeys(["ask_committee", "invite_customer"], ()),
     **dict.fromkeys(["change_lot", "withdraw_lot", "delay_trade_date"], (lot,)),
     **dict.fromkeys(["add_contracts", "withdraw_contracts"], (lot,)),
-    **dict.fromkeys(["call_margin", "find_breach", "invalidate_unseen"], (firm,)),
+    **dict.fromkeys(["call_margin", "find_breach", "invalidate_unseen", "enter_for_firm"], (firm,)),
     "set_terms": (firm, lot),
     "record_deposit": (customer,),
 }
@@ -143,7 +223,7 @@ def test_an_action_out_of_turn_is_not_offered_and_is_refused_with_the_reason(rul
     for name, (stages, rulebooks, call) in ACTIONS.items():
         is_allowed = stage in stages and rulebook in rulebooks
         if name in PAGES:
-            where = address(name, house.auction, *(row(house) for row in PAGES[name]))
+            where = address(name, house.auction, *(named(house) for named in PAGES[name]))
             assert (f'href="{where}"' in links) == is_allowed, name
         if is_allowed:
             continue
@@ -154,3 +234,22 @@ def test_an_action_out_of_turn_is_not_offered_and_is_refused_with_the_reason(rul
             answer = client.post(where, WHY)
             assert (answer.status_code, str(refusal.value) in words(answer)) == (409, True), name
     assert record() == before
+    if stage != OPEN:
+        # The refusal of a submission is itself on record.
+        with pytest.raises(Conflict, match=REASONS[stage]):
+            bidding.submit(firm(house), [bid(1, 50, 0)], by=house.traders["A"])
+        assert record()[Submission] == before[Submission]
+
+
+def test_every_action_with_a_gate_is_tried_here():
+    here = Path(__file__)
+    gated = [
+        function.name
+        for path in here.parents[2].glob("*/actions/*.py")
+        for function in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(function, ast.FunctionDef)
+        and re.search(r"(?s)by: User.*(gates\.|GATES)", ast.unparse(function))
+    ]
+    tried = set(re.findall(r"\w+", here.read_text(encoding="utf-8")))
+    assert len(gated) > 30
+    assert [name for name in gated if name not in tried] == []

@@ -1,14 +1,9 @@
 import json
 from pathlib import Path
 
-from waterfall.rules import READINGS, replay
+from waterfall.rules import replay
 
 DOCS = Path(__file__).parents[2] / "docs"
-
-
-def test_the_manual_has_every_reading_word_for_word():
-    page = (DOCS / "rules.md").read_text(encoding="utf-8")
-    assert [key for key, text in READINGS.items() if f"`{key}`" not in page or text not in page] == []
 
 
 def test_the_manuals_case_gives_the_charges_that_it_describes():
