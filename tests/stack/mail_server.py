@@ -2,6 +2,7 @@
 
 import asyncio
 import email.policy
+from contextlib import contextmanager
 
 from aiosmtpd.controller import Controller
 
@@ -24,6 +25,15 @@ class MailServer:
         if self._controller:
             self._controller.stop()
             self._controller = None
+
+    @contextmanager
+    def holding_up(self):
+        """No mail gets through meanwhile. `held` counts those that have tried."""
+        self.holding, self.held = True, 0
+        try:
+            yield
+        finally:
+            self.holding = False
 
     def recipients(self):
         return sorted(message["To"] for message in self.received)

@@ -1,0 +1,153 @@
+"""Runs inside a stack, as one more process, and takes the house's real actions when a test calls for them."""
+
+from contextlib import suppress
+from datetime import timedelta
+from decimal import Decimal
+from io import StringIO
+from itertools import count
+from socketserver import ThreadingMixIn
+from xmlrpc.server import SimpleXMLRPCServer
+
+from django.core.management import call_command
+from django.db import connection
+from django.test import Client
+
+from auctions.actions import decisions, defaults, lifecycle, lots, notices, terms, withdrawals
+from auctions.case import Choice, build_case
+from auctions.models import Auction
+from dmsite import sweep
+from dmsite.faults import Refused
+from members.actions import people
+from members.actions.tokens import make_token
+from members.models import Firm, Role, User
+from tests.auctions.make import NO_COMMITTEE, House
+from tests.members import make as register
+from waterfall.actions import proposing
+from waterfall.actions.release import release
+from waterfall.models import Proposal
+
+WHY = {"reason": "A test", "not_practicable": NO_COMMITTEE}
+_numbers = count(1)
+
+
+def _session_of(person):
+    return register.sign_in(Client(), person).cookies["sessionid"].value
+
+
+def _way_in(person):
+    return {
+        "session": _session_of(person),
+        "token": make_token(by=person, name="A test", lasts=timedelta(days=300)),
+    }
+
+
+class Backstage:
+    """Each house takes the place of the last in the register. Its members are A1, B1, C1, then A2 and so on."""
+
+    def new_house(self, auctions, rulebook, other_losses, limits):
+        Firm.objects.update(is_active=False)
+        User.objects.update(is_active=False)
+        number = next(_numbers)
+        self._house = house = House(rulebook, [f"{each}{number}" for each in "ABC"], 1, other_losses)
+        house.specify(**{name: Decimal(price) for name, price in limits.items()})
+        ids = [house.announce().auction.pk] + [
+            house.draft().announce().auction.pk for _ in range(1, auctions)
+        ]
+        self._people = {
+            name: getattr(house, name) for name in ("manager", "approver", "committee", "auditor")
+        }
+        self._people["third manager"] = register.person()
+        for code, firm in house.firms.items():
+            colleague = house.undertake(register.person(Role.TRADER, firm))
+            self._people |= {code[0]: house.traders[code], f"{code[0]}'s colleague": colleague}
+        ways_in = {name: _way_in(person) for name, person in self._people.items()}
+        return {"default": house.default.pk, "auctions": ids, "people": ways_in}
+
+    def window(self, auction):
+        return [moment.isoformat() for moment in _get(auction).window]
+
+    def book(self, auction):
+        """Each firm's prices, as the rules will be given them."""
+        prices = {}
+        for bid in build_case(_get(auction), with_bids=True)["bids"]:
+            prices.setdefault(bid["bidder"][0], []).append(bid["price"])
+        return prices
+
+    def postpone(self, auction, minutes):
+        auction = _get(auction)
+        until = auction.closes_at + timedelta(minutes=minutes)
+        lifecycle.postpone_close(auction, by=self._house.manager, until=until, **WHY)
+
+    def propose(self, auction):
+        return str(proposing.propose(_get(auction), by=self._house.manager, not_practicable=NO_COMMITTEE).pk)
+
+    def release(self, proposal, by="approver"):
+        release(Proposal.objects.get(pk=proposal), by=self._people[by])
+
+    def add_cost(self, auction):
+        defaults.add_cost(_get(auction).default, by=self._house.manager, description="Fee", amount=Decimal(1))
+
+    def excuse(self, auction):
+        auction = _get(auction)
+        party, every_lot = auction.parties.last(), list(auction.lots.all())
+        terms.set_terms(party, every_lot, by=self._house.manager, reason="A test", excused=True)
+
+    def take_out_a_contract(self, auction):
+        lot = _get(auction).lots.get()
+        withdrawals.withdraw_contracts(lot, {lot.positions.first().pk: 1}, by=self._house.manager, **WHY)
+
+    def send_message(self, auction):
+        notices.send_message(_get(auction), by=self._house.manager, text="Good luck")
+
+    def draft_another(self, auction):
+        lots.draft_auction(_get(auction).default, by=self._house.manager)
+
+    def fill_in_part(self, auction):
+        decisions.decide(_get(auction), Choice("fill", "1", "50"), by=self._house.manager, reason="A test")
+
+    def declare_default_of(self, name):
+        defaulter = Firm.objects.get(pk=self._people[name].firm_id)
+        defaults.declare_default(by=self._house.manager, defaulter=defaulter, rulebook="icsg")
+
+    def remove(self, name):
+        people.remove(self._people[name], by=self._house.approver, reason="A test")
+
+    def sweep(self):
+        sweep.run_due()
+
+    def verify(self):
+        said = StringIO()
+        with suppress(SystemExit):
+            call_command("verify", stdout=said, stderr=said)
+        return said.getvalue()
+
+    def sign_in(self, name):
+        return _session_of(self._people[name])
+
+    def queue_task(self, step, row):
+        from dmsite.running import tasks
+
+        tasks.run_step.apply_async(("quick", step, row), queue=tasks.queue_of("quick"))
+
+    def _dispatch(self, name, arguments):
+        try:
+            return getattr(self, name)(*arguments)
+        except Refused as refusal:
+            return f"Refused: {refusal}"
+        finally:
+            connection.close()
+
+
+def _get(auction_id):
+    return Auction.objects.get(pk=auction_id)
+
+
+class _Server(ThreadingMixIn, SimpleXMLRPCServer):
+    request_queue_size = 32
+
+
+def serve(port):
+    server = _Server(("127.0.0.1", port), allow_none=True, logRequests=False)
+    server.register_instance(Backstage())
+    print("Backstage is ready", flush=True)
+    server.serve_forever()

@@ -1,0 +1,217 @@
+"""What the house does. A move gives who may make it, and the act itself."""
+
+from datetime import timedelta
+from decimal import Decimal
+from functools import partial
+
+from auctions.actions import committee, decisions, defaults, lifecycle, lots, positions, withdrawals
+from auctions.case import Choice
+from auctions.models import Consultation, Decision, Position
+from auctions.queries.positions import unassigned
+from members.actions import firms
+from members.models import Firm
+from tests.auctions.make import NO_COMMITTEE
+from tests.simulation.world import NothingToActOn
+from waterfall.actions import defaults as endings
+from waterfall.actions import proposing
+from waterfall.actions.release import release as release_proposal
+from waterfall.models import Proposal
+from waterfall.queries.defaults import conclusion_blockers
+
+RUNNING = ("announced", "open", "closed")
+WHY = {"reason": "It must be", "not_practicable": NO_COMMITTEE}
+
+
+def _then(action, note):
+    return lambda by: (action(by=by), note())
+
+
+def draft(w):
+    return w.managers, partial(lots.draft_auction, w.default())
+
+
+def add_lot(w, auction=None):
+    fields = {"margin": w.amount(5, 20), "group": "rates", "coverage": Decimal(w.pick([100, 100, 120, 151]))}
+    if w.chance(30):
+        fields["reserve_price"] = w.amount(-30, -10)
+    return w.managers, partial(lots.add_lot, auction or w.auction("draft"), **fields)
+
+
+def change_lot(w):
+    coverage = Decimal(w.pick([99, 110, 150]))
+    return w.managers, partial(lots.change_lot, w.lot("draft", "announced"), coverage=coverage, **WHY)
+
+
+def remove_lot(w):
+    return w.managers, partial(lots.remove_lot, w.lot("draft"))
+
+
+def add_position(w, lot=None):
+    contract, quantity = w.pick(["LONG-1", "ODD", "FEW"]), w.pick([0, 1, 7, -13, 997])
+    fields = {"lot": lot, "contract": contract, "quantity": quantity, "currency": "USD"}
+    add = partial(positions.add_position, w.default(), **fields)
+    return w.managers, _then(add, lambda: w.model.contracts.update({contract: quantity}))
+
+
+def _some_position(w):
+    rows = Position.objects.all() if w.chance(30) else unassigned(w.default())
+    return Position.objects.filter(pk=w.pick(rows).pk)
+
+
+def move_position(w, lot=None):
+    chosen = _some_position(w)
+    lot = lot or (w.lot("draft") if w.chance(70) else None)
+    return w.managers, partial(positions.move_positions, w.default(), chosen, lot=lot)
+
+
+def _costing(w, action, amount):
+    def note():
+        w.model.costs += amount
+
+    return w.managers, _then(partial(action, description="A cost", amount=amount), note)
+
+
+def sell_directly(w, chosen=None):
+    sell = partial(positions.sell_directly, w.default(), _some_position(w) if chosen is None else chosen)
+    return _costing(w, sell, w.amount(-5, 10))
+
+
+def add_cost(w):
+    amount = w.pick([w.amount(-40, 0), w.amount(0, 40), w.amount(0, 90), Decimal("0.001")])
+    return _costing(w, partial(defaults.add_cost, w.default()), amount)
+
+
+def change_resources(w):
+    amounts = {name: w.amount(-1, 20) for name in ("defaulter_margin", "house_insurance", "house_fund")}
+    return w.managers, partial(defaults.change_resources, w.default(), reason="Recounted", **amounts)
+
+
+def leave_or_return(w):
+    firm = Firm.objects.get(code=w.pick("BXY"))
+    return w.managers, partial(firms.mark_left if firm.is_active else firms.mark_returned, firm, reason="So")
+
+
+def declare_another_default(w):
+    if not w.chance(30):
+        raise NothingToActOn
+    defaulter = Firm.objects.get(code="B")
+    declare = partial(defaults.declare_default, defaulter=defaulter, rulebook=w.rulebook.id)
+    return w.managers, _then(declare, w.house.traders["B"].refresh_from_db)
+
+
+def set_times(w, auction=None):
+    auction = auction or w.auction("draft", "announced")
+    opens_at = w.now + timedelta(hours=w.pick([0, 2, 24, 24]))
+    window = {"opens_at": opens_at, "closes_at": opens_at + timedelta(hours=w.pick([0, 2, 2, 2]))}
+
+    def note():
+        if auction.pk in w.model.windows:
+            w.model.windows[auction.pk] = tuple(window.values())
+
+    return w.managers, _then(partial(lots.set_times, auction, **window, **WHY), note)
+
+
+def announce(w, auction=None):
+    auction = auction or w.auction("draft")
+    opens_at, closes_at = auction.opens_at, auction.closes_at
+    action = partial(lifecycle.announce, auction, not_practicable=NO_COMMITTEE)
+    return w.managers, _then(
+        action, lambda: w.model.windows.update({auction.pk: (max(opens_at, w.now), closes_at)})
+    )
+
+
+def postpone(w):
+    auction = w.auction("open", "announced")
+    until = (auction.closes_at or w.now) + timedelta(minutes=w.pick([-5, 20, 45, 61]))
+
+    def note():
+        opens_at, closes_at = w.model.windows[auction.pk]
+        assert w.now < closes_at < until, "A close that had passed was postponed"
+        w.model.windows[auction.pk] = opens_at, until
+
+    return w.managers, _then(partial(lifecycle.postpone_close, auction, until=until, **WHY), note)
+
+
+def abandon(w, auction=None):
+    auction = auction or w.auction("draft", *RUNNING)
+    action = partial(lifecycle.abandon, auction, **WHY)
+    return w.managers, _then(action, lambda: w.model.windows.pop(auction.pk, None))
+
+
+def withdraw_lot(w):
+    return w.managers, partial(withdrawals.withdraw_lot, w.lot(*RUNNING), **WHY)
+
+
+def recut_lot(w):
+    lot = w.lot("announced", "open")
+    if w.chance(30):
+        action = partial(withdrawals.add_contracts, lot, _some_position(w), **WHY)
+    else:
+        quantities = {w.pick(lot.positions.all()).pk: w.pick([1, 7, 300, 5000])}
+        action = partial(withdrawals.withdraw_contracts, lot, quantities, **WHY)
+    return w.managers, _then(action, lambda: w.model.recut.update({lot.pk: w.now}))
+
+
+def consult(w):
+    if w.chance(50):
+        ask = partial(committee.ask_committee, w.auction(*RUNNING), topic="postponement", question="Well?")
+        return w.managers, ask
+    advise = partial(committee.give_advice, w.pick(Consultation.objects.all()), stance="agree", text="Yes")
+    return [w.house.committee], advise
+
+
+def decide(w):
+    lot, code = w.lot("closed", "open"), w.pick("ABCX")
+    choices = [Choice("fill", lot.code, w.pick(["0", "40", "66.6667"])), Choice("fail", lot.code)]
+    choices += [Choice("outside_limits", lot.code), Choice("unseen", code), Choice("breach", code)]
+    choices += [Choice(kind, f"{code}-{w.pick('12')}") for kind in ("excluded", "invalidated")]
+    return w.managers, partial(decisions.decide, lot.auction, w.pick(choices), reason="It must be")
+
+
+def undo(w):
+    return w.managers, partial(decisions.undo, w.pick(Decision.objects.all()), reason="Second thoughts")
+
+
+def propose(w, auction=None):
+    auction = auction or w.auction("closed")
+    return w.managers, partial(proposing.propose, auction, not_practicable=NO_COMMITTEE)
+
+
+def restate(w, auction=None):
+    return w.managers, partial(proposing.propose_restatement, auction or w.auction("released"))
+
+
+def send_back(w):
+    return w.managers, partial(proposing.send_back, w.pick(Proposal.objects.all()), reason="Look again")
+
+
+def release(w, proposal=None):
+    proposal = proposal or w.pick(Proposal.objects.all())
+
+    def note():
+        w.model.charged_costs = w.model.costs
+        w.reached["restatement" if proposal.is_restatement else "result"] += 1
+        w.reached["second result"] += bool(proposal.auction.follows_id)
+
+    return w.managers, _then(partial(release_proposal, proposal), note)
+
+
+def repeat(w, auction=None):
+    return w.managers, partial(endings.start_second_auction, auction or w.auction("released"))
+
+
+def conclude(w):
+    if not ((w.reached["second result"] and w.reached["restatement"]) or conclusion_blockers(w.default())):
+        # It would succeed, and so cut the run short.
+        raise NothingToActOn
+    return w.managers, partial(endings.conclude, w.default())
+
+
+WEIGHTS = {
+    **dict.fromkeys([draft, remove_lot, abandon, withdraw_lot, change_resources, send_back, conclude], 1),
+    **dict.fromkeys([add_lot, change_lot, add_position, move_position, sell_directly, set_times], 2),
+    **dict.fromkeys([leave_or_return, announce, consult, undo, propose, restate, release, repeat], 2),
+    **dict.fromkeys([add_cost, postpone, recut_lot], 3),
+    declare_another_default: 1,
+    decide: 12,
+}

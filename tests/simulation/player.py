@@ -1,0 +1,100 @@
+"""Plays one default from a seed: random moves by anyone, then on to its conclusion, with checks after each."""
+
+from django.apps import apps
+from django.core.exceptions import PermissionDenied
+from django.db import connection
+
+from dmsite import audit, sweep
+from dmsite.faults import Refused
+from dmsite.models import AuditEntry
+from tests.simulation import bidders, invariants, managers, progress
+from tests.simulation.world import TICK, NothingToActOn
+from waterfall.verification.whole import verify
+
+WEIGHTS = bidders.WEIGHTS | managers.WEIGHTS | {progress.wait: 3}
+LONGEST_ENDING = 600
+
+
+def all_rows():
+    """Every table of the product's, but for the audit log."""
+    ours = [model for app in ("members", "auctions", "waterfall") for model in apps.all_models[app].values()]
+    with connection.cursor() as cursor:
+        return {
+            table: cursor.execute(f"SELECT * FROM {table} ORDER BY 1").fetchall()
+            for table in (model._meta.db_table for model in ours)
+        }
+
+
+class Player:
+    def __init__(self, world):
+        self.world, self.story = world, []
+        self._rows, self._head = all_rows(), audit.Head()
+        self._new_entries()
+
+    def play_at_random(self, moves):
+        w = self.world
+        while len(self.story) < moves:
+            if w.chance(20):
+                self._play(progress.next_move(w))
+            else:
+                self._play(w.dice.choices(list(WEIGHTS), list(WEIGHTS.values()))[0])
+
+    def play_to_the_end(self):
+        """Whatever has happened, the house must be able to finish, with a record that verifies."""
+        w = self.world
+        for _ in range(LONGEST_ENDING):
+            if w.default().concluded_at:
+                connection.check_constraints()
+                assert verify().receipts == len(w.model.receipts)
+                return
+            self._play(progress.next_move(w, ending=True))
+        raise AssertionError("The default cannot be concluded")
+
+    def _play(self, move):
+        """A move gives who may make it (None for the clock and the sweep), and the act itself."""
+        w = self.world
+        w.now += TICK
+        try:
+            entitled, act = move(w)
+        except NothingToActOn:
+            return
+        by = entitled and w.pick(w.people if w.chance(12) else entitled)
+        is_entitled = not by or (by in entitled and by.is_active)
+        name = getattr(move, "func", move).__name__
+        self.story.append(f"{w.now} {by}: {name} {getattr(act, 'args', '')} {getattr(act, 'keywords', '')}")
+        try:
+            act(by=by)
+        except (Refused, PermissionDenied) as refusal:
+            self.story[-1] += f"\n    refused: {refusal}"
+            self._check_refusal(refusal, is_entitled)
+        else:
+            assert is_entitled, "Someone did what is not theirs to do"
+            w.reached[name] += 1
+        if w.sweeping:
+            sweep.run_due()
+        self._check()
+
+    def _check_refusal(self, refusal, is_entitled):
+        assert isinstance(refusal, PermissionDenied) != is_entitled
+        assert all_rows() == self._rows, "A refused action changed something"
+        assert self._new_entries() in ([], ["submission.refused"])
+        self.world.reached["refusal" if is_entitled else "denial"] += 1
+
+    def _check(self):
+        entries, rows = self._new_entries(), all_rows()
+        if rows != self._rows:
+            assert entries, "Something changed, and the audit log does not say so"
+            for invariant in invariants.ALL:
+                invariant(self.world)
+        self._rows = rows
+
+    def _new_entries(self):
+        """Their actions, once each has been found to carry the chain on."""
+        entries = list(AuditEntry.objects.filter(number__gt=self._head.number))
+        for entry in entries:
+            assert (entry.number, entry.hash) == (
+                self._head.number + 1,
+                audit.hash_of(entry, self._head.hash),
+            )
+            self._head = audit.Head(entry.number, entry.hash)
+        return [entry.action for entry in entries]

@@ -1,0 +1,91 @@
+"""Moves that take the default forward. Chance alone would seldom get as far as a release."""
+
+from datetime import timedelta
+from functools import partial
+
+from auctions.actions import decisions
+from auctions.case import Choice
+from auctions.models import Auction, Cost, ManualEntry, Mistake
+from auctions.queries.positions import unassigned
+from dmsite import sweep
+from tests.simulation import bidders, managers
+from waterfall.models import Result
+from waterfall.queries.cases import statements_of
+from waterfall.queries.defaults import lots_to_repeat
+from waterfall.queries.proposals import pending_proposal
+
+
+def wait(w, until=None):
+    """Time passes, and the sweep may stop or start."""
+
+    def act(by):
+        w.now = max(w.now, until or w.now + timedelta(minutes=w.pick([1, 10, 50])))
+        w.sweeping = w.chance(70)
+
+    return None, act
+
+
+def run_sweep(w):
+    return None, lambda by: sweep.run_due()
+
+
+def next_move(w, *, ending=False):
+    """With `ending`, an auction is started only if no second one has had its result yet."""
+    if running := list(Auction.objects.exclude(state__in=["released", "abandoned"])):
+        auction = running[0] if w.chance(75) else w.pick(running)
+        stages = {"draft": _prepare, "announced": _open, "open": _bid, "closed": _settle}
+        return partial(stages[auction.state_at(w.now)], auction=auction)
+    statements = statements_of(w.default())
+    if statements and Cost.objects.filter(charged_in=None).exists():
+        last = statements[-1].row.auction
+        proposal = pending_proposal(last)
+        return partial(managers.release, proposal=proposal) if proposal else _on(managers.restate, last)
+    if ending and w.reached["second result"]:
+        if (left := unassigned(w.default())).exists():
+            return partial(managers.sell_directly, chosen=left)
+        return managers.conclude if w.reached["restatement"] else managers.add_cost
+    repeatable = [each.row.auction for each in statements if lots_to_repeat(each)]
+    return _on(managers.repeat, repeatable[0]) if repeatable else managers.draft
+
+
+def _on(move, auction):
+    return partial(move, auction=auction)
+
+
+def _prepare(w, auction):
+    if not auction.lots.exists():
+        return managers.add_lot(w, auction)
+    if empty := auction.lots.filter(positions=None).first():
+        return (managers.move_position if unassigned(auction.default) else managers.add_position)(w, empty)
+    if not auction.opens_at or auction.opens_at < w.now + timedelta(hours=1):
+        return managers.set_times(w, auction)
+    # A draft whose requirements cannot be announced must not hold the default up for ever.
+    return (managers.abandon if w.chance(8) else managers.announce)(w, auction)
+
+
+def _open(w, auction):
+    return wait(w, auction.opens_at)
+
+
+def _bid(w, auction):
+    silent = [party for party in auction.parties.filter(is_admitted=True) if not party.submission_id]
+    silent = [party for party in silent if w.trader(party)[0].is_active]
+    if silent and w.chance(90):
+        return bidders.submit(w, w.pick(silent))
+    return wait(w, auction.closes_at - timedelta(minutes=w.pick([0, 0, 5])))
+
+
+def _settle(w, auction):
+    if auction.state != "closed":
+        return run_sweep(w)
+    if entry := ManualEntry.objects.filter(party__auction=auction, standing="pending").first():
+        return bidders.answer_entry(w, entry)
+    if mistake := Mistake.objects.filter(submission__party__auction=auction, standing="pending").first():
+        return bidders.answer_mistake(w, mistake)
+    if proposal := pending_proposal(auction):
+        return managers.release(w, proposal)
+    lot = auction.lots.filter(withdrawn_at=None).first()
+    needs_unsold = not (Result.objects.filter(auction__follows__isnull=False) or auction.follows_id)
+    if lot and needs_unsold and not auction.decisions.filter(kind__in=["fill", "fail"], undone_at=None):
+        return w.managers, partial(decisions.decide, auction, Choice("fill", lot.code, "60"), reason="Thin")
+    return managers.propose(w, auction)
