@@ -7,24 +7,18 @@ from playwright.sync_api import expect
 from auctions.models import Auction
 from dmsite import clock, sweep
 from members.models import Role
+from tests.browser.driving import become, inspect, press
 from tests.drills.make import small_case
 from tests.members import make
-from tests.members.test_in_chromium import give_password, inspect, page, press  # noqa: F401
 
 NAMES = ["Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel", "Larch", "Maple", "Oak", "Pine"]
 
 
-def sign_in(page, person):  # noqa: F811
-    page.context.clear_cookies()
-    page.goto("/accounts/login/")
-    give_password(page, person.email)
-
-
-def test_a_drill_from_start_to_report(page):  # noqa: F811
+def test_a_drill_from_start_to_report(page, live_server):
     manager, approver = make.person(), make.person()
     firms = [make.member(name.upper(), name=f"{name} Bank") for name in NAMES]
     trader = make.person(Role.TRADER, firms[0])
-    sign_in(page, manager)
+    become(page, live_server, manager).goto("/")
     press(page, "Drills")
     press(page, "Start with the register")
     inspect(page, "Drill with the register")
@@ -40,7 +34,7 @@ def test_a_drill_from_start_to_report(page):  # noqa: F811
 
     clock.move_to(auction.opens_at + (auction.closes_at - auction.opens_at) / 3)
     sweep.run_due(slow=True)
-    sign_in(page, trader)
+    become(page, live_server, trader)
     page.goto(f"/auctions/{auction.pk}/bid/")
     page.get_by_label("I will keep in confidence").check()
     press(page, "Accept and continue")
@@ -53,7 +47,7 @@ def test_a_drill_from_start_to_report(page):  # noqa: F811
 
     clock.move_to(auction.closes_at)
     sweep.run_due()
-    sign_in(page, approver)
+    become(page, live_server, approver).goto("/")
     press(page, "Drills")
     inspect(page, "Drills")
     page.get_by_role("link", name="Report on").click()

@@ -7,27 +7,20 @@ from playwright.sync_api import expect
 from auctions.actions import position_imports
 from dmsite import sweep
 from tests.auctions.books import Books, made_up_book
-from tests.members.test_in_chromium import inspect, page, press  # noqa: F401
+from tests.browser.driving import become, inspect, press
 
 
-def upload(page, text):  # noqa: F811
+def upload(page, text):
     page.get_by_label("A CSV or XLSX file").set_input_files(
         {"name": "positions.csv", "mimeType": "text/csv", "buffer": text.encode()}
     )
     press(page, "Show the preview")
 
 
-def signed_in(page, live_server, house):  # noqa: F811
-    cookies = house.console().cookies.items()
-    page.context.add_cookies(
-        [{"name": name, "value": c.value, "url": live_server.url} for name, c in cookies]
-    )
-
-
-def test_lots_are_built_from_a_file(page, live_server, monkeypatch):  # noqa: F811
+def test_lots_are_built_from_a_file(page, live_server, monkeypatch):
     monkeypatch.setattr(position_imports, "LARGE_BYTES", 1000)
     house = Books(book="")
-    signed_in(page, live_server, house)
+    become(page, live_server, house.manager)
     page.goto(house.url("positions"))
     press(page, "Import a file")
     inspect(page, "Import positions")
@@ -77,11 +70,11 @@ def test_lots_are_built_from_a_file(page, live_server, monkeypatch):  # noqa: F8
     assert (house.lot("1").margin, house.lot("2").fx) == (20_000_000, Decimal("1.3"))
 
 
-def test_a_position_is_added_and_sold_and_contracts_are_withdrawn(page, live_server):  # noqa: F811
+def test_a_position_is_added_and_sold_and_contracts_are_withdrawn(page, live_server):
     house = Books(rulebook="iceu-2020")
     house.build()
     house.confirm().announce()
-    signed_in(page, live_server, house)
+    become(page, live_server, house.manager)
     page.goto(house.url("add_position"))
     page.get_by_label("Contract", exact=True).fill("GOLD-DEC")
     page.get_by_label("Quantity").fill("-25")

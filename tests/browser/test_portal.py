@@ -4,9 +4,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import pytest
-from django.conf import settings
 from django.contrib.sessions.models import Session
-from django.test import Client
 from django.urls import reverse
 from openpyxl import load_workbook
 from playwright.sync_api import expect
@@ -16,30 +14,19 @@ from dmsite import clock
 from members.models import Firm
 from tests.auctions.make import NO_COMMITTEE, House, bid
 from tests.auctions.portal import in_force
-from tests.members import make as register
-from tests.members.test_in_chromium import inspect, press
+from tests.browser.driving import become, inspect, press
 
 
 @pytest.fixture
-def browse(chromium, live_server):
+def browse(new_page, live_server):
     """Opens one of the auction's pages as someone."""
-    contexts, complaints = [], []
 
     def browse(house, person, name, *args, **options):
-        client = register.sign_in(Client(), house.traders.get(person, person))
-        cookie = {"name": settings.SESSION_COOKIE_NAME, "value": client.session.session_key}
-        contexts.append(context := chromium.new_context(base_url=live_server.url, **options))
-        context.add_cookies([cookie | {"url": live_server.url}])
-        page = context.new_page()
-        page.on("console", lambda line: "Security Policy" in line.text and complaints.append(line.text))
-        page.on("pageerror", lambda error: complaints.append(error))
+        page = become(new_page(**options), live_server, house.traders.get(person, person))
         page.goto(reverse(name, args=[house.auction.pk, *args]))
         return page
 
-    yield browse
-    for context in contexts:
-        context.close()
-    assert not complaints
+    return browse
 
 
 def tab_to(page, target):

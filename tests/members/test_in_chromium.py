@@ -1,54 +1,17 @@
 """The register's and the account's pages in a real browser: under the policy, accessible, and usable."""
 
-import os
 from decimal import Decimal
 from pathlib import Path
 
-import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from members.actions import command_line, deposits, people
 from members.models import Firm
+from tests.browser.driving import inspect, press
 from tests.members import make
 from tests.members.reading import NEW_PASSWORD, app_code
 
-WCAG_22_AA = {
-    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
-    "resultTypes": ["violations"],
-}
-BY_LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]}
 SAMPLE = Path(__file__).parents[1] / "samples" / "members.csv"
-
-
-@pytest.fixture
-def page(chromium, live_server):
-    context = chromium.new_context(base_url=live_server.url, viewport={"width": 1280, "height": 800})
-    page, complaints = context.new_page(), []
-    page.on("console", lambda line: "Content Security Policy" in line.text and complaints.append(line.text))
-    page.on("pageerror", lambda error: complaints.append(error))
-    yield page
-    context.close()
-    assert not complaints
-
-
-def inspect(page, heading):
-    """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
-    expect(page.get_by_role("heading", name=heading).first).to_be_visible()
-    page.evaluate(Axe().axe_script)
-    for scheme, width, rules in (("dark", 375, BY_LOOKS), ("light", 1280, WCAG_22_AA)):
-        page.emulate_media(color_scheme=scheme)
-        page.set_viewport_size({"width": width, "height": 800})
-        page.evaluate("new Promise(requestAnimationFrame)")
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-        assert not page.evaluate("async (rules) => (await axe.run(rules)).violations", rules)
-        if folder := os.environ.get("DMS_SCREENSHOTS"):
-            page.screenshot(path=f"{folder}/{scheme} {heading}.png", full_page=True)
-
-
-def press(page, name):
-    options = {"name": name, "exact": True}
-    page.get_by_role("button", **options).or_(page.get_by_role("link", **options)).first.click()
 
 
 def give_password(page, email, password=make.PASSWORD):

@@ -15,6 +15,7 @@ from waterfall.actions.defaults import conclude, start_second_auction
 from waterfall.actions.proposing import propose_restatement
 from waterfall.actions.release import release
 from waterfall.demo import portfolios
+from waterfall.demo.drill import finished_drill
 from waterfall.demo.stage import MILLION, Stage, priced
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
@@ -27,6 +28,7 @@ def seed() -> None:
         clock.move_to(now - 120 * DAY)
         stage = Stage()
         _concluded_under_iceu(stage, now.replace(hour=8, minute=0) - 63 * DAY)
+        _rehearsed(stage, now.replace(hour=13, minute=0) - 21 * DAY)
         credit = _released_under_icc(stage, now.replace(minute=0) - 30 * HOUR)
         closed = _awaiting_its_decision(stage, closes_at=now)
         _open_for_bids(stage, credit, now)
@@ -77,6 +79,12 @@ def _concluded_under_iceu(stage: Stage, start: datetime) -> None:
     )
     release(propose_restatement(second, by=stage.manager), by=stage.approver)
     conclude(default, by=stage.manager)
+
+
+def _rehearsed(stage: Stage, start: datetime) -> None:
+    stage.at(start)
+    drill = finished_drill(by=stage.manager, approver=stage.approver, defaulter=stage.firms["SYCAMORE"])
+    stage.undertake(drill.default)
 
 
 def _released_under_icc(stage: Stage, start: datetime) -> Default:

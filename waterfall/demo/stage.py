@@ -18,6 +18,7 @@ from dmsite import clock, money, sweep
 from dmsite.sheets.writing import to_csv
 from members.actions.firms import save_customer, save_member
 from members.models import Firm, Role, User
+from members.queries import active_people
 from waterfall.actions.proposing import propose
 from waterfall.actions.release import release
 from waterfall.demo import cast
@@ -89,10 +90,13 @@ class Stage:
         for description, amount in losses.items():
             defaults.add_cost(default, by=self.manager, description=description, amount=Decimal(amount))
         import_file(default, to_csv(positions_table(portfolio)), by=self.manager, name="positions.csv")
-        for person in User.objects.filter(is_active=True).exclude(role__in=[Role.MANAGER, Role.AUDITOR]):
+        self.undertake(default)
+        return default
+
+    def undertake(self, default: Default) -> None:
+        for person in active_people().exclude(role__in=[Role.MANAGER, Role.AUDITOR]):
             inside = default.rulebook.insider_list
             undertakings.give_undertaking(default, by=person, confidentiality=True, inside_information=inside)
-        return default
 
     def add_lot(self, auction: Auction, name: str, holding: Mapping[str, str], **specifications: Any) -> Lot:
         """A lot of the unassigned positions that match `holding`. Offsets leave 60% of their margins."""

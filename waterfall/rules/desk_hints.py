@@ -21,7 +21,7 @@ FAR_IN_MARGINS = Fraction(3, 2)
 THIN_COVER = Fraction(6, 5)
 FEWEST_BIDDERS = 3
 TAIL_OF_FILL = Fraction(1, 5)
-COSTLY_PART_OF_LOSS = Fraction(1, 5)
+COSTLY_PART_OF_LOSS = Fraction(1, 10)
 
 
 @dataclass(frozen=True, slots=True)
