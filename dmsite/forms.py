@@ -49,6 +49,9 @@ class AmountField(NumberField):
 
     currency: str | None = None
 
+    def prepare_value(self, value: object) -> object:
+        return numbers.grouped_for_typing(value) if isinstance(value, Decimal) else value
+
     def read(self, text: str) -> Decimal:
         amount = numbers.read_typed(text, currency=self.currency)
         if self.currency and not money.fits(amount, places := money.MINOR_PLACES[self.currency]):

@@ -114,6 +114,14 @@ def for_typing(value: Decimal) -> str:
     return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
 
 
+def grouped_for_typing(value: Decimal) -> str:
+    """In thousands, so that a missing zero shows. Decimals keep 250,000 from being read as 250."""
+    if -1000 < value < 1000:
+        return for_typing(value)
+    whole, _, decimals = format(Decimal(plain(value)), ",f").partition(".")
+    return f"{whole}.{decimals:0<2}"
+
+
 def check_units(spelling: Spelling, *, currency: str | None, percent: bool, money: bool) -> None:
     if spelling.percent and not percent:
         raise Refused(f"“{spelling.text}” is a percentage, which does not belong here.")

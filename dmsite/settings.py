@@ -126,6 +126,7 @@ LOGGING: dict[str, Any] = {
 # Functions that each web worker calls in the background as it starts, so that no page waits for them.
 WARM_UPS: list[str] = ["dmsite.pace.forget_idle_tokens", "dmsite.charts.warm_up"]
 
+AUDIT_NAMES = "auctions.queries.audit_names.audit_names"
 # Each is a `dmsite.sweep.Step`, named here because the ground floor imports no app.
 SWEEP_STEPS: list[str] = [
     "dmsite.mail.SEND",

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
+from django.conf import settings
 from django.db.models import Q
+from django.utils.module_loading import import_string
 
 from dmsite import clock
 from dmsite.models import AuditEntry
@@ -33,16 +35,17 @@ def action(name: str) -> str:
 
 
 def about(text: str) -> Q:
-    """Entries about `auction:3` (or "Auction 3"), about any `auction`, or about a firm or person by name."""
+    """Entries about `auction:3` (or "Auction 3"), about any `auction`, or about anything by its name."""
     key = ":".join(text.lower().split())
     firms = Firm.objects.filter(Q(name__icontains=text) | Q(code=text)).values_list("pk", flat=True)
     people = User.objects.filter(Q(name__icontains=text) | Q(email__iexact=text)).values_list("pk", flat=True)
     named = [*(f"firm:{pk}" for pk in firms), *(f"user:{pk}" for pk in people)]
+    named += [subject for subject, name in _other_names().items() if text.casefold() in name.casefold()]
     return Q(subject__in=[key, *named]) | Q(subject__startswith=f"{key}:")
 
 
 def lines(entries: Sequence[AuditEntry]) -> list[Line]:
-    names = _names(Firm, entries) | _names(User, entries)
+    names = _names(Firm, entries) | _names(User, entries) | _other_names()
     return [
         Line(
             entry,
@@ -60,6 +63,11 @@ def _names(model: type[Firm | User], entries: Sequence[AuditEntry]) -> dict[str,
     ids = [entry.subject.removeprefix(prefix) for entry in entries if entry.subject.startswith(prefix)]
     rows = model._default_manager.filter(pk__in=[0, *ids]).values_list("pk", "name")
     return {f"{prefix}{pk}": name for pk, name in rows}
+
+
+def _other_names() -> dict[str, str]:
+    names: dict[str, str] = import_string(settings.AUDIT_NAMES)()
+    return names
 
 
 def _words(name: str) -> str:

@@ -17,7 +17,7 @@ from auctions.api.shapes import answers
 from auctions.models import State
 from auctions.queries.sight import Sight
 from dmsite.faults import Conflict
-from waterfall.actions.clearing import note_book_opened
+from auctions.actions.openings import note_book_opened
 from waterfall.queries.cases import Statement, statement_of
 from waterfall.queries.defaults import sees_names
 from waterfall.queries.proofs import proof_for

@@ -72,9 +72,10 @@ def countdown(until: datetime, now: datetime) -> str:
 
 
 @register.simple_tag
-def downloads(what: str, name: str, *args: object) -> str:
+def downloads(what: str, name: str, *args: object, query: str = "") -> str:
     """The CSV and XLSX buttons of a route whose last argument is the extension. `what` names the table."""
-    link = '<a class="button" href="{}">{}<span class="unseen"> of {}</span></a>'
+    link = '<a class="button" href="{}{}">{}<span class="unseen"> of {}</span></a>'
+    query = query and f"?{query}"
     return format_html_join(
-        " ", link, ((reverse(name, args=[*args, kind]), kind.upper(), what) for kind in ("csv", "xlsx"))
+        " ", link, ((reverse(name, args=[*args, kind]), query, kind.upper(), what) for kind in ("csv", "xlsx"))
     )

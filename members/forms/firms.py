@@ -74,10 +74,6 @@ class MemberForm(_FirmForm):
                 label=f"New liquidity group {number}", required=False, max_length=100
             )
             self._add_amount(f"new_margin_{number}", f"Margin in new group {number}")
-        # With cents, grouped digits can be read only one way, and a missing zero shows.
-        if firm and money.MINOR_PLACES[firm.currency] == 2:
-            amounts = {name: value for name, value in self.initial.items() if isinstance(value, Decimal)}
-            self.initial.update({name: money.figure(value, firm.currency) for name, value in amounts.items()})
 
     def _add_amount(self, key: str, label: str) -> None:
         self.fields[key] = field = AmountField(label=label, required=False)

@@ -75,3 +75,11 @@ def test_an_affiliate_that_relied_on_a_failed_member_takes_its_requirement_back(
     answer_transfer(offer, by=house.traders["D"], granted=True)
     declare_default(by=house.manager, defaulter=house.firms["D"], rulebook="icc-2023")
     assert house.requirements() == {"A": 25, "B": 25, "C": 25}
+
+
+def test_the_audit_log_calls_a_default_and_its_auction_by_name_and_finds_them_so(db):
+    house = House()
+    page = words(sign_in(Client(), house.auditor).get("/audit/", {"subject": "failed bank, auction 1"}))
+    assert "Auction drafted Failed Bank, auction 1" in page
+    assert "Default declared Default of Failed Bank" not in page
+    assert "Default declared Default of Failed Bank" in read(house.auditor, "audit_log")

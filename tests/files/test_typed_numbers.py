@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dmsite.faults import Refused
-from dmsite.numbers import for_typing, read_typed
+from dmsite.numbers import for_typing, grouped_for_typing, read_typed
 
 USD, SIZE, WHOLE, RATE = {"currency": "USD"}, {"percent": True}, {"whole": True}, {"rate": True}
 
@@ -103,3 +103,9 @@ def test_a_prefilled_value_reads_back_exactly_in_any_field(units, places):
     value = Decimal(units).scaleb(-places)
     for field in ({}, USD, {"currency": "KWD"}, SIZE, RATE):
         assert read_typed(for_typing(value), **field) == value
+        assert read_typed(grouped_for_typing(value), **field) == value
+
+
+def test_a_prefilled_amount_is_grouped():
+    assert grouped_for_typing(Decimal("2.4E+8")) == "240,000,000.00"
+    assert grouped_for_typing(Decimal("-1234.567")) == "-1,234.567"

@@ -7,11 +7,13 @@ from random import Random
 from typing import Any
 
 from auctions.actions import bidding, committee, customers, defaults, lifecycle, lots, positions, undertakings
+from auctions.actions.notices import mark_read
 from auctions.actions.position_imports import import_file
 from auctions.bids import BidData
 from auctions.files import positions_table
 from auctions.models import Advice, Auction, Default, Lot, Party
 from auctions.queries.committee import announcement_topics, unconsulted
+from auctions.queries.inbox import notices_for
 from auctions.rules import Topic
 from auctions.wording import TOPICS
 from dmsite import clock, money, sweep
@@ -72,6 +74,11 @@ class Stage:
 
     def wait(self, minutes: int) -> None:
         self.at(clock.now() + timedelta(minutes=minutes))
+
+    def read_inboxes(self) -> None:
+        for person in active_people().filter(email__in=[each.email for each in cast.PEOPLE]):
+            for notice in notices_for(person).filter(read_at=None):
+                mark_read(notice, by=person)
 
     def declare(
         self, code: str, rulebook: str, portfolio: list[Row], *, margin: int, losses: Mapping[str, int]

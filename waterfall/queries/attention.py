@@ -17,7 +17,8 @@ from dmsite import mail, sweep
 from members import queries as register
 from members.models import Kind, Role, User
 
-_PRESSING = [State.CLOSED, State.OPEN, State.ANNOUNCED, State.DRAFT]
+_PRESSING_FOR_HOUSE = [State.CLOSED, State.OPEN, State.ANNOUNCED, State.DRAFT]
+_PRESSING_FOR_FIRM = [State.OPEN, State.ANNOUNCED, State.CLOSED, State.DRAFT]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +65,8 @@ def _auctions(user: User, now: datetime) -> Iterator[Item]:
     else:
         places = parties_of(user).filter(auction__ended_at=None).select_related("auction__default")
         sights = [Sight(user, party.auction, party, now) for party in places]
-    for sight in sorted(sights, key=lambda sight: _PRESSING.index(sight.state)):
+    pressing = _PRESSING_FOR_HOUSE if user.is_house else _PRESSING_FOR_FIRM
+    for sight in sorted(sights, key=lambda sight: pressing.index(sight.state)):
         step, due, auction = next_step(sight), deadline(sight), sight.auction
         link = reverse(step.page or "auction", args=[auction.pk])
         timing = (due.at, due.label) if due else (None, "")

@@ -15,7 +15,7 @@ from dmsite.pages import status_of
 from members.access import Request
 from members.models import Role
 from waterfall import charts
-from waterfall.actions.clearing import note_book_opened
+from auctions.actions.openings import note_book_opened
 from waterfall.queries.explanations import explanation
 from waterfall.queries.figures import Figures
 from waterfall.queries.outcomes import outcome_for

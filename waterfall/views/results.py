@@ -10,7 +10,7 @@ from auctions.views.doors import auction_page, in_auction
 from dmsite.listing import listing
 from members.access import Request
 from members.models import Role
-from waterfall.actions.clearing import note_book_opened
+from auctions.actions.openings import note_book_opened
 from waterfall.models import Result
 from waterfall.queries import own_results
 from waterfall.queries.cases import opened

@@ -13,7 +13,7 @@ from dmsite.listing import listing
 from dmsite.pages import button_action, posted
 from members.access import Request
 from members.models import Role
-from waterfall.actions.clearing import note_book_opened
+from auctions.actions.openings import note_book_opened
 from waterfall.actions.scenarios import remove_scenario, save_scenario
 from waterfall.forms.desk import ScenarioForm
 from waterfall.queries.decisions import differences

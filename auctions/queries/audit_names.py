@@ -1,0 +1,8 @@
+from auctions.models import Auction, Default
+from dmsite.audit import subject_of
+
+
+def audit_names() -> dict[str, str]:
+    """What the audit log's page calls each default and auction."""
+    rows = [*Default.objects.all(), *Auction.objects.select_related("default")]
+    return {subject_of(row): str(row) for row in rows}
