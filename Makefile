@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench setup pins
+.PHONY: demo test lint bench screenshots setup pins
 
 demo: setup
 	$(BIN)/dms demo
@@ -18,6 +18,9 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m tests.benchmarks
+
+screenshots: setup
+	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python -m tests.screenshots
 
 setup: .venv/ready
 

@@ -10,6 +10,7 @@ from django.urls import URLPattern, path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, Router
 
+from auctions.actions.openings import note_book_opened
 from auctions.actions.undertakings import note_viewing
 from auctions.api import lots, submissions
 from auctions.api.door import Call, Token, answer, answer_refusals, enter, problem
@@ -17,7 +18,6 @@ from auctions.api.shapes import answers
 from auctions.models import State
 from auctions.queries.sight import Sight
 from dmsite.faults import Conflict
-from auctions.actions.openings import note_book_opened
 from waterfall.queries.cases import Statement, statement_of
 from waterfall.queries.defaults import sees_names
 from waterfall.queries.proofs import proof_for

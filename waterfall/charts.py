@@ -175,23 +175,17 @@ def payers_chart(payers: Sequence[Any], currency: str) -> str:
 def _bars(bars: Sequence[tuple[str, Any, Any]], currency: str, *, name: str) -> str:
     rows = [
         {"row": at, "text": charts.label(text), "used": place(used), "available": place(available)}
-        | {"part": _part_used(place(used), place(available))}
+        | {"part": _part_used(place(used), place(available)), "kind": "Available", "inner_kind": "Used"}
         for at, (text, used, available) in enumerate(bars)
     ]
     widest = max((place(available) for _, _, available in bars), default=0) or 1
     x = _number("available", (0, widest), charts.amount_axis(currency))
     y = {"field": "row", "type": "ordinal", "axis": None, "scale": {"paddingInner": 0.3, "paddingOuter": 0.2}}
     key = _colours({"Used": ACCENT, "Available": LINE})
-    del key["field"]
+    outline = {"type": "bar", "stroke": EDGE, "strokeWidth": 0.5}
     drawn = [
-        layer(
-            {"type": "bar", "stroke": EDGE, "strokeWidth": 0.5},
-            "rows",
-            x=x,
-            y=y,
-            color=key | {"datum": "Available"},
-        ),
-        layer({"type": "bar"}, "rows", x=x | {"field": "used"}, y=y, color=key | {"datum": "Used"}),
+        layer(outline, "rows", x=x, y=y, color=key),
+        layer({"type": "bar"}, "rows", x=x | {"field": "used"}, y=y, color=key | {"field": "inner_kind"}),
         layer({"type": "text", "align": "right", "x": -8}, "rows", y=y, text={"field": "text"}),
         layer(
             {"type": "text", "align": "left", "dx": 5, "color": MUTED},

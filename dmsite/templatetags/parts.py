@@ -77,5 +77,7 @@ def downloads(what: str, name: str, *args: object, query: str = "") -> str:
     link = '<a class="button" href="{}{}">{}<span class="unseen"> of {}</span></a>'
     query = query and f"?{query}"
     return format_html_join(
-        " ", link, ((reverse(name, args=[*args, kind]), query, kind.upper(), what) for kind in ("csv", "xlsx"))
+        " ",
+        link,
+        ((reverse(name, args=[*args, kind]), query, kind.upper(), what) for kind in ("csv", "xlsx")),
     )

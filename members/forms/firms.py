@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.forms.models import model_to_dict
 from django.http import QueryDict
 
-from dmsite import canonical, money
+from dmsite import canonical
 from dmsite.forms import AmountField, CurrencyField, Form
 from members import queries
 from members.models import Firm, Kind

@@ -42,7 +42,7 @@ def test_contracts_that_the_lot_does_not_hold_or_cannot_spare_stay():
     house = House(lot_count=2).open()
     before = record()
     for counts, fault in [
-        ({"LONG-1": 5, "SHORT-1": 301}, "301 cannot be withdrawn"),
+        ({"LONG-1": 5, "SHORT-1": 301}, "301 cannot be taken out"),
         ({"LONG-1": 1000, "SHORT-1": 300}, "Withdraw the lot instead"),
         ({"LONG-2": 1}, "in this lot"),
     ]:

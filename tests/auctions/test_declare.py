@@ -11,7 +11,7 @@ from members.models import Role
 from tests.auctions.console import do, read, refused, send
 from tests.auctions.make import House, M, bid
 from tests.members import make as register
-from tests.members.reading import is_signed_in, logged
+from tests.members.reading import is_signed_in, logged, words
 from waterfall.actions.release import release
 
 pytestmark = pytest.mark.django_db
@@ -79,7 +79,9 @@ def test_an_affiliate_that_relied_on_a_failed_member_takes_its_requirement_back(
 
 def test_the_audit_log_calls_a_default_and_its_auction_by_name_and_finds_them_so(db):
     house = House()
-    page = words(sign_in(Client(), house.auditor).get("/audit/", {"subject": "failed bank, auction 1"}))
+    page = words(
+        register.sign_in(Client(), house.auditor).get("/audit/", {"subject": "failed bank, auction 1"})
+    )
     assert "Auction drafted Failed Bank, auction 1" in page
     assert "Default declared Default of Failed Bank" not in page
     assert "Default declared Default of Failed Bank" in read(house.auditor, "audit_log")

@@ -1,4 +1,5 @@
 import shutil
+from functools import partial
 
 import pytest
 
@@ -18,22 +19,27 @@ def chromium():
 
 
 @pytest.fixture
-def new_page(chromium, live_server):
+def open_browser(chromium):
     """Opens browsers of their own. A script's error or a breach of the security policy fails the test."""
     contexts, complaints = [], []
 
-    def new_page(**options):
-        options = {"base_url": live_server.url, "viewport": {"width": 1280, "height": 800}} | options
+    def open_browser(**options):
+        options = {"viewport": {"width": 1280, "height": 800}} | options
         contexts.append(context := chromium.new_context(**options))
         page = context.new_page()
         page.on("console", lambda line: "Security Policy" in line.text and complaints.append(line.text))
         page.on("pageerror", lambda error: complaints.append(error))
         return page
 
-    yield new_page
+    yield open_browser
     for context in contexts:
         context.close()
     assert not complaints
+
+
+@pytest.fixture
+def new_page(open_browser, live_server):
+    return partial(open_browser, base_url=live_server.url)
 
 
 @pytest.fixture

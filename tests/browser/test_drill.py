@@ -40,7 +40,7 @@ def test_a_drill_from_start_to_report(page, live_server):
     press(page, "Accept and continue")
     page.get_by_label("Size (% of lot)").first.fill("20")
     page.get_by_label("Pay or Receive").first.select_option("receive")
-    page.get_by_label("Cash for that size").first.fill("19,000,000")
+    page.get_by_label("Cash for this bid").first.fill("19,000,000")
     press(page, "Review bids")
     press(page, "Submit this bid")
     expect(page.get_by_text("The house received your 1 bid")).to_be_visible()

@@ -74,10 +74,11 @@ def test_activity_keeps_a_session_alive_but_a_poll_does_not(console, headers, st
     assert len(logged("session.ended")) == (not stays)
 
 
-def test_a_request_costs_two_queries_and_no_write(client, trader, django_assert_num_queries):
+def test_a_request_costs_three_queries_and_no_write(client, trader, django_assert_num_queries):
     make.sign_in(client, trader)
     expiry = Session.objects.get().expire_date
-    with django_assert_num_queries(2):
+    # The session, the person with their firm, and the count of unread notices.
+    with django_assert_num_queries(3):
         assert "Alder Bank" in client.get("/accounts/logout/").text
     assert Session.objects.get().expire_date == expiry
 

@@ -120,6 +120,6 @@ def test_the_worker_closes_and_releases_a_drill_on_postgresql_and_redis(new_stac
     case["members"].append({"id": "ROBOT", "fund": "1"})
     drill = Drill(stack, case, "--closes-in", 2, "--auto-release", "--robots")
     result = drill.result()
-    assert (result["lots"]["1"]["sold"], result["void"]) == ("80", {"A-1": "invalidated"})
+    assert (result["lots"]["1"]["sold"], result["void"]) == ("80.0000", {"A-1": "invalidated"})
     assert drill.call("ROBOT", "/result").json()["lots"]["1"]["allocations"]
     assert "Released results: 1" in stack.dms("verify").stdout

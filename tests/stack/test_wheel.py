@@ -41,3 +41,11 @@ def test_serve_gives_the_sign_in_page_and_its_styles(installed, new_stack):
     assert {file.status_code for file in files.values()} == {200}
     [styles] = [file for address, file in files.items() if address.startswith("/static/dms.css?v=")]
     assert styles.content == (CHECKOUT / "static" / "dms.css").read_bytes()
+
+
+def test_demo(installed, new_stack):
+    stack = new_stack(program=installed)
+    stack.part("demo", "--port", stack.port, ready=stack.url).start()
+    assert stack.http("GET", "/accounts/login/").text.count('name="demo-user"') == 7
+    assert stack.http("GET", "/static/dms.css").status_code == 200
+    assert not stack.home.exists()

@@ -52,7 +52,8 @@ def test_the_release_needs_another_manager_and_a_fresh_sign_in():
     proposal = house.propose()
     assert "Another manager must" in Visitor(house, house.manager).open("release", proposal.pk).send().text
     assert (
-        "reauthenticate" in Visitor(house, house.approver, fresh=False).open("release", proposal.pk).address
+        "/accounts/confirm/"
+        in Visitor(house, house.approver, fresh=False).open("release", proposal.pk).address
     )
     assert not house.auction.results.exists()
 
@@ -90,8 +91,9 @@ def test_scenarios_are_compared_member_by_member_and_one_becomes_the_proposal():
     for name, fill in (("Half", "50"), ("None", "0")):
         page.open("desk", lot="1", fill=fill).press("Save as a scenario").send(name=name)
     assert "Loss 52,000,000.00 45,000,000.00 −7,000,000.00 40,000,000.00 −12,000,000.00" in page.text
-    # C is subordinate, so it pays first. With nothing sold, the three share 10m equally.
-    assert "Bank C 20,000,000.00 15,000,000.00 −5,000,000.00 3,333,333.33 −16,666,666.67" in page.text
+    # C is subordinate, so it pays first. With half sold, that is 10m of its fund, and it bears 10/50 of the
+    # other 5m. With nothing sold, the three share 10m equally.
+    assert "Bank C 20,000,000.00 11,000,000.00 −9,000,000.00 3,333,333.33 −16,666,666.67" in page.text
     assert "The charge to Bank C" in page.everything()
     assert all(b"Half" not in bytes(row.sealed) for row in house.auction.scenarios.all())
 

@@ -4,7 +4,6 @@ from django.db import transaction
 
 from auctions.actions import notices
 from auctions.actions.locks import lock_default, lock_with_clock
-from auctions.actions.openings import note_book_opened
 from auctions.models import Auction, State
 from dmsite import audit, canonical, clock
 from members.models import Role

@@ -6,6 +6,7 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.urls import reverse
 
+from auctions.actions.openings import note_book_opened
 from auctions.actions.undertakings import note_viewing
 from auctions.queries.sight import Sight
 from auctions.views.doors import auction_page, in_auction
@@ -15,7 +16,6 @@ from dmsite.pages import status_of
 from members.access import Request
 from members.models import Role
 from waterfall import charts
-from auctions.actions.openings import note_book_opened
 from waterfall.queries.explanations import explanation
 from waterfall.queries.figures import Figures
 from waterfall.queries.outcomes import outcome_for

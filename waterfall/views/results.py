@@ -3,6 +3,7 @@
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
+from auctions.actions.openings import note_book_opened
 from auctions.actions.undertakings import note_viewing
 from auctions.models import State
 from auctions.queries.sight import Sight
@@ -10,7 +11,6 @@ from auctions.views.doors import auction_page, in_auction
 from dmsite.listing import listing
 from members.access import Request
 from members.models import Role
-from auctions.actions.openings import note_book_opened
 from waterfall.models import Result
 from waterfall.queries import own_results
 from waterfall.queries.cases import opened

@@ -7,13 +7,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from auctions import gates
+from auctions.actions.openings import note_book_opened
 from auctions.queries.sight import Sight
 from auctions.views.doors import auction_action, auction_page, in_auction
 from dmsite.listing import listing
 from dmsite.pages import button_action, posted
 from members.access import Request
 from members.models import Role
-from auctions.actions.openings import note_book_opened
 from waterfall.actions.scenarios import remove_scenario, save_scenario
 from waterfall.forms.desk import ScenarioForm
 from waterfall.queries.decisions import differences
