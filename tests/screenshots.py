@@ -21,7 +21,7 @@ def keep(page, name, height):
 def the_house(page):
     be(page, "Manager")
     keep(page, "home", 680)
-    press(page, "Open the desk")
+    page.get_by_role("link", name="Open the desk").click()
     wait_for_charts(page)
     keep(page, "desk", 1270)
     page.goto("/")
@@ -36,7 +36,7 @@ def the_house(page):
 
 def a_bidder(page):
     be(page, "Trader at a member")
-    press(page, "Enter bids")
+    page.get_by_role("link", name="Enter bids").click()
     page.get_by_label("Pay or Receive").first.select_option("receive")
     fill(page, {"Size": "12", "Cash": "6,000,000"})
     see(page, "You receive USD 50,000,000.00")

@@ -129,8 +129,8 @@ class LotForm(Form):
         self.fields["fx"].help_text = f"{currency} for one unit of the lot's currency, if that is another."
         self.initial.setdefault("currency", currency)
         if lot:
-            self.initial |= {name: getattr(lot, name) for name in self.fields if hasattr(lot, name)}
-            self.initial |= {name: Decimal(price) for name, price in lot.limits().items()}
+            self.initial.update({name: getattr(lot, name) for name in self.fields if hasattr(lot, name)})
+            self.initial.update({name: Decimal(price) for name, price in lot.limits().items()})
         _ask_why(self, auction)
 
     def clean_max_bids(self) -> int | None:

@@ -87,7 +87,7 @@ def turnout(auction: Auction) -> Turnout:
     flags = list(auction.parties.filter(is_admitted=True).values_list("submission", "short_on"))
     return Turnout(
         parties=len(flags),
-        submitted=sum(1 for submission, _ in flags if submission),
+        submitted=sum(submission is not None for submission, _ in flags),
         short=sum(1 for _, lots in flags if lots),
         short_by_lot=Counter(code for _, lots in flags for code in lots),
     )

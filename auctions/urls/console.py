@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from auctions.views import (
     committee,
@@ -38,7 +38,7 @@ _party = [
     path("breach/", rulings.find_breach, name="find_breach"),
     path("invalidate/", rulings.invalidate_unseen, name="invalidate_unseen"),
 ]
-_auction = [
+_auction: list[URLPattern | URLResolver] = [
     path("", overview.overview, name="auction"),
     path("status/", header.status, name="status"),
     path("monitor/", overview.monitor, name="monitor"),

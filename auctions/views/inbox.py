@@ -17,7 +17,7 @@ from dmsite import mail
 from dmsite.downloads import table_download
 from dmsite.listing import listing
 from dmsite.pages import posted
-from dmsite.sheets.writing import Table
+from dmsite.sheets.writing import Table, Value
 from members.access import Request, for_roles
 from members.models import Role
 from members.queries import access_news
@@ -51,8 +51,8 @@ def notice(request: Request, notice_id: int) -> HttpResponse:
 def sent_notices(request: Request, sight: Sight, extension: str = "") -> HttpResponse:
     sent = sight.auction.notices.filter(party__isnull=False).select_related("party", "read_by")
     if extension:
-        rows = [
-            [str(n.party), n.subject, n.sent_at, n.read_at, n.read_by and n.read_by.name, n.body]
+        rows: list[list[Value]] = [
+            [str(n.party), n.subject, n.sent_at, n.read_at, n.read_by.name if n.read_by else None, n.body]
             for n in sent
         ]
         headings = ["to", "subject", "sent", "first read", "read by", "text"]

@@ -1,5 +1,7 @@
 """An auction's first page: the checklist of a draft, the live monitor, or the firm's own."""
 
+from typing import Any
+
 from django.http import HttpResponse
 
 from auctions import letters
@@ -55,7 +57,7 @@ def _draft(request: Request, sight: Sight) -> HttpResponse:
     )
 
 
-def _monitor(request: Request, sight: Sight) -> dict[str, object]:
+def _monitor(request: Request, sight: Sight) -> dict[str, Any]:
     auction = sight.auction
     if not (request.user.reads_register and auction.announced_at):
         return {}

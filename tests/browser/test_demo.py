@@ -38,7 +38,7 @@ def test_a_visitor_finishes_the_open_auction(page):
     expect(page.locator("[name=demo-user]").first).to_have_text("Manager")
     inspect(page, "Sign in")
     be(page, "Trader at a member")
-    press(page, "Enter bids")
+    page.get_by_role("link", name="Enter bids").click()
     for lot in ("Lot 1", "Lot 2"):
         region = page.get_by_role("region", name=lot)
         region.get_by_label("Pay or Receive").select_option("receive")
@@ -93,7 +93,7 @@ def test_the_history_reaches_the_members_funds_and_holds_a_drill(page):
         press(page, auction)
         press(page, "Result")
         paid = page.locator(".stats div", has_text="Members and direct customers pay")
-        expect(paid).to_contain_text(re.compile(r"USD [1-9]"))
+        expect(paid).to_contain_text(re.compile(r"USD\s[1-9]"))
     be(page, "Manager")
     press(page, "Drills")
     page.get_by_role("link", name="Report on").click()

@@ -27,6 +27,7 @@ from waterfall.demo import cast
 from waterfall.demo.portfolios import Row
 
 MILLION = 10**6
+_USUAL_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10}
 
 
 class Stage:
@@ -118,7 +119,7 @@ class Stage:
             currency=rows[0].currency,
             margin=_round(money.part_of(gross, rate * 60, 100, 0), 100_000),
             mark=money.total(money.part_of(row.mark, row.quantity, 1, 0) for row in rows if row.mark),
-            **{"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10} | specifications,
+            **_USUAL_TERMS | specifications,
         )
         positions.move_positions(auction.default, held, by=self.manager, lot=lot)
         return lot

@@ -14,7 +14,7 @@ from dmsite.downloads import table_download
 from dmsite.forms import Form
 from dmsite.listing import listing
 from dmsite.pages import button_action, posted
-from dmsite.sheets.writing import Table
+from dmsite.sheets.writing import Table, Value
 from members.access import Request
 from members.models import HOUSE_ROLES, Role
 from waterfall.actions import defaults
@@ -63,7 +63,7 @@ def balances(request: Request, default: Default, extension: str) -> HttpResponse
         "assessment used",
         "assessment left",
     ]
-    rows = [
+    rows: list[list[Value]] = [
         [
             member.name,
             default.currency,
@@ -77,14 +77,14 @@ def balances(request: Request, default: Default, extension: str) -> HttpResponse
 @in_default(Role.MANAGER, Role.AUDITOR)
 def costs(request: Request, default: Default, extension: str) -> HttpResponse:
     headings = ["recorded", "description", "direct sale", "amount", "currency", "charged in auction"]
-    rows = [
+    rows: list[list[Value]] = [
         [
             cost.at,
             cost.description,
             cost.is_sale,
             cost.amount,
             default.currency,
-            cost.charged_in and cost.charged_in.number,
+            cost.charged_in.number if cost.charged_in else None,
         ]
         for cost in default.costs.select_related("charged_in")
     ]
