@@ -20,7 +20,7 @@ bench: setup
 	$(BIN)/python -m tests.benchmarks
 
 screenshots: setup
-	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python -m tests.screenshots
+	$(BIN)/python -m tests.screenshots
 
 setup: .venv/ready
 

@@ -23,7 +23,7 @@ def the_house(page):
     keep(page, "home", 680)
     page.get_by_role("link", name="Open the desk").click()
     wait_for_charts(page)
-    keep(page, "desk", 1270)
+    keep(page, "desk", 1285)
     page.goto("/")
     press(page, "Blackthorn Securities, auction 2")
     keep(page, "monitor", 700)
@@ -31,7 +31,7 @@ def the_house(page):
     press(page, "Blackthorn Securities, auction 1")
     press(page, "Result")
     wait_for_charts(page)
-    keep(page, "result", 900)
+    keep(page, "result", 835)
 
 
 def a_bidder(page):
@@ -41,7 +41,7 @@ def a_bidder(page):
     fill(page, {"Size": "12", "Cash": "6,000,000"})
     see(page, "You receive USD 50,000,000.00")
     page.get_by_role("img", name="Your bid curve").wait_for()
-    keep(page, "bid-form", 960)
+    keep(page, "bid-form", 1020)
 
 
 def the_committee(page):

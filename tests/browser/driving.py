@@ -4,11 +4,7 @@ import os
 import re
 
 from axe_playwright_python.sync_playwright import Axe
-from django.conf import settings
-from django.test import Client
 from playwright.sync_api import expect
-
-from tests.members import make
 
 WCAG_22_AA = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
@@ -17,15 +13,6 @@ WCAG_22_AA = {
 BY_LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]}
 PATIENCE_MS = 30_000
 expect.set_options(timeout=PATIENCE_MS)
-
-
-def become(page, server, person):
-    """Sign the browser in as this person, in place of whoever it was."""
-    session = make.sign_in(Client(), person).session
-    page.context.add_cookies(
-        [{"name": settings.SESSION_COOKIE_NAME, "value": session.session_key, "url": server.url}]
-    )
-    return page
 
 
 def press(page, name):

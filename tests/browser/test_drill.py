@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 from auctions.models import Auction
 from dmsite import clock, sweep
 from members.models import Role
-from tests.browser.driving import become, inspect, press
+from tests.browser.driving import inspect, press
+from tests.browser.sessions import become
 from tests.drills.make import small_case
 from tests.members import make
 

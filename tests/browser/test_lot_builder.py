@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 from auctions.actions import position_imports
 from dmsite import sweep
 from tests.auctions.books import Books, made_up_book
-from tests.browser.driving import become, inspect, press
+from tests.browser.driving import inspect, press
+from tests.browser.sessions import become
 
 
 def upload(page, text):

@@ -14,7 +14,8 @@ from dmsite import clock
 from members.models import Firm
 from tests.auctions.make import NO_COMMITTEE, House, bid
 from tests.auctions.portal import in_force
-from tests.browser.driving import become, inspect, press
+from tests.browser.driving import inspect, press
+from tests.browser.sessions import become
 
 
 @pytest.fixture

@@ -18,7 +18,8 @@ from playwright.sync_api import expect
 from auctions.models import Auction
 from dmsite import clock, sweep
 from members.models import Role
-from tests.browser.driving import become, fill, inspect, press, see
+from tests.browser.driving import fill, inspect, press, see
+from tests.browser.sessions import become
 from tests.members import make
 from waterfall.models import Award
 
