@@ -17,7 +17,7 @@ lint: setup
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
 
 bench: setup
-	$(BIN)/python -m tests.benchmarks
+	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 screenshots: setup
 	$(BIN)/python -m tests.screenshots

@@ -43,5 +43,13 @@ def made_up_case(rulebook, firms, lots, bids_each=5):
     }
 
 
+def bids_by_firm(case):
+    """As each firm would send them."""
+    sent = {}
+    for bid in case["bids"]:
+        sent.setdefault(bid["bidder"], []).append({name: bid[name] for name in ("lot", "size", "price")})
+    return sent
+
+
 def _hundredths(number):
     return f"{'-' if number < 0 else ''}{abs(number) // 100}.{abs(number) % 100:02}"

@@ -35,6 +35,12 @@ def speedup(work, seconds, baseline, *, at_least):
     check(work, figures, f"at least {at_least:g}×", seconds * at_least <= baseline)
 
 
+def share(work, seconds, allowed, *, at_most):
+    percent = 100 * seconds / allowed
+    figures = f"{_time(seconds)} of {allowed / 60:g} minutes: {percent:.2f}%"
+    check(work, figures, f"at most {at_most:g}%", percent <= at_most)
+
+
 def memory(work, megabytes, *, under):
     check(work, f"{megabytes:.0f} MB", f"under {under} MB", megabytes < under)
 

@@ -1,0 +1,108 @@
+"""The last 20 seconds: 400 firms submit 50 bids each, 32 at a time, while their pages poll. Against 40 firms.
+
+The two houses have a server and a database each, and take turns. Each turn begins 20 seconds before the close,
+and each of the 32 senders takes the next firm as soon as it has its answer. The last turn runs into the close.
+"""
+
+import json
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from decimal import Decimal
+from statistics import median
+from threading import Event
+
+from tests.benchmarks import report
+from tests.benchmarks.served import served
+from tests.stack.harness import MODES
+
+FEW, MANY, AT_ONCE, SECONDS, TURNS = 40, 400, 32, 20, 3
+# As the templates have them: a firm's page asks every 5 seconds, and the house's monitor every 3.
+STATUS_EVERY, MONITOR_EVERY = 5, 3
+BACKGROUND = {"HX-Request": "true", "X-Background": "1"}
+BOOK = """
+from auctions.models import Auction
+from waterfall.queries.cases import current_case
+result = current_case(Auction.objects.get())["bids"]
+"""
+
+
+class Rush:
+    def __init__(self, site):
+        self.site, self.submissions, self.polls = site, [], []
+
+    def turn(self, *, is_last):
+        with self._polling(), ThreadPoolExecutor(AT_ONCE) as senders:
+            self.site.close_in(SECONDS)
+            self.submissions += senders.map(self._submit, self.site.bids)
+        if not is_last:
+            self.site.close_in(3600)
+
+    def _submit(self, code):
+        with closing(self.site.connect()) as connection:
+            return self.site.submit(connection, code)
+
+    @contextmanager
+    def _polling(self):
+        pages = [("manager", "monitor/", MONITOR_EVERY)]
+        pages += [(code, "status/", STATUS_EVERY) for code in self.site.bids]
+        over = Event()
+
+        def poll(place):
+            person, page, every = pages[place]
+            wait = every * place / len(pages)
+            with closing(self.site.connect()) as connection:
+                while not over.wait(wait):
+                    self.polls.append(answer := self.site.load(connection, person, page, BACKGROUND))
+                    wait = every - answer.seconds
+
+        with ThreadPoolExecutor(len(pages)) as browsers:
+            polling = browsers.map(poll, range(len(pages)))
+            try:
+                time.sleep(1)
+                yield
+            finally:
+                over.set()
+            list(polling)
+
+    @property
+    def median(self):
+        return median(answer.seconds for answer in self.submissions)
+
+    def failed(self):
+        return sum(answer.status != 200 for answer in self.submissions + self.polls)
+
+    def lost(self):
+        """Receipts that have no row, and firms whose bids in the closed book are not those that they sent."""
+        site, booked = self.site, {}
+        site.wait_until_cleared()
+        for bid in site.stack.python(BOOK):
+            booked.setdefault(bid["bidder"], []).append(bid)
+        given = {json.loads(answer.body)["digest"] for answer in self.submissions if answer.status == 200}
+        stored = {digest for (digest,) in site.stack.sql("SELECT digest FROM auctions_submission")}
+        return len(given - stored) + sum(
+            _figures(booked.get(code, [])) != _figures(sent) for code, sent in site.bids.items()
+        )
+
+
+def _figures(bids):
+    return [(bid["lot"], Decimal(bid["size"]), Decimal(bid["price"])) for bid in bids]
+
+
+def measure(mode):
+    with served(mode, FEW) as small, served(mode, MANY) as large:
+        few, many = Rush(small), Rush(large)
+        for turn in range(1, TURNS + 1):
+            few.turn(is_last=turn == TURNS)
+            many.turn(is_last=turn == TURNS)
+        work = f"{MANY} firms in the last {SECONDS} s, {mode}"
+        report.ratio(work, many.median, few.median, at_most=2)
+        failed, lost = few.failed() + many.failed(), few.lost() + many.lost()
+        sent, polls = len(few.submissions + many.submissions), len(few.polls + many.polls)
+        figures = f"{sent:,} submissions and {polls:,} polls: {failed} failed, {lost} lost"
+        report.check(work, figures, "none", failed == lost == 0)
+
+
+def main():
+    for mode in MODES:
+        measure(mode)

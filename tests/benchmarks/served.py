@@ -1,0 +1,90 @@
+"""A served house for a benchmark, and a client light enough to share the machine with it."""
+
+import json
+import time
+from contextlib import ExitStack, closing, contextmanager
+from datetime import UTC, datetime, timedelta
+from http.client import HTTPConnection
+from typing import NamedTuple
+from uuid import uuid4
+
+from tests.benchmarks.books import bids_by_firm, made_up_case
+from tests.stack.harness import Stack
+from tests.stack.processes import PATIENCE
+
+LOTS = 10
+
+
+class Answer(NamedTuple):
+    status: int
+    body: bytes
+    seconds: float
+
+
+class Site:
+    def __init__(self, stack, firms, staged, cleanup):
+        self.stack, self._cleanup = stack, cleanup
+        self.auction, self.tokens, self.sessions = staged["auction"], staged["tokens"], staged["sessions"]
+        self.bids = bids_by_firm(made_up_case("icc-2023", firms, LOTS))
+        self.bodies = {code: json.dumps({"bids": bids}).encode() for code, bids in self.bids.items()}
+        self.pages = f"/auctions/{self.auction}/"
+
+    def connect(self):
+        """It opens at its first request, and stays open."""
+        return self._cleanup.enter_context(closing(HTTPConnection("127.0.0.1", self.stack.port, PATIENCE)))
+
+    def submit(self, connection, code, path=""):
+        headers = {
+            "Authorization": f"Bearer {self.tokens[code]}",
+            "Content-Type": "application/json",
+            "Idempotency-Key": str(uuid4()),
+        }
+        path = path or f"/api/v1/auctions/{self.auction}/submission"
+        return _timed(connection, "PUT", path, self.bodies[code], headers)
+
+    def load(self, connection, person, page="", headers=None):
+        headers = {"Cookie": f"sessionid={self.sessions[person]}"} | (headers or {})
+        return _timed(connection, "GET", self.pages + page, None, headers)
+
+    def close_in(self, seconds):
+        """No action brings a close forward, so this moves it in the table. Gives the moment."""
+        moment = datetime.now(UTC) + timedelta(seconds=seconds)
+        text = f"{moment:%Y-%m-%d %H:%M:%S.%f}" + ("+00" if self.stack.database else "")
+        self.stack.sql(f"UPDATE auctions_auction SET closes_at = '{text}' WHERE id = {self.auction}")
+        return moment.timestamp()
+
+    def wait_until_cleared(self):
+        self.stack.wait_until(lambda: self.stack.sql("SELECT 1 FROM waterfall_clearing"), "the clearing")
+
+    def wait_until_idle(self):
+        """The announcement's papers are printed after it, hours before anybody bids in earnest."""
+        parts = [part for part in (self.stack.server, self.stack.worker) if part]
+
+        def cpu_seconds():
+            return sum(sum(each.cpu_times()[:2]) for part in parts for each in part.descendants())
+
+        def is_idle():
+            before = cpu_seconds()
+            time.sleep(2)
+            return cpu_seconds() - before < 0.3
+
+        self.stack.wait_until(is_idle, "the background work to end", seconds=10 * PATIENCE)
+
+
+@contextmanager
+def served(mode, firms, *, with_bids=False):
+    with Stack(mode, DJANGO_SETTINGS_MODULE="tests.benchmarks.settings") as stack, ExitStack() as cleanup:
+        stack.start()
+        staged = stack.python(
+            f"from tests.benchmarks.staging import stage; result = stage({firms}, {LOTS}, with_bids={with_bids})"
+        )
+        site = Site(stack, firms, staged, cleanup)
+        site.wait_until_idle()
+        yield site
+
+
+def _timed(connection, method, path, body, headers):
+    started = time.perf_counter()
+    connection.request(method, path, body, headers)
+    response = connection.getresponse()
+    return Answer(response.status, response.read(), time.perf_counter() - started)

@@ -1,0 +1,7 @@
+"""The product's settings, and one more route: the bare view."""
+
+from dmsite.settings import *  # noqa: F403
+
+ROOT_URLCONF = "tests.benchmarks.bare"
+# Hundreds of people are made, and nobody types a password.
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
