@@ -4,8 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from django.db.models import F, QuerySet
+from django.db.models.lookups import In
+
 from auctions.bids import BidData
 from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, Standing, Submission
+from dmsite import prepared
 
 
 def bid_id(party: Party, number: int) -> str:
@@ -21,13 +25,18 @@ def is_stale(submission: Submission | None, lot: Lot) -> bool:
     return submission is not None and submission.version < lot.changed_in_version
 
 
+@prepared.query
+def _bars_and_waivers(*party_ids: int) -> QuerySet[LotTerm]:
+    return LotTerm.objects.filter(In(F("party"), party_ids)).exclude(barred=False, may_bid_small=False)
+
+
 class Book:
     """The bids in force, with the rulings that follow from each party's terms rather than from the desk."""
 
     def __init__(self, auction: Auction, lots: Iterable[Lot], parties: Sequence[Party]) -> None:
         self.auction, self.parties = auction, parties
         self.lots = {lot.code: lot for lot in lots}
-        terms = LotTerm.objects.filter(party__in=parties).exclude(barred=False, may_bid_small=False)
+        terms = _bars_and_waivers(*(party.pk for party in parties)) if parties else []
         self.terms = {(term.party_id, term.lot_id): term for term in terms}
         self.unseen: dict[str, set[str]] = defaultdict(set)
         if not auction.rulebook.invalidates_after_close:

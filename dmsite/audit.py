@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from django.db import connection, models, transaction
+from django.db import models, transaction
 
-from dmsite import canonical, clock
+from dmsite import canonical, clock, prepared
 from dmsite.models import AuditEntry
 
 SYSTEM = "system"
@@ -19,9 +19,14 @@ class Head:
     hash: str = "0" * 64
 
 
+@prepared.query
+def _last_entry() -> models.QuerySet[AuditEntry]:
+    return AuditEntry.objects.only("hash").order_by("-number")[:1]
+
+
 def head() -> Head:
-    last = AuditEntry.objects.order_by("-number").values_list("number", "hash").first()
-    return Head(*last) if last else Head()
+    last = _last_entry()
+    return Head(last[0].number, last[0].hash) if last else Head()
 
 
 def subject_of(row: models.Model | None) -> str:
@@ -37,18 +42,16 @@ def hash_of(entry: AuditEntry, previous_hash: str) -> str:
 @transaction.atomic(savepoint=False)
 def record(action: str, about: models.Model | None, /, *, by: object, **details: object) -> AuditEntry:
     """Append an entry. This locks the log until the transaction ends, so take any row locks first."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_CHAIN_LOCK])
+    now = clock.now_with_lock(_CHAIN_LOCK)
     previous = head()
     entry = AuditEntry(
         number=previous.number + 1,
-        at=clock.now(),
+        at=now,
         actor=str(by),
         action=action,
         subject=subject_of(about),
         details=canonical.dumps(details),
     )
     entry.hash = hash_of(entry, previous.hash)
-    entry.save(force_insert=True)
+    prepared.insert(entry)
     return entry

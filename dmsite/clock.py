@@ -11,12 +11,21 @@ _shift = timedelta(0)
 
 
 def now() -> datetime:
+    # PostgreSQL's now() would be the start of the transaction, before any wait for a lock.
+    return _read("SELECT clock_timestamp()")
+
+
+def now_with_lock(number: int) -> datetime:
+    """The time once this transaction holds that lock. On SQLite, a transaction has the database to itself."""
+    return _read(f"SELECT clock_timestamp() FROM pg_advisory_xact_lock({number:d})")
+
+
+def _read(statement: str) -> datetime:
     if connection.vendor != "postgresql":
         # SQLite runs inside this process, so its clock is ours.
         return timezone.now() + _shift
     with connection.cursor() as cursor:
-        # now() would be the start of the transaction, before any wait for a lock.
-        cursor.execute("SELECT clock_timestamp()")
+        cursor.execute(statement)
         moment: datetime = cursor.fetchone()[0]
     return moment + _shift
 

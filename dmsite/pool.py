@@ -1,4 +1,4 @@
-"""PostgreSQL's connection pool. Only a web worker has one, opened after it is forked."""
+"""A web worker keeps its connections: PostgreSQL's in a pool, SQLite's in its threads. They open after it is forked."""
 
 from typing import Any
 
@@ -13,6 +13,8 @@ def enable(size: int) -> None:
         # The pool's waits between attempts double, so short runs of attempts notice a recovery sooner.
         limits = {"min_size": 1, "max_size": size, "timeout": 5, "reconnect_timeout": 2}
         connection.settings_dict["OPTIONS"]["pool"] = limits
+    else:
+        connection.settings_dict["CONN_MAX_AGE"] = None
 
 
 def replace_dropped_connections() -> None:

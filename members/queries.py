@@ -9,7 +9,7 @@ from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from dmsite import clock, money
+from dmsite import clock, money, prepared
 from members.models import AccessChange, AccessNews, Deposit, DepositEntry, Firm, Kind, Role, Token, User
 
 
@@ -96,10 +96,15 @@ def access_news(user: User) -> QuerySet[AccessNews]:
     return AccessNews.objects.none()
 
 
+@prepared.query
+def _unrevoked_token(digest: str) -> QuerySet[Token]:
+    return Token.objects.filter(digest=digest, revoked_at=None).select_related("user").order_by()
+
+
 def user_for_token(secret: str) -> Token | None:
-    """The token, with its user and their firm, if it is good now. One query."""
-    good = Token.objects.filter(revoked_at=None, expires_at__gt=clock.roughly_now(), user__is_active=True)
-    return good.select_related("user__firm").filter(digest=digest_of(secret)).first()
+    """The token, with its user, if it is good now. One query."""
+    found, now = _unrevoked_token(digest_of(secret)), clock.roughly_now()
+    return next((token for token in found if token.expires_at > now and token.user.is_active), None)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import Q, QuerySet
 
 from auctions import gates, receipts
 from auctions.actions.locks import lock_with_clock, reload_party, require_trader
 from auctions.actions.requirements import flag_shortfalls
 from auctions.bids import BidData, shape_bids
 from auctions.book import Book, bids_in
-from auctions.models import Auction, Lot, Party, Submission
+from auctions.models import Lot, Party, Submission
 from auctions.queries.submissions import accounts_of, checked_bids
-from dmsite import audit, canonical, clock, keys, limits
+from dmsite import audit, canonical, clock, keys, limits, prepared
 from dmsite.faults import Conflict, Refused, require
 from members.models import User
 
@@ -91,9 +91,14 @@ def receipt_in_force(party: Party) -> str:
     return str(party.submission_id or NO_SUBMISSION)
 
 
+@prepared.query
+def _sent_with_key(party_id: int, key: str) -> QuerySet[Submission]:
+    return Submission.objects.filter(party=party_id, idempotency_key=key).order_by()
+
+
 def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission | None:
     require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
-    earlier = party.submissions.filter(idempotency_key=idempotency_key).first()
+    earlier = next(iter(_sent_with_key(party.pk, idempotency_key)), None)
     if earlier:
         bids, faults = shape_bids(sent, usual_account=accounts_of(party)[0])
         same = not faults and list(bids.values()) == bids_in(earlier, party.auction)
@@ -101,14 +106,24 @@ def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submis
     return earlier
 
 
+@prepared.query
+def _lots(auction_id: int) -> QuerySet[Lot]:
+    terms = ("code", "name", "currency", "min_size", "max_bids", "changed_in_version", "withdrawn_at")
+    return Lot.objects.filter(auction=auction_id).only(*terms)
+
+
+@prepared.query
+def _relatives(party_id: int, member_id: int) -> QuerySet[Party]:
+    family = Party.objects.filter(Q(pk=member_id) | Q(member=member_id), is_admitted=True)
+    return family.exclude(pk=party_id).select_related("submission")
+
+
 def book_around(party: Party) -> Book:
     """The book of this party, and of any whose bids count together with its own."""
     auction, family = party.auction, [party]
     if auction.rulebook.customer_bids_count_for_member:
-        member_id = party.member_id or party.pk
-        relatives = auction.parties.filter(Q(pk=member_id) | Q(member_id=member_id), is_admitted=True)
-        family += relatives.exclude(pk=party.pk).select_related("submission")
-    return Book(auction, auction.lots.all(), family)
+        family += _relatives(party.pk, party.member_id or party.pk)
+    return Book(auction, _lots(auction.pk), family)
 
 
 def store(
@@ -148,13 +163,14 @@ def store(
     )
     submission.log_number, submission.log_hash = entry.number, entry.hash
     submission.signature = keys.sign(receipts.statement_of(submission))
-    submission.save(force_insert=True)
+    prepared.insert(submission)
 
     party.submission = submission
     in_force = {each.pk: book.of(each, bids if each is party else None) for each in book.parties}
     flag_shortfalls(auction, book.parties, in_force)
     for each in book.parties:
-        each.save(update_fields=["submission", "short_on"])
+        prepared.update(each, "submission", "short_on")
     if added:
-        Auction.objects.filter(pk=auction.pk).update(bids_in_force=F("bids_in_force") + added)
+        auction.bids_in_force += added
+        prepared.update(auction, "bids_in_force")
     return submission

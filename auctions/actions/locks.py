@@ -3,20 +3,26 @@
 from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 
 from auctions.gates import Gate
 from auctions.models import Auction, Default, Party, Standing
 from auctions.models.decisions import Request
-from dmsite import clock
+from dmsite import clock, prepared
 from dmsite.faults import Conflict
 from members.access import require_role
 from members.models import Role, User
 
 
+@prepared.query
+def _locked_auction(auction_id: int) -> QuerySet[Auction]:
+    locked = Auction.objects.select_related("default").select_for_update(of=["self"], no_key=True)
+    return locked.filter(pk=auction_id).order_by()
+
+
 def lock_with_clock(auction: Auction) -> datetime:
     """Lock and refresh the auction, and only then read the clock: that is what makes a deadline exact."""
-    locked = Auction.objects.select_related("default").select_for_update(of=["self"], no_key=True)
-    auction.refresh_from_db(from_queryset=locked)
+    prepared.refresh(auction, _locked_auction(auction.pk))
     return clock.now()
 
 
@@ -71,8 +77,13 @@ def begin_for(party: Party, gate: Gate, *, by: User) -> datetime:
     return now
 
 
+@prepared.query
+def _party(party_id: int) -> QuerySet[Party]:
+    return Party.objects.select_related("submission").filter(pk=party_id).order_by()
+
+
 def reload_party(party: Party, auction: Auction) -> None:
-    party.refresh_from_db(from_queryset=Party.objects.select_related("submission"))
+    prepared.refresh(party, _party(party.pk))
     party.auction = auction
 
 

@@ -10,8 +10,9 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, Throttled
 from ninja.security import HttpBearer
 
-from auctions.queries.sight import Sight, owes_undertaking, sight_of
-from dmsite import canonical, limits, pace
+from auctions.models import Auction, Party
+from auctions.queries.sight import Sight, owes_undertaking, place_of
+from dmsite import canonical, clock, limits, pace
 from dmsite.faults import Fault, Refused
 from dmsite.pages import status_of
 from members.models import User
@@ -35,15 +36,26 @@ class Token(HttpBearer):
 
 
 def enter(request: Call, auction_id: str) -> Sight:
+    return Sight(request.auth, *_place(request, auction_id), clock.now())
+
+
+def enter_as_firm(request: Call, auction_id: str) -> Party:
+    _, party = _place(request, auction_id)
+    if party is None:
+        raise PermissionDenied("Bids are sealed: only a firm can read or send its own.")
+    return party
+
+
+def _place(request: Call, auction_id: str) -> tuple[Auction, Party | None]:
     if not (auction_id.isascii() and auction_id.isdigit() and len(auction_id) <= _LONGEST_ID):
         raise Http404
-    sight = sight_of(request.auth, int(auction_id))
-    if owes_undertaking(request.auth, sight.auction.default):
-        page = settings.SITE_URL + reverse("undertaking", args=[sight.auction.default_id])
+    auction, party = place_of(request.auth, int(auction_id))
+    if owes_undertaking(request.auth, auction.default):
+        page = settings.SITE_URL + reverse("undertaking", args=[auction.default_id])
         raise PermissionDenied(
             f"The owner of this token must first accept the duty of confidentiality, at {page}"
         )
-    return sight
+    return auction, party
 
 
 def answer(content: object, status: int = 200, headers: dict[str, str] | None = None) -> HttpResponse:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, RequestDataTooBig
+from django.core.exceptions import RequestDataTooBig
 from django.http import HttpResponse, UnreadablePostError
 from ninja import Router
 
@@ -10,14 +10,13 @@ from auctions import gates
 from auctions.actions import bidding
 from auctions.actions.locks import require_trader
 from auctions.api import shapes
-from auctions.api.door import Call, answer, enter
+from auctions.api.door import Call, answer, enter_as_firm
 from auctions.book import is_stale
 from auctions.models import Party
-from auctions.queries.sight import Sight
 from auctions.receipts import receipt_of
 from auctions.rules import parse_case
 from auctions.rules.fields import shown
-from dmsite import limits
+from dmsite import clock, limits
 from dmsite.faults import Conflict, Fault, Refused, refuse_any, require
 
 router = Router(tags=["Bids"])
@@ -52,7 +51,7 @@ _REQUEST = {
 @router.get(_PATH, response=shapes.answers(shapes.InForce, 403, 404), url_name="submission")
 def get_submission(request: Call, auction_id: str) -> HttpResponse:
     """The firm's bids in force, and their receipt."""
-    party = _own_party(enter(request, auction_id))
+    party = enter_as_firm(request, auction_id)
     if (submission := party.submission) is None:
         return answer({"bids": [], "receipt": None, "lapsed_lots": []}, headers=_tag(bidding.NO_SUBMISSION))
     receipt = receipt_of(submission, party.auction)
@@ -69,14 +68,13 @@ def get_submission(request: Call, auction_id: str) -> HttpResponse:
 )
 def put_submission(request: Call, auction_id: str) -> HttpResponse:
     """Put these bids in place of all the firm's earlier ones. An empty list withdraws them."""
-    sight = enter(request, auction_id)
-    party = _own_party(sight)
+    party = enter_as_firm(request, auction_id)
     require_trader(request.auth, party)
     key = request.headers.get("Idempotency-Key", "").strip()
     try:
         bids = _sent_bids(request)
     except Refused as unread:
-        refusal = _lateness_first(sight, unread)
+        refusal = _lateness_first(party, unread)
         bidding.note_refusal(party, refusal, by=request.auth)
         raise refusal from None
     try:
@@ -84,18 +82,12 @@ def put_submission(request: Call, auction_id: str) -> HttpResponse:
             party, bids, by=request.auth, idempotency_key=key, replaces=_replaces(request, party)
         )
     except Refused as refusal:
-        raise _lateness_first(sight, refusal) from None
+        raise _lateness_first(party, refusal) from None
     return answer(receipt_of(stored, party.auction), headers=_tag(str(stored.id)))
 
 
-def _own_party(sight: Sight) -> Party:
-    if sight.party is None:
-        raise PermissionDenied("Bids are sealed: only a firm can read or send its own.")
-    return sight.party
-
-
-def _lateness_first(sight: Sight, refusal: Refused) -> Refused:
-    closed = "" if isinstance(refusal, Conflict) else sight.why_not(gates.bid)
+def _lateness_first(party: Party, refusal: Refused) -> Refused:
+    closed = "" if isinstance(refusal, Conflict) else gates.bid(party.auction, clock.now())
     return Conflict(closed) if closed else refusal
 
 

@@ -8,8 +8,8 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from auctions.gates import Gate, Offers
-from auctions.models import Auction, Default, Party, State
-from dmsite import clock
+from auctions.models import Auction, Default, Party, State, Undertaking
+from dmsite import clock, prepared
 from members.models import Role, User
 
 
@@ -48,12 +48,15 @@ class Sight:
 
 def parties_of(user: User) -> QuerySet[Party]:
     """The places of this person's firm in the auctions that have been announced."""
-    announced = Party.objects.filter(auction__announced_at__isnull=False)
     if user.firm_id:
-        return announced.filter(firm_id=user.firm_id)
+        return _announced(firm=user.firm_id)
     if user.drill and not user.is_house:
-        return announced.filter(auction__default_id=user.drill, code=user.drill_party)
-    return announced.none()
+        return _announced(auction__default=user.drill, code=user.drill_party)
+    return Party.objects.none()
+
+
+def _announced(**whose: object) -> QuerySet[Party]:
+    return Party.objects.filter(auction__announced_at__isnull=False, **whose)
 
 
 def visible_auctions(user: User) -> QuerySet[Auction]:
@@ -80,16 +83,42 @@ def visible_defaults(user: User) -> QuerySet[Default]:
     return Default.objects.all()
 
 
+@prepared.query
+def _firms_party(auction_id: int, firm_id: int) -> QuerySet[Party]:
+    return _in(auction_id, _announced(firm=firm_id))
+
+
+@prepared.query
+def _stand_ins_party(auction_id: int, drill: int, code: str) -> QuerySet[Party]:
+    return _in(auction_id, _announced(auction__default=drill, code=code))
+
+
+def _in(auction_id: int, parties: QuerySet[Party]) -> QuerySet[Party]:
+    return parties.filter(auction=auction_id).select_related("auction__default").order_by()
+
+
 def sight_of(user: User, auction_id: int) -> Sight:
+    return Sight(user, *place_of(user, auction_id), clock.now())
+
+
+def place_of(user: User, auction_id: int) -> tuple[Auction, Party | None]:
+    """An auction that this person can see, and their firm's party in it."""
     if user.is_house:
-        return Sight(user, get_object_or_404(visible_auctions(user), pk=auction_id), None, clock.now())
-    party = get_object_or_404(parties_of(user).select_related("auction__default"), auction=auction_id)
-    return Sight(user, party.auction, party, clock.now())
+        return get_object_or_404(visible_auctions(user), pk=auction_id), None
+    if user.firm_id:
+        found = _firms_party(auction_id, user.firm_id)
+    else:
+        found = _stand_ins_party(auction_id, user.drill or 0, user.drill_party)
+    if not found:
+        raise Http404
+    return found[0].auction, found[0]
+
+
+@prepared.query
+def _undertakings(default_id: int, person_id: int) -> QuerySet[Undertaking]:
+    return Undertaking.objects.filter(default=default_id, person=person_id).only("pk")
 
 
 def owes_undertaking(user: User, default: Default) -> bool:
     """The house's own staff are under its duty already. Everyone else accepts it before seeing a lot [2.7]."""
-    return (
-        user.role not in (Role.MANAGER, Role.AUDITOR)
-        and not default.undertakings.filter(person=user).exists()
-    )
+    return user.role not in (Role.MANAGER, Role.AUDITOR) and not _undertakings(default.pk, user.pk)

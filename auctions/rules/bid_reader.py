@@ -1,13 +1,12 @@
 """From a bid's JSON to a value. A bid that breaks a rule of the auction is read, and is void later."""
 
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection
 
 from auctions.rules.fields import Fields, scaled, shown
 from auctions.rules.rulebooks import Rulebook
 from auctions.rules.values import LEVELS, ONE_PERCENT, SCALE, Bid, Json
 from dmsite import limits
-from dmsite.faults import Fault, refuse_any
+from dmsite.faults import refuse_any
 from dmsite.money import WHOLE_LOT
 
 _Essentials = tuple[str, str, str, int, int]
@@ -43,24 +42,31 @@ def _if_sound(values: Json, parties: Collection[str], lots: Collection[str]) -> 
     """`_essentials` in half the time, for the great majority of bids. At any doubt it gives way."""
     try:
         bid_id, bidder, lot = values["id"], values["bidder"], values["lot"]
+        known = bid_id and str.isascii(bid_id) and bidder in parties and lot in lots
+    except (KeyError, TypeError):
+        return None
+    figures = _figures_if_sound(values)
+    return (bid_id, bidder, lot, *figures) if known and figures else None
+
+
+def _figures_if_sound(values: Json) -> tuple[int, int] | None:
+    """`_size_and_worth`, where it would find no fault."""
+    try:
         size, finer = divmod(scaled(values["size"]), _SIZE_UNIT)
         worth = scaled(values["price"]) * size if "price" in values else scaled(values["cash"]) * WHOLE_LOT
-        known = bid_id and str.isascii(bid_id) and bidder in parties and lot in lots
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, ValueError):
         return None
-    sound = known and size > 0 and not finer and not ("price" in values and "cash" in values)
-    return (bid_id, bidder, lot, size, worth) if sound else None
+    return (size, worth) if size > 0 and not finer and not ("price" in values and "cash" in values) else None
 
 
-def read_own_bid(source: Mapping[str, Any], index: int = 0) -> Bid:
+def read_own_bid(source: Json, index: int = 0) -> Bid:
     """A bid as a firm sends it, without id and bidder. Its place in the list becomes its id."""
-    faults: list[Fault] = []
-    row = Fields(dict(source), f"bids[{index}]", faults)
-    size, worth = _size_and_worth(row)
+    row = Fields(source, f"bids[{index}]", [])
+    size, worth = _figures_if_sound(source) or _size_and_worth(row)
     bid = Bid(
         str(index), "", row.text("lot"), size, worth, worth * LEVELS // size, row.flag("all_or_nothing")
     )
-    refuse_any(faults)
+    refuse_any(row.faults)
     return bid
 
 

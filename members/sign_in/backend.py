@@ -1,6 +1,13 @@
 from allauth.account.auth_backends import AuthenticationBackend
+from django.db.models import QuerySet
 
+from dmsite import prepared
 from members.models import User
+
+
+@prepared.query
+def _person(user_id: int) -> QuerySet[User]:
+    return User.objects.select_related("firm").filter(pk=user_id).order_by()
 
 
 class Backend(AuthenticationBackend):  # type: ignore[misc]
@@ -9,5 +16,4 @@ class Backend(AuthenticationBackend):  # type: ignore[misc]
 
     def get_user(self, user_id: int) -> User | None:
         """Every request asks, so a removed person's sessions end at once."""
-        user = User.objects.select_related("firm").filter(pk=user_id).first()
-        return user if user and user.may_use_browser else None
+        return next((user for user in _person(user_id) if user.may_use_browser), None)

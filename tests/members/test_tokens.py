@@ -17,7 +17,7 @@ def test_a_token_is_shown_once_found_in_one_query_and_revoked(client, trader, dj
     )
     with django_assert_num_queries(1):
         token = queries.user_for_token(secret)
-        assert token.user.firm.code == "ALD"
+        assert (token.user, token.user.firm_id) == (trader, trader.firm_id)
     assert token.expires_at - token.created_at == timedelta(days=7)
     client.post(f"/accounts/tokens/{token.pk}/revoke/")
     assert queries.user_for_token(secret) is None
