@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.middleware.csrf import CsrfViewMiddleware, get_token
@@ -15,6 +16,8 @@ from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 from django.utils.http import escape_leading_slashes
 from django.views.decorators.http import require_GET
+
+from dmsite import limits
 
 _TOKEN_FIELD = "csrfmiddlewaretoken"
 _PASSWORD_FIELD = re.compile("password", re.IGNORECASE)
@@ -36,6 +39,13 @@ def server_error(request: HttpRequest) -> HttpResponse:
     if outage:
         response["Retry-After"] = "5"
     return response
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """The body is unreadable, so nothing can be offered back. The browser's Back button still has it."""
+    too_large = isinstance(exception, RequestDataTooBig | TooManyFieldsSent)
+    context = {"house_name": settings.HOUSE_NAME, "too_large": too_large, "limits": limits}
+    return HttpResponse(render_to_string("400.html", context), status=413 if too_large else 400)
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from dmsite import interruptions
 
+handler400 = interruptions.bad_request
 handler500 = interruptions.server_error
 urlpatterns = [
     path("form-token", interruptions.form_token, name="form_token"),

@@ -35,16 +35,21 @@ _PRINTED = COLUMNS[:-2]
 
 
 def read_members(
-    content: bytes | str, *, decimal_mark: DecimalMark | None = None, currency: str | None = None
+    content: bytes | str,
+    *,
+    decimal_mark: DecimalMark | None = None,
+    currency: str | None = None,
+    kept_in: Mapping[str, str] | None = None,
 ) -> Reading:
-    """`currency` is the house's; given it, amounts in any other are refused."""
+    """`currency` is the house's. Given it, any other is refused, unless the row's id is `kept_in` that one."""
+    members = _Members(currency, kept_in or {})
     layout = Layout(
         "members",
         COLUMNS,
         limits.PARTIES,
-        _Members(currency).build,
+        members.build,
         sheet_names="(clearing)?members?|register",
-        currency_of=lambda record: currency,
+        currency_of=members.currency_of,
     )
     return read(content, layout, decimal_mark=decimal_mark)
 
@@ -61,10 +66,14 @@ def members_table(rows: Sequence[Mapping[str, Any]]) -> Table:
 
 
 class _Members:
-    def __init__(self, currency: str | None) -> None:
-        self.currency = currency
+    def __init__(self, currency: str | None, kept_in: Mapping[str, str]) -> None:
+        self.currency, self.kept_in = currency, kept_in
         self.rows_by_id: dict[str, int] = {}
         self.one_currency = OneCurrency()
+
+    def currency_of(self, record: Record) -> str | None:
+        stated = record.texts.get("currency")
+        return stated if stated and stated == self.kept_in.get(record.texts.get("id", "")) else self.currency
 
     def build(self, record: Record) -> dict[str, Any]:
         self._check_id(record)
@@ -74,6 +83,8 @@ class _Members:
         amounts = {name: plain(amount) for name, amount in record.numbers.items()}
         values = record.texts | amounts
         member: dict[str, Any] = {c.name: values[c.name] for c in _PRINTED if c.name in values}
+        if (currency := self.currency_of(record)) != self.currency:
+            member["currency"] = currency
         margins = {
             name.removeprefix(_MARGIN): amount
             for name, amount in sorted(amounts.items())
@@ -90,13 +101,14 @@ class _Members:
             record.refuse("id", f"The id “{member}” is in row {first} too. List each member once.")
 
     def _check_amounts(self, record: Record) -> None:
+        currency, stated = self.currency_of(record), record.texts.get("currency")
         for name, amount in record.numbers.items():
             if amount < 0:
                 record.refuse(name, f"{plain(amount)} is negative. It must be 0 or more.")
-            elif self.currency and not fits(amount, MINOR_PLACES[self.currency]):
-                record.refuse(name, f"{plain(amount)} has more decimals than {self.currency} has.")
-        stated = record.texts.get("currency")
-        if stated and self.currency and stated != self.currency:
-            record.refuse("currency", f"The row is in {stated}, but its amounts must be in {self.currency}.")
+            elif currency and not fits(amount, MINOR_PLACES[currency]):
+                record.refuse(name, f"{plain(amount)} has more decimals than {currency} has.")
+        if stated and currency and stated != currency:
+            record.refuse("currency", f"The row is in {stated}, but its amounts must be in {currency}.")
         else:
-            self.one_currency.check(record, ({"currency": stated} if stated else {}) | record.signs)
+            signs = ({"currency": stated} if stated else {}) | record.signs
+            self.one_currency.check(record, signs, within=currency or "")

@@ -136,14 +136,6 @@ def confirm_values(
     audit.record("lots.valued", auction, by=by, margins=margins, rates=dict(rates))
 
 
-def confirm_suggestions(auction: Auction, *, by: User, rates: Mapping[str, Decimal] | None = None) -> None:
-    """Confirm every lot at the sums of its positions."""
-    rates = rates or {}
-    lots = Contents(auction).lots
-    valuations = {one.lot.pk: Valuation(*one.suggestions(rates), one.digest) for one in lots}
-    confirm_values(auction, valuations, by=by, rates=rates)
-
-
 def _free_codes(auction: Auction, wanted: int) -> Iterator[str]:
     taken = set(auction.lots.values_list("code", flat=True))
     total = len(taken) + wanted

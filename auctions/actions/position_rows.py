@@ -19,7 +19,7 @@ from dmsite import money
 
 _TABLE = Position._meta.db_table
 _PLACED = ("lot_id", "quantity", "margin")
-_INHERITED = (
+INHERITED = (
     "default_id",
     "contract",
     "description",
@@ -83,8 +83,8 @@ def add_parts(
     """For each position, lot, quantity and margin, a new row that is otherwise like the position."""
     with staged("parts", _PLACED, parts) as rows:
         _run(
-            f"INSERT INTO {_TABLE} ({_listed([*_PLACED, *_INHERITED])}, origin, unsold_from_id) "
-            f"SELECT {_listed(_PLACED, 'part.')}, {_listed(_INHERITED, 'whole.')}, "
+            f"INSERT INTO {_TABLE} ({_listed([*_PLACED, *INHERITED])}, origin, unsold_from_id) "
+            f"SELECT {_listed(_PLACED, 'part.')}, {_listed(INHERITED, 'whole.')}, "
             "COALESCE(whole.origin, whole.id), COALESCE(%s, whole.unsold_from_id) "
             f"FROM {rows.table} AS part JOIN {_TABLE} AS whole ON whole.id = part.id "
             "ORDER BY part.id, part.lot_id",

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from auctions.actions.defaults import add_cost
 from auctions.actions.locks import begin_on_default
 from auctions.actions.lots import add_lot, draft_auction
-from auctions.actions.position_rows import add_parts, write_cuts
+from auctions.actions.position_rows import INHERITED, add_parts, write_cuts
 from auctions.models import Auction, Default, Lot, Position, State
 from auctions.queries.positions import holdings, movable, trade_count, unassigned
 from auctions.rules.cutting import cut_by_contracts, cut_by_percent
@@ -19,17 +19,6 @@ from dmsite import audit, limits
 from dmsite.faults import Conflict, require
 from members.models import User
 
-_COPIED = (
-    "default_id",
-    "contract",
-    "description",
-    "currency",
-    "group",
-    "offset_set",
-    "mark",
-    "hedge",
-    "extras",
-)
 TO_SHARE_OUT = ("lot", "quantity", "margin", "currency")
 """The fields that `return_unsold` reads."""
 
@@ -134,7 +123,7 @@ def new_draft_lot(default: Default, *, by: User, auction: Auction | None = None)
 
 def part_of(position: Position, quantity: int, **placed: Any) -> Position:
     """An unsaved row for part of a position, with its share of the margin."""
-    copied = {name: getattr(position, name) for name in _COPIED}
+    copied = {name: getattr(position, name) for name in INHERITED}
     origin = position.origin or position.pk
     return Position(**copied, origin=origin, quantity=quantity, margin=_margin(position, quantity), **placed)
 

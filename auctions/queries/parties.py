@@ -20,7 +20,6 @@ class Cell:
     lot: Lot
     size: Decimal | None
     term: LotTerm | None
-    is_short: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,12 +32,7 @@ class RequirementSheet:
 
     def cells(self, party: Party) -> list[Cell]:
         return [
-            Cell(
-                lot,
-                self.sizes[lot.code].get(party.code),
-                self.terms.get((party.pk, lot.pk)),
-                lot.code in party.short_on,
-            )
+            Cell(lot, self.sizes[lot.code].get(party.code), self.terms.get((party.pk, lot.pk)))
             for lot in self.lots
         ]
 

@@ -25,8 +25,6 @@ from dmsite.sheets.escapes import escape_controls, excel_keeps, guard_formula, i
 
 Value = str | int | Decimal | bool | datetime | None
 
-CSV_TYPE = "text/csv; charset=utf-8"
-XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 INK = "1F3A5F"
 
 _ROWS_MEASURED = 500

@@ -73,7 +73,10 @@ class Plan:
 
 
 def read(upload: Upload, decimal_mark: DecimalMark | None) -> Reading:
-    return files.read_members(upload.content, decimal_mark=decimal_mark, currency=queries.register_currency())
+    kept_in = dict(Firm.objects.values_list("code", "currency"))
+    return files.read_members(
+        upload.content, decimal_mark=decimal_mark, currency=queries.register_currency(), kept_in=kept_in
+    )
 
 
 def plan_for(reading: Reading) -> Plan:
@@ -132,8 +135,8 @@ def _faults(
         yield "id", f"“{firm.code}” differs from the id “{other}” only in letter case."
     elif not firm.is_member:
         yield "id", f"“{firm.code}” is the id of {firm}, which is a direct customer."
-    elif firm.currency != currency:
-        yield "id", f"{firm} is kept in {firm.currency}, not in {currency}. Edit it on its own page."
+    elif firm.currency != row.get("currency", currency):
+        yield "id", f"{firm} is kept in {firm.currency}, not in {currency}. Give that in a column “currency”."
     if len(row.get("email", "")) > 254:
         yield "email", "An e-mail address has at most 254 characters."
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from auctions.actions import lot_building
 from auctions.actions.position_imports import import_file
+from auctions.queries.lot_contents import Contents
 from auctions.queries.positions import left_to_sell
 from tests.auctions.make import House
 from tests.members.make import sign_in
@@ -62,7 +63,11 @@ class Books(House):
 
     def confirm(self):
         rates = {"EUR": Decimal("1.1"), "GBP": Decimal("1.3")}
-        lot_building.confirm_suggestions(self.auction, by=self.manager, rates=rates)
+        suggested = {
+            one.lot.pk: lot_building.Valuation(*one.suggestions(rates), one.digest)
+            for one in Contents(self.auction).lots
+        }
+        lot_building.confirm_values(self.auction, suggested, by=self.manager, rates=rates)
         return self
 
     def rows(self, *contracts):

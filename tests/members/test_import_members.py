@@ -106,3 +106,22 @@ def test_a_file_is_in_the_currency_in_which_the_members_are_kept(preview):
 def test_another_manager_cannot_open_the_preview(preview):
     address = preview(FILE).wsgi_request.path
     assert "Upload it again" in words(make.sign_in(Client(), make.person()).get(address, follow=True))
+
+
+def test_a_register_in_two_currencies_is_imported_again_as_it_was_exported(console, preview):
+    for code, currency in (("A", "USD"), ("B", "USD"), ("Y", "JPY")):
+        make.member(code, 5000, currency=currency)
+    exported = console.get("/register/members.csv").getvalue()
+    plan = preview(exported).context["plan"]
+    assert (plan.faults, len(plan.unchanged)) == ([], 3)
+    assert "1 changed" in words(confirm(preview("id,name,fund,currency\nY,Bank Y,¥7000,JPY")))
+    assert Firm.objects.values_list("fund", "currency").get(code="Y") == (7000, "JPY")
+    assert "is kept in JPY, not in USD" in words(preview("id,name,fund\nY,Bank Y,7000"))
+    assert "must be in USD" in words(preview("id,name,fund,currency\nA,Bank A,7000,JPY"))
+
+
+def test_pasted_cells_past_the_limit_are_refused_with_the_limit(preview, settings):
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1000
+    page = preview("x" * 2000)
+    assert page.status_code == 413
+    assert "at most 25 MB" in words(page)
