@@ -43,6 +43,10 @@ def fields_of(page):
     return _Form(page.text).fields
 
 
+def address_of(page):
+    return _Form(page.text).address
+
+
 def forms_of(page):
     return _Form(page.text).forms
 

@@ -44,11 +44,13 @@ def _way_in(person):
 class Backstage:
     """Each house takes the place of the last in the register. Its members are A1, B1, C1, then A2 and so on."""
 
-    def new_house(self, auctions, rulebook, other_losses, limits):
+    def new_house(self, auctions, rulebook, customer_of, limits):
         Firm.objects.update(is_active=False)
         User.objects.update(is_active=False)
         number = next(_numbers)
-        self._house = house = House(rulebook, [f"{each}{number}" for each in "ABC"], 1, other_losses)
+        self._house = house = House(rulebook, [f"{each}{number}" for each in "ABC"], 1, 43_000_000)
+        if customer_of:
+            house.admit(f"X{number}", f"{customer_of}{number}")
         house.specify(**{name: Decimal(price) for name, price in limits.items()})
         ids = [house.announce().auction.pk] + [
             house.draft().announce().auction.pk for _ in range(1, auctions)

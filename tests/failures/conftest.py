@@ -28,5 +28,10 @@ def site(shared_site, mode):
 
 
 @pytest.fixture
+def embedded(shared_site):
+    return shared_site("embedded").start()
+
+
+@pytest.fixture
 def production(shared_site):
     return shared_site("production").start()

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import count
 from threading import Event
+from urllib.parse import urljoin
 from uuid import UUID, uuid4
 
 import requests
 
 from dmsite import canonical
 from tests.auctions.make import bid
-from tests.auctions.portal import fields_of
+from tests.auctions.portal import address_of, fields_of
 from tests.stack.processes import PATIENCE
 
 TRADERS = [name for firm in "ABC" for name in (firm, f"{firm}'s colleague")]
@@ -59,7 +60,9 @@ class Scene:
         return browser
 
     def visit(self, person, path):
-        return Page(self.browser(person), f"{self.site.url}/auctions/{self.id}/{path}")
+        """`person` is a name, or a browser that is already signed in."""
+        browser = self.browser(person) if isinstance(person, str) else person
+        return Page(browser, f"{self.site.url}/auctions/{self.id}/{path}")
 
     def submit(self, trader, price=None, **headers):
         self.attempts.append(attempt := Attempt(trader, str(price or next(self._prices)), str(uuid4())))
@@ -162,4 +165,5 @@ class Page:
         self.url, self.status, self.text = answer.url, answer.status_code, answer.text
 
     def send(self, typed=(), files=None, **button):
-        return Page(self.browser, self.url, fields_of(self) | dict(typed) | button, files=files)
+        address = urljoin(self.url, address_of(self))
+        return Page(self.browser, address, fields_of(self) | dict(typed) | button, files=files)

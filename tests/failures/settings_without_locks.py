@@ -1,7 +1,21 @@
-"""The control for the races: the same product, except that no row is ever locked."""
+"""The control for the races: the same product, except that no statement asks for a lock on a row."""
 
-from django.db.models import QuerySet
+import re
+
+from django.db.backends.signals import connection_created
 
 from tests.failures.settings import *  # noqa: F403
 
-QuerySet.select_for_update = lambda self, **_: self.all()
+_ROW_LOCK = re.compile(r'FOR (NO KEY )?UPDATE( OF "?\w+"?)?')
+
+
+def _unlocked(execute, statement, *rest):
+    return execute(_ROW_LOCK.sub("", statement), *rest)
+
+
+def _remove_locks(connection, **_):
+    if _unlocked not in connection.execute_wrappers:
+        connection.execute_wrappers.append(_unlocked)
+
+
+connection_created.connect(_remove_locks)

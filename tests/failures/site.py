@@ -37,8 +37,8 @@ class Site(Stack):
         with ServerProxy(f"http://127.0.0.1:{self._port}", allow_none=True) as backstage:
             return getattr(backstage, action)(*arguments)
 
-    def open_auctions(self, count, *, rulebook="icc-2023", other_losses=43_000_000, **limits):
-        house = self.do("new_house", count, rulebook, other_losses, limits)
+    def open_auctions(self, count, *, rulebook="icc-2023", customer_of=None, **limits):
+        house = self.do("new_house", count, rulebook, customer_of, limits)
         scenes = [Scene(self, auction, house["default"], house["people"]) for auction in house["auctions"]]
         self.move_clock_to(scenes[-1].opens_at)
         # This also ends what earlier scenarios left running, so that it cannot join a queue for a lock.

@@ -90,7 +90,7 @@ def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repea
     repeat_every_task()
     production.wait_until(lambda: not redis.keys("dms-*-quick"), "the tasks to be taken")
     production.wait_for_the_mail()
-    second.stop()
+    production.crash(second)
     scene.check_it_all_happened_once()
     mails = [mail["Message-ID"] for mail in post_office.received]
     assert len(mails) == len(set(mails)) > 0

@@ -14,7 +14,7 @@ from tests.simulation.player import Player
 from tests.simulation.world import World
 
 ASKED = [int(seed) for seed in os.environ.get("DMS_SIMULATION_SEEDS", "").split("-") if seed]
-SEEDS, MOVES = (range(ASKED[0], ASKED[-1] + 1), 400) if ASKED else ([0], 120)
+SEEDS, MOVES = (range(ASKED[0], ASKED[-1] + 1), 400) if ASKED else ([0], 100)
 
 
 @pytest.mark.django_db

@@ -117,6 +117,10 @@ class Stack:
         )
         return done
 
+    def run(self, *command):
+        """Run another program to its end, which must be a success."""
+        return self._run(command, 0, {})
+
     def dms(self, *arguments, status=0, **variables):
         """Run a command to its end, and check its exit status unless that is None."""
         return self._run([*self.program, *map(str, arguments)], status, variables)

@@ -1,0 +1,90 @@
+"""The seal: bids and limits are looked for wherever they must not be."""
+
+from contextlib import contextmanager
+
+from tests.failures.crawling import crawl
+from tests.failures.doors import LIMITS, SECRETS, TAKEN, bid_in_every_way, open_auction
+from tests.failures.searching import found_in, unwrapped
+
+
+@contextmanager
+def listening_to_redis(site):
+    """Gives a list, which ends up with every command that Redis was sent."""
+    commands = []
+    if not site.redis:
+        yield commands
+        return
+    with site.redis_client() as redis, redis.monitor() as monitor:
+        yield commands
+        redis.echo("That is all")
+        commands += iter(lambda: monitor.next_command()["command"], "ECHO That is all")
+
+
+def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(site, post_office):
+    post_office.received.clear()
+    with listening_to_redis(site) as commands:
+        scene = open_auction(site)
+        cookies = bid_in_every_way(scene).cookies
+        assert scene.visit("A", "documents/requirement.pdf").status == 200
+        site.wait_for_the_mail()
+    site.dms("backup", backup := site.folder / "open.zip")
+    if site.database:
+        dump = site.run("pg_dump", "--dbname", site.database.url).stdout
+    else:
+        dump = b"".join(file.read_bytes() for file in site.home.glob("dms.sqlite3*"))
+    mails = [f"{mail.items()} {mail.get_content()}" for mail in post_office.received]
+    # Beside each place is something that it does hold, which shows that the search can read it.
+    places = {
+        "the logs": (site.logs(), "IntegrityError"),
+        "the sessions": (site.sql("SELECT session_data FROM django_session"), "_auth_user_id"),
+        "the cookies": (cookies.items(), "csrftoken"),
+        "the mails": (mails, "Bidding is open"),
+        "the audit log": (site.sql("SELECT * FROM audit_log"), "submission.refused"),
+        "the database": (dump, "By telephone"),
+        "the backup": (backup.read_bytes(), "By telephone"),
+    }
+    if site.redis:
+        places["Redis"] = (commands, '[["dmsite.mail.SEND", "dmsite.mail.SEND", ')
+    for name, (content, known) in places.items():
+        assert any(known.encode() in text for text in unwrapped(content)), name
+        assert found_in(content, SECRETS) == set(), name
+    others = [file for file in site.home.rglob("*") if file.is_file() and file.suffix != ".lock"]
+    assert not [file for file in others if found_in(file.read_bytes(), SECRETS)]
+
+
+def everything_in(seen):
+    return set().union(*seen.values())
+
+
+def test_before_the_close_a_bid_is_on_its_own_firms_pages_only_and_a_limit_on_the_managers(embedded):
+    scene = open_auction(embedded)
+    bid_in_every_way(scene)
+    own = crawl(scene, "A's colleague", SECRETS)
+    assert everything_in(own) == set(TAKEN)
+    assert {"csv", "xlsx", "json"} <= {address.rpartition(".")[2] for address in own}
+    for person in ("B", "committee", "auditor"):
+        assert crawl(scene, person, SECRETS) == {}, person
+
+    managers = crawl(scene, "approver", SECRETS)
+    assert everything_in(managers) == {"entry", *LIMITS}
+    # The one exception to the seal is on one page, which records who saw it.
+    (address,) = (address for address, names in managers.items() if "entry" in names)
+    assert "/parties/entries/" in address
+    assert len(scene.entries("entry.seen")) == 1
+    assert found_in(embedded.logs(), SECRETS) == set()
+
+
+def test_after_the_release_the_limits_are_still_kept_from_a_firm_that_they_shut_out(embedded):
+    scene = open_auction(embedded)
+    for trader, price in {"A": -(10**7), "X": -12 * 10**6, "B": -7 * 10**8, "C": 7 * 10**8}.items():
+        assert scene.submit(trader, price).status == 200
+    scene.close()
+    scene.release()
+    limits = {name: SECRETS[name] for name in LIMITS}
+    assert found_in(scene.api("auditor", "GET", "/case").content, limits) == LIMITS
+    left_out = scene.api("auditor", "GET", "/result").json()["lots"]["1"]["left_out"]
+    assert sorted(left_out.values()) == ["above_maximum", "below_reserve"]
+    assert crawl(scene, "B", limits) == {}
+    for trader in "ACX":
+        assert found_in(scene.api(trader, "GET", "/result").content, limits) == set()
+    assert found_in([embedded.sql("SELECT * FROM auctions_notice"), embedded.logs()], limits) == set()
