@@ -111,6 +111,16 @@ class TextField(forms.CharField):
         super().__init__(widget=forms.Textarea({"rows": rows}), max_length=max_length, **options)
 
 
+class RowsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+    """Django hands the ticked ids to the database as they came, and SQLite fails on a very long one."""
+
+    def clean(self, value: Any) -> Any:
+        try:
+            return super().clean(value)
+        except OverflowError:
+            raise forms.ValidationError("Choose from the list.") from None
+
+
 class Form(forms.Form):
     """A form whose amounts are in `currency`, or else in the currency that is chosen on the form itself."""
 

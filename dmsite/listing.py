@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from django.core.paginator import Page, Paginator
@@ -74,4 +75,5 @@ def _arranged(rows: Sequence[Any], query: str, search: Sequence[str], sort: str)
 
 
 def _cell(row: Any, name: str) -> Any:
-    return row.get(name) if isinstance(row, Mapping) else getattr(row, name)
+    """As in a queryset, `__` leads into a related object."""
+    return row.get(name) if isinstance(row, Mapping) else reduce(getattr, name.split("__"), row)

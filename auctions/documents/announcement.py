@@ -7,7 +7,7 @@ from typing import Any
 
 from auctions.documents.store import Issue
 from auctions.models import Auction, Notice, Specification
-from auctions.queries.lots import BIDDERS_COLUMNS
+from auctions.queries.lots import BIDDERS_COLUMNS, positions_by_lot
 from auctions.wording import LOT_FIELDS
 from dmsite import pdf
 from dmsite.sheets.writing import Table
@@ -154,7 +154,7 @@ def _positions(version: Specification) -> dict[str, list[tuple[Any, ...]]]:
     """Each lot's first positions, unless the version has been replaced: they may have changed with it."""
     lots = list(version.auction.lots.filter(withdrawn_at=None))
     most = min(MOST_POSITIONS_A_LOT, MOST_POSITIONS // (len(lots) or 1))
-    positions = {lot.code: list(lot.positions.values_list(*BIDDERS_COLUMNS)[:most]) for lot in lots}
+    positions = {lot.code: rows for lot, rows in positions_by_lot(lots, *BIDDERS_COLUMNS, most=most).items()}
     # Asked afterwards, so that a change made while they were read is noticed.
     return (
         positions if Auction.objects.filter(pk=version.auction_id, version=version.version).exists() else {}

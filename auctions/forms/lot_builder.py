@@ -8,7 +8,7 @@ from auctions.actions.lot_building import Valuation
 from auctions.forms.positions import CountField
 from auctions.models import Auction
 from auctions.queries.lot_contents import Contents, LotContents
-from dmsite.forms import AmountField, Form, RateField, TextField
+from dmsite.forms import AmountField, Form, RateField, RowsField, TextField
 
 
 class ProposalForm(Form):
@@ -45,7 +45,7 @@ class ExcusedLotForm(Form):
         self.fields["name"] = forms.CharField(
             label="The new lot's description", max_length=200, required=False
         )
-        self.fields["members"] = forms.ModelMultipleChoiceField(
+        self.fields["members"] = RowsField(
             auction.parties.filter(member=None),
             label="Members to excuse",
             widget=forms.CheckboxSelectMultiple,

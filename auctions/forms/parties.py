@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from auctions.models import Auction, Party
-from dmsite.forms import AmountField, Form, SizeField, TextField
+from dmsite.forms import AmountField, Form, RowsField, SizeField, TextField
 from members.models import Kind
 from members.queries import firms_in_good_standing
 
@@ -26,7 +26,7 @@ class TermsForm(Form):
 
     def __init__(self, *args: Any, party: Party, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["lots"] = forms.ModelMultipleChoiceField(
+        self.fields["lots"] = RowsField(
             party.auction.lots.filter(withdrawn_at=None),
             label="On these lots",
             widget=forms.CheckboxSelectMultiple,

@@ -43,7 +43,12 @@ def lot_list(request: Request, sight: Sight) -> HttpResponse:
         sight,
         "auctions/console/lots.html",
         reloads=True,
-        lots=auction.lots.annotate(position_count=Count("positions")).order_by("pk"),
+        lots=listing(
+            request,
+            auction.lots.annotate(position_count=Count("positions")).order_by("pk"),
+            search=["code", "name", "currency"],
+            sorts=["pk", "currency", "position_count"],
+        ),
         versions=auction.specifications.defer("content").reverse(),
     )
 

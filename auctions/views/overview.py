@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 
 from auctions import letters
 from auctions.actions.snapshot import follow_register
@@ -39,6 +39,8 @@ def overview(request: Request, sight: Sight) -> HttpResponse:
 
 @in_auction(Role.MANAGER)
 def monitor(request: Request, sight: Sight) -> HttpResponse:
+    if not sight.auction.announced_at:
+        raise Http404
     return auction_page(request, sight, "auctions/console/monitor.html", **_monitor(request, sight))
 
 

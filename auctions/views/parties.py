@@ -55,7 +55,13 @@ def party_list(request: Request, sight: Sight, extension: str = "") -> HttpRespo
         sheet=sheet,
         rows=rows,
         lines=[(party, sheet.cells(party)) for party in rows.page],
-        customers=auction.parties.filter(member__isnull=False).select_related("member"),
+        customers=listing(
+            request,
+            auction.parties.filter(member__isnull=False).select_related("member"),
+            search=["name", "code", "member__name"],
+            sorts=["name", "member__name", "is_admitted"],
+            prefix="customers_",
+        ),
         deposit_due=customers.deposit_due(auction),
     )
 
@@ -76,7 +82,13 @@ def party_page(request: Request, sight: Sight, party_id: int) -> HttpResponse:
         ],
         excusals=firm.excusal_requests.select_related("lot"),
         grounds=GROUNDS,
-        submissions=firm.submissions.defer("sealed").select_related("by").reverse()[:100],
+        submissions=listing(
+            request,
+            firm.submissions.defer("sealed").select_related("by").reverse(),
+            search=["by__name"],
+            sorts=["received_at", "by__name"],
+            size=25,
+        ),
         **decisions_shown(sight, auction.decisions.filter(kind__in=rulings, target=firm.code)),
     )
 

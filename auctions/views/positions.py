@@ -25,7 +25,7 @@ from members.models import Role
 _CARRIED_OVER = ("currency", "group", "offset_set", "lot", "hedge")
 
 
-@in_default(Role.MANAGER)
+@in_default(Role.MANAGER, Role.AUDITOR)
 def position_list(request: Request, default: Default) -> HttpResponse:
     choice = PositionFilter(request.GET, default)
     context = {
@@ -41,7 +41,7 @@ def position_list(request: Request, default: Default) -> HttpResponse:
     return render(request, "auctions/positions/list.html", context)
 
 
-@in_default(Role.MANAGER)
+@in_default(Role.MANAGER, Role.AUDITOR)
 def download(request: Request, default: Default, extension: str) -> HttpResponse:
     return table_download(export_table(default, PositionFilter(request.GET, default).matches), extension)
 

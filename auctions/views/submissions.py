@@ -36,7 +36,9 @@ def submissions(request: Request, sight: Sight) -> HttpResponse:
         lots=lots,
         short=[each for each in lots if each.costs_its_place],
         cost=letters.cost_of_falling_short(party),
-        history=listing(request, history.reverse(), size=25),
+        history=listing(
+            request, history.reverse(), search=["by__name"], sorts=["received_at", "bid_count"], size=25
+        ),
         reloads=True,
     )
 

@@ -154,8 +154,12 @@ def deposits(request: Request, extension: str = "") -> HttpResponse:
         return table_download(tables.deposits(balances), extension)
     words = ["deposit__firm__name", "deposit__purpose", "reference"]
     context = {
-        "balances": listing(request, balances, prefix="deposits_"),
-        "entries": listing(request, queries.deposit_entries(), search=words),
+        "balances": listing(
+            request, balances, search=words[:2], sorts=["deposit__firm__name", "held"], prefix="deposits_"
+        ),
+        "entries": listing(
+            request, queries.deposit_entries(), search=words, sorts=["at", "deposit__firm__name", "amount"]
+        ),
     }
     return render(request, "members/deposits.html", context)
 

@@ -101,6 +101,9 @@ class House:
 
     def admit(self, code, member):
         self.invite(code, member)
+        return self.complete_admission(code, member)
+
+    def complete_admission(self, code, member):
         customers.confirm_clearing(self.party(code), by=self.traders[member])
         customers.accept_agreement(self.party(code), by=self.traders[code])
         if self.default.rulebook.customer_deposit:

@@ -1,12 +1,10 @@
 from decimal import Decimal
 
 import pytest
-from django.test import Client
 
 from auctions.actions import lifecycle, positions
 from tests.auctions.books import Books, made_up_book, send, ticks
 from tests.auctions.make import NO_COMMITTEE
-from tests.members.make import sign_in
 
 
 @pytest.fixture
@@ -33,12 +31,6 @@ def test_a_filter_with_a_fault_chooses_nothing(house, query):
     assert send(house.console(), address, reason="A slip").status_code == 409
     assert listed(house, query) == []
     assert len(listed(house)) == 6
-
-
-def test_only_managers_see_positions(house):
-    for person in (house.committee, house.auditor, house.traders["A"]):
-        for address in (house.url("positions"), house.url("positions_download", "csv")):
-            assert sign_in(Client(), person).get(address).status_code == 403
 
 
 def test_save_and_add_another_keeps_the_lot_and_the_group(house):

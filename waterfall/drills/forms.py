@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import UploadedFile
 from auctions.forms.defaults import DeclareForm
 from auctions.models import Auction, State
 from dmsite import clock, limits
-from dmsite.forms import Form
+from dmsite.forms import Form, RowsField
 from dmsite.uploads import TOO_LARGE
 from members.models import Firm
 from members.queries import firms_in_good_standing
@@ -44,7 +44,7 @@ class _PlanForm(_ClockForm):
         widget=forms.RadioSelect,
         help_text="They are keen, cautious, mistaken or absent. A trader who bids always takes over from a robot.",
     )
-    players = forms.ModelMultipleChoiceField(
+    players = RowsField(
         Firm.objects.none(),
         label="Firms that people play",
         required=False,

@@ -28,12 +28,27 @@ _STARTED = "The drill is set up. Its report comes at the close."
 _SORTS = ("name", "played_by", "took_part", "first_after", "last_after", "refused", "charged")
 
 
+def _has_past() -> bool:
+    return Auction.objects.filter(state=State.RELEASED).exists()
+
+
 @for_roles(Role.MANAGER)
 def drill_list(request: Request) -> HttpResponse:
     drills = visible_auctions(request.user).filter(default__is_drill=True).order_by("-pk")
-    rows, now = listing(request, drills, size=50), clock.now()
+    rows, now = (
+        listing(
+            request,
+            drills,
+            search=["default__defaulter_name"],
+            sorts=["default__defaulter_name", "closes_at"],
+            size=50,
+        ),
+        clock.now(),
+    )
     states = [(auction, auction.state_at(now)) for auction in rows.page]
-    return render(request, "waterfall/drills/list.html", {"rows": rows, "drills": states})
+    return render(
+        request, "waterfall/drills/list.html", {"rows": rows, "drills": states, "has_past": _has_past()}
+    )
 
 
 @for_roles(Role.MANAGER)
@@ -55,7 +70,6 @@ def from_register(request: Request) -> HttpResponse:
 
 @for_roles(Role.MANAGER)
 def from_past(request: Request) -> HttpResponse:
-    has_any = Auction.objects.filter(state=State.RELEASED).exists()
     return action_page(
         request,
         forms.PastDrillForm(posted(request)),
@@ -67,7 +81,7 @@ def from_past(request: Request) -> HttpResponse:
         back=reverse("drills"),
         then=Auction.get_absolute_url,
         closed=""
-        if has_any
+        if _has_past()
         else "No auction has been released yet. Start a drill from the register instead.",
         template="waterfall/drills/start.html",
     )
@@ -117,7 +131,14 @@ def report_page(request: Request, sight: Sight) -> HttpResponse:
     lists = {}
     if found := _report(sight):
         lists["firms"] = listing(request, found.firms, search=["name", "code"], sorts=_SORTS)
-        lists["refusals"] = listing(request, found.refusals, prefix="refusals-", size=50)
+        lists["refusals"] = listing(
+            request,
+            found.refusals,
+            search=["name", "by", "why"],
+            sorts=["name", "at"],
+            prefix="refusals-",
+            size=50,
+        )
     return auction_page(
         request, sight, "waterfall/drills/report.html", 200, report=found, reloads=True, **lists
     )

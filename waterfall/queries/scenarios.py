@@ -10,8 +10,9 @@ from waterfall.models import Scenario
 from waterfall.queries.decisions import Line, lines
 from waterfall.queries.figures import Figures
 from waterfall.queries.outcomes import Outcome
-from waterfall.queries.sources import from_what_if
+from waterfall.queries.sources import Source, from_what_if
 from waterfall.queries.what_ifs import WhatIf
+from waterfall.rules import replay
 
 MOST_COMPARED = 4
 
@@ -39,13 +40,18 @@ def saved_scenarios(auction: Auction) -> list[Saved]:
 
 def columns(standing: WhatIf, scenarios: Sequence[Saved]) -> list[Column]:
     """The decisions that stand, then each scenario against them, all on the book as it is now."""
-    first = _column("As it stands", standing, None)
-    before = first.figures.source.result
-    return [first, *(_column(each.name, standing.trying(each.choices), before) for each in scenarios)]
+    base = from_what_if(standing, compared=False)
+    compared = [_column("As it stands", standing, base)]
+    for each in scenarios:
+        tried = standing.trying(each.choices)
+        source = replace(
+            base, case=tried.case, result=replay(tried.case), before=base.result, token=tried.token
+        )
+        compared.append(_column(each.name, tried, source))
+    return compared
 
 
-def _column(name: str, what_if: WhatIf, before: Json | None) -> Column:
-    source = replace(from_what_if(what_if, compared=False), before=before)
+def _column(name: str, what_if: WhatIf, source: Source) -> Column:
     outcome = Outcome(source.case, source.result, named=True)
     return Column(name, Figures(source, outcome), lines(source.case, outcome, what_if.choices))
 

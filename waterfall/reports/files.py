@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from auctions.models import Lot, Party
+from auctions.queries.lots import positions_by_lot
 from auctions.rules.values import DEFAULTER, HOUSE
 from auctions.wording import ACCOUNTS
 from dmsite.sheets.writing import Table, Value
@@ -42,8 +43,8 @@ def trade_date(release: Release, lot: Lot) -> date:
     return lot.trade_date or timezone.localdate(release.auction.ended_at)
 
 
-def positions_of(lot: Lot) -> list[_Position]:
-    return list(lot.positions.values_list(*_OF_POSITION))
+def positions_of(awards: list[Award]) -> dict[Lot, list[_Position]]:
+    return positions_by_lot((award.lot for award in awards), *_OF_POSITION)
 
 
 def _run(release: Release) -> str:
@@ -56,7 +57,7 @@ class Trades:
     def __init__(self, release: Release, party: Party | None = None) -> None:
         self.release, self.party = release, party
         self.awards = awards_of(release, party)
-        self.positions = {lot: positions_of(lot) for lot in {award.lot for award in self.awards}}
+        self.positions = positions_of(self.awards)
         self.accounts = [self._account(award) for award in self.awards]
 
     def _account(self, award: Award) -> tuple[Value, ...]:

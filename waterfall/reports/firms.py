@@ -47,7 +47,7 @@ def confirmation_pdf(release: Release, party: Party) -> bytes:
         opening += " They include what you clear for your direct customers."
     blocks = [pdf.lead(opening)]
     most = max(min(MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS // len(awards)), 1)
-    positions = {lot: files.positions_of(lot) for lot in {award.lot for award in awards}}
+    positions = files.positions_of(awards)
     for award in awards:
         blocks += [pdf.heading(release.lot_title(award.lot.code)), pdf.facts(_terms(release, award))]
         blocks += _contracts(positions[award.lot], award, most)

@@ -144,8 +144,8 @@ def _words(release: Release, outcome: Outcome, details: Json) -> Json:
 
 
 def _mistakes(release: Release, outcome: Outcome) -> Iterator[_Decided]:
-    reports = Mistake.objects.filter(submission__party__auction=release.auction) if outcome.named else ()
-    for each in reports:
+    reports = Mistake.objects.filter(submission__party__auction=release.auction)
+    for each in reports.select_related("submission__party", "asked_by") if outcome.named else ():
         party = each.submission.party
         what = f"{party} reported that bid {bid_id(party, each.bid_number)} was a mistake."
         yield each.asked_at, what, each.content(release.auction)["explanation"], each.asked_by.name

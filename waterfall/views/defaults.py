@@ -41,7 +41,10 @@ def default_page(request: Request, default: Default) -> HttpResponse:
             if manages and (lots := lots_to_repeat(each))
         ],
         "to_restate": totals.statements[-1].row.auction if totals.statements and has_uncharged else None,
-        "costs": costs,
+        # A search would give away the descriptions that the committee may not read.
+        "costs": listing(
+            request, costs, search=["description"] if named else [], sorts=["at", "amount"], prefix="costs_"
+        ),
         "has_positions": default.positions.exists(),
         "left": left_to_sell(default).count(),
         "unassigned": unassigned(default).count(),

@@ -8,7 +8,7 @@ from auctions.actions.undertakings import note_viewing
 from auctions.models import State
 from auctions.queries.sight import Sight
 from auctions.views.doors import auction_page, in_auction
-from dmsite.listing import listing
+from dmsite.listing import Listing, listing
 from members.access import Request
 from members.models import Role
 from waterfall.models import Result
@@ -25,6 +25,17 @@ def _asked_for(request: Request, sight: Sight, versions: list[Result]) -> Result
     return statement_in(sight.auction, version) if version else versions[-1]
 
 
+def _awards(request: Request, sight: Sight, *, size: int) -> Listing:
+    return listing(
+        request,
+        own_results.awards_for(sight).defer("quantities"),
+        search=["bidder__name", "lot__code", "customer"],
+        sorts=["lot_id", "bidder__name", "share"],
+        prefix="awards_",
+        size=size,
+    )
+
+
 def _not_released(request: Request, sight: Sight) -> HttpResponse:
     if sight.state == State.ABANDONED:
         return nothing_yet(request, sight, "Result", "The auction was abandoned, so it has no result.")
@@ -39,13 +50,6 @@ def result(request: Request, sight: Sight) -> HttpResponse:
         return _not_released(request, sight)
     row = _asked_for(request, sight, versions)
     figures = figures_for(sight, from_statement(row))
-    awards = listing(
-        request,
-        own_results.awards_for(sight).defer("quantities"),
-        search=["bidder__name", "lot__code", "customer"],
-        prefix="awards_",
-        size=15,
-    )
     return auction_page(
         request,
         sight,
@@ -53,7 +57,7 @@ def result(request: Request, sight: Sight) -> HttpResponse:
         row=row,
         version=row.version,
         versions=versions,
-        awards=awards,
+        awards=_awards(request, sight, size=15),
         can_restate=sight.user.is_manager and can_restate(sight.auction),
         **tables(request, sight, figures) | grounds(row.proposal, figures),
     )
@@ -83,7 +87,7 @@ def own_result(request: Request, sight: Sight) -> HttpResponse:
             sorts=["lot", "size", "allocation"],
             prefix="bids_",
         ),
-        awards=listing(request, own_results.awards_for(sight).defer("quantities"), prefix="awards_"),
+        awards=_awards(request, sight, size=100),
         currency=sight.auction.default.currency,
         why=why(sight, f"statement-{row.version}"),
     )

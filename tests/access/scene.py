@@ -1,0 +1,230 @@
+"""A house with one of everything that an address can name, and one person of each sort."""
+
+from datetime import timedelta
+from decimal import Decimal
+from string import ascii_uppercase
+
+from allauth.mfa.models import Authenticator
+from django.test import Client
+
+from auctions.actions import (
+    committee,
+    defaults,
+    lifecycle,
+    manual_entries,
+    margin_calls,
+    mistakes,
+    position_imports,
+    positions,
+    snapshot,
+    terms,
+)
+from dmsite import clock, uploads
+from dmsite.models import Mail
+from members.actions import firms, people
+from members.actions.tokens import make_token
+from members.models import Role
+from tests.auctions.console import WHY
+from tests.auctions.make import House, M, bid
+from tests.members import make as register
+from waterfall.actions.release import release
+from waterfall.actions.scenarios import save_scenario
+from waterfall.models import Award
+
+DRAFT, ANNOUNCED, OPEN, CLOSED, PROPOSED, RELEASED, ABANDONED = STATES = (
+    "draft", "announced", "open", "closed", "proposed", "released", "abandoned",
+)  # fmt: skip
+# Each is unlike any other figure, so that a search of an answer finds it. B's sets the clearing price.
+PRICES = {"A": -11_111_111, "X": -11_555_555, "B": -12_222_222, "C": -33_333_333}
+LIMITS = {"reserve_price": Decimal(-77_777_777), "maximum_price": Decimal(88_888_888)}
+
+
+class Scene:
+    """A bids and wins, and so does its direct customer X. Its customer Y is invited, and D is its affiliate.
+
+    Lot 1 sells only in part, so the committee never gets the names. `ids` has the rows that exist so far.
+    With `more`, there are that many more members, customers, lots, positions, bids, requests and decisions.
+    """
+
+    def __init__(self, rulebook="iceu-2020", more=0):
+        self.extras = list(ascii_uppercase[4 : 4 + more])
+        self.house = house = House(
+            rulebook,
+            members=["A", "B", "C", "D", *self.extras],
+            lot_count=1 + more,
+            other_losses=(40 + 10 * more) * M,
+        )
+        failing = register.member("FAILING")
+        self.auction, self.by = house.auction, {"by": house.manager}
+        for code in ["A", "D", *self.extras]:
+            house.register(code, affiliate_group="Group")
+        if house.default.rulebook.price_limits:
+            house.specify(**LIMITS)
+        house.set_times()
+        house.invite("Y", "A")
+        house.customer("Z", "B")
+        self.people = {
+            "nobody": None,
+            "manager": house.approver,
+            "committee": house.committee,
+            "auditor": house.auditor,
+            "trader": house.traders["A"],
+            "viewer": house.viewer("A"),
+            "rival": house.traders["B"],
+            "invited": house.traders["Y"],
+            "unsworn": register.person(Role.TRADER, house.firms["A"]),
+            "outsider": house.traders["Z"],
+            "defaulter": register.person(Role.TRADER, failing),
+        }
+        house.invite("X", "A")
+        self.people["customer"] = house.traders["X"]
+        self.ids = {"auction": self.auction, "default": house.default, "lot": house.lot()}
+        self.ids |= {code: house.party(code) for code in "ACXY"}
+        self.tokens = {
+            who: make_token(by=person, name="A test", lasts=timedelta(days=30))
+            for who, person in self.people.items()
+            if person
+        }
+        self.browsers = {
+            who: register.sign_in(Client(), person) if person else Client()
+            for who, person in self.people.items()
+        }
+        # Its trader has a session and a token from before the default.
+        self.other_default = defaults.declare_default(**self.by, defaulter=failing, rulebook=rulebook)
+        snapshot.follow_register(self.auction)
+        self.state = DRAFT
+        self._fill_the_register()
+        self._fill_the_draft()
+
+    def reach(self, state):
+        steps = {
+            ANNOUNCED: self._announce,
+            OPEN: self._open,
+            CLOSED: self._close,
+            PROPOSED: self._propose,
+            RELEASED: self._release,
+            ABANDONED: self._abandon,
+        }
+        if state == ABANDONED:
+            del steps[RELEASED]
+        for each, step in steps.items():
+            if STATES.index(self.state) < STATES.index(each) <= STATES.index(state):
+                step()
+                self.state = each
+        self._upload()
+        return self
+
+    def _fill_the_register(self):
+        house, now = self.house, clock.now()
+        gone = register.member("GONE")
+        firms.mark_left(gone, **self.by, reason="Wound up")
+        for code in ["A", *self.extras]:
+            asked = people.invite(
+                **self.by, email=f"new@{code}.example", name="New", role=Role.VIEWER, firm=house.firms[code]
+            )
+            letter = Mail.objects.create(to="a@test.example", subject="Hello", queued_at=now, last_error="No")
+        trader = house.traders["A"]
+        self.ids |= {"firm": house.firms["A"], "gone": gone, "person": house.traders["C"], "mail": letter}
+        self.ids |= {"change": asked.change, "token": trader.tokens.get()}
+        passkey = Authenticator.objects.create(
+            user=house.traders["C"], type=Authenticator.Type.WEBAUTHN, data={"name": "Key"}
+        )
+        self.ids["passkey"] = passkey
+
+    def _fill_the_draft(self):
+        house = self.house
+        for code in ["A", *self.extras]:
+            spare = positions.add_position(
+                house.default, **self.by, contract=f"SPARE-{code}", quantity=10, currency="USD"
+            )
+            question = committee.ask_committee(self.auction, **self.by, topic="repeat", question="Well?")
+            house.add_cost(M)
+        self.ids |= {"position": spare, "question": question}
+        for code in self.extras:
+            adviser = house.undertake(register.person(Role.COMMITTEE))
+            committee.give_advice(question, by=adviser, stance="agree", text="Yes")
+            positions.add_position(
+                house.default, **self.by, lot=house.lot(), contract=code, quantity=10, currency="USD"
+            )
+            house.invite(f"X{code}", "A")
+
+    def _upload(self):
+        """An upload is held for an hour only."""
+        manager, codes = self.people["manager"], ["A", *self.extras]
+        members = "id,name,fund\n" + "".join(
+            f"{code},Bank {code},5\nN{code},New {code},5\n" for code in codes
+        )
+        self.ids["ticket"] = uploads.hold(
+            uploads.Upload("m.csv", members), owner=manager.pk, purpose="members"
+        )
+        rows = "contract,quantity,currency\n" + "".join(f"NEW-{code},5,USD\n" for code in codes)
+        self.ids["import"] = position_imports.start_import(
+            self.house.default, by=manager, upload=uploads.Upload("p.csv", rows)
+        )
+
+    def _announce(self):
+        house = self.house.announce()
+        for code in ["X", *(f"X{code}" for code in self.extras)]:
+            house.complete_admission(code, "A")
+        for code in [*self.extras, "C"]:
+            plea = {"lot": house.lot(), "ground": "law", "reason": "Sanctions"}
+            self.ids["excusal"] = terms.ask_excusal(house.party(code), by=house.traders[code], **plea)
+        for code in [*self.extras, "D"]:
+            self.ids["transfer"] = terms.offer_transfer(
+                house.party(code), by=house.traders[code], taker=house.party("A")
+            )
+        self.ids |= {"version": 1, "notice": house.notices("A", "requirement")[0]}
+
+    def _open(self):
+        house = self.house.open()
+        lots = [lot.code for lot in self.auction.lots.all()]
+        sizes = {"A": 40, "X": 10, "B": 50, "C": 50}
+        for code, price in PRICES.items():
+            for _ in ["once", *self.extras] if code == "A" else ["once"]:
+                self.ids[f"{code}'s submission"] = house.submit(
+                    code, *(bid(lot, sizes[code], price) for lot in lots)
+                )
+        for code in self.extras:
+            house.submit(code, *(bid(lot, 1, -n * M) for lot in lots for n in (1, 40)))
+            house.submit(f"X{code}", *(bid(lot, 1, -M) for lot in lots))
+        for code in [*self.extras, "D"]:
+            self.ids["entry"] = manual_entries.enter_for_firm(
+                house.party(code),
+                [bid(lot, 1, -50 * M) for lot in lots],
+                **self.by,
+                received_at=clock.now(),
+                channel="Telephone",
+            )
+        if house.default.rulebook.margin_before_bidding:
+            margin_calls.call_margin(house.party("D"), **self.by, amount=Decimal(M), reason="Thin")
+            self.ids["D"] = house.party("D")
+
+    def _close(self):
+        house = self.house.close()
+        self.ids["decision"] = house.decide("fill", "1", "80")
+        for code in self.extras:
+            house.decide("excluded", f"{code}-2")
+        for name in ["One", *self.extras]:
+            self.ids["scenario"] = save_scenario(self.auction, [], **self.by, name=name)
+        for code in [*self.extras, "C"]:
+            self.ids["mistake"] = mistakes.report_mistake(
+                house.party(code), by=house.traders[code], bid_number=1, explanation="A slip"
+            )
+
+    def _propose(self):
+        for party in self.auction.parties.all():
+            for entry in party.manual_entries.all():
+                manual_entries.answer_entry(entry, **self.by, granted=False, reason="Too late")
+            for mistake in party.submission.mistakes.all() if party.submission else ():
+                mistakes.answer_mistake(mistake, **self.by, granted=False, reason="No slip")
+        self.ids["proposal"] = self.house.propose()
+
+    def _release(self):
+        release(self.ids["proposal"], by=self.house.approver)
+        self.house.add_cost(M)
+        self.ids["statement"] = 1
+        for code in "AX":
+            self.ids[f"{code}'s award"] = Award.objects.filter(bidder__code=code).first()
+
+    def _abandon(self):
+        lifecycle.abandon(self.auction, **self.by, **WHY)

@@ -1,0 +1,59 @@
+"""Every table that pages also sorts and filters, from its own headings and search box."""
+
+import re
+from dataclasses import replace
+
+import pytest
+from django.test.utils import ContextList
+
+from dmsite.listing import Listing
+from tests.access.asking import ask
+from tests.access.scene import RELEASED, Scene
+from tests.access.table import TABLE
+
+# By URL and prefix. Their order is their meaning, and the log and the positions have filters of their own.
+UNSORTED = {("audit_log", ""), ("firm", ""), ("own_firm", ""), ("people", "news_"), ("result", "steps_")}
+UNSEARCHED = UNSORTED | {("positions", "")}
+
+
+def tables_on(answer):
+    context = answer.response.context
+    values = [context[name] for name in context.keys()] if isinstance(context, ContextList) else []  # noqa: SIM118
+    return {each.prefix: each for each in values if isinstance(each, Listing) and each.page.paginator.count}
+
+
+def faults_in(scene, who, row):
+    def again(query):
+        return ask(scene, who, replace(row, query=f"?{query}"))
+
+    answer = ask(scene, who, row)
+    for prefix in tables_on(answer):
+        keys = re.findall(rf'href="\?{prefix}sort=(\w+)', answer.text)
+        if not keys and (row.name, prefix) not in UNSORTED:
+            yield f"{prefix} does not sort"
+        for key in keys:
+            if again(f"{prefix}sort=-{key}&{prefix}page=99").text.count('aria-sort="descending"') != 1:
+                yield f"{prefix} does not sort by {key}"
+        if (row.name, prefix) not in UNSEARCHED:
+            nothing = again(f"{prefix}q=no such thing")
+            if f'name="{prefix}q"' not in nothing.text or prefix in tables_on(nothing):
+                yield f"{prefix} does not filter, or loses its box when nothing matches"
+
+
+@pytest.mark.django_db
+def test_every_long_table_sorts_and_filters():
+    scene = Scene("icc-2023", more=1).reach(RELEASED)
+    rows = [
+        row
+        for row in TABLE
+        if row.kind == "page"
+        and row.is_there(scene)
+        and not re.search("_download|_pdf|_file|charts|curve|insiders|monitor", row.name)
+    ]
+    faults = [
+        f"{row}: {fault}"
+        for row in rows
+        for who in sorted(row.who & {"manager", "trader"})[:1]
+        for fault in faults_in(scene, who, row)
+    ]
+    assert faults == []
