@@ -33,31 +33,35 @@ def open_auction(site):
     )
 
 
+def _bids(name):
+    """As (size, amount). A refused one comes with a bid for 100%, because that fault quotes the total."""
+    return [(SECRETS[name].size, SECRETS[name].amount), *[(100, 1)] * name.endswith("refused")]
+
+
+def _typed(name):
+    rows = (row(key, str(size), "receive", f"{cash:,}") for key, (size, cash) in enumerate(_bids(name), 1))
+    return {field: value for each in rows for field, value in each.items()}
+
+
 class Doors:
-    """The ways to send the secret of a given name. A bid on a lot that does not exist is refused."""
+    """The ways for A to send the secret of a given name."""
 
     def __init__(self, scene):
         self.scene, self.browser = scene, scene.browser("A")
 
-    def typed(self, name, lot="1"):
-        return row(1, str(SECRETS[name].size), "receive", f"{SECRETS[name].amount:,}", lot=lot)
+    def form(self, name, **button):
+        return self.scene.visit(self.browser, "bid/").send(_typed(name), **button or {"step": "review"})
 
-    def form(self, name, lot="1", **button):
-        page = self.scene.visit(self.browser, "bid/")
-        return page.send(self.typed(name, lot), **button or {"step": "review"})
+    def file(self, name):
+        table = Table("Bids", ["lot", "size", "price"], [["1", size, -price] for size, price in _bids(name)])
+        return self.scene.visit(self.browser, "bid/upload/").send(files={"file": ("b.xlsx", to_xlsx(table))})
 
-    def file(self, name, lot="1"):
-        table = Table("Bids", ["lot", "size", "price"], [[lot, SECRETS[name].size, -SECRETS[name].amount]])
-        return self.scene.visit(self.browser, "bid/upload/").send(
-            files={"file": ("bids.xlsx", to_xlsx(table))}
-        )
+    def paste(self, name):
+        cells = "".join(f"\n1\t{size}%\t{cash:,}\tReceive" for size, cash in _bids(name))
+        return self.scene.visit(self.browser, "bid/upload/").send(pasted=f"lot\tsize\tcash\tdirection{cells}")
 
-    def paste(self, name, lot="1"):
-        cells = f"lot\tsize\tcash\tdirection\n{lot}\t{SECRETS[name].size}%\t{SECRETS[name].amount:,}\tReceive"
-        return self.scene.visit(self.browser, "bid/upload/").send(pasted=cells)
-
-    def api(self, name, lot="1", trader="A", **headers):
-        body = {"bids": [bid(lot, SECRETS[name].size, -SECRETS[name].amount)]}
+    def api(self, name, trader="A", **headers):
+        body = {"bids": [bid(1, size, -price) for size, price in _bids(name)]}
         return self.scene.api(trader, "PUT", "/submission", json=body, headers=headers).status_code
 
 
@@ -66,11 +70,12 @@ def bid_in_every_way(scene):
     doors, site = Doors(scene), scene.site
     for door in (doors.form, doors.file, doors.paste):
         assert door(door.__name__).send(step="submit").status == 200
-        assert door(f"{door.__name__}, refused", lot="9").status == 422
+        refusal = door(f"{door.__name__}, refused")
+        assert (refusal.status, "add up to" in refusal.text) == (422, True)
         assert door(f"{door.__name__}, only reviewed").status == 200
     assert doors.form("outlook", step="outlook", only="1").status == 200
     assert doors.api("api") == doors.api("customer", trader="X") == 200
-    assert doors.api("api, refused", lot="9") == 422
+    assert doors.api("api, refused") == 422
     assert doors.api("api, overtaken", **{"If-Match": "none"}) == 409
     malformed = '{{"bids": [{{"size": {0.size}, "price": {0.amount}'.format(SECRETS["api, malformed"])
     assert scene.api("A", "PUT", "/submission", data=malformed).status_code == 422
@@ -84,6 +89,6 @@ def bid_in_every_way(scene):
     (party,) = scene.rows("auctions_party", "id", "code LIKE 'C%'")[0]
     arrival = {"received_at": f"{scene.opens_at:%Y-%m-%dT%H:%M:%S}", "channel": "By telephone"}
     entry = scene.visit("manager", f"parties/{party}/enter/")
-    assert entry.send(doors.typed("entry") | arrival, step="review").send(step="submit").status == 200
+    assert entry.send(_typed("entry") | arrival, step="review").send(step="submit").status == 200
     assert (len(scene.stored_receipts()), len(scene.entries("entry.made"))) == (5, 1)
     return doors.browser

@@ -37,7 +37,7 @@ class Secret:
     @cached_property
     def pattern(self):
         amounts = (self.amount, self.amount * self.size / 100, self.amount / self.size * 100)
-        sizes = (rf"(?<!\d){re.escape(str(size))}" for size in (self.size, self.size / 100))
+        sizes = (rf"(?<!\d){re.escape(str(size))}" for size in (self.size, self.size / 100, self.size + 100))
         return "|".join([*(f"{int(amount):,}".replace(",", ",?") for amount in amounts), *sizes])
 
 
