@@ -14,8 +14,8 @@ _Essentials = tuple[str, str, str, int, int]
 
 _SIZE_UNIT = SCALE // ONE_PERCENT
 _FREE_TEXT = ("customer", "margin_account", "desk", "contact")
-_ESSENTIAL = {"id", "bidder", "lot", "size", "price", "cash"}
-_ALL = {*_ESSENTIAL, *_FREE_TEXT, "all_or_nothing", "account", "ruling"}
+_PLAIN = {"id", "bidder", "lot", "size", "price", "cash", "account"}
+_ALL = {*_PLAIN, *_FREE_TEXT, "all_or_nothing", "ruling"}
 
 
 def read_bids(
@@ -28,7 +28,7 @@ def read_bids(
         )
         if bid_id in bids and bid_id:
             row.fault("id", f'The id "{shown(bid_id)}" is used twice.')
-        all_or_nothing, ruling = (False, "") if row.values.keys() <= _ESSENTIAL else _options(row, rulebook)
+        all_or_nothing, ruling = (False, "") if _is_plain(row.values) else _options(row, rulebook)
         bids[bid_id] = Bid(bid_id, bidder, lot, size, worth, worth * LEVELS // size, all_or_nothing, ruling)
     return tuple(bids.values())
 
@@ -83,6 +83,10 @@ def _size_and_worth(row: Fields) -> tuple[int, int]:
     if row.has("price"):
         row.fault("cash", "A bid states its price or its cash, not both.")
     return size, (row.number("cash") or 0) * WHOLE_LOT
+
+
+def _is_plain(values: Json) -> bool:
+    return values.keys() <= _PLAIN and values.get("account") in (None, "house", "customer")
 
 
 def _options(row: Fields, rulebook: Rulebook | None) -> tuple[bool, str]:

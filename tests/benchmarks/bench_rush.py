@@ -19,6 +19,8 @@ from tests.stack.harness import MODES
 FEW, MANY, AT_ONCE, SECONDS, TURNS = 40, 400, 32, 20, 3
 # As the templates have them: a firm's page asks every 5 seconds, and the house's monitor every 3.
 STATUS_EVERY, MONITOR_EVERY = 5, 3
+LATER = 14 * 60
+REMINDED = "SELECT 1 FROM auctions_auction WHERE reminded_at IS NOT NULL"
 BACKGROUND = {"HX-Request": "true", "X-Background": "1"}
 BOOK = """
 from auctions.models import Auction
@@ -30,13 +32,16 @@ result = current_case(Auction.objects.get())["bids"]
 class Rush:
     def __init__(self, site):
         self.site, self.submissions, self.polls = site, [], []
+        # The reminders go out a quarter of an hour before the close.
+        site.close_in(LATER)
+        site.stack.wait_until(lambda: site.stack.sql(REMINDED), "the reminders")
 
     def turn(self, *, is_last):
         with self._polling(), ThreadPoolExecutor(AT_ONCE) as senders:
             self.site.close_in(SECONDS)
             self.submissions += senders.map(self._submit, self.site.bids)
         if not is_last:
-            self.site.close_in(3600)
+            self.site.close_in(LATER)
 
     def _submit(self, code):
         with closing(self.site.connect()) as connection:

@@ -4,6 +4,7 @@ import pytest
 import time_machine
 from django.contrib.sessions.models import Session
 from django.test import Client
+from django.utils import timezone
 
 from members.models import Attempts, User
 from tests.members import make
@@ -123,3 +124,11 @@ def test_the_policy_allows_nothing_inline_and_no_other_host(client, db):
     policy = client.get("/accounts/login/")["Content-Security-Policy"]
     sources = {source for directive in policy.split(";") for source in directive.split()[1:]}
     assert sources == {"'self'", "'none'", "data:"}
+
+
+def test_an_expired_session_is_a_strangers_and_its_key_is_not_kept(client, trader):
+    key = make.sign_in(client, trader).session.session_key
+    assert client.get("/accounts/tokens/").status_code == 200
+    Session.objects.update(expire_date=timezone.now())
+    assert client.get("/accounts/tokens/").url.startswith("/accounts/login/")
+    assert client.cookies["sessionid"].value != key
