@@ -19,6 +19,7 @@ from dmsite.models import AuditEntry
 from members.actions import deposits
 from members.models import DepositEntry
 from tests.auctions.make import House, bid
+from tests.auctions.portal import visit
 from waterfall.actions import release as releasing
 from waterfall.models import Award, Result
 from waterfall.queries import cases
@@ -187,6 +188,21 @@ def test_a_signed_submission_slipped_in_after_the_close_is_caught(closed):
     early = closed.auction.opens_at
     bidding.store(party, [], bidding.book_around(party), by=closed.traders["C"], received_at=early, version=1)
     assert "came after the close, with no approved manual entry" in verify()[1]
+
+
+def test_a_close_that_was_brought_forward_in_the_database_is_caught():
+    house = House().open().usual_bids()
+    Auction.objects.update(closes_at=clock.now())
+    house.close()
+    assert "is not the one that was last announced" in verify()[1]
+
+
+def test_a_look_at_the_book_while_its_state_was_falsified_is_caught():
+    house = House().open().usual_bids()
+    Auction.objects.update(state="closed")
+    assert "12,000,000" in visit(house, house.manager, "desk").text
+    Auction.objects.update(state="open")
+    assert "before its close" in verify()[1]
 
 
 def test_an_approved_entry_and_a_corrected_mistake_pass(closed):

@@ -12,6 +12,8 @@ from dmsite import audit, canonical, keys
 from dmsite.models import AuditEntry
 from waterfall.verification.flaws import details, insist, reading
 
+_TIMINGS = ("auction.announced", "auction.timed", "close.postponed", "close.brought_forward")
+
 
 def logged(auction: Auction, *actions: str) -> list[AuditEntry]:
     return list(AuditEntry.objects.filter(subject=audit.subject_of(auction), action__in=actions))
@@ -47,6 +49,8 @@ def check_book(auction: Auction) -> None:
             f"In auction {auction.pk}, the submission in force for {shown(party.code)} is not its last.",
         )
     _check_close(auction, submissions)
+    if auction.announced_at:
+        _check_seal(auction)
 
 
 def _check_receipt(submission: Submission, auction: Auction, entry: AuditEntry | None) -> None:
@@ -92,6 +96,24 @@ def _check_close(auction: Auction, submissions: list[Submission]) -> None:
             insist(
                 late.pk in approved, f"Receipt {late.pk} came after the close, with no approved manual entry."
             )
+
+
+def _check_seal(auction: Auction) -> None:
+    """The site itself would show the bids to the house if the close or the state were changed behind its back."""
+    closes_at = auction.window[1]
+    # Nothing rides on when a drill closes.
+    if not auction.default.is_drill:
+        timings = [details(entry) for entry in logged(auction, *_TIMINGS)]
+        insist(
+            timings
+            and timings[-1].get("until", timings[-1].get("closes_at")) == canonical.time_text(closes_at),
+            f"The close of auction {auction.pk} is not the one that was last announced.",
+        )
+    for entry in logged(auction, "book.opened"):
+        insist(
+            entry.at >= closes_at,
+            f"Entry {entry.number} of the audit log opens the book of auction {auction.pk} before its close.",
+        )
 
 
 def _approved_entries(auction: Auction) -> set[object]:
