@@ -14,7 +14,7 @@ from auctions.bids import BidData, shape_bids
 from auctions.book import Book, bids_in
 from auctions.models import Lot, Party, Submission
 from auctions.queries.submissions import accounts_of, checked_bids
-from dmsite import audit, canonical, clock, keys, limits, prepared
+from dmsite import audit, canonical, clock, keys, limits, prepared, right_of_way
 from dmsite.faults import Conflict, Refused, require
 from members.models import User
 
@@ -41,7 +41,8 @@ def submit(
     """
     require_trader(by, party)
     try:
-        return _submit(party, bids, by, idempotency_key, replaces, version)
+        with right_of_way.taken():
+            return _submit(party, bids, by, idempotency_key, replaces, version)
     except Refused as refusal:
         note_refusal(party, refusal, by=by)
         raise

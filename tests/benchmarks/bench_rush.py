@@ -22,6 +22,7 @@ STATUS_EVERY, MONITOR_EVERY = 5, 3
 LATER = 14 * 60
 REMINDED = "SELECT 1 FROM auctions_auction WHERE reminded_at IS NOT NULL"
 BACKGROUND = {"HX-Request": "true", "X-Background": "1"}
+CAN_WAIT = BACKGROUND | {"X-Can-Wait": "1"}
 BOOK = """
 from auctions.models import Auction
 from waterfall.queries.cases import current_case
@@ -49,16 +50,16 @@ class Rush:
 
     @contextmanager
     def _polling(self):
-        pages = [("manager", "monitor/", MONITOR_EVERY)]
-        pages += [(code, "status/", STATUS_EVERY) for code in self.site.bids]
+        pages = [("manager", "monitor/", BACKGROUND, MONITOR_EVERY)]
+        pages += [(code, "status/", CAN_WAIT, STATUS_EVERY) for code in self.site.bids]
         over = Event()
 
         def poll(place):
-            person, page, every = pages[place]
+            person, page, headers, every = pages[place]
             wait = every * place / len(pages)
             with closing(self.site.connect()) as connection:
                 while not over.wait(wait):
-                    self.polls.append(answer := self.site.load(connection, person, page, BACKGROUND))
+                    self.polls.append(answer := self.site.load(connection, person, page, headers))
                     wait = every - answer.seconds
 
         with ThreadPoolExecutor(len(pages)) as browsers:
@@ -75,7 +76,8 @@ class Rush:
         return median(answer.seconds for answer in self.submissions)
 
     def failed(self):
-        return sum(answer.status != 200 for answer in self.submissions + self.polls)
+        refused = sum(answer.status != 200 for answer in self.submissions)
+        return refused + sum(answer.status not in (200, 204) for answer in self.polls)
 
     def lost(self):
         """Receipts that have no row, and firms whose bids in the closed book are not those that they sent."""
@@ -104,7 +106,10 @@ def measure(mode):
         report.ratio(work, many.median, few.median, at_most=2)
         failed, lost = few.failed() + many.failed(), few.lost() + many.lost()
         sent, polls = len(few.submissions + many.submissions), len(few.polls + many.polls)
-        figures = f"{sent:,} submissions and {polls:,} polls: {failed} failed, {lost} lost"
+        skipped = sum(answer.status == 204 for answer in few.polls + many.polls)
+        figures = (
+            f"{sent:,} submissions, {polls:,} polls ({skipped:,} gave way): {failed} failed, {lost} lost"
+        )
         report.check(work, figures, "none", failed == lost == 0)
 
 
