@@ -70,6 +70,8 @@ def test_each_fault_is_named_at_its_field_and_the_earlier_bids_stay():
         ([bid(2, 10, 1)] * 2, "lot"),
         ([bid(3, 10, 1)], "lot"),
         ([bid(1, 10, "NaN")], "price"),
+        ([bid(1, 10, "best + 1")], "price"),
+        ([bid(1, 10, 1, condition="if we win lot 2")], "condition"),
         ([bid(1, 10, "1e999999")], "price"),
         ([bid(1, 10, 1, cash="1")], "cash"),
         ([{"lot": "1", "size": "10"}], "cash"),
