@@ -57,3 +57,10 @@ def test_every_long_table_sorts_and_filters():
         for fault in faults_in(scene, who, row)
     ]
     assert faults == []
+
+
+@pytest.mark.django_db
+def test_a_filter_on_a_firms_awards_does_not_change_how_many_it_has():
+    row = next(row for row in TABLE if row.name == "own_result")
+    page = ask(Scene().reach(RELEASED), "trader", replace(row, query="?awards_q=no such thing")).text
+    assert ("2 awards" in page, "No award matches" in page) == (True, True)

@@ -88,6 +88,7 @@ def own_result(request: Request, sight: Sight) -> HttpResponse:
             prefix="bids_",
         ),
         awards=_awards(request, sight, size=100),
+        award_count=own_results.awards_for(sight).count(),
         currency=sight.auction.default.currency,
         why=why(sight, f"statement-{row.version}"),
     )
