@@ -79,6 +79,7 @@ class _Select(Generic[Row]):
         database = connections[DEFAULT_DB_ALIAS]
         if self.locks and not database.in_atomic_block:
             raise transaction.TransactionManagementError("A lock outside a transaction would hold nothing.")
+        # A number from an address may be larger than any column can hold.
         if any(isinstance(each, int) and abs(each) > _LARGEST_ID for each in arguments):
             return []
         given = [arguments[each.place] if isinstance(each, _Argument) else each for each in self.parameters]

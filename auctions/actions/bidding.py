@@ -99,7 +99,7 @@ def _sent_with_key(party_id: int, key: str) -> QuerySet[Submission]:
 
 def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission | None:
     require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
-    earlier = next(iter(_sent_with_key(party.pk, idempotency_key)), None)
+    earlier = next(iter(_sent_with_key(party.pk, idempotency_key)), None) if party.submission_id else None
     if earlier:
         bids, faults = shape_bids(sent, usual_account=accounts_of(party)[0])
         same = not faults and list(bids.values()) == bids_in(earlier, party.auction)

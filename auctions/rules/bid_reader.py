@@ -61,13 +61,13 @@ def _figures_if_sound(values: Json) -> tuple[int, int] | None:
 
 def read_own_bid(source: Json, index: int = 0) -> Bid:
     """A bid as a firm sends it, without id and bidder. Its place in the list becomes its id."""
-    row = Fields(source, f"bids[{index}]", [])
-    size, worth = _figures_if_sound(source) or _size_and_worth(row)
-    bid = Bid(
-        str(index), "", row.text("lot"), size, worth, worth * LEVELS // size, row.flag("all_or_nothing")
-    )
-    refuse_any(row.faults)
-    return bid
+    figures, lot, all_or_nothing = _figures_if_sound(source), source.get("lot"), False
+    if not (figures and isinstance(lot, str) and lot.isascii()) or "all_or_nothing" in source:
+        row = Fields(source, f"bids[{index}]", [])
+        figures, lot, all_or_nothing = _size_and_worth(row), row.text("lot"), row.flag("all_or_nothing")
+        refuse_any(row.faults)
+    size, worth = figures
+    return Bid(str(index), "", lot, size, worth, worth * LEVELS // size, all_or_nothing)
 
 
 def _size_and_worth(row: Fields) -> tuple[int, int]:
