@@ -1,10 +1,11 @@
 """What every command that uses the database calls first."""
 
+from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from dmsite import keys, locks
+from dmsite import audit, keys, locks
 from dmsite.faults import require
 
 LOCK = "start-up"
@@ -18,6 +19,16 @@ def prepare() -> None:
         if _needs_migrating():
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         keys.remember()
+
+
+def doubt_if_unused() -> str:
+    """A wrong DMS_HOME makes a new installation, whose answers would pass for the house's."""
+    if audit.head().number:
+        return ""
+    return (
+        f"Nothing has been done yet in the installation at {settings.HOME}. "
+        "If you meant another, check DMS_HOME and DATABASE_URL."
+    )
 
 
 def _needs_migrating() -> bool:

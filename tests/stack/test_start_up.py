@@ -85,3 +85,9 @@ def test_behind_tls_the_deployment_check_is_clean_and_plain_http_is_sent_there(n
     assert "Secure" in proxied.headers["Set-Cookie"]
     assert stack.http("GET", page, headers={"X-Forwarded-Proto": "https"}).status_code == 400
     assert stack.server.stop() == 0
+
+
+def test_a_wrong_home_does_not_pass_for_the_house(new_stack):
+    stack = new_stack("embedded")
+    for command in ("publickey", "verify"):
+        assert f"in the installation at {stack.home.resolve()}." in stack.dms(command).stderr

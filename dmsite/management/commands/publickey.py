@@ -11,4 +11,6 @@ class Command(BaseCommand):
 
     def handle(self, **_: Any) -> str:
         startup.prepare()
+        if doubt := startup.doubt_if_unused():
+            self.stderr.write(doubt)
         return keys.public_key()

@@ -45,6 +45,8 @@ class Command(BaseCommand):
         except Flaw as flaw:
             self.stderr.write(str(flaw))
             sys.exit(1)
+        if doubt := startup.doubt_if_unused():
+            self.stderr.write(doubt)
         return (
             f"All is in order. Entries in the audit log: {checked.head.number:,}. Receipts: {checked.receipts:,}. "
             f"Released results: {checked.results:,}. Deposits: {checked.deposits:,}.\n"
