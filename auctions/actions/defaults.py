@@ -28,7 +28,10 @@ def declare_default(
     is_drill: bool = False,
     **resources: Decimal | None,
 ) -> Default:
-    """The loss is counted in the currency of the defaulter's fund. A drill leaves the defaulter as it is."""
+    """The loss is counted in the currency of the defaulter's fund, which is the register's unless it is given.
+
+    A drill leaves the defaulter as it is.
+    """
     require_role(by, Role.MANAGER)
     if by.drill:
         raise PermissionDenied("This manager exists for one drill.")
@@ -41,6 +44,8 @@ def declare_default(
         f"{RULEBOOKS[rulebook].name} has no specific wrong-way-risk participants.",
         "specific_wwr",
     )
+    if resources.get("defaulter_fund") is None:
+        resources["defaulter_fund"] = defaulter.fund
     _check_amounts(defaulter.currency, resources | {"other_losses": other_losses})
     amounts = _resources(resources)
     running = [] if is_drill else lock_running_auctions(defaulter)

@@ -58,6 +58,7 @@ class DeclareForm(ResourcesForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["defaulter_fund"].help_text = "Used second. If empty, its fund in the register."
         members = firms_in_good_standing().filter(kind=Kind.MEMBER)
         cast("forms.ModelChoiceField[Firm]", self.fields["defaulter"]).queryset = members
         chosen = str(self.data.get("defaulter", ""))

@@ -9,10 +9,10 @@ from django.db.models import Count
 from django.urls import reverse
 
 from auctions.case import Case, build_case
-from auctions.models import Auction, Lot
+from auctions.models import Auction, Default, Lot, State
 from auctions.queries.lot_contents import Contents
 from auctions.queries.positions import unassigned
-from auctions.rules import Order, Weight, case_faults, members_total, requirements_of
+from auctions.rules import RULEBOOKS, Order, Weight, case_faults, members_total, requirements_of
 from dmsite import clock, limits, money
 from dmsite.faults import Fault
 from members.models import Role, User
@@ -65,7 +65,12 @@ def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
     builder = reverse("lot_builder", args=[auction.pk])
     built = Contents(auction).warnings().items()
     checks += [Check(title, found, builder, "Lot builder", blocks=False) for title, found in built]
-    return [*checks, *_warnings(auction, case, by_lot)]
+    resources = reverse("change_resources", args=[auction.default_id])
+    missing = list(_missing_resources(auction.default))
+    checks.append(
+        Check("The defaulter's resources are entered", missing, resources, "Resources", blocks=False)
+    )
+    return [*checks, *_warnings(auction, case, by_lot, now)]
 
 
 def specification_gaps(lot: Lot) -> Iterator[Fault]:
@@ -100,6 +105,37 @@ def thin_requirements(case: Case, by_lot: Requirements) -> Iterator[str]:
     for lot in case["lots"]:
         if lot.get("decision") != "withdraw" and (total := members_total(case, by_lot[lot["id"]])) < 100:
             yield f"The members' requirements on lot {lot['id']} come to {money.percent(total)}, so it may not sell."
+            if not total:
+                yield from _unknown_group(case, lot.get("group"))
+
+
+def _unknown_group(case: Case, group: str | None) -> Iterator[str]:
+    """The likely cause is a slip in the group's name."""
+    known = sorted({name for member in case["members"] for name in member.get("margin", {})})
+    if group and group not in known and RULEBOOKS[case["rulebook"]].weight == Weight.MARGIN:
+        others = f" The members' groups are: {_some_of(known)}." if known else ""
+        yield f"No member has a margin in the liquidity group “{group}”.{others}"
+
+
+def passed_opening(auction: Auction, now: datetime) -> Iterator[str]:
+    """It may be meant, or be a time typed in the wrong zone."""
+    if auction.opens_at and auction.opens_at < now:
+        opening = clock.written(auction.opens_at)
+        yield f"The opening, {opening}, has passed, so bidding would open as soon as you announce."
+
+
+def _missing_resources(default: Default) -> Iterator[str]:
+    """What is left out falls on the survivors, and the first release fixes the resources."""
+    if default.is_drill or default.auctions.filter(state=State.RELEASED).exists():
+        return
+    if not default.defaulter_margin:
+        yield "The defaulter has no margin to stand against the loss."
+    if default.defaulter and default.defaulter_fund < default.defaulter.fund:
+        entered, registered = (
+            money.with_currency(fund, default.currency)
+            for fund in (default.defaulter_fund, default.defaulter.fund)
+        )
+        yield f"Its guaranty fund contribution is entered as {entered}, and the register has {registered}."
 
 
 def _timing(auction: Auction, now: datetime) -> Iterator[str]:
@@ -121,13 +157,14 @@ def _membership(auction: Auction, case: Case) -> Iterator[str]:
         yield f"The register does not have the fund of {party} in {currency}."
 
 
-def _warnings(auction: Auction, case: Case, by_lot: Requirements) -> list[Check]:
+def _warnings(auction: Auction, case: Case, by_lot: Requirements, now: datetime) -> list[Check]:
     left_out = unassigned(auction.default).count()
     traders = User.objects.filter(role=Role.TRADER, is_active=True).values("firm")
     unstaffed = auction.parties.filter(firm__isnull=False).exclude(firm__in=traders.exclude(firm=None))
     names = [party.name for party in unstaffed]
     managers = User.objects.filter(role=Role.MANAGER, is_active=True, drill=None).count()
     problems = {
+        "Firms hear before bidding opens": list(passed_opening(auction, now)),
         "Requirements cover every lot": list(thin_requirements(case, by_lot)),
         "Every position is in a lot": [f"Positions in no lot: {left_out:,}."] if left_out else [],
         "Every firm has a trader": [f"Nobody can bid for {_some_of(names)}."] if names else [],

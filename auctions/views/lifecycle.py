@@ -10,7 +10,7 @@ from auctions.actions import lifecycle, lots
 from auctions.actions.snapshot import follow_register
 from auctions.forms.consulting import with_committee
 from auctions.forms.lots import PostponeForm, PublicReasonForm, TimesForm
-from auctions.queries.checklist import announcement_checks, blockers
+from auctions.queries.checklist import announcement_checks, blockers, passed_opening
 from auctions.queries.committee import announcement_topics
 from auctions.queries.sight import Sight
 from auctions.rules import Topic
@@ -65,6 +65,7 @@ def announce(request: Request, sight: Sight) -> HttpResponse:
         closed=closed,
         template="auctions/console/announce.html",
         circular="" if closed else letters.circular(auction, auction.lots.all()),
+        warnings=[] if closed else list(passed_opening(auction, sight.now)),
         title="Announce the auction",
         intro="Every participant gets this circular, the specifications and its own requirement, at the same moment. "
         "The parties' figures are fixed as they now stand in the register.",

@@ -89,3 +89,18 @@ def test_a_default_has_any_number_of_drafts():
     house = House()
     assert "Before you announce" in press(house.manager, "draft_auction", house.default)
     assert [auction.number for auction in house.default.auctions.all()] == [1, 2]
+
+
+@pytest.mark.parametrize(("minutes_ahead", "warns"), [(-30, True), (30, False)])
+def test_an_opening_that_has_passed_is_pointed_out_before_the_announcement(minutes_ahead, warns):
+    house = House("icsg")
+    set_times(house, minutes_ahead)
+    for page in ("auction", "announce"):
+        assert ("as soon as you announce" in read(house.manager, page, house.auction)) == warns
+
+
+def test_the_checklist_names_a_liquidity_group_that_no_member_has():
+    house = House("iceu-2020").specify(group="rtaes")
+    hint = "No member has a margin in the liquidity group “rtaes”. The members' groups are: rates."
+    assert hint in read(house.manager, "auction", house.auction)
+    assert "No member has" not in read(house.manager, "auction", house.specify(group="Rates").auction)

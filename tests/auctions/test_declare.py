@@ -85,3 +85,18 @@ def test_the_audit_log_calls_a_default_and_its_auction_by_name_and_finds_them_so
     assert "Auction drafted Failed Bank, auction 1" in page
     assert "Default declared Default of Failed Bank" not in page
     assert "Default declared Default of Failed Bank" in read(house.auditor, "audit_log")
+
+
+@pytest.mark.parametrize(("typed", "fund"), [("", 20 * M), ("0", 0), ("7,000,000", 7 * M)])
+def test_the_defaulters_fund_is_the_registers_unless_another_is_typed(typed, fund):
+    do(register.person(), "declare", defaulter=register.member("F").pk, rulebook="icsg", defaulter_fund=typed)
+    assert Default.objects.get().defaulter_fund == fund
+
+
+def test_the_checklist_warns_of_the_defaulters_missing_resources_while_they_can_be_changed():
+    house = House(defaulter_margin=None).set_times()
+    page = read(house.manager, "auction", house.auction)
+    assert "The defaulter has no margin" in page
+    assert "entered as USD 5,000,000.00, and the register has USD 20,000,000.00" in page
+    house.open().close().release()
+    assert "Done The defaulter's resources" in read(house.manager, "auction", house.repeat().auction)
