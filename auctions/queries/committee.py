@@ -1,9 +1,10 @@
 from collections.abc import Iterable
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
-from auctions.models import Auction
+from auctions.models import Auction, Consultation
 from auctions.rules import Topic
+from members.models import User
 
 
 def unconsulted(auction: Auction, topics: Iterable[Topic]) -> list[Topic]:
@@ -24,3 +25,8 @@ def announcement_topics(auction: Auction) -> list[Topic]:
     if auction.follows_id or auction.lots.filter(positions__unsold_from__isnull=False).exists():
         topics.append(Topic.REPEAT)
     return topics
+
+
+def open_questions(member: User) -> QuerySet[Consultation]:
+    asked = Consultation.objects.filter(auction__ended_at=None, acted_at=None).exclude(question="")
+    return asked.exclude(advice__by=member)

@@ -2,7 +2,7 @@ import pytest
 
 from auctions.actions.mistakes import report_mistake
 from dmsite.faults import Refused
-from tests.auctions.console import do, read, refused
+from tests.auctions.console import address, do, read, refused, visit
 from tests.auctions.make import House
 from tests.auctions.portal import in_force
 
@@ -44,3 +44,11 @@ def test_under_iceu_a_mistake_can_only_be_withdrawn():
         report(house, MEANT)
     page = (house.manager, "answer_mistake", house.auction, report(house))
     assert "valid choice" in refused(*page, answer="correct", reason="Why not")
+
+
+@pytest.mark.parametrize("page", ["desk", "propose"])
+def test_the_desk_leads_to_the_report_that_holds_up_the_proposal(page):
+    house = House().open().usual_bids().close()
+    link = address("answer_mistake", house.auction, report(house))
+    assert link in visit(house.manager, page, house.auction).text
+    assert "reports a mistake" not in read(house.committee, "desk", house.auction)

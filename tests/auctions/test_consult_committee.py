@@ -4,7 +4,7 @@ import pytest
 
 from auctions.models import Consultation
 from dmsite.faults import Refused
-from tests.auctions.console import WHY, do, read, refused, typed_time, visit
+from tests.auctions.console import WHY, address, do, read, refused, typed_time, visit
 from tests.auctions.make import House
 from waterfall.actions.proposing import propose
 
@@ -69,3 +69,12 @@ def test_under_icc_a_failed_lot_is_not_proposed_nor_an_auction_abandoned_without
     with pytest.raises(Refused, match="has not advised on a failed lot"):
         propose(house.auction, by=house.manager)
     assert "abandoning the auction" in refused(house.manager, "abandon", house.auction, reason="No bids")
+
+
+def test_the_desk_offers_to_advise_only_while_a_question_is_open():
+    house = House().open().usual_bids().close()
+    assert "Give your advice" not in read(house.committee, "desk", house.auction)
+    question = ask(house, "abandonment")
+    assert address("advise", house.auction, question) in visit(house.committee, "desk", house.auction).text
+    do(house.committee, "advise", house.auction, question, stance="agree", text="Yes")
+    assert "Give your advice" not in read(house.committee, "desk", house.auction)

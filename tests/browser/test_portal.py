@@ -218,3 +218,14 @@ def test_the_other_pages_are_accessible(browse):
     sent = {"by": house.manager, "received_at": house.auction.opens_at, "channel": "By e-mail"}
     entry = manual_entries.enter_for_firm(house.party("D"), [bid(1, 25, -9_000_000)], **sent)
     inspect(browse(house, house.approver, "manual_entry", entry.pk), "Bids entered for")
+
+
+def test_a_trader_who_waits_on_the_home_page_sees_the_announcement(new_page, live_server):
+    house = House()
+    page = become(new_page(), live_server, house.traders["A"])
+    page.clock.install()
+    page.goto(reverse("home"))
+    expect(page.get_by_text("Nothing needs your attention")).to_be_visible()
+    house.announce()
+    page.clock.fast_forward(10_000)
+    page.get_by_text("Read the lots, and check your requirement.").wait_for()

@@ -7,7 +7,9 @@ from datetime import datetime
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from auctions.models import Auction, Consultation, Cost, Default, Party, Position, Standing, State, Transfer
+from auctions.models import Auction, Cost, Default, Party, Position, Standing, State, Transfer
+from auctions.queries.committee import open_questions
+from auctions.queries.inbox import notices_for
 from auctions.queries.next_step import deadline, next_step
 from auctions.queries.parties import waiting_requests
 from auctions.queries.sight import Sight, parties_of, visible_auctions
@@ -38,7 +40,9 @@ def attention_for(user: User, now: datetime) -> list[Item]:
         return [*_operations(), *_requests(user, now), *_auctions(user, now), *_defaults(), *_register(user)]
     if user.role == Role.COMMITTEE:
         return [*_questions(user), *(item for item in _auctions(user, now) if item.tone == State.CLOSED)]
-    return [] if user.is_house else [*_asked_of_firm(user, now), *_auctions(user, now)]
+    return (
+        [] if user.is_house else [*_asked_of_firm(user, now), *_auctions(user, now), *_unread_results(user)]
+    )
 
 
 def _named(auction: Auction) -> str:
@@ -123,8 +127,7 @@ def _register(user: User) -> Iterator[Item]:
 
 
 def _questions(user: User) -> Iterator[Item]:
-    asked = Consultation.objects.filter(auction__ended_at=None, acted_at=None).exclude(question="")
-    for each in asked.exclude(advice__by=user).select_related("auction__default"):
+    for each in open_questions(user).select_related("auction__default"):
         link = reverse("advise", args=[each.auction_id, each.pk])
         text = f"The house asks for your advice on {TOPICS[Topic(each.topic)]}."
         yield Item("Question", "warning", _named(each.auction), text, link, "Advise")
@@ -145,3 +148,14 @@ def _asked_of_firm(user: User, now: datetime) -> Iterator[Item]:
     for offer in offers.select_related("giver__auction__default"):
         auction, text = offer.giver.auction, f"{offer.giver} asks you to take over its requirements."
         yield Item("Request", "warning", _named(auction), text, auction.get_absolute_url(), "Open")
+
+
+def _unread_results(user: User) -> Iterator[Item]:
+    """They can hold contracts to book and a charge to pay."""
+    unread = notices_for(user).filter(
+        kind__in=["result", "restated"], read_at=None, auction__default__is_drill=False
+    )
+    for notice in unread:
+        text = "The result has been restated." if notice.kind == "restated" else "The result is out."
+        text += " Nobody at your firm has read its notice."
+        yield Item("Result", "warning", str(notice.auction), text, notice.get_absolute_url(), "Read")

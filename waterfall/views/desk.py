@@ -11,7 +11,9 @@ from django_htmx.http import HttpResponseClientRefresh
 from auctions import gates
 from auctions.actions.decisions import ON_BIDS, adopt_choices
 from auctions.forms.consulting import with_committee
-from auctions.models import State
+from auctions.models import Auction, State
+from auctions.queries.committee import open_questions
+from auctions.queries.parties import Waiting, waiting_requests
 from auctions.queries.sight import Sight
 from auctions.views.doors import auction_action, auction_page, in_auction
 from dmsite import canonical
@@ -25,7 +27,7 @@ from waterfall.forms.desk import ProposalForm, TryForm
 from waterfall.queries.decisions import differences
 from waterfall.queries.defaults import sees_names
 from waterfall.queries.outcomes import Outcome
-from waterfall.queries.proposals import pending_proposal, proposal_blockers, proposal_topics
+from waterfall.queries.proposals import pending_proposal, proposal_topics
 from waterfall.queries.sources import from_what_if, what_if_for
 from waterfall.queries.what_ifs import WhatIf
 from waterfall.views.figures import figures_for, nothing_yet, tables
@@ -92,7 +94,20 @@ def desk(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
         ruled={outcome.shown_id(choice.target) for choice in what_if.choices if choice.kind in ON_BIDS},
         accepted=_accepted_small(what_if, outcome),
         pending=pending_proposal(sight.auction),
+        waiting=_waiting(sight),
+        question=None
+        if sight.user.is_manager
+        else open_questions(sight.user).filter(auction=sight.auction).first(),
         **context,
+    )
+
+
+def _waiting(sight: Sight) -> list[Waiting]:
+    """After the close, each of these holds up the proposal."""
+    return (
+        waiting_requests(Auction.objects.filter(pk=sight.auction.pk), sight.now)
+        if sight.user.is_manager
+        else []
     )
 
 
@@ -140,7 +155,7 @@ def propose(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
         back=desk_address(what_if),
         then=lambda proposal: reverse("one_proposal", args=[auction.pk, proposal.pk]),
         digest=canonical.digest(what_if.case),
-        blockers=proposal_blockers(auction),
+        waiting=_waiting(sight),
         pending=pending_proposal(auction),
         **context,
     )

@@ -1,8 +1,9 @@
 from django.http import HttpResponse
 from django.shortcuts import render
+from django_htmx.http import HttpResponseClientRefresh
 
 from auctions.queries.sight import visible_auctions
-from dmsite import clock
+from dmsite import canonical, clock
 from dmsite.listing import listing
 from members.access import Request, for_roles
 from members.models import Role
@@ -20,5 +21,10 @@ def home(request: Request) -> HttpResponse:
         size=25,
     )
     auctions = [(auction, auction.state_at(now)) for auction in rows.page]
-    context = {"items": attention_for(request.user, now), "rows": rows, "auctions": auctions, "now": now}
+    items = attention_for(request.user, now)
+    shown = canonical.digest([repr(items), [[auction.pk, state.value] for auction, state in auctions]])
+    if "HX-Request" in request.headers and "shown" in request.GET:
+        # People wait on this page, so it polls, and is reloaded once it would read differently.
+        return HttpResponse(status=204) if request.GET["shown"] == shown else HttpResponseClientRefresh()
+    context = {"items": items, "rows": rows, "auctions": auctions, "now": now, "shown": shown}
     return render(request, "waterfall/home.html", context)
