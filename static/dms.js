@@ -43,6 +43,14 @@ document.addEventListener("click", async ({ target }) => {
   target.textContent = "Copied";
 });
 
+// What is typed in a neighbouring form goes along, and is not lost for want of pressing that form's button.
+for (const form of document.querySelectorAll("form[data-also-sends]")) {
+  const other = document.getElementById(form.dataset.alsoSends);
+  form.addEventListener("formdata", ({ formData }) => {
+    for (const [name, value] of other ? new FormData(other) : []) formData.set(name, value);
+  });
+}
+
 // Says that a file is too large before it is sent.
 document.addEventListener("change", ({ target }) => {
   if (!(target.files?.[0]?.size > Number(target.dataset.mostBytes))) return;

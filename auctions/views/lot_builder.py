@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from functools import partial
 from urllib.parse import urlencode
 
@@ -32,7 +33,7 @@ from auctions.queries.sight import Sight
 from auctions.views.choosing import NONE_CHOSEN, on_what_was_shown, summary_of, table_of
 from auctions.views.doors import auction_action, auction_page, in_auction, in_default
 from dmsite import limits
-from dmsite.faults import Refused
+from dmsite.faults import Refused, require
 from dmsite.pages import posted
 from members.access import Request
 from members.models import Role
@@ -149,12 +150,20 @@ def excuse(request: Request, sight: Sight) -> HttpResponse:
 @in_auction(Role.MANAGER)
 def value(request: Request, sight: Sight) -> HttpResponse:
     contents = Contents(sight.auction)
-    rating = RatesForm(request.GET or None, contents=contents)
+    suggesting = rating = RatesForm(request.GET or None, contents=contents)
+    if any(code in request.POST for code in rating.fields):
+        # The page's script sends the rates as they are typed, with or without new suggestions.
+        rating = RatesForm(request.POST, contents=contents)
+
+    def confirm(valuations: Mapping[int, lot_building.Valuation]) -> None:
+        require(not rating.errors, "Correct the exchange rate that is marked above.")
+        lot_building.confirm_values(sight.auction, valuations, by=request.user, rates=rating.rates)
+
     return auction_action(
         request,
         sight,
-        ValuesForm(posted(request), contents=contents, rates=rating.rates),
-        partial(lot_building.confirm_values, sight.auction, by=request.user, rates=rating.rates),
+        ValuesForm(posted(request), contents=contents, rates=suggesting.rates),
+        confirm,
         gate=gates.edit_draft,
         title="Confirm the margins and marks",
         submit="Confirm the ticked lots",

@@ -197,3 +197,12 @@ def test_queries_do_not_grow_with_positions_or_lots(db):
         return counted
 
     assert counts(20, "AB") == counts(300, "CDEF")
+
+
+def test_a_rate_that_comes_with_the_confirmation_is_kept_and_a_bad_one_is_refused(house):
+    house.build()
+    address = house.auction_url("value_lots")
+    assert "Correct the exchange rate" in send(house.console(), address, EUR="about 1").text
+    assert house.lot("1").margin is None
+    assert send(house.console(), address, EUR="1.1").status_code == 302
+    assert house.lot("1").rates == {"EUR": "1.1"}

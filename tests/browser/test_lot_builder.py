@@ -102,3 +102,14 @@ def test_a_position_is_added_and_sold_and_contracts_are_withdrawn(page, live_ser
     press(page, "Withdraw them, and tell everyone")
     expect(page.get_by_text("Every participant has been told")).to_be_visible()
     assert house.parts("GAS-MAR") == [(200, 600000), (100, 300000)]
+
+
+def test_a_rate_is_kept_without_pressing_its_own_button(page, live_server):
+    house = Books()
+    house.build()
+    become(page, live_server, house.manager)
+    page.goto(house.auction_url("value_lots"))
+    page.get_by_label("USD for one EUR").fill("1.1")
+    press(page, "Confirm the ticked lots")
+    page.get_by_text("margins and marks are confirmed").wait_for()
+    assert house.lot("1").rates == {"EUR": "1.1"}
