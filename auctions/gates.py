@@ -87,7 +87,8 @@ def last_excusal_request(auction: Auction) -> datetime:
         # Reading: a change of contracts publishes their details afresh [ICEU 2.4].
         changes = auction.specifications.filter(version__in=auction.lots.values("changed_in_version"))
         published_at = changes.values_list("published_at", flat=True).last() or published_at
-    return excusal_deadline(auction.rulebook, announced_at=published_at, opens_at=opens_at, zone=zone)
+    deadline = excusal_deadline(auction.rulebook, announced_at=published_at, opens_at=opens_at, zone=zone)
+    return min(deadline, auction.window[1])
 
 
 def ask_excusal(auction: Auction, now: datetime) -> str:

@@ -48,6 +48,7 @@ COLUMNS = (
     Column("currency", Kind.CURRENCY, also="ccy"),
 )
 _WRITTEN = COLUMNS[:-1]
+FIRST_GUIDANCE = "Write one bid in each row. Its size is a percentage of the lot: 25 is a quarter."
 _TINY = "No size is above 1% of its lot. Sizes are percentages: for a quarter, write 25 and not 0.25."
 
 
@@ -66,6 +67,7 @@ def read_bids(
         bids.build,
         lacking=_lacking,
         sheet_names="bids?(form)?",
+        own_guidance=FIRST_GUIDANCE,
         currency_of=bids.currency_of,
     )
     reading = read(content, layout, decimal_mark=decimal_mark)

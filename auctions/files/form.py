@@ -14,7 +14,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from auctions.files.bids import COLUMNS, as_on_a_form
+from auctions.files.bids import COLUMNS, FIRST_GUIDANCE, as_on_a_form
 from dmsite import limits
 from dmsite.money import MINOR_PLACES
 from dmsite.sheets.writing import INK, Value, as_heading, cell_values, put, saved
@@ -26,7 +26,7 @@ _RULE = Side(style="thin", color="C9D1DB")
 _BOX = Border(left=_RULE, right=_RULE, top=_RULE, bottom=_RULE)
 _TO_FILL = PatternFill("solid", fgColor="FFFDF2")
 _GUIDANCE = (
-    "Write one bid in each row. Its size is a percentage of the lot: 25 is a quarter.",
+    FIRST_GUIDANCE,
     "Give the cash for that size, as a positive amount in the lot's currency, and choose Pay or Receive.",
     "Or give a price for the whole lot instead: positive if you pay, negative if you receive.",
     "Upload, review and submit. It replaces all your earlier bids, so keep any that you still want.",

@@ -60,7 +60,6 @@ def preview(request: Request, default: Default, import_id: int) -> HttpResponse:
         "preview": job.preview,
         "reading": job.preview | {"rows": range(job.preview.get("rows", 0))},
         "token": position_imports.preview_token(job),
-        "has_positions": default.positions.exists(),
     }
     return render(request, "auctions/positions/preview.html", context)
 

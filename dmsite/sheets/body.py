@@ -30,9 +30,11 @@ def gather(header: Header, layout: Layout, progress: Progress | None) -> Body:
         notes=[f"The sheet “{name}” holds {layout.noun} too, and was not read." for name in header.rivals]
     )
     cells = above = 0
+    is_own_form = False
     for row in header.sheet.rows():
         if row.number <= header.row.number:
             above += row.number < header.row.number
+            is_own_form = is_own_form or row.cells.get(0) == layout.own_guidance
             _check_title(row, header)
             continue
         set_apart = not body.rows or body.rows[-1].number < row.number - 1
@@ -49,7 +51,7 @@ def gather(header: Header, layout: Layout, progress: Progress | None) -> Body:
             raise too_many(layout) if len(body.notes) <= _MOST_ASIDES else _mostly_asides(layout)
         if cells > limits.CELLS:
             raise Refused(f"The table has more than the limit of {limits.CELLS:,} cells.")
-    if above:
+    if above and not is_own_form:
         body.notes.insert(
             0, f"The headings are in row {header.row.number}; what is above them was passed over."
         )

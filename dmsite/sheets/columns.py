@@ -70,4 +70,6 @@ class Layout:
     """What is missing from these columns, beyond the required ones."""
     sheet_names: str = ""
     """An expression for the name that settles which of several sheets is meant."""
+    own_guidance: str = ""
+    """A line of our own form. What stands above that form's headings needs no warning."""
     currency_of: Callable[[Record], str | None] = lambda record: None

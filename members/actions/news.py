@@ -7,6 +7,8 @@ from members.models import AccessNews, Firm
 
 def tell(firm: Firm | None, text: str) -> None:
     """Tell a firm, or else the house's managers, of a change in who can act for it."""
+    if text.endswith(".."):  # The sentence ends with a name such as "Cedar Markets, Inc."
+        text = text[:-1]
     AccessNews.objects.create(firm=firm, at=clock.now(), text=text)
     readers = queries.active_people().filter(firm=firm) if firm else queries.managers()
     addresses = {*readers.values_list("email", flat=True), firm.email.lower() if firm else ""} - {""}

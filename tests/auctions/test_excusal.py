@@ -103,3 +103,10 @@ def test_under_iceu_2020_changed_contracts_start_the_hour_again():
     clock.move_to(on(MONDAY, 15))
     withdraw_contracts(house.lot(), {house.lot().positions.first().pk: 1}, by=house.manager, **WHY)
     assert on(MONDAY, 16) <= gates.last_excusal_request(house.auction) < on(MONDAY, 16, 1)
+
+
+def test_the_time_to_ask_never_runs_past_the_close():
+    house = House("iceu-2020").announce(notice=timedelta(minutes=-100))
+    assert house.auction.closes_at < house.auction.announced_at + timedelta(hours=1)
+    page = read(house.traders["A"], "auction", house.auction)
+    assert f"ask to be excused until {clock.written(house.auction.closes_at)}" in page

@@ -56,3 +56,9 @@ def test_the_form_shows_the_lots_and_offers_lists():
     assert ("007", "Crude oil", None, "USD", 12.5, None, 5) in [row[:7] for row in sheet.values]
     lists = {rule.formula1 for rule in sheet.data_validations.dataValidation if rule.type == "list"}
     assert lists == {"lot_ids", '"Pay,Receive"', '"house,customer"'}
+
+
+@pytest.mark.parametrize("count", [2, 200])
+def test_our_own_form_draws_no_warning_but_a_title_above_another_table_does(count):
+    assert read_bids(form(BIDS, count)).warnings == []
+    assert "headings are in row 2" in read_bids("Our bids\nlot,size,price\n1,25,5\n").warnings[0]

@@ -44,7 +44,7 @@ def unstorable(value: Any, path: str = "") -> Iterator[Fault]:
 def default_of(case: Case) -> Default:
     defaulter, resources = case.get("defaulter") or {}, case.get("resources") or {}
     return Default.objects.create(
-        defaulter_name=defaulter.get("name") or "The defaulter",
+        defaulter_name=defaulter.get("name") or "Made-up Defaulter",
         specific_wwr=bool(defaulter.get("specific_wwr")),
         rulebook_id=case["rulebook"],
         currency=case["currency"],

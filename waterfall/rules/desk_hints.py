@@ -93,7 +93,7 @@ def _thin_book(outcome: LotOutcome) -> Iterator[Hint]:
             f"The book is thin: {bidders} {'bidder offers' if bidders == 1 else 'bidders offer'} "
             f"{size_words(size)}, with {size_words(lot.fill)} to sell."
         )
-        yield Hint(lot.id, None, "thin_book", text)
+        yield Hint(lot.id, None, "thin_book", text if offers else "There is no bid that can win.")
 
 
 def _dominant_winner(outcome: LotOutcome) -> Iterator[Hint]:
