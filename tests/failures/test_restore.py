@@ -12,7 +12,7 @@ def test_a_restored_house_verifies_and_knows_which_receipt_it_has_lost(site, new
     released.release()
     result = released.api("manager", "GET", "/result").json()
     before = running.submit("A").receipt
-    new = new_stack(site.mode)
+    new = new_stack(site.mode, DJANGO_SETTINGS_MODULE="tests.failures.settings")
     site.dms("backup", new.folder / "backup.zip")
     for name, receipt in {"before": before, "after": running.submit("A").receipt}.items():
         (new.folder / f"{name}.json").write_text(json.dumps(receipt))

@@ -71,7 +71,8 @@ class Part:
             assert self.running, f"{self.name} ended:\n{self.log}"
             return self._ready in self.log[self._log_start :]
 
-        wait_until(ready, f"{self.name} to start", explain=lambda: self.log)
+        # A first start makes the tables, which takes longer than anything else that is waited for.
+        wait_until(ready, f"{self.name} to start", seconds=3 * PATIENCE, explain=lambda: self.log)
         return self
 
     def descendants(self):
