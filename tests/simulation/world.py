@@ -40,12 +40,22 @@ class Model:
         return opens_at <= moment < closes_at
 
 
+@dataclass
+class _ShiftToNowOf:
+    """Every way to read the product's clock adds its shift, so this stops them all."""
+
+    world: "World"
+
+    def __radd__(self, _moment):
+        return self.world.now
+
+
 class World:
     """Members A, B (affiliates) and C, and the customers X and Y. Its clock stands still during an action."""
 
     def __init__(self, rulebook, dice, patch):
         self.now = datetime(2031, 3, 3, 9, tzinfo=UTC)
-        patch.setattr("dmsite.clock.now", lambda: self.now)
+        patch.setattr("dmsite.clock._shift", _ShiftToNowOf(self))
         self.house = house = House(rulebook, other_losses=25_000_000)
         self.model, self.reached = Model(costs=Decimal(25_000_000)), Counter()
         self.rulebook, self.sweeping, self.dice = house.default.rulebook, True, dice
