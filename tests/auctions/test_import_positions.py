@@ -179,3 +179,10 @@ def test_rows_are_staged_while_others_can_still_write():
         house.take(BOOK)
     assert free == [True] * 3
     assert house.default.positions.count() == 6
+
+
+@pytest.mark.parametrize(("contract", "asks"), [("GAS-MAR", True), ("NEW", False)])
+def test_the_preview_asks_about_further_trades_only_when_a_row_matches(house, contract, asks):
+    console = house.console()
+    address = upload(house, console, f"{SHORT}{contract},1,USD,5,1\n")
+    assert ("they are further trades" in console.get(address).text) == asks

@@ -83,3 +83,10 @@ def test_a_role_must_fit_its_firm_and_an_address_be_free(invite, manager):
 @pytest.mark.parametrize("address", ["/accounts/signup/", "/accounts/email/", "/accounts/3rdparty/signup/"])
 def test_nobody_signs_up_or_changes_their_address(console, address):
     assert console.get(address).status_code == 404
+
+
+def test_news_of_a_firm_whose_name_ends_in_a_full_stop_has_only_one(invite, bank):
+    bank.name = "Alder, Inc."
+    bank.save()
+    invite()
+    assert AccessNews.objects.get().text.endswith("as trader of Alder, Inc.")

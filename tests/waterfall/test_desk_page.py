@@ -160,3 +160,8 @@ def test_a_what_if_takes_the_same_queries_for_any_size_of_auction():
             page.open("desk", lot="1", fill="50")
         counts.append(len(queries))
     assert counts[0] == counts[1] <= 22
+
+
+def test_an_empty_book_is_not_described_as_a_thin_one():
+    house = House().open().close()
+    assert "There is no bid that can win." in Visitor(house, house.manager).open("desk").text
