@@ -41,7 +41,7 @@ class Rush:
         with self._polling(), ThreadPoolExecutor(AT_ONCE) as senders:
             self.site.close_in(SECONDS)
             self.submissions += senders.map(self._submit, self.site.bids)
-        if not is_last:
+        if not (is_last or self.failed()):
             self.site.close_in(LATER)
 
     def _submit(self, code):
@@ -80,15 +80,16 @@ class Rush:
         return refused + sum(answer.status not in (200, 204) for answer in self.polls)
 
     def lost(self):
-        """Receipts that have no row, and firms whose bids in the closed book are not those that they sent."""
+        """Receipts that have no row, and firms that hold one but whose bids are not in the closed book."""
         site, booked = self.site, {}
         site.wait_until_cleared()
         for bid in site.stack.python(BOOK):
             booked.setdefault(bid["bidder"], []).append(bid)
-        given = {json.loads(answer.body)["digest"] for answer in self.submissions if answer.status == 200}
+        receipts = [json.loads(answer.body) for answer in self.submissions if answer.status == 200]
         stored = {digest for (digest,) in site.stack.sql("SELECT digest FROM auctions_submission")}
-        return len(given - stored) + sum(
-            _figures(booked.get(code, [])) != _figures(sent) for code, sent in site.bids.items()
+        return sum(receipt["digest"] not in stored for receipt in receipts) + sum(
+            _figures(booked.get(code, [])) != _figures(site.bids[code])
+            for code in {receipt["party"] for receipt in receipts}
         )
 
 
@@ -102,6 +103,11 @@ def measure(mode):
         for turn in range(1, TURNS + 1):
             few.turn(is_last=turn == TURNS)
             many.turn(is_last=turn == TURNS)
+            if few.failed() or many.failed():
+                # The close may have passed, and then a further turn would time nothing but refusals.
+                few.site.close_in(0)
+                many.site.close_in(0)
+                break
         work = f"{MANY} firms in the last {SECONDS} s, {mode}"
         report.ratio(work, many.median, few.median, at_most=2)
         failed, lost = few.failed() + many.failed(), few.lost() + many.lost()
