@@ -31,14 +31,22 @@ def see(page, text):
 
 
 def inspect(page, heading):
-    """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
     expect(page.get_by_role("heading", name=heading).first).to_be_visible()
+    assert not barriers(page, heading)
+
+
+def barriers(page, name):
+    """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
+    found = []
     page.evaluate(Axe().axe_script)
     for scheme, width, rules in (("dark", 375, BY_LOOKS), ("light", 1280, WCAG_22_AA)):
         page.emulate_media(color_scheme=scheme)
         page.set_viewport_size({"width": width, "height": 800})
         page.evaluate("new Promise(requestAnimationFrame)")
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-        assert not page.evaluate("async (rules) => (await axe.run(rules)).violations", rules)
+        if page.evaluate("document.documentElement.scrollWidth") > width:
+            found.append(f"{name}, {scheme}: wider than the screen")
+        for broken in page.evaluate("async (rules) => (await axe.run(rules)).violations", rules):
+            found.append(f"{name}, {scheme}: {broken['id']} at {broken['nodes'][0]['html']}")
         if folder := os.environ.get("DMS_SCREENSHOTS"):
-            page.screenshot(path=f"{folder}/{scheme} {heading}.png", full_page=True)
+            page.screenshot(path=f"{folder}/{scheme} {name}.png", full_page=True)
+    return found
