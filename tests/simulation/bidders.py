@@ -123,19 +123,24 @@ def ask_excusal(w):
     return w.trader(party), partial(terms.ask_excusal, party, **request)
 
 
-def answer_excusal(w):
-    request = w.pick(ExcusalRequest.objects.all())
+def answer_excusal(w, request=None):
+    request = request or w.pick(ExcusalRequest.objects.all())
     return w.managers, partial(terms.answer_excusal, request, granted=w.chance(70), reason="Checked")
 
 
 def offer_transfer(w):
     party = w.party("announced", code__in="AB")
-    taker = w.pick(party.auction.parties.filter(code__in="ABC"))
+    others = (
+        party.auction.parties.all()
+        if w.chance(20)
+        else party.auction.parties.exclude(pk=party.pk).filter(code__in="AB")
+    )
+    taker = w.pick(others)
     return w.trader(party), partial(terms.offer_transfer, party, taker=taker)
 
 
-def answer_transfer(w):
-    transfer = w.pick(Transfer.objects.all())
+def answer_transfer(w, transfer=None):
+    transfer = transfer or w.pick(Transfer.objects.all())
     return w.trader(transfer.taker), partial(terms.answer_transfer, transfer, granted=w.chance(80))
 
 

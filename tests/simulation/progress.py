@@ -5,7 +5,7 @@ from functools import partial
 
 from auctions.actions import decisions
 from auctions.case import Choice
-from auctions.models import Auction, Cost, ManualEntry, Mistake
+from auctions.models import Auction, Cost, ExcusalRequest, ManualEntry, Mistake, Transfer
 from auctions.queries.positions import unassigned
 from dmsite import sweep
 from tests.simulation import bidders, managers
@@ -64,6 +64,14 @@ def _prepare(w, auction):
 
 
 def _open(w, auction):
+    # Firms can make these requests only now, which chance alone would mostly miss.
+    if w.chance(60):
+        for model, answer in ((Transfer, bidders.answer_transfer), (ExcusalRequest, bidders.answer_excusal)):
+            if request := model.objects.filter(
+                standing="pending", asked_at__gte=auction.announced_at
+            ).first():
+                return answer(w, request)
+        return w.pick([bidders.offer_transfer, bidders.ask_excusal])(w)
     return wait(w, auction.opens_at)
 
 
