@@ -31,9 +31,12 @@ DETAILS = {"customer": "Customer", "margin_account": "Margin account", "desk": "
 
 def _plainly_written(sent: object) -> object:
     """Python would read 1_000, and would work for minutes on a million digits."""
-    if isinstance(sent, str | Decimal) and len(str(sent)) > _LONGEST_NUMBER:
+    text = str(sent) if isinstance(sent, Decimal) else sent
+    if not isinstance(text, str):
+        return sent
+    if len(text) > _LONGEST_NUMBER:
         raise PydanticCustomError("digits", "This has too many digits")
-    if isinstance(sent, str) and ("_" in sent or not sent.isascii()):
+    if "_" in text or not text.isascii():
         raise PydanticCustomError("spelling", "This must be a decimal number, such as -1250000.50")
     return sent
 

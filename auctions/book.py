@@ -65,7 +65,7 @@ class Book:
 
     def _ruled(self, party: Party, bid: BidData, its_id: str) -> BidData:
         lot = self.lots[bid["lot"]]
-        term = self.terms.get((party.pk, lot.pk))
+        term = self.terms.get((party.id, lot.id))
         ruled = {"id": its_id, "bidder": party.code, **bid}
         doubted = self.unseen.get(party.code)
         if (

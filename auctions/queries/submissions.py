@@ -50,7 +50,7 @@ def _not_on_offer(party: Party, bid: BidData, book: Book, accounts: list[str]) -
         yield "lot", f"This auction has no lot {bid['lot'][:40]!r}."
     elif lot.withdrawn_at:
         yield "lot", f"Lot {lot.code} has been withdrawn."
-    elif (term := book.terms.get((party.pk, lot.pk))) and term.barred:
+    elif (term := book.terms.get((party.id, lot.id))) and term.barred:
         yield "lot", f"You are barred from lot {lot.code}."
     if bid["account"] not in accounts:
         yield "account", f"Here you cannot bid for a {bid['account']} account."

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from auctions.rules.bid_prices import size_covered
 from auctions.rules.bid_reader import read_own_bid
 from auctions.rules.fields import Fields, shown
 from auctions.rules.rulebooks import Rulebook
@@ -12,7 +11,7 @@ from auctions.rules.validity import void_bids
 from auctions.rules.values import SCALE, Bid, Json, Lot
 from auctions.rules.wording import size_words
 from dmsite.faults import Fault
-from dmsite.money import SIZE_PLACES, from_units
+from dmsite.money import total
 
 
 def read_own_bids(bids: Sequence[Json]) -> list[Bid]:
@@ -43,8 +42,10 @@ def cash_of(bid: Json) -> Fraction:
 
 
 def covered(bids: Sequence[Json]) -> Decimal:
-    """How much of a requirement these valid bids on one lot meet."""
-    return from_units(size_covered(read_own_bids(bids)), SIZE_PLACES)
+    """How much of a requirement these valid bids on one lot meet: `size_covered`, without reading prices."""
+    if any(bid.get("all_or_nothing") for bid in bids):
+        return Decimal(100)
+    return total(bid["size"] for bid in bids)
 
 
 def meets(requirement: Decimal, bids: Sequence[Json]) -> bool:
@@ -82,7 +83,7 @@ def _lot_faults(rulebook: Rulebook, lot: Lot, bids: Sequence[Bid]) -> Iterator[t
 
 
 def _advice(reason: str, lot: Lot, bids: Sequence[Bid]) -> tuple[str, str]:
-    total = size_words(sum(bid.size for bid in bids))
+    together = size_words(sum(bid.size for bid in bids))
     return {
         "all_or_nothing_not_allowed": ("all_or_nothing", "These terms have no all-or-nothing bids."),
         "all_or_nothing_not_100": ("size", "An all-or-nothing bid must be for 100% of the lot."),
@@ -98,5 +99,8 @@ def _advice(reason: str, lot: Lot, bids: Sequence[Bid]) -> tuple[str, str]:
             "all_or_nothing",
             f"You have {len(bids)} all-or-nothing bids on lot {lot.id}, and the most is one.",
         ),
-        "over_100_percent": ("size", f"Your bids on lot {lot.id} add up to {total}, and the most is 100%."),
+        "over_100_percent": (
+            "size",
+            f"Your bids on lot {lot.id} add up to {together}, and the most is 100%.",
+        ),
     }[reason]
