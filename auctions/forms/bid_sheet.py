@@ -36,7 +36,7 @@ class BidSheet:
         rows = list(rows)
         self.rows = sorted((row for row in rows if row.lot in lots), key=lambda row: places[row.lot])
         strays = dict.fromkeys(row.lot for row in rows if row.lot not in lots)
-        self.faults = [f"This auction has no lot {code[:40]!r}." for code in strays]
+        self.faults = [f"This auction has no lot {code[:40]!r}. Give a lot by its id." for code in strays]
         """Those that belong beside no field."""
         self._bids: list[tuple[Row, BidData]] | None = None
 

@@ -47,7 +47,7 @@ def checked_bids(party: Party, sent: object, book: Book | None = None) -> list[B
 def _not_on_offer(party: Party, bid: BidData, book: Book, accounts: list[str]) -> Iterator[tuple[str, str]]:
     lot = book.lots.get(bid["lot"])
     if lot is None:
-        yield "lot", f"This auction has no lot {bid['lot'][:40]!r}."
+        yield "lot", f"This auction has no lot {bid['lot'][:40]!r}. Give a lot by its id."
     elif lot.withdrawn_at:
         yield "lot", f"Lot {lot.code} has been withdrawn."
     elif (term := book.terms.get((party.id, lot.id))) and term.barred:
