@@ -38,7 +38,8 @@ def inspect(page, heading):
 def barriers(page, name):
     """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
     found = []
-    page.evaluate(Axe().axe_script)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
     for scheme, width, rules in (("dark", 375, BY_LOOKS), ("light", 1280, WCAG_22_AA)):
         page.emulate_media(color_scheme=scheme)
         page.set_viewport_size({"width": width, "height": 800})

@@ -1,7 +1,6 @@
 """Every page in the access table passes axe. The other tests here cover what a page shows as it is used."""
 
 import re
-from urllib.parse import urlsplit
 
 import pytest
 from django.contrib.staticfiles import finders
@@ -12,8 +11,15 @@ from tests.access.table import TABLE
 from tests.browser.driving import barriers
 
 READERS = ("manager", "trader", "committee", "invited")
-# The browser is handed each answer, so nothing listens here.
-ADDRESS = "http://127.0.0.1/page"
+# One document shows them all in turn, because loading axe takes longer than running it.
+SHOW = """(html) => {
+  const page = new DOMParser().parseFromString(html, "text/html");
+  document.documentElement.lang = page.documentElement.lang;
+  document.title = page.title;
+  page.querySelectorAll("noscript").forEach((each) => each.remove());
+  document.body.replaceWith(page.body);
+  dispatchEvent(new Event("resize"));
+}"""
 
 
 def parts_of(row, html):
@@ -40,22 +46,15 @@ def pages_with_something_new(scene):
 
 @pytest.mark.django_db
 def test_every_page_is_accessible_in_light_and_dark_and_fits_a_phone(open_browser):
-    page, shown = open_browser(), {}
-
-    def answer(route):
-        path = urlsplit(route.request.url).path
-        if route.request.url == ADDRESS:
-            route.fulfill(body=shown["html"], content_type="text/html; charset=utf-8")
-        elif path.startswith("/static/"):
-            route.fulfill(path=finders.find(path.removeprefix("/static/")))
-        else:
-            route.fulfill(status=204)
-
-    page.route("**/*", answer)
-    found, count = [], 0
-    for name, shown["html"] in pages_with_something_new(Scene()):
-        page.goto(ADDRESS)
+    page, found, count = open_browser(), [], 0
+    page.set_content("<!doctype html>")
+    page.add_style_tag(path=finders.find("dms.css"))
+    page.add_script_tag(path=finders.find("dms.js"))
+    for name, html in pages_with_something_new(Scene()):
+        page.evaluate(SHOW, html)
         found += barriers(page, name)
         count += 1
     assert count > 100
     assert not found, "\n".join(found)
+    page.evaluate(SHOW, '<html lang="en"><title>A control</title><input><p style="color: #999">Faint')
+    assert {barrier.split()[2] for barrier in barriers(page, "control")} >= {"label", "color-contrast"}
