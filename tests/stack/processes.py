@@ -1,19 +1,29 @@
 """Real processes that a test starts, watches and ends by their ids."""
 
+import os
+import random
 import signal
 import socket
 import subprocess
 import time
 from contextlib import suppress
+from itertools import cycle, islice
 
 import psutil
 
 PATIENCE = 60
+# A port lies unbound for seconds while its server starts. So each of pytest's processes has ports of its own,
+# below those that the kernel hands out.
+_PLACE = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_PORTS = range(20_000 + _PLACE, 32_000, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1")))
+_ports = islice(cycle(_PORTS), random.SystemRandom().randrange(len(_PORTS)), None)
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    for port in islice(_ports, len(_PORTS)):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("No port is free")
 
 
 def wait_until(condition, what="the condition", *, seconds=PATIENCE, explain=lambda: ""):

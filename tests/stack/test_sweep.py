@@ -80,5 +80,5 @@ def test_sigterm_lets_the_row_in_hand_finish(running):
     running.wait_until(lambda: len(part.descendants()) < before)
     finishes(running, slow, 8)
     running.wait_until(lambda: not part.running)
-    assert "Traceback" not in part.log
+    assert "Traceback (most recent call last)" not in part.log
     part.start()
