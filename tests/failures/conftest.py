@@ -8,17 +8,18 @@ from tests.stack.mail_server import MailServer
 
 
 @pytest.fixture(scope="package")
-def post_office():
-    server = MailServer()
-    server.start()
-    yield server
-    server.stop()
+def shared_site():
+    with ExitStack() as running:
 
+        @cache
+        def site_in(mode):
+            # Each has its own, since one site goes on sending while a scenario counts the other's mail.
+            post_office = MailServer()
+            post_office.start()
+            running.callback(post_office.stop)
+            return running.enter_context(Site(mode, post_office=post_office))
 
-@pytest.fixture(scope="package")
-def shared_site(post_office):
-    with ExitStack() as sites:
-        yield cache(lambda mode: sites.enter_context(Site(mode, EMAIL_URL=post_office.url)))
+        yield site_in
 
 
 @pytest.fixture

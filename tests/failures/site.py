@@ -18,9 +18,12 @@ _WAITING = "FROM pg_stat_activity WHERE datname = current_database() AND wait_ev
 
 
 class Site(Stack):
-    def __init__(self, mode, settings="settings", **variables):
-        module = f"tests.failures.{settings}"
-        super().__init__(mode, DJANGO_SETTINGS_MODULE=module, DMS_LOG_LEVEL="INFO", **variables)
+    def __init__(self, mode, settings="settings", post_office=None):
+        mail = {"EMAIL_URL": post_office.url} if post_office else {}
+        super().__init__(
+            mode, DJANGO_SETTINGS_MODULE=f"tests.failures.{settings}", DMS_LOG_LEVEL="INFO", **mail
+        )
+        self.post_office = post_office
         self._port, self._ahead = free_port(), 0
         serve = f"from tests.failures.backstage import serve; serve({self._port})"
         self._backstage = self.part("shell", "--no-imports", "-c", serve, ready="Backstage is ready")

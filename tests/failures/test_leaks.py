@@ -20,8 +20,8 @@ def listening_to_redis(site):
         commands += iter(lambda: monitor.next_command()["command"], "ECHO That is all")
 
 
-def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(site, post_office):
-    post_office.received.clear()
+def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(site):
+    site.post_office.received.clear()
     with listening_to_redis(site) as commands:
         scene = open_auction(site)
         cookies = bid_in_every_way(scene).cookies
@@ -32,7 +32,7 @@ def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(s
         dump = site.run("pg_dump", "--dbname", site.database.url).stdout
     else:
         dump = b"".join(file.read_bytes() for file in site.home.glob("dms.sqlite3*"))
-    mails = [f"{mail.items()} {mail.get_content()}" for mail in post_office.received]
+    mails = [f"{mail.items()} {mail.get_content()}" for mail in site.post_office.received]
     # Beside each place is something that it does hold, which shows that the search can read it.
     places = {
         "the logs": (site.logs(), "IntegrityError"),

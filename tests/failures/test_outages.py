@@ -27,8 +27,8 @@ def test_every_receipt_holds_after_the_server_is_killed_during_bidding(site):
     site.verify()
 
 
-def test_the_sweep_is_down_over_the_close_and_then_killed_while_clearing_and_sending(site, post_office):
-    scene = site.open_auction()
+def test_the_sweep_is_down_over_the_close_and_then_killed_while_clearing_and_sending(site):
+    scene, post_office = site.open_auction(), site.post_office
     scene.usual_bids()
     site.wait_for_the_mail()
     site.crash(site.sweeper)
@@ -70,11 +70,11 @@ def test_the_outcome_is_the_same_when_redis_is_flushed_and_then_down(production)
     scene.check_it_all_happened_once()
 
 
-def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repeated(production, post_office):
+def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repeated(production):
     second = production.part("worker", ready="Working").start()
     redis = production.redis_client()
     production.wait_until(lambda: sum(c["cmd"] == "brpop" for c in redis.client_list()) >= 4, "both workers")
-    post_office.received.clear()
+    production.post_office.received.clear()
 
     def repeat_every_task():
         for step in ("auctions.tasks.OPEN", "auctions.tasks.CLOSE", "waterfall.tasks.CLEAR") * 3:
@@ -92,7 +92,7 @@ def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repea
     production.wait_for_the_mail()
     production.crash(second)
     scene.check_it_all_happened_once()
-    mails = [mail["Message-ID"] for mail in post_office.received]
+    mails = [mail["Message-ID"] for mail in production.post_office.received]
     assert len(mails) == len(set(mails)) > 0
 
 
