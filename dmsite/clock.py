@@ -7,6 +7,8 @@ from datetime import datetime, timedelta
 from django.db import connection
 from django.utils import timezone
 
+from dmsite import prepared
+
 _shift = timedelta(0)
 
 
@@ -24,9 +26,7 @@ def _read(statement: str) -> datetime:
     if connection.vendor != "postgresql":
         # SQLite runs inside this process, so its clock is ours.
         return timezone.now() + _shift
-    with connection.cursor() as cursor:
-        cursor.execute(statement)
-        moment: datetime = cursor.fetchone()[0]
+    moment: datetime = prepared.value(statement)
     return moment + _shift
 
 

@@ -36,6 +36,13 @@ def query(build: Callable[Given, models.QuerySet[Row]]) -> Callable[Given, list[
     return rows
 
 
+def value(sql: str) -> Any:
+    """The first column of the first row of a statement that takes no argument."""
+    with _cursor(connections[DEFAULT_DB_ALIAS], sql) as cursor:
+        cursor.execute(sql)
+        return cursor.fetchone()[0]
+
+
 def refresh(row: Row, fresh: Sequence[Row]) -> None:
     """As `refresh_from_db`, from a query that has found that one row."""
     if not fresh:
@@ -52,6 +59,21 @@ def insert(row: models.Model) -> None:
 def update(row: models.Model, *names: str) -> None:
     """As `save(update_fields=names)`."""
     _write(row, *_update(type(row), names))
+
+
+@contextmanager
+def writes_together() -> Iterator[None]:
+    """For use in a transaction. On PostgreSQL no write waits for its answer, and any fault is raised by the end."""
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.vendor != "postgresql":
+        yield
+        return
+    with (
+        transaction.mark_for_rollback_on_error(),
+        database.wrap_database_errors,
+        database.connection.pipeline(),
+    ):
+        yield
 
 
 class _Argument(models.Expression):
@@ -72,6 +94,7 @@ class _Select(Generic[Row]):
         own = compiler.klass_info["select_fields"]
         self.model, self.own = queryset.model, slice(own[0], own[-1] + 1)
         self.names = [column.target.attname for column in columns[self.own]]
+        self.annotations = compiler.annotation_col_map
         self.converters = compiler.get_converters(columns)
         self.related = orm.get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[attr-defined]
 
@@ -83,7 +106,7 @@ class _Select(Generic[Row]):
         if any(isinstance(each, int) and abs(each) > _LARGEST_ID for each in arguments):
             return []
         given = [arguments[each.place] if isinstance(each, _Argument) else each for each in self.parameters]
-        with _cursor(database) as cursor:
+        with _cursor(database, self.sql) as cursor:
             cursor.execute(self.sql, given)
             found = cursor.fetchall()
         return [self._row(list(values), database) for values in found]
@@ -93,6 +116,8 @@ class _Select(Generic[Row]):
             for convert in converters:
                 values[place] = convert(values[place], column, database)
         row = self.model.from_db(DEFAULT_DB_ALIAS, self.names, values[self.own])
+        for name, place in self.annotations.items():
+            setattr(row, name, values[place])
         for related in self.related:
             related.populate(values, row)
         return row
@@ -116,21 +141,25 @@ def _update(model: type[models.Model], names: tuple[str, ...]) -> tuple[str, Seq
 def _write(row: models.Model, sql: str, fields: Sequence[Any]) -> None:
     database = connections[DEFAULT_DB_ALIAS]
     values = [field.get_db_prep_save(getattr(row, field.attname), database) for field in fields]
-    with transaction.mark_for_rollback_on_error(), _cursor(database) as cursor:
+    with transaction.mark_for_rollback_on_error(), _cursor(database, sql) as cursor:
         cursor.execute(sql, values)
 
 
 @contextmanager
-def _cursor(database: Any) -> Iterator[Any]:
-    """On PostgreSQL, one whose statement the server keeps planned. Django's own sends fresh text each time."""
-    with database.cursor() as cursor:
-        if database.vendor != "postgresql":
+def _cursor(database: Any, sql: str) -> Iterator[Any]:
+    """On PostgreSQL, one that the connection keeps for this statement, with its plan and its columns' readers."""
+    if database.vendor != "postgresql":
+        with database.cursor() as cursor:
             yield cursor
-            return
-        link = database.connection
-        cursor.cursor = database.Database.Cursor(link)
-        usual, link.prepare_threshold = link.prepare_threshold, 0
-        try:
-            yield cursor
-        finally:
-            link.prepare_threshold = usual
+        return
+    database.ensure_connection()
+    link = database.connection
+    kept = vars(link).setdefault("kept_cursors", {})
+    if sql not in kept:
+        with database.wrap_database_errors:
+            kept[sql] = database.Database.Cursor(link)
+    usual, link.prepare_threshold = link.prepare_threshold, 0
+    try:
+        yield database._prepare_cursor(kept[sql])
+    finally:
+        link.prepare_threshold = usual

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, Q, QuerySet
 
 from auctions import gates, receipts
-from auctions.actions.locks import lock_with_clock, reload_party, require_trader
+from auctions.actions.locks import lock_with_clock, require_trader
 from auctions.actions.requirements import flag_shortfalls
 from auctions.bids import BidData, shape_bids
 from auctions.book import Book, bids_in
@@ -60,9 +60,9 @@ def _submit(
 ) -> Submission:
     auction = party.auction
     now = lock_with_clock(auction)
-    reload_party(party, auction)
-    if idempotency_key and (earlier := _same_submission(party, sent, idempotency_key)):
-        return earlier
+    require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
+    if _reload_and_find_key(party, idempotency_key):
+        return _same_submission(party, sent, idempotency_key)
     require_open(party, now)
     book = book_around(party)
     require_current(party, book.lots.values(), replaces=replaces, version=version)
@@ -93,17 +93,25 @@ def receipt_in_force(party: Party) -> str:
 
 
 @prepared.query
-def _sent_with_key(party_id: int, key: str) -> QuerySet[Submission]:
-    return Submission.objects.filter(party=party_id, idempotency_key=key).order_by()
+def _party_with_key(party_id: int, key: str) -> QuerySet[Party]:
+    sent = Submission.objects.filter(party=party_id, idempotency_key=key).exclude(idempotency_key="")
+    party = Party.objects.select_related("submission").filter(pk=party_id)
+    return party.annotate(has_used_key=Exists(sent)).order_by()
 
 
-def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission | None:
-    require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
-    earlier = next(iter(_sent_with_key(party.pk, idempotency_key)), None) if party.submission_id else None
-    if earlier:
-        bids, faults = shape_bids(sent, usual_account=accounts_of(party)[0])
-        same = not faults and list(bids.values()) == bids_in(earlier, party.auction)
-        require(same, "That idempotency key was used for other bids.")
+def _reload_and_find_key(party: Party, idempotency_key: str) -> bool:
+    """`reload_party`, and in the same statement, whether it has sent bids with this key before."""
+    auction = party.auction
+    prepared.refresh(party, _party_with_key(party.pk, idempotency_key))
+    party.auction = auction
+    return bool(vars(party)["has_used_key"])
+
+
+def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission:
+    earlier = party.submissions.get(idempotency_key=idempotency_key)
+    bids, faults = shape_bids(sent, usual_account=accounts_of(party)[0])
+    same = not faults and list(bids.values()) == bids_in(earlier, party.auction)
+    require(same, "That idempotency key was used for other bids.")
     return earlier
 
 
@@ -127,6 +135,7 @@ def book_around(party: Party) -> Book:
     return Book(auction, _lots(auction.pk), family)
 
 
+@prepared.writes_together()
 def store(
     party: Party,
     bids: list[BidData],

@@ -11,7 +11,7 @@ from ninja.errors import AuthenticationError, Throttled
 from ninja.security import HttpBearer
 
 from auctions.models import Auction, Party
-from auctions.queries.sight import Sight, owes_undertaking, place_of
+from auctions.queries.sight import Sight, place_of
 from dmsite import canonical, clock, limits, pace
 from dmsite.faults import Fault, Refused
 from dmsite.pages import status_of
@@ -49,8 +49,8 @@ def enter_as_firm(request: Call, auction_id: str) -> Party:
 def _place(request: Call, auction_id: str) -> tuple[Auction, Party | None]:
     if not (auction_id.isascii() and auction_id.isdigit() and len(auction_id) <= _LONGEST_ID):
         raise Http404
-    auction, party = place_of(request.auth, int(auction_id))
-    if owes_undertaking(request.auth, auction.default):
+    auction, party, owes_undertaking = place_of(request.auth, int(auction_id))
+    if owes_undertaking:
         page = settings.SITE_URL + reverse("undertaking", args=[auction.default_id])
         raise PermissionDenied(
             f"The owner of this token must first accept the duty of confidentiality, at {page}"

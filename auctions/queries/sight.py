@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from auctions.gates import Gate, Offers
 from auctions.models import Auction, Default, Party, State, Undertaking
-from dmsite import clock, prepared
+from dmsite import prepared
 from members.models import Role, User
 
 
@@ -84,41 +85,43 @@ def visible_defaults(user: User) -> QuerySet[Default]:
 
 
 @prepared.query
-def _firms_party(auction_id: int, firm_id: int) -> QuerySet[Party]:
-    return _in(auction_id, _announced(firm=firm_id))
+def _firms_party(auction_id: int, person_id: int, firm_id: int) -> QuerySet[Party]:
+    return _in(auction_id, person_id, _announced(firm=firm_id))
 
 
 @prepared.query
-def _stand_ins_party(auction_id: int, drill: int, code: str) -> QuerySet[Party]:
-    return _in(auction_id, _announced(auction__default=drill, code=code))
+def _stand_ins_party(auction_id: int, person_id: int, drill: int, code: str) -> QuerySet[Party]:
+    return _in(auction_id, person_id, _announced(auction__default=drill, code=code))
 
 
-def _in(auction_id: int, parties: QuerySet[Party]) -> QuerySet[Party]:
-    return parties.filter(auction=auction_id).select_related("auction__default").order_by()
+def _in(auction_id: int, person_id: int, parties: QuerySet[Party]) -> QuerySet[Party]:
+    given = Undertaking.objects.filter(default=OuterRef("auction__default"), person=person_id)
+    party = parties.filter(auction=auction_id).select_related("auction__default")
+    return party.annotate(has_undertaken=Exists(given)).order_by()
 
 
-def sight_of(user: User, auction_id: int) -> Sight:
-    return Sight(user, *place_of(user, auction_id), clock.now())
+class Place(NamedTuple):
+    """An auction that a person can see, and their firm's party in it."""
+
+    auction: Auction
+    party: Party | None
+    owes_undertaking: bool
 
 
-def place_of(user: User, auction_id: int) -> tuple[Auction, Party | None]:
-    """An auction that this person can see, and their firm's party in it."""
+def place_of(user: User, auction_id: int) -> Place:
     if user.is_house:
-        return get_object_or_404(visible_auctions(user), pk=auction_id), None
+        auction = get_object_or_404(visible_auctions(user), pk=auction_id)
+        return Place(auction, None, owes_undertaking(user, auction.default))
     if user.firm_id:
-        found = _firms_party(auction_id, user.firm_id)
+        found = _firms_party(auction_id, user.pk, user.firm_id)
     else:
-        found = _stand_ins_party(auction_id, user.drill or 0, user.drill_party)
+        found = _stand_ins_party(auction_id, user.pk, user.drill or 0, user.drill_party)
     if not found:
         raise Http404
-    return found[0].auction, found[0]
-
-
-@prepared.query
-def _undertakings(default_id: int, person_id: int) -> QuerySet[Undertaking]:
-    return Undertaking.objects.filter(default=default_id, person=person_id).only("pk")
+    return Place(found[0].auction, found[0], owes_undertaking=not vars(found[0])["has_undertaken"])
 
 
 def owes_undertaking(user: User, default: Default) -> bool:
     """The house's own staff are under its duty already. Everyone else accepts it before seeing a lot [2.7]."""
-    return user.role not in (Role.MANAGER, Role.AUDITOR) and not _undertakings(default.pk, user.pk)
+    given = Undertaking.objects.filter(default=default, person=user)
+    return user.role not in (Role.MANAGER, Role.AUDITOR) and not given.exists()

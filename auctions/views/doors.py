@@ -13,7 +13,8 @@ from django.urls import reverse
 from auctions.gates import Gate
 from auctions.models import Default
 from auctions.queries.next_step import deadline, next_step
-from auctions.queries.sight import Sight, owes_undertaking, sight_of, visible_defaults
+from auctions.queries.sight import Sight, owes_undertaking, place_of, visible_defaults
+from dmsite import clock
 from dmsite.forms import Form
 from dmsite.pages import action_page
 from members.access import Request, View, for_roles
@@ -36,9 +37,10 @@ def in_auction(*roles: Role, before_admission: bool = False) -> Callable[[View],
         @for_roles(*roles)
         @wraps(view)
         def guarded(request: Request, auction_id: int, **kwargs: Any) -> HttpResponse:
-            sight = sight_of(request.user, auction_id)
-            if owes_undertaking(request.user, sight.auction.default):
-                return to_undertaking(request, sight.auction.default)
+            place = place_of(request.user, auction_id)
+            if place.owes_undertaking:
+                return to_undertaking(request, place.auction.default)
+            sight = Sight(request.user, place.auction, place.party, clock.now())
             if not (sight.is_admitted or before_admission):
                 raise PermissionDenied(
                     "Your firm will see the lots once it has been admitted to the auction."

@@ -4,9 +4,10 @@ from decimal import Decimal
 
 import pytest
 from django.db import IntegrityError, transaction
+from django.db.models import Exists, OuterRef
 from django.forms import model_to_dict
 
-from auctions.models import Lot, Party
+from auctions.models import Lot, Party, Submission
 from dmsite import audit, prepared
 from dmsite.models import AuditEntry
 from tests.auctions.make import House, bid
@@ -42,6 +43,16 @@ def test_each_call_gives_the_rows_that_the_orm_gives_for_its_arguments(house, dj
         assert found == [fields(parties(house.auction.pk, code).get())]
     for arguments in ((house.auction.pk, "A' OR '%s'='%s"), (house.auction.pk + 1, "A"), (10**30, "A")):
         assert query(*arguments) == []
+
+
+def test_an_annotation_comes_with_each_row_and_may_use_an_argument(house):
+    @prepared.query
+    def with_bids(count):
+        sent = Submission.objects.filter(party=OuterRef("pk"), bid_count=count)
+        return Party.objects.filter(code__in=["A", "B"]).annotate(has_sent=Exists(sent))
+
+    assert {party.code: party.has_sent for party in with_bids(1)} == {"A": True, "B": False}
+    assert {party.code: party.has_sent for party in with_bids(2)} == {"A": False, "B": False}
 
 
 def test_no_row_is_remembered_between_calls(house):
