@@ -7,9 +7,10 @@ read is cached here. This leans on the ORM's compiler, so tests/dmsite/test_prep
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache, wraps
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
+from django.db.backends.sqlite3.base import SQLiteCursorWrapper
 from django.db.models import query as orm
 
 Row = TypeVar("Row", bound=models.Model)
@@ -145,15 +146,26 @@ def _write(row: models.Model, sql: str, fields: Sequence[Any]) -> None:
         cursor.execute(sql, values)
 
 
+class _SqliteCursor(SQLiteCursorWrapper):
+    """Django's own searches a statement for its placeholders each time, which takes longer than running it."""
+
+    converted: ClassVar[dict[str, str]] = {}
+
+    def convert_query(self, query: str, **_: object) -> str:
+        if query not in self.converted:
+            self.converted[query] = super().convert_query(query)  # type: ignore[misc]
+        return self.converted[query]
+
+
 @contextmanager
 def _cursor(database: Any, sql: str) -> Iterator[Any]:
     """On PostgreSQL, one that the connection keeps for this statement, with its plan and its columns' readers."""
-    if database.vendor != "postgresql":
-        with database.cursor() as cursor:
-            yield cursor
-        return
     database.ensure_connection()
     link = database.connection
+    if database.vendor == "sqlite":
+        with database._prepare_cursor(_SqliteCursor(link)) as cursor:
+            yield cursor
+        return
     kept = vars(link).setdefault("kept_cursors", {})
     if sql not in kept:
         with database.wrap_database_errors:

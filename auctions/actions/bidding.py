@@ -94,7 +94,7 @@ def receipt_in_force(party: Party) -> str:
 
 @prepared.query
 def _party_with_key(party_id: int, key: str) -> QuerySet[Party]:
-    sent = Submission.objects.filter(party=party_id, idempotency_key=key).exclude(idempotency_key="")
+    sent = Submission.objects.filter(party=party_id, idempotency_key=key)
     party = Party.objects.select_related("submission").filter(pk=party_id)
     return party.annotate(has_used_key=Exists(sent)).order_by()
 
@@ -158,7 +158,7 @@ def store(
         received_at=received_at,
         version=version,
         bid_count=len(bids),
-        idempotency_key=idempotency_key,
+        idempotency_key=idempotency_key or None,
         digest=canonical.digest(content),
     )
     submission.put(auction, content)

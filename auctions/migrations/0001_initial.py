@@ -695,7 +695,7 @@ class Migration(migrations.Migration):
                 ("received_at", models.DateTimeField()),
                 ("version", models.PositiveIntegerField()),
                 ("bid_count", models.PositiveIntegerField()),
-                ("idempotency_key", models.CharField(blank=True, max_length=200)),
+                ("idempotency_key", models.CharField(max_length=200, null=True)),
                 ("digest", models.CharField(max_length=64)),
                 ("log_number", models.PositiveBigIntegerField(unique=True)),
                 ("log_hash", models.CharField(max_length=64)),
@@ -711,6 +711,7 @@ class Migration(migrations.Migration):
                 (
                     "party",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="submissions",
                         to="auctions.party",
@@ -1050,11 +1051,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name="submission",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("idempotency_key", ""), _negated=True),
-                fields=("party", "idempotency_key"),
-                name="one_receipt_a_key",
-            ),
+            constraint=models.UniqueConstraint(fields=("party", "idempotency_key"), name="one_receipt_a_key"),
         ),
         migrations.AddConstraint(
             model_name="party",

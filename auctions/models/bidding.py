@@ -2,7 +2,6 @@ import uuid
 from typing import Any
 
 from django.db import models
-from django.db.models import Q
 
 from auctions.models.decisions import Request
 from auctions.models.lots import Auction
@@ -33,13 +32,15 @@ class Sealed(models.Model):
 class Submission(Sealed):
     """All of one party's bids, as {"bids", "salt"}, and their receipt. Append-only."""
 
-    party = models.ForeignKey(Party, models.PROTECT, related_name="submissions")
+    # The constraint's index serves for this.
+    party = models.ForeignKey(Party, models.PROTECT, related_name="submissions", db_index=False)
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     received_at = models.DateTimeField()
     # The version of the specifications that the bids are for.
     version = models.PositiveIntegerField()
     bid_count = models.PositiveIntegerField()
-    idempotency_key = models.CharField(max_length=200, blank=True)
+    # Null for none, since a prepared statement cannot use an index that leaves out the empty keys.
+    idempotency_key = models.CharField(max_length=200, null=True)  # noqa: DJ001
     digest = models.CharField(max_length=64)
     log_number = models.PositiveBigIntegerField(unique=True)
     log_hash = models.CharField(max_length=64)
@@ -47,13 +48,7 @@ class Submission(Sealed):
 
     class Meta:
         ordering = ["received_at", "log_number"]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["party", "idempotency_key"],
-                condition=~Q(idempotency_key=""),
-                name="one_receipt_a_key",
-            )
-        ]
+        constraints = [models.UniqueConstraint(fields=["party", "idempotency_key"], name="one_receipt_a_key")]
 
 
 class ManualEntry(Sealed, Request):
