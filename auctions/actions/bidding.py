@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Exists, Q, QuerySet
 
 from auctions import gates, receipts
-from auctions.actions.locks import lock_with_clock, require_trader
+from auctions.actions.locks import lock_with_clock, party_with_submission, reload_party, require_trader
 from auctions.actions.requirements import flag_shortfalls
 from auctions.bids import BidData, shape_bids
 from auctions.book import Book, bids_in
@@ -61,7 +61,8 @@ def _submit(
     auction = party.auction
     now = lock_with_clock(auction)
     require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
-    if _reload_and_find_key(party, idempotency_key):
+    reload_party(party, auction, lambda party_id: _party_with_key(party_id, idempotency_key))
+    if vars(party)["has_used_key"]:
         return _same_submission(party, sent, idempotency_key)
     require_open(party, now)
     book = book_around(party)
@@ -95,16 +96,7 @@ def receipt_in_force(party: Party) -> str:
 @prepared.query
 def _party_with_key(party_id: int, key: str) -> QuerySet[Party]:
     sent = Submission.objects.filter(party=party_id, idempotency_key=key)
-    party = Party.objects.select_related("submission").filter(pk=party_id)
-    return party.annotate(has_used_key=Exists(sent)).order_by()
-
-
-def _reload_and_find_key(party: Party, idempotency_key: str) -> bool:
-    """`reload_party`, and in the same statement, whether it has sent bids with this key before."""
-    auction = party.auction
-    prepared.refresh(party, _party_with_key(party.pk, idempotency_key))
-    party.auction = auction
-    return bool(vars(party)["has_used_key"])
+    return party_with_submission(party_id).annotate(has_used_key=Exists(sent))
 
 
 def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission:

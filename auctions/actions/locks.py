@@ -1,5 +1,6 @@
 """How every action begins. Locks are taken in one order: the default, the auction, the audit log."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
@@ -77,13 +78,15 @@ def begin_for(party: Party, gate: Gate, *, by: User) -> datetime:
     return now
 
 
-@prepared.query
-def _party(party_id: int) -> QuerySet[Party]:
+def party_with_submission(party_id: int) -> QuerySet[Party]:
     return Party.objects.select_related("submission").filter(pk=party_id).order_by()
 
 
-def reload_party(party: Party, auction: Auction) -> None:
-    prepared.refresh(party, _party(party.pk))
+_party = prepared.query(party_with_submission)
+
+
+def reload_party(party: Party, auction: Auction, query: Callable[[int], list[Party]] = _party) -> None:
+    prepared.refresh(party, query(party.pk))
     party.auction = auction
 
 

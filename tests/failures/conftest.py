@@ -14,9 +14,7 @@ def shared_site():
         @cache
         def site_in(mode):
             # Each has its own, since one site goes on sending while a scenario counts the other's mail.
-            post_office = MailServer()
-            post_office.start()
-            running.callback(post_office.stop)
+            post_office = running.enter_context(MailServer())
             return running.enter_context(Site(mode, post_office=post_office))
 
         yield site_in

@@ -27,8 +27,6 @@ def stack(new_stack, mode):
 @pytest.fixture
 def mail_server(settings):
     """A running SMTP server, to which this process sends. Give a stack `EMAIL_URL=mail_server.url`."""
-    server = MailServer()
-    settings.SENDS_MAIL, settings.MAIL_SERVER = True, {"host": "127.0.0.1", "port": server.port}
-    server.start()
-    yield server
-    server.stop()
+    with MailServer() as server:
+        settings.SENDS_MAIL, settings.MAIL_SERVER = True, {"host": "127.0.0.1", "port": server.port}
+        yield server
