@@ -40,7 +40,7 @@ SHOW_THE_ORDER = {
 
 def is_counted(row, state):
     having = [each for each in STATES if each in (row.offered or row.exists or STATES)]
-    return row.kind != "account" and (state == having[-1] or state in ALSO_IN.get(row.name, ()))
+    return state == having[-1] or state in ALSO_IN.get(row.name, ())
 
 
 def counts(rulebook, rows, more):
@@ -53,7 +53,9 @@ def counts(rulebook, rows, more):
                 people = {"manager"} if state == DRAFT else {"manager", "committee", "trader"}
                 for who in sorted(row.who & people or row.who):
                     answer = ask(scene, who, row)
-                    assert answer.status in (200, 302, row.status), (str(row), who, state)
+                    # The scene has no live link, passkey or provider for the account's pages.
+                    refusals = (404, 405) if row.kind == "account" else ()
+                    assert answer.status in (200, 302, row.status, *refusals), (str(row), who, state)
                     found[f"{row} as {who}, {state}"] = len(answer.queries)
     return found
 

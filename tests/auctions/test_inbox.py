@@ -2,7 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from dmsite import clock, mail
+from dmsite import audit, clock, mail
+from dmsite.models import AuditEntry
 from tests.auctions.console import read, visit
 from tests.auctions.make import House
 
@@ -28,6 +29,14 @@ def test_a_notice_keeps_when_it_was_sent_and_who_first_read_it():
     assert timedelta(hours=1) <= notice.read_at - notice.sent_at < timedelta(hours=2)
     sent = read(house.manager, "sent_notices", house.auction)
     assert (sent.count("Unread"), viewer.name in sent) == (5, True)
+
+
+def test_a_notice_carries_the_head_of_the_audit_log():
+    house = House().open()
+    before = audit.head()
+    (notice,) = house.close().notices("A", "closed")
+    assert notice.log_number > before.number
+    assert AuditEntry.objects.get(number=notice.log_number).hash in read(house.traders["A"], "notice", notice)
 
 
 def test_each_notice_is_mailed_with_a_link_and_no_figure(mail_server):

@@ -1,7 +1,8 @@
-"""The product as it is installed: from a wheel, away from the checkout."""
+"""The product as it is installed: from a wheel and from a git URL, away from the checkout."""
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 
@@ -14,13 +15,30 @@ def uv(*arguments):
     subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
 
 
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
+def repository_in(folder):
+    """A new one, since the checkout may be shallow, an archive, or ahead of its last commit."""
+    if not shutil.which("git"):
+        pytest.skip("git is not on PATH")
+    subprocess.run(["git", "init", "--quiet", repository := folder / "repository"], check=True)
+    git = ["git", "--git-dir", repository / ".git", "--work-tree", CHECKOUT]
+    author = ["-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"]
+    subprocess.run([*git, "add", "--all"], cwd=CHECKOUT, check=True)
+    subprocess.run([*git, *author, "commit", "--quiet", "--message", "All"], cwd=CHECKOUT, check=True)
+    return repository
+
+
+def wheel_in(folder):
     uv("build", "--wheel", "--python", sys.executable, "--out-dir", folder, CHECKOUT)
-    uv("venv", "--python", sys.executable, venv := folder / "venv")
     [wheel] = folder.glob("*.whl")
-    uv("pip", "install", "--python", venv, "--constraint", CHECKOUT / "constraints.txt", wheel)
+    return wheel
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    source = wheel_in(folder) if request.param == "wheel" else f"git+{repository_in(folder).as_uri()}"
+    uv("venv", "--python", sys.executable, venv := folder / "venv")
+    uv("pip", "install", "--python", venv, "--constraint", CHECKOUT / "constraints.txt", source)
     return venv / "bin" / "dms"
 
 
