@@ -34,6 +34,7 @@ from auctions.views.choosing import NONE_CHOSEN, on_what_was_shown, summary_of, 
 from auctions.views.doors import auction_action, auction_page, in_auction, in_default
 from dmsite import limits
 from dmsite.faults import Refused, require
+from dmsite.listing import listing
 from dmsite.pages import posted
 from members.access import Request
 from members.models import Role
@@ -63,6 +64,9 @@ def builder(request: Request, sight: Sight) -> HttpResponse:
         sight,
         "auctions/builder/builder.html",
         contents=contents,
+        lots=listing(
+            request, contents.lots, search=["lot"], sorts=["lot__name", "totals__count"], prefix="lots_"
+        ),
         broken=list(contents.broken.items()),
         requirements=requirements_by_lot(auction),
         to_confirm=[one for one in contents.lots if one.held and not one.is_confirmed],
@@ -98,7 +102,7 @@ def propose(request: Request, sight: Sight) -> HttpResponse:
         done="The lots are made. Next, confirm their margins.",
         back=_builder_of(sight),
         template="auctions/builder/proposal.html",
-        proposal=proposal[: limits.LOTS],
+        proposal=listing(request, proposal, search=["name"], sorts=["name", "totals__count"]),
         digest=proposal_digest(proposal),
         replaced=replaceable_lots(auction) if asking.asked["afresh"] else (),
         **page,

@@ -32,7 +32,7 @@ def overview(request: Request, sight: Sight) -> HttpResponse:
         "auctions/console/overview.html",
         reloads=True,
         circular=letters.circular(auction, auction.lots.all()) if auction.announced_at else "",
-        **decisions_shown(sight, auction.decisions.all()),
+        **decisions_shown(request, sight, auction.decisions.all()),
         **_monitor(request, sight),
     )
 

@@ -31,10 +31,18 @@ def page_of(party: Party) -> str:
     return reverse("party", args=[party.auction_id, party.pk])
 
 
-def decisions_shown(sight: Sight, decisions: QuerySet[Decision]) -> dict[str, Any]:
+def decisions_shown(request: Request, sight: Sight, decisions: QuerySet[Decision]) -> dict[str, Any]:
     """The context of the table of decisions. They name bidders, so they are not for the committee."""
-    shown = list(decisions.select_related("by")) if sight.user.reads_register else []
-    undoable = {each.pk for each in shown if sight.user.is_manager and not sight.why_not(GATES[each.kind])}
+    shown = listing(
+        request,
+        decisions.select_related("by") if sight.user.reads_register else [],
+        search=["target", "reason", "by__name"],
+        sorts=["kind", "target", "at"],
+        prefix="decisions_",
+    )
+    undoable = {
+        each.pk for each in shown.page if sight.user.is_manager and not sight.why_not(GATES[each.kind])
+    }
     return {"decisions": shown, "undoable": undoable}
 
 
@@ -89,7 +97,7 @@ def party_page(request: Request, sight: Sight, party_id: int) -> HttpResponse:
             sorts=["received_at", "by__name"],
             size=25,
         ),
-        **decisions_shown(sight, auction.decisions.filter(kind__in=rulings, target=firm.code)),
+        **decisions_shown(request, sight, auction.decisions.filter(kind__in=rulings, target=firm.code)),
     )
 
 

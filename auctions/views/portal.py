@@ -33,6 +33,7 @@ def overview(request: Request, sight: Sight) -> HttpResponse:
         "auctions/portal/overview.html",
         200,
         lots=lots,
+        rows=listing(request, lots, search=["lot"], sorts=["lot__name", "own__requirement"]),
         short=[each for each in lots if each.costs_its_place],
         cost=letters.cost_of_falling_short(party),
         offers=party.transfers_asked.filter(standing=Standing.PENDING).select_related("giver"),

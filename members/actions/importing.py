@@ -39,6 +39,10 @@ class Entry:
     fields: dict[str, Any]
     differences: list[Difference]
 
+    @property
+    def name(self) -> str:
+        return str(self.fields.get("name") or self.firm.name)
+
     @cached_property
     def after(self) -> dict[str, str]:
         return {difference.label: difference.after for difference in self.differences}

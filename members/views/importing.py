@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from dmsite import uploads
 from dmsite.faults import Refused
+from dmsite.listing import listing
 from dmsite.pages import action_page, status_of
 from members import queries
 from members.access import Request, for_roles
@@ -52,5 +53,13 @@ def preview(request: Request, ticket: UUID) -> HttpResponse:
             uploads.discard(ticket)
             messages.success(request, f"Imported: {len(plan.added)} added, {len(plan.changed)} changed.")
             return redirect("members")
-    context = {"upload": held, "plan": importing.plan_for(reading), "is_overtaken": status == 409}
+    plan = importing.plan_for(reading)
+    entries = partial(listing, request, search=["firm__code", "name"], sorts=["row", "firm__code"])
+    context = {
+        "upload": held,
+        "plan": plan,
+        "added": entries(plan.added, prefix="added_"),
+        "changed": entries(plan.changed, prefix="changed_"),
+        "is_overtaken": status == 409,
+    }
     return render(request, "members/import_preview.html", context, status=status)

@@ -8,12 +8,12 @@ from django.test.utils import ContextList
 
 from dmsite.listing import Listing
 from tests.access.asking import ask
-from tests.access.scene import RELEASED, Scene
+from tests.access.scene import CLOSED, DRAFT, RELEASED, Scene
 from tests.access.table import TABLE
 
 # By URL and prefix. Their order is their meaning, and the log and the positions have filters of their own.
 UNSORTED = {("audit_log", ""), ("firm", ""), ("own_firm", ""), ("people", "news_"), ("result", "steps_")}
-UNSEARCHED = UNSORTED | {("positions", "")}
+UNSEARCHED = UNSORTED | {("positions", ""), ("lot_builder", "")}
 
 
 def tables_on(answer):
@@ -57,6 +57,20 @@ def test_every_long_table_sorts_and_filters():
         for fault in faults_in(scene, who, row)
     ]
     assert faults == []
+
+
+@pytest.mark.django_db
+def test_so_do_previews_the_builders_lots_a_firms_requirements_and_the_decisions():
+    scene = Scene("icc-2023", more=1)
+    for state, name, who, prefix in (
+        (DRAFT, "preview_members", "manager", "added_"),
+        (DRAFT, "lot_builder", "manager", "lots_"),
+        (CLOSED, "auction", "trader", ""),
+        (RELEASED, "auction", "manager", "decisions_"),
+    ):
+        row = next(row for row in TABLE if row.name == name)
+        assert prefix in tables_on(ask(scene.reach(state), who, row)), name
+        assert list(faults_in(scene, who, row)) == [], name
 
 
 @pytest.mark.django_db

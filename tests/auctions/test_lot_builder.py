@@ -39,6 +39,14 @@ def test_lots_by_group_keep_a_hedge_with_its_set_and_are_previewed_first(house):
     ]
 
 
+def test_a_filter_on_the_proposal_narrows_what_is_shown_and_not_what_is_made(house):
+    console, address = house.console(), house.auction_url("propose_lots", query="by=group&q=rates")
+    shown = console.get(address).context
+    assert [lot.name for lot in shown["proposal"].page] == ["rates"]
+    console.post(address, {"previewed": shown["digest"]})
+    assert list(house.contents()) == ["energy", "rates"]
+
+
 def test_lots_are_cut_again_by_a_further_column_or_by_two(house):
     house.build("extra:Desk")
     assert house.contents() == {

@@ -42,6 +42,16 @@ def test_the_preview_changes_nothing_and_the_confirmation_everything(preview):
     assert not HeldUpload.objects.exists()
 
 
+def test_a_long_preview_pages_and_filters_and_all_of_it_is_imported(preview):
+    page = preview("id,name,fund\n" + "".join(f"M{number},Bank {number},5\n" for number in range(1, 151)))
+    assert ("1 to 100 of 150" in words(page), "M150" in words(page)) == (True, False)
+    address = page.wsgi_request.path
+    assert "M150" in words(page.client.get(address, {"added_page": 2}))
+    narrowed = page.client.get(address, {"added_q": "Bank 150"})
+    assert ("M150" in words(narrowed), "M149" in words(narrowed)) == (True, False)
+    assert "150 added" in words(confirm(narrowed))
+
+
 def test_the_same_file_twice_changes_nothing(preview):
     confirm(preview(FILE))
     head, page = audit.head(), preview(FILE)
