@@ -1,7 +1,6 @@
 from urllib.parse import unquote
 
 import pytest
-import typst
 
 from auctions.actions import positions
 from dmsite import clock, pdf
@@ -19,7 +18,7 @@ def unbroken(words):
 
 
 def test_names_appear_just_so_in_every_document():
-    if not any("CJK" in family for family in typst.Fonts().families()):
+    if not any("CJK" in family for family in pdf._fonts().families()):
         pytest.skip("No Chinese font, such as Noto Sans CJK, is installed")
     house = stories.named_house(NAMES, members="ABCDE", other_losses=150_000_000)
     house.default.defaulter_name = f'中/国 "<b>" {LONG}'
