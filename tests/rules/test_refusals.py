@@ -98,6 +98,18 @@ def test_an_option_that_the_rulebook_lacks_is_refused(rulebook, path, value):
     assert [fault.field for fault in case_faults(changed(path, value, rulebook))] == [path]
 
 
+def test_a_case_holds_1000_parties_and_500000_bids():
+    members = [member(str(number)) for number in range(1_000)]
+    assert not case_faults(case(members=members))
+    for field, most, source in (
+        ("members", "1,000", case(members=[*members, member("A")])),
+        ("direct_customers", "1,000", case(members=[*members[1:], member("A")], direct_customers=customer())),
+        ("bids", "500,000", case() | {"bids": [{}] * 500_001}),
+    ):
+        first = case_faults(source)[0]
+        assert (first.field, most in first.message) == (field, True)
+
+
 def test_every_fault_is_listed_on_a_line_of_its_own():
     members = [member("A", transfers_to="B"), member("B", transfers_to="C"), "C"]
     source = case(bid("A", 1, 0, id="x"), bid("A", 1, 0, id="x"), members=members, **{"a\nb": 1})
