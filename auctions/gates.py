@@ -97,7 +97,9 @@ def ask_excusal(auction: Auction, now: datetime) -> str:
     deadline = last_excusal_request(auction)
     if now <= deadline:
         return ""
-    return f"The time to ask for excusal ended at {clock.written(deadline)}. The house can still excuse a firm itself."
+    is_before_notice = auction.announced_at is not None and deadline < auction.announced_at
+    ended = "before the announcement" if is_before_notice else f"at {clock.written(deadline)}"
+    return f"The time to ask for excusal ended {ended}. The house can still excuse a firm itself."
 
 
 def decide(auction: Auction, now: datetime) -> str:

@@ -88,7 +88,7 @@ class Contents:
         more = [f"{len(broken) - _NAMED:,} more sets are broken."] if len(broken) > _NAMED else []
         return {
             "Every offset set is whole": broken[:_NAMED] + more,
-            "Margins are up to date": [
+            "No lot has changed since its margin was confirmed": [
                 f"Lot {one.lot.code} has changed since its margin was confirmed."
                 for one in self.lots
                 if one.has_changed

@@ -64,6 +64,7 @@ def test_every_download_that_a_page_offers_works(client):
         (house.traders["C"], "own-result", "1/statement.pdf"),
         (house.traders["C"], "lots", "requirement.pdf"),
         (house.auditor, "lots", "circular.pdf"),
+        (house.auditor, "notices", f"notice-{house.notices('A', 'requirement')[0].pk}.pdf"),
     ):
         client.force_login(person)
         html = client.get(f"/auctions/{house.auction.pk}/{page}/").text

@@ -138,7 +138,8 @@ def _asked_of_firm(user: User, now: datetime) -> Iterator[Item]:
     for customer in Party.objects.filter(member__in=places, confirmed_at=None).select_related(
         "auction__default"
     ):
-        text = f"Confirm that you will clear for {customer}."
+        ask = "Confirm that you" if user.is_trader else "A trader must confirm that your firm"
+        text = f"{ask} will clear for {customer}."
         yield Item(
             "Request", "warning", _named(customer.auction), text, customer.auction.get_absolute_url(), "Open"
         )

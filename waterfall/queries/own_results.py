@@ -12,6 +12,7 @@ from waterfall.models import Award
 from waterfall.queries.cases import Statement
 from waterfall.queries.defaults import sees_names
 from waterfall.queries.figures import bid_row
+from waterfall.queries.payers import exact
 from waterfall.rules import own_part, ranked_book
 
 
@@ -40,8 +41,10 @@ def own_result(statement: Statement, party: Party) -> Json:
     books = ranked_book(
         {"bids": bids}, own | {"lots": {k: lot | {"left_out": {}} for k, lot in own["lots"].items()}}
     )
+    place = own["parties"].get(code, {})
     return {
-        "place": own["parties"].get(code, {}),
+        "place": place,
+        "is_senior": exact(place.get("subordinate_part")) == exact(place.get("subordinate_amount")) == 0,
         "charges": own["charges"].get(code, {}),
         "charged": charged(statement, party),
         "steps": own["steps"],
