@@ -1,7 +1,8 @@
 """The file of members: read from CSV or XLSX, and written back. Needs no settings or database."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import abc
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -9,6 +10,7 @@ from dmsite import limits
 from dmsite.money import MINOR_PLACES, fits, plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
+from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.one_currency import OneCurrency
 from dmsite.sheets.reading import Reading, read
 from dmsite.sheets.writing import Table, Value, cell_values
@@ -39,7 +41,8 @@ def read_members(
     *,
     decimal_mark: DecimalMark | None = None,
     currency: str | None = None,
-    kept_in: Mapping[str, str] | None = None,
+    kept_in: abc.Mapping[str, str] | None = None,
+    mapping: Mapping | None = None,
 ) -> Reading:
     """`currency` is the house's. Given it, any other is refused, unless the row's id is `kept_in` that one."""
     members = _Members(currency, kept_in or {})
@@ -51,13 +54,13 @@ def read_members(
         sheet_names="(clearing)?members?|register",
         currency_of=members.currency_of,
     )
-    return read(content, layout, decimal_mark=decimal_mark)
+    return read(content, layout, mapping=mapping, decimal_mark=decimal_mark)
 
 
-def members_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+def members_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
     groups = sorted({group for row in rows for group in row.get("margin") or {}})
 
-    def line(row: Mapping[str, Any]) -> list[Value]:
+    def line(row: abc.Mapping[str, Any]) -> list[Value]:
         margins = row.get("margin") or {}
         return [*cell_values(row, _PRINTED), *(Decimal(margins.get(group, 0)) for group in groups)]
 
@@ -66,7 +69,7 @@ def members_table(rows: Sequence[Mapping[str, Any]]) -> Table:
 
 
 class _Members:
-    def __init__(self, currency: str | None, kept_in: Mapping[str, str]) -> None:
+    def __init__(self, currency: str | None, kept_in: abc.Mapping[str, str]) -> None:
         self.currency, self.kept_in = currency, kept_in
         self.rows_by_id: dict[str, int] = {}
         self.one_currency = OneCurrency()

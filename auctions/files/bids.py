@@ -1,7 +1,8 @@
 """The file of a firm's bids. Rows are judged for shape here, and by the rulebook when submitted."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import abc
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -10,6 +11,7 @@ from dmsite import limits
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, fits, negated, part_of, plain, rounded
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
+from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.one_currency import OneCurrency
 from dmsite.sheets.reading import Reading, read
 from dmsite.sheets.writing import Table, cell_values
@@ -56,7 +58,8 @@ def read_bids(
     content: bytes | str,
     *,
     decimal_mark: DecimalMark | None = None,
-    currencies: Mapping[str, str] | None = None,
+    currencies: abc.Mapping[str, str] | None = None,
+    mapping: Mapping | None = None,
 ) -> Reading:
     """`currencies` gives each lot's; with it, an amount in any other is refused."""
     bids = _Bids(currencies or {})
@@ -70,18 +73,18 @@ def read_bids(
         own_guidance=FIRST_GUIDANCE,
         currency_of=bids.currency_of,
     )
-    reading = read(content, layout, decimal_mark=decimal_mark)
+    reading = read(content, layout, mapping=mapping, decimal_mark=decimal_mark)
     if reading.rows and all(Decimal(bid["size"]) <= 1 for bid in reading.rows):
         return replace(reading, notes=[*reading.notes, _TINY], warnings=[*reading.warnings, _TINY])
     return reading
 
 
-def bids_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+def bids_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
     lines = [cell_values(as_on_a_form(row), _WRITTEN) for row in rows]
     return Table("Bids", [column.name for column in _WRITTEN], lines)
 
 
-def as_on_a_form(bid: Mapping[str, Any]) -> dict[str, Any]:
+def as_on_a_form(bid: abc.Mapping[str, Any]) -> dict[str, Any]:
     """A case's bid with its cash positive, beside Pay or Receive. A price stays a price, so exact."""
     if bid.get("cash") in (None, ""):
         return dict(bid)
@@ -98,7 +101,7 @@ def _lacking(found: set[str]) -> list[str]:
 
 
 class _Bids:
-    def __init__(self, currencies: Mapping[str, str]) -> None:
+    def __init__(self, currencies: abc.Mapping[str, str]) -> None:
         self.currencies = currencies
         self.one_currency = OneCurrency()
 

@@ -1,7 +1,8 @@
 """The file of a defaulter's positions."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections import abc
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ from dmsite.money import plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
 from dmsite.sheets.headings import squashed
+from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading, read
 from dmsite.sheets.writing import Table, cell_values
 
@@ -33,6 +35,9 @@ def read_positions(
     *,
     decimal_mark: DecimalMark | None = None,
     progress: Callable[[int], None] | None = None,
+    mapping: Mapping | None = None,
+    with_lot: bool = False,
+    ask_multiplier: bool = False,
 ) -> Reading:
     """`progress` is told how many rows have been read, every thousand rows and at the end."""
     layout = Layout(
@@ -43,10 +48,10 @@ def read_positions(
         sheet_names="positions?|portfolio",
         currency_of=lambda record: record.texts.get("currency"),
     )
-    return read(content, layout, decimal_mark=decimal_mark, progress=progress)
+    return read(content, layout, mapping=mapping, decimal_mark=decimal_mark, progress=progress)
 
 
-def positions_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+def positions_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
     return Table(
         "Positions", [column.name for column in COLUMNS], [cell_values(row, COLUMNS) for row in rows]
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dmsite.currency_signs import meanings
@@ -15,6 +15,7 @@ from dmsite.sheets.columns import NUMBERS, Kind, Layout, Record
 from dmsite.sheets.decimals import NAMES, Ambiguous, Convention, Witness, convention_of
 from dmsite.sheets.grid import Row
 from dmsite.sheets.headings import Header, Place, find_header, letters
+from dmsite.sheets.mapping import IGNORE, FileColumn, Mapping, PassedOver, Question, Role, signature_of
 from dmsite.sheets.opening import open_sheets
 from dmsite.sheets.values import is_blank, read_flag, read_number, read_text, spelling_of
 
@@ -36,6 +37,15 @@ class Reading:
     """Those of the notes that someone should check: rows passed over, and hidden rows read."""
     columns: list[str] = field(default_factory=list)
     """The names of the declared columns that the file has."""
+    file_columns: list[FileColumn] = field(default_factory=list)
+    roles: list[Role] = field(default_factory=list)
+    """What a column of this kind of file can be taken for."""
+    questions: list[Question] = field(default_factory=list)
+    """Answered ones too. Each unanswered one is also among the faults."""
+    mapping: Mapping = field(default_factory=Mapping)
+    """The one in effect: what was given, completed with what was proposed."""
+    signature: str = ""
+    passed_over: list[PassedOver] = field(default_factory=list)
 
 
 def read(
@@ -44,6 +54,7 @@ def read(
     *,
     decimal_mark: DecimalMark | None = None,
     progress: Progress | None = None,
+    mapping: Mapping | None = None,
 ) -> Reading:
     try:
         header, notes = find_header(open_sheets(content), layout)
@@ -57,6 +68,26 @@ def read(
     if convention.mark:
         notes.append(f"The decimal mark is a {NAMES[convention.mark]}.")
     reading = _TableReader(header, layout, convention).read(body.rows, notes, body.notes)
+    shown = [
+        FileColumn(
+            place.heading if (place := header.places.get(index)) else header.ignored[index],
+            letters(index),
+            [str(row.cells[index]) for row in body.rows[:3] if index in row.cells],
+            place.name if place else IGNORE,
+            bool(place),
+        )
+        for index in sorted(header.row.cells)
+    ]
+    roles = [
+        Role(c.name, c.name.replace("_", " ").capitalize(), c.kind not in NUMBERS) for c in layout.columns
+    ]
+    reading = replace(
+        reading,
+        file_columns=shown,
+        roles=[*roles, Role(IGNORE, "Left out")],
+        mapping=replace(mapping or Mapping(), columns={column.heading: column.role for column in shown}),
+        signature=signature_of(layout.noun, (column.heading for column in shown)),
+    )
     if progress:
         progress(len(body.rows))
     return Reading(faults=too_many(layout).faults) if len(reading.rows) > layout.most_rows else reading
