@@ -6,247 +6,302 @@ dimension tag.
 """
 
 import io
-import posixpath
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
-from xml.parsers import expat
-from zipfile import BadZipFile, ZipFile
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from zipfile import ZipFile
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from dmsite import limits
-from dmsite.faults import Refused, require
-from dmsite.sheets.cell_formats import CellFormat, cell_format, date_cell
+from dmsite.faults import require
+from dmsite.sheets.cell_formats import CellFormat, cell_format, written_date
 from dmsite.sheets.escapes import unescape_controls
 from dmsite.sheets.grid import Cell, Row, Sheet, Unusable, error_cell, trimmed
+from dmsite.sheets.workbook_parts import TRUE, Attributes, Handler, Link, Parts, refusing_damage
 
-Attributes = dict[str, str]
-
-_CHUNK = 64 * 1024
-_TRUE = ("1", "true")
 _UNCALCULATED = Unusable(
     "",
     "The cell holds a formula with no stored value. Open the workbook in Excel and save it again, "
     "or type the value.",
 )
-_DAMAGE = (BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, LookupError, ValueError, TypeError)
+_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref\s*=\s*["']([$\w:]+)["']""")
+_LAST_COLUMN = 16_384
+_NARROWEST = 0.5
+"""In characters. A narrower column shows nothing."""
 
 
 def sheets_of_workbook(content: bytes) -> list[Sheet]:
-    with _refusing_damage():
-        return _Workbook(ZipFile(io.BytesIO(content))).sheets
+    with refusing_damage():
+        return _Workbook(Parts(ZipFile(io.BytesIO(content)))).sheets
 
 
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except Refused:
-        raise
-    except (*_DAMAGE, RuntimeError) as error:  # zipfile's word for an unknown compression.
-        message = "The workbook is damaged or cut short. Open it in Excel, and save it again as XLSX."
-        raise Refused(message) from error
+@dataclass(frozen=True, slots=True)
+class _Style:
+    format: CellFormat = field(default_factory=CellFormat)
+    struck: bool = False
+
+
+_PLAIN = _Style()
+
+
+@dataclass(frozen=True, slots=True)
+class _Text:
+    text: str
+    struck: bool
+    """Whether a run with a font of its own is struck through."""
+    inherits: bool
+    """Whether a run takes the cell's font."""
 
 
 class _Workbook:
-    def __init__(self, archive: ZipFile) -> None:
-        _check_archive(archive)
-        self.archive = archive
-        self.parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
-        main = dict(self._links("").values())["officeDocument"]
-        links = self._links(main)
-        paths = dict(links.values())
-        elements = self._elements(main)
+    def __init__(self, parts: Parts) -> None:
+        self.parts = parts
+        roots = {link.kind: link.path for link in parts.links("").values()}
+        main = roots.get("officeDocument", "xl/workbook.xml")
+        links = parts.links(main)
+        elements = parts.elements(main)
         settings = {key: on for tag, found in elements if tag.endswith("Pr") for key, on in found.items()}
-        self.from_1904 = settings.get("date1904") in _TRUE
-        self.never_calculated = settings.get("fullCalcOnLoad") in _TRUE
-        self.formats = self._formats(paths["styles"]) if "styles" in paths else {}
-        self.strings = self._strings(paths["sharedStrings"]) if "sharedStrings" in paths else []
-        listed = [(found, *links[_link_id(found)]) for tag, found in elements if tag == "sheet"]
-        self.sheets = [self._sheet(found, path) for found, kind, path in listed if kind == "worksheet"]
+        self.from_1904 = settings.get("date1904") in TRUE
+        self.never_calculated = settings.get("fullCalcOnLoad") in TRUE
+        paths = {link.kind: link.path for link in links.values()}
+        styles = paths.get("styles", "xl/styles.xml")
+        strings = paths.get("sharedStrings", "xl/sharedstrings.xml")
+        self.styles = self._styles(styles) if styles in parts.names or "styles" in paths else {}
+        self.strings = self._strings(strings) if strings in parts.names else []
+        self.sheets = list(self._sheets([found for tag, found in elements if tag == "sheet"], links))
 
-    def _sheet(self, attributes: Attributes, path: str) -> Sheet:
-        merged: set[tuple[int, int, int]] = set()
-        return Sheet(
-            partial(self._rows, path, merged),
-            name=attributes["name"],
-            hidden=attributes.get("state", "visible") != "visible",
-            merged_down=merged,
-        )
+    def _sheets(self, listed: list[Attributes], links: dict[str, Link]) -> Iterator[Sheet]:
+        linked = [links.get(_link_id(found)) for found in listed]
+        spare = {path for path in self.parts.names if re.fullmatch(r"xl/worksheets/[^/]+\.xml", path)}
+        spare -= {link.path for link in linked if link}
+        for place, (found, link) in enumerate(zip(listed, linked, strict=True), start=1):
+            name, hidden = trimmed(found["name"]), found.get("state", "visible") != "visible"
+            if link and link.kind != "worksheet":
+                continue
+            if link:
+                path = link.path
+            elif hidden and not _link_id(found):
+                continue  # Excel lists the macro modules of a converted .xls file so.
+            else:
+                usual = (f"xl/worksheets/sheet{number}.xml" for number in (place, found.get("sheetId")))
+                path = next((path for path in usual if path in spare), min(spare, default=""))
+                spare.discard(path)
+            if path in self.parts.names:
+                yield _Worksheet(self, path, name, hidden=hidden).sheet
+            else:
+                require(
+                    hidden or not link,
+                    f"The workbook is damaged: its sheet “{name}” is missing. "
+                    "Open it in Excel, and save it again as XLSX.",
+                )
 
-    def _rows(self, path: str, merged: set[tuple[int, int, int]]) -> Iterator[Row]:
-        cells = _CellReader(self, merged)
-        with _refusing_damage():
-            for _ in self._parse(path, cells.start, cells.end, cells.add):
-                yield from cells.rows
-                cells.rows.clear()
-
-    def _parse(
-        self,
-        path: str,
-        start: Callable[[str, Attributes], None],
-        end: Callable[[str], None] | None = None,
-        text: Callable[[str], None] | None = None,
-    ) -> Iterator[None]:
-        """Feeds the part to the handlers, pausing after each chunk."""
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = _no_doctype
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-        with self.archive.open(self.parts[path.lower()]) as part:
-            while chunk := part.read(_CHUNK):
-                parser.Parse(chunk, False)
-                yield
-        parser.Parse(b"", True)
-        yield
-
-    def _elements(self, path: str) -> list[tuple[str, Attributes]]:
-        elements: list[tuple[str, Attributes]] = []
-        for _ in self._parse(path, lambda tag, found: elements.append((tag.rpartition(":")[2], found))):
-            require(len(elements) < 1_000_000, "The workbook has too many styles or names to be read.")
-        return elements
-
-    def _links(self, path: str) -> dict[str, tuple[str, str]]:
-        """The kind and path of each part that this one refers to, by id."""
-        folder, name = posixpath.split(path)
-        return {
-            found["Id"]: (
-                posixpath.basename(found["Type"]),
-                posixpath.normpath(posixpath.join(folder, found["Target"])).lstrip("/"),
-            )
-            for tag, found in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"))
-            if tag == "Relationship"
-        }
-
-    def _formats(self, path: str) -> dict[str, CellFormat]:
+    def _styles(self, path: str) -> dict[str, _Style]:
         codes: dict[int, str] = {}
-        used: list[int] = []
+        fonts: list[bool] = []
+        used: list[tuple[int, int]] = []
         section = ""
-        for tag, found in self._elements(path):
-            if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+        for tag, found in self.parts.elements(path):
+            if tag in ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs"):
                 section = tag
             elif (section, tag) == ("numFmts", "numFmt"):
                 codes[int(found["numFmtId"])] = found["formatCode"]
+            elif (section, tag) == ("fonts", "font"):
+                fonts.append(False)
+            elif (section, tag) == ("fonts", "strike"):
+                fonts[-1] = _is_on(found)
             elif (section, tag) == ("cellXfs", "xf"):
-                used.append(int(found.get("numFmtId", 0)))
-        formats = {number: cell_format(number, codes.get(number)) for number in set(used)}
-        return {str(style): formats[number] for style, number in enumerate(used)}
+                used.append((int(found.get("numFmtId", 0)), int(found.get("fontId", 0))))
+        formats = {number: cell_format(number, codes.get(number)) for number in {pair[0] for pair in used}}
+        struck = {font for font, is_struck in enumerate(fonts) if is_struck}
+        return {
+            str(style): _Style(formats[number], font in struck) for style, (number, font) in enumerate(used)
+        }
 
-    def _strings(self, path: str) -> list[str]:
+    def _strings(self, path: str) -> list[str | _Text]:
         strings = _TextReader()
-        for _ in self._parse(path, strings.start, strings.end, strings.add):
+        for _ in self.parts.parse(path, strings):
             require(len(strings.shared) <= limits.CELLS, f"The workbook has over {limits.CELLS:,} cells.")
         return strings.shared
 
 
-class _TextReader:
+class _Worksheet:
+    def __init__(self, book: _Workbook, path: str, name: str, *, hidden: bool) -> None:
+        self.book, self.path = book, path
+        self.sheet = Sheet(self._rows, name=name, hidden=hidden)
+        self.searched = False
+
+    def _rows(self) -> Iterator[Row]:
+        cells = _CellReader(self.book, self.sheet)
+        with refusing_damage():
+            if not self.searched:
+                # Merges are listed after the last row, and the headings need them.
+                for found in self.book.parts.search(self.path, b"mergeCell", _MERGE):
+                    cells.merge(found[1].decode())
+                self.searched = True
+            for _ in self.book.parts.parse(self.path, cells):
+                yield from cells.rows
+                cells.rows.clear()
+
+
+class _TextReader(Handler):
     """Gathers the runs of a text, leaving out the phonetic guides of Japanese."""
 
     def __init__(self) -> None:
-        self.shared: list[str] = []
+        self.shared: list[str | _Text] = []
         self.text = ""
-        self.gathering = self.phonetic = False
+        self.gathering = self.phonetic = self.struck = self.inherits = False
+        self.run_struck: bool | None = None
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        tag = tag.rpartition(":")[2]
-        self.phonetic |= tag == "rPh"
-        self.gathering = tag in ("t", "v") and not self.phonetic
+        if tag == "t":
+            self.gathering = not self.phonetic
+        elif tag == "rPh":
+            self.phonetic = True
+        elif tag == "rPr":
+            self.run_struck = False
+        elif tag == "strike":
+            self.run_struck = _is_on(attributes)
 
     def add(self, text: str) -> None:
         if self.gathering:
             self.text += text
             require(len(self.text) < 250_000, "A cell holds more text than Excel allows.")
+            if self.run_struck is None:
+                self.inherits = True
+            elif self.run_struck and trimmed(text):
+                self.struck = True
 
     def end(self, tag: str) -> None:
-        tag = tag.rpartition(":")[2]
         self.gathering = False
-        self.phonetic &= tag != "rPh"
         if tag == "si":
-            self.shared.append(trimmed(unescape_controls(self.text)))
-            self.text = ""
+            self.shared.append(self.take_text())
+        elif tag == "r":
+            self.run_struck = None
+        elif tag == "rPh":
+            self.phonetic = False
+
+    def take_text(self) -> str | _Text:
+        text = trimmed(unescape_controls(self.text))
+        taken = _Text(text, self.struck, self.inherits) if self.struck or not self.inherits else text
+        self.text, self.struck, self.inherits = "", False, False
+        return taken
 
 
 class _CellReader(_TextReader):
-    def __init__(self, book: _Workbook, merged: set[tuple[int, int, int]]) -> None:
+    def __init__(self, book: _Workbook, sheet: Sheet) -> None:
         super().__init__()
-        self.book, self.merged = book, merged
+        self.book, self.sheet = book, sheet
         self.rows: list[Row] = []
-        self.row = Row(0, {})
-        self.column = -1
+        self.number, self.column = 0, -1
+        self.cells: dict[int, Cell] = {}
+        self.row_hidden = self.row_struck = False
         self.attributes: Attributes = {}
-        self.formula = False
+        self.value = ""
+        self.in_value = self.formula = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        tag = tag.rpartition(":")[2]
         if tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
             self.column = column_index_from_string(letters) - 1 if letters else self.column + 1
-            self.attributes, self.text, self.formula = attributes, "", False
+            self.attributes, self.value, self.text, self.formula = attributes, "", "", False
+        elif tag == "v":
+            self.in_value, self.value = True, ""
         elif tag == "f":
             self.formula = True
         elif tag == "row":
-            number = int(attributes.get("r", self.row.number + 1))
-            self.row, self.column = Row(number, {}, hidden=attributes.get("hidden") in _TRUE), -1
+            self.number, self.column = int(attributes.get("r", self.number + 1)), -1
+            self.cells, self.row_struck = {}, False
+            self.row_hidden = attributes.get("hidden") in TRUE or _is_below(attributes.get("ht"), 1)
+        elif tag == "col":
+            if attributes.get("hidden") in TRUE or _is_below(attributes.get("width"), _NARROWEST):
+                first = max(int(attributes.get("min", 1)), 1)
+                last = min(int(attributes.get("max", first)), _LAST_COLUMN)
+                self.sheet.hidden_columns.update(range(first - 1, last))
         elif tag == "mergeCell":
-            left, top, _, bottom = range_boundaries(attributes["ref"])
-            if left and top and bottom and top < bottom:
-                self.merged.add((left - 1, top, bottom))
+            self.merge(attributes["ref"])
         else:
             super().start(tag, attributes)
 
+    def add(self, text: str) -> None:
+        if self.in_value:
+            self.value += text
+            require(len(self.value) < 250_000, "A cell holds more text than Excel allows.")
+        else:
+            super().add(text)
+
     def end(self, tag: str) -> None:
-        tag = tag.rpartition(":")[2]
-        if tag == "c":
-            if cell := self._cell():
-                self.row.cells[self.column] = cell
-        elif tag == "row" and self.row.cells:
-            self.rows.append(self.row)
+        if tag == "v":
+            self.in_value = False
+        elif tag == "c":
+            self._end_cell()
+        elif tag == "row" and self.cells:
+            self.rows.append(Row(self.number, self.cells, hidden=self.row_hidden, struck=self.row_struck))
         else:
             super().end(tag)
 
-    def _cell(self) -> Cell:
-        kind, text = self.attributes.get("t", "n"), self.text
+    def merge(self, reference: str) -> None:
+        left, top, right, bottom = range_boundaries(reference)
+        if left and top and right and bottom:
+            if top < bottom:
+                self.sheet.merged_down.add((left - 1, top, bottom))
+            if left < right:
+                self.sheet.merged_across.add((top, left - 1, right - 1))
+
+    def _end_cell(self) -> None:
+        kind = self.attributes.get("t", "n")
+        style = self.book.styles.get(self.attributes.get("s", "0"), _PLAIN)
+        struck = style.struck
+        cell: Cell
+        if (text := self._text(kind)) is None:
+            cell = self._value(kind, self.value.strip() or trimmed(self.text), style.format)
+        elif isinstance(text, str):
+            cell = style.format.apply_to_text(text)
+        else:
+            cell, struck = style.format.apply_to_text(text.text), text.struck or (struck and text.inherits)
+        self.struck = self.inherits = False
         # Programs that cannot calculate store nothing, or a zero and a request to calculate on opening.
-        if self.formula and ((not text and kind != "str") or (text == "0" and self.book.never_calculated)):
-            return _UNCALCULATED
-        if not text:
+        if self.formula and (
+            (not cell and kind != "str") or (self.value in ("0", "0.0") and self.book.never_calculated)
+        ):
+            cell = _UNCALCULATED
+        if cell:
+            self.cells[self.column] = cell
+            self.row_struck |= struck
+
+    def _text(self, kind: str) -> str | _Text | None:
+        """A cell may have both a value and inline text. Its type says which of them counts."""
+        if kind in ("n", "b", "e", "d") and (self.value.strip() or kind != "n"):
+            return None
+        if kind == "s" and self.value.strip():
+            return self.book.strings[int(self.value)]
+        if self.text and (kind == "inlineStr" or not self.value.strip()):
+            return self.take_text()
+        return trimmed(unescape_controls(self.value))
+
+    def _value(self, kind: str, value: str, shown: CellFormat) -> Cell:
+        if not value:
             return ""
-        shown = self.book.formats.get(self.attributes.get("s", "0")) or CellFormat()
         match kind:
-            case "n":
-                return shown.apply(text.strip(), from_1904=self.book.from_1904)
-            case "s":
-                return shown.apply_to_text(self.book.strings[int(text)])
             case "b":
-                return "TRUE" if text in _TRUE else "FALSE"
+                return "TRUE" if value.lower() in TRUE else "FALSE"
             case "e":
-                return error_cell(text)
+                return error_cell(value)
             case "d":
-                return date_cell(text.removesuffix("T00:00:00"))
-        return shown.apply_to_text(trimmed(unescape_controls(text)))
-
-
-def _check_archive(archive: ZipFile) -> None:
-    names = archive.namelist()
-    # zipfile never unpacks more than an entry declares, so the declared sizes are a true bound.
-    require(
-        sum(entry.file_size for entry in archive.infolist()) <= limits.UNPACKED_BYTES,
-        f"The workbook unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB. "
-        "Copy the table into a new workbook, or save it as CSV.",
-    )
-    require("content.xml" not in names, "This is an OpenDocument file (.ods). Save it as XLSX or CSV.")
-    require("xl/workbook.bin" not in names, "This is a binary workbook (.xlsb). Save it as XLSX or CSV.")
-    require("word/document.xml" not in names, "This is a Word document. Send the table as XLSX or CSV.")
-    require(
-        "_rels/.rels" in names, "This is a zip archive, not a workbook. Send the XLSX or CSV file itself."
-    )
+                return written_date(value)
+        return shown.apply(value, from_1904=self.book.from_1904)
 
 
 def _link_id(attributes: Attributes) -> str:
-    return {name.rpartition(":")[2]: value for name, value in attributes.items()}["id"]
+    return next((value for name, value in attributes.items() if name.rpartition(":")[2] == "id"), "")
 
 
-def _no_doctype(*_: object) -> None:
-    raise Refused("The workbook holds an XML document type, which Excel never writes. Save it again as XLSX.")
+def _is_on(attributes: Attributes) -> bool:
+    return attributes.get("val", "1") in TRUE
+
+
+def _is_below(size: str | None, least: float) -> bool:
+    try:
+        return size is not None and 0 <= float(size) < least
+    except ValueError:
+        return False
