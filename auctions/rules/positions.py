@@ -1,6 +1,7 @@
 """Splitting a lot's positions among its winners in whole contracts."""
 
-from collections.abc import Mapping, Sequence
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import lcm
 
@@ -21,12 +22,17 @@ def split_positions(quantities: Sequence[int], shares: Mapping[str, Fraction]) -
     Everyone gets the floor of its exact share. The odd contracts go to whoever has been rounded down the
     most so far, with longs and shorts counted apart, so that neither side piles up on one winner.
     """
+    return {key: list(parts) for key, parts in split_compactly(quantities, shares).items()}
+
+
+def split_compactly(quantities: Iterable[int], shares: Mapping[str, Fraction]) -> Mapping[str, Sequence[int]]:
+    """As `split_positions`, in arrays, which take a fifth of the memory of lists."""
     require(sum(shares.values()) == 1 and min(shares.values()) >= 0, "The shares must add up to 1.")
     keys = sorted(shares)
     divisor = lcm(*(shares[key].denominator for key in keys))
     weights = [int(shares[key] * divisor) for key in keys]
     owed = {1: [0] * len(keys), -1: [0] * len(keys)}
-    columns: list[list[int]] = [[] for _ in keys]
+    columns = [array("q") for _ in keys]
     for quantity in quantities:
         sign = -1 if quantity < 0 else 1
         for column, part in zip(columns, _split(abs(quantity), weights, divisor, owed[sign]), strict=True):

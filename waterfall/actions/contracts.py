@@ -7,8 +7,7 @@ from typing import Any
 from auctions.actions.positions import TO_SHARE_OUT, return_unsold
 from auctions.bids import BidData
 from auctions.models import Lot, Party
-from auctions.rules import split_positions
-from auctions.rules.positions import pooled_shares
+from auctions.rules.positions import pooled_shares, split_compactly
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import money
 from waterfall.models import Award
@@ -17,6 +16,7 @@ from waterfall.rules import exact_shares
 
 # No bid has an empty id.
 _UNSOLD = ""
+_AWARDS_A_BATCH, _QUANTITIES_A_BATCH = 100, 250_000
 
 
 def form_contracts(statement: Statement) -> list[Award]:
@@ -28,16 +28,31 @@ def form_contracts(statement: Statement) -> list[Award]:
     for lot in auction.lots.filter(withdrawn_at=None):
         accounts = _by_account([bids[bid_id] for bid_id in sorted(shares[lot.code])])
         pooled = pooled_shares(shares[lot.code], accounts, rest=_UNSOLD)
-        positions = list(lot.positions.only(*TO_SHARE_OUT))
-        parts = split_positions([position.quantity for position in positions], pooled)
-        return_unsold(lot, zip(positions, parts[_UNSOLD], strict=True))
+        parts = split_compactly(lot.positions.values_list("quantity", flat=True), pooled)
+        if any(parts[_UNSOLD]):
+            return_unsold(lot, zip(lot.positions.only(*TO_SHARE_OUT).iterator(), parts[_UNSOLD], strict=True))
         outcome = statement.result["lots"][lot.code]
+        of_lot = []
         for first, bid_ids in accounts.items():
             award = _award(lot, parties[bids[first]["bidder"]], bids[first], pooled[first])
             award.bid_ids, award.quantities = bid_ids, parts[first]
             award.payment = money.total(outcome["payments"].get(bid_id, "0") for bid_id in bid_ids)
-            awards.append(award)
-    return Award.objects.bulk_create(awards, batch_size=100)
+            of_lot.append(award)
+        _save(of_lot, positions=len(parts[_UNSOLD]))
+        awards += of_lot
+    return awards
+
+
+def _save(awards: list[Award], *, positions: int) -> None:
+    """JSON needs lists, so only one batch's quantities leave their arrays at a time."""
+    size = max(min(_AWARDS_A_BATCH, _QUANTITIES_A_BATCH // max(positions, 1)), 1)
+    for start in range(0, len(awards), size):
+        batch = [(award, award.quantities) for award in awards[start : start + size]]
+        for award, compact in batch:
+            award.quantities = list(compact)
+        Award.objects.bulk_create(award for award, _ in batch)
+        for award, compact in batch:
+            award.quantities = compact
 
 
 def _by_account(winning: list[BidData]) -> dict[str, list[str]]:
