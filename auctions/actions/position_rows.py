@@ -1,24 +1,26 @@
 """Writing many positions at once. Rows go to a temporary table, and one statement copies them across.
 
-The ORM would take many seconds over 100,000 rows. Filling a temporary table locks nobody out, so an
+The ORM would take many seconds over so many rows. Filling a temporary table locks nobody out, so an
 import can do that before it takes SQLite's write lock.
 """
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from django.db import connection
 
 from auctions.models import Position
-from auctions.rules.cutting import Cut
+from auctions.rules.cutting import Cut, Part
 from dmsite import money
+from dmsite.fields import texts_as_json
 
 _TABLE = Position._meta.db_table
-_PLACED = ("lot_id", "quantity", "margin")
+_BATCH = 10_000
+_PLACED = ("lot_id", "quantity", "margin", "value")
 INHERITED = (
     "default_id",
     "contract",
@@ -29,6 +31,12 @@ INHERITED = (
     "mark",
     "hedge",
     "extras",
+    "terms",
+    "account",
+    "side",
+    "notional",
+    "value_currency",
+    "margin_currency",
 )
 
 
@@ -54,12 +62,12 @@ class Staged:
 def staged(name: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[Staged]:
     """Each row is an id and then these columns. A table that a fault leaves behind goes at the next use."""
     table, names = f"staged_{name}", _listed(["id", *columns])
-    values = [tuple(map(_stored, row)) for row in rows]
+    values = (tuple(map(_stored, row)) for row in rows)
     _run(f"DROP TABLE IF EXISTS {table}")
     _run(f"CREATE TEMPORARY TABLE {table} AS SELECT {names} FROM {_TABLE} WHERE 1 = 0")
     with _one_commit(), connection.cursor() as cursor:
-        cursor.executemany(f"INSERT INTO {table} VALUES (%s{', %s' * len(columns)})", values)
-    del values
+        while batch := list(islice(values, _BATCH)):
+            cursor.executemany(f"INSERT INTO {table} VALUES (%s{', %s' * len(columns)})", batch)
     yield Staged(table, columns)
     _run(f"DROP TABLE {table}")
 
@@ -72,15 +80,13 @@ def place(lots: Iterable[tuple[int, int | None]]) -> None:
 
 def write_cuts(cuts: Sequence[Cut]) -> None:
     """The first part keeps the position's row."""
-    add_parts([(cut.holding.pk, *part) for cut in cuts for part in cut.parts[1:]])
+    add_parts((cut.holding.pk, *part) for cut in cuts for part in cut.parts[1:])
     with staged("kept", _PLACED, ((cut.holding.pk, *cut.parts[0]) for cut in cuts)) as rows:
         rows.update()
 
 
-def add_parts(
-    parts: Sequence[tuple[int, int | None, int, Decimal | None]], *, unsold_from: int | None = None
-) -> None:
-    """For each position, lot, quantity and margin, a new row that is otherwise like the position."""
+def add_parts(parts: Iterable[tuple[int, *Part]], *, unsold_from: int | None = None) -> None:
+    """For each position, lot, quantity, margin and value, a new row that is otherwise like the position."""
     with staged("parts", _PLACED, parts) as rows:
         _run(
             f"INSERT INTO {_TABLE} ({_listed([*_PLACED, *INHERITED])}, origin, unsold_from_id) "
@@ -110,7 +116,7 @@ def _one_commit() -> Iterator[None]:
 def _stored(value: Any) -> Any:
     if isinstance(value, Decimal):
         return money.plain(value)
-    return json.dumps(value) if isinstance(value, dict) else value
+    return texts_as_json(value) if isinstance(value, dict) else value
 
 
 def _listed(columns: Iterable[str], prefix: str = "") -> str:

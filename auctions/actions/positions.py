@@ -14,12 +14,12 @@ from auctions.actions.position_rows import INHERITED, add_parts, write_cuts
 from auctions.models import Auction, Default, Lot, Position, State
 from auctions.queries.positions import holdings, movable, trade_count, unassigned
 from auctions.rules.cutting import cut_by_contracts, cut_by_percent
-from auctions.rules.holdings import margin_of_part
+from auctions.rules.holdings import amount_of_part
 from dmsite import audit, limits
 from dmsite.faults import Conflict, require
 from members.models import User
 
-TO_SHARE_OUT = ("lot", "quantity", "margin", "currency")
+TO_SHARE_OUT = ("lot", "quantity", "margin", "value", "currency", "margin_currency", "value_currency")
 """The fields that `return_unsold` reads."""
 
 
@@ -122,17 +122,18 @@ def new_draft_lot(default: Default, *, by: User, auction: Auction | None = None)
 
 
 def part_of(position: Position, quantity: int, **placed: Any) -> Position:
-    """An unsaved row for part of a position, with its share of the margin."""
+    """An unsaved row for part of a position, with its share of the margin and the value."""
     copied = {name: getattr(position, name) for name in INHERITED}
     origin = position.origin or position.pk
-    return Position(**copied, origin=origin, quantity=quantity, margin=_margin(position, quantity), **placed)
+    margin, value = _amounts(position, quantity)
+    return Position(**copied, origin=origin, quantity=quantity, margin=margin, value=value, **placed)
 
 
 def return_unsold(lot: Lot, unsold: Iterable[tuple[Position, int]] | None = None) -> None:
     """Make what a lot did not sell (by default, all of it) unassigned again."""
     if unsold is None:
         unsold = ((position, position.quantity) for position in lot.positions.only(*TO_SHARE_OUT))
-    parts = [(position.pk, None, left, _margin(position, left)) for position, left in unsold if left]
+    parts = [(position.pk, None, left, *_amounts(position, left)) for position, left in unsold if left]
     add_parts(parts, unsold_from=lot.pk)
 
 
@@ -145,8 +146,12 @@ def only_movable(default: Default, positions: QuerySet[Position]) -> QuerySet[Po
     return chosen
 
 
-def _margin(position: Position, quantity: int) -> Decimal | None:
-    return margin_of_part(position.margin, position.currency, quantity, position.quantity)
+def _amounts(position: Position, quantity: int) -> tuple[Decimal | None, Decimal | None]:
+    """The margin and the value of a part."""
+    return (
+        amount_of_part(position.margin, position.margined_in, quantity, position.quantity),
+        amount_of_part(position.value, position.valued_in, quantity, position.quantity),
+    )
 
 
 def _check_quantity(quantity: int) -> None:

@@ -95,6 +95,8 @@ class Lot(models.Model):
     # A digest of what the lot held when its margin was confirmed, and the exchange rates given then.
     valued_contents = models.CharField(max_length=64, blank=True)
     rates = models.JSONField(default=dict)
+    # A digest of the rows that look the same to a bidder, as they were when a manager looked at them.
+    reviewed_lookalikes = models.CharField(max_length=64, blank=True, default="")
     # The same number on all the slices of one lot.
     slice_of = models.BigIntegerField(null=True)
     group = models.TextField(blank=True)

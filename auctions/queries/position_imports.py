@@ -100,6 +100,13 @@ def _line(row: dict[str, Any], extras: dict[str, str], number: int) -> Entry:
         row.get("group", ""),
         row.get("offset_set", ""),
         {heading: text for heading, text in extras.items() if heading not in (ID_HEADING, PLACE_HEADING)},
+        row.get("terms", {}),
+        row.get("account", ""),
+        row.get("side", ""),
+        bool(row.get("notional")),
+        Decimal(row["value"]) if "value" in row else None,
+        row.get("value_currency", ""),
+        row.get("margin_currency", ""),
         int(own) if own.isdecimal() and len(own) < 19 else None,
         row_number=number,
     )

@@ -1,10 +1,12 @@
-from django.db.models import BigIntegerField, Q, QuerySet
+from django.db.models import BigIntegerField, Case, F, Q, QuerySet, TextField, Value, When
 from django.db.models.functions import Coalesce
 
 from auctions.models import Default, Position, State
 from auctions.rules.holdings import Holding
 
 TRADE = Coalesce("origin", "pk", output_field=BigIntegerField())
+TERMS_TEXT = Case(When(terms={}, then=Value("")), default=F("terms"), output_field=TextField())
+"""The terms as they are stored, which saves decoding them. Blank if there are none."""
 
 
 def unassigned(default: Default) -> QuerySet[Position]:
@@ -28,4 +30,5 @@ def trade_count(default: Default) -> int:
 
 
 def holdings(positions: QuerySet[Position]) -> list[Holding]:
-    return list(map(Holding._make, positions.annotate(trade=TRADE).values_list(*Holding._fields)))
+    rows = positions.annotate(trade=TRADE, terms_text=TERMS_TEXT).values_list(*Holding._fields)
+    return list(map(Holding._make, rows.iterator(chunk_size=5000)))

@@ -1,4 +1,4 @@
-"""Cutting positions into parts. The parts' quantities and margins add up to the position's exactly."""
+"""Cutting positions into parts. The parts' quantities, margins and values add up to the position's exactly."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -9,8 +9,8 @@ from auctions.rules.holdings import Holding, shared_amount
 from auctions.rules.positions import split_positions
 from dmsite.faults import require
 
-Part = tuple[int | None, int, Decimal | None]
-"""A lot, a quantity and a margin."""
+Part = tuple[int | None, int, Decimal | None, Decimal | None]
+"""A lot, a quantity, a margin and a value."""
 
 
 class Cut(NamedTuple):
@@ -52,5 +52,6 @@ def cut_into_slices(held: Sequence[Holding], lots: Sequence[int]) -> list[Cut]:
 
 
 def _cut(held: Holding, lots: Sequence[int | None], quantities: Sequence[int]) -> Cut:
-    margins = shared_amount(held.margin, held.currency, quantities)
-    return Cut(held, [part for part in zip(lots, quantities, margins, strict=True) if part[1]])
+    margins = shared_amount(held.margin, held.margined_in, quantities)
+    values = shared_amount(held.value, held.valued_in, quantities)
+    return Cut(held, [part for part in zip(lots, quantities, margins, values, strict=True) if part[1]])

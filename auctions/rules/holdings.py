@@ -25,6 +25,20 @@ class Holding(NamedTuple):
     mark: Decimal | None
     offset_set: str
     hedge: bool
+    value: Decimal | None = None
+    """Of the whole position, in place of a mark."""
+    value_currency: str = ""
+    margin_currency: str = ""
+    terms_text: str = ""
+    """The terms as they are stored, or blank if there are none. It is only compared."""
+
+    @property
+    def valued_in(self) -> str:
+        return self.value_currency or self.currency
+
+    @property
+    def margined_in(self) -> str:
+        return self.margin_currency or self.currency
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,14 +69,18 @@ class Totals:
     currencies: list[str]
     margin: Sum
     value: Sum
-    """Each quantity times its mark."""
+    """Each position's own value, or else its quantity times its mark."""
 
 
 def totals_of(held: Sequence[Holding]) -> Totals:
-    margins = ((one.currency, one.margin) for one in held)
-    values = ((one.currency, one.mark and _WIDE.multiply(one.mark, one.quantity)) for one in held)
+    margins = ((one.margined_in, one.margin) for one in held)
+    values = ((one.valued_in, position_value(one.quantity, one.mark, one.value)) for one in held)
     currencies = sorted({one.currency for one in held})
     return Totals(len(held), sum(one.hedge for one in held), currencies, _sum(margins), _sum(values))
+
+
+def position_value(quantity: int, mark: Decimal | None, value: Decimal | None) -> Decimal | None:
+    return value if value is not None else mark and _WIDE.multiply(mark, quantity)
 
 
 def by_lot(held: Iterable[Holding]) -> defaultdict[int | None, list[Holding]]:
@@ -74,18 +92,20 @@ def by_lot(held: Iterable[Holding]) -> defaultdict[int | None, list[Holding]]:
 
 def contents_digest(held: Sequence[Holding]) -> str:
     """Changes with the quantities or the margins, but not when a position is only split in two."""
-    quantities: Counter[tuple[str, str]] = Counter()
+    quantities: Counter[tuple[str, ...]] = Counter()
     for one in held:
-        quantities[one.contract, one.currency] += one.quantity
-    margins = _sum((one.currency, one.margin) for one in held).by_currency
+        # Without terms, the digest is the one that earlier releases stored.
+        key = (one.contract, one.currency, one.terms_text) if one.terms_text else (one.contract, one.currency)
+        quantities[key] += one.quantity
+    margins = _sum((one.margined_in, one.margin) for one in held).by_currency
     content = sorted(quantities.items()), [(code, money.plain(amount)) for code, amount in margins.items()]
     return hashlib.sha256(ascii(content).encode()).hexdigest()
 
 
-def margin_of_part(margin: Decimal | None, currency: str, part: int, whole: int) -> Decimal | None:
-    if not margin or part == whole:
-        return margin
-    return money.part_of(margin, part, whole, _places(margin, currency))
+def amount_of_part(amount: Decimal | None, currency: str, part: int, whole: int) -> Decimal | None:
+    if not amount or part == whole:
+        return amount
+    return money.part_of(amount, part, whole, _places(amount, currency))
 
 
 def shared_amount(amount: Decimal | None, currency: str, weights: Sequence[int]) -> list[Decimal | None]:

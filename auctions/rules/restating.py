@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from auctions.rules.holdings import margin_of_part, shared_amount, shared_units
+from auctions.rules.holdings import amount_of_part, shared_amount, shared_units
 from dmsite import money
 
 MOVABLE, ON_OFFER, GONE = "movable", "on offer", "gone"
@@ -26,6 +26,13 @@ class Entry(NamedTuple):
     group: str
     offset_set: str
     extras: dict[str, str]
+    terms: dict[str, str]
+    account: str
+    side: str
+    notional: bool
+    value: Decimal | None
+    value_currency: str
+    margin_currency: str
     pk: int | None
     """A line has one if it comes from our own export."""
     trade: int = 0
@@ -166,7 +173,7 @@ def _margins(
         return shared_amount(_margin(movable), line.currency, quantities)
     if sum(quantities) == line.quantity:
         return shared_amount(line.margin, line.currency, quantities)
-    return [margin_of_part(line.margin, line.currency, part, line.quantity) for part in quantities]
+    return [amount_of_part(line.margin, line.currency, part, line.quantity) for part in quantities]
 
 
 def _differs(line: Entry, rows: Trade, columns: Collection[str]) -> bool:

@@ -177,7 +177,7 @@ def test_rows_are_staged_while_others_can_still_write():
 
     with connection.execute_wrapper(after_staging):
         house.take(BOOK)
-    assert free == [True] * 3
+    assert free == [True]
     assert house.default.positions.count() == 6
 
 
