@@ -26,6 +26,16 @@ def file_download(content: bytes, name: str, extension: str) -> HttpResponse:
     return HttpResponse(content, headers=_headers(name, extension))
 
 
+def opaque_download(content: bytes, name: str) -> HttpResponse:
+    """A file that someone else made. Whatever its name or content, a browser saves it and never shows it."""
+    headers = {
+        "Content-Type": "application/octet-stream",
+        "Content-Disposition": content_disposition_header(True, safe_file_name(name)) or "attachment",
+        "X-Content-Type-Options": "nosniff",
+    }
+    return HttpResponse(content, headers=headers)
+
+
 def csv_stream(headings: Sequence[str], rows: Iterable[Sequence[Value]], name: str) -> StreamingHttpResponse:
     return StreamingHttpResponse(csv_pieces(headings, rows), headers=_headers(name, "csv"))
 

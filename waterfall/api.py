@@ -12,7 +12,7 @@ from ninja import NinjaAPI, Router
 
 from auctions.actions.openings import note_book_opened
 from auctions.actions.undertakings import note_viewing
-from auctions.api import lots, submissions
+from auctions.api import attachments, lots, submissions
 from auctions.api.door import Call, Token, answer, answer_refusals, enter, problem
 from auctions.api.shapes import answers
 from auctions.models import State
@@ -77,7 +77,7 @@ api = NinjaAPI(
     docs_url=None,
 )
 answer_refusals(api)
-for each in (lots.router, submissions.router, router):
+for each in (lots.router, attachments.router, submissions.router, router):
     api.add_router("", each)
 
 

@@ -1,3 +1,4 @@
+import django.db.models.deletion
 from django.db import migrations, models
 
 import dmsite.fields
@@ -48,5 +49,42 @@ class Migration(migrations.Migration):
             model_name="position",
             name="value_currency",
             field=models.CharField(blank=True, default="", max_length=3),
+        ),
+        migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("description", models.TextField(blank=True)),
+                ("size", models.PositiveBigIntegerField()),
+                ("sha256", models.CharField(max_length=64)),
+                ("sealed", models.BinaryField()),
+                ("lot_contents", models.CharField(max_length=64)),
+                ("added_in", models.PositiveIntegerField()),
+                ("removed_in", models.PositiveIntegerField(null=True)),
+                (
+                    "lot",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="attachments",
+                        to="auctions.lot",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("removed_in", None)),
+                        fields=("lot", "name"),
+                        name="attachment_name",
+                    )
+                ],
+            },
         ),
     ]

@@ -1,3 +1,4 @@
+from auctions.models.attachments import Attachment
 from auctions.models.bidding import ManualEntry, Mistake, Submission
 from auctions.models.decisions import Advice, Consultation, Decision, Standing
 from auctions.models.defaults import RESOURCES, Cost, Default, Position
@@ -10,6 +11,7 @@ from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer
 __all__ = [
     "RESOURCES",
     "Advice",
+    "Attachment",
     "Auction",
     "Consultation",
     "Cost",

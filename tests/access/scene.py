@@ -8,6 +8,7 @@ from allauth.mfa.models import Authenticator
 from django.test import Client
 
 from auctions.actions import (
+    attachments,
     committee,
     defaults,
     lifecycle,
@@ -139,6 +140,8 @@ class Scene:
             )
             question = committee.ask_committee(self.auction, **self.by, topic="repeat", question="Well?")
             house.add_cost(M)
+            file = {"name": f"{code}.xml", "content": b"<FpML/>"}
+            self.ids["attachment"] = attachments.attach_file(house.lot(), **self.by, **file)
         self.ids |= {"position": spare, "question": question}
         for code in self.extras:
             adviser = house.undertake(register.person(Role.COMMITTEE))

@@ -20,6 +20,7 @@ def test_the_description_needs_no_token_and_no_other_host():
     assert routes == {
         ("get", ""),
         ("put", "/{auction_id}/submission"),
+        ("get", "/{auction_id}/attachments/{attachment_id}"),
         *(("get", "/{auction_id}" + end) for end in ("", "/submission", "/result", "/case")),
     }
     schemas = description["components"]["schemas"]

@@ -11,6 +11,7 @@ from auctions.models import Auction
 from auctions.receipt_checks import Document, flaw_in
 from dmsite import audit, keys
 from waterfall.verification import books, results
+from waterfall.verification.attachments import check_attachments
 from waterfall.verification.deposits import check_deposits
 from waterfall.verification.flaws import insist, reading
 from waterfall.verification.log import check_log
@@ -42,6 +43,7 @@ def verify(heads: Sequence[audit.Head] = (), documents: Mapping[str, Document] =
                 auction = Auction.objects.select_related("default").get(pk=pk)
                 books.check_book(auction)
                 results.check_results(auction)
+                check_attachments(auction)
         with reading("The ledger of deposits"):
             return Checked(head, receipts, released, check_deposits())
 

@@ -1,0 +1,107 @@
+"""Attaching the house's own files to a lot. Once it is announced, each change is a new version [2.6]."""
+
+from datetime import datetime
+from hashlib import sha256
+
+from django.db import transaction
+
+from auctions.actions.locks import begin
+from auctions.actions.specifications import publish_changes
+from auctions.models import Attachment, Lot
+from auctions.queries.attachments import current_contents, why_attachments_are_fixed
+from dmsite import audit, limits
+from dmsite.faults import Conflict, require
+from dmsite.sheets.writing import safe_file_name
+from members.models import User
+
+MOST_ATTACHMENTS = 20
+"""In force on one lot."""
+TOO_LARGE = f"This is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that can be attached."
+
+
+@transaction.atomic
+def attach_file(
+    lot: Lot, *, by: User, name: str, content: bytes, description: str = "", reason: str = ""
+) -> Attachment:
+    """A file with the name of one in force replaces it."""
+    require(content, "The file is empty.", "file")
+    require(len(content) <= limits.UPLOAD_BYTES, TOO_LARGE, "file")
+    name, digest = safe_file_name(name), sha256(content).hexdigest()
+    now = _begin(lot, by, reason)
+    attachment = Attachment(
+        lot=lot,
+        name=name,
+        description=description,
+        size=len(content),
+        sha256=digest,
+        lot_contents=current_contents(lot),
+        added_in=lot.auction.version + 1,
+    )
+    in_force = {one.name.casefold(): one for one in lot.attachments.in_force()}
+    if replaced := in_force.get(name.casefold()):
+        attachment.description = description or replaced.description
+        if _is_repeat(attachment, replaced):
+            raise Conflict(f"“{replaced.name}” is already attached, with the same content.")
+        _retire(replaced)
+    else:
+        require(
+            len(in_force) < MOST_ATTACHMENTS, f"A lot has at most {MOST_ATTACHMENTS} attachments.", "file"
+        )
+    attachment.encrypt(content)
+    attachment.save()
+    audit.record(
+        "attachment.added", lot.auction, by=by, lot=lot.code, file=name, sha256=digest, reason=reason
+    )
+    _publish(lot, now, f"“{name}” is {'replaced' if replaced else 'added'} (SHA-256 {digest})", reason)
+    return attachment
+
+
+@transaction.atomic
+def remove_attachment(attachment: Attachment, *, by: User, reason: str = "") -> None:
+    lot, name, digest = attachment.lot, attachment.name, attachment.sha256
+    now = _begin(lot, by, reason)
+    if not (current := lot.attachments.in_force().filter(pk=attachment.pk).first()):
+        raise Conflict(f"“{name}” has already been removed or replaced.")
+    _retire(current)
+    audit.record(
+        "attachment.removed", lot.auction, by=by, lot=lot.code, file=name, sha256=digest, reason=reason
+    )
+    _publish(lot, now, f"“{name}” is withdrawn", reason)
+
+
+def _begin(lot: Lot, by: User, reason: str) -> datetime:
+    auction = lot.auction
+    # The precondition depends on the lot, which can be trusted only once the auction is locked.
+    now = begin(auction, lambda _auction, _now: "", by=by)
+    if not auction.lots.filter(pk=lot.pk).exists():
+        raise Conflict(f"Lot {lot.code} has been removed.")
+    lot.refresh_from_db()
+    lot.auction = auction
+    if closed := why_attachments_are_fixed(lot, now):
+        raise Conflict(closed)
+    require(reason or not auction.announced_at, "Say why, for the participants.", "reason")
+    return now
+
+
+def _is_repeat(new: Attachment, old: Attachment) -> bool:
+    """The same file on a lot that has changed is no repeat: it confirms that the file still holds."""
+    same = ("name", "sha256", "description", "lot_contents")
+    return all(getattr(new, name) == getattr(old, name) for name in same) and not old.predates_contracts
+
+
+def _retire(attachment: Attachment) -> None:
+    """What was published stays, for its versions. What no bidder could see is deleted."""
+    auction = attachment.lot.auction
+    if auction.announced_at:
+        attachment.removed_in = auction.version + 1
+        attachment.save(update_fields=["removed_in"])
+    else:
+        attachment.delete()
+
+
+def _publish(lot: Lot, now: datetime, change: str, reason: str) -> None:
+    if lot.auction.announced_at:
+        changes = [f"Lot {lot.code}. Attachment {change}."]
+        publish_changes(
+            lot.auction, now, subject="A lot's attachments have changed", reason=reason, also=changes
+        )

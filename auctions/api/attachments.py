@@ -1,0 +1,55 @@
+"""A lot's attachments."""
+
+from contextlib import suppress
+from decimal import Decimal
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse
+from django.urls import reverse
+from ninja import Router
+
+from auctions.api import shapes
+from auctions.api.door import Call, enter, problem
+from auctions.documents.attachments import download_attachment
+from auctions.models import Auction
+from auctions.queries.attachments import in_force_by_lot
+
+router = Router(tags=["Auctions"])
+_LONGEST_ID = 18
+_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+
+
+def attachments_by_lot(auction: Auction) -> "dict[int, list[shapes.Attachment]]":
+    return {
+        lot_id: [
+            {
+                "id": one.pk,
+                "name": one.name,
+                "description": one.description,
+                "size": Decimal(one.size),
+                "sha256": one.sha256,
+                "version": Decimal(one.added_in),
+                "outdated": one.predates_contracts,
+                "url": reverse("api:attachment", args=[auction.pk, one.pk]),
+            }
+            for one in attached
+        ]
+        for lot_id, attached in in_force_by_lot(auction).items()
+    }
+
+
+@router.get(
+    "auctions/{auction_id}/attachments/{attachment_id}",
+    response=shapes.answers(None, 403, 404),
+    url_name="attachment",
+    openapi_extra={"responses": {200: {"description": "The file", "content": _FILE}}},
+)
+def get_attachment(request: Call, auction_id: str, attachment_id: str) -> HttpResponse:
+    """The file as it was attached. One that a later version replaced or removed is still given."""
+    sight = enter(request, auction_id)
+    if not sight.is_admitted:
+        raise PermissionDenied("Your firm will see the lots once it has been admitted to the auction.")
+    if attachment_id.isascii() and attachment_id.isdigit() and len(attachment_id) <= _LONGEST_ID:
+        with suppress(Http404):
+            return download_attachment(sight, int(attachment_id))
+    return problem(404, "This auction has no such attachment.")

@@ -1,0 +1,19 @@
+from django import template
+
+from auctions.models import Lot
+from auctions.queries.attachments import why_attachments_are_fixed
+from auctions.queries.sight import Sight
+
+register = template.Library()
+
+
+@register.inclusion_tag("auctions/attachments/lot.html")
+def lot_attachments(sight: Sight, lot: Lot) -> dict[str, object]:
+    attachments = list(lot.attachments.defer("sealed"))
+    return {
+        "auction": sight.auction,
+        "lot": lot,
+        "in_force": [one for one in attachments if not one.removed_in],
+        "earlier": [one for one in reversed(attachments) if one.removed_in],
+        "can_change": sight.user.is_manager and not why_attachments_are_fixed(lot, sight.now),
+    }

@@ -1,0 +1,31 @@
+"""Each attachment is the file that the specifications and the audit log say it is."""
+
+from hashlib import sha256
+
+from auctions.models import Auction
+from auctions.queries.attachments import attachments_of
+from dmsite.audit import subject_of
+from dmsite.models import AuditEntry
+from waterfall.verification.flaws import details, insist, reading
+
+
+def check_attachments(auction: Auction) -> None:
+    entries = map(details, AuditEntry.objects.filter(subject=subject_of(auction), action="attachment.added"))
+    logged = {(entry["lot"], entry["file"], entry["sha256"]) for entry in entries}
+    stored = {}
+    for attachment in attachments_of(auction).select_related("lot__auction").iterator(chunk_size=1):
+        what = f"Attachment {attachment.pk} of auction {auction.pk}"
+        with reading(what):
+            stored[attachment.pk] = digest = sha256(attachment.content()).hexdigest()
+        insist(
+            digest == attachment.sha256 and (attachment.lot.code, attachment.name, digest) in logged,
+            f"{what} is not the file that the audit log records.",
+        )
+    for version in auction.specifications.all():
+        for lot in version.content["lots"]:
+            for listed in lot.get("attachments", []):
+                insist(
+                    stored.get(listed["id"]) == listed["sha256"],
+                    f"Attachment {listed['id']} of auction {auction.pk} is missing, or is not the file "
+                    f"that version {version.version} of the specifications lists.",
+                )
