@@ -8,6 +8,21 @@ from dmsite import clock
 
 pytest_plugins = ["tests.stack.fixtures", "tests.browser.fixtures"]
 
+_SERVER_FIXTURES = {"chromium", "live_server", "new_stack", "shared_site"}
+_SERVER_FOLDERS = {"browser", "failures", "stack"}
+_DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Marks each test by what it uses, before `-m` chooses among them."""
+    for item in items:
+        fixtures, folders = set(item.fixturenames), set(item.path.relative_to(config.rootpath).parts)
+        if fixtures & _SERVER_FIXTURES or folders & _SERVER_FOLDERS:
+            item.add_marker("server")
+        if fixtures & _DATABASE_FIXTURES or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
 
 @pytest.fixture(autouse=True)
 def _clock_is_put_back():
