@@ -9,7 +9,7 @@ from pathlib import Path
 from auctions.rules.case_text import parse_case
 from auctions.rules.fields import shown
 from dmsite.faults import Refused, require
-from dmsite.limits import UNPACKED_BYTES
+from dmsite.limits import CASE_BYTES
 from waterfall.rules import replay
 
 
@@ -47,8 +47,8 @@ def main(arguments: list[str]) -> int:
 def read_file(path: str) -> bytes:
     try:
         with sys.stdin.buffer if path == "-" else Path(path).open("rb") as file:
-            content = file.read(UNPACKED_BYTES + 1)
+            content = file.read(CASE_BYTES + 1)
     except OSError as error:
         raise Refused(f"The file cannot be read: {error.strerror}.") from None
-    require(len(content) <= UNPACKED_BYTES, f"The file is over the limit of {UNPACKED_BYTES // 2**20} MB.")
+    require(len(content) <= CASE_BYTES, f"The file is over the limit of {CASE_BYTES // 2**20} MB.")
     return content

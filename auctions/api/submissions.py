@@ -21,7 +21,7 @@ from dmsite.faults import Conflict, Fault, Refused, refuse_any, require
 
 router = Router(tags=["Bids"])
 _PATH = "auctions/{auction_id}/submission"
-_TOO_LARGE = f"The body is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that is read."
+_TOO_LARGE = f"The body is over {limits.BODY_BYTES // 2**20} MB, which is the most that is read."
 _HEADERS = {
     "Idempotency-Key": "Up to 200 characters. The same key with the same bids gets the same receipt.",
     "If-Match": f"The id of the receipt that this replaces, or `{bidding.NO_SUBMISSION}`. Any other gets 409.",
@@ -114,10 +114,10 @@ def _body(request: Call) -> bytes:
     try:
         # Django reads nothing of a body that comes in chunks, with no length.
         chunked = not request.META.get("CONTENT_LENGTH") and request.META.get("wsgi.input_terminated")
-        body: bytes = request.META["wsgi.input"].read(limits.UPLOAD_BYTES + 1) if chunked else request.body
+        body: bytes = request.META["wsgi.input"].read(limits.BODY_BYTES + 1) if chunked else request.body
     except RequestDataTooBig:
         raise Refused(_TOO_LARGE) from None
     except (UnreadablePostError, OSError):
         raise Refused("The body did not arrive whole. Send it again.") from None
-    require(len(body) <= limits.UPLOAD_BYTES, _TOO_LARGE)
+    require(len(body) <= limits.BODY_BYTES, _TOO_LARGE)
     return body

@@ -16,7 +16,7 @@ from dmsite.numbers import DecimalMark
 from dmsite.sheets.reading import Reading
 from dmsite.uploads import Upload, UploadForm
 
-_MOST_CARRIED = limits.UPLOAD_BYTES // 2
+_MOST_CARRIED = limits.BODY_BYTES // 2
 
 
 class BidUploadForm(UploadForm):

@@ -83,7 +83,7 @@ def test_a_bad_body_gets_422_while_bidding_is_open_and_409_after(house, api):
 
 
 def test_an_oversized_body_is_refused_by_its_size(api):
-    assert "over 25 MB" in api.send(b" " * (limits.UPLOAD_BYTES + 1)).json()["detail"]
+    assert "over 25 MB" in api.send(b" " * (limits.BODY_BYTES + 1)).json()["detail"]
 
 
 def test_before_the_opening_it_says_when_bidding_opens(db):

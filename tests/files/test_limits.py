@@ -3,13 +3,13 @@ from members.files import read_members
 from tests.files.making import faults_of, rows_of, zipped
 
 
-def test_a_file_over_25_mb_is_refused():
-    assert "25 MB" in faults_of(read_positions(b"x" * (25 * 2**20 + 1)))
+def test_a_file_over_100_mb_is_refused():
+    assert "100 MB" in faults_of(read_positions(b"x" * (100 * 2**20 + 1)))
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused():
-    part = bytes(26 * 2**20)
-    assert "250 MB" in faults_of(read_positions(zipped({str(number): part for number in range(10)})))
+    part = bytes(61 * 2**20)
+    assert "600 MB" in faults_of(read_positions(zipped({str(number): part for number in range(10)})))
 
 
 def test_endless_empty_lines_are_refused():
@@ -30,5 +30,5 @@ def test_over_1000_members_are_refused():
 def test_reading_stops_at_the_limit_of_positions():
     counts = []
     reading = read_positions("contract,quantity,currency\n" + "A,1,USD\n" * 500_000, progress=counts.append)
-    assert "100,000 positions" in faults_of(reading)
-    assert counts == list(range(1000, 100_001, 1000))
+    assert "250,000 positions" in faults_of(reading)
+    assert counts == list(range(1000, 250_001, 1000))

@@ -73,7 +73,7 @@ def test_a_drill_from_first_bid_to_result(site, case):
 
 def test_a_body_in_chunks_is_read_and_an_oversized_one_is_refused(site):
     assert site.long_drill.put("A", data=iter([b'{"bids"', b": []}"])).status_code == 200
-    for body in (huge := b" " * (limits.UPLOAD_BYTES + 2**20), iter([huge])):
+    for body in (huge := b" " * (limits.BODY_BYTES + 2**20), iter([huge])):
         assert "over 25 MB" in site.long_drill.put("A", data=body).json()["detail"]
 
 
