@@ -1,11 +1,13 @@
 """The API's root, and its routes for a released auction (docs/api.md)."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.urls import URLPattern, path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, Router
@@ -15,16 +17,20 @@ from auctions.actions.undertakings import note_viewing
 from auctions.api import attachments, lots, submissions
 from auctions.api.door import Call, Token, answer, answer_refusals, enter, problem
 from auctions.api.shapes import answers
-from auctions.models import State
+from auctions.models import Party, State
 from auctions.queries.sight import Sight
 from dmsite.faults import Conflict
+from members.models import Role
 from waterfall.queries.cases import Statement, statement_of
 from waterfall.queries.defaults import sees_names
 from waterfall.queries.proofs import proof_for
+from waterfall.reports.release import Release
+from waterfall.reports.trades import Trade, Trades
 from waterfall.rules import own_part
 
 router = Router(tags=["Results"])
 _AFTER_RELEASE = answers(dict[str, Any], 403, 404, 409)
+_RECORDS_A_PIECE = 1000
 
 
 @router.get("auctions/{auction_id}/result", response=_AFTER_RELEASE, url_name="result")
@@ -34,9 +40,7 @@ def get_result(request: Call, auction_id: str) -> HttpResponse:
     statement = _released(sight)
     if not (party := sight.party):
         return answer(_in_full(sight, statement).result)
-    if not party.is_admitted:
-        raise PermissionDenied("Your firm was not admitted to this auction.")
-    note_viewing(party, by=request.auth, what="The result, through the API")
+    _note_own_viewing(request, party, "The result")
     own = own_part(statement.case, statement.result, party.code)
     return answer(own | {"proof": proof_for(party, statement.row)})
 
@@ -48,6 +52,37 @@ def get_case(request: Call, auction_id: str) -> HttpResponse:
     if sight.party:
         raise PermissionDenied("The case holds every firm's bids, so it is for the house alone.")
     return answer(_in_full(sight, _released(sight)).case)
+
+
+@router.get("auctions/{auction_id}/trades", response=answers(list[Trade], 403, 404, 409), url_name="trades")
+def get_trades(request: Call, auction_id: str) -> StreamingHttpResponse:
+    """The trade file's rows, streamed. A firm gets its own, with those that it clears for its direct customers."""
+    sight = enter(request, auction_id)
+    if sight.user.role == Role.COMMITTEE:
+        raise PermissionDenied("The trades are for managers, auditors and the firms that won them.")
+    release = Release(_released(sight).row)
+    if party := sight.party:
+        _note_own_viewing(request, party, "Your new contracts")
+    else:
+        note_book_opened(sight.auction, by=sight.user)
+    return StreamingHttpResponse(
+        _json_list(Trades(release, party).records()), content_type="application/json"
+    )
+
+
+def _json_list(records: Iterable[object]) -> Iterator[str]:
+    """Not canonical JSON, which would put the terms out of order."""
+    lines = (f"{',' if place else ''}\n{json.dumps(record)}" for place, record in enumerate(records))
+    yield "["
+    while piece := "".join(islice(lines, _RECORDS_A_PIECE)):
+        yield piece
+    yield "\n]\n"
+
+
+def _note_own_viewing(request: Call, party: Party, what: str) -> None:
+    if not party.is_admitted:
+        raise PermissionDenied("Your firm was not admitted to this auction.")
+    note_viewing(party, by=request.auth, what=f"{what}, through the API")
 
 
 def _released(sight: Sight) -> Statement:

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from decimal import Decimal
+from itertools import islice
 
 from auctions.models import Party
 from auctions.wording import ACCOUNTS
 from dmsite import money
 from waterfall.models import Award
 from waterfall.queries.cases import Statement
+from waterfall.queries.contracts import Contract, contracts_by_lot, won
 
 CONTRACTS_LISTED = 25
 RESOURCES = {"fund": "guaranty fund contribution", "assessment": "assessment", "deposit": "deposit"}
@@ -60,8 +62,7 @@ def restatement(party: Party, statement: Statement, earlier: Statement) -> str:
 
 def winners_notices(awards: list[Award], statement: Statement) -> dict[Party, str]:
     """For each winner, and for the member that clears for a winning direct customer [5.8]."""
-    lots = {award.lot for award in awards}
-    contracts = {lot: list(lot.positions.values_list("contract", flat=True)) for lot in lots}
+    contracts = contracts_by_lot(award.lot for award in awards)
     paragraphs = defaultdict(list)
     for award in awards:
         text = _award(award, contracts[award.lot], statement)
@@ -79,14 +80,9 @@ def account_of(award: Award) -> str:
     return f"{ACCOUNTS[award.account]} account{customer}{margin_account}"
 
 
-def _award(award: Award, contracts: list[str], statement: Statement) -> str:
+def _award(award: Award, contracts: list[Contract], statement: Statement) -> str:
     lot = award.lot
     price = money.with_currency(statement.result["lots"][lot.code]["price"], lot.currency)
-    won = [
-        (contract, quantity)
-        for contract, quantity in zip(contracts, award.quantities, strict=True)
-        if quantity
-    ]
     lines = [
         f"{lot}. {money.percent(award.share)} at the clearing price of {price} for 100%.",
         f"{account_of(award)}.",
@@ -96,13 +92,15 @@ def _award(award: Award, contracts: list[str], statement: Statement) -> str:
         lines.append(
             f"Expect a margin call of about {money.with_currency(award.extra_margin, statement.result['currency'])}."
         )
-    lines += [
-        f"{'Long' if quantity > 0 else 'Short'} {abs(quantity):,} {name}"
-        for name, quantity in won[:CONTRACTS_LISTED]
-    ]
-    if len(won) > CONTRACTS_LISTED:
-        lines.append(f"Your trade confirmation lists the other {len(won) - CONTRACTS_LISTED:,}.")
+    lines += [_contract(*pair) for pair in islice(won(award, contracts), CONTRACTS_LISTED)]
+    if (others := sum(map(bool, award.quantities)) - CONTRACTS_LISTED) > 0:
+        lines.append(f"Your trade file lists the other {others:,}.")
     return "\n".join(lines)
+
+
+def _contract(contract: Contract, quantity: int) -> str:
+    size = f"{contract.currency} {abs(quantity):,} of" if contract.notional else f"{abs(quantity):,}"
+    return f"{contract.side} {size} {contract.label}"
 
 
 def _charges(party: Party, statement: Statement) -> str:

@@ -257,5 +257,6 @@ TABLE = [
     *api("api:attachment", "auction, attachment", ADMITTED),
     *api("api:submission", "auction", FIRMS | INVITED, offered={OPEN}, shut_to={"viewer"} | INVITED),
     *api("api:result", "auction", STAFF | FIRMS, exists={RELEASED}, otherwise=409),
+    *api("api:trades", "auction", STAFF | FIRMS, exists={RELEASED}, otherwise=409),
     *api("api:case", "auction", STAFF, exists={RELEASED}, otherwise=409),
 ]

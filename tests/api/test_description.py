@@ -21,7 +21,7 @@ def test_the_description_needs_no_token_and_no_other_host():
         ("get", ""),
         ("put", "/{auction_id}/submission"),
         ("get", "/{auction_id}/attachments/{attachment_id}"),
-        *(("get", "/{auction_id}" + end) for end in ("", "/submission", "/result", "/case")),
+        *(("get", "/{auction_id}" + end) for end in ("", "/submission", "/result", "/case", "/trades")),
     }
     schemas = description["components"]["schemas"]
     assert {

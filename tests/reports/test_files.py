@@ -6,7 +6,7 @@ import pytest
 from auctions.files import read_positions
 from tests.reports import stories
 from tests.reports.reading import download, get, pages, records, sheets
-from waterfall.reports import files
+from waterfall.reports import trades
 
 pytestmark = pytest.mark.django_db
 
@@ -18,7 +18,7 @@ def test_the_trade_file_has_every_contract_that_was_sold():
         sold[row["contract"]] += int(row["quantity"])
     assert sold == {"LONG-1": 1000, "SHORT-1": -300, "LONG-2": 800, "SHORT-2": -240}
     assert {row["run"] for row in rows} == {"live"}
-    assert [row[-1] for row in sheets(house, house.manager, "trades.xlsx")["Trades"][1:]] == [
+    assert [row[13] for row in sheets(house, house.manager, "trades.xlsx")["Trades"][1:]] == [
         int(row["quantity"]) for row in rows
     ]
 
@@ -33,12 +33,12 @@ def test_the_trade_file_has_every_contract_that_was_sold():
 
 
 def test_too_many_trades_for_a_list_become_a_grid_in_the_workbook(monkeypatch):
-    monkeypatch.setattr(files, "MOST_TRADES_IN_A_LIST", 3)
+    monkeypatch.setattr(trades, "MOST_TRADES_IN_A_LIST", 3)
     house = stories.plain()
     workbook = sheets(house, house.manager, "trades.xlsx")
     headings, *rows = workbook["Trades, lot 1"]
-    assert list(headings[4:]) == [row[0] for row in workbook["Allocations"][1:]]
-    assert [(row[1], *row[4:]) for row in rows] == [("LONG-1", 500, 500), ("SHORT-1", -150, -150)]
+    assert list(headings[4:6]) == [row[0] for row in workbook["Allocations"][1:]]
+    assert [(row[1], *row[4:6]) for row in rows] == [("LONG-1", 500, 500), ("SHORT-1", -150, -150)]
     assert get(house, house.manager, "trades.csv").streaming
 
 

@@ -1,5 +1,6 @@
 """A released statement as one firm may know it, and the contracts that it formed."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
@@ -10,6 +11,7 @@ from auctions.rules.values import Json
 from dmsite import money
 from waterfall.models import Award
 from waterfall.queries.cases import Statement
+from waterfall.queries.contracts import Contract, contracts_by_lot, won
 from waterfall.queries.defaults import sees_names
 from waterfall.queries.figures import bid_row
 from waterfall.queries.payers import exact
@@ -24,9 +26,19 @@ def awards_for(sight: Sight) -> QuerySet[Award]:
     return awards if sees_names(sight.user, sight.auction.default) else awards.none()
 
 
-def contracts_in(award: Award) -> list[Json]:
-    positions = award.lot.positions.values("contract", "description")
-    return [{**row, "quantity": part} for row, part in zip(positions, award.quantities, strict=True) if part]
+@dataclass(frozen=True, slots=True)
+class AwardedContract:
+    of: Contract
+    quantity: int
+
+    @property
+    def contract(self) -> str:
+        """With its terms, so that a search or a sort tells the series apart."""
+        return self.of.label
+
+
+def contracts_in(award: Award) -> list[AwardedContract]:
+    return [AwardedContract(*pair) for pair in won(award, contracts_by_lot([award.lot])[award.lot])]
 
 
 def charged(statement: Statement, party: Party) -> Decimal:

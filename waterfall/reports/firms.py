@@ -5,12 +5,14 @@ from decimal import Decimal
 
 from auctions.documents.announcement import paper_of
 from auctions.models import Party
+from auctions.rules.contracts import term_headings
 from auctions.rules.values import Json
 from auctions.rules.wording import price_words
 from dmsite import clock, money, pdf
 from dmsite.sheets.writing import Table, Value
 from waterfall.letters import account_of
 from waterfall.models import Award
+from waterfall.queries.contracts import Contract, contracts_by_lot, quantity_heading, won
 from waterfall.queries.payers import exact
 from waterfall.reports import files, tables
 from waterfall.reports.release import RESOURCES, Release
@@ -18,6 +20,7 @@ from waterfall.reports.report import READINGS, SIGNS
 from waterfall.rules import explain_charge, own_part, ranked_book
 
 MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS = 200, 2000
+_MOST_TERM_COLUMNS = 7
 _Blocks = Iterator[pdf.Block]
 
 
@@ -47,10 +50,10 @@ def confirmation_pdf(release: Release, party: Party) -> bytes:
         opening += " They include what you clear for your direct customers."
     blocks = [pdf.lead(opening)]
     most = max(min(MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS // len(awards)), 1)
-    positions = files.positions_of(awards)
+    contracts = contracts_by_lot(award.lot for award in awards)
     for award in awards:
         blocks += [pdf.heading(release.lot_title(award.lot.code)), pdf.facts(_terms(release, award))]
-        blocks += _contracts(positions[award.lot], award, most)
+        blocks += _contracts(contracts[award.lot], award, most)
     return _paper(release, party, "Trade confirmation", blocks)
 
 
@@ -210,14 +213,37 @@ def _terms(release: Release, award: Award) -> list[tuple[str, str]]:
     ]
 
 
-def _contracts(positions: list[tuple[str, str, str]], award: Award, most: int) -> _Blocks:
+def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
+    parts = list(won(award, contracts))
+    if not parts:
+        if contracts:
+            yield pdf.footnote("This share comes to no whole contract.")
+        return
+    shown = [contract for contract, _ in parts[:most]]
+    terms = term_headings(contract.terms for contract in shown)
+    # More terms than fit across the page share one column.
+    is_wide = len(terms) > _MOST_TERM_COLUMNS
     rows: list[list[Value]] = [
-        [*position, "Long" if quantity > 0 else "Short", abs(quantity)]
-        for position, quantity in zip(positions, award.quantities, strict=True)
-        if quantity
+        [
+            each.contract,
+            each.description,
+            *_term_cells(each, terms, as_one=is_wide),
+            each.currency,
+            each.side,
+            abs(quantity),
+        ]
+        for each, quantity in parts[:most]
     ]
-    if rows:
-        table = Table("", ["Contract", "Description", "Currency", "Position", "Quantity"], rows)
-        yield pdf.grid(table, most=most, rest="Your result page in the portal has them all, as CSV and XLSX.")
-    elif positions:
-        yield pdf.footnote("This share comes to no whole contract.")
+    headings = ["Contract", "Description", *(["Terms"] if is_wide else terms)]
+    yield pdf.grid(Table("", [*headings, "Currency", "Position", quantity_heading(shown)], rows))
+    if len(parts) > most:
+        yield pdf.footnote(
+            f"These are the first {most:,} of {len(parts):,}. "
+            "Your result page in the portal has them all, as CSV and XLSX."
+        )
+
+
+def _term_cells(contract: Contract, headings: list[str], *, as_one: bool) -> list[str]:
+    if as_one:
+        return ["; ".join(f"{heading}: {text}" for heading, text in contract.terms.items())]
+    return [contract.terms.get(heading, "") for heading in headings]

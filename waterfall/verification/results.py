@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from auctions.models import Auction, Lot, State
-from auctions.rules import split_positions
 from auctions.rules.fields import shown
-from auctions.rules.positions import pooled_shares
+from auctions.rules.positions import pooled_shares, split_compactly
 from auctions.rules.values import Json
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import audit, canonical, money
 from dmsite.models import AuditEntry
 from waterfall.models import Result
 from waterfall.queries.cases import Statement, opened
+from waterfall.queries.contracts import compact
 from waterfall.rules import exact_shares, replay
 from waterfall.verification.books import bids_receipted
 from waterfall.verification.flaws import details, insist, reading
@@ -105,11 +105,11 @@ def _check_awards(statement: Statement) -> None:
 
 def _check_lot(lot: Lot, shares: Json, bids: dict[str, Json], outcome: Json) -> None:
     name = f"The awards on lot {shown(lot.code)} of auction {lot.auction_id}"
-    awards = list(lot.awards.select_related("bidder"))
+    awards = compact(lot.awards.select_related("bidder"))
     awarded = sorted(bid_id for award in awards for bid_id in award.bid_ids)
     insist(awarded == sorted(shares), f"{name} are not those of the winning bids.")
     pooled = pooled_shares(shares, {award.bid_ids[0]: award.bid_ids for award in awards}, rest=_UNSOLD)
-    parts = split_positions([position.quantity for position in lot.positions.all()], pooled)
+    parts = split_compactly(lot.positions.values_list("quantity", flat=True), pooled)
     for award in awards:
         first, bidder = award.bid_ids[0], award.bidder
         insist(
@@ -121,7 +121,7 @@ def _check_lot(lot: Lot, shares: Json, bids: dict[str, Json], outcome: Json) -> 
         payment = money.total(outcome["payments"].get(each, "0") for each in award.bid_ids)
         insist(award.payment == payment, f"{name} do not add up to the result's payments.")
         insist(
-            award.quantities == list(parts[first])
+            award.quantities == parts[first]
             and award.share == money.part_of(100, pooled[first], 1, ALLOCATION_PLACES),
             f"{name} do not share out its contracts as the result does.",
         )

@@ -21,6 +21,7 @@ from members.models import Role
 from waterfall.queries.defaults import sees_names
 from waterfall.reports import files, issues, tables
 from waterfall.reports.release import Release
+from waterfall.reports.trades import Trades
 
 STAFF = (Role.MANAGER, Role.AUDITOR)
 HOUSE = (*STAFF, Role.COMMITTEE)
@@ -93,11 +94,11 @@ def trades(request: Request, sight: Sight, version: int, extension: str) -> Http
     if extension not in ("csv", "xlsx"):
         raise Http404
     title = "Your new contracts" if sight.party else "Trades"
-    contracts, name = files.Trades(_release(sight, version), sight.party), file_name(sight.auction, title)
+    contracts, name = Trades(_release(sight, version), sight.party), file_name(sight.auction, title)
     note_download(sight, title, extension)
     if extension == "csv":
         # The guards are typed for whole responses, and pass a stream on untouched.
-        return cast(HttpResponse, csv_stream(files.TRADE_HEADINGS, contracts.rows(), name))
+        return cast(HttpResponse, csv_stream(contracts.headings, contracts.rows(), name))
     return file_download(to_xlsx(*contracts.sheets()), name, extension)
 
 

@@ -7,6 +7,7 @@ from auctions.actions.openings import note_book_opened
 from auctions.actions.undertakings import note_viewing
 from auctions.models import State
 from auctions.queries.sight import Sight
+from auctions.rules.contracts import term_headings
 from auctions.views.doors import auction_page, in_auction
 from dmsite.listing import Listing, listing
 from members.access import Request
@@ -14,6 +15,7 @@ from members.models import Role
 from waterfall.models import Result
 from waterfall.queries import own_results
 from waterfall.queries.cases import opened
+from waterfall.queries.contracts import quantity_heading
 from waterfall.queries.proposals import can_restate
 from waterfall.queries.sources import from_statement, statement_in
 from waterfall.views.figures import HOUSE, figures_for, nothing_yet, tables, why
@@ -101,10 +103,16 @@ def award(request: Request, sight: Sight, award_id: int) -> HttpResponse:
         note_viewing(sight.party, by=sight.user, what="The result")
     else:
         note_book_opened(sight.auction, by=sight.user)
-    contracts = listing(
+    rows = own_results.contracts_in(found)
+    return auction_page(
         request,
-        own_results.contracts_in(found),
-        search=["contract", "description"],
-        sorts=["contract", "quantity"],
+        sight,
+        "waterfall/award.html",
+        award=found,
+        contracts=listing(
+            request, rows, search=["contract", "of__description", "of__side"], sorts=["contract", "quantity"]
+        ),
+        terms=term_headings(row.of.terms for row in rows),
+        has_descriptions=any(row.of.description for row in rows),
+        quantity_heading=quantity_heading(row.of for row in rows),
     )
-    return auction_page(request, sight, "waterfall/award.html", award=found, contracts=contracts)
