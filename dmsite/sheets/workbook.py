@@ -8,24 +8,26 @@ dimension tag.
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from zipfile import ZipFile
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from dmsite import limits
 from dmsite.faults import require
+from dmsite.sheets import long_texts
 from dmsite.sheets.cell_formats import CellFormat, cell_format, written_date
 from dmsite.sheets.escapes import unescape_controls
+from dmsite.sheets.formulas import Calculation, Formula, FormulaChecker
 from dmsite.sheets.grid import Cell, Row, Sheet, Unusable, error_cell, trimmed
 from dmsite.sheets.workbook_parts import TRUE, Attributes, Handler, Link, Parts, refusing_damage
 
-_UNCALCULATED = Unusable(
-    "",
-    "The cell holds a formula with no stored value. Open the workbook in Excel and save it again, "
-    "or type the value.",
+_AFTER_ROWS = re.compile(
+    rb"""<(?:\w+:)?(?:mergeCell\s[^<>]*?ref\s*=\s*["']([$\w:]+)["']"""
+    rb"""|sheetCalcPr\s[^<>]*?fullCalcOnLoad\s*=\s*["'](?:1|true))"""
 )
-_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref\s*=\s*["']([$\w:]+)["']""")
+_SAVE_AGAIN = "Open it in Excel, and save it again as XLSX."
+_LONGEST_FORMULA = 8_192
 _LAST_COLUMN = 16_384
 _NARROWEST = 0.5
 """In characters. A narrower column shows nothing."""
@@ -63,13 +65,22 @@ class _Workbook:
         elements = parts.elements(main)
         settings = {key: on for tag, found in elements if tag.endswith("Pr") for key, on in found.items()}
         self.from_1904 = settings.get("date1904") in TRUE
-        self.never_calculated = settings.get("fullCalcOnLoad") in TRUE
+        self.calculation = _calculation(settings)
         paths = {link.kind: link.path for link in links.values()}
         styles = paths.get("styles", "xl/styles.xml")
         strings = paths.get("sharedStrings", "xl/sharedstrings.xml")
         self.styles = self._styles(styles) if styles in parts.names or "styles" in paths else {}
         self.strings = self._strings(strings) if strings in parts.names else []
+        self.long_texts = long_texts.Joiner()
+        self.missing: list[str] = []
         self.sheets = list(self._sheets([found for tag, found in elements if tag == "sheet"], links))
+        require(self.sheets, f"The workbook has no sheet of cells, or is damaged. {_SAVE_AGAIN}")
+        if len(self.sheets) > 1 and self.sheets[-1].name == long_texts.TITLE:
+            self.long_texts = long_texts.Joiner(self.sheets[-1].rows())
+            if self.long_texts:
+                self.sheets.pop()
+        notes = tuple(f"The workbook lists a sheet “{name}”, but does not hold it." for name in self.missing)
+        self.sheets = [replace(sheet, notes=notes) for sheet in self.sheets]
 
     def _sheets(self, listed: list[Attributes], links: dict[str, Link]) -> Iterator[Sheet]:
         linked = [links.get(_link_id(found)) for found in listed]
@@ -89,12 +100,9 @@ class _Workbook:
                 spare.discard(path)
             if path in self.parts.names:
                 yield _Worksheet(self, path, name, hidden=hidden).sheet
-            else:
-                require(
-                    hidden or not link,
-                    f"The workbook is damaged: its sheet “{name}” is missing. "
-                    "Open it in Excel, and save it again as XLSX.",
-                )
+            elif not hidden:
+                require(not link, f"The workbook is damaged: its sheet “{name}” is missing. {_SAVE_AGAIN}")
+                self.missing.append(name)
 
     def _styles(self, path: str) -> dict[str, _Style]:
         codes: dict[int, str] = {}
@@ -129,19 +137,25 @@ class _Worksheet:
     def __init__(self, book: _Workbook, path: str, name: str, *, hidden: bool) -> None:
         self.book, self.path = book, path
         self.sheet = Sheet(self._rows, name=name, hidden=hidden)
-        self.searched = False
+        self.calculation: Calculation | None = None
 
     def _rows(self) -> Iterator[Row]:
-        cells = _CellReader(self.book, self.sheet)
         with refusing_damage():
-            if not self.searched:
-                # Merges are listed after the last row, and the headings need them.
-                for found in self.book.parts.search(self.path, b"mergeCell", _MERGE):
-                    cells.merge(found[1].decode())
-                self.searched = True
+            self.calculation = self.calculation or self._look_past_rows()
+            cells = _CellReader(self.book, self.sheet, FormulaChecker(self.calculation))
             for _ in self.book.parts.parse(self.path, cells):
                 yield from cells.rows
                 cells.rows.clear()
+
+    def _look_past_rows(self) -> Calculation:
+        """Merges and the sheet's own request to calculate follow its last row, but bear on the first."""
+        calculation = self.book.calculation
+        for found in self.book.parts.search(self.path, (b"mergeCell", b"sheetCalcPr"), _AFTER_ROWS):
+            if found[1]:
+                _add_merge(self.sheet, found[1].decode())
+            else:
+                calculation = replace(calculation, never_done=True)
+        return calculation
 
 
 class _TextReader(Handler):
@@ -189,29 +203,33 @@ class _TextReader(Handler):
 
 
 class _CellReader(_TextReader):
-    def __init__(self, book: _Workbook, sheet: Sheet) -> None:
+    def __init__(self, book: _Workbook, sheet: Sheet, checker: FormulaChecker) -> None:
         super().__init__()
-        self.book, self.sheet = book, sheet
+        self.book, self.sheet, self.checker = book, sheet, checker
         self.rows: list[Row] = []
         self.number, self.column = 0, -1
         self.cells: dict[int, Cell] = {}
         self.row_hidden = self.row_struck = False
         self.attributes: Attributes = {}
         self.value = ""
-        self.in_value = self.formula = False
+        self.in_value = self.has_value = self.in_formula = False
+        self.formula: Formula | None = None
+        self.formulas: list[Formula] = []
+        self.numbers: dict[int, str | None] = {}
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
             self.column = column_index_from_string(letters) - 1 if letters else self.column + 1
-            self.attributes, self.value, self.text, self.formula = attributes, "", "", False
+            self.attributes, self.value, self.text, self.formula = attributes, "", "", None
+            self.has_value = False
         elif tag == "v":
-            self.in_value, self.value = True, ""
+            self.in_value, self.has_value, self.value = True, True, ""
         elif tag == "f":
-            self.formula = True
+            self.in_formula, self.formula = True, Formula(self.column, attributes.get("si"))
         elif tag == "row":
             self.number, self.column = int(attributes.get("r", self.number + 1)), -1
-            self.cells, self.row_struck = {}, False
+            self.cells, self.numbers, self.formulas, self.row_struck = {}, {}, [], False
             self.row_hidden = attributes.get("hidden") in TRUE or _is_below(attributes.get("ht"), 1)
         elif tag == "col":
             if attributes.get("hidden") in TRUE or _is_below(attributes.get("width"), _NARROWEST):
@@ -219,7 +237,7 @@ class _CellReader(_TextReader):
                 last = min(int(attributes.get("max", first)), _LAST_COLUMN)
                 self.sheet.hidden_columns.update(range(first - 1, last))
         elif tag == "mergeCell":
-            self.merge(attributes["ref"])
+            _add_merge(self.sheet, attributes["ref"])
         else:
             super().start(tag, attributes)
 
@@ -227,6 +245,8 @@ class _CellReader(_TextReader):
         if self.in_value:
             self.value += text
             require(len(self.value) < 250_000, "A cell holds more text than Excel allows.")
+        elif self.in_formula and self.formula:
+            self.formula.text = (self.formula.text + text)[:_LONGEST_FORMULA]
         else:
             super().add(text)
 
@@ -235,18 +255,17 @@ class _CellReader(_TextReader):
             self.in_value = False
         elif tag == "c":
             self._end_cell()
-        elif tag == "row" and self.cells:
-            self.rows.append(Row(self.number, self.cells, hidden=self.row_hidden, struck=self.row_struck))
+        elif tag == "f":
+            self.in_formula = False
+        elif tag == "row":
+            self._end_row()
         else:
             super().end(tag)
 
-    def merge(self, reference: str) -> None:
-        left, top, right, bottom = range_boundaries(reference)
-        if left and top and right and bottom:
-            if top < bottom:
-                self.sheet.merged_down.add((left - 1, top, bottom))
-            if left < right:
-                self.sheet.merged_across.add((top, left - 1, right - 1))
+    def _end_row(self) -> None:
+        self.cells.update(self.checker.doubts(self.number, self.numbers, self.formulas))
+        if self.cells:
+            self.rows.append(Row(self.number, self.cells, hidden=self.row_hidden, struck=self.row_struck))
 
     def _end_cell(self) -> None:
         kind = self.attributes.get("t", "n")
@@ -256,18 +275,23 @@ class _CellReader(_TextReader):
         if (text := self._text(kind)) is None:
             cell = self._value(kind, self.value.strip() or trimmed(self.text), style.format)
         elif isinstance(text, str):
-            cell = style.format.apply_to_text(text)
+            cell = style.format.apply_to_text(self.book.long_texts.whole(text) if text[-1:] == "]" else text)
         else:
             cell, struck = style.format.apply_to_text(text.text), text.struck or (struck and text.inherits)
         self.struck = self.inherits = False
-        # Programs that cannot calculate store nothing, or a zero and a request to calculate on opening.
-        if self.formula and (
-            (not cell and kind != "str") or (self.value in ("0", "0.0") and self.book.never_calculated)
-        ):
-            cell = _UNCALCULATED
+        is_number = text is None and kind == "n"
+        if formula := self.formula:
+            has_result = cell or (self.has_value and kind == "str")
+            formula.stored = (self.value.strip() if text is None else str(cell)) if has_result else None
+            formula.is_text = not is_number
+            # An error or a damaged number is refused for its own cause.
+            if not isinstance(cell, Unusable) or cell.is_date:
+                self.formulas.append(formula)
         if cell:
             self.cells[self.column] = cell
             self.row_struck |= struck
+        if cell or formula:
+            self.numbers[self.column] = self.value if is_number else None
 
     def _text(self, kind: str) -> str | _Text | None:
         """A cell may have both a value and inline text. Its type says which of them counts."""
@@ -290,6 +314,27 @@ class _CellReader(_TextReader):
             case "d":
                 return written_date(value)
         return shown.apply(value, from_1904=self.book.from_1904)
+
+
+def _calculation(settings: Attributes) -> Calculation:
+    def is_off(name: str) -> bool:
+        return settings.get(name, "1") not in TRUE
+
+    return Calculation(
+        never_done=settings.get("fullCalcOnLoad") in TRUE,
+        # In manual mode Excel still calculates before it saves, unless it is told not to.
+        unfinished=is_off("calcCompleted") or (settings.get("calcMode") == "manual" and is_off("calcOnSave")),
+        inexact=is_off("fullPrecision") or settings.get("iterate") in TRUE,
+    )
+
+
+def _add_merge(sheet: Sheet, reference: str) -> None:
+    left, top, right, bottom = range_boundaries(reference)
+    if left and top and right and bottom:
+        if top < bottom:
+            sheet.merged_down.add((left - 1, top, bottom))
+        if left < right:
+            sheet.merged_across.add((top, left - 1, right - 1))
 
 
 def _link_id(attributes: Attributes) -> str:

@@ -3,7 +3,7 @@
 import posixpath
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from urllib.parse import unquote
@@ -80,8 +80,12 @@ class Parts:
         parser.buffer_text = True
         parser.StartDoctypeDeclHandler = _no_doctype
         _connect(parser, handler)
+        is_utf16 = None
         for chunk in self._chunks(path):
-            parser.Parse(chunk, False)
+            if is_utf16 is None:
+                is_utf16 = chunk.startswith((b"\xff\xfe", b"\xfe\xff", b"<\0", b"\0<"))
+            # XML cannot hold a NUL, but a program that copies a padded field writes one all the same.
+            parser.Parse(chunk if is_utf16 else chunk.replace(b"\0", b""), False)
             yield
         parser.Parse(b"", True)
         yield
@@ -92,11 +96,14 @@ class Parts:
             require(len(found.all) < 1_000_000, "The workbook has too many styles or names to be read.")
         return found.all
 
-    def search(self, path: str, word: bytes, pattern: re.Pattern[bytes]) -> Iterator[re.Match[bytes]]:
-        """Finds tags that hold the word, many times faster than parsing. One may be found twice."""
+    def search(
+        self, path: str, words: Sequence[bytes], pattern: re.Pattern[bytes]
+    ) -> Iterator[re.Match[bytes]]:
+        """Finds tags that hold one of the words, many times faster than parsing. One may be found twice."""
         tail = b""
         for chunk in self._chunks(path):
-            if word in (text := tail + chunk):
+            text = tail + chunk
+            if any(word in text for word in words):
                 yield from pattern.finditer(text)
             tail = text[-_LONGEST_TAG:]
 
@@ -131,7 +138,7 @@ class _Elements(Handler):
 
 
 def _connect(parser: expat.XMLParserType, handler: Handler) -> None:
-    """Of the alternatives in an mc:AlternateContent, only the first is passed on: each says the same."""
+    """Of the alternatives in an mc:AlternateContent, only the first with content is passed on."""
     on_start, on_end = handler.start, handler.end
     taken: list[bool] = []
     depth = 0
@@ -147,7 +154,14 @@ def _connect(parser: expat.XMLParserType, handler: Handler) -> None:
             depth = 1
             use(start_skipped, end_skipped, None)
         else:
+            use(start_taken, end, handler.add)
+
+    def start_taken(name: str, attributes: Attributes) -> None:
+        """An alternative counts once it proves to hold something."""
+        use(start, end, handler.add)
+        if taken and not name.endswith(("Choice", "Fallback")):
             taken[-1] = True
+        start(name, attributes)
 
     def end(name: str) -> None:
         tag = name.rpartition(":")[2] if ":" in name else name

@@ -4,12 +4,12 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, TypeGuard
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -20,6 +20,7 @@ from openpyxl.utils import get_column_letter
 
 from dmsite.money import plain
 from dmsite.numbers import for_typing
+from dmsite.sheets import long_texts
 from dmsite.sheets.columns import NUMBERS, Column, Kind
 from dmsite.sheets.escapes import escape_controls, excel_keeps, guard_formula, is_dusty
 
@@ -64,7 +65,7 @@ def to_xlsx(*tables: Table) -> bytes:
     """A workbook with a sheet for each table."""
     workbook = Workbook(write_only=True)
     bodies = {}
-    for number, table in enumerate(tables, start=1):
+    for number, table in enumerate(_with_texts_that_fit(tables), start=1):
         styles = _lay_out(workbook.create_sheet(_sheet_name(table.title, workbook.sheetnames)), table)
         bodies[f"xl/worksheets/sheet{number}.xml"] = _rows_xml(table, styles)
     # openpyxl makes the frame. The rows are set into it as text, which is several times faster.
@@ -116,7 +117,7 @@ def put(cell: Cell, value: Value) -> Cell:
         cell.value = digits
         cell.data_type = "n"
     else:
-        cell.value = escape_controls(_as_text(value))
+        cell.value = escape_controls(long_texts.shortened(_as_text(value)))
         cell.data_type = "s"
     return cell
 
@@ -126,6 +127,22 @@ def as_heading(cell: Cell, *, right: bool = False) -> Cell:
     cell.fill = PatternFill("solid", fgColor=INK)
     cell.alignment = Alignment(horizontal="right" if right else "left", vertical="center", wrap_text=True)
     return cell
+
+
+def _with_texts_that_fit(tables: Sequence[Table]) -> Iterator[Table]:
+    splitter = long_texts.Splitter()
+
+    def is_long(value: Value) -> TypeGuard[str]:
+        return isinstance(value, str) and not long_texts.fits(value)
+
+    for table in tables:
+        if any(is_long(value) for row in table.rows for value in row):
+            rows = [[splitter.start_of(v) if is_long(v) else v for v in row] for row in table.rows]
+            yield replace(table, rows=rows)
+        else:
+            yield table
+    if splitter.rows:
+        yield Table(long_texts.TITLE, long_texts.HEADINGS, splitter.rows)
 
 
 def _as_number(value: Value) -> str | None:

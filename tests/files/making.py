@@ -38,8 +38,7 @@ def zipped(parts):
 
 
 def edited(content, old, new, part="xl/worksheets/sheet1.xml"):
-    with ZipFile(io.BytesIO(content)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts = parts_of(content)
     assert old.encode() in parts[part]
     return zipped(parts | {part: parts[part].replace(old.encode(), new.encode())})
 
@@ -52,3 +51,8 @@ def rows_of(reading):
 def faults_of(reading):
     assert reading.faults
     return "\n".join(map(str, reading.faults))
+
+
+def parts_of(content):
+    with ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
