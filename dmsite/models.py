@@ -54,3 +54,21 @@ class HeldUpload(models.Model):
     key = models.BinaryField()
     sealed = models.BinaryField()
     expires_at = models.DateTimeField(db_index=True)
+    # What its owner has said about the columns of a file of members, as JSON.
+    mapping = models.TextField(default="{}")
+
+
+class SavedMapping(models.Model):
+    """How to read files with certain headings. See `dmsite.mappings.saved`."""
+
+    # The firm's primary key, or 0 for the clearing house.
+    firm = models.PositiveBigIntegerField()
+    kind = models.CharField(max_length=10)
+    name = models.CharField(max_length=80)
+    signature = models.CharField(max_length=64)
+    mapping = models.TextField()
+    saved_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(name="one_mapping_of_a_name", fields=["firm", "kind", "name"])]

@@ -1,7 +1,7 @@
 """An upload, from the form to its confirmation. It may hold bids, so it is never stored in the clear."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -10,7 +10,7 @@ from uuid import UUID
 from django import forms
 from django.core.files.uploadhandler import MemoryFileUploadHandler
 from django.db import transaction
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 
 from dmsite import clock, keys, limits
 from dmsite.faults import Conflict
@@ -18,13 +18,14 @@ from dmsite.forms import Form
 from dmsite.models import HeldUpload
 from dmsite.numbers import DecimalMark
 from dmsite.pages import posted
+from dmsite.sheets.mapping import Mapping
 from dmsite.sweep import Step
 
 HELD_FOR = timedelta(hours=1)
 TOO_LARGE = f"This is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that can be imported."
 # Padding keeps the stored length from telling how many digits a price has.
 _BLOCK_BYTES = 4096
-_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
+_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,8 +119,17 @@ def discard(ticket: UUID) -> None:
     HeldUpload.objects.filter(ticket=ticket).delete()
 
 
-def chosen_mark(query: Mapping[str, Any]) -> DecimalMark | None:
-    """The decimal mark that was chosen in `parts/reading.html`, from the query string."""
+def mapping_of(ticket: UUID) -> Mapping:
+    text = HeldUpload.objects.filter(ticket=ticket).values_list("mapping", flat=True).first()
+    return Mapping.from_json(text or "{}")
+
+
+def set_mapping(ticket: UUID, mapping: Mapping) -> None:
+    HeldUpload.objects.filter(ticket=ticket).update(mapping=mapping.to_json())
+
+
+def chosen_mark(query: QueryDict) -> DecimalMark | None:
+    """The decimal mark that was chosen in `parts/mapping.html`."""
     return _MARKS.get(query.get("mark", ""))
 
 

@@ -1,6 +1,8 @@
 """Importing positions, all or nothing. The slow work is done first, and the locks are taken only to write."""
 
+from dataclasses import asdict
 from functools import partial
+from typing import Any
 from uuid import uuid4
 
 from django.core.exceptions import PermissionDenied
@@ -12,31 +14,35 @@ from auctions.actions.position_rows import staged
 from auctions.files import read_positions
 from auctions.models import Default, PositionImport
 from auctions.queries.position_imports import digest_of, plan_of, preview_of, revision_of
+from auctions.rules.control_totals import position_totals
 from auctions.rules.restating import Entry, Plan
 from dmsite import audit, uploads
 from dmsite.faults import Conflict, Fault, Refused, refuse_any
+from dmsite.mappings.summary import Summary, to_stored
 from dmsite.numbers import DecimalMark
+from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading
 from members.models import User
 
 Stage = PositionImport.Stage
 LARGE_BYTES = 100_000
+_MOST_ACCOUNTS = 200
 _STATED = Entry._fields[: Entry._fields.index("pk")]
 _MARKS: dict[str, DecimalMark] = {".": ".", ",": ","}
 _OVERTAKEN = "The positions have changed since the preview. Check this new one."
 
 
 def import_file(
-    default: Default, content: bytes | str, *, by: User, name: str, further: bool = False
+    default: Default, content: bytes | str, *, by: User, name: str, further: bool = False, mapping: Mapping | None = None
 ) -> Plan:
     """Import at once, with no preview."""
-    reading, revision = read_positions(content), revision_of(default)
+    reading, revision = read_positions(content, mapping=mapping), revision_of(default)
     plan, faults = plan_of(default, reading, further=further)
     refuse_any(faults)
     job = PositionImport(
         default=default, by=by, name=name, ticket=uuid4(), is_large=False, is_further=further
     )
-    job.revision, job.digest, job.preview = revision, digest_of(reading), preview_of(reading, plan, faults)
+    job.revision, job.digest, job.preview = revision, digest_of(reading), _preview(reading, plan, faults)
     _write(job, plan)
     return plan
 
@@ -54,9 +60,10 @@ def start_import(default: Default, *, by: User, upload: uploads.Upload) -> Posit
     return job
 
 
-def read_again(job: PositionImport, *, decimal_mark: str, further: bool) -> None:
+def read_again(job: PositionImport, *, decimal_mark: str, further: bool, mapping: Mapping) -> None:
     waiting = PositionImport.objects.filter(pk=job.pk, stage=Stage.PREVIEWED)
-    if waiting.update(stage=Stage.READING, rows_read=0, decimal_mark=decimal_mark, is_further=further):
+    choices = {"decimal_mark": decimal_mark, "is_further": further, "mapping": mapping.to_json()}
+    if waiting.update(stage=Stage.READING, rows_read=0, **choices):
         _hand_on(job)
 
 
@@ -86,7 +93,7 @@ def advance(job_id: int) -> None:
     reading = _read(job)
     revision = revision_of(job.default)
     plan, faults = plan_of(job.default, reading, further=job.is_further)
-    preview = preview_of(reading, plan, faults)
+    preview = _preview(reading, plan, faults)
     if job.stage == Stage.APPLYING and not faults:
         try:
             if revision != job.revision:
@@ -110,8 +117,23 @@ def _read(job: PositionImport) -> Reading:
     except Refused as refusal:
         return Reading(faults=[Fault(str(refusal))])
     return read_positions(
-        upload.content, decimal_mark=_MARKS.get(job.decimal_mark), progress=partial(_report, job)
+        upload.content, decimal_mark=_MARKS.get(job.decimal_mark), progress=partial(_report, job), mapping=Mapping.from_json(job.mapping), ask_multiplier=True
     )
+
+
+def _preview(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, Any]:
+    summary = Summary.of(reading, faults)
+    totals = [] if faults else position_totals(reading.rows)
+    has_too_many = len(totals) > _MOST_ACCOUNTS
+    if has_too_many:
+        split = {total.currency for total in totals if total.account is None}
+        totals = [total for total in totals if total.account is None or total.currency not in split]
+    blocking = [*(question.as_fault() for question in summary.open_questions), *summary.errors]
+    return preview_of(reading, plan, blocking) | {
+        "summary": to_stored(summary),
+        "totals": [asdict(total) | {"net": total.net} for total in totals],
+        "has_too_many_accounts": has_too_many,
+    }
 
 
 def _report(job: PositionImport, rows: int) -> None:
@@ -148,7 +170,7 @@ def _write(job: PositionImport, plan: Plan) -> None:
 def _as_read(job: PositionImport) -> QuerySet[PositionImport]:
     """The job's row, unless someone has moved it on meanwhile."""
     return PositionImport.objects.filter(
-        pk=job.pk, stage=job.stage, decimal_mark=job.decimal_mark, is_further=job.is_further
+        pk=job.pk, stage=job.stage, decimal_mark=job.decimal_mark, is_further=job.is_further, mapping=job.mapping
     )
 
 

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Mapping
 
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 
 from auctions.bids import BidData, place_of
 from auctions.files import read_bids
@@ -13,6 +13,7 @@ from auctions.queries.submissions import checked_bids
 from dmsite import limits
 from dmsite.faults import Fault, Refused
 from dmsite.numbers import DecimalMark
+from dmsite.sheets.mapping import Mapping as FileMapping
 from dmsite.sheets.reading import Reading
 from dmsite.uploads import Upload, UploadForm
 
@@ -20,10 +21,12 @@ _MOST_CARRIED = limits.BODY_BYTES // 2
 
 
 class BidUploadForm(UploadForm):
-    """It also takes back a file that the page carried while the decimal mark was being chosen."""
+    """It also takes back a file that the page carried through the mapping step."""
 
     def __init__(self, request: HttpRequest) -> None:
         super().__init__(request)
+        if "reopen" in request.POST:
+            self.data = QueryDict(request.POST.get("reopen", ""))
         self.fields[
             "file"
         ].help_text = "The Excel bid form, or any table with a lot, a size, and cash or a price."
@@ -48,11 +51,11 @@ def carried(upload: Upload) -> dict[str, str]:
 
 
 def read_for(
-    party: Party, lots: Mapping[str, OwnLot], upload: Upload, mark: DecimalMark | None
+    party: Party, lots: Mapping[str, OwnLot], upload: Upload, mark: DecimalMark | None, mapping: FileMapping
 ) -> tuple[Reading, list[BidData], list[Fault]]:
     """How it was read, its bids as they would be stored, and every fault, the rules' included."""
     currencies = {code: own.lot.currency for code, own in lots.items()}
-    reading = read_bids(upload.content, decimal_mark=mark, currencies=currencies)
+    reading = read_bids(upload.content, decimal_mark=mark, currencies=currencies, mapping=mapping)
     if not (reading.rows or reading.faults):
         return reading, [], [Fault("It holds no bids. To withdraw all your bids, use the page of your bids.")]
     try:

@@ -21,6 +21,8 @@ class PositionImport(models.Model):
     ticket = models.UUIDField()
     is_large = models.BooleanField()
     decimal_mark = models.CharField(max_length=1, blank=True)
+    # What the manager has said about the columns, as JSON.
+    mapping = models.TextField(default="{}")
     # Every row is a further trade, and none restates a position that is there.
     is_further = models.BooleanField(default=False)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.READING, db_index=True)

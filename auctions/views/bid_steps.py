@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any
+from urllib.parse import urlencode
 
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 
 from auctions import letters, wording
 from auctions.bids import BidData
@@ -14,12 +15,16 @@ from auctions.models import Party
 from auctions.queries.own_bids import by_lot, own_lots
 from auctions.queries.sight import Sight
 from auctions.queries.submissions import accounts_of
+from auctions.rules.control_totals import bid_totals
 from auctions.views.doors import auction_page
 from auctions.views.own_curve import curve_response
 from dmsite import limits
 from dmsite.faults import Conflict, Refused
+from dmsite.mappings import step
+from dmsite.mappings.saved import BIDS, SavedMappings
+from dmsite.mappings.summary import Summary
 from dmsite.pages import status_of
-from dmsite.uploads import chosen_mark
+from dmsite.uploads import Upload, chosen_mark
 from members.access import Request
 
 
@@ -93,12 +98,28 @@ class BidSteps(ABC):
             self.note(refusal)
             form.show(refusal)
             return self.page("upload", status_of(refusal), form=form, refused=True)
-        reading, bids, faults = read_for(self.party, self.lots, upload, chosen_mark(self.request.POST))
-        shown = {"upload": upload, "reading": reading, "faults": faults}
+        return self.read(upload, form)
+
+    def read(self, upload: Upload, form: BidUploadForm) -> HttpResponse:
+        """On to the review, unless the file needs the mapping step or the user asks for it."""
+        data, saved = self.request.POST, SavedMappings(BIDS, self.request.user.firm_id)
+        sent = QueryDict(data.get("reopen", "")) if "reopen" in data else data
+        mapping, mark = step.posted_mapping(self.request, saved, data=sent), chosen_mark(sent)
+        reading, bids, faults = read_for(self.party, self.lots, upload, mark, mapping)
+        summary = Summary.of(reading, faults)
+        if download := step.keep(self.request, saved, summary):
+            return download
+        mapping_step, again = step.MappingStep(summary, mapping, saved, mark or ""), carried(upload)
+        currencies = {code: own.lot.currency for code, own in self.lots.items()}
+        shown = {"upload": upload, "step": mapping_step, "totals": bid_totals(bids, currencies)}
         if faults:
             self.note(Refused(*faults))
-            return self.page("upload", 422, form=form, refused=True, carried=carried(upload), **shown)
-        self._shown = shown
+            return self.page("upload", 422, form=form, refused=True, carried=again, **shown)
+        if any(button in data for button in ("reopen", "save", "delete", "reset")):
+            return self.page("upload", form=form, carried=again, **shown)
+        # The review's button holds the file, so that it is sent only when that button is pressed.
+        reopen = again and urlencode(again | {"shown": mapping_step.shown, "mark": mark or ""})
+        self._shown = shown | {"reopen": reopen}
         return self.uploaded(self.sheet_of(bids))
 
     def uploaded(self, sheet: BidSheet) -> HttpResponse:

@@ -11,8 +11,14 @@ from auctions.models import Default, PositionImport
 from auctions.views.doors import default_action, in_default
 from dmsite import uploads
 from dmsite.faults import Refused
+from dmsite.mappings import step
+from dmsite.mappings.saved import POSITIONS, SavedMappings
+from dmsite.mappings.summary import Summary, from_stored
+from dmsite.sheets.mapping import Mapping
 from members.access import Request
 from members.models import Role
+
+_SAVED = SavedMappings(POSITIONS)
 
 
 @in_default(Role.MANAGER)
@@ -50,26 +56,47 @@ def preview(request: Request, default: Default, import_id: int) -> HttpResponse:
             request, f"Imported {job.name}: {counts['added']:,} added, {counts['changed']:,} changed."
         )
         return redirect("positions", default.pk)
-    mark = uploads.chosen_mark(request.GET) or job.decimal_mark
-    if request.method == "POST" or (mark != job.decimal_mark and not job.is_working):
-        _answer(request, job, mark)
-        return redirect(request.get_full_path())
+    if request.method == "POST":
+        return _answer(request, job) or redirect(request.path)
+    mapping, mark = Mapping.from_json(job.mapping), uploads.chosen_mark(request.GET) or job.decimal_mark
+    # A preview that an earlier release made has no summary.
+    if not job.is_working and (mark != job.decimal_mark or "summary" not in job.preview):
+        position_imports.read_again(job, decimal_mark=mark, further=job.is_further, mapping=mapping)
+        return redirect(request.path)
     context = {
         "default": default,
         "job": job,
         "preview": job.preview,
-        "reading": job.preview | {"rows": range(job.preview.get("rows", 0))},
+        "step": step.MappingStep(_summary(job), mapping, _SAVED, job.decimal_mark),
         "token": position_imports.preview_token(job),
     }
     return render(request, "auctions/positions/preview.html", context)
 
 
-def _answer(request: Request, job: PositionImport, mark: str) -> None:
-    if "previewed" not in request.POST:
-        further = request.POST["further"] == "yes" if "further" in request.POST else job.is_further
-        position_imports.read_again(job, decimal_mark=mark, further=further)
-    elif not job.is_working:
+def _answer(request: Request, job: PositionImport) -> HttpResponse | None:
+    if job.is_working:
+        return None
+    before = (Mapping.from_json(job.mapping), job.decimal_mark, job.is_further)
+    mapping = step.posted_mapping(request, _SAVED, before[0])
+    mark = uploads.chosen_mark(request.POST) or job.decimal_mark
+    further = request.POST["further"] == "yes" if "further" in request.POST else job.is_further
+    is_changed = (mapping, mark, further) != before
+    if is_changed:
+        position_imports.read_again(job, decimal_mark=mark, further=further, mapping=mapping)
+        job = PositionImport.objects.filter(pk=job.pk).first() or job
+    if job.is_working and (step.wants_saving(request) or "download" in request.POST):
+        messages.warning(request, "The file is being read again. Save or download the mapping after that.")
+    elif download := step.keep(request, _SAVED, _summary(job)):
+        return download
+    if "previewed" in request.POST and is_changed:
+        messages.warning(request, step.CHANGED_FIRST)
+    elif "previewed" in request.POST:
         try:
-            position_imports.confirm_import(job, by=request.user, previewed=request.POST["previewed"])
+            position_imports.confirm_import(job, by=request.user, previewed=request.POST.get("previewed", ""))
         except Refused as refusal:
             messages.error(request, str(refusal))
+    return None
+
+
+def _summary(job: PositionImport) -> Summary:
+    return from_stored(job.preview.get("summary", {}))

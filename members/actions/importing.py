@@ -1,5 +1,6 @@
 """Importing members: a plan to preview, and then that very plan, all or nothing."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +11,9 @@ from django.db import transaction
 
 from dmsite import audit, canonical, money
 from dmsite.faults import Conflict, Fault, refuse_any
+from dmsite.number_words import amount_in_words
 from dmsite.numbers import DecimalMark
+from dmsite.sheets.mapping import Mapping as FileMapping
 from dmsite.sheets.reading import Reading
 from dmsite.uploads import Upload
 from members import files, queries
@@ -48,6 +51,21 @@ class Entry:
         return {difference.label: difference.after for difference in self.differences}
 
 
+@dataclass(frozen=True, slots=True)
+class Total:
+    """The file's control totals in one currency."""
+
+    currency: str
+    rows: int
+    fund: Decimal
+    others: list[tuple[str, Decimal]]
+    """Its other columns of amounts, by label."""
+
+    @property
+    def fund_in_words(self) -> str:
+        return amount_in_words(self.fund, self.currency)
+
+
 @dataclass(frozen=True)
 class Plan:
     reading: Reading
@@ -61,6 +79,14 @@ class Plan:
     @cached_property
     def added_labels(self) -> list[str]:
         return list(dict.fromkeys(label for entry in self.added for label in entry.after))
+
+    @cached_property
+    def totals(self) -> list[Total]:
+        currencies = {entry.row: entry.firm.currency for entry in self.added + self.changed + self.unchanged}
+        rows = defaultdict(list)
+        for number, row in zip(self.reading.row_numbers, self.reading.rows, strict=True):
+            rows[currencies[number]].append(row)
+        return [_total(currency, rows[currency]) for currency in sorted(rows)]
 
     @property
     def digest(self) -> str:
@@ -76,10 +102,10 @@ class Plan:
         )
 
 
-def read(upload: Upload, decimal_mark: DecimalMark | None) -> Reading:
+def read(upload: Upload, decimal_mark: DecimalMark | None, mapping: FileMapping | None = None) -> Reading:
     kept_in = dict(Firm.objects.values_list("code", "currency"))
     return files.read_members(
-        upload.content, decimal_mark=decimal_mark, currency=queries.register_currency(), kept_in=kept_in
+        upload.content, decimal_mark=decimal_mark, currency=queries.register_currency(), kept_in=kept_in, mapping=mapping
     )
 
 
@@ -128,6 +154,17 @@ def import_members(reading: Reading, *, by: User, source: str, previewed: str) -
             "members.imported", None, by=by, file=source, added=len(plan.added), changed=len(plan.changed)
         )
     return plan
+
+
+def _total(currency: str, rows: list[dict[str, Any]]) -> Total:
+    amounts = defaultdict(list)
+    for row in rows:
+        for name in (name for name in _AMOUNTS if name in row):
+            amounts[_AMOUNTS[name]].append(row[name])
+        for group, margin in row.get("margin", {}).items():
+            amounts[f"Margin in {group}"].append(margin)
+    sums = {label: money.total(column) for label, column in amounts.items()}
+    return Total(currency, len(rows), sums.pop(_AMOUNTS["fund"], Decimal(0)), list(sums.items()))
 
 
 def _faults(

@@ -5,10 +5,14 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.http import urlencode
 
 from dmsite import uploads
 from dmsite.faults import Refused
 from dmsite.listing import listing
+from dmsite.mappings import step
+from dmsite.mappings.saved import MEMBERS, SavedMappings
+from dmsite.mappings.summary import Summary
 from dmsite.pages import action_page, status_of
 from members import queries
 from members.access import Request, for_roles
@@ -16,6 +20,7 @@ from members.actions import importing
 from members.models import Role
 
 _PURPOSE = "members"
+_SAVED = SavedMappings(MEMBERS)
 
 
 @for_roles(Role.MANAGER)
@@ -42,7 +47,19 @@ def preview(request: Request, ticket: UUID) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("import_members")
-    reading, status = importing.read(held, uploads.chosen_mark(request.GET)), 200
+    before = (uploads.mapping_of(ticket), uploads.chosen_mark(request.GET))
+    mapping = step.posted_mapping(request, _SAVED, before[0])
+    mark = uploads.chosen_mark(request.POST) or before[1]
+    reading, status = importing.read(held, mark, mapping), 200
+    if step.is_posted(request):
+        uploads.set_mapping(ticket, mapping)
+        if download := step.keep(request, _SAVED, Summary.of(reading, [])):
+            return download
+        is_importing = "previewed" in request.POST
+        if is_importing and (mapping, mark) != before:
+            messages.warning(request, step.CHANGED_FIRST)
+        if not is_importing or (mapping, mark) != before:
+            return redirect(f"{request.path}?{urlencode({'mark': mark})}" if mark else request.path)
     if request.method == "POST":
         try:
             previewed = request.POST.get("previewed", "")
@@ -58,6 +75,7 @@ def preview(request: Request, ticket: UUID) -> HttpResponse:
     context = {
         "upload": held,
         "plan": plan,
+        "step": step.MappingStep(Summary.of(reading, plan.faults), mapping, _SAVED, mark or ""),
         "added": entries(plan.added, prefix="added_"),
         "changed": entries(plan.changed, prefix="changed_"),
         "is_overtaken": status == 409,

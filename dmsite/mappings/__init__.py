@@ -1,0 +1,1 @@
+"""The mapping step that the imports of members, positions and bids share."""

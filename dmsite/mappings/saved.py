@@ -1,0 +1,90 @@
+"""Mappings saved by name. The clearing house's managers share theirs, and each firm has its own."""
+
+import re
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from dmsite import audit, clock
+from dmsite.faults import Refused, require
+from dmsite.models import SavedMapping
+from dmsite.sheets.mapping import Mapping
+
+MEMBERS, POSITIONS, BIDS = "members", "positions", "bids"
+MOST_SAVED = 100
+LONGEST_NAME = 80
+_BID_VALUES = ("size", "cash", "price", "direction")
+# The "100%" of "Price per 100%" and the "000" of "USD '000" are units. Other numbers may be a bid's.
+_UNIT = re.compile(r"(?<![\d.,])(100|000)(?![\d.,])\s*%?")
+_FIGURE = re.compile(r"\d[\d.,'’\s]*\d|\d\s*%|^[\W\d]*$")
+
+
+@dataclass(frozen=True, slots=True)
+class SavedMappings:
+    """One owner's, for one kind of file."""
+
+    kind: str
+    firm: int | None = None
+    """The firm's primary key, or None for the clearing house."""
+
+    def matching(self, signature: str) -> list[SavedMapping]:
+        return list(self._all().filter(signature=signature))
+
+    def named(self, name: str) -> Mapping:
+        if "\0" in name or not (saved := self._all().filter(name=name).first()):
+            raise Refused(f"No mapping of {self.kind} is saved as “{name[:LONGEST_NAME]}”.")
+        return Mapping.from_json(saved.mapping)
+
+    def storable(self, mapping: Mapping) -> Mapping:
+        """Saved mappings are not encrypted, so one for bids keeps nothing that could tell a bid."""
+        if self.kind != BIDS:
+            return mapping
+        return Mapping(
+            {heading: role for heading, role in mapping.columns.items() if not _has_figure(heading)},
+            {role: value for role, value in mapping.constants.items() if role not in _BID_VALUES},
+            {key: value for key, value in mapping.answers.items() if not re.search(r"\d", key)},
+        )
+
+    @transaction.atomic
+    def save(self, name: str, mapping: Mapping, signature: str, *, by: object) -> None:
+        """It replaces one of the same name for the same headings."""
+        name = " ".join(name.split())
+        require(name, "Give the mapping a name, to save it.")
+        require(
+            len(name) <= LONGEST_NAME and name.isprintable(),
+            f"A mapping's name is plain text of at most {LONGEST_NAME} characters.",
+        )
+        require(signature, "The file's headings were not found, so there is no mapping to save.")
+        require(
+            self._all().exclude(name=name).count() < MOST_SAVED,
+            f"At most {MOST_SAVED} mappings of {self.kind} can be saved. Delete one first.",
+        )
+        require(
+            not self._all().filter(name=name).exclude(signature=signature).exists(),
+            f"“{name}” is the name of a mapping for other headings. Choose another.",
+        )
+        text = self.storable(mapping).to_json()
+        SavedMapping.objects.update_or_create(
+            firm=self.firm or 0,
+            kind=self.kind,
+            name=name,
+            defaults={"signature": signature, "mapping": text, "saved_at": clock.now()},
+        )
+        self._record("mapping.saved", name, by)
+
+    @transaction.atomic
+    def delete(self, name: str, *, by: object) -> None:
+        if "\0" not in name and self._all().filter(name=name).delete()[0]:
+            self._record("mapping.deleted", name, by)
+
+    def _all(self) -> QuerySet[SavedMapping]:
+        return SavedMapping.objects.filter(firm=self.firm or 0, kind=self.kind)
+
+    def _record(self, action: str, name: str, by: object) -> None:
+        # Managers read the log, and what a firm calls its mapping is the firm's own.
+        audit.record(action, None, by=by, kind=self.kind, name="" if self.firm else name)
+
+
+def _has_figure(heading: str) -> bool:
+    return bool(re.search(r"\d", text := _UNIT.sub("", heading)) and _FIGURE.search(text))

@@ -1,0 +1,87 @@
+"""How a file was read, without its rows: small enough to store with a preview."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Self
+
+from pydantic import TypeAdapter
+
+from dmsite.faults import Fault
+from dmsite.row_errors import grouped
+from dmsite.sheets.mapping import IGNORE, FileColumn, Mapping, PassedOver, Question, Role
+from dmsite.sheets.reading import Reading
+
+_MOST_ERRORS = 1_000
+_MOST_PASSED_OVER = 200
+
+
+@dataclass(frozen=True)
+class Summary:
+    rows: int = 0
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    errors: list[Fault] = field(default_factory=list)
+    """Grouped, and without the questions."""
+    error_count: int = 0
+    ambiguous: bool = False
+    questions: list[Question] = field(default_factory=list)
+    columns: list[FileColumn] = field(default_factory=list)
+    roles: list[Role] = field(default_factory=list)
+    mapping: Mapping = field(default_factory=Mapping)
+    signature: str = ""
+    passed_over: list[PassedOver] = field(default_factory=list)
+    passed_over_count: int = 0
+
+    @classmethod
+    def of(cls, reading: Reading, faults: Iterable[Fault]) -> Self:
+        """`faults` are the reading's, and those that the import found in its rows."""
+        asked = {question.as_fault() for question in reading.questions}
+        errors = grouped(fault for fault in faults if fault not in asked)
+        warnings = set(reading.warnings)
+        return cls(
+            rows=len(reading.rows),
+            notes=[note for note in reading.notes if note not in warnings],
+            warnings=reading.warnings,
+            errors=errors[:_MOST_ERRORS],
+            error_count=len(errors),
+            ambiguous=reading.ambiguous,
+            questions=reading.questions,
+            columns=reading.file_columns,
+            roles=reading.roles,
+            mapping=reading.mapping,
+            signature=reading.signature,
+            passed_over=reading.passed_over[:_MOST_PASSED_OVER],
+            passed_over_count=len(reading.passed_over),
+        )
+
+    @property
+    def open_questions(self) -> list[Question]:
+        return [question for question in self.questions if question.answer is None]
+
+    @property
+    def is_blocked(self) -> bool:
+        return bool(self.errors or self.open_questions)
+
+    @property
+    def left_out(self) -> list[str]:
+        return [column.heading for column in self.columns if column.role == IGNORE]
+
+
+_JSON = TypeAdapter(Summary)
+
+
+def to_stored(summary: Summary) -> object:
+    return _without_nul(_JSON.dump_python(summary, mode="json"))
+
+
+def from_stored(stored: object) -> Summary:
+    return _JSON.validate_python(stored)
+
+
+def _without_nul(value: object) -> object:
+    """A sample or an error may quote a NUL, which PostgreSQL's JSON cannot hold."""
+    if isinstance(value, dict):
+        return {_without_nul(key): _without_nul(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return [_without_nul(part) for part in value]
+    return value.replace("\0", "\N{REPLACEMENT CHARACTER}") if isinstance(value, str) else value
