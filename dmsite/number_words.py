@@ -9,7 +9,14 @@ _SMALL = (
     *("twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen"),
 )
 _TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
-_SCALES = ((15, "quadrillion"), (12, "trillion"), (9, "billion"), (6, "million"), (3, "thousand"), (2, "hundred"))
+_SCALES = (
+    (15, "quadrillion"),
+    (12, "trillion"),
+    (9, "billion"),
+    (6, "million"),
+    (3, "thousand"),
+    (2, "hundred"),
+)
 
 
 def amount_in_words(amount: Decimal, currency: str) -> str:

@@ -18,7 +18,7 @@ from auctions.rules.control_totals import position_totals
 from auctions.rules.restating import Entry, Plan
 from dmsite import audit, uploads
 from dmsite.faults import Conflict, Fault, Refused, refuse_any
-from dmsite.mappings.summary import Summary, to_stored
+from dmsite.mappings.summary import Summary, to_stored, without_nul
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading
@@ -33,7 +33,13 @@ _OVERTAKEN = "The positions have changed since the preview. Check this new one."
 
 
 def import_file(
-    default: Default, content: bytes | str, *, by: User, name: str, further: bool = False, mapping: Mapping | None = None
+    default: Default,
+    content: bytes | str,
+    *,
+    by: User,
+    name: str,
+    further: bool = False,
+    mapping: Mapping | None = None,
 ) -> Plan:
     """Import at once, with no preview."""
     reading, revision = read_positions(content, mapping=mapping), revision_of(default)
@@ -117,7 +123,11 @@ def _read(job: PositionImport) -> Reading:
     except Refused as refusal:
         return Reading(faults=[Fault(str(refusal))])
     return read_positions(
-        upload.content, decimal_mark=_MARKS.get(job.decimal_mark), progress=partial(_report, job), mapping=Mapping.from_json(job.mapping), ask_multiplier=True
+        upload.content,
+        decimal_mark=_MARKS.get(job.decimal_mark),
+        progress=partial(_report, job),
+        mapping=Mapping.from_json(job.mapping),
+        ask_multiplier=True,
     )
 
 
@@ -129,11 +139,15 @@ def _preview(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, Any
         split = {total.currency for total in totals if total.account is None}
         totals = [total for total in totals if total.account is None or total.currency not in split]
     blocking = [*(question.as_fault() for question in summary.open_questions), *summary.errors]
-    return preview_of(reading, plan, blocking) | {
+    preview = preview_of(reading, plan, blocking)
+    for line in preview["added"] + preview["fixed"]:
+        line["terms"] = list(line["terms"].items())  # PostgreSQL would reorder an object's keys.
+    preview |= {
         "summary": to_stored(summary),
         "totals": [asdict(total) | {"net": total.net} for total in totals],
         "has_too_many_accounts": has_too_many,
     }
+    return dict(without_nul(preview))
 
 
 def _report(job: PositionImport, rows: int) -> None:
@@ -170,7 +184,11 @@ def _write(job: PositionImport, plan: Plan) -> None:
 def _as_read(job: PositionImport) -> QuerySet[PositionImport]:
     """The job's row, unless someone has moved it on meanwhile."""
     return PositionImport.objects.filter(
-        pk=job.pk, stage=job.stage, decimal_mark=job.decimal_mark, is_further=job.is_further, mapping=job.mapping
+        pk=job.pk,
+        stage=job.stage,
+        decimal_mark=job.decimal_mark,
+        is_further=job.is_further,
+        mapping=job.mapping,
     )
 
 

@@ -50,6 +50,11 @@ class Migration(migrations.Migration):
             name="value_currency",
             field=models.CharField(blank=True, default="", max_length=3),
         ),
+        migrations.AddField(
+            model_name="positionimport",
+            name="mapping",
+            field=models.TextField(default="{}"),
+        ),
         migrations.CreateModel(
             name="Attachment",
             fields=[

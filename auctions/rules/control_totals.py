@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from auctions.rules.fields import Json
 from auctions.rules.submissions import cash_of
+from auctions.rules.values import Json
 
 
 @dataclass(slots=True)

@@ -111,7 +111,7 @@ class BidSteps(ABC):
             return download
         mapping_step, again = step.MappingStep(summary, mapping, saved, mark or ""), carried(upload)
         currencies = {code: own.lot.currency for code, own in self.lots.items()}
-        shown = {"upload": upload, "step": mapping_step, "totals": bid_totals(bids, currencies)}
+        shown = {"upload": upload, "mapping_step": mapping_step, "totals": bid_totals(bids, currencies)}
         if faults:
             self.note(Refused(*faults))
             return self.page("upload", 422, form=form, refused=True, carried=again, **shown)

@@ -9,7 +9,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from auctions.actions import position_imports
 from auctions.models import Default, PositionImport
 from auctions.views.doors import default_action, in_default
-from dmsite import uploads
+from dmsite import limits, uploads
 from dmsite.faults import Refused
 from dmsite.mappings import step
 from dmsite.mappings.saved import POSITIONS, SavedMappings
@@ -35,6 +35,7 @@ def upload(request: Request, default: Default) -> HttpResponse:
         back=reverse("positions", args=[default.pk]),
         then=PositionImport.get_absolute_url,
         template="auctions/positions/import.html",
+        most_positions=limits.POSITIONS,
     )
 
 
@@ -67,7 +68,7 @@ def preview(request: Request, default: Default, import_id: int) -> HttpResponse:
         "default": default,
         "job": job,
         "preview": job.preview,
-        "step": step.MappingStep(_summary(job), mapping, _SAVED, job.decimal_mark),
+        "mapping_step": step.MappingStep(_summary(job), mapping, _SAVED, job.decimal_mark),
         "token": position_imports.preview_token(job),
     }
     return render(request, "auctions/positions/preview.html", context)

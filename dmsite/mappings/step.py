@@ -88,7 +88,13 @@ def is_posted(request: HttpRequest) -> bool:
     return "shown" in request.POST
 
 
-def posted_mapping(request: HttpRequest, saved: SavedMappings, current: Mapping | None = None, *, data: QueryDict | None = None) -> Mapping:
+def posted_mapping(
+    request: HttpRequest,
+    saved: SavedMappings,
+    current: Mapping | None = None,
+    *,
+    data: QueryDict | None = None,
+) -> Mapping:
     """The mapping that the form asks for. Without the form, or if it is refused, it is `current`."""
     data = request.POST if data is None else data
     try:
@@ -112,11 +118,15 @@ def keep(request: HttpRequest, saved: SavedMappings, summary: Summary) -> HttpRe
         return file_download(summary.mapping.to_json().encode(), f"{saved.kind} mapping", "json")
     elif wants_saving(request):
         try:
-            saved.save(request.POST.get("mapping_name", ""), summary.mapping, summary.signature, by=request.user)
+            saved.save(
+                request.POST.get("mapping_name", ""), summary.mapping, summary.signature, by=request.user
+            )
         except Refused as refusal:
             messages.error(request, str(refusal))
         else:
-            messages.success(request, "The mapping is saved. It will be offered for files with these headings.")
+            messages.success(
+                request, "The mapping is saved. It will be offered for files with these headings."
+            )
     return None
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 from pydantic import TypeAdapter
 
@@ -71,17 +71,17 @@ _JSON = TypeAdapter(Summary)
 
 
 def to_stored(summary: Summary) -> object:
-    return _without_nul(_JSON.dump_python(summary, mode="json"))
+    return _JSON.dump_python(summary, mode="json")
 
 
 def from_stored(stored: object) -> Summary:
     return _JSON.validate_python(stored)
 
 
-def _without_nul(value: object) -> object:
+def without_nul(value: Any) -> Any:
     """A sample or an error may quote a NUL, which PostgreSQL's JSON cannot hold."""
     if isinstance(value, dict):
-        return {_without_nul(key): _without_nul(part) for key, part in value.items()}
+        return {without_nul(key): without_nul(part) for key, part in value.items()}
     if isinstance(value, list):
-        return [_without_nul(part) for part in value]
+        return [without_nul(part) for part in value]
     return value.replace("\0", "\N{REPLACEMENT CHARACTER}") if isinstance(value, str) else value

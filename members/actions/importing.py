@@ -105,7 +105,11 @@ class Plan:
 def read(upload: Upload, decimal_mark: DecimalMark | None, mapping: FileMapping | None = None) -> Reading:
     kept_in = dict(Firm.objects.values_list("code", "currency"))
     return files.read_members(
-        upload.content, decimal_mark=decimal_mark, currency=queries.register_currency(), kept_in=kept_in, mapping=mapping
+        upload.content,
+        decimal_mark=decimal_mark,
+        currency=queries.register_currency(),
+        kept_in=kept_in,
+        mapping=mapping,
     )
 
 

@@ -75,7 +75,7 @@ def preview(request: Request, ticket: UUID) -> HttpResponse:
     context = {
         "upload": held,
         "plan": plan,
-        "step": step.MappingStep(Summary.of(reading, plan.faults), mapping, _SAVED, mark or ""),
+        "mapping_step": step.MappingStep(Summary.of(reading, plan.faults), mapping, _SAVED, mark or ""),
         "added": entries(plan.added, prefix="added_"),
         "changed": entries(plan.changed, prefix="changed_"),
         "is_overtaken": status == 409,
