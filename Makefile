@@ -1,15 +1,30 @@
 PYTHON ?= python3
+PORT ?= 8000
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n 3 --dist loadfile
 # The tests start some hundreds of processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench screenshots setup pins
+.PHONY: demo dev quick test test-postgres coverage lint bench screenshots setup pins
 
 demo: setup
 	$(BIN)/dms demo
 
+dev: setup
+	$(BIN)/dms demo --dev --port $(PORT)
+
+quick: setup
+	$(PYTEST) -m "not server and not slow"
+
 test: lint
-	$(BIN)/pytest -n 3 --dist loadfile
+	$(PYTEST)
+
+# The tests that start servers choose their own databases, so `test` has already run those on PostgreSQL.
+test-postgres: setup
+	DMS_TEST_DATABASE_URL="$${DMS_TEST_POSTGRES:-postgresql:///postgres}" $(PYTEST) -m "database and not server"
+
+coverage: setup
+	$(PYTEST) -m "not server" --cov --cov-report term --cov-report html
 
 lint: setup
 	$(BIN)/ruff check .

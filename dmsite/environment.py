@@ -46,6 +46,15 @@ def time_zone() -> str:
     return name
 
 
+def debug() -> bool:
+    """Debug pages show a request's variables, sealed bids and keys among them, to whoever made it."""
+    is_on = switch("DMS_DEBUG", default=False)
+    for name in ("DMS_URL", "REDIS_URL"):
+        message = f"Debug pages show secrets, so they are for development alone. Unset this or {name}."
+        require(not (is_on and text(name)), message, "DMS_DEBUG")
+    return is_on
+
+
 def log_level() -> str:
     level = text("DMS_LOG_LEVEL", "WARNING").upper()
     require(level in _LOG_LEVELS, f"This must be one of {', '.join(_LOG_LEVELS)}.", "DMS_LOG_LEVEL")

@@ -9,7 +9,8 @@ from email.utils import parseaddr
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.core.mail.backends.smtp import EmailBackend
+from django.core.mail.backends import console, smtp
+from django.core.mail.backends.base import BaseEmailBackend
 from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils.encoding import punycode
@@ -60,7 +61,7 @@ def _send(mail_id: int) -> None:
     # No transaction is open while the mail server is spoken to, so no writer waits for it.
     with locks.held(f"mail {mail_id}") as had:
         if had and (letter := _due().filter(pk=mail_id).first()):
-            server = EmailBackend(**settings.MAIL_SERVER, timeout=_SMTP_TIMEOUT_SECONDS)
+            server = _backend()
             try:
                 _hand_over(letter, server)
             finally:
@@ -68,7 +69,13 @@ def _send(mail_id: int) -> None:
                     server.close()
 
 
-def _hand_over(letter: Mail, server: EmailBackend) -> None:
+def _backend() -> BaseEmailBackend:
+    if settings.PRINTS_MAIL:
+        return console.EmailBackend()
+    return smtp.EmailBackend(**settings.MAIL_SERVER, timeout=_SMTP_TIMEOUT_SECONDS)
+
+
+def _hand_over(letter: Mail, server: BaseEmailBackend) -> None:
     try:
         server.open()
     except (OSError, ValueError) as error:

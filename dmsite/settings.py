@@ -16,6 +16,7 @@ _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
+DEBUG = environment.debug()
 DEMO = False
 HOUSE_NAME = environment.text("DMS_HOUSE_NAME", "The clearing house")
 HOUSE_CURRENCY = environment.currency()
@@ -25,7 +26,8 @@ REDIS_URL = environment.redis_url()
 WEB_WORKERS = environment.web_workers()
 
 MAIL_SERVER = environment.mail_server()
-SENDS_MAIL = bool(MAIL_SERVER)
+PRINTS_MAIL = DEBUG and not MAIL_SERVER
+SENDS_MAIL = bool(MAIL_SERVER) or PRINTS_MAIL
 DEFAULT_FROM_EMAIL = environment.sender(SITE_URL)
 
 SECRET_KEY = secret_in(HOME / "keys" / "django.key")
@@ -113,9 +115,13 @@ FILE_UPLOAD_HANDLERS = ["dmsite.uploads.MemoryOnly"]
 LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "dmsite.logs.JsonLines"}},
+    "formatters": {
+        "json": {"()": "dmsite.logs.JsonLines"},
+        # Unlike the JSON lines, this prints an exception's text, which may hold a price.
+        "plain": {"format": "%(levelname)s %(name)s: %(message)s"},
+    },
     "filters": {"faults": {"()": "dmsite.logs.FaultsOnly"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain" if DEBUG else "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "dmsite": {"level": environment.log_level()},

@@ -1,6 +1,7 @@
 """The embedded loop: the sweep with no broker, in processes beside the web server."""
 
 import signal
+import threading
 import time
 from collections.abc import Callable, Collection
 from functools import partial
@@ -42,6 +43,10 @@ def sweep_once(lane: str, attempts: Attempts) -> None:
 
 def _finishing_first(work: Callable[[], None]) -> None:
     """A request to stop waits for the row in hand, so that an orderly stop never sends a mail twice."""
+    if threading.current_thread() is not threading.main_thread():
+        # Under the development server. Only the main thread may handle signals.
+        work()
+        return
     asked = []
     signal.signal(signal.SIGTERM, lambda *_: asked.append(True))
     work()

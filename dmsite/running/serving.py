@@ -23,6 +23,11 @@ def listen(port: int = PORT, host: str = HOST) -> socket.socket:
     require(0 <= port <= 65535, "A port is a number from 1 to 65535.", "--port")
     try:
         family, _, _, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+        require(
+            not settings.DEBUG or ipaddress.ip_address(address[0]).is_loopback,
+            "Debug pages show secrets, so they are served to this host alone. Leave out --host, or unset this.",
+            "DMS_DEBUG",
+        )
         listener = socket.create_server(address[:2], family=family, backlog=2048)
     except (OSError, UnicodeError) as error:
         cause = str(getattr(error, "strerror", None) or "Not a host name").partition(" (")[0]
@@ -41,15 +46,19 @@ def serve(listener: socket.socket) -> None:
     This forks, and a library's threads do not survive a fork: draw no chart or PDF in this process first.
     """
     startup.prepare()
-    with using(record := settings.HOME / environment.ADDRESS_FILE):
-        # Other commands put this address in the links that they make.
-        record.write_text(_address_of(listener))
+    record_address(listener)
     # Everything is imported once, here, so that each process starts at once and they share the memory.
     application = WSGIHandler()
     get_resolver().check()
     parts = {} if settings.REDIS_URL else loop.parts()
     print(*_greeting(_address_of(listener)), sep="\n")
     supervise({"web": lambda: web.Server(listener, application).run(), **parts})
+
+
+def record_address(listener: socket.socket) -> None:
+    """Other commands put this address in the links that they make."""
+    with using(record := settings.HOME / environment.ADDRESS_FILE):
+        record.write_text(_address_of(listener))
 
 
 def _address_of(listener: socket.socket) -> str:

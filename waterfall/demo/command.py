@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import signal
+import subprocess
+import sys
 import tempfile
 from argparse import ArgumentParser
 from typing import NoReturn
@@ -19,7 +22,10 @@ class _Arguments(ArgumentParser):
 def main(arguments: list[str]) -> None:
     parser = _Arguments("dms demo", description="Serve a made-up clearing house. Every start begins afresh.")
     parser.add_argument("--port", type=int, default=8000, help="8000 by default; 0 takes a free one")
-    port = parser.parse_args(arguments).port
+    parser.add_argument(
+        "--dev", action="store_true", help="reload when the code changes, show debug pages and print mail"
+    )
+    options = parser.parse_args(arguments)
 
     for name in [name for name in os.environ if name.startswith("DMS_")] + [
         "DATABASE_URL",
@@ -30,14 +36,14 @@ def main(arguments: list[str]) -> None:
     home, owner = tempfile.mkdtemp(prefix="dms-demo-"), os.getpid()
     os.environ.update(DMS_HOME=home, DJANGO_SETTINGS_MODULE="waterfall.demo.settings")
     try:
-        _serve(port)
+        _serve(options.port, dev=options.dev)
     finally:
         # The server's workers are forked from here, and leave by this way too.
         if os.getpid() == owner:
             shutil.rmtree(home, ignore_errors=True)
 
 
-def _serve(port: int) -> None:
+def _serve(port: int, *, dev: bool) -> None:
     django.setup()
     from dmsite import startup
     from dmsite.running import serving
@@ -46,4 +52,21 @@ def _serve(port: int) -> None:
     listener = serving.listen(port)
     startup.prepare()
     seed()
-    serving.serve(listener)
+    if not dev:
+        serving.serve(listener)
+        return
+    with listener:
+        serving.record_address(listener)
+        port = listener.getsockname()[1]
+    _serve_with_reload(f"{serving.HOST}:{port}")
+
+
+def _serve_with_reload(address: str) -> None:
+    """In another process, so that the data outlives each reload and the seeding's mail is not printed."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    command = [sys.executable, "-m", "django", "runserver", "--nostatic", address]
+    with subprocess.Popen(command, env=os.environ | {"DMS_DEBUG": "yes", "PYTHONUNBUFFERED": "1"}) as server:
+        try:
+            sys.exit(server.wait())
+        finally:
+            server.terminate()

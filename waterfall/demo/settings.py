@@ -2,5 +2,7 @@ from dmsite.settings import *  # noqa: F403
 from waterfall.demo.cast import PEOPLE
 
 DEMO = True
+# Read by `dms demo --dev` alone, which runs Django's development server.
+WSGI_APPLICATION = "dmsite.running.development.application"
 HOUSE_NAME = "Greenwood Clearing"
 DEMO_PEOPLE = [(person.email, person.label, person.suggestion) for person in PEOPLE]
