@@ -10,6 +10,7 @@ pytest_plugins = ["tests.stack.fixtures", "tests.browser.fixtures"]
 
 _SERVER_FIXTURES = {"chromium", "live_server", "new_stack", "shared_site"}
 _SERVER_FOLDERS = {"browser", "failures", "stack"}
+_SLOW_FOLDERS = {"access", "simulation"}
 _DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup"}
 
 
@@ -20,6 +21,8 @@ def pytest_collection_modifyitems(config, items):
         fixtures, folders = set(item.fixturenames), set(item.path.relative_to(config.rootpath).parts)
         if fixtures & _SERVER_FIXTURES or folders & _SERVER_FOLDERS:
             item.add_marker("server")
+        if folders & _SLOW_FOLDERS:
+            item.add_marker("slow")
         if fixtures & _DATABASE_FIXTURES or item.get_closest_marker("django_db"):
             item.add_marker("database")
 
