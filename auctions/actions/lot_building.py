@@ -56,7 +56,8 @@ def build_lots(
     auction.lots.filter(code__in=removed).delete()
     codes = _free_codes(auction, sum(not proposed.joins for proposed in proposal))
     lots = [
-        proposed.joins or Lot(auction=auction, code=next(codes), name=proposed.name) for proposed in proposal
+        proposed.joins or Lot(auction=auction, code=next(codes), name=proposed.public_name)
+        for proposed in proposal
     ]
     made = Lot.objects.bulk_create(lot for lot in lots if not lot.pk)
     place((one.pk, lot.pk) for proposed, lot in zip(proposal, lots, strict=True) for one in proposed.held)

@@ -32,7 +32,7 @@ def add_position(default: Default, *, by: User, lot: Lot | None = None, **fields
     _check_quantity(fields["quantity"])
     _require_draft_lot(lot, default)
     position = default.positions.create(lot=lot, **fields)
-    audit.record("position.added", default, by=by, contract=position.contract, quantity=position.quantity)
+    audit.record("position.added", default, by=by, contract=position.label, quantity=position.quantity)
     return position
 
 
@@ -44,7 +44,7 @@ def change_position(position: Position, *, by: User, lot: Lot | None = None, **f
     _check_quantity(fields["quantity"])
     _require_draft_lot(lot, default)
     Position.objects.filter(pk=position.pk).update(lot=lot, **fields)
-    audit.record("position.changed", default, by=by, was=[position.contract, position.quantity], **fields)
+    audit.record("position.changed", default, by=by, was=[position.label, position.quantity], **fields)
 
 
 @transaction.atomic
@@ -52,7 +52,7 @@ def remove_position(position: Position, *, by: User) -> None:
     begin_on_default(position.default, by=by)
     _require_movable(position)
     audit.record(
-        "position.removed", position.default, by=by, contract=position.contract, quantity=position.quantity
+        "position.removed", position.default, by=by, contract=position.label, quantity=position.quantity
     )
     position.delete()
 
@@ -158,7 +158,7 @@ def _check_quantity(quantity: int) -> None:
     require(quantity, "The quantity cannot be 0.", "quantity")
     require(
         abs(quantity) <= limits.CONTRACTS,
-        f"A position has at most {limits.CONTRACTS:,} contracts.",
+        f"A position's quantity is at most {limits.CONTRACTS:,}.",
         "quantity",
     )
 

@@ -8,6 +8,7 @@ from django.db.models import Count
 
 from auctions.actions import notices
 from auctions.models import Auction, Lot
+from auctions.queries.attachments import published_attachments
 from auctions.wording import LOT_FIELDS
 from dmsite import clock, money
 
@@ -73,6 +74,7 @@ def _lot_content(lot: Lot, position_count: int, currency: str) -> dict[str, Any]
         if lot.juniorization
         else "Switched off: every participant ranks as senior",
         "modifications": lot.modifications,
+        "attachments": published_attachments(lot),
     }
 
 

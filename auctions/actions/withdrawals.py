@@ -17,11 +17,13 @@ from auctions.actions.requirements import restate_requirements
 from auctions.actions.specifications import publish_changes
 from auctions.models import Lot, Position, State
 from auctions.queries.checklist import specification_gaps
+from auctions.queries.lot_lookalikes import differing_columns, lookalikes_by_lot
 from auctions.queries.positions import holdings, unassigned
 from auctions.rules import Topic
 from auctions.rules.cutting import cut_out
+from auctions.rules.lookalikes import lookalikes_digest
 from dmsite import audit
-from dmsite.faults import refuse_any, require
+from dmsite.faults import Fault, Refused, refuse_any, require
 from members.models import User
 
 _MOST_LINES = 100
@@ -63,8 +65,9 @@ def withdraw_contracts(
     positions = [held for held in holdings(lot.positions.all()) if held.pk in quantities]
     require(positions and len(positions) == len(quantities), "Choose positions that are in this lot.")
     cuts = [cut_out(held, quantities[held.pk], None) for held in positions]
+    taken = {cut.holding.pk: cut.parts[-1][1] for cut in cuts}
+    changes = [_in_words(one, taken[one.pk]) for one in lot.positions.iterator() if one.pk in taken]
     write_cuts(cuts)
-    changes = [f"{cut.parts[-1][1]:,} of {cut.holding.contract}" for cut in cuts]
     require(lot.positions.exists(), "That is the whole lot. Withdraw the lot instead.")
     require_consulted(lot.auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.withdrawn", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
@@ -82,20 +85,33 @@ def add_contracts(
     by: User,
     reason: str,
     not_practicable: str = "",
+    same_contracts: bool = False,
     **revalued: Any,
 ) -> None:
     """Correct a lot's contracts before the opening, from those that are unassigned [2.6]."""
     now = begin(lot.auction, gates.add_contracts, by=by)
     reload_lot(lot, lot.auction)
     added = unassigned(lot.auction.default).filter(pk__in=positions.values("pk"))
-    changes = [
-        f"{quantity:,} of {contract}" for quantity, contract in added.values_list("quantity", "contract")
-    ]
+    changes = [_in_words(one, one.quantity) for one in added.iterator()]
+    before = lookalikes_by_lot([lot])[lot]
     require(added.update(lot=lot), "Choose positions that are unassigned.")
+    if not same_contracts and lookalikes_digest(found := lookalikes_by_lot([lot])[lot]) != lookalikes_digest(
+        before
+    ):
+        message = (
+            f"Rows would look the same to a bidder, but differ in: {'; '.join(differing_columns(found))}. "
+            "Tick this if they are the same contracts. If they are not, give them their terms first."
+        )
+        raise Refused(Fault(message, "same_contracts"))
     require_consulted(lot.auction, [Topic.LOTS], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.added", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
     lines = _in_lines(lot, "Added", changes)
     _contracts_changed(lot, now, revalued, lines, subject="Contracts have been added to a lot", reason=reason)
+
+
+def _in_words(position: Position, quantity: int) -> str:
+    size = f"{position.currency} {quantity:,} notional" if position.notional else f"{quantity:,}"
+    return f"{size} of {position.label}" + (f", {position.side}" if position.side else "")
 
 
 def _in_lines(lot: Lot, verb: str, changes: list[str]) -> list[str]:

@@ -9,8 +9,10 @@ from ninja import Router
 
 from auctions.actions.undertakings import note_viewing
 from auctions.api import shapes
+from auctions.api.attachments import attachments_by_lot
 from auctions.api.door import Call, answer, enter
 from auctions.models import Auction, Lot, Position
+from auctions.queries.lots import PUBLISHED_FIELDS
 from auctions.queries.sight import Sight, owes_undertaking, visible_auctions
 from auctions.queries.submissions import accounts_of
 from dmsite import clock
@@ -68,14 +70,17 @@ def _lots(sight: Sight, *, with_positions: bool) -> list[dict[str, Any]]:
     if sight.party:
         what = "The lots and their positions" if with_positions else "The lots"
         note_viewing(sight.party, by=sight.user, what=f"{what}, through the API")
-    lots = {lot.pk: _lot(lot, sight) for lot in sight.auction.lots.all()}
+    attached = attachments_by_lot(sight.auction)
+    lots = {
+        lot.pk: _lot(lot, sight) | {"attachments": attached.get(lot.pk, [])}
+        for lot in sight.auction.lots.all()
+    }
     if not with_positions:
         return list(lots.values())
     held = defaultdict(list)
     rows = Position.objects.filter(lot__in=list(lots))
-    for row in rows.values("lot", "contract", "description", "quantity", "currency", "group"):
-        position = {name: str(value) for name, value in row.items() if name != "lot"}
-        held[row["lot"]].append(position)
+    for row in rows.values("lot", *PUBLISHED_FIELDS).iterator(chunk_size=5000):
+        held[row.pop("lot")].append(row | {"quantity": str(row["quantity"])})
     return [lot | {"positions": held[pk]} for pk, lot in lots.items()]
 
 

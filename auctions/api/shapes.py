@@ -35,13 +35,32 @@ class Summary(TypedDict):
 
 
 class Position(TypedDict):
-    """`quantity` is what the winner of the whole lot takes on. A short position is negative."""
+    """`quantity` is what the winner of the whole lot takes on. A short position is negative.
+
+    It is an amount of the currency if `notional`. `side` is the house's word for its sign, or empty.
+    """
 
     contract: str
     description: str
     quantity: Decimal
     currency: str
     group: str
+    side: str
+    notional: bool
+    terms: dict[str, str]
+
+
+class Attachment(TypedDict):
+    """`size` is in bytes. `version` first had the file; it is `outdated` if the contracts have changed since."""
+
+    id: int
+    name: str
+    description: str
+    size: Decimal
+    sha256: str
+    version: Decimal
+    outdated: bool
+    url: str
 
 
 class Lot(TypedDict):
@@ -60,6 +79,7 @@ class Lot(TypedDict):
     withdrawn: bool
     margin: NotRequired[Decimal]
     requirement: Decimal | None
+    attachments: list[Attachment]
     positions: NotRequired[list[Position]]
 
 

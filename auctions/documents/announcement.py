@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
+from auctions.documents.attachments import attachment_blocks
+from auctions.documents.positions import Listed, listed_positions
 from auctions.documents.store import Issue
 from auctions.models import Auction, Notice, Specification
-from auctions.queries.lots import BIDDERS_COLUMNS, positions_by_lot
 from auctions.wording import LOT_FIELDS
 from dmsite import pdf
 from dmsite.sheets.writing import Table
@@ -131,7 +132,8 @@ def _small_print(notice: Notice, text: str) -> pdf.Block:
 
 
 def _specifications(version: Specification) -> Iterator[pdf.Block]:
-    content, positions = version.content, _positions(version)
+    content = version.content
+    positions = listed_positions(version, each=MOST_POSITIONS_A_LOT, in_all=MOST_POSITIONS)
     yield pdf.facts([*_terms_and_times(version), ("From the circular", content["circular"])])
     yield pdf.footnote(
         "These specifications (Annex A) stand until a later version replaces them. A bid is for a percentage of "
@@ -147,27 +149,17 @@ def _specifications(version: Specification) -> Iterator[pdf.Block]:
             yield pdf.paragraph("Bids on this lot lapse, and it has no requirement.")
         else:
             yield pdf.facts((label, lot.get(name) or "None") for name, label in LOT_FIELDS.items())
+            yield from attachment_blocks(lot["id"], lot.get("attachments", []))
             yield from _listed(lot, positions.get(lot["id"]))
 
 
-def _positions(version: Specification) -> dict[str, list[tuple[Any, ...]]]:
-    """Each lot's first positions, unless the version has been replaced: they may have changed with it."""
-    lots = list(version.auction.lots.filter(withdrawn_at=None))
-    most = min(MOST_POSITIONS_A_LOT, MOST_POSITIONS // (len(lots) or 1))
-    positions = {lot.code: rows for lot, rows in positions_by_lot(lots, *BIDDERS_COLUMNS, most=most).items()}
-    # Asked afterwards, so that a change made while they were read is noticed.
-    return (
-        positions if Auction.objects.filter(pk=version.auction_id, version=version.version).exists() else {}
-    )
-
-
-def _listed(lot: dict[str, Any], rows: list[tuple[Any, ...]] | None) -> Iterator[pdf.Block]:
-    if rows is None:
+def _listed(lot: dict[str, Any], listed: Listed | None) -> Iterator[pdf.Block]:
+    if listed is None:
         yield pdf.footnote("This version has been replaced. The one in force lists the lot's positions.")
-    elif rows:
+    elif rows := listed.table.rows:
         yield pdf.heading(f"Positions in lot {lot['id']}", 2)
-        yield pdf.aside("The winners take these over. A negative quantity is a short position.")
-        yield pdf.grid(Table("", [name.capitalize() for name in BIDDERS_COLUMNS], rows))
+        yield pdf.aside(f"The winners take these over. {listed.signs} {listed.shared}")
+        yield pdf.grid(listed.table)
         if f"{len(rows):,}" != lot["positions"]:
             yield pdf.footnote(
                 f"These are the first {len(rows):,} of {lot['positions']}. The lot's page in the portal has "

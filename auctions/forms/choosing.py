@@ -12,7 +12,7 @@ from auctions.queries.position_filters import PLACES, cell_of, column_choices, p
 from dmsite.forms import Form
 from dmsite.listing import matching
 
-_SEARCHED = ("contract", "description", "group", "offset_set")
+_SEARCHED = ("contract", "description", "group", "offset_set", "terms", "account", "side")
 
 
 def lot_label(lot: Lot) -> str:

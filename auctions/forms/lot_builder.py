@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -8,6 +8,8 @@ from auctions.actions.lot_building import Valuation
 from auctions.forms.positions import CountField
 from auctions.models import Auction
 from auctions.queries.lot_contents import Contents, LotContents
+from auctions.queries.lot_lookalikes import differing_columns
+from auctions.rules.lookalikes import Lookalikes, lookalikes_digest
 from dmsite.forms import AmountField, Form, RateField, RowsField, TextField
 
 
@@ -33,6 +35,22 @@ class ProposalForm(Form):
 
 class PreviewedForm(Form):
     previewed = forms.CharField(widget=forms.HiddenInput)
+
+
+class LookalikesForm(Form):
+    def __init__(self, *args: Any, found: Sequence[Lookalikes], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["publish"] = forms.MultipleChoiceField(
+            label="Publish as contract terms",
+            choices=[(heading, heading) for heading in differing_columns(found)],
+            widget=forms.CheckboxSelectMultiple,
+            required=False,
+            help_text="Bidders will see a ticked column on every position that is not yet announced, in any lot. "
+            "Never tick one that could name a client.",
+        )
+        self.fields["shown"] = forms.CharField(
+            widget=forms.HiddenInput, initial=lookalikes_digest(found), required=False
+        )
 
 
 class SliceForm(Form):

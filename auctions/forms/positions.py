@@ -6,6 +6,8 @@ from django import forms
 
 from auctions.forms.choosing import lot_label
 from auctions.models import Default, Lot, Position, State
+from auctions.queries.position_filters import headings_of
+from auctions.rules.contracts import is_reserved_heading, sign_of_side
 from dmsite import money
 from dmsite.forms import AmountField, CurrencyField, Form, RateField, SizeField, TextField, WholeField
 
@@ -34,15 +36,77 @@ class DraftLotField(forms.ChoiceField):
         return NEW_LOT if chosen == NEW_LOT else self.lots.get(chosen)
 
 
+class TermsField(TextField):
+    """A line for each term, such as "Strike: 70". A heading with nothing after it is dropped."""
+
+    def prepare_value(self, value: object) -> object:
+        if isinstance(value, dict):
+            return "\n".join(f"{heading}: {text}" for heading, text in value.items())
+        return value
+
+    def clean(self, value: Any) -> dict[str, str]:
+        typed = super().clean(value)
+        # Left as they were, the terms stay exact, even with a colon in a heading or a line break in a text.
+        if self.initial and typed.split() == str(self.prepare_value(self.initial)).split():
+            return {heading: text for heading, text in self.initial.items() if text}
+        terms: dict[str, str] = {}
+        for line in filter(str.strip, typed.splitlines()):
+            heading, colon, text = map(str.strip, line.partition(": " if ": " in line else ":"))
+            if not (heading and colon):
+                raise forms.ValidationError(
+                    f"“{line.strip()}” needs a heading and a colon, as in “Strike: 70”."
+                )
+            if text and is_reserved_heading(heading):
+                raise forms.ValidationError(
+                    f"A term cannot be called “{heading}”. A position has that already."
+                )
+            if heading.casefold() in map(str.casefold, terms):
+                raise forms.ValidationError(f"“{heading}” is given twice.")
+            if text:
+                terms[heading] = text
+        return terms
+
+
+class OtherCurrencyField(forms.ChoiceField):
+    def __init__(self, *, label: str) -> None:
+        choices = [("", "The position's own"), *((code, code) for code in sorted(money.MINOR_PLACES))]
+        super().__init__(label=label, choices=choices, required=False)
+
+
 class PositionForm(Form):
     contract = forms.CharField(label="Contract", max_length=500)
     description = forms.CharField(label="Description", max_length=2000, required=False)
-    quantity = CountField(label="Quantity", signed=True, help_text="Whole contracts, with a minus if short.")
-    currency = CurrencyField(label="Currency")
-    margin = AmountField(
-        label="Margin", required=False, help_text="Of the whole position, in its own currency."
+    terms = TermsField(
+        label="Contract terms",
+        required=False,
+        rows=5,
+        max_length=40_000,
+        help_text="One on each line, such as “Strike: 70”. Bidders see them. Those left blank are dropped.",
     )
+    quantity = CountField(
+        label="Quantity", signed=True, help_text="Whole contracts, or the notional, with a minus if short."
+    )
+    notional = forms.BooleanField(label="The quantity is a notional", required=False)
+    side = forms.CharField(
+        label="Side in words",
+        max_length=200,
+        required=False,
+        help_text="What bidders read beside the quantity, such as “Sold protection”. It does not set the sign.",
+    )
+    currency = CurrencyField(label="Currency")
+    margin = AmountField(label="Margin", required=False, help_text="Of the whole position.")
+    margin_currency = OtherCurrencyField(label="Currency of the margin")
     mark = RateField(label="Mark", required=False, signed=True, help_text="The latest value of one contract.")
+    value = AmountField(
+        label="Or the value of the whole position",
+        required=False,
+        signed=True,
+        help_text="With a minus if its holder would pay to be rid of it.",
+    )
+    value_currency = OtherCurrencyField(label="Currency of the mark or value")
+    account = forms.CharField(
+        label="The defaulter's account", max_length=500, required=False, help_text="Bidders never see it."
+    )
     group = forms.CharField(label="Liquidity group", max_length=500, required=False)
     offset_set = forms.CharField(
         label="Offset set",
@@ -54,10 +118,37 @@ class PositionForm(Form):
 
     def __init__(self, *args: Any, default: Default, position: Position | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.position = position
         if position:
             self.initial = {name: getattr(position, name) for name in self.fields} | {"lot": position.lot_id}
+        # The book's headings are offered, so that a hedge's terms land in the same columns.
+        own = self.initial.pop("terms", {})
+        self.fields["terms"].initial = own | {
+            name: "" for name in headings_of(default, "terms") if name not in own
+        }
         self.initial.setdefault("currency", default.currency)
         self.fields["lot"] = DraftLotField(default, label="Lot", new=False, required=False)
+        for name in ("margin", "value"):
+            field, currency = self.fields[name], self.data.get(f"{name}_currency")
+            if isinstance(field, AmountField) and currency in money.MINOR_PLACES:
+                field.currency = currency
+
+    def clean(self) -> dict[str, Any]:
+        given, was = self.cleaned_data, self.position
+        if given.get("mark") is not None and given.get("value") is not None:
+            self.add_error("value", "Give a mark or the whole position's value, not both.")
+        for name in ("margin_currency", "value_currency"):
+            if given.get(name) == given.get("currency"):
+                given[name] = ""
+        side, quantity = given.get("side"), given.get("quantity")
+        if side and quantity:
+            is_as_before = was is not None and was.side == side
+            sign = was.quantity if was and is_as_before else sign_of_side(side)
+            if sign * quantity < 0:
+                self.add_error(
+                    "side", f"“{side}” goes with a {'positive' if sign > 0 else 'negative'} quantity."
+                )
+        return given
 
 
 class MoveForm(Form):
@@ -68,7 +159,7 @@ class MoveForm(Form):
 
 class SplitForm(Form):
     percent = SizeField(label="Percentage of each (%)", required=False, positive=True)
-    contracts = CountField(label="Or contracts of each", required=False, positive=True)
+    contracts = CountField(label="Or contracts, or notional, of each", required=False, positive=True)
 
     def __init__(self, *args: Any, default: Default, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -100,7 +191,7 @@ class RevaluingForm(Form):
         super().__init__(*args, **kwargs)
         for position in counted:
             self.fields[f"count_{position.pk}"] = CountField(
-                label=f"Contracts of {position.contract} to withdraw",
+                label=f"{'Notional' if position.notional else 'Contracts'} of {position.label} to withdraw",
                 initial=Decimal(abs(position.quantity)),
                 help_text=f"The lot is {'long' if position.quantity > 0 else 'short'} {abs(position.quantity):,}.",
             )
@@ -128,3 +219,10 @@ class RevaluingForm(Form):
         if reserve is not None and maximum is not None and reserve >= maximum:
             self.add_error("maximum_price", "This must be above the reserve price, or no bid could win.")
         return self.cleaned_data
+
+
+class AddingForm(RevaluingForm):
+    same_contracts = forms.BooleanField(
+        label="Rows that look the same to a bidder are the same contract, whatever their private columns say",
+        required=False,
+    )

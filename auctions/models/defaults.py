@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
-from auctions.rules.contracts import contract_label
+from auctions.rules.contracts import contract_label, side_of
 from auctions.rules.rulebooks import RULEBOOKS, Rulebook
 from dmsite.fields import ExactField, OrderedTextsField
 from members.models import Firm
@@ -109,6 +109,10 @@ class Position(models.Model):
     @property
     def label(self) -> str:
         return contract_label(self.contract, self.terms)
+
+    @property
+    def side_in_words(self) -> str:
+        return side_of(self.side, self.quantity)
 
     @property
     def valued_in(self) -> str:

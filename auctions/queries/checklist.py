@@ -10,7 +10,9 @@ from django.urls import reverse
 
 from auctions.case import Case, build_case
 from auctions.models import Auction, Default, Lot, State
+from auctions.queries.attachments import attachment_warnings
 from auctions.queries.lot_contents import Contents
+from auctions.queries.lot_lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
 from auctions.queries.positions import unassigned
 from auctions.rules import RULEBOOKS, Order, Weight, case_faults, members_total, requirements_of
 from dmsite import clock, limits, money
@@ -60,6 +62,7 @@ def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
             "Requirements",
         ),
     ]
+    checks += _lookalike_checks(auction, lots)
     if not blockers(checks):
         checks.append(Check("The rules accept the figures", [str(fault) for fault in case_faults(case)]))
     builder = reverse("lot_builder", args=[auction.pk])
@@ -70,7 +73,28 @@ def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
     checks.append(
         Check("The defaulter's resources are entered", missing, resources, "Resources", blocks=False)
     )
+    outdated = list(attachment_warnings(auction))
+    checks.append(Check("Attachments are up to date", outdated, lots_page, "Lots", blocks=False))
     return [*checks, *_warnings(auction, case, by_lot, now)]
+
+
+def _lookalike_checks(auction: Auction, lots: list[Lot]) -> list[Check]:
+    """One for each lot that needs a look. A drill is announced as it is made, so there it only warns."""
+    title = "Bidders can tell the contracts apart"
+    return [
+        Check(
+            title,
+            [
+                f"Lot {lot.code} has rows that look the same to a bidder, but differ in what is not published: "
+                f"{_some_of(differing_columns(found))}."
+            ],
+            reverse("review_lookalikes", args=[auction.pk, lot.pk]),
+            f"Review lot {lot.code}",
+            blocks=not auction.default.is_drill,
+        )
+        for lot, found in lookalikes_by_lot(lots).items()
+        if not is_reviewed(lot, found)
+    ] or [Check(title, [])]
 
 
 def specification_gaps(lot: Lot) -> Iterator[Fault]:

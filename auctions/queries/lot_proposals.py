@@ -1,6 +1,6 @@
 """The lots that the builder proposes, and the requirements that a draft's lots come to."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from auctions.case import build_case
 from auctions.models import Auction, Lot
-from auctions.queries.position_filters import cell_of
+from auctions.queries.position_filters import cell_of, is_private
 from auctions.queries.positions import holdings, movable
 from auctions.rules import members_total, requirements_of
 from auctions.rules.holdings import Holding, Totals, totals_of
@@ -24,6 +24,8 @@ class ProposedLot:
     followers: int = 0
     """How many are here for their offset set's sake, and not for their own value in the column."""
     joins: Lot | None = None
+    public_name: str = ""
+    """The name without the private columns, because bidders read it."""
 
     @cached_property
     def totals(self) -> Totals:
@@ -58,9 +60,12 @@ def propose_lots(auction: Auction, columns: Sequence[str], *, afresh: bool = Fal
     lots = proposed_lots([one for one in held if one.offset_set not in homes and one.pk in labels], labels)
     return [ProposedLot(str(lot), some, len(some), lot) for lot, some in joining.items()] + [
         ProposedLot(
-            ", ".join(text or "other" for text in label)[:200],
+            _name_of(label),
             some,
             sum(labels[one.pk] != label for one in some),
+            public_name=_name_of(
+                text for column, text in zip(columns, label, strict=True) if not is_private(column)
+            ),
         )
         for label, some in lots.items()
     ]
@@ -80,6 +85,10 @@ def requirements_by_lot(auction: Auction) -> dict[str, Requirements]:
         extremes = min(own, default=None), max(own, default=None)
         found[code] = Requirements(len(own), *extremes, members_total(case, sizes), excused[code])
     return found
+
+
+def _name_of(label: Iterable[str]) -> str:
+    return ", ".join(text or "other" for text in label)[:200]
 
 
 def _homes_of_sets(auction: Auction, afresh: bool) -> dict[str, Lot]:

@@ -1,18 +1,27 @@
 """What a lot's page may show of its positions."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import F, Window
+from django.db.models import F, Max, Min, Q, Sum, Window
 from django.db.models.functions import RowNumber
 
-from auctions.files import positions_table
 from auctions.models import Lot, Position
-from dmsite.sheets.writing import Table
 
 # Margins and marks would give away the house's own figures for the lot.
 BIDDERS_COLUMNS = ("contract", "description", "quantity", "currency", "group")
-HOUSE_COLUMNS = (*BIDDERS_COLUMNS, "offset_set", "margin", "mark", "hedge")
+PUBLISHED_FIELDS = (*BIDDERS_COLUMNS, "side", "notional", "terms")
+
+
+class Size(NamedTuple):
+    currency: str
+    notional: bool
+    long: int
+    short: int
+    net: int
+    long_side: str
+    """The file's words for the side, if all the long rows agree on them."""
+    short_side: str
 
 
 def positions_by_lot(
@@ -31,9 +40,24 @@ def positions_by_lot(
     return held
 
 
-def lot_positions_table(lot: Lot, *, for_house: bool) -> Table:
-    title = f"Positions, lot {lot.code}, {lot.auction}"
-    if not for_house:
-        return Table(title, BIDDERS_COLUMNS, list(lot.positions.values_list(*BIDDERS_COLUMNS)))
-    table = positions_table(list(lot.positions.values(*HOUSE_COLUMNS)))
-    return Table(title, table.headings, table.rows)
+def sizes_of(lot: Lot) -> list[Size]:
+    """The lot's gross and net quantities, by currency. Notionals are not added to contracts."""
+    rows = lot.positions.order_by("currency", "notional").values_list("currency", "notional")
+    long, short = Q(quantity__gt=0), Q(quantity__lt=0)
+    sums = rows.annotate(
+        long=Sum("quantity", filter=long, default=0),
+        short=Sum("quantity", filter=short, default=0),
+        net=Sum("quantity"),
+        long_first=Min("side", filter=long),
+        long_last=Max("side", filter=long),
+        short_first=Min("side", filter=short),
+        short_last=Max("side", filter=short),
+    )
+    return [
+        Size(currency, notional, bought, sold, net, _one_side(*sides[:2]), _one_side(*sides[2:]))
+        for currency, notional, bought, sold, net, *sides in sums
+    ]
+
+
+def _one_side(first: str | None, last: str | None) -> str:
+    return first or "" if first == last else ""

@@ -1,16 +1,14 @@
-"""Finding positions by where they are and by any column, an imported file's further columns included."""
+"""Finding positions by where they are and by any column, terms and private columns included."""
 
-from typing import Any
+from typing import Any, Literal
 
 from django.db import connection
 from django.db.models import Case, F, Q, QuerySet, TextField, Value, When
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
-from auctions.files.positions import COLUMNS, positions_table
 from auctions.models import Default, Position, State
 from auctions.queries.positions import left_to_sell, movable, unassigned
-from dmsite.sheets.writing import Table
 
 ID_HEADING, PLACE_HEADING = "dms_row", "dms_where"
 """The export's own columns. By the first, an import knows which part of a split position a row is."""
@@ -30,8 +28,10 @@ _OWN_COLUMNS = {
     "contract": "Contract",
     "description": "Description",
     "hedge": "Hedge",
+    "account": "Account",
+    "side": "Side",
 }
-_EXTRA = "extra:"
+TERM, _EXTRA = "term:", "extra:"
 _TABLE = Position._meta.db_table
 
 
@@ -57,15 +57,26 @@ def placed(default: Default, where: str) -> QuerySet[Position]:
     return positions.filter(lot=int(where))
 
 
-def extra_headings(default: Default) -> list[str]:
-    keys = "json_each(extras)" if connection.vendor == "sqlite" else "jsonb_each(extras)"
+def headings_of(default: Default, field: Literal["terms", "extras"]) -> list[str]:
+    """Of the terms, or of the private columns."""
+    pairs = f"json_each({field})" if connection.vendor == "sqlite" else f"jsonb_each({field}::jsonb)"
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT DISTINCT key FROM {_TABLE}, {keys} WHERE default_id = %s", [default.pk])
+        cursor.execute(f"SELECT DISTINCT key FROM {_TABLE}, {pairs} WHERE default_id = %s", [default.pk])
         return sorted(heading for (heading,) in cursor.fetchall())
 
 
 def column_choices(default: Default) -> dict[str, str]:
-    return _OWN_COLUMNS | {f"{_EXTRA}{heading}": heading for heading in extra_headings(default)}
+    terms = {f"{TERM}{heading}": heading for heading in headings_of(default, "terms")}
+    extras = {
+        f"{_EXTRA}{heading}": f"{heading} (private)" if heading in terms.values() else heading
+        for heading in headings_of(default, "extras")
+    }
+    return _OWN_COLUMNS | terms | extras
+
+
+def is_private(column: str) -> bool:
+    """Whether one of `column_choices` can name a client, or otherwise tell bidders what they must not know."""
+    return column == "account" or column.startswith(_EXTRA)
 
 
 def cell_of(column: str) -> Any:
@@ -74,35 +85,11 @@ def cell_of(column: str) -> Any:
         return Case(When(hedge=True, then=Value("yes")), default=Value("no"), output_field=TextField())
     if column in _OWN_COLUMNS:
         return F(column)
+    field = "terms" if column.startswith(TERM) else "extras"
     # Django's own key lookup would take a heading such as 2027 for an index.
-    sqlite = "SELECT value FROM json_each(extras) WHERE key = %s"
+    sqlite = f"SELECT value FROM json_each({field}) WHERE key = %s"
     lookup = RawSQL(
-        sqlite if connection.vendor == "sqlite" else "extras ->> %s::text", [column.removeprefix(_EXTRA)]
+        sqlite if connection.vendor == "sqlite" else f"{field}::jsonb ->> %s::text",
+        [column.partition(":")[2]],
     )
     return Coalesce(lookup, Value(""), output_field=TextField())
-
-
-def export_table(default: Default, positions: QuerySet[Position]) -> Table:
-    """The file that an import reads, with the further columns and where each position is."""
-    extras = extra_headings(default)
-    names = [
-        *(column.name for column in COLUMNS),
-        "extras",
-        "pk",
-        "sale",
-        "lot__auction__number",
-        "lot__code",
-    ]
-    found = list(positions.values(*names))
-    table = positions_table(found)
-    rows = [
-        [*cells, *map(row["extras"].get, extras), _place_of(row), str(row["pk"])]
-        for cells, row in zip(table.rows, found, strict=True)
-    ]
-    return Table(table.title, [*table.headings, *extras, PLACE_HEADING, ID_HEADING], rows)
-
-
-def _place_of(row: dict[str, Any]) -> str:
-    if row["lot__code"]:
-        return f"Auction {row['lot__auction__number']}, lot {row['lot__code']}"
-    return "Sold directly" if row["sale"] else "Unassigned"

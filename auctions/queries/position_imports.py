@@ -1,6 +1,9 @@
 """A reading of a file, set against the positions that a default holds."""
 
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from django.db.models import Case, Value, When
@@ -8,13 +11,22 @@ from django.db.models import Case, Value, When
 from auctions.models import Default, PositionImport, State
 from auctions.queries.position_filters import ID_HEADING, PLACE_HEADING
 from auctions.queries.positions import TRADE, trade_count
-from auctions.rules.restating import GONE, MOVABLE, ON_OFFER, Entry, Plan, further_plan, plan_for
+from auctions.rules.contracts import contract_label, term_headings
+from auctions.rules.restating import GONE, MOVABLE, ON_OFFER, Entry, FileColumns, Plan, further_plan, plan_for
 from dmsite import audit, canonical, limits
 from dmsite.faults import Fault
 from dmsite.models import AuditEntry
+from dmsite.sheets.mapping import ACCOUNT, PRIVATE, TERM
 from dmsite.sheets.reading import Reading
 
 _SAMPLE = 100
+_FIRST_FIELDS = (
+    "contract", "description", "quantity", "currency", "group", "offset_set", "margin", "mark", "hedge",
+)  # fmt: skip
+_COMPARED = (
+    "quantity", "side", "notional", "margin", "margin_currency", "mark", "value", "value_currency", "hedge",
+    "account", "description", "group", "offset_set",
+)  # fmt: skip
 _STANDING = Case(
     When(sale__isnull=False, then=Value(GONE)),
     When(lot=None, then=Value(MOVABLE)),
@@ -32,26 +44,37 @@ def revision_of(default: Default) -> str:
 
 
 def digest_of(reading: Reading) -> str:
-    return canonical.digest([reading.rows, reading.extras])
+    return _digest(reading.rows, reading.extras)
 
 
 def plan_of(default: Default, reading: Reading, *, further: bool = False) -> tuple[Plan, list[Fault]]:
     if reading.faults:
         return Plan(), reading.faults
     lines = [_line(*parts) for parts in zip(reading.rows, reading.extras, reading.row_numbers, strict=True)]
-    seen = default.imports.filter(stage=PositionImport.Stage.DONE, digest=digest_of(reading))
+    columns = _columns_of(reading, lines)
+    seen = default.imports.filter(stage=PositionImport.Stage.DONE)
+    if seen.exists():
+        seen = seen.filter(digest__in=[digest_of(reading), _digest_before_terms(reading, columns)])
     if further:
         plan = further_plan(lines, seen=seen.exists())
     elif seen.filter(is_further=True).exists():
         plan = further_plan(lines, seen=True)
     else:
         held = default.positions.annotate(trade=TRADE, standing=_STANDING).values_list(*Entry._fields[:-1])
-        plan = plan_for(lines, reading.columns, [Entry(*row) for row in held.iterator()], seen=seen.exists())
+        plan = plan_for(lines, columns, [Entry(*row) for row in held.iterator()], seen=seen.exists())
     faults = [
-        Fault(f"A position has at most {limits.CONTRACTS:,} contracts.", f"Row {line.row_number}, quantity")
+        Fault(f"A position's quantity is at most {limits.CONTRACTS:,}.", f"Row {line.row_number}, quantity")
         for line in lines
         if abs(line.quantity) > limits.CONTRACTS
     ]
+    if plan.unclear:
+        first = min(plan.unclear, key=lambda line: line.row_number)
+        more = f" So it is with {len(plan.unclear) - 1:,} more rows." if len(plan.unclear) > 1 else ""
+        message = (
+            f"Several accounts hold {contract_label(first.contract, first.terms)}, and the file does not say "
+            f"whose quantity has changed.{more} Give the file an account, or import it as further trades."
+        )
+        faults.append(Fault(message, f"Row {first.row_number}"))
     if plan.added and (total := trade_count(default) + len(plan.added)) > limits.POSITIONS:
         faults.append(Fault(f"This would make {total:,} positions, and the limit is {limits.POSITIONS:,}."))
     return plan, faults
@@ -62,7 +85,7 @@ def preview_of(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, A
     return {
         "rows": len(reading.rows),
         "notes": reading.notes,
-        "warnings": reading.warnings,
+        "warnings": [*reading.warnings, *_plan_warnings(plan)],
         "ambiguous": reading.ambiguous,
         "columns": reading.columns,
         "further_columns": [
@@ -80,15 +103,67 @@ def preview_of(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, A
         "added": [_shown(line) for line in plan.added[:_SAMPLE]],
         "fixed": [_shown(line) for line in plan.fixed[:_SAMPLE]],
         "changed": [
-            {"row": row, "contract": was.contract, "differences": _differences(was, now)}
+            {
+                "row": row,
+                "contract": contract_label(now.contract, now.terms),
+                "differences": _differences(was, now),
+            }
             # A new quantity matters most, so those come first.
             for row, was, now in sorted(plan.changed, key=lambda c: c[1].quantity == c[2].quantity)[:_SAMPLE]
         ],
     }
 
 
+def _plan_warnings(plan: Plan) -> Iterator[str]:
+    if plan.other_terms:
+        yield (
+            f"Rows that would be added beside positions in the same contract with other columns of terms: "
+            f"{plan.other_terms:,}. If they are the same positions, they would count twice: give the file the "
+            "same terms, or remove the old positions first."
+        )
+
+
+def _columns_of(reading: Reading, lines: Sequence[Entry]) -> FileColumns:
+    def headings(role: str) -> list[str]:
+        return [column.heading for column in reading.file_columns if column.role == role]
+
+    # A field can also come from one value for the whole file.
+    filled = [name for name in ("account", "value", "mark") if any(name in row for row in reading.rows)]
+    return FileColumns(
+        frozenset([*reading.columns, *filled]),
+        terms=frozenset([*headings(TERM), *term_headings(line.terms for line in lines)]),
+        private=frozenset([*headings(PRIVATE), *term_headings(line.extras for line in lines)]),
+        account=next(iter(headings(ACCOUNT)), ""),
+    )
+
+
+def _digest(rows: Iterable[object], extras: Iterable[object]) -> str:
+    """`canonical.digest([rows, extras])`, without holding the whole text."""
+    digest = hashlib.sha256()
+    for opening, items in ((b"[[", iter(rows)), (b"],[", iter(extras))):
+        digest.update(opening)
+        comma = ""
+        while batch := list(islice(items, 2000)):
+            digest.update(f"{comma}{canonical.dumps(batch)[1:-1]}".encode())
+            comma = ","
+    digest.update(b"]]")
+    return digest.hexdigest()
+
+
+def _digest_before_terms(reading: Reading, columns: FileColumns) -> str:
+    """What was stored for this file when terms and accounts were read as further columns."""
+    rows = ({name: row[name] for name in _FIRST_FIELDS if name in row} for row in reading.rows)
+    extras = (
+        own | row.get("terms", {}) | ({columns.account: row["account"]} if "account" in row else {})
+        for row, own in zip(reading.rows, reading.extras, strict=True)
+    )
+    return _digest(rows, extras)
+
+
 def _line(row: dict[str, Any], extras: dict[str, str], number: int) -> Entry:
     own = extras.get(ID_HEADING, "")
+    if ID_HEADING in extras or PLACE_HEADING in extras:
+        extras = {name: text for name, text in extras.items() if name not in (ID_HEADING, PLACE_HEADING)}
     return Entry(
         row["contract"],
         row["currency"],
@@ -99,17 +174,21 @@ def _line(row: dict[str, Any], extras: dict[str, str], number: int) -> Entry:
         row.get("description", ""),
         row.get("group", ""),
         row.get("offset_set", ""),
-        {heading: text for heading, text in extras.items() if heading not in (ID_HEADING, PLACE_HEADING)},
+        extras,
         row.get("terms", {}),
         row.get("account", ""),
         row.get("side", ""),
         bool(row.get("notional")),
         Decimal(row["value"]) if "value" in row else None,
-        row.get("value_currency", ""),
-        row.get("margin_currency", ""),
+        _other_currency(row, "value_currency"),
+        _other_currency(row, "margin_currency"),
         int(own) if own.isdecimal() and len(own) < 19 else None,
         row_number=number,
     )
+
+
+def _other_currency(row: Mapping[str, Any], name: str) -> str:
+    return "" if row.get(name) == row["currency"] else str(row.get(name, ""))
 
 
 def _shown(line: Entry) -> dict[str, Any]:
@@ -119,9 +198,14 @@ def _shown(line: Entry) -> dict[str, Any]:
 
 
 def _differences(was: Entry, now: Entry) -> list[tuple[str, str, str]]:
-    names = ("quantity", "margin", "mark", "hedge", "description", "group", "offset_set")
-    pairs = [(name.replace("_", " ").capitalize(), getattr(was, name), getattr(now, name)) for name in names]
+    pairs = [
+        (name.replace("_", " ").capitalize(), getattr(was, name), getattr(now, name)) for name in _COMPARED
+    ]
     pairs += [(heading, was.extras.get(heading), text) for heading, text in now.extras.items()]
+    pairs += [
+        (f"{heading}, as bidders see it", was.terms.get(heading), now.terms.get(heading))
+        for heading in was.terms | now.terms
+    ]
     return [(label, _text(old), _text(new)) for label, old, new in pairs if old != new]
 
 

@@ -1,7 +1,18 @@
 """What makes two positions the same contract, and how a contract is named in one line."""
 
+import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from decimal import Decimal
 from typing import NamedTuple
+
+_RESERVED = frozenset({
+    "contract", "description", "quantity", "currency", "group", "offset_set", "margin", "mark", "hedge",
+    "account", "value", "value_currency", "margin_currency", "side", "quantity_type", "dms_row", "dms_where",
+})  # fmt: skip
+_NUMBER = re.compile(r"-?([0-9]+|[0-9]{1,3}(,[0-9]{3})+)(\.[0-9]+)?")
+_DATES = ("%Y-%m-%d", "%Y-%m", "%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%b-%y", "%b %Y", "%b%y", "%d.%m.%Y")
 
 
 class ContractKey(NamedTuple):
@@ -33,3 +44,29 @@ def term_headings(all_terms: Iterable[Iterable[str]]) -> list[str]:
             else:
                 headings.insert(at, heading)
     return headings
+
+
+def is_reserved_heading(heading: str) -> bool:
+    """Whether a download has a column of its own by this name."""
+    return heading.casefold().replace(" ", "_") in _RESERVED
+
+
+def term_order(text: str) -> tuple[int, Decimal | date | str]:
+    """A sort key: numbers by size, then dates by time, then other text, and blanks last."""
+    if _NUMBER.fullmatch(text):
+        return 0, Decimal(text.replace(",", ""))
+    for spelling in _DATES if len(text) < 12 else ():
+        with suppress(ValueError):
+            return 1, datetime.strptime(text, spelling).replace(tzinfo=UTC).date()
+    return (2, text.casefold()) if text else (3, "")
+
+
+def side_of(side: str, quantity: int) -> str:
+    """The file's own words, or else the usual ones."""
+    return side or ("Long" if quantity > 0 else "Short")
+
+
+def sign_of_side(side: str) -> int:
+    """1 or -1 if the words plainly say long or short, and otherwise 0."""
+    words = set(re.findall(r"[a-z]+", side.casefold()))
+    return bool(words & {"long", "buy", "bought"}) - bool(words & {"short", "sell", "sold"})

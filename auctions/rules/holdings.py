@@ -67,6 +67,7 @@ class Totals:
     count: int
     hedges: int
     currencies: list[str]
+    """Of the positions, their margins and their values."""
     margin: Sum
     value: Sum
     """Each position's own value, or else its quantity times its mark."""
@@ -75,7 +76,7 @@ class Totals:
 def totals_of(held: Sequence[Holding]) -> Totals:
     margins = ((one.margined_in, one.margin) for one in held)
     values = ((one.valued_in, position_value(one.quantity, one.mark, one.value)) for one in held)
-    currencies = sorted({one.currency for one in held})
+    currencies = sorted({code for one in held for code in (one.currency, one.valued_in, one.margined_in)})
     return Totals(len(held), sum(one.hedge for one in held), currencies, _sum(margins), _sum(values))
 
 
@@ -116,6 +117,14 @@ def shared_amount(amount: Decimal | None, currency: str, weights: Sequence[int])
     return [
         money.from_units(units, places) for units in shared_units(money.to_units(amount, places), weights)
     ]
+
+
+def shared_value(value: Decimal | None, currency: str, quantities: Sequence[int]) -> list[Decimal | None]:
+    """Like `shared_amount`, but a short part of a long whole has the opposite sign."""
+    if not value or not (whole := sum(quantities)) or min(quantities) * max(quantities) >= 0:
+        return shared_amount(value, currency, quantities)
+    parts = [money.part_of(value, part, whole, _places(value, currency)) for part in quantities[:-1]]
+    return [*parts, money.difference(value, money.total(parts))]
 
 
 def shared_units(units: int, weights: Sequence[int]) -> list[int]:

@@ -1,49 +1,27 @@
 """What a file of positions changes. Each of its lines is a trade: one that is held already, or a new one."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, NamedTuple
 
-from auctions.rules.holdings import amount_of_part, shared_amount, shared_units
-from dmsite import money
+from auctions.rules.holdings import amount_of_part, shared_amount, shared_units, shared_value
+from auctions.rules.matching import (
+    GONE,
+    MOVABLE,
+    ON_OFFER,
+    Entry,
+    FileColumns,
+    Matcher,
+    Pair,
+    Trade,
+    grouped,
+    quantity_of,
+    total_of,
+)
 
-MOVABLE, ON_OFFER, GONE = "movable", "on offer", "gone"
+__all__ = ["GONE", "MOVABLE", "ON_OFFER", "Entry", "FileColumns", "Plan", "further_plan", "plan_for"]
+
 _LABELS = ("description", "group", "offset_set")
-
-
-class Entry(NamedTuple):
-    """A line of a file, or a position that is held."""
-
-    contract: str
-    currency: str
-    quantity: int
-    margin: Decimal | None
-    mark: Decimal | None
-    hedge: bool
-    description: str
-    group: str
-    offset_set: str
-    extras: dict[str, str]
-    terms: dict[str, str]
-    account: str
-    side: str
-    notional: bool
-    value: Decimal | None
-    value_currency: str
-    margin_currency: str
-    pk: int | None
-    """A line has one if it comes from our own export."""
-    trade: int = 0
-    lot: int | None = None
-    unsold_from: int | None = None
-    standing: str = MOVABLE
-    row_number: int = 0
-
-
-Trade = list[Entry]
-Pair = tuple[Entry, Trade]
 
 
 @dataclass(slots=True)
@@ -55,25 +33,35 @@ class Plan:
     fixed: list[Entry] = field(default_factory=list)
     """Lines that differ from what has been announced or sold, which stays as it is."""
     absent: int = 0
+    unclear: list[Entry] = field(default_factory=list)
+    """Lines that change a contract which several accounts hold, and name no account."""
+    other_terms: int = 0
+    """How many added lines have other columns of terms than the absent positions in their contract."""
 
 
-def plan_for(lines: Sequence[Entry], columns: Collection[str], held: Sequence[Entry], *, seen: bool) -> Plan:
-    """`columns` are those that the file has. `seen` says that it has been imported before."""
-    trades = _grouped(held, lambda row: (row.trade, row.contract, row.currency, row.hedge))
-    if _is_download_of_a_slice(lines, held):
+def plan_for(lines: Sequence[Entry], columns: FileColumns, held: Sequence[Entry], *, seen: bool) -> Plan:
+    """`seen` says that the file has been imported before."""
+    if not held:
+        return further_plan(lines, seen=False)
+    matcher = Matcher(columns, held)
+    if _is_download_of_a_slice(lines, held, matcher):
         return Plan(unchanged=len(lines))
     plan, matched = Plan(), set()
-    for line, rows in _pairs(lines, list(trades.values()), knows_hedges="hedge" in columns):
-        matched |= {row.trade for row in rows}
-        if not rows and line.quantity:
-            plan.added.append(line)
-        elif not rows or (seen and any(row.standing != MOVABLE for row in rows)):
+    for pair in matcher.pairs(lines):
+        matched |= {row.trade for row in pair.rows}
+        if not pair.rows and pair.line.quantity:
+            plan.added.append(pair.line)
+        elif not pair.rows or (seen and any(row.standing != MOVABLE for row in pair.rows)):
             plan.unchanged += 1
+        elif pair.is_unclear:
+            plan.unclear.append(pair.line)
         else:
-            _restate(plan, line, rows, columns)
+            _restate(plan, pair, columns)
     plan.added.sort(key=lambda line: line.row_number)
     plan.changed.sort(key=lambda change: change[0])
-    plan.absent = len({row.trade for row in held if row.standing != GONE} - matched)
+    absent = [row for row in held if row.standing != GONE and row.trade not in matched]
+    plan.absent = len({row.trade for row in absent})
+    plan.other_terms = _with_other_terms(plan.added, absent)
     return plan
 
 
@@ -82,65 +70,45 @@ def further_plan(lines: Sequence[Entry], *, seen: bool) -> Plan:
     return Plan(added=added, unchanged=len(lines) - len(added))
 
 
-def _is_download_of_a_slice(lines: Sequence[Entry], held: Sequence[Entry]) -> bool:
+def _with_other_terms(added: Sequence[Entry], absent: Sequence[Entry]) -> int:
+    """They may be the same positions, in a file that has gained or lost a column."""
+    shapes = {(row.contract, frozenset(row.terms)) for row in absent}
+    contracts = {contract for contract, _ in shapes}
+    return sum(
+        line.contract in contracts and (line.contract, frozenset(line.terms)) not in shapes for line in added
+    )
+
+
+def _is_download_of_a_slice(lines: Sequence[Entry], held: Sequence[Entry], matcher: Matcher) -> bool:
     """A lot's own download says nothing of the parts of its positions that are elsewhere."""
-    stated = [line[:5] for line in lines]
-    lots = _grouped((row for row in held if row.lot), lambda row: row.lot)
-    for lot, rows in lots.items():
-        if len(rows) == len(lines) and [row[:5] for row in rows] == stated:
+
+    def is_same(line: Entry, row: Entry) -> bool:
+        return (
+            (line.quantity, line.margin, line.mark, line.value)
+            == (row.quantity, row.margin, row.mark, row.value)
+            and line.account in ("", matcher.account_of(row))
+            and matcher.contract_of(line) == matcher.contract_of(row)
+        )
+
+    for lot, rows in grouped((row for row in held if row.lot), lambda row: row.lot).items():
+        if len(rows) == len(lines) and all(map(is_same, lines, rows)):
             own = {(row.trade, row.unsold_from) for row in rows}
             return any(row.lot != lot and (row.trade, row.unsold_from) in own for row in held)
     return False
 
 
-def _pairs(lines: Sequence[Entry], trades: list[Trade], *, knows_hedges: bool) -> Iterator[Pair]:
-    rows = {row.pk: (row, trade) for trade in trades for row in trade}
-    unnamed, named = [], set()
-    for line in lines:
-        row, trade = rows.pop(line.pk, (None, []))
-        if row and (row.contract, row.currency) == (line.contract, line.currency):
-            named.add(row.trade)
-            # It may have been split since the export.
-            is_whole = line.quantity != row.quantity and line.quantity in (_entered(trade), _left(trade))
-            yield line, trade if is_whole else [row]
-        else:
-            unnamed.append(line)
-    held = _grouped((trade for trade in trades if trade[0].trade not in named), lambda trade: _key(trade[0]))
-    for key, alike in _grouped(unnamed, _key).items():
-        found = held.get(key) or ([] if knows_hedges else held.get((*key[:2], True), []))
-        yield from _pair_up(alike, found)
-
-
-def _pair_up(lines: list[Entry], trades: list[Trade]) -> Iterator[Pair]:
-    """Lines and trades in one contract: the most alike first, and the rest in their order."""
-    if len(lines) > 1 or len(trades) > 1:
-        is_alone = len(lines) == 1
-        for of_line, of_trade in _LIKENESSES:
-            waiting, rest = _grouped(reversed(trades), of_trade), []
-            for line in lines:
-                if (key := of_line(line)) is not None and waiting.get(key):
-                    yield line, waiting[key].pop()
-                else:
-                    rest.append(line)
-            lines = rest
-            trades = sorted((trade for some in waiting.values() for trade in some), key=lambda t: t[0].trade)
-        if is_alone:
-            trades = [[row for trade in trades for row in trade]]
-    for at, line in enumerate(lines):
-        yield line, trades[at] if at < len(trades) else []
-
-
-def _restate(plan: Plan, line: Entry, rows: Trade, columns: Collection[str]) -> None:
+def _restate(plan: Plan, pair: Pair, columns: FileColumns) -> None:
+    line, rows, fields = pair.line, pair.rows, columns.fields
     movable = [row for row in rows if row.standing == MOVABLE]
     left = [row for row in rows if row.standing != GONE]
     entered = [row for row in rows if not row.unsold_from]
     # A file from before a sale still has the whole position. Any other gives what is held today.
     meant = next(
-        (some for some in (left, entered or rows) if some and _quantity(some) == line.quantity), None
+        (some for some in (left, entered or rows) if some and quantity_of(some) == line.quantity), None
     )
-    on_offer = _quantity(left) - _quantity(movable)
+    on_offer = quantity_of(left) - quantity_of(movable)
     if not movable or (not meant and (line.quantity - on_offer) * on_offer < 0):
-        if meant and not _differs(line, meant, columns):
+        if meant and not _differs(line, meant, fields):
             plan.unchanged += 1
         else:
             plan.fixed.append(line)
@@ -148,83 +116,87 @@ def _restate(plan: Plan, line: Entry, rows: Trade, columns: Collection[str]) -> 
     quantities = [row.quantity for row in movable]
     if not meant:
         quantities = shared_units(line.quantity - on_offer, quantities)
-    margins = _margins(line, movable, quantities, meant, "margin" in columns)
+    margins = _margins(line, movable, quantities, meant, "margin" in fields)
+    values = _values(line, movable, quantities, meant, _gives_values(fields))
     is_netted = len({row.trade for row in rows}) > 1
-    stated = {
-        name: getattr(line, name) for name in ("mark", *(() if is_netted else _LABELS)) if name in columns
-    }
+    names = [name for name in ("hedge", "account", *(() if is_netted else _LABELS)) if name in fields]
+    names += ["mark", "value_currency"] if _gives_values(fields) else []
+    names += ["margin_currency"] if "margin" in fields else []
+    stated = {name: getattr(line, name) for name in names}
     before = len(plan.changed)
-    for row, quantity, margin in zip(movable, quantities, margins, strict=True):
-        extras = row.extras if is_netted else row.extras | line.extras
-        hedge = line.hedge if "hedge" in columns else row.hedge
-        if (
-            new := row._replace(quantity=quantity, margin=margin, extras=extras, hedge=hedge, **stated)
-        ) != row:
+    for row, quantity, margin, value in zip(movable, quantities, margins, values, strict=True):
+        terms, extras = _further_columns(pair, row, columns, is_netted)
+        new = row._replace(
+            quantity=quantity,
+            margin=margin,
+            value=value,
+            terms=terms,
+            extras=extras,
+            side=_side(line, row, quantity),
+            notional=line.notional or row.notional,
+            **stated,
+        )
+        if new != row:
             plan.changed.append((line.row_number, row, new))
     plan.unchanged += len(plan.changed) == before
+
+
+def _further_columns(
+    pair: Pair, row: Entry, columns: FileColumns, is_netted: bool
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The row's terms and private columns. A file decides which is which, but our own export does not."""
+    line = pair.line
+    terms = row.terms if pair.is_named else line.terms
+    extras = row.terms | row.extras | line.terms | ({} if is_netted else line.extras)
+    moved = {heading.casefold() for heading in (*terms, columns.account)}
+    return terms, {heading: text for heading, text in extras.items() if heading.casefold() not in moved}
+
+
+def _side(line: Entry, row: Entry, quantity: int) -> str:
+    """Words for one sign are never left on the other."""
+    return next((entry.side for entry in (line, row) if entry.side and entry.quantity * quantity > 0), "")
 
 
 def _margins(
     line: Entry, movable: Trade, quantities: list[int], meant: Trade | None, is_given: bool
 ) -> Sequence[Decimal | None]:
-    if meant and (not is_given or _margin(meant) == line.margin):
+    if meant and (not is_given or total_of(row.margin for row in meant) == line.margin):
         return [row.margin for row in movable]
     if not is_given:
-        return shared_amount(_margin(movable), line.currency, quantities)
+        if len({row.margin_currency or row.currency for row in movable}) > 1:
+            return [row.margin for row in movable]
+        currency = movable[0].margin_currency or line.currency
+        return shared_amount(total_of(row.margin for row in movable), currency, quantities)
+    currency = line.margin_currency or line.currency
     if sum(quantities) == line.quantity:
-        return shared_amount(line.margin, line.currency, quantities)
-    return [amount_of_part(line.margin, line.currency, part, line.quantity) for part in quantities]
+        return shared_amount(line.margin, currency, quantities)
+    return [amount_of_part(line.margin, currency, part, line.quantity) for part in quantities]
 
 
-def _differs(line: Entry, rows: Trade, columns: Collection[str]) -> bool:
-    return ("margin" in columns and line.margin != _margin(rows)) or (
-        "mark" in columns and any(line.mark != row.mark for row in rows)
+def _values(
+    line: Entry, movable: Trade, quantities: list[int], meant: Trade | None, is_given: bool
+) -> Sequence[Decimal | None]:
+    if not is_given:
+        # As with a mark, the value of one contract stands.
+        return [
+            amount_of_part(row.value, row.value_currency or row.currency, quantity, row.quantity)
+            for row, quantity in zip(movable, quantities, strict=True)
+        ]
+    if meant and total_of(row.value for row in meant) == line.value:
+        return [row.value for row in movable]
+    currency = line.value_currency or line.currency
+    if sum(quantities) == line.quantity or not line.quantity:
+        return shared_value(line.value, currency, quantities)
+    return [amount_of_part(line.value, currency, part, line.quantity) for part in quantities]
+
+
+def _gives_values(fields: Collection[str]) -> bool:
+    return "mark" in fields or "value" in fields
+
+
+def _differs(line: Entry, rows: Trade, fields: Collection[str]) -> bool:
+    return (
+        ("margin" in fields and line.margin != total_of(row.margin for row in rows))
+        or ("mark" in fields and any(line.mark != row.mark for row in rows))
+        or ("value" in fields and line.value != total_of(row.value for row in rows))
     )
-
-
-def _key(entry: Entry) -> tuple[str, str, bool]:
-    return entry.contract, entry.currency, entry.hedge
-
-
-def _labels(entry: Entry) -> Hashable:
-    return entry.description, entry.group, entry.offset_set, _extras(entry)
-
-
-def _extras(entry: Entry) -> Hashable:
-    return frozenset(entry.extras.items()) or None
-
-
-def _quantity(rows: Iterable[Entry]) -> int:
-    return sum(row.quantity for row in rows)
-
-
-def _entered(trade: Trade) -> int:
-    return _quantity(row for row in trade if not row.unsold_from)
-
-
-def _left(trade: Trade) -> int:
-    return _quantity(row for row in trade if row.standing != GONE)
-
-
-def _margin(rows: Trade) -> Decimal | None:
-    margins = [row.margin for row in rows if row.margin is not None]
-    return money.total(margins) if margins else None
-
-
-def _grouped(items: Iterable[Any], key: Callable[[Any], Any]) -> dict[Any, list[Any]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return groups
-
-
-_LIKENESSES: list[tuple[Callable[[Entry], Hashable], Callable[[Trade], Hashable]]] = [
-    (
-        lambda line: (line.quantity, line.margin, line.mark, _labels(line)),
-        lambda trade: (_entered(trade), _margin(trade), trade[0].mark, _labels(trade[0])),
-    ),
-    (lambda line: (line.quantity, _labels(line)), lambda trade: (_entered(trade), _labels(trade[0]))),
-    (lambda line: line.quantity, _entered),
-    (lambda line: line.quantity, _left),
-    (_extras, lambda trade: _extras(trade[0])),
-]

@@ -24,6 +24,7 @@ _auction = [
     path("builder/excuse/", lot_builder.excuse, name="excused_lot"),
     path("builder/margins/", lot_builder.value, name="value_lots"),
     path("builder/<int:lot_id>/slice/", lot_builder.slice_lot, name="slice_lot"),
+    path("builder/<int:lot_id>/lookalikes/", lot_builder.review_lookalikes, name="review_lookalikes"),
 ]
 urlpatterns = [
     path("defaults/<int:default_id>/positions/", include(_positions)),

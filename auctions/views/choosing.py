@@ -8,21 +8,24 @@ from django.db import transaction
 
 from auctions.actions.locks import lock_default
 from auctions.forms.choosing import PositionFilter
+from auctions.queries.position_columns import position_listing
 from auctions.queries.positions import holdings
 from auctions.rules.holdings import totals_of
 from dmsite.faults import Conflict
 from dmsite.forms import Form
-from dmsite.listing import Listing, listing
+from dmsite.listing import Listing
 from members.access import Request
 
 CHOSEN_TEMPLATE = "auctions/positions/chosen.html"
 NONE_CHOSEN = "No position is chosen. Tick some, or choose all that match the filter."
-_SORTS = ("contract", "quantity", "currency", "group", "offset_set", "margin", "mark", "lot_id")
+_SORTS = (
+    "contract", "side", "quantity", "currency", "account", "group", "offset_set", "margin", "mark", "value", "lot_id",
+)  # fmt: skip
 _SHOWN = 8
 
 
 def table_of(request: Request, choice: PositionFilter) -> Listing:
-    return listing(request, choice.matches.select_related("lot__auction"), sorts=_SORTS)
+    return position_listing(request, choice.matches.select_related("lot__auction"), sorts=_SORTS)
 
 
 def summary_of(choice: PositionFilter) -> dict[str, Any]:

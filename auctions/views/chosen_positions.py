@@ -47,7 +47,8 @@ def split(request: Request, default: Default) -> HttpResponse:
         SplitForm(posted(request), default=default),
         positions.split_off,
         title="Split positions",
-        intro="Each is cut in whole contracts, and its margin in proportion. The rest stays where it is.",
+        intro="Each is cut in whole contracts or units of notional, with its margin and value in proportion. "
+        "The rest stays where it is.",
         submit="Split them",
         done="The positions are split.",
     )

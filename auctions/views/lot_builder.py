@@ -8,12 +8,13 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from auctions import gates
-from auctions.actions import lot_building
+from auctions.actions import lookalikes, lot_building
 from auctions.actions.lots import draft_auction
 from auctions.actions.snapshot import follow_register
 from auctions.forms.choosing import PositionFilter
 from auctions.forms.lot_builder import (
     ExcusedLotForm,
+    LookalikesForm,
     PreviewedForm,
     ProposalForm,
     RatesForm,
@@ -22,6 +23,7 @@ from auctions.forms.lot_builder import (
 )
 from auctions.models import Default, State
 from auctions.queries.lot_contents import Contents
+from auctions.queries.lot_lookalikes import lookalikes_by_lot
 from auctions.queries.lot_proposals import (
     proposal_digest,
     propose_lots,
@@ -124,6 +126,29 @@ def slice_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         submit="Slice the lot",
         done="The lot is sliced. Next, confirm the slices' margins.",
         back=_builder_of(sight),
+    )
+
+
+@in_auction(Role.MANAGER)
+def review_lookalikes(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
+    lot = get_object_or_404(sight.auction.lots, pk=lot_id)
+    found = lookalikes_by_lot([lot])[lot]
+    intro = (
+        "Bidders cannot tell these rows apart. If a column makes them different contracts, as an expiry or a "
+        "strike does, publish it. If it does not, as with a trade id, leave it private."
+    )
+    return auction_action(
+        request,
+        sight,
+        LookalikesForm(posted(request), found=found),
+        partial(lookalikes.review_lookalikes, lot, by=request.user),
+        gate=gates.edit_draft,
+        title=f"Rows of lot {lot.code} that look the same",
+        intro=intro if found else "Bidders can tell all of this lot's contracts apart.",
+        submit="Publish the ticked, and keep the rest private",
+        done=f"Lot {lot.code} is reviewed.",
+        template="auctions/builder/lookalikes.html",
+        rows=listing(request, found, search=["label"], sorts=["label", "count"], size=20),
     )
 
 

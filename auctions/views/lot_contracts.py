@@ -12,7 +12,7 @@ from auctions import gates
 from auctions.actions import withdrawals
 from auctions.forms.choosing import PositionFilter
 from auctions.forms.consulting import with_committee
-from auctions.forms.positions import RevaluingForm
+from auctions.forms.positions import AddingForm, RevaluingForm
 from auctions.models import Lot
 from auctions.queries.sight import Sight
 from auctions.rules import Topic
@@ -64,7 +64,7 @@ def add(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         sight,
         lot,
         choice,
-        form=with_committee(RevaluingForm(posted(request), lot=lot), sight.auction, [Topic.LOTS]),
+        form=with_committee(AddingForm(posted(request), lot=lot), sight.auction, [Topic.LOTS]),
         act=partial(withdrawals.add_contracts, lot, choice.chosen, by=request.user),
         gate=gates.add_contracts,
         title=f"Add contracts to lot {lot.code}",

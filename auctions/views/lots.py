@@ -10,10 +10,13 @@ from django.urls import reverse
 from auctions import gates
 from auctions.actions import lots, withdrawals
 from auctions.actions.undertakings import note_viewing
+from auctions.documents.positions import listed_positions
 from auctions.forms.consulting import with_committee
 from auctions.forms.lots import LotForm, PublicReasonForm, TradeDateForm
 from auctions.models import Lot, State
-from auctions.queries.lots import BIDDERS_COLUMNS, lot_positions_table
+from auctions.queries.lots import BIDDERS_COLUMNS, sizes_of
+from auctions.queries.position_columns import position_listing
+from auctions.queries.position_exports import lot_positions_table
 from auctions.queries.sight import Sight
 from auctions.rules import Topic
 from auctions.views.doors import auction_action, auction_page, in_auction
@@ -59,7 +62,12 @@ def lot_page(request: Request, sight: Sight, lot_id: int, extension: str = "") -
     _note(sight, f"Lot {lot.code} and its positions, version {sight.auction.version}")
     if extension:
         return table_download(lot_positions_table(lot, for_house=request.user.is_house), extension)
-    rows = listing(request, lot.positions.all(), search=["contract", "description"], sorts=BIDDERS_COLUMNS)
+    # An order by a private figure would give it away.
+    sorts = [*BIDDERS_COLUMNS, "side", *(("margin", "mark", "value") if request.user.is_house else ())]
+    positions = lot.positions.order_by("contract", "terms", "pk")
+    rows = position_listing(
+        request, positions, search=["contract", "description", "terms", "side"], sorts=sorts
+    )
     limits = lot.limits() if request.user.reads_register else {}
     requirement = sight.party and sight.party.requirement(lot)
     return auction_page(
@@ -68,6 +76,7 @@ def lot_page(request: Request, sight: Sight, lot_id: int, extension: str = "") -
         "auctions/console/lot.html",
         lot=lot,
         rows=rows,
+        sizes=sizes_of(lot),
         limits=limits,
         requirement=requirement,
     )
@@ -78,7 +87,13 @@ def specification(request: Request, sight: Sight, version: int) -> HttpResponse:
     published = get_object_or_404(sight.auction.specifications, version=version)
     _note(sight, f"The specifications, version {version}")
     return auction_page(
-        request, sight, "auctions/console/specification.html", published=published, labels=LOT_FIELDS
+        request,
+        sight,
+        "auctions/console/specification.html",
+        published=published,
+        labels=LOT_FIELDS,
+        positions=listed_positions(published, each=10, in_all=400),
+        lot_ids=dict(sight.auction.lots.values_list("code", "pk")),
     )
 
 

@@ -11,7 +11,7 @@ from auctions.actions import positions
 from auctions.forms.choosing import PositionFilter
 from auctions.forms.positions import PositionForm
 from auctions.models import Default, Position, State
-from auctions.queries.position_filters import export_table
+from auctions.queries.position_exports import export_table
 from auctions.queries.positions import holdings, movable, unassigned
 from auctions.rules.holdings import totals_of
 from auctions.views.choosing import table_of
@@ -22,7 +22,7 @@ from dmsite.pages import posted
 from members.access import Request
 from members.models import Role
 
-_CARRIED_OVER = ("currency", "group", "offset_set", "lot", "hedge")
+_CARRIED_OVER = ("currency", "group", "offset_set", "lot", "hedge", "notional")
 
 
 @in_default(Role.MANAGER, Role.AUDITOR)
@@ -43,7 +43,7 @@ def position_list(request: Request, default: Default) -> HttpResponse:
 
 @in_default(Role.MANAGER, Role.AUDITOR)
 def download(request: Request, default: Default, extension: str) -> HttpResponse:
-    return table_download(export_table(default, PositionFilter(request.GET, default).matches), extension)
+    return table_download(export_table(PositionFilter(request.GET, default).matches), extension)
 
 
 @in_default(Role.MANAGER)
@@ -73,7 +73,7 @@ def change(request: Request, default: Default, position_id: int) -> HttpResponse
         default,
         PositionForm(posted(request), default=default, position=position),
         partial(positions.change_position, position, by=request.user),
-        title=f"Change {position.contract}",
+        title=f"Change {position.label}",
         submit="Save",
         done="The position is changed.",
         back=reverse("positions", args=[default.pk]),
@@ -91,8 +91,8 @@ def remove(request: Request, default: Default, position_id: int) -> HttpResponse
         default,
         Form(posted(request)),
         partial(positions.remove_position, position, by=request.user),
-        title=f"Remove {position.contract}",
-        intro=f"This removes all {abs(position.quantity):,} contracts. If they were sold, record the sale instead.",
+        title=f"Remove {position.label}",
+        intro=f"This removes all {abs(position.quantity):,} of it. If it was sold, record the sale instead.",
         submit="Remove the position",
         danger=True,
         done="The position is removed.",

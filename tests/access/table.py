@@ -160,7 +160,7 @@ TABLE = [
     *forms("add_lot announce value_lots", "auction", MANAGER, {DRAFT}),
     *forms("propose_lots", "auction", MANAGER, {DRAFT}, query="?by=group"),
     *forms("excused_lot", "auction", MANAGER, {DRAFT}, query="?where=unassigned&take=all"),
-    *forms("slice_lot", "auction, lot", MANAGER, {DRAFT}),
+    *forms("slice_lot review_lookalikes", "auction, lot", MANAGER, {DRAFT}),
     *buttons("remove_lot", "auction, lot", MANAGER, {DRAFT}),
     *forms("times", "auction", MANAGER, BEFORE_OPENING),
     *forms("change_lot", "auction, lot", MANAGER, BEFORE_OPENING),

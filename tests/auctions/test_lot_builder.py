@@ -49,11 +49,14 @@ def test_a_filter_on_the_proposal_narrows_what_is_shown_and_not_what_is_made(hou
 
 def test_lots_are_cut_again_by_a_further_column_or_by_two(house):
     house.build("extra:Desk")
-    assert house.contents() == {
-        "Frankfurt": ["BUND-DEC"],
-        "Houston": ["GAS-MAR"],
-        "London": [*CRUDE, "SOFR-SEP"],
-    }
+    # Bidders read a lot's name, so it does not come from a private column.
+    assert [
+        (lot.name, sorted(one.contract for one in lot.positions.all())) for lot in house.auction.lots.all()
+    ] == [
+        ("", ["BUND-DEC"]),
+        ("", ["GAS-MAR"]),
+        ("", ["CRUDE-JUN", "CRUDE-MAR", "CRUDE-OPT", "SOFR-SEP"]),
+    ]
     house.build("group", "currency", afresh=True)
     made = [(lot.name, lot.currency) for lot in house.auction.lots.all()]
     assert made == [("energy, USD", "USD"), ("rates, EUR", "EUR"), ("rates, USD", "USD")]

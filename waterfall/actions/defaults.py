@@ -21,7 +21,7 @@ from waterfall.queries.defaults import conclusion_blockers, lots_to_repeat
 
 _SAME_SPECIFICATIONS = (
     "code", "name", "currency", "fx", "discloses_margin", "group", "coverage", "min_size", "max_bids",
-    "juniorization", "criteria", "modifications", "slice_of", "rates",
+    "juniorization", "criteria", "modifications", "slice_of", "rates", "reviewed_lookalikes",
 )  # fmt: skip
 
 

@@ -1,0 +1,55 @@
+"""Which columns a table of positions needs, and its order by a term."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from auctions.models import Position
+from auctions.queries.position_filters import TERM, cell_of
+from auctions.rules.contracts import term_headings, term_order
+from dmsite.listing import PAGE_SIZE, Listing, listing, matching
+
+_OPTIONAL = ("description", "group", "offset_set", "account", "side", "margin", "mark", "value")
+
+
+@dataclass(frozen=True)
+class Columns:
+    terms: list[str]
+    filled: set[str]
+    """The fields that some row has."""
+    quantity: str
+    """The heading of the quantities."""
+    is_mixed: bool
+    """Whether some quantities are notionals, and others are not."""
+
+
+def columns_of(positions: Sequence[Position]) -> Columns:
+    kinds = {position.notional for position in positions}
+    return Columns(
+        term_headings(position.terms for position in positions),
+        {name for name in _OPTIONAL if any(getattr(one, name) not in (None, "") for one in positions)},
+        "Notional" if kinds == {True} else "Quantity",
+        len(kinds) > 1,
+    )
+
+
+def position_listing(
+    request: HttpRequest, positions: QuerySet[Position], *, sorts: Sequence[str], search: Sequence[str] = ()
+) -> Listing:
+    """A `listing` that also sorts by a term. Terms are text, so the database would put 100 before 70."""
+    sort = request.GET.get("sort", "")
+    column = sort.removeprefix("-")
+    if not column.startswith(TERM) or "\0" in column:
+        return listing(request, positions, search=search, sorts=sorts)
+    query = request.GET.get("q", "").replace("\0", "").strip() if search else ""
+    cells = matching(positions, query, search).order_by("pk").values_list("pk", cell_of(column))
+    order = cache(term_order)
+    ordered = sorted(cells, key=lambda row: order(row[1]), reverse=sort != column)
+    page = Paginator([pk for pk, _ in ordered], PAGE_SIZE).get_page(request.GET.get("page"))
+    found = positions.in_bulk(list(page))
+    page.object_list = [found[pk] for pk in page if pk in found]
+    return Listing(page, "", query, sort)

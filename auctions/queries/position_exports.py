@@ -1,0 +1,82 @@
+"""Positions as files: the bidders' download of a lot, and the house's, which can be imported again."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db.models import QuerySet
+
+from auctions.models import Lot, Position
+from auctions.queries.lots import BIDDERS_COLUMNS
+from auctions.queries.position_filters import ID_HEADING, PLACE_HEADING
+from auctions.rules.contracts import side_of, term_headings
+from dmsite.sheets.writing import Table, Value
+
+Row = Mapping[str, Any]
+
+_HOUSE_COLUMNS = (
+    "contract", "description", "quantity", "currency", "group", "offset_set", "margin", "mark", "hedge",
+)  # fmt: skip
+_HOUSE_OPTIONAL = ("account", "value", "value_currency", "margin_currency")
+_PUBLISHED = ("side", "notional", "terms")
+_PLACE = ("pk", "sale", "lot__auction__number", "lot__code")
+
+
+def lot_positions_table(lot: Lot, *, for_house: bool) -> Table:
+    title = f"Positions, lot {lot.code}, {lot.auction}"
+    always, optional = (_HOUSE_COLUMNS, _HOUSE_OPTIONAL) if for_house else (BIDDERS_COLUMNS, ())
+    rows = list(lot.positions.values(*always, *optional, *_PUBLISHED))
+    return _table(title, _columns(rows, always, optional))
+
+
+def export_table(positions: QuerySet[Position]) -> Table:
+    """With the private columns, and where each position is."""
+    rows = list(positions.values(*_HOUSE_COLUMNS, *_HOUSE_OPTIONAL, *_PUBLISHED, "extras", *_PLACE))
+    columns = _columns(rows, _HOUSE_COLUMNS, _HOUSE_OPTIONAL)
+    for heading in sorted(term_headings(row["extras"] for row in rows)):
+        _merge(columns, heading, [row["extras"].get(heading) for row in rows])
+    columns[PLACE_HEADING] = [_place_of(row) for row in rows]
+    columns[ID_HEADING] = [str(row["pk"]) for row in rows]
+    return _table("Positions", columns)
+
+
+def _columns(rows: Sequence[Row], always: Sequence[str], optional: Sequence[str]) -> dict[str, list[Value]]:
+    """Newer columns come after the others, and only if some row needs them."""
+    used = [name for name in optional if any(row[name] not in (None, "") for row in rows)]
+    columns = {name: [_cell(row, name) for row in rows] for name in (*always, *used)}
+    if any(row["side"] for row in rows):
+        columns["side"] = [side_of(row["side"], row["quantity"]) for row in rows]
+    if any(row["notional"] for row in rows):
+        columns["quantity_type"] = ["notional" if row["notional"] else "contracts" for row in rows]
+    for heading in term_headings(row["terms"] for row in rows):
+        _merge(columns, heading, [row["terms"].get(heading) for row in rows])
+    return columns
+
+
+def _cell(row: Row, name: str) -> Value:
+    if name == "hedge":
+        return "yes" if row[name] else "no"
+    cell: Value = row[name] or row["currency"] if name.endswith("_currency") else row[name]
+    return None if cell == "" else cell
+
+
+def _merge(columns: dict[str, list[Value]], heading: str, cells: list[Value]) -> None:
+    """A heading appears once, although one position may have it as a term and another as a private column."""
+    same = next((name for name in columns if name.casefold() == heading.casefold()), None)
+    if same is None:
+        columns[heading] = cells
+    elif any(
+        old is not None and new not in (None, old) for old, new in zip(columns[same], cells, strict=True)
+    ):
+        _merge(columns, f"{heading} (as imported)", cells)
+    else:
+        columns[same] = [new if old is None else old for old, new in zip(columns[same], cells, strict=True)]
+
+
+def _table(title: str, columns: Mapping[str, list[Value]]) -> Table:
+    return Table(title, list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _place_of(row: Row) -> str:
+    if row["lot__code"]:
+        return f"Auction {row['lot__auction__number']}, lot {row['lot__code']}"
+    return "Sold directly" if row["sale"] else "Unassigned"

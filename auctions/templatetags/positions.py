@@ -1,0 +1,11 @@
+from django import template
+
+from auctions.queries.position_columns import Columns, columns_of
+from dmsite.listing import Listing
+
+register = template.Library()
+
+
+@register.simple_tag
+def position_columns(rows: Listing) -> Columns:
+    return columns_of(list(rows.page))
