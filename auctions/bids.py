@@ -1,9 +1,9 @@
-"""The shape of a bid, for the form, files and the API alike. The rules judge what it says."""
+"""The schema of a submitted bid, for the form, files and the API. The rules then check it against the terms."""
 
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated, Any, Literal, NotRequired
+from typing import Annotated, NotRequired
 
 from pydantic import (
     AfterValidator,
@@ -18,19 +18,18 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 from typing_extensions import TypedDict
 
+from auctions.rules.case_format import BidAccount
+from auctions.rules.case_format import BidData as BidData
 from dmsite import limits, money
 from dmsite.faults import Fault, Refused, require
-
-BidData = dict[str, Any]
-"""A case's bid, with its numbers as decimal strings."""
 
 LONGEST_TEXT = 200
 _LONGEST_NUMBER = 100
 DETAILS = {"customer": "Customer", "margin_account": "Margin account", "desk": "Desk", "contact": "Contact"}
 
 
-def _plainly_written(sent: object) -> object:
-    """Python would read 1_000, and would work for minutes on a million digits."""
+def _check_number_text(sent: object) -> object:
+    """Refuse text that `Decimal` would accept, such as 1_000, or would take minutes to read."""
     text = str(sent) if isinstance(sent, Decimal) else sent
     if not isinstance(text, str):
         return sent
@@ -52,7 +51,7 @@ def _within(places: int) -> AfterValidator:
     return AfterValidator(check)
 
 
-Amount = Annotated[Decimal, _within(limits.DIGITS), BeforeValidator(_plainly_written)]
+Amount = Annotated[Decimal, _within(limits.DIGITS), BeforeValidator(_check_number_text)]
 Text = Annotated[str, Field(max_length=LONGEST_TEXT, pattern=r"^[^\x00]*$")]
 
 
@@ -61,11 +60,11 @@ class Bid(TypedDict):
     """One of `price` (for 100% of the lot) and `cash` (for `size`). Positive: the bidder pays."""
 
     lot: str
-    size: Annotated[Decimal, Field(gt=0), _within(money.SIZE_PLACES), BeforeValidator(_plainly_written)]
+    size: Annotated[Decimal, Field(gt=0), _within(money.SIZE_PLACES), BeforeValidator(_check_number_text)]
     price: NotRequired[Amount | None]
     cash: NotRequired[Amount | None]
     all_or_nothing: NotRequired[StrictBool | None]
-    account: NotRequired[Literal["house", "customer", "sponsored"] | None]
+    account: NotRequired[BidAccount | None]
     customer: NotRequired[Text | None]
     margin_account: NotRequired[Text | None]
     desk: NotRequired[Text | None]
@@ -80,7 +79,7 @@ _WORDING = {
 }
 
 
-def shape_bids(sent: object, *, usual_account: str) -> tuple[dict[int, BidData], list[Fault]]:
+def shape_bids(sent: object, *, usual_account: BidAccount) -> tuple[dict[int, BidData], list[Fault]]:
     """The well-formed bids in one spelling, by their place in the list, and the faults of the others."""
     if not isinstance(sent, list):
         raise Refused(Fault("This must be a list of bids.", "bids"))
@@ -90,18 +89,18 @@ def shape_bids(sent: object, *, usual_account: str) -> tuple[dict[int, BidData],
     )
     faults: list[Fault] = []
     try:
-        sound = dict(enumerate(_BIDS.validate_python(sent)))
+        valid = dict(enumerate(_BIDS.validate_python(sent)))
     except ValidationError as error:
-        faults = list(_faults_in(error))
-        faulty = {detail["loc"][0] for detail in error.errors()}
-        places = [place for place in range(len(sent)) if place not in faulty]
-        sound = dict(zip(places, _BIDS.validate_python([sent[place] for place in places]), strict=True))
+        faults = list(_field_errors(error))
+        invalid = {detail["loc"][0] for detail in error.errors()}
+        places = [place for place in range(len(sent)) if place not in invalid]
+        valid = dict(zip(places, _BIDS.validate_python([sent[place] for place in places]), strict=True))
     bids = {}
-    for place, bid in sound.items():
+    for place, bid in valid.items():
         if (bid.get("price") is None) == (bid.get("cash") is None):
             faults.append(Fault("Give one of price and cash.", f"bids[{place}].cash"))
         else:
-            bids[place] = {"account": usual_account} | _spelled(bid)
+            bids[place] = _normalized(bid, usual_account)
     return bids, faults
 
 
@@ -111,15 +110,25 @@ def place_of(fault: Fault) -> tuple[int, str] | None:
     return (int(found[1]), found[2]) if found else None
 
 
-def _spelled(bid: Bid) -> BidData:
-    return {
-        name: money.plain(value) if isinstance(value, Decimal) else value
-        for name, value in bid.items()
-        if value or isinstance(value, Decimal) or name == "lot"
+def _normalized(bid: Bid, usual_account: BidAccount) -> BidData:
+    """Numbers in their shortest form and no empty fields, so that equal bids have equal digests."""
+    data: BidData = {
+        "account": bid.get("account") or usual_account,
+        "lot": bid["lot"],
+        "size": money.plain(bid["size"]),
     }
+    for figure in ("price", "cash"):
+        if (amount := bid.get(figure)) is not None:
+            data[figure] = money.plain(amount)
+    if bid.get("all_or_nothing"):
+        data["all_or_nothing"] = True
+    for name in ("customer", "margin_account", "desk", "contact"):
+        if text := bid.get(name):
+            data[name] = text
+    return data
 
 
-def _faults_in(error: ValidationError) -> Iterator[Fault]:
+def _field_errors(error: ValidationError) -> Iterator[Fault]:
     for detail in error.errors(include_input=False):
         place, *path = detail["loc"]
         field = ".".join([f"bids[{place}]", *map(str, path)])

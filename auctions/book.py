@@ -1,4 +1,4 @@
-"""Opens sealed submissions into a case's bids. Callers answer for who may see what comes out."""
+"""Decrypts submissions into a case's bids. The caller must check who may see them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -7,8 +7,8 @@ from decimal import Decimal
 from django.db.models import F, QuerySet
 from django.db.models.lookups import In
 
-from auctions.bids import BidData
 from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, Standing, Submission
+from auctions.rules.case_format import BidData, CaseBid
 from dmsite import prepared
 
 
@@ -43,12 +43,12 @@ class Book:
             for ruling in auction.decisions.filter(kind=Decision.Kind.INVALIDATE_UNSEEN, undone_at=None):
                 self.unseen[ruling.target].add(_name_key(ruling.value))
 
-    def of(self, party: Party, bids: Iterable[BidData] | None = None) -> list[BidData]:
+    def of(self, party: Party, bids: Iterable[BidData] | None = None) -> list[CaseBid]:
         """A party's bids; `bids` saves opening a submission whose content is at hand."""
         bids = bids_in(party.submission, self.auction) if bids is None else bids
         return [self._ruled(party, bid, bid_id(party, number)) for number, bid in enumerate(bids, 1)]
 
-    def whole(self) -> list[BidData]:
+    def whole(self) -> list[CaseBid]:
         """Every bid. A mistaken one stays, invalidated, with its correction after it [ICC 3.10]."""
         granted = Mistake.objects.filter(submission__party__auction=self.auction, standing=Standing.GRANTED)
         mistakes = {(mistake.submission_id, mistake.bid_number): mistake for mistake in granted}
@@ -63,16 +63,16 @@ class Book:
                         book.append(self._ruled(party, correction, f"{bid['id']}c"))
         return book
 
-    def _ruled(self, party: Party, bid: BidData, its_id: str) -> BidData:
+    def _ruled(self, party: Party, bid: BidData, its_id: str) -> CaseBid:
         lot = self.lots[bid["lot"]]
         term = self.terms.get((party.id, lot.id))
-        ruled = {"id": its_id, "bidder": party.code, **bid}
-        doubted = self.unseen.get(party.code)
+        ruled: CaseBid = {"id": its_id, "bidder": party.code, **bid}
+        invalidated_names = self.unseen.get(party.code)
         if (
             (term and term.barred)
             or party.margin_due
             or is_stale(party.submission, lot)
-            or (doubted and doubted & {"", _name_key(bid.get("customer", ""))})
+            or (invalidated_names and invalidated_names & {"", _name_key(bid.get("customer", ""))})
         ):
             ruled["ruling"] = "invalidated"
         elif term and term.may_bid_small and lot.min_size and Decimal(bid["size"]) < lot.min_size:

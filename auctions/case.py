@@ -1,15 +1,25 @@
-"""The only seam between an auction's rows and the rules: its case (docs/case-format.md)."""
+"""Builds an auction's case from its database rows. The rules read nothing else (docs/case-format.md)."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple, assert_never
 
 from auctions.book import Book
-from auctions.models import RESOURCES, Auction, Decision, Default, Lot, LotTerm, Party
+from auctions.models import Auction, Decision, Default, Lot, LotTerm, Party
+from auctions.rules.case_format import (
+    BiddingTerms,
+    BidRuling,
+    CaseBid,
+    CaseCustomer,
+    CaseData,
+    CaseLot,
+    CaseMember,
+    CaseResources,
+)
 from dmsite import money
 
-Case = dict[str, Any]
+Case = CaseData
 Kind = Decision.Kind
 
 
@@ -38,7 +48,7 @@ _ZERO = Decimal(0)
 
 def build_case(
     auction: Auction, *, with_bids: bool = False, spent: Spent = NOTHING_SPENT, other_losses: Decimal = _ZERO
-) -> Case:
+) -> CaseData:
     """The case before the house's choices. It holds the secret limits, so no bidder may see it."""
     default = auction.default
     lots = list(auction.lots.all())
@@ -55,10 +65,7 @@ def build_case(
         "currency": default.currency,
         "title": f"{'Drill: ' if default.is_drill else ''}{auction}",
         "defaulter": {"name": default.defaulter_name, "specific_wwr": default.specific_wwr},
-        "resources": {
-            name: money.plain(money.difference(getattr(default, name), spent.resources.get(name, _ZERO)))
-            for name in RESOURCES
-        },
+        "resources": _resources(default, spent),
         "other_losses": money.plain(other_losses),
         "members": [_member(default, party, codes, groups, spent) for party in parties if party.is_member],
         "direct_customers": [_customer(party, codes, spent) for party in parties if not party.is_member],
@@ -72,75 +79,137 @@ def standing_choices(auction: Auction) -> frozenset[Choice]:
     return frozenset(Choice(*row) for row in rows)
 
 
-def with_choices(case: Case, choices: Iterable[Choice]) -> Case:
+def with_choices(case: CaseData, choices: Iterable[Choice]) -> CaseData:
     """A copy of the case with these choices made."""
-    changes: dict[str, dict[str, dict[str, object]]] = {"lots": {}, "bids": {}, "members": {}}
-    for kind, target, value in sorted(choices):
-        match kind:
-            case Kind.FILL:
-                changes["lots"].setdefault(target, {})["fill"] = value
-            case Kind.FAIL:
-                changes["lots"].setdefault(target, {})["decision"] = "fail"
-            case Kind.OUTSIDE_LIMITS:
-                changes["lots"].setdefault(target, {})["accept_outside_limits"] = True
-            case Kind.EXCLUDE | Kind.INVALIDATE:
-                changes["bids"][target] = {"ruling": str(kind)}
+    lots: dict[str, list[Choice]] = {}
+    rulings: dict[str, BidRuling] = {}
+    in_breach: set[str] = set()
+    for choice in sorted(choices):
+        match kind := Kind(choice.kind):
+            case Kind.FILL | Kind.FAIL | Kind.OUTSIDE_LIMITS:
+                lots.setdefault(choice.target, []).append(choice)
+            case Kind.EXCLUDE:
+                rulings[choice.target] = "excluded"
+            case Kind.INVALIDATE:
+                rulings[choice.target] = "invalidated"
             case Kind.BREACH:
-                changes["members"][target] = {"in_breach": True}
-    return case | {
-        part: [
-            row | by_id[row["id"]] if row["id"] in by_id and _takes_choices(row) else row
-            for row in case[part]
+                in_breach.add(choice.target)
+            case Kind.INVALIDATE_UNSEEN:
+                pass  # `Book` has already applied it.
+            case _:
+                assert_never(kind)
+    decided = case.copy()
+    if lots:
+        decided["lots"] = [_decided_lot(lot, lots.get(lot["id"], ())) for lot in case["lots"]]
+    if rulings:
+        decided["bids"] = [_ruled_bid(bid, rulings.get(bid["id"])) for bid in case["bids"]]
+    if in_breach:
+        decided["members"] = [
+            member | {"in_breach": True} if member["id"] in in_breach else member
+            for member in case["members"]
         ]
-        for part, by_id in changes.items()
-        if by_id
+    return decided
+
+
+def _decided_lot(lot: CaseLot, choices: Iterable[Choice]) -> CaseLot:
+    if lot.get("decision") == "withdraw":
+        return lot
+    decided = lot.copy()
+    for kind, _, value in choices:
+        if kind == Kind.FILL:
+            decided["fill"] = value
+        elif kind == Kind.FAIL:
+            decided["decision"] = "fail"
+        elif kind == Kind.OUTSIDE_LIMITS:
+            decided["accept_outside_limits"] = True
+    return decided
+
+
+def _ruled_bid(bid: CaseBid, ruling: BidRuling | None) -> CaseBid:
+    return bid | {"ruling": ruling} if ruling and bid.get("ruling") != "invalidated" else bid
+
+
+def _resources(default: Default, spent: Spent) -> CaseResources:
+    def left(name: str) -> str:
+        return money.plain(money.difference(getattr(default, name), spent.resources.get(name, _ZERO)))
+
+    return {
+        "defaulter_margin": left("defaulter_margin"),
+        "defaulter_fund": left("defaulter_fund"),
+        "house_initial": left("house_initial"),
+        "house_insurance": left("house_insurance"),
+        "house_fund": left("house_fund"),
     }
 
 
-def _takes_choices(row: Case) -> bool:
-    return row.get("decision") != "withdraw" and row.get("ruling") != "invalidated"
+# Empty and zero fields are left out below. Writing them would change the digest of a proposed case.
 
 
-def bidding_terms(lot: Lot) -> Case:
+def bidding_terms(lot: Lot) -> BiddingTerms:
     """The part of a case's lot that a submission is checked against."""
-    return _given(
-        id=lot.code, name=lot.name, currency=lot.currency, min_size=lot.min_size, max_bids=lot.max_bids
-    )
+    terms: BiddingTerms = {"id": lot.code}
+    if lot.name:
+        terms["name"] = lot.name
+    if lot.currency:
+        terms["currency"] = lot.currency
+    if lot.min_size:
+        terms["min_size"] = money.plain(lot.min_size)
+    if lot.max_bids:
+        terms["max_bids"] = lot.max_bids
+    return terms
 
 
-def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> Case:
-    set_by_hand = {codes[t.party_id]: money.plain(t.requirement) for t in terms if t.requirement is not None}
-    return (
-        bidding_terms(lot)
-        | _given(
-            fx=lot.fx,
-            margin=lot.margin,
-            group=lot.group,
-            coverage=lot.coverage,
-            excused=[codes[term.party_id] for term in terms if term.excused or term.barred],
-            requirements=set_by_hand,
-            decision="withdraw" if lot.withdrawn_at else None,
-        )
-        | ({} if lot.juniorization else {"juniorization": False})
-        | lot.limits()
-    )
+def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
+    row: CaseLot = {**bidding_terms(lot)}
+    if lot.fx:
+        row["fx"] = money.plain(lot.fx)
+    if lot.margin:
+        row["margin"] = money.plain(lot.margin)
+    if lot.group:
+        row["group"] = lot.group
+    if lot.coverage:
+        row["coverage"] = money.plain(lot.coverage)
+    if excused := [codes[term.party_id] for term in terms if term.excused or term.barred]:
+        row["excused"] = excused
+    if overrides := {
+        codes[t.party_id]: money.plain(t.requirement) for t in terms if t.requirement is not None
+    }:
+        row["requirements"] = overrides
+    if lot.withdrawn_at:
+        row["decision"] = "withdraw"
+    if not lot.juniorization:
+        row["juniorization"] = False
+    limits = lot.limits()
+    for name in ("reserve_price", "maximum_price"):
+        if name in limits:
+            row[name] = limits[name]
+    return row
 
 
-def _member(default: Default, party: Party, codes: Mapping[int, str], groups: set[str], spent: Spent) -> Case:
+def _member(
+    default: Default, party: Party, codes: Mapping[int, str], groups: set[str], spent: Spent
+) -> CaseMember:
     fund_used = money.total([party.fund_used, spent.funds.get(party.code, _ZERO)])
     assessment_used = money.total([party.assessment_used, spent.assessments.get(party.code, _ZERO)])
-    return _given(
-        id=party.code,
-        name=party.name,
-        fund=party.fund,
-        wwr_fund=party.counted_wwr_fund(default),
-        # The register may have been lowered below what an earlier auction took.
-        fund_used=min(fund_used, party.required_fund(default)),
-        assessment=party.assessment,
-        assessment_used=min(assessment_used, party.assessment),
-        margin=_margins(party, groups),
-        transfers_to=party.transfers_to_id and codes[party.transfers_to_id],
-    )
+    row: CaseMember = {"id": party.code}
+    if party.name:
+        row["name"] = party.name
+    if party.fund:
+        row["fund"] = money.plain(party.fund)
+    if wwr_fund := party.counted_wwr_fund(default):
+        row["wwr_fund"] = money.plain(wwr_fund)
+    # The register may have been lowered below what an earlier auction took.
+    if fund_used := min(fund_used, party.required_fund(default)):
+        row["fund_used"] = money.plain(fund_used)
+    if party.assessment:
+        row["assessment"] = money.plain(party.assessment)
+    if assessment_used := min(assessment_used, party.assessment):
+        row["assessment_used"] = money.plain(assessment_used)
+    if margins := _margins(party, groups):
+        row["margin"] = margins
+    if party.transfers_to_id:
+        row["transfers_to"] = codes[party.transfers_to_id]
+    return row
 
 
 def _margins(party: Party, groups: set[str]) -> dict[str, str]:
@@ -152,19 +221,12 @@ def _margins(party: Party, groups: set[str]) -> dict[str, str]:
     }
 
 
-def _customer(party: Party, codes: Mapping[int, str], spent: Spent) -> Case:
+def _customer(party: Party, codes: Mapping[int, str], spent: Spent) -> CaseCustomer:
+    assert party.member_id is not None
     used = spent.deposits.get((party.code, party.deposited_for_id), _ZERO)
-    return _given(
-        id=party.code,
-        name=party.name,
-        member=party.member_id and codes[party.member_id],
-        deposit=money.difference(party.deposit_amount or _ZERO, used),
-    )
-
-
-def _given(**fields: object) -> Case:
-    return {
-        name: money.plain(value) if isinstance(value, Decimal) else value
-        for name, value in fields.items()
-        if value
-    }
+    row: CaseCustomer = {"id": party.code, "member": codes[party.member_id]}
+    if party.name:
+        row["name"] = party.name
+    if deposit := money.difference(party.deposit_amount or _ZERO, used):
+        row["deposit"] = money.plain(deposit)
+    return row

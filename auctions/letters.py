@@ -6,17 +6,19 @@ from datetime import datetime
 from django.conf import settings
 
 from auctions.models import Auction, Lot, Party
+from auctions.wording import duration_words
 from dmsite import clock, money
 
 
 def circular(auction: Auction, lots: Iterable[Lot]) -> str:
     opens_at, closes_at = auction.window
+    notify_within = duration_words(auction.rulebook.notify_winners_within)
     second = f" It sells what auction {auction.follows.number} left unsold." if auction.follows else ""
     paragraphs = [
         f"{settings.HOUSE_NAME} has declared {auction.default.defaulter_name} to be in default, and will auction "
         f"its positions by sealed bid under the terms of {auction.rulebook.name}.{second}",
         f"Bidding opens at {clock.written(opens_at)} and closes at {clock.written(closes_at)}. "
-        "The house aims to tell the winners within 15 minutes of the close.",
+        f"The house aims to tell the winners within {notify_within} of the close.",
         "\n".join(f"{lot} (bids in {lot.currency})" for lot in lots if not lot.withdrawn_at),
         auction.circular,
         "Each lot's specifications and positions are in the portal, and are confidential.",

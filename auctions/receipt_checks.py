@@ -3,6 +3,7 @@
 import re
 import sys
 from argparse import ArgumentParser
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,13 +15,14 @@ from auctions.rules.fields import shown
 from dmsite import canonical, limits
 from dmsite.faults import Refused, require
 
-Document = dict[str, Any]
+Document = Mapping[str, Any]
+"""A receipt or a proof from a file, whose fields are unchecked until its signature is verified."""
 _UNSIGNED = ("signature", "public_key", "bids", "salt")
 _KINDS = ("receipt", "inclusion")
 
 
 def flaw_in(document: Document, key: str) -> str:
-    """What is wrong with a receipt or a proof, or "". The key that it names itself proves nothing."""
+    """What is wrong with a receipt or a proof, or "". Its own `public_key` is ignored, as anyone could forge that."""
     statement = {name: value for name, value in document.items() if name not in _UNSIGNED}
     try:
         signature = bytes.fromhex(document["signature"])
@@ -67,9 +69,9 @@ def main(arguments: list[str]) -> int:
     key = options.key.strip()
     require(re.fullmatch("[0-9a-fA-F]{64}", key), "A public key is 64 hexadecimal digits.", "--key")
     documents = {path: read_document(path) for path in options.paths}
-    flaws = [f"{shown(path)}: {flaw}" for path, each in documents.items() if (flaw := flaw_in(each, key))]
-    if flaws := flaws or _unmatched(documents):
-        print(*flaws, sep="\n", file=sys.stderr)
+    errors = [f"{shown(path)}: {error}" for path, each in documents.items() if (error := flaw_in(each, key))]
+    if errors := errors or _unmatched(documents):
+        print(*errors, sep="\n", file=sys.stderr)
         return 1
     print(*(f"{shown(path)}: {_meaning(each)}" for path, each in documents.items()), sep="\n")
     return 0

@@ -1,12 +1,39 @@
 """What a receipt says. The house signs the statement; the salted digest stands in for the bids."""
 
-from typing import Any
+from typing import Literal, TypedDict
 
 from auctions.models import Auction, Submission
+from auctions.rules.case_format import BidData
 from dmsite import canonical, keys
 
 
-def statement_of(submission: Submission) -> dict[str, Any]:
+class ReceiptStatement(TypedDict):
+    """The part that is signed."""
+
+    kind: Literal["receipt"]
+    format: int
+    id: str
+    auction: int
+    party: str
+    received_at: str
+    digest: str
+    log_number: int
+    log_hash: str
+
+
+class SubmissionContent(TypedDict):
+    """The part that is encrypted, and of which `digest` is the hash."""
+
+    bids: list[BidData]
+    salt: str
+
+
+class ReceiptData(ReceiptStatement, SubmissionContent):
+    signature: str
+    public_key: str
+
+
+def statement_of(submission: Submission) -> ReceiptStatement:
     return {
         "kind": "receipt",
         "format": 1,
@@ -20,7 +47,12 @@ def statement_of(submission: Submission) -> dict[str, Any]:
     }
 
 
-def receipt_of(submission: Submission, auction: Auction) -> dict[str, Any]:
+def receipt_of(submission: Submission, auction: Auction) -> ReceiptData:
     """All that the firm needs to prove its bids later. It holds them, so it is for that firm alone."""
-    proof = {"signature": submission.signature, "public_key": keys.public_key()}
-    return {**statement_of(submission), **proof, **submission.content(auction)}
+    content: SubmissionContent = submission.content(auction)
+    return {
+        **statement_of(submission),
+        "signature": submission.signature,
+        "public_key": keys.public_key(),
+        **content,
+    }

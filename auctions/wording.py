@@ -1,5 +1,7 @@
 """The names that pages, notices and reports give to the rulebooks' terms."""
 
+from datetime import timedelta
+
 from auctions.rules.rulebooks import Ground, Topic
 
 GROUNDS = {
@@ -49,3 +51,11 @@ CUSTOMER_AGREEMENT = (
     "the house's rules as a member would be, it has made any participation agreement that they ask for, and its "
     "clearing member will clear what it wins."
 )
+
+
+def duration_words(length: timedelta) -> str:
+    """A rulebook's period in whole minutes, as "15 minutes", "an hour" or "12 hours"."""
+    minutes = length // timedelta(minutes=1)
+    if minutes and not minutes % 60:
+        return "an hour" if minutes == 60 else f"{minutes // 60} hours"
+    return "a minute" if minutes == 1 else f"{minutes} minutes"

@@ -1,43 +1,64 @@
-"""The charts of a result, as SVG text for a page or a PDF. They draw figures, and work none out."""
+"""The charts of a result, as SVG text for a page or a PDF. They compute no amounts of their own."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from statistics import median
-from typing import Any
+from typing import Any, Literal, TypedDict
 
-from auctions.rules.values import Json
 from dmsite import charts, money
 from dmsite.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, layer, place
+from waterfall.queries.payers import Payer
 from waterfall.rules import layers
+from waterfall.rules.book import BookRow
+from waterfall.rules.fills import LossCurve
+from waterfall.rules.result_format import LotResult, ResultData
 
 IN_THE_RUNNING = ("won", "part", "lost")
 MOST_PAYERS = 15
 _LIMITS = {"reserve_price": "Reserve price", "maximum_price": "Maximum price"}
-_THRESHOLDS = {"senior": ("Senior threshold", GOOD), "subordinate": ("Subordinate threshold", WARNING)}
 _SHORT = {"member_funds": "Members' funds", "house_initial": "Initial contribution"}
-_WILD_IN_DEVIATIONS = 8
+_OUTLIER_DEVIATIONS = 8
 _LINES_OF_LABELS = 15
 _Range = tuple[float, float]
+_Spec = dict[str, object]
+"""Part of a Vega-Lite specification."""
+_Segment = TypedDict("_Segment", {"from": float, "to": float, "y": float, "kind": str})
+_Marker = TypedDict("_Marker", {"from": float, "y": float, "kind": str, "shape": str})
 
 
-def book_chart(lot: Json, rows: Sequence[Json], *, limits: Mapping[str, str], mark: object = None) -> str:
+class _Level(TypedDict):
+    text: str
+    y: float | None
+    at: float
+    colour: str
+
+
+class _FillPoint(TypedDict):
+    fill: float
+    y: float
+    kind: str
+    now: bool
+
+
+def book_chart(
+    lot: LotResult, rows: Sequence[BookRow], *, limits: Mapping[str, str], mark: object = None
+) -> str:
     """The bid curve of one lot of a result. `limits` is `Outcome.limits(lot)`, or {} for none."""
     levels = [(_LIMITS[name], place(limits[name]), BAD) for name in _LIMITS if limits.get(name) is not None]
-    levels += [
-        (text, place(lot["thresholds"][name]), colour)
-        for name, (text, colour) in _THRESHOLDS.items()
-        if "thresholds" in lot
-    ]
+    if thresholds := lot.get("thresholds"):
+        levels.append(("Senior threshold", place(thresholds["senior"]), GOOD))
+        levels.append(("Subordinate threshold", place(thresholds["subordinate"]), WARNING))
     levels += [("Mark", place(str(mark)), MUTED)] if mark is not None else []
     clearing = [] if lot["price"] is None else [place(lot["price"])]
     levels += [("Clearing price", price, INK) for price in clearing]
     prices = [place(row["price"]) for row in rows]
-    shown = _range_without_wild(prices, [price for _, price, _ in levels], clearing)
+    shown = _range_without_outliers(prices, [price for _, price, _ in levels], clearing)
     steps, points = _curve(rows, shown)
     reach = max([100.0, *(step["to"] for step in steps)]) * 1.02
     x = _number("from", (0, reach), charts.percent_axis("Part of the lot, counted from the best bid"))
     y = _number("y", shown, charts.amount_axis(f"Price for 100% ({lot['currency']})"))
     kinds = {"Wins": ACCENT, "Does not win": EDGE, "All or nothing": WARNING, "Takes no part": BAD}
-    present = {each["kind"] for each in (*steps, *points)}
+    present = {step["kind"] for step in steps} | {point["kind"] for point in points}
     colour = _colours({kind: shade for kind, shade in kinds.items() if kind in present})
     shape = {"field": "shape", "type": "nominal", "scale": None}
     data = {"steps": steps, "points": points, "sold": [{"from": place(lot["sold"])}] if clearing else []}
@@ -57,19 +78,21 @@ def book_chart(lot: Json, rows: Sequence[Json], *, limits: Mapping[str, str], ma
             shape=shape,
         ),
     ]
-    price = money.with_currency(lot["price"], lot["currency"]) if clearing else "none"
+    price = money.with_currency(lot["price"], lot["currency"]) if lot["price"] is not None else "none"
     name = f"Bid curve: {len(rows):,} bids, best first. Clearing price: {price}."
     return charts.svg(drawn, data | {"levels": _spread(levels, shown)}, name=name)
 
 
-def _range_without_wild(prices: Sequence[float], levels: Sequence[float], kept: Sequence[float]) -> _Range:
+def _range_without_outliers(
+    prices: Sequence[float], levels: Sequence[float], kept: Sequence[float]
+) -> _Range:
     """What lies very far from the middle bid is drawn at the edge, so that it does not flatten the rest."""
     values = [*prices, *levels]
     if len(prices) > 2:
         middle = median(prices)
         usual = max(median(abs(price - middle) for price in prices), abs(middle) / 10)
         values = [
-            value for value in values if not usual or abs(value - middle) <= _WILD_IN_DEVIATIONS * usual
+            value for value in values if not usual or abs(value - middle) <= _OUTLIER_DEVIATIONS * usual
         ]
     low, high = _padded([*values, *kept])
     room = (high - low) / 3
@@ -86,9 +109,9 @@ def _within(value: float, shown: _Range) -> float:
     return min(max(value, shown[0]), shown[1])
 
 
-def _curve(rows: Sequence[Json], shown: _Range) -> tuple[list[Json], list[Json]]:
-    steps: list[Json] = []
-    points: list[Json] = []
+def _curve(rows: Sequence[BookRow], shown: _Range) -> tuple[list[_Segment], list[_Marker]]:
+    steps: list[_Segment] = []
+    points: list[_Marker] = []
     reached = 0.0
     for row in rows:
         price, running = place(row["price"]), row["status"] in IN_THE_RUNNING
@@ -109,9 +132,9 @@ def _curve(rows: Sequence[Json], shown: _Range) -> tuple[list[Json], list[Json]]
     return _joined(steps), list({tuple(point.values()): point for point in points}.values())
 
 
-def _joined(steps: list[Json], most: int = 300) -> list[Json]:
+def _joined(steps: list[_Segment], most: int = 300) -> list[_Segment]:
     """Neighbours that are too narrow to tell apart are drawn as one."""
-    joined: list[Json] = []
+    joined: list[_Segment] = []
     for step in steps:
         last = joined[-1] if joined and len(steps) > most else None
         if last and last["kind"] == step["kind"] and step["to"] - last["from"] < steps[-1]["to"] / most:
@@ -121,10 +144,10 @@ def _joined(steps: list[Json], most: int = 300) -> list[Json]:
     return joined
 
 
-def _spread(levels: Sequence[tuple[str, float, str]], shown: _Range) -> list[Json]:
+def _spread(levels: Sequence[tuple[str, float, str]], shown: _Range) -> list[_Level]:
     """Horizontal lines, with their labels moved apart where they would overlap."""
     gap = (shown[1] - shown[0]) / _LINES_OF_LABELS
-    rows: list[Json] = []
+    rows: list[_Level] = []
     for text, value, colour in sorted(levels, key=lambda level: level[1]):
         y = _within(value, shown)
         beyond = " ↑" if value > y else " ↓" if value < y else ""
@@ -135,7 +158,7 @@ def _spread(levels: Sequence[tuple[str, float, str]], shown: _Range) -> list[Jso
     return rows
 
 
-def _level_layers(y: Json) -> list[Any]:
+def _level_layers(y: _Spec) -> list[Any]:
     colour = {"field": "colour", "type": "nominal", "scale": None}
     text = {"type": "text", "align": "left", "x": {"expr": "width + 6"}}
     return [
@@ -144,12 +167,12 @@ def _level_layers(y: Json) -> list[Any]:
     ]
 
 
-def _number(field: str, shown: _Range, axis: Json) -> Json:
+def _number(field: str, shown: _Range, axis: _Spec) -> _Spec:
     scale = {"domain": list(shown), "nice": False, "zero": False}
     return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
 
 
-def _colours(by_kind: Mapping[str, str]) -> Json:
+def _colours(by_kind: Mapping[str, str]) -> _Spec:
     scale = {"domain": list(by_kind), "range": list(by_kind.values())}
     return {
         "field": "kind",
@@ -159,20 +182,20 @@ def _colours(by_kind: Mapping[str, str]) -> Json:
     }
 
 
-def waterfall_chart(result: Json) -> str:
+def waterfall_chart(result: ResultData) -> str:
     """Used against available, layer by layer."""
     bars = [(row["label"], row["used"], row["available"]) for row in layers(result) if row["runs_out_at"]]
     loss = money.with_currency(result["loss"], result["currency"])
     return _bars(bars, result["currency"], name=f"The waterfall, used against available. Loss: {loss}.")
 
 
-def payers_chart(payers: Sequence[Any], currency: str) -> str:
-    """The largest charges, from `waterfall.queries.payers.payers_of`, against what each could be charged."""
+def payers_chart(payers: Sequence[Payer], currency: str) -> str:
+    """The largest charges, against what each could be charged."""
     bars = [(payer.name, payer.charged, payer.available) for payer in payers[:MOST_PAYERS]]
     return _bars(bars, currency, name=f"Who pays: the {len(bars)} members or customers charged the most.")
 
 
-def _bars(bars: Sequence[tuple[str, Any, Any]], currency: str, *, name: str) -> str:
+def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: str, *, name: str) -> str:
     rows = [
         {"row": at, "text": charts.label(text), "used": place(used), "available": place(available)}
         | {"part": _part_used(place(used), place(available)), "kind": "Available", "inner_kind": "Used"}
@@ -205,17 +228,17 @@ def _part_used(used: float, available: float) -> str:
     return "Under 1% used" if used / available < 0.01 else f"{min(used / available, 0.99):.0%} used"
 
 
-def fill_chart(curve: Json, currency: str, *, sold: str) -> str:
+def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> str:
     """The auction's loss at every fill of one lot, from `waterfall.rules.loss_by_fill`."""
-    kinds = {
+    kinds: dict[str, tuple[Literal["loss", "marked_loss"], str]] = {
         "Loss on what is sold": ("loss", ACCENT),
         "With what is unsold at its mark": ("marked_loss", WARNING),
     }
-    points = [
-        {"fill": place(point["fill"]), "y": place(point[name]), "kind": kind, "now": point["fill"] == sold}
+    points: list[_FillPoint] = [
+        {"fill": place(point["fill"]), "y": place(loss), "kind": kind, "now": point["fill"] == sold}
         for kind, (name, _) in kinds.items()
         for point in curve["points"]
-        if point[name] is not None
+        if (loss := point[name]) is not None
     ]
     shown = _padded([point["y"] for point in points])
     ends = [

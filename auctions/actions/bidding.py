@@ -49,7 +49,7 @@ def submit(
 
 
 def note_refusal(party: Party, refusal: Refused, *, by: User) -> None:
-    # A fault in the bids may quote a size, so only its being there goes on record.
+    # An error message may quote a bid's size, so the audit log gets only a general one.
     why = str(refusal) if isinstance(refusal, Conflict) else "The bids had faults."
     audit.record("submission.refused", party.auction, by=by, party=party.code, why=why)
 
@@ -143,7 +143,7 @@ def store(
     added = len(bids) - (party.submission.bid_count if party.submission else 0)
     most = limits.BIDS_IN_CASE
     require(auction.bids_in_force + added <= most, f"An auction holds at most {most:,} bids. Send fewer.")
-    content = {"bids": bids, "salt": secrets.token_hex(32)}
+    content: receipts.SubmissionContent = {"bids": bids, "salt": secrets.token_hex(32)}
     submission = Submission(
         party=party,
         by=by,

@@ -11,10 +11,11 @@ from auctions import gates
 from auctions.actions import notices
 from auctions.actions.locks import begin, pass_gate, void_proposal
 from auctions.actions.requirements import restate_requirements
-from auctions.case import Case, Choice, build_case
+from auctions.case import Choice, build_case
 from auctions.models import Auction, Decision, State
+from auctions.rules.case_format import CaseData, parties_in
 from dmsite import audit, money
-from dmsite.faults import Conflict, require
+from dmsite.faults import Conflict, Refused, require
 from members.models import User
 
 Kind = Decision.Kind
@@ -30,7 +31,7 @@ GATES: dict[str, gates.Gate] = {
 ON_LOTS = (Kind.FILL, Kind.FAIL, Kind.OUTSIDE_LIMITS)
 ON_BIDS = (Kind.EXCLUDE, Kind.INVALIDATE)
 ON_PARTIES = (Kind.INVALIDATE_UNSEEN, Kind.BREACH)
-_RIVALS: list[Collection[str]] = [(Kind.FILL, Kind.FAIL), ON_BIDS]
+_MUTUALLY_EXCLUSIVE: list[Collection[str]] = [(Kind.FILL, Kind.FAIL), ON_BIDS]
 
 
 @transaction.atomic
@@ -60,8 +61,8 @@ def adopt_choices(auction: Auction, choices: Collection[Choice], *, by: User, re
     if wanted == standing.keys():
         return
     require(reason, "Give the reason for these decisions.", "reason")
-    for rivals in _RIVALS:
-        targets = [choice.target for choice in wanted if choice.kind in rivals]
+    for kinds in _MUTUALLY_EXCLUSIVE:
+        targets = [choice.target for choice in wanted if choice.kind in kinds]
         require(len(targets) == len(set(targets)), "Two of these decisions contradict each other.")
     for choice in sorted(standing.keys() - wanted):
         _undo(standing[choice], by=by, now=now, reason=reason)
@@ -72,22 +73,23 @@ def adopt_choices(auction: Auction, choices: Collection[Choice], *, by: User, re
         _take(auction, choice, by=by, now=now, reason=reason)
 
 
-def check_choice(case: Case, choice: Choice) -> None:
+def check_choice(case: CaseData, choice: Choice) -> None:
     """Refuse a choice that makes no sense for this case, which is one without the house's choices."""
     kind, target, value = choice
     live_lots = {lot["id"] for lot in case["lots"] if lot.get("decision") != "withdraw"}
     if kind in ON_LOTS:
         require(target in live_lots, f"Lot {target} is not on offer.")
     elif kind in ON_BIDS:
-        bid: Case = next((bid for bid in case["bids"] if bid["id"] == target), {})
-        require(bid.get("lot") in live_lots, f"There is no bid {target} on a lot that is on offer.")
+        bid = next((bid for bid in case["bids"] if bid["id"] == target), None)
+        if bid is None or bid["lot"] not in live_lots:
+            raise Refused(f"There is no bid {target} on a lot that is on offer.")
         require(bid.get("ruling") != "invalidated", f"Bid {target} is already void.")
         require(
             kind == Kind.INVALIDATE or "ruling" not in bid,
             f"Bid {target} was accepted below the minimum size, and a bid can have only one ruling.",
         )
     else:
-        parties = case["members"] + ([] if kind == Kind.BREACH else case["direct_customers"])
+        parties = case["members"] if kind == Kind.BREACH else parties_in(case)
         require(any(party["id"] == target for party in parties), f"That cannot be decided of {target}.")
     if kind == Kind.FILL:
         fill = Decimal(value) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) else 0
@@ -100,9 +102,9 @@ def _take(auction: Auction, choice: Choice, *, by: User, now: datetime, reason: 
     on_target = auction.decisions.filter(target=choice.target, undone_at=None)
     if on_target.filter(kind=choice.kind, value=choice.value).exists():
         raise Conflict("That has already been decided.")
-    for rivals in _RIVALS:
-        if choice.kind in rivals:
-            on_target.filter(kind__in=rivals).update(undone_at=now)
+    for kinds in _MUTUALLY_EXCLUSIVE:
+        if choice.kind in kinds:
+            on_target.filter(kind__in=kinds).update(undone_at=now)
     decision = auction.decisions.create(**choice._asdict(), reason=reason, by=by, at=now)
     audit.record("decision.taken", auction, by=by, reason=reason, **choice._asdict())
     _follow_up(decision, reason)

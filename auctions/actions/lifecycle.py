@@ -48,7 +48,7 @@ def announce(auction: Auction, *, by: User, not_practicable: str = "") -> None:
 def postpone_close(
     auction: Auction, *, by: User, until: datetime, reason: str, not_practicable: str = ""
 ) -> None:
-    """Move the close later, by at most an hour in all [ICC 3.7; others 3.4]."""
+    """Move the close later, by at most the rulebook's `longest_postponement` in all [ICC 3.7; others 3.4]."""
     now = begin(auction, gates.postpone, by=by)
     closes_at, latest = auction.window[1], gates.latest_close(auction)
     limits = f"The new close must be after {clock.written(closes_at)}, and by {clock.written(latest)}."

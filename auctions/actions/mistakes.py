@@ -1,5 +1,7 @@
 """A genuine mistake, reported after the close [ICC 3.10; others 3.7]. The original stays on record."""
 
+from collections.abc import Mapping
+
 from django.db import transaction
 
 from auctions import gates
@@ -16,7 +18,12 @@ from members.models import Role, User
 
 @transaction.atomic
 def report_mistake(
-    party: Party, *, by: User, bid_number: int, explanation: str, correction: BidData | None = None
+    party: Party,
+    *,
+    by: User,
+    bid_number: int,
+    explanation: str,
+    correction: Mapping[str, object] | None = None,
 ) -> Mistake:
     """`correction` holds the `size` and the `cash` or `price` that were meant."""
     now = begin_for(party, gates.report_mistake, by=by)
@@ -25,6 +32,7 @@ def report_mistake(
         raise Refused(Fault("You have no such bid in force.", "bid_number"))
     if submission.mistakes.filter(bid_number=bid_number).exclude(standing=Standing.REFUSED).exists():
         raise Conflict("That bid has already been reported.")
+    corrected = None
     if correction is not None:
         allowed = auction.rulebook.mistake_can_be_corrected
         require(allowed, f"Under {auction.rulebook.name}, a mistaken bid can be withdrawn but not corrected.")
@@ -32,9 +40,9 @@ def report_mistake(
         require(not changes_more, "A bid's correction can change only its size and its amount.")
         original = bids_in(submission, auction)[bid_number - 1]
         kept = {name: value for name, value in original.items() if name not in ("price", "cash")}
-        correction = _checked_correction(party, submission, bid_number, kept | correction)
+        corrected = _checked_correction(party, submission, bid_number, {**kept, **correction})
     mistake = Mistake(submission=submission, bid_number=bid_number, asked_by=by, asked_at=now)
-    mistake.put(auction, {"explanation": explanation, "correction": correction})
+    mistake.put(auction, {"explanation": explanation, "correction": corrected})
     mistake.save(force_insert=True)
     audit.record("mistake.reported", auction, by=by, party=party.code, bid=bid_id(party, bid_number))
     body = (
@@ -68,7 +76,7 @@ def answer_mistake(
 
 
 def _checked_correction(
-    party: Party, submission: Submission, bid_number: int, correction: BidData
+    party: Party, submission: Submission, bid_number: int, correction: Mapping[str, object]
 ) -> BidData:
     """The correction must keep to the rules together with the firm's other bids on that lot."""
     auction = party.auction

@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from auctions import letters
 from auctions.actions import notices
-from auctions.bids import BidData
 from auctions.book import Book
 from auctions.case import build_case
 from auctions.models import Auction, Party, State
 from auctions.queries.checklist import excess_requirements
 from auctions.rules import meets, requirements_of
+from auctions.rules.case_format import CaseBid
 from dmsite import money
 from dmsite.faults import refuse_any
 
@@ -27,23 +27,23 @@ def restate_requirements(auction: Auction, *, also_tell: Iterable[Party] = ()) -
     parties = list(auction.parties.filter(is_admitted=True).select_related("submission"))
     live = {lot.code for lot in lots if not lot.withdrawn_at}
     book, before = Book(auction, lots, parties), [(party.requirements, party.short_on) for party in parties]
-    to_tell = set(also_tell)
+    to_notify = set(also_tell)
     for party in parties:
         figures = {
             code: money.plain(sizes[party.code]) for code, sizes in by_lot.items() if party.code in sizes
         }
         # A withdrawn lot has its own notice.
         if figures != {code: size for code, size in party.requirements.items() if code in live}:
-            to_tell.add(party)
+            to_notify.add(party)
         party.requirements = figures
     flag_shortfalls(auction, parties, {party.pk: book.of(party) for party in parties})
     changed = [p for p, was in zip(parties, before, strict=True) if was != (p.requirements, p.short_on)]
     Party.objects.bulk_update(changed, ["requirements", "short_on"], batch_size=100)
-    bodies = {party: letters.requirement_notice(party, lots) for party in parties if party in to_tell}
+    bodies = {party: letters.requirement_notice(party, lots) for party in parties if party in to_notify}
     notices.tell_each(auction, "requirement", "Your minimum bid requirement", bodies)
 
 
-def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, list[BidData]]) -> None:
+def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, list[CaseBid]]) -> None:
     """Set `short_on` from each party's bids, by its primary key, without saving."""
     counted = {party.pk: list(bids[party.pk]) for party in parties}
     if auction.rulebook.customer_bids_count_for_member:
@@ -54,7 +54,7 @@ def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, 
         party.short_on = short_lots(party, counted[party.pk])
 
 
-def short_lots(party: Party, bids: Iterable[BidData]) -> list[str]:
+def short_lots(party: Party, bids: Iterable[CaseBid]) -> list[str]:
     by_lot = defaultdict(list)
     for bid in bids:
         if bid.get("ruling") != "invalidated":

@@ -1,7 +1,5 @@
 """A firm's bids."""
 
-from typing import Any
-
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpResponse, UnreadablePostError
 from ninja import Router
@@ -53,11 +51,11 @@ def get_submission(request: Call, auction_id: str) -> HttpResponse:
     """The firm's bids in force, and their receipt."""
     party = enter_as_firm(request, auction_id)
     if (submission := party.submission) is None:
-        return answer({"bids": [], "receipt": None, "lapsed_lots": []}, headers=_tag(bidding.NO_SUBMISSION))
+        return answer({"bids": [], "receipt": None, "lapsed_lots": []}, headers=_etag(bidding.NO_SUBMISSION))
     receipt = receipt_of(submission, party.auction)
     lapsed = [lot.code for lot in party.auction.lots.all() if is_stale(submission, lot)]
     content = {"bids": receipt["bids"], "receipt": receipt, "lapsed_lots": lapsed}
-    return answer(content, headers=_tag(receipt["id"]))
+    return answer(content, headers=_etag(receipt["id"]))
 
 
 @router.put(
@@ -83,7 +81,7 @@ def put_submission(request: Call, auction_id: str) -> HttpResponse:
         )
     except Refused as refusal:
         raise _lateness_first(party, refusal) from None
-    return answer(receipt_of(stored, party.auction), headers=_tag(str(stored.id)))
+    return answer(receipt_of(stored, party.auction), headers=_etag(str(stored.id)))
 
 
 def _lateness_first(party: Party, refusal: Refused) -> Refused:
@@ -91,7 +89,7 @@ def _lateness_first(party: Party, refusal: Refused) -> Refused:
     return Conflict(closed) if closed else refusal
 
 
-def _tag(receipt_id: str) -> dict[str, str]:
+def _etag(receipt_id: str) -> dict[str, str]:
     return {"ETag": f'"{receipt_id}"'}
 
 
@@ -103,7 +101,7 @@ def _replaces(request: Call, party: Party) -> str | None:
     return named.strip().removeprefix("W/").strip('"').lower()
 
 
-def _sent_bids(request: Call) -> Any:
+def _sent_bids(request: Call) -> object:
     sent = parse_case(_body(request))
     require(isinstance(sent, dict) and "bids" in sent, 'Send an object such as {"bids": [...]}.', "bids")
     refuse_any(Fault("A submission has no such field.", shown(name)) for name in sent if name != "bids")

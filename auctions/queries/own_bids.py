@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from auctions import wording
 from auctions.bids import DETAILS, BidData
@@ -13,6 +12,8 @@ from auctions.book import Book, is_stale
 from auctions.case import bidding_terms
 from auctions.models import Lot, LotTerm, Party
 from auctions.rules import cash_of, oddities, outlook, price_of
+from auctions.rules.bidders_view import BidPreview
+from auctions.rules.case_format import BiddingTerms
 from dmsite import canonical, money
 
 
@@ -38,11 +39,13 @@ class OwnLot:
         return None if self.term.may_bid_small else self.lot.min_size
 
     @property
-    def terms(self) -> dict[str, Any]:
-        lot = self.lot
-        own = {"min_size": self.min_size, "fx": lot.fx}
-        figures = {name: money.plain(value) if value else None for name, value in own.items()}
-        return bidding_terms(lot) | figures | {"juniorization": lot.juniorization}
+    def terms(self) -> BiddingTerms:
+        terms = bidding_terms(self.lot) | {"juniorization": self.lot.juniorization}
+        if self.term.may_bid_small:
+            terms.pop("min_size", None)
+        if self.lot.fx:
+            terms["fx"] = money.plain(self.lot.fx)
+        return terms
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +80,7 @@ class Line:
 
     @property
     def booking(self) -> str:
-        details = [f"{label}: {self.bid[name]}" for name, label in DETAILS.items() if name in self.bid]
+        details = [f"{label}: {self.bid.get(name)}" for name, label in DETAILS.items() if name in self.bid]
         return " · ".join([f"{wording.ACCOUNTS[self.bid['account']]} account", *details])
 
 
@@ -87,7 +90,7 @@ class LotBids:
 
     own: OwnLot
     lines: list[Line]
-    outlook: dict[str, Any]
+    outlook: BidPreview
 
     @property
     def lot(self) -> Lot:
@@ -95,7 +98,8 @@ class LotBids:
 
     @property
     def bid_price(self) -> str:
-        return you_pay(self.outlook["bid_price"], self.lot.currency)
+        price = self.outlook["bid_price"]
+        return "" if price is None else you_pay(price, self.lot.currency)
 
     @property
     def has_all_or_nothing(self) -> bool:
@@ -127,7 +131,7 @@ def own_lots(party: Party) -> dict[str, OwnLot]:
 
 def lines_of(lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> list[Line]:
     return [
-        Line(bid.get("id", str(place)).rpartition("-")[2], bid, lots[bid["lot"]].lot.currency)
+        Line(str(bid.get("id", place)).rpartition("-")[2], bid, lots[bid["lot"]].lot.currency)
         for place, bid in enumerate(bids, 1)
     ]
 
@@ -136,24 +140,24 @@ def by_lot(party: Party, lots: Mapping[str, OwnLot], bids: Iterable[BidData]) ->
     lines = defaultdict(list)
     for line in lines_of(lots, bids):
         lines[line.bid["lot"]].append(line)
-    return [_weighed(party, own, lines[code]) for code, own in lots.items()]
+    return [_previewed(party, own, lines[code]) for code, own in lots.items()]
 
 
 def in_force(party: Party, lots: Mapping[str, OwnLot]) -> list[LotBids]:
-    """Not `Party.short_on`, which under some rulebooks tells of its customers' sealed bids."""
+    """This avoids `Party.short_on`, which under some rulebooks depends on its customers' sealed bids."""
     book = Book(party.auction, [own.lot for own in lots.values()], [party])
     return by_lot(party, lots, book.whole())
 
 
-def _weighed(party: Party, own: OwnLot, lines: Sequence[Line]) -> LotBids:
+def _previewed(party: Party, own: OwnLot, lines: Sequence[Line]) -> LotBids:
     lot, terms = own.lot, own.terms
     counted = [line for line in lines if line.counts]
     bids = [line.bid for line in counted]
-    odd = {counted[place].number: text for place, text in oddities(terms, bids, None)}
+    warnings = {counted[place].number: text for place, text in oddities(terms, bids, None)}
     margin = lot.margin if lot.discloses_margin else None
     return LotBids(
         own,
-        [Line(line.number, line.bid, line.currency, odd.get(line.number, "")) for line in lines],
+        [Line(line.number, line.bid, line.currency, warnings.get(line.number, "")) for line in lines],
         outlook(party.auction.rulebook, terms, own.requirement, bids, margin=margin),
     )
 

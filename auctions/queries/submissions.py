@@ -8,14 +8,15 @@ from auctions.book import Book
 from auctions.case import bidding_terms
 from auctions.models import Party
 from auctions.rules import check_submission
+from auctions.rules.case_format import BidAccount
 from dmsite.faults import Fault, refuse_any
 
 _PLACE = re.compile(r"^bids\[(\d+)\]")
 
 
-def accounts_of(party: Party) -> list[str]:
+def accounts_of(party: Party) -> list[BidAccount]:
     """The accounts that it may bid for, the usual one first [ICC 3.5; ICEU 2.3]."""
-    own = ["house", "customer"] if party.is_member else ["customer"]
+    own: list[BidAccount] = ["house", "customer"] if party.is_member else ["customer"]
     return [*own, "sponsored"] if party.auction.rulebook.sponsored_principals else own
 
 
@@ -44,7 +45,9 @@ def checked_bids(party: Party, sent: object, book: Book | None = None) -> list[B
     return list(bids.values())
 
 
-def _not_on_offer(party: Party, bid: BidData, book: Book, accounts: list[str]) -> Iterator[tuple[str, str]]:
+def _not_on_offer(
+    party: Party, bid: BidData, book: Book, accounts: list[BidAccount]
+) -> Iterator[tuple[str, str]]:
     lot = book.lots.get(bid["lot"])
     if lot is None:
         yield "lot", f"This auction has no lot {bid['lot'][:40]!r}. Give a lot by its id."

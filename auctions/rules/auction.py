@@ -7,7 +7,6 @@ from fractions import Fraction
 from auctions.rules.bid_prices import bid_price, size_covered
 from auctions.rules.clearing import Clearing, clear
 from auctions.rules.requirements import requirements
-from auctions.rules.rulebooks import Order
 from auctions.rules.standings import Standing, Thresholds, standing, thresholds
 from auctions.rules.validity import void_bids
 from auctions.rules.values import Bid, Case, Lot
@@ -48,7 +47,7 @@ def run_auction(case: Case) -> Auction:
     all_margin = sum(lot.margin for lot in lots) if case.rulebook.weighs_lots else 0
     outcomes = [_run_lot(case, lot, submitted[lot.id], all_margin) for lot in lots]
     non_bidders = _non_bidders(case, outcomes)
-    if case.rulebook.order is Order.TRANCHES:
+    if case.rulebook.has_standings:
         places = {party: place for party, place in case.places_taken.items() if party not in non_bidders}
         outcomes = [_with_standings(outcome, places) for outcome in outcomes]
     return Auction(case=case, lots=outcomes, non_bidders=non_bidders, winners=_winners(case, outcomes))
@@ -103,9 +102,9 @@ def _with_customers_bids(case: Case, valid: Mapping[str, list[Bid]]) -> dict[str
 def _non_bidders(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     """One miss or breach counts for the whole auction, and for whoever transferred to that member
     [ICC 3.3; ICSG 7.1; ICEU 3.1]."""
-    at_fault = {member.id for member in case.members.values() if member.in_breach}
-    at_fault.update(*(outcome.short for outcome in outcomes if outcome.lot.juniorization))
-    return frozenset(party for party, place in case.places_taken.items() if {party, place} & at_fault)
+    failed = {member.id for member in case.members.values() if member.in_breach}
+    failed.update(*(outcome.short for outcome in outcomes if outcome.lot.juniorization))
+    return frozenset(party for party, place in case.places_taken.items() if {party, place} & failed)
 
 
 def _winners(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:

@@ -1,21 +1,24 @@
 """From a bid's JSON to a value. A bid that breaks a rule of the auction is read, and is void later."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any, get_args
 
+from auctions.rules.case_format import BidAccount, BidData, BidRuling, CaseBid
 from auctions.rules.fields import Fields, scaled, shown
 from auctions.rules.rulebooks import Rulebook
-from auctions.rules.values import LEVELS, ONE_PERCENT, SCALE, Bid, Json
+from auctions.rules.values import LEVELS, ONE_PERCENT, SCALE, Bid
 from dmsite import limits
 from dmsite.faults import refuse_any
 from dmsite.money import WHOLE_LOT
 
-_Essentials = tuple[str, str, str, int, int]
+_RequiredFields = tuple[str, str, str, int, int]
 """A bid's id, bidder, lot, size and worth."""
 
 _SIZE_UNIT = SCALE // ONE_PERCENT
 _FREE_TEXT = ("customer", "margin_account", "desk", "contact")
 _PLAIN = {"id", "bidder", "lot", "size", "price", "cash", "account"}
-_ALL = {*_PLAIN, *_FREE_TEXT, "all_or_nothing", "ruling"}
+_ALL = set(CaseBid.__annotations__)
+_ACCOUNTS, _RULINGS = get_args(BidAccount), get_args(BidRuling)
 
 
 def read_bids(
@@ -23,9 +26,9 @@ def read_bids(
 ) -> tuple[Bid, ...]:
     bids: dict[str, Bid] = {}
     for row in case.rows("bids", limits.BIDS_IN_CASE):
-        bid_id, bidder, lot, size, worth = _if_sound(row.values, parties, lots) or _essentials(
-            row, parties, lots
-        )
+        bid_id, bidder, lot, size, worth = _required_fields_fast(
+            row.values, parties, lots
+        ) or _required_fields(row, parties, lots)
         if bid_id in bids and bid_id:
             row.fault("id", f'The id "{shown(bid_id)}" is used twice.')
         all_or_nothing, ruling = (False, "") if _is_plain(row.values) else _options(row, rulebook)
@@ -33,24 +36,26 @@ def read_bids(
     return tuple(bids.values())
 
 
-def _essentials(row: Fields, parties: Collection[str], lots: Collection[str]) -> _Essentials:
+def _required_fields(row: Fields, parties: Collection[str], lots: Collection[str]) -> _RequiredFields:
     ids = row.identifier("id"), row.reference("bidder", parties, "party"), row.reference("lot", lots, "lot")
     return *ids, *_size_and_worth(row)
 
 
-def _if_sound(values: Json, parties: Collection[str], lots: Collection[str]) -> _Essentials | None:
-    """`_essentials` in half the time, for the great majority of bids. At any doubt it gives way."""
+def _required_fields_fast(
+    values: Mapping[str, Any], parties: Collection[str], lots: Collection[str]
+) -> _RequiredFields | None:
+    """`_required_fields` in half the time. None if the bid is unusual or may have an error."""
     try:
         bid_id, bidder, lot = values["id"], values["bidder"], values["lot"]
         known = bid_id and str.isascii(bid_id) and bidder in parties and lot in lots
     except (KeyError, TypeError):
         return None
-    figures = _figures_if_sound(values)
+    figures = _size_and_worth_fast(values)
     return (bid_id, bidder, lot, *figures) if known and figures else None
 
 
-def _figures_if_sound(values: Json) -> tuple[int, int] | None:
-    """`_size_and_worth`, where it would find no fault."""
+def _size_and_worth_fast(values: Mapping[str, object]) -> tuple[int, int] | None:
+    """`_size_and_worth` without error messages. None if there may be an error."""
     try:
         size, finer = divmod(scaled(values["size"]), _SIZE_UNIT)
         worth = scaled(values["price"]) * size if "price" in values else scaled(values["cash"]) * WHOLE_LOT
@@ -59,9 +64,9 @@ def _figures_if_sound(values: Json) -> tuple[int, int] | None:
     return (size, worth) if size > 0 and not finer and not ("price" in values and "cash" in values) else None
 
 
-def read_own_bid(source: Json, index: int = 0) -> Bid:
+def read_own_bid(source: BidData, index: int = 0) -> Bid:
     """A bid as a firm sends it, without id and bidder. Its place in the list becomes its id."""
-    figures, lot, all_or_nothing = _figures_if_sound(source), source.get("lot"), False
+    figures, lot, all_or_nothing = _size_and_worth_fast(source), source.get("lot"), False
     if not (figures and isinstance(lot, str) and lot.isascii()) or "all_or_nothing" in source:
         row = Fields(source, f"bids[{index}]", [])
         figures, lot, all_or_nothing = _size_and_worth(row), row.text("lot"), row.flag("all_or_nothing")
@@ -85,7 +90,7 @@ def _size_and_worth(row: Fields) -> tuple[int, int]:
     return size, (row.number("cash") or 0) * WHOLE_LOT
 
 
-def _is_plain(values: Json) -> bool:
+def _is_plain(values: Mapping[str, object]) -> bool:
     return values.keys() <= _PLAIN and values.get("account") in (None, "house", "customer")
 
 
@@ -94,7 +99,7 @@ def _options(row: Fields, rulebook: Rulebook | None) -> tuple[bool, str]:
     for name in _FREE_TEXT:
         if name in row.values:
             row.text(name)
-    account = row.choice("account", ("house", "customer", "sponsored"))
+    account = row.choice("account", _ACCOUNTS)
     if account == "sponsored" and rulebook and not rulebook.sponsored_principals:
         row.fault("account", f"{rulebook.name} has no sponsored principals.")
-    return row.flag("all_or_nothing"), row.choice("ruling", ("excluded", "invalidated", "accepted"))
+    return row.flag("all_or_nothing"), row.choice("ruling", _RULINGS)

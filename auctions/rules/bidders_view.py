@@ -5,23 +5,57 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
 from statistics import median_low
+from typing import TypedDict
 
 from auctions.rules.bid_prices import bid_price, size_covered
+from auctions.rules.case_format import BidData, BiddingTerms
 from auctions.rules.clearing import best_first
-from auctions.rules.rulebooks import Order, Rulebook
+from auctions.rules.rulebooks import Rulebook
 from auctions.rules.standings import thresholds_at
 from auctions.rules.submissions import read_own_bids, read_own_lot
 from auctions.rules.validity import void_bids
-from auctions.rules.values import Bid, Json, Lot
+from auctions.rules.values import Bid, Lot
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, rounded_text, to_units, units_text
 
-SLIPPED_ZERO = 7
-"""A price this many times its neighbours' is nearer to ten times than to anything a trader would mean."""
+EXTRA_ZERO_RATIO = 7
+"""A price this many times larger or smaller than the others probably has a zero too many or too few."""
+
+
+class CurvePoint(TypedDict):
+    index: int
+    size: str
+    cumulative: str
+    price: str
+    all_or_nothing: bool
+
+
+class StandingPrices(TypedDict):
+    senior_below: str
+    subordinate_above: str
+
+
+class BidPreview(TypedDict):
+    covered: str
+    meets: bool
+    shortfall: str
+    void: list[int]
+    curve: list[CurvePoint]
+    most_win: str
+    most_pay: str
+    most_receive: str
+    bid_price: str | None
+    always_senior: bool
+    standing_prices: StandingPrices | None
 
 
 def outlook(
-    rulebook: Rulebook, lot: Json, requirement: Decimal | str, bids: Sequence[Json], *, margin: Decimal | None
-) -> Json:
+    rulebook: Rulebook,
+    lot: BiddingTerms,
+    requirement: Decimal | str,
+    bids: Sequence[BidData],
+    *,
+    margin: Decimal | None,
+) -> BidPreview:
     """Figures as decimal strings. Bids that would be void count for nothing, and `void` lists their places.
 
     `margin` is the lot's, in the case's currency, where the house discloses it. `most_pay` is a true
@@ -34,7 +68,7 @@ def outlook(
     valid = [bid for bid in entered if bid.id not in void]
     curve, size, price = _curve(valid), size_covered(valid), bid_price(required, valid)
     payments = [Fraction(0), *(bid.price * won / WHOLE_LOT for bid, won in curve)]
-    in_tranches = rulebook.order is Order.TRANCHES
+    in_tranches = rulebook.has_standings
     at_stake = in_tranches and terms.juniorization
     return {
         "covered": units_text(size, SIZE_PLACES),
@@ -67,8 +101,10 @@ def _curve(bids: Sequence[Bid]) -> list[tuple[Bid, int]]:
     return [*steps, *((bid, WHOLE_LOT) for bid in bids if bid.all_or_nothing)]
 
 
-def _standing_prices(lot: Lot, price: Fraction | None, margin: Decimal | None, places: int) -> Json | None:
-    """The thresholds turned round: the clearing prices between which the firm would be split [ICC 3.3]."""
+def _standing_prices(
+    lot: Lot, price: Fraction | None, margin: Decimal | None, places: int
+) -> StandingPrices | None:
+    """The clearing prices between which the firm's standing would be split [ICC 3.3]."""
     if price is None or not margin:
         return None
     distances = thresholds_at(Fraction(0), Fraction(margin) / lot.fx)
@@ -78,16 +114,18 @@ def _standing_prices(lot: Lot, price: Fraction | None, margin: Decimal | None, p
     }
 
 
-def oddities(lot: Json, bids: Sequence[Json], mark: Decimal | None) -> list[tuple[int, str]]:
-    """Bids on one lot that look like slips, by their place in the list. `mark` is the disclosed one."""
+def oddities(lot: BiddingTerms, bids: Sequence[BidData], mark: Decimal | None) -> list[tuple[int, str]]:
+    """Bids on one lot that look like typing errors, by their index. `mark` is the disclosed one."""
     prices = [bid.price for bid in read_own_bids(bids)]
     others = f"your other bids on lot {lot['id']}" if "id" in lot else "your other bids on this lot"
     usual = median_low(prices) if len(prices) > 2 else None
     found = []
     for index, price in enumerate(prices):
-        # Of two bids that disagree, either may be the slip, unless the mark can tell.
+        # Of two bids that disagree, either may be the error, so a mark is used if there is one.
         neighbour = prices[1 - index] if len(prices) == 2 and not mark else usual
-        if text := _slip(price, Fraction(mark or 0), "the house's mark") or _slip(price, neighbour, others):
+        if text := _typo_warning(price, Fraction(mark or 0), "the house's mark") or _typo_warning(
+            price, neighbour, others
+        ):
             found.append((index, text))
     return found
 
@@ -97,15 +135,15 @@ def looks_mirrored(price: Fraction, reference: Fraction) -> bool:
     return bool(reference) and Fraction(1, 2) <= -price / reference <= 2
 
 
-def _slip(price: Fraction, reference: Fraction | None, name: str) -> str:
+def _typo_warning(price: Fraction, reference: Fraction | None, name: str) -> str:
     if not price or not reference:
         return ""
     if looks_mirrored(price, reference):
         typed, meant = ("Pay", "Receive") if price > 0 else ("Receive", "Pay")
         return f"This price is like {name}, but the other way round. You chose {typed}: did you mean {meant}?"
     ratio = abs(price / reference)
-    if ratio >= SLIPPED_ZERO:
+    if ratio >= EXTRA_ZERO_RATIO:
         return f"This price is about {round(ratio):,} times as large as {name}. Is there a zero too many?"
-    if 1 / ratio >= SLIPPED_ZERO:
+    if 1 / ratio >= EXTRA_ZERO_RATIO:
         return f"This price is about {round(1 / ratio):,} times smaller than {name}. Is a zero missing?"
     return ""

@@ -5,29 +5,27 @@ from dataclasses import replace
 from fractions import Fraction
 
 from auctions.rules.bid_reader import read_bids
+from auctions.rules.case_format import (
+    CaseCustomer,
+    CaseData,
+    CaseDefaulter,
+    CaseLot,
+    CaseMember,
+    CaseResources,
+)
 from auctions.rules.fields import Fields, shown
 from auctions.rules.requirements import MOST_COVERAGE, requirements
-from auctions.rules.rulebooks import RULEBOOKS, Rulebook, Weight
+from auctions.rules.rulebooks import RULEBOOKS, Rulebook
 from auctions.rules.values import DEFAULTER, HOUSE, LEVELS, SCALE, Case, Customer, Lot, Member
 from dmsite import limits
 from dmsite.faults import Fault, Refused, refuse_any
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, from_units, percent
 
-RESOURCES = ("defaulter_margin", "defaulter_fund", "house_initial", "house_insurance", "house_fund")
-_CASE = {
-    "format", "rulebook", "currency", "title", "defaulter", "resources", "other_losses",
-    "members", "direct_customers", "lots", "bids",
-}  # fmt: skip
-_MEMBER = {
-    "id", "name", "fund", "wwr_fund", "fund_used", "assessment", "assessment_used", "margin",
-    "transfers_to", "in_breach",
-}  # fmt: skip
-_CUSTOMER = {"id", "name", "member", "deposit"}
-_LOT = {
-    "id", "name", "currency", "fx", "margin", "group", "coverage", "min_size", "max_bids", "excused",
-    "requirements", "juniorization", "reserve_price", "maximum_price", "accept_outside_limits",
-    "decision", "fill",
-}  # fmt: skip
+RESOURCES = tuple(CaseResources.__annotations__)
+_CASE = set(CaseData.__annotations__)
+_MEMBER = set(CaseMember.__annotations__)
+_CUSTOMER = set(CaseCustomer.__annotations__)
+_LOT = set(CaseLot.__annotations__)
 
 
 def read_case(source: object) -> Case:
@@ -77,7 +75,7 @@ def _read(source: object, faults: list[Fault], *, with_bids: bool) -> Case:
         lot = _lot(row, _new_id(row, lots), rulebook, currency, parties, customers)
         if lot.id:
             lots[lot.id], lot_rows[lot.id] = lot, row
-    # A list that was refused whole would make a fault of every bid.
+    # If the parties or lots could not be read, every bid would be reported as naming an unknown one.
     readable = not any(fault.field in ("members", "direct_customers", "lots") for fault in faults)
     bids = read_bids(top, rulebook, parties, lots) if with_bids and readable else ()
     if rulebook is None:
@@ -115,7 +113,7 @@ def _party_id(row: Fields, *taken: Collection[str]) -> str:
 
 def _members(top: Fields, rulebook: Rulebook | None, places: int) -> dict[str, Member]:
     defaulter = top.nested("defaulter")
-    defaulter.only({"name", "specific_wwr"})
+    defaulter.only(set(CaseDefaulter.__annotations__))
     defaulter.text("name")
     wwr_counts = not defaulter.flag("specific_wwr")
     members: dict[str, Member] = {}
@@ -125,7 +123,7 @@ def _members(top: Fields, rulebook: Rulebook | None, places: int) -> dict[str, M
         if member.id:
             members[member.id], rows[member.id] = member, row
     for member in [member for member in members.values() if member.transfers_to]:
-        if message := _transfer_fault(member, rows):
+        if message := _transfer_error(member, rows):
             rows[member.id].fault("transfers_to", message)
             members[member.id] = replace(member, transfers_to="")
     return members
@@ -161,7 +159,7 @@ def _member(row: Fields, member_id: str, rulebook: Rulebook | None, places: int,
     )
 
 
-def _transfer_fault(member: Member, rows: Mapping[str, Fields]) -> str:
+def _transfer_error(member: Member, rows: Mapping[str, Fields]) -> str:
     if member.transfers_to not in rows:
         return f'There is no member "{shown(member.transfers_to)}".'
     if member.transfers_to == member.id:
@@ -260,7 +258,7 @@ def _set_requirements(row: Fields, parties: Collection[str]) -> dict[str, int]:
 def _check_options(row: Fields, lot: Lot, rulebook: Rulebook, customers: Collection[str]) -> None:
     if rulebook.weighs_lots and not row.has("margin"):
         row.fault("margin", f"{rulebook.name} needs each lot's margin.")
-    if rulebook.weight is Weight.MARGIN and row.values.get("group") in (None, ""):
+    if rulebook.needs_groups and row.values.get("group") in (None, ""):
         row.fault("group", f"{rulebook.name} needs each lot's liquidity group.")
     for name in ("reserve_price", "maximum_price"):
         if row.has(name) and not rulebook.price_limits:

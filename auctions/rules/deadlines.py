@@ -4,7 +4,7 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 
 from auctions.rules.rulebooks import Rulebook
 
-# Reading: the terms do not define a business hour.
+# An interpretation: the terms do not define a business hour.
 BUSINESS_DAY = (time(9), time(17))
 BUSINESS_WEEKDAYS = range(5)
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
+from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_draft
 from auctions.rules.requirements import requirements
-from auctions.rules.values import Json
 from dmsite.money import SIZE_PLACES, from_units, total
 
 
-def requirements_of(case: Json) -> dict[str, dict[str, Decimal]]:
+def requirements_of(case: CaseData) -> dict[str, dict[str, Decimal]]:
     """For each lot, each party's minimum bid requirement. Zeros are left out."""
     draft = read_draft(case)
     return {
@@ -18,6 +18,6 @@ def requirements_of(case: Json) -> dict[str, dict[str, Decimal]]:
     }
 
 
-def members_total(case: Json, requirements_of_one_lot: Mapping[str, Decimal | str]) -> Decimal:
+def members_total(case: CaseData, requirements_of_one_lot: Mapping[str, Decimal | str]) -> Decimal:
     """What the members must bid between them, without the direct customers: it should be 100 to 150."""
     return total(requirements_of_one_lot.get(member["id"], "0") for member in case.get("members") or ())

@@ -1,9 +1,8 @@
 """Reading the fields of a case's JSON objects exactly, and noting every fault instead of stopping."""
 
 import re
-from collections.abc import Collection, Iterator, Set
+from collections.abc import Collection, Iterator, Mapping, Set
 from decimal import Decimal, InvalidOperation
-from typing import Any
 
 from auctions.rules.values import SCALE
 from dmsite.faults import Fault
@@ -61,7 +60,7 @@ class Fields:
 
     __slots__ = ("faults", "path", "values")
 
-    def __init__(self, values: dict[Any, Any], path: str, faults: list[Fault]) -> None:
+    def __init__(self, values: Mapping[str, object], path: str, faults: list[Fault]) -> None:
         self.values, self.path, self.faults = values, path, faults
 
     def path_of(self, name: object) -> str:
@@ -168,7 +167,7 @@ class Fields:
             self.fault(name, "This must be an object.")
         return Fields(value if isinstance(value, dict) else {}, self.path_of(name), self.faults)
 
-    def items(self, name: str, most: int) -> list[Any]:
+    def items(self, name: str, most: int) -> list[object]:
         value = self.values.get(name)
         if isinstance(value, list | tuple):
             if len(value) <= most:

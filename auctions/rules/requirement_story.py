@@ -2,31 +2,33 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import assert_never
 
+from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_draft
 from auctions.rules.requirements import computed_requirements, member_weights, own_requirements, requirements
 from auctions.rules.rulebooks import Weight
-from auctions.rules.values import SCALE, Case, Json, Lot
+from auctions.rules.values import SCALE, Case, Lot
 from auctions.rules.wording import Step, Voice, party_name, size_words, voice
 from dmsite.faults import require
 from dmsite.money import WHOLE_LOT, with_currency
 
 
-def explain_requirement(case: Json, lot_id: str, party_id: str, *, own: bool) -> list[Step]:
-    """With `own`, it is for the firm itself: no total and no coverage, from which others' figures follow."""
+def explain_requirement(case: CaseData, lot_id: str, party_id: str, *, own: bool) -> list[Step]:
+    """With `own`, the firm is the reader. Totals and coverage are left out, as they reveal others' figures."""
     draft = read_draft(case)
     require(lot_id in draft.lots, "There is no such lot in this auction.")
     require(party_id in draft.places_taken, "There is no such party in this auction.")
-    lot, says, cite = draft.lots[lot_id], voice(case, party_id, own=own), draft.rulebook.paragraphs
+    lot, subject, cite = draft.lots[lot_id], voice(case, party_id, own=own), draft.rulebook.paragraphs
     if lot.withdrawn:
         return [Step(f"Lot {lot.id} was withdrawn, so nobody has to bid for it.", cite.withdrawal)]
     givers = [member.id for member in draft.members.values() if member.transfers_to == party_id]
     # Its own figure beside the final one would give away the affiliate's.
-    steps = list(_own_figure(draft, lot, party_id, says, own=own, with_figure=not (own and givers)))
+    steps = list(_own_figure(draft, lot, party_id, subject, own=own, with_figure=not (own and givers)))
     sizes = own_requirements(draft, lot)
     if party_id in draft.members and (affiliate := draft.members[party_id].transfers_to):
         receiver = "an affiliate" if own else party_name(case, affiliate)
-        steps.append(Step(f"{says.who} transferred its requirement to {receiver}.", cite.transfer))
+        steps.append(Step(f"{subject.who} transferred its requirement to {receiver}.", cite.transfer))
     if own and givers:
         steps.append(Step("What its affiliates transferred to your firm is added.", cite.transfer))
     for giver in () if own else givers:
@@ -36,15 +38,15 @@ def explain_requirement(case: Json, lot_id: str, party_id: str, *, own: bool) ->
         steps.append(Step("Nobody may bid for more than 100%, so no requirement is higher.", cite.most_size))
     size = requirements(draft, lot).get(party_id)
     duty = f"must bid for at least {size_words(size)} of" if size else "does not have to bid for"
-    return [*steps, Step(f"{says.who} {duty} lot {lot.id}.", cite.requirement)]
+    return [*steps, Step(f"{subject.who} {duty} lot {lot.id}.", cite.requirement)]
 
 
 def _own_figure(
-    case: Case, lot: Lot, party: str, says: Voice, *, own: bool, with_figure: bool
+    case: Case, lot: Lot, party: str, subject: Voice, *, own: bool, with_figure: bool
 ) -> Iterator[Step]:
     cite = case.rulebook.paragraphs
     if party in lot.excused:
-        yield Step(f"{says.who} is excused from this lot, so its own figure is 0%.", cite.excusal)
+        yield Step(f"{subject.who} is excused from this lot, so its own figure is 0%.", cite.excusal)
     elif party in lot.requirements:
         figure = f" at {size_words(lot.requirements[party])}" if with_figure else ""
         text = f"The house set this figure{figure} in the specifications, in place of the computed one."
@@ -54,24 +56,30 @@ def _own_figure(
         duty = f"must bid for {size_words(size)} of each lot" if size else "has no minimum bid requirement"
         yield Step(f"A Direct Participating Customer {duty}.", cite.customer_requirement)
     else:
-        yield from _members_share(case, lot, party, says, own=own)
+        yield from _members_share(case, lot, party, subject, own=own)
         if with_figure:
             size = computed_requirements(case, lot)[party]
-            yield Step(f"{says.whose} share comes to {size_words(size)}, to four decimals.", cite.requirement)
+            yield Step(
+                f"{subject.whose} share comes to {size_words(size)}, to four decimals.", cite.requirement
+            )
 
 
-def _members_share(case: Case, lot: Lot, member: str, says: Voice, *, own: bool) -> Iterator[Step]:
+def _members_share(case: Case, lot: Lot, member: str, subject: Voice, *, own: bool) -> Iterator[Step]:
     paragraph, weights = case.rulebook.paragraphs.requirement, member_weights(case, lot)
     coverage = "100% to 150%" if own else size_words(lot.coverage)
     opening = f"Between them, the members must bid for {coverage} of the lot."
-    if case.rulebook.weight is Weight.EQUAL:
-        among = "They share" if own else f"All {len(weights)} share"
-        yield Step(f"{opening} {among} that equally.", paragraph)
-        return
-    by_fund = case.rulebook.weight is Weight.FUND
-    basis = "required guaranty fund contribution" if by_fund else f"margin in the {lot.group} liquidity group"
-    unit = 10**case.places if by_fund else SCALE
+    match case.rulebook.weight:
+        case Weight.EQUAL:
+            among = "They share" if own else f"All {len(weights)} share"
+            yield Step(f"{opening} {among} that equally.", paragraph)
+            return
+        case Weight.FUND:
+            basis, unit = "required guaranty fund contribution", 10**case.places
+        case Weight.MARGIN:
+            basis, unit = f"margin in the {lot.group} liquidity group", SCALE
+        case _:
+            assert_never(case.rulebook.weight)
     amount = with_currency(Fraction(weights[member], unit), case.currency)
     total = with_currency(Fraction(sum(weights.values()), unit), case.currency)
     yield Step(f"{opening} They share that in proportion to each one's {basis}.", paragraph)
-    yield Step(f"{says.whose} {basis} is {amount}{'' if own else f', out of {total} in all'}.", paragraph)
+    yield Step(f"{subject.whose} {basis} is {amount}{'' if own else f', out of {total} in all'}.", paragraph)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import assert_never
 
 from auctions.rules.rulebooks import Weight
 from auctions.rules.values import ONE_PERCENT, Case, Lot
@@ -11,7 +12,7 @@ MOST_COVERAGE = 150 * ONE_PERCENT
 
 
 def member_weights(case: Case, lot: Lot) -> dict[str, int]:
-    """What the rulebook shares the coverage by [2.2]."""
+    """Each member's weight when the coverage is divided among them [2.2]."""
     members = case.members.values()
     match case.rulebook.weight:
         case Weight.FUND:
@@ -20,6 +21,8 @@ def member_weights(case: Case, lot: Lot) -> dict[str, int]:
             return {member.id: member.margin.get(lot.group, 0) for member in members}
         case Weight.EQUAL:
             return dict.fromkeys(case.members, 1)
+        case _:
+            assert_never(case.rulebook.weight)
 
 
 def computed_requirements(case: Case, lot: Lot) -> dict[str, int]:
@@ -48,7 +51,7 @@ def requirements(case: Case, lot: Lot) -> dict[str, int]:
 def next_requirements(
     case: Case, first: Mapping[str, int], won_by_bidder: Mapping[str, Fraction], sold: int
 ) -> dict[str, int]:
-    """Requirements in a second auction: what winners are let off goes to members that won nothing [5.6]."""
+    """Requirements in a second auction: winners' reductions pass to members that won nothing [5.6]."""
     won = dict(won_by_bidder)
     for customer in case.customers.values():
         if customer.id in won_by_bidder:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import StrEnum
+from typing import assert_never
 
 from auctions.rules.paragraphs import ICC, ICEU, ICSG, Paragraphs
 
@@ -83,7 +84,7 @@ class Rulebook:
     juniorization_switch: bool
     breach_juniorizes: bool
     unstated: frozenset[str]
-    """The readings that this text needs and some of the others do not."""
+    """The interpretations of points that this text leaves open and some of the others settle."""
     # The procedure.
     least_notice: timedelta
     grounds: tuple[Ground, ...]
@@ -97,10 +98,50 @@ class Rulebook:
     longest_postponement: timedelta = timedelta(hours=1)
     notify_winners_within: timedelta = timedelta(minutes=15)
 
+    # Other code asks these, or uses `match` with `assert_never`, so that mypy finds every place
+    # that a new member of an enum must reach.
+
+    @property
+    def has_standings(self) -> bool:
+        """Whether bidders stand senior or subordinate on each lot. If not, members are ranked by price."""
+        match self.order:
+            case Order.TRANCHES:
+                return True
+            case Order.LOSERS_FIRST | Order.BY_RANK:
+                return False
+            case _:
+                assert_never(self.order)
+
     @property
     def weighs_lots(self) -> bool:
         """Whether a lot's margin decides how much it counts in the order of charges."""
-        return self.order is Order.TRANCHES or self.ranking is Ranking.WEIGHTED_LOTS
+        match self.ranking:
+            case None:
+                return self.has_standings
+            case Ranking.WEIGHTED_LOTS:
+                return True
+            case Ranking.ALL_BIDS:
+                return False
+            case _:
+                assert_never(self.ranking)
+
+    @property
+    def needs_groups(self) -> bool:
+        """Whether requirements follow each member's margin in the lot's liquidity group."""
+        match self.weight:
+            case Weight.MARGIN:
+                return True
+            case Weight.FUND | Weight.EQUAL:
+                return False
+            case _:
+                assert_never(self.weight)
+
+    @property
+    def required_ranking(self) -> Ranking:
+        """`ranking`, for code that runs only where members are ranked."""
+        if self.ranking is None:
+            raise ValueError(f"{self.name} does not rank its members.")
+        return self.ranking
 
 
 _ICC_2019 = Rulebook(

@@ -1,24 +1,25 @@
-"""One firm's bids in the case format, as the portal holds them: the same rules, in a trader's words."""
+"""Checks one firm's bids by the rules of a replay, with error messages written for a trader."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from auctions.rules.bid_reader import read_own_bid
+from auctions.rules.case_format import BidData, BiddingTerms
 from auctions.rules.fields import Fields, shown
 from auctions.rules.rulebooks import Rulebook
 from auctions.rules.validity import void_bids
-from auctions.rules.values import SCALE, Bid, Json, Lot
+from auctions.rules.values import SCALE, Bid, Lot
 from auctions.rules.wording import size_words
 from dmsite.faults import Fault
 from dmsite.money import total
 
 
-def read_own_bids(bids: Sequence[Json]) -> list[Bid]:
+def read_own_bids(bids: Sequence[BidData]) -> list[Bid]:
     return [read_own_bid(bid, index) for index, bid in enumerate(bids)]
 
 
-def read_own_lot(lot: Json) -> Lot:
+def read_own_lot(lot: BiddingTerms) -> Lot:
     """The terms of a lot that a firm's own bids depend on."""
     fields = Fields(lot, "", [])
     return Lot(
@@ -31,29 +32,33 @@ def read_own_lot(lot: Json) -> Lot:
     )
 
 
-def price_of(bid: Json) -> Fraction:
+def price_of(bid: BidData) -> Fraction:
     """The payment for 100% of the lot."""
     return read_own_bid(bid).price
 
 
-def cash_of(bid: Json) -> Fraction:
+def cash_of(bid: BidData) -> Fraction:
     """The payment for the bid's own size."""
     return read_own_bid(bid).cash
 
 
-def covered(bids: Sequence[Json]) -> Decimal:
+def covered(bids: Sequence[BidData]) -> Decimal:
     """How much of a requirement these valid bids on one lot meet: `size_covered`, without reading prices."""
     if any(bid.get("all_or_nothing") for bid in bids):
         return Decimal(100)
     return total(bid["size"] for bid in bids)
 
 
-def meets(requirement: Decimal, bids: Sequence[Json]) -> bool:
+def meets(requirement: Decimal, bids: Sequence[BidData]) -> bool:
     return covered(bids) >= requirement
 
 
 def check_submission(
-    rulebook: Rulebook, lots: Mapping[str, Json], bids: Sequence[Json], *, may_bid_small: Collection[str] = ()
+    rulebook: Rulebook,
+    lots: Mapping[str, BiddingTerms],
+    bids: Sequence[BidData],
+    *,
+    may_bid_small: Collection[str] = (),
 ) -> list[Fault]:
     """A fault for whatever would be void in a case. `may_bid_small` are lots whose minimum is waived."""
     found: list[tuple[int, str, str]] = []
@@ -67,22 +72,22 @@ def check_submission(
             accepted = bid._replace(ruling="accepted") if bid.lot in may_bid_small else bid
             by_lot.setdefault(bid.lot, []).append(accepted)
     for lot_id, lot_bids in by_lot.items():
-        found += _lot_faults(rulebook, read_own_lot({**lots[lot_id], "id": lot_id}), lot_bids)
+        found += _lot_errors(rulebook, read_own_lot({**lots[lot_id], "id": lot_id}), lot_bids)
     return [Fault(message, f"bids[{index}].{name}") for index, name, message in sorted(found)]
 
 
-def _lot_faults(rulebook: Rulebook, lot: Lot, bids: Sequence[Bid]) -> Iterator[tuple[int, str, str]]:
+def _lot_errors(rulebook: Rulebook, lot: Lot, bids: Sequence[Bid]) -> Iterator[tuple[int, str, str]]:
     void = void_bids(rulebook, lot, bids)
     for reason in set(void.values()):
-        struck = [bid for bid in bids if void.get(bid.id) == reason]
-        name, message = _advice(reason, lot, struck)
-        # A fault of several bids together is told once, at the last of them.
+        voided = [bid for bid in bids if void.get(bid.id) == reason]
+        name, message = _field_and_message(reason, lot, voided)
+        # An error that several bids cause together is reported once, on the last of them.
         together = reason in ("too_many_bids", "several_all_or_nothing", "over_100_percent")
-        for bid in struck[-1:] if together else struck:
+        for bid in voided[-1:] if together else voided:
             yield int(bid.id), name, message
 
 
-def _advice(reason: str, lot: Lot, bids: Sequence[Bid]) -> tuple[str, str]:
+def _field_and_message(reason: str, lot: Lot, bids: Sequence[Bid]) -> tuple[str, str]:
     together = size_words(sum(bid.size for bid in bids))
     return {
         "all_or_nothing_not_allowed": ("all_or_nothing", "These terms have no all-or-nothing bids."),

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from auctions.rules.values import ONE_PERCENT, Json
+from auctions.rules.case_format import CaseData, parties_in
+from auctions.rules.values import ONE_PERCENT
 from dmsite.money import Exact, percent, rounded, with_currency
 
 ALLOCATION_PLACES = 6
@@ -27,16 +28,16 @@ class Voice:
     whose: str
 
 
-def voice(case: Json, party_id: str, *, own: bool) -> Voice:
+def voice(case: CaseData, party_id: str, *, own: bool) -> Voice:
     if own:
         return Voice("Your firm", "Your")
     name = party_name(case, party_id)
     return Voice(name, f"{name}'s")
 
 
-def party_name(case: Json, party_id: str) -> str:
-    parties = [*(case.get("members") or ()), *(case.get("direct_customers") or ())]
-    return next((party.get("name") or party_id for party in parties if party["id"] == party_id), party_id)
+def party_name(case: CaseData, party_id: str) -> str:
+    names = (party.get("name") or party_id for party in parties_in(case) if party["id"] == party_id)
+    return next(names, party_id)
 
 
 def size_words(units: int | Fraction) -> str:

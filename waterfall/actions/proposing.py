@@ -10,8 +10,9 @@ from auctions.actions import notices
 from auctions.actions.committee import require_consulted
 from auctions.actions.decisions import adopt_choices
 from auctions.actions.locks import answer, begin, begin_on_default, lock_with_clock, void_proposal
-from auctions.case import Case, Choice
+from auctions.case import Choice
 from auctions.models import Auction
+from auctions.rules.case_format import CaseData
 from dmsite import audit, canonical
 from dmsite.faults import Conflict, refuse_any, require
 from members.models import Role, User
@@ -31,7 +32,7 @@ def propose(
     case = current_case(auction)
     topics = proposal_topics(case, replay(case))
     require_consulted(auction, topics, by=by, now=now, not_practicable=not_practicable, once=False)
-    return _put_forward(auction, case, by=by, now=now, note=note, seen=seen, is_restatement=False)
+    return _save_proposal(auction, case, by=by, now=now, note=note, seen=seen, is_restatement=False)
 
 
 @transaction.atomic
@@ -48,14 +49,14 @@ def propose_restatement(auction: Auction, *, by: User, note: str = "", seen: str
     """Run the last release's order again, with the costs and gains that came in after it."""
     begin_on_default(auction.default, by=by)
     now = lock_with_clock(auction)
-    return _put_forward(
+    return _save_proposal(
         auction, restated_case(auction), by=by, now=now, note=note, seen=seen, is_restatement=True
     )
 
 
 @transaction.atomic
 def send_back(proposal: Proposal, *, by: User, reason: str) -> None:
-    """Any manager may take a proposal off the table, its own author too."""
+    """Any manager may send a proposal back, including its author."""
     auction = proposal.auction
     now = begin_on_default(auction.default, by=by)
     require_pending(proposal)
@@ -74,8 +75,8 @@ def require_pending(proposal: Proposal) -> None:
         raise Conflict("Something has changed since that proposal was made, so it is void. Propose again.")
 
 
-def _put_forward(
-    auction: Auction, case: Case, *, by: User, now: datetime, note: str, seen: str, is_restatement: bool
+def _save_proposal(
+    auction: Auction, case: CaseData, *, by: User, now: datetime, note: str, seen: str, is_restatement: bool
 ) -> Proposal:
     digest = canonical.digest(case)
     if seen and seen != digest:

@@ -1,5 +1,7 @@
 """The release: it forms the contracts, charges the loss and tells everyone, or does none of these [5.8]."""
 
+from decimal import Decimal
+
 from django.db import transaction
 
 from auctions.actions import notices
@@ -14,7 +16,7 @@ from waterfall.actions.contracts import form_contracts
 from waterfall.actions.proposing import require_pending
 from waterfall.models import Award, Proposal, Result
 from waterfall.queries.cases import Statement, current_case, restated_case, statement_of
-from waterfall.rules import replay
+from waterfall.rules import loss_from_payments, replay
 
 
 @transaction.atomic
@@ -40,6 +42,7 @@ def release(proposal: Proposal, *, by: User) -> Result:
     )
     statement = Statement(row, case, result)
     awards = [] if earlier else form_contracts(statement)
+    _assert_loss_matches_payments(statement)
     auction.default.costs.filter(charged_in=None).update(charged_in=auction)
     auction.default.auctions.update(proposed_at=None)
     auction.state, auction.proposed_at, auction.ended_at = State.RELEASED, None, auction.ended_at or now
@@ -53,8 +56,15 @@ def release(proposal: Proposal, *, by: User) -> Result:
     ).number
     row.save(force_insert=True)
     _apply_deposits(auction, statement, earlier, by=by)
-    _tell_everyone(auction, statement, earlier, awards)
+    _notify_everyone(auction, statement, earlier, awards)
     return row
+
+
+def _assert_loss_matches_payments(statement: Statement) -> None:
+    """The loss that is charged must follow from the payments in the stored contracts, or nothing is released."""
+    payments = Award.objects.filter(lot__auction=statement.row.auction).values_list("lot__code", "payment")
+    if loss_from_payments(statement.case, payments) != Decimal(statement.result["loss"]):
+        raise AssertionError("The winners' payments do not add up to the loss.")
 
 
 def _apply_deposits(auction: Auction, statement: Statement, earlier: Statement | None, *, by: User) -> None:
@@ -69,7 +79,7 @@ def _apply_deposits(auction: Auction, statement: Statement, earlier: Statement |
         )
 
 
-def _tell_everyone(
+def _notify_everyone(
     auction: Auction, statement: Statement, earlier: Statement | None, awards: list[Award]
 ) -> None:
     parties = auction.parties.filter(is_admitted=True)

@@ -1,17 +1,21 @@
 """An auction's case as it stands: its book, the house's decisions, and what earlier releases left."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import TypeVar
 
 from auctions import gates
-from auctions.case import Case, Spent, build_case, standing_choices, with_choices
+from auctions.case import Spent, build_case, standing_choices, with_choices
 from auctions.models import Auction, Default, Party, State
+from auctions.rules.case_format import CaseData
 from dmsite import clock, money
 from dmsite.faults import Conflict
 from waterfall.models import Result
+from waterfall.rules.result_format import ResultData
 
+_Key = TypeVar("_Key")
 _RESOURCES = {
     ("defaulter", "margin"): "defaulter_margin",
     ("defaulter", "fund"): "defaulter_fund",
@@ -23,14 +27,14 @@ _RESOURCES = {
 
 @dataclass(frozen=True, slots=True)
 class Statement:
-    """A released result, opened."""
+    """A released result, decrypted."""
 
     row: Result
-    case: Case
-    result: dict[str, Any]
+    case: CaseData
+    result: ResultData
 
     def charge(self, payer: str, resource: str) -> str:
-        return str(self.result["charges"].get(payer, {}).get(resource, "0"))
+        return self.result["charges"].get(payer, {}).get(resource, "0")
 
 
 def opened(row: Result) -> Statement:
@@ -59,24 +63,33 @@ def spent_by(statements: list[Statement]) -> Spent:
         auction__in=[each.row.auction_id for each in statements], member__isnull=False
     )
     deposited_for = {(party.auction_id, party.code): party.deposited_for_id for party in customers}
-    taken: dict[str, dict[Any, list[str]]] = defaultdict(lambda: defaultdict(list))
+    resources: dict[str, list[str]] = defaultdict(list)
+    deposits: dict[tuple[str, int | None], list[str]] = defaultdict(list)
+    of_members: dict[str, dict[str, list[str]]] = {"fund": defaultdict(list), "assessment": defaultdict(list)}
     for statement in statements:
         if Decimal(statement.result["loss"]) < 0:
-            taken["resources"]["defaulter_margin"].append(statement.result["loss"])
+            resources["defaulter_margin"].append(statement.result["loss"])
         for payer, charges in statement.result["charges"].items():
             for resource, amount in charges.items():
                 if name := _RESOURCES.get((payer, resource)):
-                    taken["resources"][name].append(amount)
+                    resources[name].append(amount)
                 elif resource == "deposit":
-                    taken["deposits"][payer, deposited_for[statement.row.auction_id, payer]].append(amount)
+                    deposits[payer, deposited_for[statement.row.auction_id, payer]].append(amount)
                 else:
-                    taken[f"{resource}s"][payer].append(amount)
+                    of_members[resource][payer].append(amount)
     return Spent(
-        **{part: {key: money.total(each) for key, each in by_key.items()} for part, by_key in taken.items()}
+        resources=_totals(resources),
+        funds=_totals(of_members["fund"]),
+        assessments=_totals(of_members["assessment"]),
+        deposits=_totals(deposits),
     )
 
 
-def undecided_case(auction: Auction) -> Case:
+def _totals(amounts: Mapping[_Key, list[str]]) -> dict[_Key, Decimal]:
+    return {key: money.total(each) for key, each in amounts.items()}
+
+
+def undecided_case(auction: Auction) -> CaseData:
     """The closed auction's case before the house's choices, for the desk to try choices on."""
     if auction.state != State.CLOSED:
         raise Conflict(gates.decide(auction, clock.now()))
@@ -85,11 +98,11 @@ def undecided_case(auction: Auction) -> Case:
     return build_case(auction, with_bids=True, spent=spent, other_losses=uncharged_costs(default))
 
 
-def current_case(auction: Auction) -> Case:
+def current_case(auction: Auction) -> CaseData:
     return with_choices(undecided_case(auction), standing_choices(auction))
 
 
-def restated_case(auction: Auction) -> Case:
+def restated_case(auction: Auction) -> CaseData:
     """The last released case, with the costs and gains that have come in since."""
     default = auction.default
     statements = statements_of(default)

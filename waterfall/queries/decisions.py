@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from django.db.models import Q
 
-from auctions.case import Case, Choice, Kind
+from auctions.case import Choice, Kind
 from auctions.models import Consultation, Decision
 from auctions.rules import Topic
 from auctions.rules.bid_reader import read_own_bid
+from auctions.rules.case_format import CaseData
 from auctions.wording import TOPICS
 from dmsite import money
 from waterfall.models import Proposal
@@ -23,12 +24,12 @@ class Line:
     reason: str = ""
 
 
-def lines(case: Case, outcome: Outcome, choices: Iterable[Choice]) -> list[Line]:
+def lines(case: CaseData, outcome: Outcome, choices: Iterable[Choice]) -> list[Line]:
     """`case` is the whole one."""
     return [Line(text) for choice in sorted(choices) if (text := _words(case, outcome, choice))]
 
 
-def taken(case: Case, outcome: Outcome, decisions: Iterable[Decision]) -> list[Line]:
+def taken(case: CaseData, outcome: Outcome, decisions: Iterable[Decision]) -> list[Line]:
     return [
         Line(text, row, row.reason if outcome.named else "")
         for row in decisions
@@ -62,7 +63,7 @@ def advice_on(proposal: Proposal, topics: Collection[Topic]) -> list[tuple[str, 
     return [(TOPICS[Topic(row.topic)], row) for row in asked.prefetch_related("advice__by")]
 
 
-def _words(case: Case, outcome: Outcome, choice: Choice) -> str:
+def _words(case: CaseData, outcome: Outcome, choice: Choice) -> str:
     kind, target, value = choice
     match kind:
         case Kind.FILL:
@@ -79,7 +80,7 @@ def _words(case: Case, outcome: Outcome, choice: Choice) -> str:
     return f"Invalidate unseen the bids of {outcome.names.get(target, 'a bidder')}{customer}"
 
 
-def _bid(case: Case, outcome: Outcome, bid_id: str) -> str:
+def _bid(case: CaseData, outcome: Outcome, bid_id: str) -> str:
     bid = next((bid for bid in case["bids"] if bid["id"] == bid_id), None)
     if bid is None:
         return "a bid that has since been replaced"

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from django.http import Http404
 
 from auctions.queries.sight import Sight
-from auctions.rules.values import DEFAULTER, HOUSE, Json
+from auctions.rules.case_format import CaseCustomer, CaseData
+from auctions.rules.values import DEFAULTER, HOUSE
 from waterfall.queries.outcomes import outcome_for
 from waterfall.queries.sources import Source
 from waterfall.rules import Step, explain_allocation, explain_charge, explain_requirement
+from waterfall.rules.result_format import ResultData
 
 _ACCOUNT = ("bidder", "lot", "account", "customer", "margin_account")
-_UNNAMED_BIDDER = {"direct_customers": [{"id": "", "name": "A bidder"}]}
+_UNNAMED_BIDDER: CaseCustomer = {"id": "", "name": "A bidder", "member": ""}
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +26,7 @@ class Explanation:
 def explanation(sight: Sight, source: Source, asked: Mapping[str, object]) -> Explanation:
     """Of a `bid`, or its `account`; of a `party`'s requirement on a `lot`; or of a `party`'s charge.
 
-    A figure that this person may not see is as absent as one that does not exist.
+    A figure that this person may not see gives a 404, like one that does not exist.
     """
     bid, lot, party = (str(asked.get(name, "")) for name in ("bid", "lot", "party"))
     if own := sight.party is not None:
@@ -34,7 +36,7 @@ def explanation(sight: Sight, source: Source, asked: Mapping[str, object]) -> Ex
         outcome = outcome_for(sight.user, sight.auction.default, source.case, source.result)
         case, result, names = outcome.case, outcome.result, outcome.names
         bids, others = [each["id"] for each in case["bids"]], {HOUSE: "the house", DEFAULTER: "the defaulter"}
-        case = case if outcome.named else case | _UNNAMED_BIDDER
+        case = case if outcome.named else case | {"direct_customers": [_UNNAMED_BIDDER]}
     if bid in bids and asked.get("account") and names:
         steps = [
             step
@@ -52,7 +54,7 @@ def explanation(sight: Sight, source: Source, asked: Mapping[str, object]) -> Ex
     raise Http404
 
 
-def _of_account(case: Json, result: Json, bid_id: str) -> list[str]:
+def _of_account(case: CaseData, result: ResultData, bid_id: str) -> list[str]:
     """The winning bids of the same bidder, lot and account as this one."""
     accounts = {bid["id"]: [bid.get(name) for name in _ACCOUNT] for bid in case["bids"]}
     winners = (each for lot in result["lots"].values() for each in lot["allocations"])

@@ -1,17 +1,22 @@
 """A source's figures, set out as the rows that one person's page shows."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import TypedDict
 
-from auctions.rules.values import Json
+from auctions.rules.case_format import CaseLot
 from auctions.wording import ACCOUNTS
 from dmsite import money
 from waterfall import rules
 from waterfall.queries.outcomes import Outcome
 from waterfall.queries.payers import Payer, exact, payers_of
 from waterfall.queries.sources import Source
+from waterfall.rules.book import BookRow
+from waterfall.rules.fills import LossCurve
+from waterfall.rules.marks import UnsoldLot
+from waterfall.rules.result_format import LotStatus, StepResult, StepState, ThresholdPrices
 
 _MEMBERS_LAYERS = ("member_funds", "assessments")
 _STATUSES = {
@@ -34,104 +39,237 @@ _HINTS = {
 }
 
 
+# Below, a `change` is from the result that this one is compared with, and None if there is none.
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LayerRow:
+    key: str
+    label: str
+    available: Decimal
+    used: Decimal
+    left: Decimal
+    change: Decimal | None
+
+    @property
+    def is_used(self) -> bool:
+        return bool(self.used)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Summary:
+    loss: Decimal
+    gain: Decimal | None
+    loss_change: Decimal | None
+    members: Decimal
+    members_change: Decimal | None
+    reached: StepResult | None
+    """The last step that the loss reaches."""
+    uncovered: Decimal
+    outcomes: dict[LotStatus, int]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class UnsoldSummary:
+    lots: dict[str, UnsoldLot]
+    marked_loss: Decimal
+    unmarked: list[str]
+    change: Decimal | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class HintRow:
+    lot: str
+    bid: str | None
+    label: str
+    text: str
+    fill: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LotRow:
+    id: str
+    name: str
+    currency: str
+    outcome: LotStatus
+    failure: str
+    fill: str
+    is_failed: bool
+    """Whether the house decided to fail it."""
+    accepts_outside: bool
+    sold: Decimal
+    price: Decimal | None
+    payment: Decimal
+    converted_payment: Decimal
+    thresholds: ThresholdPrices | None
+    mark: Decimal | None
+    unsold: UnsoldLot | None
+    has_changed: bool
+    old_price: str | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PartyRow:
+    id: str
+    name: str
+    requirement: Decimal
+    missed: bool
+    bid_price: Decimal | None
+    standing: str | None
+    next: Decimal | None
+    """Its requirement in a second auction."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StepRow:
+    number: int
+    label: str
+    state: StepState
+    available: Decimal
+    used: Decimal
+    who: list[str]
+
+
+class BidRow(TypedDict):
+    """A row of a ranked book, with numbers that sort and a short status."""
+
+    id: str
+    size: Decimal
+    price: Decimal
+    cash: str
+    all_or_nothing: bool
+    account: str
+    customer: str
+    margin_account: str
+    cumulative: str
+    allocation: Decimal
+    payment: Decimal
+    status: str
+    status_text: str
+    label: str
+    tone: str
+
+
+class RankedBidRow(BidRow):
+    rank: int
+    name: str
+    flag: str
+
+
 @dataclass(frozen=True)
 class Figures:
     source: Source
     outcome: Outcome
 
     @cached_property
-    def layers(self) -> list[Json]:
-        before = (
-            {row["key"]: row["used"] for row in rules.layers(self.source.before)}
-            if self.source.before
-            else {}
-        )
+    def layers(self) -> list[LayerRow]:
+        before = self.source.before
+        used_before = {row["key"]: row["used"] for row in rules.layers(before)} if before else {}
         return [
-            row
-            | {
-                "change": before and money.difference(row["used"], before[row["key"]]),
-                "is_used": bool(Decimal(row["used"])),
-            }
+            LayerRow(
+                key=row["key"],
+                label=row["label"],
+                available=Decimal(row["available"]),
+                used=Decimal(row["used"]),
+                left=Decimal(row["left"]),
+                change=money.difference(row["used"], used_before[row["key"]]) if before else None,
+            )
             for row in rules.layers(self.outcome.result)
             if row["runs_out_at"]
         ]
 
     @cached_property
-    def summary(self) -> Json:
+    def summary(self) -> Summary:
         result, before = self.outcome.result, self.source.before
-        theirs = [row for row in self.layers if row["key"] in _MEMBERS_LAYERS]
+        of_members = [row for row in self.layers if row.key in _MEMBERS_LAYERS]
         reached = [step for step in result["steps"] if step["state"] != "untouched"]
         loss = Decimal(result["loss"])
-        return {
-            "loss": loss,
-            "gain": money.negated(loss) if loss < 0 else None,
-            "loss_change": before and money.difference(loss, before["loss"]),
-            "members": money.total(row["used"] for row in theirs),
-            "members_change": before and money.total(row["change"] for row in theirs),
-            "reached": reached[-1] if reached else None,
-            "uncovered": Decimal(result["uncovered"]),
-            "outcomes": dict(Counter(lot["outcome"] for lot in result["lots"].values())),
-        }
+        return Summary(
+            loss=loss,
+            gain=money.negated(loss) if loss < 0 else None,
+            loss_change=money.difference(loss, before["loss"]) if before else None,
+            members=money.total(row.used for row in of_members),
+            members_change=money.total(row.change for row in of_members if row.change) if before else None,
+            reached=reached[-1] if reached else None,
+            uncovered=Decimal(result["uncovered"]),
+            outcomes=dict(Counter(lot["outcome"] for lot in result["lots"].values())),
+        )
 
     @cached_property
-    def unsold(self) -> Json | None:
+    def unsold(self) -> UnsoldSummary | None:
         source = self.source
         if not source.marks:
             return None
-        unsold = rules.unsold_at_mark(source.case, source.result, source.marks)
-        before = source.before and rules.unsold_at_mark(source.case, source.before, source.marks)
-        known = before and not before["unmarked"] and not unsold["unmarked"]
-        return unsold | {
-            "change": before and known and money.difference(unsold["marked_loss"], before["marked_loss"])
-        }
+        unsold, change = rules.unsold_at_mark(source.case, source.result, source.marks), None
+        if source.before:
+            before = rules.unsold_at_mark(source.case, source.before, source.marks)
+            if not before["unmarked"] and not unsold["unmarked"]:
+                change = money.difference(unsold["marked_loss"], before["marked_loss"])
+        return UnsoldSummary(
+            lots=unsold["lots"],
+            marked_loss=Decimal(unsold["marked_loss"]),
+            unmarked=unsold["unmarked"],
+            change=change,
+        )
 
     @cached_property
-    def hints(self) -> list[Json]:
-        """The most telling kinds first."""
+    def hints(self) -> list[HintRow]:
+        """The most important kinds first."""
         source = self.source
         found = rules.hints(source.case, source.result, source.marks) if source.marks else []
         return [
-            asdict(hint) | {"bid": hint.bid and self.outcome.shown_id(hint.bid), "label": _HINTS[hint.kind]}
+            HintRow(
+                lot=hint.lot,
+                bid=hint.bid and self.outcome.shown_id(hint.bid),
+                label=_HINTS[hint.kind],
+                text=hint.text,
+                fill=hint.fill,
+            )
             for hint in sorted(found, key=lambda hint: list(_HINTS).index(hint.kind))
         ]
 
     @cached_property
-    def lots(self) -> list[Json]:
+    def lots(self) -> list[LotRow]:
         return [self._lot(lot) for lot in self.outcome.case["lots"]]
 
-    def _lot(self, lot: Json) -> Json:
+    def _lot(self, lot: CaseLot) -> LotRow:
         code, before = lot["id"], self.source.before
-        entry: Json = self.outcome.result["lots"][code]
+        entry = self.outcome.result["lots"][code]
         earlier = before["lots"][code] if before else entry
-        return entry | {
-            "id": code,
-            "name": lot.get("name", ""),
-            "fill": lot.get("fill", "100"),
-            "is_failed": lot.get("decision") == "fail",
-            "accepts_outside": lot.get("accept_outside_limits", False),
-            "sold": Decimal(entry["sold"]),
-            "price": exact(entry["price"]),
-            "converted_payment": Decimal(entry["converted_payment"]),
-            "mark": self.source.marks.get(code),
-            "unsold": self.unsold and self.unsold["lots"].get(code),
-            "has_changed": any(entry[name] != earlier[name] for name in ("price", "sold", "outcome")),
-            "old_price": earlier["price"] if earlier["price"] != entry["price"] else None,
-        }
+        return LotRow(
+            id=code,
+            name=lot.get("name", ""),
+            currency=entry["currency"],
+            outcome=entry["outcome"],
+            failure=entry.get("failure", ""),
+            fill=lot.get("fill", "100"),
+            is_failed=lot.get("decision") == "fail",
+            accepts_outside=lot.get("accept_outside_limits", False),
+            sold=Decimal(entry["sold"]),
+            price=exact(entry["price"]),
+            payment=Decimal(entry["payment"]),
+            converted_payment=Decimal(entry["converted_payment"]),
+            thresholds=entry.get("thresholds"),
+            mark=self.source.marks.get(code),
+            unsold=self.unsold.lots.get(code) if self.unsold else None,
+            has_changed=any(entry[name] != earlier[name] for name in ("price", "sold", "outcome")),
+            old_price=earlier["price"] if earlier["price"] != entry["price"] else None,
+        )
 
-    def lot(self, code: str | None) -> Json:
+    def lot(self, code: str | None) -> LotRow:
         """That lot, or else the first."""
-        return next((lot for lot in self.lots if lot["id"] == code), self.lots[0])
+        return next((lot for lot in self.lots if lot.id == code), self.lots[0])
 
-    def ranked(self, code: str) -> list[Json]:
+    def ranked(self, code: str) -> list[BookRow]:
         case = self.outcome.case
         bids = [bid for bid in case["bids"] if bid["lot"] == code]
         return replace(self.outcome, case=case | {"bids": bids}).books[code]
 
-    def book(self, code: str) -> list[Json]:
-        flags = {hint["bid"]: hint["label"] for hint in self.hints}
+    def book(self, code: str) -> list[RankedBidRow]:
+        flags = {hint.bid: hint.label for hint in self.hints}
         return [
-            bid_row(row)
-            | {
+            {
+                **bid_row(row),
                 "rank": rank,
                 "name": self.outcome.names.get(row["bidder"], ""),
                 "flag": flags.get(row["id"], ""),
@@ -139,21 +277,21 @@ class Figures:
             for rank, row in enumerate(self.ranked(code), 1)
         ]
 
-    def parties(self, code: str) -> list[Json]:
-        """Everyone's requirement on one lot, and how it stands there."""
+    def parties(self, code: str) -> list[PartyRow]:
+        """Everyone's requirement and standing on one lot."""
         lot, parties = self.outcome.result["lots"][code], self.outcome.result["parties"]
         return [
-            {
-                "id": party,
-                "name": name,
-                "requirement": Decimal(lot["requirements"].get(party, 0)),
-                "missed": code in parties[party]["missed_lots"],
-                "bid_price": exact(lot["bid_prices"].get(party)),
-                "standing": "non-bidder"
+            PartyRow(
+                id=party,
+                name=name,
+                requirement=Decimal(lot["requirements"].get(party, 0)),
+                missed=code in parties[party]["missed_lots"],
+                bid_price=exact(lot["bid_prices"].get(party)),
+                standing="non-bidder"
                 if parties[party]["non_bidder"]
                 else lot.get("standings", {}).get(party),
-                "next": exact(lot.get("next_requirements", {}).get(party)),
-            }
+                next=exact(lot.get("next_requirements", {}).get(party)),
+            )
             for party, name in sorted(self.outcome.names.items(), key=lambda pair: pair[1])
         ]
 
@@ -162,24 +300,44 @@ class Figures:
         return payers_of(self.outcome, self.source.before)
 
     @property
-    def steps(self) -> list[Json]:
+    def steps(self) -> list[StepRow]:
         names = self.outcome.names
         return [
-            step | {"number": number, "who": [names[payer] for payer in step["payers"] if payer in names]}
+            StepRow(
+                number=number,
+                label=step["label"],
+                state=step["state"],
+                available=Decimal(step["available"]),
+                used=Decimal(step["used"]),
+                who=[names[payer] for payer in step["payers"] if payer in names],
+            )
             for number, step in enumerate(self.outcome.result["steps"], 1)
         ]
 
-    def curve(self, code: str) -> Json:
+    def curve(self, code: str) -> LossCurve:
         curve = rules.loss_by_fill(self.source.case, code, self.source.marks)
-        # Where the house's fund comes among the members', the loss that uses it up can give away one fund.
+        # Where the house's fund comes among the members', the loss that uses it up can reveal one fund.
         return curve | {
             "layers": [row for row in curve["layers"] if self.outcome.named or row["key"] != "house_fund"]
         }
 
 
-def bid_row(row: Json) -> Json:
-    """A row of a ranked book, with numbers that sort and a short status."""
+def bid_row(row: BookRow) -> BidRow:
     label, tone = _STATUSES.get(row["status"], ("Void", "bad"))
-    numbers = {name: Decimal(row[name]) for name in ("size", "price", "allocation", "payment")}
-    account = "" if row["account"] == "house" else ACCOUNTS.get(row["account"], "")
-    return row | numbers | {"label": label, "tone": tone, "account": account}
+    return {
+        "id": row["id"],
+        "size": Decimal(row["size"]),
+        "price": Decimal(row["price"]),
+        "cash": row["cash"],
+        "all_or_nothing": row["all_or_nothing"],
+        "account": "" if row["account"] == "house" else ACCOUNTS.get(row["account"], ""),
+        "customer": row["customer"],
+        "margin_account": row["margin_account"],
+        "cumulative": row["cumulative"],
+        "allocation": Decimal(row["allocation"]),
+        "payment": Decimal(row["payment"]),
+        "status": row["status"],
+        "status_text": row["status_text"],
+        "label": label,
+        "tone": tone,
+    }

@@ -4,37 +4,36 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from typing import Final
 
 from django.core.exceptions import PermissionDenied
 from django.utils.crypto import salted_hmac
 
-from auctions.case import Case
 from auctions.models import Default
-from auctions.rules.values import DEFAULTER, HOUSE, Json
+from auctions.rules.case_format import CaseBid, CaseData, CaseLot, parties_in
+from auctions.rules.values import DEFAULTER, HOUSE
 from members.models import User
 from waterfall.queries.defaults import sees_names
 from waterfall.rules import layers, ranked_book
+from waterfall.rules.book import BookRow
+from waterfall.rules.result_format import LotResult, ResultData, StepResult
+from waterfall.rules.summaries import Layer
 
-LIMITS = ("reserve_price", "maximum_price")
+LIMITS: Final = ("reserve_price", "maximum_price")
 _OUTSIDE_LIMITS = ("below_reserve", "above_maximum")
-_OF_CASE = ("format", "rulebook", "currency", "title", "defaulter", "resources", "other_losses")
-_OF_CASE_LOT = ("id", "name", "currency", "fx", "margin", "group", "juniorization", "decision", "fill")
-_OF_BID = ("lot", "size", "price", "cash", "all_or_nothing")
-_OF_RESULT = ("rulebook", "currency", "other_losses", "loss", "uncovered", "readings")
-_OF_LOT = ("outcome", "currency", "price", "sold", "payment", "converted_payment", "weight", "thresholds")
 _POOLED = {"member_funds": ("members", "fund"), "assessments": ("members", "assessment")}
 
 
 @dataclass(frozen=True)
 class Outcome:
-    case: Case
-    result: Json
+    case: CaseData
+    result: ResultData
     named: bool
     aliases: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Unless `named`: from the real id of each bid that is shown, to the id that it has here."""
 
     @cached_property
-    def books(self) -> dict[str, list[Json]]:
+    def books(self) -> dict[str, list[BookRow]]:
         """Each lot's `ranked_book`."""
         books = ranked_book(self.case, self.result)
         if self.named:
@@ -43,18 +42,18 @@ class Outcome:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        parties = [*self.case["members"], *self.case.get("direct_customers", ())]
-        return {party["id"]: party.get("name") or party["id"] for party in parties}
+        return {party["id"]: party.get("name") or party["id"] for party in parties_in(self.case)}
 
     def limits(self, lot_id: str) -> dict[str, str]:
-        return next(_only(lot, LIMITS) for lot in self.case["lots"] if lot["id"] == lot_id)
+        lot = next(lot for lot in self.case["lots"] if lot["id"] == lot_id)
+        return {name: lot[name] for name in LIMITS if name in lot}
 
     def shown_id(self, bid_id: str) -> str | None:
         return bid_id if self.named else self.aliases.get(bid_id)
 
 
-def outcome_for(user: User, default: Default, case: Case, result: Json) -> Outcome:
-    """The one cut for pages, charts and reports. It is whole while `sees_names` holds.
+def outcome_for(user: User, default: Default, case: CaseData, result: ResultData) -> Outcome:
+    """What pages, charts and reports may show this user: everything, if `sees_names` is true.
 
     Otherwise the case and the result keep their shape, but hold no party and no price limit:
     - A bid has a meaningless id, an empty `bidder` and no account. One outside the limits is not there at
@@ -69,57 +68,111 @@ def outcome_for(user: User, default: Default, case: Case, result: Json) -> Outco
     return Outcome(case, result, named=True) if sees_names(user, default) else nameless(case, result)
 
 
-def nameless(case: Case, result: Json) -> Outcome:
+def nameless(case: CaseData, result: ResultData) -> Outcome:
     left_out = {bid: why for lot in result["lots"].values() for bid, why in lot["left_out"].items()}
     bids = [bid for bid in case["bids"] if left_out.get(bid["id"]) not in _OUTSIDE_LIMITS]
     aliases = {bid["id"]: alias_of(case, bid["id"]) for bid in bids}
-    shown = [{"id": aliases[bid["id"]], "bidder": ""} | _only(bid, _OF_BID) for bid in bids]
-    cut_case = _only(case, _OF_CASE) | {
+    redacted_case: CaseData = {
+        "format": case["format"],
+        "rulebook": case["rulebook"],
+        "currency": case["currency"],
+        "title": case.get("title", ""),
+        "defaulter": case.get("defaulter", {}),
+        "resources": case.get("resources", {}),
+        "other_losses": case.get("other_losses", "0"),
         "members": [],
         "direct_customers": [],
-        "lots": [_only(lot, _OF_CASE_LOT) for lot in case["lots"]],
-        "bids": sorted(shown, key=lambda bid: bid["id"]),
+        "lots": [_redacted_terms(lot) for lot in case["lots"]],
+        "bids": sorted((_redacted_bid(bid, aliases[bid["id"]]) for bid in bids), key=lambda bid: bid["id"]),
     }
-    cut_result = _only(result, _OF_RESULT) | {
-        "lots": {lot_id: _lot(lot, aliases) for lot_id, lot in result["lots"].items()},
+    redacted_result: ResultData = {
+        "rulebook": result["rulebook"],
+        "currency": result["currency"],
+        "other_losses": result["other_losses"],
+        "loss": result["loss"],
+        "uncovered": result["uncovered"],
+        "readings": result["readings"],
+        "lots": {lot_id: _redacted_lot(lot, aliases) for lot_id, lot in result["lots"].items()},
         "void": _renamed(result["void"], aliases),
         "non_bidders": [],
         "parties": {},
-        "charges": _only(result["charges"], (DEFAULTER, HOUSE)),
-        "steps": [_step(layer) for layer in layers(result) if layer["runs_out_at"]],
+        "charges": {
+            payer: result["charges"][payer] for payer in (DEFAULTER, HOUSE) if payer in result["charges"]
+        },
+        "steps": [_pooled_step(layer) for layer in layers(result) if layer["runs_out_at"]],
     }
-    return Outcome(cut_case, cut_result, named=False, aliases=aliases)
+    return Outcome(redacted_case, redacted_result, named=False, aliases=aliases)
 
 
-def alias_of(case: Case, bid_id: str) -> str:
+def alias_of(case: CaseData, bid_id: str) -> str:
     """The same at every look, and different in every auction."""
     return salted_hmac("bid alias", f"{case.get('title')}\n{bid_id}", algorithm="sha256").hexdigest()[:12]
 
 
-def _lot(lot: Json, aliases: Mapping[str, str]) -> Json:
-    cut: Json = _only(lot, _OF_LOT) | {"requirements": {}, "bid_prices": {}}
-    cut |= {name: _renamed(lot[name], aliases) for name in ("allocations", "payments", "left_out")}
+def _redacted_terms(lot: CaseLot) -> CaseLot:
+    redacted: CaseLot = {"id": lot["id"]}
+    for name in ("name", "currency", "fx", "margin", "group", "fill"):
+        if name in lot:
+            redacted[name] = lot[name]
+    if "juniorization" in lot:
+        redacted["juniorization"] = lot["juniorization"]
+    if "decision" in lot:
+        redacted["decision"] = lot["decision"]
+    return redacted
+
+
+def _redacted_bid(bid: CaseBid, alias: str) -> CaseBid:
+    redacted: CaseBid = {"id": alias, "bidder": "", "lot": bid["lot"], "size": bid["size"]}
+    for name in ("price", "cash"):
+        if name in bid:
+            redacted[name] = bid[name]
+    if "all_or_nothing" in bid:
+        redacted["all_or_nothing"] = bid["all_or_nothing"]
+    return redacted
+
+
+def _redacted_lot(lot: LotResult, aliases: Mapping[str, str]) -> LotResult:
+    redacted: LotResult = {
+        "outcome": lot["outcome"],
+        "currency": lot["currency"],
+        "price": lot["price"],
+        "sold": lot["sold"],
+        "payment": lot["payment"],
+        "converted_payment": lot["converted_payment"],
+        "requirements": {},
+        "bid_prices": {},
+        "allocations": _renamed(lot["allocations"], aliases),
+        "payments": _renamed(lot["payments"], aliases),
+        "left_out": _renamed(lot["left_out"], aliases),
+    }
+    if "weight" in lot:
+        redacted["weight"] = lot["weight"]
+    if "thresholds" in lot:
+        redacted["thresholds"] = lot["thresholds"]
     if lot.get("failure_reason") == "decision":
-        return cut | _only(lot, ("failure_reason", "failure"))
+        return redacted | {"failure_reason": lot["failure_reason"], "failure": lot["failure"]}
     if "failure" in lot:
-        return cut | {"failure_reason": "not_sold", "failure": "The bids did not allow the lot to be sold."}
-    return cut
+        return redacted | {
+            "failure_reason": "not_sold",
+            "failure": "The bids did not allow the lot to be sold.",
+        }
+    return redacted
 
 
-def _step(layer: Json) -> Json:
+def _pooled_step(layer: Layer) -> StepResult:
     payer, resource = _POOLED.get(layer["key"]) or layer["key"].split("_")
     left, used = Decimal(layer["left"]), Decimal(layer["used"])
-    return _only(layer, ("key", "label", "available", "used")) | {
+    return {
+        "key": layer["key"],
+        "label": layer["label"],
+        "available": layer["available"],
+        "used": layer["used"],
         "kind": resource if payer == "members" else payer,
         "state": "used_up" if not left else "part_used" if used else "untouched",
         "payers": {payer: {resource: {"available": layer["available"], "charged": layer["used"]}}},
     }
 
 
-def _only(source: Json, names: tuple[str, ...]) -> Json:
-    return {name: source[name] for name in names if name in source}
-
-
-def _renamed(by_bid: Json, aliases: Mapping[str, str]) -> Json:
+def _renamed(by_bid: Mapping[str, str], aliases: Mapping[str, str]) -> dict[str, str]:
     """Sorted, because the order of the real ids would hint at the bidders."""
     return dict(sorted((aliases[bid], value) for bid, value in by_bid.items() if bid in aliases))

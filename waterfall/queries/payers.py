@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
-from auctions.rules.values import Json
 from dmsite import money
 from waterfall.queries.outcomes import Outcome
 from waterfall.rules import charge_differences
+from waterfall.rules.result_format import ResultData
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +27,7 @@ class Payer:
     """Against the result that it is compared with."""
 
 
-def payers_of(outcome: Outcome, before: Json | None = None) -> list[Payer]:
+def payers_of(outcome: Outcome, before: ResultData | None = None) -> list[Payer]:
     """Every member and direct customer, the largest charge first. None, for one who may not see names."""
     result = outcome.result
     held: dict[str, list[str]] = defaultdict(list)

@@ -1,6 +1,6 @@
-"""The house's signed word that a firm's receipt was in the book that was cleared."""
+"""The house's signed statement that a firm's receipt was in the book that was cleared."""
 
-from typing import Any
+from typing import Literal, TypedDict
 
 from auctions.models import Party
 from dmsite import audit, canonical, keys
@@ -8,13 +8,33 @@ from dmsite.models import AuditEntry
 from waterfall.models import Result
 
 
-def proof_for(party: Party, row: Result | None = None) -> dict[str, Any] | None:
+class InclusionStatement(TypedDict):
+    """The part that is signed."""
+
+    kind: Literal["inclusion"]
+    format: int
+    auction: int
+    party: str
+    receipt: str
+    digest: str
+    case_digest: str
+    released_at: str
+    log_number: int
+    log_hash: str
+
+
+class InclusionProof(InclusionStatement):
+    signature: str
+    public_key: str
+
+
+def proof_for(party: Party, row: Result | None = None) -> InclusionProof | None:
     """None until the release, and for a firm that never submitted. It tells nothing of any other firm."""
     row = row or party.auction.results.defer("sealed").last()
     if row is None or party.submission is None:
         return None
     release = AuditEntry.objects.get(number=row.log_number, subject=audit.subject_of(party.auction))
-    statement = {
+    statement: InclusionStatement = {
         "kind": "inclusion",
         "format": 1,
         "auction": party.auction_id,
@@ -26,4 +46,4 @@ def proof_for(party: Party, row: Result | None = None) -> dict[str, Any] | None:
         "log_number": release.number,
         "log_hash": release.hash,
     }
-    return statement | {"signature": keys.sign(statement), "public_key": keys.public_key()}
+    return {**statement, "signature": keys.sign(statement), "public_key": keys.public_key()}

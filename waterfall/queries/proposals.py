@@ -1,11 +1,10 @@
-"""What stands between a closed auction and its release."""
+"""A closed auction's pending proposal, and what blocks a new one."""
 
-from typing import Any
-
-from auctions.case import Case
 from auctions.models import Auction, ManualEntry, Mistake, Standing
 from auctions.rules import Topic
+from auctions.rules.case_format import CaseData
 from waterfall.models import Proposal, Result
+from waterfall.rules.result_format import ResultData
 
 
 def pending_proposal(auction: Auction) -> Proposal | None:
@@ -31,7 +30,7 @@ def proposal_blockers(auction: Auction) -> list[str]:
     ]
 
 
-def proposal_topics(case: Case, result: dict[str, Any]) -> list[Topic]:
+def proposal_topics(case: CaseData, result: ResultData) -> list[Topic]:
     """What this result would have the committee consulted on [ICC 5.4, 5.5]."""
     outcomes = {lot["outcome"] for lot in result["lots"].values()}
     applies = {

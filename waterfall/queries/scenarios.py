@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from auctions.case import Choice
 from auctions.models import Auction
-from auctions.rules.values import Json
 from waterfall.models import Scenario
 from waterfall.queries.decisions import Line, lines
-from waterfall.queries.figures import Figures
+from waterfall.queries.figures import Figures, LotRow
 from waterfall.queries.outcomes import Outcome
+from waterfall.queries.payers import Payer
 from waterfall.queries.sources import Source, from_what_if
 from waterfall.queries.what_ifs import WhatIf
 from waterfall.rules import replay
@@ -29,6 +30,13 @@ class Column:
     name: str
     figures: Figures
     decisions: list[Line]
+
+
+@dataclass(frozen=True, slots=True)
+class PayerRow:
+    name: str
+    largest_change: Decimal
+    cells: list[tuple[Payer, Source]]
 
 
 def saved_scenarios(auction: Auction) -> list[Saved]:
@@ -56,22 +64,20 @@ def _column(name: str, what_if: WhatIf, source: Source) -> Column:
     return Column(name, Figures(source, outcome), lines(source.case, outcome, what_if.choices))
 
 
-def lots_that_differ(compared: Sequence[Column]) -> list[Sequence[Json]]:
+def lots_that_differ(compared: Sequence[Column]) -> list[Sequence[LotRow]]:
     rows = zip(*(column.figures.lots for column in compared), strict=True)
-    return [row for row in rows if any(lot["has_changed"] for lot in row)]
+    return [row for row in rows if any(lot.has_changed for lot in row)]
 
 
-def payers_across(compared: Sequence[Column]) -> list[Json]:
-    """Each member with its charge in every column, those whom the choice moves the most first."""
+def payers_across(compared: Sequence[Column]) -> list[PayerRow]:
+    """Each member with its charge in every column, the largest change first."""
     by_id = [{payer.id: payer for payer in column.figures.payers} for column in compared]
-    rows: list[Json] = [
-        {
-            "name": payer.name,
-            "swing": max(each[payer.id].change.copy_abs() for each in by_id),
-            "cells": [
-                (each[payer.id], column.figures.source) for each, column in zip(by_id, compared, strict=True)
-            ],
-        }
+    rows = [
+        PayerRow(
+            payer.name,
+            max(each[payer.id].change.copy_abs() for each in by_id),
+            [(each[payer.id], column.figures.source) for each, column in zip(by_id, compared, strict=True)],
+        )
         for payer in compared[0].figures.payers
     ]
-    return sorted(rows, key=lambda row: row["swing"], reverse=True)
+    return sorted(rows, key=lambda row: row.largest_change, reverse=True)

@@ -7,10 +7,11 @@ from uuid import UUID
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from auctions.case import Case, with_choices
+from auctions.case import with_choices
 from auctions.models import Auction, State
 from auctions.queries.sight import Sight
-from auctions.rules.values import Json
+from auctions.rules.case_format import CaseData
+from auctions.rules.values import ResultData
 from waterfall.models import Proposal, Result
 from waterfall.queries.cases import opened, restated_case
 from waterfall.queries.defaults import sees_names
@@ -21,13 +22,13 @@ from waterfall.rules.marks import Marks
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """Whole, and so for the house only, through `outcome_for`."""
+    """It holds every firm's figures, so show it only to the house, through `outcome_for`."""
 
     key: str
     """How the addresses of its charts and explanations name it."""
-    case: Case
-    result: Json
-    before: Json | None = None
+    case: CaseData
+    result: ResultData
+    before: ResultData | None = None
     """The result that it is compared with: the one that stands, or the statement before."""
     marks: Marks = field(default_factory=dict)
     """Empty once the lots have been decided."""
@@ -62,7 +63,7 @@ def from_restatement(auction: Auction) -> Source:
 
 def from_proposal(proposal: Proposal) -> Source:
     auction, key = proposal.auction, f"proposal-{proposal.pk}"
-    case = proposal.content(auction)["case"]
+    case: CaseData = proposal.content(auction)["case"]
     if not proposal.is_restatement:
         return Source(key, case, replay(case), marks=marks_of(auction))
     earlier = auction.results.filter(released_at__lte=proposal.asked_at).exclude(proposal=proposal)
@@ -75,7 +76,7 @@ def from_statement(row: Result) -> Source:
     return Source(f"statement-{row.version}", statement.case, statement.result, _result_in(earlier))
 
 
-def _result_in(row: Result | None) -> Json | None:
+def _result_in(row: Result | None) -> ResultData | None:
     return opened(row).result if row else None
 
 
@@ -84,7 +85,7 @@ def what_if_for(sight: Sight, token: str) -> WhatIf:
 
 
 def proposal_in(auction: Auction, proposal_id: UUID) -> Proposal:
-    """Nothing was sold in an abandoned auction, so its book stays shut."""
+    """Nothing was sold in an abandoned auction, so its bids are never shown."""
     if auction.state == State.ABANDONED:
         raise Http404
     return get_object_or_404(auction.proposals.select_related("asked_by", "answered_by"), pk=proposal_id)

@@ -10,8 +10,9 @@ from functools import cached_property
 from cryptography.exceptions import InvalidTag
 
 from auctions.actions.decisions import ON_BIDS, ON_LOTS, check_choice
-from auctions.case import Case, Choice, Kind, standing_choices, with_choices
+from auctions.case import Choice, Kind, standing_choices, with_choices
 from auctions.models import Auction
+from auctions.rules.case_format import CaseData
 from dmsite.faults import Refused
 from waterfall.queries.cases import undecided_case
 
@@ -22,7 +23,7 @@ _LABEL = "what-if"
 @dataclass(frozen=True)
 class WhatIf:
     auction: Auction
-    undecided: Case
+    undecided: CaseData
     standing: frozenset[Choice]
     choices: frozenset[Choice]
 
@@ -31,7 +32,7 @@ class WhatIf:
         return self.choices != self.standing
 
     @cached_property
-    def case(self) -> Case:
+    def case(self) -> CaseData:
         return with_choices(self.undecided, self.choices)
 
     @cached_property

@@ -5,15 +5,15 @@ Unless the outcome is `named`, no firm is named, and the only free text is what 
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
+from typing import Any
 
 from auctions.actions.decisions import ON_BIDS, ON_PARTIES
 from auctions.actions.terms import describe
 from auctions.book import bid_id
 from auctions.models import Decision, LotTerm, ManualEntry, Mistake
 from auctions.rules import Ground, Topic
-from auctions.rules.values import Json
 from auctions.wording import GROUNDS, TOPICS
 from dmsite import audit, clock, money
 from dmsite.models import AuditEntry
@@ -119,11 +119,11 @@ def _logged(release: Release, outcome: Outcome) -> Iterator[_Decided]:
 
 
 def _is_announced(release: Release, entry: AuditEntry) -> bool:
-    """Changes to a draft are no decisions."""
+    """Whether the entry came after the announcement. Earlier changes are only edits to a draft."""
     return release.auction.announced_at is not None and entry.at >= release.auction.announced_at
 
 
-def _words(release: Release, outcome: Outcome, details: Json) -> Json:
+def _words(release: Release, outcome: Outcome, details: Mapping[str, Any]) -> dict[str, object]:
     words = dict(details)
     for name in details.keys() & {"party", "giver", "taker"}:
         party = release.parties.get(details[name])

@@ -8,13 +8,15 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from auctions.models import Auction, Cost, Party
-from auctions.rules.values import DEFAULTER, HOUSE, Json
+from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import audit, money
 from dmsite.models import AuditEntry
 from dmsite.sheets.writing import Table
 from waterfall.models import Award, Result
 from waterfall.queries.cases import Statement, opened
 from waterfall.rules import READINGS, charge_differences
+from waterfall.rules.result_format import OwnPart, ResultData
+from waterfall.rules.summaries import ChargeDifference
 
 RESOURCES = {
     "margin": "Margin",
@@ -28,7 +30,7 @@ RESOURCES = {
 
 @dataclass(frozen=True)
 class Release:
-    """Nothing is opened until it is needed, and then only once for a batch of documents."""
+    """Nothing is decrypted until it is needed, and then only once for a batch of documents."""
 
     row: Result
 
@@ -47,11 +49,9 @@ class Release:
         return opened(row) if row else None
 
     @cached_property
-    def differences(self) -> dict[str, Json]:
+    def differences(self) -> dict[str, ChargeDifference]:
         """From the earlier statement, or from nothing."""
-        return charge_differences(
-            self.earlier.result if self.earlier else {"charges": {}}, self.statement.result
-        )
+        return charge_differences(self.earlier.result if self.earlier else None, self.statement.result)
 
     @cached_property
     def parties(self) -> dict[str, Party]:
@@ -101,7 +101,7 @@ class Release:
     def costs(self) -> QuerySet[Cost]:
         return self.auction.default.costs.filter(charged_in=self.auction, at__lte=self.row.released_at)
 
-    def readings(self, view: Json) -> list[str]:
+    def readings(self, view: ResultData | OwnPart) -> list[str]:
         """Those of a result, or of a firm's part of it."""
         late = [READINGS["late_costs"]] if self.row.version > 1 else []
         return [*(each["text"] for each in view["readings"]), *late]

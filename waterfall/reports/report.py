@@ -5,7 +5,6 @@ from dataclasses import replace
 from decimal import Decimal
 
 from auctions.documents.announcement import paper_of
-from auctions.rules.values import Json
 from auctions.rules.wording import price_words, share_words
 from dmsite import money, pdf
 from dmsite.sheets.writing import Table
@@ -15,6 +14,7 @@ from waterfall.queries.payers import payers_of
 from waterfall.reports import record, summary, tables
 from waterfall.reports.release import Release
 from waterfall.rules import borne_by
+from waterfall.rules.result_format import LotResult
 
 MOST_BIDS_A_LOT, MOST_BIDS = 60, 2000
 UNTOUCHED_STEPS_SHOWN = 12
@@ -91,7 +91,7 @@ def _lots(release: Release, outcome: Outcome) -> _Blocks:
             yield from _book(outcome, code, lot)
 
 
-def _lot_facts(outcome: Outcome, code: str, lot: Json) -> Iterator[tuple[str, str]]:
+def _lot_facts(outcome: Outcome, code: str, lot: LotResult) -> Iterator[tuple[str, str]]:
     currency = lot["currency"]
     terms = next(each for each in outcome.case["lots"] if each["id"] == code)
     sold = f": {money.percent(lot['sold'])}" if lot["outcome"] == "partial" else ""
@@ -115,7 +115,7 @@ def _lot_facts(outcome: Outcome, code: str, lot: Json) -> Iterator[tuple[str, st
         yield "Subordinate threshold", f"{junior}. A bidder below it is charged before other bidders."
 
 
-def _book(outcome: Outcome, code: str, lot: Json) -> _Blocks:
+def _book(outcome: Outcome, code: str, lot: LotResult) -> _Blocks:
     curve = charts.book_chart(lot, outcome.books[code], limits=outcome.limits(code))
     yield pdf.chart(curve, f"The bids on lot {code}, best first.")
     hidden = ["Lot", "Account", "Currency", "Cumulative (%)", *(["Rank"] if outcome.named else [])]

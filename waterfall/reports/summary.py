@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
-from auctions.rules.values import Json
 from dmsite import clock, money
 from waterfall.queries.outcomes import Outcome
 from waterfall.reports.release import Release
 from waterfall.reports.tables import OUTCOMES
 from waterfall.rules import borne_by
+from waterfall.rules.result_format import LotStatus, ResultData
 
 CUT = (
     "This is the committee's edition. While any of the default is unsold, it leaves out the secret price limits, "
@@ -17,7 +17,7 @@ CUT = (
 )
 
 
-def key_figures(result: Json) -> list[tuple[str, Decimal]]:
+def key_figures(result: ResultData) -> list[tuple[str, Decimal]]:
     loss, borne = Decimal(result["loss"]), borne_by(result)
     figures: dict[str, Decimal | str] = {
         "Gain" if loss < 0 else "Loss": loss.copy_abs(),
@@ -60,7 +60,7 @@ def scope(release: Release) -> str:
     return " ".join(filter(None, ["" if is_whole else unsold, later if release.follows_another else ""]))
 
 
-def _sold(result: Json) -> str:
+def _sold(result: ResultData) -> str:
     counts = Counter(lot["outcome"] for lot in result["lots"].values())
     total = counts.total()
     if len(counts) == 1:
@@ -71,17 +71,17 @@ def _sold(result: Json) -> str:
     return f"Of {total:,} lots, {', '.join(first)} and {last}."
 
 
-def _verb(outcome: str, count: int) -> str:
+def _verb(outcome: LotStatus, count: int) -> str:
     return (
         "failed" if outcome == "failed" else f"{'was' if count == 1 else 'were'} {OUTCOMES[outcome].lower()}"
     )
 
 
-def winners_payment(result: Json) -> Decimal:
+def winners_payment(result: ResultData) -> Decimal:
     return money.total(lot["converted_payment"] for lot in result["lots"].values())
 
 
-def _loss(result: Json) -> str:
+def _loss(result: ResultData) -> str:
     currency, paid = result["currency"], winners_payment(result)
 
     def signed(amount: str) -> str:

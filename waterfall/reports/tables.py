@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Final
 
-from auctions.rules.values import Json
 from auctions.wording import ACCOUNTS
 from dmsite import money
 from dmsite.sheets.writing import Table, Value
@@ -11,14 +11,16 @@ from waterfall.queries.outcomes import Outcome
 from waterfall.queries.payers import exact, payers_of
 from waterfall.reports.release import RESOURCES, Release
 from waterfall.rules import borne_by, charge_differences, layers
+from waterfall.rules.book import BookRow
+from waterfall.rules.result_format import LotStatus, ResultData, StepState
 
-OUTCOMES = {
+OUTCOMES: dict[LotStatus, str] = {
     "cleared": "Sold in full",
     "partial": "Sold in part",
     "failed": "Failed",
     "withdrawn": "Withdrawn",
 }
-STEP_STATES = {"used_up": "Used up", "part_used": "Part used", "untouched": "Untouched"}
+STEP_STATES: dict[StepState, str] = {"used_up": "Used up", "part_used": "Part used", "untouched": "Untouched"}
 _STATUSES = {"won": "Won", "part": "Won in part", "lost": "Did not win", "withdrawn": "Lot withdrawn"}
 
 
@@ -53,8 +55,8 @@ def costs(release: Release, outcome: Outcome) -> Table:
     return Table("Other losses", ["Recorded", "What", f"Loss ({outcome.result['currency']})"], rows)
 
 
-def layer_table(result: Json) -> Table:
-    names = ("available", "used", "left")
+def layer_table(result: ResultData) -> Table:
+    names: Final = ("available", "used", "left")
     rows = [[row["label"], *(Decimal(row[n]) for n in names)] for row in layers(result) if row["runs_out_at"]]
     return Table(
         "Layers", ["Layer", *(f"{name.capitalize()} ({result['currency']})" for name in names)], rows
@@ -62,7 +64,7 @@ def layer_table(result: Json) -> Table:
 
 
 def steps(outcome: Outcome) -> Table:
-    def who(payers: Json) -> str:
+    def who(payers: Iterable[str]) -> str:
         parties = [outcome.names[payer] for payer in payers if payer in outcome.names]
         return "; ".join(parties) if len(parties) <= 3 else f"{len(parties):,} firms"
 
@@ -139,7 +141,7 @@ def differences(release: Release, outcome: Outcome) -> Table:
     return Table("Differences", ["Payer", *amounts], rows)
 
 
-def _pooled(result: Json) -> Json:
+def _pooled(result: ResultData) -> ResultData:
     return result | {"charges": {who: {"all": amount} for who, amount in borne_by(result).items()}}
 
 
@@ -164,13 +166,13 @@ def book(outcome: Outcome, codes: Iterable[str]) -> Table:
     return Table("Ranked book", headings, rows)
 
 
-def account(bid: Json) -> str:
+def account(bid: BookRow) -> str:
     parts = [ACCOUNTS.get(bid["account"]), bid["customer"], bid["margin_account"]]
     return ", ".join(filter(None, parts))
 
 
-def status(bid: Json) -> str:
-    return str(_STATUSES.get(bid["status"], bid["status_text"]))
+def status(bid: BookRow) -> str:
+    return _STATUSES.get(bid["status"], bid["status_text"])
 
 
 def standings(outcome: Outcome) -> Table:

@@ -10,6 +10,7 @@ from waterfall.rules.marks import unsold_at_mark
 from waterfall.rules.privacy import own_part
 from waterfall.rules.readings import READINGS
 from waterfall.rules.result import exact_shares, replay
+from waterfall.rules.settlement import loss_from_payments
 from waterfall.rules.summaries import borne_by, charge_differences, layers
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "layers",
     "loss_by_fill",
     "loss_curves",
+    "loss_from_payments",
     "own_part",
     "ranked_book",
     "replay",

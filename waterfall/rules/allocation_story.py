@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 from auctions.rules.bid_reader import read_own_bid
+from auctions.rules.case_format import CaseData
 from auctions.rules.clearing import LEFT_OUT_REASONS
 from auctions.rules.paragraphs import Paragraphs
 from auctions.rules.rulebooks import RULEBOOKS
 from auctions.rules.validity import VOID_REASONS
-from auctions.rules.values import Bid, Json
+from auctions.rules.values import Bid
 from auctions.rules.wording import Step, price_words, size_words, voice
 from dmsite.faults import Refused
 from dmsite.money import in_words, percent
+from waterfall.rules.result_format import LotResult, ResultData
 
 
-def explain_allocation(case: Json, result: Json, bid_id: str, *, own: bool) -> list[Step]:
+def explain_allocation(case: CaseData, result: ResultData, bid_id: str, *, own: bool) -> list[Step]:
     """From the whole result. With `own`, it gives no other bid's figure and no hint of a price limit."""
     sources = {source["id"]: source for source in case.get("bids") or ()}
     if bid_id not in sources:
@@ -31,19 +33,19 @@ def explain_allocation(case: Json, result: Json, bid_id: str, *, own: bool) -> l
     if reason := result["void"].get(bid_id):
         text = f"The bid is void and counts for nothing. {VOID_REASONS[reason]}"
         return [*steps, Step(text, _paragraph_of_void(reason, cite))]
-    if lot["outcome"] == "failed":
+    if lot["price"] is None:
         why = "" if own else f" {lot['failure']}"
         return [*steps, Step(f"The lot was not sold, so the bid won nothing.{why}", cite.failure)]
     winners = [read_own_bid(sources[winner]) for winner in lot["allocations"]]
-    steps += _clearing(lot, cite)
+    steps += _clearing(lot, lot["price"], cite)
     if bid_id not in lot["allocations"]:
-        return [*steps, _why_not(bid, lot, winners, cite, own=own)]
+        return [*steps, _explain_no_allocation(bid, lot, winners, cite, own=own)]
     won = percent(lot["allocations"][bid_id])
     payment = (
         f"Every winner trades at the clearing price, whatever it bid. For {won} "
         f"of the lot the bidder {in_words(lot['payments'][bid_id], lot['currency'])}."
     )
-    return [*steps, _share(bid, lot, winners, cite, own=own), Step(payment, cite.allocation)]
+    return [*steps, _explain_share(bid, lot, winners, cite, own=own), Step(payment, cite.allocation)]
 
 
 def _paragraph_of_void(reason: str, cite: Paragraphs) -> str:
@@ -56,17 +58,19 @@ def _paragraph_of_void(reason: str, cite: Paragraphs) -> str:
     }.get(reason, cite.non_compliant)
 
 
-def _clearing(lot: Json, cite: Paragraphs) -> Iterator[Step]:
+def _clearing(lot: LotResult, price: str, cite: Paragraphs) -> Iterator[Step]:
     if lot["outcome"] == "partial":
         yield Step(f"The house chose to sell {percent(lot['sold'])} of the lot.", cite.partial_fill)
     text = (
         f"Counting from the highest price down, the bids reached {percent(lot['sold'])} at "
-        f"{price_words(lot['price'], lot['currency'])}. That is the clearing price."
+        f"{price_words(price, lot['currency'])}. That is the clearing price."
     )
     yield Step(text, cite.clearing)
 
 
-def _why_not(bid: Bid, lot: Json, winners: Sequence[Bid], cite: Paragraphs, *, own: bool) -> Step:
+def _explain_no_allocation(
+    bid: Bid, lot: LotResult, winners: Sequence[Bid], cite: Paragraphs, *, own: bool
+) -> Step:
     reason = lot["left_out"].get(bid.id)
     still_counts = "It won nothing, but still counts towards the requirement and the order of charges."
     if reason == "set_aside":
@@ -82,7 +86,7 @@ def _why_not(bid: Bid, lot: Json, winners: Sequence[Bid], cite: Paragraphs, *, o
     return Step(text, cite.allocation)
 
 
-def _share(bid: Bid, lot: Json, winners: Sequence[Bid], cite: Paragraphs, *, own: bool) -> Step:
+def _explain_share(bid: Bid, lot: LotResult, winners: Sequence[Bid], cite: Paragraphs, *, own: bool) -> Step:
     level, won = min(winner.level for winner in winners), percent(lot["allocations"][bid.id])
     if bid.all_or_nothing:
         text = f"All-or-nothing bids at the clearing price share the whole lot equally: this one gets {won}."

@@ -1,11 +1,16 @@
 """Each lot's bids in order, with what became of each. For the house only."""
 
+from collections.abc import Mapping
+from typing import TypedDict
+
 from auctions.rules.bid_reader import read_own_bid
+from auctions.rules.case_format import CaseData
 from auctions.rules.clearing import LEFT_OUT_REASONS
 from auctions.rules.validity import VOID_REASONS
-from auctions.rules.values import Bid, Json
+from auctions.rules.values import Bid
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, rounded_text, units_text
+from waterfall.rules.result_format import LotResult, OwnLotResult, OwnPart, ResultData
 
 STATUSES = {
     "won": "Won in full.",
@@ -17,17 +22,40 @@ STATUSES = {
 }
 
 
-def ranked_book(case: Json, result: Json) -> dict[str, list[Json]]:
-    """Every bid, best first and ties by id. `cumulative` adds up only the bids that could win."""
+class BookRow(TypedDict):
+    id: str
+    bidder: str
+    size: str
+    price: str
+    cash: str
+    all_or_nothing: bool
+    account: str
+    customer: str
+    margin_account: str
+    cumulative: str
+    allocation: str
+    payment: str
+    status: str
+    """A key of STATUSES."""
+    status_text: str
+
+
+def ranked_book(
+    case: CaseData, result: ResultData | OwnPart, *, left_out: Mapping[str, str] | None = None
+) -> dict[str, list[BookRow]]:
+    """Every bid, best first and ties by id. `cumulative` adds up only the bids that could win.
+
+    A firm's own part does not say why a bid was left out, so `left_out` gives the reasons that it may know.
+    """
     customers = {customer["id"] for customer in case.get("direct_customers") or ()}
     pairs = [(read_own_bid(source), source) for source in case.get("bids") or ()]
     pairs.sort(key=lambda pair: (-pair[0].level, pair[1]["id"]))
-    books: dict[str, list[Json]] = {lot: [] for lot in result["lots"]}
+    books: dict[str, list[BookRow]] = {lot: [] for lot in result["lots"]}
     reached = dict.fromkeys(books, 0)
     for bid, source in pairs:
         lot = result["lots"][bid.lot]
         places = MINOR_PLACES[lot["currency"]]
-        status = result["void"].get(source["id"]) or _status(bid, source["id"], lot)
+        status = result["void"].get(source["id"]) or _status(bid, source["id"], lot, left_out or {})
         if status in ("won", "part", "lost"):
             reached[bid.lot] += bid.size
         books[bid.lot].append(
@@ -52,10 +80,12 @@ def ranked_book(case: Json, result: Json) -> dict[str, list[Json]]:
     return books
 
 
-def _status(bid: Bid, bid_id: str, lot: Json) -> str:
+def _status(bid: Bid, bid_id: str, lot: LotResult | OwnLotResult, left_out: Mapping[str, str]) -> str:
     if lot["outcome"] == "withdrawn":
         return "withdrawn"
     if bid_id in lot["allocations"]:
         in_full = units_text(bid.size * 10 ** (ALLOCATION_PLACES - SIZE_PLACES), ALLOCATION_PLACES)
         return "won" if lot["allocations"][bid_id] == in_full else "part"
-    return str(lot["left_out"].get(bid_id, "lost"))
+    if "left_out" in lot:
+        left_out = lot["left_out"]
+    return left_out.get(bid_id, "lost")

@@ -3,13 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import assert_never
 
+from auctions.rules.case_format import CaseData
 from auctions.rules.rulebooks import RULEBOOKS, Order, Ranking, Rulebook
-from auctions.rules.values import DEFAULTER, HOUSE, Json
+from auctions.rules.values import DEFAULTER, HOUSE
 from auctions.rules.wording import Step, Voice, party_name, share_words, voice
 from dmsite.faults import require
 from dmsite.money import in_words, percent, total, with_currency
 from waterfall.rules.privacy import own_part
+from waterfall.rules.result_format import (
+    LotResult,
+    OwnLotResult,
+    OwnPart,
+    OwnPartyResult,
+    OwnStepResult,
+    PartyResult,
+    PayerAmounts,
+    ResultData,
+    StepResult,
+)
 from waterfall.rules.steps import FIRST_LAYERS
 
 _NOT_PARTIES = {
@@ -20,12 +33,12 @@ _RESOURCES = {"fund": "guaranty fund contribution", "initial": "initial contribu
 
 
 @dataclass(frozen=True, slots=True)
-class _Story:
-    case: Json
-    view: Json
-    """The whole result, or for a firm only its own part: what is not there cannot be told."""
+class _Context:
+    case: CaseData
+    view: ResultData | OwnPart
+    """The whole result. For a firm it is only its own part, so no other firm's figure can leak."""
     payer: str
-    says: Voice
+    subject: Voice
     own: bool
 
     @property
@@ -33,71 +46,82 @@ class _Story:
         return RULEBOOKS[self.view["rulebook"]]
 
     @property
-    def party(self) -> Json:
-        return dict(self.view["parties"][self.payer])
+    def party(self) -> PartyResult | OwnPartyResult:
+        return self.view["parties"][self.payer]
+
+    @property
+    def ranked_as(self) -> str:
+        """The party whose bids decide the payer's place, as far as the view says."""
+        party = self.party
+        if "follows" in party:
+            return party["follows"]
+        return self.payer
 
     def money(self, amount: str | Decimal) -> str:
         return with_currency(amount, self.view["currency"])
 
 
-def explain_charge(case: Json, result: Json, payer_id: str, *, own: bool) -> list[Step]:
+def explain_charge(case: CaseData, result: ResultData, payer_id: str, *, own: bool) -> list[Step]:
     """From the whole result. The payer is a party, `house` or `defaulter`."""
     is_party = payer_id in result["parties"]
     require(is_party or payer_id in _NOT_PARTIES, "There is no such payer in this auction.")
-    says = voice(case, payer_id, own=own) if is_party else _NOT_PARTIES[payer_id]
-    story = _Story(case, own_part(case, result, payer_id) if own else result, payer_id, says, own)
-    charged = total(story.view["charges"].get(payer_id, {}).values())
-    ending = f"{says.who} is charged {f'{story.money(charged)} in all' if charged else 'nothing'}."
-    return [*_loss(story), *(_place(story) if is_party else ()), *_steps(story), Step(ending)]
+    subject = voice(case, payer_id, own=own) if is_party else _NOT_PARTIES[payer_id]
+    context = _Context(case, own_part(case, result, payer_id) if own else result, payer_id, subject, own)
+    charged = total(context.view["charges"].get(payer_id, {}).values())
+    ending = f"{subject.who} is charged {f'{context.money(charged)} in all' if charged else 'nothing'}."
+    return [*_loss(context), *(_explain_order(context) if is_party else ()), *_steps(context), Step(ending)]
 
 
-def _loss(story: _Story) -> Iterator[Step]:
+def _loss(context: _Context) -> Iterator[Step]:
     order = "It is met step by step, and each step is used up before the next is touched."
-    if story.own:
+    view = context.view
+    if "loss" not in view:
         yield Step(f"The loss is the house's costs, less what the winners pay for the lots. {order}")
         return
-    view = story.view
     then = order if Decimal(view["loss"]) > 0 else "There is nothing to charge."
     paid = total(lot["converted_payment"] for lot in view["lots"].values())
     yield Step(
-        f"Other losses are {story.money(view['other_losses'])}, and for the lots the winners "
+        f"Other losses are {context.money(view['other_losses'])}, and for the lots the winners "
         f"{in_words(paid, view['currency'], pays='pay', receives='receive')}. So the loss is "
-        f"{story.money(view['loss'])}. {then}"
+        f"{context.money(view['loss'])}. {then}"
     )
 
 
-def _place(story: _Story) -> Iterator[Step]:
-    party, says, cite = story.party, story.says, story.rulebook.paragraphs
-    in_tranches = story.rulebook.order is Order.TRANCHES
-    if not in_tranches and all(member["id"] != story.payer for member in story.case["members"]):
+def _explain_order(context: _Context) -> Iterator[Step]:
+    party, subject, cite = context.party, context.subject, context.rulebook.paragraphs
+    in_tranches = context.rulebook.has_standings
+    if not in_tranches and all(member["id"] != context.payer for member in context.case["members"]):
         yield Step("Under these terms a Direct Participating Customer puts up nothing.", cite.resources)
         return
-    yield from _already_used(story)
+    yield from _already_used(context)
     if "follows" in party or "transferred" in party:
-        affiliate = "an affiliate" if story.own else party_name(story.case, party["follows"])
-        text = f"{says.who} transferred its requirement to {affiliate}, and so takes that member's place."
+        affiliate = "an affiliate" if context.own else party_name(context.case, context.ranked_as)
+        text = f"{subject.who} transferred its requirement to {affiliate}, and so takes that member's place."
         yield Step(text, cite.transfer)
-    if in_tranches and not any(lot["price"] for lot in story.view["lots"].values()):
+    if in_tranches and not any(lot["price"] for lot in context.view["lots"].values()):
         text = "No lot was sold, so the bids set no order: members pay in proportion, and no deposit is used."
         yield Step(text, cite.resources)
     elif party["non_bidder"]:
-        yield from _as_non_bidder(story)
+        yield from _as_non_bidder(context)
     else:
-        yield from _in_tranches(story) if in_tranches else _in_sequence(story)
+        yield from _in_tranches(context) if in_tranches else _in_sequence(context)
 
 
-def _already_used(story: _Story) -> Iterator[Step]:
-    member: Json = next((each for each in story.case["members"] if each["id"] == story.payer), {})
-    for name in ("fund", "assessment"):
-        if used := Decimal(str(member.get(f"{name}_used") or 0)):
-            text = f"Earlier auctions used {story.money(used)} of the {name}, and only the rest is available."
-            yield Step(text, story.rulebook.paragraphs.resources)
+def _already_used(context: _Context) -> Iterator[Step]:
+    member = next((each for each in context.case["members"] if each["id"] == context.payer), None)
+    amounts = {"fund": member.get("fund_used"), "assessment": member.get("assessment_used")} if member else {}
+    for name, amount in amounts.items():
+        if used := Decimal(str(amount or 0)):
+            text = (
+                f"Earlier auctions used {context.money(used)} of the {name}, and only the rest is available."
+            )
+            yield Step(text, context.rulebook.paragraphs.resources)
 
 
-def _as_non_bidder(story: _Story) -> Iterator[Step]:
-    party, who, paragraph = story.party, story.says.who, story.rulebook.paragraphs.non_bidders
+def _as_non_bidder(context: _Context) -> Iterator[Step]:
+    party, who, paragraph = context.party, context.subject.who, context.rulebook.paragraphs.non_bidders
     for lot_id in party["missed_lots"]:
-        size = percent(story.view["lots"][lot_id]["requirements"][story.payer])
+        size = percent(context.view["lots"][lot_id]["requirements"][context.payer])
         yield Step(f"{who} had to bid for {size} of lot {lot_id}, and its valid bids fell short.", paragraph)
     if party.get("in_breach"):
         yield Step(f"{who} was found by the house to be in breach of the terms.", paragraph)
@@ -105,14 +129,14 @@ def _as_non_bidder(story: _Story) -> Iterator[Step]:
     yield Step(text, paragraph)
 
 
-def _in_tranches(story: _Story) -> Iterator[Step]:
-    party, paragraph = story.party, story.rulebook.paragraphs.competitiveness
-    for lot_id, lot in story.view["lots"].items():
+def _in_tranches(context: _Context) -> Iterator[Step]:
+    party, paragraph = context.party, context.rulebook.paragraphs.competitiveness
+    for lot_id, lot in context.view["lots"].items():
         if "standings" in lot:
-            yield Step(f"Lot {lot_id}{_weight(lot)}: {_standing(story, lot_id, lot)}", paragraph)
-    is_member = any(member["id"] == story.payer for member in story.case["members"])
+            yield Step(f"Lot {lot_id}{_weight(lot)}: {_standing(context, lot_id, lot)}", paragraph)
+    is_member = any(member["id"] == context.payer for member in context.case["members"])
     part = f"{share_words(party['subordinate_part'])} " if "subordinate_part" in party else "part "
-    amount = story.money(party["subordinate_amount"])
+    amount = context.money(party["subordinate_amount"])
     rest = (
         "The rest is senior, and an assessment is divided in the same way."
         if is_member
@@ -125,56 +149,69 @@ def _in_tranches(story: _Story) -> Iterator[Step]:
     yield Step(text, paragraph)
 
 
-def _weight(lot: Json) -> str:
+def _weight(lot: LotResult | OwnLotResult) -> str:
     return f" (weight {share_words(lot['weight'])}, {percent(lot['sold'])} sold)" if "weight" in lot else ""
 
 
-def _standing(story: _Story, lot_id: str, lot: Json) -> str:
-    standing = lot["standings"][story.payer]
-    if any(each["id"] == lot_id and each.get("juniorization") is False for each in story.case["lots"]):
+def _standing(context: _Context, lot_id: str, lot: LotResult | OwnLotResult) -> str:
+    standing = lot["standings"][context.payer]
+    if any(each["id"] == lot_id and each.get("juniorization") is False for each in context.case["lots"]):
         return "juniorization is switched off, so every bidder is senior."
     if standing == "excused":
         return "with no requirement and no bid, the standing is excused, which is never subordinate."
-    currency, price = lot["currency"], lot["bid_prices"].get(story.party.get("follows", story.payer))
+    currency = lot["currency"]
     senior, junior = (with_currency(lot["thresholds"][name], currency) for name in ("senior", "subordinate"))
     subject = "the affiliate's bid price"
-    if "transferred" not in story.party:
-        subject = f"the bid price, {with_currency(price, currency)},"
+    if "transferred" not in context.party:
+        subject = f"the bid price, {with_currency(lot['bid_prices'][context.ranked_as], currency)},"
     if standing == "senior":
         return f"{subject} is above the senior threshold of {senior}, so the standing is senior."
     if standing == "subordinate":
         return f"{subject} is below the subordinate threshold of {junior}, so the standing is subordinate."
-    share = lot["senior_shares"].get(story.payer)
+    share = lot["senior_shares"].get(context.payer)
     how_far = f": {share_words(share)} of the way up, so that much is senior" if share else ""
     return f"{subject} is between the thresholds of {junior} and {senior}, so the standing is split{how_far}."
 
 
-def _in_sequence(story: _Story) -> Iterator[Step]:
-    party, says, rulebook = story.party, story.says, story.rulebook
+def _in_sequence(context: _Context) -> Iterator[Step]:
+    party, subject, rulebook = context.party, context.subject, context.rulebook
     paragraph = rulebook.paragraphs.competitiveness
-    method = "the average price of all its bids, weighted by size"
-    if rulebook.ranking is Ranking.WEIGHTED_LOTS:
-        method = "its bid prices on the lots that sold, each weighted by the lot's margin"
+    match ranking := rulebook.required_ranking:
+        case Ranking.ALL_BIDS:
+            method = "the average price of all its bids, weighted by size"
+            basis, is_by_lot = "bid", False
+        case Ranking.WEIGHTED_LOTS:
+            method = "its bid prices on the lots that sold, each weighted by the lot's margin"
+            basis, is_by_lot = "requirement", True
+        case _:
+            assert_never(ranking)
     yield Step(
         f"Members are charged from the lowest rank price up. A member's rank price is {method}.", paragraph
     )
     if not party["ranked"]:
-        lacking = "requirement" if rulebook.ranking is Ranking.WEIGHTED_LOTS else "bid"
-        yield Step(
-            f"With no {lacking} to be ranked by, it is charged with the last of the members.", paragraph
-        )
+        yield Step(f"With no {basis} to be ranked by, it is charged with the last of the members.", paragraph)
     elif "rank_price" in party:
-        if rulebook.ranking is Ranking.WEIGHTED_LOTS:
-            yield from (Step(text, paragraph) for text in _prices_by_lot(story))
-        yield Step(f"{says.whose} rank price is {story.money(party['rank_price'])}.", paragraph)
-    if party["winner"] and rulebook.order is Order.LOSERS_FIRST:
-        text = f"{says.who} counts as a winner, and winners are charged together after the losing bidders."
+        if is_by_lot:
+            yield from (Step(text, paragraph) for text in _prices_by_lot(context))
+        yield Step(f"{subject.whose} rank price is {context.money(party['rank_price'])}.", paragraph)
+    if party["winner"] and _winners_pay_last(rulebook.order):
+        text = f"{subject.who} counts as a winner, and winners are charged together after the losing bidders."
         yield Step(text, rulebook.paragraphs.order)
 
 
-def _prices_by_lot(story: _Story) -> Iterator[str]:
-    ranked = story.party.get("follows", story.payer)
-    for lot_id, lot in story.view["lots"].items():
+def _winners_pay_last(order: Order) -> bool:
+    match order:
+        case Order.LOSERS_FIRST:
+            return True
+        case Order.BY_RANK | Order.TRANCHES:
+            return False
+        case _:
+            assert_never(order)
+
+
+def _prices_by_lot(context: _Context) -> Iterator[str]:
+    ranked = context.ranked_as
+    for lot_id, lot in context.view["lots"].items():
         if lot["price"] and ranked in lot["requirements"]:
             price = with_currency(lot["bid_prices"][ranked], lot["currency"])
             yield f"Lot {lot_id}{_weight(lot)}: the bid price, from the best bids, is {price}."
@@ -183,23 +220,23 @@ def _prices_by_lot(story: _Story) -> Iterator[str]:
             yield f"Lot {lot_id}{_weight(lot)}: with no requirement, the clearing price of {price} stands in."
 
 
-def _steps(story: _Story) -> Iterator[Step]:
-    for step in story.view["steps"]:
-        for resource, amounts in step["payers"].get(story.payer, {}).items():
-            held = f"{story.money(amounts['available'])} of its {_RESOURCES.get(resource, resource)}"
-            text = f"{step['label']}. {story.says.who} has {held} in this step. {_use(story, step, amounts)}"
-            yield Step(text, "" if step["key"] in FIRST_LAYERS else story.rulebook.paragraphs.order)
+def _steps(context: _Context) -> Iterator[Step]:
+    for step in context.view["steps"]:
+        for resource, amounts in step["payers"].get(context.payer, {}).items():
+            held = f"{context.money(amounts['available'])} of its {_RESOURCES.get(resource, resource)}"
+            text = f"{step['label']}. {context.subject.who} has {held} in this step. {_explain_use(context, step, amounts)}"
+            yield Step(text, "" if step["key"] in FIRST_LAYERS else context.rulebook.paragraphs.order)
 
 
-def _use(story: _Story, step: Json, amounts: Json) -> str:
+def _explain_use(context: _Context, step: StepResult | OwnStepResult, amounts: PayerAmounts) -> str:
     if step["state"] == "untouched":
         return "The loss does not reach it."
     if step["state"] == "used_up":
         return "The loss uses up the whole step, so all of that is charged."
-    charged = story.money(amounts["charged"])
-    if story.own:
+    charged = context.money(amounts["charged"])
+    if "used" not in step:
         return f"The loss runs out here and is shared in proportion, which comes to {charged}."
-    left, held, whole = map(story.money, (step["used"], amounts["available"], step["available"]))
+    left, held, whole = map(context.money, (step["used"], amounts["available"], step["available"]))
     if len(step["payers"]) == 1:
         return f"The loss runs out here, with the last {charged}."
     return f"The last {left} of the loss is shared in proportion: {left} × {held} / {whole} = {charged}."

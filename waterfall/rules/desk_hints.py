@@ -7,19 +7,21 @@ from fractions import Fraction
 
 from auctions.rules.auction import LotOutcome, run_auction
 from auctions.rules.bidders_view import looks_mirrored
+from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import best_first
-from auctions.rules.values import LEVELS, SCALE, Bid, Json, Lot
+from auctions.rules.values import LEVELS, SCALE, Bid, Lot
 from auctions.rules.wording import size_words
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, units_text, with_currency
 from waterfall.rules.fills import stretches
 from waterfall.rules.marks import Marks, mark_of
+from waterfall.rules.result_format import ResultData
 
-FEWEST_TO_COMPARE = 4
+MIN_BIDS_TO_COMPARE = 4
 FAR_IN_DEVIATIONS = 6
 FAR_IN_MARGINS = Fraction(3, 2)
 THIN_COVER = Fraction(6, 5)
-FEWEST_BIDDERS = 3
+MIN_BIDDERS = 3
 TAIL_OF_FILL = Fraction(1, 5)
 COSTLY_PART_OF_LOSS = Fraction(1, 10)
 
@@ -35,28 +37,28 @@ class Hint:
     """The fill that it suggests trying."""
 
 
-def hints(case: Json, result: Json, marks: Marks) -> list[Hint]:
+def hints(case: CaseData, result: ResultData, marks: Marks) -> list[Hint]:
     auction = run_auction(read_case(case))
     loss = Fraction(Decimal(result["loss"]))
     found: list[Hint] = []
     for outcome in auction.lots:
-        found += _odd_bids(outcome, mark_of(marks, outcome.lot))
+        found += _outliers(outcome, mark_of(marks, outcome.lot))
         found += _thin_book(outcome)
         found += _dominant_winner(outcome)
         found += _costly_tail(outcome, loss, auction.case.currency)
     return found
 
 
-def _far(lot: Lot, reference: Fraction) -> Fraction:
-    """How far from a reference price is far: by the lot's margin, or else by the price's own size."""
+def _outlier_distance(lot: Lot, reference: Fraction) -> Fraction:
+    """The distance from a reference price that makes an outlier. Without a margin, it is the price itself."""
     return FAR_IN_MARGINS * lot.margin / lot.fx if lot.margin else abs(reference)
 
 
-def _odd_bids(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
-    """Only bids in the book, so that excluding one settles its hint."""
+def _outliers(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
+    """Looks only at bids in the book, so excluding a bid removes its hint."""
     lot, book = outcome.lot, outcome.clearing.book
-    middle = book[len(book) // 2] if len(book) >= FEWEST_TO_COMPARE else None
-    if middle and mark is not None and 0 < _far(lot, mark) < abs(middle.price - mark):
+    middle = book[len(book) // 2] if len(book) >= MIN_BIDS_TO_COMPARE else None
+    if middle and mark is not None and 0 < _outlier_distance(lot, mark) < abs(middle.price - mark):
         text = (
             f"The middle bid, at {with_currency(middle.price, lot.currency)}, is far from the mark of "
             f"{with_currency(mark, lot.currency)}. Check that the mark is up to date."
@@ -66,7 +68,7 @@ def _odd_bids(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
     if reference is None:
         return
     usual = FAR_IN_DEVIATIONS * _deviation(book, middle) if middle else 0
-    far = max(_far(lot, reference), Fraction(usual, SCALE * LEVELS))
+    far = max(_outlier_distance(lot, reference), Fraction(usual, SCALE * LEVELS))
     for bid in best_first(sorted(bid for bid in book if not middle or abs(bid.level - middle.level) > usual)):
         figures = (
             f"A bid for {size_words(bid.size)} at {with_currency(bid.price, lot.currency)}",
@@ -88,7 +90,7 @@ def _thin_book(outcome: LotOutcome) -> Iterator[Hint]:
     lot, book = outcome.lot, outcome.clearing.book
     offers = [bid for bid in book if bid.id not in outcome.clearing.left_out]
     size, bidders = sum(bid.size for bid in offers), len({bid.bidder for bid in offers})
-    if size < THIN_COVER * lot.fill or bidders < FEWEST_BIDDERS:
+    if size < THIN_COVER * lot.fill or bidders < MIN_BIDDERS:
         text = (
             f"The book is thin: {bidders} {'bidder offers' if bidders == 1 else 'bidders offer'} "
             f"{size_words(size)}, with {size_words(lot.fill)} to sell."

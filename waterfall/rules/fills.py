@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from typing import TypedDict
 
 from auctions.rules.auction import run_auction
+from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import clear
-from auctions.rules.values import ONE_PERCENT, Bid, Json, Lot
+from auctions.rules.values import ONE_PERCENT, Bid, Lot
 from dmsite.faults import require
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, rounded_text, to_units, units_text
 from waterfall.rules.marks import Marks, mark_of, value_at
 from waterfall.rules.result import step_entries
 from waterfall.rules.settlement import settle
-from waterfall.rules.summaries import layers
+from waterfall.rules.summaries import Layer, layers_of_steps
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,20 +67,42 @@ class _Curve:
         return self.loss(price, fill) - self.unsold(fill)
 
 
-def loss_by_fill(case: Json, lot_id: str, marks: Marks) -> Json:
-    """One lot's curve. For several lots, `loss_curves` reads the case only once.
+class LossPoint(TypedDict):
+    fill: str
+    supplied: bool
+    """Whether the bids add up to this fill. If not, the figures below are None."""
+    price: str | None
+    loss: str | None
+    marked_loss: str | None
+    """None also if part of the lot is unsold and it has no mark."""
 
-    `points` has `fill`, `supplied`, `price`, `loss` and `marked_loss` at each whole percent, each break in
-    the book and the fill decided. `most_fill` is the most that the book can supply. `layers` gives for each
-    layer, at its size in the decided result, the lowest `fill` and `marked_fill` that use it up.
-    What cannot be known is None: a loss where the book falls short, a marked loss without this lot's mark.
-    """
+
+class LayerLimit(TypedDict):
+    """The lowest fills that use up a layer, at its size in the decided result. None if no fill does."""
+
+    key: str
+    label: str
+    runs_out_at: str
+    fill: str | None
+    marked_fill: str | None
+
+
+class LossCurve(TypedDict):
+    points: list[LossPoint]
+    """At each whole percent, at each change of price, and at the fill decided."""
+    most_fill: str
+    """The most that the bids can supply."""
+    layers: list[LayerLimit]
+
+
+def loss_by_fill(case: CaseData, lot_id: str, marks: Marks) -> LossCurve:
+    """One lot's curve. For several lots, `loss_curves` reads the case only once."""
     curves = loss_curves(case, marks, only=lot_id)
     require(lot_id in curves, "There is no such lot in this auction.")
     return curves[lot_id]
 
 
-def loss_curves(case: Json, marks: Marks, *, only: str | None = None) -> dict[str, Json]:
+def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dict[str, LossCurve]:
     """`loss_by_fill` for every lot."""
     settlement = settle(run_auction(read_case(case)))
     lots, places = settlement.auction.case.lots.values(), settlement.auction.case.places
@@ -91,7 +115,7 @@ def loss_curves(case: Json, marks: Marks, *, only: str | None = None) -> dict[st
         sold[outcome.lot.id] = outcome.clearing.sold
         paid[outcome.lot.id] = value_at(outcome.lot, outcome.clearing.price, outcome.clearing.sold, places)
     unsold = {lot.id: value_at(lot, mark_of(marks, lot), WHOLE_LOT - sold[lot.id], places) for lot in lots}
-    rows = layers({"steps": step_entries(settlement), "currency": settlement.auction.case.currency})
+    rows = layers_of_steps(step_entries(settlement), settlement.auction.case.currency)
     curves = (
         _Curve(
             lot=lot,
@@ -108,16 +132,16 @@ def loss_curves(case: Json, marks: Marks, *, only: str | None = None) -> dict[st
         curve.lot.id: {
             "points": _points(curve),
             "most_fill": units_text(curve.stretches[-1].last if curve.stretches else 0, SIZE_PLACES),
-            "layers": [_runs_out(curve, row) for row in rows if row["runs_out_at"]],
+            "layers": [_layer_limit(curve, row, row["runs_out_at"]) for row in rows if row["runs_out_at"]],
         }
         for curve in curves
     }
 
 
-def _points(curve: _Curve) -> list[Json]:
+def _points(curve: _Curve) -> list[LossPoint]:
     ends = [stretch.last for stretch in curve.stretches]
     breaks = {end for end in ends if end != WHOLE_LOT - 1}
-    points = []
+    points: list[LossPoint] = []
     for fill in sorted({*range(0, WHOLE_LOT + 1, ONE_PERCENT), *breaks, curve.lot.fill}):
         index = bisect_left(ends, fill)
         price = (
@@ -140,16 +164,19 @@ def _points(curve: _Curve) -> list[Json]:
     return points
 
 
-def _runs_out(curve: _Curve, layer: Json) -> Json:
-    limit = to_units(Decimal(layer["runs_out_at"]), curve.places)
-    return {name: layer[name] for name in ("key", "label", "runs_out_at")} | {
+def _layer_limit(curve: _Curve, layer: Layer, runs_out_at: str) -> LayerLimit:
+    limit = to_units(Decimal(runs_out_at), curve.places)
+    return {
+        "key": layer["key"],
+        "label": layer["label"],
+        "runs_out_at": runs_out_at,
         "fill": _lowest_fill(curve, curve.loss, limit),
         "marked_fill": None if curve.mark is None else _lowest_fill(curve, curve.marked_loss, limit),
     }
 
 
 def _lowest_fill(curve: _Curve, loss: Callable[[Fraction | None, int], int], limit: int) -> str | None:
-    """At which the loss reaches the limit. Within a stretch the loss only rises or only falls."""
+    """The lowest fill at which the loss reaches the limit. Within a stretch the loss only rises or only falls."""
     for stretch in (Stretch(0, 0, Fraction(0)), *curve.stretches):
         if loss(stretch.price, stretch.first) >= limit:
             return units_text(stretch.first, SIZE_PLACES)

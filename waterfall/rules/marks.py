@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from typing import TypedDict
 
+from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_draft
 from auctions.rules.clearing import converted, total_payment
-from auctions.rules.values import Json, Lot
+from auctions.rules.values import Lot
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, to_units, units_text
+from waterfall.rules.result_format import ResultData
 
 Marks = Mapping[str, Decimal | None]
 """Each lot's latest mark: a price for 100%, in the lot's currency, signed as a bid is."""
@@ -23,11 +26,27 @@ def mark_of(marks: Marks, lot: Lot) -> Fraction | None:
     return None if mark is None else Fraction(mark)
 
 
-def unsold_at_mark(case: Json, result: Json, marks: Marks) -> Json:
-    """In the case's currency: `value` of all that is unsold, `marked_loss` (the loss less that value),
-    `lots` (each one's `unsold` and `value`) and `unmarked` (lots left out for want of a mark)."""
+class UnsoldLot(TypedDict):
+    unsold: str
+    value: str | None
+    """None if the lot has no mark."""
+
+
+class Unsold(TypedDict):
+    """Amounts are in the case's currency."""
+
+    lots: dict[str, UnsoldLot]
+    value: str
+    marked_loss: str
+    """The loss, less `value`."""
+    unmarked: list[str]
+    """The lots that `value` leaves out because they have no mark."""
+
+
+def unsold_at_mark(case: CaseData, result: ResultData, marks: Marks) -> Unsold:
     draft = read_draft(case)
-    lots, values, places = {}, 0, draft.places
+    lots: dict[str, UnsoldLot] = {}
+    values, places = 0, draft.places
     for lot in draft.lots.values():
         if unsold := WHOLE_LOT - to_units(Decimal(result["lots"][lot.id]["sold"]), SIZE_PLACES):
             mark = mark_of(marks, lot)

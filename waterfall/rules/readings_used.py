@@ -1,6 +1,7 @@
-"""Which readings a result depends on, and for which parties."""
+"""Which interpretations of the terms a result depends on, and for which parties."""
 
 from collections.abc import Iterable, Iterator
+from typing import assert_never
 
 from auctions.rules.auction import Auction, LotOutcome
 from auctions.rules.rulebooks import Order, Ranking
@@ -10,10 +11,10 @@ from waterfall.rules.readings import READINGS
 from waterfall.rules.settlement import Settlement
 
 Uses = Iterator[tuple[str, Iterable[str]]]
-"""A reading, and the parties for which it mattered. With none, it did not matter."""
+"""An interpretation's key, and the parties that it affected. With no party, it was not applied."""
 
 _NO_PARTY = ("",)
-"""It mattered, but to tell a firm so would tell it something of the others."""
+"""Marks an interpretation as applied but shown to no firm, because it would reveal others' bids."""
 
 _EXCESS = ("too_many_bids", "several_all_or_nothing", "over_100_percent")
 
@@ -21,7 +22,15 @@ _EXCESS = ("too_many_bids", "several_all_or_nothing", "over_100_percent")
 def readings_used(settlement: Settlement) -> dict[str, frozenset[str]]:
     auction, case = settlement.auction, settlement.auction.case
     uses = [*_in_general(settlement), *_in_bids(auction)]
-    uses += _in_tranches(auction) if case.rulebook.order is Order.TRANCHES else _in_sequence(settlement)
+    match case.rulebook.order:
+        case Order.TRANCHES:
+            uses += _in_tranches(auction)
+        case Order.LOSERS_FIRST:
+            uses += _in_sequence(settlement)
+        case Order.BY_RANK:
+            uses += [*_in_sequence(settlement), *_by_rank(settlement)]
+        case _:
+            assert_never(case.rulebook.order)
     for outcome in auction.lots:
         uses += _in_lot(case, outcome)
     concerned: dict[str, set[str]] = {key: set() for key in READINGS}
@@ -110,22 +119,28 @@ def _in_sequence(settlement: Settlement) -> Uses:
     others = case.members.keys() - auction.non_bidders
     if not auction.sold_lots:
         yield "ranked_without_sale", others
-    if case.rulebook.ranking is Ranking.WEIGHTED_LOTS:
-        places = case.places_taken
-        for outcome in auction.sold_lots:
-            yield "bid_price_as_outlined", ranked
-            yield (
-                "clearing_price_stands_in",
-                [each for each in ranked if places[each] not in outcome.requirements],
-            )
-        if len(auction.sold_lots) > 1:
-            yield "one_ranking", ranked
-    elif len(auction.lots) > 1:
-        yield "rank_across_lots", ranked
-    if case.rulebook.order is Order.BY_RANK:
-        yield "unranked_join_highest", others - ranked.keys()
-        if case.resources["house_fund"] and others:
-            yield from _house_place(settlement, others)
+    match ranking := case.rulebook.required_ranking:
+        case Ranking.WEIGHTED_LOTS:
+            places = case.places_taken
+            for outcome in auction.sold_lots:
+                yield "bid_price_as_outlined", ranked
+                without_requirement = [each for each in ranked if places[each] not in outcome.requirements]
+                yield "clearing_price_stands_in", without_requirement
+            if len(auction.sold_lots) > 1:
+                yield "one_ranking", ranked
+        case Ranking.ALL_BIDS:
+            if len(auction.lots) > 1:
+                yield "rank_across_lots", ranked
+        case _:
+            assert_never(ranking)
+
+
+def _by_rank(settlement: Settlement) -> Uses:
+    case = settlement.auction.case
+    others = case.members.keys() - settlement.auction.non_bidders
+    yield "unranked_join_highest", others - settlement.rank_prices.keys()
+    if case.resources["house_fund"] and others:
+        yield from _house_place(settlement, others)
 
 
 def _house_place(settlement: Settlement, members: set[str]) -> Uses:

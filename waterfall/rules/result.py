@@ -5,20 +5,21 @@ from fractions import Fraction
 
 from auctions.rules.auction import LotOutcome, run_auction
 from auctions.rules.case_reader import read_case
-from auctions.rules.clearing import FAILURES, converted, payments, total_payment
+from auctions.rules.clearing import FAILURES, converted
 from auctions.rules.requirements import next_requirements
-from auctions.rules.values import ONE_PERCENT, Case, Json, Lot
+from auctions.rules.values import ONE_PERCENT, Case, Lot
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, divide, rounded_text, units_text
 from waterfall.rules.readings import READINGS
 from waterfall.rules.readings_used import readings_used
+from waterfall.rules.result_format import ChargesByPayer, LotResult, PartyResult, ResultData, StepResult
 from waterfall.rules.settlement import Settlement, settle
 from waterfall.rules.steps import WaterfallStep, resource_of
 
 SHARE_PLACES = 6
 
 
-def replay(case: object) -> Json:
+def replay(case: object) -> ResultData:
     """The result of a parsed case. Raises `Refused`, a ValueError, with every fault of a bad one."""
     return _result(settle(run_auction(read_case(case))))
 
@@ -32,11 +33,11 @@ def exact_shares(case: object) -> dict[str, dict[str, Fraction]]:
     }
 
 
-def _result(settlement: Settlement) -> Json:
+def _result(settlement: Settlement) -> ResultData:
     auction, case = settlement.auction, settlement.auction.case
-    lots = {lot.id: _unsold_lot(case, lot) for lot in case.lots.values()}
+    lots = {lot.id: _withdrawn_lot(case, lot) for lot in case.lots.values()}
     for outcome in auction.lots:
-        lots[outcome.lot.id] |= _lot(case, outcome)
+        lots[outcome.lot.id] = _lot(case, outcome, settlement.payments[outcome.lot.id])
     readings = readings_used(settlement)
     return {
         "rulebook": case.rulebook.id,
@@ -58,8 +59,8 @@ def _sizes(sizes: Mapping[str, int]) -> dict[str, str]:
     return {party: units_text(size, SIZE_PLACES) for party, size in sizes.items()}
 
 
-def _unsold_lot(case: Case, lot: Lot) -> Json:
-    """All that there is to say of a withdrawn lot, and the fields that every lot has."""
+def _withdrawn_lot(case: Case, lot: Lot) -> LotResult:
+    """A withdrawn lot's entry. Every other lot's entry starts from it."""
     return {
         "outcome": "withdrawn",
         "currency": lot.currency,
@@ -75,24 +76,24 @@ def _unsold_lot(case: Case, lot: Lot) -> Json:
     }
 
 
-def _lot(case: Case, outcome: LotOutcome) -> Json:
+def _lot(case: Case, outcome: LotOutcome, payments: Mapping[str, int]) -> LotResult:
     lot, clearing, places = outcome.lot, outcome.clearing, outcome.lot.places
-    entry: Json = {
-        "requirements": _sizes(outcome.requirements),
-        "bid_prices": {party: rounded_text(price, places) for party, price in outcome.bid_prices.items()},
-        "left_out": dict(clearing.left_out),
-    }
+    entry = _withdrawn_lot(case, lot)
+    entry["requirements"] = _sizes(outcome.requirements)
+    entry["bid_prices"] = {party: rounded_text(price, places) for party, price in outcome.bid_prices.items()}
+    entry["left_out"] = dict(clearing.left_out)
     if case.rulebook.weighs_lots:
         entry["weight"] = rounded_text(outcome.weight, SHARE_PLACES)
     if clearing.sold < WHOLE_LOT:
         second = next_requirements(case, outcome.requirements, clearing.won_by_bidder(), clearing.sold)
         entry["next_requirements"] = _sizes(second)
     if clearing.price is None:
-        failure = {"failure_reason": clearing.failure, "failure": FAILURES[clearing.failure]}
-        return entry | {"outcome": "failed"} | failure
-    payment = total_payment(lot, clearing.price, clearing.sold)
+        failure = clearing.failure
+        return {**entry, "outcome": "failed", "failure_reason": failure, "failure": FAILURES[failure]}
+    payment = sum(payments.values())
     finer = 10**ALLOCATION_PLACES // ONE_PERCENT
-    return entry | _standings(outcome) | {
+    return {
+        **_with_standings(entry, outcome),
         "outcome": "cleared" if clearing.sold == WHOLE_LOT else "partial",
         "price": rounded_text(clearing.price, places),
         "sold": units_text(clearing.sold, SIZE_PLACES),
@@ -102,23 +103,27 @@ def _lot(case: Case, outcome: LotOutcome) -> Json:
             bid: units_text(divide(part * finer, clearing.divisor), ALLOCATION_PLACES)
             for bid, part in clearing.parts.items()
         },
-        "payments": {bid: units_text(amount, places) for bid, amount in payments(lot, clearing).items()},
-    }  # fmt: skip
+        "payments": {bid: units_text(amount, places) for bid, amount in payments.items()},
+    }
 
 
-def _standings(outcome: LotOutcome) -> Json:
-    bounds, standings = outcome.thresholds, outcome.standings.items()
+def _with_standings(entry: LotResult, outcome: LotOutcome) -> LotResult:
+    bounds, standings, places = outcome.thresholds, outcome.standings.items(), outcome.lot.places
     if bounds is None:
-        return {}
-    prices = {"full_price": bounds.full_price, "senior": bounds.senior, "subordinate": bounds.subordinate}
+        return entry
     return {
-        "thresholds": {name: rounded_text(price, outcome.lot.places) for name, price in prices.items()},
+        **entry,
+        "thresholds": {
+            "full_price": rounded_text(bounds.full_price, places),
+            "senior": rounded_text(bounds.senior, places),
+            "subordinate": rounded_text(bounds.subordinate, places),
+        },
         "standings": {party: standing.name for party, standing in standings},
         "senior_shares": {party: rounded_text(each.senior_share, SHARE_PLACES) for party, each in standings},
     }
 
 
-def _charges(settlement: Settlement) -> Json:
+def _charges(settlement: Settlement) -> ChargesByPayer:
     case = settlement.auction.case
     totals: dict[str, dict[str, int]] = {}
     for step, charges in zip(settlement.steps, settlement.charges, strict=True):
@@ -132,13 +137,13 @@ def _charges(settlement: Settlement) -> Json:
     }
 
 
-def step_entries(settlement: Settlement) -> list[Json]:
+def step_entries(settlement: Settlement) -> list[StepResult]:
     """Every step that holds anything, in order, whether the loss reaches it or not."""
     pairs = zip(settlement.steps, settlement.charges, strict=True)
     return [_step(settlement.auction.case, step, charges) for step, charges in pairs if step.available]
 
 
-def _step(case: Case, step: WaterfallStep, charges: Mapping[str, int]) -> Json:
+def _step(case: Case, step: WaterfallStep, charges: Mapping[str, int]) -> StepResult:
     available, used, places = step.available, sum(charges.values()), case.places
     return {
         "key": step.key,
@@ -160,16 +165,16 @@ def _step(case: Case, step: WaterfallStep, charges: Mapping[str, int]) -> Json:
     }
 
 
-def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> Json:
+def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> dict[str, PartyResult]:
     auction, case = settlement.auction, settlement.auction.case
     missed: dict[str, list[str]] = {}
     for outcome in auction.lots:
         for party in outcome.short if outcome.lot.juniorization else ():
             missed.setdefault(party, []).append(outcome.lot.id)
     junior = next((step.amounts for step in settlement.steps if step.key == "subordinate_funds"), {})
-    parties = {}
+    parties: dict[str, PartyResult] = {}
     for party, place in case.places_taken.items():
-        entry = parties[party] = {
+        entry: PartyResult = {
             "non_bidder": party in auction.non_bidders,
             "missed_lots": sorted(missed.get(party, ())),
             "winner": party in auction.winners,
@@ -186,4 +191,5 @@ def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> 
         if party in junior:
             entry["subordinate_part"] = rounded_text(settlement.subordinate_parts[party], SHARE_PLACES)
             entry["subordinate_amount"] = units_text(junior[party], case.places)
+        parties[party] = entry
     return parties

@@ -6,13 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 from random import Random
 
-from auctions.rules.values import Json
+from auctions.rules.case_format import BidData
 from dmsite import money
 
 KEEN, CAUTIOUS, MISTAKEN, ABSENT = "keen", "cautious", "mistaken", "absent"
-# Dealt in this order, so that even a few robots cover a lot.
-_HAND = (KEEN, CAUTIOUS, KEEN, CAUTIOUS, MISTAKEN, KEEN, ABSENT, CAUTIOUS)
-# What each asks for taking the lot on, in thousandths of its risk.
+# Assigned in this order, so that even a few robots cover a lot.
+_STRATEGY_ORDER = (KEEN, CAUTIOUS, KEEN, CAUTIOUS, MISTAKEN, KEEN, ABSENT, CAUTIOUS)
+# The range of each strategy's discount on the lot's value, in thousandths of its risk.
 _DISCOUNTS = {KEEN: (200, 450), CAUTIOUS: (600, 2200), MISTAKEN: (300, 700)}
 _STEP = (60, 220)
 _WHOLE = Decimal(100)
@@ -36,7 +36,7 @@ class Offer:
 def deal_habits(parties: Iterable[str], seed: int) -> dict[str, str]:
     order = sorted(parties)
     Random(seed).shuffle(order)
-    return {party: _HAND[place % len(_HAND)] for place, party in enumerate(order)}
+    return {party: _STRATEGY_ORDER[place % len(_STRATEGY_ORDER)] for place, party in enumerate(order)}
 
 
 def risk_of(margin: Decimal | None, fx: Decimal | None, own_fund: Decimal) -> Fraction:
@@ -44,21 +44,21 @@ def risk_of(margin: Decimal | None, fx: Decimal | None, own_fund: Decimal) -> Fr
     return Fraction(margin or own_fund or 10**6) / Fraction(fx or 1)
 
 
-def robot_bids(habit: str, offers: Iterable[Offer], chance: Random) -> list[Json]:
-    """A keen robot bids for the whole lot in steps. The others bid what they must, one with a slip."""
-    bids: list[Json] = []
+def robot_bids(habit: str, offers: Iterable[Offer], rng: Random) -> list[BidData]:
+    """A keen robot bids for the whole lot in steps. The others bid what they must, and one kind makes a mistake."""
+    bids: list[BidData] = []
     for offer in offers:
-        discount = chance.randint(*_DISCOUNTS[habit])
+        discount = rng.randint(*_DISCOUNTS[habit])
         for size in _sizes(habit, offer):
             price = Fraction(offer.value) - offer.risk * discount / 1000
-            # Its slip is Pay for Receive, on its first lot.
+            # Its mistake is to swap Pay and Receive, on its first lot.
             signed = -price if habit == MISTAKEN and not bids else price
             bids.append({"lot": offer.lot, "size": money.plain(size), "price": round_figure(signed)})
-            discount += chance.randint(*_STEP)
+            discount += rng.randint(*_STEP)
     return bids
 
 
-def fumbled(bids: list[Json]) -> list[Json]:
+def fumbled(bids: list[BidData]) -> list[BidData]:
     """A mistaken robot's first try, which the portal refuses."""
     return [bid | {"size": "250"} for bid in bids[:1]] + bids[1:]
 

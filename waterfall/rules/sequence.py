@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby
+from typing import assert_never
 
 from auctions.rules.auction import Auction
 from auctions.rules.rulebooks import Order, Ranking
@@ -29,7 +30,13 @@ def rank_prices(auction: Auction) -> dict[str, Fraction]:
         for each in case.members.values()
         if each.id not in auction.non_bidders
     }
-    rank = _weighted_lots if case.rulebook.ranking is Ranking.WEIGHTED_LOTS else _average_of_all_bids
+    match ranking := case.rulebook.required_ranking:
+        case Ranking.WEIGHTED_LOTS:
+            rank = _weighted_lots
+        case Ranking.ALL_BIDS:
+            rank = _average_of_all_bids
+        case _:
+            assert_never(ranking)
     prices = dict(rank(auction, set(places.values())))
     return {member: prices[place] for member, place in places.items() if place in prices}
 
@@ -76,8 +83,15 @@ def sequence_steps(auction: Auction, prices: Mapping[str, Fraction]) -> list[Wat
     """Non-bidders' funds, the others' with the house among them, then assessments in the same order."""
     case = auction.case
     others = [member for member in case.members if member not in auction.non_bidders]
-    order = _losers_first if case.rulebook.order is Order.LOSERS_FIRST else _by_rank
-    groups, fund_steps = order(auction, others, prices)
+    match case.rulebook.order:
+        case Order.LOSERS_FIRST:
+            groups, fund_steps = _losers_first(auction, others, prices)
+        case Order.BY_RANK:
+            groups, fund_steps = _by_rank(auction, others, prices)
+        case Order.TRANCHES:
+            raise ValueError(f"{case.rulebook.name} charges in tranches, not in sequence.")
+        case _:
+            assert_never(case.rulebook.order)
     first = Group("non_bidder", "non-bidders", sorted(auction.non_bidders))
     calls = [
         WaterfallStep(

@@ -1,11 +1,15 @@
 """From an auction's outcome to who pays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from auctions.rules.auction import Auction
-from auctions.rules.rulebooks import Order
+from auctions.rules.case_format import CaseData
+from auctions.rules.case_reader import read_draft
+from auctions.rules.clearing import payments
+from dmsite.money import from_units, to_units
 from waterfall.rules.sequence import rank_prices, sequence_steps
 from waterfall.rules.steps import FIRST_LAYERS, WaterfallStep, charge, layer, loss_of
 from waterfall.rules.tranches import subordinate_parts, tranche_steps
@@ -19,17 +23,20 @@ class Settlement:
     steps: Sequence[WaterfallStep]
     charges: Sequence[Mapping[str, int]]
     """Step by step, what each payer is charged."""
+    payments: Mapping[str, Mapping[str, int]]
+    """By lot, then winning bid, in minor units of the lot's currency."""
     loss: int
     uncovered: int
 
 
 def settle(auction: Auction) -> Settlement:
-    in_tranches = auction.case.rulebook.order is Order.TRANCHES
+    in_tranches = auction.case.rulebook.has_standings
     parts = subordinate_parts(auction) if in_tranches else {}
     prices = {} if in_tranches else rank_prices(auction)
     steps = [layer(auction.case, key) for key in FIRST_LAYERS]
     steps += tranche_steps(auction, parts) if in_tranches else sequence_steps(auction, prices)
-    loss = loss_of(auction)
+    paid = {outcome.lot.id: payments(outcome.lot, outcome.clearing) for outcome in auction.lots}
+    loss = loss_of(auction.case, {lot: by_bid.values() for lot, by_bid in paid.items()})
     charges, uncovered = charge(loss, steps)
     settlement = Settlement(
         auction=auction,
@@ -37,6 +44,7 @@ def settle(auction: Auction) -> Settlement:
         rank_prices=prices,
         steps=steps,
         charges=charges,
+        payments=paid,
         loss=loss,
         uncovered=uncovered,
     )
@@ -44,8 +52,17 @@ def settle(auction: Auction) -> Settlement:
     return settlement
 
 
+def loss_from_payments(case: CaseData, payments: Iterable[tuple[str, Decimal]]) -> Decimal:
+    """The loss if the winners pay exactly these amounts, each given with its lot and in that lot's currency."""
+    draft = read_draft(case)
+    by_lot: dict[str, list[int]] = {lot: [] for lot in draft.lots}
+    for lot, amount in payments:
+        by_lot[lot].append(to_units(amount, draft.lots[lot].places))
+    return from_units(loss_of(draft, by_lot), draft.places)
+
+
 def _assert_conserved(settlement: Settlement) -> None:
-    """No result is better than one that loses a cent. Not `assert`, which Python can be told to skip."""
+    """Raise unless the charges add up to the loss. It avoids `assert`, which `python -O` skips."""
     charged = sum(sum(charges.values()) for charges in settlement.charges)
     within_means = all(
         0 <= amount <= step.amounts[payer]

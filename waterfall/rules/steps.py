@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from auctions.rules.auction import Auction
-from auctions.rules.clearing import converted, total_payment
+from auctions.rules.clearing import converted
 from auctions.rules.values import DEFAULTER, HOUSE, Case
 from dmsite.money import apportion
 
@@ -56,13 +55,10 @@ def assessments(case: Case, parties: Iterable[str]) -> dict[str, int]:
     return {party: case.members[party].available_assessment for party in parties if party in case.members}
 
 
-def loss_of(auction: Auction) -> int:
-    """Other losses, less what the winners pay for each lot."""
-    loss = auction.case.other_losses
-    for outcome in auction.lots:
-        payment = total_payment(outcome.lot, outcome.clearing.price, outcome.clearing.sold)
-        loss -= converted(outcome.lot, payment, auction.case.places)
-    return loss
+def loss_of(case: Case, payments: Mapping[str, Iterable[int]]) -> int:
+    """Other losses, less the winners' payments. These are by lot, in minor units of the lot's currency."""
+    paid = (converted(case.lots[lot], sum(amounts), case.places) for lot, amounts in payments.items())
+    return case.other_losses - sum(paid)
 
 
 def charge(loss: int, steps: Sequence[WaterfallStep]) -> tuple[list[Mapping[str, int]], int]:

@@ -1,9 +1,12 @@
 """Results added up and compared, for those who have to decide."""
 
+from collections.abc import Iterable
 from decimal import Decimal
+from typing import TypedDict
 
-from auctions.rules.values import DEFAULTER, HOUSE, Json
+from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite.money import MINOR_PLACES, difference, rounded_text, total
+from waterfall.rules.result_format import ChargesByPayer, PayerAmounts, ResultData, StepResult
 
 LAYERS = {
     "defaulter_margin": "Defaulter's margin",
@@ -22,25 +25,45 @@ def _layer_of(payer: str, resource: str) -> str:
     return "assessments" if resource == "assessment" else "member_funds"
 
 
-def layers(result: Json) -> list[Json]:
-    """The steps added up into seven layers, each with `key`, `label`, `available`, `used` and `left`.
+class Layer(TypedDict):
+    key: str
+    label: str
+    available: str
+    used: str
+    left: str
+    runs_out_at: str | None
+    """The loss that would use the layer up, or None if it holds nothing."""
 
-    `runs_out_at` is the loss that would use the layer up, or None if it holds nothing.
-    """
-    amounts: dict[str, list[Json]] = {key: [] for key in LAYERS}
+
+class ChargeDifference(TypedDict):
+    before: str
+    after: str
+    difference: str
+    resources: dict[str, str]
+    """The difference for each resource whose charge changed."""
+
+
+def layers(result: ResultData) -> list[Layer]:
+    """The steps added up into the seven LAYERS."""
+    return layers_of_steps(result["steps"], result["currency"])
+
+
+def layers_of_steps(steps: Iterable[StepResult], currency: str) -> list[Layer]:
+    amounts: dict[str, list[PayerAmounts]] = {key: [] for key in LAYERS}
     ends: dict[str, Decimal] = {}
     reached = Decimal(0)
-    for step in result["steps"]:
+    for step in steps:
         reached = total([reached, step["available"]])
         for payer, resources in step["payers"].items():
             for resource, figures in resources.items():
                 key = _layer_of(payer, resource)
                 amounts[key].append(figures)
                 ends[key] = reached
-    places = MINOR_PLACES[result["currency"]]
-    rows = []
+    places = MINOR_PLACES[currency]
+    rows: list[Layer] = []
     for key, label in LAYERS.items():
-        available, used = (total(each[name] for each in amounts[key]) for name in ("available", "charged"))
+        available = total(each["available"] for each in amounts[key])
+        used = total(each["charged"] for each in amounts[key])
         rows.append(
             {
                 "key": key,
@@ -54,12 +77,18 @@ def layers(result: Json) -> list[Json]:
     return rows
 
 
-def charge_differences(result_a: Json, result_b: Json) -> dict[str, Json]:
-    """For each payer charged in either: `before`, `after`, `difference` (b less a), and that by resource."""
-    places = MINOR_PLACES[result_b["currency"]]
-    differences = {}
-    for payer in sorted(result_a["charges"].keys() | result_b["charges"].keys()):
-        a, b = result_a["charges"].get(payer, {}), result_b["charges"].get(payer, {})
+def charge_differences(earlier: ResultData | None, later: ResultData) -> dict[str, ChargeDifference]:
+    """For each payer charged in either result. With no earlier result, every charge is new."""
+    return compare_charges(earlier["charges"] if earlier else {}, later["charges"], later["currency"])
+
+
+def compare_charges(
+    earlier: ChargesByPayer, later: ChargesByPayer, currency: str
+) -> dict[str, ChargeDifference]:
+    places = MINOR_PLACES[currency]
+    differences: dict[str, ChargeDifference] = {}
+    for payer in sorted(earlier.keys() | later.keys()):
+        a, b = earlier.get(payer, {}), later.get(payer, {})
         before, after = total(a.values()), total(b.values())
         changes = {name: difference(b.get(name, "0"), a.get(name, "0")) for name in a | b}
         differences[payer] = {
@@ -71,7 +100,7 @@ def charge_differences(result_a: Json, result_b: Json) -> dict[str, Json]:
     return differences
 
 
-def borne_by(result: Json) -> dict[str, str]:
+def borne_by(result: ResultData) -> dict[str, str]:
     """How much of the loss falls on the `defaulter`, the `house`, and the `members` with their customers."""
     charged: dict[str, list[str]] = {DEFAULTER: [], HOUSE: [], "members": []}
     for step in result["steps"]:

@@ -1,8 +1,7 @@
 """Every receipt, and the book that the receipts add up to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from auctions.bids import BidData
 from auctions.book import bid_id, bids_in
 from auctions.models import Auction, ManualEntry, Mistake, Standing, State, Submission
 from auctions.receipt_checks import flaw_in
@@ -99,7 +98,7 @@ def _check_close(auction: Auction, submissions: list[Submission]) -> None:
 
 
 def _check_seal(auction: Auction) -> None:
-    """The site itself would show the bids to the house if the close or the state were changed behind its back."""
+    """Check the close against the log, because editing it in the database would reveal the bids early."""
     closes_at = auction.window[1]
     # Nothing rides on when a drill closes.
     if not auction.default.is_drill:
@@ -127,12 +126,12 @@ def _approved_entries(auction: Auction) -> set[object]:
     }
 
 
-def bids_receipted(auction: Auction) -> dict[str, BidData]:
+def bids_receipted(auction: Auction) -> dict[str, Mapping[str, object]]:
     """What a released case must hold, rulings apart: the bids in force, and the corrections that were allowed."""
-    bids = {}
+    bids: dict[str, Mapping[str, object]] = {}
     for party in auction.parties.exclude(submission=None).select_related("submission"):
         for number, bid in enumerate(bids_in(party.submission, auction), 1):
-            bids[bid_id(party, number)] = bid | {"bidder": party.code}
+            bids[bid_id(party, number)] = {**bid, "bidder": party.code}
     allowed = {details(entry)["bid"] for entry in logged(auction, "mistake.corrected")}
     corrected = Mistake.objects.filter(submission__party__auction=auction, is_corrected=True)
     for mistake in corrected.select_related("submission__party"):

@@ -1,4 +1,4 @@
-"""How a check says no. It names rows and entries, and never a price."""
+"""Verification errors. Their messages name rows and log entries, and never a price."""
 
 import json
 from collections.abc import Iterator

@@ -26,13 +26,14 @@ from waterfall.actions.proposing import propose_choices
 from waterfall.forms.desk import ProposalForm, TryForm
 from waterfall.queries.decisions import differences
 from waterfall.queries.defaults import sees_names
+from waterfall.queries.figures import Figures
 from waterfall.queries.outcomes import Outcome
 from waterfall.queries.proposals import pending_proposal, proposal_topics
 from waterfall.queries.sources import from_what_if, what_if_for
 from waterfall.queries.what_ifs import WhatIf
 from waterfall.views.figures import figures_for, nothing_yet, tables
 
-_WHY_SHUT = {
+_WHY_UNAVAILABLE = {
     State.CLOSED: "Bidding has closed, and the close is being recorded. The desk will open by itself in a moment.",
     State.RELEASED: "The result has been released, so there is nothing left to decide.",
     State.ABANDONED: "The auction was abandoned, so there is nothing to decide.",
@@ -49,7 +50,7 @@ def at_the_desk(*roles: Role) -> Callable[[View], View]:
         def guarded(request: Request, sight: Sight, **kwargs: Any) -> HttpResponse:
             if sight.why_not(gates.decide):
                 status = 409 if request.method == "POST" else 200
-                return nothing_yet(request, sight, "Desk", _WHY_SHUT.get(sight.state, _SEALED), status)
+                return nothing_yet(request, sight, "Desk", _WHY_UNAVAILABLE.get(sight.state, _SEALED), status)
             try:
                 what_if = what_if_for(sight, request.GET.get("if", ""))
             except Refused as refusal:
@@ -80,9 +81,9 @@ def desk(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
         what_if = TryForm(asked).applied(what_if, sight, asked.get("lot", ""), named=named)
     except Refused as found:
         refusal = found
-    _settle_address(request, what_if)
-    context = what_if_tables(request, sight, what_if)
-    outcome = context["figures"].outcome
+    _rewrite_query(request, what_if)
+    figures = figures_for(sight, from_what_if(what_if))
+    context, outcome = what_if_tables(request, sight, what_if, figures), figures.outcome
     return auction_page(
         request,
         sight,
@@ -111,7 +112,7 @@ def _waiting(sight: Sight) -> list[Waiting]:
     )
 
 
-def _settle_address(request: Request, what_if: WhatIf) -> None:
+def _rewrite_query(request: Request, what_if: WhatIf) -> None:
     """The page's links start from its address, which must now hold the new what-if and not the change."""
     query = QueryDict(mutable=True)
     query.update(
@@ -128,8 +129,7 @@ def _accepted_small(what_if: WhatIf, outcome: Outcome) -> set[str | None]:
     }
 
 
-def what_if_tables(request: Request, sight: Sight, what_if: WhatIf) -> dict[str, Any]:
-    figures = figures_for(sight, from_what_if(what_if))
+def what_if_tables(request: Request, sight: Sight, what_if: WhatIf, figures: Figures) -> dict[str, Any]:
     return tables(request, sight, figures) | {"what_if": what_if} | differences(what_if, figures.outcome)
 
 
@@ -140,8 +140,9 @@ def digest_seen(request: Request) -> str:
 
 @at_the_desk(Role.MANAGER)
 def propose(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
-    auction, context = sight.auction, what_if_tables(request, sight, what_if)
-    topics = proposal_topics(what_if.case, context["figures"].source.result)
+    figures = figures_for(sight, from_what_if(what_if))
+    auction, context = sight.auction, what_if_tables(request, sight, what_if, figures)
+    topics = proposal_topics(what_if.case, figures.source.result)
     return auction_action(
         request,
         sight,

@@ -26,18 +26,18 @@ _ROWS = 25
 
 
 def figures_for(sight: Sight, source: Source) -> Figures:
-    """Every look at the bids passes through here, and so goes on the record."""
+    """Every view of the bids calls this, which records it in the audit log."""
     note_book_opened(sight.auction, by=sight.user)
     return Figures(source, outcome_for(sight.user, sight.auction.default, source.case, source.result))
 
 
 def why(sight: Sight, key: str, query: str = "") -> str:
-    """The address of an explanation, but for the figure."""
+    """The start of an explanation's address. The template adds the parameters that name the figure."""
     return f"{reverse('explain', args=[sight.auction.pk, key])}?{query}"
 
 
 def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
-    """For waterfall/figures.html."""
+    """The context for waterfall/figures.html."""
     source, lot = figures.source, figures.lot(request.GET.get("lot"))
     lots = listing(
         request,
@@ -49,7 +49,7 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
     )
     book = listing(
         request,
-        figures.book(lot["id"]),
+        figures.book(lot.id),
         search=["name", "customer", "label", "flag"],
         sorts=["rank", "name", "size", "allocation"],
         prefix="book_",
@@ -57,7 +57,7 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
     )
     parties = listing(
         request,
-        figures.parties(lot["id"]),
+        figures.parties(lot.id),
         search=["name", "standing"],
         sorts=["name", "requirement", "bid_price", "standing"],
         prefix="parties_",
@@ -76,7 +76,7 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
         "named": figures.outcome.named,
         "currency": source.result["currency"],
         "lot": lot,
-        "limits": figures.outcome.limits(lot["id"]),
+        "limits": figures.outcome.limits(lot.id),
         "lots": lots,
         "book": book,
         "parties": parties,
@@ -105,7 +105,7 @@ def nothing_yet(request: Request, sight: Sight, title: str, text: str, status: i
 
 @in_auction(*HOUSE)
 def pictures(request: Request, sight: Sight, key: str, subject: str) -> HttpResponse:
-    """Charts follow their page, so that no figure waits for one."""
+    """Charts load in a request of their own, so that the page does not wait for them."""
     try:
         figures = figures_for(sight, source_of(sight, key, request.GET.get("if", "")))
     except Refused as refusal:
@@ -113,27 +113,27 @@ def pictures(request: Request, sight: Sight, key: str, subject: str) -> HttpResp
             request, "waterfall/parts/no_charts.html", {"refusal": refusal}, status=status_of(refusal)
         )
     result = figures.outcome.result
-    context: dict[str, Any] = {"figures": figures, "currency": result["currency"]}
+    context: dict[str, object] = {"figures": figures, "currency": result["currency"]}
     if subject == "waterfall":
         context["waterfall"] = charts.waterfall_chart(result)
         charged = [payer for payer in figures.payers if payer.charged]
         context["who_pays"] = charged and charts.payers_chart(charged, result["currency"])
     elif subject == "lot":
-        context |= _lot_pictures(figures, request.GET.get("lot")) | {"trying": "trying" in request.GET}
+        context |= _lot_charts(figures, request.GET.get("lot")) | {"trying": "trying" in request.GET}
     else:
         raise Http404
     return render(request, f"waterfall/parts/{subject}_charts.html", context)
 
 
-def _lot_pictures(figures: Figures, code: str | None) -> dict[str, Any]:
+def _lot_charts(figures: Figures, code: str | None) -> dict[str, object]:
     lot, result = figures.lot(code), figures.outcome.result
-    entry, limits = result["lots"][lot["id"]], figures.outcome.limits(lot["id"])
-    context = {
+    entry, limits = result["lots"][lot.id], figures.outcome.limits(lot.id)
+    context: dict[str, object] = {
         "lot": lot,
-        "bids": charts.book_chart(entry, figures.ranked(lot["id"]), limits=limits, mark=lot["mark"]),
+        "bids": charts.book_chart(entry, figures.ranked(lot.id), limits=limits, mark=lot.mark),
     }
-    if figures.source.marks and lot["outcome"] != "withdrawn":
-        curve = figures.curve(lot["id"])
+    if figures.source.marks and lot.outcome != "withdrawn":
+        curve = figures.curve(lot.id)
         context |= {"curve": curve, "fills": charts.fill_chart(curve, result["currency"], sold=entry["sold"])}
     return context
 
