@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated, NotRequired
+from typing import Annotated, Literal, NotRequired
 
 from pydantic import (
     AfterValidator,
@@ -25,7 +25,12 @@ from dmsite.faults import Fault, Refused, require
 
 LONGEST_TEXT = 200
 _LONGEST_NUMBER = 100
-DETAILS = {"customer": "Customer", "margin_account": "Margin account", "desk": "Desk", "contact": "Contact"}
+DETAILS: dict[Literal["customer", "margin_account", "desk", "contact"], str] = {
+    "customer": "Customer",
+    "margin_account": "Margin account",
+    "desk": "Desk",
+    "contact": "Contact",
+}
 
 
 def _check_number_text(sent: object) -> object:
@@ -122,7 +127,7 @@ def _normalized(bid: Bid, usual_account: BidAccount) -> BidData:
             data[figure] = money.plain(amount)
     if bid.get("all_or_nothing"):
         data["all_or_nothing"] = True
-    for name in ("customer", "margin_account", "desk", "contact"):
+    for name in DETAILS:
         if text := bid.get(name):
             data[name] = text
     return data

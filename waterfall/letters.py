@@ -82,7 +82,7 @@ def account_of(award: Award) -> str:
 
 def _award(award: Award, contracts: list[Contract], statement: Statement) -> str:
     lot = award.lot
-    price = money.with_currency(statement.result["lots"][lot.code]["price"], lot.currency)
+    price = money.with_currency(statement.clearing_price(lot.code), lot.currency)
     lines = [
         f"{lot}. {money.percent(award.share)} at the clearing price of {price} for 100%.",
         f"{account_of(award)}.",

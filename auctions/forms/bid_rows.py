@@ -4,11 +4,13 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import cast
 
 from django.core.exceptions import ValidationError
 
 from auctions.bids import DETAILS, BidData, shape_bids
 from auctions.rules import cash_of
+from auctions.rules.case_format import BidAccount
 from dmsite import money, numbers
 from dmsite.forms import AmountField, NumberField, SizeField
 
@@ -68,27 +70,36 @@ class Row:
 
     def read(self, currency: str) -> BidData | None:
         """Its bid, noting its faults. A faulty amount reads as 0, so that the rules still judge the size."""
-        bid: BidData
         typed, original = self.typed, self._original()
         was = _spelled(original, currency) if original else {}
-        if was and all(typed[name] == was[name] for name in AMOUNTS):
-            bid = {name: original[name] for name in ("size", "price", "cash") if name in original}
+        bid: BidData
+        if original and all(typed[name] == was[name] for name in AMOUNTS):
+            bid = {"lot": self.lot, "size": original["size"]}
+            for figure in ("price", "cash"):
+                if figure in original:
+                    bid[figure] = original[figure]
         else:
             size, cash = self._size(), self._cash(currency)
             if size is None:
                 return None
-            bid = {"size": money.plain(size), "cash": money.plain(cash)}
-        texts = {n: original.get(n) if typed[n] == was.get(n) else typed[n].strip() for n in DETAILS}
-        more = {"account": typed["account"], "all_or_nothing": bool(typed["all_or_nothing"]), **texts}
-        return {"lot": self.lot, **bid, **{name: value for name, value in more.items() if value}}
+            bid = {"lot": self.lot, "size": money.plain(size), "cash": money.plain(cash)}
+        if typed["account"]:
+            # `checked_bids` refuses an unknown account, with its own message.
+            bid["account"] = cast(BidAccount, typed["account"])
+        if typed["all_or_nothing"]:
+            bid["all_or_nothing"] = True
+        for name in DETAILS:
+            if text := original.get(name) if original and typed[name] == was[name] else typed[name].strip():
+                bid[name] = text
+        return bid
 
-    def _original(self) -> BidData:
+    def _original(self) -> BidData | None:
         try:
             sent = json.loads(self.typed["exact"] or "null")
         except (ValueError, RecursionError):
-            return {}
-        bid = shape_bids([sent], usual_account="")[0].get(0, {}) if sent else {}
-        return bid if bid and Decimal(bid["size"]) <= 100 else {}
+            return None
+        bid = shape_bids([sent], usual_account="house")[0].get(0) if sent else None
+        return bid if bid and Decimal(bid["size"]) <= 100 else None
 
     def _size(self) -> Decimal | None:
         return self._number("size", SizeField(positive=True), "Enter the size, as a percentage of the lot.")

@@ -109,9 +109,9 @@ class BidSheet:
 
     def _read(self) -> list[tuple[Row, BidData]]:
         if self._bids is None:
-            usual = {"account": accounts_of(self.party)[0]}
+            usual = accounts_of(self.party)[0]
             read = ((row, row.read(self.lots[row.lot].lot.currency)) for row in self.filled)
-            self._bids = [(row, usual | bid) for row, bid in read if bid]
+            self._bids = [(row, bid | {"account": bid.get("account", usual)}) for row, bid in read if bid]
             try:
                 checked_bids(self.party, [bid for _, bid in self._bids])
             except Refused as refusal:

@@ -80,7 +80,7 @@ class Line:
 
     @property
     def booking(self) -> str:
-        details = [f"{label}: {self.bid.get(name)}" for name, label in DETAILS.items() if name in self.bid]
+        details = [f"{label}: {self.bid[name]}" for name, label in DETAILS.items() if name in self.bid]
         return " · ".join([f"{wording.ACCOUNTS[self.bid['account']]} account", *details])
 
 

@@ -15,6 +15,7 @@ from auctions.queries.committee import announcement_topics
 from auctions.queries.sight import Sight
 from auctions.rules import Topic
 from auctions.views.doors import auction_action, in_auction
+from auctions.wording import duration_words
 from dmsite import clock
 from dmsite.forms import Form
 from dmsite.pages import posted
@@ -37,7 +38,11 @@ def times(request: Request, sight: Sight) -> HttpResponse:
     form = TimesForm(posted(request), auction=auction, initial=initial)
     if auction.announced_at:
         with_committee(form, auction, [Topic.POSTPONEMENT], required=False)
-    rule = " These terms want an hour between the announcement and the opening." if notice else ""
+    rule = (
+        f" These terms want {duration_words(notice)} between the announcement and the opening."
+        if notice
+        else ""
+    )
     return auction_action(
         request,
         sight,
@@ -80,7 +85,8 @@ def postpone(request: Request, sight: Sight) -> HttpResponse:
     intro = ""
     if auction.closes_at:
         latest = clock.written(gates.latest_close(auction))
-        intro = f"Bidding closes at {clock.written(auction.closes_at)}. That can move by an hour in all, to {latest}."
+        longest = duration_words(auction.rulebook.longest_postponement)
+        intro = f"Bidding closes at {clock.written(auction.closes_at)}. That can move by {longest} in all, to {latest}."
     form = PostponeForm(posted(request), initial={"until": auction.closes_at})
     return auction_action(
         request,

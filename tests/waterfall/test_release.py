@@ -144,3 +144,19 @@ def test_the_record_cannot_be_changed(house, model):
         model.objects.update(**{column: getattr(model.objects.first(), column)})
     with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
         model.objects.all()._raw_delete("default")
+
+
+def test_nothing_is_released_if_the_contracts_payments_differ_from_the_loss(house, monkeypatch):
+    create = Award.objects.bulk_create
+
+    def one_cent_off(awards, **options):
+        awards[0].payment += Decimal("0.01")
+        return create(awards, **options)
+
+    monkeypatch.setattr(Award.objects, "bulk_create", one_cent_off)
+    with pytest.raises(AssertionError, match="payments do not add up to the loss"):
+        house.release()
+    house.auction.refresh_from_db()
+    assert house.auction.state == State.CLOSED
+    assert not Award.objects.exists()
+    assert not Result.objects.exists()

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any
 
 from auctions.actions.positions import TO_SHARE_OUT, return_unsold
-from auctions.bids import BidData
 from auctions.models import Lot, Party
+from auctions.rules.case_format import CaseBid
 from auctions.rules.positions import pooled_shares, split_compactly
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import money
@@ -55,9 +54,9 @@ def _save(awards: list[Award], *, positions: int) -> None:
             award.quantities = compact
 
 
-def _by_account(winning: list[BidData]) -> dict[str, list[str]]:
+def _by_account(winning: list[CaseBid]) -> dict[str, list[str]]:
     """The ids of each account's winning bids, under the first of them."""
-    accounts: dict[tuple[Any, ...], list[str]] = defaultdict(list)
+    accounts: dict[tuple[str | None, ...], list[str]] = defaultdict(list)
     for bid in winning:
         accounts[bid["bidder"], bid["account"], bid.get("customer"), bid.get("margin_account")].append(
             bid["id"]
@@ -65,7 +64,7 @@ def _by_account(winning: list[BidData]) -> dict[str, list[str]]:
     return {bid_ids[0]: bid_ids for bid_ids in accounts.values()}
 
 
-def _award(lot: Lot, bidder: Party, bid: BidData, share: Fraction) -> Award:
+def _award(lot: Lot, bidder: Party, bid: CaseBid, share: Fraction) -> Award:
     places = money.MINOR_PLACES[lot.auction.default.currency]
     return Award(
         lot=lot,

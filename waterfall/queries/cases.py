@@ -36,6 +36,13 @@ class Statement:
     def charge(self, payer: str, resource: str) -> str:
         return self.result["charges"].get(payer, {}).get(resource, "0")
 
+    def clearing_price(self, lot_code: str) -> Decimal:
+        """Of a lot that sold."""
+        price = self.result["lots"][lot_code]["price"]
+        if price is None:
+            raise ValueError(f"Lot {lot_code} did not sell, so it has no clearing price.")
+        return Decimal(price)
+
 
 def opened(row: Result) -> Statement:
     return Statement(row, **row.content(row.auction))

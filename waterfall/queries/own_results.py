@@ -7,15 +7,22 @@ from django.db.models import Q, QuerySet
 
 from auctions.models import Party
 from auctions.queries.sight import Sight
-from auctions.rules.values import Json
+from auctions.rules.case_format import CaseLot
 from dmsite import money
 from waterfall.models import Award
 from waterfall.queries.cases import Statement
 from waterfall.queries.contracts import Contract, contracts_by_lot, won
 from waterfall.queries.defaults import sees_names
-from waterfall.queries.figures import bid_row
+from waterfall.queries.figures import BidRow, bid_row
 from waterfall.queries.payers import exact
 from waterfall.rules import own_part, ranked_book
+from waterfall.rules.result_format import (
+    AppliedInterpretation,
+    LotStatus,
+    OwnLotResult,
+    OwnPartyResult,
+    OwnStepResult,
+)
 
 
 def awards_for(sight: Sight) -> QuerySet[Award]:
@@ -45,37 +52,71 @@ def charged(statement: Statement, party: Party) -> Decimal:
     return money.total(statement.result["charges"].get(party.code, {}).values())
 
 
-def own_result(statement: Statement, party: Party) -> Json:
+class OwnBidRow(BidRow):
+    lot: str
+    currency: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OwnLotRow:
+    id: str
+    name: str
+    outcome: LotStatus
+    currency: str
+    sold: str
+    price: str | None
+    requirement: str
+    bid_price: str | None
+    standing: str | None
+    won: Decimal
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OwnResult:
+    place: OwnPartyResult | None
+    is_senior: bool
+    charges: dict[str, str]
+    charged: Decimal
+    steps: list[OwnStepResult]
+    readings: list[AppliedInterpretation]
+    lots: list[OwnLotRow]
+    bids: list[OwnBidRow]
+
+
+def own_result(statement: Statement, party: Party) -> OwnResult:
     """Made from `own_part` and the firm's own bids alone."""
     code, own = party.code, own_part(statement.case, statement.result, party.code)
     bids = [bid for bid in statement.case["bids"] if bid["bidder"] == code]
-    # That a bid was left out, and why, could give away a price limit.
-    books = ranked_book(
-        {"bids": bids}, own | {"lots": {k: lot | {"left_out": {}} for k, lot in own["lots"].items()}}
-    )
-    place = own["parties"].get(code, {})
-    return {
-        "place": place,
-        "is_senior": exact(place.get("subordinate_part")) == exact(place.get("subordinate_amount")) == 0,
-        "charges": own["charges"].get(code, {}),
-        "charged": charged(statement, party),
-        "steps": own["steps"],
-        "readings": own["readings"],
-        "lots": [_lot(lot, own["lots"][lot["id"]], code) for lot in statement.case["lots"]],
-        "bids": [
-            bid_row(row) | {"lot": lot, "currency": own["lots"][lot]["currency"]}
+    # No `left_out` is passed: that a bid was left out, and why, could give away a price limit.
+    books = ranked_book(statement.case | {"bids": bids}, own)
+    place = own["parties"].get(code)
+    return OwnResult(
+        place=place,
+        is_senior=place is not None
+        and exact(place.get("subordinate_part")) == exact(place.get("subordinate_amount")) == 0,
+        charges=own["charges"].get(code, {}),
+        charged=charged(statement, party),
+        steps=own["steps"],
+        readings=own["readings"],
+        lots=[_lot(lot, own["lots"][lot["id"]], code) for lot in statement.case["lots"]],
+        bids=[
+            {**bid_row(row), "lot": lot, "currency": own["lots"][lot]["currency"]}
             for lot, rows in books.items()
             for row in rows
         ],
-    }
+    )
 
 
-def _lot(lot: Json, own: Json, code: str) -> Json:
-    return {name: own[name] for name in ("outcome", "currency", "sold", "price")} | {
-        "id": lot["id"],
-        "name": lot.get("name", ""),
-        "requirement": own["requirements"].get(code, "0"),
-        "bid_price": own["bid_prices"].get(code),
-        "standing": own.get("standings", {}).get(code),
-        "won": money.total(own["allocations"].values()),
-    }
+def _lot(lot: CaseLot, own: OwnLotResult, code: str) -> OwnLotRow:
+    return OwnLotRow(
+        id=lot["id"],
+        name=lot.get("name", ""),
+        outcome=own["outcome"],
+        currency=own["currency"],
+        sold=own["sold"],
+        price=own["price"],
+        requirement=own["requirements"].get(code, "0"),
+        bid_price=own["bid_prices"].get(code),
+        standing=own.get("standings", {}).get(code),
+        won=money.total(own["allocations"].values()),
+    )

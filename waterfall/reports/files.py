@@ -31,7 +31,7 @@ def trade_date(release: Release, lot: Lot) -> date:
 
 
 def clearing_price(release: Release, lot: Lot) -> Decimal:
-    return Decimal(release.statement.result["lots"][lot.code]["price"])
+    return release.statement.clearing_price(lot.code)
 
 
 def run_of(release: Release) -> str:

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from auctions.documents.announcement import paper_of
 from auctions.models import Party
+from auctions.rules.case_format import CaseData
 from auctions.rules.contracts import term_headings
-from auctions.rules.values import Json
 from auctions.rules.wording import price_words
 from dmsite import clock, money, pdf
 from dmsite.sheets.writing import Table, Value
@@ -18,6 +18,7 @@ from waterfall.reports import files, tables
 from waterfall.reports.release import RESOURCES, Release
 from waterfall.reports.report import READINGS, SIGNS
 from waterfall.rules import explain_charge, own_part, ranked_book
+from waterfall.rules.result_format import OwnPart
 
 MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS = 200, 2000
 _MOST_TERM_COLUMNS = 7
@@ -77,7 +78,7 @@ def _paper(release: Release, party: Party, title: str, blocks: list[pdf.Block]) 
     )
 
 
-def _charge(release: Release, party: Party, own: Json) -> _Blocks:
+def _charge(release: Release, party: Party, own: OwnPart) -> _Blocks:
     currency, charges = own["currency"], own["charges"].get(party.code, {})
     charged = money.total(charges.values())
     said = [
@@ -118,7 +119,7 @@ def _charge(release: Release, party: Party, own: Json) -> _Blocks:
 
 def _differences(release: Release, party: Party, currency: str) -> _Blocks:
     assert release.earlier is not None
-    changes = release.differences.get(party.code, {}).get("resources", {})
+    changes = release.differences[party.code]["resources"] if party.code in release.differences else {}
     lines = [
         f"{RESOURCES[resource]}: {money.with_currency(Decimal(change).copy_abs(), currency)} "
         f"{'more is charged' if Decimal(change) > 0 else 'is returned'}. "
@@ -130,7 +131,7 @@ def _differences(release: Release, party: Party, currency: str) -> _Blocks:
     yield pdf.callout("\n".join([opening, *(lines or ["Your charge has not changed."])]))
 
 
-def _lots(own: Json, party: Party) -> _Blocks:
+def _lots(own: OwnPart, party: Party) -> _Blocks:
     code, missed = party.code, own["parties"][party.code]["missed_lots"]
     rows = [
         [
@@ -160,16 +161,20 @@ def _lots(own: Json, party: Party) -> _Blocks:
     yield pdf.grid(Table("", headings, rows))
 
 
-def _bids(case: Json, own: Json, party: Party) -> _Blocks:
+def _bids(case: CaseData, own: OwnPart, party: Party) -> _Blocks:
     """A bid outside a secret limit reads as one that did not win, or it would show where the limit lies."""
     bids = [bid for bid in case["bids"] if bid["bidder"] == party.code]
     excluded = {bid["id"]: "excluded" for bid in bids if bid.get("ruling") == "excluded"}
-    lots = {code: lot | {"left_out": excluded} for code, lot in own["lots"].items()}
-    rows = [
-        [row["id"], code, tables.account(row), row["all_or_nothing"]]
-        + [Decimal(row[name]) for name in ("size", "price", "allocation", "payment")]
-        + [tables.status(row)]
-        for code, book in ranked_book(case | {"bids": bids}, own | {"lots": lots}).items()
+    rows: list[list[Value]] = [
+        [
+            row["id"],
+            code,
+            tables.account(row),
+            row["all_or_nothing"],
+            *(Decimal(row[name]) for name in ("size", "price", "allocation", "payment")),
+            tables.status(row),
+        ]
+        for code, book in ranked_book(case | {"bids": bids}, own, left_out=excluded).items()
         for row in book
     ]
     headings = [
@@ -207,7 +212,7 @@ def _terms(release: Release, award: Award) -> list[tuple[str, str]]:
         ("Account", account_of(award)),
         ("Winning bids", ", ".join(award.bid_ids)),
         ("Share of the lot", money.percent(award.share)),
-        ("Clearing price for 100%", price_words(result["lots"][lot.code]["price"], lot.currency)),
+        ("Clearing price for 100%", price_words(release.statement.clearing_price(lot.code), lot.currency)),
         ("Payment", f"The clearing member {money.in_words(award.payment, lot.currency)}."),
         ("Margin call to expect", margin or ""),
     ]

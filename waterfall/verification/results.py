@@ -1,11 +1,13 @@
 """Each released result: that it is the one that was logged, and that it follows from the receipted bids."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Final
 
 from auctions.models import Auction, Lot, State
+from auctions.rules.case_format import CaseBid
 from auctions.rules.fields import shown
 from auctions.rules.positions import pooled_shares, split_compactly
-from auctions.rules.values import Json
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import audit, canonical, money
 from dmsite.models import AuditEntry
@@ -13,12 +15,13 @@ from waterfall.models import Result
 from waterfall.queries.cases import Statement, opened
 from waterfall.queries.contracts import compact
 from waterfall.rules import exact_shares, replay
+from waterfall.rules.result_format import LotResult, ResultData
 from waterfall.verification.books import bids_receipted
 from waterfall.verification.flaws import details, insist, reading
 
 RELEASES = ("result.released", "result.restated")
 # The figures of the case format. A later version may word the explanations beside them differently.
-_OF_RESULT = ("void", "non_bidders", "loss", "uncovered", "charges")
+_OF_RESULT: Final = ("void", "non_bidders", "loss", "uncovered", "charges")
 _OF_LOT = ("outcome", "price", "requirements", "allocations", "payments", "next_requirements", "standings")
 _UNSOLD = ""
 
@@ -90,9 +93,10 @@ def _check_bids(statement: Statement, name: str) -> None:
         )
 
 
-def _differences(recomputed: Json, released: Json) -> Iterator[str]:
+def _differences(recomputed: ResultData, released: ResultData) -> Iterator[str]:
     for code in sorted(recomputed["lots"].keys() | released["lots"].keys()):
-        ours, theirs = (result["lots"].get(code, {}) for result in (recomputed, released))
+        ours: Mapping[str, object] = recomputed["lots"].get(code) or {}
+        theirs: Mapping[str, object] = released["lots"].get(code) or {}
         yield from (f"lots.{shown(code)}.{name}" for name in _OF_LOT if ours.get(name) != theirs.get(name))
     yield from (name for name in _OF_RESULT if recomputed[name] != released[name])
 
@@ -103,7 +107,9 @@ def _check_awards(statement: Statement) -> None:
         _check_lot(lot, shares.get(lot.code, {}), bids, statement.result["lots"][lot.code])
 
 
-def _check_lot(lot: Lot, shares: Json, bids: dict[str, Json], outcome: Json) -> None:
+def _check_lot(
+    lot: Lot, shares: Mapping[str, Fraction], bids: Mapping[str, CaseBid], outcome: LotResult
+) -> None:
     name = f"The awards on lot {shown(lot.code)} of auction {lot.auction_id}"
     awards = compact(lot.awards.select_related("bidder"))
     awarded = sorted(bid_id for award in awards for bid_id in award.bid_ids)

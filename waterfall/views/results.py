@@ -84,7 +84,7 @@ def own_result(request: Request, sight: Sight) -> HttpResponse:
         own=own,
         bids=listing(
             request,
-            own["bids"],
+            own.bids,
             search=["lot", "customer", "label"],
             sorts=["lot", "size", "allocation"],
             prefix="bids_",

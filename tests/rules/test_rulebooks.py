@@ -1,0 +1,46 @@
+"""What a new rulebook, or a new member of one of its enums, must fill in."""
+
+from dataclasses import replace
+from datetime import timedelta
+from typing import get_args
+
+import pytest
+
+from auctions import wording
+from auctions.rules import RULEBOOKS, Ground, Topic
+from auctions.rules.case_format import BidAccount
+
+
+@pytest.mark.parametrize(
+    ("table", "keys"),
+    [(wording.GROUNDS, Ground), (wording.TOPICS, Topic), (wording.ACCOUNTS, get_args(BidAccount))],
+)
+def test_every_member_of_an_enum_has_its_text(table, keys):
+    assert set(table) == set(keys)
+
+
+@pytest.mark.parametrize("rulebook", RULEBOOKS.values(), ids=RULEBOOKS)
+def test_a_rulebook_either_gives_standings_or_ranks_its_members(rulebook):
+    assert rulebook.has_standings == (rulebook.ranking is None)
+
+
+def test_which_rulebooks_weigh_lots_and_need_groups():
+    assert [key for key, row in RULEBOOKS.items() if row.weighs_lots] == ["icc-2019", "icc-2023", "iceu-2020"]
+    assert [key for key, row in RULEBOOKS.items() if row.needs_groups] == ["iceu-2020"]
+
+
+@pytest.mark.parametrize(
+    ("field", "question"),
+    [("order", "has_standings"), ("ranking", "weighs_lots"), ("weight", "needs_groups")],
+)
+def test_a_value_that_no_branch_handles_is_an_error(field, question):
+    with pytest.raises(AssertionError, match="unreachable"):
+        getattr(replace(RULEBOOKS["icsg"], **{field: "new"}), question)
+
+
+@pytest.mark.parametrize(
+    ("minutes", "words"),
+    [(1, "a minute"), (15, "15 minutes"), (60, "an hour"), (90, "90 minutes"), (720, "12 hours")],
+)
+def test_a_period_in_words(minutes, words):
+    assert wording.duration_words(timedelta(minutes=minutes)) == words
