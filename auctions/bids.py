@@ -122,9 +122,10 @@ def _normalized(bid: Bid, usual_account: BidAccount) -> BidData:
         "lot": bid["lot"],
         "size": money.plain(bid["size"]),
     }
-    for figure in ("price", "cash"):
-        if (amount := bid.get(figure)) is not None:
-            data[figure] = money.plain(amount)
+    if (price := bid.get("price")) is not None:
+        data["price"] = money.plain(price)
+    if (cash := bid.get("cash")) is not None:
+        data["cash"] = money.plain(cash)
     if bid.get("all_or_nothing"):
         data["all_or_nothing"] = True
     for name in DETAILS:

@@ -66,7 +66,8 @@ class Book:
     def _ruled(self, party: Party, bid: BidData, its_id: str) -> CaseBid:
         lot = self.lots[bid["lot"]]
         term = self.terms.get((party.id, lot.id))
-        ruled: CaseBid = {"id": its_id, "bidder": party.code, **bid}
+        ruled: CaseBid = {"id": its_id, "bidder": party.code, "lot": bid["lot"], "size": bid["size"]}
+        ruled.update(bid)
         invalidated_names = self.unseen.get(party.code)
         if (
             (term and term.barred)

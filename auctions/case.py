@@ -160,7 +160,8 @@ def bidding_terms(lot: Lot) -> BiddingTerms:
 
 
 def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
-    row: CaseLot = {**bidding_terms(lot)}
+    row: CaseLot = {"id": lot.code}
+    row.update(bidding_terms(lot))
     if lot.fx:
         row["fx"] = money.plain(lot.fx)
     if lot.margin:

@@ -22,6 +22,7 @@ _LINES_OF_LABELS = 15
 _Range = tuple[float, float]
 _Spec = dict[str, object]
 """Part of a Vega-Lite specification."""
+_Data = dict[str, Sequence[Mapping[str, object]]]
 _Segment = TypedDict("_Segment", {"from": float, "to": float, "y": float, "kind": str})
 _Marker = TypedDict("_Marker", {"from": float, "y": float, "kind": str, "shape": str})
 
@@ -61,7 +62,11 @@ def book_chart(
     present = {step["kind"] for step in steps} | {point["kind"] for point in points}
     colour = _colours({kind: shade for kind, shade in kinds.items() if kind in present})
     shape = {"field": "shape", "type": "nominal", "scale": None}
-    data = {"steps": steps, "points": points, "sold": [{"from": place(lot["sold"])}] if clearing else []}
+    data: _Data = {
+        "steps": steps,
+        "points": points,
+        "sold": [{"from": place(lot["sold"])}] if clearing else [],
+    }
     drawn = [
         layer(
             {"type": "line", "interpolate": "step-after", "color": EDGE, "strokeWidth": 1}, "steps", x=x, y=y
@@ -251,7 +256,7 @@ def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> str:
     y = _number("y", shown, charts.amount_axis(f"The auction's loss ({currency})"))
     present = {point["kind"] for point in points}
     colour = _colours({kind: shade for kind, (_, shade) in kinds.items() if kind in present})
-    data = {"points": points, "now": [point for point in points if point["now"]]}
+    data: _Data = {"points": points, "now": [point for point in points if point["now"]]}
     drawn = [
         layer({"type": "line", "strokeWidth": 2}, "points", x=x, y=y, color=colour),
         *_level_layers(y),

@@ -11,13 +11,13 @@ from auctions.case import with_choices
 from auctions.models import Auction, State
 from auctions.queries.sight import Sight
 from auctions.rules.case_format import CaseData
-from auctions.rules.values import ResultData
 from waterfall.models import Proposal, Result
 from waterfall.queries.cases import opened, restated_case
 from waterfall.queries.defaults import sees_names
 from waterfall.queries.what_ifs import WhatIf, what_if_of
 from waterfall.rules import replay
 from waterfall.rules.marks import Marks
+from waterfall.rules.result_format import ResultData
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,7 +28,7 @@ def lots(outcome: Outcome) -> Table:
     currency = outcome.result["currency"]
     names = {lot["id"]: lot.get("name") for lot in outcome.case["lots"]}
     headings = ["Lot", "Description", "Outcome", "Sold (%)", "Bids in", "Clearing price (for 100%)"]
-    rows = [
+    rows: list[list[Value]] = [
         [
             code,
             names[code],
@@ -57,7 +57,9 @@ def costs(release: Release, outcome: Outcome) -> Table:
 
 def layer_table(result: ResultData) -> Table:
     names: Final = ("available", "used", "left")
-    rows = [[row["label"], *(Decimal(row[n]) for n in names)] for row in layers(result) if row["runs_out_at"]]
+    rows: list[list[Value]] = [
+        [row["label"], *(Decimal(row[n]) for n in names)] for row in layers(result) if row["runs_out_at"]
+    ]
     return Table(
         "Layers", ["Layer", *(f"{name.capitalize()} ({result['currency']})" for name in names)], rows
     )
@@ -85,7 +87,7 @@ def steps(outcome: Outcome) -> Table:
 
 
 def steps_by_payer(release: Release, outcome: Outcome) -> Table:
-    rows = [
+    rows: list[list[Value]] = [
         [
             number,
             step["label"],
@@ -176,7 +178,7 @@ def status(bid: BookRow) -> str:
 
 
 def standings(outcome: Outcome) -> Table:
-    rows = [
+    rows: list[list[Value]] = [
         [
             code,
             party,
@@ -184,9 +186,11 @@ def standings(outcome: Outcome) -> Table:
             exact(lot["requirements"].get(party)),
             code in entry["missed_lots"],
             lot["currency"],
+            exact(lot["bid_prices"].get(party)),
+            lot.get("standings", {}).get(party, "").capitalize(),
+            exact(lot.get("senior_shares", {}).get(party)),
+            exact(lot.get("next_requirements", {}).get(party)),
         ]
-        + [exact(lot["bid_prices"].get(party)), lot.get("standings", {}).get(party, "").capitalize()]
-        + [exact(lot.get(figure, {}).get(party)) for figure in ("senior_shares", "next_requirements")]
         for code, lot in outcome.result["lots"].items()
         if lot["outcome"] != "withdrawn"
         for party, name in outcome.names.items()
