@@ -150,6 +150,7 @@ def test_nothing_is_released_if_the_contracts_payments_differ_from_the_loss(hous
     create = Award.objects.bulk_create
 
     def one_cent_off(awards, **options):
+        awards = list(awards)
         awards[0].payment += Decimal("0.01")
         return create(awards, **options)
 

@@ -78,10 +78,18 @@ def charges(release: Release) -> Table:
     """What the treasury must move for this statement. Over all its statements, `amount` adds up to the charges."""
     statement, earlier = release.statement, release.earlier
     rows: list[list[Value]] = [
-        [run_of(release), f"{release.reference}-S{release.row.version}", payer, release.name_of(payer)]
-        + [_kind(release, payer), resource, "charge" if Decimal(amount) > 0 else "return"]
-        + [statement.result["currency"], Decimal(amount)]
-        + [release.amount(each.charge(payer, resource) if each else "0") for each in (earlier, statement)]
+        [
+            run_of(release),
+            f"{release.reference}-S{release.row.version}",
+            payer,
+            release.name_of(payer),
+            _kind(release, payer),
+            resource,
+            "charge" if Decimal(amount) > 0 else "return",
+            statement.result["currency"],
+            Decimal(amount),
+            *(release.amount(each.charge(payer, resource) if each else "0") for each in (earlier, statement)),
+        ]
         for payer, change in release.differences.items()
         for resource, amount in change["resources"].items()
     ]

@@ -95,7 +95,7 @@ def _charge(release: Release, party: Party, own: OwnPart) -> _Blocks:
     yield pdf.lead(" ".join(said))
     if release.earlier:
         yield from _differences(release, party, currency)
-    rows = [
+    rows: list[list[Value]] = [
         [
             step["label"],
             RESOURCES[resource],
