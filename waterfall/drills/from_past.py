@@ -1,9 +1,12 @@
 """A released auction, run again as a drill: that day's parties, figures and lots, with new bids."""
 
+from itertools import islice
+
 from django.db import transaction
 
+from auctions.actions.attachments import attach_file
 from auctions.actions.positions import part_of
-from auctions.models import Auction, Party, Position
+from auctions.models import Auction, Lot, Party, Position
 from dmsite.faults import Fault, Refused
 from members.access import require_role
 from members.models import Role, User
@@ -14,6 +17,7 @@ from waterfall.queries.defaults import is_all_sold
 from waterfall.queries.outcomes import LIMITS
 
 _AS_BEFORE = ("criteria", "modifications", "discloses_margin")
+_BATCH = 2000
 
 
 @transaction.atomic
@@ -30,7 +34,7 @@ def start_from_past(plan: running.Plan, *, by: User, past: Auction) -> Auction:
     case = statement.case | {"lots": lots, "bids": []}
     auction, parties = case_rows.draft(case, case_rows.default_of(case), by=by)
     _give_to_firms(parties, past)
-    _copy_lots(auction, past, with_marks=not keeps_secrets)
+    _copy_lots(auction, past, by=by, with_marks=not keeps_secrets)
     running.cast(auction, plan)
     running.announce(auction, plan, by=by, circular=past.circular if past.default.is_drill else "")
     return auction
@@ -43,12 +47,20 @@ def _give_to_firms(parties: dict[str, Party], past: Auction) -> None:
     Party.objects.bulk_update(parties.values(), ["firm", "affiliate_group"], batch_size=100)
 
 
-def _copy_lots(auction: Auction, past: Auction, *, with_marks: bool) -> None:
+def _copy_lots(auction: Auction, past: Auction, *, by: User, with_marks: bool) -> None:
     for old in past.lots.all():
         lot = auction.lots.get(code=old.code)
         copied = {name: getattr(old, name) for name in _AS_BEFORE}
         auction.lots.filter(pk=lot.pk).update(mark=old.mark if with_marks else None, **copied)
-        positions = [part_of(position, position.quantity, lot=lot) for position in old.positions.all()]
-        for position in positions:
-            position.default_id, position.origin = auction.default_id, None
-        Position.objects.bulk_create(positions, batch_size=2000)
+        _copy_positions(old, lot)
+        for file in old.attachments.in_force():
+            if not file.predates_contracts:
+                attach_file(lot, by=by, name=file.name, content=file.content(), description=file.description)
+
+
+def _copy_positions(old: Lot, lot: Lot) -> None:
+    rows = old.positions.iterator()
+    while batch := [part_of(position, position.quantity, lot=lot) for position in islice(rows, _BATCH)]:
+        for position in batch:
+            position.default_id, position.origin = lot.auction.default_id, None
+        Position.objects.bulk_create(batch)

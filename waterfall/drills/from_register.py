@@ -1,5 +1,6 @@
 """A drill of the real members, whose traders play from their own sign-in."""
 
+from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
@@ -36,6 +37,7 @@ def _made_up(auction: Auction, count: int, seed: int) -> list[MadeUpLot]:
         margin=default.defaulter_margin,
         ahead=money.total(ahead),
         funds=money.total(party.fund for party in parties),
+        year=default.declared_at.year + 1,
         seed=seed,
     )
 
@@ -51,9 +53,8 @@ def _add(auction: Auction, made_up: MadeUpLot, *, by: User) -> Lot:
         discloses_margin=True,
         coverage=Decimal(120),
     )
-    for contract, quantity in made_up.positions.items():
-        held = {"contract": contract, "quantity": quantity, "currency": lot.currency, "group": lot.group}
-        add_position(auction.default, by=by, lot=lot, **held)
+    for held in made_up.positions:
+        add_position(auction.default, by=by, lot=lot, currency=lot.currency, group=lot.group, **asdict(held))
     return lot
 
 

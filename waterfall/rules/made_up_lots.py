@@ -10,7 +10,14 @@ from waterfall.rules.robots import round_figure
 
 _INTO_THE_FUNDS = Fraction(30, 100)
 _USUAL_DISCOUNT = Fraction(35, 100)
-_MONTHS = ("MAR", "JUN", "SEP", "DEC")
+_MONTHS = {"MAR": "03", "JUN": "06", "SEP": "09", "DEC": "12"}
+
+
+@dataclass(frozen=True, slots=True)
+class MadeUpPosition:
+    contract: str
+    terms: dict[str, str]
+    quantity: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,13 +25,23 @@ class MadeUpLot:
     group: str
     margin: Decimal
     mark: Decimal
-    positions: dict[str, int]
+    positions: list[MadeUpPosition]
 
 
 def made_up_lots(
-    count: int, *, groups: Sequence[str], margin: Decimal, ahead: Decimal, funds: Decimal, seed: int
+    count: int,
+    *,
+    groups: Sequence[str],
+    margin: Decimal,
+    ahead: Decimal,
+    funds: Decimal,
+    year: int,
+    seed: int,
 ) -> list[MadeUpLot]:
-    """`margin` is the defaulter's, and `ahead` all that pays before the members' `funds` do."""
+    """`margin` is the defaulter's, and `ahead` all that pays before the members' `funds` do.
+
+    The futures expire in `year`.
+    """
     chance = Random(seed)
     risk = Fraction(margin) or Fraction(funds) / 2 or Fraction(10**6)
     value = risk * _USUAL_DISCOUNT - Fraction(ahead) - Fraction(funds) * _INTO_THE_FUNDS
@@ -34,10 +51,14 @@ def made_up_lots(
             group=groups[place % len(groups)] if groups else "drill",
             margin=max(Decimal(round_figure(risk * weight / sum(weights))), Decimal(1)),
             mark=Decimal(round_figure(value * weight / sum(weights))),
-            positions={
-                f"DRILL-{place + 1}-{month}": chance.choice((-1, 1)) * chance.randint(5, 90) * 100
-                for month in _MONTHS
-            },
+            positions=[
+                MadeUpPosition(
+                    f"DRILL-{place + 1}-{name}",
+                    {"Type": "Future", "Expiry": f"{year}-{month}", "Multiplier": "1000"},
+                    chance.choice((-1, 1)) * chance.randint(5, 90) * 100,
+                )
+                for name, month in _MONTHS.items()
+            ],
         )
         for place, weight in enumerate(weights)
     ]
