@@ -8,7 +8,7 @@ from django.db.models import F, QuerySet
 from django.db.models.lookups import In
 
 from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, Standing, Submission
-from auctions.rules.case_format import BidData, CaseBid
+from auctions.rules.case_format import BidData, BidRecord, CaseBid
 from dmsite import prepared
 
 
@@ -66,8 +66,8 @@ class Book:
     def _ruled(self, party: Party, bid: BidData, its_id: str) -> CaseBid:
         lot = self.lots[bid["lot"]]
         term = self.terms.get((party.id, lot.id))
-        ruled: CaseBid = {"id": its_id, "bidder": party.code, "lot": bid["lot"], "size": bid["size"]}
-        ruled.update(bid)
+        record: BidRecord = {"id": its_id, "bidder": party.code}
+        ruled: CaseBid = {**record, **bid}
         invalidated_names = self.unseen.get(party.code)
         if (
             (term and term.barred)

@@ -16,6 +16,7 @@ from auctions.rules.case_format import (
     CaseLot,
     CaseMember,
     CaseResources,
+    LotOptions,
 )
 from dmsite import money
 
@@ -160,10 +161,12 @@ def bidding_terms(lot: Lot) -> BiddingTerms:
 
 
 def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
-    row: CaseLot = {"id": lot.code}
-    row.update(bidding_terms(lot))
+    bidding = bidding_terms(lot)
     if lot.fx:
-        row["fx"] = money.plain(lot.fx)
+        bidding["fx"] = money.plain(lot.fx)
+    if not lot.juniorization:
+        bidding["juniorization"] = False
+    row: LotOptions = {}
     if lot.margin:
         row["margin"] = money.plain(lot.margin)
     if lot.group:
@@ -178,13 +181,11 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
         row["requirements"] = overrides
     if lot.withdrawn_at:
         row["decision"] = "withdraw"
-    if not lot.juniorization:
-        row["juniorization"] = False
     limits = lot.limits()
     for name in ("reserve_price", "maximum_price"):
         if name in limits:
             row[name] = limits[name]
-    return row
+    return {**bidding, **row}
 
 
 def _member(

@@ -10,25 +10,34 @@ BidAccount = Literal["house", "customer", "sponsored"]
 BidRuling = Literal["excluded", "invalidated", "accepted"]
 
 
-class BidData(TypedDict):
+class BidOptions(TypedDict, total=False):
+    price: str
+    cash: str
+    all_or_nothing: bool
+    account: BidAccount
+    customer: str
+    margin_account: str
+    desk: str
+    contact: str
+
+
+class BidData(BidOptions):
     """A bid as a firm submits it. It has one of `price` and `cash`, which are positive if the bidder pays."""
 
     lot: str
     size: str
-    price: NotRequired[str]
-    cash: NotRequired[str]
-    all_or_nothing: NotRequired[bool]
-    account: NotRequired[BidAccount]
-    customer: NotRequired[str]
-    margin_account: NotRequired[str]
-    desk: NotRequired[str]
-    contact: NotRequired[str]
 
 
-class CaseBid(BidData):
+class BidRecord(TypedDict):
+    """What the house adds to a submitted bid."""
+
     id: str
     bidder: str
     ruling: NotRequired[BidRuling]
+
+
+class CaseBid(BidRecord, BidData):
+    pass
 
 
 class BiddingTerms(TypedDict):
@@ -43,7 +52,7 @@ class BiddingTerms(TypedDict):
     juniorization: NotRequired[bool]
 
 
-class CaseLot(BiddingTerms, total=False):
+class LotOptions(TypedDict, total=False):
     margin: str
     group: str
     coverage: str
@@ -54,6 +63,10 @@ class CaseLot(BiddingTerms, total=False):
     accept_outside_limits: bool
     decision: Literal["clear", "fail", "withdraw"]
     fill: str
+
+
+class CaseLot(BiddingTerms, LotOptions):
+    pass
 
 
 class CaseParty(TypedDict):
