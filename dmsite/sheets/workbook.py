@@ -9,6 +9,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from zipfile import ZipFile
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
@@ -216,6 +217,8 @@ class _CellReader(_TextReader):
         self.formula: Formula | None = None
         self.formulas: list[Formula] = []
         self.numbers: dict[int, str | None] = {}
+        # Dates, coupons and multipliers repeat down a column.
+        self.number_in = lru_cache(maxsize=4096)(self._number_in)
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
@@ -223,6 +226,8 @@ class _CellReader(_TextReader):
             self.column = column_index_from_string(letters) - 1 if letters else self.column + 1
             self.attributes, self.value, self.text, self.formula = attributes, "", "", None
             self.has_value = False
+        elif tag == "t":
+            self.gathering = not self.phonetic
         elif tag == "v":
             self.in_value, self.has_value, self.value = True, True, ""
         elif tag == "f":
@@ -238,7 +243,7 @@ class _CellReader(_TextReader):
                 self.sheet.hidden_columns.update(range(first - 1, last))
         elif tag == "mergeCell":
             _add_merge(self.sheet, attributes["ref"])
-        else:
+        elif tag != "is":
             super().start(tag, attributes)
 
     def add(self, text: str) -> None:
@@ -251,8 +256,8 @@ class _CellReader(_TextReader):
             super().add(text)
 
     def end(self, tag: str) -> None:
-        if tag == "v":
-            self.in_value = False
+        if tag in ("v", "t", "is"):
+            self.in_value = self.gathering = False
         elif tag == "c":
             self._end_cell()
         elif tag == "f":
@@ -269,11 +274,14 @@ class _CellReader(_TextReader):
 
     def _end_cell(self) -> None:
         kind = self.attributes.get("t", "n")
-        style = self.book.styles.get(self.attributes.get("s", "0"), _PLAIN)
+        style = self.book.styles.get(style_id := self.attributes.get("s", "0"), _PLAIN)
         struck = style.struck
         cell: Cell
         if (text := self._text(kind)) is None:
-            cell = self._value(kind, self.value.strip() or trimmed(self.text), style.format)
+            if kind == "n":
+                cell = self.number_in(style_id, self.value)
+            else:
+                cell = _typed_value(kind, self.value.strip() or trimmed(self.text))
         elif isinstance(text, str):
             cell = style.format.apply_to_text(self.book.long_texts.whole(text) if text[-1:] == "]" else text)
         else:
@@ -303,17 +311,16 @@ class _CellReader(_TextReader):
             return self.take_text()
         return trimmed(unescape_controls(self.value))
 
-    def _value(self, kind: str, value: str, shown: CellFormat) -> Cell:
-        if not value:
-            return ""
-        match kind:
-            case "b":
-                return "TRUE" if value.lower() in TRUE else "FALSE"
-            case "e":
-                return error_cell(value)
-            case "d":
-                return written_date(value)
-        return shown.apply(value, from_1904=self.book.from_1904)
+    def _number_in(self, style: str, value: str) -> Cell:
+        return self.book.styles.get(style, _PLAIN).format.apply(value.strip(), from_1904=self.book.from_1904)
+
+
+def _typed_value(kind: str, value: str) -> Cell:
+    if not value:
+        return ""
+    if kind == "b":
+        return "TRUE" if value.lower() in TRUE else "FALSE"
+    return error_cell(value) if kind == "e" else written_date(value)
 
 
 def _calculation(settings: Attributes) -> Calculation:
