@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeGuard
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -73,7 +73,8 @@ def to_xlsx(*tables: Table) -> bytes:
     with ZipFile(io.BytesIO(saved(workbook))) as frame, ZipFile(content, "w", ZIP_DEFLATED) as whole:
         for name in frame.namelist():
             before, end, after = frame.read(name).partition(b"</sheetData>")
-            whole.writestr(name, before + bodies.get(name, b"") + end + after)
+            with whole.open(name, "w") as part:
+                part.writelines(chain([before], bodies.get(name, ()), [end, after]))
     return content.getvalue()
 
 
@@ -223,7 +224,7 @@ def _lay_out(sheet: Any, table: Table) -> list[int]:
     return styles
 
 
-def _rows_xml(table: Table, styles: list[int]) -> bytes:
+def _rows_xml(table: Table, styles: list[int]) -> Iterator[bytes]:
     columns = [(get_column_letter(index), style) for index, style in enumerate(styles, start=1)]
     lines = []
     for number, row in enumerate(table.rows, start=2):
@@ -233,7 +234,10 @@ def _rows_xml(table: Table, styles: list[int]) -> bytes:
             if value is not None and value != ""
         )
         lines.append(f'<row r="{number}">{"".join(cells)}</row>')
-    return "".join(lines).encode()
+        if len(lines) == _ROWS_A_PIECE:
+            yield "".join(lines).encode()
+            lines.clear()
+    yield "".join(lines).encode()
 
 
 def _cell_xml(value: Value) -> str:

@@ -83,3 +83,8 @@ def test_each_table_gets_a_sheet_with_a_name_that_excel_allows():
 )
 def test_a_file_name_is_safe_anywhere(text, name):
     assert safe_file_name(text) == name
+
+
+def test_a_long_table_keeps_every_row_in_order():
+    content = to_xlsx(Table("T", ["n"], [[number] for number in range(4001)]))
+    assert [row[0] for row in load_workbook(io.BytesIO(content)).active.values] == ["n", *range(4001)]
