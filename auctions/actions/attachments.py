@@ -39,7 +39,8 @@ def attach_file(
     )
     in_force = {one.name.casefold(): one for one in lot.attachments.in_force()}
     if replaced := in_force.get(name.casefold()):
-        attachment.description = description or replaced.description
+        if digest == replaced.sha256:
+            attachment.description = description or replaced.description
         if _is_repeat(attachment, replaced):
             raise Conflict(f"“{replaced.name}” is already attached, with the same content.")
         _retire(replaced)

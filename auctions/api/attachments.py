@@ -19,7 +19,7 @@ _LONGEST_ID = 18
 _FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
-def attachments_by_lot(auction: Auction) -> "dict[int, list[shapes.Attachment]]":
+def attachments_by_lot(auction: Auction) -> dict[int, list[shapes.Attachment]]:
     return {
         lot_id: [
             {
