@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from auctions.models import Auction, Specification
 from auctions.queries.lots import PUBLISHED_FIELDS, positions_by_lot
-from auctions.rules.contracts import side_of, term_headings
+from auctions.rules.contracts import contract_key, contract_order, net_quantities, side_of, term_headings
 from dmsite.sheets.writing import Table, Value
 
-_MOST_COLUMNS = 9
-"""That fit across a page. Beyond that, the terms share one column."""
+_MOST_COLUMNS = 10
+"""That fit across a page."""
 
 
 class _Row(NamedTuple):
@@ -28,25 +28,27 @@ class Listed(NamedTuple):
     shared: str
     """What every row of the table has in common, which is said once."""
     signs: str
+    numeric: tuple[str, ...] = ("Quantity", "Notional", "Net in the lot")
 
 
 def listed_positions(version: Specification, *, each: int, in_all: int) -> dict[str, Listed]:
     """Each lot's first positions, unless the version has been replaced: they may have changed with it."""
     lots = list(version.auction.lots.filter(withdrawn_at=None))
-    held = positions_by_lot(lots, *PUBLISHED_FIELDS, most=min(each, in_all // (len(lots) or 1)))
+    most = min(each, in_all // (len(lots) or 1))
+    held = positions_by_lot(lots, *PUBLISHED_FIELDS, most=most + 1)
     # Asked afterwards, so that a change made while they were read is noticed.
     if not Auction.objects.filter(pk=version.auction_id, version=version.version).exists():
         return {}
-    return {lot.code: _listed([_Row(*row) for row in rows]) for lot, rows in held.items()}
-
-
-def _listed(rows: Sequence[_Row]) -> Listed:
-    terms = {
-        heading: [row.terms.get(heading, "") for row in rows]
-        for heading in term_headings(row.terms for row in rows)
+    return {
+        lot.code: _listed([_Row(*row) for row in rows[:most]], is_whole=len(rows) <= most)
+        for lot, rows in held.items()
     }
-    shared = {name: texts[0] for name, texts in terms.items() if len(rows) > 1 and len(set(texts)) == 1}
-    terms = {name: texts for name, texts in terms.items() if name not in shared}
+
+
+def _listed(rows: Sequence[_Row], *, is_whole: bool) -> Listed:
+    headings = term_headings(row.terms for row in rows)
+    rows = sorted(rows, key=lambda row: contract_order(row.contract, row.terms, headings))
+    terms = {heading: [row.terms.get(heading, "") for row in rows] for heading in headings}
     kinds, has_sides = {row.notional for row in rows}, any(row.side for row in rows)
     before: list[tuple[str, Sequence[Value]]] = [
         ("Contract", [row.contract for row in rows]),
@@ -60,7 +62,13 @@ def _listed(rows: Sequence[_Row]) -> Listed:
         ("Group", [row.group for row in rows]),
     ]
     before, after = ([column for column in some if any(column[1])] for some in (before, after))
-    if len(before) + len(terms) + len(after) > _MOST_COLUMNS:
+    if is_whole and (nets := _nets(rows)):
+        after.append(("Net in the lot", nets))
+    room, shared = _MOST_COLUMNS - len(before) - len(after), {}
+    if len(terms) > room:
+        shared = {name: texts[0] for name, texts in terms.items() if len(set(texts)) == 1}
+        terms = {name: texts for name, texts in terms.items() if name not in shared}
+    if len(terms) > room:
         terms = {"Terms": [_in_a_line({name: row.terms.get(name, "") for name in terms}) for row in rows]}
     columns = [*before, *terms.items(), *after]
     return Listed(
@@ -70,6 +78,14 @@ def _listed(rows: Sequence[_Row]) -> Listed:
         if has_sides
         else f"A negative {'notional' if kinds == {True} else 'quantity'} is a short position.",
     )
+
+
+def _nets(rows: Sequence[_Row]) -> list[int | None]:
+    """Each contract's net, on its first row. Empty if no contract has two rows."""
+    nets = net_quantities((row.contract, row.currency, row.terms, row.quantity) for row in rows)
+    if len(nets) == len(rows):
+        return []
+    return [nets.pop(contract_key(row.contract, row.currency, row.terms), None) for row in rows]
 
 
 def _in_a_line(terms: dict[str, str]) -> str:

@@ -1,6 +1,6 @@
 """What stands between a draft and its announcement."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -78,7 +78,7 @@ def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
     return [*checks, *_warnings(auction, case, by_lot, now)]
 
 
-def _lookalike_checks(auction: Auction, lots: list[Lot]) -> list[Check]:
+def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[Check]:
     """One for each lot that needs a look. A drill is announced as it is made, so there it only warns."""
     title = "Bidders can tell the contracts apart"
     return [

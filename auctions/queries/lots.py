@@ -1,12 +1,13 @@
 """What a lot's page may show of its positions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from django.db.models import F, Max, Min, Q, Sum, Window
 from django.db.models.functions import RowNumber
 
 from auctions.models import Lot, Position
+from auctions.rules.contracts import contract_key, net_quantities
 
 # Margins and marks would give away the house's own figures for the lot.
 BIDDERS_COLUMNS = ("contract", "description", "quantity", "currency", "group")
@@ -57,6 +58,17 @@ def sizes_of(lot: Lot) -> list[Size]:
         Size(currency, notional, bought, sold, net, _one_side(*sides[:2]), _one_side(*sides[2:]))
         for currency, notional, bought, sold, net, *sides in sums
     ]
+
+
+def nets_of(lot: Lot, shown: Sequence[Position]) -> dict[int, int]:
+    """The lot's net in each contract that is shown, by its first row. Empty if every row is its own net."""
+    rows = lot.positions.filter(contract__in={one.contract for one in shown}).order_by()
+    sums = rows.values_list("contract", "currency", "terms").annotate(net=Sum("quantity"))
+    nets = net_quantities(sums.iterator())
+    first = {contract_key(one.contract, one.currency, one.terms): one for one in reversed(shown)}
+    if len(first) == len(shown) and all(nets[key] == one.quantity for key, one in first.items()):
+        return {}
+    return {one.pk: nets[key] for key, one in first.items()}
 
 
 def _one_side(first: str | None, last: str | None) -> str:

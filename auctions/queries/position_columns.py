@@ -10,7 +10,7 @@ from django.http import HttpRequest
 
 from auctions.models import Position
 from auctions.queries.position_filters import TERM, cell_of
-from auctions.rules.contracts import term_headings, term_order
+from auctions.rules.contracts import contract_order, term_headings, term_order
 from dmsite.listing import PAGE_SIZE, Listing, listing, matching
 
 _OPTIONAL = ("description", "group", "offset_set", "account", "side", "margin", "mark", "value")
@@ -27,14 +27,21 @@ class Columns:
     """Whether some quantities are notionals, and others are not."""
 
 
-def columns_of(positions: Sequence[Position]) -> Columns:
+def columns_of(positions: Sequence[Position], most_terms: int | None = None) -> Columns:
+    """With more terms than `most_terms`, none has a column of its own."""
     kinds = {position.notional for position in positions}
+    terms = term_headings(position.terms for position in positions)
     return Columns(
-        term_headings(position.terms for position in positions),
+        terms if most_terms is None or len(terms) <= most_terms else [],
         {name for name in _OPTIONAL if any(getattr(one, name) not in (None, "") for one in positions)},
         "Notional" if kinds == {True} else "Quantity",
         len(kinds) > 1,
     )
+
+
+def in_series_order(positions: Sequence[Position]) -> list[Position]:
+    headings = term_headings(one.terms for one in positions)
+    return sorted(positions, key=lambda one: contract_order(one.contract, one.terms, headings))
 
 
 def position_listing(

@@ -1,7 +1,8 @@
 """What makes two positions the same contract, and how a contract is named in one line."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -59,6 +60,21 @@ def term_order(text: str) -> tuple[int, Decimal | date | str]:
         with suppress(ValueError):
             return 1, datetime.strptime(text, spelling).replace(tzinfo=UTC).date()
     return (2, text.casefold()) if text else (3, "")
+
+
+def contract_order(
+    contract: str, terms: Mapping[str, str], headings: Sequence[str]
+) -> tuple[str, list[tuple[int, Decimal | date | str]]]:
+    """A sort key that puts a contract's series in the order of their terms."""
+    return contract, [term_order(terms.get(heading, "")) for heading in headings]
+
+
+def net_quantities(rows: Iterable[tuple[str, str, Mapping[str, str], int]]) -> Counter[ContractKey]:
+    """Each row is a contract, a currency, terms and a quantity."""
+    nets: Counter[ContractKey] = Counter()
+    for contract, currency, terms, quantity in rows:
+        nets[contract_key(contract, currency, terms)] += quantity
+    return nets
 
 
 def side_of(side: str, quantity: int) -> str:

@@ -7,5 +7,5 @@ register = template.Library()
 
 
 @register.simple_tag
-def position_columns(rows: Listing) -> Columns:
-    return columns_of(list(rows.page))
+def position_columns(rows: Listing, most_terms: int | None = None) -> Columns:
+    return columns_of(list(rows.page), most_terms)

@@ -14,8 +14,8 @@ from auctions.documents.positions import listed_positions
 from auctions.forms.consulting import with_committee
 from auctions.forms.lots import LotForm, PublicReasonForm, TradeDateForm
 from auctions.models import Lot, State
-from auctions.queries.lots import BIDDERS_COLUMNS, sizes_of
-from auctions.queries.position_columns import position_listing
+from auctions.queries.lots import BIDDERS_COLUMNS, nets_of, sizes_of
+from auctions.queries.position_columns import in_series_order, position_listing
 from auctions.queries.position_exports import lot_positions_table
 from auctions.queries.sight import Sight
 from auctions.rules import Topic
@@ -68,6 +68,8 @@ def lot_page(request: Request, sight: Sight, lot_id: int, extension: str = "") -
     rows = position_listing(
         request, positions, search=["contract", "description", "terms", "side"], sorts=sorts
     )
+    if not rows.sort:
+        rows.page.object_list = in_series_order(list(rows.page))
     limits = lot.limits() if request.user.reads_register else {}
     requirement = sight.party and sight.party.requirement(lot)
     return auction_page(
@@ -76,6 +78,7 @@ def lot_page(request: Request, sight: Sight, lot_id: int, extension: str = "") -
         "auctions/console/lot.html",
         lot=lot,
         rows=rows,
+        nets=nets_of(lot, list(rows.page)),
         sizes=sizes_of(lot),
         limits=limits,
         requirement=requirement,

@@ -33,7 +33,7 @@ _MARKETS = [
 ]
 
 
-def made_up_book(size, seed=1):
+def made_up_book(size, seed=1, *, with_terms=False):
     """Offset sets of ten, the last of each a hedge."""
     draw, lines = random.Random(seed), ["description," + HEADINGS]
     for at in range(size):
@@ -44,6 +44,12 @@ def made_up_book(size, seed=1):
             f"{name},{code}-{2701 + at},{quantity},{currency},{group},{code} spread {at // 10 + 1},{margin},"
             f"{Decimal(mark) / 100},{'yes' if at % 10 == 9 else 'no'},{draw.choice(('London', 'Chicago'))}\n"
         )
+    if with_terms:
+        terms = ["Expiry,Strike,Put/Call,ISIN,Exchange,Exercise Style"] + [
+            f"{2027 + at % 9}-{at % 12 + 1:02},{at % 400 * 5 + 50},{'CP'[at % 2]},XS{at:010},IFEU,American"
+            for at in range(size)
+        ]
+        lines = [f"{line[:-1]},{more}\n" for line, more in zip(lines, terms, strict=True)]
     return "".join(lines)
 
 

@@ -1,4 +1,4 @@
-"""Importing, building lots from and allocating 70,000 positions, against 7,000, on SQLite."""
+"""Importing, building lots from and allocating 250,000 positions with six terms each, against 25,000, on SQLite."""
 
 import os
 import time
@@ -8,7 +8,7 @@ from django.core.management import call_command
 
 from tests.benchmarks import report
 
-FEW, MANY = 7_000, 70_000
+FEW, MANY = 25_000, 250_000
 
 
 def seconds_for(size):
@@ -23,7 +23,7 @@ def seconds_for(size):
 
     Firm.objects.update(is_active=False)
     firms = [f"{letter}{size}" for letter in "ABC"]
-    house, book = Books(book="", members=firms), made_up_book(size).encode()
+    house, book = Books(book="", members=firms), made_up_book(size, with_terms=True).encode()
     started = time.process_time()
     house.take(book)
     codes = [lot.code for lot in house.build()]
@@ -41,6 +41,7 @@ def seconds_for(size):
     )
     left = sum(map(abs, unassigned(house.default).values_list("quantity", flat=True)))
     assert won + left == sum(abs(int(line.split(b",")[2])) for line in book.splitlines()[1:])
+    assert len(house.default.positions.last().terms) == 6
     return taken
 
 
@@ -54,5 +55,5 @@ def main():
     with clock.movable():
         seconds_for(100)
         few, many = seconds_for(FEW), seconds_for(MANY)
-    report.ratio("import, build and allocate 70,000 positions", many, few, at_most=12)
-    report.memory("positions, peak of the whole process", report.peak_megabytes(), under=500)
+    report.ratio("import, build and allocate 250,000 positions", many, few, at_most=12)
+    report.memory("positions, peak of the whole process", report.peak_megabytes(), under=1000)
