@@ -11,7 +11,7 @@ from dmsite import clock
 
 Gate = Callable[[Auction, datetime], str]
 
-_WHERE_IT_STANDS = {
+_STATE_TEXTS = {
     State.DRAFT: "The auction has not been announced",
     State.ANNOUNCED: "The auction has been announced, and bidding has not opened",
     State.OPEN: "Bidding has opened",
@@ -27,7 +27,7 @@ _RUNNING = (State.ANNOUNCED, State.OPEN, State.CLOSED)
 def _during(rule: str, *states: State) -> Gate:
     def gate(auction: Auction, now: datetime) -> str:
         state = auction.state_at(now)
-        return "" if state in states else f"{_WHERE_IT_STANDS[state]}. {rule}"
+        return "" if state in states else f"{_STATE_TEXTS[state]}. {rule}"
 
     return gate
 
@@ -63,7 +63,7 @@ def bid(auction: Auction, now: datetime) -> str:
         case State.CLOSED | State.RELEASED:
             return f"Bidding closed at {clock.written(auction.window[1])}."
         case state:
-            return f"{_WHERE_IT_STANDS[state]}."
+            return f"{_STATE_TEXTS[state]}."
 
 
 def latest_close(auction: Auction) -> datetime:
@@ -84,7 +84,7 @@ def last_excusal_request(auction: Auction) -> datetime:
     opens_at, zone = auction.window[0], timezone.get_default_timezone()
     published_at = auction.announced_at or opens_at
     if auction.rulebook.excusal_deadline.after_publication:
-        # Reading: a change of contracts publishes their details afresh [ICEU 2.4].
+        # An interpretation: a change of contracts publishes their details afresh [ICEU 2.4].
         changes = auction.specifications.filter(version__in=auction.lots.values("changed_in_version"))
         published_at = changes.values_list("published_at", flat=True).last() or published_at
     deadline = excusal_deadline(auction.rulebook, announced_at=published_at, opens_at=opens_at, zone=zone)
@@ -103,7 +103,7 @@ def ask_excusal(auction: Auction, now: datetime) -> str:
 
 
 def decide(auction: Auction, now: datetime) -> str:
-    # Only the sweep's close, made under the lock, proves that no submission is still on its way in.
+    # Wait for the scheduler to record the close under the lock. Until then a submission may be in progress.
     waiting = "" if auction.state == State.CLOSED else "The close is being recorded. Try again in a moment."
     return _after_close(auction, now) or waiting
 

@@ -75,7 +75,7 @@ def abandon(auction: Auction, *, by: User, reason: str, not_practicable: str = "
     audit.record("auction.abandoned", auction, by=by, reason=reason)
     if auction.announced_at:
         body = f"No bid is accepted, and no contract is formed.\n\nReason: {reason}"
-        # A customer that is still on its way in must hear too, or it may yet send its deposit.
+        # A customer that is not admitted yet is notified too, or it might still send its deposit.
         everyone = dict.fromkeys(auction.parties.all(), body)
         notices.tell_each(auction, "abandoned", "The auction has been abandoned", everyone)
 
@@ -94,7 +94,7 @@ def open_bidding(auction: Auction) -> None:
 
 @transaction.atomic
 def remind(auction: Auction) -> None:
-    """Tell each firm that is still short. Only its own bids count here, as it may learn of no others."""
+    """Remind each firm that is short of a requirement. Only its own bids count, as others' are secret."""
     now = lock_with_clock(auction)
     if auction.state_at(now) != State.OPEN or auction.reminded_at:
         return
@@ -113,7 +113,7 @@ def remind(auction: Auction) -> None:
 
 @transaction.atomic
 def close_bidding(auction: Auction) -> None:
-    """Record a close that the clock has already made, and which submissions were then in force."""
+    """Record that the closing time has passed, and which submissions were in force at that time."""
     now = lock_with_clock(auction)
     if auction.state != State.CLOSED and auction.state_at(now) == State.CLOSED:
         auction.state = State.CLOSED

@@ -1,4 +1,4 @@
-"""Bids that reached the house by other means: the one exception to the seal and the clock."""
+"""Bids sent outside the portal. Only these are seen by staff before the close, or stored after it."""
 
 from datetime import datetime
 
@@ -60,7 +60,7 @@ def require_enterable(party: Party, received_at: datetime, now: datetime) -> Non
 
 @transaction.atomic
 def note_entry_seen(entry: ManualEntry, *, by: User) -> None:
-    """The report names everyone who saw the bids."""
+    """Log who saw the bids, because the report must name them."""
     audit.record("entry.seen", entry.party.auction, by=by, party=entry.party.code, entry=entry.id)
 
 
@@ -106,7 +106,7 @@ def _require_latest(party: Party, received_at: datetime) -> None:
 
 
 def _undo_rulings_on_bids(party: Party, now: datetime) -> None:
-    """They were about the bids that are being replaced, whose ids the new ones will take."""
+    """The new bids reuse the ids of those they replace, so rulings on the old ones must not carry over."""
     kinds = [Decision.Kind.EXCLUDE, Decision.Kind.INVALIDATE]
     rulings = party.auction.decisions.filter(kind__in=kinds, undone_at=None)
     own = [ruling.pk for ruling in rulings if ruling.target.rpartition("-")[0] == party.code]

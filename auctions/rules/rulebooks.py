@@ -126,6 +126,17 @@ class Rulebook:
                 assert_never(self.ranking)
 
     @property
+    def ranks_by_all_bids(self) -> bool:
+        """Whether a member's rank price is the average of all its bids."""
+        match self.ranking:
+            case Ranking.ALL_BIDS:
+                return True
+            case Ranking.WEIGHTED_LOTS | None:
+                return False
+            case _:
+                assert_never(self.ranking)
+
+    @property
     def needs_groups(self) -> bool:
         """Whether requirements follow each member's margin in the lot's liquidity group."""
         match self.weight:

@@ -1,9 +1,11 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
 from auctions.models import State
-from tests.auctions.console import WHY, do, refused, typed_time
+from auctions.rules import RULEBOOKS
+from tests.auctions.console import WHY, do, read, refused, typed_time
 from tests.auctions.make import House, bid
 
 pytestmark = pytest.mark.django_db
@@ -31,3 +33,13 @@ def test_the_close_moves_only_later_and_by_an_hour_in_all():
         )
     do(house.manager, "postpone", house.auction, **later(house, 60))
     assert "as far as it can be" in refused(house.manager, "postpone", house.auction, **later(house, 61))
+
+
+def test_the_periods_in_the_texts_come_from_the_rulebook(monkeypatch):
+    periods = {"longest_postponement": timedelta(hours=2), "notify_winners_within": timedelta(minutes=20)}
+    for key, rulebook in list(RULEBOOKS.items()):
+        monkeypatch.setitem(RULEBOOKS, key, replace(rulebook, **periods))
+    house = House().open()
+    assert "within 20 minutes of the close" in house.notices("A", "circular")[0].body
+    assert "can move by 2 hours in all" in read(house.manager, "postpone", house.auction)
+    do(house.manager, "postpone", house.auction, **later(house, 120))

@@ -1,4 +1,4 @@
-"""Every receipt, and the book that the receipts add up to."""
+"""Verifies every receipt, and that the bids in force are the receipted ones."""
 
 from collections.abc import Iterable, Mapping
 
@@ -100,7 +100,7 @@ def _check_close(auction: Auction, submissions: list[Submission]) -> None:
 def _check_seal(auction: Auction) -> None:
     """Check the close against the log, because editing it in the database would reveal the bids early."""
     closes_at = auction.window[1]
-    # Nothing rides on when a drill closes.
+    # A drill's closing time has no consequences, so it is not checked.
     if not auction.default.is_drill:
         timings = [details(entry) for entry in logged(auction, *_TIMINGS)]
         insist(

@@ -21,7 +21,7 @@ def insist(condition: object, message: str) -> None:
 
 @contextmanager
 def reading(what: str) -> Iterator[None]:
-    """A changed row can fail in any way, and the error's own text might quote a bid."""
+    """Report any exception as a damaged row. Its message is dropped, because it might quote a bid."""
     try:
         yield
     except (Flaw, InterfaceError, OperationalError):

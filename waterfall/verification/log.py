@@ -1,4 +1,4 @@
-"""The audit log's chain, and the heads that went out while it grew."""
+"""Verifies the audit log's hash chain, and the head hashes that were given out earlier."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -9,15 +9,15 @@ from dmsite.models import AuditEntry
 from waterfall.verification.flaws import insist, reading
 
 Witness = tuple[audit.Head, str]
-"""A head, and what holds it."""
+"""A head hash, and a description of where it was found."""
 
 
 def check_log(given: Iterable[Witness]) -> audit.Head:
     witnesses: dict[int, list[Witness]] = defaultdict(list)
     with reading("A receipt or a notice"):
-        for witness in [*_kept(), *given]:
+        for witness in [*_stored_heads(), *given]:
             witnesses[int(witness[0].number)].append(witness)
-    head = _walk()
+    head = _check_chain()
     hashes = dict(_hashes_of(witnesses))
     for number in sorted(witnesses):
         for held, holder in witnesses[number]:
@@ -32,7 +32,7 @@ def check_log(given: Iterable[Witness]) -> audit.Head:
     return head
 
 
-def _walk() -> audit.Head:
+def _check_chain() -> audit.Head:
     head, entries = audit.Head(), AuditEntry.objects.order_by("number").iterator()
     while True:
         number = head.number + 1
@@ -52,7 +52,7 @@ def _hashes_of(numbers: dict[int, list[Witness]]) -> Iterator[tuple[int, str]]:
     )
 
 
-def _kept() -> Iterator[Witness]:
+def _stored_heads() -> Iterator[Witness]:
     for receipt, number, its_hash in Submission.objects.values_list("pk", "log_number", "log_hash"):
         yield audit.Head(number, its_hash), f"receipt {receipt}"
     notices = Notice.objects.order_by().values_list("auction", "log_number", "log_hash").distinct()

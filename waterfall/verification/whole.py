@@ -1,4 +1,4 @@
-"""Every check in turn, on one moment of the database, up to the first flaw."""
+"""Runs every check on one snapshot of the database, and stops at the first error."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -32,12 +32,12 @@ def verify(heads: Sequence[audit.Head] = (), documents: Mapping[str, Document] =
         flaw = flaw_in(document, keys.public_key())
         insist(not flaw, f"{name}: {flaw}")
         given.append((audit.Head(document["log_number"], document["log_hash"]), name))
-    with _one_moment():
+    with _snapshot():
         head = check_log(given)
         with reading("A submission or a result"):
             receipts, released = books.check_none_is_missing(), results.check_none_is_missing(head)
             auctions = list(Auction.objects.values_list("pk", flat=True))
-            _check_none_is_adrift(receipts, released)
+            _check_no_orphans(receipts, released)
         for pk in auctions:
             with reading(f"Auction {pk}"):
                 auction = Auction.objects.select_related("default").get(pk=pk)
@@ -48,7 +48,7 @@ def verify(heads: Sequence[audit.Head] = (), documents: Mapping[str, Document] =
             return Checked(head, receipts, released, check_deposits())
 
 
-def _check_none_is_adrift(receipts: int, released: int) -> None:
+def _check_no_orphans(receipts: int, released: int) -> None:
     """A row whose party or auction is gone would escape the checks of each auction."""
     reached = Auction.objects.aggregate(count=Count("parties__submissions"))["count"]
     insist(reached == receipts, "A submission has lost its party or its auction.")
@@ -59,8 +59,8 @@ def _check_none_is_adrift(receipts: int, released: int) -> None:
 
 
 @contextmanager
-def _one_moment() -> Iterator[None]:
-    """A snapshot that holds up no writer, so that bids can go on coming in."""
+def _snapshot() -> Iterator[None]:
+    """A read-only snapshot that blocks no writer, so that bidding can continue."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":

@@ -1,1 +1,1 @@
-"""Pages: thin doors onto the actions and queries."""
+"""Views. They hold no logic, and call the actions and queries."""

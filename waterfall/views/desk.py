@@ -64,7 +64,7 @@ def at_the_desk(*roles: Role) -> Callable[[View], View]:
 
 @in_auction(*Role)
 def await_close(_request: Request, sight: Sight) -> HttpResponse:
-    """Polled between the close by the clock and the sweep's record of it."""
+    """Polled after the closing time, until the scheduler has recorded the close."""
     is_waiting = sight.state == State.CLOSED and sight.why_not(gates.decide)
     return HttpResponse(status=204) if is_waiting else HttpResponseClientRefresh()
 
@@ -104,7 +104,7 @@ def desk(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
 
 
 def _waiting(sight: Sight) -> list[Waiting]:
-    """After the close, each of these holds up the proposal."""
+    """The unanswered requests, each of which blocks a proposal."""
     return (
         waiting_requests(Auction.objects.filter(pk=sight.auction.pk), sight.now)
         if sight.user.is_manager
@@ -113,7 +113,7 @@ def _waiting(sight: Sight) -> list[Waiting]:
 
 
 def _rewrite_query(request: Request, what_if: WhatIf) -> None:
-    """The page's links start from its address, which must now hold the new what-if and not the change."""
+    """Replace the requested change in `request.GET` with the new what-if, as the page's links copy it."""
     query = QueryDict(mutable=True)
     query.update(
         {name: request.GET[name] for name in request.GET if name not in (*TryForm.base_fields, "if")}

@@ -24,7 +24,7 @@ def home(request: Request) -> HttpResponse:
     items = attention_for(request.user, now)
     shown = canonical.digest([repr(items), [[auction.pk, state.value] for auction, state in auctions]])
     if "HX-Request" in request.headers and "shown" in request.GET:
-        # People wait on this page, so it polls, and is reloaded once it would read differently.
+        # People wait on this page, so it polls, and reloads when its content changes.
         return HttpResponse(status=204) if request.GET["shown"] == shown else HttpResponseClientRefresh()
     context = {"items": items, "rows": rows, "auctions": auctions, "now": now, "shown": shown}
     return render(request, "waterfall/home.html", context)
