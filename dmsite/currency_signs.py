@@ -16,7 +16,7 @@ _SIGNS = {
     "€ EURO EUROS": "EUR",
     "£ ₤": "GBP EGP GIP",
     "£GB GB£ UK£": "GBP",
-    "¥ ￥": "JPY CNY",
+    "¥ ￥": "JPY CNY CNH",
     "JP¥ 円": "JPY",
     "CN¥ 元 RMB": "CNY",
     "₹": "INR",
@@ -41,6 +41,19 @@ _SIGNS = {
 _MEANINGS = {code: frozenset({code}) for code in MINOR_PLACES} | {
     sign: frozenset(codes.split()) for signs, codes in _SIGNS.items() for sign in signs.split()
 }
+
+MINOR_UNITS = {
+    sign: code
+    for signs, code in {
+        "GBp GBX GBx": "GBP",
+        "USd USc USX": "USD",
+        "EUc EUX": "EUR",
+        "ZAc ZAC ZAr": "ZAR",
+        "ILA ILa": "ILS",
+    }.items()
+    for sign in signs.split()
+}
+"""How market data writes a price in pence or cents. The case matters: GBp is not GBP."""
 
 
 def meanings(sign: str) -> frozenset[str]:

@@ -15,8 +15,8 @@ WHOLE_LOT: int = 100 * 10**SIZE_PLACES
 
 MINOR_PLACES: dict[str, int] = {
     currency.code: currency.exponent for currency in iso4217.Currency if currency.exponent is not None
-}
-"""Decimal places of each currency's minor unit (ISO 4217)."""
+} | {"CNH": 2}
+"""Decimal places of each currency's minor unit: ISO 4217, and the markets' code for offshore renminbi."""
 
 # The default context keeps 28 digits, and an amount may have 36.
 _WIDE = Context(prec=120)
@@ -80,6 +80,10 @@ def sum_of_products(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
 
 def difference(amount: Decimal | str, less: Decimal | str) -> Decimal:
     return _WIDE.subtract(Decimal(amount), Decimal(less))
+
+
+def product(amount: Decimal | int | str, times: Decimal | int | str) -> Decimal:
+    return _WIDE.multiply(Decimal(amount), Decimal(times))
 
 
 def negated(amount: Decimal | str) -> Decimal:

@@ -17,21 +17,73 @@ from dmsite.sheets.writing import Table, Value, cell_values
 
 _FIRM = "(clearing)?(member|participant|firm)"
 _FUND = "(guarant(y|ee)|default|clearing)?fund(contribution|amount)?"
+_FUND_HINTS = (
+    "(required|total|current)?((guarant(y|ee)|default|clearing)?fund|gf|df)"
+    "(requirement|req|contribution|contrib|deposit|amount)?"
+    "|(ausfall|clearing|garantie)fonds(beitrag)?|fondsde(garantie|defaillance)|fondodegarantia",
+    "contribution|beitrag|contribucion",
+)
 _MARGIN = "margin "
 _RESERVED_IDS = ("house", "defaulter")
 _EMAIL = re.compile(r"[^@\s,;<>]+@[^@\s,;<>]+")
 
 COLUMNS = (
-    Column("id", Kind.ID, required=True, also=f"{_FIRM}(id|code|number|no|mnemonic)|mnemonic|code"),
-    Column("name", required=True, also=f"{_FIRM}(name)?|(full)?legalname"),
-    Column("fund", Kind.MONEY, required=True, also=_FUND, dash_is_zero=True),
-    Column("wwr_fund", Kind.MONEY, also=f"(specific)?(wwr|wrongwayrisk)({_FUND})?", dash_is_zero=True),
-    Column("assessment", Kind.MONEY, also="assessment(s|amount|cap|contribution)", dash_is_zero=True),
+    Column(
+        "id",
+        Kind.ID,
+        required=True,
+        also=f"{_FIRM}(id|code|number|no|mnemonic)|mnemonic|code",
+        hints=(
+            f"(cm|{_FIRM})(ref|key|nr)|cm(id|code|no)?|mitglied(s?(id|nr|nummer))|kennung|codigo|identifiant",
+        ),
+    ),
+    Column(
+        "name",
+        required=True,
+        also=f"{_FIRM}(name)?|(full)?legalname",
+        hints=(
+            "(cm|company|entity|legalentity|institution)(name)?|mitglied(sname)?|firma|nom|nombre|nome|naam|membre|miembro",
+        ),
+    ),
+    Column(
+        "fund",
+        Kind.MONEY,
+        required=True,
+        also=_FUND,
+        hints=_FUND_HINTS,
+        label="Guaranty fund contribution",
+        dash_is_zero=True,
+    ),
+    Column(
+        "wwr_fund",
+        Kind.MONEY,
+        label="Wrong-way risk fund",
+        also=f"(specific)?(wwr|wrongwayrisk)({_FUND})?",
+        dash_is_zero=True,
+    ),
+    Column(
+        "assessment",
+        Kind.MONEY,
+        also="assessment(s|amount|cap|contribution)",
+        hints=("max(imum)?assessment|assessment(limit|power)|nachschuss(pflicht)?",),
+        dash_is_zero=True,
+    ),
     Column("email", also="(contact)?email(address)?"),
-    Column("lei", Kind.ID, also="legalentityidentifier|leicode"),
-    Column("affiliate_group", also="affiliates?(group)?"),
-    Column("margin", Kind.MONEY, also="(?:initial[ _])?margin", family=True, dash_is_zero=True),
-    Column("currency", Kind.CURRENCY, also="ccy"),
+    Column("lei", Kind.ID, label="LEI", also="legalentityidentifier|leicode"),
+    Column(
+        "affiliate_group",
+        also="affiliates?(group)?",
+        hints=("parent(group|company)?|(corporate|affiliation)group|konzern",),
+    ),
+    Column(
+        "margin",
+        Kind.MONEY,
+        also="(?:initial[ _])?margin",
+        family=True,
+        label="Margin of the group that the heading names",
+        dash_is_zero=True,
+    ),
+    Column("currency", Kind.CURRENCY, also="ccy", hints=("wahrung|devise|moneda|valuta",), constant=True),
 )
 _PRINTED = COLUMNS[:-2]
 

@@ -7,17 +7,27 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from auctions.files.directions import (
+    DIRECTIONS,
+    PAY,
+    RECEIVE,
+    WHO,
+    direction_of,
+    propose_direction,
+    section_meanings,
+    settle_directions,
+)
 from dmsite import limits
+from dmsite.faults import require
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, fits, negated, part_of, plain, rounded
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
+from dmsite.sheets.draft import Draft
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.one_currency import OneCurrency
 from dmsite.sheets.reading import Reading, read
 from dmsite.sheets.writing import Table, cell_values
 
-_WHO = "(member|participant|bidder|we|i|you)?"
-_DIRECTIONS = {"pay": f"{_WHO}(to)?pay(s|ing)?|p", "receive": f"{_WHO}(to)?receiv(es?|ing)|rec|recv|rcv|r"}
 _ACCOUNT = "(account|acct|ac)?"
 _ACCOUNTS = {
     "house": f"(house|prop|proprietary|own){_ACCOUNT}|h",
@@ -26,28 +36,97 @@ _ACCOUNTS = {
 }
 
 COLUMNS = (
-    Column("lot", Kind.ID, required=True, also="(fo)?(auction)?lot(number|no|nr|num|id)?"),
+    Column(
+        "lot",
+        Kind.ID,
+        required=True,
+        also="(fo)?(auction)?lot(number|no|nr|num|id)?",
+        hints=("los(nr|nummer)?|lote|lotto|lot(code|ref)",),
+        constant=True,
+    ),
     Column(
         "size",
         Kind.PERCENT,
         required=True,
         also="(bid|lot)?size(pct|percent)?|(percent(age)?|pct|share|size)(of(the)?lot)?|ofthelot|oflot",
+        hints=(
+            "bid(pct|percent(age)?|share)|lot(pct|percent(age)?|share)|anteil|prozent|taille|part|porcentaje",
+        ),
+        label="Size, as a percentage of the lot",
     ),
-    Column("cash", Kind.MONEY, also="(cash|bid)?amount|cashamountalwaysapositivenumber"),
-    Column("direction", Kind.CHOICE, also=f"{_WHO}pays?(or)?rec(eives?)?", choices=_DIRECTIONS),
-    Column("price", Kind.MONEY, also="(bid|signed)?price((per|for)(100|(the)?wholelot)(of(the)?lot)?)?"),
-    Column("all_or_nothing", Kind.FLAG, also="aon|allorno(ne|thing)(bid)?"),
+    Column(
+        "cash",
+        Kind.MONEY,
+        also="(cash|bid)?amount|cashamountalwaysapositivenumber",
+        hints=("betrag|montant|importe|importo|bedrag|payment(amount)?",),
+        yields_to=("pay", "receive", "price"),
+    ),
+    Column(
+        "direction",
+        Kind.CHOICE,
+        also=f"{WHO}pays?(or)?rec(eives?)?",
+        choices=DIRECTIONS,
+        label="Pay or Receive",
+        constant=True,
+    ),
+    Column(
+        "price",
+        Kind.MONEY,
+        also="(bid|signed)?price((per|for)(100|(the)?wholelot)(of(the)?lot)?)?",
+        hints=("preis|prix|precio|prezzo",),
+        label="Price of the whole lot",
+        yields_to=("cash",),
+        adds_up=False,
+    ),
+    Column("all_or_nothing", Kind.FLAG, also="aon|allorno(ne|thing)(bid)?", constant=True),
     Column(
         "account",
         Kind.CHOICE,
         also="accounttype|(house|prop|proprietary)(account)?(or)?(relevant)?(client|customer).*",
         choices=_ACCOUNTS,
+        constant=True,
     ),
-    Column("customer", also="(sponsoredprincipal)?(customer|client|customerorclient)(name)?(ifapplicable)?"),
+    Column(
+        "customer",
+        also="(sponsoredprincipal)?(customer|client|customerorclient)(name)?(ifapplicable)?",
+        constant=True,
+    ),
     Column("margin_account", also="marginac(ct|count)(id|number|no)?"),
     Column("desk", also="desk(hub)?(account)?|hub|tradingdesk"),
     Column("contact", also="contact(name|person|details)"),
-    Column("currency", Kind.CURRENCY, also="ccy"),
+    Column("currency", Kind.CURRENCY, also="ccy", hints=("wahrung|devise|moneda|valuta",), constant=True),
+)
+_AMOUNT = "(cash|amount|amt)?"
+_PAYS, _RECEIVES = (f"{_AMOUNT}({words}){_AMOUNT}" for words in (PAY, RECEIVE))
+_FIELDS = (
+    *COLUMNS,
+    Column(
+        "pay",
+        Kind.MONEY,
+        label="Cash that the bidder pays",
+        hints=(_PAYS,),
+        tentative=True,
+        yields_to=("cash", "price"),
+    ),
+    Column(
+        "receive",
+        Kind.MONEY,
+        label="Cash that the bidder receives",
+        hints=(_RECEIVES,),
+        tentative=True,
+        yields_to=("cash", "price"),
+    ),
+    Column(
+        "pays", Kind.FLAG, label="A tick for Pay", hints=(_PAYS,), tentative=True, yields_to=("direction",)
+    ),
+    Column(
+        "receives",
+        Kind.FLAG,
+        label="A tick for Receive",
+        hints=(_RECEIVES,),
+        tentative=True,
+        yields_to=("direction",),
+    ),
 )
 _WRITTEN = COLUMNS[:-1]
 FIRST_GUIDANCE = "Write one bid in each row. Its size is a percentage of the lot: 25 is a quarter."
@@ -65,13 +144,18 @@ def read_bids(
     bids = _Bids(currencies or {})
     layout = Layout(
         "bids",
-        COLUMNS,
+        _FIELDS,
         limits.BIDS_IN_SUBMISSION,
         bids.build,
         lacking=_lacking,
         sheet_names="bids?(form)?",
         own_guidance=FIRST_GUIDANCE,
         currency_of=bids.currency_of,
+        propose=_propose,
+        section_meanings=section_meanings,
+        prepare=bids.prepare,
+        sign_column="direction",
+        is_negative=lambda word: direction_of(word) == "receive",
     )
     reading = read(content, layout, mapping=mapping, decimal_mark=decimal_mark)
     if reading.rows and all(Decimal(bid["size"]) <= 1 for bid in reading.rows):
@@ -92,7 +176,19 @@ def as_on_a_form(bid: abc.Mapping[str, Any]) -> dict[str, Any]:
     return {**bid, "cash": cash.copy_abs(), "direction": "Receive" if cash < 0 else "Pay"}
 
 
+def _propose(draft: Draft) -> None:
+    # An empty column suits an amount as well as a tick, so it follows its neighbour.
+    for tick, other, others_tick in (("pays", "receive", "receives"), ("receives", "pay", "pays")):
+        for index in draft.others() if draft.has(tick) and not draft.has(others_tick) else []:
+            if any(place.name == other for place in draft.header.candidates.get(index, [])):
+                draft.take(index, others_tick)
+                break
+    propose_direction(draft)
+
+
 def _lacking(found: set[str]) -> list[str]:
+    if found >= {"pay", "receive"} or found >= {"cash", "pays", "receives"}:
+        return []
     if not found & {"cash", "price"}:
         return ["There is no column headed “cash” (with “direction”) or “price”."]
     if not found & {"direction", "price"}:
@@ -104,6 +200,14 @@ class _Bids:
     def __init__(self, currencies: abc.Mapping[str, str]) -> None:
         self.currencies = currencies
         self.one_currency = OneCurrency()
+        self.price_signs = ""
+
+    def prepare(self, draft: Draft) -> None:
+        require(
+            not (draft.has("pay", "receive") and draft.has("cash")),
+            "Choose one way to give the cash: one column, or a column each for Pay and Receive.",
+        )
+        self.price_signs = settle_directions(draft)
 
     def currency_of(self, record: Record) -> str | None:
         return self.currencies.get(self._lot(record)) or record.texts.get("currency")
@@ -118,6 +222,7 @@ class _Bids:
         record.texts["lot"] = self._lot(record)
         self._check_currency(record)
         _check_size(record)
+        _from_two_columns(record)
         values = record.texts | dict.fromkeys(record.flags, True)
         values |= {name: plain(number) for name, number in self._size_and_amount(record).items()}
         return {c.name: values[c.name] for c in _WRITTEN if c.name in values and c.name != "direction"}
@@ -140,7 +245,11 @@ class _Bids:
             price = numbers.pop("price", None)
             if price is not None and not record.faults:
                 self._check_agreement(record, cash, price)
-        else:
+        elif (
+            self.price_signs == "words" and record.texts.get("direction") == "receive" and "price" in numbers
+        ):
+            numbers["price"] = negated(numbers["price"])
+        elif self.price_signs != "signs":
             _check_price(record)
         return numbers
 
@@ -153,6 +262,23 @@ class _Bids:
                 "Give only one of them."
             )
             record.refuse("price", message)
+
+
+def _from_two_columns(record: Record) -> None:
+    """Pay and Receive as two columns, of amounts or of ticks, become cash and a direction."""
+    amounts = {name: record.numbers.pop(name) for name in ("pay", "receive") if name in record.numbers}
+    ticked = [name for name in ("pay", "receive") if amounts.get(name) or f"{name}s" in record.flags]
+    stated = record.texts.get("direction")
+    if len(ticked) > 1:
+        record.refuse("receive", "Both Pay and Receive are filled in. A bid is one or the other.")
+    elif ticked and stated not in (None, ticked[0]):
+        record.refuse("direction", f"This contradicts the column for {ticked[0].capitalize()}.")
+    if record.filled & {"pay", "receive"}:
+        record.filled |= {"cash", "direction"}
+        record.numbers["cash"] = next(filter(None, amounts.values()), Decimal(0))
+    if ticked:
+        record.filled.add("direction")
+        record.texts["direction"] = ticked[0]
 
 
 def _check_size(record: Record) -> None:

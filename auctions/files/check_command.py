@@ -8,7 +8,9 @@ from pathlib import Path
 
 from auctions.files import read_bids, read_positions
 from dmsite import limits
+from dmsite.faults import Refused
 from dmsite.sheets import Reading
+from dmsite.sheets.mapping import Mapping, Question
 from members.files import read_members
 
 _READERS: dict[str, Callable[..., Reading]] = {
@@ -24,23 +26,50 @@ def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
     try:
         content = _content(options.file)
+        mapping = Mapping.from_json(_content(options.mapping)) if options.mapping else None
     except OSError as error:
-        _tell(f"{options.file}: {error.strerror}.")
+        _tell(f"{error.filename}: {error.strerror}.")
         return _REFUSED
-    reading = _READERS[options.kind](content, decimal_mark=_MARKS.get(options.decimal_mark))
+    except Refused as refusal:
+        _tell(*(f"{options.mapping}: {fault}" for fault in refusal.faults))
+        return _REFUSED
+    reading = _READERS[options.kind](content, decimal_mark=_MARKS.get(options.decimal_mark), mapping=mapping)
     if reading.faults:
-        _tell(*map(str, reading.faults))
+        open_questions = {q.as_fault(): q for q in reading.questions if q.answer is None}
+        for fault in reading.faults:
+            _tell(
+                f"{fault} {how_to_answer(open_questions[fault], reading)}"
+                if fault in open_questions
+                else str(fault)
+            )
         if reading.ambiguous:
             _tell("To settle what is ambiguous, add --decimal-mark point or --decimal-mark comma.")
         return _REFUSED
     _tell(*(f"Note: {note}" for note in reading.warnings))
     if reading.ignored_columns:
-        _tell(f"Note: These columns were ignored: {'; '.join(reading.ignored_columns)}.")
+        fate = "are not published" if options.kind == "positions" else "were ignored"
+        _tell(f"Note: These columns {fate}: {'; '.join(reading.ignored_columns)}.")
     # Escapes are valid JSON too, and safe for a console that cannot show every letter.
     escape = (sys.stdout.encoding or "").lower() != "utf-8"
     lines = ",\n".join(f"  {json.dumps(row, ensure_ascii=escape)}" for row in reading.rows)
     print(f"[\n{lines}\n]" if lines else "[]")
     return 0
+
+
+def how_to_answer(question: Question, reading: Reading) -> str:
+    """What to put in the file that `--mapping` takes."""
+    if question.options:
+        example = json.dumps({"answers": {question.key: question.options[0][0]}}, ensure_ascii=False)
+        choices = "; ".join(f'"{value}" ({label})' for value, label in question.options)
+        return f"Answer with --mapping FILE, holding for example {example}. The answers are: {choices}."
+    subject, _, name = question.key.partition(":")
+    if subject != "missing":
+        return f"Answer with --mapping FILE, holding {json.dumps({'columns': {name: 'ignore'}}, ensure_ascii=False)}."
+    ways = [{"columns": {"HEADING": name}}]
+    if any(role.name == name and role.constant_allowed for role in reading.roles):
+        ways.append({"constants": {name: "VALUE"}})
+    headings = "; ".join(column.heading for column in reading.file_columns)
+    return f"Answer with --mapping FILE, holding {' or '.join(map(json.dumps, ways))}. The headings are: {headings}."
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -49,6 +78,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("file", help="a CSV or XLSX file, or - for standard input")
     parser.add_argument(
         "--decimal-mark", choices=_MARKS, metavar="{point,comma}", help="settles numbers such as 250.000"
+    )
+    parser.add_argument(
+        "--mapping", metavar="FILE", help="JSON that gives columns their roles, and answers questions"
     )
     return parser
 

@@ -1,33 +1,37 @@
 """The file of a defaulter's positions."""
 
-import re
 from collections import abc
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Any
 
+from auctions.files.further_columns import classify
+from auctions.files.marks import Marks, settle_marks
+from auctions.files.position_columns import COLUMNS, FIELDS, FURTHER_ROLES, LOT
+from auctions.files.sides import Sides, is_short, propose_side, section_meanings, settle_sides
 from dmsite import limits
+from dmsite.currency_signs import meanings
+from dmsite.faults import require
 from dmsite.money import plain
 from dmsite.numbers import DecimalMark
-from dmsite.sheets.columns import Column, Kind, Layout, Record
-from dmsite.sheets.headings import squashed
-from dmsite.sheets.mapping import Mapping
+from dmsite.sheets.columns import Layout, Record
+from dmsite.sheets.draft import Draft
+from dmsite.sheets.mapping import TERM, Mapping
 from dmsite.sheets.reading import Reading, read
 from dmsite.sheets.writing import Table, cell_values
 
-COLUMNS = (
-    Column("contract", Kind.ID, required=True, also="(contract|instrument)(id|code)|instrument|symbol"),
-    Column("description", also="(contract|instrument)(description|name)|desc"),
-    Column("quantity", Kind.WHOLE, required=True, also="(net|signed)?(qty|quantity)|netposition"),
-    Column("currency", Kind.CURRENCY, required=True, also="ccy|curr|currencycode"),
-    Column("group", also="liquiditygroup"),
-    Column("offset_set", also="offset(group)?"),
-    Column("margin", Kind.MONEY, also="(initial|original)margin|im", dash_is_zero=True),
-    Column("mark", Kind.RATE, also="(mark|settlement|settle)price"),
-    Column("hedge", Kind.FLAG, also="ishedge|hedge(flag|trade)"),
-)
-_SIDE_HEADING = re.compile("side|direction|long(or)?short|buy(or)?sell|ls|bs")
-_SHORT = ("short", "sell", "sold", "s")
+__all__ = ["COLUMNS", "positions_table", "read_positions"]
+
+_OWN_HEADING = "dms_row"
+_EXPORTED_AS = {
+    "account": "account",
+    "side": "side_words",
+    "notional": "is_notional",
+    "value": "value",
+    "value_currency": "value_currency",
+    "margin_currency": "margin_currency",
+    "lot": "lot",
+}
+"""A row's further keys, and the fields from which they are read back."""
 
 
 def read_positions(
@@ -39,37 +43,132 @@ def read_positions(
     with_lot: bool = False,
     ask_multiplier: bool = False,
 ) -> Reading:
-    """`progress` is told how many rows have been read, every thousand rows and at the end."""
+    """`progress` is told how many rows have been read, every thousand rows and at the end.
+
+    With `ask_multiplier`, a price that has no multiplier raises a question, and is not taken for the mark.
+    """
+    positions = _Positions(ask_multiplier=ask_multiplier)
     layout = Layout(
         "positions",
-        COLUMNS,
+        (*FIELDS, LOT) if with_lot else FIELDS,
         limits.POSITIONS,
-        _position,
+        positions.build,
+        lacking=_lacking,
         sheet_names="positions?|portfolio",
         currency_of=lambda record: record.texts.get("currency"),
+        further_roles=FURTHER_ROLES,
+        classify=classify,
+        own_heading=_OWN_HEADING,
+        propose=_propose,
+        section_meanings=section_meanings,
+        prepare=positions.prepare,
+        sign_column="side",
+        is_negative=is_short,
     )
     return read(content, layout, mapping=mapping, decimal_mark=decimal_mark, progress=progress)
 
 
 def positions_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
-    return Table(
-        "Positions", [column.name for column in COLUMNS], [cell_values(row, COLUMNS) for row in rows]
-    )
+    """Rows as they are read. A further field has a column only if some row has it."""
+    fields = {column.name: column for column in (*FIELDS, LOT)}
+    keys = [key for key in _EXPORTED_AS if any(_is_given(row.get(key)) for row in rows)]
+    further = [fields[_EXPORTED_AS[key]] for key in keys]
+    terms = list(dict.fromkeys(heading for row in rows for heading in row.get("terms") or ()))
+    lines = [
+        [
+            *cell_values(row, COLUMNS),
+            *cell_values({_EXPORTED_AS[key]: row.get(key) for key in keys}, further),
+            *map(dict(row.get("terms") or {}).get, terms),
+        ]
+        for row in rows
+    ]
+    # The prefix keeps a term a term on its way back, whatever it is called.
+    headings = [*(column.name for column in (*COLUMNS, *further)), *(f"{TERM}: {name}" for name in terms)]
+    return Table("Positions", headings, lines)
 
 
-def _position(record: Record) -> dict[str, Any]:
-    if (margin := record.numbers.get("margin", 0)) < 0:
-        record.refuse("margin", f"{plain(margin)} is negative. A margin is 0 or more.")
-    for heading, text in record.extras.items():
-        # Ignoring this column would turn every short position into a long one.
-        if text.casefold() in _SHORT and _is_side(heading) and record.numbers.get("quantity", 0) > 0:
-            message = f"The quantity is positive, but “{heading}” says {text}. Give a short position a minus."
-            record.refuse("quantity", message)
-    numbers = {name: plain(number) for name, number in record.numbers.items()}
-    values = record.texts | numbers | dict.fromkeys(record.flags, True)
-    return {column.name: values[column.name] for column in COLUMNS if column.name in values}
+def _is_given(value: object) -> bool:
+    return value is not None and value is not False and value != ""
 
 
-@lru_cache(maxsize=64)
-def _is_side(heading: str) -> bool:
-    return bool(_SIDE_HEADING.fullmatch(squashed(heading)))
+def _lacking(found: set[str]) -> list[str]:
+    sides = found & {"long", "short"}
+    if len(sides) != 1 or found & {"quantity", "notional"}:
+        return []
+    [other] = {"long", "short"} - sides
+    return [f"There is no column headed “{other}”, to go with the {sides.pop()} quantities."]
+
+
+def _propose(draft: Draft) -> None:
+    if not draft.has("contract") and (description := draft.index_of("description")) is not None:
+        draft.take(description, "contract")
+    if not draft.has("currency"):
+        # "Notional (USD)" gives the contract's currency. A value or a margin may be in another.
+        named = [draft.index_of(name) for name in ("notional", "quantity", "price", "mark")]
+        signs = [draft.header.places[index].units.currency for index in named if index is not None]
+        codes = frozenset().union(*map(meanings, signs))
+        if len(codes) == 1:
+            draft.constants["currency"] = min(codes)
+    propose_side(draft)
+
+
+class _Positions:
+    def __init__(self, *, ask_multiplier: bool) -> None:
+        self.ask_multiplier = ask_multiplier
+        self.sides, self.marks = Sides(), Marks()
+        self.counted = "quantity"
+        self.all_notional = False
+
+    def prepare(self, draft: Draft) -> None:
+        counts = [name for name in ("quantity", "notional", "long") if draft.has(name)]
+        require(
+            len(counts) == 1 and draft.has("long") == draft.has("short"),
+            "Choose one way to give the quantity: a quantity, a notional, or long and short columns.",
+        )
+        require(
+            not (draft.has("long") and draft.has("side")),
+            "Long and short columns give the side already. Give the side's column another role.",
+        )
+        self.counted = counts[0]
+        self.all_notional = self.counted == "notional" or "notional" in draft.heading_of("long").casefold()
+        self.sides = settle_sides(draft)
+        self.marks = settle_marks(draft, ask_multiplier=self.ask_multiplier)
+
+    def build(self, record: Record) -> dict[str, Any]:
+        texts, numbers = record.texts, record.numbers
+        if (margin := numbers.get("margin", 0)) < 0:
+            record.refuse("margin", f"{plain(margin)} is negative. A margin is 0 or more.")
+        if self.counted != "quantity" and not record.filled & {"notional", "long", "short"}:
+            record.refuse(self.counted, "The quantity is missing.")
+        if "currency" not in record.filled and not record.faults:
+            record.refuse("currency", "The currency is missing.")
+        quantity, (source, mark) = self.sides.quantity(record), self.marks.mark(record)
+        if record.faults or quantity is None:
+            return {}
+        is_bare_price = source == "price" and "multiplier" not in numbers
+        value = numbers.get("value") if mark is None or is_bare_price else None
+        currency = texts["currency"]
+        valued_in = record.currencies.get(source if mark is not None else "value", currency)
+        if mark is not None and record.currencies.get("value", valued_in) != valued_in:
+            value = None
+        margin_in = record.currencies.get("margin", currency)
+        position = {
+            "contract": texts["contract"],
+            "description": texts.get("description"),
+            "quantity": plain(quantity),
+            "currency": currency,
+            "group": texts.get("group"),
+            "offset_set": texts.get("offset_set"),
+            "margin": plain(margin) if "margin" in numbers else None,
+            "mark": None if mark is None else plain(mark),
+            "hedge": "hedge" in record.flags,
+            "account": texts.get("account"),
+            "terms": record.terms,
+            "side": self.sides.words_for(record, quantity),
+            "notional": self.all_notional or "is_notional" in record.flags,
+            "value": None if value is None else plain(value),
+            "value_currency": valued_in if valued_in != currency else None,
+            "margin_currency": margin_in if margin_in != currency else None,
+            "lot": texts.get("lot"),
+        }
+        return {key: held for key, held in position.items() if held}

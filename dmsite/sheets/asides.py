@@ -3,16 +3,17 @@
 import re
 from collections.abc import Sequence
 
-from dmsite.faults import Refused
-from dmsite.numbers import spell
 from dmsite.sheets.columns import NUMBERS, Kind
-from dmsite.sheets.grid import Cell, Row, Stored
-from dmsite.sheets.headings import Header, squashed
+from dmsite.sheets.grid import Cell, Row
+from dmsite.sheets.headings import Header
+from dmsite.sheets.total_labels import TRAILER, is_total_label
+from dmsite.sheets.units import only_units, scale_in
+from dmsite.sheets.values import is_number
+from dmsite.sheets.words import squashed
 
-_TOTAL = re.compile(
-    r"(grand|sub|net|gross)?(totals?|sum|summe|gesamt|gesamtsumme|totale|totaal|合計|合计)"
-    r"((for|of)?(lot\w{0,6}|all|bids|members|positions|funds?|\d+))?"
-)
+NOTE = "a signature line or a note"
+UNREAD = "nothing in the columns that are read"
+
 _SIGN_OFF = re.compile(
     r"(signed|prepared|approved|checked|submitted|generated|printed|exported|authori[sz]ed) (by|on|at|for)\b"
     r"|authori[sz]ed signat|state full legal name|end of (report|file|data|list)|page \d+|_{3,}|[-=]{3,}"
@@ -25,52 +26,53 @@ _BLANK_TO_FILL = "[●]"
 
 
 def why_not_data(row: Row, header: Header, *, set_apart: bool) -> str | None:
-    """`set_apart` says that the row is not directly under a row of data."""
-    placed = {index: cell for index, cell in row.cells.items() if index in header.places}
+    """For a row with no number where one is needed. `set_apart`: it is not directly under a row of data."""
+    needed = {index for index, place in header.places.items() if not place.column.incidental}
+    placed = {index: cell for index, cell in row.cells.items() if index in needed}
     figures = [cell for index, cell in placed.items() if header.places[index].column.kind in NUMBERS]
-    if len(placed) == len(header.places) and _repeats(placed, header):
-        return "the headings again"
-    if any(map(_is_number, figures)):
-        return "totals" if _is_plain_total(row, header) else None
     texts = [str(cell) for cell in row.cells.values()]
-    if _is_plain_total(row, header):
-        return "totals"
+    if repeats_headings(row, header):
+        return "the headings again"
     if any(_BLANK_TO_FILL in str(cell) for cell in figures):
         return "a line of the form that was not filled in"
     if not any(map(squashed, texts)):
         return "no letters or figures"
+    words = [
+        str(cell) for index, cell in placed.items() if header.places[index].column.kind is not Kind.CURRENCY
+    ]
+    is_labelled = any(map(is_total_label, words or texts)) and len(words) - len(figures) <= 1
+    if is_labelled and not any(is_number(row.cells.get(index)) for index in header.places):
+        return "totals"
+    if is_labelled or TRAILER.match(texts[0]):
+        return None  # It is checked with the totals.
     if _SIGN_OFF.match(texts[0]) and not _makes_a_choice(placed, header):
-        return "a signature line or a note"
-    if len(texts) == 1 and _UNSPLIT_DATA.search(texts[0]) and not _is_prose(texts, 8):
+        return NOTE
+    if all(only_units(text) and scale_in(text) for text in texts):
+        return NOTE
+    if len(texts) == 1 and is_unsplit_data(texts[0]):
         return None
     if not placed:
-        return "nothing in the columns that are read"
+        return UNREAD
     if len(placed) == 1 and not figures and _is_prose(texts, 2 if set_apart else 6):
-        return "a signature line or a note"
+        return NOTE
     return None
 
 
-def has_total_label(row: Row) -> bool:
-    return any(isinstance(cell, str) and _TOTAL.fullmatch(squashed(cell)) for cell in row.cells.values())
+def is_unsplit_data(text: str) -> bool:
+    return bool(_UNSPLIT_DATA.search(text)) and not _is_prose([text], 8)
 
 
-def _is_plain_total(row: Row, header: Header) -> bool:
-    """Labelled as a total, with no other words, and lacking something that a row of data needs."""
-    needed = (index for index, place in header.places.items() if place.column.required)
-    if all(index in row.cells for index in needed) or not has_total_label(row):
+def repeats_headings(row: Row, header: Header) -> bool:
+    """Also either row of headings that take two."""
+    known = [index for index in header.candidates if index in row.cells]
+    has_two_rows = header.first_row != header.row.number
+    if len(known) < 2 or (len(known) < len(header.candidates) and not has_two_rows):
         return False
-    words = [
-        str(row.cells[index])
-        for index, place in header.places.items()
-        if index in row.cells and place.column.kind not in NUMBERS | {Kind.CURRENCY}
-    ]
-    return len(words) <= 1 and all(_TOTAL.fullmatch(squashed(word)) for word in words)
-
-
-def _repeats(placed: dict[int, Cell], header: Header) -> bool:
+    pairs = ((squashed(str(row.cells[index])), index) for index in known)
     return all(
-        str(cell).casefold().split() == header.places[index].heading.casefold().split()
-        for index, cell in placed.items()
+        text == squashed(str(header.row.cells.get(index)))
+        or (has_two_rows and text and text in squashed(header.headings[index]))
+        for text, index in pairs
     )
 
 
@@ -87,15 +89,3 @@ def _makes_a_choice(placed: dict[int, Cell], header: Header) -> bool:
 
 def _is_prose(texts: Sequence[str], words: int) -> bool:
     return len(texts) == 1 and len(re.findall(r"(?<!\S)[^\W\d_]+[.,:;!]?(?!\S)", texts[0])) >= words
-
-
-def _is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return isinstance(cell, Stored)
-    if cell.isdigit():
-        return True
-    try:
-        spell(cell)
-    except Refused:
-        return False
-    return True

@@ -1,16 +1,20 @@
 """The rows under the headings: gathered within the limits, and cleared of what is not data."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from statistics import median_high
 
 from dmsite import limits
 from dmsite.faults import Fault, Refused
-from dmsite.sheets.asides import why_not_data
+from dmsite.sheets.asides import NOTE, UNREAD, repeats_headings, why_not_data
 from dmsite.sheets.columns import NUMBERS, Layout
-from dmsite.sheets.grid import Row, Unusable
+from dmsite.sheets.draft import Draft, text_of
+from dmsite.sheets.grid import Cell, Row, Unusable
 from dmsite.sheets.headings import Header, letters
-from dmsite.sheets.units import announces_scale
+from dmsite.sheets.mapping import PassedOver
+from dmsite.sheets.total_labels import is_total_label
+from dmsite.sheets.values import is_number
 
 Progress = Callable[[int], None]
 
@@ -19,55 +23,96 @@ _MOST_ASIDES = 5_000
 _MERGED = Unusable("", "The cell is merged with the one above. Give each row a number of its own.")
 
 
-@dataclass
-class Body:
-    rows: list[Row] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-
-def gather(header: Header, layout: Layout, progress: Progress | None) -> Body:
-    body = Body(
-        notes=[f"The sheet “{name}” holds {layout.noun} too, and was not read." for name in header.rivals]
-    )
-    cells = above = 0
-    is_own_form = False
+def gather(draft: Draft, progress: Progress | None) -> None:
+    header, layout, rows = draft.header, draft.layout, draft.rows
+    cells = 0
     for row in header.sheet.rows():
-        if row.number <= header.row.number:
-            above += row.number < header.row.number
-            is_own_form = is_own_form or row.cells.get(0) == layout.own_guidance
-            _check_title(row, header)
-            continue
-        set_apart = not body.rows or body.rows[-1].number < row.number - 1
-        if reason := why_not_data(row, header, set_apart=set_apart):
-            _check_title(row, header)
-            body.notes.append(passed_over(row, reason))
-        else:
-            body.rows.append(row)
-            if progress and len(body.rows) % _PROGRESS_EVERY == 0:
-                progress(len(body.rows))
-        cells += len(row.cells)
-        # One more than the limit may yet turn out to be a row of totals.
-        if len(body.rows) > layout.most_rows + 1 or len(body.notes) > _MOST_ASIDES:
-            raise too_many(layout) if len(body.notes) <= _MOST_ASIDES else _mostly_asides(layout)
-        if cells > limits.CELLS:
-            raise Refused(f"The table has more than the limit of {limits.CELLS:,} cells.")
-    if above and not is_own_form:
-        body.notes.insert(
-            0, f"The headings are in row {header.row.number}; what is above them was passed over."
+        if row.number < header.first_row:
+            draft.titles.append(row)
+        elif row.number > header.row.number:
+            rows.append(row)
+            if progress and len(rows) % _PROGRESS_EVERY == 0 and len(rows) <= layout.most_rows:
+                progress(len(rows))
+            cells += len(row.cells)
+            if len(rows) > layout.most_rows + _MOST_ASIDES:
+                raise too_many(layout)
+            if cells > limits.CELLS:
+                raise Refused(f"The table has more than the limit of {limits.CELLS:,} cells.")
+    if any(row.cells.get(0) == layout.own_guidance for row in draft.titles):
+        draft.titles = [row for row in draft.titles if len(row.cells) == 1]
+    elif draft.titles:
+        draft.warnings.append(
+            f"The headings are in row {header.first_row}; what is above them was passed over."
         )
-    if hidden := [row.number for row in body.rows if row.hidden]:
-        body.notes.append(f"Hidden rows were read too: {len(hidden):,} of them, from row {hidden[0]}.")
-    _fill_merged(body.rows, header)
-    return body
+        draft.passed_over += [
+            PassedOver(row.number, text_of(row), "above the headings") for row in draft.titles
+        ]
+    _survey(draft)
 
 
-def passed_over(row: Row, reason: str) -> str:
-    first = " ".join(str(next(iter(row.cells.values()))).split())
-    return f"Row {row.number} (“{first[:40]}”) was passed over: {reason}."
+def set_aside(draft: Draft) -> None:
+    """Pass over the rows that are plainly not data, now that the columns are known."""
+    header = draft.header
+    figures = [index for index in draft.numeric() if not header.places[index].column.incidental]
+    kept: list[Row] = []
+    for row in draft.rows:
+        if not any(is_number(row.cells.get(index)) for index in figures):
+            set_apart = not kept or kept[-1].number < row.number - 1
+            if reason := why_not_data(row, header, set_apart=set_apart):
+                draft.pass_over(row, reason)
+                draft.remarks += [row] if reason in (NOTE, UNREAD) else []
+                continue
+        kept.append(row)
+    if len(draft.rows) - len(kept) > _MOST_ASIDES:
+        raise Refused(
+            f"Over {_MOST_ASIDES:,} rows under the headings are not {draft.layout.noun}. Remove them."
+        )
+    draft.rows = kept
+    if hidden := [row.number for row in kept if row.hidden]:
+        draft.warnings.append(f"Hidden rows were read too: {len(hidden):,} of them, from row {hidden[0]}.")
+    _fill_merged(kept, header)
 
 
 def too_many(layout: Layout) -> Refused:
     return Refused(f"There are more than the limit of {layout.most_rows:,} {layout.noun}.")
+
+
+def _survey(draft: Draft) -> None:
+    """Note each column's values, leaving out those of titles, totals and repeated headings."""
+    header, rows = draft.header, draft.rows
+    if not rows:
+        return
+    usual = median_high(len(row.cells) for row in rows)
+    values = _distinct(rows)
+    for index in sorted(values.keys() - header.headings.keys())[: limits.COLUMNS]:
+        header.headings[index] = f"Column {letters(index)}"
+    marks: set[Cell] = set(header.row.cells.values())
+    marks.update(
+        cell
+        for cells in values.values()
+        for cell in cells
+        if isinstance(cell, str) and cell[:1].isalpha() and is_total_label(cell)
+    )
+
+    def looks_like_data(row: Row) -> bool:
+        if len(row.cells) < usual and not any(map(is_number, row.cells.values())):
+            return False
+        if marks.isdisjoint(row.cells.values()):
+            return True
+        is_short_total = len(row.cells) < usual and any(is_total_label(str(c)) for c in row.cells.values())
+        return not is_short_total and not repeats_headings(row, header)
+
+    data = [row for row in rows if looks_like_data(row)]
+    values = values if len(data) == len(rows) else _distinct(data)
+    draft.values = {index: list(cells) for index, cells in values.items() if index in header.headings}
+
+
+def _distinct(rows: Iterable[Row]) -> dict[int, dict[Cell, None]]:
+    values: dict[int, dict[Cell, None]] = defaultdict(dict)
+    for row in rows:
+        for index, cell in row.cells.items():
+            values[index][cell] = None
+    return values
 
 
 def misalignment(row: Row, header: Header) -> Fault | None:
@@ -91,18 +136,6 @@ def misalignment(row: Row, header: Header) -> Fault | None:
         )
         return Fault(message, header.where(row.number, last))
     return None
-
-
-def _check_title(row: Row, header: Header) -> None:
-    """Passing over "All amounts in millions" would misread every one of them."""
-    for index, cell in row.cells.items():
-        if row != header.row and announces_scale(str(cell)):
-            message = f"“{cell}” gives the amounts in another unit. Write them out in full, and remove it."
-            raise Refused(Fault(message, f"Row {row.number} (cell {letters(index)}{row.number})"))
-
-
-def _mostly_asides(layout: Layout) -> Refused:
-    return Refused(f"Over {_MOST_ASIDES:,} rows under the headings are not {layout.noun}. Remove them.")
 
 
 def _fill_merged(rows: list[Row], header: Header) -> None:

@@ -4,7 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum, auto
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from dmsite.sheets.grid import Cell
+from dmsite.sheets.mapping import Role
+
+if TYPE_CHECKING:
+    from dmsite.sheets.draft import Draft
 
 
 class Kind(Enum):
@@ -37,6 +43,33 @@ class Column:
     """Any number of columns headed with this name and a word of their own: `margin energy`."""
     dash_is_zero: bool = False
     """Excel's accounting format shows zero as a dash."""
+    label: str = ""
+    hints: Sequence[str] = ()
+    """Expressions for less certain headings, the likeliest first. The values must suit the column too."""
+    tentative: bool = False
+    """Even its own name is only a hint."""
+    by_values: bool = False
+    """No heading is enough: the layout proposes it, having seen the values."""
+    incidental: bool = False
+    """A row can do without it, so it is proposed only if every value suits it."""
+    gives: str = ""
+    """The field that it stands in for: long and short columns give the quantity."""
+    yields_to: Sequence[str] = ()
+    """Columns that make this one needless, if their headings are as certain."""
+    constant: bool = False
+    """Whether one value may be given for the whole file."""
+    currency_from: str = ""
+    """The column that gives its currency, where that may differ from the row's."""
+    is_notional: bool = False
+    """A whole number that is also an amount of money."""
+    is_term: bool = False
+    """Its text is also one of the contract's terms."""
+    adds_up: bool = True
+    """Whether a row of totals holds its sum."""
+
+    @property
+    def is_amount(self) -> bool:
+        return self.kind is Kind.MONEY or self.is_notional
 
 
 @dataclass(slots=True)
@@ -52,6 +85,9 @@ class Record:
     signs: dict[str, str] = field(default_factory=dict)
     """The currency written in a cell, or in its heading."""
     extras: dict[str, str] = field(default_factory=dict)
+    terms: dict[str, str] = field(default_factory=dict)
+    currencies: dict[str, str] = field(default_factory=dict)
+    """The currency of each amount that need not be in the row's."""
     faults: list[tuple[str, str]] = field(default_factory=list)
 
     def refuse(self, column: str, message: str) -> None:
@@ -73,3 +109,18 @@ class Layout:
     own_guidance: str = ""
     """A line of our own form. What stands above that form's headings needs no warning."""
     currency_of: Callable[[Record], str | None] = lambda record: None
+    further_roles: Sequence[Role] = ()
+    """What a column may be besides a field or left out. The first is for one that is not recognised."""
+    classify: Callable[[str, Sequence[Cell]], str | None] = lambda heading, values: None
+    """The role of a column that is no field, if its heading or values are recognised."""
+    own_heading: str = ""
+    """A heading that only our own export has. Its further columns are never taken for anything."""
+    propose: Callable[["Draft"], None] = lambda draft: None
+    """Takes columns for fields by their values, once the headings have been matched."""
+    section_meanings: Callable[["Draft", str, bool], list[tuple[str, str]]] = lambda *section: []
+    """What a title, within the table or not, may say of its rows, as options "field=text", if anything."""
+    prepare: Callable[["Draft"], None] = lambda draft: None
+    """Asks what `build` needs to know, once the rows of data are known."""
+    sign_column: str = ""
+    is_negative: Callable[[str], bool] = lambda word: False
+    """Whether a word in `sign_column` makes its row count against a net total."""

@@ -3,12 +3,12 @@
 import csv
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import count
 
 from dmsite.faults import Fault, Refused
 from dmsite.sheets.escapes import ERROR_VALUE, unguard_formula
-from dmsite.sheets.grid import Cell, Row, Sheet, error_cell, trimmed
+from dmsite.sheets.grid import Cell, Row, Sheet, Unusable, error_cell, trimmed
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
@@ -16,6 +16,8 @@ _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _LONGEST_LINE = 100_000
 _MOST_LINES = 1_100_000
+_CELLS_SHARED = 20_000
+_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
 
 def sheets_of_text(text: str, notes: tuple[str, ...] = ()) -> list[Sheet]:
@@ -32,9 +34,10 @@ def sheets_of_text(text: str, notes: tuple[str, ...] = ()) -> list[Sheet]:
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
+    cell_of = lru_cache(maxsize=_CELLS_SHARED)(_cell)  # A large file repeats most of its cells.
     for number, fields in _records(text, separator):
         if any(fields):
-            cells = {index: _cell(held) for index, field in enumerate(fields) if (held := trimmed(field))}
+            cells = {index: cell for index, field in enumerate(fields) if (cell := cell_of(field))}
             if cells:
                 yield Row(number, cells, width=len(fields))
 
@@ -66,8 +69,12 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield number, next(csv.reader(taken, delimiter=separator, skipinitialspace=True))
 
 
-def _cell(text: str) -> Cell:
-    if text[0] not in "'=#E":
+def _cell(field: str) -> Cell:
+    text = trimmed(field.strip("\0"))
+    if _UNSTORABLE.search(text):
+        cause = "The cell holds a character that is not text. Type it again."
+        return Unusable(_UNSTORABLE.sub("", text), cause)
+    if not text or text[0] not in "'=#E":
         return text
     if ERROR_VALUE.match(text):
         return error_cell(text)

@@ -1,9 +1,9 @@
-"""Finds the row of headings, and which column each heading means."""
+"""Finds a sheet's headings, in one row or two, and the fields that each may mean."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from openpyxl.utils import get_column_letter
@@ -12,7 +12,13 @@ from dmsite import limits
 from dmsite.faults import Fault, Refused
 from dmsite.sheets.columns import NUMBERS, Column, Kind, Layout
 from dmsite.sheets.grid import Row, Sheet
-from dmsite.sheets.units import own_word, split_units
+from dmsite.sheets.mapping import Mapping
+from dmsite.sheets.units import Units, only_units, own_word, split_units
+from dmsite.sheets.values import is_number
+from dmsite.sheets.words import squashed
+
+CHOSEN, NAMED, SYNONYM, HINTED = -1, 0, 2, 3
+"""How surely a heading means a field. The lowest wins."""
 
 _ROWS_SEARCHED = 250
 _LONGEST_HEADING = 300
@@ -26,154 +32,217 @@ class Place:
     column: Column
     heading: str
     rank: int
-    """0 for the column's own name, which wins over its other headings."""
-    currency: str = ""
-    scaled: bool = False
+    units: Units
 
 
 @dataclass
 class Header:
     sheet: Sheet
     row: Row
+    """The lower one, if there are two."""
+    first_row: int
+    headings: dict[int, str]
+    candidates: dict[int, list[Place]]
+    """The fields that each heading may mean, before its values have been seen."""
     places: dict[int, Place] = field(default_factory=dict)
-    ignored: dict[int, str] = field(default_factory=dict)
-    missing: list[str] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)
     has_rows: bool = False
-    rivals: list[str] = field(default_factory=list)
-    """Other sheets that hold such a table."""
+    names_its_sheet: bool = False
+    """Whether a fault must say which sheet it is on."""
 
     def where(self, row: int, index: int) -> str:
         place = self.places.get(index)
         name = f", {place.name}" if place else ""
-        return f"Row {row}{name} (cell {letters(index)}{row})"
+        return f"{self.row_name(row)}{name} (cell {letters(index)}{row})"
+
+    def row_name(self, row: int) -> str:
+        return f"Sheet “{self.sheet.name}”, row {row}" if self.names_its_sheet else f"Row {row}"
+
+    @property
+    def likelihood(self) -> tuple[int, int]:
+        return len({places[0].name for places in self.candidates.values()}), len(self.headings)
 
 
 def letters(index: int) -> str:
     return get_column_letter(min(index, 18_000) + 1)
 
 
-def squashed(text: str) -> str:
-    """In lower case, without accents, spaces or punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
-
-
-def find_header(sheets: list[Sheet], layout: Layout) -> tuple[Header, list[str]]:
-    """The one table of this kind in the file, with notes on how it was read."""
-    found, refusals = [], []
-    for sheet in sheets:
-        try:
-            found += [header] if (header := _best_in(sheet, layout)) else []
-        except Refused as refusal:
-            if sheet.name:
-                raise
-            refusals.append(refusal)  # A wrong separator can make sound quotes look broken.
-    complete = [header for header in found if not header.missing]
-    if not complete:
-        raise _no_table(found, refusals, layout)
-    if not sheets[0].name:
-        header = max(complete, key=lambda header: len(header.places))
-        return header, list(header.sheet.notes)
-    header = _one_sheet(complete, layout)
-    header.rivals = [other.sheet.name for other in complete if other.has_rows and other is not header]
-    others = ", ".join(f"“{sheet.name}”" for sheet in sheets if sheet is not header.sheet)
-    return header, [f"Read the sheet “{header.sheet.name}”" + (f", and not {others}." if others else ".")]
-
-
-def _no_table(found: list[Header], refusals: list[Refused], layout: Layout) -> Refused:
-    nearest = max(found, key=lambda header: len(header.places), default=None)
-    if nearest and nearest.places:
-        where = f"Row {nearest.row.number}"
-        return Refused(*(Fault(message, where) for message in nearest.missing), *nearest.faults)
-    if refusals:
-        return refusals[0]
-    needed = ", ".join(column.name for column in layout.columns if column.required)
-    cause = "No row of headings was found" if found else "There is nothing to read"
-    return Refused(f"{cause}. A table of {layout.noun} starts with headings that include: {needed}.")
-
-
-def _one_sheet(complete: list[Header], layout: Layout) -> Header:
-    visible = [header for header in complete if not header.sheet.hidden] or complete
-    named = [header for header in visible if re.fullmatch(layout.sheet_names, squashed(header.sheet.name))]
-    filled = [header for header in visible if header.has_rows]
-    # An empty "Bids" beside a filled "Example" is not settled by either sign.
-    if len(named) == 1 and (named[0].has_rows or not filled):
-        return named[0]
-    if len(filled) <= 1 and not named:
-        return (filled or visible)[0]
-    names = ", ".join(f"“{header.sheet.name}”" for header in visible)
-    raise Refused(f"Several sheets look like {layout.noun}: {names}. Put them on one, and remove the others.")
-
-
-def _best_in(sheet: Sheet, layout: Layout) -> Header | None:
-    best = None
-    rows = sheet.rows()
-    for row in islice(rows, _ROWS_SEARCHED):
+def header_of(sheet: Sheet, layout: Layout, mapping: Mapping) -> Header | None:
+    """The first row that names all that is needed, or else the one that looks most like headings."""
+    best, above = None, None
+    rows = islice(sheet.rows(), _ROWS_SEARCHED + 2)
+    row = next(rows, None)
+    while row:
         if len(row.cells) > limits.COLUMNS and sheet.name:
             break
         if len(row.cells) > limits.COLUMNS:
             raise Refused(Fault(f"There are over {limits.COLUMNS:,} columns.", f"Row {row.number}"))
-        header = _as_header(sheet, row, layout)
+        try:
+            below = next(rows, None)
+        except Refused:
+            if not (header := _header(sheet, row, above, None, layout, mapping)).missing:
+                return header  # The fault is reported when the rows are read.
+            raise
+        header = _header(sheet, row, above, below, layout, mapping)
+        header.has_rows = below is not None
         if not header.missing:
-            header.has_rows = bool(sheet.name) and next(rows, None) is not None
             return header
-        if best is None or len(header.places) > len(best.places):
+        is_text = sum(map(is_number, row.cells.values())) * 2 < len(row.cells)
+        if is_text and (best is None or _is_likelier(header, best)):
             best = header
+        above, row = row, below
     return best
 
 
-def _as_header(sheet: Sheet, row: Row, layout: Layout) -> Header:
-    header = Header(sheet, row)
-    taken: dict[str, int] = {}
-    headings = {index: " ".join(str(cell).split()) for index, cell in row.cells.items()}
-    matches = {index: place for index, text in headings.items() if (place := _match(text, layout))}
-    for index, place in sorted(matches.items(), key=lambda match: match[1].rank):
-        first = taken.setdefault(place.name, index)
-        if first == index:
-            header.places[index] = place
-        elif matches[first].rank == place.rank:
-            message = f"Columns {letters(first)} and {letters(index)} are both {place.name}. Keep only one."
-            header.faults.append(Fault(message, header.where(row.number, index)))
-    header.places = dict(sorted(header.places.items()))
-    header.faults += _scaled_headings(header)
-    seen: set[str] = set()
-    for index in sorted(headings.keys() - header.places.keys()):
-        text = headings[index]
-        header.ignored[index] = f"{text} (column {letters(index)})" if text in seen else text
-        seen.add(text)
-    absent = [column.name for column in layout.columns if column.required and column.name not in taken]
-    header.missing = [f"There is no column headed “{name}”." for name in absent] + layout.lacking(set(taken))
-    return header
+def missing_fields(found: Collection[str], layout: Layout) -> dict[str, str]:
+    """A message for each thing that these fields lack, by a name for it."""
+    given = {*found, *(column.gives for column in layout.columns if column.name in found)}
+    missing = {
+        column.name: f"There is no column headed “{column.name}”."
+        for column in layout.columns
+        if column.required and column.name not in given
+    }
+    for message in layout.lacking(set(found)):
+        named = re.search("“(.*?)”", message)
+        missing[named[1] if named else message] = message
+    return missing
 
 
-def _scaled_headings(header: Header) -> Iterator[Fault]:
-    for index, place in header.places.items():
-        if place.column.kind in NUMBERS - {Kind.PERCENT} and place.scaled:
-            message = (
-                f"The heading “{place.heading}” gives the figures in another unit. "
-                "Write them out in full, and take the unit out of the heading."
-            )
-            yield Fault(message, header.where(header.row.number, index))
+def stated_role(heading: str, layout: Layout) -> str:
+    """The role in a heading such as "term: Expiry", as our exports write it."""
+    role, colon, name = heading.partition(": ")
+    return role if colon and name and any(role == known.name for known in layout.further_roles) else ""
 
 
-def _match(heading: str, layout: Layout) -> Place | None:
-    if len(heading) > _LONGEST_HEADING:
-        return None
+def place_for(heading: str, name: str, layout: Layout) -> Place | None:
+    """The column as the field that has been chosen for it, if the layout has that field."""
+    for place in matches(heading, layout):
+        if place.name == name:
+            return replace(place, rank=CHOSEN)
+    units = split_units(unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING]))
+    for column in layout.columns:
+        if column.family and name == column.name:
+            return Place(f"{name} {units.stem.strip().casefold()}", column, heading, CHOSEN, units)
+        if name == column.name or (column.family and re.fullmatch(rf"{column.name} \S.*", name)):
+            return Place(name.casefold(), column, heading, CHOSEN, units)
+    return None
+
+
+def matches(heading: str, layout: Layout) -> list[Place]:
+    """The fields that the heading may mean, the likeliest first."""
+    if len(heading) > _LONGEST_HEADING or stated_role(heading, layout):
+        return []
     written, heading = heading, unicodedata.normalize("NFKC", heading)
     units = split_units(heading)
-    whole, stem = squashed(heading), squashed(units.stem)
+    places = []
     for column in layout.columns:
         if column.family:
             if word := own_word(heading, column.also):
-                units = split_units(heading, keep=word)
-                return Place(f"{column.name} {word}", column, written, 0, units.currency, units.scaled)
-            continue
-        if squashed(column.name) in (whole, stem):
-            # "Cash (EUR)" is as much the cash column as "Cash" is; "Cash (last time)" is not.
-            rank = 0 if units.currency or whole == squashed(column.name) else 1
-        elif column.also and (re.fullmatch(column.also, stem) or re.fullmatch(column.also, whole)):
-            rank = 2
-        else:
-            continue
-        return Place(column.name, column, written, rank, units.currency, units.scaled)
+                own_units = split_units(heading, keep=word)
+                places.append(Place(f"{column.name} {word}", column, written, NAMED, own_units))
+        elif not column.by_values and (rank := _rank(column, squashed(heading), units)) is not None:
+            places.append(Place(column.name, column, written, rank, units))
+    return sorted(places, key=lambda place: place.rank)
+
+
+def _rank(column: Column, whole: str, units: Units) -> int | None:
+    stem, name = squashed(units.stem), squashed(column.name)
+    if name in (whole, stem) and not column.tentative:
+        # "Cash (EUR)" is as much the cash column as "Cash" is; "Cash (last time)" is not.
+        return NAMED if units.currency or whole == name else NAMED + 1
+    for rank, expression in enumerate([column.also, *column.hints, name], start=SYNONYM):
+        if expression and (re.fullmatch(expression, stem) or re.fullmatch(expression, whole)):
+            return rank
     return None
+
+
+def _is_likelier(header: Header, best: Header) -> bool:
+    """A row of data may hold a word such as Long or Pay, so one match does not outweigh coming first."""
+    (fields, width), (best_fields, best_width) = header.likelihood, best.likelihood
+    if fields > max(best_fields, 1):
+        return True
+    return (
+        best_fields <= max(fields, 1)
+        and width > best_width
+        and not any(map(is_number, header.row.cells.values()))
+    )
+
+
+def _header(
+    sheet: Sheet, row: Row, above: Row | None, below: Row | None, layout: Layout, mapping: Mapping
+) -> Header:
+    texts = _texts(row)
+    names = {index: [text] for index, text in texts.items()}
+    first, last = row, row
+    if below and below.number == row.number + 1 and _continues(texts, below, layout):
+        names, last = _joined(texts, _texts(below), layout), below
+    elif above and above.number == row.number - 1 and (repeated := _repeated(texts)):
+        upper = _texts(above)
+        if len(upper) > 1 and all(_over(upper, index) for index in repeated):
+            names |= {index: [f"{_over(upper, index)} {texts[index]}"] for index in repeated}
+    headings, candidates = dict(_unique(names)), {}
+    for index, heading in headings.items():
+        chosen = place_for(heading, mapping.columns.get(heading, ""), layout)
+        places = [chosen] if chosen else next(filter(None, (matches(n, layout) for n in names[index])), [])
+        if places:
+            candidates[index] = [replace(place, heading=heading) for place in places]
+    found = {place.name for places in candidates.values() for place in places}
+    missing = missing_fields(found | {name for name, text in mapping.constants.items() if text}, layout)
+    last = replace(last, cells=row.cells | last.cells, width=max(row.width, last.width))
+    return Header(sheet, last, first.number, headings, candidates, missing=missing)
+
+
+def _texts(row: Row) -> dict[int, str]:
+    return {index: " ".join(str(cell).split()) for index, cell in sorted(row.cells.items())}
+
+
+def _repeated(texts: dict[int, str]) -> list[int]:
+    columns: dict[str, list[int]] = {}
+    for index, text in texts.items():
+        columns.setdefault(text, []).append(index)
+    return [index for indexes in columns.values() if len(indexes) > 1 for index in indexes]
+
+
+def _over(upper: dict[int, str], index: int) -> str:
+    """An upper heading covers the empty cells to its right, as it did before its merging was lost."""
+    return upper.get(max((left for left in upper if left <= index), default=-1), "")
+
+
+def _continues(upper: dict[int, str], below: Row, layout: Layout) -> bool:
+    """Whether the next row is a second row of headings: Long and Short under Quantity, or units."""
+    if len(below.cells) > limits.COLUMNS or any(map(is_number, below.cells.values())):
+        return False
+    tops = {index: places[0].column for index, text in upper.items() if (places := matches(text, layout))}
+    ids = [index for index, column in tops.items() if column.required and column.kind is Kind.ID]
+    if not ids or any(index in below.cells for index in ids):
+        return False
+    lower = _texts(below)
+    under_figures = {i: text for i, text in lower.items() if i not in tops or tops[i].kind in NUMBERS}
+    if any(index in tops and only_units(text) for index, text in under_figures.items()):
+        return True
+    names = _joined(upper, lower, layout)
+    return len(lower) > 1 and any(
+        place.column.kind in NUMBERS
+        for index in under_figures
+        for name in names[index]
+        for place in matches(name, layout)
+    )
+
+
+def _joined(upper: dict[int, str], lower: dict[int, str], layout: Layout) -> dict[int, list[str]]:
+    """Each column's heading, and then the shorter names by which it may be recognised."""
+    names = {index: [text] for index, text in upper.items()}
+    for index, text in lower.items():
+        over = _over(upper, index)
+        if only_units(text):
+            names[index] = [f"{over} ({text.strip('()[]')})"]
+        else:
+            names[index] = [f"{over} {text}".strip(), *([] if matches(over, layout) else [text])]
+    return dict(sorted(names.items()))
+
+
+def _unique(names: dict[int, list[str]]) -> Iterator[tuple[int, str]]:
+    seen: set[str] = set()
+    for index, (text, *_) in names.items():
+        yield index, f"{text} (column {letters(index)})" if text in seen else text
+        seen.add(text)

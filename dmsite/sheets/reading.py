@@ -1,23 +1,29 @@
-"""The one reader: a file or pasted text, and a layout, to rows and faults."""
+"""The one reader: a file or pasted text, a layout and perhaps a mapping, to rows, questions and faults."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dmsite.currency_signs import meanings
 from dmsite.faults import Fault, Refused
-from dmsite.money import total
-from dmsite.numbers import DecimalMark, spell
-from dmsite.sheets.asides import has_total_label
-from dmsite.sheets.body import Progress, gather, misalignment, passed_over, too_many
-from dmsite.sheets.columns import NUMBERS, Kind, Layout, Record
-from dmsite.sheets.decimals import NAMES, Ambiguous, Convention, Witness, convention_of
-from dmsite.sheets.grid import Row
-from dmsite.sheets.headings import Header, Place, find_header, letters
-from dmsite.sheets.mapping import IGNORE, FileColumn, Mapping, PassedOver, Question, Role, signature_of
+from dmsite.numbers import DecimalMark
+from dmsite.sheets.body import Progress, gather, misalignment, set_aside, too_many
+from dmsite.sheets.columns import Layout
+from dmsite.sheets.decimals import NAMES, Convention, convention_of
+from dmsite.sheets.draft import Draft
+from dmsite.sheets.grid import Sheet
+from dmsite.sheets.mapping import TERM, FileColumn, Mapping, PassedOver, Question, Role, signature_of
 from dmsite.sheets.opening import open_sheets
-from dmsite.sheets.values import is_blank, read_flag, read_number, read_text, spelling_of
+from dmsite.sheets.questions import Questions
+from dmsite.sheets.records import RecordReader, witnesses
+from dmsite.sheets.roles import ask_for_missing, assign_roles, check_mapping, file_columns, roles_of
+from dmsite.sheets.scales import find_scales
+from dmsite.sheets.sections import read_sections
+from dmsite.sheets.sheet_choice import choose_tables
+from dmsite.sheets.thirty_seconds import convert_32nds
+from dmsite.sheets.totals import remove_totals
+from dmsite.sheets.withdrawn import ask_about_statuses, ask_about_struck, ask_about_summaries
+from dmsite.sheets.words import quoted
+
+_MOST_WARNED = 50
 
 
 @dataclass(frozen=True)
@@ -29,14 +35,14 @@ class Reading:
     faults: list[Fault] = field(default_factory=list)
     ignored_columns: list[str] = field(default_factory=list)
     extras: list[dict[str, str]] = field(default_factory=list)
-    """For each row, the text of its ignored cells by heading."""
+    """For each row, the text of its private cells by heading; of its ignored ones, where none can be private."""
     notes: list[str] = field(default_factory=list)
     ambiguous: bool = False
     """Whether naming the decimal mark would settle some of the faults."""
     warnings: list[str] = field(default_factory=list)
     """Those of the notes that someone should check: rows passed over, and hidden rows read."""
     columns: list[str] = field(default_factory=list)
-    """The names of the declared columns that the file has."""
+    """The names of the declared columns that the file has, or gives in another way."""
     file_columns: list[FileColumn] = field(default_factory=list)
     roles: list[Role] = field(default_factory=list)
     """What a column of this kind of file can be taken for."""
@@ -48,6 +54,18 @@ class Reading:
     passed_over: list[PassedOver] = field(default_factory=list)
 
 
+@dataclass
+class _Found:
+    """What the tables of one file have given so far."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
+    extras: list[dict[str, str]] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    ambiguous: bool = False
+
+
 def read(
     content: bytes | str,
     layout: Layout,
@@ -56,148 +74,124 @@ def read(
     progress: Progress | None = None,
     mapping: Mapping | None = None,
 ) -> Reading:
+    questions, found = Questions(mapping or Mapping()), _Found()
+    drafts: list[Draft] = []
     try:
-        header, notes = find_header(open_sheets(content), layout)
-        body = gather(header, layout, progress)
+        check_mapping(questions.mapping, layout)
+        sheets = open_sheets(content)
+        headers, warnings = choose_tables(sheets, layout, questions)
+        found.notes += _how_opened(sheets, [header.sheet for header in headers])
+        for header in headers:
+            draft = Draft(header, layout, questions)
+            gather(draft, progress)
+            assign_roles(draft)
+            drafts.append(draft)
+            try:
+                _read_table(draft, decimal_mark, found)
+            except Refused as refusal:
+                found.faults += refusal.faults
+            if len(found.rows) > layout.most_rows:
+                raise too_many(layout)
     except Refused as refusal:
-        return Reading(faults=refusal.faults)
+        return Reading(faults=refusal.faults, roles=roles_of(layout), mapping=questions.mapping)
+    if progress:
+        progress(len(found.rows))
+    return _reading(drafts, found, warnings)
+
+
+def _how_opened(sheets: list[Sheet], chosen: list[Sheet]) -> list[str]:
+    if not chosen[0].name:
+        return list(chosen[0].notes)
+    names = [sheet.name for sheet in chosen]
+    others = ", ".join(f"“{sheet.name}”" for sheet in sheets if sheet.name not in names)
+    noun = "sheets" if names[1:] else "sheet"
+    return [f"Read the {noun} {quoted(names)}" + (f", and not {others}." if others else ".")]
+
+
+def _read_table(draft: Draft, decimal_mark: DecimalMark | None, found: _Found) -> None:
+    header, layout = draft.header, draft.layout
+    if draft.numeric():
+        set_aside(draft)
+        ask_about_struck(draft)
+        read_sections(draft)
+    if ask_for_missing(draft):
+        return
+    convert_32nds(draft)
+    scales = find_scales(draft)
     if decimal_mark:
         convention = Convention(decimal_mark, f"a {NAMES[decimal_mark]} was chosen")
     else:
-        convention = convention_of(_witnesses(body.rows, header), header.sheet.separator)
+        convention = convention_of(witnesses(draft, scales), header.sheet.separator)
     if convention.mark:
-        notes.append(f"The decimal mark is a {NAMES[convention.mark]}.")
-    reading = _TableReader(header, layout, convention).read(body.rows, notes, body.notes)
-    shown = [
-        FileColumn(
-            place.heading if (place := header.places.get(index)) else header.ignored[index],
-            letters(index),
-            [str(row.cells[index]) for row in body.rows[:3] if index in row.cells],
-            place.name if place else IGNORE,
-            bool(place),
-        )
-        for index in sorted(header.row.cells)
-    ]
-    roles = [
-        Role(c.name, c.name.replace("_", " ").capitalize(), c.kind not in NUMBERS) for c in layout.columns
-    ]
-    reading = replace(
-        reading,
-        file_columns=shown,
-        roles=[*roles, Role(IGNORE, "Left out")],
-        mapping=replace(mapping or Mapping(), columns={column.heading: column.role for column in shown}),
-        signature=signature_of(layout.noun, (column.heading for column in shown)),
-    )
-    if progress:
-        progress(len(body.rows))
-    return Reading(faults=too_many(layout).faults) if len(reading.rows) > layout.most_rows else reading
-
-
-def _witnesses(rows: list[Row], header: Header) -> Iterator[Witness]:
-    numeric = [(index, place.column.kind) for index, place in header.places.items()]
-    for row in rows:
-        for index, kind in numeric:
-            cell = row.cells.get(index)
-            if kind in NUMBERS and isinstance(cell, str) and not cell.lstrip("-").isdigit():
-                with suppress(Refused):
-                    spelling = spell(cell)
-                    if spelling.by_point != spelling.by_comma:
-                        yield Witness(f"{letters(index)}{row.number}", kind, spelling)
-
-
-class _TableReader:
-    def __init__(self, header: Header, layout: Layout, convention: Convention) -> None:
-        self.header, self.layout, self.convention = header, layout, convention
-        self.indexes = {place.name: index for index, place in header.places.items()}
-        # Text comes first, since it says which currency the numbers are in.
-        self.places = sorted(header.places.items(), key=lambda item: item[1].column.kind in NUMBERS)
-        self.heading_signs = {
-            place.name: place.currency
-            for place in header.places.values()
-            if place.currency and place.column.kind in (Kind.MONEY, Kind.RATE)
-        }
-        self.counted = next(p.name for _, p in self.places if p.column.required and p.column.kind in NUMBERS)
-        self.ignored = dict(header.ignored)
-        self.ambiguous = False
-
-    def read(self, rows: list[Row], notes: list[str], warnings: list[str]) -> Reading:
-        built: list[dict[str, Any]] = []
-        numbers, extras, faults = [], [], list(self.header.faults)
-        running = total([])
-        for row in rows:
-            if fault := misalignment(row, self.header):
-                faults.append(fault)
-                continue
-            record = self._record(row)
-            printed = self.layout.build(record)
-            count = record.numbers.get(self.counted, total([]))
-            if row is rows[-1] and built and count == running and self._names_a_total(row, record):
-                warnings.append(passed_over(row, "totals"))
-                continue
-            running = total([running, count])
-            faults += self._placed(record)
-            if not record.faults:
-                built.append(printed)
-                numbers.append(row.number)
-                extras.append(record.extras)
-        ignored = [heading for _, heading in sorted(self.ignored.items())]
-        found = (notes + warnings, self.ambiguous, warnings, list(self.indexes))
-        return Reading(built, numbers, faults, ignored, extras, *found)
-
-    def _names_a_total(self, row: Row, record: Record) -> bool:
-        """Its only words, currency aside, are a total's label. A firm or a contract may be called Total."""
-        kinds = {index: place.column.kind for index, place in self.places if index in row.cells}
-        words = {index: row.cells[index] for index in kinds if kinds[index] not in NUMBERS | {Kind.CURRENCY}}
-        if record.faults and all(str(word).isdigit() for word in words.values()):
-            return has_total_label(row)  # The label is in an ignored column, and the ids were summed too.
-        return len(words) == 1 and has_total_label(Row(row.number, words))
-
-    def _record(self, row: Row) -> Record:
-        record = Record(row.number)
-        for index, place in self.places:
-            if is_blank(row.cells.get(index), place.column):
-                if place.column.required:
-                    record.refuse(place.name, f"The {place.name} is missing.")
-                continue
-            record.filled.add(place.name)
-            try:
-                self._read_cell(row, index, place, record)
-            except Refused as refusal:
-                self.ambiguous |= isinstance(refusal, Ambiguous)
-                record.refuse(place.name, str(refusal))
-        for index, cell in row.cells.items():
-            if index not in self.header.places:
-                heading = self.ignored.get(index) or self.ignored.setdefault(
-                    index, f"Column {letters(index)}"
-                )
-                record.extras[heading] = str(cell)
-        return record
-
-    def _read_cell(self, row: Row, index: int, place: Place, record: Record) -> None:
-        cell, column = row.cells[index], place.column
-        if column.kind is Kind.FLAG:
-            if read_flag(cell, column):
-                record.flags.add(place.name)
-        elif column.kind in NUMBERS:
-            spelling = spelling_of(cell, column)
-            currency = self.layout.currency_of(record)
-            sign = self.heading_signs.get(place.name)
-            if sign and currency and currency not in meanings(sign):
-                raise Refused(f"The heading says {sign}, but this amount must be in {currency}.")
-            if sign and spelling.currency and not meanings(sign) & meanings(spelling.currency):
-                raise Refused(f"“{spelling.text}” is in {spelling.currency}, but the heading says {sign}.")
-            record.numbers[place.name] = read_number(spelling, column, self.convention, currency)
-            if written := spelling.currency or sign:
-                record.signs[place.name] = written
+        found.notes.append(f"The decimal mark is a {NAMES[convention.mark]}.")
+    reader = RecordReader(draft, convention, scales)
+    remove_totals(draft, reader.figure)
+    ask_about_summaries(draft, reader.figure)
+    ask_about_statuses(draft)
+    layout.prepare(draft)
+    draft.rows.reverse()
+    while draft.rows:  # Each row's cells are freed as its values are made.
+        row = draft.rows.pop()
+        if fault := misalignment(row, header):
+            found.faults.append(fault)
+            continue
+        record = reader.record(row)
+        printed = layout.build(record)
+        if record.faults:
+            found.faults += reader.placed(record)
         else:
-            record.texts[place.name] = read_text(cell, column)
+            found.rows.append(printed)
+            found.row_numbers.append(row.number)
+            found.extras.append(record.extras)
+    found.ambiguous |= reader.ambiguous
 
-    def _placed(self, record: Record) -> list[Fault]:
-        located = sorted((self.indexes.get(name, -1), name, message) for name, message in record.faults)
-        return [
-            Fault(
-                message,
-                self.header.where(record.number, index) if index >= 0 else f"Row {record.number}, {name}",
-            )
-            for index, name, message in located
+
+def _reading(drafts: list[Draft], found: _Found, warnings: list[str]) -> Reading:
+    layout, questions = drafts[0].layout, drafts[0].questions
+    shown: dict[str, FileColumn] = {}
+    fields, ignored, passed_over = [], [], []
+    for draft in drafts:
+        header = draft.header
+        for column in file_columns(draft):
+            shown.setdefault(column.heading, column)
+        names = [*(place.name for place in header.places.values()), *draft.constants]
+        fields += [
+            *names,
+            *(column.gives for column in layout.columns if column.name in names and column.gives),
         ]
+        ignored += [header.headings[index] for index, role in sorted(draft.further.items()) if role != TERM]
+        warnings += [*draft.warnings, *_warnings_of(draft)]
+        on_sheet = f", on the sheet “{header.sheet.name}”" if header.names_its_sheet else ""
+        passed_over += [row._replace(reason=row.reason + on_sheet) for row in sorted(draft.passed_over)]
+    if absent := [heading for heading in questions.mapping.columns if heading not in shown]:
+        warnings.append(f"The mapping names columns that the file does not have: {quoted(absent)}.")
+    asked = list(questions.asked.values())
+    return Reading(
+        rows=found.rows,
+        row_numbers=found.row_numbers,
+        faults=[*(question.as_fault() for question in asked if question.answer is None), *found.faults],
+        ignored_columns=list(dict.fromkeys(ignored)),
+        extras=found.extras,
+        notes=[*dict.fromkeys(found.notes), *warnings],
+        ambiguous=found.ambiguous,
+        warnings=warnings,
+        columns=list(dict.fromkeys(fields)),
+        file_columns=list(shown.values()),
+        roles=roles_of(layout, [column.role for column in shown.values()]),
+        questions=asked,
+        mapping=replace(
+            questions.mapping, columns={heading: column.role for heading, column in shown.items()}
+        ),
+        signature=signature_of(layout.noun, shown),
+        passed_over=passed_over,
+    )
+
+
+def _warnings_of(draft: Draft) -> list[str]:
+    under = sorted(row for row in draft.passed_over if row.number > draft.header.row.number)
+    warnings = [
+        f"{draft.header.row_name(row.number)} (“{' '.join(row.text.split())}”) was passed over: {row.reason}."
+        for row in under[:_MOST_WARNED]
+    ]
+    more = len(under) - _MOST_WARNED
+    return [*warnings, f"{more:,} more rows were passed over."] if more > 0 else warnings

@@ -1,0 +1,101 @@
+"""Rows that look like data but may not count: struck through, cancelled, or summaries beside their details."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from decimal import Decimal
+
+from dmsite.money import total
+from dmsite.sheets.columns import Kind
+from dmsite.sheets.draft import Draft, numbers_of
+from dmsite.sheets.grid import Cell, Row
+from dmsite.sheets.questions import key_for
+from dmsite.sheets.words import quoted, rows_named, squashed
+
+Figure = Callable[[Row, int], Decimal | None]
+
+WITHDRAWN = re.compile(
+    "cancell?ed|cxl|withdrawn|deleted|void(ed)?|superseded|replaced|rejected|busted|reversed|terminated|resigned"
+    "|former|storniert|annulee?s?|anulad[oa]s?|annullat[oaie]"
+)
+_SUMMARY = re.compile(
+    "(position|account)?(summary|aggregated?|consolidated|rollup|(sub)?total|summe|zusammenfassung|synthese|resumen)"
+    "(row|line|level)?"
+)
+_READ_OR_NOT = [("skip", "Leave out"), ("read", "Read all the same")]
+_MOST_KINDS = 12
+
+
+def ask_about_struck(draft: Draft) -> None:
+    if struck := [row for row in draft.rows if row.struck]:
+        text = f"Text is struck through in {rows_named(numbers_of(struck))}, as if withdrawn. What should be done?"
+        if draft.questions.ask(key_for("struck", struck), text, _READ_OR_NOT) == "skip":
+            draft.leave_out(struck, "struck through")
+
+
+def ask_about_statuses(draft: Draft) -> None:
+    for index in [] if draft.is_own_export else draft.others():
+        heading, values = draft.header.headings[index], draft.values.get(index, [])
+        for cell in values if len(values) <= _MOST_KINDS else []:
+            if isinstance(cell, str) and WITHDRAWN.fullmatch(squashed(cell)):
+                rows = [row for row in draft.rows if row.cells.get(index) == cell]
+                if not rows:
+                    continue
+                text = f"“{heading}” says “{cell}” in {rows_named(numbers_of(rows))}. What should be done?"
+                if draft.questions.ask(f"status:{heading}={cell}", text, _READ_OR_NOT) == "skip":
+                    draft.leave_out(rows, f"marked “{cell}”")
+
+
+def ask_about_summaries(draft: Draft, figure: Figure) -> None:
+    """Reading both a summary and its details would count everything twice."""
+    accounts = [index for index, place in draft.header.places.items() if place.name == "account"]
+    for index in [] if draft.is_own_export else [*draft.others(), *accounts]:
+        values = draft.values.get(index, [])
+        if not values:
+            continue
+        marks: list[Cell | None] = [c for c in values[:_MOST_KINDS] if _SUMMARY.fullmatch(squashed(str(c)))]
+        marks = marks or _marks_of_sums(draft, index, figure)
+        summaries = [row for row in draft.rows if row.cells.get(index) in marks] if marks else []
+        if not 0 < len(summaries) < len(draft.rows):
+            continue
+        heading = draft.header.headings[index]
+        said = f"says {quoted(marks)}" if marks[0] else "is empty"
+        text = (
+            f"“{heading}” {said} in {rows_named(numbers_of(summaries))}, which may be a summary of other rows. "
+            "Reading both would count them twice. Which should be read?"
+        )
+        options = [("details", "Only the details"), ("summaries", "Only the summaries"), ("all", "Every row")]
+        answer = draft.questions.ask(f"summary:{heading}", text, options)
+        if answer == "details":
+            draft.leave_out(summaries, "a summary of other rows")
+        elif answer == "summaries":
+            draft.leave_out(
+                [row for row in draft.rows if row.cells.get(index) not in marks], "a detail of a summary"
+            )
+
+
+def _marks_of_sums(draft: Draft, index: int, figure: Figure) -> list[Cell | None]:
+    """In any language: the value, or the gap, that marks for each id one row which is the sum of its others."""
+    places = draft.header.places
+    ids = [i for i, place in places.items() if place.column.required and place.column.kind is Kind.ID]
+    counts = [i for i, place in places.items() if place.column.kind is Kind.WHOLE]
+    if not ids or not counts:
+        return []
+    values = draft.values[index]
+    marks: list[Cell | None] = [*values, None] if index in draft.unrecognised and len(values) <= 2 else [None]
+    for mark in marks:
+        marked = Counter(row.cells.get(ids[0]) for row in draft.rows if row.cells.get(index) == mark)
+        if not marked or max(marked.values()) > 1 or len(draft.rows) <= 2 * len(marked):
+            continue
+        sums: dict[tuple[Cell | None, int, bool], list[Decimal]] = defaultdict(list)
+        for row in draft.rows:
+            for count in counts:
+                key = row.cells.get(ids[0]), count, row.cells.get(index) == mark
+                sums[key].append(figure(row, count) or Decimal(0))
+        if all(
+            total(sums[name, count, True]) == total(sums[name, count, False])
+            for name in marked
+            for count in counts
+        ):
+            return [mark]
+    return []
