@@ -9,8 +9,9 @@ from pathlib import Path
 from auctions.files import read_bids, read_positions
 from dmsite import limits
 from dmsite.faults import Refused
+from dmsite.row_errors import grouped
 from dmsite.sheets import Reading
-from dmsite.sheets.mapping import Mapping, Question
+from dmsite.sheets.mapping import ABOVE_HEADINGS, PRIVATE, Mapping, Question
 from members.files import read_members
 
 _READERS: dict[str, Callable[..., Reading]] = {
@@ -35,20 +36,9 @@ def main(arguments: list[str]) -> int:
         return _REFUSED
     reading = _READERS[options.kind](content, decimal_mark=_MARKS.get(options.decimal_mark), mapping=mapping)
     if reading.faults:
-        open_questions = {q.as_fault(): q for q in reading.questions if q.answer is None}
-        for fault in reading.faults:
-            _tell(
-                f"{fault} {how_to_answer(open_questions[fault], reading)}"
-                if fault in open_questions
-                else str(fault)
-            )
-        if reading.ambiguous:
-            _tell("To settle what is ambiguous, add --decimal-mark point or --decimal-mark comma.")
+        _tell(*fault_lines(reading))
         return _REFUSED
-    _tell(*(f"Note: {note}" for note in reading.warnings))
-    if reading.ignored_columns:
-        fate = "are not published" if options.kind == "positions" else "were ignored"
-        _tell(f"Note: These columns {fate}: {'; '.join(reading.ignored_columns)}.")
+    _tell(*note_lines(reading))
     # Escapes are valid JSON too, and safe for a console that cannot show every letter.
     escape = (sys.stdout.encoding or "").lower() != "utf-8"
     lines = ",\n".join(f"  {json.dumps(row, ensure_ascii=escape)}" for row in reading.rows)
@@ -56,7 +46,31 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def how_to_answer(question: Question, reading: Reading) -> str:
+def fault_lines(reading: Reading) -> list[str]:
+    """Why a file is refused, with how to answer each question."""
+    asked = {question.as_fault(): question for question in reading.questions if question.answer is None}
+    lines = [
+        f"{fault} {_how_to_answer(asked[fault], reading)}" if fault in asked else str(fault)
+        for fault in grouped(reading.faults)
+    ]
+    if reading.ambiguous:
+        lines.append("To settle what is ambiguous, add --decimal-mark point or --decimal-mark comma.")
+    return lines
+
+
+def note_lines(reading: Reading) -> list[str]:
+    above = [row for row in reading.passed_over if row.reason.startswith(ABOVE_HEADINGS)]
+    notes = [
+        *reading.warnings,
+        *(f"Row {row.number}, above the headings, says “{row.text}”." for row in above),
+    ]
+    if reading.ignored_columns:
+        fate = "are not published" if any(role.name == PRIVATE for role in reading.roles) else "were ignored"
+        notes.append(f"These columns {fate}: {'; '.join(reading.ignored_columns)}.")
+    return [f"Note: {note}" for note in notes]
+
+
+def _how_to_answer(question: Question, reading: Reading) -> str:
     """What to put in the file that `--mapping` takes."""
     if question.options:
         example = json.dumps({"answers": {question.key: question.options[0][0]}}, ensure_ascii=False)

@@ -8,7 +8,8 @@ from dmsite.sheets.words import rows_named, squashed, words_of
 
 WHO = "(member|participant|bidder|we|i|you)?"
 PAY = f"{WHO}(to)?pay(s|ing|er|able)?|zahl(en|t|ung)|paie|payons|paga(r|re|mos)?|betalen"
-RECEIVE = f"{WHO}(to)?receiv(es?|ing|er|able)|rec|recv|rcv|erhalt(en)?|empfangen|recevoir|recoit|recibir|cobrar|ricevere|ontvangen"
+RECEIVE = f"{WHO}(to)?receiv(es?|ing|er|able)|rec|recv|rcv|erhalt(en)?"
+RECEIVE += "|empfangen|recevoir|recoit|recibir|cobrar|ricevere|ontvangen"
 DIRECTIONS = {"pay": f"{PAY}|p", "receive": f"{RECEIVE}|r"}
 
 _OTHER_WORDS = re.compile(

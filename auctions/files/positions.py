@@ -15,17 +15,17 @@ from dmsite.money import plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Layout, Record
 from dmsite.sheets.draft import Draft
-from dmsite.sheets.mapping import TERM, Mapping
+from dmsite.sheets.mapping import PRIVATE, TERM, Mapping
 from dmsite.sheets.reading import Reading, read
 from dmsite.sheets.writing import Table, cell_values
 
-__all__ = ["COLUMNS", "positions_table", "read_positions"]
+__all__ = ["COLUMNS", "export_heading", "positions_table", "read_positions"]
 
 _OWN_HEADING = "dms_row"
 _EXPORTED_AS = {
     "account": "account",
     "side": "side_words",
-    "notional": "is_notional",
+    "notional": "quantity_type",
     "value": "value",
     "value_currency": "value_currency",
     "margin_currency": "margin_currency",
@@ -77,7 +77,7 @@ def positions_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
     lines = [
         [
             *cell_values(row, COLUMNS),
-            *cell_values({_EXPORTED_AS[key]: row.get(key) for key in keys}, further),
+            *cell_values({_EXPORTED_AS[key]: _exported(row, key) for key in keys}, further),
             *map(dict(row.get("terms") or {}).get, terms),
         ]
         for row in rows
@@ -85,6 +85,17 @@ def positions_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
     # The prefix keeps a term a term on its way back, whatever it is called.
     headings = [*(column.name for column in (*COLUMNS, *further)), *(f"{TERM}: {name}" for name in terms)]
     return Table("Positions", headings, lines)
+
+
+def export_heading(heading: str, role: str) -> str:
+    """For a term or a private column in the house's export: a heading that is read back in the same role."""
+    is_a_field = any(heading == column.name for column in (*FIELDS, LOT))
+    is_plain = (classify(heading, []) or PRIVATE) == role and not is_a_field and ": " not in heading
+    return heading if is_plain else f"{role}: {heading}"
+
+
+def _exported(row: abc.Mapping[str, Any], key: str) -> object:
+    return ("notional" if row.get(key) else "contracts") if key == "notional" else row.get(key)
 
 
 def _is_given(value: object) -> bool:
@@ -165,7 +176,7 @@ class _Positions:
             "account": texts.get("account"),
             "terms": record.terms,
             "side": self.sides.words_for(record, quantity),
-            "notional": self.all_notional or "is_notional" in record.flags,
+            "notional": self.all_notional or texts.get("quantity_type") == "notional",
             "value": None if value is None else plain(value),
             "value_currency": valued_in if valued_in != currency else None,
             "margin_currency": margin_in if margin_in != currency else None,

@@ -13,6 +13,7 @@ from dmsite.sheets.draft import Draft, numbers_of
 from dmsite.sheets.grid import Cell, Row
 from dmsite.sheets.roles import choose_column
 from dmsite.sheets.values import sign_of
+from dmsite.sheets.withdrawn import is_summary
 from dmsite.sheets.words import quoted, rows_named, squashed, words_of
 
 _LONG = (
@@ -66,6 +67,11 @@ def propose_side(draft: Draft) -> None:
     count = _count_column(draft)
     if count is None or draft.has("side", "side_words"):
         return
+    if draft.is_own_export:
+        for index in draft.free():
+            if draft.header.headings[index] == "side":
+                draft.take(index, "side")
+                return
     signs = {cell: sign_of(cell) for cell in draft.values.get(count, [])}
     is_signed = -1 in signs.values()
     few = [index for index in draft.free() if len(draft.values[index]) <= _MOST_WORDS]
@@ -152,7 +158,9 @@ def settle_sides(draft: Draft) -> Sides:
         rows.setdefault(text, {}).setdefault(signs[row.cells.get(count)], []).append(row)
     known = _known(heading, [text for text in rows if text])
     is_signed = -1 in signs.values()
-    follows = is_signed and all(len(by_sign.keys() - {0}) <= 1 for by_sign in rows.values())
+    follows = (is_signed or draft.is_own_export) and all(
+        len(by_sign.keys() - {0}) <= 1 for by_sign in rows.values()
+    )
     if len(rows.keys() - known.keys()) > _MOST_WORDS:
         text = f"“{heading}” holds too many different words to be a side. Give that column another role."
         draft.questions.ask(f"side:{heading}", text, [])
@@ -220,7 +228,7 @@ def _may_be_side(draft: Draft, index: int) -> bool:
     texts = [str(cell) for cell in values]
     if len(texts) <= 4 and {word_sign(word) for text in texts for word in words_of(text)} >= {1, -1}:
         return not re.search("name|desc|comment|note", squashed(heading))
-    if classify(heading, values):
+    if classify(heading, values) or any(map(is_summary, values)):
         return False
     if set(texts) <= _SIGNS.keys() or len(texts) == 1:
         return any(is_short(text) or text == "-1" for text in texts) or {"+", "-"} == set(texts)
@@ -239,7 +247,7 @@ def _follows_signs(rows: list[Row], index: int, count: int, signs: dict[Cell, in
 def _in_words(text: str, sign: int, heading: str, texts: Collection[str]) -> str:
     if not sign or text in _SIGNS:
         return ""
-    if re.search(r"(?i)\bprot", f"{heading} {text}".replace("_", " ")) or "protection" in squashed(heading):
+    if "prot" in squashed(heading) and "prot" not in squashed(text):
         return "bought protection" if sign > 0 else "sold protection"
     if text.casefold() == "s":
         return "short" if any(other.casefold() == "l" for other in texts) else "sell"

@@ -12,7 +12,7 @@ from dmsite.sheets.columns import NUMBERS, Layout
 from dmsite.sheets.draft import Draft, text_of
 from dmsite.sheets.grid import Cell, Row, Unusable
 from dmsite.sheets.headings import Header, letters
-from dmsite.sheets.mapping import PassedOver
+from dmsite.sheets.mapping import ABOVE_HEADINGS, PassedOver
 from dmsite.sheets.total_labels import is_total_label
 from dmsite.sheets.values import is_number
 
@@ -44,9 +44,7 @@ def gather(draft: Draft, progress: Progress | None) -> None:
         draft.warnings.append(
             f"The headings are in row {header.first_row}; what is above them was passed over."
         )
-        draft.passed_over += [
-            PassedOver(row.number, text_of(row), "above the headings") for row in draft.titles
-        ]
+        draft.passed_over += [PassedOver(row.number, text_of(row), ABOVE_HEADINGS) for row in draft.titles]
     _survey(draft)
 
 

@@ -114,7 +114,7 @@ class Layout:
     classify: Callable[[str, Sequence[Cell]], str | None] = lambda heading, values: None
     """The role of a column that is no field, if its heading or values are recognised."""
     own_heading: str = ""
-    """A heading that only our own export has. Its further columns are never taken for anything."""
+    """A heading that only our own export has. There, only a field's own name means that field."""
     propose: Callable[["Draft"], None] = lambda draft: None
     """Takes columns for fields by their values, once the headings have been matched."""
     section_meanings: Callable[["Draft", str, bool], list[tuple[str, str]]] = lambda *section: []

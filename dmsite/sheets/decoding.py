@@ -38,7 +38,7 @@ def decode(content: bytes) -> tuple[str, str]:
             return content.decode(declared), declared
         except UnicodeDecodeError:
             raise Refused(f"The file is in {declared}, but is damaged or cut short. Save it again.") from None
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:2000])) > 20:
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:2000])) > 20 or content.startswith(bytes(20)):
         raise Refused("The file is neither text nor an Excel workbook. Send it as CSV or XLSX.")
     try:
         return content.decode(), "UTF-8"

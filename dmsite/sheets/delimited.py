@@ -17,7 +17,7 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _LONGEST_LINE = 100_000
 _MOST_LINES = 1_100_000
 _CELLS_SHARED = 20_000
-_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
+_UNSTORABLE = re.compile(r"[\ud800-\udfff]|(?<=\d)\x00+(?=\d)")
 
 
 def sheets_of_text(text: str, notes: tuple[str, ...] = ()) -> list[Sheet]:
@@ -70,8 +70,8 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _cell(field: str) -> Cell:
-    text = trimmed(field.strip("\0"))
-    if _UNSTORABLE.search(text):
+    text = trimmed(field)
+    if _UNSTORABLE.search(field):
         cause = "The cell holds a character that is not text. Type it again."
         return Unusable(_UNSTORABLE.sub("", text), cause)
     if not text or text[0] not in "'=#E":

@@ -13,6 +13,8 @@ TERM = "term"
 ACCOUNT = "account"
 PRIVATE = "private"
 
+ABOVE_HEADINGS = "above the headings"
+
 _PARTS = ("columns", "constants", "answers")
 _SHAPE = 'A mapping is a JSON object with any of "columns", "constants" and "answers".'
 

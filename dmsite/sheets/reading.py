@@ -14,7 +14,14 @@ from dmsite.sheets.mapping import TERM, FileColumn, Mapping, PassedOver, Questio
 from dmsite.sheets.opening import open_sheets
 from dmsite.sheets.questions import Questions
 from dmsite.sheets.records import RecordReader, witnesses
-from dmsite.sheets.roles import ask_for_missing, assign_roles, check_mapping, file_columns, roles_of
+from dmsite.sheets.roles import (
+    ask_for_missing,
+    assign_roles,
+    check_mapping,
+    file_columns,
+    roles_of,
+    with_typed_answers,
+)
 from dmsite.sheets.scales import find_scales
 from dmsite.sheets.sections import read_sections
 from dmsite.sheets.sheet_choice import choose_tables
@@ -74,13 +81,14 @@ def read(
     progress: Progress | None = None,
     mapping: Mapping | None = None,
 ) -> Reading:
-    questions, found = Questions(mapping or Mapping()), _Found()
+    questions, found = Questions(with_typed_answers(mapping or Mapping(), layout)), _Found()
     drafts: list[Draft] = []
     try:
         check_mapping(questions.mapping, layout)
         sheets = open_sheets(content)
         headers, warnings = choose_tables(sheets, layout, questions)
         found.notes += _how_opened(sheets, [header.sheet for header in headers])
+        warnings += dict.fromkeys(note for sheet in sheets if sheet.name for note in sheet.notes)
         for header in headers:
             draft = Draft(header, layout, questions)
             gather(draft, progress)

@@ -35,6 +35,15 @@ def roles_of(layout: Layout, in_use: Sequence[str] = ()) -> list[Role]:
     return [*roles, *(Role(name, _label(name)) for name in dict.fromkeys(in_use) if name not in known)]
 
 
+def with_typed_answers(mapping: Mapping, layout: Layout) -> Mapping:
+    """An answer to the question about a missing column is its value for the whole file."""
+    names = [column.name for column in layout.columns if column.constant]
+    typed = {name: text for name in names if (text := mapping.answers.get(f"missing:{name}"))}
+    answers = {key: text for key, text in mapping.answers.items() if not key.startswith("missing:")}
+    constants = {name: text for name, text in mapping.constants.items() if text.strip()}
+    return Mapping(mapping.columns, typed | constants, answers)
+
+
 def check_mapping(mapping: Mapping, layout: Layout) -> None:
     names = [role.name for role in roles_of(layout)]
     constants = [column.name for column in layout.columns if column.constant]
@@ -172,7 +181,8 @@ def _suits(cell: Cell, column: Column) -> bool:
 def _is_needless(rivals: dict[int, Place], claims: dict[str, dict[int, Place]], layout: Layout) -> bool:
     best = min(rivals.values(), key=lambda place: place.rank)
     order = [column.name for column in layout.columns]
-    return best.rank != CHOSEN and any(
+    is_unsure = best.rank >= HINTED or (best.column.gives and best.rank != CHOSEN)
+    return bool(is_unsure) and any(
         (other.rank, order.index(name)) < (best.rank, order.index(best.column.name))
         for name in best.column.yields_to
         for other in claims.get(name, {}).values()
@@ -224,7 +234,7 @@ def _classify_the_rest(draft: Draft) -> None:
         if index in draft.header.places:
             continue
         known = stated_role(heading, layout) or (
-            unknown if draft.is_own_export else layout.classify(heading, draft.values.get(index, []))
+            layout.classify(heading, [] if draft.is_own_export else draft.values.get(index, []))
         )
         role = draft.further.setdefault(index, known or unknown)
         if not known and role == unknown and index not in draft.contested:

@@ -43,6 +43,11 @@ class Scales:
         if index not in self.columns:
             return _ONE
         cell = row.cells.get(index)
+        scale = self._stated(row, index, cell)
+        # The unit describes what the cell shows, and a format may show 5,000,000 as 5.
+        return scale.scaleb(-cell.shown_scale) if isinstance(cell, Stored) and scale != 1 else scale
+
+    def _stated(self, row: Row, index: int, cell: Cell | None) -> Decimal:
         if isinstance(cell, Stored) and (scale := self.by_format.get((index, cell.format_text))):
             return scale
         for units, unit, scale in self.by_unit.get(index, ()):

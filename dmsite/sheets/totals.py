@@ -90,7 +90,9 @@ class _Totals:
         unmatched = self._unmatched(row, self._scopes(row))
         is_whole = self._is_whole(row)
         if not label:
-            return unmatched is None and any(self.figure(row, index) for index in self.summed)
+            # With no label, it could as well be a row that someone did not finish.
+            is_sum = any(self.figure(row, index) for index in self.summed)
+            return is_sum and all(self._is_plain_sum(row, index) for index in self.summed)
         in_name_only = is_whole and self.names[:1] != [] and row.cells[self.names[0]] not in self.labels
         if unmatched is None:
             if is_whole and self._is_counted_below(row):
@@ -111,6 +113,14 @@ class _Totals:
         options += [("data", "It is not a total: read it as a row")] if is_whole else []
         return (
             self.draft.questions.ask(key_for("total", [*self._run_above(row), row]), text, options) == "total"
+        )
+
+    def _is_plain_sum(self, row: Row, index: int) -> bool:
+        stated = self.figure(row, index)
+        scopes = (self._run_above(row), self.data)
+        return stated is None or any(
+            len(rows) > 1 and stated == total(self.figure(other, index) or "0" for other in rows)
+            for rows in scopes
         )
 
     def _keep(self, row: Row) -> bool:

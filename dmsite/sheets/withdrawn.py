@@ -26,6 +26,10 @@ _READ_OR_NOT = [("skip", "Leave out"), ("read", "Read all the same")]
 _MOST_KINDS = 12
 
 
+def is_summary(cell: Cell) -> bool:
+    return bool(_SUMMARY.fullmatch(squashed(str(cell))))
+
+
 def ask_about_struck(draft: Draft) -> None:
     if struck := [row for row in draft.rows if row.struck]:
         text = f"Text is struck through in {rows_named(numbers_of(struck))}, as if withdrawn. What should be done?"
@@ -53,7 +57,7 @@ def ask_about_summaries(draft: Draft, figure: Figure) -> None:
         values = draft.values.get(index, [])
         if not values:
             continue
-        marks: list[Cell | None] = [c for c in values[:_MOST_KINDS] if _SUMMARY.fullmatch(squashed(str(c)))]
+        marks: list[Cell | None] = [c for c in values[:_MOST_KINDS] if is_summary(c)]
         marks = marks or _marks_of_sums(draft, index, figure)
         summaries = [row for row in draft.rows if row.cells.get(index) in marks] if marks else []
         if not 0 < len(summaries) < len(draft.rows):

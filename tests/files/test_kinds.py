@@ -118,7 +118,7 @@ def test_a_whole_quantity_shows_that_the_point_groups_thousands():
         ("A,1,XYZ,,", "not a currency"),
         ("A,1,USD,€5,", "must be in USD"),
         ("A,1,USD,-5,", "negative"),
-        ("A,1,USD,,Short", "Give a short position a minus"),
+        ("A,-1,USD,,Long", "contradicts the side"),
     ],
 )
 def test_a_misshapen_position_is_refused(row, cause):

@@ -1,6 +1,7 @@
 import pytest
 
 from auctions.files import read_bids, read_positions
+from dmsite.sheets.mapping import Mapping
 from members.files import read_members
 from tests.files.making import faults_of, rows_of
 
@@ -105,7 +106,12 @@ def test_totals_are_told_from_a_firm_or_contract_called_total():
     assert [member["id"] for member in members] == ["A", "TOTAL"]
     positions = "contract,quantity,currency\nA,5,EUR\nB,2,EUR\nTotal,{},EUR"
     assert len(rows_of(read_positions(positions.format(7)))) == 2
-    assert len(rows_of(read_positions(positions.format(9)))) == 3
+    [question] = read_positions(positions.format(9)).questions
+    assert "gives 9 for “quantity”, but the rows add up to 7" in question.text
+    assert (
+        len(rows_of(read_positions(positions.format(9), mapping=Mapping(answers={question.key: "data"}))))
+        == 3
+    )
 
 
 @pytest.mark.parametrize(
