@@ -3,6 +3,7 @@ import os
 import pytest
 from django.db import connection
 from django.db.backends.sqlite3.base import DatabaseOperations
+from hypothesis import is_hypothesis_test
 
 from dmsite import clock
 
@@ -21,7 +22,7 @@ def pytest_collection_modifyitems(config, items):
         fixtures, folders = set(item.fixturenames), set(item.path.relative_to(config.rootpath).parts)
         if fixtures & _SERVER_FIXTURES or folders & _SERVER_FOLDERS:
             item.add_marker("server")
-        if folders & _SLOW_FOLDERS:
+        if folders & _SLOW_FOLDERS or is_hypothesis_test(item.obj):
             item.add_marker("slow")
         if fixtures & _DATABASE_FIXTURES or item.get_closest_marker("django_db"):
             item.add_marker("database")
