@@ -4,6 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 from itertools import islice
 
+from django.utils.text import capfirst
+
 from auctions.models import Party
 from auctions.wording import ACCOUNTS
 from dmsite import money
@@ -100,7 +102,7 @@ def _award(award: Award, contracts: list[Contract], statement: Statement) -> str
 
 def _contract(contract: Contract, quantity: int) -> str:
     size = f"{contract.currency} {abs(quantity):,} of" if contract.notional else f"{abs(quantity):,}"
-    return f"{contract.side} {size} {contract.label}"
+    return f"{capfirst(contract.side)} {size} {contract.label}"
 
 
 def _charges(party: Party, statement: Statement) -> str:

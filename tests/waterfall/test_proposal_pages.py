@@ -32,7 +32,7 @@ def test_a_what_if_is_proposed_with_its_reason_and_released_by_a_second_manager(
     assert "The result is released" in page.text
     assert "Loss USD 45,000,000.00" in page.text
     assert "Sell 50% of lot 1 The tail is dear." in page.text
-    assert "LONG-1 500 SHORT-1 −150" in page.press("Contracts").text
+    assert "LONG-1 USD Long 500 SHORT-1 USD Short −150" in page.press("Contracts").text
 
 
 def test_a_refused_proposal_takes_no_decision_and_keeps_what_was_typed():

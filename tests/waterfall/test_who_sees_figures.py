@@ -123,7 +123,7 @@ def test_a_member_sees_the_contracts_that_it_clears_for_a_direct_customer_but_no
     assert "Fund JASPER cleared by Bank QUARTZ" in page.text
     assert "10% receives USD 1,220,000.00 1,000,000.00" in page.text
     assert found(page, ["8,500,000", "JASPER-1"]) == []
-    assert "LONG-1 100 SHORT-1 −30" in page.press("Contracts").text
+    assert "LONG-1 USD Long 100 SHORT-1 USD Short −30" in page.press("Contracts").text
     assert found(Visitor(house, house.traders["JASPER"]).open("own_result"), ["Opal", "10,100,000"]) == []
 
 

@@ -4,12 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from auctions.bids import BidData
 from auctions.book import Book
-from auctions.case import Case
 from auctions.models import Party
 from auctions.queries.submissions import checked_bids
 from auctions.rules import VOID_REASONS
+from auctions.rules.case_format import CaseBid, CaseData
 from auctions.rules.case_reader import read_case
 from auctions.rules.validity import void_bids
 from dmsite import limits
@@ -22,7 +21,7 @@ LeftOut = dict[str, str]
 _PLACE = re.compile(r"bids\[(\d+)\]\.?(.*)")
 
 
-def void_by_the_terms(case: Case) -> LeftOut:
+def void_by_the_terms(case: CaseData) -> LeftOut:
     """Raises Refused for a bad case. Leaving all of these out changes nothing in the result."""
     read, groups = read_case(case), defaultdict(list)
     for bid in read.bids:
@@ -35,7 +34,7 @@ def void_by_the_terms(case: Case) -> LeftOut:
     }
 
 
-def as_sent(bids: Iterable[BidData]) -> list[BidData]:
+def as_sent(bids: Iterable[CaseBid]) -> list[dict[str, object]]:
     return [
         {
             name: number(bid, name) if name in ("size", "price", "cash") else value
@@ -46,7 +45,7 @@ def as_sent(bids: Iterable[BidData]) -> list[BidData]:
     ]
 
 
-def acceptable(party: Party, bids: list[BidData], book: Book) -> tuple[list[BidData], LeftOut]:
+def acceptable(party: Party, bids: list[CaseBid], book: Book) -> tuple[list[CaseBid], LeftOut]:
     most = limits.BIDS_IN_SUBMISSION
     left_out = {bid["id"]: f"A submission holds at most {most:,} bids." for bid in bids[most:]}
     while True:
@@ -59,7 +58,7 @@ def acceptable(party: Party, bids: list[BidData], book: Book) -> tuple[list[BidD
             return _ties_kept(bids), left_out
 
 
-def _at_fault(bids: list[BidData], refusal: Refused) -> LeftOut:
+def _at_fault(bids: list[CaseBid], refusal: Refused) -> LeftOut:
     """Where bids pass a limit together, one that the house would invalidate anyway gives way first."""
     found = {}
     for fault in refusal.faults:
@@ -73,7 +72,7 @@ def _at_fault(bids: list[BidData], refusal: Refused) -> LeftOut:
     return found
 
 
-def _ties_kept(bids: list[BidData]) -> list[BidData]:
+def _ties_kept(bids: list[CaseBid]) -> list[CaseBid]:
     """An odd cent goes to the id that sorts first, so equal bids take new ids that sort as their old ones."""
     places = defaultdict(list)
     for place, bid in enumerate(bids):

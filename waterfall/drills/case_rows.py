@@ -1,15 +1,14 @@
 """A case's default, parties and lots as the rows of a draft. None of them enters the register."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any
 
 from auctions.actions.defaults import add_cost
 from auctions.actions.lots import draft_auction
-from auctions.case import Case
 from auctions.models import RESOURCES, Auction, Default, Lot, LotTerm, Party
 from auctions.queries.checklist import excess_requirements
 from auctions.rules import requirements_of
+from auctions.rules.case_format import CaseCustomer, CaseData, CaseLot, CaseMember
 from auctions.rules.fields import shown
 from dmsite import audit, clock, money
 from dmsite.faults import Fault
@@ -18,16 +17,16 @@ from members.models import Kind, User
 _FIGURES = ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")
 
 
-def number(row: Case, name: str) -> Decimal | None:
+def number(row: Mapping[str, object], name: str) -> Decimal | None:
     """Of a case that the rules have accepted."""
     return None if row.get(name) is None else Decimal(money.plain(str(row[name])))
 
 
-def _amount(row: Case, name: str) -> Decimal:
+def _amount(row: Mapping[str, object], name: str) -> Decimal:
     return number(row, name) or Decimal(0)
 
 
-def unstorable(value: Any, path: str = "") -> Iterator[Fault]:
+def unstorable(value: object, path: str = "") -> Iterator[Fault]:
     """PostgreSQL keeps no null character. A bid that has one is left out, as the portal would refuse it."""
     if isinstance(value, str) and "\0" in value:
         yield Fault("This holds a null character, which cannot be stored.", path)
@@ -41,7 +40,7 @@ def unstorable(value: Any, path: str = "") -> Iterator[Fault]:
                 yield from unstorable(item, f"{path}.{shown(name)}".removeprefix("."))
 
 
-def default_of(case: Case) -> Default:
+def default_of(case: CaseData) -> Default:
     defaulter, resources = case.get("defaulter") or {}, case.get("resources") or {}
     return Default.objects.create(
         defaulter_name=defaulter.get("name") or "Made-up Defaulter",
@@ -54,7 +53,7 @@ def default_of(case: Case) -> Default:
     )
 
 
-def draft(case: Case, default: Default, *, by: User) -> tuple[Auction, dict[str, Party]]:
+def draft(case: CaseData, default: Default, *, by: User) -> tuple[Auction, dict[str, Party]]:
     """The auction, and its parties by their ids."""
     audit.record(
         "default.declared", default, by=by, rulebook=default.rulebook_id, drill=True, case=case.get("title")
@@ -67,7 +66,7 @@ def draft(case: Case, default: Default, *, by: User) -> tuple[Auction, dict[str,
     return auction, parties
 
 
-def _add_parties(case: Case, auction: Auction) -> dict[str, Party]:
+def _add_parties(case: CaseData, auction: Auction) -> dict[str, Party]:
     members = {row["id"]: _member(row, auction) for row in case["members"]}
     Party.objects.bulk_create(members.values())
     givers = [row for row in case["members"] if row.get("transfers_to")]
@@ -80,7 +79,7 @@ def _add_parties(case: Case, auction: Auction) -> dict[str, Party]:
     return members | customers
 
 
-def _member(row: Case, auction: Auction) -> Party:
+def _member(row: CaseMember, auction: Auction) -> Party:
     margins = row.get("margin") or {}
     return Party(
         auction=auction,
@@ -91,7 +90,7 @@ def _member(row: Case, auction: Auction) -> Party:
     )
 
 
-def _customer(row: Case, auction: Auction, member: Party) -> Party:
+def _customer(row: CaseCustomer, auction: Auction, member: Party) -> Party:
     customer = Party(
         auction=auction,
         code=row["id"],
@@ -106,7 +105,7 @@ def _customer(row: Case, auction: Auction, member: Party) -> Party:
     return customer
 
 
-def _add_lots(case: Case, auction: Auction, parties: dict[str, Party]) -> None:
+def _add_lots(case: CaseData, auction: Auction, parties: dict[str, Party]) -> None:
     accepted: dict[str, set[str]] = {row["id"]: set() for row in case["lots"]}
     for bid in case.get("bids") or []:
         if bid.get("ruling") == "accepted":
@@ -128,16 +127,16 @@ def _add_lots(case: Case, auction: Auction, parties: dict[str, Party]) -> None:
     LotTerm.objects.bulk_create(terms)
 
 
-def _set_by_hand(case: Case, row: Case) -> Case:
+def _set_by_hand(case: CaseData, row: CaseLot) -> dict[str, str]:
     """A withdrawn lot is on offer until the close, so it cannot keep figures that only its withdrawal excuses."""
     if row.get("requirements") and row.get("decision") == "withdraw":
-        on_offer = case | {"lots": [row | {"decision": "clear"}]}
+        on_offer: CaseData = {**case, "lots": [{**row, "decision": "clear"}]}
         if any(excess_requirements(on_offer, requirements_of(on_offer))):
             return {}
     return row.get("requirements") or {}
 
 
-def _lot(row: Case, auction: Auction) -> Lot:
+def _lot(row: CaseLot, auction: Auction) -> Lot:
     lot = auction.lots.create(
         code=row["id"],
         name=row.get("name") or "",

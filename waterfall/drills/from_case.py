@@ -11,18 +11,18 @@ from auctions import gates
 from auctions.actions import bidding
 from auctions.actions.locks import begin
 from auctions.actions.specifications import publish_changes
-from auctions.bids import BidData
 from auctions.book import Book
-from auctions.case import Case
 from auctions.models import Auction
+from auctions.rules.case_format import CaseBid, CaseData
 from auctions.rules.fields import shown
 from auctions.rules.values import HOUSE
 from dmsite import audit
 from dmsite.faults import refuse_any, require
+from dmsite.sheets.reading import Reading
 from members.access import require_role
 from members.actions.tokens import make_tokens
 from members.models import Role, User
-from waterfall.drills import case_bids, case_rows, robots, running, script, stand_ins
+from waterfall.drills import case_bids, case_positions, case_rows, robots, running, script, stand_ins
 
 LONGEST = timedelta(days=366)
 TOKENS_OUTLAST_THE_CLOSE = timedelta(days=30)
@@ -46,6 +46,7 @@ def start_from_case(
     auto_release: bool = False,
     seed: int = 1,
     by: User | None = None,
+    positions: Reading | None = None,
 ) -> Started:
     """Each submission is a transaction of its own, so a large drill never holds up a real auction for long."""
     if by:
@@ -54,7 +55,9 @@ def start_from_case(
     refuse_any(case_rows.unstorable(case))
     require(case["members"], "A drill needs at least one member.", "members")
     require(case["lots"], "A drill needs at least one lot.", "lots")
-    bids: dict[str, list[BidData]] = defaultdict(list)
+    if positions:
+        case_positions.check(case, positions)
+    bids: dict[str, list[CaseBid]] = defaultdict(list)
     for bid in case.get("bids") or []:
         bids[bid["bidder"]] += [] if bid["id"] in left_out else [bid]
 
@@ -62,6 +65,8 @@ def start_from_case(
         default = case_rows.default_of(case)
         house = stand_ins.manager(default, "Proposer")
         auction, parties = case_rows.draft(case, default, by=by or house)
+        if positions:
+            case_positions.add(auction, positions, by=by or house)
         traders = dict(
             zip(parties, stand_ins.traders(auction.default, [*parties.values()], "Trader"), strict=True)
         )
@@ -94,7 +99,7 @@ def _start_clock(auction: Auction, *, by: User, lasts: timedelta) -> None:
     publish_changes(auction, now, subject="The clock has started", reason="The drill is set up.")
 
 
-def _lines(case: Case, left_out: case_bids.LeftOut) -> list[str]:
+def _lines(case: CaseData, left_out: case_bids.LeftOut) -> list[str]:
     return [
         f'bids[{place}]: Bid "{shown(bid["id"])}" of {shown(bid["bidder"])} is left out. '
         + " ".join(left_out[bid["id"]].split())

@@ -14,7 +14,6 @@ from members.queries import firms_in_good_standing
 from waterfall.drills import case_rows, running
 from waterfall.queries.cases import statement_of
 from waterfall.queries.defaults import is_all_sold
-from waterfall.queries.outcomes import LIMITS
 
 _AS_BEFORE = ("criteria", "modifications", "discloses_margin")
 _BATCH = 2000
@@ -27,10 +26,10 @@ def start_from_past(plan: running.Plan, *, by: User, past: Auction) -> Auction:
         raise Refused(Fault("That auction has no released result.", "past"))
     # A drill's prices would hint at the marks and limits, which stay secret while anything real is unsold.
     keeps_secrets = not (past.default.is_drill or is_all_sold(past.default))
-    lots = [
-        {name: value for name, value in lot.items() if not (keeps_secrets and name in LIMITS)}
-        for lot in statement.case["lots"]
-    ]
+    lots = [lot.copy() for lot in statement.case["lots"]]
+    for lot in lots if keeps_secrets else ():
+        lot.pop("reserve_price", None)
+        lot.pop("maximum_price", None)
     case = statement.case | {"lots": lots, "bids": []}
     auction, parties = case_rows.draft(case, case_rows.default_of(case), by=by)
     _give_to_firms(parties, past)

@@ -9,10 +9,10 @@ from django.db import transaction
 from auctions.actions import decisions, mistakes
 from auctions.actions.locks import lock_default, lock_with_clock
 from auctions.actions.withdrawals import withdraw_lot
-from auctions.bids import BidData
 from auctions.book import bid_id
-from auctions.case import Case, Choice, build_case, standing_choices
+from auctions.case import Choice, build_case, standing_choices
 from auctions.models import Auction, Decision, Party, State
+from auctions.rules.case_format import CaseBid, CaseData
 from dmsite import money
 from dmsite.faults import Refused
 from members.models import User
@@ -30,12 +30,12 @@ Rulings = list[tuple[int, str]]
 _REASON = "As in the drill's case."
 
 
-def rulings_on(bids: list[BidData]) -> Rulings:
+def rulings_on(bids: list[CaseBid]) -> Rulings:
     return [(n, bid["ruling"]) for n, bid in enumerate(bids, 1) if bid.get("ruling") in decisions.ON_BIDS]
 
 
 def write(
-    auction: Auction, case: Case, rulings: dict[str, Rulings], *, proposer: User, auto_release: bool
+    auction: Auction, case: CaseData, rulings: dict[str, Rulings], *, proposer: User, auto_release: bool
 ) -> None:
     """`rulings` go by receipt, so that they lapse when a party submits anew."""
     releaser = stand_ins.manager(auction.default, "Releaser") if auto_release else None
@@ -48,10 +48,12 @@ def write(
 def release_by_itself(auction: Auction) -> None:
     """For a drill with no case: the result goes out as the lots clear."""
     proposer = stand_ins.manager(auction.default, "Proposer")
-    write(auction, {"lots": [], "members": []}, {}, proposer=proposer, auto_release=True)
+    write(
+        auction, build_case(auction) | {"lots": [], "members": []}, {}, proposer=proposer, auto_release=True
+    )
 
 
-def _choices(auction: Auction, case: Case) -> Iterator[Choice]:
+def _choices(auction: Auction, case: CaseData) -> Iterator[Choice]:
     for lot in case["lots"]:
         if lot.get("decision") == "fail":
             yield Choice(Kind.FAIL, lot["id"])
@@ -107,7 +109,7 @@ def _decide(auction: Auction, content: dict[str, Any], *, by: User) -> None:
         decisions.adopt_choices(auction, standing | possible, by=by, reason=_REASON)
 
 
-def _still_applies(case: Case, choice: Choice) -> bool:
+def _still_applies(case: CaseData, choice: Choice) -> bool:
     """Its lot may have been withdrawn, or its bidder barred."""
     try:
         decisions.check_choice(case, choice)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from django.utils.text import capfirst
+
 from auctions.documents.announcement import paper_of
 from auctions.models import Party
 from auctions.rules.case_format import CaseData
@@ -234,7 +236,7 @@ def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
             each.description,
             *_term_cells(each, terms, as_one=is_wide),
             each.currency,
-            each.side,
+            capfirst(each.side),
             abs(quantity),
         ]
         for each, quantity in parts[:most]
