@@ -20,6 +20,7 @@ _LOOKALIKES = _FULL_WIDTH | str.maketrans(
 )
 _PARTS = re.compile(r"([^0-9]*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?(?:[.,](?:-{1,2})?)?)([^0-9]*)")
 _BARE = re.compile(r"-?[1-9][0-9]{0,17}(?:\.(?:[0-9]{1,2}|[0-9]{4,18}))?")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:(?:,[0-9]{3}){2,4}|(?:,[0-9]{3}){1,4}\.[0-9]{1,9})")
 _SHORTENED = re.compile(r"[0-9][.,]?[eE][-+]?[0-9]")
 _AFFIX = re.compile(r"[-+()%]|[^-+()% ]+")
 # Without grouping, in thousands, or in lakhs and crores.
@@ -70,6 +71,8 @@ def spell(text: str) -> Spelling:
     """Take a written number apart, or refuse it."""
     if _BARE.fullmatch(text):  # Most cells of a large file.
         return Spelling(text, value := Decimal(text), None if "." in text else value)
+    if _GROUPED.fullmatch(text):
+        return Spelling(text, Decimal(text.replace(",", "")), None)
     shown = " ".join(text.split())
     if not shown:
         raise Refused("Enter a number.")

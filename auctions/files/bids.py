@@ -73,7 +73,7 @@ COLUMNS = (
         "price",
         Kind.MONEY,
         also="(bid|signed)?price((per|for)(100|(the)?wholelot)(of(the)?lot)?)?",
-        hints=("preis|prix|precio|prezzo",),
+        hints=("preis|prix|precio|prezzo|(bid)?priceper1",),
         label="Price of the whole lot",
         yields_to=("cash",),
         adds_up=False,

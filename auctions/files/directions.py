@@ -37,6 +37,7 @@ def propose_direction(draft: Draft) -> None:
             continue
         known = [direction_of(text) for text in texts]
         is_plain = any(name and len(text) > 1 for name, text in zip(known, texts, strict=True))
+        is_plain = is_plain and 2 * sum(map(bool, known)) > len(known)
         is_plain = is_plain or set(known) == {"pay", "receive"} or texts in (["R"], ["r"])
         may_be = _HEADING.fullmatch(squashed(draft.header.headings[index])) or all(
             _OTHER_WORDS.fullmatch(squashed(text)) for text in texts

@@ -42,6 +42,7 @@ _PRIVATE = re.compile(
     ".*(account|acct|client|customer|member|owner|counterparty|cpty|broker|trader|dealer|user|manager|firm|fund|entity"
     "|book|desk|portfolio|strategy|origin|segregat|capacity|region|country|location|office|branch|source|system|status"
     "|comment|note|remark|memo|name|date|time|ref|category|class|type|group|team|business|department|market|rating"
+    "|size|grade|bucket|priority|ratio|currency|ccy|colou?r|extra|other|misc|info|text|open|clear|confirm|flag"
     "|konto|kunde|handler|bemerkung|kommentar|datum|compte|cuenta"
     # What it is worth.
     "|price|value|mtm|pnl|profit|loss|margin|premium|cost|accrued|spread|delta|gamma|vega|theta|01|notional).*"

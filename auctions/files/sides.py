@@ -7,10 +7,11 @@ from decimal import Decimal
 from functools import lru_cache
 
 from auctions.files.further_columns import classify
-from dmsite.money import difference, negated
+from dmsite.money import MINOR_PLACES, difference, negated
 from dmsite.sheets.columns import Record
 from dmsite.sheets.draft import Draft, numbers_of
 from dmsite.sheets.grid import Cell, Row
+from dmsite.sheets.mapping import TERM
 from dmsite.sheets.roles import choose_column
 from dmsite.sheets.values import sign_of
 from dmsite.sheets.withdrawn import is_summary
@@ -42,6 +43,9 @@ _OPPOSITES = re.compile(
     "dr|cr|debit|credit|pay(er|s)?(fixed)?|rec(eive[rs]?)?(fixed)?|rcv|(long|short)(risk|credit)"
 )
 _OTHER_PARTY = re.compile("counterparty|cpty|contra|ccp|risk|credit(?!debit)")
+_ANOTHER_SCALE = re.compile("rating|size|grade|bucket|duration|horizon")
+_NOT_A_SIDE = re.compile(r"(?i)\b(short|long)[- ](term|dated|end|sterling|gilt|bond|name)")
+_LETTER_PAIRS = ({"k", "v"}, {"a", "v"}, {"c", "v"}, {"d", "c"})
 _COUNTS = ("quantity", "notional")
 _MOST_WORDS = 8
 _MEANINGS = [
@@ -98,10 +102,10 @@ def section_meanings(draft: Draft, title: str, is_within: bool) -> list[tuple[st
     count = _count_column(draft)
     if count is None or draft.has("side", "side_words", "is_short"):
         return []
-    named = {word_sign(word) for word in [*words_of(title), title]} - {0}
+    named = {word_sign(word) for word in [*words_of(_NOT_A_SIDE.sub("", title)), title]} - {0}
     if any(sign_of(cell) < 0 for cell in draft.values.get(count, [])):
         return []
-    is_note = len(title.split()) > 5 or ":" in title.rstrip(":")
+    is_note = len(title.split()) > 3 or bool(re.search(r"(?i):.|^[#*]|^page \d", title))
     if named != {-1} and (not is_within or (is_note and not named)):
         return []
     options = [("side=long", "They are long"), ("side=short", "They are short")]
@@ -192,7 +196,8 @@ def _count_column(draft: Draft) -> int | None:
 def _known(heading: str, values: Sequence[Cell]) -> dict[str, int]:
     """The values whose meaning is certain. A lone S may be anything, but not beside B or under Side."""
     name = squashed(heading)
-    if _OTHER_PARTY.search(name):
+    is_a_term = classify(heading, []) == TERM and not name.endswith("type")
+    if _OTHER_PARTY.search(name) or _ANOTHER_SCALE.search(name) or is_a_term:
         return {}
     texts = [str(cell) for cell in values]
     known = {text: sign for text in texts if (sign := word_sign(text))}
@@ -232,8 +237,11 @@ def _may_be_side(draft: Draft, index: int) -> bool:
         return False
     if set(texts) <= _SIGNS.keys() or len(texts) == 1:
         return any(is_short(text) or text == "-1" for text in texts) or {"+", "-"} == set(texts)
-    is_flag = {text.casefold() for text in texts} <= {"y", "n", "yes", "no", "true", "false"}
-    return len(texts) == 2 and not is_flag and all(text.isalpha() for text in texts)
+    folded = {text.casefold() for text in texts}
+    if folded <= {"yes", "no", "true", "false"} or all(text in MINOR_PLACES for text in texts):
+        return False
+    is_words = all(text.isalpha() and (len(text) > 1 or not text.isascii()) for text in texts)
+    return len(texts) == 2 and (is_words or folded in _LETTER_PAIRS)
 
 
 def _follows_signs(rows: list[Row], index: int, count: int, signs: dict[Cell, int]) -> bool:

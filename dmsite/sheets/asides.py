@@ -47,7 +47,7 @@ def why_not_data(row: Row, header: Header, *, set_apart: bool) -> str | None:
         return None  # It is checked with the totals.
     if _SIGN_OFF.match(texts[0]) and not _makes_a_choice(placed, header):
         return NOTE
-    if all(only_units(text) and scale_in(text) for text in texts):
+    if all(scale_in(text) and (len(texts) == 1 or only_units(text)) for text in texts):
         return NOTE
     if len(texts) == 1 and is_unsplit_data(texts[0]):
         return None

@@ -63,17 +63,19 @@ class Witness:
 
 def convention_of(witnesses: Iterable[Witness], separator: str) -> Convention:
     """The mark that most cells show. Any cell that shows the other is then refused."""
-    shown: dict[DecimalMark, list[Witness]] = {".": [], ",": []}
+    counts: dict[DecimalMark, int] = {".": 0, ",": 0}
+    shown: dict[DecimalMark, Witness] = {}
     hinted: dict[DecimalMark, Witness] = {}
     for witness in witnesses:
         if mark := _shown_by(witness):
-            shown[mark].append(witness)
+            counts[mark] += 1
+            shown.setdefault(mark, witness)
         elif witness.kind is Kind.WHOLE and not fits(witness.spelling.readings[-1], 0):
             hinted.setdefault("." if witness.spelling.comma_groups else ",", witness)
     if separator == ",":
         hinted.pop(",", None)
-    likeliest = max(shown, key=lambda mark: len(shown[mark]))
-    evidence = {likeliest: shown[likeliest][0]} if shown[likeliest] else hinted
+    likeliest = max(counts, key=counts.__getitem__)
+    evidence = {likeliest: shown[likeliest]} if shown else hinted
     if len(evidence) != 1:
         return Convention(separator=separator)
     [(mark, witness)] = evidence.items()

@@ -13,7 +13,7 @@ _LABEL = re.compile(
     rf"({_WORD})(for|of)?(general|lot\w{{0,6}}|all|(all)?(bids|members|positions|funds?)|long|short|net|gross|\d+"
     rf"|{'|'.join(MINOR_PLACES).lower()})?|({'|'.join(MINOR_PLACES).lower()})({_WORD})"
 )
-_MENTION = re.compile(rf"(?<![^\W_])({_WORD})(?![^\W_])", re.IGNORECASE)
+_MENTION = re.compile(rf"(?<![\w-])(?:sub-|sous-)?({_WORD})(?!\w|-\w)", re.IGNORECASE)
 _NEVER_A_NAME = re.compile(r"(grand|sub|sous|zwischen|gesamt|end)(total|summe).*|.*subtotal")
 
 TRAILER = re.compile(

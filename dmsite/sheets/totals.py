@@ -36,7 +36,7 @@ def _remove_trailers(draft: Draft, figure: Figure) -> None:
     for row in reversed(draft.rows[-3:]):
         first = str(next(iter(row.cells.values())))
         is_whole = all(index in row.cells for index in needed)
-        if TRAILER.match(first) and (not is_whole or squashed(first) in ("trailer", "eof")):
+        if TRAILER.match(first) and (not is_whole or squashed(first) == "trailer"):
             trailers.append(row)
     draft.leave_out(trailers, "a trailer")
     for row in trailers:
@@ -190,10 +190,14 @@ class _Totals:
         below = bisect_left(self.numbers, row.number)
         if below == len(self.data):
             return True
+        if not below:
+            return False
         if len(self._words(row)) > 1:
             return False
         currency = self.draft.index_of("currency")
-        after = self.data[below]
+        before, after = self.data[below - 1 : below + 1]
+        if currency is not None and before.cells.get(currency) != row.cells.get(currency):
+            return False
         ends_a_run = currency is not None and after.cells.get(currency) != row.cells.get(currency)
         return (
             ends_a_run
