@@ -49,12 +49,12 @@ def _concluded_under_iceu(stage: Stage, start: datetime) -> None:
     default = stage.declare(
         "LARCH",
         "iceu-2020",
-        portfolios.futures(stage.chance, start.year),
+        portfolios.futures_and_options(stage.chance, start.year),
         margin=265 * MILLION,
         losses=losses,
     )
     first = lots.draft_auction(default, by=stage.manager)
-    stage.add_lot(first, "Oil and gas futures", {"group": "energy"})
+    stage.add_lot(first, "Oil and gas futures and options", {"group": "energy"})
     stage.add_lot(first, "Dollar rate futures", {"offset_set": "dollar curve"})
     stage.add_lot(first, "Euro rate futures", {"offset_set": "euro curve"}, fx=Decimal("1.0850"))
     stage.announce(first, start + 2 * HOUR, start + 3 * HOUR)
@@ -94,7 +94,11 @@ def _released_under_icc(stage: Stage, start: datetime) -> Default:
     stage.at(start)
     losses = {"Unpaid variation margin": 562_400_000, "Hedging": 38_915_250}
     default = stage.declare(
-        "BLACKTHORN", "icc-2023", portfolios.credit_swaps(stage.chance), margin=310 * MILLION, losses=losses
+        "BLACKTHORN",
+        "icc-2023",
+        portfolios.credit_swaps(stage.chance, start.year),
+        margin=310 * MILLION,
+        losses=losses,
     )
     auction = lots.draft_auction(default, by=stage.manager)
     lot = stage.add_lot(auction, "Credit indices", {"group": "indices"}, discloses_margin=True)
@@ -125,13 +129,13 @@ def _awaiting_its_decision(stage: Stage, *, closes_at: datetime) -> Auction:
     default = stage.declare(
         "HAWTHORN",
         "iceu-2020",
-        portfolios.futures(stage.chance, start.year),
+        portfolios.futures_and_options(stage.chance, start.year),
         margin=240 * MILLION,
         losses=losses,
     )
     auction = lots.draft_auction(default, by=stage.manager)
-    oil = stage.add_lot(auction, "Oil futures", {"offset_set": "oil"}, coverage=Decimal(100))
-    gas = stage.add_lot(auction, "Gas futures", {"offset_set": "gas"})
+    oil = stage.add_lot(auction, "Oil futures and options", {"offset_set": "oil"}, coverage=Decimal(100))
+    gas = stage.add_lot(auction, "Gas futures and options", {"offset_set": "gas"})
     lots.change_lot(gas, by=stage.manager, reserve_price=Decimal(priced(gas, 100, 150)["cash"]))
     stage.announce(auction, closes_at - 3 * HOUR, closes_at)
     lots.draft_auction(default, by=stage.manager)

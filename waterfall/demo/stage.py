@@ -4,27 +4,25 @@ from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
 from random import Random
-from typing import Any
+from typing import Any, Unpack
 
 from auctions.actions import bidding, committee, customers, defaults, lifecycle, lots, positions, undertakings
 from auctions.actions.notices import mark_read
 from auctions.actions.position_imports import import_file
-from auctions.bids import BidData
-from auctions.files import positions_table
 from auctions.models import Advice, Auction, Default, Lot, Party
 from auctions.queries.committee import announcement_topics, unconsulted
 from auctions.queries.inbox import notices_for
 from auctions.rules import Topic
+from auctions.rules.case_format import BidData, BidOptions
 from auctions.wording import TOPICS
 from dmsite import clock, money, sweep
-from dmsite.sheets.writing import to_csv
 from members.actions.firms import save_customer, save_member
 from members.models import Firm, Role, User
 from members.queries import active_people
 from waterfall.actions.proposing import propose
 from waterfall.actions.release import release
 from waterfall.demo import cast
-from waterfall.demo.portfolios import Row
+from waterfall.demo.portfolios import Portfolio
 
 MILLION = 10**6
 _USUAL_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10}
@@ -82,7 +80,7 @@ class Stage:
                 mark_read(notice, by=person)
 
     def declare(
-        self, code: str, rulebook: str, portfolio: list[Row], *, margin: int, losses: Mapping[str, int]
+        self, code: str, rulebook: str, portfolio: Portfolio, *, margin: int, losses: Mapping[str, int]
     ) -> Default:
         defaulter = self.firms[code]
         default = defaults.declare_default(
@@ -97,7 +95,9 @@ class Stage:
         )
         for description, amount in losses.items():
             defaults.add_cost(default, by=self.manager, description=description, amount=Decimal(amount))
-        import_file(default, to_csv(positions_table(portfolio)), by=self.manager, name="positions.csv")
+        import_file(
+            default, portfolio.content, by=self.manager, name="positions.csv", mapping=portfolio.mapping
+        )
         self.undertake(default)
         return default
 
@@ -118,7 +118,7 @@ class Stage:
             group=rows[0].group,
             currency=rows[0].currency,
             margin=_round(money.part_of(gross, rate * 60, 100, 0), 100_000),
-            mark=money.total(money.part_of(row.mark, row.quantity, 1, 0) for row in rows if row.mark),
+            mark=money.total(row.value for row in rows if row.value),
             **_USUAL_TERMS | specifications,
         )
         positions.move_positions(auction.default, held, by=self.manager, lot=lot)
@@ -189,7 +189,7 @@ class Stage:
         release(proposal, by=self.approver)
 
 
-def priced(lot: Lot, size: int, discount: int, **more: object) -> BidData:
+def priced(lot: Lot, size: int, discount: int, **more: Unpack[BidOptions]) -> BidData:
     """A bid at `discount` percent of the lot's margin below its mark, at a round price."""
     assert lot.margin is not None
     assert lot.mark is not None
