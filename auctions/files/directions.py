@@ -16,7 +16,7 @@ _OTHER_WORDS = re.compile(
     "dr|cr|debit|credit|buy|sell|bid|offer|ask|in|out|(ccp|house|clearinghouse)(pays|receives)"
 )
 _HEADING = re.compile(
-    "side|sign|way|flow|cashflow|drcr|crdr|debitcredit|(cash|payment)(side|type)|sens|richtung"
+    "whopays|payer|paidby|payee|side|sign|way|flow|cashflow|drcr|crdr|debitcredit|(cash|payment)(side|type)|sens|richtung"
 )
 _NOT_THE_BIDDER = re.compile("ccp|house")
 _MOST_WORDS = 4
@@ -72,6 +72,17 @@ def section_meanings(draft: Draft, title: str, is_within: bool) -> list[tuple[st
 def settle_directions(draft: Draft) -> str:
     """Ask what unknown words mean, and whether prices take their sign from them: "words", "signs" or ""."""
     index, price = draft.index_of("direction"), draft.index_of("price")
+    if index is None and price is not None and not _has_a_minus(draft):
+        heading = draft.header.headings[price]
+        named = {direction_of(word) for word in words_of(heading) if len(word) > 1} - {""}
+        if (
+            named == {"receive"}
+            and not re.search(r"(?i)neg|minus|sign|[-−+]", heading)
+            and not draft.has("direction")
+        ):
+            text = f"The heading “{heading}” says that the bidder receives, but its prices are positive. Who pays?"
+            options = [("receive", "The bidder receives"), ("pay", "The bidder pays")]
+            draft.constants["direction"] = draft.questions.ask(f"direction:{heading}", text, options)
     if index is None:
         return "" if _has_a_minus(draft) else "words"
     heading = draft.header.headings[index]

@@ -3,7 +3,7 @@
 from dmsite.sheets.columns import Column, Kind
 from dmsite.sheets.mapping import ACCOUNT, PRIVATE, TERM, Role
 
-_COUNT = "(qty|quantity|pos|positions?|lots|contracts|volume|vol|units|balance|notional|nominal|amount|menge)"
+_COUNT = "(qty|quantity|pos|positions?|lots|contracts|volume|vol|units|balance|notional|nominal|amount|menge|openinterest|oi)"
 _LONG = "(long|longs|buy|buys|bought|kauf|achats?|compras?)"
 _SHORT = "(short|shorts|sell|sells|sold|verkauf|ventes?|ventas?)"
 _WHEN = "(open|gross|total|closing|current|eod)?"
@@ -20,7 +20,7 @@ COLUMNS = (
             "(product|security|sec|series)(id|code|symbol)|(contract|trading|local)symbol|ticker|sym"
             "|kontrakt|contrat|contrato|contratto|strumento|instrumento|銘柄|合约|инструмент",
             "ref(erence)?entity(name)?|product|produkt|produit|producto|security|wertpapier|commodity(code)?",
-            "isin(code)?|cusip|ric|(bloomberg|bbg)(ticker|code)|underlying|index(name)?|issuer",
+            "isin(code)?|cusip|ric|(bloomberg|bbg)(ticker|code)|underlying|index(name)?|issuer|entity|obligor|root|referenzschuldner",
         ),
     ),
     Column(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import lru_cache
 
@@ -10,7 +10,8 @@ from auctions.files.further_columns import classify
 from dmsite.money import MINOR_PLACES, difference, negated
 from dmsite.sheets.columns import Record
 from dmsite.sheets.draft import Draft, numbers_of
-from dmsite.sheets.grid import Cell, Row
+from dmsite.sheets.grid import Cell, Row, Stored
+from dmsite.sheets.headings import CHOSEN
 from dmsite.sheets.mapping import TERM
 from dmsite.sheets.roles import choose_column
 from dmsite.sheets.values import sign_of
@@ -18,11 +19,11 @@ from dmsite.sheets.withdrawn import is_summary
 from dmsite.sheets.words import quoted, rows_named, squashed, words_of
 
 _LONG = (
-    "buys?|buyer|buying|bought|bot|purchased?|longs?|kauf(en|er)?|gekauft|achats?|achete(ur)?|longue"
+    "buys?|buyer|buying|bought|bot|purchased?|longs?|lng|kauf(en|er)?|gekauft|achats?|achete(ur)?|longue"
     "|compra(dor|do)?|larg[oa]|acquisto|lung[oa]|(aan)?koop|kop|kupno|покупка|[買买]い?|[買买][入建]|多[头頭]?"
 )
 _SHORT = (
-    "sells?|seller|selling|sold|sld|sales?|shorts?|shrt|written|writer|sellshort|shortsell|verkauf(en|er|t)?|ventes?"
+    "sells?|seller|selling|sold|sld|sales?|shorts?|shr?t|written|writer|sellshort|shortsell|verkauf(en|er|t)?|ventes?"
     "|vendu|vendeur|courte?|venta|vend(a|edor|ido|ita)|cort[oa]|verkoop|salj|sprzedaz|продажа|[売卖賣]り?"
     "|[売卖賣][出建]|空[头頭]?"
 )
@@ -40,12 +41,13 @@ _HEADING = re.compile(
     "(protection|prot|fixed|ind|indicator|flag|code)?"
 )
 _OPPOSITES = re.compile(
-    "dr|cr|debit|credit|pay(er|s)?(fixed)?|rec(eive[rs]?)?(fixed)?|rcv|(long|short)(risk|credit)"
+    "dr|cr|debit|credit|asset|liability|pay(er|s)?(fixed)?|rec(eive[rs]?)?(fixed)?|rcv|(long|short)(risk|credit)"
 )
-_OTHER_PARTY = re.compile("counterparty|cpty|contra|ccp|risk|credit(?!debit)")
+_OTHER_PARTY = re.compile("counterparty|cpty|contra(?!c?t)|ccp|risk|credit(?!debit)")
 _ANOTHER_SCALE = re.compile("rating|size|grade|bucket|duration|horizon")
 _NOT_A_SIDE = re.compile(r"(?i)\b(short|long)[- ](term|dated|end|sterling|gilt|bond|name)")
-_LETTER_PAIRS = ({"k", "v"}, {"a", "v"}, {"c", "v"}, {"d", "c"})
+_LETTER_PAIRS = ({"k", "v"}, {"a", "v"}, {"c", "v"}, {"d", "c"}, {"p", "s"})
+_ANY_KIND = re.compile(r"(trade|txn|trans\w*|position|deal|order)?(type|flag|ind|indicator|code|action|kind)")
 _COUNTS = ("quantity", "notional")
 _MOST_WORDS = 8
 _MEANINGS = [
@@ -78,6 +80,10 @@ def propose_side(draft: Draft) -> None:
                 return
     signs = {cell: sign_of(cell) for cell in draft.values.get(count, [])}
     is_signed = -1 in signs.values()
+    for index, place in list(draft.header.places.items()):
+        words = {word_sign(str(cell)) for cell in draft.values.get(index, [])[:_MOST_WORDS]}
+        if place.name == "description" and place.rank != CHOSEN and not is_signed and words == {1, -1}:
+            del draft.header.places[index]
     few = [index for index in draft.free() if len(draft.values[index]) <= _MOST_WORDS]
     found = [index for index in few if _is_side(draft, index, is_signed=is_signed)]
     if is_signed:
@@ -151,6 +157,7 @@ def settle_sides(draft: Draft) -> Sides:
         sides.rule = _rule_for_two_columns(draft)
         return sides
     _check_against_two_columns(draft, count)
+    _ask_about_formats(draft, count)
     given = draft.constants.get("side")
     if index is None and not given:
         return sides
@@ -231,13 +238,16 @@ def _may_be_side(draft: Draft, index: int) -> bool:
     """Beside quantities with no sign: two words, or a lone S, under a heading that means nothing to us."""
     heading, values = draft.header.headings[index], draft.values[index]
     texts = [str(cell) for cell in values]
-    if len(texts) <= 4 and {word_sign(word) for text in texts for word in words_of(text)} >= {1, -1}:
-        return not re.search("name|desc|comment|note", squashed(heading))
+    name, folded = squashed(heading), {text.casefold() for text in texts}
+    phrases = [words for text in texts if len(words := words_of(_NOT_A_SIDE.sub("", text))) <= 3]
+    if any(word_sign(word) < 0 for words in phrases for word in words):
+        return not re.search("name|desc|comment|note|remark|memo|desk|team|department|book", name)
+    if _ANY_KIND.fullmatch(name) and (folded in _LETTER_PAIRS or folded == {"s"}):
+        return True
     if classify(heading, values) or any(map(is_summary, values)):
         return False
     if set(texts) <= _SIGNS.keys() or len(texts) == 1:
         return any(is_short(text) or text == "-1" for text in texts) or {"+", "-"} == set(texts)
-    folded = {text.casefold() for text in texts}
     if folded <= {"yes", "no", "true", "false"} or all(text in MINOR_PLACES for text in texts):
         return False
     is_words = all(text.isalpha() and (len(text) > 1 or not text.isascii()) for text in texts)
@@ -300,6 +310,18 @@ def _rule_for_two_columns(draft: Draft) -> str:
     text = f"A minus sign contradicts its side in {headings}, in {rows_named(sorted(set(numbers_of(odd))))}. Which decides?"
     options = [("side", "The column: ignore any minus"), ("both", "Both: a minus reverses the side")]
     return draft.questions.ask("signs:long and short", text, options)
+
+
+def _ask_about_formats(draft: Draft, count: int) -> None:
+    """A cell's format can show a positive 5 as "5 Short"."""
+    cells = [cell for cell in draft.values.get(count, []) if isinstance(cell, Stored) and cell.value > 0]
+    heading = draft.header.headings[count]
+    for words in dict.fromkeys(cell.format_text for cell in cells if is_short(cell.format_text)):
+        text = f"The cell format in “{heading}” shows “{words}” beside quantities with no minus. What does it mean?"
+        if draft.questions.ask(f"side:{heading}:format {words}", text, _MEANINGS[1:]) == "short":
+            for row in draft.rows:
+                if isinstance(cell := row.cells.get(count), Stored) and cell.format_text == words:
+                    row.cells[count] = replace(cell, value=negated(cell.value.copy_abs()))
 
 
 def _check_against_two_columns(draft: Draft, count: int) -> None:

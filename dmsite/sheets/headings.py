@@ -142,6 +142,10 @@ def matches(heading: str, layout: Layout) -> list[Place]:
                 places.append(Place(f"{column.name} {word}", column, written, NAMED, own_units))
         elif not column.by_values and (rank := _rank(column, squashed(heading), units)) is not None:
             places.append(Place(column.name, column, written, rank, units))
+    # "Quantity (short)" is not the quantity: its brackets make it another field.
+    in_full = [p for p in places if any(re.fullmatch(hint, squashed(heading)) for hint in p.column.hints)]
+    if squashed(units.stem) != squashed(heading) and in_full and all(p.column.tentative for p in in_full):
+        places = in_full
     return sorted(places, key=lambda place: place.rank)
 
 
@@ -234,6 +238,8 @@ def _joined(upper: dict[int, str], lower: dict[int, str], layout: Layout) -> dic
     names = {index: [text] for index, text in upper.items()}
     for index, text in lower.items():
         over = _over(upper, index)
+        if text in ("-", "–", "—"):  # A row of units has a dash for a column that has none.
+            continue
         if only_units(text):
             names[index] = [f"{over} ({text.strip('()[]')})"]
         else:

@@ -1,6 +1,7 @@
 """The one reader: a file or pasted text, a layout and perhaps a mapping, to rows, questions and faults."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from dmsite.faults import Fault, Refused
@@ -13,7 +14,7 @@ from dmsite.sheets.grid import Sheet
 from dmsite.sheets.mapping import TERM, FileColumn, Mapping, PassedOver, Question, Role, signature_of
 from dmsite.sheets.opening import open_sheets
 from dmsite.sheets.questions import Questions
-from dmsite.sheets.records import RecordReader, witnesses
+from dmsite.sheets.records import RecordReader, figure_in, witnesses
 from dmsite.sheets.roles import (
     ask_for_missing,
     assign_roles,
@@ -132,11 +133,12 @@ def _read_table(draft: Draft, decimal_mark: DecimalMark | None, found: _Found) -
         convention = convention_of(witnesses(draft, scales), header.sheet.separator)
     if convention.mark:
         found.notes.append(f"The decimal mark is a {NAMES[convention.mark]}.")
-    reader = RecordReader(draft, convention, scales)
-    remove_totals(draft, reader.figure)
-    ask_about_summaries(draft, reader.figure)
+    figure = partial(figure_in, draft, convention)
+    remove_totals(draft, figure)
+    ask_about_summaries(draft, figure)
     ask_about_statuses(draft)
     layout.prepare(draft)
+    reader = RecordReader(draft, convention, scales)
     draft.rows.reverse()
     while draft.rows:  # Each row's cells are freed as its values are made.
         row = draft.rows.pop()

@@ -32,6 +32,15 @@ def witnesses(draft: Draft, scales: Scales) -> Iterator[Witness]:
                         yield Witness(f"{letters(index)}{row.number}", kind, spelling)
 
 
+def figure_in(draft: Draft, convention: Convention, row: Row, index: int) -> Decimal | None:
+    """The number in a cell as it is written, if it can be read."""
+    column, cell = draft.header.places[index].column, row.cells.get(index)
+    try:
+        return convention.read(spelling_of(cell, column), column.kind, None) if cell else None
+    except Refused:
+        return None
+
+
 class RecordReader:
     def __init__(self, draft: Draft, convention: Convention, scales: Scales) -> None:
         self.draft, self.convention, self.scales = draft, convention, scales
@@ -51,14 +60,6 @@ class RecordReader:
                 self.extras.append((index, name))
         self.given = self._constants()
         self.ambiguous = False
-
-    def figure(self, row: Row, index: int) -> Decimal | None:
-        """The number in a cell as it is written, if it can be read."""
-        column, cell = self.draft.header.places[index].column, row.cells.get(index)
-        try:
-            return self.convention.read(spelling_of(cell, column), column.kind, None) if cell else None
-        except Refused:
-            return None
 
     def record(self, row: Row) -> Record:
         given, cells = self.given, row.cells

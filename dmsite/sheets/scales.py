@@ -11,7 +11,7 @@ from dmsite.money import plain
 from dmsite.sheets.columns import Kind
 from dmsite.sheets.draft import Draft
 from dmsite.sheets.grid import Cell, Row, Stored
-from dmsite.sheets.units import HUNDREDTH, currency_in, only_units, scale_in
+from dmsite.sheets.units import HUNDREDTH, currency_in, only_units, scale_in, unknown_unit
 from dmsite.sheets.words import quoted, squashed
 
 _ONE = Decimal(1)
@@ -25,7 +25,7 @@ _UNIT_HEADING = re.compile(
     r"(amount|fund|cash|price|value|notional|quantity|qty)?"
     r"(units?|uom|scale|scaling|scal(e|ing)factor|magnitude|denomination|einheit|unite|unidad|unita|in)"
 )
-_SCALE_HEADING = re.compile(r".*(scale|scaling|magnitude).*")
+_SCALE_HEADING = re.compile(r".*(scale|scaling|magnitude).*|factor|faktor|multiplier")
 _MOST_UNITS = 12
 
 
@@ -109,6 +109,14 @@ def _from_headings(draft: Draft, figures: list[int], scales: Scales) -> None:
         if scale:
             statement = f"The heading “{place.heading}”"
             scales.from_row[index] = [(0, _ask(draft, place.heading, statement, scale, [index]))]
+        elif word := unknown_unit(place.heading):
+            text = (
+                f"“{word}” in the heading “{place.heading}” may be a scale. How should its figures be read?"
+            )
+            options = [(plain(by), _option(by)) for by in (_ONE, *_NAMES)]
+            scales.from_row[index] = [
+                (0, Decimal(draft.questions.ask(f"scale:{place.heading}", text, options)))
+            ]
     refuse_any(faults)
 
 
@@ -119,7 +127,7 @@ def _statements(draft: Draft) -> Iterator[tuple[Row, int, str]]:
         texts = {index: str(cell) for index, cell in row.cells.items()}
         stating = {index: text for index, text in texts.items() if scale_in(text) or currency_in(text)}
         if not stating and len(texts) <= 3:  # "Unit:" in one cell, and "mm" in the next.
-            stating = {0: " ".join(texts.values())}
+            stating = {0: re.sub(r"(?<=\b1) (?=000)", ",", " ".join(texts.values()))}
         yield from ((row, index, text) for index, text in stating.items())
 
 
@@ -185,7 +193,7 @@ def _from_unit_columns(draft: Draft, figures: list[int], scales: Scales) -> None
     for units in (*([] if draft.is_own_export else draft.others()), *currencies):
         heading, values = draft.header.headings[units], draft.values.get(units, [])
         if units in currencies:
-            stated = {cell: HUNDREDTH for cell in values if cell in MINOR_UNITS}
+            stated: dict[Cell, Decimal] = {cell: HUNDREDTH for cell in values if cell in MINOR_UNITS}
         else:
             stated = dict(_units_in(heading, values))
         for unit, scale in stated.items():

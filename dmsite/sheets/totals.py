@@ -1,7 +1,7 @@
 """Rows of totals and trailers: never data, and checked against the rows that they count."""
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -16,7 +16,10 @@ from dmsite.sheets.values import is_number
 from dmsite.sheets.withdrawn import Figure
 from dmsite.sheets.words import quoted, squashed
 
-_ALL = re.compile(r"all\w*|tous\w*|todos\w*|tutti\w*|overall|portfolio|net|\d+(members|positions|bids)")
+_ALL = re.compile(
+    r"all|alle?(members|mitglieder|positions|contracts|bids|lots|accounts)|tous\w*|todos\w*|tutti\w*|overall|portfolio|net|\d+(members|positions|bids)"
+)
+_EXPORTED_COLUMNS = 8
 _LEVELS = 200
 """How many earlier subtotals a total may reach back over, short of the whole table."""
 _MOST_WIDE_CHECKS = 2_000_000
@@ -27,6 +30,8 @@ def remove_totals(draft: Draft, figure: Figure) -> None:
     _remove_trailers(draft, figure)
     totals = _Totals(draft, figure)
     draft.leave_out([row for row in totals.candidates if totals.is_total(row)], "totals")
+    if draft.rows and draft.rows[-1].number not in totals.stops and totals.is_last_row_a_total():
+        draft.leave_out(draft.rows[-1:], "totals")
 
 
 def _remove_trailers(draft: Draft, figure: Figure) -> None:
@@ -79,6 +84,8 @@ class _Totals:
         self.apart = apart
         self.data = [row for row in draft.rows if row.number not in apart]
         self.numbers = numbers_of(self.data)
+        self.found = False
+        """Whether a label such as "Total energy" has already proved to be a subtotal's."""
         self.budget = _MOST_WIDE_CHECKS
 
     def is_total(self, row: Row) -> bool:
@@ -86,7 +93,11 @@ class _Totals:
         if self._is_likely_a_name(row):
             # Total SE is a firm, unless it stands just where the total of "SE" would, with that very sum.
             run = self._run_above(row)
-            return self._has_no_other_words(row) and len(run) > 1 and not self._unmatched(row, [run])
+            is_sum = self._has_no_other_words(row) and bool(run) and self._unmatched(row, [run]) is None
+            if is_sum and (len(run) > 1 or self.found):
+                self._set_apart(row)
+                return True
+            return False
         unmatched = self._unmatched(row, self._scopes(row))
         is_whole = self._is_whole(row)
         if not label:
@@ -97,7 +108,8 @@ class _Totals:
         if unmatched is None:
             if is_whole and self._is_counted_below(row):
                 return self._keep(row)
-            if not in_name_only or not any(row.cells[index] in self.labels for index in self.names):
+            is_named_so = any(row.cells.get(index) in self.labels for index in self.names)
+            if not in_name_only or not is_named_so or is_never_a_name(label) or self._has_no_other_words(row):
                 return True
             text = f"Row {row.number} ({quoted([text_of(row)])}) is the sum of other rows. Is it a total?"
         elif is_whole and (in_name_only or not self._stands_like_a_total(row)):
@@ -114,6 +126,37 @@ class _Totals:
         return (
             self.draft.questions.ask(key_for("total", [*self._run_above(row), row]), text, options) == "total"
         )
+
+    def is_last_row_a_total(self) -> bool:
+        """It is the sum of the rows above, under a label such as Net, or in a language that we do not know."""
+        *above, last = self.draft.rows
+        stated = {index: value for index in self.summed if (value := self.figure(last, index))}
+        words = self._words(last)
+        is_labelled = any(_ALL.fullmatch(squashed(word)) for word in words)
+        places = self.draft.header.places.values()
+        is_ours = len(places) >= _EXPORTED_COLUMNS and all(place.heading == place.name for place in places)
+        # 100, 200 and 300 are too common to ask about. A total has no side, account or other words either.
+        is_bare = len(above) > 2 and len(words) <= len(self.names)
+        if is_ours or not stated or len(above) < 2 or not (is_labelled or is_bare):
+            return False
+        if any(
+            total(self.figure(row, index) or "0" for row in above) != value for index, value in stated.items()
+        ):
+            return False
+        if is_labelled and self._has_no_other_words(last):
+            return True
+        text = (
+            f"Row {last.number} ({quoted([text_of(last)])}) is the sum of the rows above it. Is it a total?"
+        )
+        options = [("total", "Yes: pass over it"), ("data", "No: read it as a row")]
+        return self.draft.questions.ask(key_for("total", self.draft.rows[-3:]), text, options) == "total"
+
+    def _set_apart(self, row: Row) -> None:
+        """It is a total after all, so later totals do not count it."""
+        at = bisect_left(self.numbers, row.number)
+        del self.numbers[at], self.data[at]
+        insort(self.breaks, row.number)
+        self.found = True
 
     def _is_plain_sum(self, row: Row, index: int) -> bool:
         stated = self.figure(row, index)
@@ -185,12 +228,10 @@ class _Totals:
         """Whether a whole row called Total, with another figure than ours, is more likely a total than a firm."""
         if is_never_a_name(self._label(row)):
             return True
-        if not self._has_no_other_words(row):
-            return False
         below = bisect_left(self.numbers, row.number)
-        if below == len(self.data):
-            return True
-        if not below:
+        if below == len(self.data) and below:
+            return self._has_no_other_words(row) or len(self.names) > 1
+        if not below or not self._has_no_other_words(row):
             return False
         if len(self._words(row)) > 1:
             return False

@@ -36,6 +36,10 @@ _PREFIXED = {"k": Decimal(1000), "t": Decimal(1000), "m": Decimal(10**6)}
 _POWER = re.compile(r"[x×]?(?:10\^|1e\+?)(\d)")
 _PER_PART = re.compile(r"(?:per|/) ?(?:1 ?%|%|unit|cent\b|point)|\bbps?\b", re.IGNORECASE)
 _LEADS_IN = ("in", "en", "em", "i", "w", "в", "x", "×", "unit", "units", "scale", "単位", "单位")
+_NO_SCALE = re.compile(
+    r"eq\w*\.?|net|gross|total|amounts?|values?|cash|only|whole|full|units?|actuals?|signed|positive|current|required"
+    r"|base|local|ccy|currency|rounded|exact|each|optional|u\.?s\.?|dollars?|pounds?|sterling|span|var|20\d\d|\W+"
+)
 _WORDS_NOT_CODES = ("all", "All", "top", "Top", "try", "Try")
 
 
@@ -87,7 +91,10 @@ def scale_in(text: str, *, is_unit: bool = False) -> Decimal | None:
         elif scale == HUNDREDTH or word.casefold() in ("b", "cr"):
             is_stated = is_sure or (beside_currency and len(words) == 2)
         else:
-            is_stated = beside_currency or (led_in and before.casefold() in _LEADS_IN and word.islower())
+            is_stated = beside_currency or (
+                led_in and before.casefold() in _LEADS_IN and (word.islower() or len(word) > 5)
+            )
+            is_stated = is_stated or (word.islower() and f"({word})" in text)
         if is_sure or is_stated or is_unit or (len(words) == 1 and word.isalpha() and len(word) > 5):
             return scale
     return None
@@ -99,6 +106,16 @@ def currency_in(text: str) -> str:
     found = {code for code in found if code.isupper() or not code.isalpha()}
     stated = re.search(r"(?i)\b(amounts?|values?|figures|margins?|marks|beträge|montants)\b.* (in|en) ", text)
     return found.pop() if len(found) == 1 and (stated or scale_in(text)) else ""
+
+
+def unknown_unit(heading: str) -> str:
+    """The other word in "(tuhatta EUR)": where a scale would stand, but not one that we know."""
+    for part in _BRACKETED.findall(heading):
+        words = [word for word in re.split(r"[\s,;]+", part) if word and word.casefold() not in _LEADS_IN]
+        others = [word for word in words if not _is_currency(word)]
+        if len(words) == 2 and len(others) == 1 and not _NO_SCALE.fullmatch(others[0].casefold()):
+            return str(others[0])
+    return ""
 
 
 def only_units(text: str) -> bool:

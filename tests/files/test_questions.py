@@ -64,6 +64,9 @@ def answered(read, content, *answers, **options):
         f"{HEAD},Book,Trader,Rating,Month / A,300,USD,Oil,Ann,B,K / B,-200,USD,Gas,Bob,B,M",
         f"{HEAD},Size / A,300,USD,S / B,-200,USD,L",
         f"{HEAD} / Total,300,EUR / B,-200,USD",
+        "Contract,Quantity (Long),Quantity (Short),Currency / A,320,20,USD / B,,200,USD",
+        f"{HEAD},Description / A,300,USD,Buy / B,200,USD,Sell",
+        f"{HEAD} / A,300,USD / B,-200,USD / Net,100,USD",
         f"{HEAD},Bucket,MTM,Value / A,300,USD,Medium,5,High / B,-200,USD,Short,#N/A,Low",
         f"Fund of USD 5 million, Million Bank / {HEAD} / A,300,USD /  / Energy futures / B,-200,USD",
         f"{HEAD},description / TOTAL,300,EUR,Total SE / Total Energies,-200,EUR,",
@@ -84,6 +87,9 @@ def test_positions_are_understood_with_no_question(text):
     [
         (f"{HEAD},Suunta / A,300,EUR,Osto / B,200,EUR,Myynti", ["long", "short"]),
         (f"{HEAD},Fixed leg / A,300,EUR,Receive / B,200,EUR,Pay", ["long", "short"]),
+        (f"{HEAD},Trade Type / A,300,EUR,P / B,200,EUR,S", ["long", "short"]),
+        (f"{HEAD},Type / A,300,EUR,Call / B,200,EUR,Short Put", ["long", "short"]),
+        (workbook(HEAD.split(","), ["A", 300, "EUR"], ["B", (200, '0" Short"'), "EUR"]), ["short"]),
         (f"{HEAD},Side / A,300,EUR,1 / B,200,EUR,2", ["long", "short"]),
         (f"{HEAD},Side / A,300,EUR, / B,200,EUR,Sell", ["long"]),
         (f"{HEAD},Counterparty side / A,300,EUR,Sell / B,200,EUR,Buy", ["long", "short"]),
@@ -140,6 +146,7 @@ def test_positions_are_asked_about_and_then_read(text, answers):
         ),
         "id,name,fund / ,,EUR '000 / A,Alder,120",
         "id,name,fund / A,Alder,120 / All figures in thousands",
+        "EUR x 1,000 / id,name,fund / A,Alder,120",
         "id,name,fund,Scale / A,Alder,120,1000",
         "id,name,fund,Einheit / A,Alder,120,TEUR",
         workbook(["id", "name", "fund"], ["A", "Alder", (120, '0"k"')]),
@@ -150,6 +157,13 @@ def test_positions_are_asked_about_and_then_read(text, answers):
 def test_a_scale_is_confirmed_wherever_it_is_stated(text):
     assert "thousands" in faults_of(read_members(lines(text)))
     assert figures(answered(read_members, text, "1000"), "fund") == ["120000"]
+
+
+def test_an_unknown_word_beside_a_headings_currency_may_be_a_scale():
+    assert figures(answered(read_members, "id,name,Fund (tuhatta EUR) / A,Alder,5", "1000"), "fund") == [
+        "5000"
+    ]
+    assert figures(read_members("id,name,Fund (EUR equivalent)\nA,Alder,5"), "fund") == ["5"]
 
 
 def test_a_titles_currency_is_checked_or_asked_about():
@@ -190,6 +204,7 @@ def test_a_contracts_value(text, answers, mark):
         ("Lot,Size,Amount,Dr/Cr / 1,20,70,CR / 1,5,5,DR", ["receive", "pay"], "cash"),
         ("Lot,Size,Amount,CCP will / 1,20,70,Pay / 1,5,5,Receive", ["receive", "pay"], "cash"),
         ("Lot,Size,Price,Flow / 1,20,70,In / 1,5,5,Out", ["receive", "pay"], "price"),
+        ("Lot,Size,Price,Who pays / 1,20,70,CCP / 1,5,5,Us", ["receive", "pay"], "price"),
         ("Lot,Size,Price,Way / 1,20,-70,Receive / 1,5,5,Pay", [], "price"),
         ("Lot,Size,Price per 1% / 1,20,-0.7 / 1,5,0.05", ["100"], "price"),
     ],
@@ -207,6 +222,19 @@ def test_who_pays_for_a_bid(text, answers, field):
 )
 def test_a_book_of_long_positions_is_not_asked_about(text):
     assert figures(read_positions(lines(text)), "quantity") == ["300", "200"]
+
+
+@pytest.mark.parametrize(
+    ("last", "answers"),
+    [("-,Grand total,700", []), ("X,Összesen,700", ["total"]), ("TOTAL,Default fund,750", ["total"])],
+)
+def test_a_registers_total_is_never_a_member(last, answers):
+    text = f"id,name,fund / A,Alder,100 / B,Birch,200 / C,Cedar,400 / {last}"
+    assert figures(answered(read_members, text, *answers), "id") == ["A", "B", "C"]
+
+
+def test_a_price_headed_receive_is_asked_about():
+    assert figures(answered(read_bids, "Lot,Size,Price (receive) / 1,20,5", "receive"), "price") == ["-5"]
 
 
 def test_a_bid_cannot_both_pay_and_receive():
@@ -230,6 +258,12 @@ def test_unknown_headings_are_shown_and_can_be_mapped():
     ]
     assert reading.signature == first.signature
     assert reading.passed_over == [(1, "Raportti", "above the headings")]
+
+
+def test_a_row_of_units_does_not_rename_a_term_that_has_none():
+    assert figures(read_positions(f"{HEAD},Strike,mark\n,-,,-,USD\nA,1,USD,70,5"), "terms") == [
+        {"Strike": "70"}
+    ]
 
 
 def test_only_recognised_terms_are_published():
