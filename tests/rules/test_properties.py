@@ -12,6 +12,8 @@ from tests.rules.random_cases import random_case
 from tests.rules.reference import Reference
 from waterfall.rules import READINGS, exact_shares, replay
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def played():
