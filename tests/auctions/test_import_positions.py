@@ -12,6 +12,8 @@ from dmsite.faults import Refused
 from dmsite.sheets.writing import to_csv
 from tests.auctions.books import BOOK, HEADINGS, Books, made_up_book
 from tests.auctions.make import bid
+from tests.dmsite.mapping_page import correct
+from tests.members.reading import words
 
 SHORT = "contract,quantity,currency,margin,mark\n"
 
@@ -186,3 +188,62 @@ def test_the_preview_asks_about_further_trades_only_when_a_row_matches(house, co
     console = house.console()
     address = upload(house, console, f"{SHORT}{contract},1,USD,5,1\n")
     assert ("they are further trades" in console.get(address).text) == asks
+
+
+def previewed(house, text):
+    console = house.console()
+    return console.get(upload(house, console, text))
+
+
+def test_control_totals_by_currency_and_account_lead_the_preview(house):
+    rows = ["A,H,Buy,10,USD", "B,H,Sell,4,USD", "C,K,Sell,1000,USD", "D,K,Buy,7,EUR"]
+    page = words(previewed(house, "\n".join(["contract,Account,Side,quantity,currency", *rows])))
+    totals = "EUR K 1 7 0 7 USD All accounts 3 10 1,004 −994 USD H 2 10 4 6 USD K 1 0 1,000 −1,000"
+    assert page.index(totals) < page.index("Sample values") < page.index("To add")
+
+
+def test_a_missing_currency_and_an_unknown_column_are_settled_on_the_page(house):
+    page = previewed(house, "contract,quantity,Zweig\nX,5,north\n")
+    assert "Import all of this" not in words(page)
+    page = correct(page, {"Zweig": "term"}, {"currency": "CHF"})
+    correct(page, previewed=page.context["token"])
+    assert house.rows("X").values_list("currency", "terms").get() == ("CHF", {"Zweig": "north"})
+
+
+def test_a_price_waits_for_its_multiplier(house):
+    page = previewed(house, "contract,quantity,currency,Settlement Price\nX,5,USD,21.5\n")
+    assert "1 question to answer first" in words(page)
+    correct(page, previewed=page.context["token"])
+    assert not house.rows("X")
+    page = correct(page, constants={"multiplier": "100"})
+    correct(page, previewed=page.context["token"])
+    assert house.rows("X").get().mark == 2150
+
+
+def test_a_correction_that_was_not_previewed_is_not_imported(house):
+    page = previewed(house, "contract,quantity,currency,Zweig\nX,5,USD,north\n")
+    page = correct(page, {"Zweig": "term"}, previewed=page.context["token"])
+    assert "you changed how the file is read" in words(page)
+    assert not house.rows("X")
+
+
+def test_a_large_file_is_read_again_with_its_corrections_by_the_sweep(house, monkeypatch):
+    monkeypatch.setattr(position_imports, "LARGE_BYTES", 1)
+    console = house.console()
+    address = upload(house, console, "contract,quantity\nX,5\n")
+    sweep.run_due(slow=True)
+    assert "Import in progress" in words(correct(console.get(address), constants={"currency": "CHF"}))
+    sweep.run_due(slow=True)
+    page = correct(console.get(address), mapping_name="Swiss", save="")
+    assert "is read as the saved mapping Swiss says" in words(page)
+    correct(page, previewed=page.context["token"])
+    sweep.run_due(slow=True)
+    assert house.rows("X").get().currency == "CHF"
+
+
+def test_a_preview_stored_by_the_first_release_is_made_again(house):
+    page = previewed(house, SHORT + "X,1,USD,5,1\n")
+    job = house.default.imports.last()
+    del job.preview["summary"], job.preview["totals"]
+    job.save()
+    assert "USD – 1 1 0 1" in words(page.client.get(job.get_absolute_url(), follow=True))

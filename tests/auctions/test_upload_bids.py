@@ -1,6 +1,8 @@
 """Bids from a file or pasted cells go through the same review as typed ones."""
 
+import html
 import io
+import re
 from decimal import Decimal
 from urllib.parse import urlencode
 
@@ -10,8 +12,11 @@ from django.urls import reverse
 from openpyxl import load_workbook
 
 from auctions.files import read_bids
+from dmsite.models import HeldUpload, SavedMapping
+from dmsite.sheets.mapping import Mapping
 from tests.auctions.make import House, bid
 from tests.auctions.portal import fields_of, forms_of, in_force, send, visit
+from tests.dmsite.mapping_page import correct
 from tests.members.reading import logged, words
 
 pytestmark = pytest.mark.django_db
@@ -102,3 +107,52 @@ def test_the_largest_submission_goes_through_the_review():
         == 302
     )
     assert [each["price"] for each in in_force(house, "A")] == [str(number) for number in range(1000, 3000)]
+
+
+def test_control_totals_lead_the_review(house):
+    page = upload(house, "lot,size,price,account\n1,50,-1000,house\n1,25,400,house\n1,10,70,customer\n")
+    assert (
+        "USD All accounts 3 107.00 500.00 receives USD 393.00 USD Customer 1 7.00 0.00 pays USD 7.00 "
+        "USD House 2 100.00 500.00 receives USD 400.00"
+    ) in words(page)
+
+
+def test_columns_are_corrected_with_no_second_upload_and_nothing_is_held(house):
+    page = correct(upload(house, "lot,size,Betrag\n1,37.5,-800\n"), {"Betrag": "price"})
+    assert "You receive USD 300.00 for 37.5% of lot 1" in words(page)
+    assert not HeldUpload.objects.exists()
+    send(page, step="submit")
+    assert in_force(house, "A") == [bid(1, "37.5", -800, account="house")]
+
+
+def test_the_review_leads_back_to_the_columns(house):
+    review = upload(house, "lot,size,price,Zweit\n1,50,100,300\n")
+    reopen = html.unescape(re.search(r'name="reopen" value="(.*?)"', review.text)[1])
+    page = review.client.post(review.wsgi_request.path, fields_of(review) | {"reopen": reopen})
+    assert "You pay USD 150.00" in words(correct(page, {"price": "ignore", "Zweit": "price"}))
+
+
+def test_a_saved_mapping_is_the_firms_own_and_holds_nothing_of_a_bid(house):
+    text = "lot,Anteil,Betrag,Limit 7654321\n1,37.5,7654321,x\n"
+    roles = {"Anteil": "size", "Betrag": "cash"}
+    page = correct(upload(house, text), roles, {"direction": "Receive"}, mapping_name="Desk sheet", save="")
+    assert Mapping.from_json(SavedMapping.objects.get().mapping) == Mapping({"lot": "lot", **roles})
+    assert logged("mapping.saved") == [{"kind": "bids", "name": ""}]
+    assert "You receive USD 7,654,321.00 for 37.5% of lot 1" in words(correct(page))
+    assert "Use Desk sheet" in words(upload(house, text))
+    others = [
+        visit(house, "B", "upload_bids"),
+        visit(house, house.manager, "upload_for_firm", house.party("A").pk),
+    ]
+    for page in (send(form, pasted=text) for form in others):
+        assert "Desk sheet" not in words(page)
+        assert "No mapping of bids is saved as" in words(correct(page, use="Desk sheet"))
+        correct(page, delete="Desk sheet")
+    assert SavedMapping.objects.count() == 1
+
+
+def test_a_manager_corrects_a_firms_file(house):
+    form = visit(house, house.manager, "upload_for_firm", house.party("A").pk)
+    page = correct(send(form, pasted="size,price\n60,-7\n"), constants={"lot": "1"})
+    assert "USD House 1 0.00 4.20 receives USD 4.20" in words(page)
+    assert "60" in fields_of(page).values()

@@ -5,8 +5,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from dmsite import audit
-from dmsite.models import HeldUpload
+from dmsite.models import HeldUpload, SavedMapping
+from dmsite.sheets.mapping import Mapping
+from members.files import read_members
 from members.models import Firm
+from tests.dmsite.mapping_page import correct
 from tests.members import make
 from tests.members.reading import words
 
@@ -135,3 +138,65 @@ def test_pasted_cells_past_the_limit_are_refused_with_the_limit(preview, setting
     page = preview("x" * 2000)
     assert page.status_code == 413
     assert "at most 25 MB" in words(page)
+
+
+OWN_HEADINGS = "id,name,Beitrag,Vorjahr\nA,Alder,1200000000,7\nB,Birch,54000000.50,8\n"
+
+
+def test_a_column_is_corrected_on_the_page_and_the_total_fund_is_in_words(preview):
+    page = correct(preview(OWN_HEADINGS), {"Beitrag": "fund"})
+    assert "USD 1,254,000,000.50 (one billion two hundred fifty-four million and 50/100)" in words(page)
+    assert "Beitrag 1200000000 54000000.50" in words(page)
+    confirm(page)
+    assert Firm.objects.get(code="A").fund == 1_200_000_000
+
+
+def test_a_correction_that_was_not_previewed_is_not_imported(preview):
+    page = preview("id,name,fund,Vorjahr\nA,Alder,5,7\n")
+    page = correct(page, {"fund": "ignore", "Vorjahr": "fund"}, previewed=page.context["plan"].digest)
+    assert "you changed how the file is read" in words(page)
+    assert not Firm.objects.exists()
+    correct(page, previewed=page.context["plan"].digest)
+    assert Firm.objects.get().fund == 7
+
+
+def test_corrections_can_be_undone(preview):
+    page = correct(preview(FILE), {"fund": "ignore"})
+    assert page.context["plan"].faults
+    assert not correct(page, reset="").context["plan"].faults
+
+
+def test_a_saved_mapping_is_offered_for_the_same_headings_alone_until_it_is_deleted(preview):
+    correct(preview(OWN_HEADINGS), {"Beitrag": "fund"}, mapping_name="Treasury", save="")
+    assert "Treasury" not in words(preview(FILE))
+    assert "for other headings" in words(correct(preview(FILE), mapping_name="Treasury", save=""))
+    page = preview("id,name,Beitrag,Vorjahr\nC,Cedar,9,1\n")
+    assert "Treasury was saved for these headings" in words(page)
+    page = correct(page, use="Treasury")
+    assert "is read as the saved mapping Treasury says" in words(page)
+    assert "C Cedar USD 9.00" in words(page)
+    correct(page, delete="Treasury")
+    assert not SavedMapping.objects.exists()
+
+
+def test_the_downloaded_mapping_reads_the_file_as_the_page_did(preview):
+    download = correct(preview(OWN_HEADINGS), {"Beitrag": "fund"}, download="")
+    reading = read_members(OWN_HEADINGS, mapping=Mapping.from_json(download.content))
+    assert (reading.faults, [row["fund"] for row in reading.rows]) == ([], ["1200000000", "54000000.5"])
+
+
+def test_a_heading_with_a_line_break_can_be_corrected(preview):
+    page = preview(b'id,name,"Beitrag\n""neu"""\nA,Alder,5\n')
+    heading = page.context["mapping_step"].summary.columns[2].heading
+    assert "A Alder USD 5.00" in words(correct(page, {heading: "fund"}))
+
+
+def test_one_error_on_many_rows_is_one_line(preview):
+    page = preview("id,name,fund\n" + "".join(f"M{number},Bank,-{number}\n" for number in range(1, 145)))
+    assert words(page).count("is negative") == 1
+    assert "in 143 more rows: 3 to 145" in words(page)
+
+
+def test_text_that_is_passed_over_is_shown_as_it_stands(preview):
+    page = preview("Funds <b>as  at</b> Friday\n\nid,name,fund\nA,Alder,5\n")
+    assert "Funds &lt;b&gt;as  at&lt;/b&gt; Friday" in page.text
