@@ -27,6 +27,9 @@ from dmsite.pages import status_of
 from dmsite.uploads import Upload, chosen_mark
 from members.access import Request
 
+# More would slow the review's page, perhaps in the last minute.
+_MOST_ON_REVIEW = 2**20
+
 
 class BidSteps(ABC):
     """Every step posts to one address, and the button that was pressed says which."""
@@ -111,15 +114,19 @@ class BidSteps(ABC):
             return download
         mapping_step, again = step.MappingStep(summary, mapping, saved, mark or ""), carried(upload)
         currencies = {code: own.lot.currency for code, own in self.lots.items()}
-        shown = {"upload": upload, "mapping_step": mapping_step, "totals": bid_totals(bids, currencies)}
+        shown: dict[str, Any] = {
+            "upload": upload,
+            "mapping_step": mapping_step,
+            "totals": bid_totals(bids, currencies),
+        }
         if faults:
             self.note(Refused(*faults))
             return self.page("upload", 422, form=form, refused=True, carried=again, **shown)
         if any(button in data for button in ("reopen", "save", "delete", "reset")):
             return self.page("upload", form=form, carried=again, **shown)
         # The review's button holds the file, so that it is sent only when that button is pressed.
-        reopen = again and urlencode(again | {"shown": mapping_step.shown, "mark": mark or ""})
-        self._shown = shown | {"reopen": reopen}
+        reopen = urlencode(again | {"shown": mapping_step.shown, "mark": mark or ""}) if again else ""
+        self._shown = shown | {"reopen": reopen if len(reopen) <= _MOST_ON_REVIEW else ""}
         return self.uploaded(self.sheet_of(bids))
 
     def uploaded(self, sheet: BidSheet) -> HttpResponse:
