@@ -17,7 +17,9 @@ LONGEST_NAME = 80
 _BID_VALUES = ("size", "cash", "price", "direction")
 # The "100%" of "Price per 100%" and the "000" of "USD '000" are units. Other numbers may be a bid's.
 _UNIT = re.compile(r"(?<![\d.,])(100|000)(?![\d.,])\s*%?")
-_FIGURE = re.compile(r"\d[\d.,'’\s]*\d|\d\s*%|^[\W\d]*$")
+# An answer about particular rows has their digest in its key, against which a price could be guessed.
+_ROW_DIGEST = re.compile(r":[0-9a-f]{10}$")
+_FIGURE = re.compile(r"\d[\d.,'’\s]*\d|\d\s*%|^\W*\d\W*$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +45,15 @@ class SavedMappings:
         return Mapping(
             {heading: role for heading, role in mapping.columns.items() if not _has_figure(heading)},
             {role: value for role, value in mapping.constants.items() if role not in _BID_VALUES},
-            {key: value for key, value in mapping.answers.items() if not re.search(r"\d", key)},
+            {
+                key: value
+                for key, value in mapping.answers.items()
+                if not (
+                    _ROW_DIGEST.search(key)
+                    or _has_figure(key)
+                    or (key.startswith("column:") and _has_figure(value))
+                )
+            },
         )
 
     @transaction.atomic
@@ -86,5 +96,5 @@ class SavedMappings:
         audit.record(action, None, by=by, kind=self.kind, name="" if self.firm else name)
 
 
-def _has_figure(heading: str) -> bool:
-    return bool(re.search(r"\d", text := _UNIT.sub("", heading)) and _FIGURE.search(text))
+def _has_figure(text: str) -> bool:
+    return bool(_FIGURE.search(_UNIT.sub("", text)))

@@ -1,5 +1,6 @@
 """How a file was read, without its rows: small enough to store with a preview."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -13,6 +14,8 @@ from dmsite.sheets.reading import Reading
 
 _MOST_ERRORS = 1_000
 _MOST_PASSED_OVER = 200
+# The page lists these rows itself, with their text as it stands.
+_PASSED_OVER = re.compile(r"”\) was passed over: |^[\d,]+ more rows were passed over")
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Summary:
         return cls(
             rows=len(reading.rows),
             notes=[note for note in reading.notes if note not in warnings],
-            warnings=reading.warnings,
+            warnings=[warning for warning in reading.warnings if not _PASSED_OVER.search(warning)],
             errors=errors[:_MOST_ERRORS],
             error_count=len(errors),
             ambiguous=reading.ambiguous,

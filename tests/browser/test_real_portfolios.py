@@ -128,9 +128,8 @@ class WholeDefault:
     def build_lots(self, column):
         page = self.page
         press(page, "Build lots")
-        press(page, "Propose lots")
         page.locator("select[name=by]").select_option(label=column)
-        page.locator("form:has(select[name=by]) button").first.click()
+        press(page, "Propose lots")
         press(page, "Make these lots")
         press(page, "Confirm margins and marks")
         for rate in page.get_by_label(" for one ").all():
