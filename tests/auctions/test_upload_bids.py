@@ -118,7 +118,7 @@ def test_control_totals_lead_the_review(house):
 
 
 def test_columns_are_corrected_with_no_second_upload_and_nothing_is_held(house):
-    page = correct(upload(house, "lot,size,Betrag\n1,37.5,-800\n"), {"Betrag": "price"})
+    page = correct(upload(house, "lot,size,Outlay\n1,37.5,-800\n"), {"Outlay": "price"})
     assert "You receive USD 300.00 for 37.5% of lot 1" in words(page)
     assert not HeldUpload.objects.exists()
     send(page, step="submit")
@@ -133,8 +133,8 @@ def test_the_review_leads_back_to_the_columns(house):
 
 
 def test_a_saved_mapping_is_the_firms_own_and_holds_nothing_of_a_bid(house):
-    text = "lot,Anteil,Betrag,Limit 7654321\n1,37.5,7654321,x\n"
-    roles = {"Anteil": "size", "Betrag": "cash"}
+    text = "lot,Wedge,Outlay,Limit 7654321\n1,37.5,7654321,x\n"
+    roles = {"Wedge": "size", "Outlay": "cash"}
     page = correct(upload(house, text), roles, {"direction": "Receive"}, mapping_name="Desk sheet", save="")
     assert Mapping.from_json(SavedMapping.objects.get().mapping) == Mapping({"lot": "lot", **roles})
     assert logged("mapping.saved") == [{"kind": "bids", "name": ""}]

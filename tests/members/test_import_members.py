@@ -140,13 +140,13 @@ def test_pasted_cells_past_the_limit_are_refused_with_the_limit(preview, setting
     assert "at most 25 MB" in words(page)
 
 
-OWN_HEADINGS = "id,name,Beitrag,Vorjahr\nA,Alder,1200000000,7\nB,Birch,54000000.50,8\n"
+OWN_HEADINGS = "id,name,Topf,Vorjahr\nA,Alder,1200000000,7\nB,Birch,54000000.50,8\n"
 
 
 def test_a_column_is_corrected_on_the_page_and_the_total_fund_is_in_words(preview):
-    page = correct(preview(OWN_HEADINGS), {"Beitrag": "fund"})
+    page = correct(preview(OWN_HEADINGS), {"Topf": "fund"})
     assert "USD 1,254,000,000.50 (one billion two hundred fifty-four million and 50/100)" in words(page)
-    assert "Beitrag 1200000000 54000000.50" in words(page)
+    assert "Topf 1200000000 54000000.50" in words(page)
     confirm(page)
     assert Firm.objects.get(code="A").fund == 1_200_000_000
 
@@ -167,10 +167,10 @@ def test_corrections_can_be_undone(preview):
 
 
 def test_a_saved_mapping_is_offered_for_the_same_headings_alone_until_it_is_deleted(preview):
-    correct(preview(OWN_HEADINGS), {"Beitrag": "fund"}, mapping_name="Treasury", save="")
+    correct(preview(OWN_HEADINGS), {"Topf": "fund"}, mapping_name="Treasury", save="")
     assert "Treasury" not in words(preview(FILE))
     assert "for other headings" in words(correct(preview(FILE), mapping_name="Treasury", save=""))
-    page = preview("id,name,Beitrag,Vorjahr\nC,Cedar,9,1\n")
+    page = preview("id,name,Topf,Vorjahr\nC,Cedar,9,1\n")
     assert "Treasury was saved for these headings" in words(page)
     page = correct(page, use="Treasury")
     assert "is read as the saved mapping Treasury says" in words(page)
@@ -180,13 +180,13 @@ def test_a_saved_mapping_is_offered_for_the_same_headings_alone_until_it_is_dele
 
 
 def test_the_downloaded_mapping_reads_the_file_as_the_page_did(preview):
-    download = correct(preview(OWN_HEADINGS), {"Beitrag": "fund"}, download="")
+    download = correct(preview(OWN_HEADINGS), {"Topf": "fund"}, download="")
     reading = read_members(OWN_HEADINGS, mapping=Mapping.from_json(download.content))
     assert (reading.faults, [row["fund"] for row in reading.rows]) == ([], ["1200000000", "54000000.5"])
 
 
 def test_a_heading_with_a_line_break_can_be_corrected(preview):
-    page = preview(b'id,name,"Beitrag\n""neu"""\nA,Alder,5\n')
+    page = preview(b'id,name,"Topf\n""neu"""\nA,Alder,5\n')
     heading = page.context["mapping_step"].summary.columns[2].heading
     assert "A Alder USD 5.00" in words(correct(page, {heading: "fund"}))
 
