@@ -49,12 +49,15 @@ class MappingStep:
 
     @property
     def shows_constants(self) -> bool:
-        asks_for_one = any(not question.options for question in self.summary.open_questions)
-        return asks_for_one or any(value for _, value in self.constants)
+        return bool(self.summary.open_questions) or any(value for _, value in self.constants)
 
     @property
-    def asks_for_choice(self) -> bool:
-        return any(question.options for question in self.summary.open_questions)
+    def asks_for_column(self) -> bool:
+        return any(not question.options for question in self.summary.open_questions)
+
+    @property
+    def has_choices(self) -> bool:
+        return any(question.options for question in self.summary.questions)
 
     @property
     def is_corrected(self) -> bool:

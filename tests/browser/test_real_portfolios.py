@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from auctions.models import Auction
 from dmsite import clock, sweep
 from members.models import Firm, Role
-from tests.browser.driving import fill, inspect, press, see
+from tests.browser.driving import fill, press, see
 from tests.browser.sessions import become
 from tests.members import make
 
@@ -93,7 +93,7 @@ class WholeDefault:
     def upload(self, name):
         self.page.get_by_label("A CSV or XLSX file").set_input_files(EXPORTS / name)
         press(self.page, "Show the preview")
-        inspect(self.page, "Preview of the import")
+        see(self.page, "Control totals")
 
     def import_members(self):
         self.be(self.manager, "/register/members/import/")
@@ -171,9 +171,7 @@ class WholeDefault:
         press(page, "Read the bids")
         page.get_by_role("combobox", name="Parcel").select_option("lot")
         page.get_by_role("combobox", name="Wedge").select_option("size")
-        inspect(page, "Upload bids")
         press(page, "Continue with these columns")
-        inspect(page, "Review your")
         page.locator("button[value=submit]").click()
         expect(page.get_by_role("heading", name="Receipt").first).to_be_visible()
 

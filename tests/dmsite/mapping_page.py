@@ -3,19 +3,16 @@
 from tests.auctions.portal import forms_of
 
 
-def form_of(page, roles=None, constants=None, answers=()):
-    """The step's fields, with `roles` by heading, `constants` by role, and `answers` by an option's label."""
+def form_of(page, roles=None, constants=None):
+    """The step's fields, with `roles` by heading and `constants` by role."""
     step, [form] = page.context["mapping_step"], [form for form in forms_of(page) if "shown" in form]
     headings = [column.heading for column in step.summary.columns]
     fields = [role.name for role, _ in step.constants]
     form |= {f"role-{headings.index(heading)}": role for heading, role in (roles or {}).items()}
     form |= {f"constant-{fields.index(role)}": value for role, value in (constants or {}).items()}
-    for number, part in enumerate(answers):
-        options = step.summary.questions[number].options
-        [form[f"answer-{number}"]] = [value for value, label in options if part in label]
     return form
 
 
-def correct(page, roles=None, constants=None, answers=(), **pressed):
-    form = form_of(page, roles, constants, answers) | pressed
+def correct(page, roles=None, constants=None, **pressed):
+    form = form_of(page, roles, constants) | pressed
     return page.client.post(page.wsgi_request.get_full_path(), form, follow=True)

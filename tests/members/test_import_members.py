@@ -191,6 +191,15 @@ def test_a_heading_with_a_line_break_can_be_corrected(preview):
     assert "A Alder USD 5.00" in words(correct(page, {heading: "fund"}))
 
 
+def test_a_question_is_answered_on_the_page(preview):
+    page = preview("id,name,fund (USD millions)\nA,Alder,5\n")
+    assert ("1 question to answer first" in words(page), "Control totals" in words(page)) == (True, False)
+    page = correct(page, **{"answer-0": "1000000"})
+    assert "USD 5,000,000.00 (five million)" in words(page)
+    confirm(page)
+    assert Firm.objects.get().fund == 5_000_000
+
+
 def test_one_error_on_many_rows_is_one_line(preview):
     page = preview("id,name,fund\n" + "".join(f"M{number},Bank,-{number}\n" for number in range(1, 145)))
     assert words(page).count("is negative") == 1
