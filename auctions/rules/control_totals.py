@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
+from auctions.rules.case_format import BidData
 from auctions.rules.submissions import cash_of
-from auctions.rules.values import Json
 
 
 @dataclass(slots=True)
@@ -32,11 +33,11 @@ class Total:
             self.negative -= amount
 
 
-def position_totals(rows: Iterable[Json]) -> list[Total]:
+def position_totals(rows: Iterable[Mapping[str, Any]]) -> list[Total]:
     return _totals((row["currency"], row.get("account", ""), int(row["quantity"])) for row in rows)
 
 
-def bid_totals(bids: Iterable[Json], currencies: Mapping[str, str]) -> list[Total]:
+def bid_totals(bids: Iterable[BidData], currencies: Mapping[str, str]) -> list[Total]:
     """Each bid counts at its own price and size. `currencies` gives each lot's."""
     return _totals((currencies[bid["lot"]], bid["account"], cash_of(bid)) for bid in bids)
 

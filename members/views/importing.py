@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 from uuid import UUID
 
@@ -14,6 +15,7 @@ from dmsite.mappings import step
 from dmsite.mappings.saved import MEMBERS, SavedMappings
 from dmsite.mappings.summary import Summary
 from dmsite.pages import action_page, status_of
+from dmsite.sheets.mapping import Role as ColumnRole
 from members import queries
 from members.access import Request, for_roles
 from members.actions import importing
@@ -75,9 +77,18 @@ def preview(request: Request, ticket: UUID) -> HttpResponse:
     context = {
         "upload": held,
         "plan": plan,
-        "mapping_step": step.MappingStep(Summary.of(reading, plan.faults), mapping, _SAVED, mark or ""),
+        "mapping_step": step.MappingStep(_summary(plan), mapping, _SAVED, mark or ""),
         "added": entries(plan.added, prefix="added_"),
         "changed": entries(plan.changed, prefix="changed_"),
         "is_overtaken": status == 409,
     }
     return render(request, "members/import_preview.html", context, status=status)
+
+
+def _summary(plan: importing.Plan) -> Summary:
+    """A column can also be taken for the margin in any liquidity group of the register."""
+    summary = Summary.of(plan.reading, plan.faults)
+    offered = {role.name.casefold() for role in summary.roles}
+    margins = [ColumnRole(f"margin {group}", f"Margin in {group}") for group in queries.liquidity_groups()]
+    further = [role for role in margins if role.name.casefold() not in offered]
+    return replace(summary, roles=[*summary.roles, *further])

@@ -200,6 +200,15 @@ def test_a_question_is_answered_on_the_page(preview):
     assert Firm.objects.get().fund == 5_000_000
 
 
+def test_a_column_can_be_the_margin_in_a_group_of_the_register(preview):
+    firm = make.member("B", margins={"US Rates": "1"})
+    page = preview("id,name,fund,Topf\nB,Bank B,6,9\n")
+    assert "Margin in US Rates" in words(page)
+    confirm(correct(page, {"Topf": "margin US Rates"}))
+    firm.refresh_from_db()
+    assert firm.margins == {"US Rates": "9"}
+
+
 def test_one_error_on_many_rows_is_one_line(preview):
     page = preview("id,name,fund\n" + "".join(f"M{number},Bank,-{number}\n" for number in range(1, 145)))
     assert words(page).count("is negative") == 1
