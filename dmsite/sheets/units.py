@@ -92,7 +92,9 @@ def scale_in(text: str, *, is_unit: bool = False) -> Decimal | None:
             is_stated = is_sure or (beside_currency and len(words) == 2)
         else:
             is_stated = beside_currency or (
-                led_in and before.casefold() in _LEADS_IN and (word.islower() or len(word) > 5)
+                led_in
+                and before.casefold() in _LEADS_IN
+                and (word.islower() or (len(word) > 5 and not after))
             )
             is_stated = is_stated or (word.islower() and f"({word})" in text)
         if is_sure or is_stated or is_unit or (len(words) == 1 and word.isalpha() and len(word) > 5):
