@@ -23,7 +23,7 @@ from waterfall.rules import explain_charge, own_part, ranked_book
 from waterfall.rules.result_format import OwnPart
 
 MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS = 200, 2000
-_MOST_TERM_COLUMNS = 7
+_LETTERS_FOR_TERMS = 62
 _Blocks = Iterator[pdf.Block]
 
 
@@ -229,7 +229,8 @@ def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
     shown = [contract for contract, _ in parts[:most]]
     terms = term_headings(contract.terms for contract in shown)
     # More terms than fit across the page share one column.
-    is_wide = len(terms) > _MOST_TERM_COLUMNS
+    widths = (max(len(heading), *(len(each.terms.get(heading, "")) for each in shown)) for heading in terms)
+    is_wide = sum(width + 2 for width in widths) > _LETTERS_FOR_TERMS
     rows: list[list[Value]] = [
         [
             each.contract,
