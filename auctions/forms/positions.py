@@ -86,7 +86,7 @@ class PositionForm(Form):
     quantity = CountField(
         label="Quantity", signed=True, help_text="Whole contracts, or the notional, with a minus if short."
     )
-    notional = forms.BooleanField(label="The quantity is a notional", required=False)
+    notional = forms.BooleanField(label="That is a notional", required=False)
     side = forms.CharField(
         label="Side in words",
         max_length=200,
