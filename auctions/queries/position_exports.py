@@ -5,10 +5,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from auctions.files.positions import export_heading
 from auctions.models import Lot, Position
 from auctions.queries.lots import BIDDERS_COLUMNS
 from auctions.queries.position_filters import ID_HEADING, PLACE_HEADING
-from auctions.rules.contracts import side_of, term_headings
+from auctions.rules.contracts import is_reserved_heading, side_of, term_headings
+from dmsite.sheets.mapping import PRIVATE, TERM
 from dmsite.sheets.writing import Table, Value
 
 Row = Mapping[str, Any]
@@ -23,33 +25,39 @@ _PLACE = ("pk", "sale", "lot__auction__number", "lot__code")
 
 def lot_positions_table(lot: Lot, *, for_house: bool) -> Table:
     title = f"Positions, lot {lot.code}, {lot.auction}"
-    always, optional = (_HOUSE_COLUMNS, _HOUSE_OPTIONAL) if for_house else (BIDDERS_COLUMNS, ())
-    rows = list(lot.positions.values(*always, *optional, *_PUBLISHED))
-    return _table(title, _columns(rows, always, optional))
+    fields = (*_HOUSE_COLUMNS, *_HOUSE_OPTIONAL) if for_house else BIDDERS_COLUMNS
+    rows = list(lot.positions.values(*fields, *_PUBLISHED))
+    return _table(title, _columns(rows, for_house=for_house))
 
 
 def export_table(positions: QuerySet[Position]) -> Table:
     """With the private columns, and where each position is."""
     rows = list(positions.values(*_HOUSE_COLUMNS, *_HOUSE_OPTIONAL, *_PUBLISHED, "extras", *_PLACE))
-    columns = _columns(rows, _HOUSE_COLUMNS, _HOUSE_OPTIONAL)
+    columns = _columns(rows, for_house=True)
     for heading in sorted(term_headings(row["extras"] for row in rows)):
-        _merge(columns, heading, [row["extras"].get(heading) for row in rows])
+        _merge(columns, _heading(heading, PRIVATE), [row["extras"].get(heading) for row in rows])
     columns[PLACE_HEADING] = [_place_of(row) for row in rows]
     columns[ID_HEADING] = [str(row["pk"]) for row in rows]
     return _table("Positions", columns)
 
 
-def _columns(rows: Sequence[Row], always: Sequence[str], optional: Sequence[str]) -> dict[str, list[Value]]:
+def _columns(rows: Sequence[Row], *, for_house: bool) -> dict[str, list[Value]]:
     """Newer columns come after the others, and only if some row needs them."""
+    always, optional = (_HOUSE_COLUMNS, _HOUSE_OPTIONAL) if for_house else (BIDDERS_COLUMNS, ())
     used = [name for name in optional if any(row[name] not in (None, "") for row in rows)]
     columns = {name: [_cell(row, name) for row in rows] for name in (*always, *used)}
     if any(row["side"] for row in rows):
-        columns["side"] = [side_of(row["side"], row["quantity"]) for row in rows]
+        columns["side"] = [row["side"] if for_house else side_of(row["side"], row["quantity"]) for row in rows]
     if any(row["notional"] for row in rows):
         columns["quantity_type"] = ["notional" if row["notional"] else "contracts" for row in rows]
     for heading in term_headings(row["terms"] for row in rows):
-        _merge(columns, heading, [row["terms"].get(heading) for row in rows])
+        name = _heading(heading, TERM) if for_house else heading
+        _merge(columns, name, [row["terms"].get(heading) for row in rows])
     return columns
+
+
+def _heading(heading: str, role: str) -> str:
+    return f"{role}: {heading}" if is_reserved_heading(heading) else export_heading(heading, role)
 
 
 def _cell(row: Row, name: str) -> Value:
@@ -60,7 +68,7 @@ def _cell(row: Row, name: str) -> Value:
 
 
 def _merge(columns: dict[str, list[Value]], heading: str, cells: list[Value]) -> None:
-    """A heading appears once, although one position may have it as a term and another as a private column."""
+    """A heading appears once, although two files may have written it in different cases."""
     same = next((name for name in columns if name.casefold() == heading.casefold()), None)
     if same is None:
         columns[heading] = cells

@@ -148,7 +148,7 @@ def _further_columns(
     line = pair.line
     terms = row.terms if pair.is_named else line.terms
     extras = row.terms | row.extras | line.terms | ({} if is_netted else line.extras)
-    moved = {heading.casefold() for heading in (*terms, columns.account)}
+    moved = {heading.casefold() for heading in (*terms, columns.account if line.account else "")}
     return terms, {heading: text for heading, text in extras.items() if heading.casefold() not in moved}
 
 
