@@ -4,7 +4,6 @@ from typing import Any
 from django import forms
 
 from auctions.models import Auction, Lot
-from auctions.rules import Order, Weight
 from dmsite.forms import (
     AmountField,
     CurrencyField,
@@ -121,9 +120,9 @@ class LotForm(Form):
         margin, group = self.fields["margin"], self.fields["group"]
         assert isinstance(margin, AmountField)
         margin.currency, margin.label = currency, f"Margin ({currency})"
-        if rulebook.order == Order.TRANCHES:
+        if rulebook.has_standings:
             margin.help_text = "Needed to announce: its PRI, the initial margin without jump-to-default."
-        if rulebook.weight == Weight.MARGIN:
+        if rulebook.needs_groups:
             margin.help_text = "Needed to announce: it weighs this lot against the others."
             group.help_text = "Needed to announce: members' margins in it share out the requirement."
         self.fields["fx"].help_text = f"{currency} for one unit of the lot's currency, if that is another."

@@ -8,13 +8,14 @@ from decimal import Decimal
 from django.db.models import Count
 from django.urls import reverse
 
-from auctions.case import Case, build_case
+from auctions.case import build_case
 from auctions.models import Auction, Default, Lot, State
 from auctions.queries.attachments import attachment_warnings
 from auctions.queries.lot_contents import Contents
 from auctions.queries.lot_lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
 from auctions.queries.positions import unassigned
-from auctions.rules import RULEBOOKS, Order, Weight, case_faults, members_total, requirements_of
+from auctions.rules import RULEBOOKS, case_faults, members_total, requirements_of
+from auctions.rules.case_format import CaseData
 from dmsite import clock, limits, money
 from dmsite.faults import Fault
 from members.models import Role, User
@@ -99,8 +100,8 @@ def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[Check]:
 
 def specification_gaps(lot: Lot) -> Iterator[Fault]:
     auction = lot.auction
-    by_margin = auction.rulebook.weight == Weight.MARGIN
-    if not lot.margin and (by_margin or auction.rulebook.order == Order.TRANCHES):
+    by_margin = auction.rulebook.needs_groups
+    if not lot.margin and (by_margin or auction.rulebook.has_standings):
         yield Fault("Its margin is needed, to weigh it against the other lots.", "margin")
     if by_margin and not lot.group:
         yield Fault("Its liquidity group is needed, to share out the requirement.", "group")
@@ -119,13 +120,13 @@ def notice_faults(auction: Auction, announced_at: datetime) -> Iterator[str]:
         )
 
 
-def excess_requirements(case: Case, by_lot: Requirements) -> Iterator[str]:
+def excess_requirements(case: CaseData, by_lot: Requirements) -> Iterator[str]:
     for code, sizes in by_lot.items():
         if (total := members_total(case, sizes)) > 150:
             yield f"The members' requirements on lot {code} come to {money.percent(total)}, and the most is 150%."
 
 
-def thin_requirements(case: Case, by_lot: Requirements) -> Iterator[str]:
+def thin_requirements(case: CaseData, by_lot: Requirements) -> Iterator[str]:
     for lot in case["lots"]:
         if lot.get("decision") != "withdraw" and (total := members_total(case, by_lot[lot["id"]])) < 100:
             yield f"The members' requirements on lot {lot['id']} come to {money.percent(total)}, so it may not sell."
@@ -133,10 +134,10 @@ def thin_requirements(case: Case, by_lot: Requirements) -> Iterator[str]:
                 yield from _unknown_group(case, lot.get("group"))
 
 
-def _unknown_group(case: Case, group: str | None) -> Iterator[str]:
+def _unknown_group(case: CaseData, group: str | None) -> Iterator[str]:
     """The likely cause is a slip in the group's name."""
     known = sorted({name for member in case["members"] for name in member.get("margin", {})})
-    if group and group not in known and RULEBOOKS[case["rulebook"]].weight == Weight.MARGIN:
+    if group and group not in known and RULEBOOKS[case["rulebook"]].needs_groups:
         others = f" The members' groups are: {_some_of(known)}." if known else ""
         yield f"No member has a margin in the liquidity group “{group}”.{others}"
 
@@ -171,7 +172,7 @@ def _timing(auction: Auction, now: datetime) -> Iterator[str]:
         yield from notice_faults(auction, now)
 
 
-def _membership(auction: Auction, case: Case) -> Iterator[str]:
+def _membership(auction: Auction, case: CaseData) -> Iterator[str]:
     currency = auction.default.currency
     if not case["members"]:
         yield "The register has no surviving members."
@@ -181,7 +182,7 @@ def _membership(auction: Auction, case: Case) -> Iterator[str]:
         yield f"The register does not have the fund of {party} in {currency}."
 
 
-def _warnings(auction: Auction, case: Case, by_lot: Requirements, now: datetime) -> list[Check]:
+def _warnings(auction: Auction, case: CaseData, by_lot: Requirements, now: datetime) -> list[Check]:
     left_out = unassigned(auction.default).count()
     traders = User.objects.filter(role=Role.TRADER, is_active=True).values("firm")
     unstaffed = auction.parties.filter(firm__isnull=False).exclude(firm__in=traders.exclude(firm=None))

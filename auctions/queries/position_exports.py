@@ -47,7 +47,9 @@ def _columns(rows: Sequence[Row], *, for_house: bool) -> dict[str, list[Value]]:
     used = [name for name in optional if any(row[name] not in (None, "") for row in rows)]
     columns = {name: [_cell(row, name) for row in rows] for name in (*always, *used)}
     if any(row["side"] for row in rows):
-        columns["side"] = [row["side"] if for_house else side_of(row["side"], row["quantity"]) for row in rows]
+        columns["side"] = [
+            row["side"] if for_house else side_of(row["side"], row["quantity"]) for row in rows
+        ]
     if any(row["notional"] for row in rows):
         columns["quantity_type"] = ["notional" if row["notional"] else "contracts" for row in rows]
     for heading in term_headings(row["terms"] for row in rows):

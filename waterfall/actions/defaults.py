@@ -1,7 +1,6 @@
 """After a release: a second auction of what is unsold [5.6, 5.10], and in the end the conclusion."""
 
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 from django.db.models import F
@@ -18,6 +17,7 @@ from members.models import User
 from waterfall.drills import robots
 from waterfall.queries.cases import statement_of
 from waterfall.queries.defaults import conclusion_blockers, lots_to_repeat
+from waterfall.rules.result_format import LotResult
 
 _SAME_SPECIFICATIONS = (
     "code", "name", "currency", "fx", "discloses_margin", "group", "coverage", "min_size", "max_bids",
@@ -57,7 +57,7 @@ def _carry_parties(first: Auction, second: Auction) -> dict[int, Party]:
     return copies
 
 
-def _carry_lot(old: Lot, outcome: dict[str, Any], second: Auction, parties: dict[int, Party]) -> None:
+def _carry_lot(old: Lot, outcome: LotResult, second: Auction, parties: dict[int, Party]) -> None:
     unsold = money.difference("100", outcome["sold"])
 
     def scaled(amount: Decimal | None, currency: str) -> Decimal | None:
