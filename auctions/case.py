@@ -20,7 +20,6 @@ from auctions.rules.case_format import (
 )
 from dmsite import money
 
-Case = CaseData
 Kind = Decision.Kind
 
 

@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from auctions.rules.rulebooks import Rulebook
 from dmsite.limits import DIGITS
 from dmsite.money import MINOR_PLACES, WHOLE_LOT
-
-Json = dict[str, Any]
 
 HOUSE = "house"
 DEFAULTER = "defaulter"

@@ -1,7 +1,9 @@
 """What a new rulebook, or a new member of one of its enums, must fill in."""
 
+import re
 from dataclasses import replace
 from datetime import timedelta
+from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -44,3 +46,12 @@ def test_a_value_that_no_branch_handles_is_an_error(field, question):
 )
 def test_a_period_in_words(minutes, words):
     assert wording.duration_words(timedelta(minutes=minutes)) == words
+
+
+def test_no_code_compares_with_one_member_of_a_rulebooks_enum():
+    """Such a test would silently be false for a new member. An exhaustive `match` makes mypy report it."""
+    comparison = re.compile(r"(==|!=|\bis|\bis not) (Order|Ranking|Weight)\.")
+    root = Path(__file__).parents[2]
+    files = [path for app in ("auctions", "waterfall") for path in (root / app).rglob("*.py")]
+    assert files
+    assert [path for path in files if comparison.search(path.read_text())] == []
