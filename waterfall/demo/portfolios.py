@@ -72,6 +72,7 @@ _ROLES = {
     "Symbol": "contract",
     "Reference Entity": "contract",
     "Description": "description",
+    "Multiplier": "multiplier",
     "Quantity": "quantity",
     "Protection": "side",
     "Notional": "notional",
