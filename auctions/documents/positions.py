@@ -62,8 +62,12 @@ def _listed(rows: Sequence[_Row], *, is_whole: bool) -> Listed:
         ("Group", [row.group for row in rows]),
     ]
     before, after = ([column for column in some if any(column[1])] for some in (before, after))
+    signs = f"A negative {'notional' if kinds == {True} else 'quantity'} is a short position."
+    if has_sides:
+        signs = "Each side is the one that a winner takes on."
     if is_whole and (nets := _nets(rows)):
         after.append(("Net in the lot", nets))
+        signs += " Each contract's net is on its first row."
     room, shared = _MOST_COLUMNS - len(before) - len(after), {}
     if len(terms) > room:
         shared = {name: texts[0] for name, texts in terms.items() if len(set(texts)) == 1}
@@ -74,9 +78,7 @@ def _listed(rows: Sequence[_Row], *, is_whole: bool) -> Listed:
     return Listed(
         Table("", [name for name, _ in columns], list(zip(*(cells for _, cells in columns), strict=True))),
         f"Every row below has these terms. {_in_a_line(shared)}." if shared else "",
-        "Each side is the one that a winner takes on."
-        if has_sides
-        else f"A negative {'notional' if kinds == {True} else 'quantity'} is a short position.",
+        signs,
     )
 
 
