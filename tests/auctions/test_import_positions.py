@@ -202,6 +202,11 @@ def test_control_totals_by_currency_and_account_lead_the_preview(house):
     assert page.index(totals) < page.index("Sample values") < page.index("To add")
 
 
+def test_the_totals_say_that_a_rows_long_and_short_are_netted(house):
+    page = words(previewed(house, "contract,Long,Short,currency\nX,10,4,USD\nY,0,1,USD\n"))
+    assert ("netted first" in page, "USD – 2 6 1 5" in page) == (True, True)
+
+
 def test_a_missing_currency_and_an_unknown_column_are_settled_on_the_page(house):
     page = previewed(house, "contract,quantity,Zweig\nX,5,north\n")
     assert "Import all of this" not in words(page)

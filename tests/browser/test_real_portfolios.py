@@ -41,7 +41,7 @@ def test_futures_and_options_are_sold_and_booked_by_series(page, live_server):
         contract = (row["Symbol"], row["Ccy"], *(row[term] for term in terms))
         held[contract] += int(row["Long"]) - int(row["Short"])
     assert held.total() == 27_303 - 54_042  # The file's own last line.
-    default = WholeDefault(page, live_server, "futures-and-options.csv", secrets=["OMNI"])
+    default = WholeDefault(page, live_server, "futures-and-options.csv", secrets=["OMNI", "SEG-7"])
     assert default.run(lots_by="Currency", terms=terms, held=held) == held
 
 
