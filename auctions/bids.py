@@ -18,10 +18,10 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 from typing_extensions import TypedDict
 
-from auctions.rules.case_format import BidAccount
-from auctions.rules.case_format import BidData as BidData
-from dmsite import limits, money
-from dmsite.faults import Fault, Refused, require
+from auctions.rules.case_format import BidAccount, BidData
+from dmsite import money
+from dmsite.conf import limits
+from dmsite.errors import Fault, Refused, require
 
 LONGEST_TEXT = 200
 _LONGEST_NUMBER = 100

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from auctions.models import Auction, Document
-from dmsite import clock, locks
+from dmsite.db import clock, locks
 
 BATCH = 25
 

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 
-from auctions.actions import lifecycle, position_imports
-from auctions.documents import announcement, store
+from auctions import document_store
 from auctions.models import Auction, PositionImport, State
-from dmsite import clock
-from dmsite.sweep import Step
+from auctions.notices import documents
+from auctions.portfolio.actions import imports
+from auctions.setup.actions import lifecycle
+from dmsite.db import clock
+from dmsite.runtime.scheduler import Step
 
 REMINDER_LEAD = timedelta(minutes=15)
 
@@ -45,15 +47,15 @@ def _imports_waiting() -> Iterable[int]:
 
 def _due_to_print() -> Iterable[int]:
     live = Auction.objects.filter(state__in=[State.ANNOUNCED, State.OPEN, State.CLOSED])
-    return [auction.pk for auction in live if store.missing(auction, announcement.issues_of(auction))]
+    return [auction.pk for auction in live if document_store.missing(auction, documents.issues_of(auction))]
 
 
 def _print(auction: Auction) -> None:
-    store.render_batch(auction, announcement.issues_of(auction))
+    document_store.render_batch(auction, documents.issues_of(auction))
 
 
 OPEN = Step(_due_to_open, on_auction(lifecycle.open_bidding))
 REMIND = Step(_due_a_reminder, on_auction(lifecycle.remind))
 CLOSE = Step(_due_to_close, on_auction(lifecycle.close_bidding))
-IMPORT = Step(_imports_waiting, position_imports.advance, slow=True)
+IMPORT = Step(_imports_waiting, imports.advance, slow=True)
 RENDER = Step(_due_to_print, on_auction(_print), slow=True)

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 
-from auctions.gates import Gate
 from auctions.models import Auction, Default, Party, Standing
-from auctions.models.decisions import Request
-from dmsite import clock, prepared
-from dmsite.faults import Conflict
-from members.access import require_role
-from members.models import Role, User
+from auctions.models.requests import Request
+from auctions.permissions import require_manager, require_trader
+from auctions.preconditions import Gate, pass_gate
+from dmsite import prepared
+from dmsite.db import clock
+from dmsite.errors import Conflict
+from members.models import User
 
 
 @prepared.query
@@ -29,24 +29,6 @@ def lock_with_clock(auction: Auction) -> datetime:
 
 def lock_default(default: Default) -> None:
     default.refresh_from_db(from_queryset=Default.objects.select_for_update(no_key=True))
-
-
-def require_manager(by: User, default_id: int) -> None:
-    require_role(by, Role.MANAGER)
-    if by.drill not in (None, default_id):
-        raise PermissionDenied("This manager exists for another drill.")
-
-
-def require_trader(by: User, party: Party) -> None:
-    require_role(by, Role.TRADER)
-    stands_in = by.drill == party.auction.default_id and by.drill_party == party.code
-    if not (by.firm_id == party.firm_id if by.firm_id else stands_in):
-        raise PermissionDenied("You do not act for that firm.")
-
-
-def pass_gate(gate: Gate, auction: Auction, now: datetime) -> None:
-    if closed := gate(auction, now):
-        raise Conflict(closed)
 
 
 def begin_on_default(default: Default, *, by: User) -> datetime:

@@ -1,50 +1,16 @@
-"""Which defaults and auctions a person can see at all, and from where they stand."""
+"""Who may see a default or an auction, and who may act on it."""
 
-from dataclasses import dataclass
-from datetime import datetime
 from typing import NamedTuple
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from auctions.gates import Gate, Offers
 from auctions.models import Auction, Default, Party, State, Undertaking
 from dmsite import prepared
 from members.models import Role, User
-
-
-@dataclass(frozen=True, slots=True)
-class Sight:
-    """One person's view of one auction, at one moment."""
-
-    user: User
-    auction: Auction
-    party: Party | None
-    """Their firm's place in it. None for someone at the house."""
-    now: datetime
-
-    @property
-    def state(self) -> State:
-        return self.auction.state_at(self.now)
-
-    @property
-    def can(self) -> Offers:
-        return Offers(self.auction, self.now)
-
-    @property
-    def own(self) -> Party:
-        if self.party is None:
-            raise Http404
-        return self.party
-
-    @property
-    def is_admitted(self) -> bool:
-        """A direct customer sees nothing of the lots until it is."""
-        return self.party is None or self.party.is_admitted
-
-    def why_not(self, gate: Gate) -> str:
-        return gate(self.auction, self.now)
+from members.permissions import require_role
 
 
 def parties_of(user: User) -> QuerySet[Party]:
@@ -125,3 +91,16 @@ def owes_undertaking(user: User, default: Default) -> bool:
     """The house's own staff are under its duty already. Everyone else accepts it before seeing a lot [2.7]."""
     given = Undertaking.objects.filter(default=default, person=user)
     return user.role not in (Role.MANAGER, Role.AUDITOR) and not given.exists()
+
+
+def require_manager(by: User, default_id: int) -> None:
+    require_role(by, Role.MANAGER)
+    if by.drill not in (None, default_id):
+        raise PermissionDenied("This manager exists for another drill.")
+
+
+def require_trader(by: User, party: Party) -> None:
+    require_role(by, Role.TRADER)
+    stands_in = by.drill == party.auction.default_id and by.drill_party == party.code
+    if not (by.firm_id == party.firm_id if by.firm_id else stands_in):
+        raise PermissionDenied("You do not act for that firm.")

@@ -1,4 +1,4 @@
-"""When each action is on offer. A gate gives the reason why not, or "". Pages and actions ask the same one."""
+"""When each action is available. A precondition gives the reason why not, or "". Pages and actions share them."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -7,7 +7,8 @@ from django.utils import timezone
 
 from auctions.models import Auction, State
 from auctions.rules.deadlines import excusal_deadline
-from dmsite import clock
+from dmsite.db import clock
+from dmsite.errors import Conflict
 
 Gate = Callable[[Auction, datetime], str]
 
@@ -159,3 +160,8 @@ class Offers:
 
     def __getitem__(self, name: str) -> bool:
         return not globals()[name](self._auction, self._now)
+
+
+def pass_gate(gate: Gate, auction: Auction, now: datetime) -> None:
+    if closed := gate(auction, now):
+        raise Conflict(closed)

@@ -5,11 +5,11 @@ import sys
 from difflib import get_close_matches
 from pkgutil import resolve_name
 
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 
 STANDALONE = {
     "demo": "waterfall.demo.command:main",
-    "checkreceipt": "auctions.receipt_checks:main",
+    "checkreceipt": "auctions.bidding.checkreceipt_command:main",
     "replay": "waterfall.replay_command:main",
     "check": "auctions.files.check_command:main",
 }

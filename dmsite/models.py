@@ -59,7 +59,7 @@ class HeldUpload(models.Model):
 
 
 class SavedMapping(models.Model):
-    """How to read files with certain headings. See `dmsite.mappings.saved`."""
+    """How to read files with certain headings. See `dmsite.web.mappings.saved`."""
 
     # The firm's primary key, or 0 for the clearing house.
     firm = models.PositiveBigIntegerField()

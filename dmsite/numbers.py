@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from dmsite import limits
+from dmsite.conf import limits
 from dmsite.currency_signs import meanings
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.money import MINOR_PLACES, fits, plain
 
 DecimalMark = Literal[".", ","]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from django.http import HttpRequest, HttpResponse
 
-from dmsite.middleware import Handler
+from dmsite.web.middleware import Handler
 
 QUEUE = 4
 """Half of a worker's threads."""

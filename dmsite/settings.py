@@ -5,9 +5,9 @@ from typing import Any
 
 import django_stubs_ext
 
-from dmsite import environment, limits
-from dmsite.home import home_folder, secret_in
-from dmsite.security_settings import *  # noqa: F403
+from dmsite.conf import environment, limits
+from dmsite.conf.paths import home_folder, secret_in
+from dmsite.conf.security import *  # noqa: F403
 
 django_stubs_ext.monkeypatch()
 
@@ -61,47 +61,47 @@ INSTALLED_APPS = [
     "csp",
 ]
 MIDDLEWARE = [
-    "dmsite.health.healthz",
+    "dmsite.web.health.healthz",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "dmsite.logs.log_requests",
+    "dmsite.web.logs.log_requests",
     "dmsite.right_of_way.polls_give_way",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "dmsite.pool.fresh_connections",
+    "dmsite.db.pool.fresh_connections",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "dmsite.middleware.browser_rules",
-    "members.sign_in.middleware.session_rules",
+    "dmsite.web.middleware.browser_rules",
+    "members.auth.middleware.session_rules",
 ]
 ROOT_URLCONF = "dmsite.urls"
-CSRF_FAILURE_VIEW = "dmsite.interruptions.stale_form"
+CSRF_FAILURE_VIEW = "dmsite.web.error_views.stale_form"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["dmsite.templatetags.figures", "dmsite.templatetags.parts"],
+            "builtins": ["dmsite.templatetags.figures", "dmsite.templatetags.components"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "dmsite.pages.house_context",
+                "dmsite.web.pages.house_context",
             ],
         },
     }
 ]
-FORM_RENDERER = "dmsite.forms.Renderer"
+FORM_RENDERER = "dmsite.web.forms.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
-STORAGES = {"staticfiles": {"BACKEND": "dmsite.static_files.Versioned"}}
+STORAGES = {"staticfiles": {"BACKEND": "dmsite.web.static_files.Versioned"}}
 
 DATABASES = {"default": environment.database(HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -110,17 +110,17 @@ USE_I18N = False
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 16 * limits.BIDS_IN_SUBMISSION
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.BODY_BYTES
-FILE_UPLOAD_HANDLERS = ["dmsite.uploads.MemoryOnly"]
+FILE_UPLOAD_HANDLERS = ["dmsite.web.uploads.MemoryOnly"]
 
 LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "json": {"()": "dmsite.logs.JsonLines"},
+        "json": {"()": "dmsite.web.logs.JsonLines"},
         # Unlike the JSON lines, this prints an exception's text, which may hold a price.
         "plain": {"format": "%(levelname)s %(name)s: %(message)s"},
     },
-    "filters": {"faults": {"()": "dmsite.logs.FaultsOnly"}},
+    "filters": {"faults": {"()": "dmsite.web.logs.FaultsOnly"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain" if DEBUG else "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
@@ -131,20 +131,20 @@ LOGGING: dict[str, Any] = {
 }
 
 # Functions that each web worker calls in the background as it starts, so that no page waits for them.
-WARM_UPS: list[str] = ["dmsite.pace.forget_idle_tokens", "dmsite.charts.warm_up"]
+WARM_UPS: list[str] = ["dmsite.web.rate_limits.forget_idle_tokens", "dmsite.documents.charts.warm_up"]
 
-AUDIT_NAMES = "auctions.queries.audit_names.audit_names"
-# Each is a `dmsite.sweep.Step`, named here because the ground floor imports no app.
+AUDIT_NAMES = "auctions.setup.queries.audit_names.audit_names"
+# Each is a `dmsite.runtime.scheduler.Step`, named here because the ground floor imports no app.
 SWEEP_STEPS: list[str] = [
-    "dmsite.mail.SEND",
-    "auctions.tasks.OPEN",
-    "auctions.tasks.CLOSE",
-    "waterfall.tasks.CLEAR",
-    "waterfall.drills.tasks.ACT_OUT",
-    "waterfall.drills.tasks.ROBOTS",
-    "auctions.tasks.REMIND",
-    "auctions.tasks.IMPORT",
-    "waterfall.tasks.RENDER",
-    "auctions.tasks.RENDER",
-    "dmsite.uploads.DELETE_EXPIRED",
+    "dmsite.records.mail.SEND",
+    "auctions.jobs.OPEN",
+    "auctions.jobs.CLOSE",
+    "waterfall.jobs.CLEAR",
+    "waterfall.drills.jobs.ACT_OUT",
+    "waterfall.drills.jobs.ROBOTS",
+    "auctions.jobs.REMIND",
+    "auctions.jobs.IMPORT",
+    "waterfall.jobs.RENDER",
+    "auctions.jobs.RENDER",
+    "dmsite.web.uploads.DELETE_EXPIRED",
 ]

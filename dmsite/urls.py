@@ -1,13 +1,12 @@
 from django.urls import include, path
 
-from dmsite import interruptions
+from dmsite.web import error_views
 
-handler400 = interruptions.bad_request
-handler500 = interruptions.server_error
+handler400 = error_views.bad_request
+handler500 = error_views.server_error
 urlpatterns = [
-    path("form-token", interruptions.form_token, name="form_token"),
+    path("form-token", error_views.form_token, name="form_token"),
     path("", include("waterfall.api")),
-    path("", include("members.outbox")),
     path("", include("members.urls")),
     path("", include("auctions.urls")),
     path("", include("waterfall.urls")),

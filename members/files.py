@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from dmsite import limits
+from dmsite.conf import limits
 from dmsite.money import MINOR_PLACES, fits, plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
 from dmsite.sheets.mapping import Mapping
-from dmsite.sheets.one_currency import OneCurrency
 from dmsite.sheets.reading import Reading, read
+from dmsite.sheets.same_currency import OneCurrency
 from dmsite.sheets.writing import Table, Value, cell_values
 
 _FIRM = "(clearing)?(member|participant|firm)"

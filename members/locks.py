@@ -2,9 +2,9 @@
 
 from django.core.exceptions import PermissionDenied
 
-from members import queries
-from members.access import require_role
 from members.models import Role, User
+from members.people import queries
+from members.permissions import require_role
 
 
 def lock_managers() -> list[User]:

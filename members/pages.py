@@ -3,9 +3,9 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
-from dmsite.faults import Refused
-from dmsite.forms import Form
-from dmsite.pages import action_page
+from dmsite.errors import Refused
+from dmsite.web.forms import Form
+from dmsite.web.pages import action_page
 
 
 def answer_page(

@@ -9,9 +9,9 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 
-from dmsite import interruptions
+from dmsite.web import error_views
+from members.auth import sessions
 from members.models import Role, User
-from members.sign_in import sessions
 
 
 class Request(HttpRequest):
@@ -33,7 +33,7 @@ def for_roles(*roles: Role) -> Callable[[View], View]:
         @wraps(view)
         def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponse:
             if not request.user.is_authenticated:
-                return interruptions.signed_out(request) or redirect_to_login(request.get_full_path())
+                return error_views.signed_out(request) or redirect_to_login(request.get_full_path())
             require_role(request.user, *roles)
             return view(cast(Request, request), **kwargs)
 

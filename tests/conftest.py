@@ -5,7 +5,7 @@ from django.db import connection
 from django.db.backends.sqlite3.base import DatabaseOperations
 from hypothesis import is_hypothesis_test
 
-from dmsite import clock
+from dmsite.db import clock
 
 pytest_plugins = ["tests.stack.fixtures", "tests.browser.fixtures"]
 

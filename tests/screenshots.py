@@ -5,7 +5,7 @@ import shutil
 from playwright.sync_api import sync_playwright
 
 from tests.browser.demo import be, running_demo, wait_for_charts
-from tests.browser.driving import fill, press, see
+from tests.browser.helpers import fill, press, see
 from tests.stack.harness import CHECKOUT
 
 WIDTH = 1200

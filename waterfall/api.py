@@ -12,20 +12,20 @@ from django.urls import URLPattern, path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, Router
 
-from auctions.actions.openings import note_book_opened
-from auctions.actions.undertakings import note_viewing
 from auctions.api import attachments, lots, submissions
-from auctions.api.door import Call, Token, answer, answer_refusals, enter, problem
-from auctions.api.shapes import answers
+from auctions.api.auth import Call, Token, answer, answer_refusals, enter, problem
+from auctions.api.schemas import answers
+from auctions.bidding.actions.decisions import note_book_opened
+from auctions.context import Sight
 from auctions.models import Party, State
-from auctions.queries.sight import Sight
-from dmsite.faults import Conflict
+from auctions.parties.actions.undertakings import note_viewing
+from dmsite.errors import Conflict
 from members.models import Role
-from waterfall.queries.cases import Statement, statement_of
-from waterfall.queries.defaults import sees_names
-from waterfall.queries.proofs import proof_for
-from waterfall.reports.release import Release
+from waterfall.cases import Statement, statement_of
+from waterfall.ledger.queries import sees_names
+from waterfall.reports.release_data import Release
 from waterfall.reports.trades import Trade, Trades
+from waterfall.results.queries.own_results import proof_for
 from waterfall.rules import own_part
 
 router = Router(tags=["Results"])

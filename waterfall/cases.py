@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TypeVar
 
-from auctions import gates
+from auctions import preconditions
 from auctions.case import Spent, build_case, standing_choices, with_choices
 from auctions.models import Auction, Default, Party, State
 from auctions.rules.case_format import CaseData
-from dmsite import clock, money
-from dmsite.faults import Conflict
+from dmsite import money
+from dmsite.db import clock
+from dmsite.errors import Conflict
 from waterfall.models import Result
 from waterfall.rules.result_format import ResultData
 
@@ -99,7 +100,7 @@ def _totals(amounts: Mapping[_Key, list[str]]) -> dict[_Key, Decimal]:
 def undecided_case(auction: Auction) -> CaseData:
     """The closed auction's case before the house's choices, for the desk to try choices on."""
     if auction.state != State.CLOSED:
-        raise Conflict(gates.decide(auction, clock.now()))
+        raise Conflict(preconditions.decide(auction, clock.now()))
     default = auction.default
     spent = spent_by(statements_of(default))
     return build_case(auction, with_bids=True, spent=spent, other_losses=uncharged_costs(default))

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from datetime import timedelta
 
-from auctions.documents import store
+from auctions import document_store
+from auctions.jobs import on_auction
 from auctions.models import Auction, State
-from auctions.tasks import on_auction
-from dmsite import clock
-from dmsite.sweep import Step
-from waterfall.actions.clearing import clear_lots
+from dmsite.db import clock
+from dmsite.runtime.scheduler import Step
+from waterfall.desk.actions import clear_lots
 from waterfall.models import Result
-from waterfall.reports.issues import issues_of
-from waterfall.reports.release import Release
+from waterfall.reports.documents import issues_of
+from waterfall.reports.release_data import Release
 
 # So that the sweep's work does not grow with the years. An older document is rendered when it is asked for.
 RENDERS_FOR = timedelta(days=3)
@@ -27,13 +27,13 @@ def _due_to_render() -> Iterable[int]:
     return [
         row.log_number
         for row in recent.defer("sealed")
-        if store.missing(row.auction, issues_of(Release(row)))
+        if document_store.missing(row.auction, issues_of(Release(row)))
     ]
 
 
 def _render(log_number: int) -> None:
     release = Release(Result.objects.get(log_number=log_number))
-    store.render_batch(release.auction, issues_of(release))
+    document_store.render_batch(release.auction, issues_of(release))
 
 
 CLEAR = Step(_due_to_clear, on_auction(clear_lots))

@@ -6,10 +6,10 @@ import os
 import sys
 from pathlib import Path
 
-from auctions.rules.case_text import parse_case
-from auctions.rules.fields import shown
-from dmsite.faults import Refused, require
-from dmsite.limits import CASE_BYTES
+from auctions.rules.case_reader import parse_case
+from auctions.rules.field_reader import shown
+from dmsite.conf.limits import CASE_BYTES
+from dmsite.errors import Refused, require
 from waterfall.rules import replay
 
 

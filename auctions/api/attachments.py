@@ -8,18 +8,18 @@ from django.http import Http404, HttpResponse
 from django.urls import reverse
 from ninja import Router
 
-from auctions.api import shapes
-from auctions.api.door import Call, enter, problem
-from auctions.documents.attachments import download_attachment
+from auctions.api import schemas
+from auctions.api.auth import Call, enter, problem
+from auctions.attachments.documents import download_attachment
+from auctions.attachments.queries import in_force_by_lot
 from auctions.models import Auction
-from auctions.queries.attachments import in_force_by_lot
 
 router = Router(tags=["Auctions"])
 _LONGEST_ID = 18
 _FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
-def attachments_by_lot(auction: Auction) -> dict[int, list[shapes.Attachment]]:
+def attachments_by_lot(auction: Auction) -> dict[int, list[schemas.Attachment]]:
     return {
         lot_id: [
             {
@@ -40,7 +40,7 @@ def attachments_by_lot(auction: Auction) -> dict[int, list[shapes.Attachment]]:
 
 @router.get(
     "auctions/{auction_id}/attachments/{attachment_id}",
-    response=shapes.answers(None, 403, 404),
+    response=schemas.answers(None, 403, 404),
     url_name="attachment",
     openapi_extra={"responses": {200: {"description": "The file", "content": _FILE}}},
 )

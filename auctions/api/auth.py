@@ -10,13 +10,17 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, Throttled
 from ninja.security import HttpBearer
 
+from auctions.context import Sight
 from auctions.models import Auction, Party
-from auctions.queries.sight import Sight, place_of
-from dmsite import canonical, clock, limits, pace
-from dmsite.faults import Fault, Refused
-from dmsite.pages import status_of
+from auctions.permissions import place_of
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Fault, Refused
+from dmsite.records import canonical
+from dmsite.web import rate_limits
+from dmsite.web.pages import status_of
+from members.auth.queries import user_for_token
 from members.models import User
-from members.queries import user_for_token
 
 _LONGEST_ID = 18
 
@@ -30,7 +34,7 @@ class Call(HttpRequest):
 class Token(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
         found = user_for_token(token.strip())
-        if found and (wait := pace.seconds_to_wait(found.digest[:32])):
+        if found and (wait := rate_limits.seconds_to_wait(found.digest[:32])):
             raise Throttled(wait)
         return found.user if found else None
 

@@ -7,15 +7,16 @@ from typing import Any
 from django.http import HttpResponse
 from ninja import Router
 
-from auctions.actions.undertakings import note_viewing
-from auctions.api import shapes
+from auctions.api import schemas
 from auctions.api.attachments import attachments_by_lot
-from auctions.api.door import Call, answer, enter
+from auctions.api.auth import Call, answer, enter
+from auctions.bidding.queries import accounts_of
+from auctions.context import Sight
 from auctions.models import Auction, Lot, Position
-from auctions.queries.lots import PUBLISHED_FIELDS
-from auctions.queries.sight import Sight, owes_undertaking, visible_auctions
-from auctions.queries.submissions import accounts_of
-from dmsite import clock
+from auctions.parties.actions.undertakings import note_viewing
+from auctions.permissions import owes_undertaking, visible_auctions
+from auctions.setup.queries.lots import PUBLISHED_FIELDS
+from dmsite.db import clock
 
 router = Router(tags=["Auctions"])
 _SPECIFICATIONS = (
@@ -23,7 +24,7 @@ _SPECIFICATIONS = (
 )  # fmt: skip
 
 
-@router.get("auctions", response=shapes.answers(list[shapes.Summary]), url_name="auctions")
+@router.get("auctions", response=schemas.answers(list[schemas.Summary]), url_name="auctions")
 def list_auctions(request: Call) -> HttpResponse:
     """The caller's auctions, newest first."""
     auctions, now = visible_auctions(request.auth).order_by("-pk"), clock.now()
@@ -33,7 +34,7 @@ def list_auctions(request: Call) -> HttpResponse:
     return answer([_summary(auction, now, named=auction.default not in owed) for auction in auctions])
 
 
-@router.get("auctions/{auction_id}", response=shapes.answers(shapes.Auction, 403, 404), url_name="auction")
+@router.get("auctions/{auction_id}", response=schemas.answers(schemas.Auction, 403, 404), url_name="auction")
 def get_auction(request: Call, auction_id: str, positions: str = "true") -> HttpResponse:
     """Its state, times and lots. To poll cheaply, send `positions=false`."""
     sight = enter(request, auction_id)

@@ -4,25 +4,26 @@ from django.core.exceptions import RequestDataTooBig
 from django.http import HttpResponse, UnreadablePostError
 from ninja import Router
 
-from auctions import gates
-from auctions.actions import bidding
-from auctions.actions.locks import require_trader
-from auctions.api import shapes
-from auctions.api.door import Call, answer, enter_as_firm
+from auctions import preconditions
+from auctions.api import schemas
+from auctions.api.auth import Call, answer, enter_as_firm
+from auctions.bidding.actions import submissions
+from auctions.bidding.receipts import receipt_of
 from auctions.book import is_stale
 from auctions.models import Party
-from auctions.receipts import receipt_of
+from auctions.permissions import require_trader
 from auctions.rules import parse_case
-from auctions.rules.fields import shown
-from dmsite import clock, limits
-from dmsite.faults import Conflict, Fault, Refused, refuse_any, require
+from auctions.rules.field_reader import shown
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Conflict, Fault, Refused, refuse_any, require
 
 router = Router(tags=["Bids"])
 _PATH = "auctions/{auction_id}/submission"
 _TOO_LARGE = f"The body is over {limits.BODY_BYTES // 2**20} MB, which is the most that is read."
 _HEADERS = {
     "Idempotency-Key": "Up to 200 characters. The same key with the same bids gets the same receipt.",
-    "If-Match": f"The id of the receipt that this replaces, or `{bidding.NO_SUBMISSION}`. Any other gets 409.",
+    "If-Match": f"The id of the receipt that this replaces, or `{submissions.NO_SUBMISSION}`. Any other gets 409.",
 }
 _BODY = {
     "type": "object",
@@ -46,12 +47,14 @@ _REQUEST = {
 }
 
 
-@router.get(_PATH, response=shapes.answers(shapes.InForce, 403, 404), url_name="submission")
+@router.get(_PATH, response=schemas.answers(schemas.InForce, 403, 404), url_name="submission")
 def get_submission(request: Call, auction_id: str) -> HttpResponse:
     """The firm's bids in force, and their receipt."""
     party = enter_as_firm(request, auction_id)
     if (submission := party.submission) is None:
-        return answer({"bids": [], "receipt": None, "lapsed_lots": []}, headers=_etag(bidding.NO_SUBMISSION))
+        return answer(
+            {"bids": [], "receipt": None, "lapsed_lots": []}, headers=_etag(submissions.NO_SUBMISSION)
+        )
     receipt = receipt_of(submission, party.auction)
     lapsed = [lot.code for lot in party.auction.lots.all() if is_stale(submission, lot)]
     content = {"bids": receipt["bids"], "receipt": receipt, "lapsed_lots": lapsed}
@@ -60,7 +63,7 @@ def get_submission(request: Call, auction_id: str) -> HttpResponse:
 
 @router.put(
     _PATH,
-    response=shapes.answers(shapes.Receipt, 403, 404, 409, 422),
+    response=schemas.answers(schemas.Receipt, 403, 404, 409, 422),
     url_name="submission",
     openapi_extra=_REQUEST,
 )
@@ -73,10 +76,10 @@ def put_submission(request: Call, auction_id: str) -> HttpResponse:
         bids = _sent_bids(request)
     except Refused as unread:
         refusal = _lateness_first(party, unread)
-        bidding.note_refusal(party, refusal, by=request.auth)
+        submissions.note_refusal(party, refusal, by=request.auth)
         raise refusal from None
     try:
-        stored = bidding.submit(
+        stored = submissions.submit(
             party, bids, by=request.auth, idempotency_key=key, replaces=_replaces(request, party)
         )
     except Refused as refusal:
@@ -85,7 +88,7 @@ def put_submission(request: Call, auction_id: str) -> HttpResponse:
 
 
 def _lateness_first(party: Party, refusal: Refused) -> Refused:
-    closed = "" if isinstance(refusal, Conflict) else gates.bid(party.auction, clock.now())
+    closed = "" if isinstance(refusal, Conflict) else preconditions.bid(party.auction, clock.now())
     return Conflict(closed) if closed else refusal
 
 

@@ -5,12 +5,13 @@ from hashlib import sha256
 
 from django.db import transaction
 
-from auctions.actions.locks import begin
-from auctions.actions.specifications import publish_changes
+from auctions.attachments.queries import current_contents, why_attachments_are_fixed
+from auctions.locks import begin
 from auctions.models import Attachment, Lot
-from auctions.queries.attachments import current_contents, why_attachments_are_fixed
-from dmsite import audit, limits
-from dmsite.faults import Conflict, require
+from auctions.setup.actions.specifications import publish_changes
+from dmsite.conf import limits
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from dmsite.sheets.writing import safe_file_name
 from members.models import User
 

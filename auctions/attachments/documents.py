@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions.actions.undertakings import note_viewing
-from auctions.queries.attachments import PublishedAttachment, attachments_of
-from auctions.queries.sight import Sight
-from dmsite import pdf
-from dmsite.downloads import opaque_download
+from auctions.attachments.queries import PublishedAttachment, attachments_of
+from auctions.context import Sight
+from auctions.parties.actions.undertakings import note_viewing
+from dmsite.documents import pdf
+from dmsite.web.downloads import opaque_download
 
 
 def download_attachment(sight: Sight, attachment_id: int) -> HttpResponse:

@@ -2,10 +2,10 @@ from typing import Any
 
 from django import forms
 
-from auctions.actions.attachments import TOO_LARGE
+from auctions.attachments.actions import TOO_LARGE
 from auctions.models import Auction
-from dmsite import limits
-from dmsite.forms import Form, TextField
+from dmsite.conf import limits
+from dmsite.web.forms import Form, TextField
 
 
 class AttachmentChangeForm(Form):

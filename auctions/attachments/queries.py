@@ -7,9 +7,9 @@ from typing import TypedDict
 
 from django.db.models import QuerySet
 
-from auctions import gates
+from auctions import preconditions
 from auctions.models import Attachment, Auction, Lot, State
-from auctions.queries.positions import holdings
+from auctions.portfolio.queries.positions import holdings
 from auctions.rules.holdings import contents_digest
 
 
@@ -53,7 +53,7 @@ def why_attachments_are_fixed(lot: Lot, now: datetime) -> str:
         opens_at = lot.auction.window[0]
         if lot.auction.specifications.filter(version=lot.changed_in_version, published_at__gte=opens_at):
             return ""
-    return gates.correct(lot.auction, now)
+    return preconditions.correct(lot.auction, now)
 
 
 def current_contents(lot: Lot) -> str:

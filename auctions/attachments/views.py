@@ -6,17 +6,18 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import attachments
-from auctions.documents.attachments import download_attachment
-from auctions.forms.attachments import AttachmentChangeForm, AttachmentForm
+from auctions import preconditions
+from auctions.attachments import actions
+from auctions.attachments.documents import download_attachment
+from auctions.attachments.forms import AttachmentChangeForm, AttachmentForm
+from auctions.attachments.queries import attachments_of, why_attachments_are_fixed
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import Lot
-from auctions.queries.attachments import attachments_of, why_attachments_are_fixed
-from auctions.queries.sight import Sight
-from auctions.views.doors import auction_action, in_auction
-from dmsite.pages import posted
-from members.access import Request
+from auctions.pages import auction_action
+from dmsite.web.pages import posted
 from members.models import Role
+from members.permissions import Request
 
 
 @in_auction(*Role)
@@ -33,8 +34,8 @@ def attach_file(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         request,
         sight,
         AttachmentForm(data, None if data is None else request.FILES, auction=auction),
-        partial(attachments.attach_file, lot, by=request.user),
-        gate=gates.correct,
+        partial(actions.attach_file, lot, by=request.user),
+        gate=preconditions.correct,
         closed=why_attachments_are_fixed(lot, sight.now),
         title=f"Attach a file to lot {lot.code}",
         intro="Every participant is told at once and can download it. It cannot be taken back from this version."
@@ -56,8 +57,8 @@ def remove_attachment(request: Request, sight: Sight, attachment_id: int) -> Htt
         request,
         sight,
         AttachmentChangeForm(posted(request), auction=auction),
-        partial(attachments.remove_attachment, attachment, by=request.user),
-        gate=gates.correct,
+        partial(actions.remove_attachment, attachment, by=request.user),
+        gate=preconditions.correct,
         closed=gone or why_attachments_are_fixed(lot, sight.now),
         title=f"Remove “{attachment}” from lot {lot.code}",
         intro="Every participant is told. It can still be downloaded from the versions that had it."

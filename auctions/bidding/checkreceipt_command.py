@@ -10,10 +10,11 @@ from typing import Any, NoReturn
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
-from auctions.rules.case_text import parse_case
-from auctions.rules.fields import shown
-from dmsite import canonical, limits
-from dmsite.faults import Refused, require
+from auctions.rules.case_reader import parse_case
+from auctions.rules.field_reader import shown
+from dmsite.conf import limits
+from dmsite.errors import Refused, require
+from dmsite.records import canonical
 
 Document = Mapping[str, Any]
 """A receipt or a proof from a file, whose fields are unchecked until its signature is verified."""

@@ -1,20 +1,25 @@
-"""The lots and one firm's bids on them, from nothing but what that firm may know."""
+"""One firm's lots and bids, from only what it may know, and whether a submission would be accepted."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from auctions import wording
-from auctions.bids import DETAILS, BidData
+from auctions import labels
+from auctions.bids import DETAILS, shape_bids
 from auctions.book import Book, is_stale
 from auctions.case import bidding_terms
 from auctions.models import Lot, LotTerm, Party
-from auctions.rules import cash_of, oddities, outlook, price_of
-from auctions.rules.bidders_view import BidPreview
-from auctions.rules.case_format import BiddingTerms
-from dmsite import canonical, money
+from auctions.rules import cash_of, check_submission, oddities, outlook, price_of
+from auctions.rules.bid_preview import BidPreview
+from auctions.rules.case_format import BidAccount, BidData, BiddingTerms
+from dmsite import money
+from dmsite.errors import Fault, refuse_any
+from dmsite.records import canonical
+
+_PLACE = re.compile(r"^bids\[(\d+)\]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +86,7 @@ class Line:
     @property
     def booking(self) -> str:
         details = [f"{label}: {self.bid[name]}" for name, label in DETAILS.items() if name in self.bid]
-        return " · ".join([f"{wording.ACCOUNTS[self.bid['account']]} account", *details])
+        return " · ".join([f"{labels.ACCOUNTS[self.bid['account']]} account", *details])
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,3 +176,48 @@ def left_out(lines: Iterable[Line], of: Iterable[BidData]) -> list[Line]:
         if spare[key] < 0:
             missing.append(line)
     return missing
+
+
+def accounts_of(party: Party) -> list[BidAccount]:
+    """The accounts that it may bid for, the usual one first [ICC 3.5; ICEU 2.3]."""
+    own: list[BidAccount] = ["house", "customer"] if party.is_member else ["customer"]
+    return [*own, "sponsored"] if party.auction.rulebook.sponsored_principals else own
+
+
+def checked_bids(party: Party, sent: object, book: Book | None = None) -> list[BidData]:
+    """The bids as they would be stored. Raises Refused with every fault, each at `bids[N].field`."""
+    auction = party.auction
+    book = book or Book(auction, auction.lots.all(), [party])
+    accounts = accounts_of(party)
+    bids, faults = shape_bids(sent, usual_account=accounts[0])
+    for place, bid in list(bids.items()):
+        if found := list(_not_on_offer(party, bid, book, accounts)):
+            faults += [Fault(message, f"bids[{place}].{field}") for field, message in found]
+            del bids[place]
+    terms = {code: bidding_terms(lot) for code, lot in book.lots.items()}
+    small = [
+        code
+        for code, lot in book.lots.items()
+        if (term := book.terms.get((party.pk, lot.pk))) and term.may_bid_small
+    ]
+    places = list(bids)
+    for fault in check_submission(auction.rulebook, terms, list(bids.values()), may_bid_small=small):
+        faults.append(
+            Fault(fault.message, _PLACE.sub(lambda found: f"bids[{places[int(found[1])]}]", fault.field))
+        )
+    refuse_any(faults)
+    return list(bids.values())
+
+
+def _not_on_offer(
+    party: Party, bid: BidData, book: Book, accounts: list[BidAccount]
+) -> Iterator[tuple[str, str]]:
+    lot = book.lots.get(bid["lot"])
+    if lot is None:
+        yield "lot", f"This auction has no lot {bid['lot'][:40]!r}. Give a lot by its id."
+    elif lot.withdrawn_at:
+        yield "lot", f"Lot {lot.code} has been withdrawn."
+    elif (term := book.terms.get((party.id, lot.id))) and term.barred:
+        yield "lot", f"You are barred from lot {lot.code}."
+    if bid["account"] not in accounts:
+        yield "account", f"Here you cannot bid for a {bid['account']} account."

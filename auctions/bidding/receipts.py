@@ -4,7 +4,7 @@ from typing import Literal, TypedDict
 
 from auctions.models import Auction, Submission
 from auctions.rules.case_format import BidData
-from dmsite import canonical, keys
+from dmsite.records import canonical, keys
 
 
 class ReceiptStatement(TypedDict):

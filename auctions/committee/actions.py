@@ -5,28 +5,29 @@ from datetime import datetime
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.locks import begin, lock_with_clock, pass_gate
+from auctions import preconditions
+from auctions.committee.queries import unconsulted
+from auctions.labels import TOPICS
+from auctions.locks import begin, lock_with_clock
 from auctions.models import Advice, Auction, Consultation
-from auctions.queries.committee import unconsulted
+from auctions.notices.actions import tell_house
+from auctions.preconditions import pass_gate
 from auctions.rules import Topic
-from auctions.wording import TOPICS
-from dmsite import audit
-from dmsite.faults import Conflict, require
-from members.access import require_role
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from members.models import Role, User
+from members.permissions import require_role
 
 
 @transaction.atomic
 def ask_committee(auction: Auction, *, by: User, topic: str, question: str) -> Consultation:
-    now = begin(auction, gates.consult, by=by)
+    now = begin(auction, preconditions.consult, by=by)
     consultation = auction.consultations.create(
         topic=Topic(topic), question=question, asked_by=by, asked_at=now
     )
     audit.record("committee.asked", auction, by=by, topic=topic)
     subject = f"Your advice is asked on {TOPICS[Topic(topic)]}"
-    notices.tell_house(auction, Role.COMMITTEE, "question", subject, question)
+    tell_house(auction, Role.COMMITTEE, "question", subject, question)
     return consultation
 
 
@@ -35,7 +36,7 @@ def give_advice(consultation: Consultation, *, by: User, stance: str, text: str)
     require_role(by, Role.COMMITTEE)
     auction = consultation.auction
     now = lock_with_clock(auction)
-    pass_gate(gates.consult, auction, now)
+    pass_gate(preconditions.consult, auction, now)
     require(consultation.question, "No question was put to the committee.")
     if consultation.advice.filter(by=by).exists():
         raise Conflict("Your advice on this is already on record.")

@@ -1,8 +1,16 @@
-from django import forms
+"""Asking the committee, its advice, and saying why it could not be consulted."""
 
-from auctions.models import Advice
-from auctions.wording import TOPICS
-from dmsite.forms import Form, TextField
+from collections.abc import Iterable
+
+from django import forms
+from django.urls import reverse
+from django.utils.html import format_html
+
+from auctions.committee.queries import unconsulted
+from auctions.labels import TOPICS
+from auctions.models import Advice, Auction
+from auctions.rules import Topic
+from dmsite.web.forms import Form, TextField
 
 
 class QuestionForm(Form):
@@ -27,3 +35,21 @@ class AdviceForm(Form):
         widget=forms.RadioSelect,
     )
     text = TextField(label="Your advice", required=False)
+
+
+def with_committee(form: Form, auction: Auction, topics: Iterable[Topic], *, required: bool = True) -> Form:
+    """Add `not_practicable` to a form, if its step lacks advice that the rulebook asks for."""
+    if missing := unconsulted(auction, topics):
+        form.fields["not_practicable"] = TextField(
+            label="Why it is not practicable to consult the committee",
+            rows=2,
+            required=required,
+            help_text=format_html(
+                'The terms have the house consult the default committee on {}, and it has not advised. <a href="{}?topic={}">'
+                "Ask it first</a>, or go ahead and give the reason here.",
+                " and on ".join(TOPICS[topic] for topic in missing),
+                reverse("ask_committee", args=[auction.pk]),
+                missing[0],
+            ),
+        )
+    return form

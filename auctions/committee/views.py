@@ -4,15 +4,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import committee
-from auctions.forms.committee import AdviceForm, QuestionForm
-from auctions.queries.sight import Sight
-from auctions.views.doors import auction_action, auction_page, in_auction
-from auctions.wording import TOPICS
-from dmsite.pages import posted
-from members.access import Request
+from auctions import preconditions
+from auctions.committee import actions
+from auctions.committee.forms import AdviceForm, QuestionForm
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.labels import TOPICS
+from auctions.pages import auction_action, auction_page
+from dmsite.web.pages import posted
 from members.models import HOUSE_ROLES, Role
+from members.permissions import Request
 
 
 @in_auction(*HOUSE_ROLES)
@@ -21,7 +22,7 @@ def consultations(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/console/committee.html",
+        "auctions/committee/committee.html",
         consultations=asked.select_related("asked_by").prefetch_related("advice__by").reverse(),
         answered=set(asked.filter(advice__by=request.user).values_list("pk", flat=True)),
         topics=TOPICS,
@@ -35,8 +36,8 @@ def ask(request: Request, sight: Sight) -> HttpResponse:
         request,
         sight,
         QuestionForm(posted(request), initial={"topic": request.GET.get("topic")}),
-        partial(committee.ask_committee, sight.auction, by=request.user),
-        gate=gates.consult,
+        partial(actions.ask_committee, sight.auction, by=request.user),
+        gate=preconditions.consult,
         title="Ask the default committee",
         intro="One member's advice lets the step go ahead. Advice does not bind the house.",
         submit="Send the question",
@@ -52,8 +53,8 @@ def advise(request: Request, sight: Sight, consultation_id: int) -> HttpResponse
         request,
         sight,
         AdviceForm(posted(request)),
-        partial(committee.give_advice, consultation, by=request.user),
-        gate=gates.consult,
+        partial(actions.give_advice, consultation, by=request.user),
+        gate=preconditions.consult,
         title="Give your advice",
         intro=consultation.question,
         submit="Record my advice",

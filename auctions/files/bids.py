@@ -17,15 +17,15 @@ from auctions.files.directions import (
     section_meanings,
     settle_directions,
 )
-from dmsite import limits
-from dmsite.faults import require
+from dmsite.conf import limits
+from dmsite.errors import require
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, fits, negated, part_of, plain, rounded
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
-from dmsite.sheets.draft import Draft
 from dmsite.sheets.mapping import Mapping
-from dmsite.sheets.one_currency import OneCurrency
 from dmsite.sheets.reading import Reading, read
+from dmsite.sheets.same_currency import OneCurrency
+from dmsite.sheets.table_state import Draft
 from dmsite.sheets.writing import Table, cell_values
 
 _ACCOUNT = "(account|acct|ac)?"

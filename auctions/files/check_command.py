@@ -7,11 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from auctions.files import read_bids, read_positions
-from dmsite import limits
-from dmsite.faults import Refused
-from dmsite.row_errors import grouped
+from dmsite.conf import limits
+from dmsite.errors import Refused
 from dmsite.sheets import Reading
 from dmsite.sheets.mapping import ABOVE_HEADINGS, PRIVATE, Mapping, Question
+from dmsite.sheets.row_errors import grouped
 from members.files import read_members
 
 _READERS: dict[str, Callable[..., Reading]] = {

@@ -2,7 +2,7 @@
 
 import re
 
-from dmsite.sheets.draft import Draft, numbers_of
+from dmsite.sheets.table_state import Draft, numbers_of
 from dmsite.sheets.values import sign_of
 from dmsite.sheets.words import rows_named, squashed, words_of
 

@@ -15,7 +15,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from auctions.files.bids import COLUMNS, FIRST_GUIDANCE, as_on_a_form
-from dmsite import limits
+from dmsite.conf import limits
 from dmsite.money import MINOR_PLACES
 from dmsite.sheets.writing import INK, Value, as_heading, cell_values, put, saved
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.money import plain, product
 from dmsite.numbers import check_digits
 from dmsite.sheets.columns import Record
-from dmsite.sheets.draft import Draft, numbers_of
+from dmsite.sheets.table_state import Draft, numbers_of
 from dmsite.sheets.values import is_number
 from dmsite.sheets.words import rows_named
 

@@ -4,19 +4,19 @@ from collections import abc
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from auctions.files.further_columns import classify
+from auctions.files.extra_columns import classify
 from auctions.files.marks import Marks, settle_marks
 from auctions.files.position_columns import COLUMNS, FIELDS, FURTHER_ROLES, LOT
 from auctions.files.sides import Sides, is_short, propose_side, section_meanings, settle_sides
-from dmsite import limits
+from dmsite.conf import limits
 from dmsite.currency_signs import meanings
-from dmsite.faults import require
+from dmsite.errors import require
 from dmsite.money import plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Layout, Record
-from dmsite.sheets.draft import Draft
 from dmsite.sheets.mapping import PRIVATE, TERM, Mapping
 from dmsite.sheets.reading import Reading, read
+from dmsite.sheets.table_state import Draft
 from dmsite.sheets.writing import Table, cell_values
 
 __all__ = ["COLUMNS", "export_heading", "positions_table", "read_positions"]

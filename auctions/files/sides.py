@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import lru_cache
 
-from auctions.files.further_columns import classify
+from auctions.files.extra_columns import classify
 from dmsite.money import MINOR_PLACES, difference, negated
 from dmsite.sheets.columns import Record
-from dmsite.sheets.draft import Draft, numbers_of
 from dmsite.sheets.grid import Cell, Row, Stored
 from dmsite.sheets.headings import CHOSEN
 from dmsite.sheets.mapping import TERM
 from dmsite.sheets.roles import choose_column
+from dmsite.sheets.table_state import Draft, numbers_of
 from dmsite.sheets.values import sign_of
 from dmsite.sheets.withdrawn import is_summary
 from dmsite.sheets.words import quoted, rows_named, squashed, words_of

@@ -5,8 +5,8 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import dmsite.fields
-import dmsite.keys
+import dmsite.db.fields
+import dmsite.records.keys
 
 
 class Migration(migrations.Migration):
@@ -54,7 +54,7 @@ class Migration(migrations.Migration):
                 ("ended_at", models.DateTimeField(null=True)),
                 ("version", models.PositiveIntegerField(default=0)),
                 ("bids_in_force", models.PositiveIntegerField(default=0)),
-                ("wrapped_key", models.BinaryField(default=dmsite.keys.new_wrapped_key)),
+                ("wrapped_key", models.BinaryField(default=dmsite.records.keys.new_wrapped_key)),
                 (
                     "follows",
                     models.ForeignKey(
@@ -167,11 +167,11 @@ class Migration(migrations.Migration):
                 ("specific_wwr", models.BooleanField(default=False)),
                 ("rulebook_id", models.CharField(max_length=40)),
                 ("currency", models.CharField(max_length=3)),
-                ("defaulter_margin", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("defaulter_fund", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("house_initial", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("house_insurance", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("house_fund", dmsite.fields.ExactField(default=Decimal("0"))),
+                ("defaulter_margin", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("defaulter_fund", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("house_initial", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("house_insurance", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("house_fund", dmsite.db.fields.ExactField(default=Decimal("0"))),
                 ("is_drill", models.BooleanField(default=False)),
                 ("declared_at", models.DateTimeField()),
                 ("concluded_at", models.DateTimeField(null=True)),
@@ -199,7 +199,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("description", models.TextField()),
-                ("amount", dmsite.fields.ExactField()),
+                ("amount", dmsite.db.fields.ExactField()),
                 ("is_sale", models.BooleanField(default=False)),
                 ("at", models.DateTimeField()),
                 (
@@ -265,16 +265,16 @@ class Migration(migrations.Migration):
                 ("code", models.TextField()),
                 ("name", models.TextField(blank=True)),
                 ("currency", models.CharField(max_length=3)),
-                ("fx", dmsite.fields.ExactField(null=True)),
-                ("margin", dmsite.fields.ExactField(null=True)),
+                ("fx", dmsite.db.fields.ExactField(null=True)),
+                ("margin", dmsite.db.fields.ExactField(null=True)),
                 ("discloses_margin", models.BooleanField(default=False)),
-                ("mark", dmsite.fields.ExactField(null=True)),
+                ("mark", dmsite.db.fields.ExactField(null=True)),
                 ("valued_contents", models.CharField(blank=True, max_length=64)),
                 ("rates", models.JSONField(default=dict)),
                 ("slice_of", models.BigIntegerField(null=True)),
                 ("group", models.TextField(blank=True)),
-                ("coverage", dmsite.fields.ExactField(default=Decimal("100"))),
-                ("min_size", dmsite.fields.ExactField(null=True)),
+                ("coverage", dmsite.db.fields.ExactField(default=Decimal("100"))),
+                ("min_size", dmsite.db.fields.ExactField(null=True)),
                 ("max_bids", models.PositiveBigIntegerField(null=True)),
                 ("juniorization", models.BooleanField(default=True)),
                 ("criteria", models.TextField(blank=True)),
@@ -323,18 +323,18 @@ class Migration(migrations.Migration):
                         max_length=10,
                     ),
                 ),
-                ("fund", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("wwr_fund", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("assessment", dmsite.fields.ExactField(default=Decimal("0"))),
+                ("fund", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("wwr_fund", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("assessment", dmsite.db.fields.ExactField(default=Decimal("0"))),
                 ("margins", models.JSONField(default=dict)),
                 ("affiliate_group", models.TextField(blank=True)),
                 ("code", models.TextField()),
-                ("fund_used", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("assessment_used", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("margin_due", dmsite.fields.ExactField(null=True)),
+                ("fund_used", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("assessment_used", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("margin_due", dmsite.db.fields.ExactField(null=True)),
                 ("confirmed_at", models.DateTimeField(null=True)),
                 ("agreed_at", models.DateTimeField(null=True)),
-                ("deposit_amount", dmsite.fields.ExactField(null=True)),
+                ("deposit_amount", dmsite.db.fields.ExactField(null=True)),
                 ("is_admitted", models.BooleanField(default=True)),
                 ("requirements", models.JSONField(default=dict)),
                 ("short_on", models.JSONField(default=list)),
@@ -469,7 +469,7 @@ class Migration(migrations.Migration):
                 ("excused", models.BooleanField(default=False)),
                 ("barred", models.BooleanField(default=False)),
                 ("may_bid_small", models.BooleanField(default=False)),
-                ("requirement", dmsite.fields.ExactField(null=True)),
+                ("requirement", dmsite.db.fields.ExactField(null=True)),
                 (
                     "lot",
                     models.ForeignKey(
@@ -563,8 +563,8 @@ class Migration(migrations.Migration):
                 ("currency", models.CharField(max_length=3)),
                 ("group", models.TextField(blank=True)),
                 ("offset_set", models.TextField(blank=True)),
-                ("margin", dmsite.fields.ExactField(null=True)),
-                ("mark", dmsite.fields.ExactField(null=True)),
+                ("margin", dmsite.db.fields.ExactField(null=True)),
+                ("mark", dmsite.db.fields.ExactField(null=True)),
                 ("hedge", models.BooleanField(default=False)),
                 ("extras", models.JSONField(default=dict)),
                 (

@@ -1,7 +1,7 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-import dmsite.fields
+import dmsite.db.fields
 
 
 class Migration(migrations.Migration):
@@ -38,12 +38,12 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="position",
             name="terms",
-            field=dmsite.fields.OrderedTextsField(default=dict),
+            field=dmsite.db.fields.OrderedTextsField(default=dict),
         ),
         migrations.AddField(
             model_name="position",
             name="value",
-            field=dmsite.fields.ExactField(null=True),
+            field=dmsite.db.fields.ExactField(null=True),
         ),
         migrations.AddField(
             model_name="position",

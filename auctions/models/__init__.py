@@ -1,12 +1,16 @@
 from auctions.models.attachments import Attachment
+from auctions.models.auctions import Auction, State
 from auctions.models.bidding import ManualEntry, Mistake, Submission
-from auctions.models.decisions import Advice, Consultation, Decision, Standing
-from auctions.models.defaults import RESOURCES, Cost, Default, Position
+from auctions.models.committee import Advice, Consultation
+from auctions.models.decisions import Decision
+from auctions.models.defaults import RESOURCES, Cost, Default
 from auctions.models.documents import Document
 from auctions.models.imports import PositionImport
-from auctions.models.lots import Auction, Lot, Specification, State
+from auctions.models.lots import Lot, Specification
 from auctions.models.notices import Notice, Undertaking, Viewing
 from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer
+from auctions.models.positions import Position
+from auctions.models.requests import Standing
 
 __all__ = [
     "RESOURCES",

@@ -3,9 +3,9 @@ from typing import Any
 
 from django.db import models
 
-from auctions.models.decisions import Request
-from auctions.models.lots import Auction
+from auctions.models.auctions import Auction
 from auctions.models.parties import Party
+from auctions.models.requests import Request
 from members.models import User
 
 

@@ -1,6 +1,6 @@
 from django.db import models
 
-from auctions.models.lots import Auction
+from auctions.models.auctions import Auction
 
 
 class Document(models.Model):

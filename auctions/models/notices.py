@@ -1,8 +1,8 @@
 from django.db import models
 from django.urls import reverse
 
+from auctions.models.auctions import Auction
 from auctions.models.defaults import Default
-from auctions.models.lots import Auction
 from auctions.models.parties import Party
 from members.models import Role, User
 

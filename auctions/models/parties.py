@@ -2,11 +2,12 @@ from decimal import Decimal
 
 from django.db import models
 
-from auctions.models.decisions import Request
+from auctions.models.auctions import Auction
 from auctions.models.defaults import Default
-from auctions.models.lots import Auction, Lot
+from auctions.models.lots import Lot
+from auctions.models.requests import Request
 from dmsite import money
-from dmsite.fields import ExactField
+from dmsite.db.fields import ExactField
 from members.models import Deposit, Firm
 from members.models.firms import Figures
 

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 from django.conf import settings
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions.locks import begin
+from auctions import preconditions
+from auctions.locks import begin
 from auctions.models import Auction, Notice, Party
-from dmsite import audit, clock, mail
+from dmsite.db import clock
+from dmsite.records import audit, mail
 from members.models import Firm, Role, User
 
 
@@ -44,7 +45,7 @@ def tell_house(auction: Auction, role: Role, kind: str, subject: str, body: str)
 
 @transaction.atomic
 def send_message(auction: Auction, *, by: User, text: str) -> None:
-    begin(auction, gates.message, by=by)
+    begin(auction, preconditions.message, by=by)
     audit.record("message.sent", auction, by=by, text=text)
     tell_all(auction, "message", "A message from the clearing house", text)
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from auctions.documents.attachments import attachment_blocks
-from auctions.documents.positions import Listed, listed_positions
-from auctions.documents.store import Issue
+from auctions.attachments.documents import attachment_blocks
+from auctions.document_store import Issue
+from auctions.labels import LOT_FIELDS
 from auctions.models import Auction, Notice, Specification
-from auctions.wording import LOT_FIELDS
-from dmsite import pdf
+from auctions.portfolio.documents import Listed, listed_positions
+from dmsite.documents import pdf
 from dmsite.sheets.writing import Table
 
 PRINTED_NOTICES = ("circular", "requirement")

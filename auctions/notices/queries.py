@@ -1,7 +1,11 @@
+"""The notices that a person may read or print."""
+
 from django.db.models import QuerySet
 
+from auctions.context import Sight
 from auctions.models import Notice
-from auctions.queries.sight import parties_of
+from auctions.notices.documents import PRINTED_NOTICES
+from auctions.permissions import parties_of
 from members.models import User
 
 
@@ -10,3 +14,11 @@ def notices_for(user: User) -> QuerySet[Notice]:
     if user.drill:
         notices = notices.filter(auction__default_id=user.drill)
     return notices.filter(role=user.role) if user.is_house else notices.filter(party__in=parties_of(user))
+
+
+def printable_notices(sight: Sight) -> QuerySet[Notice]:
+    """A firm's own. The committee has only the circular, because a requirement tells of a firm's fund."""
+    notices = sight.auction.notices.filter(kind__in=PRINTED_NOTICES)
+    if sight.party:
+        return notices.filter(party=sight.party)
+    return notices if sight.user.reads_register else notices.filter(kind="circular")

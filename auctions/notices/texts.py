@@ -5,9 +5,10 @@ from datetime import datetime
 
 from django.conf import settings
 
+from auctions.labels import duration_words
 from auctions.models import Auction, Lot, Party
-from auctions.wording import duration_words
-from dmsite import clock, money
+from dmsite import money
+from dmsite.db import clock
 
 
 def circular(auction: Auction, lots: Iterable[Lot]) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from auctions.models import Auction, Specification
-from auctions.queries.lots import PUBLISHED_FIELDS, positions_by_lot
 from auctions.rules.contracts import contract_key, contract_order, net_quantities, side_of, term_headings
+from auctions.setup.queries.lots import PUBLISHED_FIELDS, positions_by_lot
 from dmsite.sheets.writing import Table, Value
 
 _MOST_COLUMNS = 10

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import lcm
 
-from dmsite.faults import require
+from dmsite.errors import require
 
 
 def pooled_shares(

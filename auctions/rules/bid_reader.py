@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import Any, get_args
 
 from auctions.rules.case_format import BidAccount, BidData, BidRuling, CaseBid
-from auctions.rules.fields import Fields, scaled, shown
+from auctions.rules.field_reader import Fields, scaled, shown
 from auctions.rules.rulebooks import Rulebook
 from auctions.rules.values import LEVELS, ONE_PERCENT, SCALE, Bid
-from dmsite import limits
-from dmsite.faults import refuse_any
+from dmsite.conf import limits
+from dmsite.errors import refuse_any
 from dmsite.money import WHOLE_LOT
 
 _RequiredFields = tuple[str, str, str, int, int]

@@ -1,8 +1,12 @@
-"""From a case's JSON to values, with every fault that it has (docs/case-format.md)."""
+"""From a case's text or JSON to values, with every error that it has (docs/case-format.md)."""
 
+import json
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import Any
 
 from auctions.rules.bid_reader import read_bids
 from auctions.rules.case_format import (
@@ -13,12 +17,12 @@ from auctions.rules.case_format import (
     CaseMember,
     CaseResources,
 )
-from auctions.rules.fields import Fields, shown
+from auctions.rules.field_reader import Fields, shown
 from auctions.rules.requirements import MOST_COVERAGE, requirements
 from auctions.rules.rulebooks import RULEBOOKS, Rulebook
 from auctions.rules.values import DEFAULTER, HOUSE, LEVELS, SCALE, Case, Customer, Lot, Member
-from dmsite import limits
-from dmsite.faults import Fault, Refused, refuse_any
+from dmsite.conf import limits
+from dmsite.errors import Fault, Refused, refuse_any
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, from_units, percent
 
 RESOURCES = tuple(CaseResources.__annotations__)
@@ -276,3 +280,41 @@ def _check_total(row: Fields, case: Case, lot: Lot) -> None:
         if total > MOST_COVERAGE:
             figure = percent(from_units(total, SIZE_PLACES))
             row.fault("requirements", f"The members' requirements add up to {figure}, and the most is 150%.")
+
+
+def parse_case(content: bytes | str) -> Any:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte order mark. NaN is left for the field to refuse."""
+    repeated: list[Fault] = []
+
+    def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            names = [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]
+            repeated.extend(Fault("This field is given twice in one object.", shown(name)) for name in names)
+        return found
+
+    text = content.removeprefix("\ufeff") if isinstance(content, str) else content
+    try:
+        case = json.loads(
+            text, object_pairs_hook=as_object, parse_float=_number, parse_int=_whole, parse_constant=Decimal
+        )
+    except json.JSONDecodeError as error:
+        raise Refused(f"This is not JSON: {error.msg} (line {error.lineno}, column {error.colno}).") from None
+    except UnicodeError:
+        raise Refused("This is not JSON: it is not UTF-8 or UTF-16 text.") from None
+    except RecursionError:
+        raise Refused("This JSON is nested too deeply to be a case.") from None
+    refuse_any(repeated)
+    return case
+
+
+def _number(text: str) -> Decimal | str:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        return text  # Its exponent is beyond a Decimal. The field's refusal will say where it is.
+
+
+def _whole(text: str) -> int | Decimal:
+    # Python refuses to make an int of thousands of digits.
+    return int(text) if len(text) < 100 else Decimal(text)

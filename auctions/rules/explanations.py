@@ -10,7 +10,7 @@ from auctions.rules.requirements import computed_requirements, member_weights, o
 from auctions.rules.rulebooks import Weight
 from auctions.rules.values import SCALE, Case, Lot
 from auctions.rules.wording import Step, Voice, party_name, size_words, voice
-from dmsite.faults import require
+from dmsite.errors import require
 from dmsite.money import WHOLE_LOT, with_currency
 
 

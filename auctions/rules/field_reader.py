@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Mapping, Set
 from decimal import Decimal, InvalidOperation
 
 from auctions.rules.values import SCALE
-from dmsite.faults import Fault
-from dmsite.limits import DIGITS
+from dmsite.conf.limits import DIGITS
+from dmsite.errors import Fault
 from dmsite.money import SIZE_PLACES, to_units
 
 _USUAL_NUMBER = re.compile(rf"(-?[0-9]{{1,{DIGITS}}})(?:\.([0-9]{{1,{DIGITS}}}))?").fullmatch

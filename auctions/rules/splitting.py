@@ -5,9 +5,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from auctions.rules.allocation import split_positions
 from auctions.rules.holdings import Holding, shared_amount
-from auctions.rules.positions import split_positions
-from dmsite.faults import require
+from dmsite.errors import require
 
 Part = tuple[int | None, int, Decimal | None, Decimal | None]
 """A lot, a quantity, a margin and a value."""

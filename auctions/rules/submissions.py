@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from auctions.rules.bid_reader import read_own_bid
 from auctions.rules.case_format import BidData, BiddingTerms
-from auctions.rules.fields import Fields, shown
+from auctions.rules.field_reader import Fields, shown
 from auctions.rules.rulebooks import Rulebook
 from auctions.rules.validity import void_bids
 from auctions.rules.values import SCALE, Bid, Lot
 from auctions.rules.wording import size_words
-from dmsite.faults import Fault
+from dmsite.errors import Fault
 from dmsite.money import total
 
 

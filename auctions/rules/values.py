@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auctions.rules.rulebooks import Rulebook
-from dmsite.limits import DIGITS
+from dmsite.conf.limits import DIGITS
 from dmsite.money import MINOR_PLACES, WHOLE_LOT
 
 HOUSE = "house"

@@ -1,8 +1,8 @@
 from django import template
 
+from auctions.attachments.queries import why_attachments_are_fixed
+from auctions.context import Sight
 from auctions.models import Lot
-from auctions.queries.attachments import why_attachments_are_fixed
-from auctions.queries.sight import Sight
 
 register = template.Library()
 

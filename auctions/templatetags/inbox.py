@@ -1,6 +1,6 @@
 from django import template
 
-from auctions.queries.inbox import notices_for
+from auctions.notices.queries import notices_for
 from members.models import User
 
 register = template.Library()

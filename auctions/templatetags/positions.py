@@ -1,7 +1,7 @@
 from django import template
 
-from auctions.queries.position_columns import Columns, columns_of
-from dmsite.listing import Listing
+from auctions.portfolio.queries.columns import Columns, columns_of
+from dmsite.web.tables import Listing
 
 register = template.Library()
 

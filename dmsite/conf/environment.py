@@ -9,8 +9,8 @@ from urllib.parse import SplitResult, unquote, urlsplit
 
 import environ
 
-from dmsite.faults import require
-from dmsite.home import private_file
+from dmsite.conf.paths import private_file
+from dmsite.errors import require
 from dmsite.money import MINOR_PLACES
 
 ADDRESS_FILE = "address"

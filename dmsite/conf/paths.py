@@ -9,7 +9,7 @@ from pathlib import Path
 
 import platformdirs
 
-from dmsite.faults import Refused, require
+from dmsite.errors import Refused, require
 
 
 @contextmanager

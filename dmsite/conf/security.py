@@ -2,10 +2,10 @@
 
 from csp.constants import NONE, SELF
 
-from dmsite import environment
+from dmsite.conf import environment
 
 AUTH_USER_MODEL = "members.User"
-AUTHENTICATION_BACKENDS = ["members.sign_in.backend.Backend"]
+AUTHENTICATION_BACKENDS = ["members.auth.backend.Backend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
@@ -14,29 +14,29 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "account_login"
-ACCOUNT_ADAPTER = "members.sign_in.adapters.AccountAdapter"
+ACCOUNT_ADAPTER = "members.auth.adapters.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = False
 ACCOUNT_FORMS = {
-    "login": "members.forms.account.SignInForm",
-    "change_password": "members.forms.account.ChangePasswordForm",
+    "login": "members.auth.forms.SignInForm",
+    "change_password": "members.auth.forms.ChangePasswordForm",
 }
 
 DEMO_PEOPLE: list[tuple[str, str, str]] = []
 """(e-mail, label, what to try) for each of the demo's one-click sign-ins."""
 
 REQUIRE_MFA = environment.switch("DMS_REQUIRE_MFA", default=True)
-MFA_ADAPTER = "members.sign_in.adapters.FactorAdapter"
-MFA_FORMS = {"add_webauthn": "members.forms.account.PasskeyForm"}
+MFA_ADAPTER = "members.auth.adapters.FactorAdapter"
+MFA_FORMS = {"add_webauthn": "members.auth.forms.PasskeyForm"}
 MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
 MFA_PASSKEY_LOGIN_ENABLED = True
 MFA_TOTP_TOLERANCE = 1
 
 IDLE_SECONDS = 60 * environment.whole("DMS_IDLE_MINUTES", default=30, least=2, most=1440)
-SESSION_ENGINE = "members.sign_in.session_store"
+SESSION_ENGINE = "members.auth.session_store"
 SESSION_COOKIE_AGE = IDLE_SECONDS + 24 * 3600
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 
@@ -58,7 +58,7 @@ ACCOUNT_RATE_LIMITS = {
 _behind_proxy = environment.text("DMS_URL").lower().startswith("https:")
 ALLAUTH_TRUSTED_PROXY_COUNT = environment.whole("DMS_PROXIES", default=int(_behind_proxy), least=0, most=9)
 
-SOCIALACCOUNT_ADAPTER = "members.sign_in.oidc.OidcAdapter"
+SOCIALACCOUNT_ADAPTER = "members.auth.oidc.OidcAdapter"
 # A link, because the policy below stops a form from leading to another host.
 SOCIALACCOUNT_LOGIN_ON_GET = True
 SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": environment.oidc_apps()}}

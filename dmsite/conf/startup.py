@@ -5,8 +5,9 @@ from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from dmsite import audit, keys, locks
-from dmsite.faults import require
+from dmsite.db import locks
+from dmsite.errors import require
+from dmsite.records import audit, keys
 
 LOCK = "start-up"
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 
-from dmsite.middleware import Handler
+from dmsite.web.middleware import Handler
 
 
 def enable(size: int) -> None:

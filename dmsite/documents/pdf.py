@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from django.conf import settings
 from django.template import engines
 
-from dmsite import clock
+from dmsite.db import clock
 from dmsite.sheets.writing import Table, Value
 
 if TYPE_CHECKING:

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from django.db import models, transaction
 
-from dmsite import canonical, clock, prepared
+from dmsite import prepared
+from dmsite.db import clock
 from dmsite.models import AuditEntry
+from dmsite.records import canonical
 
 SYSTEM = "system"
 _CHAIN_LOCK = 1

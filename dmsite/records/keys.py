@@ -13,10 +13,10 @@ from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 from django.conf import settings
 from django.db import connection
 
-from dmsite import canonical
-from dmsite.faults import require
-from dmsite.home import secret_in, using
+from dmsite.conf.paths import secret_in, using
+from dmsite.errors import require
 from dmsite.models import KeyFingerprint
+from dmsite.records import canonical
 
 _FORMAT = b"\x01"
 _NONCE_BYTES = 12

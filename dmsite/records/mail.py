@@ -15,9 +15,10 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils.encoding import punycode
 
-from dmsite import audit, clock, keys, locks
+from dmsite.db import clock, locks
 from dmsite.models import Mail
-from dmsite.sweep import Step
+from dmsite.records import audit, keys
+from dmsite.runtime.scheduler import Step
 
 GIVE_UP_AFTER = timedelta(days=3)
 _LONGEST_WAIT_SECONDS = 300

@@ -1,1 +1,1 @@
-"""The processes behind `dms serve` and `dms worker`."""
+"""The processes: the web server, the worker, scheduled jobs and backups."""

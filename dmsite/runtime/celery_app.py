@@ -12,9 +12,9 @@ from redis import Redis, RedisError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from dmsite import keys
-from dmsite.running import loop
-from dmsite.running.attempts import Attempts
+from dmsite.records import keys
+from dmsite.runtime import embedded
+from dmsite.runtime.job_runner import Attempts
 
 _TIMEOUTS: dict[str, Any] = {"socket_timeout": 3, "socket_connect_timeout": 1, "socket_keepalive": True}
 _attempts = Attempts()
@@ -59,26 +59,26 @@ def _backlog(lane: str) -> int:
 
 @app.task(name="dms.tick")
 def tick(lane: str) -> None:
-    if lane == loop.QUICK:
+    if lane == embedded.QUICK:
         _attempts.beat()
     with suppress(RedisError, OperationalError):
         # One message may be the next tick. Any more are rows from an earlier one.
         if _backlog(lane) <= 1:
-            for name, step in loop.lanes()[lane].items():
+            for name, step in embedded.lanes()[lane].items():
                 for row in _attempts.due(name, step):
                     run_step.apply_async((lane, name, row), queue=queue_of(lane))
 
 
 @app.task(name="dms.run_step")
 def run_step(lane: str, name: str, row: int) -> None:
-    _attempts.run(name, loop.lanes()[lane][name], row)
+    _attempts.run(name, embedded.lanes()[lane][name], row)
 
 
 class Ticks(Scheduler):
     """Ticks each lane every second while its queue is empty, so nothing piles up behind a busy worker."""
 
     def setup_schedule(self) -> None:
-        self.update_from_dict({lane: {"task": tick.name, "schedule": 1} for lane in loop.lanes()})
+        self.update_from_dict({lane: {"task": tick.name, "schedule": 1} for lane in embedded.lanes()})
 
     @property
     def producer(self) -> Any:
@@ -91,5 +91,5 @@ class Ticks(Scheduler):
                 tick.apply_async((lane,), queue=queue_of(lane))
         except (RedisError, OperationalError):
             # A Redis that is full, read-only or frozen keeps its workers, but must not keep an auction open.
-            if lane == loop.QUICK:
-                loop.sweep_once(lane, _attempts)
+            if lane == embedded.QUICK:
+                embedded.sweep_once(lane, _attempts)

@@ -7,10 +7,10 @@ import threading
 
 from django.core.wsgi import get_wsgi_application
 
-from dmsite import startup
-from dmsite.running import loop
+from dmsite.conf import startup
+from dmsite.runtime import embedded
 
 application = get_wsgi_application()
 startup.prepare()
-for lane in loop.lanes():
-    threading.Thread(target=loop.run, args=[[lane]], name=lane, daemon=True).start()
+for lane in embedded.lanes():
+    threading.Thread(target=embedded.run, args=[[lane]], name=lane, daemon=True).start()

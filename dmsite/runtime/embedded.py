@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable, Collection
 from functools import partial
 
-from dmsite import sweep
-from dmsite.running.attempts import Attempts
+from dmsite.runtime import scheduler
+from dmsite.runtime.job_runner import Attempts
 
 QUICK = "quick"
 
 
-def lanes() -> dict[str, dict[str, sweep.Step]]:
+def lanes() -> dict[str, dict[str, scheduler.Step]]:
     """The quick steps share a lane, in their order. Each slow step has its own, so none waits for another."""
-    return {QUICK: sweep.steps(slow=False)} | {
-        name: {name: step} for name, step in sweep.steps(slow=True).items()
+    return {QUICK: scheduler.steps(slow=False)} | {
+        name: {name: step} for name, step in scheduler.steps(slow=True).items()
     }
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from django.db import connection
 
-from dmsite import health, locks
-from dmsite.sweep import Step
+from dmsite.db import locks
+from dmsite.runtime.scheduler import Step
+from dmsite.web import health
 
 log = logging.getLogger(__name__)
 _LONGEST_WAIT_SECONDS = 30

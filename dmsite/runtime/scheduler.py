@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 
 from django.conf import settings
 
-from dmsite import health
+from dmsite.web import health
 
 
 @dataclass(frozen=True, slots=True)

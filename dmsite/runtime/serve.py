@@ -8,11 +8,11 @@ from django.contrib.auth import get_user_model
 from django.core.handlers.wsgi import WSGIHandler
 from django.urls import get_resolver
 
-from dmsite import environment, startup
-from dmsite.faults import Refused, require
-from dmsite.home import using
-from dmsite.running import loop, web
-from dmsite.running.supervisor import supervise
+from dmsite.conf import environment, startup
+from dmsite.conf.paths import using
+from dmsite.errors import Refused, require
+from dmsite.runtime import embedded, web_server
+from dmsite.runtime.supervisor import supervise
 
 HOST = "127.0.0.1"
 PORT = 8000
@@ -50,9 +50,9 @@ def serve(listener: socket.socket) -> None:
     # Everything is imported once, here, so that each process starts at once and they share the memory.
     application = WSGIHandler()
     get_resolver().check()
-    parts = {} if settings.REDIS_URL else loop.parts()
+    parts = {} if settings.REDIS_URL else embedded.parts()
     print(*_greeting(_address_of(listener)), sep="\n")
-    supervise({"web": lambda: web.Server(listener, application).run(), **parts})
+    supervise({"web": lambda: web_server.Server(listener, application).run(), **parts})
 
 
 def record_address(listener: socket.socket) -> None:

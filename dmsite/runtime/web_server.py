@@ -12,8 +12,8 @@ from django.db import connections
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
-from dmsite import pool
-from dmsite.running.supervisor import GRACE_SECONDS
+from dmsite.db import pool
+from dmsite.runtime.supervisor import GRACE_SECONDS
 
 log = logging.getLogger(__name__)
 THREADS = 8

@@ -13,10 +13,10 @@ from celery.exceptions import SecurityWarning
 from django.conf import settings
 from django.db import connections
 
-from dmsite import startup
-from dmsite.faults import require
-from dmsite.running import loop, tasks
-from dmsite.running.supervisor import supervise
+from dmsite.conf import startup
+from dmsite.errors import require
+from dmsite.runtime import celery_app, embedded
+from dmsite.runtime.supervisor import supervise
 
 log = logging.getLogger(__name__)
 _PROCESSES = 2
@@ -33,27 +33,27 @@ def work() -> None:
         # One line of the log, in place of Celery's paragraph from each process.
         log.warning("The worker runs as root, and should have a user of its own")
         warnings.simplefilter("ignore", SecurityWarning)
-    parts: dict[str, Callable[[], None]] = {"beat": _beat, "quick": partial(_consume, [loop.QUICK])}
-    if slow := [lane for lane in loop.lanes() if lane != loop.QUICK]:
+    parts: dict[str, Callable[[], None]] = {"beat": _beat, "quick": partial(_consume, [embedded.QUICK])}
+    if slow := [lane for lane in embedded.lanes() if lane != embedded.QUICK]:
         parts["slow"] = partial(_consume, slow)
     print("Working: the sweep runs every second.")
     supervise(parts)
 
 
 def _beat() -> None:
-    Service(tasks.app, max_interval=1, scheduler_cls=tasks.Ticks).start()
+    Service(celery_app.app, max_interval=1, scheduler_cls=celery_app.Ticks).start()
 
 
 def _consume(lanes: list[str]) -> None:
     """A worker that loses Redis ends, and starts here again."""
-    if not tasks.redis_answers():
+    if not celery_app.redis_answers():
         log.error("Redis does not answer, so the sweep runs without it", extra={"facts": {"lanes": lanes}})
-        loop.run(lanes, until=tasks.redis_answers)
+        embedded.run(lanes, until=celery_app.redis_answers)
         log.warning("Redis answers again")
         connections.close_all()
-    tasks.app.Worker(
+    celery_app.app.Worker(
         hostname=f"dms-{os.getpid()}@{socket.gethostname()}",
-        queues=[tasks.queue_of(lane) for lane in lanes],
+        queues=[celery_app.queue_of(lane) for lane in lanes],
         concurrency=_PROCESSES,
         quiet=True,
         redirect_stdouts=False,

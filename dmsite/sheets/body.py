@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from statistics import median_high
 
-from dmsite import limits
-from dmsite.faults import Fault, Refused
-from dmsite.sheets.asides import NOTE, UNREAD, repeats_headings, why_not_data
+from dmsite.conf import limits
+from dmsite.errors import Fault, Refused
 from dmsite.sheets.columns import NUMBERS, Layout
-from dmsite.sheets.draft import Draft, text_of
 from dmsite.sheets.grid import Cell, Row, Unusable
 from dmsite.sheets.headings import Header, letters
 from dmsite.sheets.mapping import ABOVE_HEADINGS, PassedOver
+from dmsite.sheets.non_data_rows import NOTE, UNREAD, repeats_headings, why_not_data
+from dmsite.sheets.table_state import Draft, text_of
 from dmsite.sheets.total_labels import is_total_label
 from dmsite.sheets.values import is_number
 

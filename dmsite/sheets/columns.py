@@ -10,7 +10,7 @@ from dmsite.sheets.grid import Cell
 from dmsite.sheets.mapping import Role
 
 if TYPE_CHECKING:
-    from dmsite.sheets.draft import Draft
+    from dmsite.sheets.table_state import Draft
 
 
 class Kind(Enum):

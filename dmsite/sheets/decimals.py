@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.money import MINOR_PLACES, fits
 from dmsite.numbers import DecimalMark, Spelling
 from dmsite.sheets.columns import Kind

@@ -6,7 +6,7 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
-from dmsite.faults import Refused, require
+from dmsite.errors import Refused, require
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import count
 
-from dmsite.faults import Fault, Refused
+from dmsite.errors import Fault, Refused
 from dmsite.sheets.escapes import ERROR_VALUE, unguard_formula
 from dmsite.sheets.grid import Cell, Row, Sheet, Unusable, error_cell, trimmed
 

@@ -2,8 +2,8 @@
 
 import re
 
-from dmsite import limits
-from dmsite.faults import Refused, require
+from dmsite.conf import limits
+from dmsite.errors import Refused, require
 from dmsite.sheets.decoding import decode
 from dmsite.sheets.delimited import sheets_of_text
 from dmsite.sheets.grid import Sheet

@@ -8,8 +8,8 @@ from itertools import islice
 
 from openpyxl.utils import get_column_letter
 
-from dmsite import limits
-from dmsite.faults import Fault, Refused
+from dmsite.conf import limits
+from dmsite.errors import Fault, Refused
 from dmsite.sheets.columns import NUMBERS, Column, Kind, Layout
 from dmsite.sheets.grid import Row, Sheet
 from dmsite.sheets.mapping import Mapping

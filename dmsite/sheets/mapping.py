@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import NamedTuple, Self
 
-from dmsite.faults import Fault, Refused
+from dmsite.errors import Fault, Refused
 
 IGNORE = "ignore"
 TERM = "term"

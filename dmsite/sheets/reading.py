@@ -4,15 +4,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from dmsite.faults import Fault, Refused
+from dmsite.errors import Fault, Refused
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.body import Progress, gather, misalignment, set_aside, too_many
 from dmsite.sheets.columns import Layout
 from dmsite.sheets.decimals import NAMES, Convention, convention_of
-from dmsite.sheets.draft import Draft
+from dmsite.sheets.file_types import open_sheets
 from dmsite.sheets.grid import Sheet
 from dmsite.sheets.mapping import TERM, FileColumn, Mapping, PassedOver, Question, Role, signature_of
-from dmsite.sheets.opening import open_sheets
 from dmsite.sheets.questions import Questions
 from dmsite.sheets.records import RecordReader, figure_in, witnesses
 from dmsite.sheets.roles import (
@@ -26,6 +25,7 @@ from dmsite.sheets.roles import (
 from dmsite.sheets.scales import find_scales
 from dmsite.sheets.sections import read_sections
 from dmsite.sheets.sheet_choice import choose_tables
+from dmsite.sheets.table_state import Draft
 from dmsite.sheets.thirty_seconds import convert_32nds
 from dmsite.sheets.totals import remove_totals
 from dmsite.sheets.withdrawn import ask_about_statuses, ask_about_struck, ask_about_summaries

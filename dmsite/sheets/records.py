@@ -5,15 +5,15 @@ from contextlib import suppress
 from decimal import Decimal
 
 from dmsite.currency_signs import meanings
-from dmsite.faults import Fault, Refused, refuse_any
+from dmsite.errors import Fault, Refused, refuse_any
 from dmsite.numbers import read_typed, spell
 from dmsite.sheets.columns import NUMBERS, Kind, Record
 from dmsite.sheets.decimals import Ambiguous, Convention, Witness
-from dmsite.sheets.draft import Draft
 from dmsite.sheets.grid import Cell, Row, Unusable
 from dmsite.sheets.headings import Place, letters, stated_role
 from dmsite.sheets.mapping import IGNORE, TERM
 from dmsite.sheets.scales import Scales
+from dmsite.sheets.table_state import Draft
 from dmsite.sheets.values import is_blank, read_flag, read_number, read_text, spelling_of
 
 _TEXTS_KEPT = 10_000

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from dmsite.faults import Fault, Refused, refuse_any
+from dmsite.errors import Fault, Refused, refuse_any
 from dmsite.money import MINOR_PLACES
 from dmsite.sheets.columns import NUMBERS, Column, Kind, Layout
-from dmsite.sheets.draft import Draft
 from dmsite.sheets.grid import Cell, Stored
 from dmsite.sheets.headings import (
     CHOSEN,
@@ -18,6 +17,7 @@ from dmsite.sheets.headings import (
     stated_role,
 )
 from dmsite.sheets.mapping import IGNORE, TERM, FileColumn, Mapping, Role
+from dmsite.sheets.table_state import Draft
 from dmsite.sheets.thirty_seconds import is_in_32nds
 from dmsite.sheets.values import is_blank, is_number, read_flag, read_text
 from dmsite.sheets.words import quoted

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from dmsite.faults import Fault
+from dmsite.errors import Fault
 
 _LISTED_SINGLY = 3
 _RANGES_SHOWN = 8

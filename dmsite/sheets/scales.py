@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from dmsite.currency_signs import MINOR_UNITS
-from dmsite.faults import Fault, refuse_any
+from dmsite.errors import Fault, refuse_any
 from dmsite.money import plain
 from dmsite.sheets.columns import Kind
-from dmsite.sheets.draft import Draft
 from dmsite.sheets.grid import Cell, Row, Stored
+from dmsite.sheets.table_state import Draft
 from dmsite.sheets.units import HUNDREDTH, currency_in, only_units, scale_in, unknown_unit
 from dmsite.sheets.words import quoted, squashed
 

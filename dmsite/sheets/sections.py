@@ -4,9 +4,9 @@ import re
 from bisect import bisect_right
 
 from dmsite.money import MINOR_PLACES
-from dmsite.sheets.asides import is_unsplit_data
-from dmsite.sheets.draft import Draft, numbers_of, text_of
 from dmsite.sheets.grid import Row
+from dmsite.sheets.non_data_rows import is_unsplit_data
+from dmsite.sheets.table_state import Draft, numbers_of, text_of
 from dmsite.sheets.total_labels import TRAILER
 from dmsite.sheets.units import scale_in
 from dmsite.sheets.values import is_number

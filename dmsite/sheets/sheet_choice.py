@@ -2,7 +2,7 @@
 
 import re
 
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.sheets.columns import Layout
 from dmsite.sheets.grid import Sheet
 from dmsite.sheets.headings import Header, header_of

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from dmsite.money import product, total
 from dmsite.sheets.columns import Kind
-from dmsite.sheets.draft import Draft, text_of
 from dmsite.sheets.grid import Cell, Stored
+from dmsite.sheets.table_state import Draft, text_of
 
 _TICKS = r"([0-2]\d|3[01])([0-35-8+¼½¾]|\.\d{1,3})?"
 _QUOTED = re.compile(rf"(\d{{1,3}}) ?['’′:^-] ?{_TICKS}")

@@ -8,9 +8,9 @@ from functools import cached_property
 
 from dmsite.money import difference, plain, product, total
 from dmsite.sheets.columns import NUMBERS, Kind
-from dmsite.sheets.draft import Draft, numbers_of, text_of
 from dmsite.sheets.grid import Cell, Row
 from dmsite.sheets.questions import key_for
+from dmsite.sheets.table_state import Draft, numbers_of, text_of
 from dmsite.sheets.total_labels import TRAILER, is_never_a_name, is_total_label, mentions_total, without_total
 from dmsite.sheets.values import is_number
 from dmsite.sheets.withdrawn import Figure

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from dmsite.currency_signs import MINOR_UNITS, meanings
-from dmsite.faults import Refused, require
+from dmsite.errors import Refused, require
 from dmsite.money import fits, plain, product
 from dmsite.numbers import Spelling, check_digits, check_units, spell
 from dmsite.sheets.columns import NUMBERS, Column, Kind

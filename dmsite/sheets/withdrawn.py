@@ -7,9 +7,9 @@ from decimal import Decimal
 
 from dmsite.money import total
 from dmsite.sheets.columns import Kind
-from dmsite.sheets.draft import Draft, numbers_of
 from dmsite.sheets.grid import Cell, Row
 from dmsite.sheets.questions import key_for
+from dmsite.sheets.table_state import Draft, numbers_of
 from dmsite.sheets.words import quoted, rows_named, squashed
 
 Figure = Callable[[Row, int], Decimal | None]

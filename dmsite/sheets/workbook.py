@@ -14,8 +14,8 @@ from zipfile import ZipFile
 
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
-from dmsite import limits
-from dmsite.faults import require
+from dmsite.conf import limits
+from dmsite.errors import require
 from dmsite.sheets import long_texts
 from dmsite.sheets.cell_formats import CellFormat, cell_format, written_date
 from dmsite.sheets.escapes import unescape_controls

@@ -10,8 +10,8 @@ from urllib.parse import unquote
 from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
-from dmsite import limits
-from dmsite.faults import Refused, require
+from dmsite.conf import limits
+from dmsite.errors import Refused, require
 
 Attributes = dict[str, str]
 Element = tuple[str, Attributes]

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from dmsite.listing import Listing
+from dmsite.web.tables import Listing
 
 register = template.Library()
 

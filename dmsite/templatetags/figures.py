@@ -8,7 +8,8 @@ from typing import Any
 from django import template
 from django.utils.html import format_html
 
-from dmsite import clock, money
+from dmsite import money
+from dmsite.db import clock
 
 register = template.Library()
 NOTHING = "–"

@@ -17,7 +17,7 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.http import escape_leading_slashes
 from django.views.decorators.http import require_GET
 
-from dmsite import limits
+from dmsite.conf import limits
 
 _TOKEN_FIELD = "csrfmiddlewaretoken"
 _PASSWORD_FIELD = re.compile("password", re.IGNORECASE)
@@ -110,7 +110,7 @@ def _page(request: HttpRequest, template: str, status: int) -> HttpResponse:
     headers = {}
     if "HX-Request" in request.headers:
         # The form is still on the page, so only a note is added above it.
-        context["layout"] = "parts/interruption_note.html"
+        context["layout"] = "parts/error_note.html"
         headers = {"HX-Retarget": "#interruption"}
     elif _is_our_form(request):
         context |= _typed(request)

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.forms.renderers import TemplatesSetting
 
 from dmsite import money, numbers
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 
 
 class Renderer(TemplatesSetting):

@@ -8,9 +8,9 @@ from django.conf import settings
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from dmsite import clock, pool
-from dmsite.middleware import Handler
+from dmsite.db import clock, pool
 from dmsite.models import Heartbeat
+from dmsite.web.middleware import Handler
 
 LATE_AFTER = timedelta(seconds=12)
 

@@ -14,7 +14,7 @@ from datetime import UTC, datetime
 
 from django.http import HttpRequest, HttpResponse
 
-from dmsite.middleware import Handler
+from dmsite.web.middleware import Handler
 
 log = logging.getLogger(__name__)
 # Libraries put what they were given after a colon, in quotes or in brackets, or as a path.

@@ -8,8 +8,8 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect, QueryDict
 from django.shortcuts import render
 
-from dmsite.faults import Conflict, Refused
-from dmsite.forms import Form
+from dmsite.errors import Conflict, Refused
+from dmsite.web.forms import Form
 
 Done = TypeVar("Done")
 

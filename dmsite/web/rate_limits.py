@@ -12,7 +12,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from dmsite import limits
+from dmsite.conf import limits
 
 _SECOND = 10**9
 _MINUTE = 60 * _SECOND

@@ -10,7 +10,7 @@ from django.db.models import FloatField, Q, QuerySet
 from django.db.models.functions import Cast
 from django.http import HttpRequest
 
-from dmsite.fields import ExactField
+from dmsite.db.fields import ExactField
 
 PAGE_SIZE = 100
 

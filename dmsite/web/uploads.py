@@ -12,14 +12,16 @@ from django.core.files.uploadhandler import MemoryFileUploadHandler
 from django.db import transaction
 from django.http import HttpRequest, QueryDict
 
-from dmsite import clock, keys, limits
-from dmsite.faults import Conflict
-from dmsite.forms import Form
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Conflict
 from dmsite.models import HeldUpload
 from dmsite.numbers import DecimalMark
-from dmsite.pages import posted
+from dmsite.records import keys
+from dmsite.runtime.scheduler import Step
 from dmsite.sheets.mapping import Mapping
-from dmsite.sweep import Step
+from dmsite.web.forms import Form
+from dmsite.web.pages import posted
 
 HELD_FOR = timedelta(hours=1)
 TOO_LARGE = f"This is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that can be imported."

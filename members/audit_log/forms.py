@@ -5,9 +5,9 @@ from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.utils import timezone
 
-from dmsite.forms import Form
 from dmsite.models import AuditEntry
-from members import audit_wording
+from dmsite.web.forms import Form
+from members.audit_log import labels
 
 
 class _DayField(forms.DateField):
@@ -32,7 +32,7 @@ class AuditFilter(Form):
     def __init__(self, data: QueryDict) -> None:
         super().__init__(data)
         actions = AuditEntry.objects.order_by("action").values_list("action", flat=True).distinct()
-        choices = [("", "Anything"), *((action, audit_wording.action(action)) for action in actions)]
+        choices = [("", "Anything"), *((action, labels.action(action)) for action in actions)]
         self.fields = {
             "action": forms.ChoiceField(label="What", required=False, choices=choices)
         } | self.fields
@@ -46,7 +46,7 @@ class AuditFilter(Form):
         if asked["actor"]:
             wanted &= Q(actor__icontains=asked["actor"])
         if asked["subject"]:
-            wanted &= audit_wording.about(asked["subject"])
+            wanted &= labels.about(asked["subject"])
         if asked["since"]:
             wanted &= Q(at__gte=asked["since"])
         if asked["until"]:

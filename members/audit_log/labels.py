@@ -12,7 +12,7 @@ from django.conf import settings
 from django.db.models import Q
 from django.utils.module_loading import import_string
 
-from dmsite import clock
+from dmsite.db import clock
 from dmsite.models import AuditEntry
 from members.models import Firm, User
 

@@ -1,13 +1,13 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from dmsite import audit
-from dmsite.downloads import table_download
-from dmsite.listing import listing
-from members import audit_wording, tables
-from members.access import Request, for_roles
-from members.forms.audit_log import AuditFilter
+from dmsite.records import audit
+from dmsite.web.downloads import table_download
+from dmsite.web.tables import listing
+from members.audit_log import labels, tables
+from members.audit_log.forms import AuditFilter
 from members.models import REGISTER_READERS
+from members.permissions import Request, for_roles
 
 
 @for_roles(*REGISTER_READERS)
@@ -19,7 +19,9 @@ def audit_log(request: Request, extension: str = "") -> HttpResponse:
     context = {
         "form": form,
         "rows": rows,
-        "lines": audit_wording.lines(list(rows.page)),
+        "lines": labels.lines(list(rows.page)),
         "head": audit.head(),
     }
-    return render(request, "members/audit_log.html", context, status=200 if form.is_valid() else 422)
+    return render(
+        request, "members/audit_log/audit_log.html", context, status=200 if form.is_valid() else 422
+    )

@@ -1,1 +1,1 @@
-"""How people prove who they are, and for how long it lasts. allauth does the work; these are its hooks."""
+"""Signing in: passwords, second factors, single sign-on, sessions and API tokens."""

@@ -14,9 +14,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from dmsite import audit, keys, mail
+from dmsite.records import audit, keys, mail
+from members.auth import sessions
 from members.models import User
-from members.sign_in import sessions
 
 STRANGER = "not signed in"
 # allauth announces each change by the name of the mail that it would send.

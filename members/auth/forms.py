@@ -6,7 +6,7 @@ from allauth.mfa.webauthn.forms import AddWebAuthnForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
-from dmsite.forms import Form
+from dmsite.web.forms import Form
 
 PASSWORD_HELP = "At least 12 characters. A few unrelated words make a good one."
 

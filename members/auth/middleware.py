@@ -10,10 +10,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import Resolver404, resolve
 
-from dmsite import audit
-from dmsite.middleware import Handler
+from dmsite.records import audit
+from dmsite.web.middleware import Handler
+from members.auth.sessions import SECOND_FACTOR, SEEN_AT
 from members.models import User
-from members.sign_in.sessions import SECOND_FACTOR, SEEN_AT
 
 # Activity is noted at most this often, so that most requests write nothing.
 _NOTE_EVERY_SECONDS = 30

@@ -11,11 +11,11 @@ from django.db import transaction
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
-from dmsite.faults import Refused, require
-from members import queries
-from members.actions import links
+from dmsite.errors import Refused, require
+from members.auth.adapters import record_failure
 from members.models import User
-from members.sign_in.adapters import record_failure
+from members.people.actions import password_links
+from members.people.queries import active_people
 
 
 def provider_name() -> str:
@@ -49,11 +49,11 @@ def _person_for(sociallogin: SocialLogin) -> User:
         one.email.lower() for one in sociallogin.email_addresses if one.verified and one.email.isascii()
     ]
     require(verified, "The sign-on provider has not verified your e-mail address.")
-    if person := queries.active_people().select_for_update(no_key=True).filter(email=verified[0]).first():
+    if person := active_people().select_for_update(no_key=True).filter(email=verified[0]).first():
         is_linked = SocialAccount.objects.filter(user=person).exists()
         require(not is_linked, "This address is linked to another identity. Ask a manager for a reset.")
         return person
-    return links.accept_by_verified_email(email=verified[0])
+    return password_links.accept_by_verified_email(email=verified[0])
 
 
 def _turn_away(request: HttpRequest, why: str, email: str = "") -> NoReturn:

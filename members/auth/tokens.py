@@ -4,10 +4,11 @@ from datetime import timedelta
 from django.db import transaction
 from django.db.models import Model
 
-from dmsite import audit, clock
-from dmsite.faults import require
+from dmsite.db import clock
+from dmsite.errors import require
+from dmsite.records import audit
+from members.auth.queries import digest_of
 from members.models import Token, User
-from members.queries import digest_of
 
 __all__ = ["digest_of", "make_token", "make_tokens", "revoke_token"]
 

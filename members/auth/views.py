@@ -17,16 +17,18 @@ from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from dmsite import audit, clock
-from dmsite.faults import Refused
-from dmsite.pages import action_page, button_action, posted
-from members import queries
-from members.access import Request, View, for_roles, fresh_sign_in
-from members.actions import links, tokens
-from members.forms.account import ForgottenForm, NewPasswordForm, TokenForm
+from dmsite.db import clock
+from dmsite.errors import Refused
+from dmsite.records import audit
+from dmsite.web.pages import action_page, button_action, posted
+from members.auth import oidc, sessions, tokens
+from members.auth.forms import ForgottenForm, NewPasswordForm, TokenForm
 from members.models import Role, User
-from members.sign_in import oidc, sessions
-from members.views.answers import answer_page
+from members.pages import answer_page
+from members.people import queries
+from members.people.actions import password_links
+from members.people.queries import active_people
+from members.permissions import Request, View, for_roles, fresh_sign_in
 
 
 def sign_in(request: HttpRequest) -> HttpResponse:
@@ -43,7 +45,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 
 
 def _sign_in_to_demo(request: HttpRequest, email: str) -> HttpResponse:
-    if not (person := queries.active_people().filter(email=email).first()):
+    if not (person := active_people().filter(email=email).first()):
         messages.error(request, "That person has been removed, or their firm has defaulted. Choose another.")
         return redirect("account_login")
     get_adapter(request).login(request, person)
@@ -88,12 +90,12 @@ def audited(confirm: View) -> View:
 def use_link(request: HttpRequest) -> HttpResponse:
     secret = request.GET.get("key", "")
     try:
-        change = links.change_for(secret)
+        change = password_links.change_for(secret)
     except Refused as refusal:
         return render(request, "account/dead_link.html", {"why": str(refusal)}, status=404)
 
     def choose(password: str) -> HttpResponse:
-        person = links.use_link(secret=secret, password=password)
+        person = password_links.use_link(secret=secret, password=password)
         get_adapter(request).logout(request)
         messages.success(request, "Your password is set.")
         response: HttpResponse = perform_login(request, person)
@@ -116,7 +118,7 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
     def ask(email: str) -> None:
         if not ratelimit.consume(request, action="reset_password", key=email.lower()):
             raise Refused("Several links have been asked for already. Look in your mail, or try again later.")
-        links.forgot_password(email=email)
+        password_links.forgot_password(email=email)
 
     no_mail = "This clearing house sends no mail. Ask one of its managers for a link to reset your password."
     return action_page(
@@ -135,7 +137,9 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
 
 @for_roles(*Role)
 def token_list(request: Request) -> HttpResponse:
-    return render(request, "members/tokens.html", {"tokens": request.user.tokens.all(), "now": clock.now()})
+    return render(
+        request, "members/auth/tokens.html", {"tokens": request.user.tokens.all(), "now": clock.now()}
+    )
 
 
 @for_roles(*Role)
@@ -143,7 +147,7 @@ def token_list(request: Request) -> HttpResponse:
 def make_token(request: Request) -> HttpResponse:
     def make(name: str, lasts: timedelta) -> HttpResponse:
         secret = tokens.make_token(by=request.user, name=name, lasts=lasts)
-        return render(request, "members/token.html", {"name": name, "secret": secret})
+        return render(request, "members/auth/token.html", {"name": name, "secret": secret})
 
     return answer_page(
         request,

@@ -4,8 +4,10 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from dmsite import audit, clock, money
-from dmsite.faults import require
+from dmsite import money
+from dmsite.db import clock
+from dmsite.errors import require
+from dmsite.records import audit
 from members.models import Deposit, DepositEntry, Firm, User
 
 Movement = DepositEntry.Movement

@@ -4,7 +4,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import dmsite.fields
+import dmsite.db.fields
 
 
 class Migration(migrations.Migration):
@@ -90,7 +90,7 @@ class Migration(migrations.Migration):
                         max_length=10,
                     ),
                 ),
-                ("amount", dmsite.fields.ExactField()),
+                ("amount", dmsite.db.fields.ExactField()),
                 ("reference", models.TextField()),
                 ("at", models.DateTimeField()),
                 (
@@ -124,9 +124,9 @@ class Migration(migrations.Migration):
                         max_length=10,
                     ),
                 ),
-                ("fund", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("wwr_fund", dmsite.fields.ExactField(default=Decimal("0"))),
-                ("assessment", dmsite.fields.ExactField(default=Decimal("0"))),
+                ("fund", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("wwr_fund", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("assessment", dmsite.db.fields.ExactField(default=Decimal("0"))),
                 ("margins", models.JSONField(default=dict)),
                 ("affiliate_group", models.TextField(blank=True)),
                 ("code", models.TextField(unique=True)),

@@ -1,6 +1,6 @@
 from django.db import models
 
-from dmsite.fields import ExactField
+from dmsite.db.fields import ExactField
 from members.models.firms import Firm
 
 

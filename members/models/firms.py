@@ -3,7 +3,7 @@ from decimal import Decimal
 from django.db import models
 from django.db.models import Q
 
-from dmsite.fields import ExactField
+from dmsite.db.fields import ExactField
 
 
 class Kind(models.TextChoices):

@@ -3,14 +3,14 @@
 from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from dmsite import mail
-from dmsite.listing import listing
-from dmsite.pages import button_action
-from members.access import Request, for_roles
+from dmsite.records import mail
+from dmsite.web.pages import button_action
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request, for_roles
 
 
 @for_roles(Role.MANAGER)
@@ -22,7 +22,7 @@ def outbox(request: Request) -> HttpResponse:
         "failing": mail.failing(),
         "sends_mail": settings.SENDS_MAIL,
     }
-    return render(request, "members/outbox.html", context)
+    return render(request, "members/outbox/outbox.html", context)
 
 
 @for_roles(Role.MANAGER)
@@ -35,10 +35,3 @@ def retry(request: Request, mail_id: int | None = None) -> HttpResponse:
         done="Trying again now. Reload this page in a few seconds: mail that has gone out leaves the list.",
         back=reverse("outbox"),
     )
-
-
-urlpatterns = [
-    path("mail/", outbox, name="outbox"),
-    path("mail/retry/", retry, name="retry_all_mail"),
-    path("mail/<int:mail_id>/retry/", retry, name="retry_mail"),
-]

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from dmsite.forms import Form
+from dmsite.web.forms import Form
 from members.models import FIRM_ROLES, HOUSE_ROLES, Firm, Role, User
 
 _WHAT_A_ROLE_DOES = {

@@ -9,15 +9,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from dmsite.forms import Form, ReasonForm
-from dmsite.listing import listing
-from dmsite.pages import action_page, button_action, posted
-from members import queries
-from members.access import Request, for_roles, fresh_sign_in
-from members.actions import people as actions
-from members.forms.people import InviteForm, ResetForm, RoleForm
+from dmsite.web.forms import Form, ReasonForm
+from dmsite.web.pages import action_page, button_action, posted
+from dmsite.web.tables import listing
 from members.models import REGISTER_READERS, AccessChange, Role
-from members.views.answers import answer_page
+from members.pages import answer_page
+from members.people import queries
+from members.people.actions import access as actions
+from members.people.forms import InviteForm, ResetForm, RoleForm
+from members.permissions import Request, for_roles, fresh_sign_in
 
 _NEWS_PER_PAGE = 20
 
@@ -33,7 +33,7 @@ def people(request: Request) -> HttpResponse:
         "managers": queries.managers().count(),
         "news": listing(request, queries.news_of(None), prefix="news_", size=_NEWS_PER_PAGE),
     }
-    return render(request, "members/people.html", context)
+    return render(request, "members/people/people.html", context)
 
 
 @for_roles(Role.MANAGER)
@@ -109,7 +109,7 @@ def approve(request: Request, pk: int) -> HttpResponse:
         submit="Approve",
         back=reverse("people"),
         closed="" if change in queries.awaiting_approval(request.user) else "This is not waiting for you.",
-        template="members/approve.html",
+        template="members/people/approve.html",
         change=change,
     )
 
@@ -141,7 +141,9 @@ def _tell_outcome(request: Request, outcome: actions.Outcome) -> HttpResponse:
     if outcome.link:
         link = request.build_absolute_uri(outcome.link)
         return render(
-            request, "members/link.html", {"change": change, "link": link, "mailed": settings.SENDS_MAIL}
+            request,
+            "members/people/link.html",
+            {"change": change, "link": link, "mailed": settings.SENDS_MAIL},
         )
     if outcome.is_waiting:
         messages.success(request, f"{change}: now ask another manager to approve it on this page.")

@@ -6,10 +6,10 @@ from django.db.models import Q
 from django.forms.models import model_to_dict
 from django.http import QueryDict
 
-from dmsite import canonical
-from dmsite.forms import AmountField, CurrencyField, Form
-from members import queries
+from dmsite.records import canonical
+from dmsite.web.forms import AmountField, CurrencyField, Form
 from members.models import Firm, Kind
+from members.register import queries
 
 _NEW_GROUPS = (1, 2)
 

@@ -3,15 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from dmsite import canonical
-from dmsite.models import AuditEntry
-from dmsite.sheets.writing import Table, Value
+from dmsite.sheets.writing import Table
 from members import files
-from members.models import Deposit, DepositEntry, Firm
-from members.queries import DepositBalance
+from members.models import Firm
 
 _MEMBER_FIELDS = ("name", "fund", "wwr_fund", "assessment", "email", "lei", "affiliate_group")
-_DEPOSIT = ("deposit", "id", "name", "purpose", "currency")
 
 
 def members(firms: list[Firm]) -> Table:
@@ -35,32 +31,3 @@ def customers(firms: Iterable[Firm]) -> Table:
     return Table(
         "Direct customers", ["id", "name", "member", "member name", "email", "lei", "standing"], rows
     )
-
-
-def deposits(balances: Iterable[DepositBalance]) -> Table:
-    figures = ["received", "applied", "returned", "held"]
-    rows = [
-        [*_naming(balance.deposit), *(getattr(balance, name) for name in figures)] for balance in balances
-    ]
-    return Table("Deposits", [*_DEPOSIT, *figures], rows)
-
-
-def ledger(entries: Iterable[DepositEntry]) -> Table:
-    rows: list[list[Value]] = [
-        [entry.at, *_naming(entry.deposit), entry.movement, entry.amount, entry.reference]
-        for entry in entries
-    ]
-    return Table("Deposit ledger", ["time", *_DEPOSIT, "movement", "amount", "reference"], rows)
-
-
-def audit_log(entries: Iterable[AuditEntry]) -> Table:
-    """Each field as it was hashed, so that the chain can be checked from the file."""
-    rows: list[list[Value]] = [
-        [one.number, canonical.time_text(one.at), one.actor, one.action, one.subject, one.details, one.hash]
-        for one in entries
-    ]
-    return Table("Audit log", ["number", "time", "actor", "action", "subject", "details", "hash"], rows)
-
-
-def _naming(deposit: Deposit) -> list[Value]:
-    return [deposit.pk, deposit.firm.code, deposit.firm.name, deposit.purpose, deposit.currency]

@@ -13,8 +13,8 @@ from django.http import HttpResponse
 from django.urls import NoReverseMatch, reverse
 
 from auctions.models import Default
-from tests.auctions.console import WHY
-from tests.auctions.make import bid
+from tests.auctions.console_client import WHY
+from tests.auctions.factories import bid
 
 _WRITE = re.compile(r'(?:INSERT(?: OR \w+)? INTO|UPDATE|DELETE FROM) "(\w+)"')
 # These depend on when the last request came, and not on the page.

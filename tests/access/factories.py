@@ -7,30 +7,25 @@ from string import ascii_uppercase
 from allauth.mfa.models import Authenticator
 from django.test import Client
 
-from auctions.actions import (
-    attachments,
-    committee,
-    defaults,
-    lifecycle,
-    manual_entries,
-    margin_calls,
-    mistakes,
-    position_imports,
-    positions,
-    snapshot,
-    terms,
-)
-from dmsite import clock, uploads
+from auctions.attachments.actions import attach_file
+from auctions.bidding.actions import manual_entries, mistakes
+from auctions.committee.actions import ask_committee, give_advice
+from auctions.parties.actions import margin_calls, register_sync, terms
+from auctions.portfolio.actions import imports, positions
+from auctions.setup.actions import defaults, lifecycle
+from dmsite.db import clock
 from dmsite.models import Mail
-from members.actions import firms, people
-from members.actions.tokens import make_token
+from dmsite.web import uploads
+from members.auth.tokens import make_token
 from members.models import Role
-from tests.auctions.console import WHY
-from tests.auctions.make import House, M, bid
-from tests.members import make as register
-from waterfall.actions.release import release
-from waterfall.actions.scenarios import save_scenario
+from members.people.actions import access
+from members.register.actions import firms
+from tests.auctions.console_client import WHY
+from tests.auctions.factories import House, M, bid
+from tests.members import factories as register
+from waterfall.desk.actions import save_scenario
 from waterfall.models import Award
+from waterfall.results.actions.release import release
 
 DRAFT, ANNOUNCED, OPEN, CLOSED, PROPOSED, RELEASED, ABANDONED = STATES = (
     "draft", "announced", "open", "closed", "proposed", "released", "abandoned",
@@ -92,7 +87,7 @@ class Scene:
         }
         # Its trader has a session and a token from before the default.
         self.other_default = defaults.declare_default(**self.by, defaulter=failing, rulebook=rulebook)
-        snapshot.follow_register(self.auction)
+        register_sync.follow_register(self.auction)
         self.state = DRAFT
         self._fill_the_register()
         self._fill_the_draft()
@@ -120,7 +115,7 @@ class Scene:
         gone = register.member("GONE")
         firms.mark_left(gone, **self.by, reason="Wound up")
         for code in ["A", *self.extras]:
-            asked = people.invite(
+            asked = access.invite(
                 **self.by, email=f"new@{code}.example", name="New", role=Role.VIEWER, firm=house.firms[code]
             )
             letter = Mail.objects.create(to="a@test.example", subject="Hello", queued_at=now, last_error="No")
@@ -138,14 +133,14 @@ class Scene:
             spare = positions.add_position(
                 house.default, **self.by, contract=f"SPARE-{code}", quantity=10, currency="USD"
             )
-            question = committee.ask_committee(self.auction, **self.by, topic="repeat", question="Well?")
+            question = ask_committee(self.auction, **self.by, topic="repeat", question="Well?")
             house.add_cost(M)
             file = {"name": f"{code}.xml", "content": b"<FpML/>"}
-            self.ids["attachment"] = attachments.attach_file(house.lot(), **self.by, **file)
+            self.ids["attachment"] = attach_file(house.lot(), **self.by, **file)
         self.ids |= {"position": spare, "question": question}
         for code in self.extras:
             adviser = house.undertake(register.person(Role.COMMITTEE))
-            committee.give_advice(question, by=adviser, stance="agree", text="Yes")
+            give_advice(question, by=adviser, stance="agree", text="Yes")
             positions.add_position(
                 house.default, **self.by, lot=house.lot(), contract=code, quantity=10, currency="USD"
             )
@@ -161,7 +156,7 @@ class Scene:
             uploads.Upload("m.csv", members), owner=manager.pk, purpose="members"
         )
         rows = "contract,quantity,currency\n" + "".join(f"NEW-{code},5,USD\n" for code in codes)
-        self.ids["import"] = position_imports.start_import(
+        self.ids["import"] = imports.start_import(
             self.house.default, by=manager, upload=uploads.Upload("p.csv", rows)
         )
 

@@ -5,7 +5,7 @@ A row names a URL and its arguments. An argument is a key of `Scene.ids`, or aft
 
 from dataclasses import dataclass
 
-from tests.access.scene import ABANDONED, ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, STATES
+from tests.access.factories import ABANDONED, ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, STATES
 
 MANAGER, COMMITTEE, AUDITOR = {"manager"}, {"committee"}, {"auditor"}
 STAFF = MANAGER | AUDITOR

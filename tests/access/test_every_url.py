@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 import pytest
 from django.urls import get_resolver, resolve, reverse
 
-from tests.access.asking import ask
-from tests.access.scene import DRAFT, LIMITS, OPEN, PRICES, PROPOSED, RELEASED, STATES, Scene
+from tests.access.client import ask
+from tests.access.factories import DRAFT, LIMITS, OPEN, PRICES, PROPOSED, RELEASED, STATES, Scene
 from tests.access.table import ALL_FIRMS, ANYONE, ENDED, HOUSE, SIGNED_OUT, STAFF, TABLE, A
 
 # Looking leaves its traces, a document is kept once it is rendered, and a draft follows the register.

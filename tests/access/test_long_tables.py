@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from django.test.utils import ContextList
 
-from dmsite.listing import Listing
-from tests.access.asking import ask
-from tests.access.scene import CLOSED, DRAFT, RELEASED, Scene
+from dmsite.web.tables import Listing
+from tests.access.client import ask
+from tests.access.factories import CLOSED, DRAFT, RELEASED, Scene
 from tests.access.table import TABLE
 
 # By URL and prefix. Their order is their meaning, and the log and the positions have filters of their own.

@@ -6,8 +6,8 @@ from urllib.parse import urlencode
 
 import pytest
 
-from tests.access.asking import ask
-from tests.access.scene import RELEASED, STATES, Scene
+from tests.access.client import ask
+from tests.access.factories import RELEASED, STATES, Scene
 from tests.access.table import TABLE
 
 NONSENSE = ("9" * 30, "²\0")

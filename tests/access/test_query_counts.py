@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.access.asking import ask, undone
-from tests.access.scene import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, Scene
+from tests.access.client import ask, undone
+from tests.access.factories import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, Scene
 from tests.access.table import TABLE
 
 STATES = (DRAFT, ANNOUNCED, OPEN, CLOSED, PROPOSED, RELEASED)

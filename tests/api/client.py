@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from django.test import Client
 
-from members.actions.tokens import make_token
+from members.auth.tokens import make_token
 
 
 class Caller:

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.auctions.make import House
+from tests.auctions.factories import House
 
 
 @pytest.fixture

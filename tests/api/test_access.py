@@ -4,14 +4,15 @@ from decimal import Decimal
 import pytest
 from django.test import Client
 
-from auctions.actions import lifecycle, positions
 from auctions.models import Position
-from dmsite import clock
+from auctions.portfolio.actions import positions
+from auctions.setup.actions import lifecycle
+from dmsite.db import clock
 from dmsite.models import AuditEntry
 from members.models import Role
-from tests.api.calling import Caller, caller
-from tests.auctions.make import NO_COMMITTEE, House, bid
-from tests.members import make as register
+from tests.api.client import Caller, caller
+from tests.auctions.factories import NO_COMMITTEE, House, bid
+from tests.members import factories as register
 from waterfall.rules import replay
 
 pytestmark = pytest.mark.django_db

@@ -3,10 +3,10 @@ import re
 from django.test import Client
 from pydantic import TypeAdapter
 
-from auctions.api import shapes
+from auctions.api import schemas
 from auctions.bids import Bid
-from tests.api.calling import caller
-from tests.auctions.make import bid
+from tests.api.client import caller
+from tests.auctions.factories import bid
 
 
 def test_the_description_needs_no_token_and_no_other_host():
@@ -34,12 +34,12 @@ def test_the_description_needs_no_token_and_no_other_host():
 def test_the_answers_have_the_described_shapes(house):
     api = caller(house.traders["A"], house.auction)
     answers = [
-        (shapes.Receipt, api.put(bid(1, 50, -1))),
-        (shapes.Problem, api.put(bid(1, 0, -1))),
-        (shapes.InForce, api.get("/submission")),
-        (shapes.Auction, api.get()),
-        (shapes.Auction, caller(house.manager, house.auction).get()),
-        (list[shapes.Summary], caller(house.manager).get()),
+        (schemas.Receipt, api.put(bid(1, 50, -1))),
+        (schemas.Problem, api.put(bid(1, 0, -1))),
+        (schemas.InForce, api.get("/submission")),
+        (schemas.Auction, api.get()),
+        (schemas.Auction, caller(house.manager, house.auction).get()),
+        (list[schemas.Summary], caller(house.manager).get()),
     ]
     for shape, answer in answers:
         TypeAdapter(shape).validate_json(answer.content, extra="forbid")

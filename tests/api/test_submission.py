@@ -3,10 +3,11 @@ import json
 import pytest
 
 from auctions.models import Submission
-from dmsite import clock, limits
+from dmsite.conf import limits
+from dmsite.db import clock
 from dmsite.models import AuditEntry
-from tests.api.calling import caller
-from tests.auctions.make import House, bid
+from tests.api.client import caller
+from tests.auctions.factories import House, bid
 
 GOOD = bid(1, 50, -1000)
 

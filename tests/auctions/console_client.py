@@ -5,10 +5,10 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
-from tests.auctions.make import NO_COMMITTEE
-from tests.auctions.portal import fields_of
-from tests.members.make import sign_in
-from tests.members.reading import words
+from tests.auctions.factories import NO_COMMITTEE
+from tests.auctions.portal_client import fields_of
+from tests.members.factories import sign_in
+from tests.members.helpers import words
 
 WHY = {"reason": "The market is thin", "not_practicable": NO_COMMITTEE}
 _RECORD = ("auctions", "waterfall", "members.DepositEntry", "dmsite.AuditEntry")

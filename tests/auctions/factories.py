@@ -3,15 +3,19 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from auctions.actions import bidding, customers, defaults, lifecycle, lots, positions, undertakings
-from auctions.actions.decisions import decide
+from auctions.bidding.actions import submissions
+from auctions.bidding.actions.decisions import decide
 from auctions.case import Choice
-from dmsite import clock, sweep
+from auctions.parties.actions import customers, undertakings
+from auctions.portfolio.actions import positions
+from auctions.setup.actions import defaults, lifecycle, lots
+from dmsite.db import clock
+from dmsite.runtime import scheduler
 from members.models import Firm, Role
-from tests.members import make as register
-from waterfall.actions.defaults import start_second_auction
-from waterfall.actions.proposing import propose, propose_restatement
-from waterfall.actions.release import release
+from tests.members import factories as register
+from waterfall.desk.actions import propose, propose_restatement
+from waterfall.results.actions.release import release
+from waterfall.results.actions.second_auction import start_second_auction
 
 M = 1_000_000
 FIRST_LAYERS = {"defaulter margin": 20, "defaulter fund": 5, "house initial": 5}
@@ -124,7 +128,7 @@ class House:
 
     def at(self, moment):
         clock.move_to(moment)
-        sweep.run_due()
+        scheduler.run_due()
         self.auction.refresh_from_db()
         return self
 
@@ -134,7 +138,7 @@ class House:
         return self.at(self.auction.opens_at)
 
     def submit(self, code, *bids, **options):
-        return bidding.submit(self.party(code), list(bids), by=self.traders[code], **options)
+        return submissions.submit(self.party(code), list(bids), by=self.traders[code], **options)
 
     def usual_bids(self):
         """On each lot A, B and C bid for 50% at −10m, −12m and −30m, so it clears at −12m."""

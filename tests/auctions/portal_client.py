@@ -6,7 +6,7 @@ from django.test import Client
 from django.urls import reverse
 
 from auctions.book import bids_in
-from tests.members import make as register
+from tests.members import factories as register
 
 
 class _Form(HTMLParser):

@@ -7,12 +7,12 @@ from decimal import Decimal
 from django.test import Client
 from django.urls import reverse
 
-from auctions.actions import lot_building
-from auctions.actions.position_imports import import_file
-from auctions.queries.lot_contents import Contents
-from auctions.queries.positions import left_to_sell
-from tests.auctions.make import House
-from tests.members.make import sign_in
+from auctions.portfolio.actions import lot_builder
+from auctions.portfolio.actions.imports import import_file
+from auctions.portfolio.queries.lot_contents import Contents
+from auctions.portfolio.queries.positions import left_to_sell
+from tests.auctions.factories import House
+from tests.members.factories import sign_in
 
 HEADINGS = "contract,quantity,currency,group,offset_set,margin,mark,hedge,Desk\n"
 BOOK = HEADINGS + (
@@ -65,15 +65,15 @@ class Books(House):
         return import_file(self.default, book, by=self.manager, name="book.csv", **options)
 
     def build(self, *columns, **options):
-        return lot_building.build_lots(self.auction, by=self.manager, columns=columns or ["group"], **options)
+        return lot_builder.build_lots(self.auction, by=self.manager, columns=columns or ["group"], **options)
 
     def confirm(self):
         rates = {"EUR": Decimal("1.1"), "GBP": Decimal("1.3")}
         suggested = {
-            one.lot.pk: lot_building.Valuation(*one.suggestions(rates), one.digest)
+            one.lot.pk: lot_builder.Valuation(*one.suggestions(rates), one.digest)
             for one in Contents(self.auction).lots
         }
-        lot_building.confirm_values(self.auction, suggested, by=self.manager, rates=rates)
+        lot_builder.confirm_values(self.auction, suggested, by=self.manager, rates=rates)
         return self
 
     def rows(self, *contracts):

@@ -6,14 +6,14 @@ from datetime import timedelta
 import pytest
 from django.db.models import Max
 
-from auctions.actions import positions
 from auctions.models import Consultation, ExcusalRequest, Mistake, Notice, Transfer
-from dmsite import audit
+from auctions.portfolio.actions import positions
 from dmsite.models import AuditEntry
-from tests.auctions.console import address, record, typed_time, visit
-from tests.auctions.make import NO_COMMITTEE, House, M, bid
-from tests.auctions.portal import fields_of
-from tests.members.reading import words
+from dmsite.records import audit
+from tests.auctions.console_client import address, record, typed_time, visit
+from tests.auctions.factories import NO_COMMITTEE, House, M, bid
+from tests.auctions.portal_client import fields_of
+from tests.members.helpers import words
 
 pytestmark = pytest.mark.django_db
 REASON = "The market is thin"

@@ -7,21 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from auctions.actions import (
-    bidding,
-    customers,
-    decisions,
-    lifecycle,
-    lot_building,
-    lots,
-    manual_entries,
-    margin_calls,
-    mistakes,
-    terms,
-    withdrawals,
-)
-from auctions.actions.committee import ask_committee, give_advice
-from auctions.actions.notices import send_message
+from auctions.bidding.actions import decisions, manual_entries, mistakes, submissions
+from auctions.committee.actions import ask_committee, give_advice
 from auctions.models import (
     Consultation,
     Decision,
@@ -32,12 +19,17 @@ from auctions.models import (
     Submission,
     Transfer,
 )
-from dmsite import clock
-from dmsite.faults import Conflict
-from tests.auctions.console import WHY, address, record, visit
-from tests.auctions.make import House, M, bid
-from tests.members.reading import words
-from waterfall.actions import proposing, scenarios
+from auctions.notices.actions import send_message
+from auctions.parties.actions import customers, margin_calls, terms
+from auctions.portfolio.actions import lot_builder
+from auctions.setup.actions import lifecycle, lots, withdrawals
+from dmsite.db import clock
+from dmsite.errors import Conflict
+from tests.auctions.console_client import WHY, address, record, visit
+from tests.auctions.factories import House, M, bid
+from tests.members.helpers import words
+from waterfall.desk import actions as desk_actions
+from waterfall.desk.actions import remove_scenario, save_scenario
 from waterfall.models import Scenario
 
 pytestmark = pytest.mark.django_db
@@ -121,7 +113,7 @@ ACTIONS = {
     "fill in part": ({CLOSED}, ANY, lambda h: h.decide("fill", "1", "50")),
     "fail a lot": ({CLOSED}, ANY, lambda h: h.decide("fail")),
     "pass the limits": ({CLOSED}, NOT_ICC, lambda h: h.decide("outside_limits")),
-    "propose a result": ({CLOSED}, ANY, manage(proposing.propose, auction)),
+    "propose a result": ({CLOSED}, ANY, manage(desk_actions.propose, auction)),
     "ask to be excused": ({ANNOUNCED}, ANY, trade(terms.ask_excusal, lot=None, ground="law", reason="Why")),
     "offer a transfer": ({ANNOUNCED}, ANY, trade(terms.offer_transfer, taker=None)),
     "accept the agreement": (BEFORE_CLOSE, ANY, trade(customers.accept_agreement, "X")),
@@ -169,16 +161,16 @@ ACTIONS = {
         manage(decisions.undo, row(Decision, auction=auction, kind="fill"), reason="Why"),
     ),
     "adopt a what-if": ({CLOSED}, ANY, manage(decisions.adopt_choices, auction, choices=[], reason="Why")),
-    "save a scenario": ({CLOSED}, ANY, manage(scenarios.save_scenario, auction, choices=[], name="One")),
-    "remove a scenario": ({CLOSED}, ANY, manage(scenarios.remove_scenario, row(Scenario, auction=auction))),
-    "build lots": ({DRAFT}, ANY, manage(lot_building.build_lots, auction)),
-    "slice a lot": ({DRAFT}, ANY, manage(lot_building.slice_lot, lot, parts=2)),
+    "save a scenario": ({CLOSED}, ANY, manage(save_scenario, auction, choices=[], name="One")),
+    "remove a scenario": ({CLOSED}, ANY, manage(remove_scenario, row(Scenario, auction=auction))),
+    "build lots": ({DRAFT}, ANY, manage(lot_builder.build_lots, auction)),
+    "slice a lot": ({DRAFT}, ANY, manage(lot_builder.slice_lot, lot, parts=2)),
     "make an excused lot": (
         {DRAFT},
         ANY,
-        manage(lot_building.make_excused_lot, auction, positions=None, members=[], reason="Why"),
+        manage(lot_builder.make_excused_lot, auction, positions=None, members=[], reason="Why"),
     ),
-    "confirm margins": ({DRAFT}, ANY, manage(lot_building.confirm_values, auction, valuations={}, rates={})),
+    "confirm margins": ({DRAFT}, ANY, manage(lot_builder.confirm_values, auction, valuations={}, rates={})),
 }
 # The console's forms among them, with what each address names after the auction.
 PAGES = {
@@ -237,7 +229,7 @@ def test_an_action_out_of_turn_is_not_offered_and_is_refused_with_the_reason(rul
     if stage != OPEN:
         # The refusal of a submission is itself on record.
         with pytest.raises(Conflict, match=REASONS[stage]):
-            bidding.submit(firm(house), [bid(1, 50, 0)], by=house.traders["A"])
+            submissions.submit(firm(house), [bid(1, 50, 0)], by=house.traders["A"])
         assert record()[Submission] == before[Submission]
 
 
@@ -245,7 +237,7 @@ def test_every_action_with_a_gate_is_tried_here():
     here = Path(__file__)
     gated = [
         function.name
-        for path in here.parents[2].glob("*/actions/*.py")
+        for path in [*here.parents[2].glob("*/*/actions/*.py"), *here.parents[2].glob("*/*/actions.py")]
         for function in ast.parse(path.read_text(encoding="utf-8")).body
         if isinstance(function, ast.FunctionDef)
         and re.search(r"(?s)by: User.*(gates\.|GATES)", ast.unparse(function))

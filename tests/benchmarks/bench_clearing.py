@@ -15,7 +15,7 @@ from platformdirs import user_cache_path
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import clear
 from tests.benchmarks import report
-from tests.benchmarks.books import made_up_case
+from tests.benchmarks.cases import made_up_case
 
 # Firms, times faster, rounds.
 SIZES = [(40, 2, 30), (400, 10, 3)]

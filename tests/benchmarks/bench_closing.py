@@ -7,7 +7,7 @@ import re
 import time
 
 from tests.benchmarks import report
-from tests.benchmarks.served import served
+from tests.benchmarks.server import served
 from tests.stack.harness import MODES
 
 FIRMS, ALLOWED_SECONDS = 400, 15 * 60

@@ -6,7 +6,7 @@ Each what-if tries a fill that has not been tried before, and its page holds all
 from statistics import median
 
 from tests.benchmarks import report
-from tests.benchmarks.served import LOTS, served
+from tests.benchmarks.server import LOTS, served
 from tests.stack.harness import MODES
 
 FIRMS, WARM_UP, ROUNDS = 40, 10, 80

@@ -13,12 +13,12 @@ FEW, MANY = 25_000, 250_000
 
 def seconds_for(size):
     """Lot 1 sells whole to three winners. Of each other lot 70% sells, and the rest comes back."""
-    from auctions.actions.decisions import decide
+    from auctions.bidding.actions.decisions import decide
     from auctions.case import Choice
-    from auctions.queries.positions import unassigned
+    from auctions.portfolio.queries.positions import unassigned
     from members.models import Firm
-    from tests.auctions.books import Books, made_up_book
-    from tests.auctions.make import bid
+    from tests.auctions.factories import bid
+    from tests.auctions.portfolio_factories import Books, made_up_book
     from waterfall.models import Award
 
     Firm.objects.update(is_active=False)
@@ -50,7 +50,7 @@ def main():
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
     call_command("migrate", verbosity=0)
-    from dmsite import clock
+    from dmsite.db import clock
 
     with clock.movable():
         seconds_for(100)

@@ -6,7 +6,7 @@ from functools import partial
 
 from auctions.rules import RULEBOOKS, parse_case
 from tests.benchmarks import report
-from tests.benchmarks.books import made_up_case
+from tests.benchmarks.cases import made_up_case
 from waterfall.rules import replay
 
 SIZES = [(40, 10, 30), (400, 10, 7), (40, 100, 7)]

@@ -13,7 +13,7 @@ from statistics import median
 from threading import Event
 
 from tests.benchmarks import report
-from tests.benchmarks.served import served
+from tests.benchmarks.server import served
 from tests.stack.harness import MODES
 
 FEW, MANY, AT_ONCE, SECONDS, TURNS = 40, 400, 32, 20, 3

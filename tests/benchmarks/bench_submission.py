@@ -7,7 +7,7 @@ from itertools import cycle, islice
 from statistics import median
 
 from tests.benchmarks import report
-from tests.benchmarks.served import served
+from tests.benchmarks.server import served
 from tests.stack.harness import MODES
 
 FIRMS, WARM_UP, ROUNDS = 40, 40, 400

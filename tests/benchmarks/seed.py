@@ -6,12 +6,13 @@ from decimal import Decimal
 from django.conf import settings
 from django.test import Client
 
-from dmsite import clock, sweep
-from members.actions.tokens import make_token
-from tests.auctions.make import House
-from tests.benchmarks import bare
-from tests.benchmarks.books import bids_by_firm, made_up_case
-from tests.members.make import sign_in
+from dmsite.db import clock
+from dmsite.runtime import scheduler
+from members.auth.tokens import make_token
+from tests.auctions.factories import House
+from tests.benchmarks import baseline_urls
+from tests.benchmarks.cases import bids_by_firm, made_up_case
+from tests.members.factories import sign_in
 
 
 def stage(firms, lots, *, with_bids):
@@ -27,11 +28,11 @@ def stage(firms, lots, *, with_bids):
         # Announced yesterday, so that bidding has an hour to run.
         clock.move_to(clock.now() - timedelta(hours=25))
         house.announce()
-    sweep.run_due()
+    scheduler.run_due()
     if with_bids:
         for code, bids in bids_by_firm(case).items():
             house.submit(code, *bids)
-    bare.make_table()
+    baseline_urls.make_table()
     people = house.traders | {"manager": house.manager, "approver": house.approver}
     return {
         "auction": house.auction.pk,

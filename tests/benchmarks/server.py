@@ -8,7 +8,7 @@ from http.client import HTTPConnection
 from typing import NamedTuple
 from uuid import uuid4
 
-from tests.benchmarks.books import bids_by_firm, made_up_case
+from tests.benchmarks.cases import bids_by_firm, made_up_case
 from tests.stack.harness import Stack
 from tests.stack.processes import PATIENCE
 
@@ -76,7 +76,7 @@ def served(mode, firms, *, with_bids=False):
     with Stack(mode, DJANGO_SETTINGS_MODULE="tests.benchmarks.settings") as stack, ExitStack() as cleanup:
         stack.start()
         staged = stack.python(
-            f"from tests.benchmarks.staging import stage; result = stage({firms}, {LOTS}, with_bids={with_bids})"
+            f"from tests.benchmarks.seed import stage; result = stage({firms}, {LOTS}, with_bids={with_bids})"
         )
         site = Site(stack, firms, staged, cleanup)
         site.wait_until_idle()

@@ -2,6 +2,6 @@
 
 from dmsite.settings import *  # noqa: F403
 
-ROOT_URLCONF = "tests.benchmarks.bare"
+ROOT_URLCONF = "tests.benchmarks.baseline_urls"
 # Hundreds of people are made, and nobody types a password.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from tests.browser.driving import press
+from tests.browser.helpers import press
 from tests.stack.harness import Stack
 
 

@@ -1,12 +1,12 @@
 from django.conf import settings
 from django.test import Client
 
-from tests.members import make
+from tests.members import factories
 
 
 def become(page, server, person):
     """Sign the browser in as this person, in place of whoever it was."""
-    session = make.sign_in(Client(), person).session
+    session = factories.sign_in(Client(), person).session
     page.context.add_cookies(
         [{"name": settings.SESSION_COOKIE_NAME, "value": session.session_key, "url": server.url}]
     )

@@ -1,8 +1,8 @@
 """A file goes from a manager's disk to a trader's, in Chromium."""
 
-from tests.auctions.console import address
-from tests.auctions.make import House
-from tests.browser.driving import inspect, press
+from tests.auctions.console_client import address
+from tests.auctions.factories import House
+from tests.browser.helpers import inspect, press
 from tests.browser.sessions import become
 
 

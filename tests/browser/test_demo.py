@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.demo import be, running_demo, wait_for_charts
-from tests.browser.driving import fill, inspect, press, see
+from tests.browser.helpers import fill, inspect, press, see
 
 
 @pytest.fixture(scope="module")

@@ -5,20 +5,21 @@ import json
 from playwright.sync_api import expect
 
 from auctions.models import Auction
-from dmsite import clock, sweep
+from dmsite.db import clock
+from dmsite.runtime import scheduler
 from members.models import Role
-from tests.browser.driving import inspect, press
+from tests.browser.helpers import inspect, press
 from tests.browser.sessions import become
-from tests.drills.make import small_case
-from tests.members import make
+from tests.members import factories
+from tests.waterfall.drills.factories import small_case
 
 NAMES = ["Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel", "Larch", "Maple", "Oak", "Pine"]
 
 
 def test_a_drill_from_start_to_report(page, live_server):
-    manager, approver = make.person(), make.person()
-    firms = [make.member(name.upper(), name=f"{name} Bank") for name in NAMES]
-    trader = make.person(Role.TRADER, firms[0])
+    manager, approver = factories.person(), factories.person()
+    firms = [factories.member(name.upper(), name=f"{name} Bank") for name in NAMES]
+    trader = factories.person(Role.TRADER, firms[0])
     become(page, live_server, manager).goto("/")
     press(page, "Drills")
     press(page, "Start with the register")
@@ -31,10 +32,10 @@ def test_a_drill_from_start_to_report(page, live_server):
     press(page, "Start the drill")
     expect(page.get_by_text("This is a rehearsal")).to_be_visible()
     auction = Auction.objects.get()
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
 
     clock.move_to(auction.opens_at + (auction.closes_at - auction.opens_at) / 3)
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     become(page, live_server, trader)
     page.goto(f"/auctions/{auction.pk}/bid/")
     page.get_by_label("I will keep in confidence").check()
@@ -47,7 +48,7 @@ def test_a_drill_from_start_to_report(page, live_server):
     expect(page.get_by_text("The house received your 1 bid")).to_be_visible()
 
     clock.move_to(auction.closes_at)
-    sweep.run_due()
+    scheduler.run_due()
     become(page, live_server, approver).goto("/")
     press(page, "Drills")
     inspect(page, "Drills")

@@ -5,10 +5,10 @@ import re
 import pytest
 from django.contrib.staticfiles import finders
 
-from tests.access.asking import ask
-from tests.access.scene import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, Scene
+from tests.access.client import ask
+from tests.access.factories import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, Scene
 from tests.access.table import TABLE
-from tests.browser.driving import barriers
+from tests.browser.helpers import barriers
 
 READERS = ("manager", "trader", "committee", "invited")
 # One document shows them all in turn, because loading axe takes longer than running it.

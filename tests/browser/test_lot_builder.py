@@ -4,10 +4,10 @@ from decimal import Decimal
 
 from playwright.sync_api import expect
 
-from auctions.actions import position_imports
-from dmsite import sweep
-from tests.auctions.books import Books, made_up_book
-from tests.browser.driving import inspect, press
+from auctions.portfolio.actions import imports
+from dmsite.runtime import scheduler
+from tests.auctions.portfolio_factories import Books, made_up_book
+from tests.browser.helpers import inspect, press
 from tests.browser.sessions import become
 
 
@@ -19,7 +19,7 @@ def upload(page, text):
 
 
 def test_lots_are_built_from_a_file(page, live_server, monkeypatch):
-    monkeypatch.setattr(position_imports, "LARGE_BYTES", 1000)
+    monkeypatch.setattr(imports, "LARGE_BYTES", 1000)
     house = Books(book="")
     become(page, live_server, house.manager)
     page.goto(house.url("positions"))
@@ -27,12 +27,12 @@ def test_lots_are_built_from_a_file(page, live_server, monkeypatch):
     inspect(page, "Import positions")
     upload(page, made_up_book(42))
     inspect(page, "Import in progress")
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     page.get_by_role("heading", name="Preview of the import").wait_for()
     inspect(page, "Preview of the import")
     press(page, "Import all of this")
     expect(page.get_by_role("progressbar")).to_be_visible()
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     page.get_by_text("42 added").wait_for()
     inspect(page, "Positions")
 

@@ -1,7 +1,7 @@
 """The mapping step in Chromium, checked for accessibility on the way."""
 
-from tests.auctions.books import Books
-from tests.browser.driving import fill, inspect, press, see
+from tests.auctions.portfolio_factories import Books
+from tests.browser.helpers import fill, inspect, press, see
 from tests.browser.sessions import become
 
 FILE = "Positions in thousands\n\ncontract,Account,Side,quantity,Zweig\nX,H,Buy,5,north\nY,C-1,Sell,7,south\n"

@@ -9,12 +9,14 @@ from django.urls import reverse
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from auctions.actions import lifecycle, manual_entries, terms
-from dmsite import clock
+from auctions.bidding.actions import manual_entries
+from auctions.parties.actions import terms
+from auctions.setup.actions import lifecycle
+from dmsite.db import clock
 from members.models import Firm
-from tests.auctions.make import NO_COMMITTEE, House, bid
-from tests.auctions.portal import in_force
-from tests.browser.driving import inspect, press
+from tests.auctions.factories import NO_COMMITTEE, House, bid
+from tests.auctions.portal_client import in_force
+from tests.browser.helpers import inspect, press
 from tests.browser.sessions import become
 
 

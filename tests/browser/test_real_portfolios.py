@@ -12,11 +12,12 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from auctions.models import Auction
-from dmsite import clock, sweep
+from dmsite.db import clock
+from dmsite.runtime import scheduler
 from members.models import Firm, Role
-from tests.browser.driving import fill, press, see
+from tests.browser.helpers import fill, press, see
 from tests.browser.sessions import become
-from tests.members import make
+from tests.members import factories
 
 EXPORTS = Path(__file__).parent.parent / "samples" / "exports"
 
@@ -48,7 +49,7 @@ def test_futures_and_options_are_sold_and_booked_by_series(page, live_server):
 class WholeDefault:
     def __init__(self, page, server, portfolio, secrets):
         self.page, self.server, self.portfolio, self.secrets = page, server, portfolio, secrets
-        self.manager, self.approver = make.person(), make.person()
+        self.manager, self.approver = factories.person(), factories.person()
 
     def run(self, lots_by, terms, held):
         """What the winners are to book, by contract."""
@@ -58,7 +59,9 @@ class WholeDefault:
         self.build_lots(lots_by)
         self.announce()
         self.wait_for("opens_at")
-        bidders = {code: make.person(Role.TRADER, Firm.objects.get(code=code)) for code in ("CM001", "CM002")}
+        bidders = {
+            code: factories.person(Role.TRADER, Firm.objects.get(code=code)) for code in ("CM001", "CM002")
+        }
         self.bid(bidders["CM001"], "63.3333", "-1000000", terms)
         self.bid(bidders["CM002"], "50", "-2000000", terms)
         self.wait_for("closes_at")
@@ -85,7 +88,7 @@ class WholeDefault:
 
     def wait_for(self, deadline):
         clock.move_to(getattr(self.auction, deadline) + timedelta(seconds=1))
-        sweep.run_due()
+        scheduler.run_due()
 
     def check_no_account(self, text):
         assert [secret for secret in self.secrets if secret in text] == []

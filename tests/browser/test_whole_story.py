@@ -16,23 +16,28 @@ import pytest
 from playwright.sync_api import expect
 
 from auctions.models import Auction
-from dmsite import clock, sweep
+from dmsite.db import clock
+from dmsite.runtime import scheduler
 from members.models import Role
-from tests.browser.driving import fill, inspect, press, see
+from tests.browser.helpers import fill, inspect, press, see
 from tests.browser.sessions import become
-from tests.members import make
+from tests.members import factories
 from waterfall.models import Award
 
 
 class Story:
     def __init__(self, page, server):
         self.page, self.server = page, server
-        self.manager, self.approver, self.adviser = make.person(), make.person(), make.person(Role.COMMITTEE)
+        self.manager, self.approver, self.adviser = (
+            factories.person(),
+            factories.person(),
+            factories.person(Role.COMMITTEE),
+        )
         funds = {"A": 40_000_000, "B": 20_000_000, "C": 20_000_000}
         self.traders = {
-            code: make.person(Role.TRADER, make.member(code, fund)) for code, fund in funds.items()
+            code: factories.person(Role.TRADER, factories.member(code, fund)) for code, fund in funds.items()
         }
-        make.member("F", name="Failed Bank")
+        factories.member("F", name="Failed Bank")
 
     @property
     def auction(self):
@@ -43,7 +48,7 @@ class Story:
 
     def wait_for(self, deadline):
         clock.move_to(getattr(self.auction, deadline) + timedelta(seconds=1))
-        sweep.run_due()
+        scheduler.run_due()
 
     def undertake(self):
         self.page.get_by_role("checkbox").check()

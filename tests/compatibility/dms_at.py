@@ -6,7 +6,8 @@ from datetime import datetime
 
 import django
 
-from dmsite import cli, clock
+from dmsite import cli
+from dmsite.db import clock
 
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "dmsite.settings"

@@ -9,8 +9,8 @@ from urllib.parse import urljoin
 
 import pytest
 
-from tests.auctions.portal import address_of, fields_of
-from tests.members.reading import app_code
+from tests.auctions.portal_client import address_of, fields_of
+from tests.members.helpers import app_code
 from tests.stack.harness import Stack
 from tests.stack.postgres import Database
 from tests.stack.processes import PATIENCE

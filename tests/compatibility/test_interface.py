@@ -138,7 +138,7 @@ def test_a_program_declares_reads_and_writes_its_own_kind_of_file():
 
 
 def test_a_bad_case_raises_refused_with_its_faults():
-    with pytest.raises(resolve_name("dmsite.faults:Refused")) as refusal:
+    with pytest.raises(resolve_name("dmsite.errors:Refused")) as refusal:
         resolve_name("waterfall.rules:replay")({})
     assert isinstance(refusal.value, ValueError)
     assert any(fault.field and fault.message for fault in refusal.value.faults)

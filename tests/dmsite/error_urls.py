@@ -6,8 +6,8 @@ from django.template import RequestContext, Template
 from django.urls import path
 
 from dmsite import urls
-from members.access import for_roles
 from members.models import Role
+from members.permissions import for_roles
 
 FORM = """{% extends "base.html" %}{% block content %}
 <form method="post">{% csrf_token %}<textarea name="note" aria-label="Note"></textarea>

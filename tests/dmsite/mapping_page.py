@@ -1,6 +1,6 @@
 """Using the mapping step as a browser would."""
 
-from tests.auctions.portal import forms_of
+from tests.auctions.portal_client import forms_of
 
 
 def form_of(page, roles=None, constants=None):

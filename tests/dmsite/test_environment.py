@@ -1,8 +1,8 @@
 import pytest
 
-from dmsite import environment
-from dmsite.faults import Refused
-from dmsite.home import home_folder
+from dmsite.conf import environment
+from dmsite.conf.paths import home_folder
+from dmsite.errors import Refused
 
 READERS = {
     "DMS_CURRENCY": lambda _: environment.currency(),

@@ -5,10 +5,10 @@ from django.contrib.sessions.models import Session
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
-from dmsite import interruptions
-from tests.members import make
+from dmsite.web import error_views
+from tests.members import factories
 
-pytestmark = [pytest.mark.django_db, pytest.mark.urls("tests.dmsite.troubled_urls")]
+pytestmark = [pytest.mark.django_db, pytest.mark.urls("tests.dmsite.error_urls")]
 OURS = {"Sec-Fetch-Site": "same-origin"}
 KEPT = 'name="cash" value="3,000,000"'
 
@@ -47,7 +47,7 @@ def test_an_outage_is_json_in_the_api(strict):
 
 def test_the_page_for_a_fault_needs_no_database(rf, django_db_blocker):
     with django_db_blocker.block():
-        page = interruptions.server_error(rf.post("/", {"cash": "3,000,000"}, headers=OURS))
+        page = error_views.server_error(rf.post("/", {"cash": "3,000,000"}, headers=OURS))
     assert page.status_code == 500
     assert "Something went wrong" in page.text
     assert KEPT in page.text
@@ -74,7 +74,7 @@ def test_a_form_whose_session_ended_is_kept_on_the_page_and_not_in_a_session(str
     ],
 )
 def test_a_stale_token_gets_a_second_chance_only_from_our_own_pages(strict, headers, kept):
-    strict.force_login(make.person())
+    strict.force_login(factories.person())
     page = strict.post("/form/", with_token(strict, csrfmiddlewaretoken="x" * 64), headers=headers)
     assert page.status_code == 403
     assert (KEPT in page.text) == ("<form" in page.text) == kept
@@ -83,8 +83,11 @@ def test_a_stale_token_gets_a_second_chance_only_from_our_own_pages(strict, head
 @pytest.mark.django_db(transaction=True)
 def test_in_a_browser_signing_in_in_another_tab_is_enough_to_send_a_kept_form(chromium, live_server, client):
     def sign_in():
-        client.force_login(make.person())
-        cookies = {"sessionid": client.cookies["sessionid"].value, "csrftoken": f"{make.person().pk:032}"}
+        client.force_login(factories.person())
+        cookies = {
+            "sessionid": client.cookies["sessionid"].value,
+            "csrftoken": f"{factories.person().pk:032}",
+        }
         tabs.add_cookies(
             [{"name": name, "value": value, "url": live_server.url} for name, value in cookies.items()]
         )

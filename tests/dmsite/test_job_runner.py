@@ -2,22 +2,22 @@ from types import SimpleNamespace
 
 import pytest
 
-from dmsite.running import attempts
-from dmsite.sweep import Step
+from dmsite.runtime import job_runner
+from dmsite.runtime.scheduler import Step
 
 
 @pytest.mark.django_db(transaction=True)
 def test_a_failing_row_waits_twice_as_long_each_time_up_to_half_a_minute(monkeypatch):
     tries = {1: [], 2: []}
     second = 0
-    monkeypatch.setattr(attempts, "time", SimpleNamespace(monotonic=lambda: second))
+    monkeypatch.setattr(job_runner, "time", SimpleNamespace(monotonic=lambda: second))
 
     def run(row):
         tries[row].append(second)
         if row == 1:
             raise ValueError
 
-    step, ours = Step(lambda: [1, 2], run), attempts.Attempts()
+    step, ours = Step(lambda: [1, 2], run), job_runner.Attempts()
     while second < 100:
         for row in ours.due("step", step):
             ours.run("step", step, row)

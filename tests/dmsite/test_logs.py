@@ -4,11 +4,11 @@ import logging
 import pytest
 from django.test import Client
 
-from dmsite.logs import JsonLines
+from dmsite.web.logs import JsonLines
 
 
 @pytest.mark.django_db
-@pytest.mark.urls("tests.dmsite.troubled_urls")
+@pytest.mark.urls("tests.dmsite.error_urls")
 def test_a_fault_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplog):
     caplog.set_level(logging.INFO, "dmsite")
     client = Client(raise_request_exception=False)

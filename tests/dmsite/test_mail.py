@@ -4,10 +4,11 @@ from datetime import timedelta
 import pytest
 from django.db import connection
 
-from dmsite import audit, clock, mail
+from dmsite.db import clock
 from dmsite.models import Mail
+from dmsite.records import audit, mail
 from members.models import Role
-from tests.members import make
+from tests.members import factories
 from tests.stack.processes import wait_until
 
 pytestmark = pytest.mark.django_db
@@ -92,7 +93,7 @@ def test_a_manager_sees_a_mail_that_was_given_up_but_not_its_body_and_retries_it
     queue(ANN)
     clock.move_to(clock.now() + timedelta(days=4))
     send_due()
-    client.force_login(make.person())
+    client.force_login(factories.person())
     page = client.get("/mail/").text
     assert all(words in page for words in (ANN, "550 No such mailbox", "Given up", "&lt;b&gt;Zürich"))
     assert "secret link" not in page
@@ -105,5 +106,5 @@ def test_a_manager_sees_a_mail_that_was_given_up_but_not_its_body_and_retries_it
 
 
 def test_only_managers_open_the_outbox(client):
-    client.force_login(make.person(Role.AUDITOR))
+    client.force_login(factories.person(Role.AUDITOR))
     assert client.get("/mail/").status_code == client.post("/mail/retry/").status_code == 403

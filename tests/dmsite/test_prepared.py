@@ -8,9 +8,10 @@ from django.db.models import Exists, OuterRef
 from django.forms import model_to_dict
 
 from auctions.models import Lot, Party, Submission
-from dmsite import audit, prepared
+from dmsite import prepared
 from dmsite.models import AuditEntry
-from tests.auctions.make import House, bid
+from dmsite.records import audit
+from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
 

@@ -6,9 +6,9 @@ import pytest
 from django.db import connection
 
 from dmsite import right_of_way
-from dmsite.faults import Refused
-from tests.auctions.make import House, bid
-from tests.members.make import sign_in
+from dmsite.errors import Refused
+from tests.auctions.factories import House, bid
+from tests.members.factories import sign_in
 
 pytestmark = pytest.mark.django_db
 

@@ -1,5 +1,5 @@
-from dmsite.faults import Fault
-from dmsite.row_errors import grouped, row_ranges
+from dmsite.errors import Fault
+from dmsite.sheets.row_errors import grouped, row_ranges
 
 
 def at(row, message, column="fund", letter="C"):

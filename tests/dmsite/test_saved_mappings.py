@@ -1,9 +1,9 @@
 import pytest
 
-from dmsite.faults import Refused
-from dmsite.mappings import saved
-from dmsite.mappings.saved import BIDS, MEMBERS, SavedMappings
+from dmsite.errors import Refused
 from dmsite.sheets.mapping import Mapping
+from dmsite.web.mappings import saved
+from dmsite.web.mappings.saved import BIDS, MEMBERS, SavedMappings
 
 
 def test_a_mapping_of_bids_is_stored_without_whatever_could_tell_a_bid():

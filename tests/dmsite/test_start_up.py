@@ -4,9 +4,9 @@ import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from dmsite import startup
-from dmsite.backups import archive
-from dmsite.faults import Refused
+from dmsite.conf import startup
+from dmsite.errors import Refused
+from dmsite.runtime.backups import archive
 
 pytestmark = pytest.mark.django_db
 

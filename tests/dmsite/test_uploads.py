@@ -3,10 +3,13 @@ import tempfile
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from dmsite import clock, limits, sweep, uploads
-from dmsite.faults import Refused
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Refused
 from dmsite.models import HeldUpload
-from dmsite.uploads import Upload
+from dmsite.runtime import scheduler
+from dmsite.web import uploads
+from dmsite.web.uploads import Upload
 
 MINE = {"owner": 1, "purpose": "bids"}
 
@@ -28,12 +31,12 @@ def test_a_ticket_serves_its_owner_and_purpose_alone(db, other):
 def test_an_upload_lasts_an_hour_and_is_then_swept_away(db):
     uploads.hold(Upload("replaced", "a"), **MINE)
     ticket = uploads.hold(Upload("a", "b"), **MINE)
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     assert HeldUpload.objects.count() == 1
     clock.move_to(clock.now() + uploads.HELD_FOR)
     with pytest.raises(Refused, match="over an hour old"):
         uploads.fetch(ticket, **MINE)
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     assert not HeldUpload.objects.exists()
 
 

@@ -1,9 +1,9 @@
 """Distinctive prices and sizes, sent in by every door: taken, only reviewed, refused, or met by a fault."""
 
 from dmsite.sheets.writing import Table, to_xlsx
-from tests.auctions.make import bid
-from tests.auctions.portal import row
-from tests.failures.searching import Secret
+from tests.auctions.factories import bid
+from tests.auctions.portal_client import row
+from tests.failures.leak_search import Secret
 
 TAKEN = ("form", "file", "paste", "api")
 NOT_TAKEN = (

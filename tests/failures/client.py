@@ -12,9 +12,9 @@ from uuid import UUID, uuid4
 
 import requests
 
-from dmsite import canonical
-from tests.auctions.make import bid
-from tests.auctions.portal import address_of, fields_of
+from dmsite.records import canonical
+from tests.auctions.factories import bid
+from tests.auctions.portal_client import address_of, fields_of
 from tests.stack.processes import PATIENCE
 
 TRADERS = [name for firm in "ABC" for name in (firm, f"{firm}'s colleague")]

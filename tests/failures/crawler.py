@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.urls import get_resolver
 
-from tests.failures.searching import found_in
+from tests.failures.leak_search import found_in
 from tests.stack.processes import PATIENCE
 
 _PARAMETER = re.compile(r"<(?:(\w+):)?(\w+)>")

@@ -12,19 +12,22 @@ from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 
-from auctions.actions import decisions, defaults, lifecycle, lots, notices, terms, withdrawals
+from auctions.bidding.actions import decisions
 from auctions.case import Choice, build_case
 from auctions.models import Auction
-from dmsite import sweep
-from dmsite.faults import Refused
-from members.actions import people
-from members.actions.tokens import make_token
+from auctions.notices.actions import send_message
+from auctions.parties.actions import terms
+from auctions.setup.actions import defaults, lifecycle, lots, withdrawals
+from dmsite.errors import Refused
+from dmsite.runtime import scheduler
+from members.auth.tokens import make_token
 from members.models import Firm, Role, User
-from tests.auctions.make import NO_COMMITTEE, House
-from tests.members import make as register
-from waterfall.actions import proposing
-from waterfall.actions.release import release
+from members.people.actions import access
+from tests.auctions.factories import NO_COMMITTEE, House
+from tests.members import factories as register
+from waterfall.desk import actions as desk_actions
 from waterfall.models import Proposal
+from waterfall.results.actions.release import release
 
 WHY = {"reason": "A test", "not_practicable": NO_COMMITTEE}
 _numbers = count(1)
@@ -81,7 +84,9 @@ class Backstage:
         lifecycle.postpone_close(auction, by=self._house.manager, until=until, **WHY)
 
     def propose(self, auction):
-        return str(proposing.propose(_get(auction), by=self._house.manager, not_practicable=NO_COMMITTEE).pk)
+        return str(
+            desk_actions.propose(_get(auction), by=self._house.manager, not_practicable=NO_COMMITTEE).pk
+        )
 
     def release(self, proposal, by="approver"):
         release(Proposal.objects.get(pk=proposal), by=self._people[by])
@@ -99,7 +104,7 @@ class Backstage:
         withdrawals.withdraw_contracts(lot, {lot.positions.first().pk: 1}, by=self._house.manager, **WHY)
 
     def send_message(self, auction):
-        notices.send_message(_get(auction), by=self._house.manager, text="Good luck")
+        send_message(_get(auction), by=self._house.manager, text="Good luck")
 
     def draft_another(self, auction):
         lots.draft_auction(_get(auction).default, by=self._house.manager)
@@ -112,10 +117,10 @@ class Backstage:
         defaults.declare_default(by=self._house.manager, defaulter=defaulter, rulebook="icsg")
 
     def remove(self, name):
-        people.remove(self._people[name], by=self._house.approver, reason="A test")
+        access.remove(self._people[name], by=self._house.approver, reason="A test")
 
     def sweep(self):
-        sweep.run_due()
+        scheduler.run_due()
 
     def verify(self):
         said = StringIO()
@@ -127,7 +132,7 @@ class Backstage:
         return _session_of(self._people[name])
 
     def queue_task(self, step, row):
-        from dmsite.running import tasks
+        from dmsite.runtime import celery_app as tasks
 
         tasks.run_step.apply_async(("quick", step, row), queue=tasks.queue_of("quick"))
 

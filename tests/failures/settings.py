@@ -9,7 +9,7 @@ from datetime import timedelta
 
 from django.db.backends.signals import connection_created
 
-from dmsite import clock
+from dmsite.db import clock
 from dmsite.settings import *  # noqa: F403
 from dmsite.settings import HOME, SWEEP_STEPS
 

@@ -8,7 +8,7 @@ from xmlrpc.client import ServerProxy
 import psutil
 import psycopg
 
-from tests.failures.scene import Scene
+from tests.failures.client import Scene
 from tests.stack.harness import Stack
 from tests.stack.processes import free_port, is_alive
 
@@ -25,7 +25,7 @@ class Site(Stack):
         )
         self.post_office = post_office
         self._port, self._ahead = free_port(), 0
-        serve = f"from tests.failures.backstage import serve; serve({self._port})"
+        serve = f"from tests.failures.helpers import serve; serve({self._port})"
         self._backstage = self.part("shell", "--no-imports", "-c", serve, ready="Backstage is ready")
 
     def start(self):

@@ -2,9 +2,9 @@
 
 from contextlib import contextmanager
 
-from tests.failures.crawling import crawl
-from tests.failures.doors import LIMITS, SECRETS, TAKEN, bid_in_every_way, open_auction
-from tests.failures.searching import found_in, unwrapped
+from tests.failures.bid_channels import LIMITS, SECRETS, TAKEN, bid_in_every_way, open_auction
+from tests.failures.crawler import crawl
+from tests.failures.leak_search import found_in, unwrapped
 
 
 @contextmanager
@@ -44,7 +44,7 @@ def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(s
         "the backup": (backup.read_bytes(), "By telephone"),
     }
     if site.redis:
-        places["Redis"] = (commands, '[["dmsite.mail.SEND", "dmsite.mail.SEND", ')
+        places["Redis"] = (commands, '[["dmsite.records.mail.SEND", "dmsite.records.mail.SEND", ')
     for name, (content, known) in places.items():
         assert any(known.encode() in text for text in unwrapped(content)), name
         assert found_in(content, SECRETS) == set(), name

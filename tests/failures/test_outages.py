@@ -2,9 +2,9 @@
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
-from dmsite import canonical
-from tests.auctions.portal import fields_of, row
-from tests.failures.scene import Page
+from dmsite.records import canonical
+from tests.auctions.portal_client import fields_of, row
+from tests.failures.client import Page
 
 SIGNED = ("kind", "format", "id", "auction", "party", "received_at", "digest", "log_number", "log_hash")
 
@@ -77,7 +77,7 @@ def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repea
     production.post_office.received.clear()
 
     def repeat_every_task():
-        for step in ("auctions.tasks.OPEN", "auctions.tasks.CLOSE", "waterfall.tasks.CLEAR") * 3:
+        for step in ("auctions.jobs.OPEN", "auctions.jobs.CLOSE", "waterfall.jobs.CLEAR") * 3:
             production.do("queue_task", step, scene.id)
 
     scene = production.open_auction()

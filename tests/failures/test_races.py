@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from tests.auctions.portal import fields_of, row
-from tests.failures.scene import TRADERS
+from tests.auctions.portal_client import fields_of, row
+from tests.failures.client import TRADERS
 from tests.failures.site import Site
 
 A_MOMENT = timedelta(seconds=0.2)

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from auctions.files import bid_form, read_bids
-from tests.files.making import rows_of, saved
+from tests.files.factories import rows_of, saved
 
 BIDS = [
     {"lot": "007", "size": "12.345", "cash": "-2500000.5", "account": "customer", "customer": "=1+1"},

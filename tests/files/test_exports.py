@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 from auctions.files import bids_table, positions_table, read_bids, read_positions
 from dmsite.sheets.writing import Table, safe_file_name, to_csv, to_xlsx
 from members.files import members_table, read_members
-from tests.files.making import rows_of
+from tests.files.factories import rows_of
 
 TEXTS = ["=1+1", "<b>&", "007", "+1", "-2", "@x", "'=1", "'tis", '="7"', "#N/A", "a\x07b", "_x0041_", "1.0"]
 TEXTS += ['a,"b";c\td', "two\r\nlines", "Total", "Signed by: me", "株式会社 😀"]

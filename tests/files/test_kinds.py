@@ -4,7 +4,7 @@ import pytest
 
 from auctions.files import read_bids, read_positions
 from members.files import read_members
-from tests.files.making import faults_of, rows_of, workbook
+from tests.files.factories import faults_of, rows_of, workbook
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 from auctions.files import read_bids, read_positions
 from members.files import read_members
-from tests.files.making import faults_of, rows_of, zipped
+from tests.files.factories import faults_of, rows_of, zipped
 
 
 def test_a_file_over_100_mb_is_refused():

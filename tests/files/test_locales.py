@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from auctions.files import read_bids
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.numbers import read_typed
-from tests.files.making import rows_of
+from tests.files.factories import rows_of
 
 ORDINARY = ["en_US", "en_GB", "en_IN", "en_SG", "en_ZA", "de_DE", "de_AT", "fr_FR", "fr_CH", "fr_CA"]
 ORDINARY += ["es_ES", "es_MX", "it_IT", "nl_NL", "pt_BR", "pt_PT", "sv_SE", "nb_NO", "da_DK", "fi_FI"]

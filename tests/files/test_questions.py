@@ -8,7 +8,7 @@ from auctions.files import read_bids, read_positions
 from auctions.files.positions import export_heading
 from dmsite.sheets.mapping import Mapping
 from members.files import read_members
-from tests.files.making import faults_of, rows_of, workbook
+from tests.files.factories import faults_of, rows_of, workbook
 
 HEAD = "contract,quantity,currency"
 

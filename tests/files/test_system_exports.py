@@ -10,7 +10,7 @@ import pytest
 from auctions.files import positions_table, read_positions
 from auctions.files.check_command import main
 from dmsite.sheets.writing import to_csv, to_xlsx
-from tests.files.making import rows_of
+from tests.files.factories import rows_of
 
 EXPORTS = Path(__file__).parent.parent / "samples" / "exports"
 EXPECTED = json.loads((EXPORTS / "expected.json").read_text())

@@ -3,7 +3,7 @@ import pytest
 from auctions.files import read_bids, read_positions
 from dmsite.sheets.mapping import Mapping
 from members.files import read_members
-from tests.files.making import faults_of, rows_of
+from tests.files.factories import faults_of, rows_of
 
 BIDS = [{"lot": "1", "size": "20", "cash": "500"}, {"lot": "2", "size": "5", "cash": "-70"}]
 HEAD = "lot,size,cash,direction\n"

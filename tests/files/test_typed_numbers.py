@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.numbers import for_typing, grouped_for_typing, read_typed
 
 USD, SIZE, WHOLE, RATE = {"currency": "USD"}, {"percent": True}, {"whole": True}, {"rate": True}

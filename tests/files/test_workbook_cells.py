@@ -11,11 +11,11 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.sheets.grid import Unusable
 from dmsite.sheets.workbook import sheets_of_workbook
 from dmsite.sheets.writing import Table, to_xlsx
-from tests.files.making import edited, parts_of, saved, workbook, zipped
+from tests.files.factories import edited, parts_of, saved, workbook, zipped
 
 BOOK, LINKS, SHEET = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/worksheets/sheet1.xml"
 MC = 'mc:AlternateContent xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006"'

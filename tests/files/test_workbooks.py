@@ -5,7 +5,7 @@ import pytest
 
 from auctions.files import read_bids, read_positions
 from members.files import read_members
-from tests.files.making import edited, faults_of, rows_of, workbook, zipped
+from tests.files.factories import edited, faults_of, rows_of, workbook, zipped
 
 HEAD = ["lot", "size", "price"]
 BID = {"lot": "1", "size": "20", "price": "5"}

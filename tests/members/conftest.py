@@ -3,29 +3,29 @@ from threading import Thread
 import pytest
 from django.test import Client
 
-from dmsite import environment
-from tests.members import make, oidc_provider
+from dmsite.conf import environment
+from tests.members import factories, oidc_provider
 
 
 @pytest.fixture
 def manager(db):
-    return make.person()
+    return factories.person()
 
 
 @pytest.fixture
 def console(manager):
     """A browser in which the manager is signed in."""
-    return make.sign_in(Client(), manager)
+    return factories.sign_in(Client(), manager)
 
 
 @pytest.fixture
 def bank(db):
-    return make.member("ALD", name="Alder Bank", email="desk@alder.example")
+    return factories.member("ALD", name="Alder Bank", email="desk@alder.example")
 
 
 @pytest.fixture
 def trader(bank):
-    return make.person("trader", bank)
+    return factories.person("trader", bank)
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 from decimal import Decimal
 from itertools import count
 
+from members.auth import sessions
 from members.models import Firm, Kind, Role, User
-from members.sign_in import sessions
 
 PASSWORD = "a long test password"
 _numbers = count(1)

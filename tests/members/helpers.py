@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from dmsite.models import AuditEntry, Mail
-from tests.members import make
+from tests.members import factories
 
 NEW_PASSWORD = "copper lantern meadow"
 
@@ -35,7 +35,7 @@ def choose_password(client, link, password=NEW_PASSWORD):
     return client.post(link, {"password": password, "again": password})
 
 
-def give_password(client, user, password=make.PASSWORD, **options):
+def give_password(client, user, password=factories.PASSWORD, **options):
     return client.post("/accounts/login/", {"login": user.email, "password": password}, **options)
 
 

@@ -5,9 +5,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from dmsite import audit, clock
-from tests.members import make
-from tests.members.reading import words
+from dmsite.db import clock
+from dmsite.records import audit
+from tests.members import factories
+from tests.members.helpers import words
 
 
 @pytest.fixture(autouse=True)
@@ -65,4 +66,4 @@ def test_the_chain_can_be_checked_from_the_export(console):
 
 @pytest.mark.parametrize(("role", "status"), [("auditor", 200), ("committee", 403)])
 def test_an_auditor_reads_it_and_the_committee_does_not(client, role, status):
-    assert make.sign_in(client, make.person(role)).get("/audit/log.xlsx").status_code == status
+    assert factories.sign_in(client, factories.person(role)).get("/audit/log.xlsx").status_code == status

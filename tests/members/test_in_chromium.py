@@ -5,16 +5,17 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from members.actions import command_line, deposits, people
+from members.deposits import actions as deposit_actions
 from members.models import Firm
-from tests.browser.driving import inspect, press
-from tests.members import make
-from tests.members.reading import NEW_PASSWORD, app_code
+from members.people.actions import access, command_line
+from tests.browser.helpers import inspect, press
+from tests.members import factories
+from tests.members.helpers import NEW_PASSWORD, app_code
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "members.csv"
 
 
-def give_password(page, email, password=make.PASSWORD):
+def give_password(page, email, password=factories.PASSWORD):
     page.get_by_label("E-mail address").fill(email)
     page.get_by_label("Password").fill(password)
     press(page, "Sign in")
@@ -102,7 +103,7 @@ def test_a_manager_keeps_the_register(page, settings, manager):
     page.get_by_label("pasted").fill("id\tname\tfund\tdesk\nA\tAsh\t250.500\tx\nB\tBeech\tlots\ty")
     press(page, "Show the preview")
     inspect(page, "Preview")
-    make.member("007", name="Alder")
+    factories.member("007", name="Alder")
     press(page, "Upload again")
     page.get_by_label("A CSV or XLSX file").set_input_files(SAMPLE)
     press(page, "Show the preview")
@@ -124,9 +125,9 @@ def test_a_manager_keeps_the_register(page, settings, manager):
     assert page.evaluate("navigator.clipboard.readText()") == page.locator("#secret").inner_text()
 
     bank = Firm.objects.get(code="NA")
-    people.reset_sign_in(make.person("trader", bank), by=make.person(), second_factor_too=True)
+    access.reset_sign_in(factories.person("trader", bank), by=factories.person(), second_factor_too=True)
     deposit = {"amount": Decimal(10_000_000), "currency": "USD", "purpose": "Auction 1", "reference": "W-1"}
-    deposits.receive(make.customer("FIR", bank), by=manager, **deposit)
+    deposit_actions.receive(factories.customer("FIR", bank), by=manager, **deposit)
     press(page, "Done")
     inspect(page, "People")
     page.get_by_role("link", name="Review").click()

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from auctions.rules import split_positions
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from tests.rules.cases import bid, case, figures, lot, whole
 from waterfall.rules import ranked_book, replay
 

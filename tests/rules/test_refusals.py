@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from auctions.rules import case_faults
-from dmsite import limits
-from dmsite.faults import Refused
+from dmsite.conf import limits
+from dmsite.errors import Refused
 from tests.rules.cases import bid, case, customer, lot, member
 from tests.rules.random_cases import random_case
 from waterfall.rules import replay

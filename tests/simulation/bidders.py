@@ -4,10 +4,11 @@ from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 
-from auctions.actions import bidding, customers, manual_entries, margin_calls, mistakes, terms
+from auctions.bidding.actions import manual_entries, mistakes, submissions
 from auctions.models import ExcusalRequest, ManualEntry, Mistake, Transfer
-from dmsite.faults import Refused
-from tests.auctions.make import bid
+from auctions.parties.actions import customers, margin_calls, terms
+from dmsite.errors import Refused
+from tests.auctions.factories import bid
 from tests.simulation.world import Accepted
 
 UNENDED = ("draft", "announced", "open")
@@ -41,7 +42,7 @@ def submit(w, party=None):
         bids.append(bid(1, 10, 0) | w.pick(_FAULTS))
     replaces = "another" if flaw == "old tab" else w.pick([None, str(last.receipt) if last else "none"])
     is_due = not flaw and party.is_admitted and w.model.is_open(party.auction_id, w.now)
-    send = partial(bidding.submit, party, bids, idempotency_key=w.now.isoformat(), replaces=replaces)
+    send = partial(submissions.submit, party, bids, idempotency_key=w.now.isoformat(), replaces=replaces)
 
     def act(by):
         try:

@@ -4,19 +4,24 @@ from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 
-from auctions.actions import committee, decisions, defaults, lifecycle, lots, positions, withdrawals
+from auctions.bidding.actions import decisions
 from auctions.case import Choice
+from auctions.committee.actions import ask_committee, give_advice
 from auctions.models import Consultation, Decision, Position
-from auctions.queries.positions import unassigned
-from members.actions import firms
+from auctions.portfolio.actions import positions
+from auctions.portfolio.queries.positions import unassigned
+from auctions.setup.actions import defaults, lifecycle, lots, withdrawals
 from members.models import Firm
-from tests.auctions.make import NO_COMMITTEE
+from members.register.actions import firms
+from tests.auctions.factories import NO_COMMITTEE
 from tests.simulation.world import NothingToActOn
-from waterfall.actions import defaults as endings
-from waterfall.actions import proposing
-from waterfall.actions.release import release as release_proposal
+from waterfall.desk import actions as desk_actions
+from waterfall.desk.actions import propose_restatement
+from waterfall.ledger import actions as ledger_actions
+from waterfall.ledger.queries import conclusion_blockers
 from waterfall.models import Proposal
-from waterfall.queries.defaults import conclusion_blockers
+from waterfall.results.actions import second_auction as endings
+from waterfall.results.actions.release import release as release_proposal
 
 RUNNING = ("announced", "open", "closed")
 WHY = {"reason": "It must be", "not_practicable": NO_COMMITTEE}
@@ -154,9 +159,9 @@ def recut_lot(w):
 
 def consult(w):
     if w.chance(50):
-        ask = partial(committee.ask_committee, w.auction(*RUNNING), topic="postponement", question="Well?")
+        ask = partial(ask_committee, w.auction(*RUNNING), topic="postponement", question="Well?")
         return w.managers, ask
-    advise = partial(committee.give_advice, w.pick(Consultation.objects.all()), stance="agree", text="Yes")
+    advise = partial(give_advice, w.pick(Consultation.objects.all()), stance="agree", text="Yes")
     return [w.house.committee], advise
 
 
@@ -174,15 +179,15 @@ def undo(w):
 
 def propose(w, auction=None):
     auction = auction or w.auction("closed")
-    return w.managers, partial(proposing.propose, auction, not_practicable=NO_COMMITTEE)
+    return w.managers, partial(desk_actions.propose, auction, not_practicable=NO_COMMITTEE)
 
 
 def restate(w, auction=None):
-    return w.managers, partial(proposing.propose_restatement, auction or w.auction("released"))
+    return w.managers, partial(propose_restatement, auction or w.auction("released"))
 
 
 def send_back(w):
-    return w.managers, partial(proposing.send_back, w.pick(Proposal.objects.all()), reason="Look again")
+    return w.managers, partial(desk_actions.send_back, w.pick(Proposal.objects.all()), reason="Look again")
 
 
 def release(w, proposal=None):
@@ -204,7 +209,7 @@ def conclude(w):
     if not ((w.reached["second result"] and w.reached["restatement"]) or conclusion_blockers(w.default())):
         # It would succeed, and so cut the run short.
         raise NothingToActOn
-    return w.managers, partial(endings.conclude, w.default())
+    return w.managers, partial(ledger_actions.conclude, w.default())
 
 
 WEIGHTS = {

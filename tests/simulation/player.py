@@ -4,12 +4,13 @@ from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.db import connection
 
-from dmsite import audit, sweep
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.models import AuditEntry
+from dmsite.records import audit
+from dmsite.runtime import scheduler
 from tests.simulation import bidders, invariants, managers, progress
 from tests.simulation.world import TICK, NothingToActOn
-from waterfall.verification.whole import verify
+from waterfall.verification.verify import verify
 
 WEIGHTS = bidders.WEIGHTS | managers.WEIGHTS | {progress.wait: 3}
 LONGEST_ENDING = 600
@@ -71,7 +72,7 @@ class Player:
             assert is_entitled, "Someone did what is not theirs to do"
             w.reached[name] += 1
         if w.sweeping:
-            sweep.run_due()
+            scheduler.run_due()
         self._check()
 
     def _check_refusal(self, refusal, is_entitled):

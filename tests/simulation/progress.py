@@ -3,16 +3,16 @@
 from datetime import timedelta
 from functools import partial
 
-from auctions.actions import decisions
+from auctions.bidding.actions import decisions
 from auctions.case import Choice
 from auctions.models import Auction, Cost, ExcusalRequest, ManualEntry, Mistake, Transfer
-from auctions.queries.positions import unassigned
-from dmsite import sweep
+from auctions.portfolio.queries.positions import unassigned
+from dmsite.runtime import scheduler
 from tests.simulation import bidders, managers
+from waterfall.cases import statements_of
+from waterfall.desk.queries.proposals import pending_proposal
+from waterfall.ledger.queries import lots_to_repeat
 from waterfall.models import Result
-from waterfall.queries.cases import statements_of
-from waterfall.queries.defaults import lots_to_repeat
-from waterfall.queries.proposals import pending_proposal
 
 
 def wait(w, until=None):
@@ -26,7 +26,7 @@ def wait(w, until=None):
 
 
 def run_sweep(w):
-    return None, lambda by: sweep.run_due()
+    return None, lambda by: scheduler.run_due()
 
 
 def next_move(w, *, ending=False):

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from auctions.models import Auction, Default, Party
 from members.models import Firm
-from tests.auctions.make import House
-from tests.members import make as register
+from tests.auctions.factories import House
+from tests.members import factories as register
 
 TICK = timedelta(seconds=1)
 
@@ -55,7 +55,7 @@ class World:
 
     def __init__(self, rulebook, dice, patch):
         self.now = datetime(2031, 3, 3, 9, tzinfo=UTC)
-        patch.setattr("dmsite.clock._shift", _ShiftToNowOf(self))
+        patch.setattr("dmsite.db.clock._shift", _ShiftToNowOf(self))
         self.house = house = House(rulebook, other_losses=25_000_000)
         self.model, self.reached = Model(costs=Decimal(25_000_000)), Counter()
         self.rulebook, self.sweeping, self.dice = house.default.rulebook, True, dice

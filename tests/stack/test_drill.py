@@ -9,10 +9,10 @@ from threading import Event
 
 import pytest
 
-from dmsite import limits
-from tests.auctions.make import bid
-from tests.drills.make import gist, load, small_case
+from dmsite.conf import limits
+from tests.auctions.factories import bid
 from tests.stack.harness import CHECKOUT, Stack
+from tests.waterfall.drills.factories import gist, load, small_case
 from waterfall.rules import replay
 
 UNDER_EACH_RULEBOOK = [

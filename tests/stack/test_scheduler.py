@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from tests.stack.harness import MODES, Stack
-from tests.stack.toy_steps import PRICE, SETTINGS, Rows
+from tests.stack.toy_jobs import PRICE, SETTINGS, Rows
 
 
 @pytest.fixture(scope="module", params=MODES)
@@ -27,7 +27,7 @@ def test_a_failing_row_is_logged_without_its_text_and_stops_no_other(running):
     finishes(running, quick, 2)
     running.wait_until(lambda: "A step failed" in running.logs())
     line = json.loads(next(line for line in running.logs().splitlines() if "A step failed" in line))
-    assert (line["step"], line["row"]) == ("tests.stack.toy_steps.QUICK", 1)
+    assert (line["step"], line["row"]) == ("tests.stack.toy_jobs.QUICK", 1)
     assert line["exceptions"][0]["type"] == "builtins.ValueError"
     assert PRICE not in running.logs()
     finishes(running, quick, 1)

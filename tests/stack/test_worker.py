@@ -4,8 +4,8 @@ import json
 import pytest
 
 from tests.stack.harness import Stack
-from tests.stack.test_sweep import finishes
-from tests.stack.toy_steps import SETTINGS, Rows
+from tests.stack.test_scheduler import finishes
+from tests.stack.toy_jobs import SETTINGS, Rows
 
 
 @pytest.fixture(scope="module")

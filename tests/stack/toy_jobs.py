@@ -5,7 +5,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from dmsite.sweep import Step
+from dmsite.runtime.scheduler import Step
 
 SETTINGS = {"DJANGO_SETTINGS_MODULE": "tests.stack.toy_settings"}
 PRICE = "31415926"

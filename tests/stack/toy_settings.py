@@ -2,5 +2,5 @@
 
 from dmsite.settings import *  # noqa: F403
 
-SWEEP_STEPS = ["tests.stack.toy_steps.QUICK", "tests.stack.toy_steps.SLOW", "dmsite.mail.SEND"]
-WARM_UPS = ["tests.stack.toy_steps.no_such_function", "tests.stack.toy_steps.warm_up"]
+SWEEP_STEPS = ["tests.stack.toy_jobs.QUICK", "tests.stack.toy_jobs.SLOW", "dmsite.records.mail.SEND"]
+WARM_UPS = ["tests.stack.toy_jobs.no_such_function", "tests.stack.toy_jobs.warm_up"]

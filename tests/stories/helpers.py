@@ -3,10 +3,10 @@
 from collections import Counter
 from decimal import Decimal
 
-from tests.auctions.console import do
-from tests.auctions.make import M
+from tests.auctions.console_client import do
+from tests.auctions.factories import M
+from waterfall.ledger.queries import tally
 from waterfall.models import Award
-from waterfall.queries.defaults import tally
 
 
 def exactly(**charges):

@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from tests.auctions.make import FIRST_LAYERS, House, M, bid, millions_charged
-from tests.stories.ending import conclude, exactly
+from tests.auctions.factories import FIRST_LAYERS, House, M, bid, millions_charged
+from tests.stories.helpers import conclude, exactly
 
 
 @pytest.mark.django_db

@@ -1,8 +1,8 @@
 import pytest
 
-from auctions.actions.terms import answer_excusal, ask_excusal
-from tests.auctions.make import FIRST_LAYERS, House, M, bid, millions_charged
-from tests.stories.ending import conclude, exactly
+from auctions.parties.actions.terms import answer_excusal, ask_excusal
+from tests.auctions.factories import FIRST_LAYERS, House, M, bid, millions_charged
+from tests.stories.helpers import conclude, exactly
 
 
 @pytest.mark.django_db

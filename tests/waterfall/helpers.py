@@ -8,9 +8,9 @@ from urllib.parse import urljoin
 from django.test import Client
 from django.urls import reverse
 
-from tests.auctions.make import House
-from tests.members.make import sign_in
-from tests.members.reading import words
+from tests.auctions.factories import House
+from tests.members.factories import sign_in
+from tests.members.helpers import words
 
 
 def closed_house(rulebook="icc-2023", **lot):

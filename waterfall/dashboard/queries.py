@@ -7,17 +7,20 @@ from datetime import datetime
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
+from auctions.committee.queries import open_questions
+from auctions.context import Sight
+from auctions.labels import TOPICS
 from auctions.models import Auction, Cost, Default, Party, Position, Standing, State, Transfer
-from auctions.queries.committee import open_questions
-from auctions.queries.inbox import notices_for
-from auctions.queries.next_step import deadline, next_step
-from auctions.queries.parties import waiting_requests
-from auctions.queries.sight import Sight, parties_of, visible_auctions
+from auctions.notices.queries import notices_for
+from auctions.parties.queries.parties import waiting_requests
+from auctions.permissions import parties_of, visible_auctions
 from auctions.rules import Topic
-from auctions.wording import TOPICS
-from dmsite import mail, sweep
-from members import queries as register
+from auctions.setup.queries.next_action import deadline, next_step
+from dmsite.records import mail
+from dmsite.runtime import scheduler
 from members.models import Kind, Role, User
+from members.people import queries as register
+from members.register.queries import firms_in_good_standing
 
 _PRESSING_FOR_HOUSE = [State.CLOSED, State.OPEN, State.ANNOUNCED, State.DRAFT]
 _PRESSING_FOR_FIRM = [State.OPEN, State.ANNOUNCED, State.CLOSED, State.DRAFT]
@@ -50,7 +53,7 @@ def _named(auction: Auction) -> str:
 
 
 def _operations() -> Iterator[Item]:
-    if sweep.is_late():
+    if scheduler.is_late():
         text = "Late bids are still refused, but nothing is cleared or sent until the operator restarts it."
         yield Item("Stopped", "bad", "Background work has not run lately", text)
     if failing := mail.failing():
@@ -119,7 +122,7 @@ def _register(user: User) -> Iterator[Item]:
     if register.managers().count() < 2:
         text = "One manager proposes a result and another releases it."
         yield Item("Set-up", "info", "Invite a second manager", text, reverse("invite"), "Invite")
-    if not register.firms_in_good_standing().filter(kind=Kind.MEMBER).exists():
+    if not firms_in_good_standing().filter(kind=Kind.MEMBER).exists():
         text = "Add them one by one, or import a spreadsheet."
         yield Item(
             "Set-up", "info", "The register has no members", text, reverse("members"), "Open the register"

@@ -2,12 +2,13 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django_htmx.http import HttpResponseClientRefresh
 
-from auctions.queries.sight import visible_auctions
-from dmsite import canonical, clock
-from dmsite.listing import listing
-from members.access import Request, for_roles
+from auctions.permissions import visible_auctions
+from dmsite.db import clock
+from dmsite.records import canonical
+from dmsite.web.tables import listing
 from members.models import Role
-from waterfall.queries.attention import attention_for
+from members.permissions import Request, for_roles
+from waterfall.dashboard.queries import attention_for
 
 
 @for_roles(*Role)
@@ -27,4 +28,4 @@ def home(request: Request) -> HttpResponse:
         # People wait on this page, so it polls, and reloads when its content changes.
         return HttpResponse(status=204) if request.GET["shown"] == shown else HttpResponseClientRefresh()
     context = {"items": items, "rows": rows, "auctions": auctions, "now": now, "shown": shown}
-    return render(request, "waterfall/home.html", context)
+    return render(request, "waterfall/dashboard/home.html", context)

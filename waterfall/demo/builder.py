@@ -6,23 +6,29 @@ from decimal import Decimal
 from random import Random
 from typing import Any, Unpack
 
-from auctions.actions import bidding, committee, customers, defaults, lifecycle, lots, positions, undertakings
-from auctions.actions.notices import mark_read
-from auctions.actions.position_imports import import_file
+from auctions.bidding.actions import submissions
+from auctions.committee.actions import ask_committee, give_advice
+from auctions.committee.queries import announcement_topics, unconsulted
+from auctions.labels import TOPICS
 from auctions.models import Advice, Auction, Default, Lot, Party
-from auctions.queries.committee import announcement_topics, unconsulted
-from auctions.queries.inbox import notices_for
+from auctions.notices.actions import mark_read
+from auctions.notices.queries import notices_for
+from auctions.parties.actions import customers, undertakings
+from auctions.portfolio.actions import positions
+from auctions.portfolio.actions.imports import import_file
 from auctions.rules import Topic
 from auctions.rules.case_format import BidData, BidOptions
-from auctions.wording import TOPICS
-from dmsite import clock, money, sweep
-from members.actions.firms import save_customer, save_member
+from auctions.setup.actions import defaults, lifecycle, lots
+from dmsite import money
+from dmsite.db import clock
+from dmsite.runtime import scheduler
 from members.models import Firm, Role, User
-from members.queries import active_people
-from waterfall.actions.proposing import propose
-from waterfall.actions.release import release
-from waterfall.demo import cast
+from members.people.queries import active_people
+from members.register.actions.firms import save_customer, save_member
+from waterfall.demo import participants
 from waterfall.demo.portfolios import Portfolio
+from waterfall.desk.actions import propose
+from waterfall.results.actions.release import release
 
 MILLION = 10**6
 _USUAL_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10}
@@ -31,16 +37,18 @@ _USUAL_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0
 class Stage:
     def __init__(self) -> None:
         self.chance = Random(11)
-        house = [_person(each.name, each.email, each.role) for each in cast.PEOPLE if not each.firm]
+        house = [_person(each.name, each.email, each.role) for each in participants.PEOPLE if not each.firm]
         self.manager, self.approver, self.adviser, _auditor = house
-        self.firms = {member.code: self._member(member) for member in cast.MEMBERS + cast.DEFAULTERS}
-        for code, name, member in cast.CUSTOMERS:
+        self.firms = {
+            member.code: self._member(member) for member in participants.MEMBERS + participants.DEFAULTERS
+        }
+        for code, name, member in participants.CUSTOMERS:
             self.firms[code] = save_customer(
                 by=self.manager, code=code, name=name, clearing_member=self.firms[member]
             )
         named = [
             _person(each.name, each.email, each.role, self.firms[each.firm])
-            for each in cast.PEOPLE
+            for each in participants.PEOPLE
             if each.firm
         ]
         self.traders = {person.firm.code: person for person in named if person.firm and person.is_trader}
@@ -50,7 +58,7 @@ class Stage:
                 f"{firm.name} desk", f"desk@{code.lower()}.example", Role.TRADER, firm
             )
 
-    def _member(self, member: cast.Member) -> Firm:
+    def _member(self, member: participants.Member) -> Firm:
         fund = Decimal(member.fund * 1000)
         return save_member(
             by=self.manager,
@@ -69,13 +77,13 @@ class Stage:
 
     def at(self, moment: datetime) -> None:
         clock.move_to(moment)
-        sweep.run_due()
+        scheduler.run_due()
 
     def wait(self, minutes: int) -> None:
         self.at(clock.now() + timedelta(minutes=minutes))
 
     def read_inboxes(self) -> None:
-        for person in active_people().filter(email__in=[each.email for each in cast.PEOPLE]):
+        for person in active_people().filter(email__in=[each.email for each in participants.PEOPLE]):
             for notice in notices_for(person).filter(read_at=None):
                 mark_read(notice, by=person)
 
@@ -125,9 +133,9 @@ class Stage:
         return lot
 
     def consult(self, auction: Auction, topic: Topic, question: str, advice: str = "") -> None:
-        asked = committee.ask_committee(auction, by=self.manager, topic=topic, question=question)
+        asked = ask_committee(auction, by=self.manager, topic=topic, question=question)
         if advice:
-            committee.give_advice(asked, by=self.adviser, stance=Advice.Stance.AGREE, text=advice)
+            give_advice(asked, by=self.adviser, stance=Advice.Stance.AGREE, text=advice)
 
     def announce(self, auction: Auction, opens_at: datetime, closes_at: datetime) -> None:
         lots.set_times(auction, by=self.manager, opens_at=opens_at, closes_at=closes_at)
@@ -165,7 +173,7 @@ class Stage:
             shyness = self.chance.choice([10, 15, 20, 25, 30, 40, 50, 70, 110, 190])
             usual = [lot for lot in on_offer if all(bid["lot"] != lot.code for bid in own)]
             if bids := own + [bid for lot in usual for bid in self._ladder(party, lot, shyness)]:
-                bidding.submit(party, bids, by=self.traders[party.code])
+                submissions.submit(party, bids, by=self.traders[party.code])
             clock.move_to(clock.now() + timedelta(seconds=self.chance.randint(20, 75)))
 
     def _ladder(self, party: Party, lot: Lot, shyness: int) -> list[BidData]:

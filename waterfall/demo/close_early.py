@@ -7,23 +7,23 @@ from django.conf import settings
 from django.db import transaction
 from django.http import Http404, HttpResponse
 
-from auctions import gates
-from auctions.actions.locks import begin
-from auctions.actions.specifications import publish_changes
+from auctions import preconditions
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.locks import begin
 from auctions.models import Auction
-from auctions.queries.sight import Sight
-from auctions.views.doors import in_auction
-from dmsite import audit
-from dmsite.pages import button_action
-from members.access import Request
+from auctions.setup.actions.specifications import publish_changes
+from dmsite.records import audit
+from dmsite.web.pages import button_action
 from members.models import Role, User
+from members.permissions import Request
 
 LAST_CALL = timedelta(seconds=5)
 
 
 @transaction.atomic
 def _bring_close_forward(auction: Auction, *, by: User) -> None:
-    now = begin(auction, gates.bid, by=by)
+    now = begin(auction, preconditions.bid, by=by)
     auction.closes_at = auction.planned_close = min(
         auction.window[1], (now + LAST_CALL).replace(microsecond=0)
     )

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import django
 
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 
 
 class _Arguments(ArgumentParser):
@@ -45,9 +45,9 @@ def main(arguments: list[str]) -> None:
 
 def _serve(port: int, *, dev: bool) -> None:
     django.setup()
-    from dmsite import startup
-    from dmsite.running import serving
-    from waterfall.demo.history import seed
+    from dmsite.conf import startup
+    from dmsite.runtime import serve as serving
+    from waterfall.demo.seed import seed
 
     listener = serving.listen(port)
     startup.prepare()

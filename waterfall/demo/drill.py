@@ -5,14 +5,15 @@ from decimal import Decimal
 from random import Random
 
 from auctions.models import Auction
-from dmsite import clock, sweep
+from dmsite.db import clock
+from dmsite.runtime import scheduler
 from members.models import Firm, User
-from waterfall.actions.proposing import propose
-from waterfall.actions.release import release
+from waterfall.desk.actions import propose
 from waterfall.drills import robots, stand_ins
 from waterfall.drills.from_register import start_from_register
-from waterfall.drills.running import Plan, RobotsPlay
+from waterfall.drills.participants import Plan, RobotsPlay
 from waterfall.models import Robot
+from waterfall.results.actions.release import release
 
 _MINUTE = timedelta(minutes=1)
 _MINUTES = 30
@@ -39,12 +40,12 @@ def finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: str =
         robot.save()
     opens_at, closes_at = auction.window
     clock.move_to(opens_at)
-    sweep.run_due()
+    scheduler.run_due()
     for minute in range(2, _MINUTES):
         clock.move_to(opens_at + minute * _MINUTE + timedelta(seconds=chance.randint(0, 50)))
         robots.play(auction)
     clock.move_to(closes_at)
-    sweep.run_due()
+    scheduler.run_due()
     clock.move_to(closes_at + timedelta(seconds=412))
     proposal = propose(auction, by=by, not_practicable=stand_ins.NO_COMMITTEE)
     clock.move_to(closes_at + 10 * _MINUTE)

@@ -5,18 +5,21 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from auctions.actions import defaults, lots, terms
-from auctions.actions.decisions import decide
+from auctions.bidding.actions.decisions import decide
 from auctions.case import Choice
 from auctions.models import Auction, Decision, Default
+from auctions.parties.actions import terms
 from auctions.rules import Ground, Topic
-from dmsite import clock, money
-from waterfall.actions.defaults import conclude, start_second_auction
-from waterfall.actions.proposing import propose_restatement
-from waterfall.actions.release import release
+from auctions.setup.actions import defaults, lots
+from dmsite import money
+from dmsite.db import clock
 from waterfall.demo import portfolios
+from waterfall.demo.builder import MILLION, Stage, priced
 from waterfall.demo.drill import finished_drill
-from waterfall.demo.stage import MILLION, Stage, priced
+from waterfall.desk.actions import propose_restatement
+from waterfall.ledger.actions import conclude
+from waterfall.results.actions.release import release
+from waterfall.results.actions.second_auction import start_second_auction
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 

@@ -1,25 +1,29 @@
-"""One manager proposes a result, or a restatement of the last one. Another releases it."""
+"""Between the close and the release: the first clearing, saved scenarios and proposals."""
 
 from collections.abc import Collection
 from datetime import datetime
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.committee import require_consulted
-from auctions.actions.decisions import adopt_choices
-from auctions.actions.locks import answer, begin, begin_on_default, lock_with_clock, void_proposal
+from auctions import preconditions
+from auctions.bidding.actions.decisions import adopt_choices
 from auctions.case import Choice
-from auctions.models import Auction
+from auctions.committee.actions import require_consulted
+from auctions.locks import answer, begin, begin_on_default, lock_default, lock_with_clock, void_proposal
+from auctions.models import Auction, State
+from auctions.notices.actions import tell_house
 from auctions.rules.case_format import CaseData
-from dmsite import audit, canonical
-from dmsite.faults import Conflict, refuse_any, require
+from dmsite.db import clock
+from dmsite.errors import Conflict, refuse_any, require
+from dmsite.records import audit, canonical
 from members.models import Role, User
-from waterfall.models import Proposal
-from waterfall.queries.cases import current_case, restated_case
-from waterfall.queries.proposals import pending_proposal, proposal_blockers, proposal_topics
+from waterfall.cases import current_case, restated_case
+from waterfall.desk.queries.proposals import pending_proposal, proposal_blockers, proposal_topics
+from waterfall.desk.queries.scenarios import saved_scenarios
+from waterfall.models import Clearing, Proposal, Scenario
 from waterfall.rules import replay
+
+MOST_SCENARIOS = 20
 
 
 @transaction.atomic
@@ -27,7 +31,7 @@ def propose(
     auction: Auction, *, by: User, note: str = "", not_practicable: str = "", seen: str = ""
 ) -> Proposal:
     """Propose the result of the decisions that stand. `seen` is the digest of the case that was on screen."""
-    now = begin(auction, gates.decide, by=by)
+    now = begin(auction, preconditions.decide, by=by)
     refuse_any(proposal_blockers(auction))
     case = current_case(auction)
     topics = proposal_topics(case, replay(case))
@@ -98,5 +102,46 @@ def _save_proposal(
     what = "restatement" if is_restatement else "result"
     audit.record(f"{what}.proposed", auction, by=by, proposal=proposal.id, case=digest)
     body = f"{by.name} has proposed a {what}. Another manager must release it."
-    notices.tell_house(auction, Role.MANAGER, "proposal", f"A {what} awaits its release", body)
+    tell_house(auction, Role.MANAGER, "proposal", f"A {what} awaits its release", body)
     return proposal
+
+
+@transaction.atomic
+def save_scenario(auction: Auction, choices: Collection[Choice], *, by: User, name: str) -> Scenario:
+    now = begin(auction, preconditions.decide, by=by)
+    names = [saved.name.casefold() for saved in saved_scenarios(auction)]
+    require(name, "Give it a name.", "name")
+    require(name.casefold() not in names, "Another scenario has that name.", "name")
+    require(len(names) < MOST_SCENARIOS, f"An auction keeps {MOST_SCENARIOS} scenarios. Remove one first.")
+    scenario = Scenario(auction=auction, by=by, at=now)
+    scenario.put(auction, {"name": name, "choices": [list(choice) for choice in sorted(choices)]})
+    scenario.save(force_insert=True)
+    audit.record("scenario.saved", auction, by=by, scenario=scenario.id)
+    return scenario
+
+
+@transaction.atomic
+def remove_scenario(scenario: Scenario, *, by: User) -> None:
+    begin(scenario.auction, preconditions.decide, by=by)
+    removed, _ = Scenario.objects.filter(pk=scenario.pk).delete()
+    if not removed:
+        raise Conflict("That scenario has already been removed.")
+    audit.record("scenario.removed", scenario.auction, by=by, scenario=scenario.id)
+
+
+@transaction.atomic
+def clear_lots(auction: Auction) -> None:
+    """Clear every lot as it stands at the close, and call the managers to the desk [5.3]."""
+    lock_default(auction.default)
+    now = lock_with_clock(auction)
+    if auction.state != State.CLOSED or Clearing.objects.filter(auction=auction).exists():
+        return
+    case = current_case(auction)
+    outcomes = {code: lot["outcome"] for code, lot in replay(case)["lots"].items()}
+    clearing = Clearing.objects.create(auction=auction, case_digest=canonical.digest(case), at=now)
+    audit.record("book.opened", auction, by=audit.SYSTEM)
+    audit.record("lots.cleared", auction, by=audit.SYSTEM, case=clearing.case_digest, outcomes=outcomes)
+    due = clock.written(auction.window[1] + auction.rulebook.notify_winners_within)
+    lines = "\n".join(f"Lot {code}: {outcome}" for code, outcome in outcomes.items())
+    body = f"Before any decision of the house:\n\n{lines}\n\nWinners should hear by {due}."
+    tell_house(auction, Role.MANAGER, "cleared", "The lots are cleared and await your decision", body)

@@ -2,14 +2,14 @@
 
 from django import forms
 
-from auctions.actions.decisions import GATES, ON_BIDS
+from auctions.bidding.actions.decisions import GATES, ON_BIDS
 from auctions.case import Choice, Kind
-from auctions.queries.sight import Sight
+from auctions.context import Sight
 from dmsite import money
-from dmsite.faults import Refused, refuse_any, require
-from dmsite.forms import Form, SizeField, TextField
-from waterfall.queries.outcomes import alias_of
-from waterfall.queries.what_ifs import WhatIf
+from dmsite.errors import Refused, refuse_any, require
+from dmsite.web.forms import Form, SizeField, TextField
+from waterfall.desk.queries.what_ifs import WhatIf
+from waterfall.results.queries.visibility import alias_of
 
 _HOW_MUCH = (Kind.FILL, Kind.FAIL)
 _RULINGS = {"exclude": Kind.EXCLUDE, "invalidate": Kind.INVALIDATE, "restore": None}

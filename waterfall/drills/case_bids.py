@@ -4,15 +4,15 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
+from auctions.bidding.queries import checked_bids
 from auctions.book import Book
 from auctions.models import Party
-from auctions.queries.submissions import checked_bids
 from auctions.rules import VOID_REASONS
 from auctions.rules.case_format import CaseBid, CaseData
 from auctions.rules.case_reader import read_case
 from auctions.rules.validity import void_bids
-from dmsite import limits
-from dmsite.faults import Refused
+from dmsite.conf import limits
+from dmsite.errors import Refused
 from waterfall.drills.case_rows import number
 
 LeftOut = dict[str, str]

@@ -2,14 +2,14 @@
 
 from collections import Counter
 
-from auctions.actions.position_rows import staged
 from auctions.models import Auction
-from auctions.queries.position_imports import digest_of, plan_of
+from auctions.portfolio.actions.bulk_writes import staged
+from auctions.portfolio.queries.imports import digest_of, plan_of
 from auctions.rules.case_format import CaseData
-from auctions.rules.fields import shown
-from auctions.rules.restating import Entry
-from dmsite import audit
-from dmsite.faults import Fault, refuse_any, require
+from auctions.rules.field_reader import shown
+from auctions.rules.matching import Entry
+from dmsite.errors import Fault, refuse_any, require
+from dmsite.records import audit
 from dmsite.sheets.reading import Reading
 from members.models import User
 

@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
-from auctions.actions.defaults import add_cost
-from auctions.actions.lots import draft_auction
 from auctions.models import RESOURCES, Auction, Default, Lot, LotTerm, Party
-from auctions.queries.checklist import excess_requirements
 from auctions.rules import requirements_of
 from auctions.rules.case_format import CaseCustomer, CaseData, CaseLot, CaseMember
-from auctions.rules.fields import shown
-from dmsite import audit, clock, money
-from dmsite.faults import Fault
+from auctions.rules.field_reader import shown
+from auctions.setup.actions.defaults import add_cost
+from auctions.setup.actions.lots import draft_auction
+from auctions.setup.queries.checklist import excess_requirements
+from dmsite import money
+from dmsite.db import clock
+from dmsite.errors import Fault
+from dmsite.records import audit
 from members.models import Kind, User
 
 _FIGURES = ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")

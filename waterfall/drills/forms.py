@@ -4,15 +4,16 @@ from typing import Any, cast
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from auctions.forms.defaults import DeclareForm
 from auctions.models import Auction, State
-from dmsite import clock, limits
-from dmsite.forms import Form, RowsField
-from dmsite.uploads import TOO_LARGE
+from auctions.setup.forms.defaults import DeclareForm
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.web.forms import Form, RowsField
+from dmsite.web.uploads import TOO_LARGE
 from members.models import Firm
-from members.queries import firms_in_good_standing
+from members.register.queries import firms_in_good_standing
+from waterfall.drills.participants import Plan, RobotsPlay
 from waterfall.drills.robots import LARGEST_SEED
-from waterfall.drills.running import Plan, RobotsPlay
 
 _WEEK = 7 * 24 * 60
 

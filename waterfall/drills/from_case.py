@@ -7,22 +7,22 @@ from typing import Any
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions import bidding
-from auctions.actions.locks import begin
-from auctions.actions.specifications import publish_changes
+from auctions import preconditions
+from auctions.bidding.actions import submissions
 from auctions.book import Book
+from auctions.locks import begin
 from auctions.models import Auction
 from auctions.rules.case_format import CaseBid, CaseData
-from auctions.rules.fields import shown
+from auctions.rules.field_reader import shown
 from auctions.rules.values import HOUSE
-from dmsite import audit
-from dmsite.faults import refuse_any, require
+from auctions.setup.actions.specifications import publish_changes
+from dmsite.errors import refuse_any, require
+from dmsite.records import audit
 from dmsite.sheets.reading import Reading
-from members.access import require_role
-from members.actions.tokens import make_tokens
+from members.auth.tokens import make_tokens
 from members.models import Role, User
-from waterfall.drills import case_bids, case_positions, case_rows, robots, running, script, stand_ins
+from members.permissions import require_role
+from waterfall.drills import case_bids, case_positions, case_rows, participants, robots, script, stand_ins
 
 LONGEST = timedelta(days=366)
 TOKENS_OUTLAST_THE_CLOSE = timedelta(days=30)
@@ -75,14 +75,14 @@ def start_from_case(
         secrets = make_tokens([*holders.values()], about=auction, by=by or house, name="Drill", lasts=life)
         if with_robots:
             robots.enlist(auction, [party for code, party in parties.items() if code not in bids], seed=seed)
-        running.announce(auction, running.Plan(lasts=lasts + _SET_UP_ALLOWANCE), by=by or house)
+        participants.announce(auction, participants.Plan(lasts=lasts + _SET_UP_ALLOWANCE), by=by or house)
 
     book, rulings = Book(auction, auction.lots.all(), [*parties.values()]), {}
     for code, own in bids.items():
         taken, refused = case_bids.acceptable(parties[code], own, book)
         left_out |= refused
         if taken:
-            submission = bidding.submit(parties[code], case_bids.as_sent(taken), by=traders[code])
+            submission = submissions.submit(parties[code], case_bids.as_sent(taken), by=traders[code])
             rulings[str(submission.id)] = script.rulings_on(taken)
     robots.play(auction)
     with transaction.atomic():
@@ -92,7 +92,7 @@ def start_from_case(
 
 
 def _start_clock(auction: Auction, *, by: User, lasts: timedelta) -> None:
-    now = begin(auction, gates.bid, by=by)
+    now = begin(auction, preconditions.bid, by=by)
     auction.closes_at = auction.planned_close = now + lasts
     auction.save(update_fields=["closes_at", "planned_close"])
     audit.record("drill.started", auction, by=by, closes_at=auction.closes_at)

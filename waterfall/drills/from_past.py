@@ -4,23 +4,23 @@ from itertools import islice
 
 from django.db import transaction
 
-from auctions.actions.attachments import attach_file
-from auctions.actions.positions import part_of
+from auctions.attachments.actions import attach_file
 from auctions.models import Auction, Lot, Party, Position
-from dmsite.faults import Fault, Refused
-from members.access import require_role
+from auctions.portfolio.actions.positions import part_of
+from dmsite.errors import Fault, Refused
 from members.models import Role, User
-from members.queries import firms_in_good_standing
-from waterfall.drills import case_rows, running
-from waterfall.queries.cases import statement_of
-from waterfall.queries.defaults import is_all_sold
+from members.permissions import require_role
+from members.register.queries import firms_in_good_standing
+from waterfall.cases import statement_of
+from waterfall.drills import case_rows, participants
+from waterfall.ledger.queries import is_all_sold
 
 _AS_BEFORE = ("criteria", "modifications", "discloses_margin")
 _BATCH = 2000
 
 
 @transaction.atomic
-def start_from_past(plan: running.Plan, *, by: User, past: Auction) -> Auction:
+def start_from_past(plan: participants.Plan, *, by: User, past: Auction) -> Auction:
     require_role(by, Role.MANAGER)
     if not (statement := statement_of(past)):
         raise Refused(Fault("That auction has no released result.", "past"))
@@ -34,8 +34,8 @@ def start_from_past(plan: running.Plan, *, by: User, past: Auction) -> Auction:
     auction, parties = case_rows.draft(case, case_rows.default_of(case), by=by)
     _give_to_firms(parties, past)
     _copy_lots(auction, past, by=by, with_marks=not keeps_secrets)
-    running.cast(auction, plan)
-    running.announce(auction, plan, by=by, circular=past.circular if past.default.is_drill else "")
+    participants.cast(auction, plan)
+    participants.announce(auction, plan, by=by, circular=past.circular if past.default.is_drill else "")
     return auction
 
 

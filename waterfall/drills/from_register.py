@@ -6,24 +6,24 @@ from typing import Any
 
 from django.db import transaction
 
-from auctions.actions.defaults import declare_default
-from auctions.actions.lots import add_lot, draft_auction
-from auctions.actions.positions import add_position
 from auctions.models import Auction, Lot
+from auctions.portfolio.actions.positions import add_position
+from auctions.setup.actions.defaults import declare_default
+from auctions.setup.actions.lots import add_lot, draft_auction
 from dmsite import money
 from members.models import User
-from waterfall.drills import running
-from waterfall.rules.made_up_lots import MadeUpLot, made_up_lots
+from waterfall.drills import participants
+from waterfall.rules.sample_lots import MadeUpLot, made_up_lots
 
 
 @transaction.atomic
-def start_from_register(plan: running.Plan, *, by: User, lot_count: int, **declared: Any) -> Auction:
+def start_from_register(plan: participants.Plan, *, by: User, lot_count: int, **declared: Any) -> Auction:
     """`declared` is as for `declare_default`. With no lots to make up, the drill stays an ordinary draft."""
     auction = draft_auction(declare_default(by=by, is_drill=True, **declared), by=by)
-    running.cast(auction, plan)
+    participants.cast(auction, plan)
     if lot_count:
         lots = [_add(auction, made_up, by=by) for made_up in _made_up(auction, lot_count, plan.seed)]
-        running.announce(auction, plan, by=by, circular=_values(lots))
+        participants.announce(auction, plan, by=by, circular=_values(lots))
     return auction
 
 

@@ -1,7 +1,7 @@
 """The sweep's steps for drills."""
 
-from auctions.tasks import on_auction
-from dmsite.sweep import Step
+from auctions.jobs import on_auction
+from dmsite.runtime.scheduler import Step
 from waterfall.drills import robots, script
 
 ACT_OUT = Step(script.due, on_auction(script.act_out))

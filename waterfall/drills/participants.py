@@ -6,12 +6,12 @@ from datetime import timedelta
 
 from django.db import models
 
-from auctions.actions import lifecycle
-from auctions.actions.lots import set_times
 from auctions.models import Auction, Party
-from dmsite import clock
+from auctions.setup.actions import lifecycle
+from auctions.setup.actions.lots import set_times
+from dmsite.db import clock
 from members.models import Firm, Role, User
-from members.queries import active_people
+from members.people.queries import active_people
 from waterfall.drills import robots, script, stand_ins
 
 

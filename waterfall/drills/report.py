@@ -8,11 +8,12 @@ from decimal import Decimal
 from itertools import pairwise
 
 from auctions.models import Auction, Party, Submission
-from dmsite import audit, money
+from dmsite import money
 from dmsite.models import AuditEntry
+from dmsite.records import audit
 from dmsite.sheets.writing import Table, Value
+from waterfall.cases import Statement, statement_of
 from waterfall.models import Clearing, Robot
-from waterfall.queries.cases import Statement, statement_of
 
 _SECOND = timedelta(seconds=1)
 

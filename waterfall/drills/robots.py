@@ -9,12 +9,13 @@ from random import Random
 from django.db import transaction
 from django.db.models import Q
 
-from auctions.actions import bidding
-from auctions.actions.locks import lock_with_clock, reload_party
-from auctions.bids import BidData
+from auctions.bidding.actions import submissions
+from auctions.locks import lock_with_clock, reload_party
 from auctions.models import Auction, Lot, Party, State
-from dmsite import audit, clock
-from dmsite.faults import Refused, require
+from auctions.rules.case_format import BidData
+from dmsite.db import clock
+from dmsite.errors import Refused, require
+from dmsite.records import audit
 from waterfall.drills import stand_ins
 from waterfall.models import Robot
 from waterfall.rules.robots import ABSENT, MISTAKEN, Offer, deal_habits, fumbled, risk_of, robot_bids
@@ -84,7 +85,7 @@ def _move(robot: Robot, auction: Auction, lots: list[Lot]) -> None:
     if party.submission_id is None and (bids := _bids(robot, lots)):
         # A refusal is on record, for the drill's report.
         with suppress(Refused):
-            bidding.submit(party, fumbled(bids) if fumbles else bids, by=robot.user)
+            submissions.submit(party, fumbled(bids) if fumbles else bids, by=robot.user)
 
 
 def _bids(robot: Robot, lots: list[Lot]) -> list[BidData]:

@@ -6,22 +6,22 @@ from typing import Any
 
 from django.db import transaction
 
-from auctions.actions import decisions, mistakes
-from auctions.actions.locks import lock_default, lock_with_clock
-from auctions.actions.withdrawals import withdraw_lot
+from auctions.bidding.actions import decisions, mistakes
 from auctions.book import bid_id
 from auctions.case import Choice, build_case, standing_choices
+from auctions.locks import lock_default, lock_with_clock
 from auctions.models import Auction, Decision, Party, State
 from auctions.rules.case_format import CaseBid, CaseData
+from auctions.setup.actions.withdrawals import withdraw_lot
 from dmsite import money
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from members.models import User
-from waterfall.actions.proposing import propose
-from waterfall.actions.release import release
+from waterfall.desk.actions import propose
+from waterfall.desk.queries.proposals import proposal_blockers
 from waterfall.drills import stand_ins
 from waterfall.drills.case_rows import number
 from waterfall.models import Script
-from waterfall.queries.proposals import proposal_blockers
+from waterfall.results.actions.release import release
 
 Kind = Decision.Kind
 Rulings = list[tuple[int, str]]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 
 from auctions.models import Default, Party, Undertaking
-from dmsite import clock
+from dmsite.db import clock
 from members.models import Role, User
 
 NO_COMMITTEE = "This step of the drill runs by itself."

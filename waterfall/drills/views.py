@@ -6,18 +6,20 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import Auction, State
-from auctions.queries.sight import Sight, visible_auctions
+from auctions.pages import auction_page
+from auctions.permissions import visible_auctions
 from auctions.rules import parse_case
-from auctions.views.doors import auction_page, in_auction
-from dmsite import clock
-from dmsite.downloads import file_download, table_download
-from dmsite.faults import Refused
-from dmsite.listing import listing
-from dmsite.pages import action_page, posted
+from dmsite.db import clock
+from dmsite.errors import Refused
 from dmsite.sheets.writing import to_xlsx
-from members.access import Request, for_roles
+from dmsite.web.downloads import file_download, table_download
+from dmsite.web.pages import action_page, posted
+from dmsite.web.tables import listing
 from members.models import REGISTER_READERS, Role
+from members.permissions import Request, for_roles
 from waterfall.drills import forms, report
 from waterfall.drills.from_case import Started, start_from_case
 from waterfall.drills.from_past import start_from_past

@@ -6,10 +6,10 @@ from decimal import Decimal
 from django.db.models import Q
 
 from auctions.models import RESOURCES, Default, Lot, Party, State
-from auctions.queries.positions import left_to_sell
+from auctions.portfolio.queries.positions import left_to_sell
 from dmsite import money
 from members.models import Role, User
-from waterfall.queries.cases import Statement, spent_by, statements_of, uncharged_costs
+from waterfall.cases import Statement, spent_by, statements_of, uncharged_costs
 
 ENDED = (State.RELEASED, State.ABANDONED)
 _LAYERS = {

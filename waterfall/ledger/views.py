@@ -5,20 +5,23 @@ from functools import partial
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from auctions.context import Sight
+from auctions.decorators import in_auction, in_default
 from auctions.models import Default
-from auctions.queries.positions import left_to_sell, unassigned
-from auctions.queries.sight import Sight, visible_auctions
-from auctions.views.doors import default_action, in_auction, in_default
-from dmsite import clock
-from dmsite.downloads import table_download
-from dmsite.forms import Form
-from dmsite.listing import listing
-from dmsite.pages import button_action, posted
+from auctions.pages import default_action
+from auctions.permissions import visible_auctions
+from auctions.portfolio.queries.positions import left_to_sell, unassigned
+from dmsite.db import clock
 from dmsite.sheets.writing import Table, Value
-from members.access import Request
+from dmsite.web.downloads import table_download
+from dmsite.web.forms import Form
+from dmsite.web.pages import button_action, posted
+from dmsite.web.tables import listing
 from members.models import HOUSE_ROLES, Role
-from waterfall.actions import defaults
-from waterfall.queries.defaults import conclusion_blockers, lots_to_repeat, sees_names, tally
+from members.permissions import Request
+from waterfall.ledger import actions
+from waterfall.ledger.queries import conclusion_blockers, lots_to_repeat, sees_names, tally
+from waterfall.results.actions import second_auction as second_auction_actions
 
 
 @in_default(*HOUSE_ROLES)
@@ -51,7 +54,7 @@ def default_page(request: Request, default: Default) -> HttpResponse:
         "can_conclude": manages and not conclusion_blockers(default),
         "members": listing(request, totals.members if named else [], search=["name"], sorts=["name"]),
     }
-    return render(request, "waterfall/default.html", context)
+    return render(request, "waterfall/ledger/default.html", context)
 
 
 @in_default(Role.MANAGER, Role.AUDITOR)
@@ -98,7 +101,7 @@ def costs(request: Request, default: Default, extension: str) -> HttpResponse:
 def second_auction(request: Request, sight: Sight) -> HttpResponse:
     return button_action(
         request,
-        partial(defaults.start_second_auction, sight.auction, by=request.user),
+        partial(second_auction_actions.start_second_auction, sight.auction, by=request.user),
         done="The second auction is drafted, with the adjusted requirements. Each lot's margin, mark and limits are "
         "scaled to what is unsold: check them, then set the times.",
         back=sight.auction.default.get_absolute_url(),
@@ -112,7 +115,7 @@ def conclude(request: Request, default: Default) -> HttpResponse:
         request,
         default,
         Form(posted(request)),
-        partial(defaults.conclude, default, by=request.user),
+        partial(actions.conclude, default, by=request.user),
         closed=" ".join(conclusion_blockers(default)),
         title="Conclude the default",
         intro="What is left of each deposit is returned. After this no cost can be added and no result restated.",

@@ -4,7 +4,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import dmsite.fields
+import dmsite.db.fields
 
 
 class Migration(migrations.Migration):
@@ -29,9 +29,9 @@ class Migration(migrations.Migration):
                 ("customer", models.TextField(blank=True)),
                 ("margin_account", models.TextField(blank=True)),
                 ("bid_ids", models.JSONField()),
-                ("share", dmsite.fields.ExactField()),
-                ("payment", dmsite.fields.ExactField()),
-                ("extra_margin", dmsite.fields.ExactField(null=True)),
+                ("share", dmsite.db.fields.ExactField()),
+                ("payment", dmsite.db.fields.ExactField()),
+                ("extra_margin", dmsite.db.fields.ExactField(null=True)),
                 ("quantities", models.JSONField()),
                 (
                     "bidder",

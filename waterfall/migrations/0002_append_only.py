@@ -1,6 +1,6 @@
 from django.db import migrations
 
-from dmsite.append_only import append_only
+from dmsite.db.append_only import append_only
 
 
 class Migration(migrations.Migration):

@@ -2,8 +2,8 @@ from django.db import models
 
 from auctions.models import Auction, Lot, Party
 from auctions.models.bidding import Sealed
-from auctions.models.decisions import Request
-from dmsite.fields import ExactField
+from auctions.models.requests import Request
+from dmsite.db.fields import ExactField
 
 
 class Clearing(models.Model):

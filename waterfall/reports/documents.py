@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from auctions.documents.store import Issue
+from auctions.document_store import Issue
 from auctions.models import Party
-from waterfall.queries.outcomes import Outcome, nameless
-from waterfall.reports.firms import confirmation_pdf, statement_pdf
-from waterfall.reports.release import Release
-from waterfall.reports.report import report_pdf
+from waterfall.reports.firm_pdfs import confirmation_pdf, statement_pdf
+from waterfall.reports.release_data import Release
+from waterfall.reports.waterfall_pdf import report_pdf
 from waterfall.reports.workbook import report_workbook
+from waterfall.results.queries.visibility import Outcome, nameless
 
 REPORTS = {"pdf": report_pdf, "xlsx": report_workbook}
 

@@ -6,13 +6,13 @@ from decimal import Decimal
 from django.db.models import Q
 from django.utils import timezone
 
+from auctions.labels import ACCOUNTS
 from auctions.models import Lot, Party
 from auctions.rules.values import DEFAULTER, HOUSE
-from auctions.wording import ACCOUNTS
 from dmsite.sheets.writing import Table, Value
 from waterfall.models import Award
-from waterfall.queries.contracts import compact
-from waterfall.reports.release import Release
+from waterfall.reports.release_data import Release
+from waterfall.results.queries.contracts import compact
 
 
 def awards_of(release: Release, party: Party | None) -> list[Award]:

@@ -5,20 +5,22 @@ from decimal import Decimal
 
 from django.utils.text import capfirst
 
-from auctions.documents.announcement import paper_of
 from auctions.models import Party
+from auctions.notices.documents import paper_of
 from auctions.rules.case_format import CaseData
 from auctions.rules.contracts import term_headings
 from auctions.rules.wording import price_words
-from dmsite import clock, money, pdf
+from dmsite import money
+from dmsite.db import clock
+from dmsite.documents import pdf
 from dmsite.sheets.writing import Table, Value
-from waterfall.letters import account_of
 from waterfall.models import Award
-from waterfall.queries.contracts import Contract, contracts_by_lot, quantity_heading, won
-from waterfall.queries.payers import exact
-from waterfall.reports import files, tables
-from waterfall.reports.release import RESOURCES, Release
-from waterfall.reports.report import READINGS, SIGNS
+from waterfall.reports import exports, tables
+from waterfall.reports.release_data import RESOURCES, Release
+from waterfall.reports.waterfall_pdf import READINGS, SIGNS
+from waterfall.results.notice_texts import account_of
+from waterfall.results.queries.contracts import Contract, contracts_by_lot, quantity_heading, won
+from waterfall.results.queries.payers import exact
 from waterfall.rules import explain_charge, own_part, ranked_book
 from waterfall.rules.result_format import OwnPart
 
@@ -45,7 +47,7 @@ def statement_pdf(release: Release, party: Party) -> bytes:
 
 
 def confirmation_pdf(release: Release, party: Party) -> bytes:
-    awards = files.awards_of(release, party)
+    awards = exports.awards_of(release, party)
     opening = "The house has accepted these bids, and the contracts below are formed at the clearing price."
     if release.auction.default.is_drill:
         opening = "In a real auction, the house would have accepted these bids, and the contracts below would be formed."
@@ -202,13 +204,13 @@ def _bids(case: CaseData, own: OwnPart, party: Party) -> _Blocks:
 
 def _terms(release: Release, award: Award) -> list[tuple[str, str]]:
     lot, result = award.lot, release.statement.result
-    day = files.trade_date(release, lot)
+    day = exports.trade_date(release, lot)
     margin = (
         award.extra_margin
         and f"About {money.with_currency(award.extra_margin, result['currency'])}. This is only an indication."
     )
     return [
-        ("Allocation", files.reference(release, award)),
+        ("Allocation", exports.reference(release, award)),
         ("Trade date", f"{day.day} {day:%b %Y}"),
         ("Clearing member", award.booked_to.name),
         ("Account", account_of(award)),

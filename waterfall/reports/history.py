@@ -9,17 +9,19 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from auctions.actions.decisions import ON_BIDS, ON_PARTIES
-from auctions.actions.terms import describe
+from auctions.bidding.actions.decisions import ON_BIDS, ON_PARTIES
 from auctions.book import bid_id
+from auctions.labels import GROUNDS, TOPICS
 from auctions.models import Decision, LotTerm, ManualEntry, Mistake
+from auctions.parties.actions.terms import describe
 from auctions.rules import Ground, Topic
-from auctions.wording import GROUNDS, TOPICS
-from dmsite import audit, clock, money
+from dmsite import money
+from dmsite.db import clock
 from dmsite.models import AuditEntry
+from dmsite.records import audit
 from dmsite.sheets.writing import Table, Value
-from waterfall.queries.outcomes import Outcome
-from waterfall.reports.release import Release
+from waterfall.reports.release_data import Release
+from waterfall.results.queries.visibility import Outcome
 
 _Decided = tuple[datetime, str, str, str]
 """When, what, why and by whom."""

@@ -9,11 +9,12 @@ from django.db.models import QuerySet
 
 from auctions.models import Auction, Cost, Party
 from auctions.rules.values import DEFAULTER, HOUSE
-from dmsite import audit, money
+from dmsite import money
 from dmsite.models import AuditEntry
+from dmsite.records import audit
 from dmsite.sheets.writing import Table
+from waterfall.cases import Statement, opened
 from waterfall.models import Award, Result
-from waterfall.queries.cases import Statement, opened
 from waterfall.rules import READINGS, charge_differences
 from waterfall.rules.result_format import OwnPart, ResultData
 from waterfall.rules.summaries import ChargeDifference

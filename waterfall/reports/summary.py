@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
-from dmsite import clock, money
-from waterfall.queries.outcomes import Outcome
-from waterfall.reports.release import Release
+from dmsite import money
+from dmsite.db import clock
+from waterfall.reports.release_data import Release
 from waterfall.reports.tables import OUTCOMES
+from waterfall.results.queries.visibility import Outcome
 from waterfall.rules import borne_by
 from waterfall.rules.result_format import LotStatus, ResultData
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Final
 
-from auctions.wording import ACCOUNTS
+from auctions.labels import ACCOUNTS
 from dmsite import money
 from dmsite.sheets.writing import Table, Value
-from waterfall.queries.outcomes import Outcome
-from waterfall.queries.payers import exact, payers_of
-from waterfall.reports.release import RESOURCES, Release
+from waterfall.reports.release_data import RESOURCES, Release
+from waterfall.results.queries.payers import exact, payers_of
+from waterfall.results.queries.visibility import Outcome
 from waterfall.rules import borne_by, charge_differences, layers
 from waterfall.rules.book import BookRow
 from waterfall.rules.result_format import LotStatus, ResultData, StepState

@@ -13,9 +13,9 @@ from auctions.models import Lot, Party
 from auctions.rules.contracts import term_headings
 from dmsite.sheets.writing import Table, Value
 from waterfall.models import Award
-from waterfall.queries.contracts import Contract, contracts_by_lot, won
-from waterfall.reports import files
-from waterfall.reports.release import Release
+from waterfall.reports import exports
+from waterfall.reports.release_data import Release
+from waterfall.results.queries.contracts import Contract, contracts_by_lot, won
 
 MOST_TRADES_IN_A_LIST = 100_000
 """Above this a workbook has a grid for each lot, which stays far below Excel's 1,048,576 rows."""
@@ -60,7 +60,7 @@ class Trades:
 
     def __init__(self, release: Release, party: Party | None = None) -> None:
         self.release, self.party = release, party
-        self.awards = files.awards_of(release, party)
+        self.awards = exports.awards_of(release, party)
         self.contracts = contracts_by_lot(award.lot for award in self.awards)
         self.terms = term_headings(each.terms for held in self.contracts.values() for each in held)
         self._allocations = [(award, self._account(award), self._payment(award)) for award in self.awards]
@@ -80,7 +80,7 @@ class Trades:
             yield dict(zip(FIXED_HEADINGS, texts, strict=True), terms=contract.terms)
 
     def sheets(self) -> list[Table]:
-        payments = self.release.marked(files.allocations(self.release, self.party))
+        payments = self.release.marked(exports.allocations(self.release, self.party))
         if sum(sum(map(bool, award.quantities)) for award in self.awards) <= MOST_TRADES_IN_A_LIST:
             return [Table("Trades", self.headings, list(self.rows())), payments]
         by_lot = groupby(self.awards, key=lambda award: award.lot)
@@ -96,9 +96,9 @@ class Trades:
 
     def _account(self, award: Award) -> tuple[Value, ...]:
         return (
-            files.run_of(self.release),
-            files.reference(self.release, award),
-            files.trade_date(self.release, award.lot).isoformat(),
+            exports.run_of(self.release),
+            exports.reference(self.release, award),
+            exports.trade_date(self.release, award.lot).isoformat(),
             award.lot.code,
             award.booked_to.code,
             award.booked_to.name,
@@ -111,15 +111,18 @@ class Trades:
     def _payment(self, award: Award) -> tuple[Value, ...]:
         currency = award.lot.currency
         return (
-            files.clearing_price(self.release, award.lot),
+            exports.clearing_price(self.release, award.lot),
             self.release.amount(award.payment, currency),
             currency,
         )
 
     def _grid(self, lot: Lot, awards: list[Award]) -> Table:
         """A row for each position, and a column for each allocation."""
-        run, quantities = files.run_of(self.release), zip(*(each.quantities for each in awards), strict=True)
-        references = [files.reference(self.release, award) for award in awards]
+        run, quantities = (
+            exports.run_of(self.release),
+            zip(*(each.quantities for each in awards), strict=True),
+        )
+        references = [exports.reference(self.release, award) for award in awards]
         terms = term_headings(each.terms for each in self.contracts[lot])
         rows = [
             (run, *_named(each), *parts, each.side, _unit(each), *_term_cells(each, terms))

@@ -8,19 +8,19 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions.actions.openings import note_book_opened
-from auctions.documents.store import file_name
+from auctions.bidding.actions.decisions import note_book_opened
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.document_store import file_name
 from auctions.models import Party
-from auctions.queries.sight import Sight
-from auctions.views.documents import hand_over, note_download
-from auctions.views.doors import in_auction
-from dmsite.downloads import csv_stream, file_download, json_download, table_download
+from auctions.notices.views.documents import hand_over, note_download
 from dmsite.sheets.writing import Table, to_xlsx
-from members.access import Request
+from dmsite.web.downloads import csv_stream, file_download, json_download, table_download
 from members.models import Role
-from waterfall.queries.defaults import sees_names
-from waterfall.reports import files, issues, tables
-from waterfall.reports.release import Release
+from members.permissions import Request
+from waterfall.ledger.queries import sees_names
+from waterfall.reports import documents, exports, tables
+from waterfall.reports.release_data import Release
 from waterfall.reports.trades import Trades
 
 STAFF = (Role.MANAGER, Role.AUDITOR)
@@ -28,10 +28,10 @@ HOUSE = (*STAFF, Role.COMMITTEE)
 FIRMS = (Role.TRADER, Role.VIEWER)
 TABLES: dict[str, Callable[[Release], Table]] = {
     "book": lambda release: tables.book(
-        issues.edition(release, named=True), release.statement.result["lots"]
+        documents.edition(release, named=True), release.statement.result["lots"]
     ),
-    "allocations": files.allocations,
-    "steps": lambda release: tables.steps_by_payer(release, issues.edition(release, named=True)),
+    "allocations": exports.allocations,
+    "steps": lambda release: tables.steps_by_payer(release, documents.edition(release, named=True)),
 }
 
 
@@ -54,10 +54,10 @@ def _party(sight: Sight, party_id: int | None) -> Party:
 @in_auction(*HOUSE)
 def report(request: Request, sight: Sight, version: int, extension: str, cut: bool = False) -> HttpResponse:
     """The fullest edition that this person may see, unless the committee's is asked for."""
-    if extension not in issues.REPORTS:
+    if extension not in documents.REPORTS:
         raise Http404
     named = not cut and sees_names(request.user, sight.auction.default)
-    return hand_over(sight, issues.report_issue(_release(sight, version), extension, named=named))
+    return hand_over(sight, documents.report_issue(_release(sight, version), extension, named=named))
 
 
 @in_auction(*HOUSE)
@@ -80,7 +80,7 @@ def table(request: Request, sight: Sight, version: int, name: str, extension: st
 @in_auction(*STAFF)
 def charges(request: Request, sight: Sight, version: int, extension: str) -> HttpResponse:
     release = _release(sight, version)
-    return _table(release, files.charges(release), extension)
+    return _table(release, exports.charges(release), extension)
 
 
 def _table(release: Release, table: Table, extension: str) -> HttpResponse:
@@ -105,12 +105,12 @@ def trades(request: Request, sight: Sight, version: int, extension: str) -> Http
 @in_auction(*STAFF, *FIRMS)
 def statement(request: Request, sight: Sight, version: int, party_id: int | None = None) -> HttpResponse:
     party = _party(sight, party_id)
-    return hand_over(sight, issues.statement_issue(_release(sight, version), party))
+    return hand_over(sight, documents.statement_issue(_release(sight, version), party))
 
 
 @in_auction(*STAFF, *FIRMS)
 def confirmation(request: Request, sight: Sight, version: int, party_id: int | None = None) -> HttpResponse:
     party, release = _party(sight, party_id), _release(sight, version)
-    if version != 1 or party.pk not in issues.holders(release):
+    if version != 1 or party.pk not in documents.holders(release):
         raise Http404
-    return hand_over(sight, issues.confirmation_issue(release, party))
+    return hand_over(sight, documents.confirmation_issue(release, party))

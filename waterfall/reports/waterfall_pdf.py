@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from auctions.documents.announcement import paper_of
+from auctions.notices.documents import paper_of
 from auctions.rules.wording import price_words, share_words
-from dmsite import money, pdf
+from dmsite import money
+from dmsite.documents import pdf
 from dmsite.sheets.writing import Table
-from waterfall import charts
-from waterfall.queries.outcomes import Outcome
-from waterfall.queries.payers import payers_of
-from waterfall.reports import record, summary, tables
-from waterfall.reports.release import Release
+from waterfall.reports import history, summary, tables
+from waterfall.reports.release_data import Release
+from waterfall.results import charts
+from waterfall.results.queries.payers import payers_of
+from waterfall.results.queries.visibility import Outcome
 from waterfall.rules import borne_by
 from waterfall.rules.result_format import LotResult
 
@@ -54,7 +55,7 @@ def _page_one(release: Release, outcome: Outcome) -> _Blocks:
             charts.waterfall_chart(result), "Each layer of the waterfall, used against available."
         )
         yield pdf.grid(tables.layer_table(result))
-    yield pdf.facts([("Auction terms", release.auction.rulebook.name), *record.signatures(release)])
+    yield pdf.facts([("Auction terms", release.auction.rulebook.name), *history.signatures(release)])
     if not outcome.named:
         yield pdf.footnote(summary.CUT)
     yield pdf.page_break()
@@ -169,7 +170,7 @@ def _members(release: Release, outcome: Outcome) -> _Blocks:
 def _decisions(release: Release, outcome: Outcome) -> _Blocks:
     yield from _section(
         "Decisions and their reasons",
-        record.decisions(release, outcome),
+        history.decisions(release, outcome),
         "The house made no ruling: the result follows from the bids alone."
         if outcome.named
         else "There is none to show in this edition.",
@@ -178,12 +179,12 @@ def _decisions(release: Release, outcome: Outcome) -> _Blocks:
         yield pdf.facts([("Note with the proposal", release.row.proposal.note)])
     yield from _section(
         "Consulting the committee",
-        record.consultations(release, outcome),
+        history.consultations(release, outcome),
         "The committee was not asked for advice.",
     )
     yield from _section(
         "Bids entered by hand",
-        record.entries_by_hand(release, outcome),
+        history.entries_by_hand(release, outcome),
         "None. Every bid came sealed from its own firm.",
     )
 
@@ -195,7 +196,7 @@ def _section(title: str, table: Table, otherwise: str) -> _Blocks:
 
 def _record(release: Release, outcome: Outcome) -> _Blocks:
     yield pdf.heading("Timeline")
-    yield pdf.grid(record.timeline(release, outcome))
+    yield pdf.grid(history.timeline(release, outcome))
     yield pdf.heading("Readings that mattered")
     readings = release.readings(outcome.result)
     yield (
@@ -209,4 +210,4 @@ def _record(release: Release, outcome: Outcome) -> _Blocks:
         "The case file holds all that the result depends on, and the command “dms replay” recomputes the result "
         "from it. The audit log's entry for the release holds both SHA-256 digests."
     )
-    yield pdf.facts(record.digests(release), fixed_width=True)
+    yield pdf.facts(history.digests(release), fixed_width=True)

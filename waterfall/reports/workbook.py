@@ -3,9 +3,9 @@
 from django.conf import settings
 
 from dmsite.sheets.writing import Table, Value, to_xlsx
-from waterfall.queries.outcomes import Outcome
-from waterfall.reports import files, record, summary, tables
-from waterfall.reports.release import Release
+from waterfall.reports import exports, history, summary, tables
+from waterfall.reports.release_data import Release
+from waterfall.results.queries.visibility import Outcome
 
 
 def report_workbook(release: Release, outcome: Outcome) -> bytes:
@@ -22,14 +22,14 @@ def report_workbook(release: Release, outcome: Outcome) -> bytes:
         sheets += [
             tables.steps_by_payer(release, outcome),
             tables.members(release, outcome),
-            files.allocations(release),
+            exports.allocations(release),
             tables.standings(outcome),
         ]
     sheets += [
-        record.decisions(release, outcome),
-        record.consultations(release, outcome),
-        record.entries_by_hand(release, outcome),
-        record.timeline(release, outcome),
+        history.decisions(release, outcome),
+        history.consultations(release, outcome),
+        history.entries_by_hand(release, outcome),
+        history.timeline(release, outcome),
         Table("Readings", ["Reading"], [[text] for text in release.readings(outcome.result)]),
     ]
     return to_xlsx(*map(release.marked, sheets))
@@ -48,8 +48,8 @@ def _summary(release: Release, outcome: Outcome) -> Table:
         *zip(("Sold", "Cost", "Reach"), summary.sentences(outcome), strict=True),
         ("Scope", summary.scope(release)),
         *summary.key_figures(outcome.result),
-        *record.signatures(release),
+        *history.signatures(release),
         ("Note with the proposal", release.row.proposal.note if outcome.named else ""),
-        *record.digests(release),
+        *history.digests(release),
     ]
     return Table("Summary", ["Item", "Value"], [row for row in rows if row[1] != ""])

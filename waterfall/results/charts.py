@@ -5,9 +5,10 @@ from decimal import Decimal
 from statistics import median
 from typing import Any, Literal, TypedDict
 
-from dmsite import charts, money
-from dmsite.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, layer, place
-from waterfall.queries.payers import Payer
+from dmsite import money
+from dmsite.documents import charts
+from dmsite.documents.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, layer, place
+from waterfall.results.queries.payers import Payer
 from waterfall.rules import layers
 from waterfall.rules.book import BookRow
 from waterfall.rules.fills import LossCurve

@@ -6,12 +6,12 @@ from itertools import islice
 
 from django.utils.text import capfirst
 
+from auctions.labels import ACCOUNTS
 from auctions.models import Party
-from auctions.wording import ACCOUNTS
 from dmsite import money
+from waterfall.cases import Statement
 from waterfall.models import Award
-from waterfall.queries.cases import Statement
-from waterfall.queries.contracts import Contract, contracts_by_lot, won
+from waterfall.results.queries.contracts import Contract, contracts_by_lot, won
 
 CONTRACTS_LISTED = 25
 RESOURCES = {"fund": "guaranty fund contribution", "assessment": "assessment", "deposit": "deposit"}

@@ -1,14 +1,14 @@
 """Who pays, as plain exact Python: a case's JSON goes in and its result's JSON comes out."""
 
 from auctions.rules import Step, explain_requirement
-from waterfall.rules.allocation_story import explain_allocation
 from waterfall.rules.book import ranked_book
-from waterfall.rules.charge_story import explain_charge
 from waterfall.rules.desk_hints import Hint, hints
+from waterfall.rules.explanations.allocations import explain_allocation
+from waterfall.rules.explanations.charges import explain_charge
 from waterfall.rules.fills import loss_by_fill, loss_curves
+from waterfall.rules.interpretations import READINGS
 from waterfall.rules.marks import unsold_at_mark
 from waterfall.rules.privacy import own_part
-from waterfall.rules.readings import READINGS
 from waterfall.rules.result import exact_shares, replay
 from waterfall.rules.settlement import loss_from_payments
 from waterfall.rules.summaries import borne_by, charge_differences, layers

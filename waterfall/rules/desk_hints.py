@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions.rules.auction import LotOutcome, run_auction
-from auctions.rules.bidders_view import looks_mirrored
+from auctions.rules.bid_preview import looks_mirrored
 from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import best_first

@@ -13,7 +13,7 @@ from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import clear
 from auctions.rules.values import ONE_PERCENT, Bid, Lot
-from dmsite.faults import require
+from dmsite.errors import require
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, rounded_text, to_units, units_text
 from waterfall.rules.marks import Marks, mark_of, value_at
 from waterfall.rules.result import step_entries

@@ -7,7 +7,7 @@ from auctions.rules.auction import Auction, LotOutcome
 from auctions.rules.rulebooks import Order, Ranking
 from auctions.rules.values import Case
 from dmsite.money import WHOLE_LOT
-from waterfall.rules.readings import READINGS
+from waterfall.rules.interpretations import READINGS
 from waterfall.rules.settlement import Settlement
 
 Uses = Iterator[tuple[str, Iterable[str]]]

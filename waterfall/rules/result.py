@@ -10,8 +10,8 @@ from auctions.rules.requirements import next_requirements
 from auctions.rules.values import ONE_PERCENT, Case, Lot
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, divide, rounded_text, units_text
-from waterfall.rules.readings import READINGS
-from waterfall.rules.readings_used import readings_used
+from waterfall.rules.interpretations import READINGS
+from waterfall.rules.interpretations_applied import readings_used
 from waterfall.rules.result_format import ChargesByPayer, LotResult, PartyResult, ResultData, StepResult
 from waterfall.rules.settlement import Settlement, settle
 from waterfall.rules.steps import WaterfallStep, resource_of

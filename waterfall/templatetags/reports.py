@@ -4,10 +4,10 @@ from typing import Any
 
 from django import template
 
-from auctions.queries.sight import Sight
-from waterfall.queries.defaults import sees_names
-from waterfall.reports.issues import holders
-from waterfall.reports.release import Release
+from auctions.context import Sight
+from waterfall.ledger.queries import sees_names
+from waterfall.reports.documents import holders
+from waterfall.reports.release_data import Release
 
 register = template.Library()
 

@@ -2,11 +2,11 @@
 
 from hashlib import sha256
 
+from auctions.attachments.queries import attachments_of
 from auctions.models import Auction
-from auctions.queries.attachments import attachments_of
-from dmsite.audit import subject_of
 from dmsite.models import AuditEntry
-from waterfall.verification.flaws import details, insist, reading
+from dmsite.records.audit import subject_of
+from waterfall.verification.errors import details, insist, reading
 
 
 def check_attachments(auction: Auction) -> None:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from auctions.models import Notice, Submission
-from dmsite import audit
 from dmsite.models import AuditEntry
-from waterfall.verification.flaws import insist, reading
+from dmsite.records import audit
+from waterfall.verification.errors import insist, reading
 
 Witness = tuple[audit.Head, str]
 """A head hash, and a description of where it was found."""

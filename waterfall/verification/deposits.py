@@ -3,12 +3,13 @@
 from collections import Counter
 
 from auctions.models import Party
-from dmsite import audit, money
+from dmsite import money
 from dmsite.models import AuditEntry
+from dmsite.records import audit
+from members.deposits.queries import DepositBalance, deposit_balances
 from members.models import Deposit, DepositEntry, Firm
-from members.queries import DepositBalance, deposit_balances
-from waterfall.queries.cases import statement_of
-from waterfall.verification.flaws import details, insist
+from waterfall.cases import statement_of
+from waterfall.verification.errors import details, insist
 
 
 def check_deposits() -> int:

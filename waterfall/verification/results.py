@@ -5,19 +5,20 @@ from fractions import Fraction
 from typing import Final
 
 from auctions.models import Auction, Lot, State
+from auctions.rules.allocation import pooled_shares, split_compactly
 from auctions.rules.case_format import CaseBid
-from auctions.rules.fields import shown
-from auctions.rules.positions import pooled_shares, split_compactly
+from auctions.rules.field_reader import shown
 from auctions.rules.wording import ALLOCATION_PLACES
-from dmsite import audit, canonical, money
+from dmsite import money
 from dmsite.models import AuditEntry
+from dmsite.records import audit, canonical
+from waterfall.cases import Statement, opened
 from waterfall.models import Result
-from waterfall.queries.cases import Statement, opened
-from waterfall.queries.contracts import compact
+from waterfall.results.queries.contracts import compact
 from waterfall.rules import exact_shares, replay
 from waterfall.rules.result_format import LotResult, ResultData
-from waterfall.verification.books import bids_receipted
-from waterfall.verification.flaws import details, insist, reading
+from waterfall.verification.errors import details, insist, reading
+from waterfall.verification.submissions import bids_receipted
 
 RELEASES = ("result.released", "result.restated")
 # The figures of the case format. A later version may word the explanations beside them differently.

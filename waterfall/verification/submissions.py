@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
+from auctions.bidding.checkreceipt_command import flaw_in
+from auctions.bidding.receipts import receipt_of
 from auctions.book import bid_id, bids_in
 from auctions.models import Auction, ManualEntry, Mistake, Standing, State, Submission
-from auctions.receipt_checks import flaw_in
-from auctions.receipts import receipt_of
-from auctions.rules.fields import shown
-from dmsite import audit, canonical, keys
+from auctions.rules.field_reader import shown
 from dmsite.models import AuditEntry
-from waterfall.verification.flaws import details, insist, reading
+from dmsite.records import audit, canonical, keys
+from waterfall.verification.errors import details, insist, reading
 
 _TIMINGS = ("auction.announced", "auction.timed", "close.postponed", "close.brought_forward")
 

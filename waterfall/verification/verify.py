@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from django.db import connection, transaction
 from django.db.models import Count
 
+from auctions.bidding.checkreceipt_command import Document, flaw_in
 from auctions.models import Auction
-from auctions.receipt_checks import Document, flaw_in
-from dmsite import audit, keys
-from waterfall.verification import books, results
+from dmsite.records import audit, keys
+from waterfall.verification import results, submissions
 from waterfall.verification.attachments import check_attachments
+from waterfall.verification.audit_log import check_log
 from waterfall.verification.deposits import check_deposits
-from waterfall.verification.flaws import insist, reading
-from waterfall.verification.log import check_log
+from waterfall.verification.errors import insist, reading
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,13 +35,13 @@ def verify(heads: Sequence[audit.Head] = (), documents: Mapping[str, Document] =
     with _snapshot():
         head = check_log(given)
         with reading("A submission or a result"):
-            receipts, released = books.check_none_is_missing(), results.check_none_is_missing(head)
+            receipts, released = submissions.check_none_is_missing(), results.check_none_is_missing(head)
             auctions = list(Auction.objects.values_list("pk", flat=True))
             _check_no_orphans(receipts, released)
         for pk in auctions:
             with reading(f"Auction {pk}"):
                 auction = Auction.objects.select_related("default").get(pk=pk)
-                books.check_book(auction)
+                submissions.check_book(auction)
                 results.check_results(auction)
                 check_attachments(auction)
         with reading("The ledger of deposits"):

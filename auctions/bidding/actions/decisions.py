@@ -1,37 +1,43 @@
-"""The house's rulings on bids, lots and members [4.4, 5.4, 5.5, 5.10]. Each voids a pending proposal."""
+"""Opening the book, and ruling on bids, lots and members [4.4, 5.4, 5.5, 5.10]. A ruling voids any proposal."""
 
 import re
 from collections.abc import Collection
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.locks import begin, pass_gate, void_proposal
-from auctions.actions.requirements import restate_requirements
+from auctions import preconditions
 from auctions.case import Choice, build_case
+from auctions.locks import begin, void_proposal
 from auctions.models import Auction, Decision, State
+from auctions.notices import actions as notice_actions
+from auctions.parties.actions.requirements import restate_requirements
+from auctions.preconditions import pass_gate
 from auctions.rules.case_format import CaseData, parties_in
-from dmsite import audit, money
-from dmsite.faults import Conflict, Refused, require
+from dmsite import money
+from dmsite.db import clock
+from dmsite.errors import Conflict, Refused, require
+from dmsite.models import AuditEntry
+from dmsite.records import audit
 from members.models import User
 
 Kind = Decision.Kind
-GATES: dict[str, gates.Gate] = {
-    Kind.FILL: gates.decide,
-    Kind.FAIL: gates.decide,
-    Kind.EXCLUDE: gates.decide,
-    Kind.OUTSIDE_LIMITS: gates.accept_outside_limits,
-    Kind.INVALIDATE: gates.invalidate,
-    Kind.INVALIDATE_UNSEEN: gates.invalidate_unseen,
-    Kind.BREACH: gates.find_breach,
+GATES: dict[str, preconditions.Gate] = {
+    Kind.FILL: preconditions.decide,
+    Kind.FAIL: preconditions.decide,
+    Kind.EXCLUDE: preconditions.decide,
+    Kind.OUTSIDE_LIMITS: preconditions.accept_outside_limits,
+    Kind.INVALIDATE: preconditions.invalidate,
+    Kind.INVALIDATE_UNSEEN: preconditions.invalidate_unseen,
+    Kind.BREACH: preconditions.find_breach,
 }
 ON_LOTS = (Kind.FILL, Kind.FAIL, Kind.OUTSIDE_LIMITS)
 ON_BIDS = (Kind.EXCLUDE, Kind.INVALIDATE)
 ON_PARTIES = (Kind.INVALIDATE_UNSEEN, Kind.BREACH)
 _MUTUALLY_EXCLUSIVE: list[Collection[str]] = [(Kind.FILL, Kind.FAIL), ON_BIDS]
+
+ONE_SITTING = timedelta(minutes=10)
 
 
 @transaction.atomic
@@ -54,7 +60,7 @@ def undo(decision: Decision, *, by: User, reason: str) -> None:
 @transaction.atomic
 def adopt_choices(auction: Auction, choices: Collection[Choice], *, by: User, reason: str) -> None:
     """Make the decisions on lots and bids exactly these, as tried on the desk."""
-    now = begin(auction, gates.decide, by=by)
+    now = begin(auction, preconditions.decide, by=by)
     decisions = auction.decisions.filter(undone_at=None, kind__in=ON_LOTS + ON_BIDS)
     standing = {Choice(row.kind, row.target, row.value): row for row in decisions}
     wanted = {choice for choice in choices if choice.kind in ON_LOTS + ON_BIDS}
@@ -132,6 +138,14 @@ def _follow_up(decision: Decision, reason: str) -> None:
         f"The house had {ruling}, and has undone that." if decision.undone_at else f"The house has {ruling}."
     )
     party = auction.parties.get(code=decision.target)
-    notices.tell(party, "ruling", "A ruling of the clearing house", f"{said}\n\nReason: {reason}")
+    notice_actions.tell(party, "ruling", "A ruling of the clearing house", f"{said}\n\nReason: {reason}")
     if auction.state != State.CLOSED:
         restate_requirements(auction)
+
+
+def note_book_opened(auction: Auction, *, by: User) -> None:
+    """Call before showing anyone the bids of others. Looks within one sitting are one opening."""
+    since = clock.now() - ONE_SITTING
+    openings = AuditEntry.objects.filter(subject=audit.subject_of(auction), action="book.opened")
+    if not openings.filter(actor=str(by), at__gte=since).exists():
+        audit.record("book.opened", auction, by=by)

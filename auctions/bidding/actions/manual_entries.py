@@ -4,14 +4,16 @@ from datetime import datetime
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.bidding import book_around, store
-from auctions.actions.locks import answer, begin, reload_party, void_proposal
+from auctions import preconditions
+from auctions.bidding.actions.submissions import book_around, store
+from auctions.bidding.queries import checked_bids
+from auctions.locks import answer, begin, reload_party, void_proposal
 from auctions.models import Decision, ManualEntry, Party, Standing
-from auctions.queries.submissions import checked_bids
-from dmsite import audit, clock
-from dmsite.faults import Conflict, require
+from auctions.notices import actions as notice_actions
+from auctions.notices.actions import tell_house
+from dmsite.db import clock
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from members.models import Role, User
 
 
@@ -20,7 +22,7 @@ def enter_for_firm(
     party: Party, bids: object, *, by: User, received_at: datetime, channel: str
 ) -> ManualEntry:
     auction = party.auction
-    now = begin(auction, gates.enter_for_firm, by=by)
+    now = begin(auction, preconditions.enter_for_firm, by=by)
     reload_party(party, auction)
     require_enterable(party, received_at, now)
     require(channel.strip(), "Say how the bids reached the house.", "channel")
@@ -40,7 +42,7 @@ def enter_for_firm(
     body = (
         f"{by.name} has entered bids for {party}. Another manager must check them against what the firm sent."
     )
-    notices.tell_house(auction, Role.MANAGER, "request", "Bids entered for a firm await approval", body)
+    tell_house(auction, Role.MANAGER, "request", "Bids entered for a firm await approval", body)
     return entry
 
 
@@ -69,7 +71,7 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     """Whoever made an entry may refuse it, but only another manager approves it."""
     party = entry.party
     auction = party.auction
-    now = begin(auction, gates.enter_for_firm, by=by)
+    now = begin(auction, preconditions.enter_for_firm, by=by)
     reload_party(party, auction)
     require(not granted or by != entry.asked_by, "Another manager must approve the bids that you entered.")
     require(granted or reason.strip(), "Say why. The firm is told.", "reason")
@@ -77,7 +79,7 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     audit.record(f"entry.{entry.standing}", auction, by=by, party=party.code, entry=entry.id, reason=reason)
     arrived = f"The bids that reached the house at {clock.written(entry.received_at)} ({entry.channel})"
     if not granted:
-        notices.tell(
+        notice_actions.tell(
             party,
             "entry",
             "Bids sent outside the portal were not entered",
@@ -96,7 +98,7 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
         f"{arrived} were entered by {entry.asked_by.name} and approved by {by.name}. They replace your earlier ones. "
         f"Check them under receipt {entry.submission.id}."
     )
-    notices.tell(party, "entry", "Your receipt for bids sent outside the portal", body)
+    notice_actions.tell(party, "entry", "Your receipt for bids sent outside the portal", body)
 
 
 def _require_latest(party: Party, received_at: datetime) -> None:

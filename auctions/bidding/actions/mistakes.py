@@ -4,15 +4,16 @@ from collections.abc import Mapping
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.locks import answer, begin, begin_for
-from auctions.bids import BidData
+from auctions import preconditions
+from auctions.bidding.queries import checked_bids
 from auctions.book import bid_id, bids_in
+from auctions.locks import answer, begin, begin_for
 from auctions.models import Mistake, Party, Standing, Submission
-from auctions.queries.submissions import checked_bids
-from dmsite import audit
-from dmsite.faults import Conflict, Fault, Refused, require
+from auctions.notices import actions as notice_actions
+from auctions.notices.actions import tell_house
+from auctions.rules.case_format import BidData
+from dmsite.errors import Conflict, Fault, Refused, require
+from dmsite.records import audit
 from members.models import Role, User
 
 
@@ -26,7 +27,7 @@ def report_mistake(
     correction: Mapping[str, object] | None = None,
 ) -> Mistake:
     """`correction` holds the `size` and the `cash` or `price` that were meant."""
-    now = begin_for(party, gates.report_mistake, by=by)
+    now = begin_for(party, preconditions.report_mistake, by=by)
     auction, submission = party.auction, party.submission
     if submission is None or not 1 <= bid_number <= submission.bid_count:
         raise Refused(Fault("You have no such bid in force.", "bid_number"))
@@ -48,7 +49,7 @@ def report_mistake(
     body = (
         f"{party} says that bid {bid_id(party, bid_number)} was a mistake. The result waits for your answer."
     )
-    notices.tell_house(auction, Role.MANAGER, "request", "A firm reports a mistake", body)
+    tell_house(auction, Role.MANAGER, "request", "A firm reports a mistake", body)
     return mistake
 
 
@@ -59,7 +60,7 @@ def answer_mistake(
     """Granted, the bid is withdrawn; with `corrected`, the firm's correction takes its place."""
     party = mistake.submission.party
     auction = party.auction
-    now = begin(auction, gates.report_mistake, by=by)
+    now = begin(auction, preconditions.report_mistake, by=by)
     mistake.is_corrected = granted and corrected
     if mistake.is_corrected:
         correction = mistake.content(auction)["correction"]
@@ -70,7 +71,7 @@ def answer_mistake(
     bid = bid_id(party, mistake.bid_number)
     audit.record(f"mistake.{outcome}", auction, by=by, party=party.code, bid=bid, reason=reason)
     said = f"Bid {bid} is {outcome}." if granted else f"Bid {bid} stands as it was submitted."
-    notices.tell(
+    notice_actions.tell(
         party, "mistake", "The house has answered your report of a mistake", f"{said}\n\nReason: {reason}"
     )
 

@@ -7,15 +7,21 @@ from datetime import datetime
 from django.db import transaction
 from django.db.models import Exists, Q, QuerySet
 
-from auctions import gates, receipts
-from auctions.actions.locks import lock_with_clock, party_with_submission, reload_party, require_trader
-from auctions.actions.requirements import flag_shortfalls
-from auctions.bids import BidData, shape_bids
+from auctions import preconditions
+from auctions.bidding import receipts
+from auctions.bidding.queries import accounts_of, checked_bids
+from auctions.bids import shape_bids
 from auctions.book import Book, bids_in
+from auctions.locks import lock_with_clock, party_with_submission, reload_party
 from auctions.models import Lot, Party, Submission
-from auctions.queries.submissions import accounts_of, checked_bids
-from dmsite import audit, canonical, clock, keys, limits, prepared, right_of_way
-from dmsite.faults import Conflict, Refused, require
+from auctions.parties.actions.requirements import flag_shortfalls
+from auctions.permissions import require_trader
+from auctions.rules.case_format import BidData
+from dmsite import prepared, right_of_way
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Conflict, Refused, require
+from dmsite.records import audit, canonical, keys
 from members.models import User
 
 NO_SUBMISSION = "none"
@@ -74,7 +80,7 @@ def _submit(
 
 
 def require_open(party: Party, now: datetime) -> None:
-    if closed := gates.bid(party.auction, now):
+    if closed := preconditions.bid(party.auction, now):
         raise Conflict(f"{closed} This submission arrived at {clock.written(now, seconds=True)}.")
     if not party.is_admitted:
         raise Conflict("Your firm has not been admitted to this auction yet.")

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from dmsite.forms import Form, LocalTimeField, TextField
+from dmsite.web.forms import Form, LocalTimeField, TextField
 
 
 class ArrivalForm(Form):

@@ -5,17 +5,17 @@ from collections.abc import Mapping
 
 from django.http import HttpRequest, QueryDict
 
-from auctions.bids import BidData, place_of
+from auctions.bidding.queries import OwnLot, checked_bids
+from auctions.bids import place_of
 from auctions.files import read_bids
 from auctions.models import Party
-from auctions.queries.own_bids import OwnLot
-from auctions.queries.submissions import checked_bids
-from dmsite import limits
-from dmsite.faults import Fault, Refused
+from auctions.rules.case_format import BidData
+from dmsite.conf import limits
+from dmsite.errors import Fault, Refused
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.mapping import Mapping as FileMapping
 from dmsite.sheets.reading import Reading
-from dmsite.uploads import Upload, UploadForm
+from dmsite.web.uploads import Upload, UploadForm
 
 _MOST_CARRIED = limits.BODY_BYTES // 2
 

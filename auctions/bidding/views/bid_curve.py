@@ -5,13 +5,13 @@ from datetime import timedelta
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions.actions.undertakings import note_viewing
-from auctions.queries.own_bids import LotBids, in_force, own_lots
-from auctions.queries.sight import Sight
-from auctions.views.doors import in_auction
-from dmsite import charts
-from members.access import Request
+from auctions.bidding.queries import LotBids, in_force, own_lots
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.parties.actions.undertakings import note_viewing
+from dmsite.documents import charts
 from members.models import Role
+from members.permissions import Request
 
 _RUSH = timedelta(minutes=1)
 

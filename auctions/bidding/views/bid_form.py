@@ -8,20 +8,20 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from auctions import gates
-from auctions.actions import bidding
-from auctions.actions.locks import reload_party
-from auctions.actions.undertakings import note_viewing
-from auctions.bids import BidData
+from auctions import preconditions
+from auctions.bidding.actions import submissions
+from auctions.bidding.forms.bid_form import BidSheet
+from auctions.bidding.queries import left_out, lines_of, own_lots
+from auctions.bidding.views.wizard import BidSteps
 from auctions.book import bids_in
-from auctions.forms.bid_sheet import BidSheet
-from auctions.queries.own_bids import left_out, lines_of, own_lots
-from auctions.queries.sight import Sight
-from auctions.views.bid_steps import BidSteps
-from auctions.views.doors import in_auction
-from dmsite.faults import Refused, require
-from members.access import Request
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.locks import reload_party
+from auctions.parties.actions.undertakings import note_viewing
+from auctions.rules.case_format import BidData
+from dmsite.errors import Refused, require
 from members.models import Role
+from members.permissions import Request
 
 
 class OwnBids(BidSteps):
@@ -39,7 +39,7 @@ class OwnBids(BidSteps):
         self._is_noted = False
 
     def catch_up(self) -> None:
-        self.replaces, self.version = bidding.receipt_in_force(self.party), self.party.auction.version
+        self.replaces, self.version = submissions.receipt_in_force(self.party), self.party.auction.version
 
     @property
     def in_force(self) -> list[BidData]:
@@ -50,17 +50,17 @@ class OwnBids(BidSteps):
         return reverse("bid_form", args=[self.party.auction_id])
 
     def require_open(self) -> None:
-        bidding.require_open(self.party, self.sight.now)
+        submissions.require_open(self.party, self.sight.now)
 
     def note(self, refusal: Refused) -> None:
         if not self._is_noted:
-            bidding.note_refusal(self.party, refusal, by=self.request.user)
+            submissions.note_refusal(self.party, refusal, by=self.request.user)
 
     def check(self, sheet: BidSheet) -> list[BidData]:
         self.require_open()
         bids = self._bids_on(sheet)
         lots = [own.lot for own in self.lots.values()]
-        bidding.require_current(self.party, lots, replaces=self.replaces, version=self.version)
+        submissions.require_current(self.party, lots, replaces=self.replaces, version=self.version)
         return bids
 
     def check_last(self, sheet: BidSheet) -> list[BidData]:
@@ -78,7 +78,7 @@ class OwnBids(BidSteps):
 
     def finish(self, bids: list[BidData]) -> HttpResponse:
         self._is_noted = True  # The action notes its own refusals.
-        submission = bidding.submit(
+        submission = submissions.submit(
             self.party,
             bids,
             by=self.request.user,
@@ -89,11 +89,11 @@ class OwnBids(BidSteps):
         return redirect("receipt", self.party.auction_id, submission.pk)
 
     def refused(self, sheet: BidSheet, refusal: Refused) -> HttpResponse:
-        if not isinstance(refusal, bidding.Overtaken):
+        if not isinstance(refusal, submissions.Overtaken):
             return super().refused(sheet, refusal)
         reload_party(self.party, self.party.auction)
         self.lots = own_lots(self.party)
-        overtaken = self.replaces != bidding.receipt_in_force(self.party)
+        overtaken = self.replaces != submissions.receipt_in_force(self.party)
         changed = [own.lot for own in self.lots.values() if own.lot.changed_in_version > self.version]
         # This page shows what has changed, so to go on from it is deliberate.
         self.catch_up()
@@ -114,7 +114,7 @@ class OwnBids(BidSteps):
         }
 
     def not_on_offer(self, reason: str = "") -> HttpResponse | None:
-        closed = self.sight.why_not(gates.bid) or reason
+        closed = self.sight.why_not(preconditions.bid) or reason
         return self.page("closed", closed=closed, reloads=True) if closed else None
 
 

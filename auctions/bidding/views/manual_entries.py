@@ -9,21 +9,22 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import manual_entries
-from auctions.actions.locks import pass_gate
-from auctions.bids import BidData
-from auctions.forms.bid_sheet import BidSheet
-from auctions.forms.entries import ArrivalForm, EntryAnswerForm
+from auctions import preconditions
+from auctions.bidding.actions import manual_entries
+from auctions.bidding.forms.bid_form import BidSheet
+from auctions.bidding.forms.manual_entries import ArrivalForm, EntryAnswerForm
+from auctions.bidding.queries import lines_of, own_lots
+from auctions.bidding.views.wizard import BidSteps
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import ManualEntry
-from auctions.queries.own_bids import lines_of, own_lots
-from auctions.queries.sight import Sight
-from auctions.views.bid_steps import BidSteps
-from auctions.views.doors import auction_action, in_auction
-from dmsite.faults import Refused, require
-from dmsite.pages import posted
-from members.access import Request
+from auctions.pages import auction_action
+from auctions.preconditions import pass_gate
+from auctions.rules.case_format import BidData
+from dmsite.errors import Refused, require
+from dmsite.web.pages import posted
 from members.models import Role
+from members.permissions import Request
 
 
 class EntryForFirm(BidSteps):
@@ -42,7 +43,7 @@ class EntryForFirm(BidSteps):
         return reverse("enter_for_firm", args=[self.party.auction_id, self.party.pk])
 
     def require_open(self) -> None:
-        pass_gate(gates.enter_for_firm, self.party.auction, self.sight.now)
+        pass_gate(preconditions.enter_for_firm, self.party.auction, self.sight.now)
 
     def note(self, refusal: Refused) -> None:
         """A manager's slip is no refusal of the firm's, so it goes on no record."""
@@ -76,7 +77,7 @@ class EntryForFirm(BidSteps):
         }
 
     def not_on_offer(self) -> HttpResponse | None:
-        closed = self.sight.why_not(gates.enter_for_firm)
+        closed = self.sight.why_not(preconditions.enter_for_firm)
         return self.page("closed", closed=closed, reloads=True) if closed else None
 
 
@@ -97,7 +98,9 @@ def upload_for_firm(request: Request, sight: Sight, party_id: int) -> HttpRespon
 @in_auction(Role.MANAGER)
 def manual_entry(request: Request, sight: Sight, entry_id: UUID) -> HttpResponse:
     entry = get_object_or_404(ManualEntry, pk=entry_id, party__auction=sight.auction)
-    closed = sight.why_not(gates.enter_for_firm) if entry.is_pending else "That has already been answered."
+    closed = (
+        sight.why_not(preconditions.enter_for_firm) if entry.is_pending else "That has already been answered."
+    )
     lines = []
     if not closed:
         manual_entries.note_entry_seen(entry, by=request.user)
@@ -107,9 +110,9 @@ def manual_entry(request: Request, sight: Sight, entry_id: UUID) -> HttpResponse
         sight,
         EntryAnswerForm(posted(request), may_approve=request.user != entry.asked_by),
         partial(manual_entries.answer_entry, entry, by=request.user),
-        gate=gates.enter_for_firm,
+        gate=preconditions.enter_for_firm,
         closed=closed,
-        template="auctions/portal/entry_answer.html",
+        template="auctions/bidding/entry_answer.html",
         back=reverse("party", args=[sight.auction.pk, entry.party_id]),
         entry=entry,
         lines=lines,

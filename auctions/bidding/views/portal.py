@@ -3,20 +3,22 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions import gates, letters
-from auctions.actions.customers import deposit_due
-from auctions.actions.undertakings import note_viewing
+from auctions import preconditions
+from auctions.bidding.queries import in_force, own_lots
 from auctions.case import build_case
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import Standing
-from auctions.queries.own_bids import in_force, own_lots
-from auctions.queries.own_requests import insider_list
-from auctions.queries.sight import Sight
+from auctions.notices import texts
+from auctions.pages import auction_page
+from auctions.parties.actions.customers import deposit_due
+from auctions.parties.actions.undertakings import note_viewing
+from auctions.parties.queries.requests import insider_list
 from auctions.rules import explain_requirement
-from auctions.views.doors import auction_page, in_auction
-from dmsite.downloads import table_download
-from dmsite.listing import listing
-from members.access import Request
+from dmsite.web.downloads import table_download
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request
 
 
 def overview(request: Request, sight: Sight) -> HttpResponse:
@@ -24,21 +26,21 @@ def overview(request: Request, sight: Sight) -> HttpResponse:
     shared = {"reloads": True, "deposit_due": deposit_due(sight.auction)}
     if not party.is_admitted:
         note_viewing(party, by=request.user, what="The invitation and the auction's times")
-        return auction_page(request, sight, "auctions/portal/admission.html", 200, **shared)
+        return auction_page(request, sight, "auctions/parties/admission.html", 200, **shared)
     note_viewing(party, by=request.user, what="The circular, the lots and the firm's requirements")
     lots = in_force(party, own_lots(party))
     return auction_page(
         request,
         sight,
-        "auctions/portal/overview.html",
+        "auctions/bidding/overview.html",
         200,
         lots=lots,
         rows=listing(request, lots, search=["lot"], sorts=["lot__name", "own__requirement"]),
         short=[each for each in lots if each.costs_its_place],
-        cost=letters.cost_of_falling_short(party),
+        cost=texts.cost_of_falling_short(party),
         offers=party.transfers_asked.filter(standing=Standing.PENDING).select_related("giver"),
         unconfirmed=party.customers.filter(confirmed_at=None),
-        last_request=gates.last_excusal_request(sight.auction),
+        last_request=preconditions.last_excusal_request(sight.auction),
         **shared,
     )
 
@@ -50,12 +52,12 @@ def own_requirement(request: Request, sight: Sight, lot_id: int) -> HttpResponse
     return auction_page(
         request,
         sight,
-        "auctions/portal/requirement.html",
+        "auctions/parties/own_requirement.html",
         reloads=True,
         lot=lot,
         requirement=party.requirement(lot),
         steps=explain_requirement(build_case(sight.auction), lot.code, party.code, own=True),
-        cost=letters.cost_of_falling_short(party),
+        cost=texts.cost_of_falling_short(party),
     )
 
 
@@ -69,4 +71,4 @@ def insiders(request: Request, sight: Sight, extension: str = "") -> HttpRespons
         return table_download(table, extension)
     rows = [dict(zip(("name", "email", "what", "at"), row, strict=True)) for row in table.rows]
     shown = listing(request, rows, search=["name", "email", "what"], sorts=["name", "at"])
-    return auction_page(request, sight, "auctions/portal/insiders.html", rows=shown)
+    return auction_page(request, sight, "auctions/parties/insiders.html", rows=shown)

@@ -5,20 +5,20 @@ from uuid import UUID
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions import letters
-from auctions.actions.undertakings import note_viewing
+from auctions.bidding.queries import accounts_of, in_force, lines_of, own_lots
+from auctions.bidding.receipts import receipt_of
 from auctions.book import bids_in
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.files import bid_form, bids_table
 from auctions.models import Submission
-from auctions.queries.own_bids import in_force, lines_of, own_lots
-from auctions.queries.sight import Sight
-from auctions.queries.submissions import accounts_of
-from auctions.receipts import receipt_of
-from auctions.views.doors import auction_page, in_auction
-from dmsite.downloads import file_download, json_download, table_download
-from dmsite.listing import listing
-from members.access import Request
+from auctions.notices import texts
+from auctions.pages import auction_page
+from auctions.parties.actions.undertakings import note_viewing
+from dmsite.web.downloads import file_download, json_download, table_download
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request
 
 _WHAT = "The firm's bids"
 
@@ -32,10 +32,10 @@ def submissions(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/portal/submissions.html",
+        "auctions/bidding/submissions.html",
         lots=lots,
         short=[each for each in lots if each.costs_its_place],
-        cost=letters.cost_of_falling_short(party),
+        cost=texts.cost_of_falling_short(party),
         history=listing(
             request, history.reverse(), search=["by__name"], sorts=["received_at", "bid_count"], size=25
         ),
@@ -51,13 +51,13 @@ def receipt(request: Request, sight: Sight, submission_id: UUID) -> HttpResponse
     return auction_page(
         request,
         sight,
-        "auctions/portal/receipt.html",
+        "auctions/bidding/receipt.html",
         submission=submission,
         is_in_force=is_in_force,
         lines=lines_of(lots, bids_in(submission, sight.auction)),
         lots=standing,
         short=[each for each in standing if each.costs_its_place],
-        cost=letters.cost_of_falling_short(party),
+        cost=texts.cost_of_falling_short(party),
         reloads=True,
     )
 

@@ -7,25 +7,25 @@ from urllib.parse import urlencode
 
 from django.http import HttpResponse, QueryDict
 
-from auctions import letters, wording
-from auctions.bids import BidData
-from auctions.forms.bid_sheet import BidSheet
-from auctions.forms.bid_upload import BidUploadForm, carried, read_for
+from auctions import labels
+from auctions.bidding.forms.bid_form import BidSheet
+from auctions.bidding.forms.upload import BidUploadForm, carried, read_for
+from auctions.bidding.queries import accounts_of, by_lot, own_lots
+from auctions.bidding.views.bid_curve import curve_response
+from auctions.context import Sight
 from auctions.models import Party
-from auctions.queries.own_bids import by_lot, own_lots
-from auctions.queries.sight import Sight
-from auctions.queries.submissions import accounts_of
+from auctions.notices import texts
+from auctions.pages import auction_page
+from auctions.rules.case_format import BidData
 from auctions.rules.control_totals import bid_totals
-from auctions.views.doors import auction_page
-from auctions.views.own_curve import curve_response
-from dmsite import limits
-from dmsite.faults import Conflict, Refused
-from dmsite.mappings import step
-from dmsite.mappings.saved import BIDS, SavedMappings
-from dmsite.mappings.summary import Summary
-from dmsite.pages import status_of
-from dmsite.uploads import Upload, chosen_mark
-from members.access import Request
+from dmsite.conf import limits
+from dmsite.errors import Conflict, Refused
+from dmsite.web.mappings import form as mapping_form
+from dmsite.web.mappings.saved import BIDS, SavedMappings
+from dmsite.web.mappings.summary import Summary
+from dmsite.web.pages import status_of
+from dmsite.web.uploads import Upload, chosen_mark
+from members.permissions import Request
 
 # More would slow the review's page, perhaps in the last minute.
 _MOST_ON_REVIEW = 2**20
@@ -107,12 +107,12 @@ class BidSteps(ABC):
         """On to the review, unless the file needs the mapping step or the user asks for it."""
         data, saved = self.request.POST, SavedMappings(BIDS, self.request.user.firm_id)
         sent = QueryDict(data.get("reopen", "")) if "reopen" in data else data
-        mapping, mark = step.posted_mapping(self.request, saved, data=sent), chosen_mark(sent)
+        mapping, mark = mapping_form.posted_mapping(self.request, saved, data=sent), chosen_mark(sent)
         reading, bids, faults = read_for(self.party, self.lots, upload, mark, mapping)
         summary = Summary.of(reading, faults)
-        if download := step.keep(self.request, saved, summary):
+        if download := mapping_form.keep(self.request, saved, summary):
             return download
-        mapping_step, again = step.MappingStep(summary, mapping, saved, mark or ""), carried(upload)
+        mapping_step, again = mapping_form.MappingStep(summary, mapping, saved, mark or ""), carried(upload)
         currencies = {code: own.lot.currency for code, own in self.lots.items()}
         shown: dict[str, Any] = {
             "upload": upload,
@@ -154,7 +154,7 @@ class BidSteps(ABC):
             status,
             sheet=sheet,
             sections=sheet.sections(),
-            accounts={name: wording.ACCOUNTS[name] for name in accounts_of(self.party)},
+            accounts={name: labels.ACCOUNTS[name] for name in accounts_of(self.party)},
             most_bids=limits.BIDS_IN_SUBMISSION,
             **context,
         )
@@ -170,7 +170,7 @@ class BidSteps(ABC):
             lots=lots,
             short=[each for each in lots if each.costs_its_place],
             odd=[line for each in lots for line in each.lines if line.oddity],
-            cost=letters.cost_of_falling_short(self.party),
+            cost=texts.cost_of_falling_short(self.party),
             **self.review_context(bids) | context,
         )
 

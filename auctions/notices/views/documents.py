@@ -3,16 +3,16 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions.actions.undertakings import note_viewing
-from auctions.documents.announcement import notice_issue, specification_issue
-from auctions.documents.store import Issue, content_of, file_name
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.document_store import Issue, content_of, file_name
 from auctions.models import Notice
-from auctions.queries.documents import printable_notices
-from auctions.queries.sight import Sight
-from auctions.views.doors import in_auction
-from dmsite.downloads import file_download
-from members.access import Request
+from auctions.notices.documents import notice_issue, specification_issue
+from auctions.notices.queries import printable_notices
+from auctions.parties.actions.undertakings import note_viewing
+from dmsite.web.downloads import file_download
 from members.models import Role
+from members.permissions import Request
 
 
 def note_download(sight: Sight, title: str, extension: str) -> None:

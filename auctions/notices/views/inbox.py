@@ -6,21 +6,23 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.undertakings import note_viewing
-from auctions.forms.lots import MessageForm
-from auctions.queries.inbox import notices_for
-from auctions.queries.sight import Sight, owes_undertaking
-from auctions.views.doors import auction_action, auction_page, in_auction, to_undertaking
-from dmsite import mail
-from dmsite.downloads import table_download
-from dmsite.listing import listing
-from dmsite.pages import posted
+from auctions import preconditions
+from auctions.context import Sight
+from auctions.decorators import in_auction, to_undertaking
+from auctions.notices import actions
+from auctions.notices.queries import notices_for
+from auctions.pages import auction_action, auction_page
+from auctions.parties.actions.undertakings import note_viewing
+from auctions.permissions import owes_undertaking
+from auctions.setup.forms.lots import MessageForm
+from dmsite.records import mail
 from dmsite.sheets.writing import Table, Value
-from members.access import Request, for_roles
+from dmsite.web.downloads import table_download
+from dmsite.web.pages import posted
+from dmsite.web.tables import listing
 from members.models import Role
-from members.queries import access_news
+from members.people.queries import access_news
+from members.permissions import Request, for_roles
 
 READERS = (Role.MANAGER, Role.COMMITTEE, Role.TRADER, Role.VIEWER)
 
@@ -31,7 +33,7 @@ def inbox(request: Request) -> HttpResponse:
         request, notices_for(request.user), search=["subject"], sorts=["sent_at", "subject", "read_at"]
     )
     return render(
-        request, "auctions/console/inbox.html", {"rows": rows, "news": access_news(request.user)[:10]}
+        request, "auctions/notices/inbox.html", {"rows": rows, "news": access_news(request.user)[:10]}
     )
 
 
@@ -41,10 +43,10 @@ def notice(request: Request, notice_id: int) -> HttpResponse:
     default = notice.auction.default
     if owes_undertaking(request.user, default):
         return to_undertaking(request, default)
-    notices.mark_read(notice, by=request.user)
+    actions.mark_read(notice, by=request.user)
     if notice.party:
         note_viewing(notice.party, by=request.user, what=f"Notice {notice.pk}: {notice.subject}")
-    return render(request, "auctions/console/notice.html", {"notice": notice, "default": default})
+    return render(request, "auctions/notices/notice.html", {"notice": notice, "default": default})
 
 
 @in_auction(Role.MANAGER, Role.AUDITOR)
@@ -64,7 +66,7 @@ def sent_notices(request: Request, sight: Sight, extension: str = "") -> HttpRes
         sorts=["sent_at", "party__name", "subject", "read_at"],
     )
     return auction_page(
-        request, sight, "auctions/console/sent_notices.html", rows=page, failing=mail.failing()
+        request, sight, "auctions/notices/sent_notices.html", rows=page, failing=mail.failing()
     )
 
 
@@ -74,8 +76,8 @@ def send_message(request: Request, sight: Sight) -> HttpResponse:
         request,
         sight,
         MessageForm(posted(request)),
-        partial(notices.send_message, sight.auction, by=request.user),
-        gate=gates.message,
+        partial(actions.send_message, sight.auction, by=request.user),
+        gate=preconditions.message,
         title="Send a message to all participants",
         intro="Everyone gets it at the same moment, in their inbox.",
         submit="Send to everyone",

@@ -5,11 +5,11 @@ from datetime import datetime
 
 from django.db.models import Q
 
-from auctions.actions import notices
-from auctions.actions.locks import lock_default, lock_with_clock, void_proposal
-from auctions.actions.requirements import restate_requirements
+from auctions.locks import lock_default, lock_with_clock, void_proposal
 from auctions.models import Auction, Lot, LotTerm, Party, State
-from dmsite import audit
+from auctions.notices.actions import tell_each
+from auctions.parties.actions.requirements import restate_requirements
+from dmsite.records import audit
 from members.models import Firm, User
 
 
@@ -30,9 +30,7 @@ def free_transferors(taker: Party, lots: Sequence[Lot], *, by: User, now: dateti
     audit.record("transfer.lapsed", auction, by=by, taker=taker.code, givers=[each.code for each in givers])
     if auction.announced_at:
         body = f"{taker} can no longer bid in your place, so {outcome}."
-        notices.tell_each(
-            auction, "transfer", "Your affiliate cannot bid for you", dict.fromkeys(givers, body)
-        )
+        tell_each(auction, "transfer", "Your affiliate cannot bid for you", dict.fromkeys(givers, body))
 
 
 def lock_running_auctions(firm: Firm) -> list[Auction]:
@@ -58,7 +56,7 @@ def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> N
         free_transferors(party, lots, by=by, now=now)
     body = f"{firm} is in default and cannot clear for you, so you are barred from every lot and any bids are void."
     customers = [party for party in parties if not party.is_member]
-    notices.tell_each(auction, "terms", "Your terms have changed", dict.fromkeys(customers, body))
+    tell_each(auction, "terms", "Your terms have changed", dict.fromkeys(customers, body))
     restate_requirements(auction)
 
 

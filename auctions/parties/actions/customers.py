@@ -4,22 +4,25 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from auctions import gates, letters
-from auctions.actions import notices
-from auctions.actions.locks import begin, begin_for, reload_party
-from auctions.actions.requirements import restate_requirements
-from auctions.actions.snapshot import follow_register, party_for
+from auctions import preconditions
+from auctions.locks import begin, begin_for, reload_party
 from auctions.models import Auction, Party
-from dmsite import audit, limits, money
-from dmsite.faults import Conflict, Fault, Refused, require
-from members.actions import deposits
+from auctions.notices import actions as notice_actions
+from auctions.notices import texts
+from auctions.parties.actions.register_sync import follow_register, party_for
+from auctions.parties.actions.requirements import restate_requirements
+from dmsite import money
+from dmsite.conf import limits
+from dmsite.errors import Conflict, Fault, Refused, require
+from dmsite.records import audit
+from members.deposits import actions as deposit_actions
 from members.models import Firm, User
 
 
 @transaction.atomic
 def invite_customer(auction: Auction, *, by: User, firm: Firm) -> Party:
     """An invitation made in the draft goes out with the announcement."""
-    begin(auction, gates.admit_customer, by=by)
+    begin(auction, preconditions.admit_customer, by=by)
     follow_register(auction)
     require(not firm.is_member and firm.is_active, f"{firm} is not a direct customer.", "firm")
     require(not auction.parties.filter(code=firm.code).exists(), f"{firm} has already been invited.", "firm")
@@ -56,9 +59,9 @@ def send_invitation(customer: Party) -> None:
         "You are invited to bid in a default auction as a Direct Participating Customer. You will see the lots once "
         f"you have accepted the agreement in the portal, {customer.member} has confirmed that it will clear for you{deposit}."
     )
-    notices.tell(customer, "invitation", "You are invited to an auction", body)
+    notice_actions.tell(customer, "invitation", "You are invited to an auction", body)
     body = f"{customer} is invited to bid directly. Confirm in the portal that you will clear what it wins."
-    notices.tell(customer.member, "customer", "Will you clear for your customer?", body)
+    notice_actions.tell(customer.member, "customer", "Will you clear for your customer?", body)
 
 
 @transaction.atomic
@@ -66,7 +69,7 @@ def confirm_clearing(customer: Party, *, by: User) -> None:
     member = customer.member
     if member is None:
         raise Refused(f"{customer} is not a direct customer.")
-    now = begin_for(member, gates.admit_customer, by=by)
+    now = begin_for(member, preconditions.admit_customer, by=by)
     reload_party(customer, member.auction)
     if customer.confirmed_at:
         raise Conflict("That has already been confirmed.")
@@ -77,7 +80,7 @@ def confirm_clearing(customer: Party, *, by: User) -> None:
 
 @transaction.atomic
 def accept_agreement(customer: Party, *, by: User) -> None:
-    now = begin_for(customer, gates.admit_customer, by=by)
+    now = begin_for(customer, preconditions.admit_customer, by=by)
     require(not customer.is_member, "A member needs no such agreement.")
     if customer.agreed_at:
         raise Conflict("The agreement has already been accepted.")
@@ -97,7 +100,7 @@ def deposit_closed(customer: Party) -> str:
 def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal | None = None) -> None:
     """`value` is what the deposit is worth in the default's currency, where that is another."""
     auction = customer.auction
-    begin(auction, gates.admit_customer, by=by)
+    begin(auction, preconditions.admit_customer, by=by)
     reload_party(customer, auction)
     rulebook, default = auction.rulebook, auction.default
     if closed := deposit_closed(customer):
@@ -107,7 +110,7 @@ def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal 
         require(same_currency, f"Give the deposit's value in {default.currency}.", "value")
         value = Decimal(rulebook.customer_deposit)
     if customer.firm and not default.is_drill:
-        customer.deposit = deposits.receive(
+        customer.deposit = deposit_actions.receive(
             customer.firm,
             by=by,
             amount=value,
@@ -127,10 +130,10 @@ def _admit_if_ready(customer: Party) -> None:
     customer.save()
     if customer.is_admitted and auction.announced_at:
         audit.record("customer.admitted", auction, by=audit.SYSTEM, party=customer.code)
-        notices.tell(
+        notice_actions.tell(
             customer,
             "circular",
             "Auction announcement circular",
-            letters.circular(auction, auction.lots.all()),
+            texts.circular(auction, auction.lots.all()),
         )
         restate_requirements(auction, also_tell=[customer])

@@ -4,20 +4,21 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.locks import begin, reload_party, void_proposal
-from auctions.actions.requirements import restate_requirements
+from auctions import preconditions
+from auctions.locks import begin, reload_party, void_proposal
 from auctions.models import Party
-from dmsite import audit, money
-from dmsite.faults import Conflict, require
+from auctions.notices.actions import tell_each
+from auctions.parties.actions.requirements import restate_requirements
+from dmsite import money
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from members.models import User
 
 
 @transaction.atomic
 def call_margin(party: Party, *, by: User, amount: Decimal, reason: str) -> None:
     auction = party.auction
-    begin(auction, gates.call_margin, by=by)
+    begin(auction, preconditions.call_margin, by=by)
     reload_party(party, auction)
     require(party.is_admitted, f"{party} has not been admitted to the auction.")
     require(amount > 0, "This must be above 0.", "amount")
@@ -41,7 +42,7 @@ def lifting_closed(party: Party) -> str:
 def lift_margin_call(party: Party, *, by: User, reason: str) -> None:
     """The margin has come in, or is no longer wanted. That may be recorded after the close."""
     auction = party.auction
-    begin(auction, gates.lift_margin_call, by=by)
+    begin(auction, preconditions.lift_margin_call, by=by)
     reload_party(party, auction)
     if closed := lifting_closed(party):
         raise Conflict(closed)
@@ -56,4 +57,4 @@ def lift_margin_call(party: Party, *, by: User, reason: str) -> None:
 
 def _tell(party: Party, subject: str, body: str) -> None:
     """A direct customer's member may post the margin for it, so it hears too."""
-    notices.tell_each(party.auction, "margin", subject, dict.fromkeys([party, party.member or party], body))
+    tell_each(party.auction, "margin", subject, dict.fromkeys([party, party.member or party], body))

@@ -3,10 +3,10 @@
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
-from auctions.actions.locks import lock_with_clock
+from auctions.locks import lock_with_clock
 from auctions.models import Auction, Party, State
-from dmsite import audit
-from members.actions import deposits
+from dmsite.records import audit
+from members.deposits.actions import give_back
 from members.models import Firm, Kind
 
 _FIGURES = ("code", "name", "kind", "fund", "wwr_fund", "assessment", "margins", "affiliate_group")
@@ -48,5 +48,5 @@ def _drop(auction: Auction, parties: QuerySet[Party]) -> None:
     """A deposit made for this draft goes back now, as no party would be left to claim it at the conclusion."""
     for party in parties:
         if party.deposit and party.deposited_for_id == auction.pk:
-            deposits.give_back(party.deposit, by=audit.SYSTEM, reference=f"No longer in {auction}")
+            give_back(party.deposit, by=audit.SYSTEM, reference=f"No longer in {auction}")
         party.delete()

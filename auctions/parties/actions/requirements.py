@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from auctions import letters
-from auctions.actions import notices
 from auctions.book import Book
 from auctions.case import build_case
 from auctions.models import Auction, Party, State
-from auctions.queries.checklist import excess_requirements
+from auctions.notices import texts
+from auctions.notices.actions import tell_each
 from auctions.rules import meets, requirements_of
 from auctions.rules.case_format import CaseBid
+from auctions.setup.queries.checklist import excess_requirements
 from dmsite import money
-from dmsite.faults import refuse_any
+from dmsite.errors import refuse_any
 
 
 def restate_requirements(auction: Auction, *, also_tell: Iterable[Party] = ()) -> None:
@@ -39,8 +39,8 @@ def restate_requirements(auction: Auction, *, also_tell: Iterable[Party] = ()) -
     flag_shortfalls(auction, parties, {party.pk: book.of(party) for party in parties})
     changed = [p for p, was in zip(parties, before, strict=True) if was != (p.requirements, p.short_on)]
     Party.objects.bulk_update(changed, ["requirements", "short_on"], batch_size=100)
-    bodies = {party: letters.requirement_notice(party, lots) for party in parties if party in to_notify}
-    notices.tell_each(auction, "requirement", "Your minimum bid requirement", bodies)
+    bodies = {party: texts.requirement_notice(party, lots) for party in parties if party in to_notify}
+    tell_each(auction, "requirement", "Your minimum bid requirement", bodies)
 
 
 def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, list[CaseBid]]) -> None:

@@ -6,15 +6,17 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import Q
 
-from auctions import gates
-from auctions.actions import notices
-from auctions.actions.bars import free_transferors
-from auctions.actions.locks import answer, begin, begin_for, reload_party
-from auctions.actions.lots import reload_lot
-from auctions.actions.requirements import restate_requirements
+from auctions import preconditions
+from auctions.locks import answer, begin, begin_for, reload_party
 from auctions.models import ExcusalRequest, Lot, LotTerm, Party, Standing, State, Transfer
-from dmsite import audit, money
-from dmsite.faults import Conflict, require
+from auctions.notices import actions as notice_actions
+from auctions.notices.actions import tell_each, tell_house
+from auctions.parties.actions.bars import free_transferors
+from auctions.parties.actions.requirements import restate_requirements
+from auctions.setup.actions.lots import reload_lot
+from dmsite import money
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from members.models import Role, User
 
 
@@ -32,7 +34,7 @@ def set_terms(
 ) -> None:
     """Give the party these terms on these lots, in place of any that it had there."""
     auction = party.auction
-    now = begin(auction, gates.set_terms, by=by)
+    now = begin(auction, preconditions.set_terms, by=by)
     reload_party(party, auction)
     affected = [party, *filter(None, [party.transfers_to])]
     require(
@@ -56,7 +58,7 @@ def set_terms(
     audit.record("terms.set", auction, by=by, party=party.code, lots=codes, reason=reason, **terms)
     if auction.state != State.DRAFT and party.is_admitted:
         body = f"On {', '.join(f'lot {code}' for code in codes)}: {describe(term)}.\n\nReason: {reason}"
-        notices.tell(party, "terms", "Your terms have changed", body)
+        notice_actions.tell(party, "terms", "Your terms have changed", body)
     if barred:
         free_transferors(party, lots, by=by, now=now)
     restate_requirements(auction)
@@ -86,7 +88,7 @@ def describe(term: LotTerm) -> str:
 
 @transaction.atomic
 def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -> ExcusalRequest:
-    now = begin_for(party, gates.ask_excusal, by=by)
+    now = begin_for(party, preconditions.ask_excusal, by=by)
     auction = party.auction
     require(lot.auction_id == auction.pk, "That lot is in another auction.", "lot")
     require(ground in auction.rulebook.grounds, f"That is no ground under {auction.rulebook.name}.", "ground")
@@ -98,20 +100,20 @@ def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -
         "excusal.asked", auction, by=by, party=party.code, lot=lot.code, ground=ground, reason=reason
     )
     body = f"{party} asks to be excused from lot {lot.code}.\n\n{reason}"
-    notices.tell_house(auction, Role.MANAGER, "request", "A firm asks to be excused", body)
+    tell_house(auction, Role.MANAGER, "request", "A firm asks to be excused", body)
     return request
 
 
 @transaction.atomic
 def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: str) -> None:
     party, lot = request.party, request.lot
-    now = begin(party.auction, gates.set_terms, by=by)
+    now = begin(party.auction, preconditions.set_terms, by=by)
     answer(request, granted=granted, by=by, now=now, reason=reason)
     audit.record(
         f"excusal.{request.standing}", party.auction, by=by, party=party.code, lot=lot.code, reason=reason
     )
     body = f"Your request to be excused from lot {lot.code} is {request.standing}.\n\nReason: {reason}"
-    notices.tell(party, "excusal", f"Your request for excusal is {request.standing}", body)
+    notice_actions.tell(party, "excusal", f"Your request for excusal is {request.standing}", body)
     if granted:
         LotTerm.objects.update_or_create(lot=lot, party=party, defaults={"excused": True})
         restate_requirements(party.auction)
@@ -119,21 +121,21 @@ def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: 
 
 @transaction.atomic
 def offer_transfer(party: Party, *, by: User, taker: Party) -> Transfer:
-    now = begin_for(party, gates.transfer, by=by)
+    now = begin_for(party, preconditions.transfer, by=by)
     _require_can_transfer(party, taker)
     if party.transfers_offered.filter(standing=Standing.PENDING).exists():
         raise Conflict("Your last offer is awaiting its answer.")
     transfer = Transfer.objects.create(giver=party, taker=taker, asked_by=by, asked_at=now)
     audit.record("transfer.offered", party.auction, by=by, giver=party.code, taker=taker.code)
     body = f"{party} asks you to take over its minimum bid requirements. Answer in the portal before bidding opens."
-    notices.tell(taker, "transfer", "An affiliate asks you to bid in its place", body)
+    notice_actions.tell(taker, "transfer", "An affiliate asks you to bid in its place", body)
     return transfer
 
 
 @transaction.atomic
 def answer_transfer(transfer: Transfer, *, by: User, granted: bool) -> None:
     giver, taker = transfer.giver, transfer.taker
-    now = begin_for(taker, gates.transfer, by=by)
+    now = begin_for(taker, preconditions.transfer, by=by)
     auction = taker.auction
     answer(transfer, granted=granted, by=by, now=now)
     if granted:
@@ -146,7 +148,7 @@ def answer_transfer(transfer: Transfer, *, by: User, granted: bool) -> None:
         else f"{taker} has declined to take over the requirements of {giver}."
     )
     subject = f"The transfer is {'confirmed' if granted else 'declined'}"
-    notices.tell_each(auction, "transfer", subject, {giver: body, taker: body})
+    tell_each(auction, "transfer", subject, {giver: body, taker: body})
     restate_requirements(auction)
 
 

@@ -3,8 +3,9 @@
 from django.db import transaction
 
 from auctions.models import Default, Party, Undertaking, Viewing
-from dmsite import audit, clock
-from dmsite.faults import Fault, refuse_any
+from dmsite.db import clock
+from dmsite.errors import Fault, refuse_any
+from dmsite.records import audit
 from members.models import User
 
 

@@ -1,13 +1,19 @@
+"""A party's terms, invitation, deposit, margin call and undertaking, and rulings on it."""
+
 from typing import Any
 
 from django import forms
 
+from auctions import labels
 from auctions.models import Auction, Party
-from dmsite.forms import AmountField, Form, RowsField, SizeField, TextField
+from auctions.rules import Rulebook
+from dmsite.web.forms import AmountField, Form, RowsField, SizeField, TextField
 from members.models import Kind
-from members.queries import firms_in_good_standing
+from members.register.queries import firms_in_good_standing
 
 _TOLD = "The firm reads it."
+
+_NEEDED = {"required": "You must accept this to see the lots."}
 
 
 class TermsForm(Form):
@@ -87,3 +93,13 @@ class UnseenForm(RulingForm):
         help_text="The name as the firm writes it in its bids. If empty, all its bids are invalidated.",
     )
     field_order = ["customer"]
+
+
+class UndertakingForm(Form):
+    confidentiality = forms.BooleanField(label=labels.CONFIDENTIALITY, error_messages=_NEEDED)
+    inside_information = forms.BooleanField(label=labels.INSIDE_INFORMATION, error_messages=_NEEDED)
+
+    def __init__(self, *args: Any, rulebook: Rulebook, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not rulebook.insider_list:
+            del self.fields["inside_information"]

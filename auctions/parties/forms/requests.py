@@ -5,18 +5,18 @@ from typing import Any
 
 from django import forms
 
-from auctions import wording
-from auctions.forms.bid_rows import AMOUNTS, Row
+from auctions import labels
+from auctions.bidding.forms.bid_form import AMOUNTS, Row
+from auctions.bidding.queries import Line
 from auctions.models import Party
-from auctions.queries.own_bids import Line
-from auctions.queries.own_requests import affiliates_of, excusable_lots
-from dmsite.forms import Form, TextField
+from auctions.parties.queries.requests import affiliates_of, excusable_lots
+from dmsite.web.forms import Form, TextField
 
 
 class ExcusalForm(Form):
     def __init__(self, *args: Any, party: Party) -> None:
         super().__init__(*args)
-        grounds = [(ground.value, wording.GROUNDS[ground]) for ground in party.auction.rulebook.grounds]
+        grounds = [(ground.value, labels.GROUNDS[ground]) for ground in party.auction.rulebook.grounds]
         self.fields["lot"] = forms.ModelChoiceField(excusable_lots(party), empty_label="Choose")
         self.fields["ground"] = forms.ChoiceField(choices=grounds, widget=forms.RadioSelect)
         self.fields["reason"] = TextField(label="Why it applies", help_text="It goes on the record.")
@@ -41,7 +41,7 @@ class TransferAnswerForm(Form):
 
 class AgreementForm(Form):
     accepted = forms.BooleanField(
-        label=wording.CUSTOMER_AGREEMENT, error_messages={"required": "You must accept this to take part."}
+        label=labels.CUSTOMER_AGREEMENT, error_messages={"required": "You must accept this to take part."}
     )
 
 

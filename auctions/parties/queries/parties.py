@@ -10,8 +10,8 @@ from django.urls import reverse
 
 from auctions.case import build_case
 from auctions.models import Auction, ExcusalRequest, Lot, LotTerm, ManualEntry, Mistake, Party, Standing
-from auctions.queries.checklist import thin_requirements
 from auctions.rules import members_total, requirements_of
+from auctions.setup.queries.checklist import thin_requirements
 from dmsite.sheets.writing import Table
 
 

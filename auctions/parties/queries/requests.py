@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
 
+from auctions.bidding.queries import Line, OwnLot, lines_of
 from auctions.book import bids_in
 from auctions.models import Lot, Mistake, Party, Standing, Transfer, Undertaking
-from auctions.queries.own_bids import Line, OwnLot, lines_of
 from dmsite.sheets.writing import Table, Value
 
 

@@ -1,4 +1,4 @@
-"""The house's view of the parties: their requirements, their own terms, and direct customers' admission."""
+"""The clearing house's pages of the parties: requirements, terms, deposits and margin calls."""
 
 from functools import partial
 from typing import Any
@@ -8,23 +8,30 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import customers, terms
-from auctions.actions.decisions import GATES
-from auctions.actions.snapshot import follow_register
+from auctions import preconditions
+from auctions.bidding.actions.decisions import GATES
 from auctions.case import build_case
-from auctions.forms.parties import DepositForm, InviteCustomerForm, TermsForm
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.labels import GROUNDS
 from auctions.models import Decision, Party, State
-from auctions.queries.parties import requirement_sheet, requirements_table
-from auctions.queries.sight import Sight
+from auctions.pages import auction_action, auction_page
+from auctions.parties.actions import customers, margin_calls, terms
+from auctions.parties.actions.register_sync import follow_register
+from auctions.parties.forms.parties import (
+    DepositForm,
+    InviteCustomerForm,
+    MarginCallForm,
+    RulingForm,
+    TermsForm,
+)
+from auctions.parties.queries.parties import requirement_sheet, requirements_table
 from auctions.rules import explain_requirement
-from auctions.views.doors import auction_action, auction_page, in_auction
-from auctions.wording import GROUNDS
-from dmsite.downloads import table_download
-from dmsite.listing import listing
-from dmsite.pages import posted
-from members.access import Request
+from dmsite.web.downloads import table_download
+from dmsite.web.pages import posted
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request
 
 
 def page_of(party: Party) -> str:
@@ -59,7 +66,7 @@ def party_list(request: Request, sight: Sight, extension: str = "") -> HttpRespo
     return auction_page(
         request,
         sight,
-        "auctions/console/parties.html",
+        "auctions/parties/parties.html",
         sheet=sheet,
         rows=rows,
         lines=[(party, sheet.cells(party)) for party in rows.page],
@@ -82,7 +89,7 @@ def party_page(request: Request, sight: Sight, party_id: int) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/console/party.html",
+        "auctions/parties/party.html",
         firm=firm,
         lines=[
             (cell, terms.describe(cell.term) if cell.term else "")
@@ -106,7 +113,7 @@ def requirement(request: Request, sight: Sight, party_id: int, lot_id: int) -> H
     firm = get_object_or_404(sight.auction.parties, pk=party_id, is_admitted=True)
     lot = get_object_or_404(sight.auction.lots, pk=lot_id)
     steps = explain_requirement(build_case(sight.auction), lot.code, firm.code, own=False)
-    return auction_page(request, sight, "auctions/console/requirement.html", firm=firm, lot=lot, steps=steps)
+    return auction_page(request, sight, "auctions/parties/requirement.html", firm=firm, lot=lot, steps=steps)
 
 
 @in_auction(Role.MANAGER)
@@ -119,7 +126,7 @@ def set_terms(request: Request, sight: Sight, party_id: int, lot_id: int) -> Htt
         sight,
         TermsForm(posted(request), party=firm, initial={"lots": [lot], **(standing or {})}),
         partial(terms.set_terms, firm, by=request.user),
-        gate=gates.set_terms,
+        gate=preconditions.set_terms,
         title=f"Terms of {firm}",
         intro="These replace the firm's own terms on the lots that you tick. Nobody else's requirement rises.",
         submit="Save the terms",
@@ -136,7 +143,7 @@ def invite_customer(request: Request, sight: Sight) -> HttpResponse:
         sight,
         InviteCustomerForm(posted(request), auction=auction),
         partial(customers.invite_customer, auction, by=request.user),
-        gate=gates.admit_customer,
+        gate=preconditions.admit_customer,
         title="Invite a direct customer",
         intro="A Direct Participating Customer bids for itself, and its member clears what it wins. It sees nothing of "
         "the lots until it is admitted. An invitation made in the draft goes out with the announcement.",
@@ -155,11 +162,46 @@ def record_deposit(request: Request, sight: Sight, party_id: int) -> HttpRespons
         sight,
         DepositForm(posted(request), auction=auction),
         partial(customers.record_deposit, firm, by=request.user),
-        gate=gates.admit_customer,
-        closed=sight.why_not(gates.admit_customer) or customers.deposit_closed(firm),
+        gate=preconditions.admit_customer,
+        closed=sight.why_not(preconditions.admit_customer) or customers.deposit_closed(firm),
         title=f"Deposit of {firm}",
         intro=f"Record that the house has received {customers.deposit_due(auction)} for this auction.",
         submit="Record as received",
         done="The deposit is recorded.",
         back=reverse("parties", args=[auction.pk]),
+    )
+
+
+@in_auction(Role.MANAGER)
+def call_margin(request: Request, sight: Sight, party_id: int) -> HttpResponse:
+    firm = get_object_or_404(sight.auction.parties, pk=party_id, is_admitted=True)
+    return auction_action(
+        request,
+        sight,
+        MarginCallForm(posted(request), currency=sight.auction.default.currency),
+        partial(margin_calls.call_margin, firm, by=request.user),
+        gate=preconditions.call_margin,
+        title=f"Call extra margin from {firm}",
+        intro="Its bids count for nothing until you record that the margin has come in. Its requirement stands.",
+        submit="Call the margin",
+        done="The margin is called, and the firm has been told.",
+        back=page_of(firm),
+    )
+
+
+@in_auction(Role.MANAGER)
+def lift_margin_call(request: Request, sight: Sight, party_id: int) -> HttpResponse:
+    firm = get_object_or_404(sight.auction.parties, pk=party_id)
+    return auction_action(
+        request,
+        sight,
+        RulingForm(posted(request)),
+        partial(margin_calls.lift_margin_call, firm, by=request.user),
+        gate=preconditions.lift_margin_call,
+        closed=sight.why_not(preconditions.lift_margin_call) or margin_calls.lifting_closed(firm),
+        title=f"Lift the margin call on {firm}",
+        intro="Say that the margin has come in, with its reference, or why it is no longer wanted. The firm's bids then count.",
+        submit="Lift the call",
+        done="The call is lifted, and the firm has been told.",
+        back=page_of(firm),
     )

@@ -6,19 +6,21 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from auctions import gates, wording
-from auctions.actions import customers, mistakes, terms
-from auctions.actions.undertakings import note_viewing
-from auctions.forms import own_requests as forms
-from auctions.queries import own_requests as queries
-from auctions.queries.own_bids import Line, own_lots
-from auctions.queries.sight import Sight
-from auctions.views.doors import auction_action, auction_page, in_auction
-from dmsite import clock
-from dmsite.forms import Form
-from dmsite.pages import posted
-from members.access import Request
+from auctions import labels, preconditions
+from auctions.bidding.actions import mistakes
+from auctions.bidding.queries import Line, own_lots
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.pages import auction_action, auction_page
+from auctions.parties.actions import customers, terms
+from auctions.parties.actions.undertakings import note_viewing
+from auctions.parties.forms import requests as forms
+from auctions.parties.queries import requests as queries
+from dmsite.db import clock
+from dmsite.web.forms import Form
+from dmsite.web.pages import posted
 from members.models import Role
+from members.permissions import Request
 
 _ANSWERED = "That has already been answered."
 
@@ -30,11 +32,11 @@ def requests(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/portal/requests.html",
+        "auctions/parties/requests.html",
         reloads=True,
         excusals=party.excusal_requests.select_related("lot"),
-        grounds=wording.GROUNDS,
-        last_request=gates.last_excusal_request(sight.auction),
+        grounds=labels.GROUNDS,
+        last_request=preconditions.last_excusal_request(sight.auction),
         no_excusal=_why_no_excusal(sight),
         has_affiliates=queries.affiliates_of(party).exists(),
         transfers=queries.transfers_of(party),
@@ -47,13 +49,13 @@ def requests(request: Request, sight: Sight) -> HttpResponse:
 
 @in_auction(Role.TRADER)
 def ask_excusal(request: Request, sight: Sight) -> HttpResponse:
-    party, deadline = _seen(sight).own, clock.written(gates.last_excusal_request(sight.auction))
+    party, deadline = _seen(sight).own, clock.written(preconditions.last_excusal_request(sight.auction))
     return auction_action(
         request,
         sight,
         forms.ExcusalForm(posted(request), party=party),
         partial(terms.ask_excusal, party, by=request.user),
-        gate=gates.ask_excusal,
+        gate=preconditions.ask_excusal,
         closed=_why_no_excusal(sight),
         title="Ask to be excused from a lot",
         intro=f"Ask by {deadline}. Your requirement stands unless the house grants the request.",
@@ -71,7 +73,7 @@ def offer_transfer(request: Request, sight: Sight) -> HttpResponse:
         sight,
         forms.TransferForm(posted(request), party=party),
         partial(terms.offer_transfer, party, by=request.user),
-        gate=gates.transfer,
+        gate=preconditions.transfer,
         closed=_why_no_offer(sight),
         title="Transfer your requirements to an affiliate",
         intro="If it agrees before bidding opens, it must bid for your requirement on every lot as well as its "
@@ -90,8 +92,8 @@ def answer_transfer(request: Request, sight: Sight, transfer_id: int) -> HttpRes
         sight,
         forms.TransferAnswerForm(posted(request)),
         partial(terms.answer_transfer, transfer, by=request.user),
-        gate=gates.transfer,
-        closed=sight.why_not(gates.transfer) if transfer.is_pending else _ANSWERED,
+        gate=preconditions.transfer,
+        closed=sight.why_not(preconditions.transfer) if transfer.is_pending else _ANSWERED,
         title=f"{transfer.giver} asks you to bid in its place",
         intro="Its requirement on every lot would be added to yours, and its fund would rank wherever your bids "
         "put it. This cannot be undone.",
@@ -109,10 +111,10 @@ def confirm_clearing(request: Request, sight: Sight, party_id: int) -> HttpRespo
         sight,
         Form(posted(request)),
         partial(customers.confirm_clearing, customer, by=request.user),
-        gate=gates.admit_customer,
+        gate=preconditions.admit_customer,
         closed="That has already been confirmed."
         if customer.confirmed_at
-        else sight.why_not(gates.admit_customer),
+        else sight.why_not(preconditions.admit_customer),
         title=f"Clear for {customer}",
         intro="It would bid for itself, and your firm would not see its bids. Whatever it wins is booked to your "
         "firm, which must clear and margin it. It cannot take part unless you confirm.",
@@ -132,8 +134,8 @@ def accept_agreement(request: Request, sight: Sight) -> HttpResponse:
         sight,
         forms.AgreementForm(posted(request)),
         lambda **_: customers.accept_agreement(party, by=request.user),
-        gate=gates.admit_customer,
-        closed=needless or accepted or sight.why_not(gates.admit_customer),
+        gate=preconditions.admit_customer,
+        closed=needless or accepted or sight.why_not(preconditions.admit_customer),
         title="The agreement",
         intro=f"You accept this for {party}, under the terms of {sight.auction.rulebook.name}.",
         submit="Accept the agreement",
@@ -155,7 +157,7 @@ def report_mistake(request: Request, sight: Sight) -> HttpResponse:
         sight,
         forms.MistakeForm(posted(request), lines=lines, can_correct=can_correct),
         partial(mistakes.report_mistake, party, by=request.user),
-        gate=gates.report_mistake,
+        gate=preconditions.report_mistake,
         closed=_why_no_report(sight, lines),
         title="Report a mistake in a bid",
         intro=f"The bid stands unless the house agrees that the mistake is genuine. {remedy} "
@@ -177,12 +179,14 @@ def _requests_page(sight: Sight) -> str:
 
 def _why_no_excusal(sight: Sight) -> str:
     nothing = "Your firm has no requirement from which it has not already asked to be excused."
-    return sight.why_not(gates.ask_excusal) or ("" if queries.excusable_lots(sight.own) else nothing)
+    return sight.why_not(preconditions.ask_excusal) or ("" if queries.excusable_lots(sight.own) else nothing)
 
 
 def _why_no_offer(sight: Sight) -> str:
-    return sight.why_not(gates.transfer) or queries.why_no_offer(sight.own)
+    return sight.why_not(preconditions.transfer) or queries.why_no_offer(sight.own)
 
 
 def _why_no_report(sight: Sight, lines: list[Line]) -> str:
-    return sight.why_not(gates.report_mistake) or ("" if lines else "Your firm has no bid left to report.")
+    return sight.why_not(preconditions.report_mistake) or (
+        "" if lines else "Your firm has no bid left to report."
+    )

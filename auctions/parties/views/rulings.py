@@ -5,23 +5,25 @@ from functools import partial
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions import gates
-from auctions.actions import decisions, mistakes, terms
-from auctions.actions.openings import note_book_opened
+from auctions import preconditions
+from auctions.bidding.actions import decisions, mistakes
+from auctions.bidding.actions.decisions import note_book_opened
 from auctions.book import bid_id, bids_in
 from auctions.case import Choice
-from auctions.forms.parties import AnswerForm, RulingForm, UnseenForm
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.labels import GROUNDS
 from auctions.models import Decision, ExcusalRequest, Mistake
-from auctions.models.decisions import Request as FirmRequest
-from auctions.queries.sight import Sight
+from auctions.models.requests import Request as FirmRequest
+from auctions.pages import auction_action
+from auctions.parties.actions import terms
+from auctions.parties.forms.parties import AnswerForm, RulingForm, UnseenForm
+from auctions.parties.views.parties import page_of
 from auctions.rules import Ground, cash_of, price_of
-from auctions.views.doors import auction_action, in_auction
-from auctions.views.parties import page_of
-from auctions.wording import GROUNDS
-from dmsite.forms import ReasonForm
-from dmsite.pages import posted
-from members.access import Request
+from dmsite.web.forms import ReasonForm
+from dmsite.web.pages import posted
 from members.models import Role
+from members.permissions import Request
 
 
 def _answered(asked: FirmRequest) -> str:
@@ -40,9 +42,9 @@ def answer_excusal(request: Request, sight: Sight, request_id: int) -> HttpRespo
         sight,
         AnswerForm(posted(request), answers={"grant": "Excuse it from this lot", "refuse": "Refuse"}),
         answer,
-        gate=gates.set_terms,
-        closed=_answered(asked) or sight.why_not(gates.set_terms),
-        template="auctions/console/answer_excusal.html",
+        gate=preconditions.set_terms,
+        closed=_answered(asked) or sight.why_not(preconditions.set_terms),
+        template="auctions/parties/answer_excusal.html",
         asked=asked,
         ground=GROUNDS[Ground(asked.ground)],
         title=f"{asked.party} asks to be excused",
@@ -73,9 +75,9 @@ def answer_mistake(request: Request, sight: Sight, mistake_id: str) -> HttpRespo
         sight,
         AnswerForm(posted(request), answers=answers),
         answer,
-        gate=gates.report_mistake,
-        closed=_answered(mistake) or sight.why_not(gates.report_mistake),
-        template="auctions/console/answer_mistake.html",
+        gate=preconditions.report_mistake,
+        closed=_answered(mistake) or sight.why_not(preconditions.report_mistake),
+        template="auctions/parties/answer_mistake.html",
         explanation=content["explanation"],
         lot=auction.lots.get(code=original["lot"]),
         versions=[
@@ -96,7 +98,7 @@ def find_breach(request: Request, sight: Sight, party_id: int) -> HttpResponse:
         sight,
         RulingForm(posted(request)),
         partial(decisions.decide, sight.auction, Choice(Decision.Kind.BREACH, firm.code), by=request.user),
-        gate=gates.find_breach,
+        gate=preconditions.find_breach,
         title=f"Find {firm} in breach",
         intro="It becomes a non-bidder, so its fund is charged before any bidder's. Its bids stay in the book.",
         submit="Find it in breach",
@@ -119,7 +121,7 @@ def invalidate_unseen(request: Request, sight: Sight, party_id: int) -> HttpResp
         sight,
         UnseenForm(posted(request)),
         invalidate,
-        gate=gates.invalidate_unseen,
+        gate=preconditions.invalidate_unseen,
         title=f"Invalidate bids of {firm}",
         intro="For bids that you believe would not be cleared, or would break a risk limit. They are still sealed, so "
         "this covers those already made and any to come. They do not count towards the requirement.",

@@ -6,13 +6,13 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from auctions.actions.undertakings import give_undertaking
-from auctions.forms.undertakings import UndertakingForm
 from auctions.models import Default
-from auctions.queries.sight import visible_auctions, visible_defaults
-from dmsite.pages import action_page, posted
-from members.access import Request, for_roles
+from auctions.parties.actions.undertakings import give_undertaking
+from auctions.parties.forms.parties import UndertakingForm
+from auctions.permissions import visible_auctions, visible_defaults
+from dmsite.web.pages import action_page, posted
 from members.models import Role
+from members.permissions import Request, for_roles
 
 
 @for_roles(Role.COMMITTEE, Role.TRADER, Role.VIEWER)

@@ -14,9 +14,9 @@ from typing import Any
 from django.db import connection
 
 from auctions.models import Position
-from auctions.rules.cutting import Cut, Part
+from auctions.rules.splitting import Cut, Part
 from dmsite import money
-from dmsite.fields import texts_as_json
+from dmsite.db.fields import texts_as_json
 
 _TABLE = Position._meta.db_table
 _BATCH = 10_000

@@ -9,19 +9,21 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import QuerySet
 
-from auctions.actions.locks import begin_on_default
-from auctions.actions.position_rows import staged
 from auctions.files import read_positions
+from auctions.locks import begin_on_default
 from auctions.models import Default, PositionImport
-from auctions.queries.position_imports import digest_of, plan_of, preview_of, revision_of
+from auctions.portfolio.actions.bulk_writes import staged
+from auctions.portfolio.queries.imports import digest_of, plan_of, preview_of, revision_of
 from auctions.rules.control_totals import position_totals
-from auctions.rules.restating import Entry, Plan
-from dmsite import audit, uploads
-from dmsite.faults import Conflict, Fault, Refused, refuse_any
-from dmsite.mappings.summary import Summary, to_stored, without_nul
+from auctions.rules.matching import Entry
+from auctions.rules.reconciliation import Plan
+from dmsite.errors import Conflict, Fault, Refused, refuse_any
 from dmsite.numbers import DecimalMark
+from dmsite.records import audit
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading
+from dmsite.web import uploads
+from dmsite.web.mappings.summary import Summary, to_stored, without_nul
 from members.models import User
 
 Stage = PositionImport.Stage

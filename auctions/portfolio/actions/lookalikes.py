@@ -4,23 +4,23 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
-from auctions import gates
-from auctions.actions.locks import begin
-from auctions.actions.position_rows import staged
+from auctions import preconditions
+from auctions.locks import begin
 from auctions.models import Lot
-from auctions.queries.lot_lookalikes import differing_columns, lookalikes_by_lot
-from auctions.queries.positions import movable
+from auctions.portfolio.actions.bulk_writes import staged
+from auctions.portfolio.queries.lookalikes import differing_columns, lookalikes_by_lot
+from auctions.portfolio.queries.positions import movable
 from auctions.rules.contracts import is_reserved_heading
 from auctions.rules.lookalikes import lookalikes_digest
-from dmsite import audit
-from dmsite.faults import Conflict, require
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from members.models import User
 
 
 @transaction.atomic
 def review_lookalikes(lot: Lot, *, by: User, shown: str, publish: Sequence[str] = ()) -> None:
     """`shown` is the digest of what the manager saw. The columns that are not published make no difference."""
-    begin(lot.auction, gates.edit_draft, by=by)
+    begin(lot.auction, preconditions.edit_draft, by=by)
     found = lookalikes_by_lot([lot])[lot]
     if shown != lookalikes_digest(found):
         raise Conflict("The lot's positions have changed since this page was shown. Open it again.")

@@ -9,20 +9,22 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from auctions import gates
-from auctions.actions import terms
-from auctions.actions.locks import begin
-from auctions.actions.lots import add_lot
-from auctions.actions.position_rows import place, write_cuts
-from auctions.actions.positions import move_positions, only_movable
+from auctions import preconditions
+from auctions.locks import begin
 from auctions.models import Auction, Lot, LotTerm, Party, Position
-from auctions.queries.lot_contents import Contents
-from auctions.queries.lot_proposals import proposal_digest, propose_lots, replaceable_lots
-from auctions.queries.positions import holdings, movable
-from auctions.rules.cutting import cut_into_slices
+from auctions.parties.actions import terms
+from auctions.portfolio.actions.bulk_writes import place, write_cuts
+from auctions.portfolio.actions.positions import move_positions, only_movable
+from auctions.portfolio.queries.lot_builder import proposal_digest, propose_lots, replaceable_lots
+from auctions.portfolio.queries.lot_contents import Contents
+from auctions.portfolio.queries.positions import holdings, movable
 from auctions.rules.holdings import shared_amount
-from dmsite import audit, limits, money
-from dmsite.faults import Conflict, require
+from auctions.rules.splitting import cut_into_slices
+from auctions.setup.actions.lots import add_lot
+from dmsite import money
+from dmsite.conf import limits
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from members.models import User
 
 MOST_ROWS = 500_000
@@ -47,7 +49,7 @@ def build_lots(
     previewed: str = "",
 ) -> list[Lot]:
     """Make the lots that `propose_lots` gives. Returns the new ones."""
-    begin(auction, gates.edit_draft, by=by)
+    begin(auction, preconditions.edit_draft, by=by)
     proposal = propose_lots(auction, columns, afresh=afresh)
     if previewed and previewed != proposal_digest(proposal):
         raise Conflict("The positions have changed since the preview. Check this new one.")
@@ -71,7 +73,7 @@ def build_lots(
 def slice_lot(lot: Lot, *, by: User, parts: int) -> list[Lot]:
     """Cut a lot into equal ones, each with its specifications and its parties' terms. It stays as the first."""
     auction = lot.auction
-    begin(auction, gates.edit_draft, by=by)
+    begin(auction, preconditions.edit_draft, by=by)
     if not (current := auction.lots.filter(pk=lot.pk).first()):
         raise Conflict(f"Lot {lot.code} has been removed.")
     require(parts >= 2, "There must be at least 2 slices.", "parts")
@@ -101,7 +103,7 @@ def make_excused_lot(
     whole_sets: bool = True,
 ) -> Lot:
     """A lot of their own for contracts that these members need not bid for [2.4]."""
-    begin(auction, gates.edit_draft, by=by)
+    begin(auction, preconditions.edit_draft, by=by)
     default, members = auction.default, list(members)
     require(members, "Choose at least one member.", "members")
     chosen = only_movable(default, positions)
@@ -121,7 +123,7 @@ def confirm_values(
     auction: Auction, valuations: Mapping[int, Valuation], *, by: User, rates: Mapping[str, Decimal]
 ) -> None:
     """Set the margins and marks of lots, by their primary keys. `rates` are into the default's currency."""
-    begin(auction, gates.edit_draft, by=by)
+    begin(auction, preconditions.edit_draft, by=by)
     require(valuations, "Tick at least one lot.")
     current = {one.lot.pk: one for one in Contents(auction).lots}
     if any(pk not in current or current[pk].digest != given.contents for pk, given in valuations.items()):

@@ -7,16 +7,17 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from auctions.actions.defaults import add_cost
-from auctions.actions.locks import begin_on_default
-from auctions.actions.lots import add_lot, draft_auction
-from auctions.actions.position_rows import INHERITED, add_parts, write_cuts
+from auctions.locks import begin_on_default
 from auctions.models import Auction, Default, Lot, Position, State
-from auctions.queries.positions import holdings, movable, trade_count, unassigned
-from auctions.rules.cutting import cut_by_contracts, cut_by_percent
+from auctions.portfolio.actions.bulk_writes import INHERITED, add_parts, write_cuts
+from auctions.portfolio.queries.positions import holdings, movable, trade_count, unassigned
 from auctions.rules.holdings import amount_of_part
-from dmsite import audit, limits
-from dmsite.faults import Conflict, require
+from auctions.rules.splitting import cut_by_contracts, cut_by_percent
+from auctions.setup.actions.defaults import add_cost
+from auctions.setup.actions.lots import add_lot, draft_auction
+from dmsite.conf import limits
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
 from members.models import User
 
 TO_SHARE_OUT = ("lot", "quantity", "margin", "value", "currency", "margin_currency", "value_currency")

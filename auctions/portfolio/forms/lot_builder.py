@@ -4,13 +4,13 @@ from typing import Any
 
 from django import forms
 
-from auctions.actions.lot_building import Valuation
-from auctions.forms.positions import CountField
 from auctions.models import Auction
-from auctions.queries.lot_contents import Contents, LotContents
-from auctions.queries.lot_lookalikes import differing_columns
+from auctions.portfolio.actions.lot_builder import Valuation
+from auctions.portfolio.forms.positions import CountField
+from auctions.portfolio.queries.lookalikes import differing_columns
+from auctions.portfolio.queries.lot_contents import Contents, LotContents
 from auctions.rules.lookalikes import Lookalikes, lookalikes_digest
-from dmsite.forms import AmountField, Form, RateField, RowsField, TextField
+from dmsite.web.forms import AmountField, Form, RateField, RowsField, TextField
 
 
 class ProposalForm(Form):

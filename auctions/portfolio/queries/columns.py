@@ -9,9 +9,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from auctions.models import Position
-from auctions.queries.position_filters import TERM, cell_of
+from auctions.portfolio.queries.positions import TERM, cell_of
 from auctions.rules.contracts import contract_order, term_headings, term_order
-from dmsite.listing import PAGE_SIZE, Listing, listing, matching
+from dmsite.web.tables import PAGE_SIZE, Listing, listing, matching
 
 _OPTIONAL = ("description", "group", "offset_set", "account", "side", "margin", "mark", "value")
 

@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 
 from auctions.files.positions import export_heading
 from auctions.models import Lot, Position
-from auctions.queries.lots import BIDDERS_COLUMNS
-from auctions.queries.position_filters import ID_HEADING, PLACE_HEADING
+from auctions.portfolio.queries.positions import ID_HEADING, PLACE_HEADING
 from auctions.rules.contracts import is_reserved_heading, side_of, term_headings
+from auctions.setup.queries.lots import BIDDERS_COLUMNS
 from dmsite.sheets.mapping import PRIVATE, TERM
 from dmsite.sheets.writing import Table, Value
 

@@ -9,13 +9,14 @@ from typing import Any
 from django.db.models import Case, Value, When
 
 from auctions.models import Default, PositionImport, State
-from auctions.queries.position_filters import ID_HEADING, PLACE_HEADING
-from auctions.queries.positions import TRADE, trade_count
+from auctions.portfolio.queries.positions import ID_HEADING, PLACE_HEADING, TRADE, trade_count
 from auctions.rules.contracts import contract_label, term_headings
-from auctions.rules.restating import GONE, MOVABLE, ON_OFFER, Entry, FileColumns, Plan, further_plan, plan_for
-from dmsite import audit, canonical, limits
-from dmsite.faults import Fault
+from auctions.rules.matching import GONE, MOVABLE, ON_OFFER, Entry, FileColumns
+from auctions.rules.reconciliation import Plan, further_plan, plan_for
+from dmsite.conf import limits
+from dmsite.errors import Fault
 from dmsite.models import AuditEntry
+from dmsite.records import audit, canonical
 from dmsite.sheets.mapping import ACCOUNT, PRIVATE, TERM
 from dmsite.sheets.reading import Reading
 

@@ -8,10 +8,10 @@ from django.db.models import TextField
 from django.db.models.functions import Cast
 
 from auctions.models import Lot, Position
-from auctions.queries.positions import TERMS_TEXT
+from auctions.portfolio.queries.positions import TERMS_TEXT
 from auctions.rules.contracts import contract_key, contract_label
 from auctions.rules.lookalikes import Lookalikes, lookalikes_digest, lookalikes_in
-from dmsite.fields import texts_from_json
+from dmsite.db.fields import texts_from_json
 
 
 def lookalikes_by_lot(lots: Iterable[Lot]) -> dict[Lot, list[Lookalikes]]:

@@ -9,12 +9,11 @@ from django.db.models import Q, QuerySet
 
 from auctions.case import build_case
 from auctions.models import Auction, Lot
-from auctions.queries.position_filters import cell_of, is_private
-from auctions.queries.positions import holdings, movable
+from auctions.portfolio.queries.positions import cell_of, holdings, is_private, movable
 from auctions.rules import members_total, requirements_of
 from auctions.rules.holdings import Holding, Totals, totals_of
-from auctions.rules.offsets import proposed_lots
-from dmsite import canonical
+from auctions.rules.offset_sets import proposed_lots
+from dmsite.records import canonical
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from decimal import Decimal
 from functools import cached_property
 
 from auctions.models import Auction, Lot
-from auctions.queries.positions import holdings, left_to_sell
+from auctions.portfolio.queries.positions import holdings, left_to_sell
 from auctions.rules.holdings import Holding, Totals, by_lot, contents_digest, totals_of
-from auctions.rules.offsets import broken_sets
+from auctions.rules.offset_sets import broken_sets
 
 _NAMED = 5
 

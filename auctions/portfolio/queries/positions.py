@@ -1,4 +1,10 @@
+"""Finding a default's positions, by where they are and by any column."""
+
+from typing import Any, Literal
+
+from django.db import connection
 from django.db.models import BigIntegerField, Case, F, Q, QuerySet, TextField, Value, When
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
 from auctions.models import Default, Position, State
@@ -7,6 +13,30 @@ from auctions.rules.holdings import Holding
 TRADE = Coalesce("origin", "pk", output_field=BigIntegerField())
 TERMS_TEXT = Case(When(terms={}, then=Value("")), default=F("terms"), output_field=TextField())
 """The terms as they are stored, which saves decoding them. Blank if there are none."""
+
+ID_HEADING, PLACE_HEADING = "dms_row", "dms_where"
+"""The export's own columns. By the first, an import knows which part of a split position a row is."""
+
+PLACES = {
+    "left": "Left to sell",
+    "movable": "Not yet announced",
+    "unassigned": "Unassigned",
+    "sold": "Sold directly",
+    "auctioned": "Auctioned",
+    "all": "Everything",
+}
+_OWN_COLUMNS = {
+    "group": "Liquidity group",
+    "currency": "Currency",
+    "offset_set": "Offset set",
+    "contract": "Contract",
+    "description": "Description",
+    "hedge": "Hedge",
+    "account": "Account",
+    "side": "Side",
+}
+TERM, _EXTRA = "term:", "extra:"
+_TABLE = Position._meta.db_table
 
 
 def unassigned(default: Default) -> QuerySet[Position]:
@@ -32,3 +62,63 @@ def trade_count(default: Default) -> int:
 def holdings(positions: QuerySet[Position]) -> list[Holding]:
     rows = positions.annotate(trade=TRADE, terms_text=TERMS_TEXT).values_list(*Holding._fields)
     return list(map(Holding._make, rows.iterator(chunk_size=5000)))
+
+
+def placed(default: Default, where: str) -> QuerySet[Position]:
+    """`where` is one of `PLACES`, or a lot's primary key."""
+    positions = default.positions
+    match where:
+        case "left":
+            return left_to_sell(default)
+        case "movable":
+            return movable(default)
+        case "unassigned":
+            return unassigned(default)
+        case "sold":
+            return positions.exclude(sale=None)
+        case "auctioned":
+            return positions.filter(lot__auction__state=State.RELEASED, lot__withdrawn_at=None)
+        case "all":
+            # All that an abandoned or withdrawn lot held has come back as other rows.
+            return positions.exclude(
+                Q(lot__auction__state=State.ABANDONED) | Q(lot__withdrawn_at__isnull=False)
+            )
+    return positions.filter(lot=int(where))
+
+
+def headings_of(default: Default, field: Literal["terms", "extras"]) -> list[str]:
+    """Of the terms, or of the private columns."""
+    pairs = f"json_each({field})" if connection.vendor == "sqlite" else f"jsonb_each({field}::jsonb)"
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT DISTINCT key FROM {_TABLE}, {pairs} WHERE default_id = %s", [default.pk])
+        return sorted(heading for (heading,) in cursor.fetchall())
+
+
+def column_choices(default: Default) -> dict[str, str]:
+    terms = {f"{TERM}{heading}": heading for heading in headings_of(default, "terms")}
+    extras = {
+        f"{_EXTRA}{heading}": f"{heading} (private)" if heading in terms.values() else heading
+        for heading in headings_of(default, "extras")
+    }
+    return _OWN_COLUMNS | terms | extras
+
+
+def is_private(column: str) -> bool:
+    """Whether one of `column_choices` can name a client, or otherwise tell bidders what they must not know."""
+    return column == "account" or column.startswith(_EXTRA)
+
+
+def cell_of(column: str) -> Any:
+    """An expression for the text in one of `column_choices`."""
+    if column == "hedge":
+        return Case(When(hedge=True, then=Value("yes")), default=Value("no"), output_field=TextField())
+    if column in _OWN_COLUMNS:
+        return F(column)
+    field = "terms" if column.startswith(TERM) else "extras"
+    # Django's own key lookup would take a heading such as 2027 for an index.
+    sqlite = f"SELECT value FROM json_each({field}) WHERE key = %s"
+    lookup = RawSQL(
+        sqlite if connection.vendor == "sqlite" else f"{field}::jsonb ->> %s::text",
+        [column.partition(":")[2]],
+    )
+    return Coalesce(lookup, Value(""), output_field=TextField())

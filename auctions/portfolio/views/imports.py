@@ -6,17 +6,19 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
-from auctions.actions import position_imports
+from auctions.decorators import in_default
 from auctions.models import Default, PositionImport
-from auctions.views.doors import default_action, in_default
-from dmsite import limits, uploads
-from dmsite.faults import Refused
-from dmsite.mappings import step
-from dmsite.mappings.saved import POSITIONS, SavedMappings
-from dmsite.mappings.summary import Summary, from_stored
+from auctions.pages import default_action
+from auctions.portfolio.actions import imports
+from dmsite.conf import limits
+from dmsite.errors import Refused
 from dmsite.sheets.mapping import Mapping
-from members.access import Request
+from dmsite.web import uploads
+from dmsite.web.mappings import form
+from dmsite.web.mappings.saved import POSITIONS, SavedMappings
+from dmsite.web.mappings.summary import Summary, from_stored
 from members.models import Role
+from members.permissions import Request
 
 _SAVED = SavedMappings(POSITIONS)
 
@@ -27,14 +29,14 @@ def upload(request: Request, default: Default) -> HttpResponse:
         request,
         default,
         uploads.UploadForm(request),
-        partial(position_imports.start_import, default, by=request.user),
+        partial(imports.start_import, default, by=request.user),
         title="Import positions",
         intro="You will see what was read, and what would change, before anything does.",
         submit="Show the preview",
         done="Nothing has been imported yet. Check the preview.",
         back=reverse("positions", args=[default.pk]),
         then=PositionImport.get_absolute_url,
-        template="auctions/positions/import.html",
+        template="auctions/portfolio/import.html",
         most_positions=limits.POSITIONS,
     )
 
@@ -44,7 +46,7 @@ def preview(request: Request, default: Default, import_id: int) -> HttpResponse:
     job = default.imports.filter(pk=import_id, by=request.user).first()
     if "HX-Request" in request.headers:
         if job and job.is_working:
-            return render(request, "auctions/positions/progress.html", {"job": job})
+            return render(request, "auctions/portfolio/progress.html", {"job": job})
         return HttpResponseClientRefresh()
     if not job:
         messages.error(
@@ -62,38 +64,38 @@ def preview(request: Request, default: Default, import_id: int) -> HttpResponse:
     mapping, mark = Mapping.from_json(job.mapping), uploads.chosen_mark(request.GET) or job.decimal_mark
     # A preview that an earlier release made has no summary.
     if not job.is_working and (mark != job.decimal_mark or "summary" not in job.preview):
-        position_imports.read_again(job, decimal_mark=mark, further=job.is_further, mapping=mapping)
+        imports.read_again(job, decimal_mark=mark, further=job.is_further, mapping=mapping)
         return redirect(request.path)
     context = {
         "default": default,
         "job": job,
         "preview": job.preview,
-        "mapping_step": step.MappingStep(_summary(job), mapping, _SAVED, job.decimal_mark),
-        "token": position_imports.preview_token(job),
+        "mapping_step": form.MappingStep(_summary(job), mapping, _SAVED, job.decimal_mark),
+        "token": imports.preview_token(job),
     }
-    return render(request, "auctions/positions/preview.html", context)
+    return render(request, "auctions/portfolio/preview.html", context)
 
 
 def _answer(request: Request, job: PositionImport) -> HttpResponse | None:
     if job.is_working:
         return None
     before = (Mapping.from_json(job.mapping), job.decimal_mark, job.is_further)
-    mapping = step.posted_mapping(request, _SAVED, before[0])
+    mapping = form.posted_mapping(request, _SAVED, before[0])
     mark = uploads.chosen_mark(request.POST) or job.decimal_mark
     further = request.POST["further"] == "yes" if "further" in request.POST else job.is_further
     is_changed = (mapping, mark, further) != before
     if is_changed:
-        position_imports.read_again(job, decimal_mark=mark, further=further, mapping=mapping)
+        imports.read_again(job, decimal_mark=mark, further=further, mapping=mapping)
         job = PositionImport.objects.filter(pk=job.pk).first() or job
-    if job.is_working and (step.wants_saving(request) or "download" in request.POST):
+    if job.is_working and (form.wants_saving(request) or "download" in request.POST):
         messages.warning(request, "The file is being read again. Save or download the mapping after that.")
-    elif download := step.keep(request, _SAVED, _summary(job)):
+    elif download := form.keep(request, _SAVED, _summary(job)):
         return download
     if "previewed" in request.POST and is_changed:
-        messages.warning(request, step.CHANGED_FIRST)
+        messages.warning(request, form.CHANGED_FIRST)
     elif "previewed" in request.POST:
         try:
-            position_imports.confirm_import(job, by=request.user, previewed=request.POST.get("previewed", ""))
+            imports.confirm_import(job, by=request.user, previewed=request.POST.get("previewed", ""))
         except Refused as refusal:
             messages.error(request, str(refusal))
     return None

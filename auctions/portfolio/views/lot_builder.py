@@ -7,12 +7,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import lookalikes, lot_building
-from auctions.actions.lots import draft_auction
-from auctions.actions.snapshot import follow_register
-from auctions.forms.choosing import PositionFilter
-from auctions.forms.lot_builder import (
+from auctions import preconditions
+from auctions.context import Sight
+from auctions.decorators import in_auction, in_default
+from auctions.models import Default, State
+from auctions.pages import auction_action, auction_page
+from auctions.parties.actions.register_sync import follow_register
+from auctions.portfolio.actions import lookalikes, lot_builder
+from auctions.portfolio.forms.lot_builder import (
     ExcusedLotForm,
     LookalikesForm,
     PreviewedForm,
@@ -21,25 +23,24 @@ from auctions.forms.lot_builder import (
     SliceForm,
     ValuesForm,
 )
-from auctions.models import Default, State
-from auctions.queries.lot_contents import Contents
-from auctions.queries.lot_lookalikes import lookalikes_by_lot
-from auctions.queries.lot_proposals import (
+from auctions.portfolio.forms.positions import PositionFilter
+from auctions.portfolio.queries.lookalikes import lookalikes_by_lot
+from auctions.portfolio.queries.lot_builder import (
     proposal_digest,
     propose_lots,
     replaceable_lots,
     requirements_by_lot,
 )
-from auctions.queries.position_filters import column_choices
-from auctions.queries.sight import Sight
-from auctions.views.choosing import NONE_CHOSEN, on_what_was_shown, summary_of, table_of
-from auctions.views.doors import auction_action, auction_page, in_auction, in_default
-from dmsite import limits
-from dmsite.faults import Refused, require
-from dmsite.listing import listing
-from dmsite.pages import posted
-from members.access import Request
+from auctions.portfolio.queries.lot_contents import Contents
+from auctions.portfolio.queries.positions import column_choices
+from auctions.portfolio.views.selection import NONE_CHOSEN, on_what_was_shown, summary_of, table_of
+from auctions.setup.actions.lots import draft_auction
+from dmsite.conf import limits
+from dmsite.errors import Refused, require
+from dmsite.web.pages import posted
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request
 
 
 @in_default(Role.MANAGER)
@@ -57,14 +58,14 @@ def start(request: Request, default: Default) -> HttpResponse:
 @in_auction(Role.MANAGER)
 def builder(request: Request, sight: Sight) -> HttpResponse:
     auction = sight.auction
-    if closed := sight.why_not(gates.edit_draft):
-        return auction_page(request, sight, "auctions/builder/builder.html", closed=closed)
+    if closed := sight.why_not(preconditions.edit_draft):
+        return auction_page(request, sight, "auctions/portfolio/lot_builder/builder.html", closed=closed)
     follow_register(auction)
     contents, choice = Contents(auction), PositionFilter(request.GET, auction.default, usual="movable")
     return auction_page(
         request,
         sight,
-        "auctions/builder/builder.html",
+        "auctions/portfolio/lot_builder/builder.html",
         contents=contents,
         lots=listing(
             request, contents.lots, search=["lot"], sorts=["lot__name", "totals__count"], prefix="lots_"
@@ -97,13 +98,13 @@ def propose(request: Request, sight: Sight) -> HttpResponse:
         request,
         sight,
         PreviewedForm(posted(request)),
-        partial(lot_building.build_lots, auction, by=request.user, **asking.asked),
-        gate=gates.edit_draft,
+        partial(lot_builder.build_lots, auction, by=request.user, **asking.asked),
+        gate=preconditions.edit_draft,
         title="Proposed lots",
         submit="Make these lots",
         done="The lots are made. Next, confirm their margins.",
         back=_builder_of(sight),
-        template="auctions/builder/proposal.html",
+        template="auctions/portfolio/lot_builder/proposal.html",
         proposal=listing(request, proposal, search=["name"], sorts=["name", "totals__count"]),
         digest=proposal_digest(proposal),
         replaced=replaceable_lots(auction) if asking.asked["afresh"] else (),
@@ -118,8 +119,8 @@ def slice_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         request,
         sight,
         SliceForm(posted(request)),
-        partial(lot_building.slice_lot, lot, by=request.user),
-        gate=gates.edit_draft,
+        partial(lot_builder.slice_lot, lot, by=request.user),
+        gate=preconditions.edit_draft,
         title=f"Slice lot {lot.code} into equal lots",
         intro="Each slice gets an equal share of every position, in whole contracts, so offset sets stay in balance. "
         "Specifications and excusals are copied, the margin and the mark are shared out, and any price limits are cleared.",
@@ -142,12 +143,12 @@ def review_lookalikes(request: Request, sight: Sight, lot_id: int) -> HttpRespon
         sight,
         LookalikesForm(posted(request), found=found),
         partial(lookalikes.review_lookalikes, lot, by=request.user),
-        gate=gates.edit_draft,
+        gate=preconditions.edit_draft,
         title=f"Rows of lot {lot.code} that look the same",
         intro=intro if found else "Bidders can tell all of this lot's contracts apart.",
         submit="Publish the ticked, and keep the rest private",
         done=f"Lot {lot.code} is reviewed.",
-        template="auctions/builder/lookalikes.html",
+        template="auctions/portfolio/lot_builder/lookalikes.html",
         rows=listing(request, found, search=["label"], sorts=["label", "count"], size=20),
     )
 
@@ -159,19 +160,19 @@ def excuse(request: Request, sight: Sight) -> HttpResponse:
         PositionFilter(request.GET, auction.default),
         ExcusedLotForm(posted(request), auction=auction),
     )
-    act = partial(lot_building.make_excused_lot, auction, choice.chosen, by=request.user)
+    act = partial(lot_builder.make_excused_lot, auction, choice.chosen, by=request.user)
     return auction_action(
         request,
         sight,
         form,
         on_what_was_shown(choice, form, act),
-        gate=gates.edit_draft,
+        gate=preconditions.edit_draft,
         title="A lot from which some members are excused",
         intro="These positions go into a new lot. The excused members need not bid for it, and still must for the others.",
         submit="Make the lot, and excuse them",
         done="The lot is made, and the excusals are recorded.",
         back=f"{_builder_of(sight)}?{urlencode(choice.kept)}",
-        closed=sight.why_not(gates.edit_draft) or ("" if choice.chosen.exists() else NONE_CHOSEN),
+        closed=sight.why_not(preconditions.edit_draft) or ("" if choice.chosen.exists() else NONE_CHOSEN),
         **summary_of(choice),
     )
 
@@ -184,21 +185,21 @@ def value(request: Request, sight: Sight) -> HttpResponse:
         # The page's script sends the rates as they are typed, with or without new suggestions.
         rating = RatesForm(request.POST, contents=contents)
 
-    def confirm(valuations: Mapping[int, lot_building.Valuation]) -> None:
+    def confirm(valuations: Mapping[int, lot_builder.Valuation]) -> None:
         require(not rating.errors, "Correct the exchange rate that is marked above.")
-        lot_building.confirm_values(sight.auction, valuations, by=request.user, rates=rating.rates)
+        lot_builder.confirm_values(sight.auction, valuations, by=request.user, rates=rating.rates)
 
     return auction_action(
         request,
         sight,
         ValuesForm(posted(request), contents=contents, rates=suggesting.rates),
         confirm,
-        gate=gates.edit_draft,
+        gate=preconditions.edit_draft,
         title="Confirm the margins and marks",
         submit="Confirm the ticked lots",
         done="The ticked lots' margins and marks are confirmed.",
         back=_builder_of(sight),
-        template="auctions/builder/values.html",
+        template="auctions/portfolio/lot_builder/values.html",
         rating=rating,
     )
 

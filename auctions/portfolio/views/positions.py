@@ -7,20 +7,20 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from auctions.actions import positions
-from auctions.forms.choosing import PositionFilter
-from auctions.forms.positions import PositionForm
+from auctions.decorators import in_default
 from auctions.models import Default, Position, State
-from auctions.queries.position_exports import export_table
-from auctions.queries.positions import holdings, movable, unassigned
+from auctions.pages import default_action
+from auctions.portfolio.actions import positions
+from auctions.portfolio.forms.positions import PositionFilter, PositionForm
+from auctions.portfolio.queries.exports import export_table
+from auctions.portfolio.queries.positions import holdings, movable, unassigned
+from auctions.portfolio.views.selection import table_of
 from auctions.rules.holdings import totals_of
-from auctions.views.choosing import table_of
-from auctions.views.doors import default_action, in_default
-from dmsite.downloads import table_download
-from dmsite.forms import Form
-from dmsite.pages import posted
-from members.access import Request
+from dmsite.web.downloads import table_download
+from dmsite.web.forms import Form
+from dmsite.web.pages import posted
 from members.models import Role
+from members.permissions import Request
 
 _CARRIED_OVER = ("currency", "group", "offset_set", "lot", "hedge", "notional")
 
@@ -38,7 +38,7 @@ def position_list(request: Request, default: Default) -> HttpResponse:
         "draft": default.auctions.filter(state=State.DRAFT).last(),
         "query": urlencode(choice.kept),
     }
-    return render(request, "auctions/positions/list.html", context)
+    return render(request, "auctions/portfolio/list.html", context)
 
 
 @in_default(Role.MANAGER, Role.AUDITOR)
@@ -61,7 +61,7 @@ def add(request: Request, default: Default) -> HttpResponse:
         done=f"{request.POST.get('contract', '')} is added.",
         back=back,
         then=lambda _: f"{request.path}?{urlencode(carried)}" if "another" in request.POST else back,
-        template="auctions/positions/add.html",
+        template="auctions/portfolio/add.html",
     )
 
 
@@ -78,7 +78,7 @@ def change(request: Request, default: Default, position_id: int) -> HttpResponse
         done="The position is changed.",
         back=reverse("positions", args=[default.pk]),
         closed=_why_fixed(position),
-        template="auctions/positions/change.html",
+        template="auctions/portfolio/change.html",
         position=position,
     )
 

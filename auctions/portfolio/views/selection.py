@@ -1,28 +1,41 @@
-"""Moving, splitting, selling and removing the positions that were chosen on the list or the builder."""
+"""Selecting positions in a table, and moving, splitting, selling or removing them."""
 
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
 
+from django import forms
+from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
 
-from auctions.actions import positions
-from auctions.forms.choosing import PositionFilter
-from auctions.forms.positions import NEW_LOT, MoveForm, SaleForm, SplitForm
+from auctions.decorators import in_default
+from auctions.locks import lock_default
 from auctions.models import Auction, Default, Position
-from auctions.queries.positions import movable, unassigned
-from auctions.views.choosing import NONE_CHOSEN, on_what_was_shown, summary_of
-from auctions.views.doors import default_action, in_default
-from dmsite.forms import Form, ReasonForm
-from dmsite.pages import posted
-from members.access import Request
+from auctions.pages import default_action
+from auctions.portfolio.actions import positions
+from auctions.portfolio.forms.positions import NEW_LOT, MoveForm, PositionFilter, SaleForm, SplitForm
+from auctions.portfolio.queries.columns import position_listing
+from auctions.portfolio.queries.positions import holdings, movable, unassigned
+from auctions.rules.holdings import totals_of
+from dmsite.errors import Conflict
+from dmsite.web.forms import Form, ReasonForm
+from dmsite.web.pages import posted
+from dmsite.web.tables import Listing
 from members.models import Role
+from members.permissions import Request
 
 _FIXED = (
     "Some of those positions are sold, or in a lot that has been announced. Filter by “Not yet announced”."
 )
+
+CHOSEN_TEMPLATE = "auctions/portfolio/chosen.html"
+NONE_CHOSEN = "No position is chosen. Tick some, or choose all that match the filter."
+_SORTS = (
+    "contract", "side", "quantity", "currency", "account", "group", "offset_set", "margin", "mark", "value", "lot_id",
+)  # fmt: skip
+_SHOWN = 8
 
 
 @in_default(Role.MANAGER)
@@ -116,3 +129,34 @@ def _builder_left(request: Request, default: Default) -> Auction | None:
     """The auction from whose builder the positions were chosen."""
     wanted = request.GET.get("builder")
     return next((auction for auction in default.auctions.all() if str(auction.pk) == wanted), None)
+
+
+def table_of(request: Request, choice: PositionFilter) -> Listing:
+    return position_listing(request, choice.matches.select_related("lot__auction"), sorts=_SORTS)
+
+
+def summary_of(choice: PositionFilter) -> dict[str, Any]:
+    """For `CHOSEN_TEMPLATE`."""
+    return {
+        "template": CHOSEN_TEMPLATE,
+        "totals": totals_of(holdings(choice.chosen)),
+        "first": choice.chosen.select_related("lot__auction")[:_SHOWN],
+    }
+
+
+def on_what_was_shown(choice: PositionFilter, form: Form, act: Callable[..., Any]) -> Callable[..., Any]:
+    """The action, refused if the choice has come to mean other positions than the form showed."""
+    current = choice.fingerprint()
+    form.fields["shown"] = forms.CharField(widget=forms.HiddenInput, initial=current, required=False)
+
+    @transaction.atomic
+    def guarded(shown: str, **fields: Any) -> Any:
+        lock_default(choice.default)
+        if shown != choice.fingerprint():
+            form.data = {**dict(form.data.items()), "shown": current}
+            raise Conflict(
+                "The positions have changed since this page was shown. Check them, and send it again."
+            )
+        return act(**fields)
+
+    return guarded

@@ -6,15 +6,17 @@ from decimal import Decimal
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from auctions.actions.bars import bar_defaulter, lock_running_auctions
-from auctions.actions.locks import begin_on_default
+from auctions.locks import begin_on_default
 from auctions.models import RESOURCES, Cost, Default, State
+from auctions.parties.actions.bars import bar_defaulter, lock_running_auctions
 from auctions.rules import RULEBOOKS
-from dmsite import audit, clock, money
-from dmsite.faults import Conflict, Fault, refuse_any, require
-from members.access import require_role
-from members.actions.lockout import mark_defaulted
+from dmsite import money
+from dmsite.db import clock
+from dmsite.errors import Conflict, Fault, refuse_any, require
+from dmsite.records import audit
 from members.models import Firm, Role, User
+from members.people.actions.access import mark_defaulted
+from members.permissions import require_role
 
 
 @transaction.atomic

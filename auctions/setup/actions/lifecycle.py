@@ -4,29 +4,31 @@ from datetime import datetime
 
 from django.db import transaction
 
-from auctions import gates, letters
-from auctions.actions import notices
-from auctions.actions.committee import require_consulted
-from auctions.actions.customers import send_invitation
-from auctions.actions.locks import begin, lock_with_clock
-from auctions.actions.positions import return_unsold
-from auctions.actions.requirements import restate_requirements, short_lots
-from auctions.actions.snapshot import follow_register
-from auctions.actions.specifications import publish, publish_changes
+from auctions import preconditions
 from auctions.book import Book
+from auctions.committee.actions import require_consulted
+from auctions.committee.queries import announcement_topics
+from auctions.locks import begin, lock_with_clock
 from auctions.models import Auction, Position, State
-from auctions.queries.checklist import announcement_checks, blockers
-from auctions.queries.committee import announcement_topics
+from auctions.notices import texts
+from auctions.notices.actions import tell_all, tell_each
+from auctions.parties.actions.customers import send_invitation
+from auctions.parties.actions.register_sync import follow_register
+from auctions.parties.actions.requirements import restate_requirements, short_lots
+from auctions.portfolio.actions.positions import return_unsold
 from auctions.rules import Topic
-from dmsite import audit, canonical, clock
-from dmsite.faults import refuse_any, require
+from auctions.setup.actions.specifications import publish, publish_changes
+from auctions.setup.queries.checklist import announcement_checks, blockers
+from dmsite.db import clock
+from dmsite.errors import refuse_any, require
+from dmsite.records import audit, canonical
 from members.models import User
 
 
 @transaction.atomic
 def announce(auction: Auction, *, by: User, not_practicable: str = "") -> None:
     """Send the circular, the specifications and each party's requirement [2.1, 2.4, 2.6]."""
-    now = begin(auction, gates.edit_draft, by=by)
+    now = begin(auction, preconditions.edit_draft, by=by)
     follow_register(auction)
     refuse_any(blockers(announcement_checks(auction, now)))
     require_consulted(auction, announcement_topics(auction), by=by, now=now, not_practicable=not_practicable)
@@ -36,8 +38,8 @@ def announce(auction: Auction, *, by: User, not_practicable: str = "") -> None:
     auction.save()
     publish(auction, now)
     audit.record("auction.announced", auction, by=by, opens_at=auction.opens_at, closes_at=closes_at)
-    notices.tell_all(
-        auction, "circular", "Auction announcement circular", letters.circular(auction, auction.lots.all())
+    tell_all(
+        auction, "circular", "Auction announcement circular", texts.circular(auction, auction.lots.all())
     )
     restate_requirements(auction, also_tell=auction.parties.all())
     for customer in auction.parties.filter(is_admitted=False).select_related("member"):
@@ -49,8 +51,8 @@ def postpone_close(
     auction: Auction, *, by: User, until: datetime, reason: str, not_practicable: str = ""
 ) -> None:
     """Move the close later, by at most the rulebook's `longest_postponement` in all [ICC 3.7; others 3.4]."""
-    now = begin(auction, gates.postpone, by=by)
-    closes_at, latest = auction.window[1], gates.latest_close(auction)
+    now = begin(auction, preconditions.postpone, by=by)
+    closes_at, latest = auction.window[1], preconditions.latest_close(auction)
     limits = f"The new close must be after {clock.written(closes_at)}, and by {clock.written(latest)}."
     require(closes_at < until <= latest, limits, "until")
     require_consulted(auction, [Topic.POSTPONEMENT], by=by, now=now, not_practicable=not_practicable)
@@ -63,7 +65,7 @@ def postpone_close(
 @transaction.atomic
 def abandon(auction: Auction, *, by: User, reason: str, not_practicable: str = "") -> None:
     """End the auction with nothing sold [5.9]. Its positions become unassigned."""
-    now = begin(auction, gates.abandon, by=by)
+    now = begin(auction, preconditions.abandon, by=by)
     if auction.announced_at:
         require_consulted(auction, [Topic.ABANDONMENT], by=by, now=now, not_practicable=not_practicable)
         for lot in auction.lots.filter(withdrawn_at=None):
@@ -77,7 +79,7 @@ def abandon(auction: Auction, *, by: User, reason: str, not_practicable: str = "
         body = f"No bid is accepted, and no contract is formed.\n\nReason: {reason}"
         # A customer that is not admitted yet is notified too, or it might still send its deposit.
         everyone = dict.fromkeys(auction.parties.all(), body)
-        notices.tell_each(auction, "abandoned", "The auction has been abandoned", everyone)
+        tell_each(auction, "abandoned", "The auction has been abandoned", everyone)
 
 
 @transaction.atomic
@@ -87,9 +89,7 @@ def open_bidding(auction: Auction) -> None:
         auction.state = State.OPEN
         auction.save(update_fields=["state"])
         audit.record("bidding.opened", auction, by=audit.SYSTEM, opens_at=auction.opens_at)
-        notices.tell_all(
-            auction, "opened", "Bidding is open", f"It closes at {clock.written(auction.window[1])}."
-        )
+        tell_all(auction, "opened", "Bidding is open", f"It closes at {clock.written(auction.window[1])}.")
 
 
 @transaction.atomic
@@ -103,12 +103,12 @@ def remind(auction: Auction) -> None:
     parties = list(auction.parties.filter(is_admitted=True).select_related("submission"))
     book = Book(auction, auction.lots.all(), parties)
     bodies = {
-        party: letters.reminder(party, [book.lots[code] for code in short], auction.window[1])
+        party: texts.reminder(party, [book.lots[code] for code in short], auction.window[1])
         for party in parties
         if (short := short_lots(party, book.of(party)))
     }
     audit.record("bidders.reminded", auction, by=audit.SYSTEM, count=len(bodies))
-    notices.tell_each(auction, "reminder", "Reminder: you are short of your requirement", bodies)
+    tell_each(auction, "reminder", "Reminder: you are short of your requirement", bodies)
 
 
 @transaction.atomic
@@ -124,4 +124,4 @@ def close_bidding(auction: Auction) -> None:
         book = {"submissions": len(digests), "book": canonical.digest(digests)}
         audit.record("bidding.closed", auction, by=audit.SYSTEM, closes_at=auction.closes_at, **book)
         body = "Your last submission is final. If it holds a mistake, report that in the portal at once."
-        notices.tell_all(auction, "closed", "Bidding has closed", body)
+        tell_all(auction, "closed", "Bidding has closed", body)

@@ -10,19 +10,20 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from auctions import gates
-from auctions.actions.committee import require_consulted
-from auctions.actions.locks import begin, begin_on_default, void_proposal
-from auctions.actions.requirements import restate_requirements
-from auctions.actions.snapshot import follow_register
-from auctions.actions.specifications import publish_changes
+from auctions import preconditions
+from auctions.committee.actions import require_consulted
+from auctions.locks import begin, begin_on_default, void_proposal
 from auctions.models import Auction, Default, Lot, State
-from auctions.queries.checklist import notice_faults, specification_gaps
-from auctions.queries.positions import holdings
+from auctions.parties.actions.register_sync import follow_register
+from auctions.parties.actions.requirements import restate_requirements
+from auctions.portfolio.queries.positions import holdings
 from auctions.rules import Topic
 from auctions.rules.holdings import contents_digest
-from dmsite import audit, limits
-from dmsite.faults import Conflict, Fault, refuse_any, require
+from auctions.setup.actions.specifications import publish_changes
+from auctions.setup.queries.checklist import notice_faults, specification_gaps
+from dmsite.conf import limits
+from dmsite.errors import Conflict, Fault, refuse_any, require
+from dmsite.records import audit
 from members.models import User
 
 
@@ -47,7 +48,7 @@ def set_times(
     reason: str = "",
     not_practicable: str = "",
 ) -> None:
-    now = begin(auction, gates.correct, by=by)
+    now = begin(auction, preconditions.correct, by=by)
     require(closes_at > opens_at, "The close must come after the opening.", "closes_at")
     require(closes_at > now, "That time has passed.", "closes_at")
     was = auction.opens_at, auction.closes_at
@@ -71,7 +72,7 @@ def next_lot_code(auction: Auction) -> str:
 @transaction.atomic
 def add_lot(auction: Auction, *, by: User, code: str = "", **fields: Any) -> Lot:
     """`fields` are a lot's own, and `reserve_price` and `maximum_price`."""
-    begin(auction, gates.edit_draft, by=by)
+    begin(auction, preconditions.edit_draft, by=by)
     require(auction.lots.count() < limits.LOTS, f"An auction has at most {limits.LOTS} lots.")
     require(not auction.lots.filter(code=code).exists(), "Another lot has that id.", "code")
     lot = auction.lots.create(code=code or next_lot_code(auction), currency=auction.default.currency)
@@ -83,7 +84,7 @@ def add_lot(auction: Auction, *, by: User, code: str = "", **fields: Any) -> Lot
 @transaction.atomic
 def change_lot(lot: Lot, *, by: User, reason: str = "", not_practicable: str = "", **fields: Any) -> None:
     auction = lot.auction
-    now = begin(auction, gates.correct, by=by)
+    now = begin(auction, preconditions.correct, by=by)
     reload_lot(lot, auction)
     changed = {name for name, value in fields.items() if getattr(lot, name, None) != value}
     if "margin" in changed:
@@ -102,7 +103,7 @@ def change_lot(lot: Lot, *, by: User, reason: str = "", not_practicable: str = "
 def delay_trade_date(lot: Lot, *, by: User, trade_date: date, reason: str, not_practicable: str = "") -> None:
     """Put off the day on which the contracts are booked [7.5; ICSG 8.5]. The bids stand."""
     auction = lot.auction
-    now = begin(auction, gates.delay_trade_date, by=by)
+    now = begin(auction, preconditions.delay_trade_date, by=by)
     reload_lot(lot, auction)
     due = lot.trade_date or timezone.localdate(max(now, auction.window[1]))
     require(trade_date > due, f"The new trade date must be after {due.day} {due:%b %Y}.", "trade_date")
@@ -117,7 +118,7 @@ def delay_trade_date(lot: Lot, *, by: User, trade_date: date, reason: str, not_p
 @transaction.atomic
 def remove_lot(lot: Lot, *, by: User) -> None:
     """Its positions become unassigned."""
-    begin(lot.auction, gates.edit_draft, by=by)
+    begin(lot.auction, preconditions.edit_draft, by=by)
     audit.record("lot.removed", lot.auction, by=by, lot=lot.code)
     lot.delete()
 

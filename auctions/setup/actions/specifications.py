@@ -6,11 +6,12 @@ from typing import Any
 
 from django.db.models import Count
 
-from auctions.actions import notices
+from auctions.attachments.queries import published_attachments
+from auctions.labels import LOT_FIELDS
 from auctions.models import Auction, Lot
-from auctions.queries.attachments import published_attachments
-from auctions.wording import LOT_FIELDS
-from dmsite import clock, money
+from auctions.notices.actions import tell_all
+from dmsite import money
+from dmsite.db import clock
 
 _AUCTION_FIELDS = {"opens_at": "Opening", "closes_at": "Close", "circular": "Circular"}
 
@@ -38,7 +39,7 @@ def publish_changes(
             f"Reason: {reason}",
             f"The specifications are now at version {auction.version}.",
         ]
-        notices.tell_all(auction, "changed", subject, "\n\n".join(paragraphs))
+        tell_all(auction, "changed", subject, "\n\n".join(paragraphs))
 
 
 def _content(auction: Auction) -> dict[str, Any]:

@@ -7,23 +7,23 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from auctions import gates
-from auctions.actions.committee import require_consulted
-from auctions.actions.locks import begin, void_proposal
-from auctions.actions.lots import reload_lot, specify
-from auctions.actions.position_rows import write_cuts
-from auctions.actions.positions import return_unsold
-from auctions.actions.requirements import restate_requirements
-from auctions.actions.specifications import publish_changes
+from auctions import preconditions
+from auctions.committee.actions import require_consulted
+from auctions.locks import begin, void_proposal
 from auctions.models import Lot, Position, State
-from auctions.queries.checklist import specification_gaps
-from auctions.queries.lot_lookalikes import differing_columns, lookalikes_by_lot
-from auctions.queries.positions import holdings, unassigned
+from auctions.parties.actions.requirements import restate_requirements
+from auctions.portfolio.actions.bulk_writes import write_cuts
+from auctions.portfolio.actions.positions import return_unsold
+from auctions.portfolio.queries.lookalikes import differing_columns, lookalikes_by_lot
+from auctions.portfolio.queries.positions import holdings, unassigned
 from auctions.rules import Topic
-from auctions.rules.cutting import cut_out
 from auctions.rules.lookalikes import lookalikes_digest
-from dmsite import audit
-from dmsite.faults import Fault, Refused, refuse_any, require
+from auctions.rules.splitting import cut_out
+from auctions.setup.actions.lots import reload_lot, specify
+from auctions.setup.actions.specifications import publish_changes
+from auctions.setup.queries.checklist import specification_gaps
+from dmsite.errors import Fault, Refused, refuse_any, require
+from dmsite.records import audit
 from members.models import User
 
 _MOST_LINES = 100
@@ -32,7 +32,7 @@ _MOST_LINES = 100
 @transaction.atomic
 def withdraw_lot(lot: Lot, *, by: User, reason: str, not_practicable: str = "") -> None:
     auction = lot.auction
-    now = begin(auction, gates.withdraw_lot, by=by)
+    now = begin(auction, preconditions.withdraw_lot, by=by)
     reload_lot(lot, auction)
     require(reason, "Say why.", "reason")
     require_consulted(auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
@@ -60,7 +60,7 @@ def withdraw_contracts(
 
     Reading: a bid was for the lot as it was, so it is void unless its firm submits it again.
     """
-    now = begin(lot.auction, gates.withdraw_contracts, by=by)
+    now = begin(lot.auction, preconditions.withdraw_contracts, by=by)
     reload_lot(lot, lot.auction)
     positions = [held for held in holdings(lot.positions.all()) if held.pk in quantities]
     require(positions and len(positions) == len(quantities), "Choose positions that are in this lot.")
@@ -89,7 +89,7 @@ def add_contracts(
     **revalued: Any,
 ) -> None:
     """Correct a lot's contracts before the opening, from those that are unassigned [2.6]."""
-    now = begin(lot.auction, gates.add_contracts, by=by)
+    now = begin(lot.auction, preconditions.add_contracts, by=by)
     reload_lot(lot, lot.auction)
     added = unassigned(lot.auction.default).filter(pk__in=positions.values("pk"))
     changes = [_in_words(one, one.quantity) for one in added.iterator()]

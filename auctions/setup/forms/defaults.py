@@ -5,9 +5,9 @@ from django import forms
 
 from auctions.rules import RULEBOOKS
 from dmsite import money
-from dmsite.forms import AmountField, Form, TextField
+from dmsite.web.forms import AmountField, Form, TextField
 from members.models import Firm, Kind
-from members.queries import firms_in_good_standing
+from members.register.queries import firms_in_good_standing
 
 
 class ResourcesForm(Form):

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from auctions.models import Auction, Lot
-from dmsite.forms import (
+from dmsite.web.forms import (
     AmountField,
     CurrencyField,
     Form,

@@ -1,5 +1,5 @@
 from auctions.models import Auction, Default
-from dmsite.audit import subject_of
+from dmsite.records.audit import subject_of
 
 
 def audit_names() -> dict[str, str]:

@@ -8,16 +8,18 @@ from decimal import Decimal
 from django.db.models import Count
 from django.urls import reverse
 
+from auctions.attachments.queries import attachment_warnings
 from auctions.case import build_case
 from auctions.models import Auction, Default, Lot, State
-from auctions.queries.attachments import attachment_warnings
-from auctions.queries.lot_contents import Contents
-from auctions.queries.lot_lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
-from auctions.queries.positions import unassigned
+from auctions.portfolio.queries.lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
+from auctions.portfolio.queries.lot_contents import Contents
+from auctions.portfolio.queries.positions import unassigned
 from auctions.rules import RULEBOOKS, case_faults, members_total, requirements_of
 from auctions.rules.case_format import CaseData
-from dmsite import clock, limits, money
-from dmsite.faults import Fault
+from dmsite import money
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Fault
 from members.models import Role, User
 
 Requirements = Mapping[str, Mapping[str, Decimal]]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from auctions.context import Sight
 from auctions.models import State
-from auctions.queries.sight import Sight
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,22 +7,23 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from auctions.actions import defaults, lots
-from auctions.forms.defaults import ChangeResourcesForm, CostForm, DeclareForm
+from auctions.decorators import in_default
 from auctions.models import RESOURCES, Default
-from auctions.queries.sight import visible_defaults
-from auctions.views.doors import default_action, in_default
-from dmsite.listing import listing
-from dmsite.pages import action_page, button_action, posted
-from members.access import Request, for_roles
+from auctions.pages import default_action
+from auctions.permissions import visible_defaults
+from auctions.setup.actions import defaults, lots
+from auctions.setup.forms.defaults import ChangeResourcesForm, CostForm, DeclareForm
+from dmsite.web.pages import action_page, button_action, posted
+from dmsite.web.tables import listing
 from members.models import HOUSE_ROLES, Role
+from members.permissions import Request, for_roles
 
 
 @for_roles(*HOUSE_ROLES)
 def default_list(request: Request) -> HttpResponse:
     counted = visible_defaults(request.user).annotate(auction_count=Count("auctions")).order_by("-pk")
     rows = listing(request, counted, search=["defaulter_name"], sorts=["defaulter_name", "declared_at"])
-    return render(request, "auctions/console/defaults.html", {"rows": rows})
+    return render(request, "auctions/setup/defaults.html", {"rows": rows})
 
 
 @for_roles(Role.MANAGER)

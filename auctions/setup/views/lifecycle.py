@@ -5,22 +5,24 @@ from functools import partial
 
 from django.http import HttpResponse
 
-from auctions import gates, letters
-from auctions.actions import lifecycle, lots
-from auctions.actions.snapshot import follow_register
-from auctions.forms.consulting import with_committee
-from auctions.forms.lots import PostponeForm, PublicReasonForm, TimesForm
-from auctions.queries.checklist import announcement_checks, blockers, passed_opening
-from auctions.queries.committee import announcement_topics
-from auctions.queries.sight import Sight
+from auctions import preconditions
+from auctions.committee.forms import with_committee
+from auctions.committee.queries import announcement_topics
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.labels import duration_words
+from auctions.notices import texts
+from auctions.pages import auction_action
+from auctions.parties.actions.register_sync import follow_register
 from auctions.rules import Topic
-from auctions.views.doors import auction_action, in_auction
-from auctions.wording import duration_words
-from dmsite import clock
-from dmsite.forms import Form
-from dmsite.pages import posted
-from members.access import Request
+from auctions.setup.actions import lifecycle, lots
+from auctions.setup.forms.lots import PostponeForm, PublicReasonForm, TimesForm
+from auctions.setup.queries.checklist import announcement_checks, blockers, passed_opening
+from dmsite.db import clock
+from dmsite.web.forms import Form
+from dmsite.web.pages import posted
 from members.models import Role
+from members.permissions import Request
 
 TIME_TO_ANNOUNCE = timedelta(minutes=15)
 USUAL_WINDOW = timedelta(hours=1)
@@ -48,7 +50,7 @@ def times(request: Request, sight: Sight) -> HttpResponse:
         sight,
         form,
         partial(lots.set_times, auction, by=request.user),
-        gate=gates.correct,
+        gate=preconditions.correct,
         title="Set the times",
         intro=f"It is now {clock.written(sight.now.replace(second=0))}. All the lots open and close together.{rule}",
         submit="Save the times",
@@ -60,16 +62,18 @@ def times(request: Request, sight: Sight) -> HttpResponse:
 def announce(request: Request, sight: Sight) -> HttpResponse:
     auction = sight.auction
     follow_register(auction)
-    closed = sight.why_not(gates.edit_draft) or " ".join(blockers(announcement_checks(auction, sight.now)))
+    closed = sight.why_not(preconditions.edit_draft) or " ".join(
+        blockers(announcement_checks(auction, sight.now))
+    )
     return auction_action(
         request,
         sight,
         with_committee(Form(posted(request)), auction, announcement_topics(auction)),
         partial(lifecycle.announce, auction, by=request.user),
-        gate=gates.edit_draft,
+        gate=preconditions.edit_draft,
         closed=closed,
-        template="auctions/console/announce.html",
-        circular="" if closed else letters.circular(auction, auction.lots.all()),
+        template="auctions/setup/announce.html",
+        circular="" if closed else texts.circular(auction, auction.lots.all()),
         warnings=[] if closed else list(passed_opening(auction, sight.now)),
         title="Announce the auction",
         intro="Every participant gets this circular, the specifications and its own requirement, at the same moment. "
@@ -84,7 +88,7 @@ def postpone(request: Request, sight: Sight) -> HttpResponse:
     auction = sight.auction
     intro = ""
     if auction.closes_at:
-        latest = clock.written(gates.latest_close(auction))
+        latest = clock.written(preconditions.latest_close(auction))
         longest = duration_words(auction.rulebook.longest_postponement)
         intro = f"Bidding closes at {clock.written(auction.closes_at)}. That can move by {longest} in all, to {latest}."
     form = PostponeForm(posted(request), initial={"until": auction.closes_at})
@@ -93,7 +97,7 @@ def postpone(request: Request, sight: Sight) -> HttpResponse:
         sight,
         with_committee(form, auction, [Topic.POSTPONEMENT]),
         partial(lifecycle.postpone_close, auction, by=request.user),
-        gate=gates.postpone,
+        gate=preconditions.postpone,
         title="Postpone the close",
         intro=intro,
         submit="Postpone, and tell everyone",
@@ -110,7 +114,7 @@ def abandon(request: Request, sight: Sight) -> HttpResponse:
         sight,
         with_committee(PublicReasonForm(posted(request)), auction, topics),
         partial(lifecycle.abandon, auction, by=request.user),
-        gate=gates.abandon,
+        gate=preconditions.abandon,
         title="Abandon the auction",
         intro="Nothing is sold and every bid lapses. The positions can go into a new auction. This cannot be undone.",
         submit="Abandon the auction",

@@ -8,19 +8,19 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import withdrawals
-from auctions.forms.choosing import PositionFilter
-from auctions.forms.consulting import with_committee
-from auctions.forms.positions import AddingForm, RevaluingForm
+from auctions import preconditions
+from auctions.committee.forms import with_committee
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import Lot
-from auctions.queries.sight import Sight
+from auctions.pages import auction_action, auction_page
+from auctions.portfolio.forms.positions import AddingForm, PositionFilter, RevaluingForm
+from auctions.portfolio.views.selection import NONE_CHOSEN, on_what_was_shown, summary_of, table_of
 from auctions.rules import Topic
-from auctions.views.choosing import NONE_CHOSEN, on_what_was_shown, summary_of, table_of
-from auctions.views.doors import auction_action, auction_page, in_auction
-from dmsite.pages import posted
-from members.access import Request
+from auctions.setup.actions import withdrawals
+from dmsite.web.pages import posted
 from members.models import Role
+from members.permissions import Request
 
 _MOST_COUNTED = 100
 
@@ -47,7 +47,7 @@ def withdraw(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         choice,
         form=with_committee(form, sight.auction, [Topic.WITHDRAWAL]),
         act=act,
-        gate=gates.withdraw_contracts,
+        gate=preconditions.withdraw_contracts,
         title=f"Withdraw contracts from lot {lot.code}",
         submit="Withdraw them, and tell everyone",
         done="The contracts are withdrawn and unassigned. Every participant has been told.",
@@ -66,7 +66,7 @@ def add(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         choice,
         form=with_committee(AddingForm(posted(request), lot=lot), sight.auction, [Topic.LOTS]),
         act=partial(withdrawals.add_contracts, lot, choice.chosen, by=request.user),
-        gate=gates.add_contracts,
+        gate=preconditions.add_contracts,
         title=f"Add contracts to lot {lot.code}",
         submit="Add them, and tell everyone",
         done="The contracts are added. Every participant has been told.",
@@ -84,9 +84,9 @@ def _in_two_steps(
     has_chosen = choice.chosen.exists()
     if not (closed or has_chosen or form.is_bound):
         context = {"title": page["title"], "lot": lot, "choice": choice, "rows": table_of(request, choice)}
-        return auction_page(request, sight, "auctions/positions/pick_contracts.html", **context)
+        return auction_page(request, sight, "auctions/portfolio/pick_contracts.html", **context)
     page |= summary_of(choice) | {
-        "template": "auctions/positions/revalue.html",
+        "template": "auctions/portfolio/revalue.html",
         "back": lot_page if closed else f"{request.path}?{urlencode(choice.kept)}",
         "then": lambda _: lot_page,
         "closed": closed or ("" if has_chosen else NONE_CHOSEN),

@@ -7,25 +7,26 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from auctions import gates
-from auctions.actions import lots, withdrawals
-from auctions.actions.undertakings import note_viewing
-from auctions.documents.positions import listed_positions
-from auctions.forms.consulting import with_committee
-from auctions.forms.lots import LotForm, PublicReasonForm, TradeDateForm
+from auctions import preconditions
+from auctions.committee.forms import with_committee
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.labels import LOT_FIELDS
 from auctions.models import Lot, State
-from auctions.queries.lots import BIDDERS_COLUMNS, nets_of, sizes_of
-from auctions.queries.position_columns import in_series_order, position_listing
-from auctions.queries.position_exports import lot_positions_table
-from auctions.queries.sight import Sight
+from auctions.pages import auction_action, auction_page
+from auctions.parties.actions.undertakings import note_viewing
+from auctions.portfolio.documents import listed_positions
+from auctions.portfolio.queries.columns import in_series_order, position_listing
+from auctions.portfolio.queries.exports import lot_positions_table
 from auctions.rules import Topic
-from auctions.views.doors import auction_action, auction_page, in_auction
-from auctions.wording import LOT_FIELDS
-from dmsite.downloads import table_download
-from dmsite.listing import listing
-from dmsite.pages import button_action, posted
-from members.access import Request
+from auctions.setup.actions import lots, withdrawals
+from auctions.setup.forms.lots import LotForm, PublicReasonForm, TradeDateForm
+from auctions.setup.queries.lots import BIDDERS_COLUMNS, nets_of, sizes_of
+from dmsite.web.downloads import table_download
+from dmsite.web.pages import button_action, posted
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request
 
 
 def _note(sight: Sight, what: str) -> None:
@@ -44,7 +45,7 @@ def lot_list(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/console/lots.html",
+        "auctions/setup/lots.html",
         reloads=True,
         lots=listing(
             request,
@@ -75,7 +76,7 @@ def lot_page(request: Request, sight: Sight, lot_id: int, extension: str = "") -
     return auction_page(
         request,
         sight,
-        "auctions/console/lot.html",
+        "auctions/setup/lot.html",
         lot=lot,
         rows=rows,
         nets=nets_of(lot, list(rows.page)),
@@ -92,7 +93,7 @@ def specification(request: Request, sight: Sight, version: int) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/console/specification.html",
+        "auctions/setup/specification.html",
         published=published,
         labels=LOT_FIELDS,
         positions=listed_positions(published, each=10, in_all=400),
@@ -108,7 +109,7 @@ def add_lot(request: Request, sight: Sight) -> HttpResponse:
         sight,
         LotForm(posted(request), auction=auction, initial={"code": lots.next_lot_code(auction)}),
         partial(lots.add_lot, auction, by=request.user),
-        gate=gates.edit_draft,
+        gate=preconditions.edit_draft,
         title="Add a lot",
         intro="A lot is a part of the portfolio that is sold as one. Each bid is for a percentage of all of it.",
         submit="Add the lot",
@@ -130,7 +131,7 @@ def change_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         sight,
         form,
         partial(lots.change_lot, lot, by=request.user),
-        gate=gates.correct,
+        gate=preconditions.correct,
         title=f"Specifications of lot {lot.code}",
         intro="Every participant is told what changes, and the earlier version is kept."
         if auction.announced_at
@@ -149,8 +150,8 @@ def delay_trade_date(request: Request, sight: Sight, lot_id: int) -> HttpRespons
         sight,
         with_committee(TradeDateForm(posted(request)), sight.auction, [Topic.CHANGED_TERMS]),
         partial(lots.delay_trade_date, lot, by=request.user),
-        gate=gates.delay_trade_date,
-        closed=sight.why_not(gates.delay_trade_date) or lots.lot_closed(lot),
+        gate=preconditions.delay_trade_date,
+        closed=sight.why_not(preconditions.delay_trade_date) or lots.lot_closed(lot),
         title=f"Delay the trade date of lot {lot.code}",
         intro="The day on which the winners' contracts are booked moves later. The bids and the close stay as they are.",
         submit="Delay it, and tell everyone",
@@ -182,8 +183,8 @@ def withdraw_lot(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
         sight,
         with_committee(PublicReasonForm(posted(request)), auction, [Topic.WITHDRAWAL]),
         partial(withdrawals.withdraw_lot, lot, by=request.user),
-        gate=gates.withdraw_lot,
-        closed=sight.why_not(gates.withdraw_lot) or lots.lot_closed(lot),
+        gate=preconditions.withdraw_lot,
+        closed=sight.why_not(preconditions.withdraw_lot) or lots.lot_closed(lot),
         title=f"Withdraw lot {lot.code}",
         intro=intro,
         submit="Withdraw the lot",

@@ -1,22 +1,25 @@
-"""An auction's first page: the checklist of a draft, the live monitor, or the firm's own."""
+"""An auction's first page (the checklist, the monitor or the firm's own) and its polled header."""
 
 from typing import Any
 
 from django.http import Http404, HttpResponse
+from django_htmx.http import HttpResponseClientRefresh
 
-from auctions import letters
-from auctions.actions.snapshot import follow_register
+from auctions.bidding.views import portal
+from auctions.committee.queries import announcement_topics, unconsulted
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.labels import TOPICS
 from auctions.models import Auction, State
-from auctions.queries import checklist, parties
-from auctions.queries.committee import announcement_topics, unconsulted
-from auctions.queries.sight import Sight
-from auctions.views import portal
-from auctions.views.doors import auction_page, in_auction
-from auctions.views.parties import decisions_shown
-from auctions.wording import TOPICS
-from dmsite.listing import listing
-from members.access import Request
+from auctions.notices import texts
+from auctions.pages import auction_page
+from auctions.parties.actions.register_sync import follow_register
+from auctions.parties.queries import parties
+from auctions.parties.views.parties import decisions_shown
+from auctions.setup.queries import checklist
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request
 
 
 @in_auction(*Role, before_admission=True)
@@ -29,9 +32,9 @@ def overview(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/console/overview.html",
+        "auctions/setup/overview.html",
         reloads=True,
-        circular=letters.circular(auction, auction.lots.all()) if auction.announced_at else "",
+        circular=texts.circular(auction, auction.lots.all()) if auction.announced_at else "",
         **decisions_shown(request, sight, auction.decisions.all()),
         **_monitor(request, sight),
     )
@@ -41,7 +44,7 @@ def overview(request: Request, sight: Sight) -> HttpResponse:
 def monitor(request: Request, sight: Sight) -> HttpResponse:
     if not sight.auction.announced_at:
         raise Http404
-    return auction_page(request, sight, "auctions/console/monitor.html", **_monitor(request, sight))
+    return auction_page(request, sight, "auctions/setup/monitor.html", **_monitor(request, sight))
 
 
 def _draft(request: Request, sight: Sight) -> HttpResponse:
@@ -52,7 +55,7 @@ def _draft(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "auctions/console/draft.html",
+        "auctions/setup/draft.html",
         checks=checks,
         is_blocked=bool(checklist.blockers(checks)),
         unconsulted={topic: TOPICS[topic] for topic in topics},
@@ -71,3 +74,11 @@ def _monitor(request: Request, sight: Sight) -> dict[str, Any]:
             request, parties.monitored(auction), search=["name", "code"], sorts=["name", "submitted_at"]
         ),
     }
+
+
+@in_auction(*Role, before_admission=True)
+def status(request: Request, sight: Sight) -> HttpResponse:
+    """The header, polled. A page with nothing typed in it asks to be reloaded when the state moves on."""
+    if request.GET.get("reload_after", sight.state) != sight.state:
+        return HttpResponseClientRefresh()
+    return auction_page(request, sight, "auctions/parts/status.html", reloads="reload_after" in request.GET)

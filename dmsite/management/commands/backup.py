@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 
-from dmsite.backups import archive
+from dmsite.runtime.backups import archive
 
 
 class Command(BaseCommand):

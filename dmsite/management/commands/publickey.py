@@ -2,7 +2,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from dmsite import keys, startup
+from dmsite.conf import startup
+from dmsite.records import keys
 
 
 class Command(BaseCommand):

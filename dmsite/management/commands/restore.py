@@ -4,8 +4,9 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from dmsite import audit, clock
-from dmsite.backups import archive
+from dmsite.db import clock
+from dmsite.records import audit
+from dmsite.runtime.backups import archive
 
 
 class Command(BaseCommand):

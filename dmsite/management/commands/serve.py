@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from dmsite.running import serving
+from dmsite.runtime import serve
 
 
 class Command(BaseCommand):
@@ -11,9 +11,9 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "--port", type=int, default=serving.PORT, help="8000 by default; 0 takes a free one"
+            "--port", type=int, default=serve.PORT, help="8000 by default; 0 takes a free one"
         )
-        parser.add_argument("--host", default=serving.HOST, help="127.0.0.1 by default")
+        parser.add_argument("--host", default=serve.HOST, help="127.0.0.1 by default")
 
     def handle(self, *, port: int, host: str, **_: Any) -> None:
-        serving.serve(serving.listen(port, host))
+        serve.serve(serve.listen(port, host))

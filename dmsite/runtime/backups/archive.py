@@ -12,11 +12,13 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 
-from dmsite import canonical, clock, keys, locks, startup
-from dmsite.backups import dumps
-from dmsite.faults import Refused, require
-from dmsite.home import private_file, sync_folder, using
+from dmsite.conf import startup
+from dmsite.conf.paths import private_file, sync_folder, using
+from dmsite.db import clock, locks
+from dmsite.errors import Refused, require
 from dmsite.models import KeyFingerprint
+from dmsite.records import canonical, keys
+from dmsite.runtime.backups import dumps
 
 _MANIFEST = "manifest.json"
 _DUMP = "database"

@@ -10,7 +10,7 @@ from pathlib import Path
 from django.db import connection
 from psycopg.conninfo import make_conninfo
 
-from dmsite.faults import require
+from dmsite.errors import require
 
 _SESSIONS = "django_session"
 

@@ -8,11 +8,11 @@ from functools import cached_property
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
 
-from dmsite.downloads import file_download
-from dmsite.faults import Refused
-from dmsite.mappings.saved import BIDS, SavedMappings
-from dmsite.mappings.summary import Summary
+from dmsite.errors import Refused
 from dmsite.sheets.mapping import Mapping, Role
+from dmsite.web.downloads import file_download
+from dmsite.web.mappings.saved import BIDS, SavedMappings
+from dmsite.web.mappings.summary import Summary
 
 CHANGED_FIRST = "Nothing was imported, because you changed how the file is read. Check this new preview."
 _NOT_FOR_EVERY_BID = ("size", "cash", "price")

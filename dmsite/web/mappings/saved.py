@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from django.db import transaction
 from django.db.models import QuerySet
 
-from dmsite import audit, clock
-from dmsite.faults import Refused, require
+from dmsite.db import clock
+from dmsite.errors import Refused, require
 from dmsite.models import SavedMapping
+from dmsite.records import audit
 from dmsite.sheets.mapping import Mapping
 
 MEMBERS, POSITIONS, BIDS = "members", "positions", "bids"

@@ -7,10 +7,10 @@ from typing import Any, Self
 
 from pydantic import TypeAdapter
 
-from dmsite.faults import Fault
-from dmsite.row_errors import grouped
+from dmsite.errors import Fault
 from dmsite.sheets.mapping import IGNORE, FileColumn, Mapping, PassedOver, Question, Role
 from dmsite.sheets.reading import Reading
+from dmsite.sheets.row_errors import grouped
 
 _MOST_ERRORS = 1_000
 _MOST_PASSED_OVER = 200

@@ -3,8 +3,8 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandParser
 
-from dmsite import startup
-from members.actions.command_line import invite_first_manager
+from dmsite.conf import startup
+from members.people.actions.command_line import invite_first_manager
 
 
 class Command(BaseCommand):

@@ -1,22 +1,20 @@
-"""Granting, resetting and removing access.
-
-An alias in a firm could read its sealed bids, and an alias in the house could approve its owner's proposal.
-So once the house has had two managers, whatever lets someone in takes both. Shutting someone out takes one.
-"""
+"""Inviting people, and changing or ending their access."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 
-from dmsite import audit, clock
-from dmsite.faults import Conflict, require
-from members import queries
-from members.actions import links
-from members.actions.news import tell
-from members.actions.turns import lock_register
-from members.models import FIRM_ROLES, HOUSE_ROLES, AccessChange, Firm, Role, User
+from dmsite.db import clock
+from dmsite.errors import Conflict, require
+from dmsite.records import audit
+from members.locks import lock_register
+from members.models import FIRM_ROLES, HOUSE_ROLES, AccessChange, Firm, Role, Token, User
+from members.people import queries
+from members.people.actions import password_links
+from members.people.actions.notify import tell
 
 Kind = AccessChange.Kind
 
@@ -52,13 +50,13 @@ def change_role(person: User, *, by: User, role: str) -> Outcome:
     require(role != person.role, "That is their role already.", "role")
     same_side = HOUSE_ROLES if person.is_house else FIRM_ROLES
     require(role in same_side, "Nobody holds both a role in the house and one in a firm.", "role")
-    return _ask(links.change_about(person, Kind.ROLE, role=role), by)
+    return _ask(password_links.change_about(person, Kind.ROLE, role=role), by)
 
 
 @transaction.atomic
 def reset_sign_in(person: User, *, by: User, second_factor_too: bool) -> Outcome:
     _lock_other(person, by, kinds=[Kind.PASSWORD, Kind.SIGN_IN])
-    return _ask(links.change_about(person, Kind.SIGN_IN if second_factor_too else Kind.PASSWORD), by)
+    return _ask(password_links.change_about(person, Kind.SIGN_IN if second_factor_too else Kind.PASSWORD), by)
 
 
 @transaction.atomic
@@ -97,7 +95,7 @@ def remove(person: User, *, by: User, reason: str) -> None:
     person.is_active = False
     person.set_unusable_password()
     person.save(update_fields=["is_active", "password"])
-    links.forget_sign_in(person)
+    password_links.forget_sign_in(person)
     _cancel_touched_by(person, by)
     audit.record("person.removed", person, by=by, person=str(person), reason=reason)
 
@@ -117,7 +115,7 @@ def _lock_other(person: User, by: User, *, kinds: list[Kind]) -> None:
 
 def _ask(change: AccessChange, by: User) -> Outcome:
     change.asked_by, change.asked_at = by, clock.now()
-    change.expires_at = change.asked_at + links.INVITATION_LASTS
+    change.expires_at = change.asked_at + password_links.INVITATION_LASTS
     change.save()
     is_waiting = queries.second_manager_needed()
     outcome = Outcome(change, is_waiting=True) if is_waiting else _put_into_effect(change)
@@ -136,7 +134,7 @@ def _put_into_effect(change: AccessChange) -> Outcome:
     if change.person and change.kind == Kind.ROLE:
         _give_role(change, change.person)
         return Outcome(change)
-    link = links.issue(change)
+    link = password_links.issue(change)
     # Where mail can carry a reset, no manager needs to hold the way into someone else's account.
     return Outcome(change, link="" if change.person and settings.SENDS_MAIL else link)
 
@@ -163,3 +161,13 @@ def _cancel(change: AccessChange, by: User | str) -> None:
     AccessChange.objects.filter(pk=change.pk).update(closed_at=clock.now())
     audit.record("access.cancelled", change.person or change.firm, by=by, change=str(change))
     tell(change.firm, f"Cancelled: {change}.")
+
+
+@transaction.atomic
+def mark_defaulted(firm: Firm, *, by: User, at: datetime) -> None:
+    """A defaulter's people lose access at once: an inactive person has no session and no token."""
+    firm.defaulted_at = at
+    firm.save(update_fields=["defaulted_at"])
+    Token.objects.filter(user__firm=firm, revoked_at=None).update(revoked_at=at)
+    locked_out = firm.people.filter(is_active=True).update(is_active=False)
+    audit.record("firm.defaulted", firm, by=by, people_locked_out=locked_out)

@@ -4,13 +4,14 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 
-from dmsite import audit, clock
-from dmsite.faults import Refused, require
-from members import queries
-from members.actions import links, people
-from members.actions.news import tell
-from members.actions.turns import lock_managers
+from dmsite.db import clock
+from dmsite.errors import Refused, require
+from dmsite.records import audit
+from members.locks import lock_managers
 from members.models import AccessChange, Role, User
+from members.people import queries
+from members.people.actions import access, password_links
+from members.people.actions.notify import tell
 
 OPERATOR = "the server's operator"
 Kind = AccessChange.Kind
@@ -42,21 +43,21 @@ def reset_manager(*, email: str) -> str:
     if not (manager := next((one for one in managers if one.email == email.strip().lower()), None)):
         raise Refused(f"No manager has the address “{email}”.")
     require(len(managers) < 3, "Two other managers can do this from the People page.")
-    return _grant(links.change_about(manager, Kind.SIGN_IN))
+    return _grant(password_links.change_about(manager, Kind.SIGN_IN))
 
 
 @transaction.atomic
-def approve_for_lone_manager(*, number: int) -> people.Outcome:
+def approve_for_lone_manager(*, number: int) -> access.Outcome:
     """Stands in for the second manager, in a house that has lost all but one."""
     require(len(lock_managers()) == 1, "This is only for a house that is down to one manager.")
     if not (change := queries.open_changes().filter(pk=number).first()):
         raise Refused(f"No open change has the number {number}. The People page lists them.")
-    return people.grant_approval(change, by=OPERATOR)
+    return access.grant_approval(change, by=OPERATOR)
 
 
 def _grant(change: AccessChange) -> str:
     change.is_approved = True
-    link = links.issue(change)
+    link = password_links.issue(change)
     audit.record("access.granted", change.person, by=OPERATOR, change=str(change))
     tell(None, f"Granted by {OPERATOR}: {change}.")
     return link

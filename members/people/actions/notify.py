@@ -1,8 +1,9 @@
 from django.conf import settings
 
-from dmsite import clock, mail
-from members import queries
+from dmsite.db import clock
+from dmsite.records import mail
 from members.models import AccessNews, Firm
+from members.people import queries
 
 
 def tell(firm: Firm | None, text: str) -> None:

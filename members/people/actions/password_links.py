@@ -9,12 +9,14 @@ from django.conf import settings
 from django.db import transaction
 from django.urls import reverse
 
-from dmsite import audit, clock, mail
-from dmsite.faults import Refused, require
-from members import queries
-from members.actions.news import tell
-from members.actions.turns import lock_managers
+from dmsite.db import clock
+from dmsite.errors import Refused, require
+from dmsite.records import audit, mail
+from members.auth.queries import digest_of
+from members.locks import lock_managers
 from members.models import AccessChange, User
+from members.people import queries
+from members.people.actions.notify import tell
 
 Kind = AccessChange.Kind
 INVITATION_LASTS = timedelta(days=7)
@@ -26,7 +28,7 @@ def issue(change: AccessChange, lasts: timedelta | None = None) -> str:
     """Give the change its link, and mail it. Returns the link's path, which cannot be seen again."""
     is_invitation = change.kind == Kind.INVITATION
     secret = secrets.token_urlsafe(32)
-    change.digest = queries.digest_of(secret)
+    change.digest = digest_of(secret)
     change.expires_at = clock.now() + (lasts or (INVITATION_LASTS if is_invitation else RESET_LASTS))
     change.save()
     path = f"{reverse('use_link')}?key={secret}"
@@ -42,7 +44,7 @@ def issue(change: AccessChange, lasts: timedelta | None = None) -> str:
 
 def change_for(secret: str) -> AccessChange:
     """What this link would do now."""
-    if change := queries.open_changes().filter(digest=queries.digest_of(secret)).first():
+    if change := queries.open_changes().filter(digest=digest_of(secret)).first():
         return _usable(change)
     raise Refused(
         "This link has been used, has expired or was cancelled. Ask the clearing house for another."
@@ -53,7 +55,7 @@ def change_for(secret: str) -> AccessChange:
 def use_link(*, secret: str, password: str) -> User:
     if not lock_managers():
         # The first manager's link has nobody to wait for but itself.
-        list(AccessChange.objects.select_for_update().filter(digest=queries.digest_of(secret)))
+        list(AccessChange.objects.select_for_update().filter(digest=digest_of(secret)))
     return _carry_out(change_for(secret), password)
 
 

@@ -6,11 +6,13 @@ from typing import Any
 
 from django.db import transaction
 
-from dmsite import audit, limits, money
-from dmsite.faults import Fault, refuse_any, require
-from members import queries
-from members.actions.turns import lock_register
+from dmsite import money
+from dmsite.conf import limits
+from dmsite.errors import Fault, refuse_any, require
+from dmsite.records import audit
+from members.locks import lock_register
 from members.models import Firm, Kind, User
+from members.register import queries
 
 RESERVED_IDS = ("house", "defaulter")
 AMOUNTS = ("fund", "wwr_fund", "assessment")

@@ -9,17 +9,19 @@ from typing import Any
 
 from django.db import transaction
 
-from dmsite import audit, canonical, money
-from dmsite.faults import Conflict, Fault, refuse_any
+from dmsite import money
+from dmsite.errors import Conflict, Fault, refuse_any
 from dmsite.number_words import amount_in_words
 from dmsite.numbers import DecimalMark
+from dmsite.records import audit, canonical
 from dmsite.sheets.mapping import Mapping as FileMapping
 from dmsite.sheets.reading import Reading
-from dmsite.uploads import Upload
-from members import files, queries
-from members.actions import firms
-from members.actions.turns import lock_register
+from dmsite.web.uploads import Upload
+from members import files
+from members.locks import lock_register
 from members.models import Firm, Kind, User
+from members.register import queries
+from members.register.actions import firms
 
 _TEXTS = {"name": "Name", "email": "Contact e-mail", "lei": "LEI", "affiliate_group": "Affiliate group"}
 _AMOUNTS = {"fund": "Guaranty fund", "wwr_fund": "Wrong-way risk fund", "assessment": "Assessment"}

@@ -4,15 +4,17 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from dmsite.downloads import table_download
-from dmsite.forms import ReasonForm
-from dmsite.listing import listing
-from dmsite.pages import action_page, posted
-from members import queries, tables
-from members.access import Request, for_roles
-from members.actions import firms as actions
-from members.forms.firms import CustomerForm, MemberForm
+from dmsite.web.downloads import table_download
+from dmsite.web.forms import ReasonForm
+from dmsite.web.pages import action_page, posted
+from dmsite.web.tables import listing
+from members.deposits.queries import deposit_balances
 from members.models import FIRM_ROLES, REGISTER_READERS, Firm, Kind, Role
+from members.people.queries import news_of, open_changes, second_manager_needed
+from members.permissions import Request, for_roles
+from members.register import queries, tables
+from members.register.actions import firms as actions
+from members.register.forms import CustomerForm, MemberForm
 
 _NEWS_PER_PAGE = 20
 
@@ -28,7 +30,7 @@ def members(request: Request, extension: str = "") -> HttpResponse:
         "groups": queries.liquidity_groups(),
         "totals": queries.totals_by_currency(queries.firms_in_good_standing().filter(kind=Kind.MEMBER)),
     }
-    return render(request, "members/members.html", context)
+    return render(request, "members/register/members.html", context)
 
 
 @for_roles(*REGISTER_READERS)
@@ -38,7 +40,9 @@ def customers(request: Request, extension: str = "") -> HttpResponse:
         return table_download(tables.customers(firms), extension)
     words = ["code", "name", "clearing_member__name"]
     return render(
-        request, "members/customers.html", {"rows": listing(request, firms, search=words, sorts=words)}
+        request,
+        "members/register/customers.html",
+        {"rows": listing(request, firms, search=words, sorts=words)},
     )
 
 
@@ -58,12 +62,12 @@ def _firm_page(request: Request, firm: Firm) -> HttpResponse:
         "margins": sorted(firm.margins.items()),
         "customers": firm.customers.all(),
         "people": firm.people.order_by("-is_active", "name"),
-        "changes": queries.open_changes().filter(firm=firm),
-        "second_manager_needed": queries.second_manager_needed(),
-        "balances": queries.deposit_balances(Firm.objects.filter(pk=firm.pk)),
-        "news": listing(request, queries.news_of(firm), size=_NEWS_PER_PAGE),
+        "changes": open_changes().filter(firm=firm),
+        "second_manager_needed": second_manager_needed(),
+        "balances": deposit_balances(Firm.objects.filter(pk=firm.pk)),
+        "news": listing(request, news_of(firm), size=_NEWS_PER_PAGE),
     }
-    return render(request, "members/firm.html", context)
+    return render(request, "members/register/firm.html", context)
 
 
 @for_roles(Role.MANAGER)
@@ -93,7 +97,7 @@ def _member_page(request: Request, firm: Firm | None) -> HttpResponse:
         done="The member is saved.",
         back=_page_of(firm) if firm else reverse("members"),
         then=_page_of,
-        template="members/member_form.html",
+        template="members/register/member_form.html",
     )
 
 
@@ -145,28 +149,6 @@ def mark_returned(request: Request, pk: int) -> HttpResponse:
         back=_page_of(firm),
         closed="It has not left." if firm.is_active else "",
     )
-
-
-@for_roles(*REGISTER_READERS)
-def deposits(request: Request, extension: str = "") -> HttpResponse:
-    balances = queries.deposit_balances(queries.firms_for(request.user))
-    if extension:
-        return table_download(tables.deposits(balances), extension)
-    words = ["deposit__firm__name", "deposit__purpose", "reference"]
-    context = {
-        "balances": listing(
-            request, balances, search=words[:2], sorts=["deposit__firm__name", "held"], prefix="deposits_"
-        ),
-        "entries": listing(
-            request, queries.deposit_entries(), search=words, sorts=["at", "deposit__firm__name", "amount"]
-        ),
-    }
-    return render(request, "members/deposits.html", context)
-
-
-@for_roles(*REGISTER_READERS)
-def ledger(request: Request, extension: str) -> HttpResponse:
-    return table_download(tables.ledger(queries.deposit_entries().reverse()), extension)
 
 
 def _page_of(firm: Firm) -> str:

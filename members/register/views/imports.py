@@ -8,18 +8,18 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from dmsite import uploads
-from dmsite.faults import Refused
-from dmsite.listing import listing
-from dmsite.mappings import step
-from dmsite.mappings.saved import MEMBERS, SavedMappings
-from dmsite.mappings.summary import Summary
-from dmsite.pages import action_page, status_of
+from dmsite.errors import Refused
 from dmsite.sheets.mapping import Role as ColumnRole
-from members import queries
-from members.access import Request, for_roles
-from members.actions import importing
+from dmsite.web import uploads
+from dmsite.web.mappings import form
+from dmsite.web.mappings.saved import MEMBERS, SavedMappings
+from dmsite.web.mappings.summary import Summary
+from dmsite.web.pages import action_page, status_of
+from dmsite.web.tables import listing
 from members.models import Role
+from members.permissions import Request, for_roles
+from members.register import queries
+from members.register.actions import imports
 
 _PURPOSE = "members"
 _SAVED = SavedMappings(MEMBERS)
@@ -37,7 +37,7 @@ def upload(request: Request) -> HttpResponse:
         done="Nothing has been imported yet. Check the preview.",
         back=reverse("members"),
         then=lambda ticket: reverse("preview_members", args=[ticket]),
-        template="members/import.html",
+        template="members/register/import.html",
         currency=queries.register_currency(),
     )
 
@@ -50,42 +50,42 @@ def preview(request: Request, ticket: UUID) -> HttpResponse:
         messages.error(request, str(refusal))
         return redirect("import_members")
     before = (uploads.mapping_of(ticket), uploads.chosen_mark(request.GET))
-    mapping = step.posted_mapping(request, _SAVED, before[0])
+    mapping = form.posted_mapping(request, _SAVED, before[0])
     mark = uploads.chosen_mark(request.POST) or before[1]
-    reading, status = importing.read(held, mark, mapping), 200
-    if step.is_posted(request):
+    reading, status = imports.read(held, mark, mapping), 200
+    if form.is_posted(request):
         uploads.set_mapping(ticket, mapping)
-        if download := step.keep(request, _SAVED, Summary.of(reading, [])):
+        if download := form.keep(request, _SAVED, Summary.of(reading, [])):
             return download
         is_importing = "previewed" in request.POST
         if is_importing and (mapping, mark) != before:
-            messages.warning(request, step.CHANGED_FIRST)
+            messages.warning(request, form.CHANGED_FIRST)
         if not is_importing or (mapping, mark) != before:
             return redirect(f"{request.path}?{urlencode({'mark': mark})}" if mark else request.path)
     if request.method == "POST":
         try:
             previewed = request.POST.get("previewed", "")
-            plan = importing.import_members(reading, by=request.user, source=held.name, previewed=previewed)
+            plan = imports.import_members(reading, by=request.user, source=held.name, previewed=previewed)
         except Refused as refusal:
             status = status_of(refusal)
         else:
             uploads.discard(ticket)
             messages.success(request, f"Imported: {len(plan.added)} added, {len(plan.changed)} changed.")
             return redirect("members")
-    plan = importing.plan_for(reading)
+    plan = imports.plan_for(reading)
     entries = partial(listing, request, search=["firm__code", "name"], sorts=["row", "firm__code"])
     context = {
         "upload": held,
         "plan": plan,
-        "mapping_step": step.MappingStep(_summary(plan), mapping, _SAVED, mark or ""),
+        "mapping_step": form.MappingStep(_summary(plan), mapping, _SAVED, mark or ""),
         "added": entries(plan.added, prefix="added_"),
         "changed": entries(plan.changed, prefix="changed_"),
         "is_overtaken": status == 409,
     }
-    return render(request, "members/import_preview.html", context, status=status)
+    return render(request, "members/register/import_preview.html", context, status=status)
 
 
-def _summary(plan: importing.Plan) -> Summary:
+def _summary(plan: imports.Plan) -> Summary:
     """A column can also be taken for the margin in any liquidity group of the register."""
     summary = Summary.of(plan.reading, plan.faults)
     offered = {role.name.casefold() for role in summary.roles}

@@ -3,19 +3,21 @@ from hashlib import sha256
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from auctions.actions import attachments, positions
-from auctions.actions.lot_building import slice_lot
-from auctions.actions.withdrawals import withdraw_contracts
+from auctions.attachments.actions import attach_file, remove_attachment
 from auctions.models import Attachment, Lot, Notice
-from auctions.queries.checklist import announcement_checks
-from dmsite import clock, limits
-from dmsite.faults import Conflict
-from tests.api.calling import caller
-from tests.auctions.console import WHY, do, read, refused, visit
-from tests.auctions.make import House
-from tests.reports.reading import pages
-from waterfall.verification.flaws import Flaw
-from waterfall.verification.whole import verify
+from auctions.portfolio.actions import positions
+from auctions.portfolio.actions.lot_builder import slice_lot
+from auctions.setup.actions.withdrawals import withdraw_contracts
+from auctions.setup.queries.checklist import announcement_checks
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Conflict
+from tests.api.client import caller
+from tests.auctions.console_client import WHY, do, read, refused, visit
+from tests.auctions.factories import House
+from tests.waterfall.reports.helpers import pages
+from waterfall.verification.errors import Flaw
+from waterfall.verification.verify import verify
 
 pytestmark = pytest.mark.django_db
 
@@ -107,7 +109,7 @@ def test_a_file_that_cannot_be_attached_is_refused_with_its_cause(house, monkeyp
     assert "empty" in attach(house, b"", send=refused)
     assert "tick this" in attach(house, send=refused, checked=None)
     for number in range(20):
-        attachments.attach_file(house.lot(), by=house.manager, name=f"{number}.csv", content=FIRST)
+        attach_file(house.lot(), by=house.manager, name=f"{number}.csv", content=FIRST)
     assert "at most 20" in attach(house, send=refused)
     monkeypatch.setattr(limits, "UPLOAD_BYTES", 10)
     assert "the most that can be attached" in attach(house, name="1.csv", send=refused)
@@ -117,9 +119,9 @@ def test_attachments_are_fixed_once_bidding_opens(house):
     attach(house)
     house.announce().open()
     with pytest.raises(Conflict, match="until bidding opens"):
-        attachments.attach_file(house.lot(), by=house.manager, name="late", content=SECOND, reason="Late")
+        attach_file(house.lot(), by=house.manager, name="late", content=SECOND, reason="Late")
     with pytest.raises(Conflict, match="until bidding opens"):
-        attachments.remove_attachment(Attachment.objects.get(), by=house.manager, reason="Late")
+        remove_attachment(Attachment.objects.get(), by=house.manager, reason="Late")
 
 
 def test_a_withdrawal_of_contracts_marks_the_file_and_lets_it_be_replaced(house):

@@ -1,10 +1,10 @@
 import pytest
 
-from auctions.actions.mistakes import report_mistake
-from dmsite.faults import Refused
-from tests.auctions.console import address, do, read, refused, visit
-from tests.auctions.make import House
-from tests.auctions.portal import in_force
+from auctions.bidding.actions.mistakes import report_mistake
+from dmsite.errors import Refused
+from tests.auctions.console_client import address, do, read, refused, visit
+from tests.auctions.factories import House
+from tests.auctions.portal_client import in_force
 
 pytestmark = pytest.mark.django_db
 MEANT = {"size": "50", "price": "-13000000"}

@@ -7,10 +7,11 @@ from decimal import Decimal
 
 import pytest
 
-from dmsite import clock, keys
-from tests.auctions.make import House, bid
-from tests.auctions.portal import fields_of, in_force, review, row, send, visit
-from tests.members.reading import logged, words
+from dmsite.db import clock
+from dmsite.records import keys
+from tests.auctions.factories import House, bid
+from tests.auctions.portal_client import fields_of, in_force, review, row, send, visit
+from tests.members.helpers import logged, words
 
 pytestmark = pytest.mark.django_db
 

@@ -5,12 +5,12 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from auctions.actions.decisions import adopt_choices, decide, undo
+from auctions.bidding.actions.decisions import adopt_choices, decide, undo
 from auctions.case import Choice, Kind, standing_choices
-from dmsite.faults import Conflict, Refused
-from tests.auctions.make import House
-from tests.members.reading import logged
-from waterfall.queries.proposals import pending_proposal
+from dmsite.errors import Conflict, Refused
+from tests.auctions.factories import House
+from tests.members.helpers import logged
+from waterfall.desk.queries.proposals import pending_proposal
 
 pytestmark = pytest.mark.django_db
 HALF, FAIL = Choice(Kind.FILL, "1", "50"), Choice(Kind.FAIL, "1")

@@ -6,13 +6,13 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from auctions.actions.manual_entries import answer_entry, enter_for_firm
+from auctions.bidding.actions.manual_entries import answer_entry, enter_for_firm
 from auctions.models import ManualEntry
-from dmsite.faults import Conflict, Refused
+from dmsite.errors import Conflict, Refused
 from dmsite.models import AuditEntry
-from tests.auctions.make import House, bid
-from tests.auctions.portal import fields_of, in_force, row, send, visit
-from tests.members.reading import logged, words
+from tests.auctions.factories import House, bid
+from tests.auctions.portal_client import fields_of, in_force, row, send, visit
+from tests.members.helpers import logged, words
 
 pytestmark = pytest.mark.django_db
 SECOND = timedelta(seconds=1)

@@ -3,14 +3,14 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from auctions.actions.mistakes import answer_mistake, report_mistake
+from auctions.bidding.actions.mistakes import answer_mistake, report_mistake
 from auctions.case import build_case
 from auctions.models import Mistake
-from dmsite.faults import Conflict, Refused
+from dmsite.errors import Conflict, Refused
 from dmsite.models import AuditEntry
-from tests.auctions.make import House, bid
-from tests.auctions.portal import in_force, send, visit
-from tests.members.reading import words
+from tests.auctions.factories import House, bid
+from tests.auctions.portal_client import in_force, send, visit
+from tests.members.helpers import words
 
 pytestmark = pytest.mark.django_db
 

@@ -7,11 +7,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from auctions.actions import withdrawals
 from auctions.files import read_bids
-from tests.auctions.make import NO_COMMITTEE, House, bid
-from tests.auctions.portal import fields_of, in_force, review, row, send, visit
-from tests.members.reading import words
+from auctions.setup.actions import withdrawals
+from tests.auctions.factories import NO_COMMITTEE, House, bid
+from tests.auctions.portal_client import fields_of, in_force, review, row, send, visit
+from tests.members.helpers import words
 
 pytestmark = pytest.mark.django_db
 

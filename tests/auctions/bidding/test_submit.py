@@ -8,12 +8,16 @@ from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
-from auctions.actions import bidding, lifecycle, terms
-from dmsite import canonical, clock, limits
-from dmsite.faults import Conflict, Refused
-from tests.auctions.make import NO_COMMITTEE, House, bid
-from tests.auctions.portal import in_force, row, send, visit
-from tests.members.reading import logged
+from auctions.bidding.actions import submissions
+from auctions.parties.actions import terms
+from auctions.setup.actions import lifecycle
+from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.errors import Conflict, Refused
+from dmsite.records import canonical
+from tests.auctions.factories import NO_COMMITTEE, House, bid
+from tests.auctions.portal_client import in_force, row, send, visit
+from tests.members.helpers import logged
 
 pytestmark = pytest.mark.django_db
 MICROSECOND = timedelta(microseconds=1)
@@ -108,7 +112,7 @@ def test_only_an_admitted_firms_own_trader_submits():
     house = House().open()
     for person in (house.traders["B"], house.viewer("A"), house.manager):
         with pytest.raises(PermissionDenied):
-            bidding.submit(house.party("A"), [], by=person)
+            submissions.submit(house.party("A"), [], by=person)
     house.invite("X", "A")
     assert "not been admitted" in faults_of(house, "X")[""]
     lifecycle.abandon(house.auction, by=house.manager, reason="Sold", not_practicable=NO_COMMITTEE)
@@ -129,7 +133,7 @@ def test_a_key_gets_its_first_receipt_and_undoes_nothing_later():
 def test_a_submission_must_name_the_one_that_it_replaces_if_it_names_any():
     house = House().open()
     first = house.submit("A", bid(1, 50, -1), replaces="none")
-    with pytest.raises(bidding.Overtaken):
+    with pytest.raises(submissions.Overtaken):
         house.submit("A", bid(1, 50, -2), replaces="none")
     house.submit("A", bid(1, 50, -3), replaces=str(first.pk))
     assert in_force(house, "A")[0]["price"] == "-3"

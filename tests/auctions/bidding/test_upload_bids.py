@@ -14,10 +14,10 @@ from openpyxl import load_workbook
 from auctions.files import read_bids
 from dmsite.models import HeldUpload, SavedMapping
 from dmsite.sheets.mapping import Mapping
-from tests.auctions.make import House, bid
-from tests.auctions.portal import fields_of, forms_of, in_force, send, visit
+from tests.auctions.factories import House, bid
+from tests.auctions.portal_client import fields_of, forms_of, in_force, send, visit
 from tests.dmsite.mapping_page import correct
-from tests.members.reading import logged, words
+from tests.members.helpers import logged, words
 
 pytestmark = pytest.mark.django_db
 

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 
 from auctions.models import Consultation
-from dmsite.faults import Refused
-from tests.auctions.console import WHY, address, do, read, refused, typed_time, visit
-from tests.auctions.make import House
-from waterfall.actions.proposing import propose
+from dmsite.errors import Refused
+from tests.auctions.console_client import WHY, address, do, read, refused, typed_time, visit
+from tests.auctions.factories import House
+from waterfall.desk.actions import propose
 
 pytestmark = pytest.mark.django_db
 

@@ -2,10 +2,11 @@ from datetime import timedelta
 
 import pytest
 
-from dmsite import audit, clock, mail
+from dmsite.db import clock
 from dmsite.models import AuditEntry
-from tests.auctions.console import read, visit
-from tests.auctions.make import House
+from dmsite.records import audit, mail
+from tests.auctions.console_client import read, visit
+from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
 

@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 
 from auctions.models import Notice
-from tests.auctions.console import WHY, do, typed_time
-from tests.auctions.make import House, bid
+from tests.auctions.console_client import WHY, do, typed_time
+from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
 

@@ -1,9 +1,9 @@
 import pytest
 
 from auctions.models import Notice
-from tests.auctions.console import do, visit
-from tests.auctions.make import House
-from tests.members.reading import logged
+from tests.auctions.console_client import do, visit
+from tests.auctions.factories import House
+from tests.members.helpers import logged
 
 pytestmark = pytest.mark.django_db
 

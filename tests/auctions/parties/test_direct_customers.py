@@ -3,13 +3,13 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from auctions.actions.customers import accept_agreement, confirm_clearing
-from dmsite.faults import Conflict, Refused
-from members.actions.deposits import held
+from auctions.parties.actions.customers import accept_agreement, confirm_clearing
+from dmsite.errors import Conflict, Refused
+from members.deposits.actions import held
 from members.models import Deposit, Firm
-from tests.auctions.console import WHY, do, read, refused, visit
-from tests.auctions.make import House, M, bid
-from tests.members import make as register
+from tests.auctions.console_client import WHY, do, read, refused, visit
+from tests.auctions.factories import House, M, bid
+from tests.members import factories as register
 
 pytestmark = pytest.mark.django_db
 

@@ -3,15 +3,15 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from auctions import gates
-from auctions.actions.terms import ask_excusal
-from auctions.actions.withdrawals import withdraw_contracts
+from auctions import preconditions
+from auctions.parties.actions.terms import ask_excusal
 from auctions.rules import RULEBOOKS
 from auctions.rules.deadlines import excusal_deadline
-from dmsite import clock
-from dmsite.faults import Conflict, Refused
-from tests.auctions.console import WHY, do, read, refused
-from tests.auctions.make import House
+from auctions.setup.actions.withdrawals import withdraw_contracts
+from dmsite.db import clock
+from dmsite.errors import Conflict, Refused
+from tests.auctions.console_client import WHY, do, read, refused
+from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
 MONDAY, TUESDAY, FRIDAY, NEXT_MONDAY = 7, 8, 11, 14
@@ -102,7 +102,7 @@ def test_under_iceu_2020_changed_contracts_start_the_hour_again():
     house.announce()
     clock.move_to(on(MONDAY, 15))
     withdraw_contracts(house.lot(), {house.lot().positions.first().pk: 1}, by=house.manager, **WHY)
-    assert on(MONDAY, 16) <= gates.last_excusal_request(house.auction) < on(MONDAY, 16, 1)
+    assert on(MONDAY, 16) <= preconditions.last_excusal_request(house.auction) < on(MONDAY, 16, 1)
 
 
 def test_the_time_to_ask_never_runs_past_the_close():

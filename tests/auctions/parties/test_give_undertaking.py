@@ -1,10 +1,10 @@
 import pytest
 
 from members.models import Role
-from tests.auctions.console import address, do, read, refused, visit
-from tests.auctions.make import House
-from tests.members import make as register
-from tests.members.reading import logged
+from tests.auctions.console_client import address, do, read, refused, visit
+from tests.auctions.factories import House
+from tests.members import factories as register
+from tests.members.helpers import logged
 
 pytestmark = pytest.mark.django_db
 

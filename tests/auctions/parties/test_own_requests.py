@@ -4,12 +4,12 @@ from datetime import timedelta
 
 import pytest
 
-from auctions.actions import customers, terms
 from auctions.models import Party, Transfer
+from auctions.parties.actions import customers, terms
 from members.models import Firm
-from tests.auctions.make import House
-from tests.auctions.portal import send, visit
-from tests.members.reading import words
+from tests.auctions.factories import House
+from tests.auctions.portal_client import send, visit
+from tests.members.helpers import words
 
 pytestmark = pytest.mark.django_db
 

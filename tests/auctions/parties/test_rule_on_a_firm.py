@@ -1,7 +1,7 @@
 import pytest
 
-from tests.auctions.console import do, read, refused
-from tests.auctions.make import House, M, bid, millions_charged
+from tests.auctions.console_client import do, read, refused
+from tests.auctions.factories import House, M, bid, millions_charged
 
 pytestmark = pytest.mark.django_db
 

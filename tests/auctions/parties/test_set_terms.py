@@ -2,10 +2,10 @@ from decimal import Decimal
 
 import pytest
 
-from dmsite.faults import Refused
-from tests.auctions.console import do, read, refused
-from tests.auctions.make import House, M, bid
-from tests.members.reading import logged
+from dmsite.errors import Refused
+from tests.auctions.console_client import do, read, refused
+from tests.auctions.factories import House, M, bid
+from tests.members.helpers import logged
 
 pytestmark = pytest.mark.django_db
 

@@ -1,10 +1,10 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from auctions.actions.terms import answer_transfer, offer_transfer, set_terms
-from dmsite.faults import Conflict, Refused
-from tests.auctions.console import read
-from tests.auctions.make import House, M, bid
+from auctions.parties.actions.terms import answer_transfer, offer_transfer, set_terms
+from dmsite.errors import Conflict, Refused
+from tests.auctions.console_client import read
+from tests.auctions.factories import House, M, bid
 
 pytestmark = pytest.mark.django_db
 

@@ -8,21 +8,23 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
-from auctions.actions import lot_building, positions, withdrawals
-from auctions.documents.announcement import specification_issue
 from auctions.models import Position, PositionImport
-from auctions.queries.checklist import announcement_checks
-from auctions.queries.lot_contents import Contents
-from auctions.queries.positions import left_to_sell, unassigned
+from auctions.notices.documents import specification_issue
+from auctions.portfolio.actions import lot_builder, positions
+from auctions.portfolio.queries.lot_contents import Contents
+from auctions.portfolio.queries.positions import left_to_sell, unassigned
 from auctions.rules.contracts import contract_key, term_headings, term_order
 from auctions.rules.lookalikes import is_account_or_valuation
-from dmsite import canonical, clock
-from dmsite.faults import Refused
-from tests.api.calling import caller
-from tests.auctions.books import Books, send
-from tests.auctions.make import NO_COMMITTEE, bid
-from tests.members.make import sign_in
-from tests.reports.reading import pages
+from auctions.setup.actions import withdrawals
+from auctions.setup.queries.checklist import announcement_checks
+from dmsite.db import clock
+from dmsite.errors import Refused
+from dmsite.records import canonical
+from tests.api.client import caller
+from tests.auctions.factories import NO_COMMITTEE, bid
+from tests.auctions.portfolio_factories import Books, send
+from tests.members.factories import sign_in
+from tests.waterfall.reports.helpers import pages
 
 SERIES = "contract,quantity,currency,group,margin,Account,Expiry,Strike,Put/Call\n"
 OPTIONS = SERIES + (
@@ -159,7 +161,7 @@ def test_a_download_imports_back_as_no_change(book, extension):
     by_hand(house, terms={"Tranche name": "A"}, mark=Decimal(5))
     by_hand(house, contract="OLD", extras={"Expiry": "2027-06", "Account": "9", "Side": "Sell", "MTM": "1"})
     house.build("currency")
-    lot_building.slice_lot(house.lot(), by=house.manager, parts=3)
+    lot_builder.slice_lot(house.lot(), by=house.manager, parts=3)
     plan = house.take(house.console().get(house.url("positions_download", extension)).content)
     assert (plan.added, plan.changed, plan.fixed) == ([], [], [])
 
@@ -167,7 +169,7 @@ def test_a_download_imports_back_as_no_change(book, extension):
 def test_a_whole_value_stays_exact_and_in_its_own_currency_when_split():
     house = Books(CDS)
     house.build("currency")
-    lot_building.slice_lot(house.lot(), by=house.manager, parts=3)
+    lot_builder.slice_lot(house.lot(), by=house.manager, parts=3)
     parts = house.default.positions.filter(account="CLIENT-7")
     # Each exact share is a third of a cent over a whole one. The largest part takes the odd cent.
     assert sorted((one.quantity, str(one.value)) for one in parts) == [

@@ -5,15 +5,16 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
-from auctions.actions import lot_building, position_imports, positions
 from auctions.files import positions_table
-from dmsite import limits, sweep
-from dmsite.faults import Refused
+from auctions.portfolio.actions import imports, lot_builder, positions
+from dmsite.conf import limits
+from dmsite.errors import Refused
+from dmsite.runtime import scheduler
 from dmsite.sheets.writing import to_csv
-from tests.auctions.books import BOOK, HEADINGS, Books, made_up_book
-from tests.auctions.make import bid
+from tests.auctions.factories import bid
+from tests.auctions.portfolio_factories import BOOK, HEADINGS, Books, made_up_book
 from tests.dmsite.mapping_page import correct
-from tests.members.reading import words
+from tests.members.helpers import words
 
 SHORT = "contract,quantity,currency,margin,mark\n"
 
@@ -25,7 +26,7 @@ def house(db):
 
 def cut_up(house):
     house.build()
-    lot_building.slice_lot(house.lot("1"), by=house.manager, parts=3)
+    lot_builder.slice_lot(house.lot("1"), by=house.manager, parts=3)
     positions.split_off(house.default, house.rows("SOFR-SEP"), by=house.manager, lot=None, contracts=1000)
     sold = house.rows("SOFR-SEP").filter(lot=None)
     positions.sell_directly(house.default, sold, by=house.manager, description="By phone", amount=Decimal(1))
@@ -151,14 +152,14 @@ def test_a_large_file_goes_through_the_sweep_once(db):
     console = house.console()
     address = upload(house, console, made_up_book(1500))
     assert "X-Background" in console.get(address, headers={"HX-Request": "true"}).text
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     assert console.get(address, headers={"HX-Request": "true"})["HX-Refresh"] == "true"
     token = console.get(address).context["token"]
     for _ in range(2):
         console.post(address, {"previewed": token})
     assert not house.default.positions.exists()
     for _ in range(2):
-        position_imports.advance(house.default.imports.get().pk)
+        imports.advance(house.default.imports.get().pk)
     assert house.default.positions.count() == 1500
     assert "1,500 added" in console.get(address, follow=True).text
 
@@ -233,16 +234,16 @@ def test_a_correction_that_was_not_previewed_is_not_imported(house):
 
 
 def test_a_large_file_is_read_again_with_its_corrections_by_the_sweep(house, monkeypatch):
-    monkeypatch.setattr(position_imports, "LARGE_BYTES", 1)
+    monkeypatch.setattr(imports, "LARGE_BYTES", 1)
     console = house.console()
     address = upload(house, console, "contract,quantity\nX,5\n")
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     assert "Import in progress" in words(correct(console.get(address), constants={"currency": "CHF"}))
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     page = correct(console.get(address), mapping_name="Swiss", save="")
     assert "is read as the saved mapping Swiss says" in words(page)
     correct(page, previewed=page.context["token"])
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     assert house.rows("X").get().currency == "CHF"
 
 

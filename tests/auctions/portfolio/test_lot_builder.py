@@ -6,12 +6,13 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from auctions.actions import lot_building, lots, positions
-from auctions.queries.checklist import announcement_checks
-from auctions.queries.lot_contents import Contents
-from dmsite import clock
-from dmsite.faults import Conflict, Refused
-from tests.auctions.books import Books, made_up_book, send, ticks
+from auctions.portfolio.actions import lot_builder, positions
+from auctions.portfolio.queries.lot_contents import Contents
+from auctions.setup.actions import lots
+from auctions.setup.queries.checklist import announcement_checks
+from dmsite.db import clock
+from dmsite.errors import Conflict, Refused
+from tests.auctions.portfolio_factories import Books, made_up_book, send, ticks
 
 CRUDE = ["CRUDE-JUN", "CRUDE-MAR", "CRUDE-OPT"]
 
@@ -92,11 +93,11 @@ def test_excused_members_have_no_requirement_on_that_lot_or_its_slices(house):
 def test_slices_are_equal_and_break_no_set(house):
     house.build()
     house.confirm()
-    lot_building.slice_lot(house.lot("1"), by=house.manager, parts=2)
+    lot_builder.slice_lot(house.lot("1"), by=house.manager, parts=2)
     assert house.parts("CRUDE-MAR") == [(500, 2000000)] * 2
     assert sorted(house.parts("CRUDE-JUN")) == [(-401, Decimal("1501872.66")), (-400, Decimal("1498127.35"))]
     assert [house.lot(code).margin for code in "13"] == [Decimal("4000000.01"), 4000000]
-    lot_building.slice_lot(house.lot("3"), by=house.manager, parts=30)
+    lot_builder.slice_lot(house.lot("3"), by=house.manager, parts=30)
     assert Contents(house.auction).broken == {}
     hedge = house.lot("1").positions.filter(hedge=True)
     positions.move_positions(house.default, hedge, by=house.manager, lot=house.lot("3"))
@@ -106,7 +107,7 @@ def test_slices_are_equal_and_break_no_set(house):
 def test_a_lot_too_small_to_slice_is_left_whole(db):
     house = Books("contract,quantity,currency\nX,2,USD\n")
     with pytest.raises(Refused, match="too few contracts"):
-        lot_building.slice_lot(house.build()[0], by=house.manager, parts=3)
+        lot_builder.slice_lot(house.build()[0], by=house.manager, parts=3)
     assert house.contents() == {"other": ["X"]}
 
 
@@ -140,9 +141,9 @@ def test_the_checklist_warns_of_a_lot_that_changed_since_its_margin_was_confirme
     assert warnings(house) == []
     positions.move_positions(house.default, house.rows("GAS-MAR"), by=house.manager, lot=None)
     assert warnings(house) == ["Lot 1 has changed since its margin was confirmed."]
-    valuation = lot_building.Valuation(Decimal(1), None, stale)
+    valuation = lot_builder.Valuation(Decimal(1), None, stale)
     with pytest.raises(Conflict):
-        lot_building.confirm_values(house.auction, {house.lot().pk: valuation}, by=house.manager, rates={})
+        lot_builder.confirm_values(house.auction, {house.lot().pk: valuation}, by=house.manager, rates={})
     house.specify(margin=Decimal(7000000))
     assert warnings(house) == []
 
@@ -176,11 +177,11 @@ def test_every_operation_conserves_quantities_and_margins(db, seed):
                 case 2:
                     positions.split_off(default, some, by=by, lot=target, contracts=draw.randint(1, 30))
                 case 3:
-                    lot_building.slice_lot(lot, by=by, parts=draw.randint(2, 5))
+                    lot_builder.slice_lot(lot, by=by, parts=draw.randint(2, 5))
                 case 4:
                     house.build(draw.choice(["currency", "extra:Desk"]), afresh=draw.random() < 0.5)
                 case 5:
-                    lot_building.make_excused_lot(
+                    lot_builder.make_excused_lot(
                         house.auction, some, by=by, members=[house.party("A")], reason="No"
                     )
                 case 6:

@@ -2,9 +2,10 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions import lifecycle, positions
-from tests.auctions.books import Books, made_up_book, send, ticks
-from tests.auctions.make import NO_COMMITTEE
+from auctions.portfolio.actions import positions
+from auctions.setup.actions import lifecycle
+from tests.auctions.factories import NO_COMMITTEE
+from tests.auctions.portfolio_factories import Books, made_up_book, send, ticks
 
 
 @pytest.fixture

@@ -3,12 +3,12 @@ from datetime import timedelta
 import pytest
 
 from auctions.models import State
-from auctions.queries.positions import left_to_sell, unassigned
-from dmsite import clock
-from dmsite.faults import Conflict
-from tests.auctions.console import WHY, do, visit
-from tests.auctions.make import House
-from waterfall.actions.release import release
+from auctions.portfolio.queries.positions import left_to_sell, unassigned
+from dmsite.db import clock
+from dmsite.errors import Conflict
+from tests.auctions.console_client import WHY, do, visit
+from tests.auctions.factories import House
+from waterfall.results.actions.release import release
 
 pytestmark = pytest.mark.django_db
 

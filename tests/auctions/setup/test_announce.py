@@ -3,12 +3,12 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.lots import add_lot
 from auctions.models import Notice, State
-from dmsite import clock
-from tests.auctions.console import WHY, do, press, read, refused, typed_time, visit
-from tests.auctions.make import House, M
-from tests.members import make as register
+from auctions.setup.actions.lots import add_lot
+from dmsite.db import clock
+from tests.auctions.console_client import WHY, do, press, read, refused, typed_time, visit
+from tests.auctions.factories import House, M
+from tests.members import factories as register
 
 pytestmark = pytest.mark.django_db
 

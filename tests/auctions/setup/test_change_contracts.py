@@ -2,12 +2,12 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.positions import add_position
-from auctions.actions.withdrawals import add_contracts, withdraw_contracts
-from auctions.queries.positions import unassigned
-from dmsite.faults import Refused
-from tests.auctions.console import WHY, record
-from tests.auctions.make import House, M, bid
+from auctions.portfolio.actions.positions import add_position
+from auctions.portfolio.queries.positions import unassigned
+from auctions.setup.actions.withdrawals import add_contracts, withdraw_contracts
+from dmsite.errors import Refused
+from tests.auctions.console_client import WHY, record
+from tests.auctions.factories import House, M, bid
 
 pytestmark = pytest.mark.django_db
 

@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 
 from auctions.models import Notice, State
-from tests.auctions.console import WHY, do, read, refused, typed_time
-from tests.auctions.make import House
+from tests.auctions.console_client import WHY, do, read, refused, typed_time
+from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
 

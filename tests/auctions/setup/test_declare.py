@@ -3,16 +3,16 @@ from decimal import Decimal
 import pytest
 from django.test import Client
 
-from auctions.actions.defaults import declare_default
-from auctions.actions.terms import answer_transfer, offer_transfer
 from auctions.models import Default
-from dmsite.faults import Conflict
+from auctions.parties.actions.terms import answer_transfer, offer_transfer
+from auctions.setup.actions.defaults import declare_default
+from dmsite.errors import Conflict
 from members.models import Role
-from tests.auctions.console import do, read, refused, send
-from tests.auctions.make import House, M, bid
-from tests.members import make as register
-from tests.members.reading import is_signed_in, logged, words
-from waterfall.actions.release import release
+from tests.auctions.console_client import do, read, refused, send
+from tests.auctions.factories import House, M, bid
+from tests.members import factories as register
+from tests.members.helpers import is_signed_in, logged, words
+from waterfall.results.actions.release import release
 
 pytestmark = pytest.mark.django_db
 

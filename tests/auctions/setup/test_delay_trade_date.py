@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from tests.auctions.console import WHY, do, refused
-from tests.auctions.make import House
+from tests.auctions.console_client import WHY, do, refused
+from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
 

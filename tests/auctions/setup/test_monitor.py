@@ -3,12 +3,12 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.terms import set_terms
 from auctions.models import Notice
-from dmsite import clock
+from auctions.parties.actions.terms import set_terms
+from dmsite.db import clock
 from dmsite.models import AuditEntry
-from tests.auctions.console import read, visit
-from tests.auctions.make import House, bid
+from tests.auctions.console_client import read, visit
+from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
 

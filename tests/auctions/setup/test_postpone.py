@@ -5,8 +5,8 @@ import pytest
 
 from auctions.models import State
 from auctions.rules import RULEBOOKS
-from tests.auctions.console import WHY, do, read, refused, typed_time
-from tests.auctions.make import House, bid
+from tests.auctions.console_client import WHY, do, read, refused, typed_time
+from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
 

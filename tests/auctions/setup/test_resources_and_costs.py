@@ -1,7 +1,7 @@
 import pytest
 
-from tests.auctions.console import WHY, do, read, refused
-from tests.auctions.make import House, millions_charged
+from tests.auctions.console_client import WHY, do, read, refused
+from tests.auctions.factories import House, millions_charged
 
 pytestmark = pytest.mark.django_db
 

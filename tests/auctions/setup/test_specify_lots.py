@@ -2,13 +2,13 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.positions import add_position
 from auctions.models import Notice, Specification
-from auctions.queries.positions import unassigned
-from dmsite.faults import Refused
+from auctions.portfolio.actions.positions import add_position
+from auctions.portfolio.queries.positions import unassigned
+from dmsite.errors import Refused
 from dmsite.models import AuditEntry
-from tests.auctions.console import WHY, do, press, read, refused, visit
-from tests.auctions.make import House, M, bid
+from tests.auctions.console_client import WHY, do, press, read, refused, visit
+from tests.auctions.factories import House, M, bid
 
 pytestmark = pytest.mark.django_db
 

@@ -1,10 +1,10 @@
 import pytest
 
-from auctions.queries.positions import unassigned
-from dmsite.faults import Refused
-from tests.auctions.console import WHY, do, read, refused
-from tests.auctions.make import House, M, bid
-from tests.members.reading import logged
+from auctions.portfolio.queries.positions import unassigned
+from dmsite.errors import Refused
+from tests.auctions.console_client import WHY, do, read, refused
+from tests.auctions.factories import House, M, bid
+from tests.members.helpers import logged
 
 pytestmark = pytest.mark.django_db
 

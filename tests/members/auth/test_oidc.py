@@ -5,10 +5,10 @@ import requests
 import time_machine
 from django.test import Client
 
-from members.actions import people
 from members.models import User
-from tests.members import make
-from tests.members.reading import give_password, is_signed_in, logged, mails_to, words
+from members.people.actions import access
+from tests.members import factories
+from tests.members.helpers import give_password, is_signed_in, logged, mails_to, words
 
 START = "/accounts/oidc/sso/login/"
 
@@ -58,7 +58,7 @@ def test_a_token_for_another_application_opens_nothing(sign_on, client, trader, 
 
 def test_a_removed_person_and_a_stand_in_stay_out(sign_on, client, manager, trader):
     sign_on(Client(), trader.email)
-    people.remove(trader, by=manager, reason="Left")
+    access.remove(trader, by=manager, reason="Left")
     stand_in = User.objects.create(email="m@drill.invalid", role="manager", drill=1)
     for person in (trader, stand_in):
         sign_on(client, person.email)
@@ -66,16 +66,16 @@ def test_a_removed_person_and_a_stand_in_stay_out(sign_on, client, manager, trad
 
 
 def test_an_invitation_is_taken_up_only_once_approved(sign_on, client, manager):
-    second = make.person()
-    change = people.invite(by=manager, email="a@test.example", name="A", role="auditor").change
+    second = factories.person()
+    change = access.invite(by=manager, email="a@test.example", name="A", role="auditor").change
     assert "has yet to approve" in words(sign_on(client, "a@test.example"))
-    people.approve(change, by=second)
+    access.approve(change, by=second)
     sign_on(client, "a@test.example")
     assert client.get("/audit/").status_code == 200
 
 
 def test_someone_with_no_password_confirms_at_the_provider(sign_on, client, manager, settings):
-    people.invite(by=manager, email="a@test.example", name="A", role="auditor")
+    access.invite(by=manager, email="a@test.example", name="A", role="auditor")
     sign_on(client, "a@test.example")
     with time_machine.travel(time.time() + 6 * 60):
         again = f"{START}?next=/accounts/tokens/new/"

@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 from django.test import Client
 
-from dmsite import clock
-from tests.members import make
-from tests.members.reading import (
+from dmsite.db import clock
+from tests.members import factories
+from tests.members.helpers import (
     NEW_PASSWORD,
     choose_password,
     give_password,
@@ -27,9 +27,9 @@ def forget(client, email):
 
 
 def test_a_change_of_password_ends_other_sessions_and_is_recorded(client, trader, mail):
-    elsewhere = make.sign_in(Client(), trader)
-    fields = {"oldpassword": make.PASSWORD, "password1": NEW_PASSWORD, "password2": NEW_PASSWORD}
-    make.sign_in(client, trader).post("/accounts/password/change/", fields)
+    elsewhere = factories.sign_in(Client(), trader)
+    fields = {"oldpassword": factories.PASSWORD, "password1": NEW_PASSWORD, "password2": NEW_PASSWORD}
+    factories.sign_in(client, trader).post("/accounts/password/change/", fields)
     assert (is_signed_in(client), is_signed_in(elsewhere)) == (True, False)
     assert len(logged("password.changed")) == len(mails_to(trader.email)) == 1
 

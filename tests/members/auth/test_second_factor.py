@@ -2,8 +2,8 @@ import pytest
 from allauth.mfa.models import Authenticator
 from django.test import Client
 
-from members.actions import people
-from tests.members.reading import app_code, choose_password, give_password, is_signed_in, logged, words
+from members.people.actions import access
+from tests.members.helpers import app_code, choose_password, give_password, is_signed_in, logged, words
 
 # allauth reports a new factor once its transaction commits.
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -88,5 +88,5 @@ def test_removing_the_last_factor_asks_for_another(client, trader):
 
 @pytest.mark.parametrize(("too", "next_page"), [(False, "One more step"), (True, "Set up a second factor")])
 def test_a_reset_keeps_the_factor_unless_it_is_reset_too(client, manager, trader, key, too, next_page):
-    link = people.reset_sign_in(trader, by=manager, second_factor_too=too).link
+    link = access.reset_sign_in(trader, by=manager, second_factor_too=too).link
     assert next_page in words(client.get(choose_password(client, link).url, follow=True))

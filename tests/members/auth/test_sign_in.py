@@ -7,8 +7,8 @@ from django.test import Client
 from django.utils import timezone
 
 from members.models import Attempts, User
-from tests.members import make
-from tests.members.reading import give_password, is_signed_in, logged, words
+from tests.members import factories
+from tests.members.helpers import give_password, is_signed_in, logged, words
 
 MINUTE = 60
 
@@ -62,7 +62,7 @@ def test_behind_a_proxy_each_visitor_has_their_own_limit(client, manager, settin
 def test_a_stand_in_never_signs_in(client, manager):
     User.objects.filter(pk=manager.pk).update(drill=1)
     assert "no longer has access" in words(give_password(client, manager, follow=True))
-    assert not is_signed_in(make.sign_in(client, manager))
+    assert not is_signed_in(factories.sign_in(client, manager))
 
 
 @pytest.mark.parametrize(("headers", "stays"), [({}, True), ({"X-Background": "1"}, False)])
@@ -76,7 +76,7 @@ def test_activity_keeps_a_session_alive_but_a_poll_does_not(console, headers, st
 
 
 def test_a_request_costs_three_queries_and_no_write(client, trader, django_assert_num_queries):
-    make.sign_in(client, trader)
+    factories.sign_in(client, trader)
     expiry = Session.objects.get().expire_date
     # The session, the person with their firm, and the count of unread notices.
     with django_assert_num_queries(3):
@@ -85,13 +85,13 @@ def test_a_request_costs_three_queries_and_no_write(client, trader, django_asser
 
 
 def test_a_stale_sign_in_is_confirmed_and_the_form_not_replayed(client, manager):
-    make.sign_in(client, manager, fresh=False)
+    factories.sign_in(client, manager, fresh=False)
     detour = client.post("/accounts/tokens/new/", {"name": "T", "lasts": 1}).url
     assert detour == "/accounts/confirm/password/?next=/accounts/tokens/new/"
     assert "Incorrect password" in words(client.post(detour, {"password": "wrong"}))
     client.post("/accounts/confirm/")
     assert client.get("/accounts/tokens/new/").status_code == 302
-    assert "Make the token" in words(client.post(detour, {"password": make.PASSWORD}, follow=True))
+    assert "Make the token" in words(client.post(detour, {"password": factories.PASSWORD}, follow=True))
     assert not manager.tokens.exists()
     assert len(logged("sign_in.confirmed")) == len(logged("sign_in.failed")) == 1
 
@@ -105,7 +105,7 @@ def demo_people(settings, manager, trader):
 def test_the_demo_signs_in_and_confirms_with_one_click(client, settings, demo_people, manager):
     settings.DEMO = True
     assert client.get("/accounts/login/").text.count('name="demo-user"') == 2
-    client.post("/accounts/login/", {"demo-user": make.person().email})
+    client.post("/accounts/login/", {"demo-user": factories.person().email})
     assert not is_signed_in(client)
     client.post("/accounts/login/", {"demo-user": manager.email})
     assert client.get("/accounts/tokens/new/").status_code == 200
@@ -127,7 +127,7 @@ def test_the_policy_allows_nothing_inline_and_no_other_host(client, db):
 
 
 def test_an_expired_session_is_a_strangers_and_its_key_is_not_kept(client, trader):
-    key = make.sign_in(client, trader).session.session_key
+    key = factories.sign_in(client, trader).session.session_key
     assert client.get("/accounts/tokens/").status_code == 200
     Session.objects.update(expire_date=timezone.now())
     assert client.get("/accounts/tokens/").url.startswith("/accounts/login/")

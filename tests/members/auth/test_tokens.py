@@ -2,35 +2,35 @@ from datetime import timedelta
 
 from django.core import serializers
 
-from dmsite import clock
-from members import queries
-from members.actions import tokens
+from dmsite.db import clock
+from members.auth import tokens
+from members.auth.queries import user_for_token
 from members.models import Token, User
-from tests.members import make
+from tests.members import factories
 
 
 def test_a_token_is_shown_once_found_in_one_query_and_revoked(client, trader, django_assert_num_queries):
-    page = make.sign_in(client, trader).post("/accounts/tokens/new/", {"name": "Engine", "lasts": 7})
+    page = factories.sign_in(client, trader).post("/accounts/tokens/new/", {"name": "Engine", "lasts": 7})
     secret = page.context["secret"]
     assert secret not in client.get("/accounts/tokens/").text + serializers.serialize(
         "json", Token.objects.all()
     )
     with django_assert_num_queries(1):
-        token = queries.user_for_token(secret)
+        token = user_for_token(secret)
         assert (token.user, token.user.firm_id) == (trader, trader.firm_id)
     assert token.expires_at - token.created_at == timedelta(days=7)
     client.post(f"/accounts/tokens/{token.pk}/revoke/")
-    assert queries.user_for_token(secret) is None
+    assert user_for_token(secret) is None
 
 
 def test_an_expired_token_or_an_inactive_persons_is_no_token(manager, trader):
     brief = tokens.make_token(by=manager, name="T", lasts=timedelta(hours=1))
     lasting = tokens.make_token(by=trader, name="T", lasts=timedelta(days=1))
     clock.move_to(clock.now() + timedelta(hours=2))
-    assert queries.user_for_token(brief) is None
-    assert queries.user_for_token(lasting)
+    assert user_for_token(brief) is None
+    assert user_for_token(lasting)
     User.objects.update(is_active=False)
-    assert queries.user_for_token(lasting) is None
+    assert user_for_token(lasting) is None
 
 
 def test_not_even_a_manager_reaches_anothers_token(console, trader):

@@ -2,10 +2,10 @@ import pytest
 from django.core.management import call_command
 from django.test import Client
 
-from dmsite.faults import Refused
-from members.actions import people
-from tests.members import make
-from tests.members.reading import choose_password, is_signed_in, link_in, words
+from dmsite.errors import Refused
+from members.people.actions import access
+from tests.members import factories
+from tests.members.helpers import choose_password, is_signed_in, link_in, words
 
 
 @pytest.fixture
@@ -34,11 +34,11 @@ def test_a_bad_address_is_refused(dms):
 
 
 def test_the_operator_approves_only_for_a_house_that_is_down_to_one_manager(dms, client, manager):
-    second = make.person()
-    number = people.invite(by=manager, email="c@house.example", name="C", role="manager").change.pk
+    second = factories.person()
+    number = access.invite(by=manager, email="c@house.example", name="C", role="manager").change.pk
     with pytest.raises(Refused, match="down to one manager"):
         dms("approveaccess", number)
-    people.remove(second, by=manager, reason="Left")
+    access.remove(second, by=manager, reason="Left")
     choose_password(client, dms("approveaccess", number))
     assert is_signed_in(client)
 
@@ -48,6 +48,6 @@ def test_the_operator_resets_a_manager_only_where_two_others_cannot(dms, client,
         dms("resetmanager", "--email", trader.email)
     choose_password(client, dms("resetmanager", "--email", manager.email))
     assert is_signed_in(client)
-    make.person(), make.person()
+    factories.person(), factories.person()
     with pytest.raises(Refused, match="Two other managers"):
         dms("resetmanager", "--email", manager.email)

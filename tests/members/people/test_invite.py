@@ -4,11 +4,11 @@ import pytest
 from django.core import serializers
 from django.test import Client
 
-from dmsite import clock
+from dmsite.db import clock
 from dmsite.models import AuditEntry
-from members.actions.lockout import mark_defaulted
 from members.models import AccessChange, AccessNews, User
-from tests.members.reading import choose_password, is_signed_in, link_in, mails_to, words
+from members.people.actions.access import mark_defaulted
+from tests.members.helpers import choose_password, is_signed_in, link_in, mails_to, words
 
 
 @pytest.fixture

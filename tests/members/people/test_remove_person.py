@@ -4,42 +4,43 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.test import Client
 
-from dmsite.faults import Refused
-from members import queries
-from members.actions import people, tokens
+from dmsite.errors import Refused
+from members.auth import tokens
+from members.auth.queries import user_for_token
 from members.models import User
-from tests.members import make
-from tests.members.reading import choose_password, give_password, is_signed_in, logged
+from members.people.actions import access
+from tests.members import factories
+from tests.members.helpers import choose_password, give_password, is_signed_in, logged
 
 
 def test_sessions_and_tokens_end_at_once_and_stay_ended(console, manager, trader, client):
-    make.sign_in(client, trader)
-    untouched = make.sign_in(Client(), trader)
+    factories.sign_in(client, trader)
+    untouched = factories.sign_in(Client(), trader)
     secret = tokens.make_token(by=trader, name="Engine", lasts=timedelta(days=1))
     console.post(f"/people/{trader.pk}/remove/", {"reason": "Left the bank"})
     assert not is_signed_in(client)
-    assert not queries.user_for_token(secret)
+    assert not user_for_token(secret)
     give_password(client, trader)
     assert not is_signed_in(client)
     assert logged("person.removed")[0]["reason"] == "Left the bank"
 
-    again = people.invite(by=manager, email=trader.email, name="Back", role="viewer", firm=trader.firm)
+    again = access.invite(by=manager, email=trader.email, name="Back", role="viewer", firm=trader.firm)
     choose_password(client, again.link)
     assert is_signed_in(client)
     assert User.objects.get(pk=trader.pk).role == "viewer"
     assert not is_signed_in(untouched)
-    assert not queries.user_for_token(secret)
+    assert not user_for_token(secret)
 
 
 def test_the_last_manager_stays(manager):
     User.objects.create(email="m@drill.invalid", role="manager", drill=1)
     with pytest.raises(Refused, match="last manager"):
-        people.remove(manager, by=manager, reason="Retired")
+        access.remove(manager, by=manager, reason="Retired")
 
 
 def test_two_managers_cannot_remove_each_other(manager):
-    second = make.person()
+    second = factories.person()
     still_signed_in = User.objects.get(pk=second.pk)
-    people.remove(second, by=manager, reason="First")
+    access.remove(second, by=manager, reason="First")
     with pytest.raises(PermissionDenied):
-        people.remove(manager, by=still_signed_in, reason="Second")
+        access.remove(manager, by=still_signed_in, reason="Second")

@@ -4,14 +4,14 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
-from dmsite import audit
 from dmsite.models import HeldUpload, SavedMapping
+from dmsite.records import audit
 from dmsite.sheets.mapping import Mapping
 from members.files import read_members
 from members.models import Firm
 from tests.dmsite.mapping_page import correct
-from tests.members import make
-from tests.members.reading import words
+from tests.members import factories
+from tests.members.helpers import words
 
 FILE = (
     "id,name,fund,margin rates,desk\n007,=1+1,120000000,250000000.25,x\nNA,Société Bouleau,45500000.50,0,y\n"
@@ -66,13 +66,13 @@ def test_the_same_file_twice_changes_nothing(preview):
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 def test_what_is_exported_imports_as_no_change(preview, console, extension):
     confirm(preview(FILE))
-    make.member("B", fund="12345.5", lei="00123", affiliate_group="A, B", margins={"US Rates": "1.25"})
+    factories.member("B", fund="12345.5", lei="00123", affiliate_group="A, B", margins={"US Rates": "1.25"})
     plan = preview(console.get(f"/register/members.{extension}").content).context["plan"]
     assert (plan.faults, plan.added, plan.changed, len(plan.unchanged)) == ([], [], [], 3)
 
 
 def test_an_absent_column_is_left_alone_and_an_empty_cell_clears(preview):
-    firm = make.member(
+    firm = factories.member(
         "B", fund=5, lei="L", email="b@b.example", margins={"Rates": "1", "fx": "2", "oil": "3"}
     )
     page = preview("id\tname\tfund\tlei\tmargin rates\tmargin fx\nB\tBank B\t6\t\t9\t\n")
@@ -84,7 +84,7 @@ def test_an_absent_column_is_left_alone_and_an_empty_cell_clears(preview):
 
 
 def test_one_fault_stops_it_all_and_every_fault_has_its_place(preview, bank):
-    make.customer("F", bank), make.member("E", currency="EUR")
+    factories.customer("F", bank), factories.member("E", currency="EUR")
     page = preview("id,name,fund\nA,Sound,1\nB,B,lots\nF,F,1\nald,A,1\nHouse,H,1\nE,E,1\n")
     places = [fault.field for fault in page.context["plan"].faults]
     assert places == ["Row 3, fund (cell C3)", "Row 4, id", "Row 5, id", "Row 6, id", "Row 7, id"]
@@ -110,7 +110,7 @@ def test_only_what_was_previewed_is_applied(preview, bank):
 
 
 def test_a_file_is_in_the_currency_in_which_the_members_are_kept(preview):
-    make.member("E", currency="EUR")
+    factories.member("E", currency="EUR")
     assert "must be in EUR" in words(preview("id,name,fund,currency\nA,A,5,USD\n"))
     confirm(preview("id,name,fund\nA,A,€5\n"))
     assert Firm.objects.get(code="A").currency == "EUR"
@@ -118,12 +118,14 @@ def test_a_file_is_in_the_currency_in_which_the_members_are_kept(preview):
 
 def test_another_manager_cannot_open_the_preview(preview):
     address = preview(FILE).wsgi_request.path
-    assert "Upload it again" in words(make.sign_in(Client(), make.person()).get(address, follow=True))
+    assert "Upload it again" in words(
+        factories.sign_in(Client(), factories.person()).get(address, follow=True)
+    )
 
 
 def test_a_register_in_two_currencies_is_imported_again_as_it_was_exported(console, preview):
     for code, currency in (("A", "USD"), ("B", "USD"), ("Y", "JPY")):
-        make.member(code, 5000, currency=currency)
+        factories.member(code, 5000, currency=currency)
     exported = console.get("/register/members.csv").getvalue()
     plan = preview(exported).context["plan"]
     assert (plan.faults, len(plan.unchanged)) == ([], 3)
@@ -201,7 +203,7 @@ def test_a_question_is_answered_on_the_page(preview):
 
 
 def test_a_column_can_be_the_margin_in_a_group_of_the_register(preview):
-    firm = make.member("B", margins={"US Rates": "1"})
+    firm = factories.member("B", margins={"US Rates": "1"})
     page = preview("id,name,fund,Topf\nB,Bank B,6,9\n")
     assert "Margin in US Rates" in words(page)
     confirm(correct(page, {"Topf": "margin US Rates"}))

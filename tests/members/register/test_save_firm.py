@@ -3,12 +3,12 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from dmsite import limits
-from dmsite.faults import Refused
-from members.actions import firms
+from dmsite.conf import limits
+from dmsite.errors import Refused
 from members.models import Firm, User
-from tests.members import make
-from tests.members.reading import logged, words
+from members.register.actions import firms
+from tests.members import factories
+from tests.members.helpers import logged, words
 
 TYPED = {"code": "007", "name": "<b>Birch</b>", "currency": "USD", "fund": "45,500,000.50"}
 
@@ -73,7 +73,7 @@ def test_the_register_has_a_limit(manager):
 
 def test_neither_an_auditor_nor_a_stand_in_edits(manager):
     stand_in = User.objects.create(email="m@drill.invalid", role="manager", drill=1)
-    for person in (make.person("auditor"), stand_in):
+    for person in (factories.person("auditor"), stand_in):
         with pytest.raises(PermissionDenied):
             save(person)
 
@@ -82,13 +82,13 @@ def test_a_customer_needs_a_member_in_good_standing(console, manager, bank):
     console.post("/register/customers/new/", {"code": "F", "name": "Fir Fund", "clearing_member": bank.pk})
     fund = Firm.objects.get(code="F")
     assert (fund.is_member, fund.clearing_member, fund.currency) == (False, bank, "USD")
-    for unfit in (fund, make.member("GONE", is_active=False)):
+    for unfit in (fund, factories.member("GONE", is_active=False)):
         with pytest.raises(Refused, match="Choose a member"):
             firms.save_customer(by=manager, code="G", name="G", clearing_member=unfit)
 
 
 def test_a_member_leaves_after_its_customers_and_can_come_back(console, bank):
-    fund, why = make.customer("F", bank), {"reason": "Resigned"}
+    fund, why = factories.customer("F", bank), {"reason": "Resigned"}
     assert "still clears for Fund F" in words(console.post(f"/register/firms/{bank.pk}/left/", why))
     console.post(f"/register/firms/{fund.pk}/left/", why)
     console.post(f"/register/firms/{bank.pk}/left/", why)

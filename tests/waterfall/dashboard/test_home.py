@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from tests.auctions.console import address, read, visit
-from tests.auctions.make import House
+from tests.auctions.console_client import address, read, visit
+from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
 

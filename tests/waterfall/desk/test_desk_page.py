@@ -7,10 +7,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from dmsite import clock
-from tests.auctions.make import House, bid
-from tests.members.reading import logged
-from tests.waterfall.desk import Visitor, closed_house
+from dmsite.db import clock
+from tests.auctions.factories import House, bid
+from tests.members.helpers import logged
+from tests.waterfall.helpers import Visitor, closed_house
 
 pytestmark = pytest.mark.django_db
 

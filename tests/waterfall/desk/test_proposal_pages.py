@@ -6,10 +6,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from auctions.actions.committee import ask_committee, give_advice
-from auctions.actions.defaults import add_cost
+from auctions.committee.actions import ask_committee, give_advice
 from auctions.rules import Topic
-from tests.waterfall.desk import Visitor, closed_house
+from auctions.setup.actions.defaults import add_cost
+from tests.waterfall.helpers import Visitor, closed_house
 
 pytestmark = pytest.mark.django_db
 

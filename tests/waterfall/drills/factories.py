@@ -2,10 +2,11 @@ import json
 from datetime import timedelta
 from pathlib import Path
 
-from dmsite import clock, sweep
-from tests.api.calling import Caller
+from dmsite.db import clock
+from dmsite.runtime import scheduler
+from tests.api.client import Caller
+from waterfall.cases import statement_of
 from waterfall.drills.from_case import start_from_case
-from waterfall.queries.cases import statement_of
 
 CASES = Path(__file__).parents[1] / "cases"
 NAMES = sorted(path.stem for path in CASES.glob("*.json") if "." not in path.stem)
@@ -44,7 +45,7 @@ class Drill:
     def close(self):
         """Gives the released result, if there is one."""
         clock.move_to(self.auction.closes_at)
-        sweep.run_due()
+        scheduler.run_due()
         self.auction.refresh_from_db()
         statement = statement_of(self.auction)
         return statement and statement.result

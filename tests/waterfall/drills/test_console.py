@@ -10,21 +10,22 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from openpyxl import load_workbook
 
-from auctions.actions import positions
 from auctions.case import build_case
 from auctions.models import Auction, Default, State
+from auctions.portfolio.actions import positions
 from auctions.rules import RULEBOOKS
-from dmsite import clock, sweep
+from dmsite.db import clock
+from dmsite.runtime import scheduler
 from members.models import DepositEntry, Firm, Role
-from tests.api.calling import Caller, caller
-from tests.auctions.make import House, bid
-from tests.drills.make import Drill, small_case
-from tests.members import make as register
+from tests.api.client import Caller, caller
+from tests.auctions.factories import House, bid
+from tests.members import factories as register
+from tests.waterfall.drills.factories import Drill, small_case
+from waterfall.cases import statement_of
 from waterfall.demo.drill import finished_drill
 from waterfall.drills.report import report_on
 from waterfall.models import Robot
-from waterfall.queries.cases import statement_of
-from waterfall.verification.whole import verify
+from waterfall.verification.verify import verify
 
 pytestmark = pytest.mark.django_db
 PLAN = {"minutes": 10, "opens_in": 0, "seed": 1, "robots_play": "unstaffed"}
@@ -55,9 +56,9 @@ def from_register(console, firms, **fields):
 
 
 def run_out(auction):
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     clock.move_to(auction.closes_at)
-    sweep.run_due()
+    scheduler.run_due()
     return statement_of(auction)
 
 

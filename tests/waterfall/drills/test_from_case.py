@@ -6,16 +6,16 @@ import pytest
 from django.core.management import call_command
 
 from auctions.models import Default, State
-from dmsite import clock
-from dmsite.faults import Refused
+from dmsite.db import clock
+from dmsite.errors import Refused
 from members.models import Deposit, Firm
-from tests.api.calling import Caller
-from tests.auctions.make import bid
-from tests.drills.make import NAMES, Drill, gist, load, offer, small_case
-from tests.members import make as register
-from waterfall.actions.release import release
+from tests.api.client import Caller
+from tests.auctions.factories import bid
+from tests.members import factories as register
+from tests.waterfall.drills.factories import NAMES, Drill, gist, load, offer, small_case
+from waterfall.desk.queries.proposals import pending_proposal
 from waterfall.drills import script
-from waterfall.queries.proposals import pending_proposal
+from waterfall.results.actions.release import release
 from waterfall.rules import replay
 
 pytestmark = pytest.mark.django_db

@@ -6,17 +6,18 @@ from io import StringIO
 import pytest
 from django.core.management import call_command
 
-from auctions.actions.attachments import attach_file
-from auctions.actions.positions import add_position
+from auctions.attachments.actions import attach_file
 from auctions.models import Auction, Default
-from dmsite import clock, sweep
-from dmsite.faults import Refused
-from tests.api.calling import Caller
-from tests.auctions.make import House
-from tests.drills.make import small_case
+from auctions.portfolio.actions.positions import add_position
+from dmsite.db import clock
+from dmsite.errors import Refused
+from dmsite.runtime import scheduler
+from tests.api.client import Caller
+from tests.auctions.factories import House
+from tests.waterfall.drills.factories import small_case
 from waterfall.drills.from_past import start_from_past
-from waterfall.drills.running import Plan
-from waterfall.verification.whole import verify
+from waterfall.drills.participants import Plan
+from waterfall.verification.verify import verify
 
 pytestmark = pytest.mark.django_db
 
@@ -55,7 +56,7 @@ def test_a_drill_with_positions_ends_in_trades_that_add_up_series_by_series(star
         {"Expiry": "2027-09", "Strike": "704"},
     )
     clock.move_to(auction.closes_at)
-    sweep.run_due()
+    scheduler.run_due()
     sold = Counter()
     for row in json.loads(house.get("/trades").getvalue()):
         sold[row["run"], row["contract"], row["terms"]["Strike"], row["side"].title()] += int(row["quantity"])

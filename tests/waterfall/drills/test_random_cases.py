@@ -4,10 +4,10 @@ import os
 
 import pytest
 
-from tests.drills.make import Drill, gist
 from tests.rules.random_cases import random_case
+from tests.waterfall.drills.factories import Drill, gist
 from waterfall.rules import replay
-from waterfall.verification.whole import verify
+from waterfall.verification.verify import verify
 
 
 @pytest.mark.django_db

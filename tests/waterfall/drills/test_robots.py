@@ -4,12 +4,13 @@ import pytest
 
 from auctions.models import Submission
 from auctions.rules import RULEBOOKS
-from dmsite import clock, sweep
-from tests.auctions.make import bid
-from tests.drills.make import Drill, offer, small_case
-from waterfall.actions.defaults import start_second_auction
+from dmsite.db import clock
+from dmsite.runtime import scheduler
+from tests.auctions.factories import bid
+from tests.waterfall.drills.factories import Drill, offer, small_case
 from waterfall.drills.report import report_on
 from waterfall.models import Robot, Script
+from waterfall.results.actions.second_auction import start_second_auction
 
 pytestmark = pytest.mark.django_db
 EIGHT = [{"id": code, "fund": "1000000", "margin": {"rates": "1"}} for code in "ABCDEFGH"]
@@ -21,7 +22,7 @@ def robot_drill(rulebook="icc-2023", lot=(), **options):
 
 def halfway(drill):
     clock.move_to(drill.auction.closes_at - timedelta(minutes=5))
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
 
 
 def bids_of(drill):

@@ -2,11 +2,11 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.positions import sell_directly
-from auctions.queries.positions import unassigned
-from members.actions.deposits import held
-from tests.auctions.console import WHY, do, press, read, refused
-from tests.auctions.make import House, M, bid
+from auctions.portfolio.actions.positions import sell_directly
+from auctions.portfolio.queries.positions import unassigned
+from members.deposits.actions import held
+from tests.auctions.console_client import WHY, do, press, read, refused
+from tests.auctions.factories import House, M, bid
 
 pytestmark = pytest.mark.django_db
 

@@ -1,13 +1,13 @@
 import pytest
 
-from dmsite.faults import Conflict, Refused
-from tests.auctions.console import read
-from tests.auctions.make import FIRST_LAYERS, House, M, millions_charged
-from waterfall.actions.proposing import propose_restatement
-from waterfall.actions.release import release
+from dmsite.errors import Conflict, Refused
+from tests.auctions.console_client import read
+from tests.auctions.factories import FIRST_LAYERS, House, M, millions_charged
+from waterfall.cases import opened
+from waterfall.desk.actions import propose_restatement
+from waterfall.ledger.queries import tally
 from waterfall.models import Award
-from waterfall.queries.cases import opened
-from waterfall.queries.defaults import tally
+from waterfall.results.actions.release import release
 
 pytestmark = pytest.mark.django_db
 

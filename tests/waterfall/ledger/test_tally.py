@@ -2,11 +2,11 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.positions import sell_directly
-from auctions.queries.positions import unassigned
-from tests.auctions.console import read, visit
-from tests.auctions.make import House, M, bid, millions_charged
-from waterfall.queries.defaults import tally
+from auctions.portfolio.actions.positions import sell_directly
+from auctions.portfolio.queries.positions import unassigned
+from tests.auctions.console_client import read, visit
+from tests.auctions.factories import House, M, bid, millions_charged
+from waterfall.ledger.queries import tally
 
 pytestmark = pytest.mark.django_db
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from dmsite.faults import Conflict
-from tests.auctions.make import FIRST_LAYERS, House, M, millions_charged
-from waterfall.actions.release import release
+from dmsite.errors import Conflict
+from tests.auctions.factories import FIRST_LAYERS, House, M, millions_charged
+from waterfall.results.actions.release import release
 
 
 def two_proposals(house):

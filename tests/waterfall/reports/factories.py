@@ -3,22 +3,16 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from auctions.actions import (
-    committee,
-    decisions,
-    defaults,
-    lifecycle,
-    manual_entries,
-    mistakes,
-    terms,
-    withdrawals,
-)
+from auctions.bidding.actions import decisions, manual_entries, mistakes
 from auctions.case import Choice
-from dmsite import clock
-from tests.auctions.make import NO_COMMITTEE, House, bid
-from tests.members import make as register
-from waterfall.actions.proposing import propose_restatement
-from waterfall.actions.release import release
+from auctions.committee.actions import ask_committee, give_advice
+from auctions.parties.actions import terms
+from auctions.setup.actions import defaults, lifecycle, withdrawals
+from dmsite.db import clock
+from tests.auctions.factories import NO_COMMITTEE, House, bid
+from tests.members import factories as register
+from waterfall.desk.actions import propose_restatement
+from waterfall.results.actions.release import release
 
 NAMES = {"A": "Alder Bank", "B": "Birch Capital", "C": "Cedar Markets"}
 
@@ -57,8 +51,8 @@ def eventful(rulebook="iceu-2020", **options):
         house.party("C"), [house.lot("2")], by=manager, reason="Cedar cannot clear these", excused=True
     )
     house.open()
-    question = committee.ask_committee(auction, by=manager, topic="postponement", question="May we wait?")
-    committee.give_advice(question, by=house.committee, stance="agree", text="Markets are calm")
+    question = ask_committee(auction, by=manager, topic="postponement", question="May we wait?")
+    give_advice(question, by=house.committee, stance="agree", text="Markets are calm")
     until = auction.closes_at + timedelta(minutes=30)
     lifecycle.postpone_close(auction, by=manager, until=until, reason="A network fault")
     withdrawals.withdraw_lot(

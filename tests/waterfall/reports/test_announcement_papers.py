@@ -2,10 +2,10 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.documents import announcement
-from dmsite import clock
-from tests.auctions.make import House
-from tests.reports.reading import download, get, text
+from auctions.notices import documents
+from dmsite.db import clock
+from tests.auctions.factories import House
+from tests.waterfall.reports.helpers import download, get, text
 
 pytestmark = pytest.mark.django_db
 
@@ -56,7 +56,7 @@ def test_each_version_keeps_its_own_terms():
 
 
 def test_a_long_list_of_positions_stops_and_points_to_the_file(monkeypatch):
-    monkeypatch.setattr(announcement, "MOST_POSITIONS_A_LOT", 1)
+    monkeypatch.setattr(documents, "MOST_POSITIONS_A_LOT", 1)
     house = House().announce()
     specifications = text(house, house.manager, "specifications-1.pdf", None)
     assert "These are the first 1 of 2. The lot's page in the portal has them all" in specifications

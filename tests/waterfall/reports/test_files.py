@@ -4,15 +4,15 @@ from decimal import Decimal
 import pytest
 
 from auctions.files import read_positions
-from tests.reports import stories
-from tests.reports.reading import download, get, pages, records, sheets
+from tests.waterfall.reports import factories
+from tests.waterfall.reports.helpers import download, get, pages, records, sheets
 from waterfall.reports import trades
 
 pytestmark = pytest.mark.django_db
 
 
 def test_the_trade_file_has_every_contract_that_was_sold():
-    house = stories.eventful()
+    house = factories.eventful()
     rows, sold = records(house, house.manager, "trades.csv"), Counter()
     for row in rows:
         sold[row["contract"]] += int(row["quantity"])
@@ -34,7 +34,7 @@ def test_the_trade_file_has_every_contract_that_was_sold():
 
 def test_too_many_trades_for_a_list_become_a_grid_in_the_workbook(monkeypatch):
     monkeypatch.setattr(trades, "MOST_TRADES_IN_A_LIST", 3)
-    house = stories.plain()
+    house = factories.plain()
     workbook = sheets(house, house.manager, "trades.xlsx")
     headings, *rows = workbook["Trades, lot 1"]
     assert list(headings[4:6]) == [row[0] for row in workbook["Allocations"][1:]]
@@ -44,7 +44,7 @@ def test_too_many_trades_for_a_list_become_a_grid_in_the_workbook(monkeypatch):
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 def test_a_firms_new_contracts_import_again_as_positions(extension):
-    house = stories.plain()
+    house = factories.plain()
     reading = read_positions(download(house, house.traders["A"], f"trades.{extension}"))
     assert not reading.faults
     assert [(row["contract"], int(row["quantity"])) for row in reading.rows] == [
@@ -59,9 +59,9 @@ def moves(house, version):
 
 
 def test_the_charges_file_has_the_charges_and_then_only_the_differences():
-    house = stories.plain()
-    stories.restate(house, -11_000_000)
-    stories.restate(house, "0.01")
+    house = factories.plain()
+    factories.restate(house, -11_000_000)
+    factories.restate(house, "0.01")
     assert moves(house, 1) == {
         ("defaulter", "margin"): ("charge", 20_000_000),
         ("defaulter", "fund"): ("charge", 5_000_000),
@@ -81,7 +81,7 @@ def test_the_charges_file_has_the_charges_and_then_only_the_differences():
 
 
 def test_a_drill_says_so_in_every_name_row_and_page():
-    house = stories.plain(is_drill=True)
+    house = factories.plain(is_drill=True)
     for table in ("trades", "charges", "book", "allocations", "steps"):
         rows = records(house, house.manager, f"{table}.csv")
         assert {next(iter(row.values())) for row in rows} == {"DRILL"}

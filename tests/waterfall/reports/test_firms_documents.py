@@ -2,17 +2,17 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions import positions
-from tests.auctions.make import House, bid
-from tests.reports import stories
-from tests.reports.reading import download, get, records, sheets, text
-from waterfall.reports import firms
+from auctions.portfolio.actions import positions
+from tests.auctions.factories import House, bid
+from tests.waterfall.reports import factories
+from tests.waterfall.reports.helpers import download, get, records, sheets, text
+from waterfall.reports import firm_pdfs
 
 pytestmark = pytest.mark.django_db
 
 
 def test_a_statement_explains_the_firms_charge_and_holds_nothing_of_another():
-    house = stories.plain()
+    house = factories.plain()
     statement = text(house, house.traders["C"], "statement.pdf")
     assert "Your firm is charged USD 10,000,000.00." in statement
     assert "C-1 1 House 50.0000 −30,000,000.00" in statement
@@ -25,7 +25,7 @@ def test_a_statement_explains_the_firms_charge_and_holds_nothing_of_another():
 
 
 def test_a_statement_does_not_show_that_a_bid_was_outside_a_secret_limit():
-    house = stories.eventful()
+    house = factories.eventful()
     statement = text(house, house.traders["C"], "statement.pdf")
     assert "−31,111,111.00 0.000000 0.00 Did not win" in statement
     assert "reserve" not in statement.lower()
@@ -36,8 +36,8 @@ def test_a_statement_does_not_show_that_a_bid_was_outside_a_secret_limit():
 
 
 def test_a_restated_statement_says_what_is_returned():
-    house = stories.plain()
-    stories.restate(house, -3_000_000)
+    house = factories.plain()
+    factories.restate(house, -3_000_000)
     later = text(house, house.traders["C"], "statement.pdf", 2)
     assert "Your firm is charged USD 7,000,000.00." in later
     assert "USD 3,000,000.00 is returned. The earlier charge was USD 10,000,000.00." in later
@@ -45,7 +45,7 @@ def test_a_restated_statement_says_what_is_returned():
 
 
 def test_a_winner_has_its_own_contracts_and_a_loser_no_confirmation():
-    house = stories.plain()
+    house = factories.plain()
     confirmation = text(house, house.traders["A"], "confirmation.pdf")
     assert "The clearing member receives USD 6,000,000.00." in confirmation
     assert "LONG-1 USD Long 500 SHORT-1 USD Short 150" in confirmation
@@ -78,7 +78,7 @@ def test_a_member_confirms_what_it_clears_for_a_customer_which_sees_only_its_own
 
 
 def test_a_long_confirmation_stops_and_points_to_the_file(monkeypatch):
-    monkeypatch.setattr(firms, "MOST_CONTRACTS_AN_AWARD", 2)
+    monkeypatch.setattr(firm_pdfs, "MOST_CONTRACTS_AN_AWARD", 2)
     house = House()
     positions.add_position(
         house.default, by=house.manager, lot=house.lot(), contract="THIRD", quantity=8, currency="USD"

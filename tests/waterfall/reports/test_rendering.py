@@ -8,13 +8,14 @@ import pytest
 from django.db import connection
 from pypdf import PdfReader
 
-from auctions.documents import store
+from auctions import document_store
 from auctions.models import Document
-from dmsite import clock, sweep
-from tests.auctions.make import House
-from tests.reports import stories
-from tests.reports.reading import download
-from waterfall.tasks import RENDER
+from dmsite.db import clock
+from dmsite.runtime import scheduler
+from tests.auctions.factories import House
+from tests.waterfall.reports import factories
+from tests.waterfall.reports.helpers import download
+from waterfall.jobs import RENDER
 
 REPORTS = ["committee-report-1.pdf", "report-1.pdf", "committee-report-1.xlsx", "report-1.xlsx"]
 
@@ -24,12 +25,12 @@ def kept(house):
 
 
 def test_the_sweep_renders_the_reports_first_then_the_firms_documents_in_batches(db, monkeypatch):
-    house = stories.plain()
+    house = factories.plain()
     a, b, c = (house.party(code).pk for code in "ABC")
-    monkeypatch.setattr(store, "BATCH", 5)
-    sweep.run_due(slow=True)
+    monkeypatch.setattr(document_store, "BATCH", 5)
+    scheduler.run_due(slow=True)
     assert kept(house) == [*REPORTS, f"confirmation-{a}.pdf"]
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     assert kept(house)[5:] == [f"confirmation-{b}.pdf", *(f"statement-1-{pk}.pdf" for pk in (a, b, c))]
     assert not RENDER.due()
 
@@ -41,13 +42,13 @@ def test_the_sweep_renders_the_reports_first_then_the_firms_documents_in_batches
 
 def test_the_sweep_renders_an_announcements_papers(db):
     house = House().announce()
-    sweep.run_due(slow=True)
+    scheduler.run_due(slow=True)
     kinds = [key.partition("-")[0] for key in kept(house)]
     assert kinds == ["specifications", "circular", "requirement", "requirement", "requirement"]
 
 
 def test_a_download_does_not_wait_for_the_sweep_and_is_kept_sealed(db):
-    house = stories.plain()
+    house = factories.plain()
     clock.move_to(clock.now() + timedelta(days=400))
     assert not RENDER.due()
     content = download(house, house.traders["C"], "statement.pdf")
@@ -62,11 +63,11 @@ def test_a_download_does_not_wait_for_the_sweep_and_is_kept_sealed(db):
 def test_a_document_that_fails_does_not_keep_the_others_back(db):
     house = House()
     issues = [
-        store.Issue(house.auction, "broken.pdf", "Broken", lambda: bytes(1 // 0)),
-        store.Issue(house.auction, "sound.pdf", "Sound", lambda: b"sound"),
+        document_store.Issue(house.auction, "broken.pdf", "Broken", lambda: bytes(1 // 0)),
+        document_store.Issue(house.auction, "sound.pdf", "Sound", lambda: b"sound"),
     ]
     with pytest.raises(ZeroDivisionError):
-        store.render_batch(house.auction, issues)
+        document_store.render_batch(house.auction, issues)
     assert kept(house) == ["sound.pdf"]
 
 
@@ -81,7 +82,9 @@ def test_two_who_ask_at_once_share_one_rendering_which_holds_up_no_writer(transa
         return b"once"
 
     def ask():
-        answers.append(store.content_of(store.Issue(house.auction, "slow.pdf", "Slow", render)))
+        answers.append(
+            document_store.content_of(document_store.Issue(house.auction, "slow.pdf", "Slow", render))
+        )
         connection.close()
 
     threads = [threading.Thread(target=ask) for _ in range(2)]

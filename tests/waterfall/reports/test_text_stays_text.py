@@ -2,11 +2,12 @@ from urllib.parse import unquote
 
 import pytest
 
-from auctions.actions import positions
-from dmsite import clock, pdf
+from auctions.portfolio.actions import positions
+from dmsite.db import clock
+from dmsite.documents import pdf
 from dmsite.sheets.writing import Table
-from tests.reports import stories
-from tests.reports.reading import get, pages, records, sheets, text
+from tests.waterfall.reports import factories
+from tests.waterfall.reports.helpers import get, pages, records, sheets, text
 
 pytestmark = pytest.mark.django_db
 LONG = "Abcdefghij" * 20
@@ -20,7 +21,7 @@ def unbroken(words):
 def test_names_appear_just_so_in_every_document():
     if not any("CJK" in family for family in pdf._fonts().families()):
         pytest.skip("No Chinese font, such as Noto Sans CJK, is installed")
-    house = stories.named_house(NAMES, members="ABCDE", other_losses=150_000_000)
+    house = factories.named_house(NAMES, members="ABCDE", other_losses=150_000_000)
     house.default.defaulter_name = f'中/国 "<b>" {LONG}'
     house.default.save()
     house.specify(name="#panic()", criteria="= *bold* $x$")

@@ -6,13 +6,13 @@ from django.test import Client
 from django.urls import reverse
 from pydantic import TypeAdapter
 
-from auctions.actions import positions
 from auctions.models import Notice
-from tests.api.calling import caller
-from tests.auctions.make import House, bid
-from tests.members.make import sign_in
-from tests.reports import stories
-from tests.reports.reading import download, records, sheets, text
+from auctions.portfolio.actions import positions
+from tests.api.client import caller
+from tests.auctions.factories import House, bid
+from tests.members.factories import sign_in
+from tests.waterfall.reports import factories
+from tests.waterfall.reports.helpers import download, records, sheets, text
 from waterfall.models import Award
 from waterfall.reports import trades
 
@@ -98,7 +98,7 @@ def test_the_api_gives_the_files_rows_and_each_series_adds_up():
 
 
 def test_a_firms_call_goes_on_its_insider_list():
-    house = stories.eventful()
+    house = factories.eventful()
     through_api(house, house.traders["A"])
     assert [each.what for each in house.party("A").viewings.all()] == ["Your new contracts, through the API"]
 
@@ -177,5 +177,5 @@ def test_a_payment_for_no_whole_contract_is_still_in_the_file():
 
 
 def test_positions_without_terms_add_no_column():
-    house = stories.plain()
+    house = factories.plain()
     assert tuple(records(house, house.manager, "trades.csv")[0]) == trades.FIXED_HEADINGS

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import pytest
 
-from dmsite import canonical
 from dmsite.models import AuditEntry
-from tests.auctions.make import House
-from tests.reports import stories
-from tests.reports.reading import download, get, pages, sheets, text
+from dmsite.records import canonical
+from tests.auctions.factories import House
+from tests.waterfall.reports import factories
+from tests.waterfall.reports.helpers import download, get, pages, sheets, text
 from waterfall.rules import READINGS
 
 pytestmark = pytest.mark.django_db
 
 
 def test_page_one_says_what_was_lost_who_pays_and_who_signed():
-    house = stories.plain()
+    house = factories.plain()
     first, *others = pages(download(house, house.manager, "report.pdf"))
     for expected in (
         "The lot was sold in full. The winners receive USD 12,000,000.00 in all.",
@@ -32,7 +32,7 @@ def test_page_one_says_what_was_lost_who_pays_and_who_signed():
 
 
 def test_the_full_edition_has_the_decisions_their_reasons_and_the_record():
-    house = stories.eventful()
+    house = factories.eventful()
     report, row = text(house, house.auditor, "report.pdf"), house.auction.results.get()
     for expected in (
         "Of 3 lots, 1 was sold in full, 1 was sold in part and 1 was withdrawn.",
@@ -59,8 +59,8 @@ def test_the_full_edition_has_the_decisions_their_reasons_and_the_record():
 
 @pytest.mark.parametrize("rulebook", ["icc-2023", "iceu-2020"])
 def test_the_committee_learns_no_bidder_and_no_limit_while_anything_is_unsold(rulebook):
-    house = stories.eventful(rulebook)
-    stories.restate(house, -9_000_000)
+    house = factories.eventful(rulebook)
+    factories.restate(house, -9_000_000)
     secrets = [
         "Alder",
         "Birch",
@@ -91,10 +91,10 @@ def test_the_committee_learns_no_bidder_and_no_limit_while_anything_is_unsold(ru
 
 
 def test_the_committees_edition_pools_the_members_differences_and_says_what_it_leaves_out():
-    house = stories.plain()
+    house = factories.plain()
     house.draft()
     second, house.auction = house.auction, house.default.auctions.get(number=1)
-    stories.restate(house, -3_000_000)
+    factories.restate(house, -3_000_000)
     report = text(house, house.committee, "report.pdf", 2)
     assert "The members 10,000,000.00 7,000,000.00 −3,000,000.00" in report
     assert "earlier auctions" not in report
@@ -107,14 +107,14 @@ def test_the_committees_edition_pools_the_members_differences_and_says_what_it_l
 
 
 def test_the_committee_gets_the_full_edition_once_all_is_sold_and_its_look_is_logged():
-    house = stories.plain()
+    house = factories.plain()
     assert "Cedar Markets" in text(house, house.committee, "report.pdf")
     assert AuditEntry.objects.filter(action="book.opened", actor=str(house.committee)).exists()
 
 
 def test_a_restatement_shows_its_differences_and_the_earlier_statement_stays_as_it_was():
-    house = stories.plain()
-    stories.restate(house, -3_000_000)
+    house = factories.plain()
+    factories.restate(house, -3_000_000)
     later, earlier = (text(house, house.manager, "report.pdf", version) for version in (2, 1))
     assert "from USD 40,000,000.00 to USD 37,000,000.00" in later
     assert "Cedar Markets 10,000,000.00 7,000,000.00 −3,000,000.00" in later
@@ -125,7 +125,7 @@ def test_a_restatement_shows_its_differences_and_the_earlier_statement_stays_as_
 
 
 def test_the_workbook_holds_numbers_as_numbers():
-    house = stories.plain()
+    house = factories.plain()
     workbook = sheets(house, house.manager, "report.xlsx")
     assert ("Loss (USD)", 40_000_000) in workbook["Summary"]
     assert [(row[1], row[-1]) for row in workbook["Members' charges"][1:]] == [
@@ -156,8 +156,8 @@ def test_the_summary_says_how_far_the_loss_reaches_when_nobody_bid(other_losses,
 
 
 def test_replaying_a_downloaded_case_gives_the_released_result_exactly(tmp_path):
-    house = stories.eventful()
-    stories.restate(house, "1234.56")
+    house = factories.eventful()
+    factories.restate(house, "1234.56")
     rows = list(house.auction.results.all())
     for row in rows:
         (tmp_path / f"{row.version}.json").write_bytes(

@@ -3,17 +3,17 @@ import re
 import pytest
 
 from members.models import Role
-from tests.auctions.make import House
-from tests.members import make as register
-from tests.reports import stories
-from tests.reports.reading import get
+from tests.auctions.factories import House
+from tests.members import factories as register
+from tests.waterfall.reports import factories
+from tests.waterfall.reports.helpers import get
 
 pytestmark = pytest.mark.django_db
 STAFF = {"manager", "auditor"}
 
 
 def test_each_download_is_for_its_own_readers():
-    house = stories.eventful()
+    house = factories.eventful()
     people = {
         "manager": house.manager,
         "auditor": house.auditor,
@@ -55,8 +55,8 @@ def test_nothing_downloads_before_the_release():
 
 
 def test_every_download_that_a_page_offers_works(client):
-    house = stories.plain()
-    stories.restate(house, 1)
+    house = factories.plain()
+    factories.restate(house, 1)
     for person, page, some in (
         (house.manager, "result", "2/charges.csv"),
         (house.committee, "result", "1/report.pdf"),

@@ -6,9 +6,10 @@ from xml.etree import ElementTree
 import altair
 import pytest
 
-from dmsite import charts as drawing
-from waterfall import charts, rules
-from waterfall.queries.outcomes import Outcome
+from dmsite.documents import charts as drawing
+from waterfall import rules
+from waterfall.results import charts
+from waterfall.results.queries.visibility import Outcome
 
 
 def outcome_of(prices, size="10"):

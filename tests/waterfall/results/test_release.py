@@ -3,18 +3,18 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, transaction
 
-from auctions.actions import defaults
-from auctions.actions.decisions import decide, undo
+from auctions.bidding.actions.decisions import decide, undo
 from auctions.case import Choice
 from auctions.models import State, Submission
-from auctions.queries.positions import unassigned
-from dmsite.faults import Conflict, Refused
+from auctions.portfolio.queries.positions import unassigned
+from auctions.setup.actions import defaults
+from dmsite.errors import Conflict, Refused
 from dmsite.models import AuditEntry
-from members.actions import deposits
-from tests.auctions.make import House, bid
-from waterfall.actions.proposing import propose, send_back
-from waterfall.actions.release import release
+from members.deposits import actions as deposit_actions
+from tests.auctions.factories import House, bid
+from waterfall.desk.actions import propose, send_back
 from waterfall.models import Award, Result
+from waterfall.results.actions.release import release
 
 pytestmark = pytest.mark.django_db
 
@@ -83,7 +83,7 @@ def test_a_charged_deposit_is_applied_in_the_ledger():
     # X never bids, so its deposit takes the first 4m after the 30m of the first layers.
     house = House(other_losses=22_000_000).admit("X", "A").open().usual_bids().close()
     house.release()
-    assert deposits.held(house.party("X").deposit) == 6_000_000
+    assert deposit_actions.held(house.party("X").deposit) == 6_000_000
 
 
 def test_the_proposer_cannot_release(house):

@@ -2,14 +2,14 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.lots import add_lot, draft_auction
-from auctions.actions.positions import move_positions
-from auctions.actions.terms import answer_transfer, offer_transfer, set_terms
-from auctions.queries.positions import unassigned
+from auctions.parties.actions.terms import answer_transfer, offer_transfer, set_terms
+from auctions.portfolio.actions.positions import move_positions
+from auctions.portfolio.queries.positions import unassigned
+from auctions.setup.actions.lots import add_lot, draft_auction
 from members.models import Deposit
-from tests.auctions.console import WHY, do, press, read
-from tests.auctions.make import House, M, bid
-from tests.members import make as register
+from tests.auctions.console_client import WHY, do, press, read
+from tests.auctions.factories import House, M, bid
+from tests.members import factories as register
 
 pytestmark = pytest.mark.django_db
 OFFER, NOTHING = "Start a second auction", "no unsold lot"

@@ -4,13 +4,13 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.actions.decisions import decide
+from auctions.bidding.actions.decisions import decide
 from auctions.case import Choice, Kind
-from tests.auctions.make import House, bid
-from tests.waterfall.desk import Visitor, closed_house
-from waterfall.actions.proposing import propose
-from waterfall.actions.release import release
+from tests.auctions.factories import House, bid
+from tests.waterfall.helpers import Visitor, closed_house
+from waterfall.desk.actions import propose
 from waterfall.models import Award
+from waterfall.results.actions.release import release
 
 pytestmark = pytest.mark.django_db
 FIRMS = ("QUARTZ", "TOPAZ", "ZIRCON", "JASPER")

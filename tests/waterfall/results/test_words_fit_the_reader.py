@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from tests.auctions.console import read
-from tests.auctions.make import House, bid
+from tests.auctions.console_client import read
+from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
 

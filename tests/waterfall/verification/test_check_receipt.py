@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 from django.urls import reverse
 
-from auctions.receipt_checks import main
-from dmsite import keys
-from dmsite.faults import Refused
-from tests.api.calling import caller
-from tests.auctions.make import House, bid
-from tests.members.make import sign_in
+from auctions.bidding.checkreceipt_command import main
+from dmsite.errors import Refused
+from dmsite.records import keys
+from tests.api.client import caller
+from tests.auctions.factories import House, bid
+from tests.members.factories import sign_in
 from waterfall.models import Result
 
 CHECKOUT = Path(__file__).parents[2]

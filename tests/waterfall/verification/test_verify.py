@@ -10,19 +10,20 @@ import pytest
 from django.core.management import call_command
 from django.db import connection, transaction
 
-from auctions.actions import bidding, manual_entries, mistakes
+from auctions.bidding.actions import manual_entries, mistakes, submissions
+from auctions.bidding.receipts import receipt_of
 from auctions.models import Auction, ManualEntry, Notice, Party, Position, Submission
-from auctions.receipts import receipt_of
-from dmsite import audit, canonical, clock
-from dmsite.faults import Refused
+from dmsite.db import clock
+from dmsite.errors import Refused
 from dmsite.models import AuditEntry
-from members.actions import deposits
+from dmsite.records import audit, canonical
+from members.deposits.actions import apply_to_loss
 from members.models import DepositEntry
-from tests.auctions.make import House, bid
-from tests.auctions.portal import visit
-from waterfall.actions import release as releasing
+from tests.auctions.factories import House, bid
+from tests.auctions.portal_client import visit
+from waterfall import cases
 from waterfall.models import Award, Result
-from waterfall.queries import cases
+from waterfall.results.actions import release as releasing
 from waterfall.rules import replay
 
 pytestmark = pytest.mark.django_db
@@ -134,7 +135,7 @@ TAMPERINGS = {
     "a deposit's movement": (lambda _: DepositEntry.objects.update(amount=5), "is not in the audit log"),
     "a removed movement": (lambda _: DepositEntry.objects.last().delete(), "is not in the ledger"),
     "a charge that no result makes": (
-        lambda house: deposits.apply_to_loss(house.party("X").deposit, by=house.manager, amount=Decimal(1), reference=""),
+        lambda house: apply_to_loss(house.party("X").deposit, by=house.manager, amount=Decimal(1), reference=""),
         "has not paid what the released results charge",
     ),
 }  # fmt: skip
@@ -186,7 +187,9 @@ def test_a_release_of_another_book_is_caught(closed, monkeypatch, alter, words):
 def test_a_signed_submission_slipped_in_after_the_close_is_caught(closed):
     party = closed.party("C")
     early = closed.auction.opens_at
-    bidding.store(party, [], bidding.book_around(party), by=closed.traders["C"], received_at=early, version=1)
+    submissions.store(
+        party, [], submissions.book_around(party), by=closed.traders["C"], received_at=early, version=1
+    )
     assert "came after the close, with no approved manual entry" in verify()[1]
 
 

@@ -6,13 +6,13 @@ from decimal import Decimal
 
 from auctions.case import Choice
 from auctions.models import Auction
+from waterfall.desk.queries.what_ifs import WhatIf
 from waterfall.models import Scenario
-from waterfall.queries.decisions import Line, lines
-from waterfall.queries.figures import Figures, LotRow
-from waterfall.queries.outcomes import Outcome
-from waterfall.queries.payers import Payer
-from waterfall.queries.sources import Source, from_what_if
-from waterfall.queries.what_ifs import WhatIf
+from waterfall.results.queries.decisions import Line, lines
+from waterfall.results.queries.payers import Payer
+from waterfall.results.queries.sources import Source, from_what_if
+from waterfall.results.queries.tables import Figures, LotRow
+from waterfall.results.queries.visibility import Outcome
 from waterfall.rules import replay
 
 MOST_COMPARED = 4

@@ -9,12 +9,12 @@ from functools import cached_property
 
 from cryptography.exceptions import InvalidTag
 
-from auctions.actions.decisions import ON_BIDS, ON_LOTS, check_choice
+from auctions.bidding.actions.decisions import ON_BIDS, ON_LOTS, check_choice
 from auctions.case import Choice, Kind, standing_choices, with_choices
 from auctions.models import Auction
 from auctions.rules.case_format import CaseData
-from dmsite.faults import Refused
-from waterfall.queries.cases import undecided_case
+from dmsite.errors import Refused
+from waterfall.cases import undecided_case
 
 ON_THE_DESK = ON_LOTS + ON_BIDS
 _LABEL = "what-if"

@@ -8,30 +8,31 @@ from django.http import HttpResponse, QueryDict
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
-from auctions import gates
-from auctions.actions.decisions import ON_BIDS, adopt_choices
-from auctions.forms.consulting import with_committee
+from auctions import preconditions
+from auctions.bidding.actions.decisions import ON_BIDS, adopt_choices
+from auctions.committee.forms import with_committee
+from auctions.committee.queries import open_questions
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import Auction, State
-from auctions.queries.committee import open_questions
-from auctions.queries.parties import Waiting, waiting_requests
-from auctions.queries.sight import Sight
-from auctions.views.doors import auction_action, auction_page, in_auction
-from dmsite import canonical
-from dmsite.faults import Refused
-from dmsite.forms import ReasonForm
-from dmsite.pages import posted, status_of
-from members.access import Request, View
+from auctions.pages import auction_action, auction_page
+from auctions.parties.queries.parties import Waiting, waiting_requests
+from dmsite.errors import Refused
+from dmsite.records import canonical
+from dmsite.web.forms import ReasonForm
+from dmsite.web.pages import posted, status_of
 from members.models import Role
-from waterfall.actions.proposing import propose_choices
-from waterfall.forms.desk import ProposalForm, TryForm
-from waterfall.queries.decisions import differences
-from waterfall.queries.defaults import sees_names
-from waterfall.queries.figures import Figures
-from waterfall.queries.outcomes import Outcome
-from waterfall.queries.proposals import pending_proposal, proposal_topics
-from waterfall.queries.sources import from_what_if, what_if_for
-from waterfall.queries.what_ifs import WhatIf
-from waterfall.views.figures import figures_for, nothing_yet, tables
+from members.permissions import Request, View
+from waterfall.desk.actions import propose_choices
+from waterfall.desk.forms import ProposalForm, TryForm
+from waterfall.desk.queries.proposals import pending_proposal, proposal_topics
+from waterfall.desk.queries.what_ifs import WhatIf
+from waterfall.ledger.queries import sees_names
+from waterfall.results.queries.decisions import differences
+from waterfall.results.queries.sources import from_what_if, what_if_for
+from waterfall.results.queries.tables import Figures
+from waterfall.results.queries.visibility import Outcome
+from waterfall.results.views.shared import figures_for, nothing_yet, tables
 
 _WHY_UNAVAILABLE = {
     State.CLOSED: "Bidding has closed, and the close is being recorded. The desk will open by itself in a moment.",
@@ -48,7 +49,7 @@ def at_the_desk(*roles: Role) -> Callable[[View], View]:
         @in_auction(*roles)
         @wraps(view)
         def guarded(request: Request, sight: Sight, **kwargs: Any) -> HttpResponse:
-            if sight.why_not(gates.decide):
+            if sight.why_not(preconditions.decide):
                 status = 409 if request.method == "POST" else 200
                 return nothing_yet(request, sight, "Desk", _WHY_UNAVAILABLE.get(sight.state, _SEALED), status)
             try:
@@ -65,7 +66,7 @@ def at_the_desk(*roles: Role) -> Callable[[View], View]:
 @in_auction(*Role)
 def await_close(_request: Request, sight: Sight) -> HttpResponse:
     """Polled after the closing time, until the scheduler has recorded the close."""
-    is_waiting = sight.state == State.CLOSED and sight.why_not(gates.decide)
+    is_waiting = sight.state == State.CLOSED and sight.why_not(preconditions.decide)
     return HttpResponse(status=204) if is_waiting else HttpResponseClientRefresh()
 
 
@@ -87,7 +88,7 @@ def desk(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "waterfall/desk.html",
+        "waterfall/desk/desk.html",
         status_of(refusal) if refusal else 200,
         trying=True,
         refusal=refusal,
@@ -148,8 +149,8 @@ def propose(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
         sight,
         with_committee(ProposalForm(posted(request)).about(what_if), auction, topics),
         partial(propose_choices, auction, what_if.choices, by=sight.user, seen=digest_seen(request)),
-        gate=gates.decide,
-        template="waterfall/propose.html",
+        gate=preconditions.decide,
+        template="waterfall/desk/propose.html",
         title="Propose this result",
         submit="Propose this result",
         done="The result is proposed. Another manager must release it.",
@@ -170,9 +171,9 @@ def adopt(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
         sight,
         ReasonForm(posted(request)),
         partial(adopt_choices, sight.auction, what_if.choices, by=sight.user),
-        gate=gates.decide,
+        gate=preconditions.decide,
         closed="" if what_if.differs else "These are the decisions that stand already.",
-        template="waterfall/what_if_action.html",
+        template="waterfall/desk/what_if_action.html",
         title="Take these decisions",
         intro="They become the decisions that stand, which the committee and the other managers see on the desk. "
         "Nothing is sold until a result is proposed and released. Any pending proposal becomes void.",

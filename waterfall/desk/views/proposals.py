@@ -7,29 +7,30 @@ from uuid import UUID
 from django.http import HttpResponse, HttpResponseRedirect
 from django.urls import reverse
 
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import Standing, State
-from auctions.queries.sight import Sight
-from auctions.views.doors import AUCTION_LAYOUT, auction_page, header_of, in_auction
-from dmsite import canonical
-from dmsite.faults import Refused
-from dmsite.forms import Form, ReasonForm
-from dmsite.pages import action_page, posted
-from members.access import Request, fresh_sign_in
+from auctions.pages import AUCTION_LAYOUT, auction_page, header_of
+from dmsite.errors import Refused
+from dmsite.records import canonical
+from dmsite.web.forms import Form, ReasonForm
+from dmsite.web.pages import action_page, posted
 from members.models import Role
-from waterfall.actions import proposing
-from waterfall.actions.release import release as release_proposal
-from waterfall.forms.desk import NoteForm
+from members.permissions import Request, fresh_sign_in
+from waterfall.desk import actions
+from waterfall.desk.forms import NoteForm
+from waterfall.desk.queries.proposals import pending_proposal, proposal_topics
+from waterfall.desk.views.desk import digest_seen
 from waterfall.models import Proposal
-from waterfall.queries.decisions import advice_on, decisions_behind, taken
-from waterfall.queries.figures import Figures
-from waterfall.queries.proposals import pending_proposal, proposal_topics
-from waterfall.queries.sources import from_proposal, from_restatement, proposal_in
-from waterfall.views.desk import digest_seen
-from waterfall.views.figures import HOUSE, figures_for, nothing_yet, tables
+from waterfall.results.actions.release import release as release_proposal
+from waterfall.results.queries.decisions import advice_on, decisions_behind, taken
+from waterfall.results.queries.sources import from_proposal, from_restatement, proposal_in
+from waterfall.results.queries.tables import Figures
+from waterfall.results.views.shared import HOUSE, figures_for, nothing_yet, tables
 
 
 def grounds(proposal: Proposal, figures: Figures) -> dict[str, Any]:
-    """For waterfall/parts/grounds.html."""
+    """For waterfall/desk/parts/grounds.html."""
     source = figures.source
     return {
         "proposal": proposal,
@@ -64,7 +65,13 @@ def _page(request: Request, sight: Sight, proposal: Proposal) -> HttpResponse:
     address = reverse("one_proposal", args=[sight.auction.pk, proposal.pk])
     awaits = pending_proposal(sight.auction) == proposal
     return auction_page(
-        request, sight, "waterfall/proposal.html", awaits=awaits, address=address, reloads=True, **context
+        request,
+        sight,
+        "waterfall/desk/proposal.html",
+        awaits=awaits,
+        address=address,
+        reloads=True,
+        **context,
     )
 
 
@@ -91,7 +98,7 @@ def _release(request: Request, sight: Sight, proposal: Proposal) -> HttpResponse
         request,
         Form(posted(request)),
         partial(release_proposal, proposal, by=sight.user),
-        template="waterfall/release.html",
+        template="waterfall/desk/release.html",
         layout=AUCTION_LAYOUT,
         closed=_why_not_pending(proposal) or own,
         title=f"Release the {what}",
@@ -111,7 +118,7 @@ def send_back(request: Request, sight: Sight, proposal_id: UUID) -> HttpResponse
     return action_page(
         request,
         ReasonForm(posted(request)),
-        partial(proposing.send_back, proposal, by=sight.user),
+        partial(actions.send_back, proposal, by=sight.user),
         layout=AUCTION_LAYOUT,
         closed=_why_not_pending(proposal),
         title="Send the proposal back",
@@ -135,8 +142,8 @@ def restate(request: Request, sight: Sight) -> HttpResponse:
     return action_page(
         request,
         NoteForm(posted(request)),
-        partial(proposing.propose_restatement, auction, by=sight.user, seen=digest_seen(request)),
-        template="waterfall/restate.html",
+        partial(actions.propose_restatement, auction, by=sight.user, seen=digest_seen(request)),
+        template="waterfall/desk/restate.html",
         title="Restate the result",
         submit="Propose this restatement",
         done="The restatement is proposed. Another manager must release it.",

@@ -6,28 +6,29 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from auctions import gates
-from auctions.actions.openings import note_book_opened
-from auctions.queries.sight import Sight
-from auctions.views.doors import auction_action, auction_page, in_auction
-from dmsite.listing import listing
-from dmsite.pages import button_action, posted
-from members.access import Request
+from auctions import preconditions
+from auctions.bidding.actions.decisions import note_book_opened
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.pages import auction_action, auction_page
+from dmsite.web.pages import button_action, posted
+from dmsite.web.tables import listing
 from members.models import Role
-from waterfall.actions.scenarios import remove_scenario, save_scenario
-from waterfall.forms.desk import ScenarioForm
-from waterfall.queries.decisions import differences
-from waterfall.queries.scenarios import (
+from members.permissions import Request
+from waterfall.desk.actions import remove_scenario, save_scenario
+from waterfall.desk.forms import ScenarioForm
+from waterfall.desk.queries.scenarios import (
     MOST_COMPARED,
     columns,
     lots_that_differ,
     payers_across,
     saved_scenarios,
 )
-from waterfall.queries.sources import from_what_if
-from waterfall.queries.what_ifs import WhatIf
-from waterfall.views.desk import at_the_desk, desk_address
-from waterfall.views.figures import figures_for, why
+from waterfall.desk.queries.what_ifs import WhatIf
+from waterfall.desk.views.desk import at_the_desk, desk_address
+from waterfall.results.queries.decisions import differences
+from waterfall.results.queries.sources import from_what_if
+from waterfall.results.views.shared import figures_for, why
 
 
 @at_the_desk(Role.MANAGER)
@@ -38,8 +39,8 @@ def save(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
         sight,
         ScenarioForm(posted(request)),
         partial(save_scenario, sight.auction, what_if.choices, by=sight.user),
-        gate=gates.decide,
-        template="waterfall/what_if_action.html",
+        gate=preconditions.decide,
+        template="waterfall/desk/what_if_action.html",
         title="Save as a scenario",
         intro="A scenario binds nothing. It keeps these choices, so that you can compare them with others.",
         submit="Save and compare",
@@ -60,7 +61,7 @@ def compare(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "waterfall/scenarios.html",
+        "waterfall/desk/scenarios.html",
         saved=saved,
         chosen=chosen,
         most=MOST_COMPARED,

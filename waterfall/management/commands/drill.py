@@ -8,9 +8,10 @@ from auctions.files import read_positions
 from auctions.files.check_command import fault_lines, note_lines
 from auctions.models import Auction
 from auctions.rules import parse_case
-from auctions.rules.fields import shown
-from dmsite import canonical, startup
-from dmsite.faults import Fault, Refused, refuse_any, require
+from auctions.rules.field_reader import shown
+from dmsite.conf import startup
+from dmsite.errors import Fault, Refused, refuse_any, require
+from dmsite.records import canonical
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading
 from waterfall.drills.from_case import LONGEST, start_from_case

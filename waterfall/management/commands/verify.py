@@ -4,12 +4,13 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from auctions.receipt_checks import read_document
-from auctions.rules.fields import shown
-from dmsite import audit, startup
-from dmsite.faults import Fault, Refused
-from waterfall.verification.flaws import Flaw
-from waterfall.verification.whole import verify
+from auctions.bidding.checkreceipt_command import read_document
+from auctions.rules.field_reader import shown
+from dmsite.conf import startup
+from dmsite.errors import Fault, Refused
+from dmsite.records import audit
+from waterfall.verification.errors import Flaw
+from waterfall.verification.verify import verify
 
 
 class Command(BaseCommand):

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from auctions.actions.positions import TO_SHARE_OUT, return_unsold
 from auctions.models import Lot, Party
+from auctions.portfolio.actions.positions import TO_SHARE_OUT, return_unsold
+from auctions.rules.allocation import pooled_shares, split_compactly
 from auctions.rules.case_format import CaseBid
-from auctions.rules.positions import pooled_shares, split_compactly
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import money
+from waterfall.cases import Statement
 from waterfall.models import Award
-from waterfall.queries.cases import Statement
 from waterfall.rules import exact_shares
 
 # No bid has an empty id.

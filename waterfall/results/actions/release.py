@@ -4,18 +4,19 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from auctions.actions import notices
-from auctions.actions.locks import answer, begin_on_default
+from auctions.locks import answer, begin_on_default
 from auctions.models import Auction, State
-from dmsite import audit, canonical, money
-from dmsite.faults import Conflict, require
-from members.actions import deposits
+from auctions.notices.actions import tell_each, tell_house
+from dmsite import money
+from dmsite.errors import Conflict, require
+from dmsite.records import audit, canonical
+from members.deposits.actions import apply_to_loss
 from members.models import Role, User
-from waterfall import letters
-from waterfall.actions.contracts import form_contracts
-from waterfall.actions.proposing import require_pending
+from waterfall.cases import Statement, current_case, restated_case, statement_of
+from waterfall.desk.actions import require_pending
 from waterfall.models import Award, Proposal, Result
-from waterfall.queries.cases import Statement, current_case, restated_case, statement_of
+from waterfall.results import notice_texts
+from waterfall.results.actions.awards import form_contracts
 from waterfall.rules import loss_from_payments, replay
 
 
@@ -74,9 +75,7 @@ def _apply_deposits(auction: Auction, statement: Statement, earlier: Statement |
             each.charge(customer.code, "deposit") if each else "0" for each in (statement, earlier)
         )
         reference = f"{auction}, statement {statement.row.version}"
-        deposits.apply_to_loss(
-            customer.deposit, by=by, amount=money.difference(now, before), reference=reference
-        )
+        apply_to_loss(customer.deposit, by=by, amount=money.difference(now, before), reference=reference)
 
 
 def _notify_everyone(
@@ -84,13 +83,16 @@ def _notify_everyone(
 ) -> None:
     parties = auction.parties.filter(is_admitted=True)
     if earlier:
-        bodies = {party: letters.restatement(party, statement, earlier) for party in parties}
-        notices.tell_each(auction, "restated", "The result has been restated", bodies)
+        bodies = {party: notice_texts.restatement(party, statement, earlier) for party in parties}
+        tell_each(auction, "restated", "The result has been restated", bodies)
     else:
-        notices.tell_each(
-            auction, "award", "You have won: your new contracts", letters.winners_notices(awards, statement)
+        tell_each(
+            auction,
+            "award",
+            "You have won: your new contracts",
+            notice_texts.winners_notices(awards, statement),
         )
-        bodies = {party: letters.outcome(party, statement) for party in parties}
-        notices.tell_each(auction, "result", "The result of the auction", bodies)
+        bodies = {party: notice_texts.outcome(party, statement) for party in parties}
+        tell_each(auction, "result", "The result of the auction", bodies)
     subject = f"The waterfall report has been {'restated' if earlier else 'released'}"
-    notices.tell_house(auction, Role.COMMITTEE, "result", subject, letters.lot_outcomes(statement))
+    tell_house(auction, Role.COMMITTEE, "result", subject, notice_texts.lot_outcomes(statement))

@@ -1,22 +1,20 @@
-"""After a release: a second auction of what is unsold [5.6, 5.10], and in the end the conclusion."""
+"""A second auction of what a release left unsold [5.6, 5.10]."""
 
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import F
 
-from auctions.actions import notices
-from auctions.actions.locks import begin_on_default
-from auctions.actions.lots import draft_auction
-from auctions.actions.snapshot import follow_register
-from auctions.models import Auction, Default, Lot, LotTerm, Party
-from dmsite import audit, money
-from dmsite.faults import Conflict, refuse_any
-from members.actions import deposits
+from auctions.locks import begin_on_default
+from auctions.models import Auction, Lot, LotTerm, Party
+from auctions.parties.actions.register_sync import follow_register
+from auctions.setup.actions.lots import draft_auction
+from dmsite import money
+from dmsite.errors import Conflict
+from dmsite.records import audit
 from members.models import User
+from waterfall.cases import statement_of
 from waterfall.drills import robots
-from waterfall.queries.cases import statement_of
-from waterfall.queries.defaults import conclusion_blockers, lots_to_repeat
+from waterfall.ledger.queries import lots_to_repeat
 from waterfall.rules.result_format import LotResult
 
 _SAME_SPECIFICATIONS = (
@@ -81,26 +79,3 @@ def _carry_lot(old: Lot, outcome: LotResult, second: Auction, parties: dict[int,
             term.requirement = Decimal(outcome["next_requirements"].get(party.code, 0))
         carried.append(term)
     LotTerm.objects.bulk_create(carried)
-
-
-@transaction.atomic
-def conclude(default: Default, *, by: User) -> None:
-    """Close the default's books, and return what is left of each deposit [ICC 3.3]."""
-    now = begin_on_default(default, by=by)
-    refuse_any(conclusion_blockers(default))
-    default.concluded_at = now
-    default.save(update_fields=["concluded_at"])
-    audit.record("default.concluded", default, by=by)
-    depositors = Party.objects.filter(auction__default=default, deposit__isnull=False)
-    # Each deposit once, under the last auction that its customer can see.
-    depositors = depositors.order_by(F("auction__announced_at").asc(nulls_first=True))
-    for customer in {party.deposit_id: party for party in depositors}.values():
-        assert customer.deposit is not None
-        left = deposits.give_back(customer.deposit, by=by, reference=f"{default} concluded")
-        if customer.auction.announced_at:
-            body = f"The default is concluded. {money.with_currency(left, default.currency)} of your deposit is returned."
-            notices.tell(customer, "deposit", "Your deposit is returned", body)
-    if last := default.auctions.exclude(announced_at=None).last():
-        notices.tell_all(
-            last, "concluded", "The default is concluded", "There will be no further auction or charge."
-        )

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from django.db.models import Q
 
 from auctions.case import Choice, Kind
+from auctions.labels import TOPICS
 from auctions.models import Consultation, Decision
 from auctions.rules import Topic
 from auctions.rules.bid_reader import read_own_bid
 from auctions.rules.case_format import CaseData
-from auctions.wording import TOPICS
 from dmsite import money
+from waterfall.desk.queries.what_ifs import WhatIf
 from waterfall.models import Proposal
-from waterfall.queries.outcomes import Outcome
-from waterfall.queries.what_ifs import WhatIf
+from waterfall.results.queries.visibility import Outcome
 
 
 @dataclass(frozen=True, slots=True)

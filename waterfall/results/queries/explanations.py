@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from django.http import Http404
 
-from auctions.queries.sight import Sight
+from auctions.context import Sight
 from auctions.rules.case_format import CaseCustomer, CaseData
 from auctions.rules.values import DEFAULTER, HOUSE
-from waterfall.queries.outcomes import outcome_for
-from waterfall.queries.sources import Source
+from waterfall.results.queries.sources import Source
+from waterfall.results.queries.visibility import outcome_for
 from waterfall.rules import Step, explain_allocation, explain_charge, explain_requirement
 from waterfall.rules.result_format import ResultData
 

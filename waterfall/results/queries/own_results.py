@@ -1,20 +1,23 @@
-"""A released statement as one firm may know it, and the contracts that it formed."""
+"""A released result as one firm may know it: its part, its contracts and the proof that its bids counted."""
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Literal, TypedDict
 
 from django.db.models import Q, QuerySet
 
+from auctions.context import Sight
 from auctions.models import Party
-from auctions.queries.sight import Sight
 from auctions.rules.case_format import CaseLot
 from dmsite import money
-from waterfall.models import Award
-from waterfall.queries.cases import Statement
-from waterfall.queries.contracts import Contract, contracts_by_lot, won
-from waterfall.queries.defaults import sees_names
-from waterfall.queries.figures import BidRow, bid_row
-from waterfall.queries.payers import exact
+from dmsite.models import AuditEntry
+from dmsite.records import audit, canonical, keys
+from waterfall.cases import Statement
+from waterfall.ledger.queries import sees_names
+from waterfall.models import Award, Result
+from waterfall.results.queries.contracts import Contract, contracts_by_lot, won
+from waterfall.results.queries.payers import exact
+from waterfall.results.queries.tables import BidRow, bid_row
 from waterfall.rules import own_part, ranked_book
 from waterfall.rules.result_format import (
     AppliedInterpretation,
@@ -120,3 +123,44 @@ def _lot(lot: CaseLot, own: OwnLotResult, code: str) -> OwnLotRow:
         standing=own.get("standings", {}).get(code),
         won=money.total(own["allocations"].values()),
     )
+
+
+class InclusionStatement(TypedDict):
+    """The part that is signed."""
+
+    kind: Literal["inclusion"]
+    format: int
+    auction: int
+    party: str
+    receipt: str
+    digest: str
+    case_digest: str
+    released_at: str
+    log_number: int
+    log_hash: str
+
+
+class InclusionProof(InclusionStatement):
+    signature: str
+    public_key: str
+
+
+def proof_for(party: Party, row: Result | None = None) -> InclusionProof | None:
+    """None until the release, and for a firm that never submitted. It tells nothing of any other firm."""
+    row = row or party.auction.results.defer("sealed").last()
+    if row is None or party.submission is None:
+        return None
+    release = AuditEntry.objects.get(number=row.log_number, subject=audit.subject_of(party.auction))
+    statement: InclusionStatement = {
+        "kind": "inclusion",
+        "format": 1,
+        "auction": party.auction_id,
+        "party": party.code,
+        "receipt": str(party.submission.id),
+        "digest": party.submission.digest,
+        "case_digest": row.case_digest,
+        "released_at": canonical.time_text(row.released_at),
+        "log_number": release.number,
+        "log_hash": release.hash,
+    }
+    return {**statement, "signature": keys.sign(statement), "public_key": keys.public_key()}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from dmsite import money
-from waterfall.queries.outcomes import Outcome
+from waterfall.results.queries.visibility import Outcome
 from waterfall.rules import charge_differences
 from waterfall.rules.result_format import ResultData
 

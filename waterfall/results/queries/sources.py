@@ -8,13 +8,13 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from auctions.case import with_choices
+from auctions.context import Sight
 from auctions.models import Auction, State
-from auctions.queries.sight import Sight
 from auctions.rules.case_format import CaseData
+from waterfall.cases import opened, restated_case
+from waterfall.desk.queries.what_ifs import WhatIf, what_if_of
+from waterfall.ledger.queries import sees_names
 from waterfall.models import Proposal, Result
-from waterfall.queries.cases import opened, restated_case
-from waterfall.queries.defaults import sees_names
-from waterfall.queries.what_ifs import WhatIf, what_if_of
 from waterfall.rules import replay
 from waterfall.rules.marks import Marks
 from waterfall.rules.result_format import ResultData

@@ -6,13 +6,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TypedDict
 
+from auctions.labels import ACCOUNTS
 from auctions.rules.case_format import CaseLot
-from auctions.wording import ACCOUNTS
 from dmsite import money
 from waterfall import rules
-from waterfall.queries.outcomes import Outcome
-from waterfall.queries.payers import Payer, exact, payers_of
-from waterfall.queries.sources import Source
+from waterfall.results.queries.payers import Payer, exact, payers_of
+from waterfall.results.queries.sources import Source
+from waterfall.results.queries.visibility import Outcome
 from waterfall.rules.book import BookRow
 from waterfall.rules.fills import LossCurve
 from waterfall.rules.marks import UnsoldLot

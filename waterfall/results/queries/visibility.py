@@ -13,7 +13,7 @@ from auctions.models import Default
 from auctions.rules.case_format import CaseBid, CaseData, CaseLot, parties_in
 from auctions.rules.values import DEFAULTER, HOUSE
 from members.models import User
-from waterfall.queries.defaults import sees_names
+from waterfall.ledger.queries import sees_names
 from waterfall.rules import layers, ranked_book
 from waterfall.rules.book import BookRow
 from waterfall.rules.result_format import LotResult, ResultData, StepResult

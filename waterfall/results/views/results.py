@@ -1,25 +1,28 @@
-"""Released statements, read from what was stored: the house's whole one, and each firm's own part."""
+"""Released results, read from what was stored: the whole one, and each firm's own part and proof."""
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions.actions.openings import note_book_opened
-from auctions.actions.undertakings import note_viewing
+from auctions.bidding.actions.decisions import note_book_opened
+from auctions.context import Sight
+from auctions.decorators import in_auction
 from auctions.models import State
-from auctions.queries.sight import Sight
+from auctions.pages import auction_page
+from auctions.parties.actions.undertakings import note_viewing
 from auctions.rules.contracts import term_headings
-from auctions.views.doors import auction_page, in_auction
-from dmsite.listing import Listing, listing
-from members.access import Request
-from members.models import Role
+from dmsite.web.downloads import json_download
+from dmsite.web.tables import Listing, listing
+from members.models import FIRM_ROLES, Role
+from members.permissions import Request
+from waterfall.cases import opened
+from waterfall.desk.queries.proposals import can_restate
+from waterfall.desk.views.proposals import grounds
 from waterfall.models import Result
-from waterfall.queries import own_results
-from waterfall.queries.cases import opened
-from waterfall.queries.contracts import quantity_heading
-from waterfall.queries.proposals import can_restate
-from waterfall.queries.sources import from_statement, statement_in
-from waterfall.views.figures import HOUSE, figures_for, nothing_yet, tables, why
-from waterfall.views.proposals import grounds
+from waterfall.results.queries import own_results
+from waterfall.results.queries.contracts import quantity_heading
+from waterfall.results.queries.own_results import proof_for
+from waterfall.results.queries.sources import from_statement, statement_in
+from waterfall.results.views.shared import HOUSE, figures_for, nothing_yet, tables, why
 
 
 def _asked_for(request: Request, sight: Sight, versions: list[Result]) -> Result:
@@ -55,7 +58,7 @@ def result(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "waterfall/result.html",
+        "waterfall/results/result.html",
         row=row,
         version=row.version,
         versions=versions,
@@ -76,7 +79,7 @@ def own_result(request: Request, sight: Sight) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "waterfall/own_result.html",
+        "waterfall/results/own_result.html",
         row=row,
         version=row.version,
         versions=versions,
@@ -107,7 +110,7 @@ def award(request: Request, sight: Sight, award_id: int) -> HttpResponse:
     return auction_page(
         request,
         sight,
-        "waterfall/award.html",
+        "waterfall/results/award.html",
         award=found,
         contracts=listing(
             request, rows, search=["contract", "of__description", "of__side"], sorts=["contract", "quantity"]
@@ -116,3 +119,10 @@ def award(request: Request, sight: Sight, award_id: int) -> HttpResponse:
         has_descriptions=any(row.of.description for row in rows),
         quantity_heading=quantity_heading(row.of for row in rows),
     )
+
+
+@in_auction(*FIRM_ROLES)
+def inclusion_proof(_request: Request, sight: Sight) -> HttpResponse:
+    if not (proof := proof_for(sight.own)):
+        raise Http404
+    return json_download(proof, f"Proof for receipt {proof['receipt']}")

@@ -6,20 +6,21 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.urls import reverse
 
-from auctions.actions.openings import note_book_opened
-from auctions.actions.undertakings import note_viewing
-from auctions.queries.sight import Sight
-from auctions.views.doors import auction_page, in_auction
-from dmsite.faults import Refused
-from dmsite.listing import listing
-from dmsite.pages import status_of
-from members.access import Request
+from auctions.bidding.actions.decisions import note_book_opened
+from auctions.context import Sight
+from auctions.decorators import in_auction
+from auctions.pages import auction_page
+from auctions.parties.actions.undertakings import note_viewing
+from dmsite.errors import Refused
+from dmsite.web.pages import status_of
+from dmsite.web.tables import listing
 from members.models import Role
-from waterfall import charts
-from waterfall.queries.explanations import explanation
-from waterfall.queries.figures import Figures
-from waterfall.queries.outcomes import outcome_for
-from waterfall.queries.sources import Source, source_of
+from members.permissions import Request
+from waterfall.results import charts
+from waterfall.results.queries.explanations import explanation
+from waterfall.results.queries.sources import Source, source_of
+from waterfall.results.queries.tables import Figures
+from waterfall.results.queries.visibility import outcome_for
 
 HOUSE = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
 _ROWS = 25
@@ -37,7 +38,7 @@ def why(sight: Sight, key: str, query: str = "") -> str:
 
 
 def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
-    """The context for waterfall/figures.html."""
+    """The context for waterfall/results/figures.html."""
     source, lot = figures.source, figures.lot(request.GET.get("lot"))
     lots = listing(
         request,
@@ -99,7 +100,7 @@ def _without(query: QueryDict, name: str, *prefixes: str) -> QueryDict:
 def nothing_yet(request: Request, sight: Sight, title: str, text: str, status: int = 200) -> HttpResponse:
     """A page with no figures on it, which reloads when the auction moves on."""
     return auction_page(
-        request, sight, "waterfall/nothing_yet.html", status, title=title, text=text, reloads=True
+        request, sight, "waterfall/results/nothing_yet.html", status, title=title, text=text, reloads=True
     )
 
 
@@ -110,7 +111,7 @@ def pictures(request: Request, sight: Sight, key: str, subject: str) -> HttpResp
         figures = figures_for(sight, source_of(sight, key, request.GET.get("if", "")))
     except Refused as refusal:
         return render(
-            request, "waterfall/parts/no_charts.html", {"refusal": refusal}, status=status_of(refusal)
+            request, "waterfall/results/parts/no_charts.html", {"refusal": refusal}, status=status_of(refusal)
         )
     result = figures.outcome.result
     context: dict[str, object] = {"figures": figures, "currency": result["currency"]}
@@ -143,10 +144,14 @@ def explain(request: Request, sight: Sight, key: str) -> HttpResponse:
     try:
         source = source_of(sight, key, request.GET.get("if", ""))
     except Refused as refusal:
-        return auction_page(request, sight, "waterfall/explanation.html", status_of(refusal), refusal=refusal)
+        return auction_page(
+            request, sight, "waterfall/results/explanation.html", status_of(refusal), refusal=refusal
+        )
     found = explanation(sight, source, request.GET)
     if sight.party:
         note_viewing(sight.party, by=sight.user, what="The result")
     else:
         note_book_opened(sight.auction, by=sight.user)
-    return auction_page(request, sight, "waterfall/explanation.html", explanation=found, source=source)
+    return auction_page(
+        request, sight, "waterfall/results/explanation.html", explanation=found, source=source
+    )

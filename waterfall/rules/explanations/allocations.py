@@ -10,7 +10,7 @@ from auctions.rules.rulebooks import RULEBOOKS
 from auctions.rules.validity import VOID_REASONS
 from auctions.rules.values import Bid
 from auctions.rules.wording import Step, price_words, size_words, voice
-from dmsite.faults import Refused
+from dmsite.errors import Refused
 from dmsite.money import in_words, percent
 from waterfall.rules.result_format import LotResult, ResultData
 

@@ -9,7 +9,7 @@ from auctions.rules.case_format import CaseData
 from auctions.rules.rulebooks import RULEBOOKS, Order, Ranking, Rulebook
 from auctions.rules.values import DEFAULTER, HOUSE
 from auctions.rules.wording import Step, Voice, party_name, share_words, voice
-from dmsite.faults import require
+from dmsite.errors import require
 from dmsite.money import in_words, percent, total, with_currency
 from waterfall.rules.privacy import own_part
 from waterfall.rules.result_format import (

@@ -49,18 +49,18 @@ def make(folder):
 
     django.setup()
     from allauth.mfa.totp.internal.auth import TOTP
-    from django.core.management import call_command
-    from django.test import Client
-
     from auctions.actions import lifecycle, lots, positions
     from auctions.actions.defaults import declare_default
     from auctions.actions.position_imports import import_file
     from auctions.queries.positions import unassigned
-    from dmsite import audit, clock, keys, startup
+    from django.core.management import call_command
+    from django.test import Client
     from members.actions.tokens import make_token
     from tests.auctions.make import NO_COMMITTEE, House, bid, millions_charged
-    from tests.members import make as register
     from waterfall.actions.defaults import conclude
+
+    from dmsite import audit, clock, keys, startup
+    from tests.members import make as register
 
     startup.prepare()
     clock.move_to(START)

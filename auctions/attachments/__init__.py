@@ -1,0 +1,1 @@
+"""The clearing house's own files on a lot."""

@@ -1,0 +1,1 @@
+"""Taking bids: the portal, receipts, manual entries, mistakes and decisions."""

@@ -1,0 +1,1 @@
+"""Consulting the default committee."""

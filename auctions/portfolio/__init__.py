@@ -1,0 +1,1 @@
+"""The defaulter's positions: imports, changes by hand and the lot builder."""

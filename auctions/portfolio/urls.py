@@ -1,0 +1,30 @@
+from django.urls import include, path
+
+from auctions.portfolio.views import imports, lot_builder, positions, selection
+
+_default = [
+    path("positions/", positions.position_list, name="positions"),
+    path("positions/positions.<slug:extension>", positions.download, name="positions_download"),
+    path("positions/new/", positions.add, name="add_position"),
+    path("positions/<int:position_id>/", positions.change, name="change_position"),
+    path("positions/<int:position_id>/remove/", positions.remove, name="remove_position"),
+    path("positions/move/", selection.move, name="move_positions"),
+    path("positions/split/", selection.split, name="split_positions"),
+    path("positions/sell/", selection.sell, name="sell_directly"),
+    path("positions/remove/", selection.remove, name="remove_positions"),
+    path("positions/build/", lot_builder.start, name="start_building"),
+    path("positions/import/", imports.upload, name="import_positions"),
+    path("positions/import/<int:import_id>/", imports.preview, name="position_import"),
+]
+_auction = [
+    path("builder/", lot_builder.builder, name="lot_builder"),
+    path("builder/propose/", lot_builder.propose, name="propose_lots"),
+    path("builder/excuse/", lot_builder.excuse, name="excused_lot"),
+    path("builder/margins/", lot_builder.value, name="value_lots"),
+    path("builder/<int:lot_id>/slice/", lot_builder.slice_lot, name="slice_lot"),
+    path("builder/<int:lot_id>/lookalikes/", lot_builder.review_lookalikes, name="review_lookalikes"),
+]
+urlpatterns = [
+    path("defaults/<int:default_id>/", include(_default)),
+    path("auctions/<int:auction_id>/", include(_auction)),
+]

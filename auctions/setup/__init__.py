@@ -1,0 +1,1 @@
+"""Defaults, lots and specifications; announcing, postponing and withdrawing."""

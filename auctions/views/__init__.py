@@ -1,1 +1,0 @@
-"""Pages: thin doors onto the actions and queries."""

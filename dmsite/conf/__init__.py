@@ -1,0 +1,1 @@
+"""Configuration: the environment, paths, start-up and limits."""

@@ -1,0 +1,1 @@
+"""The database: fields, append-only triggers, locks, the pool and the clock."""

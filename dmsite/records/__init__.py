@@ -1,0 +1,1 @@
+"""What goes on record: the audit log, keys and encryption, canonical JSON and mail."""

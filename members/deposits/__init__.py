@@ -1,0 +1,1 @@
+"""Direct customers' deposits."""

@@ -1,0 +1,29 @@
+"""Deposits and their entries, for download."""
+
+from collections.abc import Iterable
+
+from dmsite.sheets.writing import Table, Value
+from members.deposits.queries import DepositBalance
+from members.models import Deposit, DepositEntry
+
+_DEPOSIT = ("deposit", "id", "name", "purpose", "currency")
+
+
+def deposits(balances: Iterable[DepositBalance]) -> Table:
+    figures = ["received", "applied", "returned", "held"]
+    rows = [
+        [*_naming(balance.deposit), *(getattr(balance, name) for name in figures)] for balance in balances
+    ]
+    return Table("Deposits", [*_DEPOSIT, *figures], rows)
+
+
+def ledger(entries: Iterable[DepositEntry]) -> Table:
+    rows: list[list[Value]] = [
+        [entry.at, *_naming(entry.deposit), entry.movement, entry.amount, entry.reference]
+        for entry in entries
+    ]
+    return Table("Deposit ledger", ["time", *_DEPOSIT, "movement", "amount", "reference"], rows)
+
+
+def _naming(deposit: Deposit) -> list[Value]:
+    return [deposit.pk, deposit.firm.code, deposit.firm.name, deposit.purpose, deposit.currency]

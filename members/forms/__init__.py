@@ -1,1 +1,0 @@
-"""The forms of the register and of signing in."""

@@ -1,0 +1,1 @@
+"""Who has access, and in which role."""

@@ -1,1 +1,0 @@
-"""Thin doors onto the actions and queries."""

@@ -1,0 +1,1 @@
+"""From the close to the proposal: what-ifs, scenarios and proposals."""

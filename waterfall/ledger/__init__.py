@@ -1,0 +1,1 @@
+"""A default's money across its auctions, and its conclusion."""

@@ -1,0 +1,1 @@
+"""Releasing a result, its pages, and second auctions."""

@@ -1,1 +1,0 @@
-"""Views. They hold no logic, and call the actions and queries."""
