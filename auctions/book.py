@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db.models import F, QuerySet
 from django.db.models.lookups import In
 
-from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, Standing, Submission
+from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, RequestStatus, Submission
 from auctions.rules.case_format import BidData, BidRecord, CaseBid
 from dmsite import prepared
 
@@ -16,8 +16,8 @@ def bid_id(party: Party, number: int) -> str:
     return f"{party.code}-{number}"
 
 
-def bids_in(submission: Submission | None, auction: Auction) -> list[BidData]:
-    return submission.content(auction)["bids"] if submission else []
+def decrypt_bids(submission: Submission | None, auction: Auction) -> list[BidData]:
+    return submission.decrypt_content(auction)["bids"] if submission else []
 
 
 def is_stale(submission: Submission | None, lot: Lot) -> bool:
@@ -30,7 +30,7 @@ def _bars_and_waivers(*party_ids: int) -> QuerySet[LotTerm]:
     return LotTerm.objects.filter(In(F("party"), party_ids)).exclude(barred=False, may_bid_small=False)
 
 
-class Book:
+class BidBook:
     """The bids in force, with the rulings that follow from each party's terms rather than from the desk."""
 
     def __init__(self, auction: Auction, lots: Iterable[Lot], parties: Sequence[Party]) -> None:
@@ -45,12 +45,14 @@ class Book:
 
     def of(self, party: Party, bids: Iterable[BidData] | None = None) -> list[CaseBid]:
         """A party's bids; `bids` saves opening a submission whose content is at hand."""
-        bids = bids_in(party.submission, self.auction) if bids is None else bids
+        bids = decrypt_bids(party.submission, self.auction) if bids is None else bids
         return [self._ruled(party, bid, bid_id(party, number)) for number, bid in enumerate(bids, 1)]
 
-    def whole(self) -> list[CaseBid]:
+    def all_bids(self) -> list[CaseBid]:
         """Every bid. A mistaken one stays, invalidated, with its correction after it [ICC 3.10]."""
-        granted = Mistake.objects.filter(submission__party__auction=self.auction, standing=Standing.GRANTED)
+        granted = Mistake.objects.filter(
+            submission__party__auction=self.auction, standing=RequestStatus.GRANTED
+        )
         mistakes = {(mistake.submission_id, mistake.bid_number): mistake for mistake in granted}
         book = []
         for party in self.parties:
@@ -59,7 +61,7 @@ class Book:
                 if party.submission_id and (mistake := mistakes.get((party.submission_id, number))):
                     bid["ruling"] = "invalidated"
                     if mistake.is_corrected:
-                        correction = mistake.content(self.auction)["correction"]
+                        correction = mistake.decrypt_content(self.auction)["correction"]
                         book.append(self._ruled(party, correction, f"{bid['id']}c"))
         return book
 

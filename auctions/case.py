@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple, assert_never
 
-from auctions.book import Book
+from auctions.book import BidBook
 from auctions.models import Auction, Decision, Default, Lot, LotTerm, Party
 from auctions.rules.case_format import (
     BiddingTerms,
@@ -20,10 +20,10 @@ from auctions.rules.case_format import (
 )
 from dmsite import money
 
-Kind = Decision.Kind
+DecisionKind = Decision.Kind
 
 
-class Choice(NamedTuple):
+class DecisionChoice(NamedTuple):
     """What a decision says, whether it has been taken or is only being tried on the desk."""
 
     kind: str
@@ -32,7 +32,7 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Spent:
+class SpentResources:
     """What the default's earlier releases have taken."""
 
     resources: Mapping[str, Decimal] = field(default_factory=dict)
@@ -42,14 +42,18 @@ class Spent:
     """By party and the auction for which the deposit was made."""
 
 
-NOTHING_SPENT = Spent()
+NOTHING_SPENT = SpentResources()
 _ZERO = Decimal(0)
 
 
 def build_case(
-    auction: Auction, *, with_bids: bool = False, spent: Spent = NOTHING_SPENT, other_losses: Decimal = _ZERO
+    auction: Auction,
+    *,
+    with_bids: bool = False,
+    spent: SpentResources = NOTHING_SPENT,
+    other_losses: Decimal = _ZERO,
 ) -> CaseData:
-    """The case before the house's choices. It holds the secret limits, so no bidder may see it."""
+    """The case before the clearing house's choices. It holds the secret limits, so no bidder may see it."""
     default = auction.default
     lots = list(auction.lots.all())
     admitted = auction.parties.filter(is_admitted=True).order_by("pk")
@@ -66,35 +70,35 @@ def build_case(
         "title": f"{'Drill: ' if default.is_drill else ''}{auction}",
         "defaulter": {"name": default.defaulter_name, "specific_wwr": default.specific_wwr},
         "resources": _resources(default, spent),
-        "other_losses": money.plain(other_losses),
+        "other_losses": money.format_plain(other_losses),
         "members": [_member(default, party, codes, groups, spent) for party in parties if party.is_member],
         "direct_customers": [_customer(party, codes, spent) for party in parties if not party.is_member],
         "lots": [_lot(lot, terms[lot.pk], codes) for lot in lots],
-        "bids": Book(auction, lots, parties).whole() if with_bids else [],
+        "bids": BidBook(auction, lots, parties).all_bids() if with_bids else [],
     }
 
 
-def standing_choices(auction: Auction) -> frozenset[Choice]:
+def choices_in_force(auction: Auction) -> frozenset[DecisionChoice]:
     rows = auction.decisions.filter(undone_at=None).values_list("kind", "target", "value")
-    return frozenset(Choice(*row) for row in rows)
+    return frozenset(DecisionChoice(*row) for row in rows)
 
 
-def with_choices(case: CaseData, choices: Iterable[Choice]) -> CaseData:
+def with_choices(case: CaseData, choices: Iterable[DecisionChoice]) -> CaseData:
     """A copy of the case with these choices made."""
-    lots: dict[str, list[Choice]] = {}
+    lots: dict[str, list[DecisionChoice]] = {}
     rulings: dict[str, BidRuling] = {}
     in_breach: set[str] = set()
     for choice in sorted(choices):
-        match kind := Kind(choice.kind):
-            case Kind.FILL | Kind.FAIL | Kind.OUTSIDE_LIMITS:
+        match kind := DecisionKind(choice.kind):
+            case DecisionKind.FILL | DecisionKind.FAIL | DecisionKind.OUTSIDE_LIMITS:
                 lots.setdefault(choice.target, []).append(choice)
-            case Kind.EXCLUDE:
+            case DecisionKind.EXCLUDE:
                 rulings[choice.target] = "excluded"
-            case Kind.INVALIDATE:
+            case DecisionKind.INVALIDATE:
                 rulings[choice.target] = "invalidated"
-            case Kind.BREACH:
+            case DecisionKind.BREACH:
                 in_breach.add(choice.target)
-            case Kind.INVALIDATE_UNSEEN:
+            case DecisionKind.INVALIDATE_UNSEEN:
                 pass  # `Book` has already applied it.
             case _:
                 assert_never(kind)
@@ -111,16 +115,16 @@ def with_choices(case: CaseData, choices: Iterable[Choice]) -> CaseData:
     return decided
 
 
-def _decided_lot(lot: CaseLot, choices: Iterable[Choice]) -> CaseLot:
+def _decided_lot(lot: CaseLot, choices: Iterable[DecisionChoice]) -> CaseLot:
     if lot.get("decision") == "withdraw":
         return lot
     decided = lot.copy()
     for kind, _, value in choices:
-        if kind == Kind.FILL:
+        if kind == DecisionKind.FILL:
             decided["fill"] = value
-        elif kind == Kind.FAIL:
+        elif kind == DecisionKind.FAIL:
             decided["decision"] = "fail"
-        elif kind == Kind.OUTSIDE_LIMITS:
+        elif kind == DecisionKind.OUTSIDE_LIMITS:
             decided["accept_outside_limits"] = True
     return decided
 
@@ -129,9 +133,9 @@ def _ruled_bid(bid: CaseBid, ruling: BidRuling | None) -> CaseBid:
     return bid | {"ruling": ruling} if ruling and bid.get("ruling") != "invalidated" else bid
 
 
-def _resources(default: Default, spent: Spent) -> CaseResources:
+def _resources(default: Default, spent: SpentResources) -> CaseResources:
     def left(name: str) -> str:
-        return money.plain(money.difference(getattr(default, name), spent.resources.get(name, _ZERO)))
+        return money.format_plain(money.difference(getattr(default, name), spent.resources.get(name, _ZERO)))
 
     return {
         "defaulter_margin": left("defaulter_margin"),
@@ -153,7 +157,7 @@ def bidding_terms(lot: Lot) -> BiddingTerms:
     if lot.currency:
         terms["currency"] = lot.currency
     if lot.min_size:
-        terms["min_size"] = money.plain(lot.min_size)
+        terms["min_size"] = money.format_plain(lot.min_size)
     if lot.max_bids:
         terms["max_bids"] = lot.max_bids
     return terms
@@ -162,20 +166,20 @@ def bidding_terms(lot: Lot) -> BiddingTerms:
 def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
     bidding = bidding_terms(lot)
     if lot.fx:
-        bidding["fx"] = money.plain(lot.fx)
+        bidding["fx"] = money.format_plain(lot.fx)
     if not lot.juniorization:
         bidding["juniorization"] = False
     row: LotOptions = {}
     if lot.margin:
-        row["margin"] = money.plain(lot.margin)
+        row["margin"] = money.format_plain(lot.margin)
     if lot.group:
         row["group"] = lot.group
     if lot.coverage:
-        row["coverage"] = money.plain(lot.coverage)
+        row["coverage"] = money.format_plain(lot.coverage)
     if excused := [codes[term.party_id] for term in terms if term.excused or term.barred]:
         row["excused"] = excused
     if overrides := {
-        codes[t.party_id]: money.plain(t.requirement) for t in terms if t.requirement is not None
+        codes[t.party_id]: money.format_plain(t.requirement) for t in terms if t.requirement is not None
     }:
         row["requirements"] = overrides
     if lot.withdrawn_at:
@@ -188,7 +192,7 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
 
 
 def _member(
-    default: Default, party: Party, codes: Mapping[int, str], groups: set[str], spent: Spent
+    default: Default, party: Party, codes: Mapping[int, str], groups: set[str], spent: SpentResources
 ) -> CaseMember:
     fund_used = money.total([party.fund_used, spent.funds.get(party.code, _ZERO)])
     assessment_used = money.total([party.assessment_used, spent.assessments.get(party.code, _ZERO)])
@@ -196,16 +200,16 @@ def _member(
     if party.name:
         row["name"] = party.name
     if party.fund:
-        row["fund"] = money.plain(party.fund)
+        row["fund"] = money.format_plain(party.fund)
     if wwr_fund := party.counted_wwr_fund(default):
-        row["wwr_fund"] = money.plain(wwr_fund)
+        row["wwr_fund"] = money.format_plain(wwr_fund)
     # The register may have been lowered below what an earlier auction took.
     if fund_used := min(fund_used, party.required_fund(default)):
-        row["fund_used"] = money.plain(fund_used)
+        row["fund_used"] = money.format_plain(fund_used)
     if party.assessment:
-        row["assessment"] = money.plain(party.assessment)
+        row["assessment"] = money.format_plain(party.assessment)
     if assessment_used := min(assessment_used, party.assessment):
-        row["assessment_used"] = money.plain(assessment_used)
+        row["assessment_used"] = money.format_plain(assessment_used)
     if margins := _margins(party, groups):
         row["margin"] = margins
     if party.transfers_to_id:
@@ -222,12 +226,12 @@ def _margins(party: Party, groups: set[str]) -> dict[str, str]:
     }
 
 
-def _customer(party: Party, codes: Mapping[int, str], spent: Spent) -> CaseCustomer:
+def _customer(party: Party, codes: Mapping[int, str], spent: SpentResources) -> CaseCustomer:
     assert party.member_id is not None
     used = spent.deposits.get((party.code, party.deposited_for_id), _ZERO)
     row: CaseCustomer = {"id": party.code, "member": codes[party.member_id]}
     if party.name:
         row["name"] = party.name
     if deposit := money.difference(party.deposit_amount or _ZERO, used):
-        row["deposit"] = money.plain(deposit)
+        row["deposit"] = money.format_plain(deposit)
     return row

@@ -5,31 +5,31 @@ from datetime import datetime
 
 from django.http import Http404
 
-from auctions.models import Auction, Party, State
-from auctions.preconditions import Gate, Offers
+from auctions.models import Auction, AuctionState, Party
+from auctions.preconditions import AvailableActions, Precondition
 from members.models import User
 
 
 @dataclass(frozen=True, slots=True)
-class Sight:
+class AuctionContext:
     """One person's view of one auction, at one moment."""
 
     user: User
     auction: Auction
     party: Party | None
-    """Their firm's place in it. None for someone at the house."""
+    """Their firm's place in it. None for someone at the clearing house."""
     now: datetime
 
     @property
-    def state(self) -> State:
+    def state(self) -> AuctionState:
         return self.auction.state_at(self.now)
 
     @property
-    def can(self) -> Offers:
-        return Offers(self.auction, self.now)
+    def can(self) -> AvailableActions:
+        return AvailableActions(self.auction, self.now)
 
     @property
-    def own(self) -> Party:
+    def own_party(self) -> Party:
         if self.party is None:
             raise Http404
         return self.party
@@ -39,5 +39,5 @@ class Sight:
         """A direct customer sees nothing of the lots until it is."""
         return self.party is None or self.party.is_admitted
 
-    def why_not(self, gate: Gate) -> str:
-        return gate(self.auction, self.now)
+    def unavailable_reason(self, precondition: Precondition) -> str:
+        return precondition(self.auction, self.now)

@@ -1,4 +1,4 @@
-"""Each document is rendered once, by the sweep or by whoever asks for it first, and is then kept."""
+"""Each document is rendered once, by the scheduler or by whoever asks for it first, and is then kept."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from auctions.models import Auction, Document
 from dmsite.db import clock, locks
 
-BATCH = 25
+BATCH_SIZE = 25
 
 
 @dataclass(frozen=True, slots=True)
-class Issue:
+class DocumentSpec:
     """A document that an auction has, whether or not it is rendered yet."""
 
     auction: Auction
@@ -32,34 +32,34 @@ def file_name(auction: Auction, title: str) -> str:
     )
 
 
-def content_of(issue: Issue) -> bytes:
+def get_or_render(issue: DocumentSpec) -> bytes:
     auction, label = issue.auction, f"document:{issue.key}"
     kept = auction.documents.filter(key=issue.key)
     if not kept.exists():
         # This lock holds up only those who want the same document. No transaction is open meanwhile.
-        with locks.held(f"document {auction.pk} {issue.key}", wait=True):
+        with locks.named_lock(f"document {auction.pk} {issue.key}", wait=True):
             if not kept.exists():
-                sealed = auction.seal.close_bytes(issue.render(), label)
+                sealed = auction.cipher.encrypt_bytes(issue.render(), label)
                 row = Document(auction=auction, key=issue.key, sealed=sealed, rendered_at=clock.now())
                 Document.objects.bulk_create([row], ignore_conflicts=True)
-    return auction.seal.open_bytes(kept.get().sealed, label)
+    return auction.cipher.decrypt_bytes(kept.get().sealed, label)
 
 
-def missing(auction: Auction, issues: Iterable[Issue]) -> list[Issue]:
+def unrendered(auction: Auction, issues: Iterable[DocumentSpec]) -> list[DocumentSpec]:
     kept = set(auction.documents.values_list("key", flat=True))
     return [issue for issue in issues if issue.key not in kept]
 
 
-def render_batch(auction: Auction, issues: Iterable[Issue]) -> None:
+def render_batch(auction: Auction, issues: Iterable[DocumentSpec]) -> None:
     """The first few that are missing. One that fails does not keep the others back."""
     failures, rendered = [], 0
-    for issue in missing(auction, issues):
+    for issue in unrendered(auction, issues):
         try:
-            content_of(issue)
+            get_or_render(issue)
             rendered += 1
         except Exception as failure:
             failures.append(failure)
-        if BATCH in (rendered, len(failures)):
+        if BATCH_SIZE in (rendered, len(failures)):
             break
     if failures:
         raise failures[0]

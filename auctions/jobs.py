@@ -1,41 +1,41 @@
-"""The sweep's steps up to the close."""
+"""The scheduler's steps up to the close."""
 
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 
 from auctions import document_store
-from auctions.models import Auction, PositionImport, State
+from auctions.models import Auction, AuctionState, PositionImport
 from auctions.notices import documents
 from auctions.portfolio.actions import imports
 from auctions.setup.actions import lifecycle
 from dmsite.db import clock
-from dmsite.runtime.scheduler import Step
+from dmsite.runtime.scheduler import Job
 
 REMINDER_LEAD = timedelta(minutes=15)
 
 
-def on_auction(action: Callable[[Auction], None]) -> Callable[[int], None]:
+def with_auction_id(action: Callable[[Auction], None]) -> Callable[[int], None]:
     return lambda auction_id: action(Auction.objects.get(pk=auction_id))
 
 
 def _due_to_open() -> Iterable[int]:
     now = clock.now()
-    return Auction.objects.filter(state=State.ANNOUNCED, opens_at__lte=now, closes_at__gt=now).values_list(
-        "pk", flat=True
-    )
+    return Auction.objects.filter(
+        state=AuctionState.ANNOUNCED, opens_at__lte=now, closes_at__gt=now
+    ).values_list("pk", flat=True)
 
 
-def _due_a_reminder() -> Iterable[int]:
+def _due_to_remind() -> Iterable[int]:
     """Fifteen minutes before the close, or halfway through a shorter window."""
     now = clock.now()
     near = Auction.objects.filter(
-        state=State.OPEN, reminded_at=None, closes_at__range=(now, now + REMINDER_LEAD)
+        state=AuctionState.OPEN, reminded_at=None, closes_at__range=(now, now + REMINDER_LEAD)
     )
     return [auction.pk for auction in near if auction.window[1] - now <= now - auction.window[0]]
 
 
 def _due_to_close() -> Iterable[int]:
-    running = Auction.objects.filter(state__in=[State.ANNOUNCED, State.OPEN])
+    running = Auction.objects.filter(state__in=[AuctionState.ANNOUNCED, AuctionState.OPEN])
     return running.filter(closes_at__lte=clock.now()).values_list("pk", flat=True)
 
 
@@ -45,17 +45,21 @@ def _imports_waiting() -> Iterable[int]:
     return PositionImport.objects.filter(stage__in=working).values_list("pk", flat=True)
 
 
-def _due_to_print() -> Iterable[int]:
-    live = Auction.objects.filter(state__in=[State.ANNOUNCED, State.OPEN, State.CLOSED])
-    return [auction.pk for auction in live if document_store.missing(auction, documents.issues_of(auction))]
+def _due_to_render() -> Iterable[int]:
+    live = Auction.objects.filter(state__in=[AuctionState.ANNOUNCED, AuctionState.OPEN, AuctionState.CLOSED])
+    return [
+        auction.pk
+        for auction in live
+        if document_store.unrendered(auction, documents.announcement_documents(auction))
+    ]
 
 
-def _print(auction: Auction) -> None:
-    document_store.render_batch(auction, documents.issues_of(auction))
+def _render(auction: Auction) -> None:
+    document_store.render_batch(auction, documents.announcement_documents(auction))
 
 
-OPEN = Step(_due_to_open, on_auction(lifecycle.open_bidding))
-REMIND = Step(_due_a_reminder, on_auction(lifecycle.remind))
-CLOSE = Step(_due_to_close, on_auction(lifecycle.close_bidding))
-IMPORT = Step(_imports_waiting, imports.advance, slow=True)
-RENDER = Step(_due_to_print, on_auction(_print), slow=True)
+OPEN = Job(_due_to_open, with_auction_id(lifecycle.open_bidding))
+REMIND = Job(_due_to_remind, with_auction_id(lifecycle.remind))
+CLOSE = Job(_due_to_close, with_auction_id(lifecycle.close_bidding))
+IMPORT = Job(_imports_waiting, imports.process_import, slow=True)
+RENDER = Job(_due_to_render, with_auction_id(_render), slow=True)

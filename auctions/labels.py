@@ -2,28 +2,28 @@
 
 from datetime import timedelta
 
-from auctions.rules.rulebooks import Ground, Topic
+from auctions.rules.rulebooks import CommitteeTopic, ExcusalGround
 
-GROUNDS = {
-    Ground.LAW: "Bidding would break the law or the house's rules",
-    Ground.SOVEREIGN: "The lot holds sovereign CDS on the firm's home country",
-    Ground.CAPABILITY: "The firm cannot clear these contracts, or their market makes it inappropriate",
-    Ground.AGREED: "The requirement is inappropriate in the circumstances",
+GROUND_LABELS = {
+    ExcusalGround.LAW: "Bidding would break the law or the clearing house's rules",
+    ExcusalGround.SOVEREIGN: "The lot holds sovereign CDS on the firm's home country",
+    ExcusalGround.CAPABILITY: "The firm cannot clear these contracts, or their market makes it inappropriate",
+    ExcusalGround.AGREED: "The requirement is inappropriate in the circumstances",
 }
-TOPICS = {
-    Topic.LOTS: "the lots and their coverage",
-    Topic.CHANGED_TERMS: "changes to the auction terms",
-    Topic.POSTPONEMENT: "a postponement",
-    Topic.WITHDRAWAL: "a withdrawal",
-    Topic.EXCLUSION: "excluding a bid",
-    Topic.PARTIAL_FILL: "a partial fill",
-    Topic.FAILED_LOT: "a failed lot",
-    Topic.REPEAT: "a repeated auction",
-    Topic.ABANDONMENT: "abandoning the auction",
+TOPIC_LABELS = {
+    CommitteeTopic.LOTS: "the lots and their coverage",
+    CommitteeTopic.CHANGED_TERMS: "changes to the auction terms",
+    CommitteeTopic.POSTPONEMENT: "a postponement",
+    CommitteeTopic.WITHDRAWAL: "a withdrawal",
+    CommitteeTopic.EXCLUSION: "excluding a bid",
+    CommitteeTopic.PARTIAL_FILL: "a partial fill",
+    CommitteeTopic.FAILED_LOT: "a failed lot",
+    CommitteeTopic.REPEAT: "a repeated auction",
+    CommitteeTopic.ABANDONMENT: "abandoning the auction",
 }
-ACCOUNTS = {"house": "House", "customer": "Customer", "sponsored": "Sponsored principal"}
+ACCOUNT_LABELS = {"house": "House", "customer": "Customer", "sponsored": "Sponsored principal"}
 # Annex A: what a lot's specifications state.
-LOT_FIELDS = {
+LOT_FIELD_LABELS = {
     "name": "Description",
     "criteria": "Participation criteria",
     "positions": "Positions",
@@ -38,7 +38,7 @@ LOT_FIELDS = {
 }
 CONFIDENTIALITY = (
     "I will keep in confidence all that I learn about this default and its auctions. I will pass it on only as "
-    "paragraph 2.7 of the auction terms allows: with the house's written consent, where a regulator, a court or "
+    "paragraph 2.7 of the auction terms allows: with the clearing house's written consent, where a regulator, a court or "
     "the law demands it, or to a customer who wants to bid and is under the same duty."
 )
 INSIDE_INFORMATION = (
@@ -48,12 +48,12 @@ INSIDE_INFORMATION = (
 )
 CUSTOMER_AGREEMENT = (
     "My firm takes part in this auction as a Direct Participating Customer. It is bound by the auction terms and "
-    "the house's rules as a member would be, it has made any participation agreement that they ask for, and its "
+    "the clearing house's rules as a member would be, it has made any participation agreement that they ask for, and its "
     "clearing member will clear what it wins."
 )
 
 
-def duration_words(length: timedelta) -> str:
+def format_duration(length: timedelta) -> str:
     """A rulebook's period in whole minutes, as "15 minutes", "an hour" or "12 hours"."""
     minutes = length // timedelta(minutes=1)
     if minutes and not minutes % 60:

@@ -5,10 +5,10 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
-from auctions.models import Auction, Default, Party, Standing
-from auctions.models.requests import Request
+from auctions.models import Auction, Default, Party, RequestStatus
+from auctions.models.requests import ApprovalRequest
 from auctions.permissions import require_manager, require_trader
-from auctions.preconditions import Gate, pass_gate
+from auctions.preconditions import Precondition, check_precondition
 from dmsite import prepared
 from dmsite.db import clock
 from dmsite.errors import Conflict
@@ -21,7 +21,7 @@ def _locked_auction(auction_id: int) -> QuerySet[Auction]:
     return locked.filter(pk=auction_id).order_by()
 
 
-def lock_with_clock(auction: Auction) -> datetime:
+def lock_auction(auction: Auction) -> datetime:
     """Lock and refresh the auction, and only then read the clock: that is what makes a deadline exact."""
     prepared.refresh(auction, _locked_auction(auction.pk))
     return clock.now()
@@ -31,7 +31,7 @@ def lock_default(default: Default) -> None:
     default.refresh_from_db(from_queryset=Default.objects.select_for_update(no_key=True))
 
 
-def begin_on_default(default: Default, *, by: User) -> datetime:
+def lock_default_as_manager(default: Default, *, by: User) -> datetime:
     """Begin a manager's action on a default and all its auctions."""
     require_manager(by, default.pk)
     lock_default(default)
@@ -41,21 +41,21 @@ def begin_on_default(default: Default, *, by: User) -> datetime:
     return clock.now()
 
 
-def begin(auction: Auction, gate: Gate, *, by: User) -> datetime:
+def lock_as_manager(auction: Auction, precondition: Precondition, *, by: User) -> datetime:
     """Begin a manager's action on an auction. Returns the time."""
     require_manager(by, auction.default_id)
     lock_default(auction.default)
-    now = lock_with_clock(auction)
-    pass_gate(gate, auction, now)
+    now = lock_auction(auction)
+    check_precondition(precondition, auction, now)
     return now
 
 
-def begin_for(party: Party, gate: Gate, *, by: User) -> datetime:
+def lock_as_trader(party: Party, precondition: Precondition, *, by: User) -> datetime:
     """Begin a trader's action for its firm. Returns the time."""
     require_trader(by, party)
     auction = party.auction
-    now = lock_with_clock(auction)
-    pass_gate(gate, auction, now)
+    now = lock_auction(auction)
+    check_precondition(precondition, auction, now)
     reload_party(party, auction)
     return now
 
@@ -77,10 +77,12 @@ def void_proposal(auction: Auction) -> None:
     auction.save(update_fields=["proposed_at"])
 
 
-def answer(request: Request, *, granted: bool, by: User, now: datetime, reason: str = "") -> None:
+def answer_request(
+    request: ApprovalRequest, *, granted: bool, by: User, now: datetime, reason: str = ""
+) -> None:
     request.refresh_from_db(fields=["standing"])
     if not request.is_pending:
         raise Conflict("That has already been answered.")
-    request.standing = Standing.GRANTED if granted else Standing.REFUSED
+    request.standing = RequestStatus.GRANTED if granted else RequestStatus.REFUSED
     request.answered_by, request.answered_at, request.answer = by, now, reason
     request.save()

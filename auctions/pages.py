@@ -6,47 +6,53 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from auctions.context import Sight
+from auctions.context import AuctionContext
 from auctions.models import Default
-from auctions.preconditions import Gate
-from auctions.setup.queries.next_action import deadline, next_step
+from auctions.preconditions import Precondition
+from auctions.setup.queries.next_action import next_action, next_deadline
 from dmsite.web.forms import Form
 from dmsite.web.pages import action_page
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 AUCTION_LAYOUT = "auctions/auction_layout.html"
 DEFAULT_LAYOUT = "auctions/default_layout.html"
 
 
-def header_of(sight: Sight) -> dict[str, Any]:
-    auction = sight.auction
+def header_context(ctx: AuctionContext) -> dict[str, Any]:
+    auction = ctx.auction
     return {
-        "sight": sight,
+        "ctx": ctx,
         "auction": auction,
         "default": auction.default,
-        "party": sight.party,
-        "can": sight.can,
-        "step": next_step(sight),
-        "deadline": deadline(sight),
+        "party": ctx.party,
+        "can": ctx.can,
+        "step": next_action(ctx),
+        "deadline": next_deadline(ctx),
     }
 
 
-def auction_page(
-    request: Request, sight: Sight, template: str, status: int = 200, **context: Any
+def render_auction_page(
+    request: AuthenticatedRequest, ctx: AuctionContext, template: str, status: int = 200, **context: Any
 ) -> HttpResponse:
-    return render(request, template, header_of(sight) | context, status=status)
+    return render(request, template, header_context(ctx) | context, status=status)
 
 
-def auction_action(
-    request: Request, sight: Sight, form: Form, act: Callable[..., Any], *, gate: Gate, **page: Any
+def auction_action_page(
+    request: AuthenticatedRequest,
+    ctx: AuctionContext,
+    form: Form,
+    act: Callable[..., Any],
+    *,
+    precondition: Precondition,
+    **page: Any,
 ) -> HttpResponse:
-    """`dmsite.web.pages.action_page` under the auction's header, on offer while the gate is open."""
-    page = {"back": sight.auction.get_absolute_url(), "closed": sight.why_not(gate)} | page
-    return action_page(request, form, act, layout=AUCTION_LAYOUT, **header_of(sight) | page)
+    """`dmsite.web.pages.action_page` under the auction's header, on offer while the precondition is open."""
+    page = {"back": ctx.auction.get_absolute_url(), "closed": ctx.unavailable_reason(precondition)} | page
+    return action_page(request, form, act, layout=AUCTION_LAYOUT, **header_context(ctx) | page)
 
 
-def default_action(
-    request: Request, default: Default, form: Form, act: Callable[..., Any], **page: Any
+def default_action_page(
+    request: AuthenticatedRequest, default: Default, form: Form, act: Callable[..., Any], **page: Any
 ) -> HttpResponse:
     page = {"back": default.get_absolute_url()} | page
     if default.concluded_at:

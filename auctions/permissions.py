@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from auctions.models import Auction, Default, Party, State, Undertaking
+from auctions.models import Auction, AuctionState, Default, Party, Undertaking
 from dmsite import prepared
 from members.models import Role, User
 from members.permissions import require_role
@@ -16,13 +16,13 @@ from members.permissions import require_role
 def parties_of(user: User) -> QuerySet[Party]:
     """The places of this person's firm in the auctions that have been announced."""
     if user.firm_id:
-        return _announced(firm=user.firm_id)
+        return _announced_parties(firm=user.firm_id)
     if user.drill and not user.is_house:
-        return _announced(auction__default=user.drill, code=user.drill_party)
+        return _announced_parties(auction__default=user.drill, code=user.drill_party)
     return Party.objects.none()
 
 
-def _announced(**whose: object) -> QuerySet[Party]:
+def _announced_parties(**whose: object) -> QuerySet[Party]:
     return Party.objects.filter(auction__announced_at__isnull=False, **whose)
 
 
@@ -33,12 +33,12 @@ def visible_auctions(user: User) -> QuerySet[Auction]:
     if user.drill:
         return auctions.filter(default_id=user.drill)
     if user.role == Role.AUDITOR:
-        return auctions.filter(state__in=[State.RELEASED, State.ABANDONED])
+        return auctions.filter(state__in=[AuctionState.RELEASED, AuctionState.ABANDONED])
     return auctions
 
 
 def visible_defaults(user: User) -> QuerySet[Default]:
-    """A default's own pages are the house's."""
+    """A default's own pages are the clearing house's."""
     if not user.is_house:
         return Default.objects.none()
     if user.drill:
@@ -51,44 +51,44 @@ def visible_defaults(user: User) -> QuerySet[Default]:
 
 
 @prepared.query
-def _firms_party(auction_id: int, person_id: int, firm_id: int) -> QuerySet[Party]:
-    return _in(auction_id, person_id, _announced(firm=firm_id))
+def _party_of_firm(auction_id: int, person_id: int, firm_id: int) -> QuerySet[Party]:
+    return _party_in_auction(auction_id, person_id, _announced_parties(firm=firm_id))
 
 
 @prepared.query
-def _stand_ins_party(auction_id: int, person_id: int, drill: int, code: str) -> QuerySet[Party]:
-    return _in(auction_id, person_id, _announced(auction__default=drill, code=code))
+def _party_of_stand_in(auction_id: int, person_id: int, drill: int, code: str) -> QuerySet[Party]:
+    return _party_in_auction(auction_id, person_id, _announced_parties(auction__default=drill, code=code))
 
 
-def _in(auction_id: int, person_id: int, parties: QuerySet[Party]) -> QuerySet[Party]:
+def _party_in_auction(auction_id: int, person_id: int, parties: QuerySet[Party]) -> QuerySet[Party]:
     given = Undertaking.objects.filter(default=OuterRef("auction__default"), person=person_id)
     party = parties.filter(auction=auction_id).select_related("auction__default")
     return party.annotate(has_undertaken=Exists(given)).order_by()
 
 
-class Place(NamedTuple):
+class AuctionAccess(NamedTuple):
     """An auction that a person can see, and their firm's party in it."""
 
     auction: Auction
     party: Party | None
-    owes_undertaking: bool
+    needs_undertaking: bool
 
 
-def place_of(user: User, auction_id: int) -> Place:
+def get_auction_access(user: User, auction_id: int) -> AuctionAccess:
     if user.is_house:
         auction = get_object_or_404(visible_auctions(user), pk=auction_id)
-        return Place(auction, None, owes_undertaking(user, auction.default))
+        return AuctionAccess(auction, None, needs_undertaking(user, auction.default))
     if user.firm_id:
-        found = _firms_party(auction_id, user.pk, user.firm_id)
+        found = _party_of_firm(auction_id, user.pk, user.firm_id)
     else:
-        found = _stand_ins_party(auction_id, user.pk, user.drill or 0, user.drill_party)
+        found = _party_of_stand_in(auction_id, user.pk, user.drill or 0, user.drill_party)
     if not found:
         raise Http404
-    return Place(found[0].auction, found[0], owes_undertaking=not vars(found[0])["has_undertaken"])
+    return AuctionAccess(found[0].auction, found[0], needs_undertaking=not vars(found[0])["has_undertaken"])
 
 
-def owes_undertaking(user: User, default: Default) -> bool:
-    """The house's own staff are under its duty already. Everyone else accepts it before seeing a lot [2.7]."""
+def needs_undertaking(user: User, default: Default) -> bool:
+    """The clearing house's own staff are under its duty already. Everyone else accepts it before seeing a lot [2.7]."""
     given = Undertaking.objects.filter(default=default, person=user)
     return user.role not in (Role.MANAGER, Role.AUDITOR) and not given.exists()
 

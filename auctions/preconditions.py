@@ -5,70 +5,80 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from auctions.models import Auction, State
+from auctions.models import Auction, AuctionState
 from auctions.rules.deadlines import excusal_deadline
 from dmsite.db import clock
 from dmsite.errors import Conflict
 
-Gate = Callable[[Auction, datetime], str]
+Precondition = Callable[[Auction, datetime], str]
 
 _STATE_TEXTS = {
-    State.DRAFT: "The auction has not been announced",
-    State.ANNOUNCED: "The auction has been announced, and bidding has not opened",
-    State.OPEN: "Bidding has opened",
-    State.CLOSED: "Bidding has closed",
-    State.RELEASED: "The result has been released",
-    State.ABANDONED: "The auction was abandoned",
+    AuctionState.DRAFT: "The auction has not been announced",
+    AuctionState.ANNOUNCED: "The auction has been announced, and bidding has not opened",
+    AuctionState.OPEN: "Bidding has opened",
+    AuctionState.CLOSED: "Bidding has closed",
+    AuctionState.RELEASED: "The result has been released",
+    AuctionState.ABANDONED: "The auction was abandoned",
 }
-_BEFORE_OPENING = (State.DRAFT, State.ANNOUNCED)
-_BEFORE_CLOSE = (*_BEFORE_OPENING, State.OPEN)
-_RUNNING = (State.ANNOUNCED, State.OPEN, State.CLOSED)
+_BEFORE_OPENING = (AuctionState.DRAFT, AuctionState.ANNOUNCED)
+_BEFORE_CLOSE = (*_BEFORE_OPENING, AuctionState.OPEN)
+_RUNNING = (AuctionState.ANNOUNCED, AuctionState.OPEN, AuctionState.CLOSED)
 
 
-def _during(rule: str, *states: State) -> Gate:
-    def gate(auction: Auction, now: datetime) -> str:
+def _only_in_states(rule: str, *states: AuctionState) -> Precondition:
+    def precondition(auction: Auction, now: datetime) -> str:
         state = auction.state_at(now)
         return "" if state in states else f"{_STATE_TEXTS[state]}. {rule}"
 
-    return gate
+    return precondition
 
 
-def _unless(provided: bool, auction: Auction, what: str) -> str:
+def _require_rulebook_option(provided: bool, auction: Auction, what: str) -> str:
     return "" if provided else f"The terms of {auction.rulebook.name} do not provide for {what}."
 
 
-edit_draft = _during("This can be done to a draft only.", State.DRAFT)
-correct = _during("Specifications can change until bidding opens.", *_BEFORE_OPENING)
-add_contracts = _during("Contracts can be added between the announcement and the opening.", State.ANNOUNCED)
-set_terms = _during("A party's terms can change until the close.", *_BEFORE_CLOSE)
-admit_customer = _during("A direct customer can come in until the close.", *_BEFORE_CLOSE)
-transfer = _during("A transfer is made between the announcement and the opening.", State.ANNOUNCED)
-withdraw_lot = _during("A lot can be withdrawn from the announcement until winners are notified.", *_RUNNING)
-withdraw_contracts = _during("Contracts can be withdrawn until the close.", State.ANNOUNCED, State.OPEN)
-message = _during("There is nobody to tell.", *_RUNNING, State.RELEASED)
-abandon = _during("An auction can be abandoned until winners are notified.", State.DRAFT, *_RUNNING)
-consult = _during("There is nothing left to advise on.", State.DRAFT, *_RUNNING)
-_before_close = _during(
-    "This can be done from the announcement until the close.", State.ANNOUNCED, State.OPEN
+edit_draft = _only_in_states("This can be done to a draft only.", AuctionState.DRAFT)
+correct = _only_in_states("Specifications can change until bidding opens.", *_BEFORE_OPENING)
+add_contracts = _only_in_states(
+    "Contracts can be added between the announcement and the opening.", AuctionState.ANNOUNCED
 )
-_after_close = _during("This can be done between the close and the release.", State.CLOSED)
-_running = _during("This can be done from the announcement until the release.", *_RUNNING)
+set_terms = _only_in_states("A party's terms can change until the close.", *_BEFORE_CLOSE)
+admit_customer = _only_in_states("A direct customer can come in until the close.", *_BEFORE_CLOSE)
+transfer = _only_in_states(
+    "A transfer is made between the announcement and the opening.", AuctionState.ANNOUNCED
+)
+withdraw_lot = _only_in_states(
+    "A lot can be withdrawn from the announcement until winners are notified.", *_RUNNING
+)
+withdraw_contracts = _only_in_states(
+    "Contracts can be withdrawn until the close.", AuctionState.ANNOUNCED, AuctionState.OPEN
+)
+message = _only_in_states("There is nobody to tell.", *_RUNNING, AuctionState.RELEASED)
+abandon = _only_in_states(
+    "An auction can be abandoned until winners are notified.", AuctionState.DRAFT, *_RUNNING
+)
+consult = _only_in_states("There is nothing left to advise on.", AuctionState.DRAFT, *_RUNNING)
+_before_close = _only_in_states(
+    "This can be done from the announcement until the close.", AuctionState.ANNOUNCED, AuctionState.OPEN
+)
+_after_close = _only_in_states("This can be done between the close and the release.", AuctionState.CLOSED)
+_running = _only_in_states("This can be done from the announcement until the release.", *_RUNNING)
 
 
 def bid(auction: Auction, now: datetime) -> str:
     match auction.state_at(now):
-        case State.OPEN:
+        case AuctionState.OPEN:
             return ""
-        case State.ANNOUNCED:
-            return f"Bidding opens at {clock.written(auction.window[0])}."
-        case State.CLOSED | State.RELEASED:
-            return f"Bidding closed at {clock.written(auction.window[1])}."
+        case AuctionState.ANNOUNCED:
+            return f"Bidding opens at {clock.format_time(auction.window[0])}."
+        case AuctionState.CLOSED | AuctionState.RELEASED:
+            return f"Bidding closed at {clock.format_time(auction.window[1])}."
         case state:
             return f"{_STATE_TEXTS[state]}."
 
 
 def latest_close(auction: Auction) -> datetime:
-    return (auction.planned_close or auction.window[1]) + auction.rulebook.longest_postponement
+    return (auction.planned_close or auction.window[1]) + auction.rulebook.max_postponement
 
 
 def postpone(auction: Auction, now: datetime) -> str:
@@ -81,7 +91,7 @@ def postpone(auction: Auction, now: datetime) -> str:
     )
 
 
-def last_excusal_request(auction: Auction) -> datetime:
+def excusal_request_deadline(auction: Auction) -> datetime:
     opens_at, zone = auction.window[0], timezone.get_default_timezone()
     published_at = auction.announced_at or opens_at
     if auction.rulebook.excusal_deadline.after_publication:
@@ -95,17 +105,19 @@ def last_excusal_request(auction: Auction) -> datetime:
 def ask_excusal(auction: Auction, now: datetime) -> str:
     if closed := _before_close(auction, now):
         return closed
-    deadline = last_excusal_request(auction)
+    deadline = excusal_request_deadline(auction)
     if now <= deadline:
         return ""
     is_before_notice = auction.announced_at is not None and deadline < auction.announced_at
-    ended = "before the announcement" if is_before_notice else f"at {clock.written(deadline)}"
-    return f"The time to ask for excusal ended {ended}. The house can still excuse a firm itself."
+    ended = "before the announcement" if is_before_notice else f"at {clock.format_time(deadline)}"
+    return f"The time to ask for excusal ended {ended}. The clearing house can still excuse a firm itself."
 
 
 def decide(auction: Auction, now: datetime) -> str:
     # Wait for the scheduler to record the close under the lock. Until then a submission may be in progress.
-    waiting = "" if auction.state == State.CLOSED else "The close is being recorded. Try again in a moment."
+    waiting = (
+        "" if auction.state == AuctionState.CLOSED else "The close is being recorded. Try again in a moment."
+    )
     return _after_close(auction, now) or waiting
 
 
@@ -117,21 +129,29 @@ def report_mistake(auction: Auction, now: datetime) -> str:
 
 def invalidate(auction: Auction, now: datetime) -> str:
     provided = auction.rulebook.invalidates_after_close
-    return _unless(provided, auction, "invalidating a bid after the close") or decide(auction, now)
+    return _require_rulebook_option(provided, auction, "invalidating a bid after the close") or decide(
+        auction, now
+    )
 
 
 def invalidate_unseen(auction: Auction, now: datetime) -> str:
     provided = not auction.rulebook.invalidates_after_close
-    return _unless(provided, auction, "invalidating bids unseen") or _before_close(auction, now)
+    return _require_rulebook_option(provided, auction, "invalidating bids unseen") or _before_close(
+        auction, now
+    )
 
 
 def accept_outside_limits(auction: Auction, now: datetime) -> str:
-    return _unless(auction.rulebook.price_limits, auction, "price limits") or decide(auction, now)
+    return _require_rulebook_option(auction.rulebook.price_limits, auction, "price limits") or decide(
+        auction, now
+    )
 
 
 def find_breach(auction: Auction, now: datetime) -> str:
     provided = auction.rulebook.breach_juniorizes
-    return _unless(provided, auction, "putting a member first in line for a breach") or _running(auction, now)
+    return _require_rulebook_option(
+        provided, auction, "putting a member first in line for a breach"
+    ) or _running(auction, now)
 
 
 def call_margin(auction: Auction, now: datetime) -> str:
@@ -143,17 +163,23 @@ def lift_margin_call(auction: Auction, now: datetime) -> str:
 
 
 def _no_margin_calls(auction: Auction) -> str:
-    return _unless(auction.rulebook.margin_before_bidding, auction, "extra margin as a condition of bidding")
+    return _require_rulebook_option(
+        auction.rulebook.margin_before_bidding, auction, "extra margin as a condition of bidding"
+    )
 
 
-delay_trade_date = _during(
-    "The trade date can be delayed from the opening until the release.", State.OPEN, State.CLOSED
+delay_trade_date = _only_in_states(
+    "The trade date can be delayed from the opening until the release.",
+    AuctionState.OPEN,
+    AuctionState.CLOSED,
 )
-enter_for_firm = _during("Bids can be entered from the opening until the release.", State.OPEN, State.CLOSED)
+enter_for_firm = _only_in_states(
+    "Bids can be entered from the opening until the release.", AuctionState.OPEN, AuctionState.CLOSED
+)
 
 
-class Offers:
-    """For templates: `can.postpone` is true while that gate is open."""
+class AvailableActions:
+    """For templates: `can.postpone` is true while that precondition is open."""
 
     def __init__(self, auction: Auction, now: datetime) -> None:
         self._auction, self._now = auction, now
@@ -162,6 +188,6 @@ class Offers:
         return not globals()[name](self._auction, self._now)
 
 
-def pass_gate(gate: Gate, auction: Auction, now: datetime) -> None:
-    if closed := gate(auction, now):
+def check_precondition(precondition: Precondition, auction: Auction, now: datetime) -> None:
+    if closed := precondition(auction, now):
         raise Conflict(closed)

@@ -7,13 +7,13 @@ from pkgutil import resolve_name
 
 from dmsite.errors import Refused
 
-STANDALONE = {
+STANDALONE_COMMANDS = {
     "demo": "waterfall.demo.command:main",
     "checkreceipt": "auctions.bidding.checkreceipt_command:main",
     "replay": "waterfall.replay_command:main",
     "check": "auctions.files.check_command:main",
 }
-OVERVIEW = """\
+USAGE = """\
 Usage: dms COMMAND, or dms COMMAND --help
 
   demo           serve a made-up clearing house
@@ -26,7 +26,7 @@ Usage: dms COMMAND, or dms COMMAND --help
   replay         work out the result of a case file
   check          print a file of bids, members or positions as it is read
   verify         check the audit log, the receipts and the released results
-  checkreceipt   check a receipt against the house's public key, offline
+  checkreceipt   check a receipt against the clearing house's public key, offline
   publickey      print the key with which firms check their receipts
   backup         write the database to a file
   restore        load a backup into an empty database
@@ -48,22 +48,24 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
     except Exception as error:
-        if not (fault := _database_fault(error)):
+        if not (message := _database_error(error)):
             raise
-        print(fault, file=sys.stderr)
+        print(message, file=sys.stderr)
         sys.exit(2)
 
 
 def _run(name: str, arguments: list[str]) -> int | None:
     if name in ("help", "--help", "-h") and not arguments:
-        print(OVERVIEW)
+        print(USAGE)
     elif name in ("version", "--version"):
         from importlib.metadata import version
 
         print(version("ccp-dms"))
     # With options alone, `check` is Django's own.
-    elif name in STANDALONE and not (name == "check" and (not arguments or arguments[0].startswith("-"))):
-        status: int | None = resolve_name(STANDALONE[name])(arguments)
+    elif name in STANDALONE_COMMANDS and not (
+        name == "check" and (not arguments or arguments[0].startswith("-"))
+    ):
+        status: int | None = resolve_name(STANDALONE_COMMANDS[name])(arguments)
         return status
     else:
         _run_in_django(name, arguments)
@@ -77,7 +79,7 @@ def _run_in_django(name: str, arguments: list[str]) -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dmsite.settings")
     if not any(argument.startswith("--settings") for argument in arguments):
         django.setup()
-        if name not in (known := ["help", *get_commands(), *STANDALONE]):
+        if name not in (known := ["help", *get_commands(), *STANDALONE_COMMANDS]):
             hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, n=1))
             raise Refused(f"There is no command {name!r}.{hint} `dms help` lists them.")
         _check_arguments(name, arguments)
@@ -97,8 +99,8 @@ def _check_arguments(name: str, arguments: list[str]) -> None:
             ) from None
 
 
-def _database_fault(error: Exception) -> str:
-    """The line for a database that is out of reach or unreadable, as opposed to a fault of ours."""
+def _database_error(error: Exception) -> str:
+    """The line for a database that is out of reach or unreadable, as opposed to an error of ours."""
     from django import db
 
     kinds = (db.OperationalError, db.InterfaceError, db.DatabaseError, db.ProgrammingError)

@@ -38,7 +38,7 @@ _SIGNS = {
     "₦": "NGN",
     "₴": "UAH",
 }
-_MEANINGS = {code: frozenset({code}) for code in MINOR_PLACES} | {
+_CURRENCIES_BY_SIGN = {code: frozenset({code}) for code in MINOR_PLACES} | {
     sign: frozenset(codes.split()) for signs, codes in _SIGNS.items() for sign in signs.split()
 }
 
@@ -56,6 +56,6 @@ MINOR_UNITS = {
 """How market data writes a price in pence or cents. The case matters: GBp is not GBP."""
 
 
-def meanings(sign: str) -> frozenset[str]:
+def currencies_for_sign(sign: str) -> frozenset[str]:
     """The ISO 4217 codes that a sign or code may stand for; none if it is not a currency's."""
-    return _MEANINGS.get(sign.upper(), frozenset())
+    return _CURRENCIES_BY_SIGN.get(sign.upper(), frozenset())

@@ -1,11 +1,11 @@
-"""How anything says no. Plain Python, so that the rules and the file readers use it too."""
+"""The errors that refuse an input or an action. Plain Python, so that the rules and the file readers use it too."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
-class Fault:
+class FieldError:
     message: str
     field: str = ""
     """Where it is: a form field, a path such as `bids[2].size`, or a cell."""
@@ -17,20 +17,25 @@ class Fault:
 class Refused(ValueError):
     """The input or the action is refused, for all of these reasons, and nothing has changed."""
 
-    def __init__(self, *faults: Fault | str) -> None:
-        self.faults = [Fault(fault) if isinstance(fault, str) else fault for fault in faults]
-        super().__init__("\n".join(map(str, self.faults)))
+    def __init__(self, *errors: FieldError | str) -> None:
+        self.errors = [FieldError(error) if isinstance(error, str) else error for error in errors]
+        super().__init__("\n".join(map(str, self.errors)))
+
+    @property
+    def faults(self) -> list[FieldError]:
+        """The released name of `errors`."""
+        return self.errors
 
 
 class Conflict(Refused):
-    """Refused for when it came, not for what it holds: out of time, out of state, or overtaken."""
+    """Refused because of its timing: too late, in the wrong state, or after someone else's change."""
 
 
 def require(condition: object, message: str, field: str = "") -> None:
     if not condition:
-        raise Refused(Fault(message, field))
+        raise Refused(FieldError(message, field))
 
 
-def refuse_any(faults: Iterable[Fault | str]) -> None:
-    if found := list(faults):
+def raise_if_errors(errors: Iterable[FieldError | str]) -> None:
+    if found := list(errors):
         raise Refused(*found)

@@ -21,7 +21,7 @@ class AuditEntry(models.Model):
 
 
 class Mail(models.Model):
-    """The outbox. A row is written with the action that causes it, and the sweep sends it."""
+    """The outbox. A row is written with the action that causes it, and the scheduler sends it."""
 
     to = models.EmailField()
     subject = models.TextField()
@@ -40,7 +40,7 @@ class KeyFingerprint(models.Model):
 
 
 class Heartbeat(models.Model):
-    """One row: when the sweep last ran."""
+    """One row: when the scheduler last ran."""
 
     at = models.DateTimeField()
 

@@ -19,7 +19,7 @@ MINOR_PLACES: dict[str, int] = {
 """Decimal places of each currency's minor unit: ISO 4217, and the markets' code for offshore renminbi."""
 
 # The default context keeps 28 digits, and an amount may have 36.
-_WIDE = Context(prec=120)
+_HIGH_PRECISION = Context(prec=120)
 
 
 def divide(numerator: int, denominator: int) -> int:
@@ -36,10 +36,10 @@ def to_units(value: Exact, places: int) -> int:
 
 
 def from_units(units: int, places: int) -> Decimal:
-    return Decimal(units).scaleb(-places, _WIDE)
+    return Decimal(units).scaleb(-places, _HIGH_PRECISION)
 
 
-def units_text(units: int, places: int) -> str:
+def format_units(units: int, places: int) -> str:
     """Whole units as a decimal string with exactly this many decimals."""
     if not places:
         return str(units)
@@ -47,15 +47,15 @@ def units_text(units: int, places: int) -> str:
     return f"{'-' if units < 0 else ''}{digits[:-places]}.{digits[-places:]}"
 
 
-def rounded_text(value: Exact, places: int) -> str:
-    return units_text(to_units(value, places), places)
+def format_rounded(value: Exact, places: int) -> str:
+    return format_units(to_units(value, places), places)
 
 
 def rounded(value: Exact, places: int) -> Decimal:
     return from_units(to_units(value, places), places)
 
 
-def fits(value: Exact, places: int) -> bool:
+def fits_places(value: Exact, places: int) -> bool:
     """Whether the value needs no more than this many decimals."""
     return bool(10**places % value.as_integer_ratio()[1] == 0)
 
@@ -63,7 +63,7 @@ def fits(value: Exact, places: int) -> bool:
 def total(amounts: Iterable[Decimal | str]) -> Decimal:
     result = Decimal(0)
     for amount in amounts:
-        result = _WIDE.add(result, Decimal(amount))
+        result = _HIGH_PRECISION.add(result, Decimal(amount))
     return result
 
 
@@ -79,18 +79,18 @@ def sum_of_products(pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
 
 
 def difference(amount: Decimal | str, less: Decimal | str) -> Decimal:
-    return _WIDE.subtract(Decimal(amount), Decimal(less))
+    return _HIGH_PRECISION.subtract(Decimal(amount), Decimal(less))
 
 
 def product(amount: Decimal | int | str, times: Decimal | int | str) -> Decimal:
-    return _WIDE.multiply(Decimal(amount), Decimal(times))
+    return _HIGH_PRECISION.multiply(Decimal(amount), Decimal(times))
 
 
 def negated(amount: Decimal | str) -> Decimal:
     return difference("0", amount)
 
 
-def part_of(amount: Exact, part: Exact, whole: Exact, places: int) -> Decimal:
+def pro_rata(amount: Exact, part: Exact, whole: Exact, places: int) -> Decimal:
     """amount × part / whole, rounded."""
     return rounded(Fraction(amount) * Fraction(part) / Fraction(whole), places)
 
@@ -113,27 +113,29 @@ def apportion(units: int, weights: Mapping[str, int]) -> dict[str, int]:
     return shares if units >= 0 else {key: -share for key, share in shares.items()}
 
 
-def plain(value: Decimal | int | str) -> str:
+def format_plain(value: Decimal | int | str) -> str:
     """A decimal string with no exponent, no trailing zeros and no negative zero."""
     number = Decimal(value)
-    return format(number.normalize(_WIDE), "f") if number else "0"
+    return format(number.normalize(_HIGH_PRECISION), "f") if number else "0"
 
 
-def figure(amount: Exact | str, currency: str) -> str:
+def format_amount(amount: Exact | str, currency: str) -> str:
     """1,250,000.00: grouped, to the minor unit, with a typographic minus."""
     value = Decimal(amount) if isinstance(amount, str) else amount
     return format(rounded(value, MINOR_PLACES[currency]), ",f").replace("-", "−")
 
 
-def with_currency(amount: Exact | str, currency: str) -> str:
-    return f"{currency} {figure(amount, currency)}"
+def format_money(amount: Exact | str, currency: str) -> str:
+    return f"{currency} {format_amount(amount, currency)}"
 
 
-def in_words(amount: Exact | str, currency: str, *, pays: str = "pays", receives: str = "receives") -> str:
+def format_payment(
+    amount: Exact | str, currency: str, *, pays: str = "pays", receives: str = "receives"
+) -> str:
     """A bidder's signed payment with its sign as a verb: "receives USD 3,000,000.00"."""
-    digits = figure(amount, currency)
+    digits = format_amount(amount, currency)
     return f"{receives if digits.startswith('−') else pays} {currency} {digits.removeprefix('−')}"
 
 
-def percent(size: Decimal | int | str) -> str:
-    return f"{plain(size)}%"
+def format_percent(size: Decimal | int | str) -> str:
+    return f"{format_plain(size)}%"

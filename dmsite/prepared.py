@@ -64,7 +64,7 @@ def update(row: models.Model, *names: str) -> None:
 
 @contextmanager
 def writes_together() -> Iterator[None]:
-    """For use in a transaction. On PostgreSQL no write waits for its answer, and any fault is raised by the end."""
+    """For use in a transaction. On PostgreSQL no write waits for its answer, and any error is raised by the end."""
     database: Any = connections[DEFAULT_DB_ALIAS]
     if database.vendor != "postgresql":
         yield

@@ -6,7 +6,7 @@ from typing import Any
 import django_stubs_ext
 
 from dmsite.conf import environment, limits
-from dmsite.conf.paths import home_folder, secret_in
+from dmsite.conf.paths import home_folder, read_or_create_secret
 from dmsite.conf.security import *  # noqa: F403
 
 django_stubs_ext.monkeypatch()
@@ -18,7 +18,7 @@ _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 DEBUG = environment.debug()
 DEMO = False
-HOUSE_NAME = environment.text("DMS_HOUSE_NAME", "The clearing house")
+HOUSE_NAME = environment.get_str("DMS_HOUSE_NAME", "The clearing house")
 HOUSE_CURRENCY = environment.currency()
 TIME_ZONE = environment.time_zone()
 SITE_URL = environment.site_url(HOME)
@@ -28,12 +28,12 @@ WEB_WORKERS = environment.web_workers()
 MAIL_SERVER = environment.mail_server()
 PRINTS_MAIL = DEBUG and not MAIL_SERVER
 SENDS_MAIL = bool(MAIL_SERVER) or PRINTS_MAIL
-DEFAULT_FROM_EMAIL = environment.sender(SITE_URL)
+DEFAULT_FROM_EMAIL = environment.mail_sender(SITE_URL)
 
-SECRET_KEY = secret_in(HOME / "keys" / "django.key")
+SECRET_KEY = read_or_create_secret(HOME / "keys" / "django.key")
 MASTER_KEY_FILE = HOME / "keys" / "master.key"
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", environment.host_of(SITE_URL)]
-CSRF_TRUSTED_ORIGINS = [SITE_URL] if environment.text("DMS_URL") else []
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if environment.get_str("DMS_URL") else []
 if SITE_URL.startswith("https:"):
     ALLOWED_HOSTS = [environment.host_of(SITE_URL)]
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
@@ -76,11 +76,11 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "dmsite.web.middleware.browser_rules",
-    "members.auth.middleware.session_rules",
+    "dmsite.web.middleware.no_cache_and_htmx_redirects",
+    "members.auth.middleware.enforce_idle_timeout_and_mfa",
 ]
 ROOT_URLCONF = "dmsite.urls"
-CSRF_FAILURE_VIEW = "dmsite.web.error_views.stale_form"
+CSRF_FAILURE_VIEW = "dmsite.web.error_views.csrf_failure"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -92,16 +92,16 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "dmsite.web.pages.house_context",
+                "dmsite.web.pages.site_context",
             ],
         },
     }
 ]
-FORM_RENDERER = "dmsite.web.forms.Renderer"
+FORM_RENDERER = "dmsite.web.forms.FormRenderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
-STORAGES = {"staticfiles": {"BACKEND": "dmsite.web.static_files.Versioned"}}
+STORAGES = {"staticfiles": {"BACKEND": "dmsite.web.static_files.VersionedStaticStorage"}}
 
 DATABASES = {"default": environment.database(HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -110,23 +110,23 @@ USE_I18N = False
 
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 16 * limits.BIDS_IN_SUBMISSION
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.BODY_BYTES
-FILE_UPLOAD_HANDLERS = ["dmsite.web.uploads.MemoryOnly"]
+FILE_UPLOAD_HANDLERS = ["dmsite.web.uploads.MemoryOnlyUploadHandler"]
 
 LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "json": {"()": "dmsite.web.logs.JsonLines"},
+        "json": {"()": "dmsite.web.logs.JsonFormatter"},
         # Unlike the JSON lines, this prints an exception's text, which may hold a price.
         "plain": {"format": "%(levelname)s %(name)s: %(message)s"},
     },
-    "filters": {"faults": {"()": "dmsite.web.logs.FaultsOnly"}},
+    "filters": {"errors": {"()": "dmsite.web.logs.ErrorsOnlyFilter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain" if DEBUG else "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "dmsite": {"level": environment.log_level()},
         "django": {"level": "WARNING"},
-        "django.request": {"filters": ["faults"]},
+        "django.request": {"filters": ["errors"]},
     },
 }
 
@@ -134,13 +134,13 @@ LOGGING: dict[str, Any] = {
 WARM_UPS: list[str] = ["dmsite.web.rate_limits.forget_idle_tokens", "dmsite.documents.charts.warm_up"]
 
 AUDIT_NAMES = "auctions.setup.queries.audit_names.audit_names"
-# Each is a `dmsite.runtime.scheduler.Step`, named here because the ground floor imports no app.
-SWEEP_STEPS: list[str] = [
+# Each is a `dmsite.runtime.scheduler.Job`, named here because the ground floor imports no app.
+SCHEDULED_JOBS: list[str] = [
     "dmsite.records.mail.SEND",
     "auctions.jobs.OPEN",
     "auctions.jobs.CLOSE",
     "waterfall.jobs.CLEAR",
-    "waterfall.drills.jobs.ACT_OUT",
+    "waterfall.drills.jobs.RUN_SCRIPT",
     "waterfall.drills.jobs.ROBOTS",
     "auctions.jobs.REMIND",
     "auctions.jobs.IMPORT",

@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import Any
 
 from dmsite.conf import limits
-from dmsite.money import MINOR_PLACES, fits, plain
+from dmsite.money import MINOR_PLACES, fits_places, format_plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading, read
-from dmsite.sheets.same_currency import OneCurrency
-from dmsite.sheets.writing import Table, Value, cell_values
+from dmsite.sheets.same_currency import SameCurrencyCheck
+from dmsite.sheets.writing import CellValue, Table, cell_values
 
 _FIRM = "(clearing)?(member|participant|firm)"
 _FUND = "(guarant(y|ee)|default|clearing)?fund(contribution|amount)?"
@@ -85,7 +85,7 @@ COLUMNS = (
     ),
     Column("currency", Kind.CURRENCY, also="ccy", hints=("wahrung|devise|moneda|valuta",), constant=True),
 )
-_PRINTED = COLUMNS[:-2]
+_EXPORT_COLUMNS = COLUMNS[:-2]
 
 
 def read_members(
@@ -96,8 +96,8 @@ def read_members(
     kept_in: abc.Mapping[str, str] | None = None,
     mapping: Mapping | None = None,
 ) -> Reading:
-    """`currency` is the house's. Given it, any other is refused, unless the row's id is `kept_in` that one."""
-    members = _Members(currency, kept_in or {})
+    """`currency` is the clearing house's. Given it, any other is refused, unless the row's id is `kept_in` that one."""
+    members = _MemberRowBuilder(currency, kept_in or {})
     layout = Layout(
         "members",
         COLUMNS,
@@ -112,19 +112,19 @@ def read_members(
 def members_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
     groups = sorted({group for row in rows for group in row.get("margin") or {}})
 
-    def line(row: abc.Mapping[str, Any]) -> list[Value]:
+    def line(row: abc.Mapping[str, Any]) -> list[CellValue]:
         margins = row.get("margin") or {}
-        return [*cell_values(row, _PRINTED), *(Decimal(margins.get(group, 0)) for group in groups)]
+        return [*cell_values(row, _EXPORT_COLUMNS), *(Decimal(margins.get(group, 0)) for group in groups)]
 
-    headings = [*(column.name for column in _PRINTED), *(_MARGIN + group for group in groups)]
+    headings = [*(column.name for column in _EXPORT_COLUMNS), *(_MARGIN + group for group in groups)]
     return Table("Members", headings, [line(row) for row in rows])
 
 
-class _Members:
+class _MemberRowBuilder:
     def __init__(self, currency: str | None, kept_in: abc.Mapping[str, str]) -> None:
         self.currency, self.kept_in = currency, kept_in
         self.rows_by_id: dict[str, int] = {}
-        self.one_currency = OneCurrency()
+        self.one_currency = SameCurrencyCheck()
 
     def currency_of(self, record: Record) -> str | None:
         stated = record.texts.get("currency")
@@ -135,9 +135,9 @@ class _Members:
         self._check_amounts(record)
         if (email := record.texts.get("email")) and not _EMAIL.fullmatch(email):
             record.refuse("email", f"“{email}” is not one email address.")
-        amounts = {name: plain(amount) for name, amount in record.numbers.items()}
+        amounts = {name: format_plain(amount) for name, amount in record.numbers.items()}
         values = record.texts | amounts
-        member: dict[str, Any] = {c.name: values[c.name] for c in _PRINTED if c.name in values}
+        member: dict[str, Any] = {c.name: values[c.name] for c in _EXPORT_COLUMNS if c.name in values}
         if (currency := self.currency_of(record)) != self.currency:
             member["currency"] = currency
         margins = {
@@ -159,9 +159,9 @@ class _Members:
         currency, stated = self.currency_of(record), record.texts.get("currency")
         for name, amount in record.numbers.items():
             if amount < 0:
-                record.refuse(name, f"{plain(amount)} is negative. It must be 0 or more.")
-            elif currency and not fits(amount, MINOR_PLACES[currency]):
-                record.refuse(name, f"{plain(amount)} has more decimals than {currency} has.")
+                record.refuse(name, f"{format_plain(amount)} is negative. It must be 0 or more.")
+            elif currency and not fits_places(amount, MINOR_PLACES[currency]):
+                record.refuse(name, f"{format_plain(amount)} has more decimals than {currency} has.")
         if stated and currency and stated != currency:
             record.refuse("currency", f"The row is in {stated}, but its amounts must be in {currency}.")
         else:

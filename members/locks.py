@@ -15,4 +15,4 @@ def lock_register(by: User) -> None:
     """Also checks that `by` is a real manager, and was not removed while waiting."""
     require_role(by, Role.MANAGER)
     if by not in lock_managers():
-        raise PermissionDenied("You are not one of the house's managers.")
+        raise PermissionDenied("You are not one of the clearing house's managers.")

@@ -8,7 +8,7 @@ from dmsite.web.forms import Form
 from dmsite.web.pages import action_page
 
 
-def answer_page(
+def action_page_with_response(
     request: HttpRequest, form: Form, answer: Callable[..., HttpResponse], **page: Any
 ) -> HttpResponse:
     """An `action_page` whose action replies itself, so that a secret is shown once and never stored."""
@@ -16,5 +16,5 @@ def answer_page(
         try:
             return answer(**form.cleaned_data)
         except Refused as refusal:
-            form.show(refusal)
+            form.add_refusal(refusal)
     return action_page(request, form, answer, done="", **page)

@@ -14,7 +14,7 @@ from members.auth import sessions
 from members.models import Role, User
 
 
-class Request(HttpRequest):
+class AuthenticatedRequest(HttpRequest):
     """The request of someone who is signed in."""
 
     user: User
@@ -28,29 +28,31 @@ def require_role(user: User, *roles: Role) -> None:
         raise PermissionDenied(f"This is not for your role ({user.get_role_display().lower()}).")
 
 
-def for_roles(*roles: Role) -> Callable[[View], View]:
+def role_required(*roles: Role) -> Callable[[View], View]:
     def guard(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponse:
             if not request.user.is_authenticated:
-                return error_views.signed_out(request) or redirect_to_login(request.get_full_path())
+                return error_views.session_expired_response(request) or redirect_to_login(
+                    request.get_full_path()
+                )
             require_role(request.user, *roles)
-            return view(cast(Request, request), **kwargs)
+            return view(cast(AuthenticatedRequest, request), **kwargs)
 
         return guarded
 
     return guard
 
 
-def fresh_sign_in(view: View) -> View:
+def reauthentication_required(view: View) -> View:
     """Ask people to confirm who they are, unless they did in the last five minutes. Goes under `for_roles`.
 
     A form that is sent too late is not replayed: they come back to its page, to see it afresh.
     """
 
     @wraps(view)
-    def guarded(request: Request, **kwargs: Any) -> HttpResponse:
-        if sessions.is_fresh(request):
+    def guarded(request: AuthenticatedRequest, **kwargs: Any) -> HttpResponse:
+        if sessions.recently_authenticated(request):
             return view(request, **kwargs)
         adapter, back = get_adapter(request), request.get_full_path()
         if request.method == "POST" and adapter.is_safe_url(page := request.headers.get("Referer", "")):

@@ -51,7 +51,7 @@ document.addEventListener("input", ({ target }) => {
     target.closest(".bid-lot").dispatchEvent(new Event("amounts"));
   }
   target.removeAttribute("aria-invalid");
-  document.getElementById(`${target.name}-faults`)?.classList.add("outdated");
+  document.getElementById(`${target.name}-errors`)?.classList.add("outdated");
 });
 
 // The review comes into this page, so that neither a lost connection nor the Back button loses the bids.
@@ -71,7 +71,7 @@ async function fetchReview(form, button) {
   watchCurves();
   if (document.getElementById("review")) history.pushState(null, "");
   scrollTo(0, 0);
-  page.querySelector("#review h2, .faulty :is(input, select)")?.focus();
+  page.querySelector("#review h2, .invalid :is(input, select)")?.focus();
   return true;
 }
 
@@ -101,7 +101,7 @@ addEventListener("beforeunload", (event) => {
   if (document.querySelector("[data-unsent]")) event.preventDefault();
 });
 
-// A curve is drawn when its lot comes into sight, since there may be hundreds.
+// A curve is drawn when its lot comes into ctx, since there may be hundreds.
 const watcher = new IntersectionObserver((entries) => {
   for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
     watcher.unobserve(target);
@@ -114,7 +114,7 @@ function watchCurves() {
 }
 addEventListener("load", watchCurves);
 
-// The header's countdown follows a postponement, and scrolls out of sight. This copy stays by the button.
+// The header's countdown follows a postponement, and scrolls out of ctx. This copy stays by the button.
 setInterval(() => {
   const timer = document.querySelector("#status:has(.tag.open) .countdown");
   for (const copy of document.querySelectorAll("[data-time-left]")) {

@@ -64,4 +64,4 @@ document.addEventListener("allauth.error", (event) => {
   document.getElementById("passkey_failed").hidden = false;
 });
 
-document.querySelector(".faulty :is(input, select, textarea)")?.focus();
+document.querySelector(".invalid :is(input, select, textarea)")?.focus();

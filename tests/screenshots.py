@@ -4,57 +4,57 @@ import shutil
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser.demo import be, running_demo, wait_for_charts
-from tests.browser.helpers import fill, press, see
+from tests.browser.demo import running_demo, sign_in_as, wait_for_charts
+from tests.browser.helpers import expect_text, fill, press
 from tests.stack.harness import CHECKOUT
 
 WIDTH = 1200
 
 
-def keep(page, name, height):
+def save_screenshot(page, name, height):
     page.mouse.move(0, 0)
     page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
     area = {"x": 0, "y": 0, "width": WIDTH, "height": height}
     page.screenshot(path=CHECKOUT / "docs" / "images" / f"{name}.png", clip=area, full_page=True)
 
 
-def the_house(page):
-    be(page, "Manager")
-    keep(page, "home", 680)
+def manager_screenshots(page):
+    sign_in_as(page, "Manager")
+    save_screenshot(page, "home", 680)
     page.get_by_role("link", name="Open the desk").click()
     wait_for_charts(page)
-    keep(page, "desk", 1285)
+    save_screenshot(page, "desk", 1285)
     page.goto("/")
     press(page, "Blackthorn Securities, auction 2")
-    keep(page, "monitor", 700)
+    save_screenshot(page, "monitor", 700)
     page.goto("/")
     press(page, "Blackthorn Securities, auction 1")
     press(page, "Result")
     wait_for_charts(page)
-    keep(page, "result", 835)
+    save_screenshot(page, "result", 835)
 
 
-def a_bidder(page):
-    be(page, "Trader at a member")
+def trader_screenshots(page):
+    sign_in_as(page, "Trader at a member")
     page.get_by_role("link", name="Enter bids").click()
     page.get_by_label("Pay or Receive").first.select_option("receive")
     fill(page, {"Size": "12", "Cash": "6,000,000"})
-    see(page, "You receive USD 50,000,000.00")
+    expect_text(page, "You receive USD 50,000,000.00")
     page.get_by_role("img", name="Your bid curve").wait_for()
-    keep(page, "bid-form", 1020)
+    save_screenshot(page, "bid-form", 1020)
 
 
-def the_committee(page):
-    be(page, "Committee member")
+def committee_screenshots(page):
+    sign_in_as(page, "Committee member")
     press(page, "Blackthorn Securities, auction 1")
     press(page, "Result")
     wait_for_charts(page)
-    keep(page, "committee", 1130)
+    save_screenshot(page, "committee", 1130)
 
 
 if __name__ == "__main__":
     with running_demo() as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(base_url=address, viewport={"width": WIDTH, "height": 800})
-        for visit in (the_house, a_bidder, the_committee):
+        for visit in (manager_screenshots, trader_screenshots, committee_screenshots):
             visit(page)

@@ -12,11 +12,11 @@ os.environ["DATABASE_URL"] = os.environ.get("DMS_TEST_DATABASE_URL", "")
 for name in ("REDIS_URL", "EMAIL_URL", "DMS_URL", "DMS_DEBUG"):
     os.environ.pop(name, None)
 
-from dmsite.conf.paths import secret_in  # noqa: E402
+from dmsite.conf.paths import read_or_create_secret  # noqa: E402
 from dmsite.settings import *  # noqa: E402, F403
 from dmsite.settings import DATABASES, HOME, MASTER_KEY_FILE  # noqa: E402
 
-secret_in(MASTER_KEY_FILE)
+read_or_create_secret(MASTER_KEY_FILE)
 
 if os.environ["DATABASE_URL"]:
     # A name of its own, so that two runs can share a server.

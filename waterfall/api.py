@@ -13,60 +13,69 @@ from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, Router
 
 from auctions.api import attachments, lots, submissions
-from auctions.api.auth import Call, Token, answer, answer_refusals, enter, problem
-from auctions.api.schemas import answers
-from auctions.bidding.actions.decisions import note_book_opened
-from auctions.context import Sight
-from auctions.models import Party, State
-from auctions.parties.actions.undertakings import note_viewing
+from auctions.api.auth import (
+    ApiRequest,
+    Token,
+    add_exception_handlers,
+    error_response,
+    get_context,
+    json_response,
+)
+from auctions.api.schemas import response_schemas
+from auctions.bidding.actions.decisions import audit_book_opened
+from auctions.context import AuctionContext
+from auctions.models import AuctionState, Party
+from auctions.parties.actions.undertakings import record_viewing
 from dmsite.errors import Conflict
 from members.models import Role
-from waterfall.cases import Statement, statement_of
-from waterfall.ledger.queries import sees_names
-from waterfall.reports.release_data import Release
-from waterfall.reports.trades import Trade, Trades
-from waterfall.results.queries.own_results import proof_for
+from waterfall.cases import Statement, latest_statement
+from waterfall.ledger.queries import can_see_bidders
+from waterfall.reports.release_data import ReleaseData
+from waterfall.reports.trades import Trade, TradeFile
+from waterfall.results.queries.own_results import build_inclusion_proof
 from waterfall.rules import own_part
 
 router = Router(tags=["Results"])
-_AFTER_RELEASE = answers(dict[str, Any], 403, 404, 409)
+_AFTER_RELEASE = response_schemas(dict[str, Any], 403, 404, 409)
 _RECORDS_A_PIECE = 1000
 
 
 @router.get("auctions/{auction_id}/result", response=_AFTER_RELEASE, url_name="result")
-def get_result(request: Call, auction_id: str) -> HttpResponse:
-    """The whole result for the house. A firm gets its own part, and the `proof` that its bids were in the book."""
-    sight = enter(request, auction_id)
-    statement = _released(sight)
-    if not (party := sight.party):
-        return answer(_in_full(sight, statement).result)
+def get_result(request: ApiRequest, auction_id: str) -> HttpResponse:
+    """The whole result for the clearing house. A firm gets its own part, and the `proof` that its bids were in the book."""
+    ctx = get_context(request, auction_id)
+    statement = _require_released(ctx)
+    if not (party := ctx.party):
+        return json_response(_require_full_access(ctx, statement).result)
     _note_own_viewing(request, party, "The result")
     own = own_part(statement.case, statement.result, party.code)
-    return answer(own | {"proof": proof_for(party, statement.row)})
+    return json_response(own | {"proof": build_inclusion_proof(party, statement.row)})
 
 
 @router.get("auctions/{auction_id}/case", response=_AFTER_RELEASE, url_name="case")
-def get_case(request: Call, auction_id: str) -> HttpResponse:
-    """For the house: the released case, from which `dms replay` gives the result."""
-    sight = enter(request, auction_id)
-    if sight.party:
-        raise PermissionDenied("The case holds every firm's bids, so it is for the house alone.")
-    return answer(_in_full(sight, _released(sight)).case)
+def get_case(request: ApiRequest, auction_id: str) -> HttpResponse:
+    """For the clearing house: the released case, from which `dms replay` gives the result."""
+    ctx = get_context(request, auction_id)
+    if ctx.party:
+        raise PermissionDenied("The case holds every firm's bids, so it is for the clearing house alone.")
+    return json_response(_require_full_access(ctx, _require_released(ctx)).case)
 
 
-@router.get("auctions/{auction_id}/trades", response=answers(list[Trade], 403, 404, 409), url_name="trades")
-def get_trades(request: Call, auction_id: str) -> StreamingHttpResponse:
+@router.get(
+    "auctions/{auction_id}/trades", response=response_schemas(list[Trade], 403, 404, 409), url_name="trades"
+)
+def get_trades(request: ApiRequest, auction_id: str) -> StreamingHttpResponse:
     """The trade file's rows, streamed. A firm gets its own, with those that it clears for its direct customers."""
-    sight = enter(request, auction_id)
-    if sight.user.role == Role.COMMITTEE:
+    ctx = get_context(request, auction_id)
+    if ctx.user.role == Role.COMMITTEE:
         raise PermissionDenied("The trades are for managers, auditors and the firms that won them.")
-    release = Release(_released(sight).row)
-    if party := sight.party:
+    release = ReleaseData(_require_released(ctx).row)
+    if party := ctx.party:
         _note_own_viewing(request, party, "Your new contracts")
     else:
-        note_book_opened(sight.auction, by=sight.user)
+        audit_book_opened(ctx.auction, by=ctx.user)
     return StreamingHttpResponse(
-        _json_list(Trades(release, party).records()), content_type="application/json"
+        _json_list(TradeFile(release, party).records()), content_type="application/json"
     )
 
 
@@ -79,27 +88,27 @@ def _json_list(records: Iterable[object]) -> Iterator[str]:
     yield "\n]\n"
 
 
-def _note_own_viewing(request: Call, party: Party, what: str) -> None:
+def _note_own_viewing(request: ApiRequest, party: Party, what: str) -> None:
     if not party.is_admitted:
         raise PermissionDenied("Your firm was not admitted to this auction.")
-    note_viewing(party, by=request.auth, what=f"{what}, through the API")
+    record_viewing(party, by=request.auth, what=f"{what}, through the API")
 
 
-def _released(sight: Sight) -> Statement:
-    if sight.state == State.ABANDONED:
+def _require_released(ctx: AuctionContext) -> Statement:
+    if ctx.state == AuctionState.ABANDONED:
         raise Conflict("The auction was abandoned, so it has no result.")
-    if not (statement := statement_of(sight.auction)):
+    if not (statement := latest_statement(ctx.auction)):
         raise Conflict("The result has not been released.")
     return statement
 
 
-def _in_full(sight: Sight, statement: Statement) -> Statement:
-    if not sees_names(sight.user, sight.auction.default):
+def _require_full_access(ctx: AuctionContext, statement: Statement) -> Statement:
+    if not can_see_bidders(ctx.user, ctx.auction.default):
         raise PermissionDenied(
             "This names the bidders, so the committee gets it once all of the default is sold. "
             "The console has the result without the names."
         )
-    note_book_opened(sight.auction, by=sight.user)
+    audit_book_opened(ctx.auction, by=ctx.user)
     return statement
 
 
@@ -111,14 +120,16 @@ api = NinjaAPI(
     auth=Token(),
     docs_url=None,
 )
-answer_refusals(api)
+add_exception_handlers(api)
 for each in (lots.router, attachments.router, submissions.router, router):
     api.add_router("", each)
 
 
 @csrf_exempt
 def no_such_route(_request: HttpRequest) -> HttpResponse:
-    return problem(404, "There is no such route. /api/v1/openapi.json lists them, and none ends in a slash.")
+    return error_response(
+        404, "There is no such route. /api/v1/openapi.json lists them, and none ends in a slash."
+    )
 
 
 def _always_json(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
@@ -127,7 +138,7 @@ def _always_json(view: Callable[..., HttpResponse]) -> Callable[..., HttpRespons
     def answering(request: HttpRequest, **kwargs: str) -> HttpResponse:
         response = view(request, **kwargs)
         if response.status_code == 405:
-            return problem(
+            return error_response(
                 405, f"This route takes {response['Allow']}.", headers={"Allow": response["Allow"]}
             )
         return response

@@ -1,4 +1,4 @@
-"""An auction's case as it stands: its book, the house's decisions, and what earlier releases left."""
+"""An auction's case as it stands: its book, the clearing house's decisions, and what earlier releases left."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import TypeVar
 
 from auctions import preconditions
-from auctions.case import Spent, build_case, standing_choices, with_choices
-from auctions.models import Auction, Default, Party, State
+from auctions.case import SpentResources, build_case, choices_in_force, with_choices
+from auctions.models import Auction, AuctionState, Default, Party
 from auctions.rules.case_format import CaseData
 from dmsite import money
 from dmsite.db import clock
@@ -45,27 +45,27 @@ class Statement:
         return Decimal(price)
 
 
-def opened(row: Result) -> Statement:
-    return Statement(row, **row.content(row.auction))
+def decrypt_statement(row: Result) -> Statement:
+    return Statement(row, **row.decrypt_content(row.auction))
 
 
-def statement_of(auction: Auction) -> Statement | None:
+def latest_statement(auction: Auction) -> Statement | None:
     """The latest version of its released result."""
     row = auction.results.last()
-    return opened(row) if row else None
+    return decrypt_statement(row) if row else None
 
 
-def statements_of(default: Default) -> list[Statement]:
+def latest_statements(default: Default) -> list[Statement]:
     """The latest version of each released result, in the order of their release."""
     rows = Result.objects.filter(auction__default=default).select_related("auction")
-    return [opened(row) for row in {row.auction_id: row for row in rows}.values()]
+    return [decrypt_statement(row) for row in {row.auction_id: row for row in rows}.values()]
 
 
 def uncharged_costs(default: Default) -> Decimal:
     return money.total(default.costs.filter(charged_in=None).values_list("amount", flat=True))
 
 
-def spent_by(statements: list[Statement]) -> Spent:
+def spent_resources(statements: list[Statement]) -> SpentResources:
     """An earlier gain counts as margin not spent."""
     customers = Party.objects.filter(
         auction__in=[each.row.auction_id for each in statements], member__isnull=False
@@ -85,7 +85,7 @@ def spent_by(statements: list[Statement]) -> Spent:
                     deposits[payer, deposited_for[statement.row.auction_id, payer]].append(amount)
                 else:
                     of_members[resource][payer].append(amount)
-    return Spent(
+    return SpentResources(
         resources=_totals(resources),
         funds=_totals(of_members["fund"]),
         assessments=_totals(of_members["assessment"]),
@@ -98,25 +98,27 @@ def _totals(amounts: Mapping[_Key, list[str]]) -> dict[_Key, Decimal]:
 
 
 def undecided_case(auction: Auction) -> CaseData:
-    """The closed auction's case before the house's choices, for the desk to try choices on."""
-    if auction.state != State.CLOSED:
+    """The closed auction's case before the clearing house's choices, for the desk to try choices on."""
+    if auction.state != AuctionState.CLOSED:
         raise Conflict(preconditions.decide(auction, clock.now()))
     default = auction.default
-    spent = spent_by(statements_of(default))
+    spent = spent_resources(latest_statements(default))
     return build_case(auction, with_bids=True, spent=spent, other_losses=uncharged_costs(default))
 
 
 def current_case(auction: Auction) -> CaseData:
-    return with_choices(undecided_case(auction), standing_choices(auction))
+    return with_choices(undecided_case(auction), choices_in_force(auction))
 
 
 def restated_case(auction: Auction) -> CaseData:
     """The last released case, with the costs and gains that have come in since."""
     default = auction.default
-    statements = statements_of(default)
+    statements = latest_statements(default)
     if not statements or statements[-1].row.auction_id != auction.pk:
         raise Conflict("Only the default's last released result can be restated.")
     if not default.costs.filter(charged_in=None).exists():
         raise Conflict("No cost or gain has come in since the last result.")
     case = statements[-1].case
-    return case | {"other_losses": money.plain(money.total([case["other_losses"], uncharged_costs(default)]))}
+    return case | {
+        "other_losses": money.format_plain(money.total([case["other_losses"], uncharged_costs(default)]))
+    }

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from auctions.rules.case_reader import parse_case
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from dmsite.conf.limits import CASE_BYTES
 from dmsite.errors import Refused, require
 from waterfall.rules import replay
@@ -17,24 +17,24 @@ def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="dms replay",
         description="Print each case's result as JSON; with several files, one line each.",
-        epilog="A bad case gets exit status 2 and a line for each fault, and then no result is printed.",
+        epilog="A bad case gets exit status 2 and a line for each error, and then no result is printed.",
     )
     parser.add_argument("paths", nargs="+", metavar="CASE.json", help="a case file, or - for standard input")
     try:
         paths = parser.parse_args(arguments).paths
     except SystemExit as stop:
         return 2 if stop.code else 0
-    results, faults = [], []
+    results, errors = [], []
     for path in paths:
         try:
             results.append(
                 json.dumps(replay(parse_case(read_file(path))), indent=2 if len(paths) == 1 else None)
             )
         except Refused as refusal:
-            name = path if path.isprintable() else shown(path)
-            faults += [f"{name}: {fault}" for fault in refusal.faults]
-    if faults:
-        print(*faults, sep="\n", file=sys.stderr)
+            name = path if path.isprintable() else printable(path)
+            errors += [f"{name}: {error}" for error in refusal.errors]
+    if errors:
+        print(*errors, sep="\n", file=sys.stderr)
         return 2
     try:
         print(*results, sep="\n", flush=True)

@@ -9,13 +9,13 @@ from django.urls import reverse
 from ninja import Router
 
 from auctions.api import schemas
-from auctions.api.auth import Call, enter, problem
+from auctions.api.auth import ApiRequest, error_response, get_context
 from auctions.attachments.documents import download_attachment
 from auctions.attachments.queries import in_force_by_lot
 from auctions.models import Auction
 
 router = Router(tags=["Auctions"])
-_LONGEST_ID = 18
+_MAX_ID_DIGITS = 18
 _FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
@@ -40,16 +40,16 @@ def attachments_by_lot(auction: Auction) -> dict[int, list[schemas.Attachment]]:
 
 @router.get(
     "auctions/{auction_id}/attachments/{attachment_id}",
-    response=schemas.answers(None, 403, 404),
+    response=schemas.response_schemas(None, 403, 404),
     url_name="attachment",
     openapi_extra={"responses": {200: {"description": "The file", "content": _FILE}}},
 )
-def get_attachment(request: Call, auction_id: str, attachment_id: str) -> HttpResponse:
+def get_attachment(request: ApiRequest, auction_id: str, attachment_id: str) -> HttpResponse:
     """The file as it was attached. One that a later version replaced or removed is still given."""
-    sight = enter(request, auction_id)
-    if not sight.is_admitted:
+    ctx = get_context(request, auction_id)
+    if not ctx.is_admitted:
         raise PermissionDenied("Your firm will see the lots once it has been admitted to the auction.")
-    if attachment_id.isascii() and attachment_id.isdigit() and len(attachment_id) <= _LONGEST_ID:
+    if attachment_id.isascii() and attachment_id.isdigit() and len(attachment_id) <= _MAX_ID_DIGITS:
         with suppress(Http404):
-            return download_attachment(sight, int(attachment_id))
-    return problem(404, "This auction has no such attachment.")
+            return download_attachment(ctx, int(attachment_id))
+    return error_response(404, "This auction has no such attachment.")

@@ -10,22 +10,22 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, Throttled
 from ninja.security import HttpBearer
 
-from auctions.context import Sight
+from auctions.context import AuctionContext
 from auctions.models import Auction, Party
-from auctions.permissions import place_of
+from auctions.permissions import get_auction_access
 from dmsite.conf import limits
 from dmsite.db import clock
-from dmsite.errors import Fault, Refused
+from dmsite.errors import FieldError, Refused
 from dmsite.records import canonical
 from dmsite.web import rate_limits
-from dmsite.web.pages import status_of
-from members.auth.queries import user_for_token
+from dmsite.web.pages import http_status
+from members.auth.queries import find_valid_token
 from members.models import User
 
-_LONGEST_ID = 18
+_MAX_ID_DIGITS = 18
 
 
-class Call(HttpRequest):
+class ApiRequest(HttpRequest):
     """A request with a good token."""
 
     auth: User
@@ -33,28 +33,28 @@ class Call(HttpRequest):
 
 class Token(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
-        found = user_for_token(token.strip())
-        if found and (wait := rate_limits.seconds_to_wait(found.digest[:32])):
+        found = find_valid_token(token.strip())
+        if found and (wait := rate_limits.check_rate_limit(found.digest[:32])):
             raise Throttled(wait)
         return found.user if found else None
 
 
-def enter(request: Call, auction_id: str) -> Sight:
-    return Sight(request.auth, *_place(request, auction_id), clock.now())
+def get_context(request: ApiRequest, auction_id: str) -> AuctionContext:
+    return AuctionContext(request.auth, *_check_access(request, auction_id), clock.now())
 
 
-def enter_as_firm(request: Call, auction_id: str) -> Party:
-    _, party = _place(request, auction_id)
+def get_own_party(request: ApiRequest, auction_id: str) -> Party:
+    _, party = _check_access(request, auction_id)
     if party is None:
         raise PermissionDenied("Bids are sealed: only a firm can read or send its own.")
     return party
 
 
-def _place(request: Call, auction_id: str) -> tuple[Auction, Party | None]:
-    if not (auction_id.isascii() and auction_id.isdigit() and len(auction_id) <= _LONGEST_ID):
+def _check_access(request: ApiRequest, auction_id: str) -> tuple[Auction, Party | None]:
+    if not (auction_id.isascii() and auction_id.isdigit() and len(auction_id) <= _MAX_ID_DIGITS):
         raise Http404
-    auction, party, owes_undertaking = place_of(request.auth, int(auction_id))
-    if owes_undertaking:
+    auction, party, needs_undertaking = get_auction_access(request.auth, int(auction_id))
+    if needs_undertaking:
         page = settings.SITE_URL + reverse("undertaking", args=[auction.default_id])
         raise PermissionDenied(
             f"The owner of this token must first accept the duty of confidentiality, at {page}"
@@ -62,35 +62,35 @@ def _place(request: Call, auction_id: str) -> tuple[Auction, Party | None]:
     return auction, party
 
 
-def answer(content: object, status: int = 200, headers: dict[str, str] | None = None) -> HttpResponse:
+def json_response(content: object, status: int = 200, headers: dict[str, str] | None = None) -> HttpResponse:
     return HttpResponse(canonical.dumps(content) + "\n", "application/json", status, headers=headers)
 
 
-def problem(
-    status: int, detail: str, faults: Iterable[Fault] = (), headers: dict[str, str] | None = None
+def error_response(
+    status: int, detail: str, errors: Iterable[FieldError] = (), headers: dict[str, str] | None = None
 ) -> HttpResponse:
-    listed = [{"field": fault.field, "message": fault.message} for fault in faults]
-    return answer({"detail": detail, "faults": listed}, status, headers)
+    listed = [{"field": error.field, "message": error.message} for error in errors]
+    return json_response({"detail": detail, "faults": listed}, status, headers)
 
 
-def _problem_for(_request: HttpRequest, error: object) -> HttpResponse:
+def _handle_exception(_request: HttpRequest, error: object) -> HttpResponse:
     match error:
-        case Refused(faults=faults):
-            more = f" (and {len(faults) - 1:,} more)" if len(faults) > 1 else ""
-            return problem(status_of(error), f"{faults[0]}{more}", faults)
+        case Refused(errors=errors):
+            more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
+            return error_response(http_status(error), f"{errors[0]}{more}", errors)
         case AuthenticationError():
             detail = "Send a token that has not expired or been revoked, as `Authorization: Bearer TOKEN`."
-            return problem(401, detail, headers={"WWW-Authenticate": "Bearer"})
+            return error_response(401, detail, headers={"WWW-Authenticate": "Bearer"})
         case PermissionDenied():
-            return problem(403, str(error))
+            return error_response(403, str(error))
         case Throttled(wait=wait):
             detail = (
-                f"A token may make {limits.REQUESTS_A_MINUTE:,} requests a minute. Try again in {wait} s."
+                f"A token may make {limits.REQUESTS_PER_MINUTE:,} requests a minute. Try again in {wait} s."
             )
-            return problem(429, detail, headers={"Retry-After": str(wait)})
-    return problem(404, "There is no such auction, or you are not in it.")
+            return error_response(429, detail, headers={"Retry-After": str(wait)})
+    return error_response(404, "There is no such auction, or you are not in it.")
 
 
-def answer_refusals(api: NinjaAPI) -> None:
+def add_exception_handlers(api: NinjaAPI) -> None:
     for kind in (Refused, AuthenticationError, PermissionDenied, Throttled, Http404):
-        api.add_exception_handler(kind, _problem_for)
+        api.add_exception_handler(kind, _handle_exception)

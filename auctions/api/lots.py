@@ -9,12 +9,12 @@ from ninja import Router
 
 from auctions.api import schemas
 from auctions.api.attachments import attachments_by_lot
-from auctions.api.auth import Call, answer, enter
-from auctions.bidding.queries import accounts_of
-from auctions.context import Sight
+from auctions.api.auth import ApiRequest, get_context, json_response
+from auctions.bidding.queries import allowed_accounts
+from auctions.context import AuctionContext
 from auctions.models import Auction, Lot, Position
-from auctions.parties.actions.undertakings import note_viewing
-from auctions.permissions import owes_undertaking, visible_auctions
+from auctions.parties.actions.undertakings import record_viewing
+from auctions.permissions import needs_undertaking, visible_auctions
 from auctions.setup.queries.lots import PUBLISHED_FIELDS
 from dmsite.db import clock
 
@@ -24,32 +24,34 @@ _SPECIFICATIONS = (
 )  # fmt: skip
 
 
-@router.get("auctions", response=schemas.answers(list[schemas.Summary]), url_name="auctions")
-def list_auctions(request: Call) -> HttpResponse:
+@router.get("auctions", response=schemas.response_schemas(list[schemas.Summary]), url_name="auctions")
+def list_auctions(request: ApiRequest) -> HttpResponse:
     """The caller's auctions, newest first."""
     auctions, now = visible_auctions(request.auth).order_by("-pk"), clock.now()
     owed = {
-        each for each in {auction.default for auction in auctions} if owes_undertaking(request.auth, each)
+        each for each in {auction.default for auction in auctions} if needs_undertaking(request.auth, each)
     }
-    return answer([_summary(auction, now, named=auction.default not in owed) for auction in auctions])
+    return json_response([_summary(auction, now, named=auction.default not in owed) for auction in auctions])
 
 
-@router.get("auctions/{auction_id}", response=schemas.answers(schemas.Auction, 403, 404), url_name="auction")
-def get_auction(request: Call, auction_id: str, positions: str = "true") -> HttpResponse:
+@router.get(
+    "auctions/{auction_id}", response=schemas.response_schemas(schemas.Auction, 403, 404), url_name="auction"
+)
+def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -> HttpResponse:
     """Its state, times and lots. To poll cheaply, send `positions=false`."""
-    sight = enter(request, auction_id)
-    auction, party = sight.auction, sight.party
-    return answer(
-        _summary(auction, sight.now, named=True)
+    ctx = get_context(request, auction_id)
+    auction, party = ctx.auction, ctx.party
+    return json_response(
+        _summary(auction, ctx.now, named=True)
         | {
-            "server_time": sight.now,
+            "server_time": ctx.now,
             "version": str(auction.version),
             "party": party and party.code,
-            "admitted": sight.is_admitted,
-            "accounts": accounts_of(party) if party else [],
+            "admitted": ctx.is_admitted,
+            "accounts": allowed_accounts(party) if party else [],
             "all_or_nothing": auction.rulebook.all_or_nothing,
-            "circular": auction.circular if sight.is_admitted else "",
-            "lots": _lots(sight, with_positions=positions.lower() != "false") if sight.is_admitted else [],
+            "circular": auction.circular if ctx.is_admitted else "",
+            "lots": _lots(ctx, with_positions=positions.lower() != "false") if ctx.is_admitted else [],
         }
     )
 
@@ -67,14 +69,13 @@ def _summary(auction: Auction, now: datetime, *, named: bool) -> dict[str, Any]:
     }
 
 
-def _lots(sight: Sight, *, with_positions: bool) -> list[dict[str, Any]]:
-    if sight.party:
+def _lots(ctx: AuctionContext, *, with_positions: bool) -> list[dict[str, Any]]:
+    if ctx.party:
         what = "The lots and their positions" if with_positions else "The lots"
-        note_viewing(sight.party, by=sight.user, what=f"{what}, through the API")
-    attached = attachments_by_lot(sight.auction)
+        record_viewing(ctx.party, by=ctx.user, what=f"{what}, through the API")
+    attached = attachments_by_lot(ctx.auction)
     lots = {
-        lot.pk: _lot(lot, sight) | {"attachments": attached.get(lot.pk, [])}
-        for lot in sight.auction.lots.all()
+        lot.pk: _lot(lot, ctx) | {"attachments": attached.get(lot.pk, [])} for lot in ctx.auction.lots.all()
     }
     if not with_positions:
         return list(lots.values())
@@ -85,12 +86,12 @@ def _lots(sight: Sight, *, with_positions: bool) -> list[dict[str, Any]]:
     return [lot | {"positions": held[pk]} for pk, lot in lots.items()]
 
 
-def _lot(lot: Lot, sight: Sight) -> dict[str, Any]:
-    shows_margin = lot.margin and (lot.discloses_margin or sight.user.is_house)
+def _lot(lot: Lot, ctx: AuctionContext) -> dict[str, Any]:
+    shows_margin = lot.margin and (lot.discloses_margin or ctx.user.is_house)
     return {
         "id": lot.code,
         **{name: getattr(lot, name) for name in _SPECIFICATIONS},
         "max_bids": lot.max_bids and str(lot.max_bids),
         "withdrawn": bool(lot.withdrawn_at),
-        "requirement": sight.party and sight.party.requirement(lot),
+        "requirement": ctx.party and ctx.party.requirement(lot),
     } | ({"margin": lot.margin} if shows_margin else {})

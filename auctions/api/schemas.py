@@ -37,7 +37,7 @@ class Summary(TypedDict):
 class Position(TypedDict):
     """`quantity` is what the winner of the whole lot takes on. A short position is negative.
 
-    It is an amount of the currency if `notional`. `side` is the house's word for its sign, or empty.
+    It is an amount of the currency if `notional`. `side` is the clearing house's word for its sign, or empty.
     """
 
     contract: str
@@ -64,7 +64,7 @@ class Attachment(TypedDict):
 
 
 class Lot(TypedDict):
-    """Sizes are percentages of the lot. A firm gets `margin` only where the house discloses it."""
+    """Sizes are percentages of the lot. A firm gets `margin` only where the clearing house discloses it."""
 
     id: str
     name: str
@@ -97,7 +97,7 @@ class Auction(Summary):
 
 
 class Receipt(TypedDict):
-    """The house's signed word that it received these bids. Keep all of it."""
+    """The clearing house's signed word that it received these bids. Keep all of it."""
 
     kind: Literal["receipt"]
     format: int
@@ -122,5 +122,5 @@ class InForce(TypedDict):
     lapsed_lots: list[str]
 
 
-def answers(shape: object, *refusals: int) -> dict[int, Any]:
+def response_schemas(shape: object, *refusals: int) -> dict[int, Any]:
     return {200: shape} | dict.fromkeys(sorted([401, 429, *refusals]), Problem)

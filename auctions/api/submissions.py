@@ -6,17 +6,17 @@ from ninja import Router
 
 from auctions import preconditions
 from auctions.api import schemas
-from auctions.api.auth import Call, answer, enter_as_firm
+from auctions.api.auth import ApiRequest, get_own_party, json_response
 from auctions.bidding.actions import submissions
-from auctions.bidding.receipts import receipt_of
+from auctions.bidding.receipts import full_receipt
 from auctions.book import is_stale
 from auctions.models import Party
 from auctions.permissions import require_trader
 from auctions.rules import parse_case
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from dmsite.conf import limits
 from dmsite.db import clock
-from dmsite.errors import Conflict, Fault, Refused, refuse_any, require
+from dmsite.errors import Conflict, FieldError, Refused, raise_if_errors, require
 
 router = Router(tags=["Bids"])
 _PATH = "auctions/{auction_id}/submission"
@@ -47,47 +47,47 @@ _REQUEST = {
 }
 
 
-@router.get(_PATH, response=schemas.answers(schemas.InForce, 403, 404), url_name="submission")
-def get_submission(request: Call, auction_id: str) -> HttpResponse:
+@router.get(_PATH, response=schemas.response_schemas(schemas.InForce, 403, 404), url_name="submission")
+def get_submission(request: ApiRequest, auction_id: str) -> HttpResponse:
     """The firm's bids in force, and their receipt."""
-    party = enter_as_firm(request, auction_id)
+    party = get_own_party(request, auction_id)
     if (submission := party.submission) is None:
-        return answer(
+        return json_response(
             {"bids": [], "receipt": None, "lapsed_lots": []}, headers=_etag(submissions.NO_SUBMISSION)
         )
-    receipt = receipt_of(submission, party.auction)
+    receipt = full_receipt(submission, party.auction)
     lapsed = [lot.code for lot in party.auction.lots.all() if is_stale(submission, lot)]
     content = {"bids": receipt["bids"], "receipt": receipt, "lapsed_lots": lapsed}
-    return answer(content, headers=_etag(receipt["id"]))
+    return json_response(content, headers=_etag(receipt["id"]))
 
 
 @router.put(
     _PATH,
-    response=schemas.answers(schemas.Receipt, 403, 404, 409, 422),
+    response=schemas.response_schemas(schemas.Receipt, 403, 404, 409, 422),
     url_name="submission",
     openapi_extra=_REQUEST,
 )
-def put_submission(request: Call, auction_id: str) -> HttpResponse:
+def put_submission(request: ApiRequest, auction_id: str) -> HttpResponse:
     """Put these bids in place of all the firm's earlier ones. An empty list withdraws them."""
-    party = enter_as_firm(request, auction_id)
+    party = get_own_party(request, auction_id)
     require_trader(request.auth, party)
     key = request.headers.get("Idempotency-Key", "").strip()
     try:
-        bids = _sent_bids(request)
+        bids = _parse_bids(request)
     except Refused as unread:
-        refusal = _lateness_first(party, unread)
-        submissions.note_refusal(party, refusal, by=request.auth)
+        refusal = _prefer_closed_error(party, unread)
+        submissions.audit_refusal(party, refusal, by=request.auth)
         raise refusal from None
     try:
         stored = submissions.submit(
-            party, bids, by=request.auth, idempotency_key=key, replaces=_replaces(request, party)
+            party, bids, by=request.auth, idempotency_key=key, replaces=_if_match(request, party)
         )
     except Refused as refusal:
-        raise _lateness_first(party, refusal) from None
-    return answer(receipt_of(stored, party.auction), headers=_etag(str(stored.id)))
+        raise _prefer_closed_error(party, refusal) from None
+    return json_response(full_receipt(stored, party.auction), headers=_etag(str(stored.id)))
 
 
-def _lateness_first(party: Party, refusal: Refused) -> Refused:
+def _prefer_closed_error(party: Party, refusal: Refused) -> Refused:
     closed = "" if isinstance(refusal, Conflict) else preconditions.bid(party.auction, clock.now())
     return Conflict(closed) if closed else refusal
 
@@ -96,7 +96,7 @@ def _etag(receipt_id: str) -> dict[str, str]:
     return {"ETag": f'"{receipt_id}"'}
 
 
-def _replaces(request: Call, party: Party) -> str | None:
+def _if_match(request: ApiRequest, party: Party) -> str | None:
     named = request.headers.get("If-Match")
     if named is None or (named.strip() == "*" and party.submission_id):
         return None
@@ -104,14 +104,16 @@ def _replaces(request: Call, party: Party) -> str | None:
     return named.strip().removeprefix("W/").strip('"').lower()
 
 
-def _sent_bids(request: Call) -> object:
+def _parse_bids(request: ApiRequest) -> object:
     sent = parse_case(_body(request))
     require(isinstance(sent, dict) and "bids" in sent, 'Send an object such as {"bids": [...]}.', "bids")
-    refuse_any(Fault("A submission has no such field.", shown(name)) for name in sent if name != "bids")
+    raise_if_errors(
+        FieldError("A submission has no such field.", printable(name)) for name in sent if name != "bids"
+    )
     return sent["bids"]
 
 
-def _body(request: Call) -> bytes:
+def _body(request: ApiRequest) -> bytes:
     try:
         # Django reads nothing of a body that comes in chunks, with no length.
         chunked = not request.META.get("CONTENT_LENGTH") and request.META.get("wsgi.input_terminated")

@@ -1,4 +1,4 @@
-"""Attaching the house's own files to a lot. Once it is announced, each change is a new version [2.6]."""
+"""Attaching the clearing house's own files to a lot. Once it is announced, each change is a new version [2.6]."""
 
 from datetime import datetime
 from hashlib import sha256
@@ -6,7 +6,7 @@ from hashlib import sha256
 from django.db import transaction
 
 from auctions.attachments.queries import current_contents, why_attachments_are_fixed
-from auctions.locks import begin
+from auctions.locks import lock_as_manager
 from auctions.models import Attachment, Lot
 from auctions.setup.actions.specifications import publish_changes
 from dmsite.conf import limits
@@ -15,7 +15,7 @@ from dmsite.records import audit
 from dmsite.sheets.writing import safe_file_name
 from members.models import User
 
-MOST_ATTACHMENTS = 20
+MAX_ATTACHMENTS = 20
 """In force on one lot."""
 TOO_LARGE = f"This is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that can be attached."
 
@@ -28,7 +28,7 @@ def attach_file(
     require(content, "The file is empty.", "file")
     require(len(content) <= limits.UPLOAD_BYTES, TOO_LARGE, "file")
     name, digest = safe_file_name(name), sha256(content).hexdigest()
-    now = _begin(lot, by, reason)
+    now = _lock_lot(lot, by, reason)
     attachment = Attachment(
         lot=lot,
         name=name,
@@ -42,13 +42,11 @@ def attach_file(
     if replaced := in_force.get(name.casefold()):
         if digest == replaced.sha256:
             attachment.description = description or replaced.description
-        if _is_repeat(attachment, replaced):
+        if _is_duplicate(attachment, replaced):
             raise Conflict(f"“{replaced.name}” is already attached, with the same content.")
         _retire(replaced)
     else:
-        require(
-            len(in_force) < MOST_ATTACHMENTS, f"A lot has at most {MOST_ATTACHMENTS} attachments.", "file"
-        )
+        require(len(in_force) < MAX_ATTACHMENTS, f"A lot has at most {MAX_ATTACHMENTS} attachments.", "file")
     attachment.encrypt(content)
     attachment.save()
     audit.record(
@@ -61,7 +59,7 @@ def attach_file(
 @transaction.atomic
 def remove_attachment(attachment: Attachment, *, by: User, reason: str = "") -> None:
     lot, name, digest = attachment.lot, attachment.name, attachment.sha256
-    now = _begin(lot, by, reason)
+    now = _lock_lot(lot, by, reason)
     if not (current := lot.attachments.in_force().filter(pk=attachment.pk).first()):
         raise Conflict(f"“{name}” has already been removed or replaced.")
     _retire(current)
@@ -71,10 +69,10 @@ def remove_attachment(attachment: Attachment, *, by: User, reason: str = "") -> 
     _publish(lot, now, f"“{name}” is withdrawn", reason)
 
 
-def _begin(lot: Lot, by: User, reason: str) -> datetime:
+def _lock_lot(lot: Lot, by: User, reason: str) -> datetime:
     auction = lot.auction
     # The precondition depends on the lot, which can be trusted only once the auction is locked.
-    now = begin(auction, lambda _auction, _now: "", by=by)
+    now = lock_as_manager(auction, lambda _auction, _now: "", by=by)
     if not auction.lots.filter(pk=lot.pk).exists():
         raise Conflict(f"Lot {lot.code} has been removed.")
     lot.refresh_from_db()
@@ -85,7 +83,7 @@ def _begin(lot: Lot, by: User, reason: str) -> datetime:
     return now
 
 
-def _is_repeat(new: Attachment, old: Attachment) -> bool:
+def _is_duplicate(new: Attachment, old: Attachment) -> bool:
     """The same file on a lot that has changed is no repeat: it confirms that the file still holds."""
     same = ("name", "sha256", "description", "lot_contents")
     return all(getattr(new, name) == getattr(old, name) for name in same) and not old.predates_contracts

@@ -8,7 +8,7 @@ from typing import TypedDict
 from django.db.models import QuerySet
 
 from auctions import preconditions
-from auctions.models import Attachment, Auction, Lot, State
+from auctions.models import Attachment, Auction, AuctionState, Lot
 from auctions.portfolio.queries.positions import holdings
 from auctions.rules.holdings import contents_digest
 
@@ -45,10 +45,10 @@ def published_attachments(lot: Lot) -> list[PublishedAttachment]:
 
 
 def why_attachments_are_fixed(lot: Lot, now: datetime) -> str:
-    """They change until the opening [2.6]. A later withdrawal of contracts lets the house update them."""
+    """They change until the opening [2.6]. A later withdrawal of contracts lets the clearing house update them."""
     if lot.withdrawn_at:
         return f"Lot {lot.code} has been withdrawn."
-    is_open = lot.auction.state_at(now) == State.OPEN
+    is_open = lot.auction.state_at(now) == AuctionState.OPEN
     if is_open and lot.attachments.filter(added_in__lt=lot.changed_in_version).exists():
         opens_at = lot.auction.window[0]
         if lot.auction.specifications.filter(version=lot.changed_in_version, published_at__gte=opens_at):

@@ -11,18 +11,18 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from auctions.rules.case_reader import parse_case
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from dmsite.conf import limits
 from dmsite.errors import Refused, require
 from dmsite.records import canonical
 
-Document = Mapping[str, Any]
+SignedDocument = Mapping[str, Any]
 """A receipt or a proof from a file, whose fields are unchecked until its signature is verified."""
 _UNSIGNED = ("signature", "public_key", "bids", "salt")
 _KINDS = ("receipt", "inclusion")
 
 
-def flaw_in(document: Document, key: str) -> str:
+def signature_error(document: SignedDocument, key: str) -> str:
     """What is wrong with a receipt or a proof, or "". Its own `public_key` is ignored, as anyone could forge that."""
     statement = {name: value for name, value in document.items() if name not in _UNSIGNED}
     try:
@@ -34,66 +34,70 @@ def flaw_in(document: Document, key: str) -> str:
         return "The signature is not this key's, or what it signed has been changed."
     content = {name: document[name] for name in ("bids", "salt") if name in document}
     if content and canonical.digest(content) != document["digest"]:
-        return "The bids are not the ones that the house signed for."
+        return "The bids are not the ones that the clearing house signed for."
     return ""
 
 
-def read_document(path: str) -> Document:
+def read_document(path: str) -> SignedDocument:
     """A downloaded file, or an answer of the API that holds one."""
     try:
         with Path(path).open("rb") as file:
             found = parse_case(file.read(2 * limits.UPLOAD_BYTES))
     except OSError as error:
-        raise Refused(f"{shown(path)} cannot be read: {error.strerror}.") from None
+        raise Refused(f"{printable(path)} cannot be read: {error.strerror}.") from None
     except Refused as refusal:
-        raise Refused(f"{shown(path)}: {refusal.faults[0]}") from None
+        raise Refused(f"{printable(path)}: {refusal.errors[0]}") from None
     if isinstance(found, dict) and "kind" not in found:
         found = found.get("receipt") or found.get("proof")
     is_ours = isinstance(found, dict) and found.get("kind") in _KINDS and "signature" in found
-    require(is_ours, f"{shown(path)} is not a receipt or a proof of inclusion.")
+    require(is_ours, f"{printable(path)} is not a receipt or a proof of inclusion.")
     return dict(found)
 
 
-class _Arguments(ArgumentParser):
+class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise Refused(f"dms checkreceipt: {message}. See `dms checkreceipt --help`.")
 
 
 def main(arguments: list[str]) -> int:
-    parser = _Arguments(
+    parser = _Parser(
         "dms checkreceipt",
         description="Check receipts, and proofs that they were in the book that was cleared. This works offline.",
     )
     parser.add_argument("paths", nargs="+", metavar="FILE.json", help="a receipt, a proof, or both")
-    parser.add_argument("--key", required=True, metavar="HEX", help="the house's public key")
+    parser.add_argument("--key", required=True, metavar="HEX", help="the clearing house's public key")
     options = parser.parse_args(arguments)
     key = options.key.strip()
     require(re.fullmatch("[0-9a-fA-F]{64}", key), "A public key is 64 hexadecimal digits.", "--key")
     documents = {path: read_document(path) for path in options.paths}
-    errors = [f"{shown(path)}: {error}" for path, each in documents.items() if (error := flaw_in(each, key))]
-    if errors := errors or _unmatched(documents):
+    errors = [
+        f"{printable(path)}: {error}"
+        for path, each in documents.items()
+        if (error := signature_error(each, key))
+    ]
+    if errors := errors or _unmatched_proofs(documents):
         print(*errors, sep="\n", file=sys.stderr)
         return 1
-    print(*(f"{shown(path)}: {_meaning(each)}" for path, each in documents.items()), sep="\n")
+    print(*(f"{printable(path)}: {_success_message(each)}" for path, each in documents.items()), sep="\n")
     return 0
 
 
-def _unmatched(documents: dict[str, Document]) -> list[str]:
+def _unmatched_proofs(documents: dict[str, SignedDocument]) -> list[str]:
     """Given with receipts, a proof must be about one of them."""
     receipts = {(each["id"], each["digest"]) for each in documents.values() if each["kind"] == "receipt"}
     return [
-        f"{shown(path)}: The book held receipt {each['receipt']}, which is not one of those given."
+        f"{printable(path)}: The book held receipt {each['receipt']}, which is not one of those given."
         for path, each in documents.items()
         if receipts and each["kind"] == "inclusion" and (each["receipt"], each["digest"]) not in receipts
     ]
 
 
-def _meaning(document: Document) -> str:
-    whose = f"{shown(document['party'])} in auction {document['auction']}"
+def _success_message(document: SignedDocument) -> str:
+    whose = f"{printable(document['party'])} in auction {document['auction']}"
     if document["kind"] == "inclusion":
         return (
             f"Good. Receipt {document['receipt']} of {whose} was in the book that was cleared, "
             f"whose case has the digest {document['case_digest']}."
         )
     what = "these bids" if "bids" in document else "a submission, whose bids are not in this file,"
-    return f"Good. The house received {what} from {whose} at {document['received_at']}."
+    return f"Good. The clearing house received {what} from {whose} at {document['received_at']}."

@@ -8,18 +8,18 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions import labels
-from auctions.bids import DETAILS, shape_bids
-from auctions.book import Book, is_stale
+from auctions.bids import BOOKING_FIELDS, validate_bid_fields
+from auctions.book import BidBook, is_stale
 from auctions.case import bidding_terms
 from auctions.models import Lot, LotTerm, Party
-from auctions.rules import cash_of, check_submission, oddities, outlook, price_of
+from auctions.rules import bid_warnings, cash_of, check_submission, preview_bids, price_of
 from auctions.rules.bid_preview import BidPreview
 from auctions.rules.case_format import BidAccount, BidData, BiddingTerms
 from dmsite import money
-from dmsite.errors import Fault, refuse_any
+from dmsite.errors import FieldError, raise_if_errors
 from dmsite.records import canonical
 
-_PLACE = re.compile(r"^bids\[(\d+)\]")
+_BID_INDEX = re.compile(r"^bids\[(\d+)\]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,18 +49,18 @@ class OwnLot:
         if self.term.may_bid_small:
             terms.pop("min_size", None)
         if self.lot.fx:
-            terms["fx"] = money.plain(self.lot.fx)
+            terms["fx"] = money.format_plain(self.lot.fx)
         return terms
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class BidLine:
     """One bid, ready to be read."""
 
     number: str
     bid: BidData
     currency: str
-    oddity: str = ""
+    warning: str = ""
 
     @property
     def counts(self) -> bool:
@@ -72,21 +72,23 @@ class Line:
 
     @property
     def payment(self) -> str:
-        return you_pay(cash_of(self.bid), self.currency)
+        return format_own_payment(cash_of(self.bid), self.currency)
 
     @property
     def whole_payment(self) -> str:
-        return you_pay(self.price, self.currency)
+        return format_own_payment(self.price, self.currency)
 
     @property
     def sentence(self) -> str:
         whole = ", all or nothing" if self.bid.get("all_or_nothing") else ""
-        return f"You {self.payment} for {money.percent(self.bid['size'])} of lot {self.bid['lot']}{whole}"
+        return (
+            f"You {self.payment} for {money.format_percent(self.bid['size'])} of lot {self.bid['lot']}{whole}"
+        )
 
     @property
     def booking(self) -> str:
-        details = [f"{label}: {self.bid[name]}" for name, label in DETAILS.items() if name in self.bid]
-        return " · ".join([f"{labels.ACCOUNTS[self.bid['account']]} account", *details])
+        details = [f"{label}: {self.bid[name]}" for name, label in BOOKING_FIELDS.items() if name in self.bid]
+        return " · ".join([f"{labels.ACCOUNT_LABELS[self.bid['account']]} account", *details])
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,8 +96,8 @@ class LotBids:
     """Some bids on one lot, and what they would mean for the firm."""
 
     own: OwnLot
-    lines: list[Line]
-    outlook: BidPreview
+    lines: list[BidLine]
+    preview: BidPreview
 
     @property
     def lot(self) -> Lot:
@@ -103,25 +105,25 @@ class LotBids:
 
     @property
     def bid_price(self) -> str:
-        price = self.outlook["bid_price"]
-        return "" if price is None else you_pay(price, self.lot.currency)
+        price = self.preview["bid_price"]
+        return "" if price is None else format_own_payment(price, self.lot.currency)
 
     @property
     def has_all_or_nothing(self) -> bool:
-        return any(step["all_or_nothing"] for step in self.outlook["curve"])
+        return any(step["all_or_nothing"] for step in self.preview["curve"])
 
     @property
     def needs_confirming(self) -> bool:
         return bool(self.lines) and self.own.is_stale and not self.own.closed
 
     @property
-    def costs_its_place(self) -> bool:
+    def makes_non_bidder(self) -> bool:
         """Whether they fall short on a lot where that makes the firm a non-bidder."""
-        return not (self.outlook["meets"] or self.outlook["always_senior"])
+        return not (self.preview["meets"] or self.preview["always_senior"])
 
 
-def you_pay(amount: money.Exact | str, currency: str) -> str:
-    return money.in_words(amount, currency, pays="pay", receives="receive")
+def format_own_payment(amount: money.Exact | str, currency: str) -> str:
+    return money.format_payment(amount, currency, pays="pay", receives="receive")
 
 
 def own_lots(party: Party) -> dict[str, OwnLot]:
@@ -134,40 +136,40 @@ def own_lots(party: Party) -> dict[str, OwnLot]:
     }
 
 
-def lines_of(lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> list[Line]:
+def bid_lines(lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> list[BidLine]:
     return [
-        Line(str(bid.get("id", place)).rpartition("-")[2], bid, lots[bid["lot"]].lot.currency)
+        BidLine(str(bid.get("id", place)).rpartition("-")[2], bid, lots[bid["lot"]].lot.currency)
         for place, bid in enumerate(bids, 1)
     ]
 
 
-def by_lot(party: Party, lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> list[LotBids]:
+def group_bids_by_lot(party: Party, lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> list[LotBids]:
     lines = defaultdict(list)
-    for line in lines_of(lots, bids):
+    for line in bid_lines(lots, bids):
         lines[line.bid["lot"]].append(line)
     return [_previewed(party, own, lines[code]) for code, own in lots.items()]
 
 
-def in_force(party: Party, lots: Mapping[str, OwnLot]) -> list[LotBids]:
+def bids_in_force(party: Party, lots: Mapping[str, OwnLot]) -> list[LotBids]:
     """This avoids `Party.short_on`, which under some rulebooks depends on its customers' sealed bids."""
-    book = Book(party.auction, [own.lot for own in lots.values()], [party])
-    return by_lot(party, lots, book.whole())
+    book = BidBook(party.auction, [own.lot for own in lots.values()], [party])
+    return group_bids_by_lot(party, lots, book.all_bids())
 
 
-def _previewed(party: Party, own: OwnLot, lines: Sequence[Line]) -> LotBids:
+def _previewed(party: Party, own: OwnLot, lines: Sequence[BidLine]) -> LotBids:
     lot, terms = own.lot, own.terms
     counted = [line for line in lines if line.counts]
     bids = [line.bid for line in counted]
-    warnings = {counted[place].number: text for place, text in oddities(terms, bids, None)}
+    warnings = {counted[place].number: text for place, text in bid_warnings(terms, bids, None)}
     margin = lot.margin if lot.discloses_margin else None
     return LotBids(
         own,
-        [Line(line.number, line.bid, line.currency, warnings.get(line.number, "")) for line in lines],
-        outlook(party.auction.rulebook, terms, own.requirement, bids, margin=margin),
+        [BidLine(line.number, line.bid, line.currency, warnings.get(line.number, "")) for line in lines],
+        preview_bids(party.auction.rulebook, terms, own.requirement, bids, margin=margin),
     )
 
 
-def left_out(lines: Iterable[Line], of: Iterable[BidData]) -> list[Line]:
+def lines_missing_from(lines: Iterable[BidLine], of: Iterable[BidData]) -> list[BidLine]:
     """Those of the lines whose bids are not among these."""
     spare = Counter(map(canonical.digest, of))
     missing = []
@@ -178,21 +180,21 @@ def left_out(lines: Iterable[Line], of: Iterable[BidData]) -> list[Line]:
     return missing
 
 
-def accounts_of(party: Party) -> list[BidAccount]:
+def allowed_accounts(party: Party) -> list[BidAccount]:
     """The accounts that it may bid for, the usual one first [ICC 3.5; ICEU 2.3]."""
     own: list[BidAccount] = ["house", "customer"] if party.is_member else ["customer"]
     return [*own, "sponsored"] if party.auction.rulebook.sponsored_principals else own
 
 
-def checked_bids(party: Party, sent: object, book: Book | None = None) -> list[BidData]:
-    """The bids as they would be stored. Raises Refused with every fault, each at `bids[N].field`."""
+def validate_bids(party: Party, sent: object, book: BidBook | None = None) -> list[BidData]:
+    """The bids as they would be stored. Raises Refused with every error, each at `bids[N].field`."""
     auction = party.auction
-    book = book or Book(auction, auction.lots.all(), [party])
-    accounts = accounts_of(party)
-    bids, faults = shape_bids(sent, usual_account=accounts[0])
+    book = book or BidBook(auction, auction.lots.all(), [party])
+    accounts = allowed_accounts(party)
+    bids, errors = validate_bid_fields(sent, usual_account=accounts[0])
     for place, bid in list(bids.items()):
-        if found := list(_not_on_offer(party, bid, book, accounts)):
-            faults += [Fault(message, f"bids[{place}].{field}") for field, message in found]
+        if found := list(_lot_and_account_errors(party, bid, book, accounts)):
+            errors += [FieldError(message, f"bids[{place}].{field}") for field, message in found]
             del bids[place]
     terms = {code: bidding_terms(lot) for code, lot in book.lots.items()}
     small = [
@@ -201,16 +203,18 @@ def checked_bids(party: Party, sent: object, book: Book | None = None) -> list[B
         if (term := book.terms.get((party.pk, lot.pk))) and term.may_bid_small
     ]
     places = list(bids)
-    for fault in check_submission(auction.rulebook, terms, list(bids.values()), may_bid_small=small):
-        faults.append(
-            Fault(fault.message, _PLACE.sub(lambda found: f"bids[{places[int(found[1])]}]", fault.field))
+    for error in check_submission(auction.rulebook, terms, list(bids.values()), may_bid_small=small):
+        errors.append(
+            FieldError(
+                error.message, _BID_INDEX.sub(lambda found: f"bids[{places[int(found[1])]}]", error.field)
+            )
         )
-    refuse_any(faults)
+    raise_if_errors(errors)
     return list(bids.values())
 
 
-def _not_on_offer(
-    party: Party, bid: BidData, book: Book, accounts: list[BidAccount]
+def _lot_and_account_errors(
+    party: Party, bid: BidData, book: BidBook, accounts: list[BidAccount]
 ) -> Iterator[tuple[str, str]]:
     lot = book.lots.get(bid["lot"])
     if lot is None:

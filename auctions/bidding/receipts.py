@@ -1,4 +1,4 @@
-"""What a receipt says. The house signs the statement; the salted digest stands in for the bids."""
+"""What a receipt says. The clearing house signs the statement; the salted digest stands in for the bids."""
 
 from typing import Literal, TypedDict
 
@@ -7,7 +7,7 @@ from auctions.rules.case_format import BidData
 from dmsite.records import canonical, keys
 
 
-class ReceiptStatement(TypedDict):
+class ReceiptPayload(TypedDict):
     """The part that is signed."""
 
     kind: Literal["receipt"]
@@ -28,30 +28,30 @@ class SubmissionContent(TypedDict):
     salt: str
 
 
-class ReceiptData(ReceiptStatement, SubmissionContent):
+class ReceiptData(ReceiptPayload, SubmissionContent):
     signature: str
     public_key: str
 
 
-def statement_of(submission: Submission) -> ReceiptStatement:
+def receipt_payload(submission: Submission) -> ReceiptPayload:
     return {
         "kind": "receipt",
         "format": 1,
         "id": str(submission.id),
         "auction": submission.party.auction_id,
         "party": submission.party.code,
-        "received_at": canonical.time_text(submission.received_at),
+        "received_at": canonical.format_utc(submission.received_at),
         "digest": submission.digest,
         "log_number": submission.log_number,
         "log_hash": submission.log_hash,
     }
 
 
-def receipt_of(submission: Submission, auction: Auction) -> ReceiptData:
+def full_receipt(submission: Submission, auction: Auction) -> ReceiptData:
     """All that the firm needs to prove its bids later. It holds them, so it is for that firm alone."""
-    content: SubmissionContent = submission.content(auction)
+    content: SubmissionContent = submission.decrypt_content(auction)
     return {
-        **statement_of(submission),
+        **receipt_payload(submission),
         "signature": submission.signature,
         "public_key": keys.public_key(),
         **content,

@@ -6,13 +6,13 @@ from datetime import datetime
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.committee.queries import unconsulted
-from auctions.labels import TOPICS
-from auctions.locks import begin, lock_with_clock
+from auctions.committee.queries import unconsulted_topics
+from auctions.labels import TOPIC_LABELS
+from auctions.locks import lock_as_manager, lock_auction
 from auctions.models import Advice, Auction, Consultation
-from auctions.notices.actions import tell_house
-from auctions.preconditions import pass_gate
-from auctions.rules import Topic
+from auctions.notices.actions import notify_house
+from auctions.preconditions import check_precondition
+from auctions.rules import CommitteeTopic
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
 from members.models import Role, User
@@ -21,13 +21,13 @@ from members.permissions import require_role
 
 @transaction.atomic
 def ask_committee(auction: Auction, *, by: User, topic: str, question: str) -> Consultation:
-    now = begin(auction, preconditions.consult, by=by)
+    now = lock_as_manager(auction, preconditions.consult, by=by)
     consultation = auction.consultations.create(
-        topic=Topic(topic), question=question, asked_by=by, asked_at=now
+        topic=CommitteeTopic(topic), question=question, asked_by=by, asked_at=now
     )
     audit.record("committee.asked", auction, by=by, topic=topic)
-    subject = f"Your advice is asked on {TOPICS[Topic(topic)]}"
-    tell_house(auction, Role.COMMITTEE, "question", subject, question)
+    subject = f"Your advice is asked on {TOPIC_LABELS[CommitteeTopic(topic)]}"
+    notify_house(auction, Role.COMMITTEE, "question", subject, question)
     return consultation
 
 
@@ -35,8 +35,8 @@ def ask_committee(auction: Auction, *, by: User, topic: str, question: str) -> C
 def give_advice(consultation: Consultation, *, by: User, stance: str, text: str) -> None:
     require_role(by, Role.COMMITTEE)
     auction = consultation.auction
-    now = lock_with_clock(auction)
-    pass_gate(preconditions.consult, auction, now)
+    now = lock_auction(auction)
+    check_precondition(preconditions.consult, auction, now)
     require(consultation.question, "No question was put to the committee.")
     if consultation.advice.filter(by=by).exists():
         raise Conflict("Your advice on this is already on record.")
@@ -46,20 +46,20 @@ def give_advice(consultation: Consultation, *, by: User, stance: str, text: str)
 
 def require_consulted(
     auction: Auction,
-    topics: Iterable[Topic],
+    topics: Iterable[CommitteeTopic],
     *,
     by: User,
     now: datetime,
     not_practicable: str,
     once: bool = True,
 ) -> None:
-    """Let a step go ahead if the committee has advised on it, or the house says why it could not.
+    """Let a step go ahead if the committee has advised on it, or the clearing house says why it could not.
 
     With `once`, the step uses that advice up, so that a second such step needs its own.
     """
     topics = list(topics)
-    if missing := unconsulted(auction, topics):
-        subjects = " and on ".join(TOPICS[topic] for topic in missing)
+    if missing := unconsulted_topics(auction, topics):
+        subjects = " and on ".join(TOPIC_LABELS[topic] for topic in missing)
         message = f"The committee has not advised on {subjects}. Ask it, or say why that is not practicable."
         require(not_practicable, message, "not_practicable")
         for topic in missing:

@@ -6,16 +6,16 @@ from django import forms
 from django.urls import reverse
 from django.utils.html import format_html
 
-from auctions.committee.queries import unconsulted
-from auctions.labels import TOPICS
+from auctions.committee.queries import unconsulted_topics
+from auctions.labels import TOPIC_LABELS
 from auctions.models import Advice, Auction
-from auctions.rules import Topic
+from auctions.rules import CommitteeTopic
 from dmsite.web.forms import Form, TextField
 
 
 class QuestionForm(Form):
     topic = forms.ChoiceField(
-        label="On", choices=[(topic, name.capitalize()) for topic, name in TOPICS.items()]
+        label="On", choices=[(topic, name.capitalize()) for topic, name in TOPIC_LABELS.items()]
     )
     question = TextField(
         label="Question",
@@ -37,17 +37,19 @@ class AdviceForm(Form):
     text = TextField(label="Your advice", required=False)
 
 
-def with_committee(form: Form, auction: Auction, topics: Iterable[Topic], *, required: bool = True) -> Form:
+def add_committee_field(
+    form: Form, auction: Auction, topics: Iterable[CommitteeTopic], *, required: bool = True
+) -> Form:
     """Add `not_practicable` to a form, if its step lacks advice that the rulebook asks for."""
-    if missing := unconsulted(auction, topics):
+    if missing := unconsulted_topics(auction, topics):
         form.fields["not_practicable"] = TextField(
             label="Why it is not practicable to consult the committee",
             rows=2,
             required=required,
             help_text=format_html(
-                'The terms have the house consult the default committee on {}, and it has not advised. <a href="{}?topic={}">'
+                'The terms have the clearing house consult the default committee on {}, and it has not advised. <a href="{}?topic={}">'
                 "Ask it first</a>, or go ahead and give the reason here.",
-                " and on ".join(TOPICS[topic] for topic in missing),
+                " and on ".join(TOPIC_LABELS[topic] for topic in missing),
                 reverse("ask_committee", args=[auction.pk]),
                 missing[0],
             ),

@@ -3,12 +3,12 @@ from collections.abc import Iterable
 from django.db.models import Q, QuerySet
 
 from auctions.models import Auction, Consultation
-from auctions.rules import Topic
+from auctions.rules import CommitteeTopic
 from members.models import User
 
 
-def unconsulted(auction: Auction, topics: Iterable[Topic]) -> list[Topic]:
-    """Those of the topics on which the rulebook wants advice that the house does not have yet."""
+def unconsulted_topics(auction: Auction, topics: Iterable[CommitteeTopic]) -> list[CommitteeTopic]:
+    """Those of the topics on which the rulebook wants advice that the clearing house does not have yet."""
     wanted = [topic for topic in dict.fromkeys(topics) if topic in auction.rulebook.consults_on]
     if not wanted:
         return []
@@ -17,13 +17,13 @@ def unconsulted(auction: Auction, topics: Iterable[Topic]) -> list[Topic]:
     return [topic for topic in wanted if topic not in covered]
 
 
-def announcement_topics(auction: Auction) -> list[Topic]:
+def announcement_topics(auction: Auction) -> list[CommitteeTopic]:
     """[ICC 1.2, 2.2, 2.5, 5.10]"""
-    topics = [Topic.LOTS]
+    topics = [CommitteeTopic.LOTS]
     if auction.lots.exclude(modifications="", juniorization=True).exists():
-        topics.append(Topic.CHANGED_TERMS)
+        topics.append(CommitteeTopic.CHANGED_TERMS)
     if auction.follows_id or auction.lots.filter(positions__unsold_from__isnull=False).exists():
-        topics.append(Topic.REPEAT)
+        topics.append(CommitteeTopic.REPEAT)
     return topics
 
 

@@ -4,7 +4,7 @@ from auctions.committee import views
 
 _auction = [
     path("committee/", views.consultations, name="committee"),
-    path("committee/ask/", views.ask, name="ask_committee"),
+    path("committee/ask/", views.ask_committee, name="ask_committee"),
     path("committee/<int:consultation_id>/", views.advise, name="advise"),
 ]
 urlpatterns = [

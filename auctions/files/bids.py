@@ -14,18 +14,18 @@ from auctions.files.directions import (
     WHO,
     direction_of,
     propose_direction,
+    resolve_directions,
     section_meanings,
-    settle_directions,
 )
 from dmsite.conf import limits
 from dmsite.errors import require
-from dmsite.money import MINOR_PLACES, SIZE_PLACES, fits, negated, part_of, plain, rounded
+from dmsite.money import MINOR_PLACES, SIZE_PLACES, fits_places, format_plain, negated, pro_rata, rounded
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading, read
-from dmsite.sheets.same_currency import OneCurrency
-from dmsite.sheets.table_state import Draft
+from dmsite.sheets.same_currency import SameCurrencyCheck
+from dmsite.sheets.table_state import TableState
 from dmsite.sheets.writing import Table, cell_values
 
 _ACCOUNT = "(account|acct|ac)?"
@@ -128,9 +128,11 @@ _FIELDS = (
         yields_to=("direction",),
     ),
 )
-_WRITTEN = COLUMNS[:-1]
+_EXPORT_COLUMNS = COLUMNS[:-1]
 FIRST_GUIDANCE = "Write one bid in each row. Its size is a percentage of the lot: 25 is a quarter."
-_TINY = "No size is above 1% of its lot. Sizes are percentages: for a quarter, write 25 and not 0.25."
+_TINY_SIZES_WARNING = (
+    "No size is above 1% of its lot. Sizes are percentages: for a quarter, write 25 and not 0.25."
+)
 
 
 def read_bids(
@@ -141,13 +143,13 @@ def read_bids(
     mapping: Mapping | None = None,
 ) -> Reading:
     """`currencies` gives each lot's; with it, an amount in any other is refused."""
-    bids = _Bids(currencies or {})
+    bids = _BidRowBuilder(currencies or {})
     layout = Layout(
         "bids",
         _FIELDS,
         limits.BIDS_IN_SUBMISSION,
         bids.build,
-        lacking=_lacking,
+        lacking=_missing_columns,
         sheet_names="bids?(form)?",
         own_guidance=FIRST_GUIDANCE,
         currency_of=bids.currency_of,
@@ -159,16 +161,20 @@ def read_bids(
     )
     reading = read(content, layout, mapping=mapping, decimal_mark=decimal_mark)
     if reading.rows and all(Decimal(bid["size"]) <= 1 for bid in reading.rows):
-        return replace(reading, notes=[*reading.notes, _TINY], warnings=[*reading.warnings, _TINY])
+        return replace(
+            reading,
+            notes=[*reading.notes, _TINY_SIZES_WARNING],
+            warnings=[*reading.warnings, _TINY_SIZES_WARNING],
+        )
     return reading
 
 
 def bids_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
-    lines = [cell_values(as_on_a_form(row), _WRITTEN) for row in rows]
-    return Table("Bids", [column.name for column in _WRITTEN], lines)
+    lines = [cell_values(as_form_row(row), _EXPORT_COLUMNS) for row in rows]
+    return Table("Bids", [column.name for column in _EXPORT_COLUMNS], lines)
 
 
-def as_on_a_form(bid: abc.Mapping[str, Any]) -> dict[str, Any]:
+def as_form_row(bid: abc.Mapping[str, Any]) -> dict[str, Any]:
     """A case's bid with its cash positive, beside Pay or Receive. A price stays a price, so exact."""
     if bid.get("cash") in (None, ""):
         return dict(bid)
@@ -176,7 +182,7 @@ def as_on_a_form(bid: abc.Mapping[str, Any]) -> dict[str, Any]:
     return {**bid, "cash": cash.copy_abs(), "direction": "Receive" if cash < 0 else "Pay"}
 
 
-def _propose(draft: Draft) -> None:
+def _propose(draft: TableState) -> None:
     # An empty column suits an amount as well as a tick, so it follows its neighbour.
     for tick, other, others_tick in (("pays", "receive", "receives"), ("receives", "pay", "pays")):
         for index in draft.others() if draft.has(tick) and not draft.has(others_tick) else []:
@@ -186,7 +192,7 @@ def _propose(draft: Draft) -> None:
     propose_direction(draft)
 
 
-def _lacking(found: set[str]) -> list[str]:
+def _missing_columns(found: set[str]) -> list[str]:
     if found >= {"pay", "receive"} or found >= {"cash", "pays", "receives"}:
         return []
     if not found & {"cash", "price"}:
@@ -196,18 +202,18 @@ def _lacking(found: set[str]) -> list[str]:
     return []
 
 
-class _Bids:
+class _BidRowBuilder:
     def __init__(self, currencies: abc.Mapping[str, str]) -> None:
         self.currencies = currencies
-        self.one_currency = OneCurrency()
+        self.one_currency = SameCurrencyCheck()
         self.price_signs = ""
 
-    def prepare(self, draft: Draft) -> None:
+    def prepare(self, draft: TableState) -> None:
         require(
             not (draft.has("pay", "receive") and draft.has("cash")),
             "Choose one way to give the cash: one column, or a column each for Pay and Receive.",
         )
-        self.price_signs = settle_directions(draft)
+        self.price_signs = resolve_directions(draft)
 
     def currency_of(self, record: Record) -> str | None:
         return self.currencies.get(self._lot(record)) or record.texts.get("currency")
@@ -224,8 +230,8 @@ class _Bids:
         _check_size(record)
         _from_two_columns(record)
         values = record.texts | dict.fromkeys(record.flags, True)
-        values |= {name: plain(number) for name, number in self._size_and_amount(record).items()}
-        return {c.name: values[c.name] for c in _WRITTEN if c.name in values and c.name != "direction"}
+        values |= {name: format_plain(number) for name, number in self._size_and_amount(record).items()}
+        return {c.name: values[c.name] for c in _EXPORT_COLUMNS if c.name in values and c.name != "direction"}
 
     def _check_currency(self, record: Record) -> None:
         lot, stated = record.texts.get("lot", ""), record.texts.get("currency")
@@ -243,7 +249,7 @@ class _Bids:
         elif "cash" in record.filled:
             cash = numbers["cash"] = _signed_cash(record)
             price = numbers.pop("price", None)
-            if price is not None and not record.faults:
+            if price is not None and not record.errors:
                 self._check_agreement(record, cash, price)
         elif (
             self.price_signs == "words" and record.texts.get("direction") == "receive" and "price" in numbers
@@ -255,10 +261,10 @@ class _Bids:
 
     def _check_agreement(self, record: Record, cash: Decimal, price: Decimal) -> None:
         places = MINOR_PLACES.get(self.currency_of(record) or "", 2)
-        implied = part_of(price, record.numbers["size"], 100, places)
+        implied = pro_rata(price, record.numbers["size"], 100, places)
         if implied != rounded(cash, places):
             message = (
-                f"For this size the price comes to {plain(implied)}, but the cash is {plain(cash)}. "
+                f"For this size the price comes to {format_plain(implied)}, but the cash is {format_plain(cash)}. "
                 "Give only one of them."
             )
             record.refuse("price", message)
@@ -285,16 +291,18 @@ def _check_size(record: Record) -> None:
     if (size := record.numbers.get("size")) is None:
         return
     if not 0 < size <= 100:
-        record.refuse("size", f"The size is {plain(size)}%. It must be above 0% and at most 100% of the lot.")
-    elif not fits(size, SIZE_PLACES):
-        record.refuse("size", f"The size {plain(size)}% has more than {SIZE_PLACES} decimals.")
+        record.refuse(
+            "size", f"The size is {format_plain(size)}%. It must be above 0% and at most 100% of the lot."
+        )
+    elif not fits_places(size, SIZE_PLACES):
+        record.refuse("size", f"The size {format_plain(size)}% has more than {SIZE_PLACES} decimals.")
 
 
 def _check_price(record: Record) -> None:
     price, direction = record.numbers.get("price"), record.texts.get("direction")
     if price and direction and (price < 0) != (direction == "receive"):
         message = (
-            f"The price {plain(price)} contradicts {direction.capitalize()}. "
+            f"The price {format_plain(price)} contradicts {direction.capitalize()}. "
             "A price is positive if you pay, and negative if you receive."
         )
         record.refuse("price", message)
@@ -303,7 +311,7 @@ def _check_price(record: Record) -> None:
 def _signed_cash(record: Record) -> Decimal:
     cash = record.numbers.get("cash")
     if cash is not None and cash < 0:
-        message = f"{plain(cash)} is negative. Cash is always positive, beside Pay or Receive."
+        message = f"{format_plain(cash)} is negative. Cash is always positive, beside Pay or Receive."
         record.refuse("cash", message)
     if cash != 0 and "direction" not in record.filled:
         record.refuse("direction", "Pay or Receive is missing.")

@@ -11,7 +11,7 @@ from dmsite.conf import limits
 from dmsite.errors import Refused
 from dmsite.sheets import Reading
 from dmsite.sheets.mapping import ABOVE_HEADINGS, PRIVATE, Mapping, Question
-from dmsite.sheets.row_errors import grouped
+from dmsite.sheets.row_errors import group_row_errors
 from members.files import read_members
 
 _READERS: dict[str, Callable[..., Reading]] = {
@@ -19,8 +19,8 @@ _READERS: dict[str, Callable[..., Reading]] = {
     "members": read_members,
     "positions": read_positions,
 }
-_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-_REFUSED = 2
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_EXIT_REFUSED = 2
 
 
 def main(arguments: list[str]) -> int:
@@ -29,16 +29,18 @@ def main(arguments: list[str]) -> int:
         content = _content(options.file)
         mapping = Mapping.from_json(_content(options.mapping)) if options.mapping else None
     except OSError as error:
-        _tell(f"{error.filename}: {error.strerror}.")
-        return _REFUSED
+        _print_stderr(f"{error.filename}: {error.strerror}.")
+        return _EXIT_REFUSED
     except Refused as refusal:
-        _tell(*(f"{options.mapping}: {fault}" for fault in refusal.faults))
-        return _REFUSED
-    reading = _READERS[options.kind](content, decimal_mark=_MARKS.get(options.decimal_mark), mapping=mapping)
-    if reading.faults:
-        _tell(*fault_lines(reading))
-        return _REFUSED
-    _tell(*note_lines(reading))
+        _print_stderr(*(f"{options.mapping}: {error}" for error in refusal.errors))
+        return _EXIT_REFUSED
+    reading = _READERS[options.kind](
+        content, decimal_mark=_DECIMAL_MARKS.get(options.decimal_mark), mapping=mapping
+    )
+    if reading.errors:
+        _print_stderr(*error_lines(reading))
+        return _EXIT_REFUSED
+    _print_stderr(*note_lines(reading))
     # Escapes are valid JSON too, and safe for a console that cannot show every letter.
     escape = (sys.stdout.encoding or "").lower() != "utf-8"
     lines = ",\n".join(f"  {json.dumps(row, ensure_ascii=escape)}" for row in reading.rows)
@@ -46,12 +48,12 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def fault_lines(reading: Reading) -> list[str]:
+def error_lines(reading: Reading) -> list[str]:
     """Why a file is refused, with how to answer each question."""
-    asked = {question.as_fault(): question for question in reading.questions if question.answer is None}
+    asked = {question.as_error(): question for question in reading.questions if question.answer is None}
     lines = [
-        f"{fault} {_how_to_answer(asked[fault], reading)}" if fault in asked else str(fault)
-        for fault in grouped(reading.faults)
+        f"{error} {_how_to_answer(asked[error], reading)}" if error in asked else str(error)
+        for error in group_row_errors(reading.errors)
     ]
     if reading.ambiguous:
         lines.append("To settle what is ambiguous, add --decimal-mark point or --decimal-mark comma.")
@@ -91,7 +93,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("kind", choices=_READERS)
     parser.add_argument("file", help="a CSV or XLSX file, or - for standard input")
     parser.add_argument(
-        "--decimal-mark", choices=_MARKS, metavar="{point,comma}", help="settles numbers such as 250.000"
+        "--decimal-mark",
+        choices=_DECIMAL_MARKS,
+        metavar="{point,comma}",
+        help="settles numbers such as 250.000",
     )
     parser.add_argument(
         "--mapping", metavar="FILE", help="JSON that gives columns their roles, and answers questions"
@@ -107,6 +112,6 @@ def _content(name: str) -> bytes:
         return file.read(limits.UPLOAD_BYTES + 1)
 
 
-def _tell(*lines: str) -> None:
+def _print_stderr(*lines: str) -> None:
     for line in lines:
         print("".join(letter if letter.isprintable() else " " for letter in line), file=sys.stderr)

@@ -14,10 +14,10 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from auctions.files.bids import COLUMNS, FIRST_GUIDANCE, as_on_a_form
+from auctions.files.bids import COLUMNS, FIRST_GUIDANCE, as_form_row
 from dmsite.conf import limits
 from dmsite.money import MINOR_PLACES
-from dmsite.sheets.writing import INK, Value, as_heading, cell_values, put, saved
+from dmsite.sheets.writing import INK, CellValue, cell_values, set_cell, style_heading, workbook_bytes
 
 _EMPTY_ROWS = 25
 _LOTS_ABOVE_BIDS = 8
@@ -34,7 +34,7 @@ _GUIDANCE = (
 
 
 @dataclass(frozen=True)
-class _Field:
+class _FormColumn:
     name: str
     heading: str
     width: int
@@ -67,28 +67,28 @@ def bid_form(
     _add_lists(sheet, top, fields, accounts, has_lots=bool(lots))
     for page in workbook.worksheets:
         _lay_out(page, fields)
-    return saved(workbook)
+    return workbook_bytes(workbook)
 
 
-def _put(sheet: Worksheet, row: int, column: int, value: Value) -> Cell:
-    return put(cast(Cell, sheet.cell(row, column)), value)
+def _put(sheet: Worksheet, row: int, column: int, value: CellValue) -> Cell:
+    return set_cell(cast(Cell, sheet.cell(row, column)), value)
 
 
-def _fields(lots: Sequence[Mapping[str, Any]], all_or_nothing: bool) -> list[_Field]:
+def _fields(lots: Sequence[Mapping[str, Any]], all_or_nothing: bool) -> list[_FormColumn]:
     places = max((MINOR_PLACES.get(lot.get("currency") or "", 2) for lot in lots), default=2)
     money = f"#,##0.{'0' * places}####" if places else "#,##0"
     fields = [
-        _Field("lot", "Lot", 12),
-        _Field("size", "Size (% of lot)", 16, "General"),
-        _Field("cash", "Cash amount (always positive)", 22, money),
-        _Field("direction", "Pay or Receive", 16),
-        _Field("price", "Price (instead of cash)", 24, money),
-        _Field("all_or_nothing", "All or nothing", 15),
-        _Field("account", "Account", 15),
-        _Field("customer", "Customer", 28),
-        _Field("margin_account", "Margin account", 16),
-        _Field("desk", "Desk", 14),
-        _Field("contact", "Contact", 22),
+        _FormColumn("lot", "Lot", 12),
+        _FormColumn("size", "Size (% of lot)", 16, "General"),
+        _FormColumn("cash", "Cash amount (always positive)", 22, money),
+        _FormColumn("direction", "Pay or Receive", 16),
+        _FormColumn("price", "Price (instead of cash)", 24, money),
+        _FormColumn("all_or_nothing", "All or nothing", 15),
+        _FormColumn("account", "Account", 15),
+        _FormColumn("customer", "Customer", 28),
+        _FormColumn("margin_account", "Margin account", 16),
+        _FormColumn("desk", "Desk", 14),
+        _FormColumn("contact", "Contact", 22),
     ]
     return [field for field in fields if all_or_nothing or field.name != "all_or_nothing"]
 
@@ -104,11 +104,11 @@ def _write_lots(workbook: Workbook, sheet: Worksheet, top: int, lots: Sequence[M
     headings = {1: "Your lots", 2: "Name", 4: "Bid in", 5: "You must bid for at least (%)"}
     headings |= {6: "Smallest bid (%)", 7: "Most bids"}
     for column in range(1, 8):
-        as_heading(_put(sheet, top, column, headings.get(column)), right=column > 4)
+        style_heading(_put(sheet, top, column, headings.get(column)), right=column > 4)
     sheet.row_dimensions[top].height = 32
     for row, lot in enumerate(lots, start=top + 1):
         figures = (lot.get(name) for name in ("requirement", "min_size", "max_bids"))
-        values: list[Value] = [str(lot["id"]), lot.get("name") or None, None, lot.get("currency")]
+        values: list[CellValue] = [str(lot["id"]), lot.get("name") or None, None, lot.get("currency")]
         values += [None if figure in (None, "") else Decimal(str(figure)) for figure in figures]
         for column, value in enumerate(values, start=1):
             _put(sheet, row, column, value).border = Border(bottom=_RULE)
@@ -117,14 +117,16 @@ def _write_lots(workbook: Workbook, sheet: Worksheet, top: int, lots: Sequence[M
         workbook.defined_names["lot_ids"] = DefinedName("lot_ids", attr_text=ids)
 
 
-def _write_bids(sheet: Worksheet, top: int, fields: list[_Field], bids: Sequence[Mapping[str, Any]]) -> None:
+def _write_bids(
+    sheet: Worksheet, top: int, fields: list[_FormColumn], bids: Sequence[Mapping[str, Any]]
+) -> None:
     columns = {column.name: column for column in COLUMNS}
     shown = [columns[field.name] for field in fields]
-    lines = [cell_values(as_on_a_form(bid), shown) for bid in bids]
+    lines = [cell_values(as_form_row(bid), shown) for bid in bids]
     sheet.row_dimensions[top].height = 32
     for column, field in enumerate(fields, start=1):
         is_number = field.number_format != "@"
-        as_heading(_put(sheet, top, column, field.heading), right=is_number).border = _BOX
+        style_heading(_put(sheet, top, column, field.heading), right=is_number).border = _BOX
         alignment = Alignment(horizontal="right" if is_number else "left")
         values = [line[column - 1] for line in lines] + [None] * _EMPTY_ROWS
         for row, value in enumerate(values, start=top + 1):
@@ -134,7 +136,7 @@ def _write_bids(sheet: Worksheet, top: int, fields: list[_Field], bids: Sequence
 
 
 def _add_lists(
-    sheet: Worksheet, top: int, fields: list[_Field], accounts: Sequence[str], *, has_lots: bool
+    sheet: Worksheet, top: int, fields: list[_FormColumn], accounts: Sequence[str], *, has_lots: bool
 ) -> None:
     rules = {
         "size": DataValidation(
@@ -158,7 +160,7 @@ def _add_lists(
             sheet.add_data_validation(rule)
 
 
-def _lay_out(sheet: Worksheet, fields: list[_Field]) -> None:
+def _lay_out(sheet: Worksheet, fields: list[_FormColumn]) -> None:
     for column, field in enumerate(fields, start=1):
         sheet.column_dimensions[get_column_letter(column)].width = field.width
     sheet.sheet_view.showGridLines = False

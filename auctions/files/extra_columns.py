@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dmsite.sheets.grid import Cell
 from dmsite.sheets.mapping import PRIVATE, TERM
 from dmsite.sheets.units import split_units
-from dmsite.sheets.words import squashed
+from dmsite.sheets.words import normalize_text
 
 _OF = "(contract|option|future|futures|instrument|product|security|underlying|index|swap|bond|opt|fut)?"
 _TERM = re.compile(
@@ -38,7 +38,7 @@ _KINDS = re.compile(
 )
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
 _PRIVATE = re.compile(
-    # Whose it is, and how the house files it.
+    # Whose it is, and how the clearing house files it.
     ".*(account|acct|client|customer|member|owner|counterparty|cpty|broker|trader|dealer|user|manager|firm|fund|entity"
     "|book|desk|portfolio|strategy|origin|segregat|capacity|region|country|location|office|branch|source|system|status"
     "|comment|note|remark|memo|name|date|time|ref|category|class|type|group|team|business|department|market|rating"
@@ -51,9 +51,9 @@ _PRIVATE = re.compile(
 _NAMES_A_CLIENT = re.compile("client|customer|account|acct|owner|member|counterparty|mtm|pnl|kunde")
 
 
-def classify(heading: str, values: Sequence[Cell]) -> str | None:
+def classify_column(heading: str, values: Sequence[Cell]) -> str | None:
     """A role for the column, or None if neither its heading nor its values are recognised."""
-    whole, stem = squashed(heading), squashed(split_units(heading[:300]).stem)
+    whole, stem = normalize_text(heading), normalize_text(split_units(heading[:300]).stem)
     if _NAMES_A_CLIENT.search(whole):
         return PRIVATE
     if _TERM.fullmatch(stem) or _TERM.fullmatch(whole):
@@ -61,10 +61,10 @@ def classify(heading: str, values: Sequence[Cell]) -> str | None:
     if (
         values
         and _KIND_HEADING.fullmatch(stem)
-        and all(_KINDS.fullmatch(squashed(str(cell))) for cell in values)
+        and all(_KINDS.fullmatch(normalize_text(str(cell))) for cell in values)
     ):
         return TERM
-    if values and len(values) <= 2 and {squashed(str(cell)) for cell in values} <= {"put", "call"}:
+    if values and len(values) <= 2 and {normalize_text(str(cell)) for cell in values} <= {"put", "call"}:
         return TERM
     if values and all(_is_isin(str(cell)) for cell in values):
         return TERM

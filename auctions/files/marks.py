@@ -4,18 +4,18 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from dmsite.errors import Refused
-from dmsite.money import plain, product
+from dmsite.money import format_plain, product
 from dmsite.numbers import check_digits
 from dmsite.sheets.columns import Record
-from dmsite.sheets.table_state import Draft, numbers_of
+from dmsite.sheets.table_state import TableState, numbers_of_rows
 from dmsite.sheets.values import is_number
-from dmsite.sheets.words import rows_named
+from dmsite.sheets.words import describe_rows
 
 _UNVALUED = "unvalued"
 
 
 @dataclass(frozen=True)
-class Marks:
+class MarkCalculator:
     multiplied: str = "price"
     """The field that the multiplier applies to."""
     fallback: Decimal | None = Decimal(1)
@@ -28,7 +28,7 @@ class Marks:
         if written is None or name != self.multiplied:
             return name, written
         if multiplier is not None and multiplier <= 0:
-            record.refuse("multiplier", f"The multiplier is {plain(multiplier)}. It must be above 0.")
+            record.refuse("multiplier", f"The multiplier is {format_plain(multiplier)}. It must be above 0.")
         if not (multiplier := multiplier or self.fallback):
             return name, None
         mark = product(written, multiplier)
@@ -39,20 +39,20 @@ class Marks:
         return name, mark
 
 
-def settle_marks(draft: Draft, *, ask_multiplier: bool) -> Marks:
+def resolve_marks(draft: TableState, *, ask_multiplier: bool) -> MarkCalculator:
     multiplied = "mark" if _mark_is_a_price(draft) else "price"
     price, multiplier = draft.index_of(multiplied), draft.index_of("multiplier")
     if price is None or "multiplier" in draft.constants or (multiplier is None and not ask_multiplier):
-        return Marks(multiplied)
+        return MarkCalculator(multiplied)
     bare = [
         row
         for row in draft.rows
         if price in row.cells and (multiplier is None or not is_number(row.cells.get(multiplier)))
     ]
     if not bare:
-        return Marks(multiplied)
+        return MarkCalculator(multiplied)
     if draft.has("value"):
-        return Marks(multiplied, None)
+        return MarkCalculator(multiplied, None)
     heading = draft.header.headings[price]
     if multiplier is None:
         text = (
@@ -60,19 +60,17 @@ def settle_marks(draft: Draft, *, ask_multiplier: bool) -> Marks:
             "Say which column holds the multiplier, give one for the whole file, or choose here."
         )
     else:
-        text = (
-            f"“{heading}” has no multiplier beside it in {rows_named(numbers_of(bare))}. What should be done?"
-        )
+        text = f"“{heading}” has no multiplier beside it in {describe_rows(numbers_of_rows(bare))}. What should be done?"
     options = [
         (_UNVALUED, "Leave these positions without a value"),
         ("1", "The price is the value of one contract"),
         ("0.01", "The price is a percentage of the notional"),
     ]
     answer = draft.questions.ask("multiplier" if multiplier is None else "multiplier:missing", text, options)
-    return Marks(multiplied, None if answer == _UNVALUED else Decimal(answer))
+    return MarkCalculator(multiplied, None if answer == _UNVALUED else Decimal(answer))
 
 
-def _mark_is_a_price(draft: Draft) -> bool:
+def _mark_is_a_price(draft: TableState) -> bool:
     """Our own mark is a contract's value, but other systems head a price so."""
     multiplier = draft.index_of("multiplier")
     if not draft.has("mark") or not draft.has("multiplier") or draft.has("price"):

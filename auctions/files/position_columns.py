@@ -1,7 +1,7 @@
 """The fields of a position, and the headings under which systems export them."""
 
 from dmsite.sheets.columns import Column, Kind
-from dmsite.sheets.mapping import ACCOUNT, PRIVATE, TERM, Role
+from dmsite.sheets.mapping import ACCOUNT, PRIVATE, TERM, ColumnRole
 
 _COUNT = "(qty|quantity|pos|positions?|lots|contracts|volume|vol|units|balance|notional|nominal|amount|menge|openinterest|oi)"
 _LONG = "(long|longs|buy|buys|bought|kauf|achats?|compras?)"
@@ -196,4 +196,7 @@ FIELDS = (
 )
 LOT = Column("lot", Kind.ID, also="(auction)?lot(number|no|id)?", constant=True)
 
-FURTHER_ROLES = (Role(PRIVATE, "For the clearing house only"), Role(TERM, "Contract term, shown to bidders"))
+EXTRA_ROLES = (
+    ColumnRole(PRIVATE, "For the clearing house only"),
+    ColumnRole(TERM, "Contract term, shown to bidders"),
+)

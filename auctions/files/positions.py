@@ -4,19 +4,19 @@ from collections import abc
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from auctions.files.extra_columns import classify
-from auctions.files.marks import Marks, settle_marks
-from auctions.files.position_columns import COLUMNS, FIELDS, FURTHER_ROLES, LOT
-from auctions.files.sides import Sides, is_short, propose_side, section_meanings, settle_sides
+from auctions.files.extra_columns import classify_column
+from auctions.files.marks import MarkCalculator, resolve_marks
+from auctions.files.position_columns import COLUMNS, EXTRA_ROLES, FIELDS, LOT
+from auctions.files.sides import SideResolver, is_short, propose_side, resolve_sides, section_meanings
 from dmsite.conf import limits
-from dmsite.currency_signs import meanings
+from dmsite.currency_signs import currencies_for_sign
 from dmsite.errors import require
-from dmsite.money import plain
+from dmsite.money import format_plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Layout, Record
 from dmsite.sheets.mapping import PRIVATE, TERM, Mapping
 from dmsite.sheets.reading import Reading, read
-from dmsite.sheets.table_state import Draft
+from dmsite.sheets.table_state import TableState
 from dmsite.sheets.writing import Table, cell_values
 
 __all__ = ["COLUMNS", "export_heading", "positions_table", "read_positions"]
@@ -47,17 +47,17 @@ def read_positions(
 
     With `ask_multiplier`, a price that has no multiplier raises a question, and is not taken for the mark.
     """
-    positions = _Positions(ask_multiplier=ask_multiplier)
+    positions = _PositionRowBuilder(ask_multiplier=ask_multiplier)
     layout = Layout(
         "positions",
         (*FIELDS, LOT) if with_lot else FIELDS,
         limits.POSITIONS,
         positions.build,
-        lacking=_lacking,
+        lacking=_missing_columns,
         sheet_names="positions?|portfolio",
         currency_of=lambda record: record.texts.get("currency"),
-        further_roles=FURTHER_ROLES,
-        classify=classify,
+        further_roles=EXTRA_ROLES,
+        classify=classify_column,
         own_heading=_OWN_HEADING,
         propose=_propose,
         section_meanings=section_meanings,
@@ -88,9 +88,9 @@ def positions_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
 
 
 def export_heading(heading: str, role: str) -> str:
-    """For a term or a private column in the house's export: a heading that is read back in the same role."""
+    """For a term or a private column in the clearing house's export: a heading that is read back in the same role."""
     is_a_field = any(heading == column.name for column in (*FIELDS, LOT))
-    is_plain = (classify(heading, []) or PRIVATE) == role and not is_a_field and ": " not in heading
+    is_plain = (classify_column(heading, []) or PRIVATE) == role and not is_a_field and ": " not in heading
     return heading if is_plain else f"{role}: {heading}"
 
 
@@ -102,7 +102,7 @@ def _is_given(value: object) -> bool:
     return value is not None and value is not False and value != ""
 
 
-def _lacking(found: set[str]) -> list[str]:
+def _missing_columns(found: set[str]) -> list[str]:
     sides = found & {"long", "short"}
     if len(sides) != 1 or found & {"quantity", "notional"}:
         return []
@@ -110,27 +110,27 @@ def _lacking(found: set[str]) -> list[str]:
     return [f"There is no column headed “{other}”, to go with the {sides.pop()} quantities."]
 
 
-def _propose(draft: Draft) -> None:
+def _propose(draft: TableState) -> None:
     if not draft.has("contract") and (description := draft.index_of("description")) is not None:
         draft.take(description, "contract")
     if not draft.has("currency"):
         # "Notional (USD)" gives the contract's currency. A value or a margin may be in another.
         named = [draft.index_of(name) for name in ("notional", "quantity", "price", "mark")]
         signs = [draft.header.places[index].units.currency for index in named if index is not None]
-        codes = frozenset().union(*map(meanings, signs))
+        codes = frozenset().union(*map(currencies_for_sign, signs))
         if len(codes) == 1:
             draft.constants["currency"] = min(codes)
     propose_side(draft)
 
 
-class _Positions:
+class _PositionRowBuilder:
     def __init__(self, *, ask_multiplier: bool) -> None:
         self.ask_multiplier = ask_multiplier
-        self.sides, self.marks = Sides(), Marks()
+        self.sides, self.marks = SideResolver(), MarkCalculator()
         self.counted = "quantity"
         self.all_notional = False
 
-    def prepare(self, draft: Draft) -> None:
+    def prepare(self, draft: TableState) -> None:
         counts = [name for name in ("quantity", "notional", "long") if draft.has(name)]
         require(
             len(counts) == 1 and draft.has("long") == draft.has("short"),
@@ -142,19 +142,19 @@ class _Positions:
         )
         self.counted = counts[0]
         self.all_notional = self.counted == "notional" or "notional" in draft.heading_of("long").casefold()
-        self.sides = settle_sides(draft)
-        self.marks = settle_marks(draft, ask_multiplier=self.ask_multiplier)
+        self.sides = resolve_sides(draft)
+        self.marks = resolve_marks(draft, ask_multiplier=self.ask_multiplier)
 
     def build(self, record: Record) -> dict[str, Any]:
         texts, numbers = record.texts, record.numbers
         if (margin := numbers.get("margin", 0)) < 0:
-            record.refuse("margin", f"{plain(margin)} is negative. A margin is 0 or more.")
+            record.refuse("margin", f"{format_plain(margin)} is negative. A margin is 0 or more.")
         if self.counted != "quantity" and not record.filled & {"notional", "long", "short"}:
             record.refuse(self.counted, "The quantity is missing.")
-        if "currency" not in record.filled and not record.faults:
+        if "currency" not in record.filled and not record.errors:
             record.refuse("currency", "The currency is missing.")
         quantity, (source, mark) = self.sides.quantity(record), self.marks.mark(record)
-        if record.faults or quantity is None:
+        if record.errors or quantity is None:
             return {}
         is_bare_price = source == "price" and "multiplier" not in numbers
         value = numbers.get("value") if mark is None or is_bare_price else None
@@ -166,18 +166,18 @@ class _Positions:
         position = {
             "contract": texts["contract"],
             "description": texts.get("description"),
-            "quantity": plain(quantity),
+            "quantity": format_plain(quantity),
             "currency": currency,
             "group": texts.get("group"),
             "offset_set": texts.get("offset_set"),
-            "margin": plain(margin) if "margin" in numbers else None,
-            "mark": None if mark is None else plain(mark),
+            "margin": format_plain(margin) if "margin" in numbers else None,
+            "mark": None if mark is None else format_plain(mark),
             "hedge": "hedge" in record.flags,
             "account": texts.get("account"),
             "terms": record.terms,
             "side": self.sides.words_for(record, quantity),
             "notional": self.all_notional or texts.get("quantity_type") == "notional",
-            "value": None if value is None else plain(value),
+            "value": None if value is None else format_plain(value),
             "value_currency": valued_in if valued_in != currency else None,
             "margin_currency": margin_in if margin_in != currency else None,
             "lot": texts.get("lot"),

@@ -1,5 +1,5 @@
 from auctions.models.attachments import Attachment
-from auctions.models.auctions import Auction, State
+from auctions.models.auctions import Auction, AuctionState
 from auctions.models.bidding import ManualEntry, Mistake, Submission
 from auctions.models.committee import Advice, Consultation
 from auctions.models.decisions import Decision
@@ -10,13 +10,14 @@ from auctions.models.lots import Lot, Specification
 from auctions.models.notices import Notice, Undertaking, Viewing
 from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer
 from auctions.models.positions import Position
-from auctions.models.requests import Standing
+from auctions.models.requests import RequestStatus
 
 __all__ = [
     "RESOURCES",
     "Advice",
     "Attachment",
     "Auction",
+    "AuctionState",
     "Consultation",
     "Cost",
     "Decision",
@@ -31,9 +32,8 @@ __all__ = [
     "Party",
     "Position",
     "PositionImport",
+    "RequestStatus",
     "Specification",
-    "Standing",
-    "State",
     "Submission",
     "Transfer",
     "Undertaking",

@@ -9,7 +9,7 @@ class AttachmentQuerySet(models.QuerySet["Attachment"]):
 
 
 class Attachment(models.Model):
-    """A file of the house's that is part of a lot's specifications, encrypted with its auction's key."""
+    """A file of the clearing house's that is part of a lot's specifications, encrypted with its auction's key."""
 
     # Only a draft's lots are ever deleted.
     lot = models.ForeignKey(Lot, models.CASCADE, related_name="attachments")
@@ -42,11 +42,11 @@ class Attachment(models.Model):
         """Whether contracts have been added to the lot or withdrawn since this was published."""
         return self.added_in < self.lot.changed_in_version
 
-    def content(self) -> bytes:
-        return self.lot.auction.seal.open_bytes(self.sealed, self._label)
+    def decrypt_content(self) -> bytes:
+        return self.lot.auction.cipher.decrypt_bytes(self.sealed, self._label)
 
     def encrypt(self, content: bytes) -> None:
-        self.sealed = self.lot.auction.seal.close_bytes(content, self._label)
+        self.sealed = self.lot.auction.cipher.encrypt_bytes(content, self._label)
 
     @property
     def _label(self) -> str:

@@ -9,7 +9,7 @@ from auctions.rules.rulebooks import Rulebook
 from dmsite.records import keys
 
 
-class State(models.TextChoices):
+class AuctionState(models.TextChoices):
     DRAFT = "draft"
     ANNOUNCED = "announced"
     OPEN = "open"
@@ -23,7 +23,7 @@ class Auction(models.Model):
     number = models.PositiveIntegerField()
     # The auction whose unsold part this one sells.
     follows = models.ForeignKey("self", models.PROTECT, null=True, related_name="followers")
-    state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    state = models.CharField(max_length=10, choices=AuctionState, default=AuctionState.DRAFT, db_index=True)
     circular = models.TextField(blank=True)
     announced_at = models.DateTimeField(null=True)
     opens_at = models.DateTimeField(null=True)
@@ -57,8 +57,8 @@ class Auction(models.Model):
         return self.default.rulebook
 
     @property
-    def seal(self) -> keys.Seal:
-        return keys.Seal(self.wrapped_key)
+    def cipher(self) -> keys.Cipher:
+        return keys.Cipher(self.wrapped_key)
 
     @property
     def window(self) -> tuple[datetime, datetime]:
@@ -67,11 +67,11 @@ class Auction(models.Model):
         assert self.closes_at is not None
         return self.opens_at, self.closes_at
 
-    def state_at(self, now: datetime) -> State:
-        """The deadlines decide, whether or not the sweep has caught up with them."""
-        if self.state not in (State.ANNOUNCED, State.OPEN):
-            return State(self.state)
+    def state_at(self, now: datetime) -> AuctionState:
+        """The deadlines decide, whether or not the scheduler has caught up with them."""
+        if self.state not in (AuctionState.ANNOUNCED, AuctionState.OPEN):
+            return AuctionState(self.state)
         opens_at, closes_at = self.window
         if now >= closes_at:
-            return State.CLOSED
-        return State.OPEN if now >= opens_at else State(self.state)
+            return AuctionState.CLOSED
+        return AuctionState.OPEN if now >= opens_at else AuctionState(self.state)

@@ -5,11 +5,11 @@ from django.db import models
 
 from auctions.models.auctions import Auction
 from auctions.models.parties import Party
-from auctions.models.requests import Request
+from auctions.models.requests import ApprovalRequest
 from members.models import User
 
 
-class Sealed(models.Model):
+class EncryptedModel(models.Model):
     """A row whose content is encrypted with its auction's key."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
@@ -18,18 +18,18 @@ class Sealed(models.Model):
     class Meta:
         abstract = True
 
-    def put(self, auction: Auction, content: object) -> None:
-        self.sealed = auction.seal.close(content, self._label)
+    def encrypt_content(self, auction: Auction, content: object) -> None:
+        self.sealed = auction.cipher.encrypt(content, self._label)
 
-    def content(self, auction: Auction) -> Any:
-        return auction.seal.open(self.sealed, self._label)
+    def decrypt_content(self, auction: Auction) -> Any:
+        return auction.cipher.decrypt(self.sealed, self._label)
 
     @property
     def _label(self) -> str:
         return f"{self._meta.model_name}:{self.id}"
 
 
-class Submission(Sealed):
+class Submission(EncryptedModel):
     """All of one party's bids, as {"bids", "salt"}, and their receipt. Append-only."""
 
     # The constraint's index serves for this.
@@ -51,8 +51,8 @@ class Submission(Sealed):
         constraints = [models.UniqueConstraint(fields=["party", "idempotency_key"], name="one_receipt_a_key")]
 
 
-class ManualEntry(Sealed, Request):
-    """Bids that reached the house outside the portal, as {"bids"}, awaiting a second manager."""
+class ManualEntry(EncryptedModel, ApprovalRequest):
+    """Bids that reached the clearing house outside the portal, as {"bids"}, awaiting a second manager."""
 
     party = models.ForeignKey(Party, models.PROTECT, related_name="manual_entries")
     received_at = models.DateTimeField()
@@ -63,7 +63,7 @@ class ManualEntry(Sealed, Request):
         ordering = ["asked_at"]
 
 
-class Mistake(Sealed, Request):
+class Mistake(EncryptedModel, ApprovalRequest):
     """A report, after the close, that a bid was a mistake, as {"explanation", "correction"}."""
 
     submission = models.ForeignKey(Submission, models.PROTECT, related_name="mistakes")

@@ -12,7 +12,7 @@ class Consultation(models.Model):
     not_practicable = models.TextField(blank=True)
     asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     asked_at = models.DateTimeField()
-    # When the house took the step that it had asked about.
+    # When the clearing house took the step that it had asked about.
     acted_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -5,7 +5,7 @@ from members.models import User
 
 
 class Decision(models.Model):
-    """A ruling of the house that bears on the result. One that is undone stays on record."""
+    """A ruling of the clearing house that bears on the result. One that is undone stays on record."""
 
     class Kind(models.TextChoices):
         FILL = "fill", "Fill the lot in part"

@@ -19,7 +19,7 @@ class Lot(models.Model):
     # In the default's currency.
     margin = ExactField(null=True)
     discloses_margin = models.BooleanField(default=False)
-    # The house's latest value of the lot, as a price for 100%. Bidders never see it.
+    # The clearing house's latest value of the lot, as a price for 100%. Bidders never see it.
     mark = ExactField(null=True)
     # A digest of what the lot held when its margin was confirmed, and the exchange rates given then.
     valued_contents = models.CharField(max_length=64, blank=True)
@@ -50,11 +50,13 @@ class Lot(models.Model):
 
     def limits(self) -> dict[str, str]:
         """The secret `reserve_price` and `maximum_price`, where they are set."""
-        return self.auction.seal.open(self.sealed_limits, f"limits:{self.pk}") if self.sealed_limits else {}
+        return (
+            self.auction.cipher.decrypt(self.sealed_limits, f"limits:{self.pk}") if self.sealed_limits else {}
+        )
 
-    def seal_limits(self, **prices: Decimal | None) -> None:
+    def encrypt_limits(self, **prices: Decimal | None) -> None:
         given = {name: price for name, price in prices.items() if price is not None}
-        self.sealed_limits = self.auction.seal.close(given, f"limits:{self.pk}") if given else None
+        self.sealed_limits = self.auction.cipher.encrypt(given, f"limits:{self.pk}") if given else None
 
 
 class Specification(models.Model):

@@ -5,14 +5,14 @@ from django.db import models
 from auctions.models.auctions import Auction
 from auctions.models.defaults import Default
 from auctions.models.lots import Lot
-from auctions.models.requests import Request
+from auctions.models.requests import ApprovalRequest
 from dmsite import money
 from dmsite.db.fields import ExactField
 from members.models import Deposit, Firm
-from members.models.firms import Figures
+from members.models.firms import FirmFinancials
 
 
-class Party(Figures):
+class Party(FirmFinancials):
     """A firm in one auction. Its figures follow the register until the announcement, then never change."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="parties")
@@ -74,14 +74,14 @@ class LotTerm(models.Model):
         constraints = [models.UniqueConstraint(fields=["lot", "party"], name="one_term")]
 
 
-class ExcusalRequest(Request):
+class ExcusalRequest(ApprovalRequest):
     party = models.ForeignKey(Party, models.PROTECT, related_name="excusal_requests")
     lot = models.ForeignKey(Lot, models.PROTECT, related_name="+")
     ground = models.CharField(max_length=20)
     reason = models.TextField()
 
 
-class Transfer(Request):
+class Transfer(ApprovalRequest):
     """One member offers its requirements to an affiliate, which answers."""
 
     giver = models.ForeignKey(Party, models.PROTECT, related_name="transfers_offered")

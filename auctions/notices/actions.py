@@ -7,20 +7,20 @@ from django.conf import settings
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.locks import begin
+from auctions.locks import lock_as_manager
 from auctions.models import Auction, Notice, Party
 from dmsite.db import clock
 from dmsite.records import audit, mail
 from members.models import Firm, Role, User
 
 
-def tell_each(auction: Auction, kind: str, subject: str, bodies: Mapping[Party, str]) -> None:
-    notices = _post(
+def notify_each(auction: Auction, kind: str, subject: str, bodies: Mapping[Party, str]) -> None:
+    notices = _create_notices(
         auction, kind, subject, [Notice(party=party, body=body) for party, body in bodies.items()]
     )
     if settings.SENDS_MAIL:
         addresses = _addresses_by_firm(party.firm_id for party in bodies)
-        _mail(
+        _queue_notice_mail(
             (address, notice)
             for notice in notices
             if notice.party
@@ -28,26 +28,28 @@ def tell_each(auction: Auction, kind: str, subject: str, bodies: Mapping[Party, 
         )
 
 
-def tell(party: Party, kind: str, subject: str, body: str) -> None:
-    tell_each(party.auction, kind, subject, {party: body})
+def notify(party: Party, kind: str, subject: str, body: str) -> None:
+    notify_each(party.auction, kind, subject, {party: body})
 
 
-def tell_all(auction: Auction, kind: str, subject: str, body: str) -> None:
+def notify_all(auction: Auction, kind: str, subject: str, body: str) -> None:
     """Everyone hears at the same moment [2.7]."""
-    tell_each(auction, kind, subject, dict.fromkeys(auction.parties.filter(is_admitted=True), body))
+    notify_each(auction, kind, subject, dict.fromkeys(auction.parties.filter(is_admitted=True), body))
 
 
-def tell_house(auction: Auction, role: Role, kind: str, subject: str, body: str) -> None:
-    (notice,) = _post(auction, kind, subject, [Notice(role=role, body=body)])
+def notify_house(auction: Auction, role: Role, kind: str, subject: str, body: str) -> None:
+    (notice,) = _create_notices(auction, kind, subject, [Notice(role=role, body=body)])
     if settings.SENDS_MAIL:
-        _mail((person.email, notice) for person in User.objects.filter(role=role, is_active=True, drill=None))
+        _queue_notice_mail(
+            (person.email, notice) for person in User.objects.filter(role=role, is_active=True, drill=None)
+        )
 
 
 @transaction.atomic
 def send_message(auction: Auction, *, by: User, text: str) -> None:
-    begin(auction, preconditions.message, by=by)
+    lock_as_manager(auction, preconditions.message, by=by)
     audit.record("message.sent", auction, by=by, text=text)
-    tell_all(auction, "message", "A message from the clearing house", text)
+    notify_all(auction, "message", "A message from the clearing house", text)
 
 
 def mark_read(notice: Notice, *, by: User) -> None:
@@ -55,8 +57,8 @@ def mark_read(notice: Notice, *, by: User) -> None:
         notice.refresh_from_db(fields=["read_at", "read_by"])
 
 
-def _post(auction: Auction, kind: str, subject: str, notices: list[Notice]) -> list[Notice]:
-    now, head = clock.now(), audit.head()
+def _create_notices(auction: Auction, kind: str, subject: str, notices: list[Notice]) -> list[Notice]:
+    now, head = clock.now(), audit.current_head()
     for notice in notices:
         notice.auction, notice.kind, notice.sent_at = auction, kind, now
         notice.subject = f"DRILL: {subject}" if auction.default.is_drill else subject
@@ -74,8 +76,8 @@ def _addresses_by_firm(firm_ids: Iterable[int | None]) -> dict[int | None, set[s
     return addresses
 
 
-def _mail(addressed: Iterable[tuple[str, Notice]]) -> None:
-    mail.queue(
+def _queue_notice_mail(addressed: Iterable[tuple[str, Notice]]) -> None:
+    mail.queue_mail(
         (
             address,
             f"{notice.subject} ({settings.HOUSE_NAME})",

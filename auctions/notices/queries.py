@@ -2,7 +2,7 @@
 
 from django.db.models import QuerySet
 
-from auctions.context import Sight
+from auctions.context import AuctionContext
 from auctions.models import Notice
 from auctions.notices.documents import PRINTED_NOTICES
 from auctions.permissions import parties_of
@@ -16,9 +16,9 @@ def notices_for(user: User) -> QuerySet[Notice]:
     return notices.filter(role=user.role) if user.is_house else notices.filter(party__in=parties_of(user))
 
 
-def printable_notices(sight: Sight) -> QuerySet[Notice]:
+def printable_notices(ctx: AuctionContext) -> QuerySet[Notice]:
     """A firm's own. The committee has only the circular, because a requirement tells of a firm's fund."""
-    notices = sight.auction.notices.filter(kind__in=PRINTED_NOTICES)
-    if sight.party:
-        return notices.filter(party=sight.party)
-    return notices if sight.user.reads_register else notices.filter(kind="circular")
+    notices = ctx.auction.notices.filter(kind__in=PRINTED_NOTICES)
+    if ctx.party:
+        return notices.filter(party=ctx.party)
+    return notices if ctx.user.can_read_register else notices.filter(kind="circular")

@@ -13,6 +13,6 @@ _auction = [
 ]
 urlpatterns: list[URLPattern | URLResolver] = [
     path("inbox/", inbox.inbox, name="inbox"),
-    path("inbox/<int:notice_id>/", inbox.notice, name="notice"),
+    path("inbox/<int:notice_id>/", inbox.notice_detail, name="notice"),
     path("auctions/<int:auction_id>/", include(_auction)),
 ]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from auctions.models import Auction, Specification
 from auctions.rules.contracts import contract_key, contract_order, net_quantities, side_of, term_headings
 from auctions.setup.queries.lots import PUBLISHED_FIELDS, positions_by_lot
-from dmsite.sheets.writing import Table, Value
+from dmsite.sheets.writing import CellValue, Table
 
-_MOST_COLUMNS = 10
+_MAX_COLUMNS = 10
 """That fit across a page."""
 
 
@@ -23,7 +23,7 @@ class _Row(NamedTuple):
     terms: dict[str, str]
 
 
-class Listed(NamedTuple):
+class PrintedPositions(NamedTuple):
     table: Table
     shared: str
     """What every row of the table has in common, which is said once."""
@@ -31,7 +31,7 @@ class Listed(NamedTuple):
     numeric: tuple[str, ...] = ("Quantity", "Notional", "Net in the lot")
 
 
-def listed_positions(version: Specification, *, each: int, in_all: int) -> dict[str, Listed]:
+def printed_positions(version: Specification, *, each: int, in_all: int) -> dict[str, PrintedPositions]:
     """Each lot's first positions, unless the version has been replaced: they may have changed with it."""
     lots = list(version.auction.lots.filter(withdrawn_at=None))
     most = min(each, in_all // (len(lots) or 1))
@@ -45,16 +45,16 @@ def listed_positions(version: Specification, *, each: int, in_all: int) -> dict[
     }
 
 
-def _listed(rows: Sequence[_Row], *, is_whole: bool) -> Listed:
+def _listed(rows: Sequence[_Row], *, is_whole: bool) -> PrintedPositions:
     headings = term_headings(row.terms for row in rows)
     rows = sorted(rows, key=lambda row: contract_order(row.contract, row.terms, headings))
     terms = {heading: [row.terms.get(heading, "") for row in rows] for heading in headings}
     kinds, has_sides = {row.notional for row in rows}, any(row.side for row in rows)
-    before: list[tuple[str, Sequence[Value]]] = [
+    before: list[tuple[str, Sequence[CellValue]]] = [
         ("Contract", [row.contract for row in rows]),
         ("Description", [row.description for row in rows]),
     ]
-    after: list[tuple[str, Sequence[Value]]] = [
+    after: list[tuple[str, Sequence[CellValue]]] = [
         ("Side", [side_of(row.side, row.quantity) for row in rows if has_sides]),
         ("Notional" if kinds == {True} else "Quantity", [row.quantity for row in rows]),
         ("Unit", ["Notional" if row.notional else "Contracts" for row in rows if len(kinds) > 1]),
@@ -68,14 +68,14 @@ def _listed(rows: Sequence[_Row], *, is_whole: bool) -> Listed:
     if is_whole and (nets := _nets(rows)):
         after.append(("Net in the lot", nets))
         signs += " Each contract's net is on its first row."
-    room, shared = _MOST_COLUMNS - len(before) - len(after), {}
+    room, shared = _MAX_COLUMNS - len(before) - len(after), {}
     if len(terms) > room:
         shared = {name: texts[0] for name, texts in terms.items() if len(set(texts)) == 1}
         terms = {name: texts for name, texts in terms.items() if name not in shared}
     if len(terms) > room:
         terms = {"Terms": [_in_a_line({name: row.terms.get(name, "") for name in terms}) for row in rows]}
     columns = [*before, *terms.items(), *after]
-    return Listed(
+    return PrintedPositions(
         Table("", [name for name, _ in columns], list(zip(*(cells for _, cells in columns), strict=True))),
         f"Every row below has these terms. {_in_a_line(shared)}." if shared else "",
         signs,

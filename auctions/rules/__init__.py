@@ -1,36 +1,44 @@
 """The auction's rules, as plain exact Python. Numbers in brackets are paragraphs of the terms."""
 
-from auctions.rules.allocation import split_positions
-from auctions.rules.bid_preview import oddities, outlook
-from auctions.rules.case_reader import case_faults, parse_case
-from auctions.rules.drafts import members_total, requirements_of
+from auctions.rules.allocation import allocate_positions
+from auctions.rules.bid_preview import bid_warnings, preview_bids
+from auctions.rules.case_reader import case_errors, parse_case
+from auctions.rules.drafts import draft_requirements, members_total
 from auctions.rules.explanations import explain_requirement
-from auctions.rules.rulebooks import RULEBOOKS, Ground, Order, Ranking, Rulebook, Topic, Weight
-from auctions.rules.submissions import cash_of, check_submission, covered, meets, price_of
+from auctions.rules.rulebooks import (
+    RULEBOOKS,
+    ChargeOrder,
+    CommitteeTopic,
+    ExcusalGround,
+    Ranking,
+    RequirementBasis,
+    Rulebook,
+)
+from auctions.rules.submissions import cash_of, check_submission, covered_percent, meets_requirement, price_of
 from auctions.rules.validity import VOID_REASONS
-from auctions.rules.wording import Step
+from auctions.rules.wording import ExplanationStep
 
 __all__ = [
     "RULEBOOKS",
     "VOID_REASONS",
-    "Ground",
-    "Order",
+    "ChargeOrder",
+    "CommitteeTopic",
+    "ExcusalGround",
+    "ExplanationStep",
     "Ranking",
+    "RequirementBasis",
     "Rulebook",
-    "Step",
-    "Topic",
-    "Weight",
-    "case_faults",
+    "allocate_positions",
+    "bid_warnings",
+    "case_errors",
     "cash_of",
     "check_submission",
-    "covered",
+    "covered_percent",
+    "draft_requirements",
     "explain_requirement",
-    "meets",
+    "meets_requirement",
     "members_total",
-    "oddities",
-    "outlook",
     "parse_case",
+    "preview_bids",
     "price_of",
-    "requirements_of",
-    "split_positions",
 ]

@@ -16,16 +16,18 @@ def pooled_shares(
     return pooled | {rest: Fraction(1) - sum(pooled.values())}
 
 
-def split_positions(quantities: Sequence[int], shares: Mapping[str, Fraction]) -> dict[str, list[int]]:
+def allocate_positions(quantities: Sequence[int], shares: Mapping[str, Fraction]) -> dict[str, list[int]]:
     """Each key's part of each position. The shares add up to 1, the unsold part included.
 
     Everyone gets the floor of its exact share. The odd contracts go to whoever has been rounded down the
     most so far, with longs and shorts counted apart, so that neither side piles up on one winner.
     """
-    return {key: list(parts) for key, parts in split_compactly(quantities, shares).items()}
+    return {key: list(parts) for key, parts in allocate_compactly(quantities, shares).items()}
 
 
-def split_compactly(quantities: Iterable[int], shares: Mapping[str, Fraction]) -> Mapping[str, Sequence[int]]:
+def allocate_compactly(
+    quantities: Iterable[int], shares: Mapping[str, Fraction]
+) -> Mapping[str, Sequence[int]]:
     """As `split_positions`, in arrays, which take a fifth of the memory of lists."""
     require(sum(shares.values()) == 1 and min(shares.values()) >= 0, "The shares must add up to 1.")
     keys = sorted(shares)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from auctions.rules.bid_prices import bid_price, size_covered
-from auctions.rules.clearing import Clearing, clear
+from auctions.rules.clearing import LotClearing, clear
 from auctions.rules.requirements import requirements
 from auctions.rules.standings import Standing, Thresholds, standing, thresholds
 from auctions.rules.validity import void_bids
@@ -19,7 +19,7 @@ class LotOutcome:
     void: Mapping[str, str]
     bids: Mapping[str, Sequence[Bid]]
     """The valid bids that count for each party."""
-    clearing: Clearing
+    clearing: LotClearing
     bid_prices: Mapping[str, Fraction]
     short: frozenset[str]
     """The parties that did not meet their requirement."""
@@ -29,7 +29,7 @@ class LotOutcome:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Auction:
+class AuctionOutcome:
     case: Case
     lots: Sequence[LotOutcome]
     """Without the withdrawn ones, which take no part in anything."""
@@ -41,16 +41,16 @@ class Auction:
         return [outcome for outcome in self.lots if outcome.clearing.sold]
 
 
-def run_auction(case: Case) -> Auction:
+def run_auction(case: Case) -> AuctionOutcome:
     submitted = bids_by_lot_and_bidder(case)
     lots = [lot for lot in case.lots.values() if not lot.withdrawn]
     all_margin = sum(lot.margin for lot in lots) if case.rulebook.weighs_lots else 0
     outcomes = [_run_lot(case, lot, submitted[lot.id], all_margin) for lot in lots]
     non_bidders = _non_bidders(case, outcomes)
     if case.rulebook.has_standings:
-        places = {party: place for party, place in case.places_taken.items() if party not in non_bidders}
+        places = {party: place for party, place in case.ranked_under.items() if party not in non_bidders}
         outcomes = [_with_standings(outcome, places) for outcome in outcomes]
-    return Auction(case=case, lots=outcomes, non_bidders=non_bidders, winners=_winners(case, outcomes))
+    return AuctionOutcome(case=case, lots=outcomes, non_bidders=non_bidders, winners=_winners(case, outcomes))
 
 
 def bids_by_lot_and_bidder(case: Case) -> dict[str, dict[str, list[Bid]]]:
@@ -104,14 +104,14 @@ def _non_bidders(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     [ICC 3.3; ICSG 7.1; ICEU 3.1]."""
     failed = {member.id for member in case.members.values() if member.in_breach}
     failed.update(*(outcome.short for outcome in outcomes if outcome.lot.juniorization))
-    return frozenset(party for party, place in case.places_taken.items() if {party, place} & failed)
+    return frozenset(party for party, place in case.ranked_under.items() if {party, place} & failed)
 
 
 def _winners(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     won = {bid.bidder for outcome in outcomes for bid in outcome.clearing.winners}
     if case.rulebook.customer_bids_count_for_member:
         won |= {customer.member for customer in case.customers.values() if customer.id in won}
-    return frozenset(party for party, place in case.places_taken.items() if place in won)
+    return frozenset(party for party, place in case.ranked_under.items() if place in won)
 
 
 def _with_standings(outcome: LotOutcome, places: Mapping[str, str]) -> LotOutcome:

@@ -15,7 +15,7 @@ from auctions.rules.standings import thresholds_at
 from auctions.rules.submissions import read_own_bids, read_own_lot
 from auctions.rules.validity import void_bids
 from auctions.rules.values import Bid, Lot
-from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, rounded_text, to_units, units_text
+from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, format_rounded, format_units, to_units
 
 EXTRA_ZERO_RATIO = 7
 """A price this many times larger or smaller than the others probably has a zero too many or too few."""
@@ -48,7 +48,7 @@ class BidPreview(TypedDict):
     standing_prices: StandingPrices | None
 
 
-def outlook(
+def preview_bids(
     rulebook: Rulebook,
     lot: BiddingTerms,
     requirement: Decimal | str,
@@ -58,7 +58,7 @@ def outlook(
 ) -> BidPreview:
     """Figures as decimal strings. Bids that would be void count for nothing, and `void` lists their places.
 
-    `margin` is the lot's, in the case's currency, where the house discloses it. `most_pay` is a true
+    `margin` is the lot's, in the case's currency, where the clearing house discloses it. `most_pay` is a true
     ceiling. `most_receive` is at the firm's own prices: a lower clearing price would pay it more.
     """
     terms, required = read_own_lot(lot), to_units(Decimal(requirement), SIZE_PLACES)
@@ -71,24 +71,24 @@ def outlook(
     in_tranches = rulebook.has_standings
     at_stake = in_tranches and terms.juniorization
     return {
-        "covered": units_text(size, SIZE_PLACES),
+        "covered": format_units(size, SIZE_PLACES),
         "meets": size >= required,
-        "shortfall": units_text(max(required - size, 0), SIZE_PLACES),
+        "shortfall": format_units(max(required - size, 0), SIZE_PLACES),
         "void": sorted(map(int, void)),
         "curve": [
             {
                 "index": int(bid.id),
-                "size": units_text(bid.size, SIZE_PLACES),
-                "cumulative": units_text(won, SIZE_PLACES),
-                "price": rounded_text(bid.price, places),
+                "size": format_units(bid.size, SIZE_PLACES),
+                "cumulative": format_units(won, SIZE_PLACES),
+                "price": format_rounded(bid.price, places),
                 "all_or_nothing": bid.all_or_nothing,
             }
             for bid, won in curve
         ],
-        "most_win": units_text(size, SIZE_PLACES),
-        "most_pay": rounded_text(max(payments), places),
-        "most_receive": rounded_text(-min(payments), places),
-        "bid_price": None if price is None else rounded_text(price, places),
+        "most_win": format_units(size, SIZE_PLACES),
+        "most_pay": format_rounded(max(payments), places),
+        "most_receive": format_rounded(-min(payments), places),
+        "bid_price": None if price is None else format_rounded(price, places),
         "always_senior": in_tranches and not terms.juniorization,
         "standing_prices": _standing_prices(terms, price, margin, places) if at_stake else None,
     }
@@ -109,12 +109,12 @@ def _standing_prices(
         return None
     distances = thresholds_at(Fraction(0), Fraction(margin) / lot.fx)
     return {
-        "senior_below": rounded_text(price - distances.senior, places),
-        "subordinate_above": rounded_text(price - distances.subordinate, places),
+        "senior_below": format_rounded(price - distances.senior, places),
+        "subordinate_above": format_rounded(price - distances.subordinate, places),
     }
 
 
-def oddities(lot: BiddingTerms, bids: Sequence[BidData], mark: Decimal | None) -> list[tuple[int, str]]:
+def bid_warnings(lot: BiddingTerms, bids: Sequence[BidData], mark: Decimal | None) -> list[tuple[int, str]]:
     """Bids on one lot that look like typing errors, by their index. `mark` is the disclosed one."""
     prices = [bid.price for bid in read_own_bids(bids)]
     others = f"your other bids on lot {lot['id']}" if "id" in lot else "your other bids on this lot"
@@ -123,14 +123,14 @@ def oddities(lot: BiddingTerms, bids: Sequence[BidData], mark: Decimal | None) -
     for index, price in enumerate(prices):
         # Of two bids that disagree, either may be the error, so a mark is used if there is one.
         neighbour = prices[1 - index] if len(prices) == 2 and not mark else usual
-        if text := _typo_warning(price, Fraction(mark or 0), "the house's mark") or _typo_warning(
+        if text := _typo_warning(price, Fraction(mark or 0), "the clearing house's mark") or _typo_warning(
             price, neighbour, others
         ):
             found.append((index, text))
     return found
 
 
-def looks_mirrored(price: Fraction, reference: Fraction) -> bool:
+def looks_like_wrong_sign(price: Fraction, reference: Fraction) -> bool:
     """Whether the price would be within a factor of two of the reference, if its sign were turned."""
     return bool(reference) and Fraction(1, 2) <= -price / reference <= 2
 
@@ -138,7 +138,7 @@ def looks_mirrored(price: Fraction, reference: Fraction) -> bool:
 def _typo_warning(price: Fraction, reference: Fraction | None, name: str) -> str:
     if not price or not reference:
         return ""
-    if looks_mirrored(price, reference):
+    if looks_like_wrong_sign(price, reference):
         typed, meant = ("Pay", "Receive") if price > 0 else ("Receive", "Pay")
         return f"This price is like {name}, but the other way round. You chose {typed}: did you mean {meant}?"
     ratio = abs(price / reference)

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import Any, get_args
 
 from auctions.rules.case_format import BidAccount, BidData, BidRuling, CaseBid
-from auctions.rules.field_reader import Fields, scaled, shown
+from auctions.rules.field_reader import FieldReader, parse_scaled, printable
 from auctions.rules.rulebooks import Rulebook
 from auctions.rules.values import LEVELS, ONE_PERCENT, SCALE, Bid
 from dmsite.conf import limits
-from dmsite.errors import refuse_any
+from dmsite.errors import raise_if_errors
 from dmsite.money import WHOLE_LOT
 
 _RequiredFields = tuple[str, str, str, int, int]
@@ -22,7 +22,7 @@ _ACCOUNTS, _RULINGS = get_args(BidAccount), get_args(BidRuling)
 
 
 def read_bids(
-    case: Fields, rulebook: Rulebook | None, parties: Collection[str], lots: Collection[str]
+    case: FieldReader, rulebook: Rulebook | None, parties: Collection[str], lots: Collection[str]
 ) -> tuple[Bid, ...]:
     bids: dict[str, Bid] = {}
     for row in case.rows("bids", limits.BIDS_IN_CASE):
@@ -30,13 +30,13 @@ def read_bids(
             row.values, parties, lots
         ) or _required_fields(row, parties, lots)
         if bid_id in bids and bid_id:
-            row.fault("id", f'The id "{shown(bid_id)}" is used twice.')
+            row.error("id", f'The id "{printable(bid_id)}" is used twice.')
         all_or_nothing, ruling = (False, "") if _is_plain(row.values) else _options(row, rulebook)
         bids[bid_id] = Bid(bid_id, bidder, lot, size, worth, worth * LEVELS // size, all_or_nothing, ruling)
     return tuple(bids.values())
 
 
-def _required_fields(row: Fields, parties: Collection[str], lots: Collection[str]) -> _RequiredFields:
+def _required_fields(row: FieldReader, parties: Collection[str], lots: Collection[str]) -> _RequiredFields:
     ids = row.identifier("id"), row.reference("bidder", parties, "party"), row.reference("lot", lots, "lot")
     return *ids, *_size_and_worth(row)
 
@@ -57,8 +57,12 @@ def _required_fields_fast(
 def _size_and_worth_fast(values: Mapping[str, object]) -> tuple[int, int] | None:
     """`_size_and_worth` without error messages. None if there may be an error."""
     try:
-        size, finer = divmod(scaled(values["size"]), _SIZE_UNIT)
-        worth = scaled(values["price"]) * size if "price" in values else scaled(values["cash"]) * WHOLE_LOT
+        size, finer = divmod(parse_scaled(values["size"]), _SIZE_UNIT)
+        worth = (
+            parse_scaled(values["price"]) * size
+            if "price" in values
+            else parse_scaled(values["cash"]) * WHOLE_LOT
+        )
     except (KeyError, ValueError):
         return None
     return (size, worth) if size > 0 and not finer and not ("price" in values and "cash" in values) else None
@@ -68,14 +72,14 @@ def read_own_bid(source: BidData, index: int = 0) -> Bid:
     """A bid as a firm sends it, without id and bidder. Its place in the list becomes its id."""
     figures, lot, all_or_nothing = _size_and_worth_fast(source), source.get("lot"), False
     if not (figures and isinstance(lot, str) and lot.isascii()) or "all_or_nothing" in source:
-        row = Fields(source, f"bids[{index}]", [])
+        row = FieldReader(source, f"bids[{index}]", [])
         figures, lot, all_or_nothing = _size_and_worth(row), row.text("lot"), row.flag("all_or_nothing")
-        refuse_any(row.faults)
+        raise_if_errors(row.errors)
     size, worth = figures
     return Bid(str(index), "", lot, size, worth, worth * LEVELS // size, all_or_nothing)
 
 
-def _size_and_worth(row: Fields) -> tuple[int, int]:
+def _size_and_worth(row: FieldReader) -> tuple[int, int]:
     size = row.size("size")
     if size is None:
         row.need("size")
@@ -83,10 +87,10 @@ def _size_and_worth(row: Fields) -> tuple[int, int]:
     if not row.has("cash"):
         price = row.number("price")
         if price is None and not row.has("price"):
-            row.fault("price", "A bid needs its price or its cash.")
+            row.error("price", "A bid needs its price or its cash.")
         return size, (price or 0) * size
     if row.has("price"):
-        row.fault("cash", "A bid states its price or its cash, not both.")
+        row.error("cash", "A bid states its price or its cash, not both.")
     return size, (row.number("cash") or 0) * WHOLE_LOT
 
 
@@ -94,12 +98,12 @@ def _is_plain(values: Mapping[str, object]) -> bool:
     return values.keys() <= _PLAIN and values.get("account") in (None, "house", "customer")
 
 
-def _options(row: Fields, rulebook: Rulebook | None) -> tuple[bool, str]:
+def _options(row: FieldReader, rulebook: Rulebook | None) -> tuple[bool, str]:
     row.only(_ALL)
     for name in _FREE_TEXT:
         if name in row.values:
             row.text(name)
     account = row.choice("account", _ACCOUNTS)
     if account == "sponsored" and rulebook and not rulebook.sponsored_principals:
-        row.fault("account", f"{rulebook.name} has no sponsored principals.")
+        row.error("account", f"{rulebook.name} has no sponsored principals.")
     return row.flag("all_or_nothing"), row.choice("ruling", _RULINGS)

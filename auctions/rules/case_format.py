@@ -29,7 +29,7 @@ class BidData(BidOptions):
 
 
 class BidRecord(TypedDict):
-    """What the house adds to a submitted bid."""
+    """What the clearing house adds to a submitted bid."""
 
     id: str
     bidder: str

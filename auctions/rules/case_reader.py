@@ -17,13 +17,13 @@ from auctions.rules.case_format import (
     CaseMember,
     CaseResources,
 )
-from auctions.rules.field_reader import Fields, shown
-from auctions.rules.requirements import MOST_COVERAGE, requirements
+from auctions.rules.field_reader import FieldReader, printable
+from auctions.rules.requirements import MAX_COVERAGE, requirements
 from auctions.rules.rulebooks import RULEBOOKS, Rulebook
 from auctions.rules.values import DEFAULTER, HOUSE, LEVELS, SCALE, Case, Customer, Lot, Member
 from dmsite.conf import limits
-from dmsite.errors import Fault, Refused, refuse_any
-from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, from_units, percent
+from dmsite.errors import FieldError, Refused, raise_if_errors
+from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, format_percent, from_units
 
 RESOURCES = tuple(CaseResources.__annotations__)
 _CASE = set(CaseData.__annotations__)
@@ -33,34 +33,34 @@ _LOT = set(CaseLot.__annotations__)
 
 
 def read_case(source: object) -> Case:
-    faults: list[Fault] = []
-    case = _read(source, faults, with_bids=True)
-    refuse_any(faults)
+    errors: list[FieldError] = []
+    case = _read(source, errors, with_bids=True)
+    raise_if_errors(errors)
     return case
 
 
 def read_draft(source: object) -> Case:
-    """The parties and lots of a case that may be unfinished: whatever is faulty is left out."""
+    """The parties and lots of a case that may be unfinished: whatever is invalid is left out."""
     return _read(source, [], with_bids=False)
 
 
-def case_faults(case: object) -> list[Fault]:
+def case_errors(case: object) -> list[FieldError]:
     """Everything for which a replay would refuse this case."""
     try:
         read_case(case)
     except Refused as refusal:
-        return refusal.faults
+        return refusal.errors
     return []
 
 
-def _read(source: object, faults: list[Fault], *, with_bids: bool) -> Case:
+def _read(source: object, errors: list[FieldError], *, with_bids: bool) -> Case:
     if not isinstance(source, dict):
-        raise Refused(Fault("A case must be a JSON object.", "case"))
-    top = Fields(source, "", faults)
+        raise Refused(FieldError("A case must be a JSON object.", "case"))
+    top = FieldReader(source, "", errors)
     top.only(_CASE)
     top.need("format", "rulebook", "members", "lots")
     if top.number("format") not in (None, SCALE):
-        top.fault("format", "Only format 1 is known.")
+        top.error("format", "Only format 1 is known.")
     top.text("title")
     rulebook = RULEBOOKS.get(top.choice("rulebook", RULEBOOKS))
     currency = top.reference("currency", MINOR_PLACES, "ISO 4217 currency")
@@ -74,16 +74,16 @@ def _read(source: object, faults: list[Fault], *, with_bids: bool) -> Case:
     customers = _customers(top, rulebook, places, members)
     parties = members.keys() | customers.keys()
     lots: dict[str, Lot] = {}
-    lot_rows: dict[str, Fields] = {}
+    lot_rows: dict[str, FieldReader] = {}
     for row in top.rows("lots", limits.LOTS):
         lot = _lot(row, _new_id(row, lots), rulebook, currency, parties, customers)
         if lot.id:
             lots[lot.id], lot_rows[lot.id] = lot, row
     # If the parties or lots could not be read, every bid would be reported as naming an unknown one.
-    readable = not any(fault.field in ("members", "direct_customers", "lots") for fault in faults)
+    readable = not any(error.field in ("members", "direct_customers", "lots") for error in errors)
     bids = read_bids(top, rulebook, parties, lots) if with_bids and readable else ()
     if rulebook is None:
-        raise Refused(*faults)
+        raise Refused(*errors)
     case = Case(
         rulebook=rulebook,
         currency=currency,
@@ -99,41 +99,43 @@ def _read(source: object, faults: list[Fault], *, with_bids: bool) -> Case:
     return case
 
 
-def _new_id(row: Fields, *taken: Collection[str]) -> str:
+def _new_id(row: FieldReader, *taken: Collection[str]) -> str:
     found = row.identifier("id")
     row.text("name")
     if any(found in ids for ids in taken):
-        row.fault("id", f'The id "{shown(found)}" is used twice.')
+        row.error("id", f'The id "{printable(found)}" is used twice.')
         return ""
     return found
 
 
-def _party_id(row: Fields, *taken: Collection[str]) -> str:
+def _party_id(row: FieldReader, *taken: Collection[str]) -> str:
     found = _new_id(row, *taken)
     if found in (HOUSE, DEFAULTER):
-        row.fault("id", f'The id "{found}" is reserved.')
+        row.error("id", f'The id "{found}" is reserved.')
     return found
 
 
-def _members(top: Fields, rulebook: Rulebook | None, places: int) -> dict[str, Member]:
+def _members(top: FieldReader, rulebook: Rulebook | None, places: int) -> dict[str, Member]:
     defaulter = top.nested("defaulter")
     defaulter.only(set(CaseDefaulter.__annotations__))
     defaulter.text("name")
     wwr_counts = not defaulter.flag("specific_wwr")
     members: dict[str, Member] = {}
-    rows: dict[str, Fields] = {}
+    rows: dict[str, FieldReader] = {}
     for row in top.rows("members", limits.PARTIES):
         member = _member(row, _party_id(row, members), rulebook, places, wwr_counts)
         if member.id:
             members[member.id], rows[member.id] = member, row
     for member in [member for member in members.values() if member.transfers_to]:
         if message := _transfer_error(member, rows):
-            rows[member.id].fault("transfers_to", message)
+            rows[member.id].error("transfers_to", message)
             members[member.id] = replace(member, transfers_to="")
     return members
 
 
-def _member(row: Fields, member_id: str, rulebook: Rulebook | None, places: int, wwr_counts: bool) -> Member:
+def _member(
+    row: FieldReader, member_id: str, rulebook: Rulebook | None, places: int, wwr_counts: bool
+) -> Member:
     row.only(_MEMBER)
     fund, wwr_fund, fund_used, assessment, assessment_used = (
         row.units(name, places) or 0
@@ -142,39 +144,41 @@ def _member(row: Fields, member_id: str, rulebook: Rulebook | None, places: int,
     # A wrong-way-risk contribution is not called when the defaulter is such a participant [ICC 3.4].
     required_fund = fund + wwr_fund if wwr_counts else fund
     if fund_used > required_fund:
-        row.fault("fund_used", "More is used than the member's fund holds.")
+        row.error("fund_used", "More is used than the member's fund holds.")
     if assessment_used > assessment:
-        row.fault("assessment_used", "More is used than the member can be assessed.")
+        row.error("assessment_used", "More is used than the member can be assessed.")
     in_breach = row.flag("in_breach")
     if rulebook and wwr_fund and not rulebook.wwr_funds:
-        row.fault("wwr_fund", f"{rulebook.name} has no wrong-way-risk contributions.")
+        row.error("wwr_fund", f"{rulebook.name} has no wrong-way-risk contributions.")
     if rulebook and in_breach and not rulebook.breach_juniorizes:
-        row.fault("in_breach", f"Under {rulebook.name} a breach does not change the order of charges.")
+        row.error("in_breach", f"Under {rulebook.name} a breach does not change the order of charges.")
     margin = row.nested("margin")
     return Member(
         id=member_id,
         required_fund=required_fund,
         available_fund=required_fund - fund_used,
         available_assessment=assessment - assessment_used,
-        drawn_on=bool(fund_used or assessment_used),
+        already_charged=bool(fund_used or assessment_used),
         margin={group: margin.units(group, limits.DIGITS) or 0 for group in margin.values},
         transfers_to=row.text("transfers_to"),
         in_breach=in_breach,
     )
 
 
-def _transfer_error(member: Member, rows: Mapping[str, Fields]) -> str:
+def _transfer_error(member: Member, rows: Mapping[str, FieldReader]) -> str:
     if member.transfers_to not in rows:
-        return f'There is no member "{shown(member.transfers_to)}".'
+        return f'There is no member "{printable(member.transfers_to)}".'
     if member.transfers_to == member.id:
         return "A member cannot transfer its requirement to itself."
     if rows[member.transfers_to].values.get("transfers_to"):
-        return f'"{shown(member.transfers_to)}" transfers its own requirement, and chains are not allowed.'
+        return (
+            f'"{printable(member.transfers_to)}" transfers its own requirement, and chains are not allowed.'
+        )
     return ""
 
 
 def _customers(
-    top: Fields, rulebook: Rulebook | None, places: int, members: Collection[str]
+    top: FieldReader, rulebook: Rulebook | None, places: int, members: Collection[str]
 ) -> dict[str, Customer]:
     customers: dict[str, Customer] = {}
     for row in top.rows("direct_customers", limits.PARTIES):
@@ -185,16 +189,16 @@ def _customers(
             deposit=row.units("deposit", places) or 0,
         )
         if rulebook and customer.deposit and not rulebook.customer_deposit:
-            row.fault("deposit", f"{rulebook.name} takes no deposit from a direct customer.")
+            row.error("deposit", f"{rulebook.name} takes no deposit from a direct customer.")
         if customer.id:
             customers[customer.id] = customer
     if len(members) + len(customers) > limits.PARTIES:
-        top.fault("direct_customers", f"A case may have {limits.PARTIES:,} parties, members included.")
+        top.error("direct_customers", f"A case may have {limits.PARTIES:,} parties, members included.")
     return customers
 
 
 def _lot(
-    row: Fields,
+    row: FieldReader,
     lot_id: str,
     rulebook: Rulebook | None,
     case_currency: str,
@@ -206,13 +210,13 @@ def _lot(
     if row.has("currency"):
         currency = row.reference("currency", MINOR_PLACES, "ISO 4217 currency")
     if currency and case_currency and currency != case_currency and not row.has("fx"):
-        row.fault("fx", f"A lot in {currency} needs its rate: {case_currency} per {currency}.")
+        row.error("fx", f"A lot in {currency} needs its rate: {case_currency} per {currency}.")
     coverage = row.size("coverage") or WHOLE_LOT
-    if not WHOLE_LOT <= coverage <= MOST_COVERAGE:
-        row.fault("coverage", "This must be from 100 to 150.")
+    if not WHOLE_LOT <= coverage <= MAX_COVERAGE:
+        row.error("coverage", "This must be from 100 to 150.")
     fill = row.size("fill") or WHOLE_LOT
     if fill > WHOLE_LOT:
-        row.fault("fill", "This cannot be above 100.")
+        row.error("fill", "This cannot be above 100.")
     reserve, maximum = row.number("reserve_price"), row.number("maximum_price")
     margin_unused = rulebook is not None and not rulebook.weighs_lots
     lot = Lot(
@@ -238,65 +242,71 @@ def _lot(
     return lot
 
 
-def _excused(row: Fields, parties: Collection[str]) -> frozenset[str]:
+def _excused(row: FieldReader, parties: Collection[str]) -> frozenset[str]:
     excused = set()
     for index, party in enumerate(row.items("excused", limits.PARTIES)):
         if isinstance(party, str) and party in parties:
             excused.add(party)
         else:
-            row.fault(f"excused[{index}]", f'There is no party "{shown(party)}".')
+            row.error(f"excused[{index}]", f'There is no party "{printable(party)}".')
     return frozenset(excused)
 
 
-def _set_requirements(row: Fields, parties: Collection[str]) -> dict[str, int]:
+def _set_requirements(row: FieldReader, parties: Collection[str]) -> dict[str, int]:
     figures = row.nested("requirements")
     sizes = {}
     for party in figures.values:
         if party not in parties:
-            figures.fault(party, f'There is no party "{shown(party)}".')
+            figures.error(party, f'There is no party "{printable(party)}".')
         elif (size := figures.size(party, zero=True)) is not None:
             sizes[party] = size
     return sizes
 
 
-def _check_options(row: Fields, lot: Lot, rulebook: Rulebook, customers: Collection[str]) -> None:
+def _check_options(row: FieldReader, lot: Lot, rulebook: Rulebook, customers: Collection[str]) -> None:
     if rulebook.weighs_lots and not row.has("margin"):
-        row.fault("margin", f"{rulebook.name} needs each lot's margin.")
+        row.error("margin", f"{rulebook.name} needs each lot's margin.")
     if rulebook.needs_groups and row.values.get("group") in (None, ""):
-        row.fault("group", f"{rulebook.name} needs each lot's liquidity group.")
+        row.error("group", f"{rulebook.name} needs each lot's liquidity group.")
     for name in ("reserve_price", "maximum_price"):
         if row.has(name) and not rulebook.price_limits:
-            row.fault(name, f"{rulebook.name} has no price limits.")
+            row.error(name, f"{rulebook.name} has no price limits.")
     if not lot.juniorization and not rulebook.juniorization_switch:
-        row.fault("juniorization", f"Under {rulebook.name} juniorization cannot be switched off.")
+        row.error("juniorization", f"Under {rulebook.name} juniorization cannot be switched off.")
     for party, size in lot.requirements.items():
         if size and party in customers and not rulebook.customer_requirement:
-            row.fault(f"requirements.{party}", f"Under {rulebook.name} a direct customer has no requirement.")
+            row.error(f"requirements.{party}", f"Under {rulebook.name} a direct customer has no requirement.")
 
 
-def _check_total(row: Fields, case: Case, lot: Lot) -> None:
-    if lot.requirements:  # Only figures that the house sets can take the total past the coverage.
+def _check_total(row: FieldReader, case: Case, lot: Lot) -> None:
+    if lot.requirements:  # Only figures that the clearing house sets can take the total past the coverage.
         total = sum(size for party, size in requirements(case, lot).items() if party in case.members)
-        if total > MOST_COVERAGE:
-            figure = percent(from_units(total, SIZE_PLACES))
-            row.fault("requirements", f"The members' requirements add up to {figure}, and the most is 150%.")
+        if total > MAX_COVERAGE:
+            figure = format_percent(from_units(total, SIZE_PLACES))
+            row.error("requirements", f"The members' requirements add up to {figure}, and the most is 150%.")
 
 
 def parse_case(content: bytes | str) -> Any:
     """UTF-8, UTF-16 or UTF-32, with or without a byte order mark. NaN is left for the field to refuse."""
-    repeated: list[Fault] = []
+    repeated: list[FieldError] = []
 
     def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found = dict(pairs)
         if len(found) < len(pairs):
             names = [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]
-            repeated.extend(Fault("This field is given twice in one object.", shown(name)) for name in names)
+            repeated.extend(
+                FieldError("This field is given twice in one object.", printable(name)) for name in names
+            )
         return found
 
     text = content.removeprefix("\ufeff") if isinstance(content, str) else content
     try:
         case = json.loads(
-            text, object_pairs_hook=as_object, parse_float=_number, parse_int=_whole, parse_constant=Decimal
+            text,
+            object_pairs_hook=as_object,
+            parse_float=_parse_decimal,
+            parse_int=_parse_int,
+            parse_constant=Decimal,
         )
     except json.JSONDecodeError as error:
         raise Refused(f"This is not JSON: {error.msg} (line {error.lineno}, column {error.colno}).") from None
@@ -304,17 +314,17 @@ def parse_case(content: bytes | str) -> Any:
         raise Refused("This is not JSON: it is not UTF-8 or UTF-16 text.") from None
     except RecursionError:
         raise Refused("This JSON is nested too deeply to be a case.") from None
-    refuse_any(repeated)
+    raise_if_errors(repeated)
     return case
 
 
-def _number(text: str) -> Decimal | str:
+def _parse_decimal(text: str) -> Decimal | str:
     try:
         return Decimal(text)
     except InvalidOperation:
         return text  # Its exponent is beyond a Decimal. The field's refusal will say where it is.
 
 
-def _whole(text: str) -> int | Decimal:
+def _parse_int(text: str) -> int | Decimal:
     # Python refuses to make an int of thousands of digits.
     return int(text) if len(text) < 100 else Decimal(text)

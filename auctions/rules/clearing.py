@@ -8,14 +8,14 @@ from operator import attrgetter
 from auctions.rules.values import Bid, Lot
 from dmsite.money import WHOLE_LOT, apportion, divide
 
-FAILURES = {
-    "decision": "The house decided not to sell this lot.",
+FAILURE_REASONS = {
+    "decision": "The clearing house decided not to sell this lot.",
     "no_bids": "No valid bid was left to sell to.",
-    "outside_limits": "No bid lay inside the house's price limits.",
+    "outside_limits": "No bid lay inside the clearing house's price limits.",
     "not_enough_bids": "The bids did not add up to the part of the lot that was to be sold.",
 }
 LEFT_OUT_REASONS = {
-    "excluded": "The house excluded it from the price and the allocation.",
+    "excluded": "The clearing house excluded it from the price and the allocation.",
     "below_reserve": "It is below the reserve price.",
     "above_maximum": "It is above the maximum price.",
     "set_aside": "It is all-or-nothing, and only part of the lot was to be sold.",
@@ -23,7 +23,7 @@ LEFT_OUT_REASONS = {
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Clearing:
+class LotClearing:
     book: Sequence[Bid]
     """Best first, with the all-or-nothing bids even where they are set aside."""
     left_out: Mapping[str, str]
@@ -49,21 +49,21 @@ def best_first(bids: Iterable[Bid]) -> list[Bid]:
     return sorted(bids, key=attrgetter("level"), reverse=True)
 
 
-def clear(lot: Lot, valid_bids: Sequence[Bid]) -> Clearing:
+def clear(lot: Lot, valid_bids: Sequence[Bid]) -> LotClearing:
     """The clearing price and the allocations, or why the lot fails."""
     left_out = _left_out(lot, valid_bids)
     book = best_first([bid for bid in valid_bids if bid.id not in left_out] if left_out else valid_bids)
     if failure := _failure(lot, book, left_out):
-        return Clearing(book=book, left_out=left_out, failure=failure)
+        return LotClearing(book=book, left_out=left_out, failure=failure)
     offers = book
     if lot.fill < WHOLE_LOT:
         offers = [bid for bid in book if not bid.all_or_nothing]
         left_out |= {bid.id: "set_aside" for bid in book if bid.all_or_nothing}
     marginal = marginal_bid(offers, lot.fill)
     if marginal is None:
-        return Clearing(book=book, left_out=left_out, failure="not_enough_bids")
+        return LotClearing(book=book, left_out=left_out, failure="not_enough_bids")
     winners, parts, divisor = _allocate(offers, marginal.level, lot.fill)
-    return Clearing(
+    return LotClearing(
         book=book,
         left_out=left_out,
         price=marginal.price,
@@ -75,7 +75,7 @@ def clear(lot: Lot, valid_bids: Sequence[Bid]) -> Clearing:
 
 
 def limits_in_force(lot: Lot) -> tuple[int | None, int | None]:
-    """The levels of the reserve and the maximum price, unless the house accepts bids outside them."""
+    """The levels of the reserve and the maximum price, unless the clearing house accepts bids outside them."""
     return (None, None) if lot.accept_outside_limits else (lot.reserve_level, lot.maximum_level)
 
 
@@ -133,10 +133,10 @@ def total_payment(lot: Lot, price: Fraction | None, sold: int) -> int:
     return divide(price.numerator * sold * 10**lot.places, price.denominator * WHOLE_LOT)
 
 
-def payments(lot: Lot, clearing: Clearing) -> dict[str, int]:
+def payments(lot: Lot, clearing: LotClearing) -> dict[str, int]:
     return apportion(total_payment(lot, clearing.price, clearing.sold), clearing.parts)
 
 
-def converted(lot: Lot, payment: int, places: int) -> int:
+def to_case_currency(lot: Lot, payment: int, places: int) -> int:
     """A lot's total payment in minor units of the case's currency, rounded lot by lot."""
     return divide(payment * lot.fx.numerator * 10**places, lot.fx.denominator * 10**lot.places)

@@ -11,7 +11,7 @@ from auctions.rules.submissions import cash_of
 
 
 @dataclass(slots=True)
-class Total:
+class ControlTotal:
     """Long and short for positions; paid and received for bids. Both are 0 or more."""
 
     currency: str
@@ -33,23 +33,23 @@ class Total:
             self.negative -= amount
 
 
-def position_totals(rows: Iterable[Mapping[str, Any]]) -> list[Total]:
+def position_totals(rows: Iterable[Mapping[str, Any]]) -> list[ControlTotal]:
     return _totals((row["currency"], row.get("account", ""), int(row["quantity"])) for row in rows)
 
 
-def bid_totals(bids: Iterable[BidData], currencies: Mapping[str, str]) -> list[Total]:
+def bid_totals(bids: Iterable[BidData], currencies: Mapping[str, str]) -> list[ControlTotal]:
     """Each bid counts at its own price and size. `currencies` gives each lot's."""
     return _totals((currencies[bid["lot"]], bid["account"], cash_of(bid)) for bid in bids)
 
 
-def _totals(amounts: Iterable[tuple[str, str, int | Fraction]]) -> list[Total]:
+def _totals(amounts: Iterable[tuple[str, str, int | Fraction]]) -> list[ControlTotal]:
     """By currency and account. A currency with several accounts has its sum first."""
-    found: defaultdict[str, dict[str | None, Total]] = defaultdict(dict)
+    found: defaultdict[str, dict[str | None, ControlTotal]] = defaultdict(dict)
     for currency, account, amount in amounts:
         totals = found[currency]
         for key in (None, account):
             if key not in totals:
-                totals[key] = Total(currency, key)
+                totals[key] = ControlTotal(currency, key)
             totals[key].add(amount)
     listed = []
     for _, totals in sorted(found.items()):

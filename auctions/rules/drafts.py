@@ -9,7 +9,7 @@ from auctions.rules.requirements import requirements
 from dmsite.money import SIZE_PLACES, from_units, total
 
 
-def requirements_of(case: CaseData) -> dict[str, dict[str, Decimal]]:
+def draft_requirements(case: CaseData) -> dict[str, dict[str, Decimal]]:
     """For each lot, each party's minimum bid requirement. Zeros are left out."""
     draft = read_draft(case)
     return {

@@ -7,79 +7,93 @@ from typing import assert_never
 from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_draft
 from auctions.rules.requirements import computed_requirements, member_weights, own_requirements, requirements
-from auctions.rules.rulebooks import Weight
+from auctions.rules.rulebooks import RequirementBasis
 from auctions.rules.values import SCALE, Case, Lot
-from auctions.rules.wording import Step, Voice, party_name, size_words, voice
+from auctions.rules.wording import ExplanationStep, PartyWording, format_size, party_name, party_wording
 from dmsite.errors import require
-from dmsite.money import WHOLE_LOT, with_currency
+from dmsite.money import WHOLE_LOT, format_money
 
 
-def explain_requirement(case: CaseData, lot_id: str, party_id: str, *, own: bool) -> list[Step]:
+def explain_requirement(case: CaseData, lot_id: str, party_id: str, *, own: bool) -> list[ExplanationStep]:
     """With `own`, the firm is the reader. Totals and coverage are left out, as they reveal others' figures."""
     draft = read_draft(case)
     require(lot_id in draft.lots, "There is no such lot in this auction.")
-    require(party_id in draft.places_taken, "There is no such party in this auction.")
-    lot, subject, cite = draft.lots[lot_id], voice(case, party_id, own=own), draft.rulebook.paragraphs
+    require(party_id in draft.ranked_under, "There is no such party in this auction.")
+    lot, subject, cite = draft.lots[lot_id], party_wording(case, party_id, own=own), draft.rulebook.paragraphs
     if lot.withdrawn:
-        return [Step(f"Lot {lot.id} was withdrawn, so nobody has to bid for it.", cite.withdrawal)]
+        return [ExplanationStep(f"Lot {lot.id} was withdrawn, so nobody has to bid for it.", cite.withdrawal)]
     givers = [member.id for member in draft.members.values() if member.transfers_to == party_id]
     # Its own figure beside the final one would give away the affiliate's.
-    steps = list(_own_figure(draft, lot, party_id, subject, own=own, with_figure=not (own and givers)))
+    steps = list(
+        _explain_own_requirement(draft, lot, party_id, subject, own=own, with_figure=not (own and givers))
+    )
     sizes = own_requirements(draft, lot)
     if party_id in draft.members and (affiliate := draft.members[party_id].transfers_to):
         receiver = "an affiliate" if own else party_name(case, affiliate)
-        steps.append(Step(f"{subject.who} transferred its requirement to {receiver}.", cite.transfer))
+        steps.append(
+            ExplanationStep(f"{subject.who} transferred its requirement to {receiver}.", cite.transfer)
+        )
     if own and givers:
-        steps.append(Step("What its affiliates transferred to your firm is added.", cite.transfer))
+        steps.append(ExplanationStep("What its affiliates transferred to your firm is added.", cite.transfer))
     for giver in () if own else givers:
-        text = f"{party_name(case, giver)} transferred its {size_words(sizes[giver])}, which is added."
-        steps.append(Step(text, cite.transfer))
+        text = f"{party_name(case, giver)} transferred its {format_size(sizes[giver])}, which is added."
+        steps.append(ExplanationStep(text, cite.transfer))
     if sum(sizes[party] for party in (party_id, *givers)) > WHOLE_LOT:
-        steps.append(Step("Nobody may bid for more than 100%, so no requirement is higher.", cite.most_size))
+        steps.append(
+            ExplanationStep("Nobody may bid for more than 100%, so no requirement is higher.", cite.most_size)
+        )
     size = requirements(draft, lot).get(party_id)
-    duty = f"must bid for at least {size_words(size)} of" if size else "does not have to bid for"
-    return [*steps, Step(f"{subject.who} {duty} lot {lot.id}.", cite.requirement)]
+    duty = f"must bid for at least {format_size(size)} of" if size else "does not have to bid for"
+    return [*steps, ExplanationStep(f"{subject.who} {duty} lot {lot.id}.", cite.requirement)]
 
 
-def _own_figure(
-    case: Case, lot: Lot, party: str, subject: Voice, *, own: bool, with_figure: bool
-) -> Iterator[Step]:
+def _explain_own_requirement(
+    case: Case, lot: Lot, party: str, subject: PartyWording, *, own: bool, with_figure: bool
+) -> Iterator[ExplanationStep]:
     cite = case.rulebook.paragraphs
     if party in lot.excused:
-        yield Step(f"{subject.who} is excused from this lot, so its own figure is 0%.", cite.excusal)
+        yield ExplanationStep(
+            f"{subject.who} is excused from this lot, so its own figure is 0%.", cite.excusal
+        )
     elif party in lot.requirements:
-        figure = f" at {size_words(lot.requirements[party])}" if with_figure else ""
-        text = f"The house set this figure{figure} in the specifications, in place of the computed one."
-        yield Step(text, cite.specifications)
+        figure = f" at {format_size(lot.requirements[party])}" if with_figure else ""
+        text = (
+            f"The clearing house set this figure{figure} in the specifications, in place of the computed one."
+        )
+        yield ExplanationStep(text, cite.specifications)
     elif party in case.customers:
         size = computed_requirements(case, lot)[party]
-        duty = f"must bid for {size_words(size)} of each lot" if size else "has no minimum bid requirement"
-        yield Step(f"A Direct Participating Customer {duty}.", cite.customer_requirement)
+        duty = f"must bid for {format_size(size)} of each lot" if size else "has no minimum bid requirement"
+        yield ExplanationStep(f"A Direct Participating Customer {duty}.", cite.customer_requirement)
     else:
-        yield from _members_share(case, lot, party, subject, own=own)
+        yield from _explain_member_share(case, lot, party, subject, own=own)
         if with_figure:
             size = computed_requirements(case, lot)[party]
-            yield Step(
-                f"{subject.whose} share comes to {size_words(size)}, to four decimals.", cite.requirement
+            yield ExplanationStep(
+                f"{subject.whose} share comes to {format_size(size)}, to four decimals.", cite.requirement
             )
 
 
-def _members_share(case: Case, lot: Lot, member: str, subject: Voice, *, own: bool) -> Iterator[Step]:
+def _explain_member_share(
+    case: Case, lot: Lot, member: str, subject: PartyWording, *, own: bool
+) -> Iterator[ExplanationStep]:
     paragraph, weights = case.rulebook.paragraphs.requirement, member_weights(case, lot)
-    coverage = "100% to 150%" if own else size_words(lot.coverage)
+    coverage = "100% to 150%" if own else format_size(lot.coverage)
     opening = f"Between them, the members must bid for {coverage} of the lot."
     match case.rulebook.weight:
-        case Weight.EQUAL:
+        case RequirementBasis.EQUAL:
             among = "They share" if own else f"All {len(weights)} share"
-            yield Step(f"{opening} {among} that equally.", paragraph)
+            yield ExplanationStep(f"{opening} {among} that equally.", paragraph)
             return
-        case Weight.FUND:
+        case RequirementBasis.FUND:
             basis, unit = "required guaranty fund contribution", 10**case.places
-        case Weight.MARGIN:
+        case RequirementBasis.MARGIN:
             basis, unit = f"margin in the {lot.group} liquidity group", SCALE
         case _:
             assert_never(case.rulebook.weight)
-    amount = with_currency(Fraction(weights[member], unit), case.currency)
-    total = with_currency(Fraction(sum(weights.values()), unit), case.currency)
-    yield Step(f"{opening} They share that in proportion to each one's {basis}.", paragraph)
-    yield Step(f"{subject.whose} {basis} is {amount}{'' if own else f', out of {total} in all'}.", paragraph)
+    amount = format_money(Fraction(weights[member], unit), case.currency)
+    total = format_money(Fraction(sum(weights.values()), unit), case.currency)
+    yield ExplanationStep(f"{opening} They share that in proportion to each one's {basis}.", paragraph)
+    yield ExplanationStep(
+        f"{subject.whose} {basis} is {amount}{'' if own else f', out of {total} in all'}.", paragraph
+    )

@@ -1,4 +1,4 @@
-"""Reading the fields of a case's JSON objects exactly, and noting every fault instead of stopping."""
+"""Reading the fields of a case's JSON objects exactly, and noting every error instead of stopping."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Set
@@ -6,7 +6,7 @@ from decimal import Decimal, InvalidOperation
 
 from auctions.rules.values import SCALE
 from dmsite.conf.limits import DIGITS
-from dmsite.errors import Fault
+from dmsite.errors import FieldError
 from dmsite.money import SIZE_PLACES, to_units
 
 _USUAL_NUMBER = re.compile(rf"(-?[0-9]{{1,{DIGITS}}})(?:\.([0-9]{{1,{DIGITS}}}))?").fullmatch
@@ -16,7 +16,7 @@ _UNIT: list[int] = [10 ** (DIGITS - places) for places in range(DIGITS + 1)]
 _TOO_LONG = f"A number may have at most {DIGITS} digits on either side of the point."
 
 
-def scaled(value: object) -> int:
+def parse_scaled(value: object) -> int:
     """A number of the case format, times SCALE. The ValueError says what is wrong with it."""
     if isinstance(value, str) and (match := _USUAL_NUMBER(value)):
         whole, decimals = match.groups("")
@@ -48,26 +48,26 @@ def _decimal(value: object) -> Decimal:
     raise ValueError('This must be a decimal number, such as "-1250000.50".')
 
 
-def shown(text: object) -> str:
+def printable(text: object) -> str:
     """Someone's text, made short and safe for one line of a message."""
     whole = text if isinstance(text, str) else f"<{type(text).__name__}>"
     short = whole if len(whole) <= 60 else whole[:60] + "…"
     return short if short.isprintable() else ascii(short)[1:-1]
 
 
-class Fields:
-    """One JSON object. A faulty field is noted and read as if it were missing; null is missing too."""
+class FieldReader:
+    """One JSON object. An invalid field is noted and read as if it were missing; null is missing too."""
 
-    __slots__ = ("faults", "path", "values")
+    __slots__ = ("errors", "path", "values")
 
-    def __init__(self, values: Mapping[str, object], path: str, faults: list[Fault]) -> None:
-        self.values, self.path, self.faults = values, path, faults
+    def __init__(self, values: Mapping[str, object], path: str, errors: list[FieldError]) -> None:
+        self.values, self.path, self.errors = values, path, errors
 
     def path_of(self, name: object) -> str:
-        return f"{self.path}.{shown(name)}" if self.path else shown(name)
+        return f"{self.path}.{printable(name)}" if self.path else printable(name)
 
-    def fault(self, name: object, message: str) -> None:
-        self.faults.append(Fault(message, self.path_of(name)))
+    def error(self, name: object, message: str) -> None:
+        self.errors.append(FieldError(message, self.path_of(name)))
 
     def has(self, name: str) -> bool:
         return self.values.get(name) is not None
@@ -76,28 +76,28 @@ class Fields:
         if not self.values.keys() <= known:
             for name in self.values:
                 if name not in known:
-                    self.fault(name, "There is no such field.")
+                    self.error(name, "There is no such field.")
 
     def need(self, *names: str) -> None:
         for name in names:
             if self.values.get(name) is None:
-                self.fault(name, "This field is required.")
+                self.error(name, "This field is required.")
 
     def text(self, name: str) -> str:
         value = self.values.get(name)
         if isinstance(value, str):
             if value.isascii() or not _SURROGATE(value):
                 return value
-            self.fault(name, "This is not valid Unicode text.")
+            self.error(name, "This is not valid Unicode text.")
         elif value is not None:
-            self.fault(name, "This must be text, in quotes.")
+            self.error(name, "This must be text, in quotes.")
         return ""
 
     def identifier(self, name: str) -> str:
         """Text that is required and not empty."""
         value = self.values.get(name)
         if value is None or value == "":
-            self.fault(name, "This field is required.")
+            self.error(name, "This field is required.")
         return value if isinstance(value, str) and value.isascii() else self.text(name)
 
     def reference(self, name: str, known: Collection[str], what: str) -> str:
@@ -105,7 +105,7 @@ class Fields:
         if isinstance(value, str) and value in known:
             return value
         if self.identifier(name):
-            self.fault(name, f'There is no {what} "{shown(value)}".')
+            self.error(name, f'There is no {what} "{printable(value)}".')
         return ""
 
     def choice(self, name: str, choices: Collection[str], default: str = "") -> str:
@@ -113,7 +113,7 @@ class Fields:
         if isinstance(value, str) and value in choices:
             return value
         if value is not None:
-            self.fault(name, f"This must be one of {', '.join(choices)}.")
+            self.error(name, f"This must be one of {', '.join(choices)}.")
         return default
 
     def flag(self, name: str, default: bool = False) -> bool:
@@ -121,7 +121,7 @@ class Fields:
         if isinstance(value, bool):
             return value
         if value is not None:
-            self.fault(name, "This must be true or false.")
+            self.error(name, "This must be true or false.")
         return default
 
     def number(self, name: str) -> int | None:
@@ -130,9 +130,9 @@ class Fields:
         if value is None:
             return None
         try:
-            return scaled(value)
+            return parse_scaled(value)
         except ValueError as error:
-            self.fault(name, str(error))
+            self.error(name, str(error))
             return None
 
     def units(self, name: str, places: int, *, signed: bool = False, zero: bool = True) -> int | None:
@@ -142,11 +142,11 @@ class Fields:
             return None
         units, finer = divmod(number, _UNIT[places])
         if number <= 0 and not zero:
-            self.fault(name, "This must be above 0.")
+            self.error(name, "This must be above 0.")
         elif number < 0 and not signed:
-            self.fault(name, "This cannot be negative.")
+            self.error(name, "This cannot be negative.")
         elif finer:
-            self.fault(name, f"This may have {f'at most {places}' if places else 'no'} decimals.")
+            self.error(name, f"This may have {f'at most {places}' if places else 'no'} decimals.")
         else:
             return units
         return None
@@ -157,30 +157,30 @@ class Fields:
     def count(self, name: str) -> int | None:
         number = self.number(name)
         if number is not None and (number < SCALE or number % SCALE):
-            self.fault(name, "This must be a whole number from 1 up.")
+            self.error(name, "This must be a whole number from 1 up.")
             return None
         return None if number is None else number // SCALE
 
-    def nested(self, name: str) -> "Fields":
+    def nested(self, name: str) -> "FieldReader":
         value = self.values.get(name)
         if value is not None and not isinstance(value, dict):
-            self.fault(name, "This must be an object.")
-        return Fields(value if isinstance(value, dict) else {}, self.path_of(name), self.faults)
+            self.error(name, "This must be an object.")
+        return FieldReader(value if isinstance(value, dict) else {}, self.path_of(name), self.errors)
 
     def items(self, name: str, most: int) -> list[object]:
         value = self.values.get(name)
         if isinstance(value, list | tuple):
             if len(value) <= most:
                 return list(value)
-            self.fault(name, f"There are {len(value):,} entries, and the limit is {most:,}.")
+            self.error(name, f"There are {len(value):,} entries, and the limit is {most:,}.")
         elif value is not None:
-            self.fault(name, "This must be a list.")
+            self.error(name, "This must be a list.")
         return []
 
-    def rows(self, name: str, most: int) -> Iterator["Fields"]:
+    def rows(self, name: str, most: int) -> Iterator["FieldReader"]:
         path = self.path_of(name)
         for index, row in enumerate(self.items(name, most)):
             if isinstance(row, dict):
-                yield Fields(row, f"{path}[{index}]", self.faults)
+                yield FieldReader(row, f"{path}[{index}]", self.errors)
             else:
-                self.faults.append(Fault("This must be an object.", f"{path}[{index}]"))
+                self.errors.append(FieldError("This must be an object.", f"{path}[{index}]"))

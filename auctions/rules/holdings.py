@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from dmsite import money
 
-_WIDE = Context(prec=120)
+_HIGH_PRECISION = Context(prec=120)
 
 
 class Holding(NamedTuple):
@@ -42,7 +42,7 @@ class Holding(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Sum:
+class CurrencySum:
     by_currency: dict[str, Decimal]
     lacking: int
     """How many positions have no figure, and so are left out."""
@@ -63,28 +63,28 @@ class Sum:
 
 
 @dataclass(frozen=True, slots=True)
-class Totals:
+class HoldingTotals:
     count: int
     hedges: int
     currencies: list[str]
     """Of the positions, their margins and their values."""
-    margin: Sum
-    value: Sum
+    margin: CurrencySum
+    value: CurrencySum
     """Each position's own value, or else its quantity times its mark."""
 
 
-def totals_of(held: Sequence[Holding]) -> Totals:
+def holding_totals(held: Sequence[Holding]) -> HoldingTotals:
     margins = ((one.margined_in, one.margin) for one in held)
     values = ((one.valued_in, position_value(one.quantity, one.mark, one.value)) for one in held)
     currencies = sorted({code for one in held for code in (one.currency, one.valued_in, one.margined_in)})
-    return Totals(len(held), sum(one.hedge for one in held), currencies, _sum(margins), _sum(values))
+    return HoldingTotals(len(held), sum(one.hedge for one in held), currencies, _sum(margins), _sum(values))
 
 
 def position_value(quantity: int, mark: Decimal | None, value: Decimal | None) -> Decimal | None:
-    return value if value is not None else mark and _WIDE.multiply(mark, quantity)
+    return value if value is not None else mark and _HIGH_PRECISION.multiply(mark, quantity)
 
 
-def by_lot(held: Iterable[Holding]) -> defaultdict[int | None, list[Holding]]:
+def holdings_by_lot(held: Iterable[Holding]) -> defaultdict[int | None, list[Holding]]:
     lots: defaultdict[int | None, list[Holding]] = defaultdict(list)
     for one in held:
         lots[one.lot].append(one)
@@ -99,35 +99,38 @@ def contents_digest(held: Sequence[Holding]) -> str:
         key = (one.contract, one.currency, one.terms_text) if one.terms_text else (one.contract, one.currency)
         quantities[key] += one.quantity
     margins = _sum((one.margined_in, one.margin) for one in held).by_currency
-    content = sorted(quantities.items()), [(code, money.plain(amount)) for code, amount in margins.items()]
+    content = (
+        sorted(quantities.items()),
+        [(code, money.format_plain(amount)) for code, amount in margins.items()],
+    )
     return hashlib.sha256(ascii(content).encode()).hexdigest()
 
 
 def amount_of_part(amount: Decimal | None, currency: str, part: int, whole: int) -> Decimal | None:
     if not amount or part == whole:
         return amount
-    return money.part_of(amount, part, whole, _places(amount, currency))
+    return money.pro_rata(amount, part, whole, _places(amount, currency))
 
 
-def shared_amount(amount: Decimal | None, currency: str, weights: Sequence[int]) -> list[Decimal | None]:
+def apportion_amount(amount: Decimal | None, currency: str, weights: Sequence[int]) -> list[Decimal | None]:
     """Parts in proportion to the weights' sizes, which add up to exactly the amount."""
     if not amount or len(weights) == 1:
         return [amount] * len(weights)
     places = _places(amount, currency)
     return [
-        money.from_units(units, places) for units in shared_units(money.to_units(amount, places), weights)
+        money.from_units(units, places) for units in apportion_units(money.to_units(amount, places), weights)
     ]
 
 
-def shared_value(value: Decimal | None, currency: str, quantities: Sequence[int]) -> list[Decimal | None]:
+def apportion_value(value: Decimal | None, currency: str, quantities: Sequence[int]) -> list[Decimal | None]:
     """Like `shared_amount`, but a short part of a long whole has the opposite sign."""
     if not value or not (whole := sum(quantities)) or min(quantities) * max(quantities) >= 0:
-        return shared_amount(value, currency, quantities)
-    parts = [money.part_of(value, part, whole, _places(value, currency)) for part in quantities[:-1]]
+        return apportion_amount(value, currency, quantities)
+    parts = [money.pro_rata(value, part, whole, _places(value, currency)) for part in quantities[:-1]]
     return [*parts, money.difference(value, money.total(parts))]
 
 
-def shared_units(units: int, weights: Sequence[int]) -> list[int]:
+def apportion_units(units: int, weights: Sequence[int]) -> list[int]:
     return list(
         money.apportion(units, {f"{at:06}": abs(weight) for at, weight in enumerate(weights)}).values()
     )
@@ -135,15 +138,15 @@ def shared_units(units: int, weights: Sequence[int]) -> list[int]:
 
 def _places(amount: Decimal, currency: str) -> int:
     places = money.MINOR_PLACES[currency]
-    return places if money.fits(amount, places) else len(money.plain(amount).partition(".")[2])
+    return places if money.fits_places(amount, places) else len(money.format_plain(amount).partition(".")[2])
 
 
-def _sum(amounts: Iterable[tuple[str, Decimal | None]]) -> Sum:
+def _sum(amounts: Iterable[tuple[str, Decimal | None]]) -> CurrencySum:
     sums: dict[str, Decimal] = {}
     lacking = 0
     for currency, amount in amounts:
         if amount is None:
             lacking += 1
         else:
-            sums[currency] = _WIDE.add(sums.get(currency, 0), amount)
-    return Sum(dict(sorted(sums.items())), lacking)
+            sums[currency] = _HIGH_PRECISION.add(sums.get(currency, 0), amount)
+    return CurrencySum(dict(sorted(sums.items())), lacking)

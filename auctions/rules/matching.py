@@ -15,7 +15,7 @@ Key = TypeVar("Key")
 MOVABLE, ON_OFFER, GONE = "movable", "on offer", "gone"
 
 
-class Entry(NamedTuple):
+class PositionEntry(NamedTuple):
     """A line of a file, or a position that is held."""
 
     contract: str
@@ -44,12 +44,12 @@ class Entry(NamedTuple):
     row_number: int = 0
 
 
-Trade = list[Entry]
+TradeParts = list[PositionEntry]
 
 
-class Pair(NamedTuple):
-    line: Entry
-    rows: Trade
+class TradeMatch(NamedTuple):
+    line: PositionEntry
+    rows: TradeParts
     """Empty if the line is a new trade."""
     is_named: bool = False
     """Whether the line names its row, as our own export does."""
@@ -67,27 +67,27 @@ class FileColumns:
     """The heading of the account's column."""
 
 
-class Matcher:
+class PositionMatcher:
     """A column counts by its heading, whether it was kept private or published.
 
     Positions from before there were terms and accounts have them among their private columns.
     """
 
-    def __init__(self, columns: FileColumns, held: Sequence[Entry]) -> None:
+    def __init__(self, columns: FileColumns, held: Sequence[PositionEntry]) -> None:
         self._columns, self._held = columns, held
         published = _folded(term_headings(row.terms for row in held))
         self._identifying = _folded(columns.terms) | (_folded(columns.private) & published)
 
-    def contract_of(self, entry: Entry) -> ContractKey:
+    def contract_of(self, entry: PositionEntry) -> ContractKey:
         also = {name: text for name, text in entry.extras.items() if name.casefold() in self._identifying}
         terms = {name.casefold(): text for name, text in (also | entry.terms).items()}
         return contract_key(entry.contract, entry.currency, terms)
 
-    def account_of(self, entry: Entry) -> str:
+    def account_of(self, entry: PositionEntry) -> str:
         return entry.account or entry.extras.get(self._columns.account, "")
 
-    def pairs(self, lines: Sequence[Entry]) -> Iterator[Pair]:
-        parts = grouped(self._held, lambda row: (row.trade, self.contract_of(row), row.hedge, row.account))
+    def pairs(self, lines: Sequence[PositionEntry]) -> Iterator[TradeMatch]:
+        parts = group_by(self._held, lambda row: (row.trade, self.contract_of(row), row.hedge, row.account))
         rows = {row.pk: (row, trade) for trade in parts.values() for row in trade}
         unnamed, named = [], set()
         for line in lines:
@@ -96,8 +96,11 @@ class Matcher:
                 del rows[line.pk]
                 named.add(row.trade)
                 # It may have been split since the export.
-                is_whole = line.quantity != row.quantity and line.quantity in (entered(trade), left(trade))
-                yield Pair(line, trade if is_whole else [row], is_named=True)
+                is_whole = line.quantity != row.quantity and line.quantity in (
+                    original_quantity(trade),
+                    remaining_quantity(trade),
+                )
+                yield TradeMatch(line, trade if is_whole else [row], is_named=True)
             else:
                 unnamed.append(line)
         held = defaultdict(list)
@@ -105,41 +108,45 @@ class Matcher:
             if number not in named:
                 held[contract, hedge].append(trade)
         del rows, parts
-        for key, alike in grouped(unnamed, lambda line: (self.contract_of(line), line.hedge)).items():
+        for key, alike in group_by(unnamed, lambda line: (self.contract_of(line), line.hedge)).items():
             hedges = [] if "hedge" in self._columns.fields else held.get((key[0], True), [])
             pair_up = self._by_account if "account" in self._columns.fields else self._across_accounts
             yield from pair_up(alike, held.get(key) or hedges)
 
-    def _by_account(self, lines: list[Entry], trades: list[Trade]) -> Iterator[Pair]:
-        accounts, lines_by_account = self._in_accounts(trades), grouped(lines, lambda line: line.account)
+    def _by_account(self, lines: list[PositionEntry], trades: list[TradeParts]) -> Iterator[TradeMatch]:
+        accounts, lines_by_account = self._in_accounts(trades), group_by(lines, lambda line: line.account)
         # A trade whose account was never given is taken for a line's only if its quantity is the same.
-        spare = grouped([] if "" in lines_by_account else accounts.get("", []), entered)
+        spare = group_by([] if "" in lines_by_account else accounts.get("", []), original_quantity)
         for account, own in lines_by_account.items():
             for pair in _pair_up(own, accounts.get(account, [])):
                 if not pair.rows and (same := spare.get(pair.line.quantity)):
-                    yield Pair(pair.line, same.pop(0))
+                    yield TradeMatch(pair.line, same.pop(0))
                 else:
                     yield pair
 
-    def _across_accounts(self, lines: list[Entry], trades: list[Trade]) -> Iterator[Pair]:
+    def _across_accounts(self, lines: list[PositionEntry], trades: list[TradeParts]) -> Iterator[TradeMatch]:
         is_spread = len(self._in_accounts(trades)) > 1
         for line, rows, *_ in _pair_up(lines, trades):
-            is_unclear = is_spread and bool(rows) and line.quantity not in (entered(rows), left(rows))
-            yield Pair(line, rows, is_unclear=is_unclear)
+            is_unclear = (
+                is_spread
+                and bool(rows)
+                and line.quantity not in (original_quantity(rows), remaining_quantity(rows))
+            )
+            yield TradeMatch(line, rows, is_unclear=is_unclear)
 
-    def _in_accounts(self, trades: list[Trade]) -> dict[str, list[Trade]]:
-        return grouped(trades, lambda trade: self.account_of(trade[0]))
+    def _in_accounts(self, trades: list[TradeParts]) -> dict[str, list[TradeParts]]:
+        return group_by(trades, lambda trade: self.account_of(trade[0]))
 
 
-def _pair_up(lines: list[Entry], trades: list[Trade]) -> Iterator[Pair]:
+def _pair_up(lines: list[PositionEntry], trades: list[TradeParts]) -> Iterator[TradeMatch]:
     """Lines and trades in one contract: the most alike first, and the rest in their order."""
     if trades and (len(lines) > 1 or len(trades) > 1):
         is_alone = len(lines) == 1
-        for of_line, of_trade in _LIKENESSES:
-            waiting, rest = grouped(reversed(trades), of_trade), []
+        for of_line, of_trade in _MATCH_KEYS:
+            waiting, rest = group_by(reversed(trades), of_trade), []
             for line in lines:
                 if (key := of_line(line)) is not None and waiting.get(key):
-                    yield Pair(line, waiting[key].pop())
+                    yield TradeMatch(line, waiting[key].pop())
                 else:
                     rest.append(line)
             lines = rest
@@ -147,27 +154,27 @@ def _pair_up(lines: list[Entry], trades: list[Trade]) -> Iterator[Pair]:
         if is_alone:
             trades = [[row for trade in trades for row in trade]]
     for at, line in enumerate(lines):
-        yield Pair(line, trades[at] if at < len(trades) else [])
+        yield TradeMatch(line, trades[at] if at < len(trades) else [])
 
 
-def quantity_of(rows: Iterable[Entry]) -> int:
+def total_quantity(rows: Iterable[PositionEntry]) -> int:
     return sum(row.quantity for row in rows)
 
 
-def entered(trade: Trade) -> int:
-    return quantity_of(row for row in trade if not row.unsold_from)
+def original_quantity(trade: TradeParts) -> int:
+    return total_quantity(row for row in trade if not row.unsold_from)
 
 
-def left(trade: Trade) -> int:
-    return quantity_of(row for row in trade if row.standing != GONE)
+def remaining_quantity(trade: TradeParts) -> int:
+    return total_quantity(row for row in trade if row.standing != GONE)
 
 
-def total_of(amounts: Iterable[Decimal | None]) -> Decimal | None:
+def sum_or_none(amounts: Iterable[Decimal | None]) -> Decimal | None:
     given = [amount for amount in amounts if amount is not None]
     return money.total(given) if given else None
 
 
-def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+def group_by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)
@@ -178,25 +185,28 @@ def _folded(headings: Iterable[str]) -> frozenset[str]:
     return frozenset(heading.casefold() for heading in headings)
 
 
-def _labels(entry: Entry) -> Hashable:
+def _labels(entry: PositionEntry) -> Hashable:
     return entry.description, entry.group, entry.offset_set, _extras(entry)
 
 
-def _extras(entry: Entry) -> Hashable:
+def _extras(entry: PositionEntry) -> Hashable:
     return frozenset(entry.extras.items()) or None
 
 
-def _figures(trade: Trade) -> Hashable:
-    margin, value = total_of(row.margin for row in trade), total_of(row.value for row in trade)
-    return entered(trade), margin, trade[0].mark, value, _labels(trade[0])
+def _figures(trade: TradeParts) -> Hashable:
+    margin, value = sum_or_none(row.margin for row in trade), sum_or_none(row.value for row in trade)
+    return original_quantity(trade), margin, trade[0].mark, value, _labels(trade[0])
 
 
-_LIKENESSES: list[tuple[Callable[[Entry], Hashable], Callable[[Trade], Hashable]]] = [
+_MATCH_KEYS: list[tuple[Callable[[PositionEntry], Hashable], Callable[[TradeParts], Hashable]]] = [
     (lambda line: _figures([line]), _figures),
-    (lambda line: (line.quantity, _labels(line)), lambda trade: (entered(trade), _labels(trade[0]))),
-    (lambda line: line.quantity, entered),
-    (lambda line: line.quantity, left),
+    (
+        lambda line: (line.quantity, _labels(line)),
+        lambda trade: (original_quantity(trade), _labels(trade[0])),
+    ),
+    (lambda line: line.quantity, original_quantity),
+    (lambda line: line.quantity, remaining_quantity),
     (_extras, lambda trade: _extras(trade[0])),
     # The release read some files' short positions as long.
-    (lambda line: abs(line.quantity), lambda trade: abs(entered(trade))),
+    (lambda line: abs(line.quantity), lambda trade: abs(original_quantity(trade))),
 ]

@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from auctions.rules.holdings import Holding, by_lot
+from auctions.rules.holdings import Holding, holdings_by_lot
 
 Label = tuple[str, ...]
 # Shares in units this fine keep their order, and compare much faster than fractions.
-_FINE = 10**40
+_SHARE_SCALE = 10**40
 
 
 def offset_sets(held: Iterable[Holding]) -> dict[str, list[Holding]]:
@@ -24,7 +24,7 @@ def broken_sets(
     """Each broken set, with the lots that it is spread over. None stands for no lot."""
     broken = {}
     for name, members in offset_sets(held).items():
-        places = by_lot(members)
+        places = holdings_by_lot(members)
         if len(places) > 1 and not _in_proportion(members, places, slice_of):
             broken[name] = sorted(places, key=lambda lot: (lot is None, lot))
     return dict(sorted(broken.items()))
@@ -32,14 +32,14 @@ def broken_sets(
 
 def proposed_lots(held: Sequence[Holding], labels: Mapping[int, Label]) -> dict[Label, list[Holding]]:
     """Positions by their labels. A set goes whole to where most of it belongs, and hedges follow their set."""
-    homes = {name: _home(members, labels) for name, members in offset_sets(held).items()}
+    homes = {name: _majority_label(members, labels) for name, members in offset_sets(held).items()}
     lots = defaultdict(list)
     for one in held:
         lots[homes.get(one.offset_set, labels[one.pk])].append(one)
     return dict(sorted(lots.items(), key=lambda lot: [(not text, text) for text in lot[0]]))
 
 
-def _home(members: Sequence[Holding], labels: Mapping[int, Label]) -> Label:
+def _majority_label(members: Sequence[Holding], labels: Mapping[int, Label]) -> Label:
     votes = Counter(labels[one.pk] for one in [one for one in members if not one.hedge] or members)
     return min(votes, key=lambda label: (not all(label), -votes[label], label))
 
@@ -58,8 +58,8 @@ def _in_proportion(
     for part in map(_sizes, places.values()):
         if len(part) < len(whole) and not are_slices:
             return False
-        least = max((part[trade] - slack) * _FINE // size for trade, size in whole.items())
-        if least >= min((part[trade] + slack) * _FINE // size for trade, size in whole.items()):
+        least = max((part[trade] - slack) * _SHARE_SCALE // size for trade, size in whole.items())
+        if least >= min((part[trade] + slack) * _SHARE_SCALE // size for trade, size in whole.items()):
             return False
     return True
 

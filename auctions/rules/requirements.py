@@ -4,22 +4,22 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import assert_never
 
-from auctions.rules.rulebooks import Weight
+from auctions.rules.rulebooks import RequirementBasis
 from auctions.rules.values import ONE_PERCENT, Case, Lot
 from dmsite.money import WHOLE_LOT, apportion, to_units
 
-MOST_COVERAGE = 150 * ONE_PERCENT
+MAX_COVERAGE = 150 * ONE_PERCENT
 
 
 def member_weights(case: Case, lot: Lot) -> dict[str, int]:
     """Each member's weight when the coverage is divided among them [2.2]."""
     members = case.members.values()
     match case.rulebook.weight:
-        case Weight.FUND:
+        case RequirementBasis.FUND:
             return {member.id: member.required_fund for member in members}
-        case Weight.MARGIN:
+        case RequirementBasis.MARGIN:
             return {member.id: member.margin.get(lot.group, 0) for member in members}
-        case Weight.EQUAL:
+        case RequirementBasis.EQUAL:
             return dict.fromkeys(case.members, 1)
         case _:
             assert_never(case.rulebook.weight)
@@ -32,7 +32,7 @@ def computed_requirements(case: Case, lot: Lot) -> dict[str, int]:
 
 
 def own_requirements(case: Case, lot: Lot) -> dict[str, int]:
-    """Before transfers. A figure set by the house replaces the computed one; the excused get 0 [2.4]."""
+    """Before transfers. A figure set by the clearing house replaces the computed one; the excused get 0 [2.4]."""
     return {**computed_requirements(case, lot), **lot.requirements, **dict.fromkeys(lot.excused, 0)}
 
 

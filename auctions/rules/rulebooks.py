@@ -8,7 +8,7 @@ from typing import assert_never
 from auctions.rules.paragraphs import ICC, ICEU, ICSG, Paragraphs
 
 
-class Weight(StrEnum):
+class RequirementBasis(StrEnum):
     """What shares the minimum bid requirement among the members [2.2]."""
 
     FUND = "fund"
@@ -16,7 +16,7 @@ class Weight(StrEnum):
     MARGIN = "margin"
 
 
-class Order(StrEnum):
+class ChargeOrder(StrEnum):
     """Which function orders the charges [ICC 3.3; ICSG 7; ICEU 3.1]."""
 
     TRANCHES = "tranches"
@@ -31,7 +31,7 @@ class Ranking(StrEnum):
     WEIGHTED_LOTS = "weighted_lots"
 
 
-class Ground(StrEnum):
+class ExcusalGround(StrEnum):
     """Why a party may be excused from a lot [2.4]."""
 
     LAW = "law"
@@ -40,7 +40,7 @@ class Ground(StrEnum):
     AGREED = "agreed"
 
 
-class Topic(StrEnum):
+class CommitteeTopic(StrEnum):
     """What the default committee may have to be consulted on."""
 
     LOTS = "lots"
@@ -70,8 +70,8 @@ class Rulebook:
     name: str
     paragraphs: Paragraphs
     # The arithmetic.
-    weight: Weight
-    order: Order
+    weight: RequirementBasis
+    order: ChargeOrder
     ranking: Ranking | None
     all_or_nothing: bool
     price_limits: bool
@@ -86,16 +86,16 @@ class Rulebook:
     unstated: frozenset[str]
     """The interpretations of points that this text leaves open and some of the others settle."""
     # The procedure.
-    least_notice: timedelta
-    grounds: tuple[Ground, ...]
+    min_notice: timedelta
+    grounds: tuple[ExcusalGround, ...]
     excusal_deadline: ExcusalDeadline
     mistake_can_be_corrected: bool
     invalidates_after_close: bool
     withdraws_lot_after_close: bool
-    consults_on: frozenset[Topic]
+    consults_on: frozenset[CommitteeTopic]
     insider_list: bool
     margin_before_bidding: bool
-    longest_postponement: timedelta = timedelta(hours=1)
+    max_postponement: timedelta = timedelta(hours=1)
     notify_winners_within: timedelta = timedelta(minutes=15)
 
     # Other code asks these, or uses `match` with `assert_never`, so that mypy finds every place
@@ -105,9 +105,9 @@ class Rulebook:
     def has_standings(self) -> bool:
         """Whether bidders stand senior or subordinate on each lot. If not, members are ranked by price."""
         match self.order:
-            case Order.TRANCHES:
+            case ChargeOrder.TRANCHES:
                 return True
-            case Order.LOSERS_FIRST | Order.BY_RANK:
+            case ChargeOrder.LOSERS_FIRST | ChargeOrder.BY_RANK:
                 return False
             case _:
                 assert_never(self.order)
@@ -140,9 +140,9 @@ class Rulebook:
     def needs_groups(self) -> bool:
         """Whether requirements follow each member's margin in the lot's liquidity group."""
         match self.weight:
-            case Weight.MARGIN:
+            case RequirementBasis.MARGIN:
                 return True
-            case Weight.FUND | Weight.EQUAL:
+            case RequirementBasis.FUND | RequirementBasis.EQUAL:
                 return False
             case _:
                 assert_never(self.weight)
@@ -159,8 +159,8 @@ _ICC_2019 = Rulebook(
     id="icc-2019",
     name="ICE Clear Credit (2019)",
     paragraphs=ICC,
-    weight=Weight.FUND,
-    order=Order.TRANCHES,
+    weight=RequirementBasis.FUND,
+    order=ChargeOrder.TRANCHES,
     ranking=None,
     all_or_nothing=True,
     price_limits=False,
@@ -173,8 +173,8 @@ _ICC_2019 = Rulebook(
     juniorization_switch=False,
     breach_juniorizes=False,
     unstated=frozenset(),
-    least_notice=timedelta(hours=1),
-    grounds=(Ground.LAW, Ground.SOVEREIGN),
+    min_notice=timedelta(hours=1),
+    grounds=(ExcusalGround.LAW, ExcusalGround.SOVEREIGN),
     excusal_deadline=ExcusalDeadline(
         before_opening=timedelta(hours=12),
         short_notice=timedelta(hours=15),
@@ -183,7 +183,7 @@ _ICC_2019 = Rulebook(
     mistake_can_be_corrected=True,
     invalidates_after_close=True,
     withdraws_lot_after_close=False,
-    consults_on=frozenset(Topic),
+    consults_on=frozenset(CommitteeTopic),
     insider_list=False,
     margin_before_bidding=False,
 )
@@ -192,15 +192,15 @@ _ICC_2023 = replace(
     id="icc-2023",
     name="ICE Clear Credit (2023)",
     juniorization_switch=True,
-    grounds=(Ground.LAW, Ground.SOVEREIGN, Ground.CAPABILITY),
+    grounds=(ExcusalGround.LAW, ExcusalGround.SOVEREIGN, ExcusalGround.CAPABILITY),
 )
 _UNSTATED_IN_SEQUENCE = frozenset({"transfer_follows_affiliate", "later_auction"})
 _ICSG = Rulebook(
     id="icsg",
     name="ICE Clear Singapore",
     paragraphs=ICSG,
-    weight=Weight.EQUAL,
-    order=Order.LOSERS_FIRST,
+    weight=RequirementBasis.EQUAL,
+    order=ChargeOrder.LOSERS_FIRST,
     ranking=Ranking.ALL_BIDS,
     all_or_nothing=False,
     price_limits=True,
@@ -213,13 +213,13 @@ _ICSG = Rulebook(
     juniorization_switch=False,
     breach_juniorizes=True,
     unstated=_UNSTATED_IN_SEQUENCE | {"equal_shares", "minimum_size_included"},
-    least_notice=timedelta(0),
-    grounds=(Ground.LAW, Ground.AGREED),
+    min_notice=timedelta(0),
+    grounds=(ExcusalGround.LAW, ExcusalGround.AGREED),
     excusal_deadline=ExcusalDeadline(before_opening=timedelta(hours=12)),
     mistake_can_be_corrected=True,
     invalidates_after_close=False,
     withdraws_lot_after_close=False,
-    consults_on=frozenset({Topic.LOTS, Topic.POSTPONEMENT}),
+    consults_on=frozenset({CommitteeTopic.LOTS, CommitteeTopic.POSTPONEMENT}),
     insider_list=False,
     margin_before_bidding=True,
 )
@@ -228,7 +228,7 @@ _ICEU_ORIGINAL = replace(
     id="iceu-original",
     name="ICE Clear Europe F&O (original)",
     paragraphs=ICEU,
-    order=Order.BY_RANK,
+    order=ChargeOrder.BY_RANK,
     customer_bids_count_for_member=False,
     sponsored_principals=True,
     unstated=_UNSTATED_IN_SEQUENCE | {"minimum_size_included"},
@@ -239,13 +239,13 @@ _ICEU_2020 = replace(
     _ICEU_ORIGINAL,
     id="iceu-2020",
     name="ICE Clear Europe F&O (2020)",
-    weight=Weight.MARGIN,
+    weight=RequirementBasis.MARGIN,
     ranking=Ranking.WEIGHTED_LOTS,
     all_or_nothing=True,
     unstated=_UNSTATED_IN_SEQUENCE | {"own_submission_only", "miss_juniorizes_all", "bid_price_as_outlined"},
     excusal_deadline=ExcusalDeadline(after_publication=timedelta(hours=1)),
     withdraws_lot_after_close=True,
-    consults_on=frozenset({Topic.POSTPONEMENT}),
+    consults_on=frozenset({CommitteeTopic.POSTPONEMENT}),
     insider_list=True,
 )
 

@@ -5,53 +5,55 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from auctions.rules.allocation import split_positions
-from auctions.rules.holdings import Holding, shared_amount
+from auctions.rules.allocation import allocate_positions
+from auctions.rules.holdings import Holding, apportion_amount
 from dmsite.errors import require
 
-Part = tuple[int | None, int, Decimal | None, Decimal | None]
+SplitPart = tuple[int | None, int, Decimal | None, Decimal | None]
 """A lot, a quantity, a margin and a value."""
 
 
-class Cut(NamedTuple):
+class PositionSplit(NamedTuple):
     holding: Holding
-    parts: list[Part]
+    parts: list[SplitPart]
     """At least one, and none of them empty."""
 
 
-def cut_out(held: Holding, contracts: int, lot: int | None) -> Cut:
+def split_holding(held: Holding, contracts: int, lot: int | None) -> PositionSplit:
     """So many contracts go to the lot, as the last part, and the rest stay where they are."""
     size = abs(held.quantity)
     require(
         0 < contracts <= size, f"There are {size:,} of {held.contract}, so {contracts:,} cannot be taken out."
     )
     taken = contracts if held.quantity > 0 else -contracts
-    return _cut(held, [held.lot, lot], [held.quantity - taken, taken])
+    return _split(held, [held.lot, lot], [held.quantity - taken, taken])
 
 
-def cut_by_contracts(held: Sequence[Holding], contracts: int, lot: int | None) -> list[Cut]:
-    return [cut_out(one, contracts, lot) for one in held]
+def split_by_contracts(held: Sequence[Holding], contracts: int, lot: int | None) -> list[PositionSplit]:
+    return [split_holding(one, contracts, lot) for one in held]
 
 
-def cut_by_percent(held: Sequence[Holding], percent: Decimal, lot: int | None) -> list[Cut]:
+def split_by_percent(held: Sequence[Holding], percent: Decimal, lot: int | None) -> list[PositionSplit]:
     require(0 < percent < 100, "This must be above 0% and below 100%.", "percent")
     share = Fraction(percent) / 100
-    parts = split_positions([one.quantity for one in held], {"rest": 1 - share, "taken": share})
+    parts = allocate_positions([one.quantity for one in held], {"rest": 1 - share, "taken": share})
     require(any(parts["taken"]), "That comes to less than one contract.", "percent")
     return [
-        _cut(one, [one.lot, lot], quantities)
+        _split(one, [one.lot, lot], quantities)
         for one, *quantities in zip(held, parts["rest"], parts["taken"], strict=True)
     ]
 
 
-def cut_into_slices(held: Sequence[Holding], lots: Sequence[int]) -> list[Cut]:
+def split_into_slices(held: Sequence[Holding], lots: Sequence[int]) -> list[PositionSplit]:
     shares = {f"{at:06}": Fraction(1, len(lots)) for at in range(len(lots))}
-    columns = split_positions([one.quantity for one in held], shares).values()
+    columns = allocate_positions([one.quantity for one in held], shares).values()
     require(all(map(any, columns)), f"The lot has too few contracts for {len(lots)} slices.", "parts")
-    return [_cut(one, lots, quantities) for one, *quantities in zip(held, *columns, strict=True)]
+    return [_split(one, lots, quantities) for one, *quantities in zip(held, *columns, strict=True)]
 
 
-def _cut(held: Holding, lots: Sequence[int | None], quantities: Sequence[int]) -> Cut:
-    margins = shared_amount(held.margin, held.margined_in, quantities)
-    values = shared_amount(held.value, held.valued_in, quantities)
-    return Cut(held, [part for part in zip(lots, quantities, margins, values, strict=True) if part[1]])
+def _split(held: Holding, lots: Sequence[int | None], quantities: Sequence[int]) -> PositionSplit:
+    margins = apportion_amount(held.margin, held.margined_in, quantities)
+    values = apportion_amount(held.value, held.valued_in, quantities)
+    return PositionSplit(
+        held, [part for part in zip(lots, quantities, margins, values, strict=True) if part[1]]
+    )

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from auctions.rules.bid_reader import read_own_bid
 from auctions.rules.case_format import BidData, BiddingTerms
-from auctions.rules.field_reader import Fields, shown
+from auctions.rules.field_reader import FieldReader, printable
 from auctions.rules.rulebooks import Rulebook
 from auctions.rules.validity import void_bids
 from auctions.rules.values import SCALE, Bid, Lot
-from auctions.rules.wording import size_words
-from dmsite.errors import Fault
+from auctions.rules.wording import format_size
+from dmsite.errors import FieldError
 from dmsite.money import total
 
 
@@ -21,7 +21,7 @@ def read_own_bids(bids: Sequence[BidData]) -> list[Bid]:
 
 def read_own_lot(lot: BiddingTerms) -> Lot:
     """The terms of a lot that a firm's own bids depend on."""
-    fields = Fields(lot, "", [])
+    fields = FieldReader(lot, "", [])
     return Lot(
         id=fields.text("id"),
         currency=fields.text("currency"),
@@ -42,15 +42,15 @@ def cash_of(bid: BidData) -> Fraction:
     return read_own_bid(bid).cash
 
 
-def covered(bids: Sequence[BidData]) -> Decimal:
+def covered_percent(bids: Sequence[BidData]) -> Decimal:
     """How much of a requirement these valid bids on one lot meet: `size_covered`, without reading prices."""
     if any(bid.get("all_or_nothing") for bid in bids):
         return Decimal(100)
     return total(bid["size"] for bid in bids)
 
 
-def meets(requirement: Decimal, bids: Sequence[BidData]) -> bool:
-    return covered(bids) >= requirement
+def meets_requirement(requirement: Decimal, bids: Sequence[BidData]) -> bool:
+    return covered_percent(bids) >= requirement
 
 
 def check_submission(
@@ -59,21 +59,21 @@ def check_submission(
     bids: Sequence[BidData],
     *,
     may_bid_small: Collection[str] = (),
-) -> list[Fault]:
-    """A fault for whatever would be void in a case. `may_bid_small` are lots whose minimum is waived."""
+) -> list[FieldError]:
+    """An error for whatever would be void in a case. `may_bid_small` are lots whose minimum is waived."""
     found: list[tuple[int, str, str]] = []
     by_lot: dict[str, list[Bid]] = {}
     for index, bid in enumerate(read_own_bids(bids)):
         if bids[index].get("account") == "sponsored" and not rulebook.sponsored_principals:
             found.append((index, "account", "These terms have no sponsored principals."))
         if bid.lot not in lots:
-            found.append((index, "lot", f'There is no lot "{shown(bid.lot)}" in this auction.'))
+            found.append((index, "lot", f'There is no lot "{printable(bid.lot)}" in this auction.'))
         else:
             accepted = bid._replace(ruling="accepted") if bid.lot in may_bid_small else bid
             by_lot.setdefault(bid.lot, []).append(accepted)
     for lot_id, lot_bids in by_lot.items():
         found += _lot_errors(rulebook, read_own_lot({**lots[lot_id], "id": lot_id}), lot_bids)
-    return [Fault(message, f"bids[{index}].{name}") for index, name, message in sorted(found)]
+    return [FieldError(message, f"bids[{index}].{name}") for index, name, message in sorted(found)]
 
 
 def _lot_errors(rulebook: Rulebook, lot: Lot, bids: Sequence[Bid]) -> Iterator[tuple[int, str, str]]:
@@ -88,13 +88,13 @@ def _lot_errors(rulebook: Rulebook, lot: Lot, bids: Sequence[Bid]) -> Iterator[t
 
 
 def _field_and_message(reason: str, lot: Lot, bids: Sequence[Bid]) -> tuple[str, str]:
-    together = size_words(sum(bid.size for bid in bids))
+    together = format_size(sum(bid.size for bid in bids))
     return {
         "all_or_nothing_not_allowed": ("all_or_nothing", "These terms have no all-or-nothing bids."),
         "all_or_nothing_not_100": ("size", "An all-or-nothing bid must be for 100% of the lot."),
         "below_minimum_size": (
             "size",
-            f"The minimum bid size on lot {lot.id} is {size_words(lot.min_size)}.",
+            f"The minimum bid size on lot {lot.id} is {format_size(lot.min_size)}.",
         ),
         "too_many_bids": (
             "lot",

@@ -7,7 +7,7 @@ from auctions.rules.values import Bid, Lot
 from dmsite.money import WHOLE_LOT
 
 VOID_REASONS = {
-    "invalidated": "The house ruled that it does not count.",
+    "invalidated": "The clearing house ruled that it does not count.",
     "all_or_nothing_not_allowed": "These terms have no all-or-nothing bids.",
     "all_or_nothing_not_100": "An all-or-nothing bid must be for 100% of the lot.",
     "below_minimum_size": "It is smaller than the lot's minimum bid size.",

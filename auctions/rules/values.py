@@ -75,7 +75,7 @@ class Member:
     required_fund: int
     available_fund: int
     available_assessment: int
-    drawn_on: bool
+    already_charged: bool
     """Whether an earlier auction of the same default has charged it."""
     margin: Mapping[str, int]
     """By liquidity group, times SCALE."""
@@ -106,7 +106,7 @@ class Case:
         return MINOR_PLACES[self.currency]
 
     @property
-    def places_taken(self) -> dict[str, str]:
+    def ranked_under(self) -> dict[str, str]:
         """For every party, whose bids decide its place: its affiliate's after a transfer, else its own."""
         members = {member.id: member.transfers_to or member.id for member in self.members.values()}
         return members | {customer: customer for customer in self.customers}

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from auctions.rules.case_format import CaseData, parties_in
 from auctions.rules.values import ONE_PERCENT
-from dmsite.money import Exact, percent, rounded, with_currency
+from dmsite.money import Exact, format_money, format_percent, rounded
 
 ALLOCATION_PLACES = 6
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class ExplanationStep:
     """One step of an explanation."""
 
     text: str
@@ -21,18 +21,18 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
-class Voice:
+class PartyWording:
     """How a sentence names the party: as the reader, or by its name."""
 
     who: str
     whose: str
 
 
-def voice(case: CaseData, party_id: str, *, own: bool) -> Voice:
+def party_wording(case: CaseData, party_id: str, *, own: bool) -> PartyWording:
     if own:
-        return Voice("Your firm", "Your")
+        return PartyWording("Your firm", "Your")
     name = party_name(case, party_id)
-    return Voice(name, f"{name}'s")
+    return PartyWording(name, f"{name}'s")
 
 
 def party_name(case: CaseData, party_id: str) -> str:
@@ -40,18 +40,18 @@ def party_name(case: CaseData, party_id: str) -> str:
     return next(names, party_id)
 
 
-def size_words(units: int | Fraction) -> str:
+def format_size(units: int | Fraction) -> str:
     """A size or an allocation, counted in units of 0.0001%, as "12.5%"."""
-    return percent(rounded(Fraction(units, ONE_PERCENT), ALLOCATION_PLACES))
+    return format_percent(rounded(Fraction(units, ONE_PERCENT), ALLOCATION_PLACES))
 
 
-def share_words(share: str) -> str:
+def format_share(share: str) -> str:
     """A fraction of 1 as a percentage."""
-    return percent(Decimal(share).scaleb(2))
+    return format_percent(Decimal(share).scaleb(2))
 
 
-def price_words(price: Exact | str, currency: str) -> str:
+def format_price(price: Exact | str, currency: str) -> str:
     """A price with who pays it, because a sign alone is easily misread."""
     value = Decimal(price) if isinstance(price, str) else price
     direction = " (the bidder pays)" if value > 0 else " (the bidder receives)" if value < 0 else ""
-    return with_currency(value, currency) + direction
+    return format_money(value, currency) + direction

@@ -9,9 +9,9 @@ _default = [
 ]
 _auction = [
     path("", overview.overview, name="auction"),
-    path("status/", overview.status, name="status"),
+    path("status/", overview.header_status, name="status"),
     path("monitor/", overview.monitor, name="monitor"),
-    path("times/", lifecycle.times, name="times"),
+    path("times/", lifecycle.set_times, name="times"),
     path("announce/", lifecycle.announce, name="announce"),
     path("postpone/", lifecycle.postpone, name="postpone"),
     path("abandon/", lifecycle.abandon, name="abandon"),
@@ -24,8 +24,10 @@ _auction = [
     path("lots/<int:lot_id>/trade-date/", lots.delay_trade_date, name="delay_trade_date"),
     path("lots/<int:lot_id>/remove/", lots.remove_lot, name="remove_lot"),
     path("lots/<int:lot_id>/withdraw/", lots.withdraw_lot, name="withdraw_lot"),
-    path("lots/<int:lot_id>/contracts/withdraw/", lot_contracts.withdraw, name="withdraw_contracts"),
-    path("lots/<int:lot_id>/contracts/add/", lot_contracts.add, name="add_contracts"),
+    path(
+        "lots/<int:lot_id>/contracts/withdraw/", lot_contracts.withdraw_contracts, name="withdraw_contracts"
+    ),
+    path("lots/<int:lot_id>/contracts/add/", lot_contracts.add_contracts, name="add_contracts"),
 ]
 urlpatterns: list[URLPattern | URLResolver] = [
     path("defaults/", defaults.default_list, name="defaults"),

@@ -9,7 +9,7 @@ from urllib.parse import SplitResult, unquote, urlsplit
 
 import environ
 
-from dmsite.conf.paths import private_file
+from dmsite.conf.paths import create_private_file
 from dmsite.errors import require
 from dmsite.money import MINOR_PLACES
 
@@ -18,13 +18,13 @@ _SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465, "smtps": 465}
 _LOG_LEVELS = ("INFO", "WARNING", "ERROR")
 
 
-def text(name: str, default: str = "") -> str:
+def get_str(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 
 
-def _address(name: str, schemes: tuple[str, ...], example: str, *, needs_host: bool = True) -> SplitResult:
+def _get_url(name: str, schemes: tuple[str, ...], example: str, *, needs_host: bool = True) -> SplitResult:
     try:
-        parts = urlsplit(text(name))
+        parts = urlsplit(get_str(name))
         sound = parts.scheme in schemes and parts.port != 0 and bool(parts.hostname or not needs_host)
     except ValueError:
         sound = False
@@ -34,13 +34,13 @@ def _address(name: str, schemes: tuple[str, ...], example: str, *, needs_host: b
 
 
 def currency() -> str:
-    code = text("DMS_CURRENCY", "USD").upper()
+    code = get_str("DMS_CURRENCY", "USD").upper()
     require(code in MINOR_PLACES, f"{code!r} is not a currency code such as USD or EUR.", "DMS_CURRENCY")
     return code
 
 
 def time_zone() -> str:
-    name = text("DMS_TIME_ZONE", "UTC")
+    name = get_str("DMS_TIME_ZONE", "UTC")
     known = name == "UTC" or name in zoneinfo.available_timezones()
     require(known, f"{name!r} is not a time zone such as Europe/London.", "DMS_TIME_ZONE")
     return name
@@ -48,29 +48,29 @@ def time_zone() -> str:
 
 def debug() -> bool:
     """Debug pages show a request's variables, sealed bids and keys among them, to whoever made it."""
-    is_on = switch("DMS_DEBUG", default=False)
+    is_on = get_bool("DMS_DEBUG", default=False)
     for name in ("DMS_URL", "REDIS_URL"):
         message = f"Debug pages show secrets, so they are for development alone. Unset this or {name}."
-        require(not (is_on and text(name)), message, "DMS_DEBUG")
+        require(not (is_on and get_str(name)), message, "DMS_DEBUG")
     return is_on
 
 
 def log_level() -> str:
-    level = text("DMS_LOG_LEVEL", "WARNING").upper()
+    level = get_str("DMS_LOG_LEVEL", "WARNING").upper()
     require(level in _LOG_LEVELS, f"This must be one of {', '.join(_LOG_LEVELS)}.", "DMS_LOG_LEVEL")
     return level
 
 
 def web_workers() -> int:
-    return whole("DMS_WEB_WORKERS", default=min(max(os.cpu_count() or 1, 2), 4), least=1, most=64)
+    return get_int("DMS_WEB_WORKERS", default=min(max(os.cpu_count() or 1, 2), 4), least=1, most=64)
 
 
 def site_url(home: Path) -> str:
     """DMS_URL, or else the address at which this home was last served."""
-    if not text("DMS_URL"):
+    if not get_str("DMS_URL"):
         served = home / ADDRESS_FILE
         return (served.read_text() if served.exists() else "") or "http://127.0.0.1:8000"
-    parts = _address("DMS_URL", ("http", "https"), "https://dms.example.com")
+    parts = _get_url("DMS_URL", ("http", "https"), "https://dms.example.com")
     bare = not (parts.path.strip("/") or parts.query or parts.fragment or parts.username)
     require(bare, "Give the scheme and host alone, such as https://dms.example.com.", "DMS_URL")
     usual_port = ":443" if parts.scheme == "https" else ":80"
@@ -83,18 +83,18 @@ def host_of(url: str) -> str:
 
 
 def redis_url() -> str:
-    if text("REDIS_URL"):
-        parts = _address("REDIS_URL", ("redis", "rediss"), "redis://127.0.0.1:6379/0")
+    if get_str("REDIS_URL"):
+        parts = _get_url("REDIS_URL", ("redis", "rediss"), "redis://127.0.0.1:6379/0")
         number = parts.path.strip("/") or "0"
         require(number.isdecimal(), "The part after the host must be a database number.", "REDIS_URL")
-    return text("REDIS_URL")
+    return get_str("REDIS_URL")
 
 
 def database(home: Path) -> dict[str, Any]:
-    if not text("DATABASE_URL"):
+    if not get_str("DATABASE_URL"):
         return {
             "ENGINE": "django.db.backends.sqlite3",
-            "NAME": private_file(home / "dms.sqlite3"),
+            "NAME": create_private_file(home / "dms.sqlite3"),
             # SQLite has no row locks, so every transaction takes the write lock as it starts.
             "OPTIONS": {
                 "transaction_mode": "IMMEDIATE",
@@ -103,8 +103,8 @@ def database(home: Path) -> dict[str, Any]:
             },
         }
     example = "postgresql://user:password@host:5432/name"
-    _address("DATABASE_URL", ("postgres", "postgresql"), example, needs_host=False)
-    config: dict[str, Any] = environ.Env.db_url_config(text("DATABASE_URL"))
+    _get_url("DATABASE_URL", ("postgres", "postgresql"), example, needs_host=False)
+    config: dict[str, Any] = environ.Env.db_url_config(get_str("DATABASE_URL"))
     require(config.get("NAME"), f"This must end with the database's name, as in {example}.", "DATABASE_URL")
     # Without these, a database host that vanishes would hold its connections for many minutes.
     patience = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
@@ -113,10 +113,10 @@ def database(home: Path) -> dict[str, Any]:
 
 
 def mail_server() -> dict[str, Any]:
-    """The arguments of Django's SMTP backend; none if the house sends no mail."""
-    if not text("EMAIL_URL"):
+    """The arguments of Django's SMTP backend; none if the clearing house sends no mail."""
+    if not get_str("EMAIL_URL"):
         return {}
-    parts = _address("EMAIL_URL", tuple(_SMTP_PORTS), "smtp+tls://user:password@mail.example.com:587")
+    parts = _get_url("EMAIL_URL", tuple(_SMTP_PORTS), "smtp+tls://user:password@mail.example.com:587")
     return {
         "host": parts.hostname,
         "port": parts.port or _SMTP_PORTS[parts.scheme],
@@ -127,40 +127,40 @@ def mail_server() -> dict[str, Any]:
     }
 
 
-def sender(site: str) -> str:
-    given = text("DMS_MAIL_FROM", f"dms@{host_of(site) if text('DMS_URL') else 'localhost'}")
+def mail_sender(site: str) -> str:
+    given = get_str("DMS_MAIL_FROM", f"dms@{host_of(site) if get_str('DMS_URL') else 'localhost'}")
     sound = given.isprintable() and all(parseaddr(given)[1].partition("@"))
     require(sound, "This must be a mail address such as auctions@example.com.", "DMS_MAIL_FROM")
     return given
 
 
-def switch(name: str, *, default: bool) -> bool:
+def get_bool(name: str, *, default: bool) -> bool:
     words = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
-    given = text(name, str(default)).lower()
+    given = get_str(name, str(default)).lower()
     require(given in words, "This must be yes or no.", name)
     return words[given]
 
 
-def whole(name: str, *, default: int, least: int, most: int) -> int:
-    given = text(name, str(default))
+def get_int(name: str, *, default: int, least: int, most: int) -> int:
+    given = get_str(name, str(default))
     require(given.isdecimal() and least <= int(given) <= most, f"This must be from {least} to {most}.", name)
     return int(given)
 
 
 def oidc_apps() -> list[dict[str, Any]]:
-    """allauth's settings for the house's OpenID Connect provider; none if it has none."""
-    if not text("DMS_OIDC_URL"):
+    """allauth's settings for the clearing house's OpenID Connect provider; none if it has none."""
+    if not get_str("DMS_OIDC_URL"):
         return []
-    issuer = _address("DMS_OIDC_URL", ("http", "https"), "https://login.example.com")
+    issuer = _get_url("DMS_OIDC_URL", ("http", "https"), "https://login.example.com")
     is_safe = issuer.scheme == "https" or issuer.hostname in ("127.0.0.1", "localhost", "::1")
     require(is_safe, "A provider on another host must be reached by https.", "DMS_OIDC_URL")
-    require(text("DMS_OIDC_CLIENT_ID"), "Single sign-on needs this too.", "DMS_OIDC_CLIENT_ID")
+    require(get_str("DMS_OIDC_CLIENT_ID"), "Single sign-on needs this too.", "DMS_OIDC_CLIENT_ID")
     app = {
         "provider_id": "sso",
-        "name": text("DMS_OIDC_NAME", "single sign-on"),
-        "client_id": text("DMS_OIDC_CLIENT_ID"),
-        "secret": text("DMS_OIDC_SECRET"),
+        "name": get_str("DMS_OIDC_NAME", "single sign-on"),
+        "client_id": get_str("DMS_OIDC_CLIENT_ID"),
+        "secret": get_str("DMS_OIDC_SECRET"),
     }
     # The provider is to ask every time, so that its word counts as a fresh sign-in.
     options = {"oauth_pkce_enabled": True, "auth_params": {"prompt": "login"}}
-    return [app | {"settings": options | {"server_url": text("DMS_OIDC_URL").rstrip("/")}}]
+    return [app | {"settings": options | {"server_url": get_str("DMS_OIDC_URL").rstrip("/")}}]

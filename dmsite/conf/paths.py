@@ -13,7 +13,7 @@ from dmsite.errors import Refused, require
 
 
 @contextmanager
-def using(path: Path) -> Iterator[None]:
+def file_errors_refused(path: Path) -> Iterator[None]:
     """Turns the system's complaint about a file into a refusal that names it."""
     try:
         yield
@@ -31,16 +31,16 @@ def home_folder() -> Path:
     return folder.resolve()
 
 
-def private_file(path: Path) -> Path:
+def create_private_file(path: Path) -> Path:
     """Make the file, empty and readable by its owner alone, unless it is there."""
-    with using(path), suppress(FileExistsError):
+    with file_errors_refused(path), suppress(FileExistsError):
         path.touch(mode=0o600, exist_ok=False)
     return path
 
 
-def secret_in(path: Path) -> str:
+def read_or_create_secret(path: Path) -> str:
     """The secret in this file, which is made on first use and readable by its owner alone."""
-    with using(path):
+    with file_errors_refused(path):
         if not path.exists():
             _make_secret(path)
         secret = path.read_text(errors="replace").strip()

@@ -5,7 +5,7 @@ from csp.constants import NONE, SELF
 from dmsite.conf import environment
 
 AUTH_USER_MODEL = "members.User"
-AUTHENTICATION_BACKENDS = ["members.auth.backend.Backend"]
+AUTHENTICATION_BACKENDS = ["members.auth.backend.AuthBackend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
@@ -28,14 +28,14 @@ ACCOUNT_FORMS = {
 DEMO_PEOPLE: list[tuple[str, str, str]] = []
 """(e-mail, label, what to try) for each of the demo's one-click sign-ins."""
 
-REQUIRE_MFA = environment.switch("DMS_REQUIRE_MFA", default=True)
-MFA_ADAPTER = "members.auth.adapters.FactorAdapter"
+REQUIRE_MFA = environment.get_bool("DMS_REQUIRE_MFA", default=True)
+MFA_ADAPTER = "members.auth.adapters.MfaAdapter"
 MFA_FORMS = {"add_webauthn": "members.auth.forms.PasskeyForm"}
 MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
 MFA_PASSKEY_LOGIN_ENABLED = True
 MFA_TOTP_TOLERANCE = 1
 
-IDLE_SECONDS = 60 * environment.whole("DMS_IDLE_MINUTES", default=30, least=2, most=1440)
+IDLE_SECONDS = 60 * environment.get_int("DMS_IDLE_MINUTES", default=30, least=2, most=1440)
 SESSION_ENGINE = "members.auth.session_store"
 SESSION_COOKIE_AGE = IDLE_SECONDS + 24 * 3600
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
@@ -55,8 +55,8 @@ ACCOUNT_RATE_LIMITS = {
     "reset_password": "20/m/ip,3/15m/key",
 }
 # TLS ends at a proxy, and without this every visitor would have the proxy's address.
-_behind_proxy = environment.text("DMS_URL").lower().startswith("https:")
-ALLAUTH_TRUSTED_PROXY_COUNT = environment.whole("DMS_PROXIES", default=int(_behind_proxy), least=0, most=9)
+_behind_proxy = environment.get_str("DMS_URL").lower().startswith("https:")
+ALLAUTH_TRUSTED_PROXY_COUNT = environment.get_int("DMS_PROXIES", default=int(_behind_proxy), least=0, most=9)
 
 SOCIALACCOUNT_ADAPTER = "members.auth.oidc.OidcAdapter"
 # A link, because the policy below stops a form from leading to another host.

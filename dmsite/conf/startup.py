@@ -12,19 +12,19 @@ from dmsite.records import audit, keys
 LOCK = "start-up"
 
 
-def prepare() -> None:
+def prepare_database() -> None:
     """Check the master key and bring the tables up to date. Any number of processes may call it at once."""
-    with locks.held(LOCK, wait=True):
+    with locks.named_lock(LOCK, wait=True):
         # The key comes first, so that a host with the wrong one changes nothing.
         keys.check_against_database()
         if _needs_migrating():
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
-        keys.remember()
+        keys.store_fingerprint()
 
 
-def doubt_if_unused() -> str:
-    """A wrong DMS_HOME makes a new installation, whose answers would pass for the house's."""
-    if audit.head().number:
+def empty_installation_warning() -> str:
+    """A wrong DMS_HOME makes a new installation, whose answers would pass for the clearing house's."""
+    if audit.current_head().number:
         return ""
     return (
         f"Nothing has been done yet in the installation at {settings.HOME}. "

@@ -14,15 +14,15 @@ _shift = timedelta(0)
 
 def now() -> datetime:
     # PostgreSQL's now() would be the start of the transaction, before any wait for a lock.
-    return _read("SELECT clock_timestamp()")
+    return _query_time("SELECT clock_timestamp()")
 
 
 def now_with_lock(number: int) -> datetime:
     """The time once this transaction holds that lock. On SQLite, a transaction has the database to itself."""
-    return _read(f"SELECT clock_timestamp() FROM pg_advisory_xact_lock({number:d})")
+    return _query_time(f"SELECT clock_timestamp() FROM pg_advisory_xact_lock({number:d})")
 
 
-def _read(statement: str) -> datetime:
+def _query_time(statement: str) -> datetime:
     if connection.vendor != "postgresql":
         # SQLite runs inside this process, so its clock is ours.
         return timezone.now() + _shift
@@ -30,7 +30,7 @@ def _read(statement: str) -> datetime:
     return moment + _shift
 
 
-def roughly_now() -> datetime:
+def host_now() -> datetime:
     """This host's time, which costs no query. For lifetimes of days; never for a deadline."""
     return timezone.now() + _shift
 
@@ -51,7 +51,7 @@ def movable() -> Iterator[None]:
         _shift = before
 
 
-def written(moment: datetime, *, seconds: bool = False) -> str:
-    """21 Dec 2026 14:30 UTC: in the house's zone, which is always named."""
+def format_time(moment: datetime, *, seconds: bool = False) -> str:
+    """21 Dec 2026 14:30 UTC: in the clearing house's zone, which is always named."""
     local = timezone.localtime(moment)
     return f"{local.day} {local:%b %Y %H:%M}{f':{local:%S}' if seconds or local.second else ''} {local:%Z}"

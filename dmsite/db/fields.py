@@ -30,7 +30,7 @@ class ExactField(models.Field[Any, Any]):
     def get_prep_value(self, value: Decimal | int | str | None) -> str | None:
         if isinstance(value, float):
             raise TypeError(f"{self.name} takes no float")
-        return None if value is None else money.plain(value)
+        return None if value is None else money.format_plain(value)
 
 
 class OrderedTextsField(models.Field[Any, Any]):

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import Error, connection
 
 
-def held(name: str, *, wait: bool = False) -> AbstractContextManager[bool]:
+def named_lock(name: str, *, wait: bool = False) -> AbstractContextManager[bool]:
     """Gives whether the lock was had, which it always is with `wait`."""
     number = int.from_bytes(hashlib.sha256(name.encode()).digest()[:7])
     if connection.vendor == "postgresql":

@@ -37,7 +37,7 @@ _THEME = {
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def place(value: Exact | str) -> float:
+def to_float(value: Exact | str) -> float:
     return float(Decimal(value) if isinstance(value, str) else value)
 
 
@@ -50,7 +50,7 @@ def percent_axis(title: str) -> dict[str, Any]:
     return {"title": title, "labelExpr": "datum.value + '%'", "tickCount": 6, "grid": False}
 
 
-def label(text: str, most: int = 34) -> str:
+def clean_label(text: str, most: int = 34) -> str:
     """A user's text, fit to be drawn."""
     text = _NOT_IN_XML.sub(" ", text)
     return text if len(text) <= most else f"{text[: most - 1]}…"
@@ -66,7 +66,7 @@ def layer(mark: Mapping[str, Any], data: str, **encoding: Any) -> "altair.Chart"
     return chart
 
 
-def svg(
+def render_svg(
     layers: Sequence["altair.Chart"],
     data: Mapping[str, Sequence[Mapping[str, Any]]],
     *,
@@ -79,14 +79,14 @@ def svg(
     drawn = [each.to_dict(validate=False, context={"top_level": False}) for each in layers]
     size = {"width": width, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
     spec = json.dumps({"layer": drawn, "datasets": data, "config": _THEME} | size)
-    named = f'<svg role="img" aria-label="{escape(label(name, 400))}" '
+    named = f'<svg role="img" aria-label="{escape(clean_label(name, 400))}" '
     # Sealed bids are kept in no cache.
-    draw = _drawn.__wrapped__ if is_secret else _drawn
+    draw = _render_spec.__wrapped__ if is_secret else _render_spec
     return draw(spec).replace("<svg ", named, 1)
 
 
 @lru_cache(maxsize=64)
-def _drawn(spec: str) -> str:
+def _render_spec(spec: str) -> str:
     import vl_convert
 
     # No address is allowed: a chart never fetches anything.
@@ -105,4 +105,4 @@ def _drawn(spec: str) -> str:
 
 
 def warm_up() -> None:
-    svg([layer({"type": "point"}, "rows")], {"rows": [{}]}, name="")
+    render_svg([layer({"type": "point"}, "rows")], {"rows": [{}]}, name="")

@@ -1,4 +1,4 @@
-"""PDFs in the house style. A paper is a list of blocks, which reach Typst as JSON and never as markup."""
+"""PDFs in the clearing house style. A paper is a list of blocks, which reach Typst as JSON and never as markup."""
 
 import json
 import re
@@ -14,7 +14,7 @@ from django.conf import settings
 from django.template import engines
 
 from dmsite.db import clock
-from dmsite.sheets.writing import Table, Value
+from dmsite.sheets.writing import CellValue, Table
 
 if TYPE_CHECKING:
     import typst
@@ -26,7 +26,7 @@ _NARROW_COLUMN, _WIDE_COLUMN = 14, 50
 
 
 @dataclass(frozen=True, kw_only=True)
-class Paper:
+class PdfDocument:
     title: str
     subject: str
     readers: str
@@ -36,16 +36,16 @@ class Paper:
     blocks: Sequence[Block]
 
 
-def render(paper: Paper) -> bytes:
+def render(paper: PdfDocument) -> bytes:
     # Typst starts threads, which a fork would lose, so it is loaded only by a process that renders.
     import typst
 
     content = {
-        "house": written(settings.HOUSE_NAME),
-        "title": written(paper.title),
-        "subject": written(paper.subject),
-        "readers": written(paper.readers),
-        "issued": written(paper.issued_at),
+        "house": format_value(settings.HOUSE_NAME),
+        "title": format_value(paper.title),
+        "subject": format_value(paper.subject),
+        "readers": format_value(paper.readers),
+        "issued": format_value(paper.issued_at),
         "drill": paper.is_drill,
         "blocks": paper.blocks,
     }
@@ -66,7 +66,7 @@ def _fonts() -> "typst.Fonts":
     return typst.Fonts()
 
 
-def written(value: Value) -> str:
+def format_value(value: CellValue) -> str:
     match value:
         case None:
             return ""
@@ -75,33 +75,33 @@ def written(value: Value) -> str:
         case int() | Decimal():
             return format(Decimal(value), ",f").replace("-", "−")
         case datetime():
-            return clock.written(value, seconds=True)
+            return clock.format_time(value, seconds=True)
     return _UNPRINTABLE.sub("\ufffd", "\n".join(value.splitlines()).replace("\t", " "))
 
 
 def heading(text: str, level: int = 1) -> Block:
-    return {"kind": "heading", "text": written(text), "level": level}
+    return {"kind": "heading", "text": format_value(text), "level": level}
 
 
 def paragraph(text: str) -> Block:
-    return {"kind": "paragraph", "text": written(text)}
+    return {"kind": "paragraph", "text": format_value(text)}
 
 
 def lead(text: str) -> Block:
-    return {"kind": "lead", "text": written(text)}
+    return {"kind": "lead", "text": format_value(text)}
 
 
-def aside(text: str) -> Block:
+def small_print(text: str) -> Block:
     """Small print that explains what follows, and stays on its page."""
-    return {"kind": "aside", "text": written(text)}
+    return {"kind": "aside", "text": format_value(text)}
 
 
 def footnote(text: str) -> Block:
-    return {"kind": "footnote", "text": written(text)}
+    return {"kind": "footnote", "text": format_value(text)}
 
 
 def callout(text: str) -> Block:
-    return {"kind": "callout", "text": written(text)}
+    return {"kind": "callout", "text": format_value(text)}
 
 
 def page_break() -> Block:
@@ -109,41 +109,41 @@ def page_break() -> Block:
 
 
 def numbered(items: Iterable[str]) -> Block:
-    return {"kind": "numbered", "items": [written(item) for item in items]}
+    return {"kind": "numbered", "items": [format_value(item) for item in items]}
 
 
 def bullets(items: Iterable[str]) -> Block:
-    return {"kind": "bullets", "items": [written(item) for item in items]}
+    return {"kind": "bullets", "items": [format_value(item) for item in items]}
 
 
-def facts(pairs: Iterable[Sequence[Value]], *, fixed_width: bool = False) -> Block:
+def labelled_values(pairs: Iterable[Sequence[CellValue]], *, fixed_width: bool = False) -> Block:
     """Labels with their values. Those without a value are left out."""
-    rows = [[written(label), text] for label, value in pairs if (text := written(value))]
+    rows = [[format_value(label), text] for label, value in pairs if (text := format_value(value))]
     return {"kind": "facts", "rows": rows, "fixed": fixed_width}
 
 
-def key_figures(pairs: Iterable[tuple[str, Value]]) -> Block:
-    return {"kind": "figures", "rows": [[written(label), written(value)] for label, value in pairs]}
+def key_figures(pairs: Iterable[tuple[str, CellValue]]) -> Block:
+    return {"kind": "figures", "rows": [[format_value(label), format_value(value)] for label, value in pairs]}
 
 
 def chart(svg: str, description: str) -> Block:
-    return {"kind": "chart", "svg": svg, "text": written(description)}
+    return {"kind": "chart", "svg": svg, "text": format_value(description)}
 
 
-def grid(
+def data_table(
     table: Table,
     *,
     without: Sequence[str] = (),
     most: int | None = None,
     rest: str = "",
-    total: Sequence[Value] = (),
+    total: Sequence[CellValue] = (),
 ) -> Block:
     """The table's first `most` rows, less the columns that are empty. `rest` says where the others are.
 
     `total` is a last row, with a cell for each of the table's headings.
     """
     rows = [*table.rows[:most], *([total] if total else [])]
-    cells = [[written(value) for value in row] for row in rows]
+    cells = [[format_value(value) for value in row] for row in rows]
     kept = [
         at for at, name in enumerate(table.headings) if name not in without and any(row[at] for row in cells)
     ]
@@ -155,14 +155,16 @@ def grid(
         ],
         "rows": [[row[at] for at in kept] for row in cells],
         "total": bool(total),
-        "text": f"These are the first {most:,} of {len(table.rows):,}. {written(rest)}" if is_cut else "",
+        "text": f"These are the first {most:,} of {len(table.rows):,}. {format_value(rest)}"
+        if is_cut
+        else "",
     }
 
 
-def _column(name: str, values: Sequence[Value], texts: Sequence[str]) -> Block:
+def _column(name: str, values: Sequence[CellValue], texts: Sequence[str]) -> Block:
     """Numbers, times and short words take the room that they need. Longer text `wraps` in the rest."""
     is_number = any(isinstance(value, int | Decimal) and not isinstance(value, bool) for value in values)
     longest = max(map(len, texts))
     wraps = longest > _NARROW_COLUMN and not is_number and not isinstance(values[0], datetime)
     letters = max(min(longest, _WIDE_COLUMN), *map(len, name.split(" (")))
-    return {"name": written(name), "number": is_number, "wraps": wraps, "letters": letters}
+    return {"name": format_value(name), "number": is_number, "wraps": wraps, "letters": letters}

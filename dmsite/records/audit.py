@@ -14,7 +14,7 @@ _CHAIN_LOCK = 1
 
 
 @dataclass(frozen=True, slots=True)
-class Head:
+class AuditHead:
     """The log's last entry. Whoever holds one can show that the log was cut or rewritten before it."""
 
     number: int = 0
@@ -26,16 +26,16 @@ def _last_entry() -> models.QuerySet[AuditEntry]:
     return AuditEntry.objects.only("hash").order_by("-number")[:1]
 
 
-def head() -> Head:
+def current_head() -> AuditHead:
     last = _last_entry()
-    return Head(last[0].number, last[0].hash) if last else Head()
+    return AuditHead(last[0].number, last[0].hash) if last else AuditHead()
 
 
-def subject_of(row: models.Model | None) -> str:
+def subject_key(row: models.Model | None) -> str:
     return f"{row._meta.model_name}:{row.pk}" if row else ""
 
 
-def hash_of(entry: AuditEntry, previous_hash: str) -> str:
+def entry_hash(entry: AuditEntry, previous_hash: str) -> str:
     return canonical.digest(
         [previous_hash, entry.number, entry.at, entry.actor, entry.action, entry.subject, entry.details]
     )
@@ -45,15 +45,15 @@ def hash_of(entry: AuditEntry, previous_hash: str) -> str:
 def record(action: str, about: models.Model | None, /, *, by: object, **details: object) -> AuditEntry:
     """Append an entry. This locks the log until the transaction ends, so take any row locks first."""
     now = clock.now_with_lock(_CHAIN_LOCK)
-    previous = head()
+    previous = current_head()
     entry = AuditEntry(
         number=previous.number + 1,
         at=now,
         actor=str(by),
         action=action,
-        subject=subject_of(about),
+        subject=subject_key(about),
         details=canonical.dumps(details),
     )
-    entry.hash = hash_of(entry, previous.hash)
+    entry.hash = entry_hash(entry, previous.hash)
     prepared.insert(entry)
     return entry

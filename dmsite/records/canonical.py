@@ -9,22 +9,22 @@ from uuid import UUID
 from dmsite import money
 
 
-def time_text(moment: datetime) -> str:
+def format_utc(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
-def _as_text(value: object) -> str:
+def _encode_value(value: object) -> str:
     match value:
         case Decimal():
-            return money.plain(value)
+            return money.format_plain(value)
         case datetime():
-            return time_text(value)
+            return format_utc(value)
         case date() | UUID():
             return str(value)
     raise TypeError(f"{type(value).__name__} has no canonical form")
 
 
-_encoder = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=_as_text)
+_encoder = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=_encode_value)
 
 
 def dumps(value: object) -> str:

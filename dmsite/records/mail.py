@@ -18,15 +18,15 @@ from django.utils.encoding import punycode
 from dmsite.db import clock, locks
 from dmsite.models import Mail
 from dmsite.records import audit, keys
-from dmsite.runtime.scheduler import Step
+from dmsite.runtime.scheduler import Job
 
 GIVE_UP_AFTER = timedelta(days=3)
-_LONGEST_WAIT_SECONDS = 300
+_MAX_BACKOFF_SECONDS = 300
 _SMTP_TIMEOUT_SECONDS = 20
 
 
-def queue(letters: Iterable[tuple[str, str, str]]) -> None:
-    """Queue each (address, subject, body), if the house sends mail at all."""
+def queue_mail(letters: Iterable[tuple[str, str, str]]) -> None:
+    """Queue each (address, subject, body), if the clearing house sends mail at all."""
     if settings.SENDS_MAIL:
         now = clock.now()
         Mail.objects.bulk_create(
@@ -35,13 +35,13 @@ def queue(letters: Iterable[tuple[str, str, str]]) -> None:
         )
 
 
-def unsent() -> QuerySet[Mail]:
+def unsent_mail() -> QuerySet[Mail]:
     return Mail.objects.filter(sent_at=None).order_by("pk")
 
 
-def failing() -> int:
+def count_failing() -> int:
     """How many mails have been tried and are still unsent."""
-    return unsent().exclude(last_error="").count()
+    return unsent_mail().exclude(last_error="").count()
 
 
 @transaction.atomic
@@ -51,7 +51,7 @@ def retry(letters: QuerySet[Mail], *, by: object) -> None:
 
 
 def _due() -> QuerySet[Mail]:
-    return unsent().filter(next_try_at__lte=clock.now())
+    return unsent_mail().filter(next_try_at__lte=clock.now())
 
 
 def _due_ids() -> list[int]:
@@ -60,11 +60,11 @@ def _due_ids() -> list[int]:
 
 def _send(mail_id: int) -> None:
     # No transaction is open while the mail server is spoken to, so no writer waits for it.
-    with locks.held(f"mail {mail_id}") as had:
+    with locks.named_lock(f"mail {mail_id}") as had:
         if had and (letter := _due().filter(pk=mail_id).first()):
             server = _backend()
             try:
-                _hand_over(letter, server)
+                _deliver(letter, server)
             finally:
                 with suppress(OSError):
                     server.close()
@@ -76,17 +76,17 @@ def _backend() -> BaseEmailBackend:
     return smtp.EmailBackend(**settings.MAIL_SERVER, timeout=_SMTP_TIMEOUT_SECONDS)
 
 
-def _hand_over(letter: Mail, server: BaseEmailBackend) -> None:
+def _deliver(letter: Mail, server: BaseEmailBackend) -> None:
     try:
         server.open()
     except (OSError, ValueError) as error:
-        # Every other mail that is due would wait out the same fault in its turn.
-        _put_off(_due(), letter, error)
+        # Every other mail that is due would wait out the same error in its turn.
+        _schedule_retry(_due(), letter, error)
         return
     try:
         server.send_messages([_message(letter)])
     except (OSError, ValueError) as error:
-        _put_off(unsent().filter(pk=letter.pk), letter, error)
+        _schedule_retry(unsent_mail().filter(pk=letter.pk), letter, error)
         return
     # The body may hold a link that signs someone in.
     Mail.objects.filter(pk=letter.pk).update(
@@ -103,15 +103,15 @@ def _message(letter: Mail) -> EmailMessage:
 
 
 @transaction.atomic
-def _put_off(letters: QuerySet[Mail], tried: Mail, error: Exception) -> None:
+def _schedule_retry(letters: QuerySet[Mail], tried: Mail, error: Exception) -> None:
     now = clock.now()
-    wait = timedelta(seconds=min(2 << tried.attempts, _LONGEST_WAIT_SECONDS))
-    failure = {"attempts": F("attempts") + 1, "last_error": _in_words(error)}
+    wait = timedelta(seconds=min(2 << tried.attempts, _MAX_BACKOFF_SECONDS))
+    failure = {"attempts": F("attempts") + 1, "last_error": _describe_error(error)}
     letters.filter(queued_at__lt=now - GIVE_UP_AFTER).update(next_try_at=None, **failure)
     letters.filter(queued_at__gte=now - GIVE_UP_AFTER).update(next_try_at=now + wait, **failure)
 
 
-def _in_words(error: Exception) -> str:
+def _describe_error(error: Exception) -> str:
     reply: bytes | str
     match error:
         case smtplib.SMTPRecipientsRefused():
@@ -128,4 +128,4 @@ def _in_words(error: Exception) -> str:
     return f"The mail server refused it: {code} {said}".replace("\0", "")[:500]
 
 
-SEND = Step(_due_ids, _send, slow=True)
+SEND = Job(_due_ids, _send, slow=True)

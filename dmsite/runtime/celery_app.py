@@ -1,4 +1,4 @@
-"""The sweep on Celery. Beat ticks each lane; a tick queues a task for each row that is due."""
+"""The scheduler on Celery. Beat ticks each queue; a tick queues a task for each row that is due."""
 
 from contextlib import suppress
 from functools import cache
@@ -14,10 +14,10 @@ from redis.retry import Retry
 
 from dmsite.records import keys
 from dmsite.runtime import embedded
-from dmsite.runtime.job_runner import Attempts
+from dmsite.runtime.job_runner import JobRunner
 
 _TIMEOUTS: dict[str, Any] = {"socket_timeout": 3, "socket_connect_timeout": 1, "socket_keepalive": True}
-_attempts = Attempts()
+_runner = JobRunner()
 
 # Celery's Django fix-up would open a new database connection for every task.
 app = Celery("dms", fixups=[])
@@ -41,55 +41,57 @@ def _redis() -> Redis:
     )
 
 
-def redis_answers() -> bool:
+def redis_is_up() -> bool:
     try:
         return bool(_redis().ping())
     except RedisError:
         return False
 
 
-def queue_of(lane: str) -> str:
+def celery_queue_name(queue: str) -> str:
     """Named for the installation too, so that two of them can share a Redis."""
-    return f"dms-{keys.fingerprint()[:8]}-{lane}"
+    return f"dms-{keys.fingerprint()[:8]}-{queue}"
 
 
-def _backlog(lane: str) -> int:
-    return _redis().llen(queue_of(lane))
+def _backlog(queue: str) -> int:
+    return _redis().llen(celery_queue_name(queue))
 
 
 @app.task(name="dms.tick")
-def tick(lane: str) -> None:
-    if lane == embedded.QUICK:
-        _attempts.beat()
+def tick(queue: str) -> None:
+    if queue == embedded.QUICK_QUEUE:
+        _runner.beat()
     with suppress(RedisError, OperationalError):
         # One message may be the next tick. Any more are rows from an earlier one.
-        if _backlog(lane) <= 1:
-            for name, step in embedded.lanes()[lane].items():
-                for row in _attempts.due(name, step):
-                    run_step.apply_async((lane, name, row), queue=queue_of(lane))
+        if _backlog(queue) <= 1:
+            for name, step in embedded.jobs_by_queue()[queue].items():
+                for row in _runner.due(name, step):
+                    run_job.apply_async((queue, name, row), queue=celery_queue_name(queue))
 
 
 @app.task(name="dms.run_step")
-def run_step(lane: str, name: str, row: int) -> None:
-    _attempts.run(name, embedded.lanes()[lane][name], row)
+def run_job(queue: str, name: str, row: int) -> None:
+    _runner.run(name, embedded.jobs_by_queue()[queue][name], row)
 
 
-class Ticks(Scheduler):
-    """Ticks each lane every second while its queue is empty, so nothing piles up behind a busy worker."""
+class TickScheduler(Scheduler):
+    """Ticks each queue every second while its queue is empty, so nothing piles up behind a busy worker."""
 
     def setup_schedule(self) -> None:
-        self.update_from_dict({lane: {"task": tick.name, "schedule": 1} for lane in embedded.lanes()})
+        self.update_from_dict(
+            {queue: {"task": tick.name, "schedule": 1} for queue in embedded.jobs_by_queue()}
+        )
 
     @property
     def producer(self) -> Any:
         """Connect when there is something to send, so that beat outlives Redis."""
 
     def apply_entry(self, entry: ScheduleEntry, producer: object = None) -> None:
-        lane = str(entry.name)
+        queue = str(entry.name)
         try:
-            if not _backlog(lane):
-                tick.apply_async((lane,), queue=queue_of(lane))
+            if not _backlog(queue):
+                tick.apply_async((queue,), queue=celery_queue_name(queue))
         except (RedisError, OperationalError):
             # A Redis that is full, read-only or frozen keeps its workers, but must not keep an auction open.
-            if lane == embedded.QUICK:
-                embedded.sweep_once(lane, _attempts)
+            if queue == embedded.QUICK_QUEUE:
+                embedded.run_queue_once(queue, _runner)

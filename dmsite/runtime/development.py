@@ -11,6 +11,6 @@ from dmsite.conf import startup
 from dmsite.runtime import embedded
 
 application = get_wsgi_application()
-startup.prepare()
-for lane in embedded.lanes():
-    threading.Thread(target=embedded.run, args=[[lane]], name=lane, daemon=True).start()
+startup.prepare_database()
+for queue in embedded.jobs_by_queue():
+    threading.Thread(target=embedded.run_queues, args=[[queue]], name=queue, daemon=True).start()

@@ -1,4 +1,4 @@
-"""The sweep finds what is due from the rows alone, so no lost message or dead worker loses work."""
+"""The scheduler finds what is due from the rows alone, so no lost message or dead worker loses work."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from dmsite.web import health
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class Job:
     due: Callable[[], Iterable[int]]
     """The ids of the rows that need this step now."""
     run: Callable[[int], None]
@@ -19,18 +19,18 @@ class Step:
     """Slow steps run apart, so that mail and rendering never hold up a close."""
 
 
-def steps(*, slow: bool) -> dict[str, Step]:
-    named: dict[str, Step] = {name: resolve_name(name) for name in settings.SWEEP_STEPS}
+def load_jobs(*, slow: bool) -> dict[str, Job]:
+    named: dict[str, Job] = {name: resolve_name(name) for name in settings.SCHEDULED_JOBS}
     return {name: step for name, step in named.items() if step.slow == slow}
 
 
-def run_due(*, slow: bool = False) -> None:
-    """One pass in this process, which stops at the first fault. For tests and the demo's seeding."""
-    for step in steps(slow=slow).values():
+def run_due_jobs(*, slow: bool = False) -> None:
+    """One pass in this process, which stops at the first error. For tests and the demo's seeding."""
+    for step in load_jobs(slow=slow).values():
         for row_id in list(step.due()):
             step.run(row_id)
 
 
 def is_late() -> bool:
     """Whether nothing has looked for due work lately, so that auctions are not opening or closing."""
-    return health.sweep_is_late()
+    return health.scheduler_is_late()

@@ -9,7 +9,7 @@ from django.core.handlers.wsgi import WSGIHandler
 from django.urls import get_resolver
 
 from dmsite.conf import environment, startup
-from dmsite.conf.paths import using
+from dmsite.conf.paths import file_errors_refused
 from dmsite.errors import Refused, require
 from dmsite.runtime import embedded, web_server
 from dmsite.runtime.supervisor import supervise
@@ -34,8 +34,8 @@ def listen(port: int = PORT, host: str = HOST) -> socket.socket:
         raise Refused(
             f"Cannot serve on port {port} of {host}: {cause}. Choose another --port or --host."
         ) from None
-    if not environment.text("DMS_URL"):
-        settings.SITE_URL = _address_of(listener)
+    if not environment.get_str("DMS_URL"):
+        settings.SITE_URL = _listener_url(listener)
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, host, environment.host_of(settings.SITE_URL)]
     return listener
 
@@ -45,30 +45,30 @@ def serve(listener: socket.socket) -> None:
 
     This forks, and a library's threads do not survive a fork: draw no chart or PDF in this process first.
     """
-    startup.prepare()
+    startup.prepare_database()
     record_address(listener)
     # Everything is imported once, here, so that each process starts at once and they share the memory.
     application = WSGIHandler()
     get_resolver().check()
-    parts = {} if settings.REDIS_URL else embedded.parts()
-    print(*_greeting(_address_of(listener)), sep="\n")
-    supervise({"web": lambda: web_server.Server(listener, application).run(), **parts})
+    parts = {} if settings.REDIS_URL else embedded.queue_processes()
+    print(*_startup_messages(_listener_url(listener)), sep="\n")
+    supervise({"web": lambda: web_server.GunicornServer(listener, application).run(), **parts})
 
 
 def record_address(listener: socket.socket) -> None:
     """Other commands put this address in the links that they make."""
-    with using(record := settings.HOME / environment.ADDRESS_FILE):
-        record.write_text(_address_of(listener))
+    with file_errors_refused(record := settings.HOME / environment.ADDRESS_FILE):
+        record.write_text(_listener_url(listener))
 
 
-def _address_of(listener: socket.socket) -> str:
+def _listener_url(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     if ipaddress.ip_address(host).is_unspecified:
         host = socket.gethostname()
     return f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-def _greeting(address: str) -> list[str]:
+def _startup_messages(address: str) -> list[str]:
     lines = [
         f"Serving at {address}/" + ("" if address == settings.SITE_URL else f" for {settings.SITE_URL}/")
     ]

@@ -33,7 +33,7 @@ def supervise(parts: Mapping[str, Callable[[], None]]) -> None:
         for name, part in parts.items():
             if name not in running and time.monotonic() >= not_before[name]:
                 not_before[name] = time.monotonic() + 1
-                running[name] = os.fork() or _live(part, *lifeline)
+                running[name] = os.fork() or _run_child(part, *lifeline)
         time.sleep(0.1)
         for name, status in _reap(running).items():
             if not stop_requests:
@@ -64,15 +64,15 @@ def _stop(running: dict[str, int]) -> None:
         _reap(running)
 
 
-def _live(part: Callable[[], None], lifeline: int, supervisors_end: int) -> NoReturn:
+def _run_child(part: Callable[[], None], lifeline: int, supervisors_end: int) -> NoReturn:
     status = 1
     try:
         os.close(supervisors_end)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        _watch(lifeline)
+        _exit_with_supervisor(lifeline)
         # Gunicorn and Celery fork workers of their own.
-        os.register_at_fork(after_in_child=partial(_watch, lifeline))
+        os.register_at_fork(after_in_child=partial(_exit_with_supervisor, lifeline))
         with suppress(SystemExit):
             part()
         status = 0
@@ -82,7 +82,7 @@ def _live(part: Callable[[], None], lifeline: int, supervisors_end: int) -> NoRe
         os._exit(status)
 
 
-def _watch(lifeline: int) -> None:
+def _exit_with_supervisor(lifeline: int) -> None:
     def end_with_supervisor() -> None:
         os.read(lifeline, 1)
         os._exit(1)

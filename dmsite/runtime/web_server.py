@@ -19,14 +19,14 @@ log = logging.getLogger(__name__)
 THREADS = 8
 
 
-class _SharedLog(Logger):  # type: ignore[misc]
+class _GunicornLogger(Logger):  # type: ignore[misc]
     """Leaves Gunicorn's messages to our own handler."""
 
     def setup(self, _config: object) -> None:
         self.error_log.propagate = True
 
 
-class Server(BaseApplication):  # type: ignore[misc]
+class GunicornServer(BaseApplication):  # type: ignore[misc]
     def __init__(self, listener: socket.socket, application: WSGIHandler) -> None:
         self._listener, self._application = listener, application
         super().__init__()
@@ -41,7 +41,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "keepalive": 75,
             "timeout": 120,
             "graceful_timeout": GRACE_SECONDS - 2,
-            "logger_class": _SharedLog,
+            "logger_class": _GunicornLogger,
             "post_worker_init": _start_worker,
             "control_socket_disable": True,
         }

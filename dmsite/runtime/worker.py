@@ -22,38 +22,43 @@ log = logging.getLogger(__name__)
 _PROCESSES = 2
 
 
-def work() -> None:
+def run_worker() -> None:
     require(
         settings.REDIS_URL, "`dms worker` needs REDIS_URL. Without it, `dms serve` does this work itself."
     )
-    startup.prepare()
+    startup.prepare_database()
     # With any receiver, Celery leaves logging as the settings have it.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     if os.geteuid() == 0:
         # One line of the log, in place of Celery's paragraph from each process.
         log.warning("The worker runs as root, and should have a user of its own")
         warnings.simplefilter("ignore", SecurityWarning)
-    parts: dict[str, Callable[[], None]] = {"beat": _beat, "quick": partial(_consume, [embedded.QUICK])}
-    if slow := [lane for lane in embedded.lanes() if lane != embedded.QUICK]:
+    parts: dict[str, Callable[[], None]] = {
+        "beat": _run_beat,
+        "quick": partial(_consume, [embedded.QUICK_QUEUE]),
+    }
+    if slow := [queue for queue in embedded.jobs_by_queue() if queue != embedded.QUICK_QUEUE]:
         parts["slow"] = partial(_consume, slow)
-    print("Working: the sweep runs every second.")
+    print("Working: the scheduler runs every second.")
     supervise(parts)
 
 
-def _beat() -> None:
-    Service(celery_app.app, max_interval=1, scheduler_cls=celery_app.Ticks).start()
+def _run_beat() -> None:
+    Service(celery_app.app, max_interval=1, scheduler_cls=celery_app.TickScheduler).start()
 
 
-def _consume(lanes: list[str]) -> None:
+def _consume(queues: list[str]) -> None:
     """A worker that loses Redis ends, and starts here again."""
-    if not celery_app.redis_answers():
-        log.error("Redis does not answer, so the sweep runs without it", extra={"facts": {"lanes": lanes}})
-        embedded.run(lanes, until=celery_app.redis_answers)
+    if not celery_app.redis_is_up():
+        log.error(
+            "Redis does not answer, so the scheduler runs without it", extra={"facts": {"queues": queues}}
+        )
+        embedded.run_queues(queues, until=celery_app.redis_is_up)
         log.warning("Redis answers again")
         connections.close_all()
     celery_app.app.Worker(
         hostname=f"dms-{os.getpid()}@{socket.gethostname()}",
-        queues=[celery_app.queue_of(lane) for lane in lanes],
+        queues=[celery_app.celery_queue_name(queue) for queue in queues],
         concurrency=_PROCESSES,
         quiet=True,
         redirect_stdouts=False,

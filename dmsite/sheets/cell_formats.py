@@ -11,9 +11,9 @@ from decimal import Decimal
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from dmsite.currency_signs import meanings
-from dmsite.sheets.escapes import without_dust
-from dmsite.sheets.grid import Stored, Unusable
+from dmsite.currency_signs import currencies_for_sign
+from dmsite.sheets.escapes import strip_float_noise
+from dmsite.sheets.grid import InvalidCell, NumberCell
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥₹₩])|\[[^\]]*\]|[_*].')
 _ASIAN_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
@@ -62,29 +62,29 @@ class CellFormat:
     sections: tuple[_Section, ...] = ()
     """Empty unless one of them has words or a scale."""
 
-    def apply(self, stored: str, *, from_1904: bool) -> Stored | Unusable:
+    def apply(self, stored: str, *, from_1904: bool) -> NumberCell | InvalidCell:
         if not _STORED_NUMBER.fullmatch(stored):
-            return Unusable(stored[:40], "The cell holds a damaged number. Type it again.")
+            return InvalidCell(stored[:40], "The cell holds a damaged number. Type it again.")
         value = Decimal(stored)
         if self.is_date:
             return date_cell(_as_date(value, from_1904))
         if value.adjusted() >= 15 and value:
             cause = "Excel keeps only 15 digits of a number, so this may have lost some. Enter it as text."
-            return Unusable(stored, cause)
+            return InvalidCell(stored, cause)
         if not stored.isdigit():
-            value = without_dust(value).normalize()
+            value = strip_float_noise(value).normalize()
         if self.percent:
             value = value.scaleb(2)
         for section in self.sections:
             if section.covers(value):
                 currency = self.currency or section.currency
-                return Stored(value, self.percent, currency, self.digits, section.words, section.scale)
-        return Stored(value, self.percent, self.currency, self.digits)
+                return NumberCell(value, self.percent, currency, self.digits, section.words, section.scale)
+        return NumberCell(value, self.percent, self.currency, self.digits)
 
-    def apply_to_text(self, text: str) -> str | Unusable:
+    def apply_to_text(self, text: str) -> str | InvalidCell:
         if self.percent and _FRACTION.fullmatch(unicodedata.normalize("NFKC", text)):
             cause = f"“{text}” is text in a percent cell: it may be {text}% or 100 times that. Add a % sign."
-            return Unusable(text, cause)
+            return InvalidCell(text, cause)
         return text
 
 
@@ -100,7 +100,7 @@ def cell_format(format_id: int, code: str | None) -> CellFormat:
         is_date=is_date_format(bare) or (not code and format_id in _ASIAN_DATES),
         percent="%" in bare,
         # A built-in format shows the currency of whoever opens the file, so it says nothing.
-        currency=literal if code and meanings(literal) else "",
+        currency=literal if code and currencies_for_sign(literal) else "",
         digits=len(bare) if set(bare) == {"0"} else 0,
         sections=sections if any(section.words or section.scale for section in sections) else (),
     )
@@ -141,15 +141,15 @@ def _printed(part: str) -> str:
 
 def _is_currency(word: str) -> bool:
     is_minor_unit = word[:2].isupper() and word[2:].islower()  # GBp, USc
-    return bool(meanings(word)) and not is_minor_unit
+    return bool(currencies_for_sign(word)) and not is_minor_unit
 
 
-def date_cell(text: str) -> Unusable:
+def date_cell(text: str) -> InvalidCell:
     cause = (
         f"The cell holds a date or time ({text}); Excel may have made it from what was typed. "
         "Change the cell's format, and type the value again."
     )
-    return Unusable(text, cause, is_date=True)
+    return InvalidCell(text, cause, is_date=True)
 
 
 def _as_date(serial: Decimal, from_1904: bool) -> str:
@@ -160,7 +160,7 @@ def _as_date(serial: Decimal, from_1904: bool) -> str:
     return _iso(moment) if isinstance(moment, datetime) else str(moment)
 
 
-def written_date(text: str) -> Unusable:
+def written_date(text: str) -> InvalidCell:
     """A date that the workbook holds as text, as Strict Open XML does."""
     try:
         return date_cell(_iso(datetime.fromisoformat(text)))

@@ -7,10 +7,10 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
 
 from dmsite.sheets.grid import Cell
-from dmsite.sheets.mapping import Role
+from dmsite.sheets.mapping import ColumnRole
 
 if TYPE_CHECKING:
-    from dmsite.sheets.table_state import Draft
+    from dmsite.sheets.table_state import TableState as Draft
 
 
 class Kind(Enum):
@@ -27,7 +27,7 @@ class Kind(Enum):
     WHOLE = auto()
 
 
-NUMBERS = frozenset({Kind.MONEY, Kind.RATE, Kind.PERCENT, Kind.WHOLE})
+NUMERIC_KINDS = frozenset({Kind.MONEY, Kind.RATE, Kind.PERCENT, Kind.WHOLE})
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ class Column:
 
 @dataclass(slots=True)
 class Record:
-    """One row's values by column name. An empty cell, or one with a fault, has none."""
+    """One row's values by column name. An empty cell, or one with an error, has none."""
 
     number: int
     texts: dict[str, str] = field(default_factory=dict)
@@ -90,8 +90,13 @@ class Record:
     """The currency of each amount that need not be in the row's."""
     faults: list[tuple[str, str]] = field(default_factory=list)
 
+    @property
+    def errors(self) -> list[tuple[str, str]]:
+        """The field keeps its released name."""
+        return self.faults
+
     def refuse(self, column: str, message: str) -> None:
-        self.faults.append((column, message))
+        self.errors.append((column, message))
 
 
 @dataclass(frozen=True)
@@ -101,7 +106,7 @@ class Layout:
     columns: Sequence[Column]
     most_rows: int
     build: Callable[[Record], dict[str, Any]]
-    """Checks a record, noting faults on it, and gives the row as it is printed."""
+    """Checks a record, noting errors on it, and gives the row as it is printed."""
     lacking: Callable[[set[str]], list[str]] = lambda found: []
     """What is missing from these columns, beyond the required ones."""
     sheet_names: str = ""
@@ -109,7 +114,7 @@ class Layout:
     own_guidance: str = ""
     """A line of our own form. What stands above that form's headings needs no warning."""
     currency_of: Callable[[Record], str | None] = lambda record: None
-    further_roles: Sequence[Role] = ()
+    further_roles: Sequence[ColumnRole] = ()
     """What a column may be besides a field or left out. The first is for one that is not recognised."""
     classify: Callable[[str, Sequence[Cell]], str | None] = lambda heading, values: None
     """The role of a column that is no field, if its heading or values are recognised."""

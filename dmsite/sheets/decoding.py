@@ -8,7 +8,7 @@ from charset_normalizer import from_bytes
 
 from dmsite.errors import Refused, require
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
     (codecs.BOM_UTF32_BE, "UTF-32"),
     (codecs.BOM_UTF16_LE, "UTF-16"),
@@ -51,7 +51,7 @@ def decode(content: bytes) -> tuple[str, str]:
 
 
 def _declared(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero half of each Latin letter.
@@ -67,7 +67,9 @@ def _code_page(content: bytes, first_bad_line: int) -> str:
     """A detector has too little to go on in a few accented names, so the usual pages get the first try."""
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(line[:2000] for line in islice(lines, _SAMPLED_LINES))
-    oddities = {encoding: _oddities(sample.decode(encoding, "replace")) for encoding in _LATIN}
+    oddities = {
+        encoding: _count_unlikely_characters(sample.decode(encoding, "replace")) for encoding in _LATIN
+    }
     latin = min(oddities, key=oddities.__getitem__)
     runs = re.findall(rb"(?:[\x80-\xff][\x40-\xff]){2,}[\x80-\xff]?", sample)
     foreign = [run for run in runs if sum(byte > 127 for byte in run) >= max(4, len(run) * 0.6)]
@@ -99,7 +101,7 @@ def _other_script(sample: bytes) -> str | None:
     return best.encoding if best and best.coherence >= 0.5 and not best.chaos else None
 
 
-def _oddities(text: str) -> int:
+def _count_unlikely_characters(text: str) -> int:
     """How much of the text no writer of a Latin alphabet would have typed."""
     count = len(re.findall(r"[^\x00-\x7f\xa0]{4,}", text))
     padded = f"  {text} "

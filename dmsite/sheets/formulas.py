@@ -14,24 +14,24 @@ from functools import lru_cache, reduce
 
 from openpyxl.utils.cell import column_index_from_string
 
-from dmsite.sheets.grid import Unusable
+from dmsite.sheets.grid import InvalidCell
 
 Lookup = Callable[[int, int], Decimal]
 """The number at a row and column. Raises LookupError if it is not known."""
 Arithmetic = Callable[[Lookup, int, int], Decimal]
 
 _HOW = "Open the workbook in Excel, press F9 and save it again, or type the value."
-_UNCALCULATED = Unusable("", f"The cell holds a formula with no stored value. {_HOW}")
+_UNCALCULATED = InvalidCell("", f"The cell holds a formula with no stored value. {_HOW}")
 _REFERENCE = re.compile(r"(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d{1,7})(?![\w(])")
 _ARITHMETIC = re.compile(r"(?:[-+*/():,. \d]|SUM(?=\()|(?<![\w.])\$?[A-Z]{1,3}\$?\d){1,300}")
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 _ROWS_KEPT = 2_500
-_LONGEST_SUM = 200
+_MAX_SUM_CELLS = 200
 _HALF_CENT = Decimal("0.005")
 
 
 @dataclass(frozen=True, slots=True)
-class Calculation:
+class CalculationSettings:
     """What a workbook says of its own stored values."""
 
     never_done: bool = False
@@ -53,7 +53,7 @@ class Formula:
 class FormulaChecker:
     """Takes the rows of a sheet in order. It remembers only the first ones, so that memory stays flat."""
 
-    def __init__(self, calculation: Calculation) -> None:
+    def __init__(self, calculation: CalculationSettings) -> None:
         self.calculation = calculation
         self._rows: dict[int, dict[int, str | None]] = {}
         self._shared: dict[str, Arithmetic | None] = {}
@@ -61,7 +61,7 @@ class FormulaChecker:
 
     def doubts(
         self, row: int, numbers: dict[int, str | None], formulas: list[Formula]
-    ) -> dict[int, Unusable]:
+    ) -> dict[int, InvalidCell]:
         """`numbers` has each filled cell's stored number, or None if it is not one."""
         if self._row > _ROWS_KEPT:
             self._rows.pop(self._row, None)
@@ -76,7 +76,7 @@ class FormulaChecker:
                 numbers[formula.column] = formula.stored
         return found
 
-    def _doubt(self, formula: Formula) -> Unusable | None:
+    def _doubt(self, formula: Formula) -> InvalidCell | None:
         worked = self._worked_out(formula)
         if formula.stored is None:
             return _UNCALCULATED
@@ -89,12 +89,12 @@ class FormulaChecker:
             cause = (
                 f"The cell shows {stored:.15g}, which is not what its formula gives, so it is out of date."
             )
-            return Unusable(formula.stored, f"{cause} {_HOW}")
+            return InvalidCell(formula.stored, f"{cause} {_HOW}")
         if stored == 0 and self.calculation.never_done:
             return _UNCALCULATED
         if self.calculation.unfinished and formula.stored:
             cause = "The workbook was saved without calculating, so this formula's value may be out of date."
-            return Unusable(formula.stored, f"{cause} {_HOW}")
+            return InvalidCell(formula.stored, f"{cause} {_HOW}")
         return None
 
     def _worked_out(self, formula: Formula) -> Decimal | None:
@@ -170,26 +170,26 @@ def _compiled(node: ast.expr) -> Arithmetic:
         case ast.Call(func=ast.Name(id="SUM"), args=[_, *_] as arguments):
             terms = [_summed(argument) for argument in arguments]
             return lambda *at: reduce(operator.add, (term(*at) for term in terms))
-    place = _place(node)
+    place = _cell_reference(node)
     return lambda lookup, row, column: lookup(*place(row, column))
 
 
 def _summed(node: ast.expr) -> Arithmetic:
     if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.MatMult)):
         return _compiled(node)
-    start, end = _place(node.left), _place(node.right)
+    start, end = _cell_reference(node.left), _cell_reference(node.right)
 
     def total(lookup: Lookup, row: int, column: int) -> Decimal:
         (top, left), (bottom, right) = start(row, column), end(row, column)
         rows, columns = range(top, bottom + 1), range(left, right + 1)
-        if not 0 < len(rows) * len(columns) <= _LONGEST_SUM:
+        if not 0 < len(rows) * len(columns) <= _MAX_SUM_CELLS:
             raise LookupError
         return sum((lookup(down, across) for down in rows for across in columns), Decimal(0))
 
     return total
 
 
-def _place(node: ast.expr) -> Callable[[int, int], tuple[int, int]]:
+def _cell_reference(node: ast.expr) -> Callable[[int, int], tuple[int, int]]:
     if not (isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == "cell"):
         raise ValueError("Not plain arithmetic.")
     down, row_moves, across, column_moves = map(ast.literal_eval, node.args)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 
 @dataclass(frozen=True, slots=True)
-class Stored:
+class NumberCell:
     """A number that a workbook holds as a number, with what its format shows."""
 
     value: Decimal
@@ -25,7 +25,7 @@ class Stored:
 
 
 @dataclass(frozen=True, slots=True)
-class Unusable:
+class InvalidCell:
     """An error, a date, or a formula that was never calculated."""
 
     text: str
@@ -36,11 +36,11 @@ class Unusable:
         return self.text
 
 
-Cell = str | Stored | Unusable
+Cell = str | NumberCell | InvalidCell
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class SheetRow:
     number: int
     cells: dict[int, Cell]
     """Only those that hold something, by column from 0."""
@@ -55,7 +55,7 @@ class Row:
 class Sheet:
     """A sheet of a workbook, or a text split at one of the separators that it might use."""
 
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[], Iterator[SheetRow]]
     """Streams the rows that are not empty, from the top each time."""
     name: str = ""
     separator: str = ""
@@ -77,5 +77,5 @@ def trimmed(text: str) -> str:
     return text.replace("\0", "").strip(_BLANKS)
 
 
-def error_cell(text: str) -> Unusable:
-    return Unusable(text, f"The cell holds the error {text}. Mend the formula, or type the value.")
+def error_cell(text: str) -> InvalidCell:
+    return InvalidCell(text, f"The cell holds the error {text}. Mend the formula, or type the value.")

@@ -9,23 +9,23 @@ from itertools import islice
 from openpyxl.utils import get_column_letter
 
 from dmsite.conf import limits
-from dmsite.errors import Fault, Refused
-from dmsite.sheets.columns import NUMBERS, Column, Kind, Layout
-from dmsite.sheets.grid import Row, Sheet
+from dmsite.errors import FieldError, Refused
+from dmsite.sheets.columns import NUMERIC_KINDS, Column, Kind, Layout
+from dmsite.sheets.grid import Sheet, SheetRow
 from dmsite.sheets.mapping import Mapping
-from dmsite.sheets.units import Units, only_units, own_word, split_units
+from dmsite.sheets.units import Units, family_suffix, only_units, split_units
 from dmsite.sheets.values import is_number
-from dmsite.sheets.words import squashed
+from dmsite.sheets.words import normalize_text
 
 CHOSEN, NAMED, SYNONYM, HINTED = -1, 0, 2, 3
 """How surely a heading means a field. The lowest wins."""
 
 _ROWS_SEARCHED = 250
-_LONGEST_HEADING = 300
+_MAX_HEADING_LENGTH = 300
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class ColumnMatch:
     """A declared column, where the file has it."""
 
     name: str
@@ -38,22 +38,22 @@ class Place:
 @dataclass
 class Header:
     sheet: Sheet
-    row: Row
+    row: SheetRow
     """The lower one, if there are two."""
     first_row: int
     headings: dict[int, str]
-    candidates: dict[int, list[Place]]
+    candidates: dict[int, list[ColumnMatch]]
     """The fields that each heading may mean, before its values have been seen."""
-    places: dict[int, Place] = field(default_factory=dict)
+    places: dict[int, ColumnMatch] = field(default_factory=dict)
     missing: dict[str, str] = field(default_factory=dict)
     has_rows: bool = False
     names_its_sheet: bool = False
-    """Whether a fault must say which sheet it is on."""
+    """Whether an error must say which sheet it is on."""
 
     def where(self, row: int, index: int) -> str:
         place = self.places.get(index)
         name = f", {place.name}" if place else ""
-        return f"{self.row_name(row)}{name} (cell {letters(index)}{row})"
+        return f"{self.row_name(row)}{name} (cell {column_letter(index)}{row})"
 
     def row_name(self, row: int) -> str:
         return f"Sheet “{self.sheet.name}”, row {row}" if self.names_its_sheet else f"Row {row}"
@@ -63,11 +63,11 @@ class Header:
         return len({places[0].name for places in self.candidates.values()}), len(self.headings)
 
 
-def letters(index: int) -> str:
+def column_letter(index: int) -> str:
     return get_column_letter(min(index, 18_000) + 1)
 
 
-def header_of(sheet: Sheet, layout: Layout, mapping: Mapping) -> Header | None:
+def find_header(sheet: Sheet, layout: Layout, mapping: Mapping) -> Header | None:
     """The first row that names all that is needed, or else the one that looks most like headings."""
     best, above = None, None
     rows = islice(sheet.rows(), _ROWS_SEARCHED + 2)
@@ -76,12 +76,12 @@ def header_of(sheet: Sheet, layout: Layout, mapping: Mapping) -> Header | None:
         if len(row.cells) > limits.COLUMNS and sheet.name:
             break
         if len(row.cells) > limits.COLUMNS:
-            raise Refused(Fault(f"There are over {limits.COLUMNS:,} columns.", f"Row {row.number}"))
+            raise Refused(FieldError(f"There are over {limits.COLUMNS:,} columns.", f"Row {row.number}"))
         try:
             below = next(rows, None)
         except Refused:
             if not (header := _header(sheet, row, above, None, layout, mapping)).missing:
-                return header  # The fault is reported when the rows are read.
+                return header  # The error is reported when the rows are read.
             raise
         header = _header(sheet, row, above, below, layout, mapping)
         header.has_rows = below is not None
@@ -114,43 +114,49 @@ def stated_role(heading: str, layout: Layout) -> str:
     return role if colon and name and any(role == known.name for known in layout.further_roles) else ""
 
 
-def place_for(heading: str, name: str, layout: Layout) -> Place | None:
+def match_for_role(heading: str, name: str, layout: Layout) -> ColumnMatch | None:
     """The column as the field that has been chosen for it, if the layout has that field."""
-    for place in matches(heading, layout):
+    for place in match_heading(heading, layout):
         if place.name == name:
             return replace(place, rank=CHOSEN)
-    units = split_units(unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING]))
+    units = split_units(unicodedata.normalize("NFKC", heading[:_MAX_HEADING_LENGTH]))
     for column in layout.columns:
         if column.family and name == column.name:
-            return Place(f"{name} {units.stem.strip().casefold()}", column, heading, CHOSEN, units)
+            return ColumnMatch(f"{name} {units.stem.strip().casefold()}", column, heading, CHOSEN, units)
         if name == column.name or (column.family and re.fullmatch(rf"{column.name} \S.*", name)):
-            return Place(name.casefold(), column, heading, CHOSEN, units)
+            return ColumnMatch(name.casefold(), column, heading, CHOSEN, units)
     return None
 
 
-def matches(heading: str, layout: Layout) -> list[Place]:
+def match_heading(heading: str, layout: Layout) -> list[ColumnMatch]:
     """The fields that the heading may mean, the likeliest first."""
-    if len(heading) > _LONGEST_HEADING or stated_role(heading, layout):
+    if len(heading) > _MAX_HEADING_LENGTH or stated_role(heading, layout):
         return []
     written, heading = heading, unicodedata.normalize("NFKC", heading)
     units = split_units(heading)
     places = []
     for column in layout.columns:
         if column.family:
-            if word := own_word(heading, column.also):
+            if word := family_suffix(heading, column.also):
                 own_units = split_units(heading, keep=word)
-                places.append(Place(f"{column.name} {word}", column, written, NAMED, own_units))
-        elif not column.by_values and (rank := _rank(column, squashed(heading), units)) is not None:
-            places.append(Place(column.name, column, written, rank, units))
+                places.append(ColumnMatch(f"{column.name} {word}", column, written, NAMED, own_units))
+        elif not column.by_values and (rank := _rank(column, normalize_text(heading), units)) is not None:
+            places.append(ColumnMatch(column.name, column, written, rank, units))
     # "Quantity (short)" is not the quantity: its brackets make it another field.
-    in_full = [p for p in places if any(re.fullmatch(hint, squashed(heading)) for hint in p.column.hints)]
-    if squashed(units.stem) != squashed(heading) and in_full and all(p.column.tentative for p in in_full):
+    in_full = [
+        p for p in places if any(re.fullmatch(hint, normalize_text(heading)) for hint in p.column.hints)
+    ]
+    if (
+        normalize_text(units.stem) != normalize_text(heading)
+        and in_full
+        and all(p.column.tentative for p in in_full)
+    ):
         places = in_full
     return sorted(places, key=lambda place: place.rank)
 
 
 def _rank(column: Column, whole: str, units: Units) -> int | None:
-    stem, name = squashed(units.stem), squashed(column.name)
+    stem, name = normalize_text(units.stem), normalize_text(column.name)
     if name in (whole, stem) and not column.tentative:
         # "Cash (EUR)" is as much the cash column as "Cash" is; "Cash (last time)" is not.
         return NAMED if units.currency or whole == name else NAMED + 1
@@ -173,21 +179,28 @@ def _is_likelier(header: Header, best: Header) -> bool:
 
 
 def _header(
-    sheet: Sheet, row: Row, above: Row | None, below: Row | None, layout: Layout, mapping: Mapping
+    sheet: Sheet,
+    row: SheetRow,
+    above: SheetRow | None,
+    below: SheetRow | None,
+    layout: Layout,
+    mapping: Mapping,
 ) -> Header:
     texts = _texts(row)
     names = {index: [text] for index, text in texts.items()}
     first, last = row, row
-    if below and below.number == row.number + 1 and _continues(texts, below, layout):
+    if below and below.number == row.number + 1 and _is_second_heading_row(texts, below, layout):
         names, last = _joined(texts, _texts(below), layout), below
     elif above and above.number == row.number - 1 and (repeated := _repeated(texts)):
         upper = _texts(above)
-        if len(upper) > 1 and all(_over(upper, index) for index in repeated):
-            names |= {index: [f"{_over(upper, index)} {texts[index]}"] for index in repeated}
+        if len(upper) > 1 and all(_heading_above(upper, index) for index in repeated):
+            names |= {index: [f"{_heading_above(upper, index)} {texts[index]}"] for index in repeated}
     headings, candidates = dict(_unique(names)), {}
     for index, heading in headings.items():
-        chosen = place_for(heading, mapping.columns.get(heading, ""), layout)
-        places = [chosen] if chosen else next(filter(None, (matches(n, layout) for n in names[index])), [])
+        chosen = match_for_role(heading, mapping.columns.get(heading, ""), layout)
+        places = (
+            [chosen] if chosen else next(filter(None, (match_heading(n, layout) for n in names[index])), [])
+        )
         if places:
             candidates[index] = [replace(place, heading=heading) for place in places]
     found = {place.name for places in candidates.values() for place in places}
@@ -196,7 +209,7 @@ def _header(
     return Header(sheet, last, first.number, headings, candidates, missing=missing)
 
 
-def _texts(row: Row) -> dict[int, str]:
+def _texts(row: SheetRow) -> dict[int, str]:
     return {index: " ".join(str(cell).split()) for index, cell in sorted(row.cells.items())}
 
 
@@ -207,29 +220,31 @@ def _repeated(texts: dict[int, str]) -> list[int]:
     return [index for indexes in columns.values() if len(indexes) > 1 for index in indexes]
 
 
-def _over(upper: dict[int, str], index: int) -> str:
+def _heading_above(upper: dict[int, str], index: int) -> str:
     """An upper heading covers the empty cells to its right, as it did before its merging was lost."""
     return upper.get(max((left for left in upper if left <= index), default=-1), "")
 
 
-def _continues(upper: dict[int, str], below: Row, layout: Layout) -> bool:
+def _is_second_heading_row(upper: dict[int, str], below: SheetRow, layout: Layout) -> bool:
     """Whether the next row is a second row of headings: Long and Short under Quantity, or units."""
     if len(below.cells) > limits.COLUMNS or any(map(is_number, below.cells.values())):
         return False
-    tops = {index: places[0].column for index, text in upper.items() if (places := matches(text, layout))}
+    tops = {
+        index: places[0].column for index, text in upper.items() if (places := match_heading(text, layout))
+    }
     ids = [index for index, column in tops.items() if column.required and column.kind is Kind.ID]
     if not ids or any(index in below.cells for index in ids):
         return False
     lower = _texts(below)
-    under_figures = {i: text for i, text in lower.items() if i not in tops or tops[i].kind in NUMBERS}
+    under_figures = {i: text for i, text in lower.items() if i not in tops or tops[i].kind in NUMERIC_KINDS}
     if any(index in tops and only_units(text) for index, text in under_figures.items()):
         return True
     names = _joined(upper, lower, layout)
     return len(lower) > 1 and any(
-        place.column.kind in NUMBERS
+        place.column.kind in NUMERIC_KINDS
         for index in under_figures
         for name in names[index]
-        for place in matches(name, layout)
+        for place in match_heading(name, layout)
     )
 
 
@@ -237,18 +252,18 @@ def _joined(upper: dict[int, str], lower: dict[int, str], layout: Layout) -> dic
     """Each column's heading, and then the shorter names by which it may be recognised."""
     names = {index: [text] for index, text in upper.items()}
     for index, text in lower.items():
-        over = _over(upper, index)
+        over = _heading_above(upper, index)
         if text in ("-", "–", "—"):  # A row of units has a dash for a column that has none.
             continue
         if only_units(text):
             names[index] = [f"{over} ({text.strip('()[]')})"]
         else:
-            names[index] = [f"{over} {text}".strip(), *([] if matches(over, layout) else [text])]
+            names[index] = [f"{over} {text}".strip(), *([] if match_heading(over, layout) else [text])]
     return dict(sorted(names.items()))
 
 
 def _unique(names: dict[int, list[str]]) -> Iterator[tuple[int, str]]:
     seen: set[str] = set()
     for index, (text, *_) in names.items():
-        yield index, f"{text} (column {letters(index)})" if text in seen else text
+        yield index, f"{text} (column {column_letter(index)})" if text in seen else text
         seen.add(text)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from dmsite.sheets.grid import Row
+from dmsite.sheets.grid import SheetRow
 
 TITLE = "Long texts"
 HEADINGS = ("Text", "Continues")
@@ -38,7 +38,7 @@ class Splitter:
 
 
 class Joiner:
-    def __init__(self, rows: Iterable[Row] = ()) -> None:
+    def __init__(self, rows: Iterable[SheetRow] = ()) -> None:
         self._parts: defaultdict[str, list[str]] = defaultdict(list)
         for number, part in _continuations(iter(rows)):
             self._parts[number].append(part[1:-1])
@@ -52,7 +52,7 @@ class Joiner:
         return text
 
 
-def _continuations(rows: Iterator[Row]) -> Iterator[tuple[str, str]]:
+def _continuations(rows: Iterator[SheetRow]) -> Iterator[tuple[str, str]]:
     if (first := next(rows, None)) and tuple(first.cells.values()) == HEADINGS:
         for row in rows:
             yield str(row.cells.get(0, "")), str(row.cells.get(1, ""))

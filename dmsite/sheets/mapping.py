@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import NamedTuple, Self
 
-from dmsite.errors import Fault, Refused
+from dmsite.errors import FieldError, Refused
 
 IGNORE = "ignore"
 TERM = "term"
@@ -45,10 +45,10 @@ class Mapping:
             if part not in _PARTS:
                 raise Refused(f"The mapping has a part “{part}”. {_SHAPE}")
             if not isinstance(entries, dict):
-                raise Refused(Fault("This must be an object of names and texts.", part))
+                raise Refused(FieldError("This must be an object of names and texts.", part))
             for name, value in entries.items():
                 if not isinstance(value, str) or not _is_text(name + value):
-                    raise Refused(Fault("This must be text, in quotation marks.", f"{part}.{name}"))
+                    raise Refused(FieldError("This must be text, in quotation marks.", f"{part}.{name}"))
         return cls(**given)
 
 
@@ -64,7 +64,7 @@ class FileColumn:
 
 
 @dataclass(frozen=True, slots=True)
-class Role:
+class ColumnRole:
     name: str
     label: str
     constant_allowed: bool = False
@@ -78,17 +78,17 @@ class Question:
     """Each value, with its label. With none, the answer is a column or a constant in the mapping."""
     answer: str | None = None
 
-    def as_fault(self) -> Fault:
-        return Fault(self.text)
+    def as_error(self) -> FieldError:
+        return FieldError(self.text)
 
 
-class PassedOver(NamedTuple):
+class SkippedRow(NamedTuple):
     number: int
     text: str
     reason: str
 
 
-def signature_of(noun: str, headings: Iterable[str]) -> str:
+def headings_signature(noun: str, headings: Iterable[str]) -> str:
     """The same for files of one kind with the same headings, in any order."""
     return sha256(json.dumps([noun, sorted(headings)]).encode()).hexdigest()
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from dmsite.sheets.columns import NUMBERS, Kind
-from dmsite.sheets.grid import Cell, Row
+from dmsite.sheets.columns import NUMERIC_KINDS, Kind
+from dmsite.sheets.grid import Cell, SheetRow
 from dmsite.sheets.headings import Header
 from dmsite.sheets.total_labels import TRAILER, is_total_label
 from dmsite.sheets.units import only_units, scale_in
 from dmsite.sheets.values import is_number
-from dmsite.sheets.words import squashed
+from dmsite.sheets.words import normalize_text
 
 NOTE = "a signature line or a note"
 UNREAD = "nothing in the columns that are read"
@@ -25,17 +25,17 @@ _UNSPLIT_DATA = re.compile(r"[,;\t|]\W{0,3}\d|\d\W?[;\t|]|\d%? +\W?\d[\d.,]*%? +
 _BLANK_TO_FILL = "[●]"
 
 
-def why_not_data(row: Row, header: Header, *, set_apart: bool) -> str | None:
+def why_not_data(row: SheetRow, header: Header, *, set_apart: bool) -> str | None:
     """For a row with no number where one is needed. `set_apart`: it is not directly under a row of data."""
     needed = {index for index, place in header.places.items() if not place.column.incidental}
     placed = {index: cell for index, cell in row.cells.items() if index in needed}
-    figures = [cell for index, cell in placed.items() if header.places[index].column.kind in NUMBERS]
+    figures = [cell for index, cell in placed.items() if header.places[index].column.kind in NUMERIC_KINDS]
     texts = [str(cell) for cell in row.cells.values()]
     if repeats_headings(row, header):
         return "the headings again"
     if any(_BLANK_TO_FILL in str(cell) for cell in figures):
         return "a line of the form that was not filled in"
-    if not any(map(squashed, texts)):
+    if not any(map(normalize_text, texts)):
         return "no letters or figures"
     words = [
         str(cell) for index, cell in placed.items() if header.places[index].column.kind is not Kind.CURRENCY
@@ -45,7 +45,7 @@ def why_not_data(row: Row, header: Header, *, set_apart: bool) -> str | None:
         return "totals"
     if is_labelled or TRAILER.match(texts[0]):
         return None  # It is checked with the totals.
-    if _SIGN_OFF.match(texts[0]) and not _makes_a_choice(placed, header):
+    if _SIGN_OFF.match(texts[0]) and not _has_choice_value(placed, header):
         return NOTE
     if all(scale_in(text) and (len(texts) == 1 or only_units(text)) for text in texts):
         return NOTE
@@ -62,27 +62,27 @@ def is_unsplit_data(text: str) -> bool:
     return bool(_UNSPLIT_DATA.search(text)) and not _is_prose([text], 8)
 
 
-def repeats_headings(row: Row, header: Header) -> bool:
+def repeats_headings(row: SheetRow, header: Header) -> bool:
     """Also either row of headings that take two."""
     known = [index for index in header.candidates if index in row.cells]
     has_two_rows = header.first_row != header.row.number
     if len(known) < 2 or (len(known) < len(header.candidates) and not has_two_rows):
         return False
-    pairs = ((squashed(str(row.cells[index])), index) for index in known)
+    pairs = ((normalize_text(str(row.cells[index])), index) for index in known)
     return all(
-        text == squashed(str(header.row.cells.get(index)))
-        or (has_two_rows and text and text in squashed(header.headings[index]))
+        text == normalize_text(str(header.row.cells.get(index)))
+        or (has_two_rows and text and text in normalize_text(header.headings[index]))
         for text, index in pairs
     )
 
 
-def _makes_a_choice(placed: dict[int, Cell], header: Header) -> bool:
+def _has_choice_value(placed: dict[int, Cell], header: Header) -> bool:
     """A row that says Pay, or names a currency, was meant as data."""
     for index, cell in placed.items():
         column = header.places[index].column
         if column.kind is Kind.CURRENCY and re.fullmatch("[A-Z]{3}", str(cell)):
             return True
-        if any(re.fullmatch(ways, squashed(str(cell))) for ways in column.choices.values()):
+        if any(re.fullmatch(ways, normalize_text(str(cell))) for ways in column.choices.values()):
             return True
     return False
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 
-from dmsite.sheets.grid import Row
+from dmsite.sheets.grid import SheetRow
 from dmsite.sheets.mapping import Mapping, Question
 
 
@@ -14,7 +14,7 @@ class Questions:
     asked: dict[str, Question] = field(default_factory=dict)
 
     def ask(self, key: str, text: str, options: Sequence[tuple[str, str]]) -> str:
-        """The answer. While there is none, the first option, so that the file's other faults are found."""
+        """The answer. While there is none, the first option, so that the file's other errors are found."""
         answer = self.mapping.answers.get(key)
         if answer not in dict(options):
             answer = None
@@ -27,7 +27,7 @@ class Questions:
         return key in self.asked and self.asked[key].answer is None
 
 
-def key_for(subject: str, rows: Iterable[Row]) -> str:
+def question_key(subject: str, rows: Iterable[SheetRow]) -> str:
     """A key that fits only these very rows, so that a saved answer never settles another file's."""
     held = repr([(row.number, [str(cell) for cell in row.cells.values()]) for row in rows])
     return f"{subject}:{sha256(held.encode()).hexdigest()[:10]}"

@@ -1,19 +1,27 @@
-"""The one reader: a file or pasted text, a layout and perhaps a mapping, to rows, questions and faults."""
+"""The one reader: a file or pasted text, a layout and perhaps a mapping, to rows, questions and errors."""
 
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from dmsite.errors import Fault, Refused
+from dmsite.errors import FieldError, Refused
 from dmsite.numbers import DecimalMark
-from dmsite.sheets.body import Progress, gather, misalignment, set_aside, too_many
+from dmsite.sheets.body import Progress, collect_rows, misalignment_error, skip_non_data_rows, too_many_rows
 from dmsite.sheets.columns import Layout
-from dmsite.sheets.decimals import NAMES, Convention, convention_of
+from dmsite.sheets.decimals import MARK_NAMES, DecimalConvention, infer_convention
 from dmsite.sheets.file_types import open_sheets
 from dmsite.sheets.grid import Sheet
-from dmsite.sheets.mapping import TERM, FileColumn, Mapping, PassedOver, Question, Role, signature_of
+from dmsite.sheets.mapping import (
+    TERM,
+    ColumnRole,
+    FileColumn,
+    Mapping,
+    Question,
+    SkippedRow,
+    headings_signature,
+)
 from dmsite.sheets.questions import Questions
-from dmsite.sheets.records import RecordReader, figure_in, witnesses
+from dmsite.sheets.records import RecordReader, figure_in, number_samples
 from dmsite.sheets.roles import (
     ask_for_missing,
     assign_roles,
@@ -25,51 +33,56 @@ from dmsite.sheets.roles import (
 from dmsite.sheets.scales import find_scales
 from dmsite.sheets.sections import read_sections
 from dmsite.sheets.sheet_choice import choose_tables
-from dmsite.sheets.table_state import Draft
+from dmsite.sheets.table_state import TableState
 from dmsite.sheets.thirty_seconds import convert_32nds
 from dmsite.sheets.totals import remove_totals
 from dmsite.sheets.withdrawn import ask_about_statuses, ask_about_struck, ask_about_summaries
 from dmsite.sheets.words import quoted
 
-_MOST_WARNED = 50
+_MAX_WARNINGS = 50
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What was read. Import it only if it has no faults: a row with one is left out of `rows`."""
+    """What was read. Import it only if it has no errors: a row with one is left out of `rows`."""
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[FieldError] = field(default_factory=list)
     ignored_columns: list[str] = field(default_factory=list)
     extras: list[dict[str, str]] = field(default_factory=list)
     """For each row, the text of its private cells by heading; of its ignored ones, where none can be private."""
     notes: list[str] = field(default_factory=list)
     ambiguous: bool = False
-    """Whether naming the decimal mark would settle some of the faults."""
+    """Whether naming the decimal mark would settle some of the errors."""
     warnings: list[str] = field(default_factory=list)
     """Those of the notes that someone should check: rows passed over, and hidden rows read."""
     columns: list[str] = field(default_factory=list)
     """The names of the declared columns that the file has, or gives in another way."""
     file_columns: list[FileColumn] = field(default_factory=list)
-    roles: list[Role] = field(default_factory=list)
+    roles: list[ColumnRole] = field(default_factory=list)
     """What a column of this kind of file can be taken for."""
     questions: list[Question] = field(default_factory=list)
-    """Answered ones too. Each unanswered one is also among the faults."""
+    """Answered ones too. Each unanswered one is also among the errors."""
     mapping: Mapping = field(default_factory=Mapping)
     """The one in effect: what was given, completed with what was proposed."""
     signature: str = ""
-    passed_over: list[PassedOver] = field(default_factory=list)
+    passed_over: list[SkippedRow] = field(default_factory=list)
+
+    @property
+    def errors(self) -> list[FieldError]:
+        """The field keeps its released name."""
+        return self.faults
 
 
 @dataclass
-class _Found:
+class _Accumulated:
     """What the tables of one file have given so far."""
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     extras: list[dict[str, str]] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    errors: list[FieldError] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     ambiguous: bool = False
 
@@ -82,33 +95,33 @@ def read(
     progress: Progress | None = None,
     mapping: Mapping | None = None,
 ) -> Reading:
-    questions, found = Questions(with_typed_answers(mapping or Mapping(), layout)), _Found()
-    drafts: list[Draft] = []
+    questions, found = Questions(with_typed_answers(mapping or Mapping(), layout)), _Accumulated()
+    drafts: list[TableState] = []
     try:
         check_mapping(questions.mapping, layout)
         sheets = open_sheets(content)
         headers, warnings = choose_tables(sheets, layout, questions)
-        found.notes += _how_opened(sheets, [header.sheet for header in headers])
+        found.notes += _source_notes(sheets, [header.sheet for header in headers])
         warnings += dict.fromkeys(note for sheet in sheets if sheet.name for note in sheet.notes)
         for header in headers:
-            draft = Draft(header, layout, questions)
-            gather(draft, progress)
+            draft = TableState(header, layout, questions)
+            collect_rows(draft, progress)
             assign_roles(draft)
             drafts.append(draft)
             try:
                 _read_table(draft, decimal_mark, found)
             except Refused as refusal:
-                found.faults += refusal.faults
+                found.errors += refusal.errors
             if len(found.rows) > layout.most_rows:
-                raise too_many(layout)
+                raise too_many_rows(layout)
     except Refused as refusal:
-        return Reading(faults=refusal.faults, roles=roles_of(layout), mapping=questions.mapping)
+        return Reading(faults=refusal.errors, roles=roles_of(layout), mapping=questions.mapping)
     if progress:
         progress(len(found.rows))
-    return _reading(drafts, found, warnings)
+    return _build_reading(drafts, found, warnings)
 
 
-def _how_opened(sheets: list[Sheet], chosen: list[Sheet]) -> list[str]:
+def _source_notes(sheets: list[Sheet], chosen: list[Sheet]) -> list[str]:
     if not chosen[0].name:
         return list(chosen[0].notes)
     names = [sheet.name for sheet in chosen]
@@ -117,10 +130,10 @@ def _how_opened(sheets: list[Sheet], chosen: list[Sheet]) -> list[str]:
     return [f"Read the {noun} {quoted(names)}" + (f", and not {others}." if others else ".")]
 
 
-def _read_table(draft: Draft, decimal_mark: DecimalMark | None, found: _Found) -> None:
+def _read_table(draft: TableState, decimal_mark: DecimalMark | None, found: _Accumulated) -> None:
     header, layout = draft.header, draft.layout
     if draft.numeric():
-        set_aside(draft)
+        skip_non_data_rows(draft)
         ask_about_struck(draft)
         read_sections(draft)
     if ask_for_missing(draft):
@@ -128,11 +141,11 @@ def _read_table(draft: Draft, decimal_mark: DecimalMark | None, found: _Found) -
     convert_32nds(draft)
     scales = find_scales(draft)
     if decimal_mark:
-        convention = Convention(decimal_mark, f"a {NAMES[decimal_mark]} was chosen")
+        convention = DecimalConvention(decimal_mark, f"a {MARK_NAMES[decimal_mark]} was chosen")
     else:
-        convention = convention_of(witnesses(draft, scales), header.sheet.separator)
+        convention = infer_convention(number_samples(draft, scales), header.sheet.separator)
     if convention.mark:
-        found.notes.append(f"The decimal mark is a {NAMES[convention.mark]}.")
+        found.notes.append(f"The decimal mark is a {MARK_NAMES[convention.mark]}.")
     figure = partial(figure_in, draft, convention)
     remove_totals(draft, figure)
     ask_about_summaries(draft, figure)
@@ -142,13 +155,13 @@ def _read_table(draft: Draft, decimal_mark: DecimalMark | None, found: _Found) -
     draft.rows.reverse()
     while draft.rows:  # Each row's cells are freed as its values are made.
         row = draft.rows.pop()
-        if fault := misalignment(row, header):
-            found.faults.append(fault)
+        if error := misalignment_error(row, header):
+            found.errors.append(error)
             continue
         record = reader.record(row)
         printed = layout.build(record)
-        if record.faults:
-            found.faults += reader.placed(record)
+        if record.errors:
+            found.errors += reader.placed(record)
         else:
             found.rows.append(printed)
             found.row_numbers.append(row.number)
@@ -156,7 +169,7 @@ def _read_table(draft: Draft, decimal_mark: DecimalMark | None, found: _Found) -
     found.ambiguous |= reader.ambiguous
 
 
-def _reading(drafts: list[Draft], found: _Found, warnings: list[str]) -> Reading:
+def _build_reading(drafts: list[TableState], found: _Accumulated, warnings: list[str]) -> Reading:
     layout, questions = drafts[0].layout, drafts[0].questions
     shown: dict[str, FileColumn] = {}
     fields, ignored, passed_over = [], [], []
@@ -179,7 +192,7 @@ def _reading(drafts: list[Draft], found: _Found, warnings: list[str]) -> Reading
     return Reading(
         rows=found.rows,
         row_numbers=found.row_numbers,
-        faults=[*(question.as_fault() for question in asked if question.answer is None), *found.faults],
+        faults=[*(question.as_error() for question in asked if question.answer is None), *found.errors],
         ignored_columns=list(dict.fromkeys(ignored)),
         extras=found.extras,
         notes=[*dict.fromkeys(found.notes), *warnings],
@@ -192,16 +205,16 @@ def _reading(drafts: list[Draft], found: _Found, warnings: list[str]) -> Reading
         mapping=replace(
             questions.mapping, columns={heading: column.role for heading, column in shown.items()}
         ),
-        signature=signature_of(layout.noun, shown),
+        signature=headings_signature(layout.noun, shown),
         passed_over=passed_over,
     )
 
 
-def _warnings_of(draft: Draft) -> list[str]:
+def _warnings_of(draft: TableState) -> list[str]:
     under = sorted(row for row in draft.passed_over if row.number > draft.header.row.number)
     warnings = [
         f"{draft.header.row_name(row.number)} (“{' '.join(row.text.split())}”) was passed over: {row.reason}."
-        for row in under[:_MOST_WARNED]
+        for row in under[:_MAX_WARNINGS]
     ]
-    more = len(under) - _MOST_WARNED
+    more = len(under) - _MAX_WARNINGS
     return [*warnings, f"{more:,} more rows were passed over."] if more > 0 else warnings

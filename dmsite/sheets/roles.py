@@ -2,22 +2,22 @@
 
 from collections.abc import Sequence
 
-from dmsite.errors import Fault, Refused, refuse_any
+from dmsite.errors import FieldError, Refused, raise_if_errors
 from dmsite.money import MINOR_PLACES
-from dmsite.sheets.columns import NUMBERS, Column, Kind, Layout
-from dmsite.sheets.grid import Cell, Stored
+from dmsite.sheets.columns import NUMERIC_KINDS, Column, Kind, Layout
+from dmsite.sheets.grid import Cell, NumberCell
 from dmsite.sheets.headings import (
     CHOSEN,
     HINTED,
     SYNONYM,
-    Place,
-    letters,
+    ColumnMatch,
+    column_letter,
+    match_for_role,
     missing_fields,
-    place_for,
     stated_role,
 )
-from dmsite.sheets.mapping import IGNORE, TERM, FileColumn, Mapping, Role
-from dmsite.sheets.table_state import Draft
+from dmsite.sheets.mapping import IGNORE, TERM, ColumnRole, FileColumn, Mapping
+from dmsite.sheets.table_state import TableState
 from dmsite.sheets.thirty_seconds import is_in_32nds
 from dmsite.sheets.values import is_blank, is_number, read_flag, read_text
 from dmsite.sheets.words import quoted
@@ -26,13 +26,14 @@ _SAMPLES = 3
 _SAMPLE_LENGTH = 80
 
 
-def roles_of(layout: Layout, in_use: Sequence[str] = ()) -> list[Role]:
+def roles_of(layout: Layout, in_use: Sequence[str] = ()) -> list[ColumnRole]:
     roles = [
-        Role(column.name, column.label or _label(column.name), column.constant) for column in layout.columns
+        ColumnRole(column.name, column.label or _label(column.name), column.constant)
+        for column in layout.columns
     ]
-    roles += [*layout.further_roles, Role(IGNORE, "Left out")]
+    roles += [*layout.further_roles, ColumnRole(IGNORE, "Left out")]
     known = {role.name for role in roles}
-    return [*roles, *(Role(name, _label(name)) for name in dict.fromkeys(in_use) if name not in known)]
+    return [*roles, *(ColumnRole(name, _label(name)) for name in dict.fromkeys(in_use) if name not in known)]
 
 
 def with_typed_answers(mapping: Mapping, layout: Layout) -> Mapping:
@@ -47,38 +48,38 @@ def with_typed_answers(mapping: Mapping, layout: Layout) -> Mapping:
 def check_mapping(mapping: Mapping, layout: Layout) -> None:
     names = [role.name for role in roles_of(layout)]
     constants = [column.name for column in layout.columns if column.constant]
-    faults = [
-        Fault(
+    errors = [
+        FieldError(
             f"“{role}” is not a role in a file of {layout.noun}. Use one of: {', '.join(names)}.",
             f"Mapping, {heading}",
         )
         for heading, role in mapping.columns.items()
-        if role not in names and not place_for(heading, role, layout)
+        if role not in names and not match_for_role(heading, role, layout)
     ]
-    faults += [
-        Fault(
+    errors += [
+        FieldError(
             f"Only these can have one value for the whole file: {', '.join(constants) or 'none'}.",
             f"Mapping, {name}",
         )
         for name, text in mapping.constants.items()
         if text and name not in constants
     ]
-    refuse_any(faults)
+    raise_if_errors(errors)
 
 
-def assign_roles(draft: Draft) -> None:
+def assign_roles(draft: TableState) -> None:
     header, layout, mapping = draft.header, draft.layout, draft.questions.mapping
-    claims: dict[str, dict[int, Place]] = {}
+    claims: dict[str, dict[int, ColumnMatch]] = {}
     for index, heading in header.headings.items():
         role = mapping.columns.get(heading)
-        place = place_for(heading, role, layout) if role else _proposed(draft, index)
+        place = match_for_role(heading, role, layout) if role else _proposed(draft, index)
         if place:
             claims.setdefault(place.name, {})[index] = place
         elif role:
             draft.further[index] = role
     for name, rivals in claims.items():
-        if not _is_needless(rivals, claims, layout):
-            index = _settle(draft, name, rivals)
+        if not _is_redundant(rivals, claims, layout):
+            index = _resolve_conflict(draft, name, rivals)
             header.places[index] = rivals[index]
     given = {name: text.strip() for name, text in mapping.constants.items() if text.strip()}
     draft.constants = {name: text for name, text in given.items() if not draft.has(name)}
@@ -90,7 +91,7 @@ def assign_roles(draft: Draft) -> None:
     header.places = dict(sorted(header.places.items()))
 
 
-def ask_for_missing(draft: Draft) -> bool:
+def ask_for_missing(draft: TableState) -> bool:
     """Whether something that every row needs has neither a column nor a value."""
     found = {place.name for place in draft.header.places.values()} | draft.constants.keys()
     found |= {name for texts in draft.section_texts.values() for name in texts}
@@ -105,7 +106,7 @@ def ask_for_missing(draft: Draft) -> bool:
     return bool(missing)
 
 
-def file_columns(draft: Draft) -> list[FileColumn]:
+def file_columns(draft: TableState) -> list[FileColumn]:
     def role(index: int) -> str:
         place = draft.header.places.get(index)
         return place.name if place else draft.contested.get(index) or draft.further[index]
@@ -113,7 +114,7 @@ def file_columns(draft: Draft) -> list[FileColumn]:
     return [
         FileColumn(
             heading,
-            letters(index),
+            column_letter(index),
             [str(cell)[:_SAMPLE_LENGTH] for cell in draft.values.get(index, [])[:_SAMPLES]],
             role(index),
             index not in draft.unrecognised,
@@ -122,19 +123,21 @@ def file_columns(draft: Draft) -> list[FileColumn]:
     ]
 
 
-def choose_column(draft: Draft, name: str, indexes: Sequence[int]) -> int:
+def choose_column(draft: TableState, name: str, indexes: Sequence[int]) -> int:
     """Ask which of several columns is the field."""
     headings, hidden = draft.header.headings, draft.header.sheet.hidden_columns
     indexes = sorted(indexes)
-    *others, last = map(letters, indexes)
+    *others, last = map(column_letter, indexes)
     text = (
         f"Columns {', '.join(others)} and {last} are {'all' if others[1:] else 'both'} {name}: "
         f"{quoted(headings[index] for index in indexes)}."
-        + "".join(f" Column {letters(index)} is hidden." for index in indexes if index in hidden)
+        + "".join(f" Column {column_letter(index)} is hidden." for index in indexes if index in hidden)
         + " Which should be read?"
     )
     visible_first = sorted(indexes, key=hidden.__contains__)
-    options = [(headings[index], f"“{headings[index]}” (column {letters(index)})") for index in visible_first]
+    options = [
+        (headings[index], f"“{headings[index]}” (column {column_letter(index)})") for index in visible_first
+    ]
     answer = draft.questions.ask(f"column:{name}", text, options)
     if draft.questions.is_open(f"column:{name}"):
         # Each is shown as the field, so that sending the roles back unchanged settles nothing.
@@ -146,28 +149,28 @@ def _label(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def _proposed(draft: Draft, index: int) -> Place | None:
+def _proposed(draft: TableState, index: int) -> ColumnMatch | None:
     values = draft.values.get(index, [])
     for place in draft.header.candidates.get(index, []):
         if draft.is_own_export and place.heading != place.name:
             continue
         if place.rank < HINTED:
             return place
-        unsuited = [cell for cell in values if not _suits(cell, place.column)]
+        unsuited = [cell for cell in values if not _fits_column(cell, place.column)]
         if not unsuited or (not place.column.incidental and len(unsuited) * 2 <= len(values)):
             return place
-        if len(unsuited) < len(values) and place.column.kind in NUMBERS:
+        if len(unsuited) < len(values) and place.column.kind in NUMERIC_KINDS:
             draft.warnings.append(
                 f"“{place.heading}” was not taken for the {place.name}, as it holds {quoted(unsuited[:3])}."
             )
     return None
 
 
-def _suits(cell: Cell, column: Column) -> bool:
+def _fits_column(cell: Cell, column: Column) -> bool:
     if is_blank(cell, column):
         return True
-    if column.kind in NUMBERS:
-        is_percent = cell.percent if isinstance(cell, Stored) else "%" in str(cell)
+    if column.kind in NUMERIC_KINDS:
+        is_percent = cell.percent if isinstance(cell, NumberCell) else "%" in str(cell)
         if is_percent and column.kind is not Kind.PERCENT:
             return False
         return is_number(cell) or cell in ("-", "–", "—") or (column.kind is Kind.RATE and is_in_32nds(cell))
@@ -178,7 +181,9 @@ def _suits(cell: Cell, column: Column) -> bool:
     return True
 
 
-def _is_needless(rivals: dict[int, Place], claims: dict[str, dict[int, Place]], layout: Layout) -> bool:
+def _is_redundant(
+    rivals: dict[int, ColumnMatch], claims: dict[str, dict[int, ColumnMatch]], layout: Layout
+) -> bool:
     best = min(rivals.values(), key=lambda place: place.rank)
     order = [column.name for column in layout.columns]
     is_unsure = best.rank >= HINTED or (best.column.gives and best.rank != CHOSEN)
@@ -189,12 +194,12 @@ def _is_needless(rivals: dict[int, Place], claims: dict[str, dict[int, Place]], 
     )
 
 
-def _settle(draft: Draft, name: str, rivals: dict[int, Place]) -> int:
+def _resolve_conflict(draft: TableState, name: str, rivals: dict[int, ColumnMatch]) -> int:
     """The surest heading wins, unless another that differs from it could as well be meant."""
     hidden = draft.header.sheet.hidden_columns
     first, *others = sorted(rivals, key=lambda index: (rivals[index].rank, index in hidden))
     best = rivals[first]
-    is_figure = best.column.kind in NUMBERS
+    is_figure = best.column.kind in NUMERIC_KINDS
 
     def contends(index: int) -> bool:
         rank = rivals[index].rank
@@ -218,7 +223,7 @@ def _settle(draft: Draft, name: str, rivals: dict[int, Place]) -> int:
     return choose_column(draft, name, [first, *contenders]) if contenders else first
 
 
-def _propose_currency(draft: Draft) -> None:
+def _propose_currency(draft: TableState) -> None:
     """A column of currency codes is the currency, whatever it is called, where rows must have one."""
     needed = [c.name for c in draft.layout.columns if c.required and c.kind is Kind.CURRENCY]
     if needed and not draft.has(needed[0]):
@@ -227,7 +232,7 @@ def _propose_currency(draft: Draft) -> None:
             draft.take(choose_column(draft, needed[0], found) if found[1:] else found[0], needed[0])
 
 
-def _classify_the_rest(draft: Draft) -> None:
+def _classify_the_rest(draft: TableState) -> None:
     layout = draft.layout
     unknown = layout.further_roles[0].name if layout.further_roles else IGNORE
     for index, heading in draft.header.headings.items():
@@ -241,7 +246,7 @@ def _classify_the_rest(draft: Draft) -> None:
             draft.unrecognised.add(index)
 
 
-def _ask_about_hidden(draft: Draft) -> None:
+def _ask_about_hidden(draft: TableState) -> None:
     """Whoever sent the file could not see these columns, so they may not have meant them."""
     header = draft.header
     for index in sorted(header.sheet.hidden_columns & draft.values.keys()):
@@ -252,7 +257,7 @@ def _ask_about_hidden(draft: Draft) -> None:
         if index in draft.contested or draft.questions.mapping.answers.get(key) == heading:
             continue
         taken_for = place.name.replace("_", " ") if place else "a contract term"
-        text = f"Column {letters(index)}, “{heading}”, is hidden, and would be read as {taken_for}. Should it be?"
+        text = f"Column {column_letter(index)}, “{heading}”, is hidden, and would be read as {taken_for}. Should it be?"
         options = [("read", "Read it"), (IGNORE, "Leave it out")]
         if draft.questions.ask(f"hidden:{heading}", text, options) == IGNORE:
             header.places.pop(index, None)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from dmsite.currency_signs import MINOR_UNITS
-from dmsite.errors import Fault, refuse_any
-from dmsite.money import plain
+from dmsite.errors import FieldError, raise_if_errors
+from dmsite.money import format_plain
 from dmsite.sheets.columns import Kind
-from dmsite.sheets.grid import Cell, Row, Stored
-from dmsite.sheets.table_state import Draft
+from dmsite.sheets.grid import Cell, NumberCell, SheetRow
+from dmsite.sheets.table_state import TableState
 from dmsite.sheets.units import HUNDREDTH, currency_in, only_units, scale_in, unknown_unit
-from dmsite.sheets.words import quoted, squashed
+from dmsite.sheets.words import normalize_text, quoted
 
 _ONE = Decimal(1)
 _NAMES = {
@@ -26,7 +26,7 @@ _UNIT_HEADING = re.compile(
     r"(units?|uom|scale|scaling|scal(e|ing)factor|magnitude|denomination|einheit|unite|unidad|unita|in)"
 )
 _SCALE_HEADING = re.compile(r".*(scale|scaling|magnitude).*|factor|faktor|multiplier")
-_MOST_UNITS = 12
+_MAX_UNITS = 12
 
 
 @dataclass
@@ -39,16 +39,16 @@ class Scales:
     from_row: dict[int, list[tuple[int, Decimal]]] = field(default_factory=dict)
     columns: set[int] = field(default_factory=set)
 
-    def of(self, row: Row, index: int) -> Decimal:
+    def of(self, row: SheetRow, index: int) -> Decimal:
         if index not in self.columns:
             return _ONE
         cell = row.cells.get(index)
         scale = self._stated(row, index, cell)
         # The unit describes what the cell shows, and a format may show 5,000,000 as 5.
-        return scale.scaleb(-cell.shown_scale) if isinstance(cell, Stored) and scale != 1 else scale
+        return scale.scaleb(-cell.shown_scale) if isinstance(cell, NumberCell) and scale != 1 else scale
 
-    def _stated(self, row: Row, index: int, cell: Cell | None) -> Decimal:
-        if isinstance(cell, Stored) and (scale := self.by_format.get((index, cell.format_text))):
+    def _stated(self, row: SheetRow, index: int, cell: Cell | None) -> Decimal:
+        if isinstance(cell, NumberCell) and (scale := self.by_format.get((index, cell.format_text))):
             return scale
         for units, unit, scale in self.by_unit.get(index, ()):
             if row.cells.get(units) == unit:
@@ -57,7 +57,7 @@ class Scales:
         return stated[-1] if stated else _ONE
 
 
-def find_scales(draft: Draft) -> Scales:
+def find_scales(draft: TableState) -> Scales:
     scales = Scales()
     figures = [index for index in draft.numeric() if _can_be_scaled(draft, index)]
     _from_headings(draft, figures, scales)
@@ -68,18 +68,18 @@ def find_scales(draft: Draft) -> Scales:
     return scales
 
 
-def _can_be_scaled(draft: Draft, index: int) -> bool:
+def _can_be_scaled(draft: TableState, index: int) -> bool:
     column = draft.header.places[index].column
     return column.kind is not Kind.PERCENT and not column.constant
 
 
-def _ask(draft: Draft, key: str, statement: str, scale: Decimal, indexes: Sequence[int]) -> Decimal:
+def _ask(draft: TableState, key: str, statement: str, scale: Decimal, indexes: Sequence[int]) -> Decimal:
     headings = [draft.header.headings[index] for index in indexes]
     named = _NAMES.get(scale, f"units of {scale:,f}")
     text = f"{statement} gives figures in another unit, {named}. How should {quoted(headings)} be read?"
     # M is a million to most, and a thousand to some banks.
     offered = dict.fromkeys([scale, _ONE, *([] if scale < 1 else list(_NAMES)[:3])])
-    options = [(plain(by), _option(by)) for by in offered]
+    options = [(format_plain(by), _option(by)) for by in offered]
     return Decimal(draft.questions.ask(f"scale:{key}", text, options))
 
 
@@ -90,8 +90,8 @@ def _option(scale: Decimal) -> str:
     return f"In {_NAMES[scale]}: {doing}" if scale in _NAMES else doing.capitalize()
 
 
-def _from_headings(draft: Draft, figures: list[int], scales: Scales) -> None:
-    header, faults = draft.header, []
+def _from_headings(draft: TableState, figures: list[int], scales: Scales) -> None:
+    header, errors = draft.header, []
     for index in figures:
         place = header.places[index]
         scale = place.units.scale
@@ -103,7 +103,7 @@ def _from_headings(draft: Draft, figures: list[int], scales: Scales) -> None:
                     f"The heading “{place.heading}” gives the figures in another unit. "
                     "Write them out in full, and take the unit out of the heading."
                 )
-                faults.append(Fault(message, header.where(header.row.number, index)))
+                errors.append(FieldError(message, header.where(header.row.number, index)))
                 continue
             scale = (scale or _ONE) * 100  # The price of 1% of a lot.
         if scale:
@@ -113,16 +113,16 @@ def _from_headings(draft: Draft, figures: list[int], scales: Scales) -> None:
             text = (
                 f"“{word}” in the heading “{place.heading}” may be a scale. How should its figures be read?"
             )
-            options = [(plain(by), _option(by)) for by in (_ONE, *_NAMES)]
+            options = [(format_plain(by), _option(by)) for by in (_ONE, *_NAMES)]
             scales.from_row[index] = [
                 (0, Decimal(draft.questions.ask(f"scale:{place.heading}", text, options)))
             ]
-    refuse_any(faults)
+    raise_if_errors(errors)
 
 
-def _statements(draft: Draft) -> Iterator[tuple[Row, int, str]]:
+def _statements(draft: TableState) -> Iterator[tuple[SheetRow, int, str]]:
     if name := draft.header.sheet.name:
-        yield Row(0, {0: name}), 0, name
+        yield SheetRow(0, {0: name}), 0, name
     for row in (*draft.titles, *draft.remarks):
         texts = {index: str(cell) for index, cell in row.cells.items()}
         stating = {index: text for index, text in texts.items() if scale_in(text) or currency_in(text)}
@@ -131,7 +131,7 @@ def _statements(draft: Draft) -> Iterator[tuple[Row, int, str]]:
         yield from ((row, index, text) for index, text in stating.items())
 
 
-def _from_titles(draft: Draft, figures: list[int], scales: Scales) -> None:
+def _from_titles(draft: TableState, figures: list[int], scales: Scales) -> None:
     header = draft.header
     last = draft.rows[-1].number if draft.rows else 0
     for row, at, text in _statements(draft):
@@ -147,7 +147,7 @@ def _from_titles(draft: Draft, figures: list[int], scales: Scales) -> None:
         elif is_over_columns:
             groups = [[index] for index in figures]
         else:
-            groups = _alike(draft, figures, scale)
+            groups = _scale_groups(draft, figures, scale)
         first = row.number if header.row.number < row.number < last else 0
         for group in groups:
             where = f"“{text[:200]}” ({f'row {row.number}' if row.number else 'the name of the sheet'})"
@@ -158,7 +158,7 @@ def _from_titles(draft: Draft, figures: list[int], scales: Scales) -> None:
                     scales.from_row[index].sort(key=lambda stated: stated[0])
 
 
-def _state_currency(draft: Draft, figures: list[int], currency: str, text: str) -> None:
+def _state_currency(draft: TableState, figures: list[int], currency: str, text: str) -> None:
     """A title's currency counts as that of each heading under it. Where a row has its own, that is asked."""
     places = draft.header.places
     own = draft.index_of("currency")
@@ -180,7 +180,7 @@ def _state_currency(draft: Draft, figures: list[int], currency: str, text: str) 
         places[index] = replace(place, units=replace(place.units, currency=currency))
 
 
-def _alike(draft: Draft, figures: list[int], scale: Decimal) -> list[list[int]]:
+def _scale_groups(draft: TableState, figures: list[int], scale: Decimal) -> list[list[int]]:
     """Amounts share a scale. Counts and prices may not, so each is asked about on its own."""
     columns = {index: draft.header.places[index].column for index in figures}
     amounts = [index for index in figures if columns[index].is_amount]
@@ -188,7 +188,7 @@ def _alike(draft: Draft, figures: list[int], scale: Decimal) -> list[list[int]]:
     return [amounts, *rest] if amounts else rest
 
 
-def _from_unit_columns(draft: Draft, figures: list[int], scales: Scales) -> None:
+def _from_unit_columns(draft: TableState, figures: list[int], scales: Scales) -> None:
     currencies = [i for i, place in draft.header.places.items() if place.column.kind is Kind.CURRENCY]
     for units in (*([] if draft.is_own_export else draft.others()), *currencies):
         heading, values = draft.header.headings[units], draft.values.get(units, [])
@@ -197,7 +197,7 @@ def _from_unit_columns(draft: Draft, figures: list[int], scales: Scales) -> None
         else:
             stated = dict(_units_in(heading, values))
         for unit, scale in stated.items():
-            for group in _alike(draft, figures, scale):
+            for group in _scale_groups(draft, figures, scale):
                 key = f"{draft.header.headings[group[0]]}:{heading}={unit}"
                 by = _ask(draft, key, f"“{unit}” in the column “{heading}”", scale, group)
                 for index in group:
@@ -206,20 +206,20 @@ def _from_unit_columns(draft: Draft, figures: list[int], scales: Scales) -> None
 
 def _units_in(heading: str, values: list[Cell]) -> Iterator[tuple[Cell, Decimal]]:
     """Under any heading a word such as millions is a unit; K and M are also months, so they need their heading."""
-    is_unit = bool(_UNIT_HEADING.fullmatch(squashed(heading)))
-    for cell in values if is_unit or len(values) <= _MOST_UNITS else []:
+    is_unit = bool(_UNIT_HEADING.fullmatch(normalize_text(heading)))
+    for cell in values if is_unit or len(values) <= _MAX_UNITS else []:
         text = str(cell)
         if re.fullmatch(r"1([,.' ]?000){1,3}", text):
-            if is_unit or _SCALE_HEADING.fullmatch(squashed(heading)):
+            if is_unit or _SCALE_HEADING.fullmatch(normalize_text(heading)):
                 yield cell, Decimal(re.sub(r"\D", "", text))
         elif len(text.split()) <= 4 and (scale := scale_in(text, is_unit=is_unit and only_units(text))):
             yield cell, scale
 
 
-def _from_formats(draft: Draft, figures: list[int], scales: Scales) -> None:
+def _from_formats(draft: TableState, figures: list[int], scales: Scales) -> None:
     for index in figures:
         heading = draft.header.headings[index]
-        shown = (cell.format_text for cell in draft.values.get(index, []) if isinstance(cell, Stored))
+        shown = (cell.format_text for cell in draft.values.get(index, []) if isinstance(cell, NumberCell))
         for words in filter(None, dict.fromkeys(shown)):
             if words.strip().casefold() != "cr" and (scale := scale_in(words, is_unit=True)):
                 statement = f"The cell format “{words}”"

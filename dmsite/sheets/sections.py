@@ -4,35 +4,35 @@ import re
 from bisect import bisect_right
 
 from dmsite.money import MINOR_PLACES
-from dmsite.sheets.grid import Row
+from dmsite.sheets.grid import SheetRow
 from dmsite.sheets.non_data_rows import is_unsplit_data
-from dmsite.sheets.table_state import Draft, numbers_of, text_of
+from dmsite.sheets.table_state import TableState, numbers_of_rows, row_text
 from dmsite.sheets.total_labels import TRAILER
 from dmsite.sheets.units import scale_in
 from dmsite.sheets.values import is_number
 from dmsite.sheets.withdrawn import WITHDRAWN
-from dmsite.sheets.words import quoted, rows_named, words_of
+from dmsite.sheets.words import describe_rows, quoted, words_of
 
 _TITLE, _SKIP = "title", "skip"
 
 
-def read_sections(draft: Draft) -> None:
+def read_sections(draft: TableState) -> None:
     numeric = draft.numeric()
     last = next((row.number for row in reversed(draft.rows) if len(row.cells) > 1), 0)
     # Alone in its row, a word may be a title or a row that someone did not finish.
     lone = [row for row in draft.rows if row.number < last and _is_lone_text(row, numeric)]
     draft.leave_out(lone, "the title of a section")
     draft.remarks = sorted([*draft.remarks, *lone], key=lambda row: row.number)
-    unsure = {row.number for row in lone if not scale_in(text_of(row))}
+    unsure = {row.number for row in lone if not scale_in(row_text(row))}
     starts = [row for row in draft.remarks if row.number < last]
-    numbers = numbers_of(draft.rows)
-    ends = [*numbers_of(starts), last + 1]
+    numbers = numbers_of_rows(draft.rows)
+    ends = [*numbers_of_rows(starts), last + 1]
 
-    def between(top: int, bottom: int) -> list[Row]:
+    def between(top: int, bottom: int) -> list[SheetRow]:
         return draft.rows[bisect_right(numbers, top) : bisect_right(numbers, bottom)]
 
     skipped = []
-    for text in filter(None, [draft.header.sheet.name, *map(text_of, draft.titles[-2:])]):
+    for text in filter(None, [draft.header.sheet.name, *map(row_text, draft.titles[-2:])]):
         rows = draft.rows if text == draft.header.sheet.name else between(0, ends[0])
         skipped += _ask(draft, text, rows, where="above the headings")
     carried: dict[str, str] = {}
@@ -40,7 +40,7 @@ def read_sections(draft: Draft) -> None:
         rows = between(row.number, end)
         skipped += _ask(
             draft,
-            text_of(row),
+            row_text(row),
             rows,
             where=f"in row {row.number}",
             unsure=row.number in unsure,
@@ -49,7 +49,7 @@ def read_sections(draft: Draft) -> None:
     draft.leave_out(list({row.number: row for row in skipped}.values()), "in a section that was left out")
 
 
-def _is_lone_text(row: Row, numeric: list[int]) -> bool:
+def _is_lone_text(row: SheetRow, numeric: list[int]) -> bool:
     if len(row.cells) != 1:
         return False
     [(index, cell)] = row.cells.items()
@@ -59,14 +59,14 @@ def _is_lone_text(row: Row, numeric: list[int]) -> bool:
 
 
 def _ask(
-    draft: Draft,
+    draft: TableState,
     text: str,
-    rows: list[Row],
+    rows: list[SheetRow],
     *,
     where: str,
     unsure: bool = False,
     carried: dict[str, str] | None = None,
-) -> list[Row]:
+) -> list[SheetRow]:
     """Give the rows what their title means, and return those that are to be left out.
 
     `carried` is what earlier titles gave. It holds until a title says otherwise, as under a subtitle or a note.
@@ -82,7 +82,7 @@ def _ask(
     is_withdrawn = is_within and any(WITHDRAWN.fullmatch(word) for word in words_of(text))
     answer = _TITLE
     if meanings or unsure or is_withdrawn:
-        under = f"over {rows_named(numbers_of(rows))}" if rows else "over other titles"
+        under = f"over {describe_rows(numbers_of_rows(rows))}" if rows else "over other titles"
         asked = (
             f"{quoted([text])} {where} looks like the title of a section, {under}. What does it say of them?"
         )

@@ -5,9 +5,9 @@ import re
 from dmsite.errors import Refused
 from dmsite.sheets.columns import Layout
 from dmsite.sheets.grid import Sheet
-from dmsite.sheets.headings import Header, header_of
+from dmsite.sheets.headings import Header, find_header
 from dmsite.sheets.questions import Questions
-from dmsite.sheets.words import quoted, squashed
+from dmsite.sheets.words import normalize_text, quoted
 
 _ALL = "*"  # No sheet can have this name.
 _NOT_THE_DATA = re.compile(
@@ -22,7 +22,7 @@ def choose_tables(
     found, refusals = [], []
     for sheet in sheets:
         try:
-            found += [header] if (header := header_of(sheet, layout, questions.mapping)) else []
+            found += [header] if (header := find_header(sheet, layout, questions.mapping)) else []
         except Refused as refusal:
             if sheet.name:
                 raise
@@ -62,9 +62,11 @@ def _nearest(sheets: list[Sheet], found: list[Header], refusals: list[Refused], 
 
 def _chosen(usable: list[Header], layout: Layout, questions: Questions) -> list[Header]:
     visible = [header for header in usable if not header.sheet.hidden] or usable
-    named = [header for header in visible if re.fullmatch(layout.sheet_names, squashed(header.sheet.name))]
+    named = [
+        header for header in visible if re.fullmatch(layout.sheet_names, normalize_text(header.sheet.name))
+    ]
     filled = [header for header in visible if header.has_rows]
-    rivals = [header for header in filled if not _NOT_THE_DATA.fullmatch(squashed(header.sheet.name))]
+    rivals = [header for header in filled if not _NOT_THE_DATA.fullmatch(normalize_text(header.sheet.name))]
     # An empty "Bids" beside a filled "Example" is not settled by either sign.
     if len(named) == 1 and (named[0].has_rows or not filled) and all(rival is named[0] for rival in rivals):
         return named

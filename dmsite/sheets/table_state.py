@@ -3,22 +3,22 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from dmsite.sheets.columns import NUMBERS, Layout
-from dmsite.sheets.grid import Cell, Row
-from dmsite.sheets.headings import Header, place_for, stated_role
-from dmsite.sheets.mapping import PassedOver
+from dmsite.sheets.columns import NUMERIC_KINDS, Layout
+from dmsite.sheets.grid import Cell, SheetRow
+from dmsite.sheets.headings import Header, match_for_role, stated_role
+from dmsite.sheets.mapping import SkippedRow
 from dmsite.sheets.questions import Questions
 
 
 @dataclass
-class Draft:
+class TableState:
     header: Header
     layout: Layout
     questions: Questions
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
     """Those under the headings that have not been passed over."""
-    titles: list[Row] = field(default_factory=list)
-    remarks: list[Row] = field(default_factory=list)
+    titles: list[SheetRow] = field(default_factory=list)
+    remarks: list[SheetRow] = field(default_factory=list)
     """Rows of text under the headings, which may state a unit or begin a section."""
     values: dict[int, list[Cell]] = field(default_factory=dict)
     """Each column's distinct values, in the rows that look like data."""
@@ -30,7 +30,7 @@ class Draft:
     constants: dict[str, str] = field(default_factory=dict)
     section_texts: dict[int, dict[str, str]] = field(default_factory=dict)
     """By row number, the fields that its section gives."""
-    passed_over: list[PassedOver] = field(default_factory=list)
+    passed_over: list[SkippedRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def index_of(self, name: str) -> int | None:
@@ -45,7 +45,7 @@ class Draft:
     def take(self, index: int, name: str) -> None:
         """Read this column as this field."""
         self.further.pop(index, None)
-        if place := place_for(self.header.headings[index], name, self.layout):
+        if place := match_for_role(self.header.headings[index], name, self.layout):
             self.header.places[index] = place
 
     @property
@@ -53,7 +53,7 @@ class Draft:
         return bool(self.layout.own_heading) and self.layout.own_heading in self.header.headings.values()
 
     def numeric(self) -> list[int]:
-        return [index for index, place in self.header.places.items() if place.column.kind in NUMBERS]
+        return [index for index, place in self.header.places.items() if place.column.kind in NUMERIC_KINDS]
 
     def others(self) -> Iterator[int]:
         """The columns that are no field, but whose values may still say something of their rows."""
@@ -65,19 +65,19 @@ class Draft:
         """The columns with values that neither a heading nor the mapping has given a role."""
         return [index for index in self.others() if index not in self.further and self.values.get(index)]
 
-    def pass_over(self, row: Row, reason: str) -> None:
-        self.passed_over.append(PassedOver(row.number, text_of(row), reason))
+    def pass_over(self, row: SheetRow, reason: str) -> None:
+        self.passed_over.append(SkippedRow(row.number, row_text(row), reason))
 
-    def leave_out(self, rows: Collection[Row], reason: str) -> None:
+    def leave_out(self, rows: Collection[SheetRow], reason: str) -> None:
         for row in rows:
             self.pass_over(row, reason)
         if numbers := {row.number for row in rows}:
             self.rows = [row for row in self.rows if row.number not in numbers]
 
 
-def text_of(row: Row) -> str:
+def row_text(row: SheetRow) -> str:
     return " | ".join(str(cell) for _, cell in sorted(row.cells.items()))
 
 
-def numbers_of(rows: Iterable[Row]) -> list[int]:
+def numbers_of_rows(rows: Iterable[SheetRow]) -> list[int]:
     return [row.number for row in rows]

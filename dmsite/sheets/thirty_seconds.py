@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from dmsite.money import product, total
 from dmsite.sheets.columns import Kind
-from dmsite.sheets.grid import Cell, Stored
-from dmsite.sheets.table_state import Draft, text_of
+from dmsite.sheets.grid import Cell, NumberCell
+from dmsite.sheets.table_state import TableState, row_text
 
 _TICKS = r"([0-2]\d|3[01])([0-35-8+¼½¾]|\.\d{1,3})?"
 _QUOTED = re.compile(rf"(\d{{1,3}}) ?['’′:^-] ?{_TICKS}")
@@ -22,9 +22,9 @@ def is_in_32nds(cell: Cell) -> bool:
     return isinstance(cell, str) and _parts(cell, stated=False) is not None
 
 
-def convert_32nds(draft: Draft) -> None:
+def convert_32nds(draft: TableState) -> None:
     """Ask about each column of prices that may hold them, and replace them with their values."""
-    in_title = any(_STATED.search(text_of(row)) for row in (*draft.titles, *draft.remarks))
+    in_title = any(_STATED.search(row_text(row)) for row in (*draft.titles, *draft.remarks))
     units = [
         index
         for index in draft.others()
@@ -50,10 +50,10 @@ def convert_32nds(draft: Draft) -> None:
         options = [("32nds", f"In 32nds: that one is {value.normalize():f}"), ("1", "As ordinary numbers")]
         if draft.questions.ask(f"32nds:{place.heading}", text, options) == "32nds":
             for row, value in found:
-                row.cells[index] = Stored(value)
+                row.cells[index] = NumberCell(value)
 
 
-def _groups_with_apostrophes(draft: Draft, index: int) -> bool:
+def _groups_with_apostrophes(draft: TableState, index: int) -> bool:
     """Whether other prices, such as 12'500, show that the apostrophe is the Swiss one."""
     cells = [cell for cell in draft.values.get(index, []) if isinstance(cell, str)]
     if any(is_in_32nds(cell) and not _GROUPED.search(cell) for cell in cells):

@@ -3,7 +3,7 @@
 import re
 
 from dmsite.money import MINOR_PLACES
-from dmsite.sheets.words import squashed
+from dmsite.sheets.words import normalize_text
 
 _WORD = (
     "(grand|sub|net|gross|sous)?(totals?|totaux|totale|totali|totaal|totalt|sum|summe|summa|suma|somme|somma)"
@@ -25,7 +25,7 @@ TRAILER = re.compile(
 
 def is_total_label(text: str) -> bool:
     """Total, Grand total, Total USD: nothing but a label."""
-    return len(text) < 40 and bool(_LABEL.fullmatch(squashed(text)))
+    return len(text) < 40 and bool(_LABEL.fullmatch(normalize_text(text)))
 
 
 def mentions_total(text: str) -> bool:
@@ -34,9 +34,9 @@ def mentions_total(text: str) -> bool:
 
 
 def is_never_a_name(text: str) -> bool:
-    return bool(_NEVER_A_NAME.fullmatch(squashed(text)))
+    return bool(_NEVER_A_NAME.fullmatch(normalize_text(text)))
 
 
 def without_total(text: str) -> str:
     """What a label says that it is the total of."""
-    return squashed(re.sub(r"(?i)\b(for|of|sub|grand)\b", "", _MENTION.sub("", text)))
+    return normalize_text(re.sub(r"(?i)\b(for|of|sub|grand)\b", "", _MENTION.sub("", text)))

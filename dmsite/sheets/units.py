@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 
-from dmsite.currency_signs import MINOR_UNITS, meanings
+from dmsite.currency_signs import MINOR_UNITS, currencies_for_sign
 
 HUNDREDTH = Decimal("0.01")
 
@@ -126,7 +126,7 @@ def only_units(text: str) -> bool:
     return bool(named) and all(_is_unit(word) or word == "%" for word in named)
 
 
-def own_word(heading: str, prefix: str) -> str:
+def family_suffix(heading: str, prefix: str) -> str:
     """The "energy" of "Margin: Energy", "margin_energy (USD)", "Margin (energy)" or "MarginEnergy"."""
     found = re.fullmatch(rf"(?i:{prefix})(?:[\s_:.–—-]+|(?=[(\[])|(?<=[a-z])(?=[A-Z]))(.+)", heading)
     if not found:
@@ -142,7 +142,7 @@ def _is_unit(word: str) -> bool:
 
 
 def _is_currency(word: str) -> bool:
-    return bool(meanings(word)) and word not in _WORDS_NOT_CODES
+    return bool(currencies_for_sign(word)) and word not in _WORDS_NOT_CODES
 
 
 def _currency_of(word: str) -> str:
@@ -159,7 +159,7 @@ def _scale_word(word: str) -> tuple[Decimal | None, bool]:
     """The scale, and whether the word can mean nothing else."""
     if word in MINOR_UNITS:
         return HUNDREDTH, True
-    if not word or len(word) > 20 or meanings(word):
+    if not word or len(word) > 20 or currencies_for_sign(word):
         return None, False
     folded = word.casefold().rstrip(".")
     if power := _POWER.fullmatch(folded):
@@ -170,7 +170,7 @@ def _scale_word(word: str) -> tuple[Decimal | None, bool]:
     for cut in (1, 2, 3):
         currency, rest = word[:cut], folded[cut:]
         is_written_so = not currency.isalpha() or (cut == 3 and currency.isupper())
-        if is_written_so and meanings(currency) and not rest.startswith("1"):
+        if is_written_so and currencies_for_sign(currency) and not rest.startswith("1"):
             for scale, sure, short in _SCALE_WORDS[:-1]:
                 if sure.fullmatch(rest) or short.fullmatch(rest):
                     return scale, True

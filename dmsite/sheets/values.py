@@ -5,15 +5,15 @@ import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 
-from dmsite.currency_signs import MINOR_UNITS, meanings
+from dmsite.currency_signs import MINOR_UNITS, currencies_for_sign
 from dmsite.errors import Refused, require
-from dmsite.money import fits, plain, product
-from dmsite.numbers import Spelling, check_digits, check_units, spell
-from dmsite.sheets.columns import NUMBERS, Column, Kind
-from dmsite.sheets.decimals import Convention
-from dmsite.sheets.escapes import is_dusty, without_dust
-from dmsite.sheets.grid import Cell, Stored, Unusable
-from dmsite.sheets.words import squashed
+from dmsite.money import fits_places, format_plain, product
+from dmsite.numbers import ParsedNumber, check_digits, check_units, parse_number
+from dmsite.sheets.columns import NUMERIC_KINDS, Column, Kind
+from dmsite.sheets.decimals import DecimalConvention
+from dmsite.sheets.escapes import has_float_noise, strip_float_noise
+from dmsite.sheets.grid import Cell, InvalidCell, NumberCell
+from dmsite.sheets.words import normalize_text
 
 _YES = {
     "yes",
@@ -67,21 +67,21 @@ def is_blank(cell: Cell | None, column: Column) -> bool:
     """Empty, or a dash where it can only mean that there is no figure."""
     if not cell:
         return True
-    if column.kind not in NUMBERS or column.dash_is_zero or not isinstance(cell, str):
+    if column.kind not in NUMERIC_KINDS or column.dash_is_zero or not isinstance(cell, str):
         return False
     return cell in ("-", "–", "—") or (column.incidental and cell.casefold() in _NO_FIGURE)
 
 
 def is_number(cell: Cell | None) -> bool:
     if not isinstance(cell, str):
-        return isinstance(cell, Stored)
-    return cell.isdigit() or _is_spelt(cell)
+        return isinstance(cell, NumberCell)
+    return cell.isdigit() or _parses_as_number(cell)
 
 
 @lru_cache(maxsize=4096)
-def _is_spelt(text: str) -> bool:
+def _parses_as_number(text: str) -> bool:
     try:
-        spell(text)
+        parse_number(text)
     except Refused:
         return bool(_EXPONENT.fullmatch(text))
     return True
@@ -90,14 +90,14 @@ def _is_spelt(text: str) -> bool:
 def sign_of(cell: Cell | None) -> int:
     """1, -1, or 0 for zero and for what is no number. The decimal mark makes no difference to it."""
     try:
-        value = spelling_of(cell or "0", Column("number")).readings[0]
+        value = parse_cell_number(cell or "0", Column("number")).candidates[0]
     except Refused:
         return 0
     return (value > 0) - (value < 0)
 
 
 def read_text(cell: Cell, column: Column) -> str:
-    if isinstance(cell, Unusable) and not (cell.is_date and column.kind is Kind.TEXT):
+    if isinstance(cell, InvalidCell) and not (cell.is_date and column.kind is Kind.TEXT):
         raise Refused(cell.cause)
     text = str(cell)
     require(not _UNSTORABLE.search(text), "The cell holds a character that is not text. Type it again.")
@@ -106,7 +106,7 @@ def read_text(cell: Cell, column: Column) -> str:
             f"“{text}” is an id that Excel has shortened. Format the column as text, and type it again."
         )
     if column.kind is Kind.CURRENCY:
-        codes = meanings(MINOR_UNITS.get(text) or unicodedata.normalize("NFKC", text).rstrip("."))
+        codes = currencies_for_sign(MINOR_UNITS.get(text) or unicodedata.normalize("NFKC", text).rstrip("."))
         if len(codes) != 1:
             raise Refused(f"“{text}” is not a currency's code. Use its three letters, such as USD.")
         return min(codes)
@@ -118,49 +118,57 @@ def read_flag(cell: Cell, column: Column) -> bool:
     word = text.casefold().rstrip(".\ufe0f")
     if word in _NO:
         return False
-    if word in _YES or squashed(word) == squashed(column.name) or re.fullmatch(column.also or "$^", word):
+    if (
+        word in _YES
+        or normalize_text(word) == normalize_text(column.name)
+        or re.fullmatch(column.also or "$^", word)
+    ):
         return True
     raise Refused(f"“{text}” is neither yes nor no.")
 
 
-def spelling_of(cell: Cell, column: Column) -> Spelling:
-    if isinstance(cell, Unusable):
+def parse_cell_number(cell: Cell, column: Column) -> ParsedNumber:
+    if isinstance(cell, InvalidCell):
         raise Refused(cell.cause)
-    if isinstance(cell, Stored):
+    if isinstance(cell, NumberCell):
         if cell.value.adjusted() < -2:
             check_digits(cell.value)
-        return Spelling(str(cell), cell.value, cell.value, cell.currency, cell.percent)
+        return ParsedNumber(str(cell), cell.value, cell.value, cell.currency, cell.percent)
     if column.dash_is_zero and (dash := _DASH.fullmatch(" ".join(cell.split()))):
-        return spell(f"{dash[1]}0{dash[2]}")
+        return parse_number(f"{dash[1]}0{dash[2]}")
     require(
         cell.strip("#"), "The cell shows only #, as Excel does in a narrow column. Widen it, and copy again."
     )
     if _EXPONENT.fullmatch(cell):
         value = Decimal(cell.replace(",", "."))
         check_digits(value)
-        return Spelling(cell, value, value)
-    return spell(cell)
+        return ParsedNumber(cell, value, value)
+    return parse_number(cell)
 
 
 def read_number(
-    spelling: Spelling, column: Column, convention: Convention, currency: str | None, scale: Decimal | int = 1
+    spelling: ParsedNumber,
+    column: Column,
+    convention: DecimalConvention,
+    currency: str | None,
+    scale: Decimal | int = 1,
 ) -> Decimal:
     kind = column.kind
     money = column.is_amount or kind is Kind.RATE
     check_units(spelling, currency=currency, percent=kind is Kind.PERCENT, money=money)
     value = convention.read(spelling, kind if scale == 1 else Kind.RATE, currency)
-    if len(spelling.text) > 16 and is_dusty(value):
-        value = without_dust(value)
+    if len(spelling.text) > 16 and has_float_noise(value):
+        value = strip_float_noise(value)
     if scale != 1:
         value = product(value, scale)
         check_digits(value)
-    if kind is Kind.WHOLE and not fits(value, 0):
-        raise Refused(f"“{spelling.text}” reads as {plain(value)}, which is not a whole number.")
+    if kind is Kind.WHOLE and not fits_places(value, 0):
+        raise Refused(f"“{spelling.text}” reads as {format_plain(value)}, which is not a whole number.")
     return value
 
 
 def _choice(text: str, column: Column) -> str:
-    word = squashed(text)
+    word = normalize_text(text)
     for choice, ways in column.choices.items():
         if re.fullmatch(ways, word):
             return choice

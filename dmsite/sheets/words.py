@@ -9,13 +9,13 @@ _LISTED = 6
 
 
 @lru_cache(maxsize=4096)
-def squashed(text: str) -> str:
+def normalize_text(text: str) -> str:
     """In lower case, without accents, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def words_of(text: str) -> list[str]:
-    return [squashed(word) for word in re.findall(r"[^\W_]+", text)]
+    return [normalize_text(word) for word in re.findall(r"[^\W_]+", text)]
 
 
 def quoted(texts: Iterable[object]) -> str:
@@ -23,7 +23,7 @@ def quoted(texts: Iterable[object]) -> str:
     return _listed([f"“{str(text)[:80]}”" for text in texts])
 
 
-def rows_named(numbers: Sequence[int]) -> str:
+def describe_rows(numbers: Sequence[int]) -> str:
     """Row 3, or rows 3, 5 and 8."""
     return f"{'row' if len(numbers) == 1 else 'rows'} {_listed([str(number) for number in numbers])}"
 

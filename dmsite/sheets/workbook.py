@@ -19,24 +19,31 @@ from dmsite.errors import require
 from dmsite.sheets import long_texts
 from dmsite.sheets.cell_formats import CellFormat, cell_format, written_date
 from dmsite.sheets.escapes import unescape_controls
-from dmsite.sheets.formulas import Calculation, Formula, FormulaChecker
-from dmsite.sheets.grid import Cell, Row, Sheet, Unusable, error_cell, trimmed
-from dmsite.sheets.workbook_parts import TRUE, Attributes, Handler, Link, Parts, refusing_damage
+from dmsite.sheets.formulas import CalculationSettings, Formula, FormulaChecker
+from dmsite.sheets.grid import Cell, InvalidCell, Sheet, SheetRow, error_cell, trimmed
+from dmsite.sheets.workbook_parts import (
+    TRUE,
+    Attributes,
+    Link,
+    WorkbookArchive,
+    XmlHandler,
+    damage_errors_refused,
+)
 
 _AFTER_ROWS = re.compile(
     rb"""<(?:\w+:)?(?:mergeCell\s[^<>]*?ref\s*=\s*["']([$\w:]+)["']"""
     rb"""|sheetCalcPr\s[^<>]*?fullCalcOnLoad\s*=\s*["'](?:1|true))"""
 )
 _SAVE_AGAIN = "Open it in Excel, and save it again as XLSX."
-_LONGEST_FORMULA = 8_192
+_MAX_FORMULA_LENGTH = 8_192
 _LAST_COLUMN = 16_384
 _NARROWEST = 0.5
 """In characters. A narrower column shows nothing."""
 
 
 def sheets_of_workbook(content: bytes) -> list[Sheet]:
-    with refusing_damage():
-        return _Workbook(Parts(ZipFile(io.BytesIO(content)))).sheets
+    with damage_errors_refused():
+        return _Workbook(WorkbookArchive(ZipFile(io.BytesIO(content)))).sheets
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +65,7 @@ class _Text:
 
 
 class _Workbook:
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: WorkbookArchive) -> None:
         self.parts = parts
         roots = {link.kind: link.path for link in parts.links("").values()}
         main = roots.get("officeDocument", "xl/workbook.xml")
@@ -138,17 +145,17 @@ class _Worksheet:
     def __init__(self, book: _Workbook, path: str, name: str, *, hidden: bool) -> None:
         self.book, self.path = book, path
         self.sheet = Sheet(self._rows, name=name, hidden=hidden)
-        self.calculation: Calculation | None = None
+        self.calculation: CalculationSettings | None = None
 
-    def _rows(self) -> Iterator[Row]:
-        with refusing_damage():
+    def _rows(self) -> Iterator[SheetRow]:
+        with damage_errors_refused():
             self.calculation = self.calculation or self._look_past_rows()
             cells = _CellReader(self.book, self.sheet, FormulaChecker(self.calculation))
             for _ in self.book.parts.parse(self.path, cells):
                 yield from cells.rows
                 cells.rows.clear()
 
-    def _look_past_rows(self) -> Calculation:
+    def _look_past_rows(self) -> CalculationSettings:
         """Merges and the sheet's own request to calculate follow its last row, but bear on the first."""
         calculation = self.book.calculation
         for found in self.book.parts.search(self.path, (b"mergeCell", b"sheetCalcPr"), _AFTER_ROWS):
@@ -159,7 +166,7 @@ class _Worksheet:
         return calculation
 
 
-class _TextReader(Handler):
+class _TextReader(XmlHandler):
     """Gathers the runs of a text, leaving out the phonetic guides of Japanese."""
 
     def __init__(self) -> None:
@@ -207,7 +214,7 @@ class _CellReader(_TextReader):
     def __init__(self, book: _Workbook, sheet: Sheet, checker: FormulaChecker) -> None:
         super().__init__()
         self.book, self.sheet, self.checker = book, sheet, checker
-        self.rows: list[Row] = []
+        self.rows: list[SheetRow] = []
         self.number, self.column = 0, -1
         self.cells: dict[int, Cell] = {}
         self.row_hidden = self.row_struck = False
@@ -251,7 +258,7 @@ class _CellReader(_TextReader):
             self.value += text
             require(len(self.value) < 250_000, "A cell holds more text than Excel allows.")
         elif self.in_formula and self.formula:
-            self.formula.text = (self.formula.text + text)[:_LONGEST_FORMULA]
+            self.formula.text = (self.formula.text + text)[:_MAX_FORMULA_LENGTH]
         else:
             super().add(text)
 
@@ -270,7 +277,9 @@ class _CellReader(_TextReader):
     def _end_row(self) -> None:
         self.cells.update(self.checker.doubts(self.number, self.numbers, self.formulas))
         if self.cells:
-            self.rows.append(Row(self.number, self.cells, hidden=self.row_hidden, struck=self.row_struck))
+            self.rows.append(
+                SheetRow(self.number, self.cells, hidden=self.row_hidden, struck=self.row_struck)
+            )
 
     def _end_cell(self) -> None:
         kind = self.attributes.get("t", "n")
@@ -293,7 +302,7 @@ class _CellReader(_TextReader):
             formula.stored = (self.value.strip() if text is None else str(cell)) if has_result else None
             formula.is_text = not is_number
             # An error or a damaged number is refused for its own cause.
-            if not isinstance(cell, Unusable) or cell.is_date:
+            if not isinstance(cell, InvalidCell) or cell.is_date:
                 self.formulas.append(formula)
         if cell:
             self.cells[self.column] = cell
@@ -323,11 +332,11 @@ def _typed_value(kind: str, value: str) -> Cell:
     return error_cell(value) if kind == "e" else written_date(value)
 
 
-def _calculation(settings: Attributes) -> Calculation:
+def _calculation(settings: Attributes) -> CalculationSettings:
     def is_off(name: str) -> bool:
         return settings.get(name, "1") not in TRUE
 
-    return Calculation(
+    return CalculationSettings(
         never_done=settings.get("fullCalcOnLoad") in TRUE,
         # In manual mode Excel still calculates before it saves, unless it is told not to.
         unfinished=is_off("calcCompleted") or (settings.get("calcMode") == "manual" and is_off("calcOnSave")),

@@ -19,12 +19,12 @@ Element = tuple[str, Attributes]
 TRUE = ("1", "true")
 
 _CHUNK = 64 * 1024
-_LONGEST_TAG = 512
+_MAX_TAG_LENGTH = 512
 _DAMAGE = (BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, LookupError, ValueError, TypeError)
 
 
 @contextmanager
-def refusing_damage() -> Iterator[None]:
+def damage_errors_refused() -> Iterator[None]:
     try:
         yield
     except Refused:
@@ -34,7 +34,7 @@ def refusing_damage() -> Iterator[None]:
         raise Refused(message) from error
 
 
-class Handler:
+class XmlHandler:
     """Takes the elements of a part, by their names without a prefix."""
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -53,7 +53,7 @@ class Link:
     path: str
 
 
-class Parts:
+class WorkbookArchive:
     def __init__(self, archive: ZipFile) -> None:
         self.archive = archive
         self.names = {_normal(name): name for name in archive.namelist()}
@@ -74,7 +74,7 @@ class Parts:
             "This is a zip archive, not a workbook. Send the XLSX or CSV file itself.",
         )
 
-    def parse(self, path: str, handler: Handler) -> Iterator[None]:
+    def parse(self, path: str, handler: XmlHandler) -> Iterator[None]:
         """Feeds the part to the handler, pausing after each chunk."""
         parser = expat.ParserCreate()
         parser.buffer_text = True
@@ -105,7 +105,7 @@ class Parts:
             text = tail + chunk
             if any(word in text for word in words):
                 yield from pattern.finditer(text)
-            tail = text[-_LONGEST_TAG:]
+            tail = text[-_MAX_TAG_LENGTH:]
 
     def links(self, path: str) -> dict[str, Link]:
         """The parts that this one refers to, by id."""
@@ -129,7 +129,7 @@ class Parts:
                 yield chunk
 
 
-class _Elements(Handler):
+class _Elements(XmlHandler):
     def __init__(self) -> None:
         self.all: list[Element] = []
 
@@ -137,7 +137,7 @@ class _Elements(Handler):
         self.all.append((tag, attributes))
 
 
-def _connect(parser: expat.XMLParserType, handler: Handler) -> None:
+def _connect(parser: expat.XMLParserType, handler: XmlHandler) -> None:
     """Of the alternatives in an mc:AlternateContent, only the first with content is passed on."""
     on_start, on_end = handler.start, handler.end
     taken: list[bool] = []

@@ -18,18 +18,18 @@ from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from dmsite.money import plain
+from dmsite.money import format_plain
 from dmsite.numbers import for_typing
 from dmsite.sheets import long_texts
-from dmsite.sheets.columns import NUMBERS, Column, Kind
-from dmsite.sheets.escapes import escape_controls, excel_keeps, guard_formula, is_dusty
+from dmsite.sheets.columns import NUMERIC_KINDS, Column, Kind
+from dmsite.sheets.escapes import escape_controls, fits_excel_number, guard_formula, has_float_noise
 
-Value = str | int | Decimal | bool | datetime | None
+CellValue = str | int | Decimal | bool | datetime | None
 
 INK = "1F3A5F"
 
 _ROWS_MEASURED = 500
-_ROWS_A_PIECE = 2000
+_ROWS_PER_CHUNK = 2000
 _SHEET_NAME_LENGTH = 31
 _FILE_NAME_BYTES = 150
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -39,7 +39,7 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNOREC
 class Table:
     title: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[Value]]
+    rows: Sequence[Sequence[CellValue]]
 
 
 def to_csv(table: Table) -> bytes:
@@ -48,16 +48,16 @@ def to_csv(table: Table) -> bytes:
     return "".join(lines).encode("utf-8-sig", "replace")
 
 
-def csv_pieces(headings: Sequence[str], rows: Iterable[Sequence[Value]]) -> Iterator[bytes]:
+def csv_chunks(headings: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> Iterator[bytes]:
     """The same file in pieces, for more rows than memory should hold."""
     yield to_csv(Table("", headings, []))
-    text_field = lru_cache(maxsize=_ROWS_A_PIECE)(_csv_field)
+    text_field = lru_cache(maxsize=_ROWS_PER_CHUNK)(_csv_field)
     lines = (
         ",".join([text_field(value) if isinstance(value, str) else _csv_field(value) for value in row])
         + "\r\n"
         for row in rows
     )
-    while piece := "".join(islice(lines, _ROWS_A_PIECE)):
+    while piece := "".join(islice(lines, _ROWS_PER_CHUNK)):
         yield piece.encode(errors="replace")
 
 
@@ -70,7 +70,7 @@ def to_xlsx(*tables: Table) -> bytes:
         bodies[f"xl/worksheets/sheet{number}.xml"] = _rows_xml(table, styles)
     # openpyxl makes the frame. The rows are set into it as text, which is several times faster.
     content = io.BytesIO()
-    with ZipFile(io.BytesIO(saved(workbook))) as frame, ZipFile(content, "w", ZIP_DEFLATED) as whole:
+    with ZipFile(io.BytesIO(workbook_bytes(workbook))) as frame, ZipFile(content, "w", ZIP_DEFLATED) as whole:
         for name in frame.namelist():
             before, end, after = frame.read(name).partition(b"</sheetData>")
             with whole.open(name, "w") as part:
@@ -88,28 +88,28 @@ def safe_file_name(text: str) -> str:
     return f"_{name}" if _WINDOWS_DEVICES.match(name) else name or "file"
 
 
-def cell_values(row: Mapping[str, Any], columns: Iterable[Column]) -> list[Value]:
+def cell_values(row: Mapping[str, Any], columns: Iterable[Column]) -> list[CellValue]:
     """A row as `dms check` prints it, as the cells from which it would be read."""
 
-    def value(column: Column) -> Value:
+    def value(column: Column) -> CellValue:
         held = row.get(column.name)
         if column.kind is Kind.FLAG:
             return "yes" if held else "no"
         if held is None or held == "":
             return None
-        return Decimal(held) if column.kind in NUMBERS else str(held)
+        return Decimal(held) if column.kind in NUMERIC_KINDS else str(held)
 
     return [value(column) for column in columns]
 
 
-def saved(workbook: Workbook) -> bytes:
+def workbook_bytes(workbook: Workbook) -> bytes:
     workbook.properties.creator = "ccp-dms"
     content = io.BytesIO()
     workbook.save(content)
     return content.getvalue()
 
 
-def put(cell: Cell, value: Value) -> Cell:
+def set_cell(cell: Cell, value: CellValue) -> Cell:
     """Set a cell so that Excel neither runs it, reinterprets it nor rounds it."""
     if isinstance(value, bool) or value is None:
         cell.value = value
@@ -123,7 +123,7 @@ def put(cell: Cell, value: Value) -> Cell:
     return cell
 
 
-def as_heading(cell: Cell, *, right: bool = False) -> Cell:
+def style_heading(cell: Cell, *, right: bool = False) -> Cell:
     cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
     cell.fill = PatternFill("solid", fgColor=INK)
     cell.alignment = Alignment(horizontal="right" if right else "left", vertical="center", wrap_text=True)
@@ -133,7 +133,7 @@ def as_heading(cell: Cell, *, right: bool = False) -> Cell:
 def _with_texts_that_fit(tables: Sequence[Table]) -> Iterator[Table]:
     splitter = long_texts.Splitter()
 
-    def is_long(value: Value) -> TypeGuard[str]:
+    def is_long(value: CellValue) -> TypeGuard[str]:
         return isinstance(value, str) and not long_texts.fits(value)
 
     for table in tables:
@@ -146,29 +146,29 @@ def _with_texts_that_fit(tables: Sequence[Table]) -> Iterator[Table]:
         yield Table(long_texts.TITLE, long_texts.HEADINGS, splitter.rows)
 
 
-def _as_number(value: Value) -> str | None:
+def _as_number(value: CellValue) -> str | None:
     """Its digits, if it is a number that a number cell can hold."""
-    if isinstance(value, int | Decimal) and excel_keeps(Decimal(value)):
+    if isinstance(value, int | Decimal) and fits_excel_number(Decimal(value)):
         return format(Decimal(value), "f")
     return None
 
 
-def _as_text(value: Value) -> str:
+def _as_text(value: CellValue) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return value.isoformat(sep=" ")  # Excel's own times have no zone.
-    if isinstance(value, Decimal) and is_dusty(Decimal(plain(value))):
-        return f"{plain(value)}0"  # The zero shows the reader that every digit is meant.
+    if isinstance(value, Decimal) and has_float_noise(Decimal(format_plain(value))):
+        return f"{format_plain(value)}0"  # The zero shows the reader that every digit is meant.
     if isinstance(value, Decimal):
         # Cents stay as they came; anything else takes the spelling that cannot be misread.
         return format(value, "f") if value and value.as_tuple().exponent == -2 else for_typing(value)
     return str(value)
 
 
-def _csv_field(value: Value) -> str:
+def _csv_field(value: CellValue) -> str:
     if not isinstance(value, str):
         return _as_text(value)
     text = guard_formula(value)
@@ -187,7 +187,7 @@ def _sheet_name(title: str, taken: Iterable[str]) -> str:
     return name
 
 
-def _number_format(values: Iterable[Value]) -> str | None:
+def _number_format(values: Iterable[CellValue]) -> str | None:
     """Grouped, with as many decimals as the column's finest number; None if it has no numbers."""
     numbers = [Decimal(v) for v in values if isinstance(v, int | Decimal) and not isinstance(v, bool)]
     if not numbers:
@@ -196,7 +196,7 @@ def _number_format(values: Iterable[Value]) -> str | None:
     return f"#,##0.{'0' * places}" if places > 0 else "#,##0"
 
 
-def _width(heading: str, values: Sequence[Value], number_format: str | None) -> int:
+def _width(heading: str, values: Sequence[CellValue], number_format: str | None) -> int:
     longest = max((len(_as_text(value)) for value in values[:_ROWS_MEASURED]), default=0)
     if number_format:  # Excel shows ### for a number that does not fit, so measure them all.
         largest = max(abs(Decimal(value)) for value in values if isinstance(value, int | Decimal))
@@ -213,7 +213,7 @@ def _lay_out(sheet: Any, table: Table) -> list[int]:
         values = [row[index] for row in table.rows if index < len(row)]
         number_format = _number_format(values)
         sheet.column_dimensions[get_column_letter(index + 1)].width = _width(heading, values, number_format)
-        header.append(as_heading(put(WriteOnlyCell(sheet), heading), right=bool(number_format)))
+        header.append(style_heading(set_cell(WriteOnlyCell(sheet), heading), right=bool(number_format)))
         model = WriteOnlyCell(sheet)
         model.number_format = number_format or "@"
         styles.append(model.style_id)
@@ -234,13 +234,13 @@ def _rows_xml(table: Table, styles: list[int]) -> Iterator[bytes]:
             if value is not None and value != ""
         )
         lines.append(f'<row r="{number}">{"".join(cells)}</row>')
-        if len(lines) == _ROWS_A_PIECE:
+        if len(lines) == _ROWS_PER_CHUNK:
             yield "".join(lines).encode()
             lines.clear()
     yield "".join(lines).encode()
 
 
-def _cell_xml(value: Value) -> str:
+def _cell_xml(value: CellValue) -> str:
     if isinstance(value, bool):
         return f' t="b"><v>{value:d}</v>'
     if digits := _as_number(value):

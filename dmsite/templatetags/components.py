@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from dmsite.web.tables import Listing
+from dmsite.web.tables import TablePage
 
 register = template.Library()
 
@@ -20,7 +20,7 @@ def _with_query(request: HttpRequest, **changes: object) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def sort_heading(context: template.Context, rows: Listing, key: str, label: str, css: str = "") -> str:
+def sort_heading(context: template.Context, rows: TablePage, key: str, label: str, css: str = "") -> str:
     order = {key: "ascending", f"-{key}": "descending"}.get(rows.sort, "none")
     changes = {f"{rows.prefix}sort": f"-{key}" if rows.sort == key else key, f"{rows.prefix}page": 1}
     link = _with_query(context["request"], **changes)
@@ -30,7 +30,7 @@ def sort_heading(context: template.Context, rows: Listing, key: str, label: str,
 
 
 @register.inclusion_tag("parts/pager.html", takes_context=True)
-def pager(context: template.Context, rows: Listing) -> dict[str, object]:
+def pager(context: template.Context, rows: TablePage) -> dict[str, object]:
     page = rows.page
 
     def link(number: int) -> str:
@@ -45,7 +45,7 @@ def pager(context: template.Context, rows: Listing) -> dict[str, object]:
 
 
 @register.inclusion_tag("parts/search.html", takes_context=True)
-def search_box(context: template.Context, rows: Listing, label: str) -> dict[str, object]:
+def search_box(context: template.Context, rows: TablePage, label: str) -> dict[str, object]:
     own = {f"{rows.prefix}q", f"{rows.prefix}page"}
     kept = [(name, value) for name, value in context["request"].GET.items() if name not in own]
     return {"rows": rows, "label": label, "kept": kept}

@@ -12,19 +12,21 @@ from dmsite import money
 from dmsite.db import clock
 
 register = template.Library()
-NOTHING = "–"
+EMPTY_CELL = "–"
 Number = money.Exact | str | None
 
 
 @register.filter
 def figure(amount: Number, currency: str) -> str:
-    return NOTHING if amount is None or amount == "" else money.figure(amount, currency)
+    return EMPTY_CELL if amount is None or amount == "" else money.format_amount(amount, currency)
 
 
 @register.filter
 def amount(value: Number, currency: str) -> str:
     return (
-        NOTHING if value is None or value == "" else money.with_currency(value, currency).replace(" ", "\xa0")
+        EMPTY_CELL
+        if value is None or value == ""
+        else money.format_money(value, currency).replace(" ", "\xa0")
     )
 
 
@@ -32,19 +34,19 @@ def amount(value: Number, currency: str) -> str:
 def change(difference: Decimal | str | None, currency: str) -> str:
     """A difference, with its sign either way."""
     if not difference or not Decimal(difference):
-        return NOTHING
-    digits = money.figure(difference, currency)
+        return EMPTY_CELL
+    digits = money.format_amount(difference, currency)
     return digits if digits.startswith("−") else f"+{digits}"
 
 
 @register.filter
 def in_words(value: Number, currency: str) -> str:
-    return NOTHING if value is None or value == "" else money.in_words(value, currency)
+    return EMPTY_CELL if value is None or value == "" else money.format_payment(value, currency)
 
 
 @register.filter
 def percent(size: Decimal | int | str | None) -> str:
-    return NOTHING if size is None or size == "" else money.percent(size)
+    return EMPTY_CELL if size is None or size == "" else money.format_percent(size)
 
 
 @register.filter
@@ -57,22 +59,22 @@ def size(value: Decimal | int | str) -> str:
 def number(value: Decimal | int | str | None) -> str:
     """A count, rate or mark, grouped, with all its decimals."""
     if value is None or value == "":
-        return NOTHING
-    return format(Decimal(money.plain(value)), ",f").replace("-", "−")
+        return EMPTY_CELL
+    return format(Decimal(money.format_plain(value)), ",f").replace("-", "−")
 
 
 @register.filter
 def when(moment: datetime | None) -> str:
     if not moment:
-        return NOTHING
-    return format_html('<time datetime="{}">{}</time>', moment.isoformat(), clock.written(moment))
+        return EMPTY_CELL
+    return format_html('<time datetime="{}">{}</time>', moment.isoformat(), clock.format_time(moment))
 
 
 @register.filter
 def duration(seconds: int | None) -> str:
     """In its two largest units, such as 4 min 5 s."""
     if seconds is None:
-        return NOTHING
+        return EMPTY_CELL
     minutes, seconds = divmod(max(seconds, 0), 60)
     hours, minutes = divmod(minutes, 60)
     parts = [(hours, "h"), (minutes, "min")] if hours else [(minutes, "min"), (seconds, "s")]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from dmsite.sheets.writing import Table, Value, csv_pieces, safe_file_name, to_csv, to_xlsx
+from dmsite.sheets.writing import CellValue, Table, csv_chunks, safe_file_name, to_csv, to_xlsx
 
 _TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -26,7 +26,7 @@ def file_download(content: bytes, name: str, extension: str) -> HttpResponse:
     return HttpResponse(content, headers=_headers(name, extension))
 
 
-def opaque_download(content: bytes, name: str) -> HttpResponse:
+def untrusted_file_download(content: bytes, name: str) -> HttpResponse:
     """A file that someone else made. Whatever its name or content, a browser saves it and never shows it."""
     headers = {
         "Content-Type": "application/octet-stream",
@@ -36,8 +36,10 @@ def opaque_download(content: bytes, name: str) -> HttpResponse:
     return HttpResponse(content, headers=headers)
 
 
-def csv_stream(headings: Sequence[str], rows: Iterable[Sequence[Value]], name: str) -> StreamingHttpResponse:
-    return StreamingHttpResponse(csv_pieces(headings, rows), headers=_headers(name, "csv"))
+def csv_stream(
+    headings: Sequence[str], rows: Iterable[Sequence[CellValue]], name: str
+) -> StreamingHttpResponse:
+    return StreamingHttpResponse(csv_chunks(headings, rows), headers=_headers(name, "csv"))
 
 
 def table_download(table: Table, extension: str) -> HttpResponse:

@@ -21,8 +21,8 @@ from dmsite.conf import limits
 
 _TOKEN_FIELD = "csrfmiddlewaretoken"
 _PASSWORD_FIELD = re.compile("password", re.IGNORECASE)
-_API_FAULTS = {
-    500: "The server failed, and has logged the fault.",
+_API_ERRORS = {
+    500: "The server failed, and has logged the error.",
     503: "The database is not answering. Send the request again, with the same Idempotency-Key if any.",
 }
 
@@ -33,9 +33,9 @@ def server_error(request: HttpRequest) -> HttpResponse:
     status = 503 if outage else 500
     response: HttpResponse
     if request.path.startswith("/api/"):
-        response = JsonResponse({"detail": _API_FAULTS[status]}, status=status)
+        response = JsonResponse({"detail": _API_ERRORS[status]}, status=status)
     else:
-        response = _page(request, f"{status}.html", status)
+        response = _error_page(request, f"{status}.html", status)
     if outage:
         response["Retry-After"] = "5"
     return response
@@ -48,16 +48,20 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return HttpResponse(render_to_string("400.html", context), status=413 if too_large else 400)
 
 
-def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """The view for a failed CSRF check."""
-    return _page(request, "403_csrf.html", 403)
+    return _error_page(request, "403_csrf.html", 403)
 
 
-def signed_out(request: HttpRequest) -> HttpResponse | None:
+def session_expired_response(request: HttpRequest) -> HttpResponse | None:
     """The answer to a form from one of our pages whose session has ended; none for any other request."""
     # Sending such a page's poll to the sign-in page would take what was typed with it.
     polls_beside_form = request.headers.get("X-Background") == "keep-page"
-    return _page(request, "signed_out.html", 403) if polls_beside_form or _is_our_form(request) else None
+    return (
+        _error_page(request, "signed_out.html", 403)
+        if polls_beside_form or _is_same_origin_post(request)
+        else None
+    )
 
 
 @require_GET
@@ -66,14 +70,14 @@ def form_token(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"token": get_token(request)})
 
 
-class _TokenCheck(CsrfViewMiddleware):
+class _CsrfCheck(CsrfViewMiddleware):
     """Django's own check, for a client that names no origin, without calling the failure view."""
 
     def _reject(self, request: HttpRequest, reason: str) -> HttpResponse:
         return HttpResponse(status=403)
 
 
-def _is_our_form(request: HttpRequest) -> bool:
+def _is_same_origin_post(request: HttpRequest) -> bool:
     """Offering another site's fields with a good token would make one click a forged request."""
     if request.method != "POST":
         return False
@@ -84,11 +88,11 @@ def _is_our_form(request: HttpRequest) -> bool:
             return site == "same-origin"
         if origin := request.headers.get("Origin"):
             return origin in (settings.SITE_URL, f"{request.scheme}://{request.get_host()}")
-        return has_token and not _TokenCheck(form_token).process_view(request, form_token, (), {})
+        return has_token and not _CsrfCheck(form_token).process_view(request, form_token, (), {})
     return False
 
 
-def _typed(request: HttpRequest) -> dict[str, object]:
+def _resubmit_context(request: HttpRequest) -> dict[str, object]:
     passwords = [name for name in request.POST if _PASSWORD_FIELD.search(name)]
     fields = [
         (name, value)
@@ -99,7 +103,7 @@ def _typed(request: HttpRequest) -> dict[str, object]:
     return {"kept": True, "fields": fields, "passwords": passwords, "files": list(request.FILES.items())}
 
 
-def _page(request: HttpRequest, template: str, status: int) -> HttpResponse:
+def _error_page(request: HttpRequest, template: str, status: int) -> HttpResponse:
     context: dict[str, object] = {
         "house_name": settings.HOUSE_NAME,
         "is_demo": settings.DEMO,
@@ -112,8 +116,8 @@ def _page(request: HttpRequest, template: str, status: int) -> HttpResponse:
         # The form is still on the page, so only a note is added above it.
         context["layout"] = "parts/error_note.html"
         headers = {"HX-Retarget": "#interruption"}
-    elif _is_our_form(request):
-        context |= _typed(request)
+    elif _is_same_origin_post(request):
+        context |= _resubmit_context(request)
     # Without the request, no context processor looks for the user.
     response = HttpResponse(render_to_string(template, context), status=status, headers=headers)
     add_never_cache_headers(response)

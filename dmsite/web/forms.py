@@ -12,7 +12,7 @@ from dmsite import money, numbers
 from dmsite.errors import Refused
 
 
-class Renderer(TemplatesSetting):
+class FormRenderer(TemplatesSetting):
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
 
@@ -36,7 +36,7 @@ class NumberField(forms.CharField):
         try:
             number = self.read(text)
         except Refused as refusal:
-            raise forms.ValidationError([fault.message for fault in refusal.faults]) from None
+            raise forms.ValidationError([error.message for error in refusal.errors]) from None
         if self.positive and number <= 0:
             raise forms.ValidationError("This must be above 0.")
         if number < 0 and not self.signed:
@@ -54,7 +54,7 @@ class AmountField(NumberField):
 
     def read(self, text: str) -> Decimal:
         amount = numbers.read_typed(text, currency=self.currency)
-        if self.currency and not money.fits(amount, places := money.MINOR_PLACES[self.currency]):
+        if self.currency and not money.fits_places(amount, places := money.MINOR_PLACES[self.currency]):
             raise Refused(f"An amount in {self.currency} has at most {places} decimals.")
         return amount
 
@@ -70,12 +70,12 @@ class SizeField(NumberField):
         size = numbers.read_typed(text, percent=True)
         if not self.least <= size <= self.most:
             raise Refused(f"This must be from {self.least}% to {self.most}%.")
-        if not money.fits(size, money.SIZE_PLACES):
+        if not money.fits_places(size, money.SIZE_PLACES):
             raise Refused(f"A percentage has at most {money.SIZE_PLACES} decimals.")
         return size
 
 
-class WholeField(NumberField):
+class WholeNumberField(NumberField):
     def read(self, text: str) -> Decimal:
         return numbers.read_typed(text, whole=True)
 
@@ -94,7 +94,7 @@ class CurrencyField(forms.ChoiceField):
 
 
 class LocalTimeField(forms.DateTimeField):
-    """A time in the house's zone. Django refuses one that a daylight-saving change makes ambiguous."""
+    """A time in the clearing house's zone. Django refuses one that a daylight-saving change makes ambiguous."""
 
     def __init__(self, *, label: str, **options: Any) -> None:
         widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
@@ -111,7 +111,7 @@ class TextField(forms.CharField):
         super().__init__(widget=forms.Textarea({"rows": rows}), max_length=max_length, **options)
 
 
-class RowsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class MultipleRowsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
     """Django hands the ticked ids to the database as they came, and SQLite fails on a very long one."""
 
     def clean(self, value: Any) -> Any:
@@ -137,10 +137,10 @@ class Form(forms.Form):
             if isinstance(field, AmountField):
                 field.currency = currency
 
-    def show(self, refusal: Refused) -> None:
-        """Put each fault beside its field, or at the top if it has none here."""
-        for fault in refusal.faults:
-            self.add_error(fault.field if fault.field in self.fields else None, fault.message)
+    def add_refusal(self, refusal: Refused) -> None:
+        """Put each error beside its field, or at the top if it has none here."""
+        for error in refusal.errors:
+            self.add_error(error.field if error.field in self.fields else None, error.message)
 
 
 class ReasonForm(Form):

@@ -1,4 +1,4 @@
-"""Whether the database answers and the sweep ran lately."""
+"""Whether the database answers and the scheduler ran lately."""
 
 import time
 from datetime import timedelta
@@ -20,7 +20,7 @@ def _heartbeat_file() -> Path:
     return Path(settings.HOME, "heartbeat")
 
 
-def beat() -> None:
+def record_heartbeat() -> None:
     if connection.vendor == "sqlite":
         _heartbeat_file().touch(mode=0o600)
     else:
@@ -32,18 +32,18 @@ def beat() -> None:
         )
 
 
-def sweep_is_late() -> bool:
+def scheduler_is_late() -> bool:
     if connection.vendor != "sqlite":
         return not Heartbeat.objects.filter(at__gt=clock.now() - LATE_AFTER).exists()
     file = _heartbeat_file()
     return not file.exists() or time.time() - file.stat().st_mtime > LATE_AFTER.total_seconds()
 
 
-def _findings() -> dict[str, str]:
+def _health_checks() -> dict[str, str]:
     try:
         pool.replace_dropped_connections()
         Heartbeat.objects.exists()
-        return {"database": "ok", "sweep": "late" if sweep_is_late() else "ok"}
+        return {"database": "ok", "sweep": "late" if scheduler_is_late() else "ok"}
     except Error:
         return {"database": "down", "sweep": "unknown"}
 
@@ -54,7 +54,7 @@ def healthz(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path not in ("/healthz", "/healthz/"):
             return get_response(request)
-        findings = _findings()
+        findings = _health_checks()
         status = 200 if set(findings.values()) == {"ok"} else 503
         return JsonResponse(findings, status=status, headers={"Cache-Control": "no-store"})
 

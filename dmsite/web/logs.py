@@ -22,24 +22,24 @@ _VARIABLE_PART = re.compile(r"""[:'"(\[{/\n].*""", re.DOTALL)
 _PLACEHOLDER = re.compile(r"%(\(\w+\))?[-.\d]*[a-z]")
 
 
-class JsonLines(logging.Formatter):
+class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         line: dict[str, object] = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
             "logger": record.name,
             "process": record.process,
-            "message": _fixed_words(record.msg),
+            "message": _redact_message(record.msg),
         }
         if isinstance(request := getattr(record, "request", None), HttpRequest):
-            line |= _about(request)
+            line |= _request_fields(request)
         line |= getattr(record, "facts", {})
         if record.exc_info and record.exc_info[1]:
-            line["exceptions"] = list(_causes(record.exc_info[1]))
+            line["exceptions"] = list(_exception_chain(record.exc_info[1]))
         return json.dumps(line, default=lambda value: type(value).__name__)
 
 
-class FaultsOnly(logging.Filter):
+class ErrorsOnlyFilter(logging.Filter):
     """Django logs each refused request too, which `log_requests` has covered."""
 
     def filter(self, record: logging.LogRecord) -> bool:
@@ -49,18 +49,18 @@ class FaultsOnly(logging.Filter):
         return True
 
 
-def _fixed_words(message: object) -> str:
+def _redact_message(message: object) -> str:
     if not isinstance(message, str):
         return type(message).__name__
     return _VARIABLE_PART.sub("", _PLACEHOLDER.sub("_", message)).strip()
 
 
-def _about(request: HttpRequest) -> dict[str, object]:
+def _request_fields(request: HttpRequest) -> dict[str, object]:
     match = request.resolver_match
     return {"method": request.method, "route": match.route if match else None}
 
 
-def _causes(error: BaseException | None) -> Iterator[dict[str, object]]:
+def _exception_chain(error: BaseException | None) -> Iterator[dict[str, object]]:
     seen = set()
     while error and id(error) not in seen:
         seen.add(id(error))

@@ -7,7 +7,7 @@ from django_htmx.http import HttpResponseClientRedirect
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
-def browser_rules(get_response: Handler) -> Handler:
+def no_cache_and_htmx_redirects(get_response: Handler) -> Handler:
     """No page is cached, and a redirect moves the whole window instead of landing inside a fragment."""
 
     def middleware(request: HttpRequest) -> HttpResponse:

@@ -1,4 +1,4 @@
-"""The page that most actions share: a form, one button, and every fault beside its field."""
+"""The page that most actions share: a form, one button, and every error beside its field."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -14,16 +14,16 @@ from dmsite.web.forms import Form
 Done = TypeVar("Done")
 
 
-def house_context(_request: HttpRequest) -> dict[str, object]:
+def site_context(_request: HttpRequest) -> dict[str, object]:
     return {"house_name": settings.HOUSE_NAME, "is_demo": settings.DEMO}
 
 
-def posted(request: HttpRequest) -> QueryDict | None:
+def post_data(request: HttpRequest) -> QueryDict | None:
     """A form's data. Unlike `request.POST or None`, it binds a form that was sent empty."""
     return request.POST if request.method == "POST" else None
 
 
-def status_of(refusal: Refused) -> int:
+def http_status(refusal: Refused) -> int:
     return 409 if isinstance(refusal, Conflict) else 422
 
 
@@ -56,8 +56,8 @@ def action_page(
                 return HttpResponseRedirect(then(outcome) if then else back)
             status = 422
         except Refused as refusal:
-            form.show(refusal)
-            status = status_of(refusal)
+            form.add_refusal(refusal)
+            status = http_status(refusal)
     context |= {"form": form, "title": title, "submit": submit, "back": back, "closed": closed}
     return render(request, template, context, status=status)
 
@@ -76,8 +76,8 @@ def button_action(
     try:
         outcome = act()
     except Refused as refusal:
-        for fault in refusal.faults:
-            messages.error(request, fault.message)
+        for error in refusal.errors:
+            messages.error(request, error.message)
         return HttpResponseRedirect(back)
     messages.success(request, done)
     return HttpResponseRedirect(then(outcome) if then else back)

@@ -24,13 +24,13 @@ def _folder() -> Path:
     return Path(settings.HOME) / "pace"
 
 
-def seconds_to_wait(name: str) -> int:
+def check_rate_limit(name: str) -> int:
     """Count a request and give 0, or else give how long it is until one will be taken."""
-    file = _opened(_folder() / name)
+    file = _open_counter_file(_folder() / name)
     try:
         fcntl.flock(file, fcntl.LOCK_EX)
         now, taken = time.time_ns(), _read(file, 0)
-        oldest = 1 + taken % limits.REQUESTS_A_MINUTE
+        oldest = 1 + taken % limits.REQUESTS_PER_MINUTE
         age = now - _read(file, oldest)
         if 0 <= age < _MINUTE:
             return -((age - _MINUTE) // _SECOND)
@@ -48,7 +48,7 @@ def forget_idle_tokens() -> None:
                 path.unlink()
 
 
-def _opened(path: Path) -> int:
+def _open_counter_file(path: Path) -> int:
     try:
         return os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
     except FileNotFoundError:

@@ -14,7 +14,7 @@ def _version(name: str) -> str:
     return f"?v={hashlib.sha256(Path(path).read_bytes()).hexdigest()[:12]}" if path else ""
 
 
-class Versioned(StaticFilesStorage):
+class VersionedStaticStorage(StaticFilesStorage):
     """A file's address changes with its content, so no browser keeps an old one after an upgrade."""
 
     def url(self, name: str | None) -> str:

@@ -16,14 +16,14 @@ PAGE_SIZE = 100
 
 
 @dataclass(frozen=True, slots=True)
-class Listing:
+class TablePage:
     page: Page[Any]
     prefix: str
     query: str
     sort: str
 
 
-def listing(
+def paginate(
     request: HttpRequest,
     rows: QuerySet[Any] | Sequence[Any],
     *,
@@ -31,7 +31,7 @@ def listing(
     sorts: Sequence[str] = (),
     prefix: str = "",
     size: int = PAGE_SIZE,
-) -> Listing:
+) -> TablePage:
     """One page of a queryset, or of a list of objects or dicts. `prefix` tells apart two on one page."""
     query = request.GET.get(f"{prefix}q", "").replace("\0", "").strip()
     sort = request.GET.get(f"{prefix}sort", "")
@@ -39,19 +39,21 @@ def listing(
         sort = ""
     page_number = request.GET.get(f"{prefix}page")
     if isinstance(rows, QuerySet):
-        page = Paginator(_ordered(matching(rows, query, search), sort), size).get_page(page_number)
+        page = Paginator(_sort_queryset(search_queryset(rows, query, search), sort), size).get_page(
+            page_number
+        )
     else:
-        page = Paginator(_arranged(rows, query, search, sort), size).get_page(page_number)
-    return Listing(page, prefix, query, sort)
+        page = Paginator(_search_and_sort_list(rows, query, search, sort), size).get_page(page_number)
+    return TablePage(page, prefix, query, sort)
 
 
-def matching(rows: QuerySet[Any], query: str, search: Sequence[str]) -> QuerySet[Any]:
+def search_queryset(rows: QuerySet[Any], query: str, search: Sequence[str]) -> QuerySet[Any]:
     if not query:
         return rows
     return rows.filter(Q(*((f"{name}__icontains", query) for name in search), _connector=Q.OR))
 
 
-def _ordered(rows: QuerySet[Any], sort: str) -> QuerySet[Any]:
+def _sort_queryset(rows: QuerySet[Any], sort: str) -> QuerySet[Any]:
     if not sort:
         return rows
     name = sort.removeprefix("-")
@@ -62,7 +64,7 @@ def _ordered(rows: QuerySet[Any], sort: str) -> QuerySet[Any]:
     return rows.order_by(sort, "pk")
 
 
-def _arranged(rows: Sequence[Any], query: str, search: Sequence[str], sort: str) -> Sequence[Any]:
+def _search_and_sort_list(rows: Sequence[Any], query: str, search: Sequence[str], sort: str) -> Sequence[Any]:
     if query:
         wanted = query.casefold()
         rows = [row for row in rows if any(wanted in str(_cell(row, name)).casefold() for name in search)]

@@ -18,16 +18,16 @@ from dmsite.errors import Conflict
 from dmsite.models import HeldUpload
 from dmsite.numbers import DecimalMark
 from dmsite.records import keys
-from dmsite.runtime.scheduler import Step
+from dmsite.runtime.scheduler import Job
 from dmsite.sheets.mapping import Mapping
 from dmsite.web.forms import Form
-from dmsite.web.pages import posted
+from dmsite.web.pages import post_data
 
-HELD_FOR = timedelta(hours=1)
+UPLOAD_LIFETIME = timedelta(hours=1)
 TOO_LARGE = f"This is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that can be imported."
 # Padding keeps the stored length from telling how many digits a price has.
 _BLOCK_BYTES = 4096
-_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +37,7 @@ class Upload:
     """A file's bytes or pasted text, as the readers take them."""
 
 
-class MemoryOnly(MemoryFileUploadHandler):
+class MemoryOnlyUploadHandler(MemoryFileUploadHandler):
     """Django would put a large file on disk. Past the limit this only counts, for the form to refuse it."""
 
     received = 0
@@ -74,7 +74,7 @@ class UploadForm(Form):
     )
 
     def __init__(self, request: HttpRequest) -> None:
-        data = posted(request)
+        data = post_data(request)
         super().__init__(data, None if data is None else request.FILES)
 
     def clean(self) -> dict[str, Upload] | None:
@@ -95,29 +95,31 @@ class UploadForm(Form):
 
 
 @transaction.atomic
-def hold(upload: Upload, *, owner: int, purpose: str) -> UUID:
+def store_upload(upload: Upload, *, owner: int, purpose: str) -> UUID:
     """Seal the upload for an hour, in place of the owner's last one for this purpose. Returns its ticket."""
     HeldUpload.objects.filter(owner=owner, purpose=purpose).delete()
     content = upload.content.encode() if isinstance(upload.content, str) else upload.content
     heading = json.dumps([upload.name, isinstance(upload.content, str), len(content)]).encode()
     packed = heading + b"\n" + content
     held = HeldUpload(owner=owner, purpose=purpose, key=keys.new_wrapped_key())
-    held.sealed = keys.Seal(held.key).close_bytes(packed + bytes(-len(packed) % _BLOCK_BYTES), _label(held))
-    held.expires_at = clock.now() + HELD_FOR
+    held.sealed = keys.Cipher(held.key).encrypt_bytes(
+        packed + bytes(-len(packed) % _BLOCK_BYTES), _label(held)
+    )
+    held.expires_at = clock.now() + UPLOAD_LIFETIME
     held.save()
     return held.ticket
 
 
-def fetch(ticket: UUID, *, owner: int, purpose: str) -> Upload:
+def load_upload(ticket: UUID, *, owner: int, purpose: str) -> Upload:
     mine = HeldUpload.objects.filter(ticket=ticket, owner=owner, purpose=purpose)
     if not (held := mine.filter(expires_at__gt=clock.now()).first()):
         raise Conflict("That upload has been used or replaced, or is over an hour old. Upload it again.")
-    heading, _, padded = keys.Seal(held.key).open_bytes(held.sealed, _label(held)).partition(b"\n")
+    heading, _, padded = keys.Cipher(held.key).decrypt_bytes(held.sealed, _label(held)).partition(b"\n")
     name, is_text, length = json.loads(heading)
     return Upload(name, padded[:length].decode() if is_text else padded[:length])
 
 
-def discard(ticket: UUID) -> None:
+def delete_upload(ticket: UUID) -> None:
     HeldUpload.objects.filter(ticket=ticket).delete()
 
 
@@ -130,9 +132,9 @@ def set_mapping(ticket: UUID, mapping: Mapping) -> None:
     HeldUpload.objects.filter(ticket=ticket).update(mapping=mapping.to_json())
 
 
-def chosen_mark(query: QueryDict) -> DecimalMark | None:
+def chosen_decimal_mark(query: QueryDict) -> DecimalMark | None:
     """The decimal mark that was chosen in `parts/mapping.html`."""
-    return _MARKS.get(query.get("mark", ""))
+    return _DECIMAL_MARKS.get(query.get("mark", ""))
 
 
 def _label(held: HeldUpload) -> str:
@@ -147,4 +149,4 @@ def _delete(pk: int) -> None:
     HeldUpload.objects.filter(pk=pk).delete()
 
 
-DELETE_EXPIRED = Step(_expired, _delete, slow=True)
+DELETE_EXPIRED = Job(_expired, _delete, slow=True)

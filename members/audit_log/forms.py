@@ -15,7 +15,7 @@ class _DayField(forms.DateField):
         super().__init__(label=label, required=False, widget=forms.DateInput({"type": "date"}))
 
     def clean(self, value: object) -> datetime | None:
-        """The start of the day, in the house's zone."""
+        """The start of the day, in the clearing house's zone."""
         if not (day := super().clean(value)):
             return None
         if not 2000 <= day.year < 3000:
@@ -23,7 +23,7 @@ class _DayField(forms.DateField):
         return timezone.make_aware(datetime.combine(day, time.min))
 
 
-class AuditFilter(Form):
+class AuditFilterForm(Form):
     actor = forms.CharField(label="Who", required=False)
     subject = forms.CharField(label="About", required=False)
     since = _DayField("From")
@@ -32,7 +32,7 @@ class AuditFilter(Form):
     def __init__(self, data: QueryDict) -> None:
         super().__init__(data)
         actions = AuditEntry.objects.order_by("action").values_list("action", flat=True).distinct()
-        choices = [("", "Anything"), *((action, labels.action(action)) for action in actions)]
+        choices = [("", "Anything"), *((action, labels.action_label(action)) for action in actions)]
         self.fields = {
             "action": forms.ChoiceField(label="What", required=False, choices=choices)
         } | self.fields
@@ -46,7 +46,7 @@ class AuditFilter(Form):
         if asked["actor"]:
             wanted &= Q(actor__icontains=asked["actor"])
         if asked["subject"]:
-            wanted &= labels.about(asked["subject"])
+            wanted &= labels.subject_filter(asked["subject"])
         if asked["since"]:
             wanted &= Q(at__gte=asked["since"])
         if asked["until"]:

@@ -22,7 +22,7 @@ _AMOUNT_KEY = re.compile("amount|assessment|fund|insurance|loss|margin|uncovered
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class AuditRow:
     entry: AuditEntry
     when: str
     action: str
@@ -30,28 +30,28 @@ class Line:
     details: list[tuple[str, str]]
 
 
-def action(name: str) -> str:
-    return _words(name.replace("sign_in", "sign-in").replace(".", " "))
+def action_label(name: str) -> str:
+    return _humanize(name.replace("sign_in", "sign-in").replace(".", " "))
 
 
-def about(text: str) -> Q:
+def subject_filter(text: str) -> Q:
     """Entries about `auction:3` (or "Auction 3"), about any `auction`, or about anything by its name."""
     key = ":".join(text.lower().split())
     firms = Firm.objects.filter(Q(name__icontains=text) | Q(code=text)).values_list("pk", flat=True)
     people = User.objects.filter(Q(name__icontains=text) | Q(email__iexact=text)).values_list("pk", flat=True)
     named = [*(f"firm:{pk}" for pk in firms), *(f"user:{pk}" for pk in people)]
-    named += [subject for subject, name in _other_names().items() if text.casefold() in name.casefold()]
+    named += [subject for subject, name in _auction_names().items() if text.casefold() in name.casefold()]
     return Q(subject__in=[key, *named]) | Q(subject__startswith=f"{key}:")
 
 
-def lines(entries: Sequence[AuditEntry]) -> list[Line]:
-    names = _names(Firm, entries) | _names(User, entries) | _other_names()
+def audit_rows(entries: Sequence[AuditEntry]) -> list[AuditRow]:
+    names = _names(Firm, entries) | _names(User, entries) | _auction_names()
     return [
-        Line(
+        AuditRow(
             entry,
-            clock.written(entry.at, seconds=True),
-            action(entry.action),
-            names.get(entry.subject) or _words(entry.subject.replace(":", " ")),
+            clock.format_time(entry.at, seconds=True),
+            action_label(entry.action),
+            names.get(entry.subject) or _humanize(entry.subject.replace(":", " ")),
             list(_details(json.loads(entry.details))),
         )
         for entry in entries
@@ -65,12 +65,12 @@ def _names(model: type[Firm | User], entries: Sequence[AuditEntry]) -> dict[str,
     return {f"{prefix}{pk}": name for pk, name in rows}
 
 
-def _other_names() -> dict[str, str]:
+def _auction_names() -> dict[str, str]:
     names: dict[str, str] = import_string(settings.AUDIT_NAMES)()
     return names
 
 
-def _words(name: str) -> str:
+def _humanize(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
@@ -81,26 +81,29 @@ def _details(details: dict[str, object]) -> Iterator[tuple[str, str]]:
         before = {}
     for key, value in details.items():
         if key in before:
-            yield _words(key), f"{_text(before[key], key) or 'none'} → {_text(value, key) or 'none'}"
-        elif (text := _text(value, key)) and not (before and key == "before"):
-            yield _words(key), text
+            yield (
+                _humanize(key),
+                f"{_format_detail(before[key], key) or 'none'} → {_format_detail(value, key) or 'none'}",
+            )
+        elif (text := _format_detail(value, key)) and not (before and key == "before"):
+            yield _humanize(key), text
 
 
-def _text(value: object, key: str) -> str:
+def _format_detail(value: object, key: str) -> str:
     match value:
         case None:
             return ""
         case bool():
             return "yes" if value else "no"
         case list():
-            return ", ".join(_text(part, key) for part in value)
+            return ", ".join(_format_detail(part, key) for part in value)
         case dict():
             return "; ".join(
-                f"{name} {_text(part, f'{key} {name}') or 'none'}" for name, part in value.items()
+                f"{name} {_format_detail(part, f'{key} {name}') or 'none'}" for name, part in value.items()
             )
         case str() if _AMOUNT_KEY.search(key) and _NUMBER.fullmatch(value):
             return format(Decimal(value), ",f")
         case str() if _TIME.fullmatch(value):
             with suppress(ValueError, OverflowError):  # Someone's own words may look like a time.
-                return clock.written(datetime.fromisoformat(value))
+                return clock.format_time(datetime.fromisoformat(value))
     return str(value)

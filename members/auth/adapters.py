@@ -18,7 +18,7 @@ from dmsite.records import audit, keys, mail
 from members.auth import sessions
 from members.models import User
 
-STRANGER = "not signed in"
+ANONYMOUS_ACTOR = "not signed in"
 # allauth announces each change by the name of the mail that it would send.
 _CHANGES = {
     "password_changed": ("password.changed", "Your password was changed."),
@@ -29,19 +29,19 @@ _CHANGES = {
     "recovery_codes_generated": ("factor.renewed", "New recovery codes were made."),
     "account_connected": ("sign_in.linked", "Single sign-on was linked to your account."),
 }
-_WAYS_TO_CONFIRM = {
+_REAUTHENTICATION_LABELS = {
     "reauthenticate": "Use your password",
     "mfa_reauthenticate": "Use a code",
     "mfa_reauthenticate:webauthn": "Use a passkey",
 }
-_UNSAID = ("account/messages/logged_in.txt", "mfa/messages/recovery_codes_generated.txt")
+_SUPPRESSED_MESSAGES = ("account/messages/logged_in.txt", "mfa/messages/recovery_codes_generated.txt")
 
 
-def record_failure(request: HttpRequest, reason: str, *, email: str = "") -> None:
+def record_login_failure(request: HttpRequest, reason: str, *, email: str = "") -> None:
     email = "".join(filter(str.isprintable, email[:254]))
     user = User.objects.filter(email=email.lower()).first()
     details = {"email": email, "reason": reason, "address": get_client_ip(request)}
-    audit.record("sign_in.failed", user, by=STRANGER, **details)
+    audit.record("sign_in.failed", user, by=ANONYMOUS_ACTOR, **details)
 
 
 def _claimed_email(request: HttpRequest) -> str:
@@ -61,16 +61,16 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return False
 
     def pre_login(self, request: HttpRequest, user: User, **options: Any) -> HttpResponse | None:
-        if user.may_use_browser:
+        if user.can_sign_in:
             return None
-        record_failure(request, "no access", email=user.email)
+        record_login_failure(request, "no access", email=user.email)
         messages.error(request, "This account no longer has access. Ask the clearing house.")
         return redirect("account_login")
 
     def login(self, request: HttpRequest, user: User) -> None:
         proofs = get_authentication_records(request, user)
         super().login(request, user)
-        sessions.begin(request.session, second_factor=bool(proofs) and proofs[-1]["method"] == "mfa")
+        sessions.start_session(request.session, second_factor=bool(proofs) and proofs[-1]["method"] == "mfa")
         means = sorted({str(proof.get("type") or proof.get("provider") or "password") for proof in proofs})
         audit.record("sign_in.succeeded", user, by=user, means=means, address=get_client_ip(request))
 
@@ -84,11 +84,11 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return str(credentials.get("email", "")).lower()
 
     def authentication_failed(self, request: HttpRequest, **credentials: Any) -> None:
-        record_failure(request, "wrong e-mail address or password", email=credentials.get("email", ""))
+        record_login_failure(request, "wrong e-mail address or password", email=credentials.get("email", ""))
 
     def validation_error(self, code: str, *args: object) -> Any:
         if code == "too_many_login_attempts":
-            record_failure(self.request, "too many attempts", email=_claimed_email(self.request))
+            record_login_failure(self.request, "too many attempts", email=_claimed_email(self.request))
         return super().validation_error(code, *args)
 
     def set_password(self, user: User, password: str) -> None:
@@ -100,38 +100,38 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def send_notification_mail(self, template_prefix: str, user: User, *_: Any, **__: Any) -> None:
         action, text = _CHANGES[template_prefix.rpartition("/")[2]]
         if action in ("factor.added", "factor.removed"):
-            self.request.session[sessions.SECOND_FACTOR] = FactorAdapter().is_mfa_enabled(user)
+            self.request.session[sessions.SECOND_FACTOR] = MfaAdapter().is_mfa_enabled(user)
         audit.record(action, user, by=user, change=text)
         body = f"{text}\n\nIf this was not you, tell {settings.HOUSE_NAME} at once."
-        mail.queue([(user.email, f"{settings.HOUSE_NAME}: your sign-in has changed", body)])
+        mail.queue_mail([(user.email, f"{settings.HOUSE_NAME}: your sign-in has changed", body)])
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: str | None = None, *args: Any, **kwargs: Any
     ) -> None:
-        if message_template not in _UNSAID:
+        if message_template not in _SUPPRESSED_MESSAGES:
             super().add_message(request, level, message_template, *args, **kwargs)
 
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("mfa_index")
 
     def is_reauthentication_required(self, **_: Any) -> bool:
-        return not sessions.is_fresh(self.request)
+        return not sessions.recently_authenticated(self.request)
 
     def get_reauthentication_methods(self, user: User) -> list[dict[str, str]]:
         methods = [] if settings.DEMO else super().get_reauthentication_methods(user)
         for method in methods:
-            method["description"] = _WAYS_TO_CONFIRM[method["id"]]
+            method["description"] = _REAUTHENTICATION_LABELS[method["id"]]
         return methods or [{"id": "again", "description": "Sign in again", "url": reverse("confirm_sign_in")}]
 
 
-class FactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
+class MfaAdapter(DefaultMFAAdapter):  # type: ignore[misc]
     error_messages = DefaultMFAAdapter.error_messages | {
         "incorrect_code": "That was not accepted. A code works once: wait for the next, and try again."
     }
 
     def validation_error(self, code: str, *args: object) -> Any:
         if code == "incorrect_code":
-            record_failure(self.request, "wrong second factor", email=_claimed_email(self.request))
+            record_login_failure(self.request, "wrong second factor", email=_claimed_email(self.request))
         return super().validation_error(code, *args)
 
     def get_totp_issuer(self) -> str:
@@ -143,9 +143,9 @@ class FactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
     def encrypt(self, text: str) -> str:
         """So that a copy of the database gives nobody a second factor."""
         key = keys.new_wrapped_key()
-        sealed = keys.Seal(key).close_bytes(text.encode(), "factor")
+        sealed = keys.Cipher(key).encrypt_bytes(text.encode(), "factor")
         return f"{b64encode(key).decode()} {b64encode(sealed).decode()}"
 
     def decrypt(self, encrypted_text: str) -> str:
         key, sealed = map(b64decode, encrypted_text.split())
-        return keys.Seal(key).open_bytes(sealed, "factor").decode()
+        return keys.Cipher(key).decrypt_bytes(sealed, "factor").decode()

@@ -54,7 +54,7 @@ class NewPasswordForm(Form):
             self.add_error("again", "The two passwords differ.")
 
 
-class ForgottenForm(Form):
+class ForgotPasswordForm(Form):
     email = forms.EmailField(label="E-mail address", widget=forms.EmailInput({"autocomplete": "email"}))
 
 

@@ -16,8 +16,8 @@ from members.auth.sessions import SECOND_FACTOR, SEEN_AT
 from members.models import User
 
 # Activity is noted at most this often, so that most requests write nothing.
-_NOTE_EVERY_SECONDS = 30
-_OPEN_WITHOUT_FACTOR = {
+_ACTIVITY_INTERVAL_SECONDS = 30
+_MFA_EXEMPT_URLS = {
     "account_logout",
     "account_reauthenticate",
     "confirm_sign_in",
@@ -30,13 +30,15 @@ _OPEN_WITHOUT_FACTOR = {
 }
 
 
-def session_rules(get_response: Handler) -> Handler:
+def enforce_idle_timeout_and_mfa(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if auth.SESSION_KEY in request.session and isinstance(request.user, User):
             if _has_been_idle(request):
                 # The request goes on as a stranger's, and its page decides what to do about that.
-                _end(request, request.user, f"after {settings.IDLE_SECONDS // 60} minutes without activity")
-            elif _lacks_second_factor(request) and (detour := _detour(request, request.user)):
+                _end_session(
+                    request, request.user, f"after {settings.IDLE_SECONDS // 60} minutes without activity"
+                )
+            elif _lacks_second_factor(request) and (detour := _mfa_redirect(request, request.user)):
                 return detour
         return get_response(request)
 
@@ -48,7 +50,7 @@ def _has_been_idle(request: HttpRequest) -> bool:
     quiet = now - request.session.setdefault(SEEN_AT, now)
     if quiet > settings.IDLE_SECONDS:
         return True
-    if quiet > _NOTE_EVERY_SECONDS and "X-Background" not in request.headers:
+    if quiet > _ACTIVITY_INTERVAL_SECONDS and "X-Background" not in request.headers:
         request.session[SEEN_AT] = now
     return False
 
@@ -57,19 +59,19 @@ def _lacks_second_factor(request: HttpRequest) -> bool:
     return settings.REQUIRE_MFA and not settings.DEMO and not request.session.get(SECOND_FACTOR)
 
 
-def _detour(request: HttpRequest, user: User) -> HttpResponse | None:
+def _mfa_redirect(request: HttpRequest, user: User) -> HttpResponse | None:
     if Authenticator.objects.filter(user=user).exists():
-        _end(request, user, "because a second factor was set up in another session")
+        _end_session(request, user, "because a second factor was set up in another session")
         return redirect_to_login(request.get_full_path())
     request.needs_second_factor = True  # type: ignore[attr-defined]
     try:
-        is_open = resolve(request.path_info).url_name in _OPEN_WITHOUT_FACTOR
+        is_open = resolve(request.path_info).url_name in _MFA_EXEMPT_URLS
     except Resolver404:
         return None
     return None if is_open else redirect("mfa_index")
 
 
-def _end(request: HttpRequest, user: User, why: str) -> None:
+def _end_session(request: HttpRequest, user: User, why: str) -> None:
     audit.record("session.ended", user, by=audit.SYSTEM, person=str(user), reason=why)
     auth.logout(request)
     messages.warning(request, f"You were signed out {why}. Sign in to carry on.")

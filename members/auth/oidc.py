@@ -12,14 +12,14 @@ from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from dmsite.errors import Refused, require
-from members.auth.adapters import record_failure
+from members.auth.adapters import record_login_failure
 from members.models import User
 from members.people.actions import password_links
-from members.people.queries import active_people
+from members.people.queries import active_users
 
 
 def provider_name() -> str:
-    """Empty if the house has no single sign-on."""
+    """Empty if the clearing house has no single sign-on."""
     apps: list[Any] = settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"]
     return str(apps[0]["name"]) if apps else ""
 
@@ -35,28 +35,28 @@ class OidcAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
             return
         try:
             with transaction.atomic():
-                sociallogin.connect(request, _person_for(sociallogin))
+                sociallogin.connect(request, _user_for_login(sociallogin))
         except Refused as refusal:
-            _turn_away(request, str(refusal), email=sociallogin.user.email)
+            _reject_login(request, str(refusal), email=sociallogin.user.email)
 
     def on_authentication_error(self, request: HttpRequest, *_: Any, **__: Any) -> None:
-        _turn_away(request, "Single sign-on did not finish. Try again, or sign in another way.")
+        _reject_login(request, "Single sign-on did not finish. Try again, or sign in another way.")
 
 
-def _person_for(sociallogin: SocialLogin) -> User:
+def _user_for_login(sociallogin: SocialLogin) -> User:
     # Beyond ASCII, lower case can turn one address into another.
     verified = [
         one.email.lower() for one in sociallogin.email_addresses if one.verified and one.email.isascii()
     ]
     require(verified, "The sign-on provider has not verified your e-mail address.")
-    if person := active_people().select_for_update(no_key=True).filter(email=verified[0]).first():
+    if person := active_users().select_for_update(no_key=True).filter(email=verified[0]).first():
         is_linked = SocialAccount.objects.filter(user=person).exists()
         require(not is_linked, "This address is linked to another identity. Ask a manager for a reset.")
         return person
     return password_links.accept_by_verified_email(email=verified[0])
 
 
-def _turn_away(request: HttpRequest, why: str, email: str = "") -> NoReturn:
-    record_failure(request, why, email=email)
+def _reject_login(request: HttpRequest, why: str, email: str = "") -> NoReturn:
+    record_login_failure(request, why, email=email)
     messages.error(request, why)
     raise ImmediateHttpResponse(redirect("account_login"))

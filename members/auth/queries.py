@@ -9,7 +9,7 @@ from dmsite.db import clock
 from members.models import Token
 
 
-def digest_of(secret: str) -> str:
+def hash_secret(secret: str) -> str:
     # A fast hash will do: the secret is 256 random bits.
     return hashlib.sha256(secret.encode()).hexdigest()
 
@@ -19,7 +19,7 @@ def _unrevoked_token(digest: str) -> QuerySet[Token]:
     return Token.objects.filter(digest=digest, revoked_at=None).select_related("user").order_by()
 
 
-def user_for_token(secret: str) -> Token | None:
+def find_valid_token(secret: str) -> Token | None:
     """The token, with its user, if it is good now. One query."""
-    found, now = _unrevoked_token(digest_of(secret)), clock.roughly_now()
+    found, now = _unrevoked_token(hash_secret(secret)), clock.host_now()
     return next((token for token in found if token.expires_at > now and token.user.is_active), None)

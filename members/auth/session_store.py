@@ -9,13 +9,13 @@ from dmsite import prepared
 
 
 @prepared.query
-def _stored(key: str) -> QuerySet[Session]:
+def _session_by_key(key: str) -> QuerySet[Session]:
     return Session.objects.filter(pk=key)
 
 
 class SessionStore(db.SessionStore):
     def _get_session_from_db(self) -> Session | None:
-        for session in _stored(self.session_key or ""):
+        for session in _session_by_key(self.session_key or ""):
             if session.expire_date > timezone.now():
                 return session
         # A key that is unknown or has expired is never used again.

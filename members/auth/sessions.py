@@ -6,19 +6,19 @@ from allauth.account.authentication import get_authentication_records
 from django.contrib.sessions.backends.base import SessionBase
 from django.http import HttpRequest
 
-FRESH_SECONDS = 5 * 60
+REAUTHENTICATE_AFTER_SECONDS = 5 * 60
 SIGNED_IN_AT = "signed_in_at"
 SEEN_AT = "seen_at"
 SECOND_FACTOR = "second_factor"
 
 
-def begin(session: SessionBase, *, second_factor: bool) -> None:
+def start_session(session: SessionBase, *, second_factor: bool) -> None:
     now = time.time()
     session.update({SIGNED_IN_AT: now, SEEN_AT: now, SECOND_FACTOR: second_factor})
 
 
-def is_fresh(request: HttpRequest) -> bool:
+def recently_authenticated(request: HttpRequest) -> bool:
     """Whether the person signed in, or confirmed who they are, in the last five minutes."""
     proofs = [record["at"] for record in get_authentication_records(request, request.user)]
     latest: float = max([request.session.get(SIGNED_IN_AT, 0), *proofs])
-    return time.time() - latest < FRESH_SECONDS
+    return time.time() - latest < REAUTHENTICATE_AFTER_SECONDS

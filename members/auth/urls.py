@@ -29,11 +29,15 @@ _account = [
     path("oidc/<slug:provider_id>/login/", single_sign_on, name="openid_connect_login"),
     path("oidc/<slug:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
     path("confirm/", confirm_sign_in, name="confirm_sign_in"),
-    path("confirm/password/", views.audited(allauth.reauthenticate), name="account_reauthenticate"),
-    path("confirm/code/", views.audited(factors.reauthenticate), name="mfa_reauthenticate"),
+    path(
+        "confirm/password/",
+        views.audit_reauthentication(allauth.reauthenticate),
+        name="account_reauthenticate",
+    ),
+    path("confirm/code/", views.audit_reauthentication(factors.reauthenticate), name="mfa_reauthenticate"),
     path(
         "confirm/passkey/",
-        views.audited(passkeys.reauthenticate_webauthn),
+        views.audit_reauthentication(passkeys.reauthenticate_webauthn),
         name="mfa_reauthenticate_webauthn",
     ),
     path("password/change/", allauth.password_change, name="account_change_password"),

@@ -20,15 +20,15 @@ from django.views.decorators.http import require_POST
 from dmsite.db import clock
 from dmsite.errors import Refused
 from dmsite.records import audit
-from dmsite.web.pages import action_page, button_action, posted
+from dmsite.web.pages import action_page, button_action, post_data
 from members.auth import oidc, sessions, tokens
-from members.auth.forms import ForgottenForm, NewPasswordForm, TokenForm
+from members.auth.forms import ForgotPasswordForm, NewPasswordForm, TokenForm
 from members.models import Role, User
-from members.pages import answer_page
+from members.pages import action_page_with_response
 from members.people import queries
 from members.people.actions import password_links
-from members.people.queries import active_people
-from members.permissions import Request, View, for_roles, fresh_sign_in
+from members.people.queries import active_users
+from members.permissions import AuthenticatedRequest, View, reauthentication_required, role_required
 
 
 def sign_in(request: HttpRequest) -> HttpResponse:
@@ -45,7 +45,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 
 
 def _sign_in_to_demo(request: HttpRequest, email: str) -> HttpResponse:
-    if not (person := active_people().filter(email=email).first()):
+    if not (person := active_users().filter(email=email).first()):
         messages.error(request, "That person has been removed, or their firm has defaulted. Choose another.")
         return redirect("account_login")
     get_adapter(request).login(request, person)
@@ -61,18 +61,18 @@ def single_sign_on(request: HttpRequest, provider_id: str) -> HttpResponse:
     return response
 
 
-@for_roles(*Role)
-def confirm_sign_in(request: Request) -> HttpResponse:
+@role_required(*Role)
+def confirm_sign_in(request: AuthenticatedRequest) -> HttpResponse:
     """A fresh sign-in for people with neither a password nor a second factor, and for the demo."""
     onward = get_next_redirect_url(request) or reverse("home")
     if request.method == "POST" and settings.DEMO:
-        sessions.begin(request.session, second_factor=True)
+        sessions.start_session(request.session, second_factor=True)
         audit.record("sign_in.confirmed", request.user, by=request.user)
         return redirect(onward)
     return render(request, "account/confirm.html", {"onward": onward, "provider": oidc.provider_name()})
 
 
-def audited(confirm: View) -> View:
+def audit_reauthentication(confirm: View) -> View:
     """allauth has no hook for a confirmation that succeeds, but it adds a proof to the session."""
 
     @wraps(confirm)
@@ -90,7 +90,7 @@ def audited(confirm: View) -> View:
 def use_link(request: HttpRequest) -> HttpResponse:
     secret = request.GET.get("key", "")
     try:
-        change = password_links.change_for(secret)
+        change = password_links.change_for_link(secret)
     except Refused as refusal:
         return render(request, "account/dead_link.html", {"why": str(refusal)}, status=404)
 
@@ -101,9 +101,9 @@ def use_link(request: HttpRequest) -> HttpResponse:
         response: HttpResponse = perform_login(request, person)
         return response
 
-    return answer_page(
+    return action_page_with_response(
         request,
-        NewPasswordForm(posted(request)),
+        NewPasswordForm(post_data(request)),
         choose,
         title="Choose a new password" if change.person else f"Welcome, {change.name}",
         submit="Set the password and sign in",
@@ -123,7 +123,7 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
     no_mail = "This clearing house sends no mail. Ask one of its managers for a link to reset your password."
     return action_page(
         request,
-        ForgottenForm(posted(request)),
+        ForgotPasswordForm(post_data(request)),
         ask,
         title="Reset your password",
         intro="We mail you a link that works for an hour. If you have also lost your second factor, "
@@ -135,23 +135,23 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
     )
 
 
-@for_roles(*Role)
-def token_list(request: Request) -> HttpResponse:
+@role_required(*Role)
+def token_list(request: AuthenticatedRequest) -> HttpResponse:
     return render(
         request, "members/auth/tokens.html", {"tokens": request.user.tokens.all(), "now": clock.now()}
     )
 
 
-@for_roles(*Role)
-@fresh_sign_in
-def make_token(request: Request) -> HttpResponse:
+@role_required(*Role)
+@reauthentication_required
+def make_token(request: AuthenticatedRequest) -> HttpResponse:
     def make(name: str, lasts: timedelta) -> HttpResponse:
         secret = tokens.make_token(by=request.user, name=name, lasts=lasts)
         return render(request, "members/auth/token.html", {"name": name, "secret": secret})
 
-    return answer_page(
+    return action_page_with_response(
         request,
-        TokenForm(posted(request)),
+        TokenForm(post_data(request)),
         make,
         title="Make an API token",
         intro="Whoever holds the token can do through the API whatever you can, in your name.",
@@ -160,8 +160,8 @@ def make_token(request: Request) -> HttpResponse:
     )
 
 
-@for_roles(*Role)
+@role_required(*Role)
 @require_POST
-def revoke_token(request: Request, pk: int) -> HttpResponse:
+def revoke_token(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     act = partial(tokens.revoke_token, get_object_or_404(request.user.tokens, pk=pk), by=request.user)
     return button_action(request, act, done="The token no longer works.", back=reverse("tokens"))

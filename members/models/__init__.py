@@ -1,6 +1,6 @@
 from members.models.access import AccessChange, AccessNews, Attempts
 from members.models.deposits import Deposit, DepositEntry
-from members.models.firms import Firm, Kind
+from members.models.firms import Firm, FirmKind
 from members.models.people import FIRM_ROLES, HOUSE_ROLES, REGISTER_READERS, Role, Token, User
 
 __all__ = [
@@ -13,7 +13,7 @@ __all__ = [
     "Deposit",
     "DepositEntry",
     "Firm",
-    "Kind",
+    "FirmKind",
     "Role",
     "Token",
     "User",

@@ -40,7 +40,7 @@ class AccessChange(models.Model):
 
 
 class AccessNews(models.Model):
-    """What a firm is told about who can act for it. With no firm, it is about the house's own people."""
+    """What a firm is told about who can act for it. With no firm, it is about the clearing house's own people."""
 
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
     at = models.DateTimeField()

@@ -6,16 +6,16 @@ from django.db.models import Q
 from dmsite.db.fields import ExactField
 
 
-class Kind(models.TextChoices):
+class FirmKind(models.TextChoices):
     MEMBER = "member", "Member"
     CUSTOMER = "customer", "Direct Participating Customer"
 
 
-class Figures(models.Model):
+class FirmFinancials(models.Model):
     """What the rules need to know of a firm. An auction keeps its own copy."""
 
     name = models.TextField()
-    kind = models.CharField(max_length=10, choices=Kind, default=Kind.MEMBER)
+    kind = models.CharField(max_length=10, choices=FirmKind, default=FirmKind.MEMBER)
     fund = ExactField(default=Decimal(0))
     wwr_fund = ExactField(default=Decimal(0))
     assessment = ExactField(default=Decimal(0))
@@ -28,10 +28,10 @@ class Figures(models.Model):
 
     @property
     def is_member(self) -> bool:
-        return self.kind == Kind.MEMBER
+        return self.kind == FirmKind.MEMBER
 
 
-class Firm(Figures):
+class Firm(FirmFinancials):
     # The firm's id in files, cases and the API.
     code = models.TextField(unique=True)
     clearing_member = models.ForeignKey("self", models.PROTECT, null=True, related_name="customers")
@@ -47,8 +47,8 @@ class Firm(Figures):
         constraints = [
             models.CheckConstraint(
                 name="only_a_customer_has_a_member",
-                condition=Q(kind=Kind.MEMBER, clearing_member=None)
-                | Q(kind=Kind.CUSTOMER, clearing_member__isnull=False),
+                condition=Q(kind=FirmKind.MEMBER, clearing_member=None)
+                | Q(kind=FirmKind.CUSTOMER, clearing_member__isnull=False),
             )
         ]
 
@@ -56,5 +56,5 @@ class Firm(Figures):
         return self.name
 
     @property
-    def standing(self) -> str:
+    def status(self) -> str:
         return "defaulted" if self.defaulted_at else "active" if self.is_active else "left"

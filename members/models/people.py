@@ -48,7 +48,7 @@ class User(AbstractBaseUser):
         return f"{self.name} <{self.email}>"
 
     @property
-    def may_use_browser(self) -> bool:
+    def can_sign_in(self) -> bool:
         return self.is_active and self.drill is None
 
     @property
@@ -60,7 +60,7 @@ class User(AbstractBaseUser):
         return self.role == Role.MANAGER
 
     @property
-    def reads_register(self) -> bool:
+    def can_read_register(self) -> bool:
         return self.role in REGISTER_READERS
 
     @property

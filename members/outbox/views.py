@@ -8,27 +8,27 @@ from django.views.decorators.http import require_POST
 
 from dmsite.records import mail
 from dmsite.web.pages import button_action
-from dmsite.web.tables import listing
+from dmsite.web.tables import paginate
 from members.models import Role
-from members.permissions import Request, for_roles
+from members.permissions import AuthenticatedRequest, role_required
 
 
-@for_roles(Role.MANAGER)
-def outbox(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def outbox(request: AuthenticatedRequest) -> HttpResponse:
     # A body may hold a link that signs its reader in, so no manager sees one.
-    letters = mail.unsent().defer("body")
+    letters = mail.unsent_mail().defer("body")
     context = {
-        "rows": listing(request, letters, search=["to", "subject"], sorts=["to", "queued_at"]),
-        "failing": mail.failing(),
+        "rows": paginate(request, letters, search=["to", "subject"], sorts=["to", "queued_at"]),
+        "failing": mail.count_failing(),
         "sends_mail": settings.SENDS_MAIL,
     }
     return render(request, "members/outbox/outbox.html", context)
 
 
-@for_roles(Role.MANAGER)
+@role_required(Role.MANAGER)
 @require_POST
-def retry(request: Request, mail_id: int | None = None) -> HttpResponse:
-    letters = mail.unsent() if mail_id is None else mail.unsent().filter(pk=mail_id)
+def retry(request: AuthenticatedRequest, mail_id: int | None = None) -> HttpResponse:
+    letters = mail.unsent_mail() if mail_id is None else mail.unsent_mail().filter(pk=mail_id)
     return button_action(
         request,
         lambda: mail.retry(letters, by=request.user),

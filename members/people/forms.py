@@ -5,7 +5,7 @@ from django import forms
 from dmsite.web.forms import Form
 from members.models import FIRM_ROLES, HOUSE_ROLES, Firm, Role, User
 
-_WHAT_A_ROLE_DOES = {
+_ROLE_DESCRIPTIONS = {
     Role.MANAGER: "keeps the register, runs auctions, and proposes or releases results",
     Role.COMMITTEE: "advises and reviews results, and changes nothing",
     Role.AUDITOR: "reads the register, the audit log and released auctions",
@@ -15,7 +15,7 @@ _WHAT_A_ROLE_DOES = {
 
 
 def _role_field(roles: tuple[Role, ...]) -> forms.ChoiceField:
-    choices = [(role.value, f"{role.label}: {_WHAT_A_ROLE_DOES[role]}") for role in roles]
+    choices = [(role.value, f"{role.label}: {_ROLE_DESCRIPTIONS[role]}") for role in roles]
     return forms.ChoiceField(label="Role", choices=choices, widget=forms.RadioSelect)
 
 

@@ -7,13 +7,13 @@ from dmsite.db import clock
 from members.models import AccessChange, AccessNews, Firm, Role, User
 
 
-def people() -> QuerySet[User]:
+def real_users() -> QuerySet[User]:
     """Real people, without the drills' stand-ins."""
     return User.objects.filter(drill=None)
 
 
-def active_people() -> QuerySet[User]:
-    return people().filter(is_active=True)
+def active_users() -> QuerySet[User]:
+    return real_users().filter(is_active=True)
 
 
 def with_second_factor(users: QuerySet[User]) -> QuerySet[User]:
@@ -21,15 +21,15 @@ def with_second_factor(users: QuerySet[User]) -> QuerySet[User]:
 
 
 def managers() -> QuerySet[User]:
-    return active_people().filter(role=Role.MANAGER)
+    return active_users().filter(role=Role.MANAGER)
 
 
 def second_manager_needed() -> bool:
-    """True for good once the house has had two managers, so that removing the other one gains nothing."""
-    return people().filter(Q(role=Role.MANAGER) | Q(was_manager=True)).count() > 1
+    """True for good once the clearing house has had two managers, so that removing the other one gains nothing."""
+    return real_users().filter(Q(role=Role.MANAGER) | Q(was_manager=True)).count() > 1
 
 
-def open_changes() -> QuerySet[AccessChange]:
+def open_access_changes() -> QuerySet[AccessChange]:
     changes = AccessChange.objects.filter(closed_at=None, expires_at__gt=clock.now())
     return changes.select_related("firm", "person", "asked_by")
 
@@ -38,15 +38,15 @@ def awaiting_approval(user: User) -> QuerySet[AccessChange]:
     """The changes of access that this person could approve now."""
     if not user.is_manager or user.drill is not None or not second_manager_needed():
         return AccessChange.objects.none()
-    return open_changes().filter(is_approved=False).exclude(asked_by=user)
+    return open_access_changes().filter(is_approved=False).exclude(asked_by=user)
 
 
-def news_of(firm: Firm | None) -> QuerySet[AccessNews]:
+def access_news_for_firm(firm: Firm | None) -> QuerySet[AccessNews]:
     return AccessNews.objects.filter(firm=firm)
 
 
 def access_news(user: User) -> QuerySet[AccessNews]:
-    """Newest first: a firm's own news for its people, and the house's for its managers and auditors."""
-    if user.firm_id or (user.reads_register and user.drill is None):
-        return news_of(user.firm)
+    """Newest first: a firm's own news for its people, and the clearing house's for its managers and auditors."""
+    if user.firm_id or (user.can_read_register and user.drill is None):
+        return access_news_for_firm(user.firm)
     return AccessNews.objects.none()

@@ -4,7 +4,7 @@ from members.people import views
 from members.people.views import change_role, reset_sign_in
 
 _people = [
-    path("", views.people, name="people"),
+    path("", views.people_list, name="people"),
     path("invite/", views.invite, name="invite"),
     path("<int:pk>/role/", change_role, name="change_role"),
     path("<int:pk>/reset/", reset_sign_in, name="reset_sign_in"),

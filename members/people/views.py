@@ -10,38 +10,38 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from dmsite.web.forms import Form, ReasonForm
-from dmsite.web.pages import action_page, button_action, posted
-from dmsite.web.tables import listing
+from dmsite.web.pages import action_page, button_action, post_data
+from dmsite.web.tables import paginate
 from members.models import REGISTER_READERS, AccessChange, Role
-from members.pages import answer_page
+from members.pages import action_page_with_response
 from members.people import queries
 from members.people.actions import access as actions
 from members.people.forms import InviteForm, ResetForm, RoleForm
-from members.permissions import Request, for_roles, fresh_sign_in
+from members.permissions import AuthenticatedRequest, reauthentication_required, role_required
 
 _NEWS_PER_PAGE = 20
 
 
-@for_roles(*REGISTER_READERS)
-def people(request: Request) -> HttpResponse:
-    everyone = queries.with_second_factor(queries.people()).select_related("firm")
+@role_required(*REGISTER_READERS)
+def people_list(request: AuthenticatedRequest) -> HttpResponse:
+    everyone = queries.with_second_factor(queries.real_users()).select_related("firm")
     words = ["name", "email", "role", "firm__name"]
     context = {
-        "rows": listing(request, everyone.order_by("-is_active", "name", "pk"), search=words, sorts=words),
-        "changes": queries.open_changes(),
+        "rows": paginate(request, everyone.order_by("-is_active", "name", "pk"), search=words, sorts=words),
+        "changes": queries.open_access_changes(),
         "second_manager_needed": queries.second_manager_needed(),
         "managers": queries.managers().count(),
-        "news": listing(request, queries.news_of(None), prefix="news_", size=_NEWS_PER_PAGE),
+        "news": paginate(request, queries.access_news_for_firm(None), prefix="news_", size=_NEWS_PER_PAGE),
     }
     return render(request, "members/people/people.html", context)
 
 
-@for_roles(Role.MANAGER)
-def invite(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def invite(request: AuthenticatedRequest) -> HttpResponse:
     firm = request.GET.get("firm")
     return _change_page(
         request,
-        InviteForm(posted(request), initial={"firm": firm, "role": Role.TRADER if firm else None}),
+        InviteForm(post_data(request), initial={"firm": firm, "role": Role.TRADER if firm else None}),
         partial(actions.invite, by=request.user),
         title="Invite someone",
         intro="They get a link, with which they choose their own password.",
@@ -49,25 +49,25 @@ def invite(request: Request) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
-def change_role(request: Request, pk: int) -> HttpResponse:
-    person = get_object_or_404(queries.active_people(), pk=pk)
+@role_required(Role.MANAGER)
+def change_role(request: AuthenticatedRequest, pk: int) -> HttpResponse:
+    person = get_object_or_404(queries.active_users(), pk=pk)
     return _change_page(
         request,
-        RoleForm(posted(request), person=person),
+        RoleForm(post_data(request), person=person),
         partial(actions.change_role, person, by=request.user),
         title=f"Change the role of {person.name}",
-        intro="To move someone to another firm or to the house, remove them and invite them again.",
+        intro="To move someone to another firm or to the clearing house, remove them and invite them again.",
         submit="Change the role",
     )
 
 
-@for_roles(Role.MANAGER)
-def reset_sign_in(request: Request, pk: int) -> HttpResponse:
-    person = get_object_or_404(queries.active_people(), pk=pk)
+@role_required(Role.MANAGER)
+def reset_sign_in(request: AuthenticatedRequest, pk: int) -> HttpResponse:
+    person = get_object_or_404(queries.active_users(), pk=pk)
     return _change_page(
         request,
-        ResetForm(posted(request)),
+        ResetForm(post_data(request)),
         partial(actions.reset_sign_in, person, by=request.user),
         title=f"Reset the sign-in of {person.name}",
         intro=f"{person.email} gets a link to choose a new password. First make sure that they really asked.",
@@ -75,9 +75,9 @@ def reset_sign_in(request: Request, pk: int) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
-def remove(request: Request, pk: int) -> HttpResponse:
-    person = get_object_or_404(queries.active_people(), pk=pk)
+@role_required(Role.MANAGER)
+def remove(request: AuthenticatedRequest, pk: int) -> HttpResponse:
+    person = get_object_or_404(queries.active_users(), pk=pk)
     intro = "Their sessions and API tokens end at once. What they did stays on the record."
     if person.is_manager and queries.managers().count() == 2:
         intro += (
@@ -86,7 +86,7 @@ def remove(request: Request, pk: int) -> HttpResponse:
         )
     return action_page(
         request,
-        ReasonForm(posted(request)),
+        ReasonForm(post_data(request)),
         partial(actions.remove, person, by=request.user),
         title=f"Remove {person.name}",
         intro=intro,
@@ -97,14 +97,14 @@ def remove(request: Request, pk: int) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
-@fresh_sign_in
-def approve(request: Request, pk: int) -> HttpResponse:
+@role_required(Role.MANAGER)
+@reauthentication_required
+def approve(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     change = get_object_or_404(AccessChange, pk=pk)
-    return answer_page(
+    return action_page_with_response(
         request,
-        Form(posted(request)),
-        lambda: _tell_outcome(request, actions.approve(change, by=request.user)),
+        Form(post_data(request)),
+        lambda: _change_response(request, actions.approve(change, by=request.user)),
         title="Approve a change of access",
         submit="Approve",
         back=reverse("people"),
@@ -114,29 +114,34 @@ def approve(request: Request, pk: int) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
+@role_required(Role.MANAGER)
 @require_POST
-def cancel(request: Request, pk: int) -> HttpResponse:
+def cancel(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     act = partial(actions.cancel, get_object_or_404(AccessChange, pk=pk), by=request.user)
     return button_action(request, act, done="Cancelled. Its link no longer works.", back=reverse("people"))
 
 
 def _change_page(
-    request: Request, form: Form, ask: Callable[..., actions.Outcome], *, intro: str, **page: Any
+    request: AuthenticatedRequest,
+    form: Form,
+    ask: Callable[..., actions.AccessChangeResult],
+    *,
+    intro: str,
+    **page: Any,
 ) -> HttpResponse:
     if queries.second_manager_needed():
         intro += " Nothing happens until a second manager approves."
-    return answer_page(
+    return action_page_with_response(
         request,
         form,
-        lambda **fields: _tell_outcome(request, ask(**fields)),
+        lambda **fields: _change_response(request, ask(**fields)),
         intro=intro,
         back=reverse("people"),
         **page,
     )
 
 
-def _tell_outcome(request: Request, outcome: actions.Outcome) -> HttpResponse:
+def _change_response(request: AuthenticatedRequest, outcome: actions.AccessChangeResult) -> HttpResponse:
     change = outcome.change
     if outcome.link:
         link = request.build_absolute_uri(outcome.link)

@@ -8,7 +8,7 @@ from django.http import QueryDict
 
 from dmsite.records import canonical
 from dmsite.web.forms import AmountField, CurrencyField, Form
-from members.models import Firm, Kind
+from members.models import Firm, FirmKind
 from members.register import queries
 
 _NEW_GROUPS = (1, 2)
@@ -34,7 +34,7 @@ class CustomerForm(_FirmForm):
         super().__init__(data, firm)
         current = Q(pk=firm.clearing_member_id if firm else 0)
         self.fields["clearing_member"] = forms.ModelChoiceField(
-            Firm.objects.filter(Q(kind=Kind.MEMBER, is_active=True, defaulted_at=None) | current),
+            Firm.objects.filter(Q(kind=FirmKind.MEMBER, is_active=True, defaulted_at=None) | current),
             label="Its member",
             empty_label="Choose a member",
             help_text="The member that clears whatever this customer wins.",

@@ -7,26 +7,26 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from dmsite import money
-from members.models import Firm, Kind, User
+from members.models import Firm, FirmKind, User
 
 
-def firms_for(user: User) -> QuerySet[Firm]:
+def visible_firms(user: User) -> QuerySet[Firm]:
     firms = Firm.objects.select_related("clearing_member")
-    return firms if user.reads_register else firms.filter(pk=user.firm_id or 0)
+    return firms if user.can_read_register else firms.filter(pk=user.firm_id or 0)
 
 
-def firms_in_good_standing() -> QuerySet[Firm]:
+def active_firms() -> QuerySet[Firm]:
     return Firm.objects.filter(is_active=True, defaulted_at=None)
 
 
 def register_currency() -> str:
-    """The one in which all the members are kept, or else the house's."""
-    used = set(Firm.objects.filter(kind=Kind.MEMBER).values_list("currency", flat=True))
+    """The one in which all the members are kept, or else the clearing house's."""
+    used = set(Firm.objects.filter(kind=FirmKind.MEMBER).values_list("currency", flat=True))
     return used.pop() if len(used) == 1 else settings.HOUSE_CURRENCY
 
 
 def liquidity_groups() -> list[str]:
-    margins = Firm.objects.filter(kind=Kind.MEMBER).values_list("margins", flat=True)
+    margins = Firm.objects.filter(kind=FirmKind.MEMBER).values_list("margins", flat=True)
     return sorted({group for of_member in margins for group in of_member}, key=str.casefold)
 
 

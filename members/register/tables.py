@@ -10,7 +10,7 @@ from members.models import Firm
 _MEMBER_FIELDS = ("name", "fund", "wwr_fund", "assessment", "email", "lei", "affiliate_group")
 
 
-def members(firms: list[Firm]) -> Table:
+def members_table(firms: list[Firm]) -> Table:
     """The file that the import reads, with each member's currency and standing beside it."""
     table = files.members_table(
         [
@@ -18,13 +18,13 @@ def members(firms: list[Firm]) -> Table:
             for firm in firms
         ]
     )
-    rows = [[*row, firm.currency, firm.standing] for row, firm in zip(table.rows, firms, strict=True)]
+    rows = [[*row, firm.currency, firm.status] for row, firm in zip(table.rows, firms, strict=True)]
     return replace(table, headings=[*table.headings, "currency", "standing"], rows=rows)
 
 
-def customers(firms: Iterable[Firm]) -> Table:
+def customers_table(firms: Iterable[Firm]) -> Table:
     rows = [
-        [firm.code, firm.name, member.code, member.name, firm.email, firm.lei, firm.standing]
+        [firm.code, firm.name, member.code, member.name, firm.email, firm.lei, firm.status]
         for firm in firms
         if (member := firm.clearing_member)
     ]

@@ -1,4 +1,4 @@
-// The house style of every PDF. dmsite/pdf.py supplies the blocks. Their strings are shown, never evaluated.
+// The clearing house style of every PDF. dmsite/pdf.py supplies the blocks. Their strings are shown, never evaluated.
 #let paper = json(bytes(sys.inputs.paper))
 
 #let (ink, muted, rule, wash) = (rgb("#171c26"), rgb("#566072"), rgb("#dfe3e9"), rgb("#f4f5f7"))

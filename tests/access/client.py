@@ -13,19 +13,19 @@ from django.http import HttpResponse
 from django.urls import NoReverseMatch, reverse
 
 from auctions.models import Default
-from tests.auctions.console_client import WHY
+from tests.auctions.console_client import REASONS
 from tests.auctions.factories import bid
 
 _WRITE = re.compile(r'(?:INSERT(?: OR \w+)? INTO|UPDATE|DELETE FROM) "(\w+)"')
 # These depend on when the last request came, and not on the page.
 _HOUSEKEEPING = re.compile(r'SAVEPOINT|"django_session"')
-_SENT = WHY | {"pasted": "lot,size,price\n1,50,0"}
+_POST_DATA = REASONS | {"pasted": "lot,size,price\n1,50,0"}
 _AUCTIONS_TABLES = re.compile(r'"(auctions_|waterfall_|audit_log)')
 _UNREAD_IN_MENU = 'SELECT COUNT(*) AS "__count" FROM "auctions_notice"'
 
 
 @dataclass
-class Answer:
+class RecordedResponse:
     response: HttpResponse
     body: bytes
     queries: list
@@ -35,7 +35,7 @@ class Answer:
         return self.response.status_code
 
     @property
-    def goes_to(self):
+    def redirect_url(self):
         return self.response.get("Location", "")
 
     @property
@@ -43,7 +43,7 @@ class Answer:
         return {found[1] for sql in self.queries if (found := _WRITE.match(sql))}
 
     @property
-    def looked_at_auctions(self):
+    def queried_auctions(self):
         return any(
             _AUCTIONS_TABLES.search(sql)
             and not (sql.startswith(_UNREAD_IN_MENU) and '"read_at" IS NULL' in sql)
@@ -60,13 +60,13 @@ class Answer:
 
 
 @contextmanager
-def undone():
+def rolled_back():
     with transaction.atomic():
         yield
         transaction.set_rollback(True)
 
 
-def address_of(row, ids):
+def url_for(row, ids):
     """An id that does not exist yet is made up."""
     if row.path:
         return row.path
@@ -79,25 +79,25 @@ def address_of(row, ids):
     raise AssertionError(f"{row} has no address")
 
 
-def ask(scene, who, row, method="GET", ids=None, typed=_SENT):
+def request_as(scene, who, row, method="GET", ids=None, typed=_POST_DATA):
     """Whatever a POST or a PUT changes is put back."""
     if row.drill:
-        with undone():
+        with rolled_back():
             Default.objects.update(is_drill=True)
-            return _ask(scene, who, row, method, ids, typed)
+            return _send_request(scene, who, row, method, ids, typed)
     if method == "GET":
-        return _ask(scene, who, row, method, ids, typed)
+        return _send_request(scene, who, row, method, ids, typed)
     cookies = scene.browsers[who].cookies
     session = {name: cookie.value for name, cookie in cookies.items()}
-    with undone():
-        answer = _ask(scene, who, row, method, ids, typed)
+    with rolled_back():
+        answer = _send_request(scene, who, row, method, ids, typed)
     cookies.clear()
     cookies.load(session)
     return answer
 
 
-def _ask(scene, who, row, method, ids, typed):
-    browser, address, queries = scene.browsers[who], address_of(row, ids or scene.ids), []
+def _send_request(scene, who, row, method, ids, typed):
+    browser, address, queries = scene.browsers[who], url_for(row, ids or scene.ids), []
     headers = (
         {"Authorization": f"Bearer {scene.tokens[who]}"} if row.kind == "api" and who != "nobody" else {}
     )
@@ -115,4 +115,4 @@ def _ask(scene, who, row, method, ids, typed):
             response = browser.post(address, typed, headers=headers)
         else:
             response = browser.get(address, headers=headers)
-        return Answer(response, response.getvalue(), queries)
+        return RecordedResponse(response, response.getvalue(), queries)

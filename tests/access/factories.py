@@ -20,7 +20,7 @@ from members.auth.tokens import make_token
 from members.models import Role
 from members.people.actions import access
 from members.register.actions import firms
-from tests.auctions.console_client import WHY
+from tests.auctions.console_client import REASONS
 from tests.auctions.factories import House, M, bid
 from tests.members import factories as register
 from waterfall.desk.actions import save_scenario
@@ -35,7 +35,7 @@ PRICES = {"A": -11_111_111, "X": -11_555_555, "B": -12_222_222, "C": -33_333_333
 LIMITS = {"reserve_price": Decimal(-77_777_777), "maximum_price": Decimal(88_888_888)}
 
 
-class Scene:
+class AccessFixture:
     """A bids and wins, and so does its direct customer X. Its customer Y is invited, and D is its affiliate.
 
     Lot 1 sells only in part, so the committee never gets the names. `ids` has the rows that exist so far.
@@ -87,7 +87,7 @@ class Scene:
         }
         # Its trader has a session and a token from before the default.
         self.other_default = defaults.declare_default(**self.by, defaulter=failing, rulebook=rulebook)
-        register_sync.follow_register(self.auction)
+        register_sync.sync_parties_with_register(self.auction)
         self.state = DRAFT
         self._fill_the_register()
         self._fill_the_draft()
@@ -152,7 +152,7 @@ class Scene:
         members = "id,name,fund\n" + "".join(
             f"{code},Bank {code},5\nN{code},New {code},5\n" for code in codes
         )
-        self.ids["ticket"] = uploads.hold(
+        self.ids["ticket"] = uploads.store_upload(
             uploads.Upload("m.csv", members), owner=manager.pk, purpose="members"
         )
         rows = "contract,quantity,currency\n" + "".join(f"NEW-{code},5,USD\n" for code in codes)
@@ -225,4 +225,4 @@ class Scene:
             self.ids[f"{code}'s award"] = Award.objects.filter(bidder__code=code).first()
 
     def _abandon(self):
-        lifecycle.abandon(self.auction, **self.by, **WHY)
+        lifecycle.abandon(self.auction, **self.by, **REASONS)

@@ -35,7 +35,7 @@ PUBLISHED = ALWAYS - {DRAFT}
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class AccessRule:
     name: str
     arguments: str
     who: set
@@ -53,7 +53,7 @@ class Row:
     path: str = ""
     """For a URL that cannot be reversed."""
     drill: bool = False
-    shut_to: set | frozenset = frozenset()
+    unavailable_to: set | frozenset = frozenset()
     """Those who get the page, only to read that it is not for their firm."""
 
     def __str__(self):
@@ -70,7 +70,7 @@ class Row:
 
 
 def pages(names, arguments, who, **more):
-    return [Row(name, arguments, who, **more) for name in names.split()]
+    return [AccessRule(name, arguments, who, **more) for name in names.split()]
 
 
 def forms(names, arguments, who, offered=ALWAYS, **more):
@@ -89,7 +89,7 @@ def api(names, arguments, who, **more):
     return pages(names, arguments, who, kind="api", **more)
 
 
-TABLE = [
+ACCESS_RULES = [
     # Signing in, and one's own account.
     *account(
         "account_login mfa_authenticate mfa_login_webauthn account_logout account_reset_password", ANYONE
@@ -178,7 +178,7 @@ TABLE = [
     *pages("sent_notices", "auction", STAFF),
     *pages("sent_notices_download requirements_download", "auction, =csv", STAFF),
     *forms("send_message", "auction", MANAGER, RUNNING | {RELEASED}),
-    # The house's dealings with one firm. The scene's rulebook has no deposits, and invalidates no bid unseen.
+    # The clearing house's dealings with one firm. The scene's rulebook has no deposits, and invalidates no bid unseen.
     *pages("parties", "auction", STAFF),
     *pages("party", "auction, A", STAFF),
     *pages("requirement", "auction, A, lot", STAFF),
@@ -201,9 +201,9 @@ TABLE = [
     *pages("receipt receipt_file", "auction, X's submission", X),
     *forms("bid_form upload_bids", "auction", TRADERS, {OPEN}),
     *pages("withdraw_bids confirm_bids", "auction", TRADERS),
-    *forms("accept_agreement", "auction", INVITED, BEFORE_CLOSE, shut_to=TRADERS),
-    *forms("ask_excusal", "auction", TRADERS - X, {ANNOUNCED}, shut_to=X),
-    *forms("offer_transfer", "auction", A_TRADERS, {ANNOUNCED}, shut_to=TRADERS - A),
+    *forms("accept_agreement", "auction", INVITED, BEFORE_CLOSE, unavailable_to=TRADERS),
+    *forms("ask_excusal", "auction", TRADERS - X, {ANNOUNCED}, unavailable_to=X),
+    *forms("offer_transfer", "auction", A_TRADERS, {ANNOUNCED}, unavailable_to=TRADERS - A),
     *forms("answer_transfer", "auction, transfer", A_TRADERS, {ANNOUNCED}),
     *forms("confirm_clearing", "auction, Y", A_TRADERS, BEFORE_CLOSE),
     *forms("report_mistake", "auction", TRADERS, {CLOSED}),
@@ -255,7 +255,7 @@ TABLE = [
     *api("api:auctions", "", SIGNED_IN),
     *api("api:auction", "auction", ADMITTED | INVITED),
     *api("api:attachment", "auction, attachment", ADMITTED),
-    *api("api:submission", "auction", FIRMS | INVITED, offered={OPEN}, shut_to={"viewer"} | INVITED),
+    *api("api:submission", "auction", FIRMS | INVITED, offered={OPEN}, unavailable_to={"viewer"} | INVITED),
     *api("api:result", "auction", STAFF | FIRMS, exists={RELEASED}, otherwise=409),
     *api("api:trades", "auction", STAFF | FIRMS, exists={RELEASED}, otherwise=409),
     *api("api:case", "auction", STAFF, exists={RELEASED}, otherwise=409),

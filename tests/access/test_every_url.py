@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 import pytest
 from django.urls import get_resolver, resolve, reverse
 
-from tests.access.client import ask
-from tests.access.factories import DRAFT, LIMITS, OPEN, PRICES, PROPOSED, RELEASED, STATES, Scene
-from tests.access.table import ALL_FIRMS, ANYONE, ENDED, HOUSE, SIGNED_OUT, STAFF, TABLE, A
+from tests.access.client import request_as
+from tests.access.factories import DRAFT, LIMITS, OPEN, PRICES, PROPOSED, RELEASED, STATES, AccessFixture
+from tests.access.table import ACCESS_RULES, ALL_FIRMS, ANYONE, ENDED, HOUSE, SIGNED_OUT, STAFF, A
 
 # Looking leaves its traces, a document is kept once it is rendered, and a draft follows the register.
 TRACES = {"audit_log", "auctions_viewing", "auctions_document"}
@@ -39,7 +39,7 @@ def names_in(patterns, namespace=""):
 
 
 def test_every_url_has_a_row():
-    assert set(names_in(get_resolver().url_patterns)) == {row.name for row in TABLE}
+    assert set(names_in(get_resolver().url_patterns)) == {row.name for row in ACCESS_RULES}
 
 
 def expected(row, who, scene):
@@ -55,7 +55,7 @@ def expected(row, who, scene):
             return {DENIED} if row.kind == "api" else {UNDERTAKING, DENIED}
     is_there = row.is_there(scene)
     absent = DENIED if row.otherwise == 404 else row.otherwise
-    if who not in row.who | row.shut_to:
+    if who not in row.who | row.unavailable_to:
         return {DENIED} if is_there else {DENIED, absent}
     if not is_there:
         return {absent}
@@ -68,9 +68,9 @@ def expected(row, who, scene):
 
 
 def outcome(answer):
-    if answer.goes_to.startswith(reverse("account_login")):
+    if answer.redirect_url.startswith(reverse("account_login")):
         return SIGN_IN
-    if "/undertaking/?" in answer.goes_to:
+    if "/undertaking/?" in answer.redirect_url:
         return UNDERTAKING
     return DENIED if answer.status in (403, 404) else answer.status
 
@@ -111,7 +111,7 @@ def wrong_offers(answer, who, state):
     """The page's links and buttons to what this person may not do, or not now."""
     links = re.findall(r'(?:href|action|hx-get|hx-post)="(/(?!static/)[^"]+)"', answer.text)
     for name in {name_at(link) for link in links} - EACH_HAS_ITS_OWN:
-        rows = [row for row in TABLE if row.name == name and who in row.who]
+        rows = [row for row in ACCESS_RULES if row.name == name and who in row.who]
         if not any(row.offered is None or state in row.offered for row in rows):
             yield name
 
@@ -122,16 +122,16 @@ _SAME_IN_EVERY_STATE = {}
 def answer_to(scene, who, row, method):
     """A request that read nothing of any auction cannot tell one state from another, so it is made once."""
     if not (answer := _SAME_IN_EVERY_STATE.get((who, row, method))):
-        answer = ask(scene, who, row, method)
-        if not answer.looked_at_auctions:
+        answer = request_as(scene, who, row, method)
+        if not answer.queried_auctions:
             _SAME_IN_EVERY_STATE[who, row, method] = answer
     return answer
 
 
-def faults_in(row, who, scene):
+def errors_in(row, who, scene):
     allowed, answer = expected(row, who, scene), answer_to(scene, who, row, "GET")
     is_let_in = not allowed <= {SIGN_IN, UNDERTAKING, DENIED, 401, 409}
-    may_act = is_let_in and scene.state in (row.offered or ()) and who not in row.shut_to
+    may_act = is_let_in and scene.state in (row.offered or ()) and who not in row.unavailable_to
     traces = TRACES | TRACES_ON.get(row.name, set())
     if outcome(answer) not in allowed | ({405} if row.kind == "button" else set()):
         yield f"GET gave {outcome(answer)}, not {allowed}"
@@ -168,7 +168,7 @@ def is_asked(row, who, state):
     if state == PROPOSED:
         return "proposal" in row.keys or row.name in TURN_ON_A_PROPOSAL
     if who in ("rival", "invited", "unsworn"):
-        is_for_firms = (row.who | row.shut_to) & ALL_FIRMS
+        is_for_firms = (row.who | row.unavailable_to) & ALL_FIRMS
         return is_for_firms and (state in (OPEN, RELEASED) or (who == "rival" and who not in row.who))
     return True
 
@@ -176,28 +176,30 @@ def is_asked(row, who, state):
 @pytest.mark.django_db
 @pytest.mark.parametrize("state", STATES)
 def test_each_person_gets_what_their_role_allows_and_no_more(state):
-    scene = Scene().reach(state)
-    faults = [
-        f"{row} as {who}: {fault}"
-        for row in TABLE
+    scene = AccessFixture().reach(state)
+    errors = [
+        f"{row} as {who}: {error}"
+        for row in ACCESS_RULES
         for who in scene.people
         if is_asked(row, who, state)
-        for fault in faults_in(row, who, scene)
+        for error in errors_in(row, who, scene)
     ]
-    assert not faults, "\n".join(faults)
+    assert not errors, "\n".join(errors)
 
 
 @pytest.mark.django_db
 def test_an_id_from_one_auction_or_default_opens_nothing_under_another():
-    scene = Scene().reach(RELEASED)
+    scene = AccessFixture().reach(RELEASED)
     ids = scene.ids | {"auction": scene.house.repeat().announce().auction, "default": scene.other_default}
-    nested = [row for row in TABLE if any(hasattr(ids.get(key), "pk") for key in row.keys[1:])]
+    nested = [row for row in ACCESS_RULES if any(hasattr(ids.get(key), "pk") for key in row.keys[1:])]
     assert len(nested) > 40
     answers = {
-        f"{row} as {who}": ask(scene, who, row, "POST" if row.offered else "GET", ids)
+        f"{row} as {who}": request_as(scene, who, row, "POST" if row.offered else "GET", ids)
         for row in nested
         for who in row.who & {"manager", "committee", "trader"}
     }
-    assert answers.pop("position_import(default, import) as manager").goes_to.endswith("/positions/import/")
+    assert answers.pop("position_import(default, import) as manager").redirect_url.endswith(
+        "/positions/import/"
+    )
     assert {asked: answer.status for asked, answer in answers.items() if answer.status != 404} == {}
     assert [asked for asked, answer in answers.items() if answer.written - TRACES] == []

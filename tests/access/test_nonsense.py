@@ -6,9 +6,9 @@ from urllib.parse import urlencode
 
 import pytest
 
-from tests.access.client import ask
-from tests.access.factories import RELEASED, STATES, Scene
-from tests.access.table import TABLE
+from tests.access.client import request_as
+from tests.access.factories import RELEASED, STATES, AccessFixture
+from tests.access.table import ACCESS_RULES
 
 NONSENSE = ("9" * 30, "²\0")
 IN_LINKS = {
@@ -29,7 +29,11 @@ IN_LINKS = {
 
 @pytest.mark.django_db
 def test_no_nonsense_gives_a_server_error():
-    scene, left, broken = Scene("icsg"), [row for row in TABLE if row.kind in ("page", "form")], []
+    scene, left, broken = (
+        AccessFixture("icsg"),
+        [row for row in ACCESS_RULES if row.kind in ("page", "form")],
+        [],
+    )
     for state in STATES[: STATES.index(RELEASED) + 1]:
         scene.reach(state)
         for row in [
@@ -37,12 +41,12 @@ def test_no_nonsense_gives_a_server_error():
         ]:
             left.remove(row)
             who = min(row.who & {"manager", "trader"} or row.who)
-            fields = set(re.findall(r'name="([\w-]+)"', ask(scene, who, row).text))
+            fields = set(re.findall(r'name="([\w-]+)"', request_as(scene, who, row).text))
             for nonsense in NONSENSE:
                 if row.kind == "form":
-                    answer = ask(scene, who, row, "POST", typed=dict.fromkeys(fields, nonsense))
+                    answer = request_as(scene, who, row, "POST", typed=dict.fromkeys(fields, nonsense))
                 else:
                     query = urlencode(dict.fromkeys(fields | IN_LINKS, nonsense))
-                    answer = ask(scene, who, replace(row, query=f"?{query}"))
+                    answer = request_as(scene, who, replace(row, query=f"?{query}"))
                 broken += [f"{row}: {nonsense!r}"] if answer.status >= 500 else []
     assert broken == []

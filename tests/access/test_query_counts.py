@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.access.client import ask, undone
-from tests.access.factories import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, Scene
-from tests.access.table import TABLE
+from tests.access.client import request_as, rolled_back
+from tests.access.factories import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, AccessFixture
+from tests.access.table import ACCESS_RULES
 
 STATES = (DRAFT, ANNOUNCED, OPEN, CLOSED, PROPOSED, RELEASED)
 # A page is counted in the last state that has it, where it is fullest. These differ from state to state.
@@ -45,14 +45,14 @@ def is_counted(row, state):
 
 def counts(rulebook, rows, more):
     found = {}
-    with undone():
-        scene = Scene(rulebook, more)
+    with rolled_back():
+        scene = AccessFixture(rulebook, more)
         for state in STATES:
             scene.reach(state)
             for row in (row for row in rows if is_counted(row, state)):
                 people = {"manager"} if state == DRAFT else {"manager", "committee", "trader"}
                 for who in sorted(row.who & people or row.who):
-                    answer = ask(scene, who, row)
+                    answer = request_as(scene, who, row)
                     # The scene has no live link, passkey or provider for the account's pages.
                     refusals = (404, 405) if row.kind == "account" else ()
                     assert answer.status in (200, 302, row.status, *refusals), (str(row), who, state)
@@ -63,7 +63,7 @@ def counts(rulebook, rows, more):
 @pytest.mark.django_db
 @pytest.mark.parametrize(
     ("rulebook", "rows"),
-    [("iceu-2020", TABLE), ("icc-2023", [row for row in TABLE if row.name in SHOW_THE_ORDER])],
+    [("iceu-2020", ACCESS_RULES), ("icc-2023", [row for row in ACCESS_RULES if row.name in SHOW_THE_ORDER])],
     ids=["every page", "tranches and deposits"],
 )
 def test_a_larger_house_takes_the_same_queries(rulebook, rows):

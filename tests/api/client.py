@@ -8,7 +8,7 @@ from django.test import Client
 from members.auth.tokens import make_token
 
 
-class Caller:
+class ApiClient:
     def __init__(self, token, auction=None):
         self.client = Client(enforce_csrf_checks=True, headers={"Authorization": f"Bearer {token}"})
         self.base = f"/api/v1/auctions/{auction.pk}" if auction else "/api/v1/auctions"
@@ -24,5 +24,5 @@ class Caller:
         return self.send(json.dumps({"bids": bids}), **headers)
 
 
-def caller(person, auction=None):
-    return Caller(make_token(by=person, name="A test", lasts=timedelta(days=30)), auction)
+def api_client(person, auction=None):
+    return ApiClient(make_token(by=person, name="A test", lasts=timedelta(days=30)), auction)

@@ -5,7 +5,7 @@ from pydantic import TypeAdapter
 
 from auctions.api import schemas
 from auctions.bids import Bid
-from tests.api.client import caller
+from tests.api.client import api_client
 from tests.auctions.factories import bid
 
 
@@ -32,14 +32,14 @@ def test_the_description_needs_no_token_and_no_other_host():
 
 
 def test_the_answers_have_the_described_shapes(house):
-    api = caller(house.traders["A"], house.auction)
+    api = api_client(house.traders["A"], house.auction)
     answers = [
         (schemas.Receipt, api.put(bid(1, 50, -1))),
         (schemas.Problem, api.put(bid(1, 0, -1))),
         (schemas.InForce, api.get("/submission")),
         (schemas.Auction, api.get()),
-        (schemas.Auction, caller(house.manager, house.auction).get()),
-        (list[schemas.Summary], caller(house.manager).get()),
+        (schemas.Auction, api_client(house.manager, house.auction).get()),
+        (list[schemas.Summary], api_client(house.manager).get()),
     ]
     for shape, answer in answers:
         TypeAdapter(shape).validate_json(answer.content, extra="forbid")

@@ -5,12 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 import time_machine
 
 from dmsite.web import rate_limits
-from tests.api.client import caller
+from tests.api.client import api_client
 from tests.members import factories as register
 
 
 def test_past_1200_requests_in_any_minute_a_token_waits_for_its_oldest_to_pass(db):
-    api, other = (caller(register.person()) for _ in range(2))
+    api, other = (api_client(register.person()) for _ in range(2))
     with time_machine.travel(int(time.time()), tick=False) as traveller:
         assert api.get("/x").status_code == 404
         traveller.shift(45)
@@ -25,12 +25,12 @@ def test_past_1200_requests_in_any_minute_a_token_waits_for_its_oldest_to_pass(d
 def test_requests_at_once_are_counted_exactly():
     name = secrets.token_hex()
     with time_machine.travel(time.time(), tick=False), ThreadPoolExecutor(8) as pool:
-        assert list(pool.map(rate_limits.seconds_to_wait, [name] * 1500)).count(0) == 1200
+        assert list(pool.map(rate_limits.check_rate_limit, [name] * 1500)).count(0) == 1200
 
 
 def test_the_count_of_an_idle_token_is_cleared_away(settings, tmp_path):
     settings.HOME = tmp_path
-    rate_limits.seconds_to_wait("token")
+    rate_limits.check_rate_limit("token")
     rate_limits.forget_idle_tokens()
     assert (tmp_path / "pace" / "token").exists()
     with time_machine.travel(time.time() + 25 * 3600):

@@ -6,7 +6,7 @@ from auctions.models import Submission
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.models import AuditEntry
-from tests.api.client import caller
+from tests.api.client import api_client
 from tests.auctions.factories import House, bid
 
 GOOD = bid(1, 50, -1000)
@@ -14,12 +14,12 @@ GOOD = bid(1, 50, -1000)
 
 @pytest.fixture
 def api(house):
-    return caller(house.traders["A"], house.auction)
+    return api_client(house.traders["A"], house.auction)
 
 
 def fields(response):
     assert response.status_code == 422
-    return sorted(fault["field"] for fault in response.json()["faults"])
+    return sorted(error["field"] for error in response.json()["faults"])
 
 
 def test_a_submission_replaces_the_last_and_an_empty_one_withdraws(api):
@@ -41,7 +41,7 @@ def test_json_numbers_are_read_exactly(api):
     assert (second["size"], second["price"]) == ("10", "0.1")
 
 
-def test_every_fault_is_listed_and_the_bids_in_force_stay(api):
+def test_every_error_is_listed_and_the_bids_in_force_stay(api):
     receipt = api.put(GOOD).json()
     refused = api.put(
         bid(9, 1, 1), bid(1, 0, 1), GOOD | {"cash": "1"}, GOOD | {"ruling": "accepted"}, bid(1, 101, 1)
@@ -89,7 +89,7 @@ def test_an_oversized_body_is_refused_by_its_size(api):
 
 def test_before_the_opening_it_says_when_bidding_opens(db):
     house = House().announce()
-    refused = caller(house.traders["A"], house.auction).put(GOOD)
+    refused = api_client(house.traders["A"], house.auction).put(GOOD)
     assert refused.status_code == 409
     assert "Bidding opens at" in refused.json()["detail"]
 

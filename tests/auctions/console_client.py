@@ -6,60 +6,64 @@ from django.urls import reverse
 from django.utils import timezone
 
 from tests.auctions.factories import NO_COMMITTEE
-from tests.auctions.portal_client import fields_of
+from tests.auctions.portal_client import form_fields
 from tests.members.factories import sign_in
-from tests.members.helpers import words
+from tests.members.helpers import page_text
 
-WHY = {"reason": "The market is thin", "not_practicable": NO_COMMITTEE}
-_RECORD = ("auctions", "waterfall", "members.DepositEntry", "dmsite.AuditEntry")
+REASONS = {"reason": "The market is thin", "not_practicable": NO_COMMITTEE}
+_SNAPSHOT_MODELS = ("auctions", "waterfall", "members.DepositEntry", "dmsite.AuditEntry")
 
 
-def address(name, *rows):
+def url_for(name, *rows):
     return reverse(name, args=[getattr(row, "pk", row) for row in rows])
 
 
-def visit(person, name, *rows):
-    return sign_in(Client(), person).get(address(name, *rows))
+def get_page(person, name, *rows):
+    return sign_in(Client(), person).get(url_for(name, *rows))
 
 
-def read(person, name, *rows):
-    page = visit(person, name, *rows)
+def page_text_for(person, name, *rows):
+    page = get_page(person, name, *rows)
     assert page.status_code == 200
-    return words(page)
+    return page_text(page)
 
 
-def send(person, name, /, *rows, **typed):
+def submit_form(person, name, /, *rows, **typed):
     """Send the page's form as it came, with these entries. None clears a box."""
-    return _fill(visit(person, name, *rows), typed)
+    return _fill(get_page(person, name, *rows), typed)
 
 
 def _fill(page, typed):
-    entries = {field: value for field, value in (fields_of(page) | typed).items() if value is not None}
+    entries = {field: value for field, value in (form_fields(page) | typed).items() if value is not None}
     return page.client.post(page.request["PATH_INFO"], entries)
 
 
-def do(person, name, /, *rows, **typed):
-    answer = send(person, name, *rows, **typed)
-    assert answer.status_code == 302, words(answer)
+def submit_ok(person, name, /, *rows, **typed):
+    answer = submit_form(person, name, *rows, **typed)
+    assert answer.status_code == 302, page_text(answer)
     return answer
 
 
-def press(person, name, *rows):
+def press_button(person, name, *rows):
     """The words of the page that a lone button leads to."""
-    return words(sign_in(Client(), person).post(address(name, *rows), follow=True))
+    return page_text(sign_in(Client(), person).post(url_for(name, *rows), follow=True))
 
 
-def refused(person, name, /, *rows, **typed):
+def submit_refused(person, name, /, *rows, **typed):
     """The words of the refusal, which must have changed nothing."""
-    page, before = visit(person, name, *rows), record()
+    page, before = get_page(person, name, *rows), database_snapshot()
     answer = _fill(page, typed)
     assert answer.status_code in (409, 422)
-    assert record() == before
-    return words(answer)
+    assert database_snapshot() == before
+    return page_text(answer)
 
 
-def record():
-    models = [m for m in apps.get_models() if m._meta.app_label in _RECORD or m._meta.label in _RECORD]
+def database_snapshot():
+    models = [
+        m
+        for m in apps.get_models()
+        if m._meta.app_label in _SNAPSHOT_MODELS or m._meta.label in _SNAPSHOT_MODELS
+    ]
     return {model: list(model.objects.order_by("pk").values_list()) for model in models}
 
 

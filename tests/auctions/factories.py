@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from auctions.bidding.actions import submissions
 from auctions.bidding.actions.decisions import decide
-from auctions.case import Choice
+from auctions.case import DecisionChoice
 from auctions.parties.actions import customers, undertakings
 from auctions.portfolio.actions import positions
 from auctions.setup.actions import defaults, lifecycle, lots
@@ -39,7 +39,7 @@ def millions_charged(result):
 class House:
     """Members with a fund and an assessment of 20m each, a trader each, and a draft auction.
 
-    The defaulter has 20m of margin and 5m of fund; the house puts in 5m first and 10m beside the members.
+    The defaulter has 20m of margin and 5m of fund; the clearing house puts in 5m first and 10m beside the members.
     Lot N has a margin of 10m, and holds 1,000 of LONG-N and −300 of SHORT-N.
     """
 
@@ -128,7 +128,7 @@ class House:
 
     def at(self, moment):
         clock.move_to(moment)
-        scheduler.run_due()
+        scheduler.run_due_jobs()
         self.auction.refresh_from_db()
         return self
 
@@ -158,10 +158,10 @@ class House:
         """Returns the result."""
         row = release(self.propose(), by=self.approver)
         self.auction.refresh_from_db()
-        return row.content(self.auction)["result"]
+        return row.decrypt_content(self.auction)["result"]
 
     def decide(self, kind, target="1", value=""):
-        return decide(self.auction, Choice(kind, target, value), by=self.manager, reason="A test")
+        return decide(self.auction, DecisionChoice(kind, target, value), by=self.manager, reason="A test")
 
     def add_cost(self, amount):
         defaults.add_cost(self.default, by=self.manager, description="Hedging", amount=Decimal(amount))
@@ -170,7 +170,7 @@ class House:
     def restate(self):
         """Returns the result."""
         row = release(propose_restatement(self.auction, by=self.manager), by=self.approver)
-        return row.content(self.auction)["result"]
+        return row.decrypt_content(self.auction)["result"]
 
     def repeat(self):
         """Draft a second auction, which becomes `self.auction`."""

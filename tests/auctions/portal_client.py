@@ -5,11 +5,11 @@ from html.parser import HTMLParser
 from django.test import Client
 from django.urls import reverse
 
-from auctions.book import bids_in
+from auctions.book import decrypt_bids
 from tests.members import factories as register
 
 
-class _Form(HTMLParser):
+class _FormParser(HTMLParser):
     """The address and the fields of the page's last form that is posted."""
 
     def __init__(self, text):
@@ -39,39 +39,39 @@ class _Form(HTMLParser):
         self._is_inert &= tag != "template"
 
 
-def fields_of(page):
-    return _Form(page.text).fields
+def form_fields(page):
+    return _FormParser(page.text).fields
 
 
-def address_of(page):
-    return _Form(page.text).address
+def form_action(page):
+    return _FormParser(page.text).address
 
 
-def forms_of(page):
-    return _Form(page.text).forms
+def all_form_fields(page):
+    return _FormParser(page.text).forms
 
 
-def visit(house, person, name, *args):
+def get_page(house, person, name, *args):
     """`person` is a user, or the code of a firm for its trader."""
     client = register.sign_in(Client(), house.traders.get(person, person))
     return client.get(reverse(name, args=[house.auction.pk, *args]))
 
 
-def send(page, typed=(), **button):
+def submit_form(page, typed=(), **button):
     """Type into the page's form and press a button."""
-    form = _Form(page.text)
+    form = _FormParser(page.text)
     address = form.address or page.request["PATH_INFO"]
     return page.client.post(address, form.fields | dict(typed) | button, follow=True)
 
 
-def row(key, size, direction, cash, lot="1", **more):
+def bid_row_fields(key, size, direction, cash, lot="1", **more):
     typed = {"lot": lot, "size": size, "direction": direction, "cash": cash, **more}
     return {f"{name}-{key}": value for name, value in typed.items()}
 
 
 def review(house, code, typed):
-    return send(visit(house, code, "bid_form"), typed, step="review")
+    return submit_form(get_page(house, code, "bid_form"), typed, step="review")
 
 
-def in_force(house, code):
-    return bids_in(house.party(code).submission, house.auction)
+def stored_bids(house, code):
+    return decrypt_bids(house.party(code).submission, house.auction)

@@ -9,13 +9,13 @@ from django.urls import reverse
 
 from auctions.portfolio.actions import lot_builder
 from auctions.portfolio.actions.imports import import_file
-from auctions.portfolio.queries.lot_contents import Contents
-from auctions.portfolio.queries.positions import left_to_sell
+from auctions.portfolio.queries.lot_contents import DraftContents
+from auctions.portfolio.queries.positions import unsold_positions
 from tests.auctions.factories import House
 from tests.members.factories import sign_in
 
 HEADINGS = "contract,quantity,currency,group,offset_set,margin,mark,hedge,Desk\n"
-BOOK = HEADINGS + (
+POSITIONS_CSV = HEADINGS + (
     "CRUDE-MAR,1000,USD,energy,crude,4000000,70,no,London\n"
     "CRUDE-JUN,-801,USD,energy,crude,3000000.01,69.5,no,London\n"
     "CRUDE-OPT,-50,USD,options,crude,100000,2,yes,House\n"
@@ -33,7 +33,7 @@ _MARKETS = [
 ]
 
 
-def made_up_book(size, seed=1, *, with_terms=False):
+def generate_positions_csv(size, seed=1, *, with_terms=False):
     """Offset sets of ten, the last of each a hedge."""
     draw, lines = random.Random(seed), ["description," + HEADINGS]
     for at in range(size):
@@ -53,10 +53,10 @@ def made_up_book(size, seed=1, *, with_terms=False):
     return "".join(lines)
 
 
-class Books(House):
+class PortfolioHouse(House):
     """A draft auction with no lots, and these positions."""
 
-    def __init__(self, book=BOOK, **options):
+    def __init__(self, book=POSITIONS_CSV, **options):
         super().__init__(lot_count=0, **options)
         if book:
             self.take(book)
@@ -71,7 +71,7 @@ class Books(House):
         rates = {"EUR": Decimal("1.1"), "GBP": Decimal("1.3")}
         suggested = {
             one.lot.pk: lot_builder.Valuation(*one.suggestions(rates), one.digest)
-            for one in Contents(self.auction).lots
+            for one in DraftContents(self.auction).lots
         }
         lot_builder.confirm_values(self.auction, suggested, by=self.manager, rates=rates)
         return self
@@ -80,7 +80,9 @@ class Books(House):
         return self.default.positions.filter(contract__in=contracts)
 
     def parts(self, contract):
-        return list(left_to_sell(self.default).filter(contract=contract).values_list("quantity", "margin"))
+        return list(
+            unsold_positions(self.default).filter(contract=contract).values_list("quantity", "margin")
+        )
 
     def contents(self):
         lots = self.auction.lots.all()
@@ -91,7 +93,7 @@ class Books(House):
 
     def sums(self):
         sums = Counter()
-        for position in left_to_sell(self.default):
+        for position in unsold_positions(self.default):
             sums[position.contract, "quantity"] += position.quantity
             sums[position.contract, "margin"] += position.margin
         return sums
@@ -106,11 +108,11 @@ class Books(House):
         return f"{reverse(name, args=[self.auction.pk, *more])}?{query}"
 
 
-def ticks(positions):
+def selection_query(positions):
     return "&".join(f"tick={position.pk}" for position in positions)
 
 
-def send(console, address, **typed):
+def submit_form(console, address, **typed):
     """Open a form, and send it with what it starts with and what is typed."""
     form = console.get(address).context["form"]
     shown = {field.name: field.value() for field in form if field.value() not in (None, False)}

@@ -10,10 +10,10 @@ from auctions.models import Consultation, ExcusalRequest, Mistake, Notice, Trans
 from auctions.portfolio.actions import positions
 from dmsite.models import AuditEntry
 from dmsite.records import audit
-from tests.auctions.console_client import address, record, typed_time, visit
+from tests.auctions.console_client import database_snapshot, get_page, typed_time, url_for
 from tests.auctions.factories import NO_COMMITTEE, House, M, bid
-from tests.auctions.portal_client import fields_of
-from tests.members.helpers import words
+from tests.auctions.portal_client import form_fields
+from tests.members.helpers import page_text
 
 pytestmark = pytest.mark.django_db
 REASON = "The market is thin"
@@ -21,18 +21,18 @@ ALL = "A B C"
 
 
 def act(person, page, *rows, logs, tells, why=False, query="", **typed):
-    """`tells` has the firms' codes and the house's roles. With `why`, the page must insist on a reason."""
-    client = visit(person, "home").client
-    where = f"{address(page, *rows)}?{query}"
-    entries = fields_of(client.get(where)) | {"not_practicable": NO_COMMITTEE} | typed
+    """`tells` has the firms' codes and the clearing house's roles. With `why`, the page must insist on a reason."""
+    client = get_page(person, "home").client
+    where = f"{url_for(page, *rows)}?{query}"
+    entries = form_fields(client.get(where)) | {"not_practicable": NO_COMMITTEE} | typed
     if why:
-        before = record()
+        before = database_snapshot()
         assert client.post(where, entries | {"reason": " "}).status_code == 422
-        assert record() == before
+        assert database_snapshot() == before
         entries["reason"] = REASON
-    head, last_notice = audit.head(), Notice.objects.aggregate(pk=Max("pk", default=0))["pk"]
+    head, last_notice = audit.current_head(), Notice.objects.aggregate(pk=Max("pk", default=0))["pk"]
     answer = client.post(where, entries)
-    assert answer.status_code == 302, words(answer)
+    assert answer.status_code == 302, page_text(answer)
     entry = AuditEntry.objects.get(number__gt=head.number, action=logs)
     assert entry.actor == str(person)
     assert not why or json.loads(entry.details)["reason"] == REASON

@@ -25,9 +25,10 @@ from auctions.portfolio.actions import lot_builder
 from auctions.setup.actions import lifecycle, lots, withdrawals
 from dmsite.db import clock
 from dmsite.errors import Conflict
-from tests.auctions.console_client import WHY, address, record, visit
+from tests.auctions import console_client
+from tests.auctions.console_client import database_snapshot, get_page, url_for
 from tests.auctions.factories import House, M, bid
-from tests.members.helpers import words
+from tests.members.helpers import page_text
 from waterfall.desk import actions as desk_actions
 from waterfall.desk.actions import remove_scenario, save_scenario
 from waterfall.models import Scenario
@@ -71,13 +72,13 @@ def customer(house):
 
 
 def row(model, **fields):
-    """A request or a decision to act on. It need not be stored, because the gate comes first."""
+    """A request or a decision to act on. It need not be stored, because the precondition comes first."""
     return lambda house: model(**{name: of(house) if callable(of) else of for name, of in fields.items()})
 
 
 lot = House.lot
 NO = {"granted": False, "reason": "Why"}
-WHEN = clock.roughly_now() + timedelta(days=9)
+WHEN = clock.host_now() + timedelta(days=9)
 # Each action: the stages and rulebooks that allow it, and a call of it.
 ACTIONS = {
     "add_lot": ({DRAFT}, ANY, manage(lots.add_lot, auction)),
@@ -88,17 +89,27 @@ ACTIONS = {
     "add_contracts": (
         {ANNOUNCED},
         ANY,
-        lambda h: withdrawals.add_contracts(h.lot(), Position.objects.all(), by=h.manager, **WHY),
+        lambda h: withdrawals.add_contracts(
+            h.lot(), Position.objects.all(), by=h.manager, **console_client.REASONS
+        ),
     ),
-    "withdraw_contracts": (BIDDING, ANY, manage(withdrawals.withdraw_contracts, lot, quantities={}, **WHY)),
-    "withdraw_lot": (RUNNING, ANY, manage(withdrawals.withdraw_lot, lot, **WHY)),
+    "withdraw_contracts": (
+        BIDDING,
+        ANY,
+        manage(withdrawals.withdraw_contracts, lot, quantities={}, **console_client.REASONS),
+    ),
+    "withdraw_lot": (RUNNING, ANY, manage(withdrawals.withdraw_lot, lot, **console_client.REASONS)),
     "delay_trade_date": (
         RUNNING - {ANNOUNCED},
         ANY,
-        manage(lots.delay_trade_date, lot, trade_date=WHEN.date(), **WHY),
+        manage(lots.delay_trade_date, lot, trade_date=WHEN.date(), **console_client.REASONS),
     ),
-    "postpone": (BIDDING, ANY, manage(lifecycle.postpone_close, auction, until=WHEN, **WHY)),
-    "abandon": (RUNNING | {DRAFT}, ANY, manage(lifecycle.abandon, auction, **WHY)),
+    "postpone": (
+        BIDDING,
+        ANY,
+        manage(lifecycle.postpone_close, auction, until=WHEN, **console_client.REASONS),
+    ),
+    "abandon": (RUNNING | {DRAFT}, ANY, manage(lifecycle.abandon, auction, **console_client.REASONS)),
     "send_message": (RUNNING | {RELEASED}, ANY, manage(send_message, auction, text="Hello")),
     "ask_committee": (RUNNING | {DRAFT}, ANY, manage(ask_committee, auction, topic="lots", question="Well?")),
     "set_terms": (BEFORE_CLOSE, ANY, manage(terms.set_terms, firm, lots=[], reason="Why")),
@@ -190,12 +201,12 @@ def house_at(rulebook, stage):
     steps = [
         house.announce,
         lambda: house.open().submit("A", bid(1, 100, 0)),
-        # The deadline has passed, and the sweep has not caught up.
+        # The deadline has passed, and the scheduler has not caught up.
         lambda: clock.move_to(house.auction.closes_at),
         house.close,
         house.release
         if stage == RELEASED
-        else lambda: lifecycle.abandon(house.auction, by=house.manager, **WHY),
+        else lambda: lifecycle.abandon(house.auction, by=house.manager, **console_client.REASONS),
     ]
     for step in steps[: STAGES.index(stage)]:
         step()
@@ -210,12 +221,12 @@ def test_an_action_out_of_turn_is_not_offered_and_is_refused_with_the_reason(rul
     house = house_at(rulebook, stage)
     shown = [(name,) for name in ("auction", "lots", "parties", "committee", "sent_notices")]
     shown += [("lot", lot(house)), ("party", firm(house))]
-    pages = [visit(house.manager, name, house.auction, *rows) for name, *rows in shown]
-    client, links, before = pages[0].client, " ".join(page.text for page in pages), record()
+    pages = [get_page(house.manager, name, house.auction, *rows) for name, *rows in shown]
+    client, links, before = pages[0].client, " ".join(page.text for page in pages), database_snapshot()
     for name, (stages, rulebooks, call) in ACTIONS.items():
         is_allowed = stage in stages and rulebook in rulebooks
         if name in PAGES:
-            where = address(name, house.auction, *(named(house) for named in PAGES[name]))
+            where = url_for(name, house.auction, *(named(house) for named in PAGES[name]))
             assert (f'href="{where}"' in links) == is_allowed, name
         if is_allowed:
             continue
@@ -223,24 +234,24 @@ def test_an_action_out_of_turn_is_not_offered_and_is_refused_with_the_reason(rul
         with pytest.raises(Conflict, match=reasons) as refusal:
             call(house)
         if name in PAGES:
-            answer = client.post(where, WHY)
-            assert (answer.status_code, str(refusal.value) in words(answer)) == (409, True), name
-    assert record() == before
+            answer = client.post(where, console_client.REASONS)
+            assert (answer.status_code, str(refusal.value) in page_text(answer)) == (409, True), name
+    assert database_snapshot() == before
     if stage != OPEN:
         # The refusal of a submission is itself on record.
         with pytest.raises(Conflict, match=REASONS[stage]):
             submissions.submit(firm(house), [bid(1, 50, 0)], by=house.traders["A"])
-        assert record()[Submission] == before[Submission]
+        assert database_snapshot()[Submission] == before[Submission]
 
 
-def test_every_action_with_a_gate_is_tried_here():
+def test_every_action_with_a_precondition_is_tried_here():
     here = Path(__file__)
     gated = [
         function.name
         for path in [*here.parents[2].glob("*/*/actions/*.py"), *here.parents[2].glob("*/*/actions.py")]
         for function in ast.parse(path.read_text(encoding="utf-8")).body
         if isinstance(function, ast.FunctionDef)
-        and re.search(r"(?s)by: User.*(gates\.|GATES)", ast.unparse(function))
+        and re.search(r"(?s)by: User.*(preconditions\.|PRECONDITIONS)", ast.unparse(function))
     ]
     tried = set(re.findall(r"\w+", here.read_text(encoding="utf-8")))
     assert len(gated) > 30

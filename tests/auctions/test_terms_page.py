@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from waterfall.rules import READINGS
+from waterfall.rules import INTERPRETATIONS
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/terms.md").read_text(encoding="utf-8")
@@ -37,9 +37,9 @@ def test_every_row_names_a_test_or_is_no_job_for_software():
 
 
 def test_every_reading_of_the_arithmetic_is_here_word_for_word_and_nowhere_else():
-    assert dict(re.findall(r"^\| `(\w+)` \| [^|]+ \| ([^|]+) \|$", PAGE, re.MULTILINE)) == READINGS
+    assert dict(re.findall(r"^\| `(\w+)` \| [^|]+ \| ([^|]+) \|$", PAGE, re.MULTILINE)) == INTERPRETATIONS
     manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    assert [key for key, text in READINGS.items() if manual.count(text) != 1] == []
+    assert [key for key, text in INTERPRETATIONS.items() if manual.count(text) != 1] == []
 
 
 def test_every_reading_that_the_code_marks_is_listed():

@@ -15,13 +15,13 @@ from platformdirs import user_cache_path
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import clear
 from tests.benchmarks import report
-from tests.benchmarks.cases import made_up_case
+from tests.benchmarks.cases import generate_case
 
 # Firms, times faster, rounds.
 SIZES = [(40, 2, 30), (400, 10, 3)]
 
 
-def their_python():
+def baseline_python():
     home = Path(os.environ.get("DMS_BENCH_ASSUME") or user_cache_path("ccp-dms") / "assume-0.6")
     python, ready = home / "bin" / "python", home / "ready"
     if not ready.exists():
@@ -33,7 +33,7 @@ def their_python():
     return python
 
 
-def theirs(python, bids, rounds):
+def run_baseline(python, bids, rounds):
     # Importing it writes a log file into the working directory.
     done = subprocess.run(
         [python, "-I", Path(__file__).with_name("assume_side.py").resolve()],
@@ -47,7 +47,7 @@ def theirs(python, bids, rounds):
 
 
 def measure(python, firms, faster, rounds):
-    source = made_up_case("icc-2023", firms, 10)
+    source = generate_case("icc-2023", firms, 10)
     case = read_case(source)
     books = [(lot, [bid for bid in case.bids if bid.lot == lot.id]) for lot in case.lots.values()]
 
@@ -55,7 +55,7 @@ def measure(python, firms, faster, rounds):
         return {lot.id: clear(lot, bids) for lot, bids in books}
 
     (seconds,) = report.cpu_seconds(clear_all, rounds=30)
-    other = theirs(python, source["bids"], rounds)
+    other = run_baseline(python, source["bids"], rounds)
     work = f"clearing, {firms} × 10 × 5"
     report.speedup(work, seconds, other["seconds"], at_least=faster)
     same = sum(each.price * 100 == other["cents"][lot] for lot, each in clear_all().items())
@@ -63,6 +63,6 @@ def measure(python, firms, faster, rounds):
 
 
 def main():
-    python = their_python()
+    python = baseline_python()
     for firms, faster, rounds in SIZES:
         measure(python, firms, faster, rounds)

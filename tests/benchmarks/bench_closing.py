@@ -7,11 +7,11 @@ import re
 import time
 
 from tests.benchmarks import report
-from tests.benchmarks.server import served
+from tests.benchmarks.server import running_site
 from tests.stack.harness import MODES
 
 FIRMS, ALLOWED_SECONDS = 400, 15 * 60
-TOLD = "SELECT count(DISTINCT party_id) FROM auctions_notice WHERE kind = 'result'"
+NOTIFIED_SQL = "SELECT count(DISTINCT party_id) FROM auctions_notice WHERE kind = 'result'"
 
 
 class Manager:
@@ -45,13 +45,13 @@ def measure(site):
     page = approver.open(f"{proposal}release/")
     released_at = time.time()
     approver.send(page)
-    site.stack.wait_until(lambda: site.stack.sql(TOLD) == [(FIRMS,)], "a notice for every firm")
+    site.stack.wait_until(lambda: site.stack.sql(NOTIFIED_SQL) == [(FIRMS,)], "a notice for every firm")
     return proposing, time.time() - released_at
 
 
 def main():
     for mode in MODES:
-        with served(mode, FIRMS, with_bids=True) as site:
+        with running_site(mode, FIRMS, with_bids=True) as site:
             proposing, telling = measure(site)
         report.share(f"close to proposed result, {mode}", proposing, ALLOWED_SECONDS, at_most=1)
         report.share(f"release to every notice, {mode}", telling, ALLOWED_SECONDS, at_most=1)

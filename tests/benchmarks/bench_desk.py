@@ -6,7 +6,7 @@ Each what-if tries a fill that has not been tried before, and its page holds all
 from statistics import median
 
 from tests.benchmarks import report
-from tests.benchmarks.server import LOTS, served
+from tests.benchmarks.server import LOTS, running_site
 from tests.stack.harness import MODES
 
 FIRMS, WARM_UP, ROUNDS = 40, 10, 80
@@ -26,5 +26,5 @@ def measure(site):
 
 def main():
     for mode in MODES:
-        with served(mode, FIRMS, with_bids=True) as site:
+        with running_site(mode, FIRMS, with_bids=True) as site:
             report.ratio(f"a what-if on the desk, {mode}", *measure(site), at_most=5)

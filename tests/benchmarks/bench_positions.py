@@ -14,11 +14,12 @@ FEW, MANY = 25_000, 250_000
 def seconds_for(size):
     """Lot 1 sells whole to three winners. Of each other lot 70% sells, and the rest comes back."""
     from auctions.bidding.actions.decisions import decide
-    from auctions.case import Choice
-    from auctions.portfolio.queries.positions import unassigned
+    from auctions.case import DecisionChoice as Choice
+    from auctions.portfolio.queries.positions import unassigned_positions as unassigned
     from members.models import Firm
     from tests.auctions.factories import bid
-    from tests.auctions.portfolio_factories import Books, made_up_book
+    from tests.auctions.portfolio_factories import PortfolioHouse as Books
+    from tests.auctions.portfolio_factories import generate_positions_csv as made_up_book
     from waterfall.models import Award
 
     Firm.objects.update(is_active=False)

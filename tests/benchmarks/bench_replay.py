@@ -6,7 +6,7 @@ from functools import partial
 
 from auctions.rules import RULEBOOKS, parse_case
 from tests.benchmarks import report
-from tests.benchmarks.cases import made_up_case
+from tests.benchmarks.cases import generate_case
 from waterfall.rules import replay
 
 SIZES = [(40, 10, 30), (400, 10, 7), (40, 100, 7)]
@@ -27,7 +27,7 @@ def charges(text):
 def main():
     for firms, lots, rounds in SIZES:
         for rulebook in RULEBOOKS:
-            text = json.dumps(made_up_case(rulebook, firms, lots))
+            text = json.dumps(generate_case(rulebook, firms, lots))
             assert any(payer.startswith("M") for payer in charges(text))
             times = report.cpu_seconds(partial(charges, text), partial(baseline, text), rounds=rounds)
             report.ratio(f"replay, {firms} × {lots} × 5, {rulebook}", *times, at_most=8)

@@ -13,11 +13,11 @@ from statistics import median
 from threading import Event
 
 from tests.benchmarks import report
-from tests.benchmarks.server import served
+from tests.benchmarks.server import running_site
 from tests.stack.harness import MODES
 
 FEW, MANY, AT_ONCE, SECONDS, TURNS = 40, 400, 32, 20, 3
-# As the templates have them: a firm's page asks every 5 seconds, and the house's monitor every 3.
+# As the templates have them: a firm's page asks every 5 seconds, and the clearing house's monitor every 3.
 STATUS_EVERY, MONITOR_EVERY = 5, 3
 LATER = 14 * 60
 REMINDED = "SELECT 1 FROM auctions_auction WHERE reminded_at IS NOT NULL"
@@ -98,7 +98,7 @@ def _figures(bids):
 
 
 def measure(mode):
-    with served(mode, FEW) as small, served(mode, MANY) as large:
+    with running_site(mode, FEW) as small, running_site(mode, MANY) as large:
         few, many = Rush(small), Rush(large)
         for turn in range(1, TURNS + 1):
             few.turn(is_last=turn == TURNS)

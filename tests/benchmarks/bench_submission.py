@@ -7,7 +7,7 @@ from itertools import cycle, islice
 from statistics import median
 
 from tests.benchmarks import report
-from tests.benchmarks.server import served
+from tests.benchmarks.server import running_site
 from tests.stack.harness import MODES
 
 FIRMS, WARM_UP, ROUNDS = 40, 40, 400
@@ -26,5 +26,5 @@ def measure(site):
 
 def main():
     for mode in MODES:
-        with served(mode, FIRMS) as site:
+        with running_site(mode, FIRMS) as site:
             report.ratio(f"a submission of 50 bids, {mode}", *measure(site), at_most=3)

@@ -3,7 +3,7 @@
 import random
 
 
-def made_up_case(rulebook, firms, lots, bids_each=5):
+def generate_case(rulebook, firms, lots, bids_each=5):
     chance = random.Random(7)
     members = [
         {

@@ -11,12 +11,12 @@ from dmsite.runtime import scheduler
 from members.auth.tokens import make_token
 from tests.auctions.factories import House
 from tests.benchmarks import baseline_urls
-from tests.benchmarks.cases import bids_by_firm, made_up_case
+from tests.benchmarks.cases import bids_by_firm, generate_case
 from tests.members.factories import sign_in
 
 
-def stage(firms, lots, *, with_bids):
-    case = made_up_case("icc-2023", firms, lots)
+def seed_auction(firms, lots, *, with_bids):
+    case = generate_case("icc-2023", firms, lots)
     codes = [member["id"] for member in case["members"]]
     house = House(members=codes, lot_count=lots, other_losses=case["other_losses"])
     for member in case["members"]:
@@ -28,7 +28,7 @@ def stage(firms, lots, *, with_bids):
         # Announced yesterday, so that bidding has an hour to run.
         clock.move_to(clock.now() - timedelta(hours=25))
         house.announce()
-    scheduler.run_due()
+    scheduler.run_due_jobs()
     if with_bids:
         for code, bids in bids_by_firm(case).items():
             house.submit(code, *bids)

@@ -8,30 +8,32 @@ from http.client import HTTPConnection
 from typing import NamedTuple
 from uuid import uuid4
 
-from tests.benchmarks.cases import bids_by_firm, made_up_case
+from tests.benchmarks.cases import bids_by_firm, generate_case
 from tests.stack.harness import Stack
-from tests.stack.processes import PATIENCE
+from tests.stack.processes import TIMEOUT_SECONDS
 
 LOTS = 10
 
 
-class Answer(NamedTuple):
+class TimedResponse(NamedTuple):
     status: int
     body: bytes
     seconds: float
 
 
-class Site:
+class BenchmarkSite:
     def __init__(self, stack, firms, staged, cleanup):
         self.stack, self._cleanup = stack, cleanup
         self.auction, self.tokens, self.sessions = staged["auction"], staged["tokens"], staged["sessions"]
-        self.bids = bids_by_firm(made_up_case("icc-2023", firms, LOTS))
+        self.bids = bids_by_firm(generate_case("icc-2023", firms, LOTS))
         self.bodies = {code: json.dumps({"bids": bids}).encode() for code, bids in self.bids.items()}
         self.pages = f"/auctions/{self.auction}/"
 
     def connect(self):
         """It opens at its first request, and stays open."""
-        return self._cleanup.enter_context(closing(HTTPConnection("127.0.0.1", self.stack.port, PATIENCE)))
+        return self._cleanup.enter_context(
+            closing(HTTPConnection("127.0.0.1", self.stack.port, TIMEOUT_SECONDS))
+        )
 
     def submit(self, connection, code, path=""):
         headers = {
@@ -68,17 +70,17 @@ class Site:
             time.sleep(2)
             return cpu_seconds() - before < 0.3
 
-        self.stack.wait_until(is_idle, "the background work to end", seconds=10 * PATIENCE)
+        self.stack.wait_until(is_idle, "the background work to end", seconds=10 * TIMEOUT_SECONDS)
 
 
 @contextmanager
-def served(mode, firms, *, with_bids=False):
+def running_site(mode, firms, *, with_bids=False):
     with Stack(mode, DJANGO_SETTINGS_MODULE="tests.benchmarks.settings") as stack, ExitStack() as cleanup:
         stack.start()
         staged = stack.python(
             f"from tests.benchmarks.seed import stage; result = stage({firms}, {LOTS}, with_bids={with_bids})"
         )
-        site = Site(stack, firms, staged, cleanup)
+        site = BenchmarkSite(stack, firms, staged, cleanup)
         site.wait_until_idle()
         yield site
 
@@ -87,4 +89,4 @@ def _timed(connection, method, path, body, headers):
     started = time.perf_counter()
     connection.request(method, path, body, headers)
     response = connection.getresponse()
-    return Answer(response.status, response.read(), time.perf_counter() - started)
+    return TimedResponse(response.status, response.read(), time.perf_counter() - started)

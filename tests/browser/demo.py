@@ -14,7 +14,7 @@ def running_demo():
         yield stack.url
 
 
-def be(page, label):
+def sign_in_as(page, label):
     page.context.clear_cookies()
     page.goto("/accounts/login/")
     press(page, label)

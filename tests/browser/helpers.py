@@ -10,9 +10,11 @@ WCAG_22_AA = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
     "resultTypes": ["violations"],
 }
-BY_LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]}
-PATIENCE_MS = 30_000
-expect.set_options(timeout=PATIENCE_MS)
+VISUAL_RULES = {
+    "runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]
+}
+TIMEOUT_MS = 30_000
+expect.set_options(timeout=TIMEOUT_MS)
 
 
 def press(page, name):
@@ -26,21 +28,21 @@ def fill(page, fields):
         page.get_by_label(re.compile(rf"^\s*{re.escape(label)}")).first.fill(text)
 
 
-def see(page, text):
+def expect_text(page, text):
     expect(page.get_by_text(text).first).to_be_visible()
 
 
-def inspect(page, heading):
+def check_page(page, heading):
     expect(page.get_by_role("heading", name=heading).first).to_be_visible()
-    assert not barriers(page, heading)
+    assert not accessibility_violations(page, heading)
 
 
-def barriers(page, name):
+def accessibility_violations(page, name):
     """Light on a desk and dark on a phone. DMS_SCREENSHOTS names a folder in which to keep pictures."""
     found = []
     if not page.evaluate("'axe' in window"):
         page.evaluate(Axe().axe_script)
-    for scheme, width, rules in (("dark", 375, BY_LOOKS), ("light", 1280, WCAG_22_AA)):
+    for scheme, width, rules in (("dark", 375, VISUAL_RULES), ("light", 1280, WCAG_22_AA)):
         page.emulate_media(color_scheme=scheme)
         page.set_viewport_size({"width": width, "height": 800})
         page.evaluate("new Promise(requestAnimationFrame)")

@@ -4,7 +4,7 @@ from django.test import Client
 from tests.members import factories
 
 
-def become(page, server, person):
+def sign_in_browser(page, server, person):
     """Sign the browser in as this person, in place of whoever it was."""
     session = factories.sign_in(Client(), person).session
     page.context.add_cookies(

@@ -1,9 +1,9 @@
 """A file goes from a manager's disk to a trader's, in Chromium."""
 
-from tests.auctions.console_client import address
+from tests.auctions.console_client import url_for
 from tests.auctions.factories import House
-from tests.browser.helpers import inspect, press
-from tests.browser.sessions import become
+from tests.browser.helpers import check_page, press
+from tests.browser.sessions import sign_in_browser
 
 
 def attach(page, content):
@@ -16,21 +16,21 @@ def attach(page, content):
 
 def test_a_trader_downloads_what_the_house_attached(page, live_server):
     house = House()
-    lot_page = address("lot", house.auction, house.lot())
-    become(page, live_server, house.manager)
+    lot_page = url_for("lot", house.auction, house.lot())
+    sign_in_browser(page, live_server, house.manager)
     page.goto(lot_page)
     attach(page, b"<h1>Old</h1>")
     page.get_by_label("What it is").fill("CS01 by name, at yesterday's close")
-    inspect(page, "Attach a file")
+    check_page(page, "Attach a file")
     press(page, "Attach the file")
     house.announce()
     attach(page, b"<h1>New</h1>")
     page.get_by_label("Reason").fill("A later close")
     press(page, "Attach it, and tell everyone")
 
-    become(page, live_server, house.traders["A"])
+    sign_in_browser(page, live_server, house.traders["A"])
     page.goto(lot_page)
-    inspect(page, "Attachments")
+    check_page(page, "Attachments")
     with page.expect_download() as started:
         page.get_by_role("link", name="Sensitivities.html").first.click()
     assert started.value.suggested_filename == "Sensitivities.html"

@@ -8,8 +8,8 @@ from auctions.models import Auction
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.models import Role
-from tests.browser.helpers import inspect, press
-from tests.browser.sessions import become
+from tests.browser.helpers import check_page, press
+from tests.browser.sessions import sign_in_browser
 from tests.members import factories
 from tests.waterfall.drills.factories import small_case
 
@@ -20,10 +20,10 @@ def test_a_drill_from_start_to_report(page, live_server):
     manager, approver = factories.person(), factories.person()
     firms = [factories.member(name.upper(), name=f"{name} Bank") for name in NAMES]
     trader = factories.person(Role.TRADER, firms[0])
-    become(page, live_server, manager).goto("/")
+    sign_in_browser(page, live_server, manager).goto("/")
     press(page, "Drills")
     press(page, "Start with the register")
-    inspect(page, "Drill with the register")
+    check_page(page, "Drill with the register")
     page.get_by_label("The member that pretends to default").select_option(label="Pine Bank")
     page.get_by_label("Rulebook").select_option("icc-2023")
     page.get_by_label("The defaulter's margin").fill("40,000,000")
@@ -32,11 +32,11 @@ def test_a_drill_from_start_to_report(page, live_server):
     press(page, "Start the drill")
     expect(page.get_by_text("This is a rehearsal")).to_be_visible()
     auction = Auction.objects.get()
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
 
     clock.move_to(auction.opens_at + (auction.closes_at - auction.opens_at) / 3)
-    scheduler.run_due(slow=True)
-    become(page, live_server, trader)
+    scheduler.run_due_jobs(slow=True)
+    sign_in_browser(page, live_server, trader)
     page.goto(f"/auctions/{auction.pk}/bid/")
     page.get_by_label("I will keep in confidence").check()
     press(page, "Accept and continue")
@@ -45,15 +45,15 @@ def test_a_drill_from_start_to_report(page, live_server):
     page.get_by_label("Cash for this bid").first.fill("19,000,000")
     press(page, "Review bids")
     press(page, "Submit this bid")
-    expect(page.get_by_text("The house received your 1 bid")).to_be_visible()
+    expect(page.get_by_text("The clearing house received your 1 bid")).to_be_visible()
 
     clock.move_to(auction.closes_at)
-    scheduler.run_due()
-    become(page, live_server, approver).goto("/")
+    scheduler.run_due_jobs()
+    sign_in_browser(page, live_server, approver).goto("/")
     press(page, "Drills")
-    inspect(page, "Drills")
+    check_page(page, "Drills")
     page.get_by_role("link", name="Report on").click()
-    inspect(page, "Drill report")
+    check_page(page, "Drill report")
     expect(page.get_by_text("8 of 9")).to_be_visible()
     expect(page.get_by_role("row", name="Alder Bank")).to_contain_text(
         f"{trader.name} Yes 5 min", use_inner_text=True
@@ -63,10 +63,10 @@ def test_a_drill_from_start_to_report(page, live_server):
     assert download.value.suggested_filename == "Drill report, Pine Bank, auction 1.xlsx"
 
     page.goto("/drills/past/")
-    inspect(page, "Drill with a past auction")
+    check_page(page, "Drill with a past auction")
     page.goto("/drills/case/")
-    inspect(page, "Drill with a case file")
+    check_page(page, "Drill with a case file")
     case = {"name": "case.json", "mimeType": "application/json", "buffer": json.dumps(small_case()).encode()}
     page.get_by_label("A case file").set_input_files(case)
     press(page, "Start the drill")
-    inspect(page, "The drill's tokens")
+    check_page(page, "The drill's tokens")

@@ -5,10 +5,10 @@ import re
 import pytest
 from django.contrib.staticfiles import finders
 
-from tests.access.client import ask
-from tests.access.factories import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, Scene
-from tests.access.table import TABLE
-from tests.browser.helpers import barriers
+from tests.access.client import request_as
+from tests.access.factories import ANNOUNCED, CLOSED, DRAFT, OPEN, PROPOSED, RELEASED, AccessFixture
+from tests.access.table import ACCESS_RULES
+from tests.browser.helpers import accessibility_violations
 
 READERS = ("manager", "trader", "committee", "invited")
 # One document shows them all in turn, because loading axe takes longer than running it.
@@ -30,14 +30,14 @@ def pages_with_something_new(scene):
     seen = set()
     for state in (DRAFT, ANNOUNCED, OPEN, CLOSED, PROPOSED, RELEASED):
         scene.reach(state)
-        for row in TABLE:
+        for row in ACCESS_RULES:
             if row.kind in ("api", "button") or state not in (row.offered or [state]):
                 continue
             if any(key in ("=csv", "=xlsx", "=pdf") for key in row.keys) or row.name.endswith("_pdf"):
                 continue
             readers = ["nobody"] if "nobody" in row.who else [who for who in READERS if who in row.who]
             for who in readers or sorted(row.who)[:1]:
-                answer = ask(scene, who, row)
+                answer = request_as(scene, who, row)
                 is_page = answer.status == 200 and answer.body.lstrip().lower().startswith(b"<!doctype")
                 if is_page and not (parts := parts_of(row, answer.text)) <= seen:
                     seen |= parts
@@ -50,11 +50,14 @@ def test_every_page_is_accessible_in_light_and_dark_and_fits_a_phone(open_browse
     page.set_content("<!doctype html>")
     page.add_style_tag(path=finders.find("dms.css"))
     page.add_script_tag(path=finders.find("dms.js"))
-    for name, html in pages_with_something_new(Scene()):
+    for name, html in pages_with_something_new(AccessFixture()):
         page.evaluate(SHOW, html)
-        found += barriers(page, name)
+        found += accessibility_violations(page, name)
         count += 1
     assert count > 100
     assert not found, "\n".join(found)
     page.evaluate(SHOW, '<html lang="en"><title>A control</title><input><p style="color: #999">Faint')
-    assert {barrier.split()[2] for barrier in barriers(page, "control")} >= {"label", "color-contrast"}
+    assert {barrier.split()[2] for barrier in accessibility_violations(page, "control")} >= {
+        "label",
+        "color-contrast",
+    }

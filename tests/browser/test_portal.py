@@ -15,9 +15,9 @@ from auctions.setup.actions import lifecycle
 from dmsite.db import clock
 from members.models import Firm
 from tests.auctions.factories import NO_COMMITTEE, House, bid
-from tests.auctions.portal_client import in_force
-from tests.browser.helpers import inspect, press
-from tests.browser.sessions import become
+from tests.auctions.portal_client import stored_bids
+from tests.browser.helpers import check_page, press
+from tests.browser.sessions import sign_in_browser
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def browse(new_page, live_server):
     """Opens one of the auction's pages as someone."""
 
     def browse(house, person, name, *args, **options):
-        page = become(new_page(**options), live_server, house.traders.get(person, person))
+        page = sign_in_browser(new_page(**options), live_server, house.traders.get(person, person))
         page.goto(reverse(name, args=[house.auction.pk, *args]))
         return page
 
@@ -74,26 +74,26 @@ def test_a_trader_bids_by_keyboard_alone_at_a_phones_width(browse):
     expect(lot.get_by_role("img", name="Your bid curve").locator(".mark-symbol path")).to_have_count(
         2, timeout=30_000
     )
-    inspect(page, "Enter bids")
+    check_page(page, "Enter bids")
 
     page.set_viewport_size({"width": 375, "height": 700})
     page.keyboard.press("Enter")
     expect(page.get_by_text("You receive USD 3,000,000.00 for 20% of lot 1")).to_be_visible()
-    inspect(page, "Review your 2 bids")
+    check_page(page, "Review your 2 bids")
     page.set_viewport_size({"width": 375, "height": 700})
     tab_to(page, page.get_by_role("button", name="Submit, and fall short"))
     page.keyboard.press("Enter")
-    inspect(page, "Receipt")
-    sent = [(each["size"], each["cash"]) for each in in_force(house, "A")]
+    check_page(page, "Receipt")
+    sent = [(each["size"], each["cash"]) for each in stored_bids(house, "A")]
     assert sent == [("15", "-1500000"), ("20", "-3000000")]
 
     press(page, "Your bids")
     page.locator(".curve").scroll_into_view_if_needed()
     expect(page.get_by_role("img", name="Your bid curve")).to_be_visible(timeout=30_000)
-    inspect(page, "Bids in force")
+    check_page(page, "Bids in force")
 
 
-def test_faults_and_an_overtaken_form_lose_nothing_without_javascript(browse):
+def test_errors_and_an_overtaken_form_lose_nothing_without_javascript(browse):
     house = House(members="ABCD").open()
     page = browse(house, "A", "bid_form", java_script_enabled=False)
     page.get_by_label("Size").fill("10")
@@ -107,8 +107,8 @@ def test_faults_and_an_overtaken_form_lose_nothing_without_javascript(browse):
     house.submit("A", bid(1, 50, -800))
     press(page, "Submit, and fall short")
     press(page, "Submit mine in their place")
-    expect(page.get_by_text("The house received your 1 bid")).to_be_visible()
-    assert [each["cash"] for each in in_force(house, "A")] == ["5"]
+    expect(page.get_by_text("The clearing house received your 1 bid")).to_be_visible()
+    assert [each["cash"] for each in stored_bids(house, "A")] == ["5"]
 
 
 def test_the_back_button_a_lost_connection_and_an_ended_session_lose_nothing(browse):
@@ -153,12 +153,15 @@ def test_a_downloaded_bid_form_is_filled_in_and_uploaded(browse, tmp_path):
 
     upload("1", 25, 3_000_000)
     expect(page.get_by_role("row", name="Pay or Receive is missing")).to_contain_text(f"D{top + 2}")
-    inspect(page, "Upload bids")
+    check_page(page, "Upload bids")
     upload("1", 25, 3_000_000, "Pay")
     expect(page.get_by_text("You pay USD 3,000,000.00 for 25% of lot 1")).to_be_visible()
     page.get_by_role("button", name="Submit these bids").dblclick()
-    expect(page.get_by_text("The house received your 2 bids")).to_be_visible()
-    assert [each.get("price") or each["cash"] for each in in_force(house, "A")] == ["-1000000.07", "3000000"]
+    expect(page.get_by_text("The clearing house received your 2 bids")).to_be_visible()
+    assert [each.get("price") or each["cash"] for each in stored_bids(house, "A")] == [
+        "-1000000.07",
+        "3000000",
+    ]
     assert house.party("A").submissions.count() == 2
 
 
@@ -168,7 +171,7 @@ def test_the_countdown_is_right_whatever_the_browsers_clock_and_zone(browse):
     page.clock.set_system_time(datetime(2001, 1, 1, tzinfo=UTC))
     page.reload()
     assert page.evaluate("new Date().getFullYear()") == 2001
-    expect(page.locator(".clock")).to_contain_text(clock.written(house.auction.closes_at))
+    expect(page.locator(".clock")).to_contain_text(clock.format_time(house.auction.closes_at))
 
     def expect_time_left(hours_and_tens):
         expect(page.get_by_role("timer")).to_contain_text(hours_and_tens, timeout=15_000)
@@ -179,7 +182,7 @@ def test_the_countdown_is_right_whatever_the_browsers_clock_and_zone(browse):
     page.get_by_label("Cash").fill("12")
     until = house.auction.closes_at + timedelta(hours=1)
     lifecycle.postpone_close(
-        house.auction, by=house.manager, until=until, reason="A fault", not_practicable=NO_COMMITTEE
+        house.auction, by=house.manager, until=until, reason="An error", not_practicable=NO_COMMITTEE
     )
     expect_time_left("2:59:")
     expect(page.get_by_label("Cash")).to_have_value("12")
@@ -190,41 +193,41 @@ def test_the_other_pages_are_accessible(browse):
     Firm.objects.filter(code__in="AB").update(affiliate_group="G")
     house.announce().invite("X", "A")
     terms.offer_transfer(house.party("B"), by=house.traders["B"], taker=house.party("A"))
-    inspect(browse(house, "X", "auction"), "Before your firm can bid")
+    check_page(browse(house, "X", "auction"), "Before your firm can bid")
     page = browse(house, "A", "auction")
-    inspect(page, "Your requirements")
+    check_page(page, "Your requirements")
     press(page, "ask to be excused")
     page.get_by_label("Lot").first.select_option("Lot 2")
     page.get_by_label("break the law").check()
     page.get_by_label("Why it applies").fill("Our licence does not cover it.")
-    inspect(page, "Ask to be excused")
+    check_page(page, "Ask to be excused")
     press(page, "Send the request")
-    inspect(page, "Excusal")
+    check_page(page, "Excusal")
     press(page, "Insider list")
-    inspect(page, "Insider list")
-    inspect(browse(house, "A", "own_requirement", house.lot().pk), "Your requirement on lot 1")
+    check_page(page, "Insider list")
+    check_page(browse(house, "A", "own_requirement", house.lot().pk), "Your requirement on lot 1")
 
     page = browse(house.open(), "A", "bid_form")
     page.get_by_label("Size").first.fill("25")
     page.get_by_label("Cash").first.fill("3 million")
     press(page, "Review bids")
     expect(page.get_by_label("Pay or Receive").first).to_be_focused()
-    inspect(page, "Lot 1")
+    check_page(page, "Lot 1")
     page.get_by_role("button", name="Add a bid on lot 2").click()
     type_bid(page, "10", "P", "3")
     expect(page.get_by_text("You pay USD 30.00").first).to_be_visible()
 
     house.usual_bids().close()
-    inspect(browse(house, "A", "report_mistake"), "Report a mistake")
-    inspect(browse(house, house.manager, "enter_for_firm", house.party("D").pk), "Enter bids for")
+    check_page(browse(house, "A", "report_mistake"), "Report a mistake")
+    check_page(browse(house, house.manager, "enter_for_firm", house.party("D").pk), "Enter bids for")
     sent = {"by": house.manager, "received_at": house.auction.opens_at, "channel": "By e-mail"}
     entry = manual_entries.enter_for_firm(house.party("D"), [bid(1, 25, -9_000_000)], **sent)
-    inspect(browse(house, house.approver, "manual_entry", entry.pk), "Bids entered for")
+    check_page(browse(house, house.approver, "manual_entry", entry.pk), "Bids entered for")
 
 
 def test_a_trader_who_waits_on_the_home_page_sees_the_announcement(new_page, live_server):
     house = House()
-    page = become(new_page(), live_server, house.traders["A"])
+    page = sign_in_browser(new_page(), live_server, house.traders["A"])
     page.clock.install()
     page.goto(reverse("home"))
     expect(page.get_by_text("Nothing needs your attention")).to_be_visible()

@@ -15,8 +15,8 @@ from auctions.models import Auction
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.models import Firm, Role
-from tests.browser.helpers import fill, press, see
-from tests.browser.sessions import become
+from tests.browser.helpers import expect_text, fill, press
+from tests.browser.sessions import sign_in_browser
 from tests.members import factories
 
 EXPORTS = Path(__file__).parent.parent / "samples" / "exports"
@@ -84,11 +84,11 @@ class WholeDefault:
         return Auction.objects.get()
 
     def be(self, person, address="/"):
-        become(self.page, self.server, person).goto(address)
+        sign_in_browser(self.page, self.server, person).goto(address)
 
     def wait_for(self, deadline):
         clock.move_to(getattr(self.auction, deadline) + timedelta(seconds=1))
-        scheduler.run_due()
+        scheduler.run_due_jobs()
 
     def check_no_account(self, text):
         assert [secret for secret in self.secrets if secret in text] == []
@@ -96,15 +96,15 @@ class WholeDefault:
     def upload(self, name):
         self.page.get_by_label("A CSV or XLSX file").set_input_files(EXPORTS / name)
         press(self.page, "Show the preview")
-        see(self.page, "Control totals")
+        expect_text(self.page, "Control totals")
 
     def import_members(self):
         self.be(self.manager, "/register/members/import/")
         self.upload("members-export.csv")
         funds = [row["GF Requirement (USD)"] for row in rows_of(EXPORTS / "members-export.csv")]
-        see(self.page, f"USD {sum(int(fund[:-3].replace(',', '')) for fund in funds):,}.00")
+        expect_text(self.page, f"USD {sum(int(fund[:-3].replace(',', '')) for fund in funds):,}.00")
         press(self.page, "Import all of this")
-        see(self.page, "30 added")
+        expect_text(self.page, "30 added")
 
     def declare(self):
         page = self.page
@@ -126,7 +126,7 @@ class WholeDefault:
             row = totals.get_by_role("row").filter(has_text=currency).first
             expect(row.get_by_role("cell").last).to_have_text(f"{net:,}".replace("-", "−"))
         press(page, "Import all of this")
-        see(page, f"Imported {self.portfolio}")
+        expect_text(page, f"Imported {self.portfolio}")
 
     def build_lots(self, column):
         page = self.page
@@ -142,7 +142,7 @@ class WholeDefault:
         for tick in page.locator("form.valuing").get_by_role("checkbox").all():
             tick.check()
         press(page, "Confirm the ticked lots")
-        see(page, "margins and marks are confirmed")
+        expect_text(page, "margins and marks are confirmed")
 
     def announce(self):
         page = self.page
@@ -152,7 +152,7 @@ class WholeDefault:
         press(page, "Review and announce")
         fill(page, {"Why it is not practicable": "It is the middle of their night."})
         press(page, "Announce")
-        see(page, "The auction is announced")
+        expect_text(page, "The auction is announced")
 
     def bid(self, trader, size, price, terms):
         page, lots = self.page, list(self.auction.lots.all())
@@ -187,12 +187,12 @@ class WholeDefault:
         for field in page.locator("textarea[required]").all():
             field.fill("There is no time to ask.")
         press(page, "Propose this result")
-        see(page, "Another manager must release it")
+        expect_text(page, "Another manager must release it")
         self.be(self.approver)
         page.get_by_role("link", name="Review the proposal").click()
         press(page, "Release…")
         press(page, "Release the result")
-        see(page, "The result is released")
+        expect_text(page, "The result is released")
 
     def trade_file(self):
         with self.page.expect_download() as download:

@@ -2,7 +2,7 @@
 
 A, B and C have funds of 40m, 20m and 20m, so their requirements are 50%, 25% and 25%. The first layers hold 30m.
 
-Auction 1. The bids are 50% at −10m, 30% at −12m and 25% at −30m. The house sells 80%, at −12m, for 9.6m. With 44m of
+Auction 1. The bids are 50% at −10m, 30% at −12m and 25% at −30m. The clearing house sells 80%, at −12m, for 9.6m. With 44m of
 other losses that is 53.6m, and 23.6m reaches the funds. The price for 100% would have been −30m, so all are senior,
 and they pay 11.8m, 5.9m and 5.9m.
 
@@ -19,8 +19,8 @@ from auctions.models import Auction
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.models import Role
-from tests.browser.helpers import fill, inspect, press, see
-from tests.browser.sessions import become
+from tests.browser.helpers import check_page, expect_text, fill, press
+from tests.browser.sessions import sign_in_browser
 from tests.members import factories
 from waterfall.models import Award
 
@@ -44,11 +44,11 @@ class Story:
         return Auction.objects.last()
 
     def be(self, person, address="/"):
-        become(self.page, self.server, self.traders.get(person, person)).goto(address)
+        sign_in_browser(self.page, self.server, self.traders.get(person, person)).goto(address)
 
     def wait_for(self, deadline):
         clock.move_to(getattr(self.auction, deadline) + timedelta(seconds=1))
-        scheduler.run_due()
+        scheduler.run_due_jobs()
 
     def undertake(self):
         self.page.get_by_role("checkbox").check()
@@ -59,17 +59,17 @@ class Story:
         fill(page, {"Size": size, "Cash": cash})
         page.get_by_label("Pay or Receive").select_option("receive")
         page.get_by_label("Cash").press("Enter")
-        see(page, f"You receive USD {cash}.00 for {size}% of lot 1")
+        expect_text(page, f"You receive USD {cash}.00 for {size}% of lot 1")
         press(page, "Submit this bid")
         expect(page.get_by_role("heading", name="Receipt").first).to_be_visible()
 
     def release(self):
-        see(self.page, "Another manager must release it")
+        expect_text(self.page, "Another manager must release it")
         self.be(self.approver)
         self.page.get_by_role("link", name="Review the proposal").click()
         press(self.page, "Release…")
         press(self.page, "Release the result")
-        see(self.page, "The result is released")
+        expect_text(self.page, "The result is released")
 
     def row(self, text):
         return self.page.get_by_role("row").filter(has_text=text).first
@@ -107,18 +107,18 @@ def declare_and_draft(story):
     page.get_by_label("Rulebook").select_option("icc-2023")
     layers = {
         "The defaulter's guaranty": "5,000,000",
-        "The house's initial": "5 000 000",
+        "The clearing house's initial": "5 000 000",
         "Other losses": "44000000",
     }
     fill(page, layers | {"The defaulter's margin": "twenty million"})
     press(page, "Declare the default")
     expect(page.get_by_label("The defaulter's margin")).to_have_attribute("aria-invalid", "true")
-    inspect(page, "Declare a default")
+    check_page(page, "Declare a default")
     fill(page, {"The defaulter's margin": "$20,000,000"})
     press(page, "Declare the default")
 
     press(page, "Draft an auction")
-    inspect(page, "Before you announce")
+    check_page(page, "Before you announce")
     press(page, "Lots")
     press(page, "Add a lot")
     fill(page, {"Description": "Credit indices", "Margin": "10,000,000"})
@@ -146,17 +146,17 @@ def consult_and_announce(story):
 
     story.be(story.adviser)
     page.get_by_role("link", name="Advise").click()
-    inspect(page, "Before you see the lots")
+    check_page(page, "Before you see the lots")
     story.undertake()
     page.get_by_label("I agree").check()
     press(page, "Record my advice")
-    see(page, "Agrees")
+    expect_text(page, "Agrees")
 
     story.be(story.manager, story.auction.get_absolute_url())
     press(page, "Review and announce")
-    inspect(page, "Announce the auction")
+    check_page(page, "Announce the auction")
     press(page, "Announce")
-    see(page, "The auction is announced")
+    expect_text(page, "The auction is announced")
 
 
 def bid_in_the_first_auction(story):
@@ -168,7 +168,7 @@ def bid_in_the_first_auction(story):
         story.undertake()
         story.bid(size, cash)
     story.be(story.manager, story.auction.get_absolute_url())
-    see(page, "3 of 3")
+    expect_text(page, "3 of 3")
     expect(page.locator("main")).not_to_contain_text("000,000")
 
 
@@ -177,10 +177,10 @@ def sell_part(story):
     story.wait_for("closes_at")
     story.be(story.manager)
     page.get_by_role("link", name="Open the desk").click()
-    see(page, "USD 74,000,000.00")
+    expect_text(page, "USD 74,000,000.00")
     fill(page, {"Part to sell": "80"})
     press(page, "Try this fill")
-    see(page, "USD 53,600,000.00")
+    expect_text(page, "USD 53,600,000.00")
     press(page, "Propose…")
     for field in page.locator("textarea[required]").all():
         field.fill("The last fifth is too dear, and there is no time to ask.")
@@ -192,22 +192,22 @@ def read_the_result(story):
     page = story.page
     story.be("A", "/inbox/")
     press(page, "You have won: your new contracts")
-    see(page, "Bank A receives USD 6,000,000.00")
-    see(page, "Long 500 IG-5Y")
+    expect_text(page, "Bank A receives USD 6,000,000.00")
+    expect_text(page, "Long 500 IG-5Y")
     story.be("C", story.auction.get_absolute_url())
     press(page, "Your result")
-    see(page, "USD 5,900,000.00")
+    expect_text(page, "USD 5,900,000.00")
     expect(page.locator("main")).not_to_contain_text("Bank A")
     story.be(story.adviser)
     press(page, "Failed Bank, auction 1")
-    see(page, "USD 23,600,000.00")
+    expect_text(page, "USD 23,600,000.00")
     expect(page.locator("main")).not_to_contain_text("Bank A")
 
 
 def sell_the_rest(story):
     page = story.page
     story.be(story.manager, story.auction.default.get_absolute_url())
-    inspect(page, "Default of Failed Bank")
+    check_page(page, "Default of Failed Bank")
     press(page, "Start a second auction")
     press(page, "Set the times")
     press(page, "Save the times")
@@ -234,8 +234,8 @@ def conclude(story):
     story.be(story.manager, story.auction.default.get_absolute_url())
     press(page, "conclude the default")
     press(page, "Conclude the default")
-    see(page, "The default is concluded")
+    expect_text(page, "The default is concluded")
     story.be(story.adviser, story.auction.default.get_absolute_url())
-    see(page, "USD 56,000,000.00")
+    expect_text(page, "USD 56,000,000.00")
     for name, left in (("Bank A", "28,200,000.00"), ("Bank B", "14,100,000.00"), ("Bank C", "11,700,000.00")):
         expect(story.row(name)).to_contain_text(left)

@@ -9,11 +9,11 @@ from urllib.parse import urljoin
 
 import pytest
 
-from tests.auctions.portal_client import address_of, fields_of
-from tests.members.helpers import app_code
+from tests.auctions.portal_client import form_action, form_fields
+from tests.members.helpers import totp_code
 from tests.stack.harness import Stack
 from tests.stack.postgres import Database
-from tests.stack.processes import PATIENCE
+from tests.stack.processes import TIMEOUT_SECONDS
 
 
 class Installation:
@@ -59,8 +59,8 @@ class Installation:
         if key := self.facts.get(f"{who}_totp_key"):
             assert page.url.endswith("/second-factor/")
             # The page's last form is for a passkey.
-            fields = {"csrfmiddlewaretoken": person.session.cookies["csrftoken"], "code": app_code(key)}
-            page = person.session.post(page.url, fields, timeout=PATIENCE)
+            fields = {"csrfmiddlewaretoken": person.session.cookies["csrftoken"], "code": totp_code(key)}
+            page = person.session.post(page.url, fields, timeout=TIMEOUT_SECONDS)
         assert "/login/" not in page.url, page.text
         return person
 
@@ -70,14 +70,14 @@ class Person:
         self.site, self.session = stack.url, stack.browser()
 
     def get(self, address):
-        page = self.session.get(urljoin(self.site, address), timeout=PATIENCE)
+        page = self.session.get(urljoin(self.site, address), timeout=TIMEOUT_SECONDS)
         assert page.status_code == 200, (address, page.text)
         return page
 
     def send(self, page, **typed):
         """Sends the page's last form as it came, with these entries."""
-        address = page.url if "login" in typed else urljoin(page.url, address_of(page))
-        answer = self.session.post(address, fields_of(page) | typed, timeout=PATIENCE)
+        address = page.url if "login" in typed else urljoin(page.url, form_action(page))
+        answer = self.session.post(address, form_fields(page) | typed, timeout=TIMEOUT_SECONDS)
         assert (answer.status_code, bool(answer.history)) == (200, True), answer.text
         return answer
 

@@ -7,7 +7,7 @@ from django.urls import path
 
 from dmsite import urls
 from members.models import Role
-from members.permissions import for_roles
+from members.permissions import role_required
 
 FORM = """{% extends "base.html" %}{% block content %}
 <form method="post">{% csrf_token %}<textarea name="note" aria-label="Note"></textarea>
@@ -16,7 +16,7 @@ FORM = """{% extends "base.html" %}{% block content %}
 {% endblock %}"""
 
 
-@for_roles(Role.MANAGER)
+@role_required(Role.MANAGER)
 def form(request):
     if request.method == "GET":
         return HttpResponse(Template(FORM).render(RequestContext(request)))
@@ -27,7 +27,7 @@ def outage(request):
     raise OperationalError("the connection is lost")
 
 
-def fault(request, token):
+def error(request, token):
     price = request.POST.get("price")
     try:
         int(price)
@@ -40,6 +40,6 @@ urlpatterns = [
     path("form/", form),
     path("outage/", outage),
     path("api/outage", outage),
-    path("fault/<token>/", fault),
+    path("error/<token>/", error),
     *urls.urlpatterns,
 ]

@@ -1,11 +1,11 @@
 """Using the mapping step as a browser would."""
 
-from tests.auctions.portal_client import forms_of
+from tests.auctions.portal_client import all_form_fields
 
 
 def form_of(page, roles=None, constants=None):
     """The step's fields, with `roles` by heading and `constants` by role."""
-    step, [form] = page.context["mapping_step"], [form for form in forms_of(page) if "shown" in form]
+    step, [form] = page.context["mapping_step"], [form for form in all_form_fields(page) if "shown" in form]
     headings = [column.heading for column in step.summary.columns]
     fields = [role.name for role, _ in step.constants]
     form |= {f"role-{headings.index(heading)}": role for heading, role in (roles or {}).items()}

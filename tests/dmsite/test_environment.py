@@ -10,7 +10,7 @@ READERS = {
     "DMS_LOG_LEVEL": lambda _: environment.log_level(),
     "DMS_WEB_WORKERS": lambda _: environment.web_workers(),
     "DMS_URL": environment.site_url,
-    "DMS_MAIL_FROM": lambda _: environment.sender("http://127.0.0.1"),
+    "DMS_MAIL_FROM": lambda _: environment.mail_sender("http://127.0.0.1"),
     "REDIS_URL": lambda _: environment.redis_url(),
     "EMAIL_URL": lambda _: environment.mail_server(),
     "DATABASE_URL": environment.database,

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.django_db
 def test_health_follows_the_heartbeat(client, settings, tmp_path):
     settings.HOME = tmp_path
     assert client.get("/healthz").status_code == 503
-    health.beat()
+    health.record_heartbeat()
     assert client.get("/healthz").status_code == 200
     assert not scheduler.is_late()
 

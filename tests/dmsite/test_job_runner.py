@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from dmsite.runtime import job_runner
-from dmsite.runtime.scheduler import Step
+from dmsite.runtime.scheduler import Job
 
 
 @pytest.mark.django_db(transaction=True)
@@ -17,7 +17,7 @@ def test_a_failing_row_waits_twice_as_long_each_time_up_to_half_a_minute(monkeyp
         if row == 1:
             raise ValueError
 
-    step, ours = Step(lambda: [1, 2], run), job_runner.Attempts()
+    step, ours = Job(lambda: [1, 2], run), job_runner.JobRunner()
     while second < 100:
         for row in ours.due("step", step):
             ours.run("step", step, row)

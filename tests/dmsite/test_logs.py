@@ -4,24 +4,24 @@ import logging
 import pytest
 from django.test import Client
 
-from dmsite.web.logs import JsonLines
+from dmsite.web.logs import JsonFormatter
 
 
 @pytest.mark.django_db
 @pytest.mark.urls("tests.dmsite.error_urls")
-def test_a_fault_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplog):
+def test_a_error_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplog):
     caplog.set_level(logging.INFO, "dmsite")
     client = Client(raise_request_exception=False)
-    client.post("/fault/SECRET/?q=SECRET", {"price": "SECRET"})
+    client.post("/error/SECRET/?q=SECRET", {"price": "SECRET"})
     client.get("/no-such-page/SECRET")
     client.get("/", headers={"Host": "SECRET.test.example"})
-    lines = [JsonLines().format(record) for record in caplog.records]
+    lines = [JsonFormatter().format(record) for record in caplog.records]
     assert "SECRET" not in "".join(lines)
 
-    fault, request, not_found, *_ = map(json.loads, lines)
-    assert (fault["level"], fault["method"], fault["route"]) == ("error", "POST", "fault/<token>/")
-    assert [cause["type"] for cause in fault["exceptions"]] == ["builtins.KeyError", "builtins.ValueError"]
-    assert fault["exceptions"][0]["frames"][-1].endswith(" fault")
+    error, request, not_found, *_ = map(json.loads, lines)
+    assert (error["level"], error["method"], error["route"]) == ("error", "POST", "error/<token>/")
+    assert [cause["type"] for cause in error["exceptions"]] == ["builtins.KeyError", "builtins.ValueError"]
+    assert error["exceptions"][0]["frames"][-1].endswith(" error")
     assert (request["status"], not_found["status"], not_found["route"]) == (500, 404, None)
 
 
@@ -36,4 +36,4 @@ def test_a_fault_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplog
 )
 def test_a_librarys_message_loses_its_variable_part(message, arguments, logged):
     record = logging.LogRecord("library", logging.ERROR, "", 0, message, arguments, None)
-    assert json.loads(JsonLines().format(record))["message"] == logged
+    assert json.loads(JsonFormatter().format(record))["message"] == logged

@@ -16,7 +16,7 @@ ANN, BOB = "ann@test.example", "bob@test.example"
 
 
 def queue(*addresses):
-    mail.queue((to, "Bidding\nopens: <b>Zürich</b>", "Your secret link") for to in addresses)
+    mail.queue_mail((to, "Bidding\nopens: <b>Zürich</b>", "Your secret link") for to in addresses)
 
 
 def send_due():
@@ -49,17 +49,17 @@ def test_a_refused_mail_stops_no_other_waits_longer_each_time_and_goes_in_the_en
         assert before <= letter.next_try_at - timedelta(seconds=seconds) <= clock.now()
         clock.move_to(letter.next_try_at + timedelta(seconds=1))
     assert letter.last_error == "The mail server refused it: 550 No such mailbox"
-    assert (mail_server.recipients(), mail.failing()) == ([BOB], 1)
+    assert (mail_server.recipients(), mail.count_failing()) == ([BOB], 1)
     mail_server.refused.clear()
     send_due()
-    assert (mail_server.recipients(), mail.failing()) == ([ANN, BOB], 0)
+    assert (mail_server.recipients(), mail.count_failing()) == ([ANN, BOB], 0)
 
 
 def test_one_failure_to_connect_puts_off_every_mail_until_the_server_is_back(mail_server):
     queue(ANN, BOB)
     mail_server.stop()
     mail.SEND.run(mail.SEND.due()[0])
-    assert [letter.last_error for letter in mail.unsent()] == [
+    assert [letter.last_error for letter in mail.unsent_mail()] == [
         "The mail server cannot be reached: Connection refused"
     ] * 2
     mail_server.start()

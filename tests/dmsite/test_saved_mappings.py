@@ -25,7 +25,7 @@ def test_a_mapping_of_bids_is_stored_without_whatever_could_tell_a_bid():
 
 
 def test_a_name_is_replaced_and_the_number_is_limited(db, monkeypatch):
-    monkeypatch.setattr(saved, "MOST_SAVED", 1)
+    monkeypatch.setattr(saved, "MAX_SAVED", 1)
     mappings = SavedMappings(MEMBERS)
     for role in ("fund", "name"):
         mappings.save(" Daily  file ", Mapping({"X": role}), "signature", by="Ann")

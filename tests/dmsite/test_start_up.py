@@ -14,18 +14,18 @@ pytestmark = pytest.mark.django_db
 def test_a_database_from_a_later_version_is_refused():
     MigrationRecorder(connection).record_applied("dmsite", "9999_later")
     with pytest.raises(Refused, match="later version"):
-        startup.prepare()
+        startup.prepare_database()
 
 
 def test_a_backup_refuses_an_empty_database_an_existing_file_and_a_missing_folder(tmp_path):
     with pytest.raises(Refused, match="nothing to back up"):
-        archive.back_up(tmp_path / "new")
-    startup.prepare()
+        archive.create_backup(tmp_path / "new")
+    startup.prepare_database()
     (tmp_path / "old").write_text("kept")
     with pytest.raises(Refused, match="is there already"):
-        archive.back_up(tmp_path / "old")
+        archive.create_backup(tmp_path / "old")
     with pytest.raises(Refused, match="No such file or directory"):
-        archive.back_up(tmp_path / "missing" / "new")
+        archive.create_backup(tmp_path / "missing" / "new")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["kept"]
 
 

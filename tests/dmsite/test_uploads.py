@@ -17,26 +17,26 @@ MINE = {"owner": 1, "purpose": "bids"}
 @pytest.mark.parametrize("content", [b"lot,price\n1,7654321\0\0", "lot\tprice\né\t7654321\n"])
 def test_an_upload_is_held_sealed_and_comes_back_the_same(db, content):
     upload = Upload("7654321\n.csv", content)
-    ticket = uploads.hold(upload, **MINE)
+    ticket = uploads.store_upload(upload, **MINE)
     assert b"7654321" not in bytes(HeldUpload.objects.get().sealed)
-    assert uploads.fetch(ticket, **MINE) == upload
+    assert uploads.load_upload(ticket, **MINE) == upload
 
 
 @pytest.mark.parametrize("other", [{"owner": 2}, {"purpose": "members"}])
 def test_a_ticket_serves_its_owner_and_purpose_alone(db, other):
     with pytest.raises(Refused):
-        uploads.fetch(uploads.hold(Upload("a", "b"), **MINE), **MINE | other)
+        uploads.load_upload(uploads.store_upload(Upload("a", "b"), **MINE), **MINE | other)
 
 
 def test_an_upload_lasts_an_hour_and_is_then_swept_away(db):
-    uploads.hold(Upload("replaced", "a"), **MINE)
-    ticket = uploads.hold(Upload("a", "b"), **MINE)
-    scheduler.run_due(slow=True)
+    uploads.store_upload(Upload("replaced", "a"), **MINE)
+    ticket = uploads.store_upload(Upload("a", "b"), **MINE)
+    scheduler.run_due_jobs(slow=True)
     assert HeldUpload.objects.count() == 1
-    clock.move_to(clock.now() + uploads.HELD_FOR)
+    clock.move_to(clock.now() + uploads.UPLOAD_LIFETIME)
     with pytest.raises(Refused, match="over an hour old"):
-        uploads.fetch(ticket, **MINE)
-    scheduler.run_due(slow=True)
+        uploads.load_upload(ticket, **MINE)
+    scheduler.run_due_jobs(slow=True)
     assert not HeldUpload.objects.exists()
 
 

@@ -1,18 +1,18 @@
-"""Distinctive prices and sizes, sent in by every door: taken, only reviewed, refused, or met by a fault."""
+"""Distinctive prices and sizes, sent in by every door: taken, only reviewed, refused, or met by an error."""
 
 from dmsite.sheets.writing import Table, to_xlsx
 from tests.auctions.factories import bid
-from tests.auctions.portal_client import row
+from tests.auctions.portal_client import bid_row_fields
 from tests.failures.leak_search import Secret
 
-TAKEN = ("form", "file", "paste", "api")
-NOT_TAKEN = (
+ACCEPTED = ("form", "file", "paste", "api")
+NOT_ACCEPTED = (
     *(f"{door}, only reviewed" for door in ("form", "file", "paste")),
-    *(f"{door}, refused" for door in TAKEN),
-    *("form, failed", "api, failed", "api, overtaken", "api, malformed", "outlook"),
+    *(f"{door}, refused" for door in ACCEPTED),
+    *("form, failed", "api, failed", "api, overtaken", "api, malformed", "preview"),
 )
 LIMITS = {"reserve_price", "maximum_price"}
-SECRETS = {name: Secret.named(name) for name in (*TAKEN, *NOT_TAKEN, "customer", "entry", *LIMITS)}
+SECRETS = {name: Secret.named(name) for name in (*ACCEPTED, *NOT_ACCEPTED, "customer", "entry", *LIMITS)}
 _BREAK = {
     "embedded": (
         "CREATE TRIGGER broken BEFORE INSERT ON auctions_submission BEGIN SELECT RAISE(ABORT, 'No'); END",
@@ -34,16 +34,19 @@ def open_auction(site):
 
 
 def _bids(name):
-    """As (size, amount). A refused one comes with a bid for 100%, because that fault quotes the total."""
+    """As (size, amount). A refused one comes with a bid for 100%, because thin error quotes the total."""
     return [(SECRETS[name].size, SECRETS[name].amount), *[(100, 1)] * name.endswith("refused")]
 
 
 def _typed(name):
-    rows = (row(key, str(size), "receive", f"{cash:,}") for key, (size, cash) in enumerate(_bids(name), 1))
+    rows = (
+        bid_row_fields(key, str(size), "receive", f"{cash:,}")
+        for key, (size, cash) in enumerate(_bids(name), 1)
+    )
     return {field: value for each in rows for field, value in each.items()}
 
 
-class Doors:
+class BidChannels:
     """The ways for A to send the secret of a given name."""
 
     def __init__(self, scene):
@@ -67,13 +70,13 @@ class Doors:
 
 def bid_in_every_way(scene):
     """Gives the browser that A used."""
-    doors, site = Doors(scene), scene.site
+    doors, site = BidChannels(scene), scene.site
     for door in (doors.form, doors.file, doors.paste):
         assert door(door.__name__).send(step="submit").status == 200
         refusal = door(f"{door.__name__}, refused")
         assert (refusal.status, "add up to" in refusal.text) == (422, True)
         assert door(f"{door.__name__}, only reviewed").status == 200
-    assert doors.form("outlook", step="outlook", only="1").status == 200
+    assert doors.form("preview", step="preview", only="1").status == 200
     assert doors.api("api") == doors.api("customer", trader="X") == 200
     assert doors.api("api, refused") == 422
     assert doors.api("api, overtaken", **{"If-Match": "none"}) == 409

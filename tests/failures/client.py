@@ -14,8 +14,8 @@ import requests
 
 from dmsite.records import canonical
 from tests.auctions.factories import bid
-from tests.auctions.portal_client import address_of, fields_of
-from tests.stack.processes import PATIENCE
+from tests.auctions.portal_client import form_action, form_fields
+from tests.stack.processes import TIMEOUT_SECONDS
 
 TRADERS = [name for firm in "ABC" for name in (firm, f"{firm}'s colleague")]
 # The loss is 43m + 12m, and the first layers take 30m. C's −30m is below −12m − 1.5 × 10m, so its fund goes next.
@@ -37,7 +37,7 @@ class Attempt:
         return datetime.fromisoformat(self.receipt["received_at"])
 
 
-class Scene:
+class LiveAuction:
     def __init__(self, site, auction, default, people):
         self.site, self.id, self.default, self.people = site, auction, default, people
         self.attempts, self._prices = [], count(-1_000_000, -1)
@@ -104,7 +104,7 @@ class Scene:
                 self.wait_for_more_bids()
                 yield
                 for stream in streams:
-                    stream.result(PATIENCE)
+                    stream.result(TIMEOUT_SECONDS)
             finally:
                 given_up.set()
 
@@ -161,9 +161,11 @@ class Page:
 
     def __init__(self, browser, url, form=None, **options):
         self.browser = browser
-        answer = browser.request("POST" if form else "GET", url, data=form, timeout=PATIENCE, **options)
+        answer = browser.request(
+            "POST" if form else "GET", url, data=form, timeout=TIMEOUT_SECONDS, **options
+        )
         self.url, self.status, self.text = answer.url, answer.status_code, answer.text
 
     def send(self, typed=(), files=None, **button):
-        address = urljoin(self.url, address_of(self))
-        return Page(self.browser, address, fields_of(self) | dict(typed) | button, files=files)
+        address = urljoin(self.url, form_action(self))
+        return Page(self.browser, address, form_fields(self) | dict(typed) | button, files=files)

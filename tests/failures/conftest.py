@@ -3,7 +3,7 @@ from functools import cache
 
 import pytest
 
-from tests.failures.site import Site
+from tests.failures.site import FailureSite
 from tests.stack.mail_server import MailServer
 
 
@@ -14,8 +14,8 @@ def shared_site():
         @cache
         def site_in(mode):
             # Each has its own, since one site goes on sending while a scenario counts the other's mail.
-            post_office = running.enter_context(MailServer())
-            return running.enter_context(Site(mode, post_office=post_office))
+            smtp_server = running.enter_context(MailServer())
+            return running.enter_context(FailureSite(mode, smtp_server=smtp_server))
 
         yield site_in
 

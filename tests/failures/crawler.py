@@ -6,8 +6,8 @@ from uuid import UUID
 
 from django.urls import get_resolver
 
-from tests.failures.leak_search import found_in
-from tests.stack.processes import PATIENCE
+from tests.failures.leak_search import find_secrets
+from tests.stack.processes import TIMEOUT_SECONDS
 
 _PARAMETER = re.compile(r"<(?:(\w+):)?(\w+)>")
 
@@ -62,10 +62,10 @@ def crawl(scene, person, secrets):
     browser.headers["Authorization"] = f"Bearer {scene.people[person]['token']}"
     for addresses in addresses_by_route(scene):
         for address in addresses:
-            answer = browser.get(scene.site.url + address, allow_redirects=False, timeout=PATIENCE)
+            answer = browser.get(scene.site.url + address, allow_redirects=False, timeout=TIMEOUT_SECONDS)
             assert answer.status_code < 500, address
             assert not re.search("/login/|/undertaking/", answer.headers.get("Location", "")), address
-            if names := found_in(answer.content, secrets) | found_in(answer.headers, secrets):
+            if names := find_secrets(answer.content, secrets) | find_secrets(answer.headers, secrets):
                 seen[address] = names
             if answer.status_code == 405 or b"This is not for your role" in answer.content:
                 break

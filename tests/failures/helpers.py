@@ -1,4 +1,4 @@
-"""Runs inside a stack, as one more process, and takes the house's real actions when a test calls for them."""
+"""Runs inside a stack, as one more process, and takes the clearing house's real actions when a test calls for them."""
 
 from contextlib import suppress
 from datetime import timedelta
@@ -13,7 +13,7 @@ from django.db import connection
 from django.test import Client
 
 from auctions.bidding.actions import decisions
-from auctions.case import Choice, build_case
+from auctions.case import DecisionChoice, build_case
 from auctions.models import Auction
 from auctions.notices.actions import send_message
 from auctions.parties.actions import terms
@@ -29,7 +29,7 @@ from waterfall.desk import actions as desk_actions
 from waterfall.models import Proposal
 from waterfall.results.actions.release import release
 
-WHY = {"reason": "A test", "not_practicable": NO_COMMITTEE}
+REASONS = {"reason": "A test", "not_practicable": NO_COMMITTEE}
 _numbers = count(1)
 
 
@@ -37,14 +37,14 @@ def _session_of(person):
     return register.sign_in(Client(), person).cookies["sessionid"].value
 
 
-def _way_in(person):
+def _credentials(person):
     return {
         "session": _session_of(person),
         "token": make_token(by=person, name="A test", lasts=timedelta(days=300)),
     }
 
 
-class Backstage:
+class RemoteActions:
     """Each house takes the place of the last in the register. Its members are A1, B1, C1, then A2 and so on."""
 
     def new_house(self, auctions, rulebook, customer_of, limits):
@@ -65,7 +65,7 @@ class Backstage:
         for code, firm in house.firms.items():
             colleague = house.undertake(register.person(Role.TRADER, firm))
             self._people |= {code[0]: house.traders[code], f"{code[0]}'s colleague": colleague}
-        ways_in = {name: _way_in(person) for name, person in self._people.items()}
+        ways_in = {name: _credentials(person) for name, person in self._people.items()}
         return {"default": house.default.pk, "auctions": ids, "people": ways_in}
 
     def window(self, auction):
@@ -81,7 +81,7 @@ class Backstage:
     def postpone(self, auction, minutes):
         auction = _get(auction)
         until = auction.closes_at + timedelta(minutes=minutes)
-        lifecycle.postpone_close(auction, by=self._house.manager, until=until, **WHY)
+        lifecycle.postpone_close(auction, by=self._house.manager, until=until, **REASONS)
 
     def propose(self, auction):
         return str(
@@ -101,7 +101,7 @@ class Backstage:
 
     def take_out_a_contract(self, auction):
         lot = _get(auction).lots.get()
-        withdrawals.withdraw_contracts(lot, {lot.positions.first().pk: 1}, by=self._house.manager, **WHY)
+        withdrawals.withdraw_contracts(lot, {lot.positions.first().pk: 1}, by=self._house.manager, **REASONS)
 
     def send_message(self, auction):
         send_message(_get(auction), by=self._house.manager, text="Good luck")
@@ -110,7 +110,9 @@ class Backstage:
         lots.draft_auction(_get(auction).default, by=self._house.manager)
 
     def fill_in_part(self, auction):
-        decisions.decide(_get(auction), Choice("fill", "1", "50"), by=self._house.manager, reason="A test")
+        decisions.decide(
+            _get(auction), DecisionChoice("fill", "1", "50"), by=self._house.manager, reason="A test"
+        )
 
     def declare_default_of(self, name):
         defaulter = Firm.objects.get(pk=self._people[name].firm_id)
@@ -119,8 +121,8 @@ class Backstage:
     def remove(self, name):
         access.remove(self._people[name], by=self._house.approver, reason="A test")
 
-    def sweep(self):
-        scheduler.run_due()
+    def scheduler(self):
+        scheduler.run_due_jobs()
 
     def verify(self):
         said = StringIO()
@@ -132,9 +134,9 @@ class Backstage:
         return _session_of(self._people[name])
 
     def queue_task(self, step, row):
-        from dmsite.runtime import celery_app as tasks
+        from dmsite.runtime import celery_app
 
-        tasks.run_step.apply_async(("quick", step, row), queue=tasks.queue_of("quick"))
+        celery_app.run_job.apply_async(("quick", step, row), queue=celery_app.celery_queue_name("quick"))
 
     def _dispatch(self, name, arguments):
         try:
@@ -155,6 +157,6 @@ class _Server(ThreadingMixIn, SimpleXMLRPCServer):
 
 def serve(port):
     server = _Server(("127.0.0.1", port), allow_none=True, logRequests=False)
-    server.register_instance(Backstage())
+    server.register_instance(RemoteActions())
     print("Backstage is ready", flush=True)
     server.serve_forever()

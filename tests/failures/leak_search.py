@@ -41,13 +41,15 @@ class Secret:
         return "|".join([*(f"{int(amount):,}".replace(",", ",?") for amount in amounts), *sizes])
 
 
-def found_in(content, secrets):
+def find_secrets(content, secrets):
     """The names of those secrets that are in it."""
-    figures = b" ".join({figure for text in unwrapped(content) for figure in _FIGURE.findall(text)}).decode()
+    figures = b" ".join(
+        {figure for text in decoded_contents(content) for figure in _FIGURE.findall(text)}
+    ).decode()
     return {name for name, secret in secrets.items() if figures and re.search(secret.pattern, figures)}
 
 
-def unwrapped(content, depth=2):
+def decoded_contents(content, depth=2):
     """The content, and all that it holds as a PDF or a ZIP, or in hex, Base64 or zlib."""
     content = content if isinstance(content, bytes) else str(content).encode()
     if content.startswith(_PDF):
@@ -55,7 +57,7 @@ def unwrapped(content, depth=2):
     elif content.startswith(_ZIP):
         with ZipFile(io.BytesIO(content)) as archive:
             for name in archive.namelist():
-                yield from unwrapped(archive.read(name), depth)
+                yield from decoded_contents(archive.read(name), depth)
     else:
         # Among millions of hex digits, any nine may occur by chance.
         yield (plain := _HEX.sub(b" ", content))
@@ -64,7 +66,7 @@ def unwrapped(content, depth=2):
             inner += map(_decoded, set(_BASE64.findall(plain)))
             files = [each for each in inner if each.startswith((_PDF, _ZIP))]
             for each in [*files, b"\n".join(set(inner) - set(files))]:
-                yield from unwrapped(each, depth - 1)
+                yield from decoded_contents(each, depth - 1)
 
 
 def _decoded(run):

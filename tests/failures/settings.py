@@ -11,10 +11,10 @@ from django.db.backends.signals import connection_created
 
 from dmsite.db import clock
 from dmsite.settings import *  # noqa: F403
-from dmsite.settings import HOME, SWEEP_STEPS
+from dmsite.settings import HOME, SCHEDULED_JOBS
 
 # Documents are then rendered only when they are asked for, which saves seconds in every scenario.
-SWEEP_STEPS = [step for step in SWEEP_STEPS if not step.endswith(".RENDER")]
+SCHEDULED_JOBS = [step for step in SCHEDULED_JOBS if not step.endswith(".RENDER")]
 WARM_UPS = []
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 _AHEAD, _STALL_AT = HOME / "seconds-ahead", HOME / "stall-at"

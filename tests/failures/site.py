@@ -8,7 +8,7 @@ from xmlrpc.client import ServerProxy
 import psutil
 import psycopg
 
-from tests.failures.client import Scene
+from tests.failures.client import LiveAuction
 from tests.stack.harness import Stack
 from tests.stack.processes import free_port, is_alive
 
@@ -17,13 +17,13 @@ AUDIT_LOG = "SELECT pg_advisory_xact_lock(1)"
 _WAITING = "FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
 
 
-class Site(Stack):
-    def __init__(self, mode, settings="settings", post_office=None):
-        mail = {"EMAIL_URL": post_office.url} if post_office else {}
+class FailureSite(Stack):
+    def __init__(self, mode, settings="settings", smtp_server=None):
+        mail = {"EMAIL_URL": smtp_server.url} if smtp_server else {}
         super().__init__(
             mode, DJANGO_SETTINGS_MODULE=f"tests.failures.{settings}", DMS_LOG_LEVEL="INFO", **mail
         )
-        self.post_office = post_office
+        self.smtp_server = smtp_server
         self._port, self._ahead = free_port(), 0
         serve = f"from tests.failures.helpers import serve; serve({self._port})"
         self._backstage = self.part("shell", "--no-imports", "-c", serve, ready="Backstage is ready")
@@ -36,13 +36,15 @@ class Site(Stack):
         return self
 
     def do(self, action, *arguments):
-        """Call one of `Backstage`'s methods. A refusal comes back as text, and any other fault is raised."""
+        """Call one of `Backstage`'s methods. A refusal comes back as text, and any other error is raised."""
         with ServerProxy(f"http://127.0.0.1:{self._port}", allow_none=True) as backstage:
             return getattr(backstage, action)(*arguments)
 
     def open_auctions(self, count, *, rulebook="icc-2023", customer_of=None, **limits):
         house = self.do("new_house", count, rulebook, customer_of, limits)
-        scenes = [Scene(self, auction, house["default"], house["people"]) for auction in house["auctions"]]
+        scenes = [
+            LiveAuction(self, auction, house["default"], house["people"]) for auction in house["auctions"]
+        ]
         self.move_clock_to(scenes[-1].opens_at)
         # This also ends what earlier scenarios left running, so that it cannot join a queue for a lock.
         self.do("sweep")
@@ -97,7 +99,7 @@ class Site(Stack):
         return [future.result() for future in futures]
 
     @property
-    def sweeper(self):
+    def scheduler_process(self):
         return self.worker or self.server
 
     def crash(self, part):

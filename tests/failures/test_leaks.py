@@ -2,9 +2,9 @@
 
 from contextlib import contextmanager
 
-from tests.failures.bid_channels import LIMITS, SECRETS, TAKEN, bid_in_every_way, open_auction
+from tests.failures.bid_channels import ACCEPTED, LIMITS, SECRETS, bid_in_every_way, open_auction
 from tests.failures.crawler import crawl
-from tests.failures.leak_search import found_in, unwrapped
+from tests.failures.leak_search import decoded_contents, find_secrets
 
 
 @contextmanager
@@ -21,7 +21,7 @@ def listening_to_redis(site):
 
 
 def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(site):
-    site.post_office.received.clear()
+    site.smtp_server.received.clear()
     with listening_to_redis(site) as commands:
         scene = open_auction(site)
         cookies = bid_in_every_way(scene).cookies
@@ -32,7 +32,7 @@ def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(s
         dump = site.run("pg_dump", "--dbname", site.database.url).stdout
     else:
         dump = b"".join(file.read_bytes() for file in site.home.glob("dms.sqlite3*"))
-    mails = [f"{mail.items()} {mail.get_content()}" for mail in site.post_office.received]
+    mails = [f"{mail.items()} {mail.get_content()}" for mail in site.smtp_server.received]
     # Beside each place is something that it does hold, which shows that the search can read it.
     places = {
         "the logs": (site.logs(), "IntegrityError"),
@@ -46,10 +46,10 @@ def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(s
     if site.redis:
         places["Redis"] = (commands, '[["dmsite.records.mail.SEND", "dmsite.records.mail.SEND", ')
     for name, (content, known) in places.items():
-        assert any(known.encode() in text for text in unwrapped(content)), name
-        assert found_in(content, SECRETS) == set(), name
+        assert any(known.encode() in text for text in decoded_contents(content)), name
+        assert find_secrets(content, SECRETS) == set(), name
     others = [file for file in site.home.rglob("*") if file.is_file() and file.suffix != ".lock"]
-    assert not [file for file in others if found_in(file.read_bytes(), SECRETS)]
+    assert not [file for file in others if find_secrets(file.read_bytes(), SECRETS)]
 
 
 def everything_in(seen):
@@ -60,7 +60,7 @@ def test_before_the_close_a_bid_is_on_its_own_firms_pages_only_and_a_limit_on_th
     scene = open_auction(embedded)
     bid_in_every_way(scene)
     own = crawl(scene, "A's colleague", SECRETS)
-    assert everything_in(own) == set(TAKEN)
+    assert everything_in(own) == set(ACCEPTED)
     assert {"csv", "xlsx", "json"} <= {address.rpartition(".")[2] for address in own}
     for person in ("B", "committee", "auditor"):
         assert crawl(scene, person, SECRETS) == {}, person
@@ -71,7 +71,7 @@ def test_before_the_close_a_bid_is_on_its_own_firms_pages_only_and_a_limit_on_th
     (address,) = (address for address, names in managers.items() if "entry" in names)
     assert "/parties/entries/" in address
     assert len(scene.entries("entry.seen")) == 1
-    assert found_in(embedded.logs(), SECRETS) == set()
+    assert find_secrets(embedded.logs(), SECRETS) == set()
 
 
 def test_after_the_release_the_limits_are_still_kept_from_a_firm_that_they_shut_out(embedded):
@@ -81,10 +81,10 @@ def test_after_the_release_the_limits_are_still_kept_from_a_firm_that_they_shut_
     scene.close()
     scene.release()
     limits = {name: SECRETS[name] for name in LIMITS}
-    assert found_in(scene.api("auditor", "GET", "/case").content, limits) == LIMITS
+    assert find_secrets(scene.api("auditor", "GET", "/case").content, limits) == LIMITS
     left_out = scene.api("auditor", "GET", "/result").json()["lots"]["1"]["left_out"]
     assert sorted(left_out.values()) == ["above_maximum", "below_reserve"]
     assert crawl(scene, "B", limits) == {}
     for trader in "ACX":
-        assert found_in(scene.api(trader, "GET", "/result").content, limits) == set()
-    assert found_in([embedded.sql("SELECT * FROM auctions_notice"), embedded.logs()], limits) == set()
+        assert find_secrets(scene.api(trader, "GET", "/result").content, limits) == set()
+    assert find_secrets([embedded.sql("SELECT * FROM auctions_notice"), embedded.logs()], limits) == set()

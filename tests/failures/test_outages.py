@@ -3,7 +3,7 @@
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from dmsite.records import canonical
-from tests.auctions.portal_client import fields_of, row
+from tests.auctions.portal_client import bid_row_fields, form_fields
 from tests.failures.client import Page
 
 SIGNED = ("kind", "format", "id", "auction", "party", "received_at", "digest", "log_number", "log_hash")
@@ -27,32 +27,32 @@ def test_every_receipt_holds_after_the_server_is_killed_during_bidding(site):
     site.verify()
 
 
-def test_the_sweep_is_down_over_the_close_and_then_killed_while_clearing_and_sending(site):
-    scene, post_office = site.open_auction(), site.post_office
+def test_the_scheduler_is_down_over_the_close_and_then_killed_while_clearing_and_sending(site):
+    scene, smtp_server = site.open_auction(), site.smtp_server
     scene.usual_bids()
     site.wait_for_the_mail()
-    site.crash(site.sweeper)
+    site.crash(site.scheduler_process)
     site.move_clock_to(scene.closes_at)
     if site.worker:
         assert scene.submit("A").status == 409
         assert "Background work has not run lately" in Page(scene.browser("manager"), site.url).text
     assert not scene.entries("bidding.closed")
 
-    post_office.received.clear()
-    with post_office.holding_up():
+    smtp_server.received.clear()
+    with smtp_server.delaying():
         with site.stalling_at("The lots are cleared"):
-            site.sweeper.start()
-        site.wait_until(lambda: post_office.held, "a mail to be under way")
-        site.crash(site.sweeper)
+            site.scheduler_process.start()
+        site.wait_until(lambda: smtp_server.held, "a mail to be under way")
+        site.crash(site.scheduler_process)
     assert scene.entries("bidding.closed")
-    assert not scene.rows("waterfall_clearing") + scene.entries("lots.cleared") + post_office.received
+    assert not scene.rows("waterfall_clearing") + scene.entries("lots.cleared") + smtp_server.received
 
     site.start()
     assert scene.submit("B").status == 409
     scene.wait_for("lots.cleared")
     site.wait_for_the_mail()
     for subject, people in {"Bidding has closed": 6, "The lots are cleared": 3}.items():
-        told = [mail["To"] for mail in post_office.received if mail["Subject"].startswith(subject)]
+        told = [mail["To"] for mail in smtp_server.received if mail["Subject"].startswith(subject)]
         assert len(told) == len(set(told)) == people
     scene.release()
     scene.check_it_all_happened_once()
@@ -74,7 +74,7 @@ def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repea
     second = production.part("worker", ready="Working").start()
     redis = production.redis_client()
     production.wait_until(lambda: sum(c["cmd"] == "brpop" for c in redis.client_list()) >= 4, "both workers")
-    production.post_office.received.clear()
+    production.smtp_server.received.clear()
 
     def repeat_every_task():
         for step in ("auctions.jobs.OPEN", "auctions.jobs.CLOSE", "waterfall.jobs.CLEAR") * 3:
@@ -92,24 +92,24 @@ def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repea
     production.wait_for_the_mail()
     production.crash(second)
     scene.check_it_all_happened_once()
-    mails = [mail["Message-ID"] for mail in production.post_office.received]
+    mails = [mail["Message-ID"] for mail in production.smtp_server.received]
     assert len(mails) == len(set(mails)) > 0
 
 
 def test_a_dropped_database_connection_keeps_what_was_typed_and_a_retry_is_safe(production):
     scene = production.open_auction()
-    review = scene.visit("A", "bid/").send(row(1, "50", "receive", "5,000,000"), step="review")
+    review = scene.visit("A", "bid/").send(bid_row_fields(1, "50", "receive", "5,000,000"), step="review")
     with production.holding() as queue:
         sent = queue(review.send, step="submit")
         production.drop_waiting_connections()
         cut_off = sent.result()
-    production.database.go_down()
+    production.database.start_outage()
     try:
         while_down = cut_off.send()
     finally:
-        production.database.come_back()
+        production.database.end_outage()
     for page in (cut_off, while_down):
-        assert (page.status, fields_of(page)["cash-1"]) == (503, "5,000,000")
+        assert (page.status, form_fields(page)["cash-1"]) == (503, "5,000,000")
         assert "The database is not answering" in page.text
     assert not scene.stored_receipts()
 

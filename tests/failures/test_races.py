@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from tests.auctions.portal_client import fields_of, row
+from tests.auctions.portal_client import bid_row_fields, form_fields
 from tests.failures.client import TRADERS
-from tests.failures.site import Site
+from tests.failures.site import FailureSite
 
 A_MOMENT = timedelta(seconds=0.2)
 
@@ -16,7 +16,7 @@ A_MOMENT = timedelta(seconds=0.2)
 @pytest.fixture(scope="module")
 def without_locks():
     """The control, which shows that these races are real."""
-    with Site("production", "settings_without_locks") as control:
+    with FailureSite("production", "settings_without_locks") as control:
         yield control.start()
 
 
@@ -35,14 +35,14 @@ def test_a_rush_of_bids_across_a_postponement_and_the_close(site):
 
 
 def bids_under_way_at_the_close(site):
-    """Three submissions are held up in mid-course until the close has passed and the sweep has come for it."""
+    """Three submissions are held up in mid-course until the close has passed and the scheduler has come for it."""
     scene = site.open_auction()
     scene.usual_bids()
     closes_at = scene.closes_at
     with site.holding() as queue:
         late = [queue(scene.submit, firm) for firm in "ABC"]
         site.move_clock_to(closes_at)
-        site.wait_until(lambda: site.waiting() == 4, "the sweep to come for the close")
+        site.wait_until(lambda: site.waiting() == 4, "the scheduler to come for the close")
     scene.wait_for("bidding.closed")
     return scene, [attempt.result().status for attempt in late]
 
@@ -68,7 +68,7 @@ def test_a_postponement_that_is_under_way_at_the_close_keeps_bidding_open(produc
     with production.holding() as queue:
         postponement = queue(production.do, "postpone", scene.id, 30)
         production.move_clock_to(first_close)
-        production.wait_until(lambda: production.waiting() == 2, "the sweep to come for the close")
+        production.wait_until(lambda: production.waiting() == 2, "the scheduler to come for the close")
         bids = [queue(scene.submit, firm) for firm in "ABC"]
     assert postponement.result() is None
     assert [attempt.result().status for attempt in bids] == [200, 200, 200]
@@ -80,7 +80,7 @@ def test_a_postponement_that_is_under_way_at_the_close_keeps_bidding_open(produc
 
 
 def review(scene, trader, cash):
-    return scene.visit(trader, "bid/").send(row(1, "50", "receive", cash), step="review")
+    return scene.visit(trader, "bid/").send(bid_row_fields(1, "50", "receive", cash), step="review")
 
 
 def test_a_double_click_makes_one_submission_and_two_traders_never_overwrite_each_other(site):
@@ -94,7 +94,7 @@ def test_a_double_click_makes_one_submission_and_two_traders_never_overwrite_eac
     assert sorted(page.status for page in pages) == [200, 409]
     assert len(scene.stored_receipts()) == 2
     overtaken, cash = next(each for each in zip(pages, typed.values(), strict=True) if each[0].status == 409)
-    assert fields_of(overtaken)["cash-1"] == cash
+    assert form_fields(overtaken)["cash-1"] == cash
     # That page shows the colleague's bids, so to send it is deliberate.
     assert overtaken.send(step="submit").status == 200
     assert scene.api("A", "GET", "/submission").json()["bids"][0]["cash"] == f"-{cash.replace(',', '')}"
@@ -106,13 +106,13 @@ def test_an_old_tab_whose_session_has_ended_loses_nothing_and_overwrites_nothing
     newer = scene.submit("A").receipt["id"]
     site.sql("UPDATE django_session SET expire_date = '2001-01-01'")
     kept = old_tab.send(step="submit")
-    assert (kept.status, fields_of(kept)["cash-1"]) == (403, "5,000,000")
+    assert (kept.status, form_fields(kept)["cash-1"]) == (403, "5,000,000")
     assert "You are signed out" in kept.text
 
     kept.browser.cookies.set("sessionid", None)
     kept.browser.cookies["sessionid"] = site.do("sign_in", "A")
     warned = kept.send()
-    assert (warned.status, fields_of(warned)["cash-1"]) == (409, "5,000,000")
+    assert (warned.status, form_fields(warned)["cash-1"]) == (409, "5,000,000")
     assert scene.stored_receipts() == {newer}
     assert warned.send(step="submit").status == 200
     assert scene.api("A", "GET", "/submission").json()["bids"][0]["cash"] == "-5000000"
@@ -169,7 +169,7 @@ def test_without_the_lock_both_releases_charge_the_whole_of_one_fund(without_loc
     assert [scene.fund_charges()["C"] for scene in scenes] == ["20000000.00"] * 2
 
 
-def test_house_actions_bids_and_the_sweep_never_deadlock(production):
+def test_house_actions_bids_and_the_scheduler_never_deadlock(production):
     """Each round's calls take what locks they can, in a shuffled order, before any of them may finish."""
     site, dice = production, Random(5)
     one, two = scenes = site.open_auctions(2)

@@ -20,10 +20,10 @@ def workbook(*rows, merge=None, **sheets):
     del book["Sheet"]
     if merge:
         book["Sheet1"].merge_cells(merge)
-    return saved(book)
+    return workbook_bytes(book)
 
 
-def saved(book):
+def workbook_bytes(book):
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -44,13 +44,13 @@ def edited(content, old, new, part="xl/worksheets/sheet1.xml"):
 
 
 def rows_of(reading):
-    assert reading.faults == []
+    assert reading.errors == []
     return reading.rows
 
 
-def faults_of(reading):
-    assert reading.faults
-    return "\n".join(map(str, reading.faults))
+def errors_of(reading):
+    assert reading.errors
+    return "\n".join(map(str, reading.errors))
 
 
 def parts_of(content):

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from auctions.files import bid_form, read_bids
-from tests.files.factories import rows_of, saved
+from tests.files.factories import rows_of, workbook_bytes
 
 BIDS = [
     {"lot": "007", "size": "12.345", "cash": "-2500000.5", "account": "customer", "customer": "=1+1"},
@@ -34,7 +34,7 @@ def test_an_untouched_form_holds_no_bids(count):
 def test_bids_in_force_come_back_exactly_even_when_saved_again(count):
     content = form(BIDS, count)
     assert rows_of(read_bids(content, currencies={"007": "USD", "1": "USD"})) == BIDS
-    assert rows_of(read_bids(saved(load_workbook(io.BytesIO(content))))) == BIDS
+    assert rows_of(read_bids(workbook_bytes(load_workbook(io.BytesIO(content))))) == BIDS
 
 
 def test_a_name_that_sounds_like_a_unit_does_not_spoil_the_form():
@@ -47,7 +47,7 @@ def test_a_bid_typed_into_the_form_is_read():
     top = next(cell.row for cell in sheet["A"] if cell.value == "Lot")
     for column, value in enumerate(["1", 25, 3000000, "Receive"], start=1):
         sheet.cell(top + 1, column, value)
-    assert rows_of(read_bids(saved(book))) == [{"lot": "1", "size": "25", "cash": "-3000000"}]
+    assert rows_of(read_bids(workbook_bytes(book))) == [{"lot": "1", "size": "25", "cash": "-3000000"}]
 
 
 def test_the_form_shows_the_lots_and_offers_lists():

@@ -4,7 +4,7 @@ import pytest
 
 from auctions.files import read_bids, read_positions
 from members.files import read_members
-from tests.files.factories import faults_of, rows_of, workbook
+from tests.files.factories import errors_of, rows_of, workbook
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def test_the_published_headings_are_understood(lot, account, customer):
     )
     bid = {"lot": "1", "size": "20", "cash": "-5", "account": "customer", "customer": "Elm"}
     assert rows_of(read_bids(content)) == [bid | {"desk": "D1", "contact": "Ann"}]
-    assert "heading says USD" in faults_of(read_bids(content, currencies={"1": "EUR"}))
+    assert "heading says USD" in errors_of(read_bids(content, currencies={"1": "EUR"}))
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_the_published_headings_are_understood(lot, account, customer):
 )
 def test_a_misshapen_bid_is_refused(row, cause):
     text = f"lot,size,cash,direction,price,aon,currency\n{row}"
-    assert cause in faults_of(read_bids(text, currencies={"1": "USD"}))
+    assert cause in errors_of(read_bids(text, currencies={"1": "USD"}))
 
 
 def test_sizes_that_look_like_fractions_are_read_as_written_with_a_warning():
@@ -84,7 +84,7 @@ def test_a_margin_column_names_its_group(heading):
     ("row", "cause"),
     [
         ("A,Aspen,5,", "in row 2 too"),
-        ("house,Birch,5,", "kept for the house"),
+        ("house,Birch,5,", "kept for the clearing house"),
         ("1.23E+11,Birch,5,", "shortened"),
         ("B,Birch,-5,", "negative"),
         ("B,Birch,0.005,", "more decimals than USD"),
@@ -94,7 +94,7 @@ def test_a_margin_column_names_its_group(heading):
     ],
 )
 def test_a_misshapen_member_is_refused(row, cause):
-    assert cause in faults_of(read_members(f"id,name,fund,email\nA,Alder,5,\n{row}", currency="USD"))
+    assert cause in errors_of(read_members(f"id,name,fund,email\nA,Alder,5,\n{row}", currency="USD"))
 
 
 def test_a_contract_may_repeat_and_a_mark_may_have_three_decimals():
@@ -122,4 +122,4 @@ def test_a_whole_quantity_shows_that_the_point_groups_thousands():
     ],
 )
 def test_a_misshapen_position_is_refused(row, cause):
-    assert cause in faults_of(read_positions(f"contract,quantity,currency,margin,Long/Short\n{row}"))
+    assert cause in errors_of(read_positions(f"contract,quantity,currency,margin,Long/Short\n{row}"))

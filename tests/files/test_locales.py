@@ -40,7 +40,7 @@ def pasted(texts):
 def test_a_file_is_read_exactly_or_refused(numbers, places, locale):
     values = [Decimal(number).scaleb(-places) for number in numbers]
     reading = read_bids(pasted(spelled(value, "USD", locale, "plain") for value in values))
-    if reading.faults:
+    if reading.errors:
         assert reading.ambiguous or locale.endswith("_CH")
     else:
         assert [Decimal(row["price"]) for row in reading.rows] == values

@@ -8,7 +8,7 @@ from auctions.files import read_bids, read_positions
 from auctions.files.positions import export_heading
 from dmsite.sheets.mapping import Mapping
 from members.files import read_members
-from tests.files.factories import faults_of, rows_of, workbook
+from tests.files.factories import errors_of, rows_of, workbook
 
 HEAD = "contract,quantity,currency"
 
@@ -24,8 +24,8 @@ def figures(reading, field):
 def answered(read, content, *answers, **options):
     """The reading once each question has its answer, with the roles sent back as the page sends them."""
     first = read(lines(content), **options)
-    assert len(first.questions) == len(answers), first.faults
-    assert all(question.as_fault() in first.faults for question in first.questions)
+    assert len(first.questions) == len(answers), first.errors
+    assert all(question.as_error() in first.errors for question in first.questions)
     assert read(lines(content), mapping=first.mapping, **options).questions == first.questions
     given = {question.key: answer for question, answer in zip(first.questions, answers, strict=True)}
     return read(lines(content), mapping=replace(first.mapping, answers=given), **options)
@@ -155,7 +155,7 @@ def test_positions_are_asked_about_and_then_read(text, answers):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_scale_is_confirmed_wherever_it_is_stated(text):
-    assert "thousands" in faults_of(read_members(lines(text)))
+    assert "thousands" in errors_of(read_members(lines(text)))
     assert figures(answered(read_members, text, "1000"), "fund") == ["120000"]
 
 
@@ -167,7 +167,7 @@ def test_an_unknown_word_beside_a_headings_currency_may_be_a_scale():
 
 
 def test_a_titles_currency_is_checked_or_asked_about():
-    assert "must be in USD" in faults_of(
+    assert "must be in USD" in errors_of(
         read_members(lines("All amounts in EUR / id,name,fund / A,Alder,5"), currency="USD")
     )
     reading = answered(read_positions, f"Margins are in USD / {HEAD},margin / A,1,EUR,5", "stated")
@@ -238,7 +238,7 @@ def test_a_price_headed_receive_is_asked_about():
 
 
 def test_a_bid_cannot_both_pay_and_receive():
-    assert "Both Pay and Receive" in faults_of(read_bids("lot,size,pay,receive\n1,20,5,7"))
+    assert "Both Pay and Receive" in errors_of(read_bids("lot,size,pay,receive\n1,20,5,7"))
 
 
 def test_unknown_headings_are_shown_and_can_be_mapped():
@@ -288,4 +288,4 @@ def test_the_houses_export_keeps_each_columns_role():
 def test_a_saved_answer_does_not_excuse_another_files_total():
     text = f"{HEAD}\nA,{{}},USD\nB,2,USD\nTotal,9,"
     mapping = answered(read_positions, text.format(5), "total").mapping
-    assert "add up to 8" in faults_of(read_positions(text.format(6), mapping=mapping))
+    assert "add up to 8" in errors_of(read_positions(text.format(6), mapping=mapping))

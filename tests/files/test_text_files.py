@@ -3,7 +3,7 @@ import pytest
 from auctions.files import read_bids, read_positions
 from dmsite.sheets.mapping import Mapping
 from members.files import read_members
-from tests.files.factories import faults_of, rows_of
+from tests.files.factories import errors_of, rows_of
 
 BIDS = [{"lot": "1", "size": "20", "cash": "500"}, {"lot": "2", "size": "5", "cash": "-70"}]
 HEAD = "lot,size,cash,direction\n"
@@ -55,7 +55,7 @@ def test_names_survive_any_usual_encoding(encoding, name):
 
 def test_a_file_in_two_encodings_is_refused():
     content = "id,name,fund\nA,Société,1\n".encode() + "B,Müller,1\n".encode("cp1252")
-    assert "line 3" in faults_of(read_members(content))
+    assert "line 3" in errors_of(read_members(content))
 
 
 @pytest.mark.parametrize(
@@ -84,8 +84,8 @@ def test_an_amount_with_no_evidence_is_ambiguous(row):
 
 def test_cells_that_contradict_each_other_are_refused():
     reading = read_bids("lot;size;price\n1;12,5;1.000,50\n1;5;2,000.50")
-    assert "C3" in faults_of(reading)
-    assert "“12,5” in cell B2" in faults_of(reading)
+    assert "C3" in errors_of(reading)
+    assert "“12,5” in cell B2" in errors_of(reading)
     assert not reading.ambiguous
 
 
@@ -94,7 +94,7 @@ def test_cells_that_contradict_each_other_are_refused():
     ["3", "3,,,Pay", "three,ten,lots,Pay", "Note: late,five,,Pay", "3;5;70;Pay", "3 5 70 Pay", ",5,70,"],
 )
 def test_a_spoiled_last_row_is_refused_and_not_taken_for_a_signature(row):
-    assert "Row 5" in faults_of(read_bids(f"{CLEAN}\n{row}\n"))
+    assert "Row 5" in errors_of(read_bids(f"{CLEAN}\n{row}\n"))
 
 
 def test_every_row_passed_over_is_reported():
@@ -132,7 +132,7 @@ def test_totals_are_told_from_a_firm_or_contract_called_total():
     ],
 )
 def test_a_malformed_table_is_refused_with_its_cause(text, cause):
-    assert cause in faults_of(read_bids(text))
+    assert cause in errors_of(read_bids(text))
 
 
 @pytest.mark.parametrize(
@@ -146,11 +146,11 @@ def test_a_malformed_table_is_refused_with_its_cause(text, cause):
     ],
 )
 def test_figures_in_another_unit_are_refused(top):
-    assert "another unit" in faults_of(read_bids(f"{top}\n1,20,5"))
+    assert "another unit" in errors_of(read_bids(f"{top}\n1,20,5"))
 
 
-def test_all_faults_are_listed_with_row_column_and_cell():
-    fields = [fault.field for fault in read_bids(HEAD + "1,x,y,Pay\n\n1,5,7,Buy").faults]
+def test_all_errors_are_listed_with_row_column_and_cell():
+    fields = [error.field for error in read_bids(HEAD + "1,x,y,Pay\n\n1,5,7,Buy").errors]
     assert fields == ["Row 2, size (cell B2)", "Row 2, cash (cell C2)", "Row 4, direction (cell D4)"]
 
 

@@ -12,10 +12,10 @@ from openpyxl.styles import Font
 from openpyxl.utils.datetime import MAC_EPOCH
 
 from dmsite.errors import Refused
-from dmsite.sheets.grid import Unusable
+from dmsite.sheets.grid import InvalidCell
 from dmsite.sheets.workbook import sheets_of_workbook
 from dmsite.sheets.writing import Table, to_xlsx
-from tests.files.factories import edited, parts_of, saved, workbook, zipped
+from tests.files.factories import edited, parts_of, workbook, workbook_bytes, zipped
 
 BOOK, LINKS, SHEET = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/worksheets/sheet1.xml"
 MC = 'mc:AlternateContent xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006"'
@@ -113,13 +113,13 @@ def test_a_shared_formula_is_checked_on_each_row():
         '<c><v>3</v></c><c/><c><f t="shared" si="0"/><v>150</v></c>',
         '<c><v>4</v></c><c/><c><f t="shared" si="0"/><v>150</v></c>',
     )
-    assert [isinstance(row.cells[2], Unusable) for row in rows(content)] == [False, False, True]
+    assert [isinstance(row.cells[2], InvalidCell) for row in rows(content)] == [False, False, True]
 
 
 def test_a_zero_worked_from_another_placeholder_is_not_believed():
     cells = "<c><f>B1*2</f><v>0</v></c><c><f>PRICE()</f><v>0</v></c><c><f>B1*2</f><v>0</v></c>"
     (row,) = rows(with_rows(cells, after='<sheetCalcPr fullCalcOnLoad="1"/>'))
-    assert [type(cell) for cell in row.cells.values()] == [Unusable] * 3
+    assert [type(cell) for cell in row.cells.values()] == [InvalidCell] * 3
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,7 @@ def test_a_row_is_struck_if_anything_that_it_holds_is():
     for value in (1, 2, 3, 4, *runs):
         sheet.append([value])
     sheet["A2"].font, sheet["B3"].font, sheet["A4"].font = struck, struck, Font(strike=False)
-    assert [row.number for row in rows(saved(book)) if row.struck] == [2, 5]
+    assert [row.number for row in rows(workbook_bytes(book)) if row.struck] == [2, 5]
 
 
 def test_hidden_columns_and_wide_merges_are_known_from_the_first_row():
@@ -227,7 +227,7 @@ def test_dates_are_iso_text_in_both_date_systems(from_1904):
     if from_1904:
         book.epoch = MAC_EPOCH
     book.active.append([date(2031, 12, 20), datetime(2027, 3, 1, 17, 30)])  # noqa: DTZ001
-    assert texts(saved(book)) == [["2031-12-20", "2027-03-01 17:30:00"]]
+    assert texts(workbook_bytes(book)) == [["2031-12-20", "2027-03-01 17:30:00"]]
 
 
 def test_no_exported_cell_passes_excels_limit_and_the_text_comes_back_whole():

@@ -5,7 +5,7 @@ import pytest
 
 from auctions.files import read_bids, read_positions
 from members.files import read_members
-from tests.files.factories import edited, faults_of, rows_of, workbook, zipped
+from tests.files.factories import edited, errors_of, rows_of, workbook, zipped
 
 HEAD = ["lot", "size", "price"]
 BID = {"lot": "1", "size": "20", "price": "5"}
@@ -46,24 +46,24 @@ def test_ids_stored_as_numbers_read_as_they_are_shown():
     ],
 )
 def test_a_cell_that_is_no_amount_is_refused(cell, cause):
-    faults = faults_of(read_bids(workbook(HEAD, [1, 20, cell]), currencies={"1": "USD"}))
-    assert "C2" in faults
-    assert cause in faults
+    errors = errors_of(read_bids(workbook(HEAD, [1, 20, cell]), currencies={"1": "USD"}))
+    assert "C2" in errors
+    assert cause in errors
 
 
 def test_a_fraction_held_as_text_in_a_percent_cell_is_refused():
-    assert "Add a % sign" in faults_of(read_bids(workbook(HEAD, [1, ("0.2", "0%"), 5])))
+    assert "Add a % sign" in errors_of(read_bids(workbook(HEAD, [1, ("0.2", "0%"), 5])))
 
 
 def test_a_formula_gives_its_stored_value_but_not_a_placeholder_zero():
     content = edited(workbook(HEAD, [1, 20, 77]), "<v>77</v>", "<f>2+3</f><v>5</v>")
     assert rows_of(read_bids(content)) == [BID]
-    assert "no stored value" in faults_of(read_bids(edited(content, "<v>5</v>", "<v>0</v>")))
+    assert "no stored value" in errors_of(read_bids(edited(content, "<v>5</v>", "<v>0</v>")))
 
 
 def test_a_contract_that_excel_made_into_a_date_is_refused():
     content = workbook(["contract", "quantity", "currency"], [(46447, "mmm-yy"), 5, "USD"])
-    assert "date or time" in faults_of(read_positions(content))
+    assert "date or time" in errors_of(read_positions(content))
 
 
 def test_a_wrong_dimension_tag_hides_no_rows():
@@ -77,7 +77,7 @@ def test_a_merged_title_is_passed_over():
 def test_a_merged_lot_holds_for_each_row_but_a_merged_amount_does_not():
     rows = HEAD, [1, 20, 5], [1, 20, 5]
     assert rows_of(read_bids(workbook(*rows, merge="A2:A3"))) == [BID, BID]
-    assert "merged" in faults_of(read_bids(workbook(*rows, merge="C2:C3")))
+    assert "merged" in errors_of(read_bids(workbook(*rows, merge="C2:C3")))
 
 
 def test_hidden_rows_are_read_and_pointed_out():
@@ -94,7 +94,7 @@ def test_the_table_is_found_among_other_sheets():
 
 
 def test_two_sheets_of_bids_are_refused():
-    assert "Several sheets" in faults_of(read_bids(workbook(HEAD, [1, 20, 5], More=[HEAD, [2, 20, 5]])))
+    assert "Several sheets" in errors_of(read_bids(workbook(HEAD, [1, 20, 5], More=[HEAD, [2, 20, 5]])))
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_two_sheets_of_bids_are_refused():
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_another_kind_of_file_is_named(content, cause):
-    assert cause in faults_of(read_bids(content))
+    assert cause in errors_of(read_bids(content))
 
 
 def test_a_damaged_workbook_is_refused_or_read_rightly():
@@ -122,4 +122,4 @@ def test_a_damaged_workbook_is_refused_or_read_rightly():
         content = bytearray(sound)
         content[chance.randrange(len(content))] = chance.randrange(256)
         reading = read_bids(bytes(content))
-        assert reading.faults or reading.rows == [BID]
+        assert reading.errors or reading.rows == [BID]

@@ -30,7 +30,7 @@ def trader(bank):
 
 @pytest.fixture
 def provider(settings, monkeypatch):
-    """The house's single sign-on, set up through the environment as an operator would."""
+    """The clearing house's single sign-on, set up through the environment as an operator would."""
     with oidc_provider.Provider() as server:
         Thread(target=server.serve_forever, args=[0.01]).start()
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")

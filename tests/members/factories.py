@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import count
 
 from members.auth import sessions
-from members.models import Firm, Kind, Role, User
+from members.models import Firm, FirmKind, Role, User
 
 PASSWORD = "a long test password"
 _numbers = count(1)
@@ -17,7 +17,11 @@ def member(code, fund=20_000_000, **fields):
 
 def customer(code, clearing_member):
     return Firm.objects.create(
-        code=code, name=f"Fund {code}", kind=Kind.CUSTOMER, clearing_member=clearing_member, currency="USD"
+        code=code,
+        name=f"Fund {code}",
+        kind=FirmKind.CUSTOMER,
+        clearing_member=clearing_member,
+        currency="USD",
     )
 
 
@@ -33,8 +37,8 @@ def sign_in(client, user, fresh=True):
     """Past the second factor. Unless `fresh`, it was too long ago for pages that ask for a fresh sign-in."""
     client.force_login(user)
     session = client.session
-    sessions.begin(session, second_factor=True)
+    sessions.start_session(session, second_factor=True)
     if not fresh:
-        session[sessions.SIGNED_IN_AT] -= sessions.FRESH_SECONDS
+        session[sessions.SIGNED_IN_AT] -= sessions.REAUTHENTICATE_AFTER_SECONDS
     session.save()
     return client

@@ -15,7 +15,7 @@ from tests.members import factories
 NEW_PASSWORD = "copper lantern meadow"
 
 
-def words(response):
+def page_text(response):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
 
 
@@ -27,7 +27,7 @@ def mails_to(address):
     return [mail.body for mail in Mail.objects.filter(to=address).order_by("pk")]
 
 
-def logged(action):
+def audit_details(action):
     return [json.loads(entry.details) for entry in AuditEntry.objects.filter(action=action)]
 
 
@@ -35,7 +35,7 @@ def choose_password(client, link, password=NEW_PASSWORD):
     return client.post(link, {"password": password, "again": password})
 
 
-def give_password(client, user, password=factories.PASSWORD, **options):
+def post_login(client, user, password=factories.PASSWORD, **options):
     return client.post("/accounts/login/", {"login": user.email, "password": password}, **options)
 
 
@@ -43,7 +43,7 @@ def is_signed_in(client):
     return client.get("/accounts/tokens/").status_code == 200
 
 
-def app_code(key, periods_ahead=0):
+def totp_code(key, periods_ahead=0):
     """What an authenticator app would show [RFC 6238]."""
     app = TOTP(base64.b32decode(key), 6, SHA1(), 30)
     return app.generate(time.time() + 30 * periods_ahead).decode()

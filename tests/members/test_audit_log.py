@@ -8,7 +8,7 @@ import pytest
 from dmsite.db import clock
 from dmsite.records import audit
 from tests.members import factories
-from tests.members.helpers import words
+from tests.members.helpers import page_text
 
 
 @pytest.fixture(autouse=True)
@@ -22,14 +22,14 @@ def _entries(manager, bank, settings):
 
 
 def test_an_entry_reads_plainly_under_the_head(console):
-    page = words(console.get("/audit/"))
+    page = page_text(console.get("/audit/"))
     assert "+08 Ann Firm left Alder Bank Reason <b>Gone</b> · Until 1 Jan 2030 23:59 +08" in page
-    assert f"is entry 2, with the hash {audit.head().hash}" in page
+    assert f"is entry 2, with the hash {audit.current_head().hash}" in page
 
 
 def test_a_change_reads_from_old_to_new_with_amounts_grouped(console, bank):
     audit.record("firm.changed", bank, by="Ann", id="12345", fund="45500000.5", before={"fund": "20000000"})
-    assert "Fund 20,000,000 → 45,500,000.5 · Id 12345" in words(console.get("/audit/"))
+    assert "Fund 20,000,000 → 45,500,000.5 · Id 12345" in page_text(console.get("/audit/"))
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_the_chain_can_be_checked_from_the_export(console):
         text = json.dumps([previous, int(number), *fields], separators=(",", ":"))
         previous = hashlib.sha256(text.encode()).hexdigest()
         assert previous == stated
-    assert previous == audit.head().hash
+    assert previous == audit.current_head().hash
 
 
 @pytest.mark.parametrize(("role", "status"), [("auditor", 200), ("committee", 403)])

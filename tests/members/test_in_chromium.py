@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 from members.deposits import actions as deposit_actions
 from members.models import Firm
 from members.people.actions import access, command_line
-from tests.browser.helpers import inspect, press
+from tests.browser.helpers import check_page, press
 from tests.members import factories
-from tests.members.helpers import NEW_PASSWORD, app_code
+from tests.members.helpers import NEW_PASSWORD, totp_code
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "members.csv"
 
@@ -24,32 +24,32 @@ def give_password(page, email, password=factories.PASSWORD):
 def test_the_first_manager_joins_and_sets_up_an_app(page, settings):
     settings.REQUIRE_MFA = True
     page.goto("/accounts/login/")
-    inspect(page, "Sign in")
+    check_page(page, "Sign in")
     link = command_line.invite_first_manager(email="ann@house.example", name="Ann Archer")
     page.goto(link)
-    inspect(page, "Welcome")
+    check_page(page, "Welcome")
     for field in page.get_by_label("Password").all():
         field.fill(NEW_PASSWORD)
     press(page, "Set the password and sign in")
-    inspect(page, "Your account")
+    check_page(page, "Your account")
     press(page, "Set up an app")
-    inspect(page, "Set up an authenticator app")
+    check_page(page, "Set up an authenticator app")
     key = page.locator("#key").inner_text()
-    page.get_by_label("Authenticator code").fill(app_code(key))
+    page.get_by_label("Authenticator code").fill(totp_code(key))
     press(page, "Set up the app")
-    inspect(page, "Recovery codes")
+    check_page(page, "Recovery codes")
     press(page, "Sign out")
     give_password(page, "ann@house.example", NEW_PASSWORD)
-    inspect(page, "One more step")
-    page.get_by_label("Code").fill(app_code(key))
+    check_page(page, "One more step")
+    page.get_by_label("Code").fill(totp_code(key))
     press(page, "Sign in")
     press(page, "Account")
     press(page, "Change your password")
-    inspect(page, "Change your password")
+    check_page(page, "Change your password")
     page.goto("/accounts/app/remove/")
-    inspect(page, "Remove the authenticator app")
+    check_page(page, "Remove the authenticator app")
     page.goto(link)
-    inspect(page, "This link does not work")
+    check_page(page, "This link does not work")
 
 
 def test_a_passkey_is_a_second_factor_a_confirmation_and_a_way_in(page, settings, trader):
@@ -64,15 +64,15 @@ def test_a_passkey_is_a_second_factor_a_confirmation_and_a_way_in(page, settings
     expect(page.get_by_text("No passkey was given")).to_be_visible()
     give_password(page, trader.email)
     press(page, "Add a passkey")
-    inspect(page, "Add a passkey")
+    check_page(page, "Add a passkey")
     page.get_by_role("checkbox").check()
     press(page, "Add the passkey")
     expect(page.get_by_role("heading", name="Recovery codes")).to_be_visible()
 
     page.goto("/accounts/confirm/passkey/?next=/firm/")
-    inspect(page, "Confirm that it is you")
+    check_page(page, "Confirm that it is you")
     press(page, "Use a passkey")
-    inspect(page, "Alder Bank")
+    check_page(page, "Alder Bank")
 
     press(page, "Sign out")
     give_password(page, trader.email)
@@ -96,30 +96,30 @@ def test_a_manager_keeps_the_register(page, settings, manager):
     settings.DEMO, settings.DEMO_PEOPLE = True, [(manager.email, "Manager", "Keep the register.")]
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.goto("/register/")
-    inspect(page, "Choose who to be")
+    check_page(page, "Choose who to be")
     press(page, "Manager")
     press(page, "Import")
-    inspect(page, "Import members")
+    check_page(page, "Import members")
     page.get_by_label("pasted").fill("id\tname\tfund\tdesk\nA\tAsh\t250.500\tx\nB\tBeech\tlots\ty")
     press(page, "Show the preview")
-    inspect(page, "Preview")
+    check_page(page, "Preview")
     factories.member("007", name="Alder")
     press(page, "Upload again")
     page.get_by_label("A CSV or XLSX file").set_input_files(SAMPLE)
     press(page, "Show the preview")
-    inspect(page, "To add")
+    check_page(page, "To add")
     press(page, "Import all of this")
-    inspect(page, "Members")
+    check_page(page, "Members")
     press(page, "Société Bouleau")
     press(page, "Edit")
-    inspect(page, "Edit")
+    check_page(page, "Edit")
     press(page, "Cancel")
     press(page, "Invite someone")
-    inspect(page, "Invite someone")
+    check_page(page, "Invite someone")
     page.get_by_label("Name").fill("Tess Tanner")
     page.get_by_label("E-mail address").fill("tess@bouleau.example")
     press(page, "Invite")
-    inspect(page, "Pass on this link")
+    check_page(page, "Pass on this link")
     press(page, "Copy")
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
     assert page.evaluate("navigator.clipboard.readText()") == page.locator("#secret").inner_text()
@@ -127,11 +127,11 @@ def test_a_manager_keeps_the_register(page, settings, manager):
     bank = Firm.objects.get(code="NA")
     access.reset_sign_in(factories.person("trader", bank), by=factories.person(), second_factor_too=True)
     deposit = {"amount": Decimal(10_000_000), "currency": "USD", "purpose": "Auction 1", "reference": "W-1"}
-    deposit_actions.receive(factories.customer("FIR", bank), by=manager, **deposit)
+    deposit_actions.receive_deposit(factories.customer("FIR", bank), by=manager, **deposit)
     press(page, "Done")
-    inspect(page, "People")
+    check_page(page, "People")
     page.get_by_role("link", name="Review").click()
-    inspect(page, "Approve")
+    check_page(page, "Approve")
     for address, heading in (
         (f"/register/firms/{bank.pk}/", "Société Bouleau"),
         ("/register/customers/", "Direct Participating Customers"),
@@ -140,8 +140,8 @@ def test_a_manager_keeps_the_register(page, settings, manager):
         ("/accounts/tokens/new/", "Make an API token"),
     ):
         page.goto(address)
-        inspect(page, heading)
+        check_page(page, heading)
     page.get_by_label("Name").fill("Bid engine")
     press(page, "Make the token")
     press(page, "Done")
-    inspect(page, "API tokens")
+    check_page(page, "API tokens")

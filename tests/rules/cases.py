@@ -9,22 +9,22 @@ NAMES = sorted(path.name.removesuffix(".expected.json") for path in FOLDER.glob(
 LOT_FIELDS = ("requirements", "allocations", "payments", "next_requirements")
 
 
-def load(name):
+def load_case(name):
     return json.loads((FOLDER / f"{name}.json").read_text())
 
 
-def figures(mapping):
+def nonzero_decimals(mapping):
     return {key: Decimal(value) for key, value in mapping.items() if Decimal(value)}
 
 
-def public(result):
+def public_result(result):
     """The fields that format 1 promises, as numbers and without the zeros."""
     lots = {
         lot_id: {
             "outcome": lot["outcome"],
             "price": lot["price"] and Decimal(lot["price"]),
             "standings": lot.get("standings", {}),
-            **{name: figures(lot.get(name, {})) for name in LOT_FIELDS},
+            **{name: nonzero_decimals(lot.get(name, {})) for name in LOT_FIELDS},
         }
         for lot_id, lot in result["lots"].items()
     }
@@ -34,7 +34,11 @@ def public(result):
         "non_bidders": result["non_bidders"],
         "loss": Decimal(result["loss"]),
         "uncovered": Decimal(result["uncovered"]),
-        "charges": {payer: figures(paid) for payer, paid in result["charges"].items() if figures(paid)},
+        "charges": {
+            payer: nonzero_decimals(paid)
+            for payer, paid in result["charges"].items()
+            if nonzero_decimals(paid)
+        },
     }
 
 
@@ -43,7 +47,7 @@ def bid(bidder, size, price=None, lot="1", **more):
     return {"bidder": bidder, "lot": lot, "size": str(size), **priced, **more}
 
 
-def whole(bidder, price, **more):
+def all_or_nothing_bid(bidder, price, **more):
     return bid(bidder, 100, price, all_or_nothing=True, **more)
 
 
@@ -72,5 +76,5 @@ def customer(customer_id="X", of="A", **more):
     return [{"id": customer_id, "member": of, **more}]
 
 
-def readings(result):
+def interpretation_keys(result):
     return {reading["key"] for reading in result["readings"]}

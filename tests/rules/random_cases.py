@@ -12,7 +12,7 @@ PARTY_IDS = ("<A>", "<b>", "<10>", "<9>", "<É>", "z<z>", "<C>")
 SIZES = ("1", "5", "12.5", "20", "25", "30", "33.3333", "50", "0.0001", "7")
 
 
-class Dice(random.Random):
+class CaseRandom(random.Random):
     def maybe(self, chance, **fields):
         return fields if self.random() < chance else {}
 
@@ -28,7 +28,7 @@ class Dice(random.Random):
 @cache
 def random_case(seed):
     """Shared between tests, so copy it before changing it."""
-    dice = Dice(seed)
+    dice = CaseRandom(seed)
     while True:
         case = _case(dice, RULEBOOKS[seed % 5])
         required, members = Reference(case).required, [member["id"] for member in case["members"]]

@@ -55,7 +55,7 @@ class Reference:
         self.valid = {lot["id"]: self.valid_bids(lot) for lot in self.lots}
         self.cleared = {lot["id"]: self.clear(lot) for lot in self.lots}
         self.sold = [lot for lot in self.lots if self.cleared[lot["id"]]]
-        self.non_bidders = [p for p in self.parties if self.at_fault(p) or self.at_fault(self.place(p))]
+        self.non_bidders = [p for p in self.parties if self.invalid(p) or self.invalid(self.place(p))]
 
     def required_fund(self, member):
         row, specific = self.members[member], self.case.get("defaulter", {}).get("specific_wwr")
@@ -132,7 +132,7 @@ class Reference:
             bidders += [name for name, row in self.customers.items() if row["member"] == party]
         return [bid for bid in self.valid[lot["id"]] if bid["bidder"] in bidders]
 
-    def at_fault(self, party):
+    def invalid(self, party):
         return self.members.get(party, {}).get("in_breach") or any(
             size(standard(self.bids_of(party, lot))) < self.required[lot["id"]][party]
             and not wholes(self.bids_of(party, lot))

@@ -1,14 +1,14 @@
 from decimal import Decimal
 
-from auctions.rules import RULEBOOKS, oddities, outlook
-from tests.rules.cases import bid, whole
+from auctions.rules import RULEBOOKS, bid_warnings, preview_bids
+from tests.rules.cases import all_or_nothing_bid, bid
 
 LOT = {"id": "1", "currency": "USD"}
 BIDS = [bid("A", 30, -100), bid("A", 20, 50), bid("A", 10, 40)]
 
 
 def view(bids, requirement=40, rulebook="icc-2023", margin=Decimal(100), **terms):
-    return outlook(RULEBOOKS[rulebook], LOT | terms, Decimal(requirement), bids, margin=margin)
+    return preview_bids(RULEBOOKS[rulebook], LOT | terms, Decimal(requirement), bids, margin=margin)
 
 
 def test_a_trader_sees_its_cover_its_curve_and_the_most_at_stake():
@@ -37,12 +37,12 @@ def test_a_bid_that_would_be_void_covers_nothing():
 
 
 def test_an_all_or_nothing_bid_could_win_the_whole_lot():
-    seen = view([*BIDS, whole("A", 20)], 90)
+    seen = view([*BIDS, all_or_nothing_bid("A", 20)], 90)
     assert (seen["meets"], seen["most_win"], seen["most_pay"]) == (True, "100.0000", "20.00")
 
 
 def slips(*prices, mark=None):
-    found = oddities(LOT, [bid("A", 10, price) for price in prices], mark and Decimal(mark))
+    found = bid_warnings(LOT, [bid("A", 10, price) for price in prices], mark and Decimal(mark))
     return [(index, text.split(". ")[-1]) for index, text in found]
 
 

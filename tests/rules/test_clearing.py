@@ -3,9 +3,9 @@ from fractions import Fraction
 
 import pytest
 
-from auctions.rules import split_positions
+from auctions.rules import allocate_positions
 from dmsite.errors import Refused
-from tests.rules.cases import bid, case, figures, lot, whole
+from tests.rules.cases import all_or_nothing_bid, bid, case, lot, nonzero_decimals
 from waterfall.rules import ranked_book, replay
 
 
@@ -22,7 +22,7 @@ def test_bids_at_the_price_share_the_rest_and_the_odd_cent_goes_by_id():
 def test_cash_bids_tie_exactly_although_their_price_does_not_terminate():
     bids = bid("A", 30, cash="-1"), bid("B", 90, cash="-3"), bid("C", 10, "-3.333333333333333333")
     sold = cleared(*bids)
-    assert figures(sold["allocations"]) == {"b2": 10, "b0": Decimal("22.5"), "b1": Decimal("67.5")}
+    assert nonzero_decimals(sold["allocations"]) == {"b2": 10, "b0": Decimal("22.5"), "b1": Decimal("67.5")}
     assert sold["price"] == "-3.33"
 
 
@@ -41,23 +41,27 @@ def test_the_largest_numbers_stay_exact():
 
 
 def test_all_or_nothing_bids_at_the_price_shut_out_even_a_higher_standard_bid():
-    sold = cleared(bid("A", 99, 5), whole("B", -2), whole("C", -2), bid("B", 50, -2))
-    assert figures(sold["allocations"]) == {"b1": 50, "b2": 50}
+    sold = cleared(
+        bid("A", 99, 5), all_or_nothing_bid("B", -2), all_or_nothing_bid("C", -2), bid("B", 50, -2)
+    )
+    assert nonzero_decimals(sold["allocations"]) == {"b1": 50, "b2": 50}
 
 
 def test_an_all_or_nothing_bid_below_the_price_loses():
-    assert figures(cleared(bid("A", 100, 5), whole("B", 4))["allocations"]) == {"b0": 100}
+    assert nonzero_decimals(cleared(bid("A", 100, 5), all_or_nothing_bid("B", 4))["allocations"]) == {
+        "b0": 100
+    }
 
 
 def test_a_partial_fill_sets_all_or_nothing_bids_aside():
-    sold = cleared(whole("A", 9), bid("B", 90, -10), fill="80")
+    sold = cleared(all_or_nothing_bid("A", 9), bid("B", 90, -10), fill="80")
     assert (sold["outcome"], sold["payment"], sold["left_out"]) == ("partial", "-8.00", {"b0": "set_aside"})
 
 
 def test_a_bid_at_a_limit_stays_in_and_those_outside_are_left_out():
     bids = bid("A", 50, 1), bid("A", 50, 0), bid("B", 25, -5), bid("B", 50, -9), bid("C", 50, -10)
     sold = cleared(*bids, reserve_price="-9", maximum_price="0")
-    assert figures(sold["allocations"]) == {"b1": 50, "b2": 25, "b3": 25}
+    assert nonzero_decimals(sold["allocations"]) == {"b1": 50, "b2": 25, "b3": 25}
     assert sold["left_out"] == {"b0": "above_maximum", "b4": "below_reserve"}
 
 
@@ -68,7 +72,7 @@ def test_a_bid_at_a_limit_stays_in_and_those_outside_are_left_out():
         ([bid("A", 100, 0, ruling="excluded")], {}, "no_bids"),
         ([bid("A", 100, -77)], {"reserve_price": "-77"}, "outside_limits"),
         ([bid("A", "99.9999", 0)], {}, "not_enough_bids"),
-        ([whole("A", 0)], {"fill": "99"}, "not_enough_bids"),
+        ([all_or_nothing_bid("A", 0)], {"fill": "99"}, "not_enough_bids"),
     ],
 )
 def test_a_failed_lot_says_why(bids, terms, reason):
@@ -96,16 +100,16 @@ def test_the_ranked_book_says_what_became_of_every_bid():
 
 def test_odd_contracts_are_spread_over_longs_and_shorts_alike():
     shares = {"a": Fraction(1, 2), "b": Fraction(1, 3), "unsold": Fraction(1, 6), "none": Fraction(0)}
-    parts = split_positions([1, -1] * 600, shares)
+    parts = allocate_positions([1, -1] * 600, shares)
     assert {key: (column.count(1), column.count(-1)) for key, column in parts.items()} == {
         "a": (300, 300),
         "b": (200, 200),
         "unsold": (100, 100),
         "none": (0, 0),
     }
-    assert split_positions([1, -1] * 600, dict(reversed(shares.items()))) == parts
+    assert allocate_positions([1, -1] * 600, dict(reversed(shares.items()))) == parts
 
 
 def test_shares_that_would_lose_contracts_are_refused():
     with pytest.raises(Refused):
-        split_positions([1], {"a": Fraction(1, 2)})
+        allocate_positions([1], {"a": Fraction(1, 2)})

@@ -1,14 +1,14 @@
 from decimal import Decimal
 
-from tests.rules.cases import bid, case, load, lot, whole
+from tests.rules.cases import all_or_nothing_bid, bid, case, load_case, lot
 from tests.rules.random_cases import random_case
 from waterfall.rules import (
     charge_differences,
-    hints,
-    layers,
     loss_by_fill,
     loss_curves,
     replay,
+    review_hints,
+    summarize_layers,
     unsold_at_mark,
 )
 
@@ -16,7 +16,9 @@ BOOK = bid("A", "60.5", -100), bid("B", 30, -200)
 
 
 def test_the_loss_at_each_fill_with_the_rest_at_its_mark():
-    source = case(*BOOK, whole("B", -400), resources={"defaulter_margin": "50", "house_initial": "100"})
+    source = case(
+        *BOOK, all_or_nothing_bid("B", -400), resources={"defaulter_margin": "50", "house_initial": "100"}
+    )
     curve = loss_by_fill(source, "1", {"1": Decimal(-80)})
     points = {Decimal(each["fill"]): (each["loss"], each["marked_loss"]) for each in curve["points"]}
     assert len(points) == 103
@@ -67,7 +69,9 @@ def test_what_is_unsold_is_valued_lot_by_lot():
 
 def test_layers_take_the_house_out_of_a_step_that_it_shares():
     source = case(bid("A", 100, 0), bid("B", 50, -1), rulebook="icsg", other_losses="1300")
-    rows = {row["key"]: row for row in layers(replay({**source, "resources": {"house_fund": "500"}}))}
+    rows = {
+        row["key"]: row for row in summarize_layers(replay({**source, "resources": {"house_fund": "500"}}))
+    }
     assert [rows["member_funds"][name] for name in ("available", "used", "left")] == [
         "2000.00",
         "1200.00",
@@ -87,7 +91,7 @@ def test_differences_between_two_results_cover_payers_in_either():
 
 def noted(*bids, marks=None):
     source = case(*bids, members="ABCDEFG")
-    return [(hint.kind, hint.bid) for hint in hints(source, replay(source), marks or {})]
+    return [(hint.kind, hint.bid) for hint in review_hints(source, replay(source), marks or {})]
 
 
 HEALTHY = [bid(party, 40, -100 - 3 * at) for at, party in enumerate("ABCDE")]
@@ -105,12 +109,14 @@ def test_the_desk_points_out_odd_bids_until_they_are_excluded():
 
 def test_the_desk_points_out_a_thin_book_a_dominant_winner_and_a_costly_tail():
     source = case(bid("A", 95, -100), bid("B", 10, -300))
-    found = {hint.kind: hint.text for hint in hints(source, replay(source), {})}
+    found = {hint.kind: hint.text for hint in review_hints(source, replay(source), {})}
     assert "2 bidders offer 105%" in found["thin_book"]
     assert "One bidder takes 95%" in found["dominant_winner"]
     assert "adds USD 200.00 to the loss. Compare a fill of 95%." in found["costly_tail"]
 
 
 def test_the_published_wild_bid_is_pointed_out():
-    source = load("published-icc-1")
-    assert [hint.bid for hint in hints(source, replay(source), {}) if hint.kind == "outlier"][-1] == "10"
+    source = load_case("published-icc-1")
+    assert [hint.bid for hint in review_hints(source, replay(source), {}) if hint.kind == "outlier"][
+        -1
+    ] == "10"

@@ -1,10 +1,10 @@
 import json
 
-from tests.rules.cases import bid, case, customer, load, lot, member
+from tests.rules.cases import bid, case, customer, load_case, lot, member
 from tests.rules.random_cases import PARTY_IDS, random_case
 from waterfall.rules import explain_allocation, explain_charge, explain_requirement, own_part, replay
 
-ICC = load("icc-tranches")
+ICC = load_case("icc-tranches")
 
 
 def told(steps):
@@ -55,7 +55,7 @@ def test_every_figure_can_be_explained_and_a_firm_hears_of_no_other():
     for seed in range(150):
         source = random_case(seed)
         result = replay(source)
-        assert "The house" in told(explain_charge(source, result, "house", own=False))
+        assert "The clearing house" in told(explain_charge(source, result, "house", own=False))
         for party in result["parties"]:
             assert party in all_told(source, result, party, own=False)
             part = own_part(source, result, party)

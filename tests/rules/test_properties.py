@@ -6,11 +6,11 @@ from functools import cache
 
 import pytest
 
-from auctions.rules import split_positions
-from tests.rules.cases import public
+from auctions.rules import allocate_positions
+from tests.rules.cases import public_result
 from tests.rules.random_cases import random_case
 from tests.rules.reference import Reference
-from waterfall.rules import READINGS, exact_shares, replay
+from waterfall.rules import INTERPRETATIONS, exact_shares, replay
 
 pytestmark = pytest.mark.slow
 
@@ -26,7 +26,7 @@ def amounts(mapping):
 
 def test_replay_agrees_with_the_naive_reference():
     for case, result in played():
-        assert public(result) == Reference(case).result(), json.dumps(case)
+        assert public_result(result) == Reference(case).result(), json.dumps(case)
 
 
 def test_the_random_cases_reach_every_corner():
@@ -38,7 +38,7 @@ def test_the_random_cases_reach_every_corner():
     assert len({reason for lot in lots for reason in lot["left_out"].values()}) == 4
     assert len({standing for lot in lots for standing in lot.get("standings", {}).values()}) == 4
     # Late costs are told by whoever runs a case again; one case cannot know that it is a second run.
-    assert {each["key"] for result in results for each in result["readings"]} == READINGS.keys() - {
+    assert {each["key"] for result in results for each in result["readings"]} == INTERPRETATIONS.keys() - {
         "late_costs"
     }
 
@@ -60,7 +60,7 @@ def test_contracts_are_conserved():
         for lot_id, shares in exact_shares(case).items():
             assert sum(shares.values()) * 100 == Decimal(result["lots"][lot_id]["sold"])
             shares["unsold"] = Fraction(1) - sum(shares.values())
-            parts = split_positions(positions, shares)
+            parts = allocate_positions(positions, shares)
             for at, position in enumerate(positions):
                 assert sum(column[at] for column in parts.values()) == position
                 assert all(abs(parts[key][at] - position * share) < 1 for key, share in shares.items())

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.rules import case_faults
+from auctions.rules import case_errors
 from dmsite.conf import limits
 from dmsite.errors import Refused
 from tests.rules.cases import bid, case, customer, lot, member
@@ -79,7 +79,7 @@ REFUSED = {
 @pytest.mark.parametrize("path", REFUSED)
 def test_a_bad_field_is_refused_by_name(path):
     for value in REFUSED[path]:
-        assert [fault.field for fault in case_faults(changed(path, value))][:1] == [path], value
+        assert [error.field for error in case_errors(changed(path, value))][:1] == [path], value
 
 
 @pytest.mark.parametrize(
@@ -95,22 +95,22 @@ def test_a_bad_field_is_refused_by_name(path):
     ],
 )
 def test_an_option_that_the_rulebook_lacks_is_refused(rulebook, path, value):
-    assert [fault.field for fault in case_faults(changed(path, value, rulebook))] == [path]
+    assert [error.field for error in case_errors(changed(path, value, rulebook))] == [path]
 
 
 def test_a_case_holds_1000_parties_and_500000_bids():
     members = [member(str(number)) for number in range(1_000)]
-    assert not case_faults(case(members=members))
+    assert not case_errors(case(members=members))
     for field, most, source in (
         ("members", "1,000", case(members=[*members, member("A")])),
         ("direct_customers", "1,000", case(members=[*members[1:], member("A")], direct_customers=customer())),
         ("bids", "500,000", case() | {"bids": [{}] * 500_001}),
     ):
-        first = case_faults(source)[0]
+        first = case_errors(source)[0]
         assert (first.field, most in first.message) == (field, True)
 
 
-def test_every_fault_is_listed_on_a_line_of_its_own():
+def test_every_error_is_listed_on_a_line_of_its_own():
     members = [member("A", transfers_to="B"), member("B", transfers_to="C"), "C"]
     source = case(bid("A", 1, 0, id="x"), bid("A", 1, 0, id="x"), members=members, **{"a\nb": 1})
     source["lots"] = [lot(currency="EUR", excused=["Z"]), lot(), 3]

@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from tests.rules.cases import FOLDER, load, public
+from tests.rules.cases import FOLDER, load_case, public_result
 from waterfall.replay_command import main
 
 CASE = FOLDER / "icc-tranches.json"
-EXPECTED = public(load("icc-tranches.expected"))
+EXPECTED = public_result(load_case("icc-tranches.expected"))
 
 
 def test_it_runs_without_django():
@@ -17,7 +17,7 @@ def test_it_runs_without_django():
     environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
     command = [sys.executable, "-c", program, "replay", "-"]
     done = subprocess.run(command, input=CASE.read_bytes(), capture_output=True, env=environment, check=True)
-    assert public(json.loads(done.stdout)) == EXPECTED
+    assert public_result(json.loads(done.stdout)) == EXPECTED
 
 
 def test_several_files_give_a_line_each(capsys):
@@ -32,7 +32,7 @@ def test_several_files_give_a_line_each(capsys):
 def test_a_file_saved_on_windows_is_read(encoding, tmp_path, capsys):
     (path := tmp_path / "case.json").write_text(CASE.read_text(), encoding=encoding)
     assert main([str(path)]) == 0
-    assert public(json.loads(capsys.readouterr().out)) == EXPECTED
+    assert public_result(json.loads(capsys.readouterr().out)) == EXPECTED
 
 
 def with_losses(text):

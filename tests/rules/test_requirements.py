@@ -1,19 +1,19 @@
 from decimal import Decimal
 
-from auctions.rules import members_total, requirements_of
-from tests.rules.cases import bid, case, customer, figures, lot, member, readings
+from auctions.rules import draft_requirements, members_total
+from tests.rules.cases import bid, case, customer, interpretation_keys, lot, member, nonzero_decimals
 from waterfall.rules import replay
 
 
 def sizes(source):
-    return {party: str(size) for party, size in requirements_of(source)["1"].items()}
+    return {party: str(size) for party, size in draft_requirements(source)["1"].items()}
 
 
 def test_icc_shares_the_coverage_by_fund_and_adds_direct_customers():
     source = case(members=[member("A", 300), member("B", 100)], lots=[lot(coverage="120")])
     source["direct_customers"] = customer()
     assert sizes(source) == {"A": "90.0000", "B": "30.0000", "X": "1.0000"}
-    assert members_total(source, requirements_of(source)["1"]) == 120
+    assert members_total(source, draft_requirements(source)["1"]) == 120
 
 
 def test_a_wrong_way_risk_fund_counts_unless_the_defaulter_is_such_a_participant():
@@ -39,7 +39,7 @@ def test_iceu_2020_shares_by_margin_in_the_lots_group():
 def test_an_excusal_beats_a_set_figure_and_raises_nobody_elses():
     source = case(lots=[lot(excused=["A"], requirements={"A": "70"})])
     assert sizes(source) == {"B": "50.0000"}
-    assert "excusal_not_shared" in readings(replay(source))
+    assert "excusal_not_shared" in interpretation_keys(replay(source))
 
 
 def test_an_excused_affiliate_still_takes_a_transferred_figure():
@@ -49,20 +49,20 @@ def test_an_excused_affiliate_still_takes_a_transferred_figure():
 
 def test_a_figure_is_capped_before_the_total_is_checked():
     source = case(lots=[lot(requirements={"A": "140"})])
-    assert figures(replay(source)["lots"]["1"]["requirements"]) == {"A": 100, "B": 50}
+    assert nonzero_decimals(replay(source)["lots"]["1"]["requirements"]) == {"A": 100, "B": 50}
 
 
 def test_a_draft_may_be_unfinished_or_over_150():
     unfinished = case(lots=[{"id": "1", "currency": "EUR", "requirements": {"A": "90", "B": "90"}}])
     assert sizes(unfinished) == {"A": "90.0000", "B": "90.0000"}
-    assert requirements_of(case(rulebook="iceu-2020", lots=[{"id": "1"}])) == {"1": {}}
-    assert requirements_of(case(members=[])) == {"1": {}}
-    assert requirements_of(case(lots=[])) == {}
-    assert requirements_of(case(lots=[lot(decision="withdraw")])) == {"1": {}}
+    assert draft_requirements(case(rulebook="iceu-2020", lots=[{"id": "1"}])) == {"1": {}}
+    assert draft_requirements(case(members=[])) == {"1": {}}
+    assert draft_requirements(case(lots=[])) == {}
+    assert draft_requirements(case(lots=[lot(decision="withdraw")])) == {"1": {}}
 
 
 def second(source):
-    return figures(replay(source)["lots"]["1"]["next_requirements"])
+    return nonzero_decimals(replay(source)["lots"]["1"]["next_requirements"])
 
 
 def test_a_winners_reduction_goes_to_the_members_that_won_nothing():

@@ -9,13 +9,17 @@ from typing import get_args
 import pytest
 
 from auctions import labels
-from auctions.rules import RULEBOOKS, Ground, Topic
+from auctions.rules import RULEBOOKS, CommitteeTopic, ExcusalGround
 from auctions.rules.case_format import BidAccount
 
 
 @pytest.mark.parametrize(
     ("table", "keys"),
-    [(labels.GROUNDS, Ground), (labels.TOPICS, Topic), (labels.ACCOUNTS, get_args(BidAccount))],
+    [
+        (labels.GROUND_LABELS, ExcusalGround),
+        (labels.TOPIC_LABELS, CommitteeTopic),
+        (labels.ACCOUNT_LABELS, get_args(BidAccount)),
+    ],
 )
 def test_every_member_of_an_enum_has_its_text(table, keys):
     assert set(table) == set(keys)
@@ -45,7 +49,7 @@ def test_a_value_that_no_branch_handles_is_an_error(field, question):
     [(1, "a minute"), (15, "15 minutes"), (60, "an hour"), (90, "90 minutes"), (720, "12 hours")],
 )
 def test_a_period_in_words(minutes, words):
-    assert labels.duration_words(timedelta(minutes=minutes)) == words
+    assert labels.format_duration(timedelta(minutes=minutes)) == words
 
 
 def test_no_code_compares_with_one_member_of_a_rulebooks_enum():

@@ -2,7 +2,16 @@
 
 import pytest
 
-from tests.rules.cases import bid, case, customer, lot, member, public, readings, whole
+from tests.rules.cases import (
+    all_or_nothing_bid,
+    bid,
+    case,
+    customer,
+    interpretation_keys,
+    lot,
+    member,
+    public_result,
+)
 from waterfall.rules import replay
 
 SETS_PRICE = bid("A", 100, 0)
@@ -32,10 +41,13 @@ def test_the_standing_follows_from_the_bid_price(price, standing, subordinate):
 def test_the_bid_price_takes_the_best_bids_up_to_the_requirement():
     bids = bid("B", 40, -300), bid("B", 30, -10), bid("B", 30, -110)
     assert replay(case(SETS_PRICE, *bids))["lots"]["1"]["bid_prices"]["B"] == "-50.00"
-    assert replay(case(SETS_PRICE, *bids, whole("B", -20)))["lots"]["1"]["bid_prices"]["B"] == "-20.00"
+    assert (
+        replay(case(SETS_PRICE, *bids, all_or_nothing_bid("B", -20)))["lots"]["1"]["bid_prices"]["B"]
+        == "-20.00"
+    )
     excused = replay(case(SETS_PRICE, *bids, lots=[lot(excused=["B"])]))
     assert excused["lots"]["1"]["bid_prices"]["B"] == "-156.00"
-    assert "bid_price_without_requirement" in readings(excused)
+    assert "bid_price_without_requirement" in interpretation_keys(excused)
 
 
 def test_thresholds_are_given_in_the_lots_currency():
@@ -48,16 +60,18 @@ def test_thresholds_are_given_in_the_lots_currency():
 
 
 def test_after_a_partial_fill_thresholds_come_from_the_whole_lot_and_only_the_sold_part_is_subordinate():
-    result = replay(case(bid("A", 50, 0), whole("A", -10), bid("B", 50, -200), lots=[lot(fill="40")]))
+    result = replay(
+        case(bid("A", 50, 0), all_or_nothing_bid("A", -10), bid("B", 50, -200), lots=[lot(fill="40")])
+    )
     assert result["lots"]["1"]["thresholds"]["full_price"] == "-10.00"
     assert held(result, "subordinate_funds") == {"B": "400.00"}
-    assert "set_aside_still_counts" in readings(result)
+    assert "set_aside_still_counts" in interpretation_keys(result)
 
 
 def test_a_book_that_cannot_supply_the_whole_lot_gives_its_lowest_price():
     result = replay(case(bid("A", 50, 0), bid("B", 10, -30), lots=[lot(fill="40")]))
     assert result["lots"]["1"]["thresholds"]["full_price"] == "-30.00"
-    assert "thin_book_price" in readings(result)
+    assert "thin_book_price" in interpretation_keys(result)
 
 
 def test_a_miss_on_a_failed_lot_makes_a_winner_a_non_bidder():
@@ -69,7 +83,7 @@ def test_a_miss_on_a_failed_lot_makes_a_winner_a_non_bidder():
 def test_some_misses_do_not_count(terms):
     result = replay(case(SETS_PRICE, bid("B", 50, 0), lots=[lot(), lot("2", **terms)]))
     assert result["non_bidders"] == []
-    assert "miss_not_counted" in readings(result)
+    assert "miss_not_counted" in interpretation_keys(result)
 
 
 def test_an_excluded_bid_still_counts_for_its_bidder_and_an_invalidated_one_does_not():
@@ -114,9 +128,9 @@ def test_the_steps_come_in_order_and_what_is_left_is_uncovered():
 def test_if_nothing_sold_all_funds_pay_alike_and_no_deposit():
     result = replay(case(bid("A", 50, 0), direct_customers=customer(deposit="100"), other_losses="100.01"))
     assert result["charges"] == {"A": {"fund": "50.01"}, "B": {"fund": "50.00"}}
-    assert "nothing_sold" in readings(result)
+    assert "nothing_sold" in interpretation_keys(result)
 
 
 def test_a_gain_charges_nobody():
-    result = public(replay(case(bid("A", 100, 70), other_losses="20")))
+    result = public_result(replay(case(bid("A", 100, 70), other_losses="20")))
     assert (result["loss"], result["uncovered"], result["charges"]) == (-50, 0, {})

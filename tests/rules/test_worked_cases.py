@@ -1,9 +1,9 @@
 import pytest
 
-from tests.rules.cases import NAMES, load, public
+from tests.rules.cases import NAMES, load_case, public_result
 from waterfall.rules import replay
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_case_gives_its_expected_result(name):
-    assert public(replay(load(name))) == public(load(f"{name}.expected"))
+    assert public_result(replay(load_case(name))) == public_result(load_case(f"{name}.expected"))

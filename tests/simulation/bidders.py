@@ -1,4 +1,4 @@
-"""What firms do, and what the house does about it. A move gives who may make it, and the act itself."""
+"""What firms do, and what the clearing house does about it. A move gives who may make it, and the act itself."""
 
 from datetime import timedelta
 from decimal import Decimal
@@ -12,10 +12,10 @@ from tests.auctions.factories import bid
 from tests.simulation.world import Accepted
 
 UNENDED = ("draft", "announced", "open")
-_FAULTS = [{"size": "0"}, {"size": "100.5"}, {"lot": "?"}, {"price": "NaN"}, {"cash": "1"}, {"colour": "red"}]
+_ERRORS = [{"size": "0"}, {"size": "100.5"}, {"lot": "?"}, {"price": "NaN"}, {"cash": "1"}, {"colour": "red"}]
 
 
-def sound_bids(w, party):
+def valid_bids(w, party):
     bids = []
     barred = party.terms.filter(barred=True).values("lot")
     for lot in party.auction.lots.filter(withdrawn_at=None).exclude(pk__in=barred):
@@ -36,12 +36,12 @@ def _accept(w, party, submission, bids, at):
 
 def submit(w, party=None):
     party = party or w.party("open")
-    bids, last = sound_bids(w, party), w.model.in_force.get(party.pk)
-    flaw = w.pick(["bids", "old tab", *[None] * 10])
-    if flaw == "bids":
-        bids.append(bid(1, 10, 0) | w.pick(_FAULTS))
-    replaces = "another" if flaw == "old tab" else w.pick([None, str(last.receipt) if last else "none"])
-    is_due = not flaw and party.is_admitted and w.model.is_open(party.auction_id, w.now)
+    bids, last = valid_bids(w, party), w.model.in_force.get(party.pk)
+    error = w.pick(["bids", "old tab", *[None] * 10])
+    if error == "bids":
+        bids.append(bid(1, 10, 0) | w.pick(_ERRORS))
+    replaces = "another" if error == "old tab" else w.pick([None, str(last.receipt) if last else "none"])
+    is_due = not error and party.is_admitted and w.model.is_open(party.auction_id, w.now)
     send = partial(submissions.submit, party, bids, idempotency_key=w.now.isoformat(), replaces=replaces)
 
     def act(by):
@@ -58,7 +58,7 @@ def submit(w, party=None):
     return w.trader(party), act
 
 
-def submit_at_the_bell(w):
+def submit_at_the_close(w):
     party = w.party("open")
     if w.model.is_open(party.auction_id, w.now):
         w.now = w.model.windows[party.auction_id][1] - timedelta(microseconds=w.pick([0, 1]))
@@ -68,7 +68,7 @@ def submit_at_the_bell(w):
 def enter_for_firm(w):
     party = w.party("open", "closed")
     at = min(w.now, party.auction.closes_at or w.now) - timedelta(milliseconds=w.pick([0, 1, 1, 60_001]))
-    bids = sound_bids(w, party)
+    bids = valid_bids(w, party)
 
     def act(by):
         entry = manual_entries.enter_for_firm(party, bids, by=by, received_at=at, channel="Telephone")
@@ -160,7 +160,7 @@ def bring_in_customer(w):
 
 WEIGHTS = {
     submit: 8,
-    submit_at_the_bell: 1,
+    submit_at_the_close: 1,
     enter_for_firm: 2,
     answer_entry: 2,
     report_mistake: 3,

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.db.models import F
 
-from auctions.book import bids_in
+from auctions.book import decrypt_bids
 from auctions.models import Auction, Decision, LotTerm, Party, Position, Submission
 from members.models import Deposit
 from waterfall.models import Award, Proposal, Result
@@ -25,7 +25,7 @@ def the_last_accepted_submission_is_in_force(w):
         accepted = w.model.in_force.get(party.pk)
         assert party.submission_id == (accepted and accepted.receipt)
         if accepted:
-            assert _terms(bids_in(party.submission, party.auction)) == _terms(accepted.bids)
+            assert _terms(decrypt_bids(party.submission, party.auction)) == _terms(accepted.bids)
             counts[party.auction_id] += len(accepted.bids)
     assert Counter(dict(Auction.objects.values_list("pk", "bids_in_force"))) == counts
 
@@ -76,7 +76,7 @@ def contracts_are_conserved(w):
 
 def _latest_results():
     rows = {row.auction_id: row for row in Result.objects.select_related("auction").order_by("version")}
-    return {auction_id: row.content(row.auction)["result"] for auction_id, row in rows.items()}
+    return {auction_id: row.decrypt_content(row.auction)["result"] for auction_id, row in rows.items()}
 
 
 def every_loss_is_charged_once_and_no_resource_beyond_what_it_had(w):

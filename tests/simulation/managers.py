@@ -1,15 +1,15 @@
-"""What the house does. A move gives who may make it, and the act itself."""
+"""What the clearing house does. A move gives who may make it, and the act itself."""
 
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 
 from auctions.bidding.actions import decisions
-from auctions.case import Choice
+from auctions.case import DecisionChoice
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.models import Consultation, Decision, Position
 from auctions.portfolio.actions import positions
-from auctions.portfolio.queries.positions import unassigned
+from auctions.portfolio.queries.positions import unassigned_positions
 from auctions.setup.actions import defaults, lifecycle, lots, withdrawals
 from members.models import Firm
 from members.register.actions import firms
@@ -24,7 +24,7 @@ from waterfall.results.actions import second_auction as endings
 from waterfall.results.actions.release import release as release_proposal
 
 RUNNING = ("announced", "open", "closed")
-WHY = {"reason": "It must be", "not_practicable": NO_COMMITTEE}
+REASONS = {"reason": "It must be", "not_practicable": NO_COMMITTEE}
 
 
 def _then(action, note):
@@ -44,7 +44,7 @@ def add_lot(w, auction=None):
 
 def change_lot(w):
     coverage = Decimal(w.pick([99, 110, 150]))
-    return w.managers, partial(lots.change_lot, w.lot("draft", "announced"), coverage=coverage, **WHY)
+    return w.managers, partial(lots.change_lot, w.lot("draft", "announced"), coverage=coverage, **REASONS)
 
 
 def remove_lot(w):
@@ -59,7 +59,7 @@ def add_position(w, lot=None):
 
 
 def _some_position(w):
-    rows = Position.objects.all() if w.chance(30) else unassigned(w.default())
+    rows = Position.objects.all() if w.chance(30) else unassigned_positions(w.default())
     return Position.objects.filter(pk=w.pick(rows).pk)
 
 
@@ -113,7 +113,7 @@ def set_times(w, auction=None):
         if auction.pk in w.model.windows:
             w.model.windows[auction.pk] = tuple(window.values())
 
-    return w.managers, _then(partial(lots.set_times, auction, **window, **WHY), note)
+    return w.managers, _then(partial(lots.set_times, auction, **window, **REASONS), note)
 
 
 def announce(w, auction=None):
@@ -134,26 +134,26 @@ def postpone(w):
         assert w.now < closes_at < until, "A close that had passed was postponed"
         w.model.windows[auction.pk] = opens_at, until
 
-    return w.managers, _then(partial(lifecycle.postpone_close, auction, until=until, **WHY), note)
+    return w.managers, _then(partial(lifecycle.postpone_close, auction, until=until, **REASONS), note)
 
 
 def abandon(w, auction=None):
     auction = auction or w.auction("draft", *RUNNING)
-    action = partial(lifecycle.abandon, auction, **WHY)
+    action = partial(lifecycle.abandon, auction, **REASONS)
     return w.managers, _then(action, lambda: w.model.windows.pop(auction.pk, None))
 
 
 def withdraw_lot(w):
-    return w.managers, partial(withdrawals.withdraw_lot, w.lot(*RUNNING), **WHY)
+    return w.managers, partial(withdrawals.withdraw_lot, w.lot(*RUNNING), **REASONS)
 
 
-def recut_lot(w):
+def change_contracts(w):
     lot = w.lot("announced", "open")
     if w.chance(30):
-        action = partial(withdrawals.add_contracts, lot, _some_position(w), **WHY)
+        action = partial(withdrawals.add_contracts, lot, _some_position(w), **REASONS)
     else:
         quantities = {w.pick(lot.positions.all()).pk: w.pick([1, 7, 300, 5000])}
-        action = partial(withdrawals.withdraw_contracts, lot, quantities, **WHY)
+        action = partial(withdrawals.withdraw_contracts, lot, quantities, **REASONS)
     return w.managers, _then(action, lambda: w.model.recut.update({lot.pk: w.now}))
 
 
@@ -167,9 +167,16 @@ def consult(w):
 
 def decide(w):
     lot, code = w.lot("closed", "open"), w.pick("ABCX")
-    choices = [Choice("fill", lot.code, w.pick(["0", "40", "66.6667"])), Choice("fail", lot.code)]
-    choices += [Choice("outside_limits", lot.code), Choice("unseen", code), Choice("breach", code)]
-    choices += [Choice(kind, f"{code}-{w.pick('12')}") for kind in ("excluded", "invalidated")]
+    choices = [
+        DecisionChoice("fill", lot.code, w.pick(["0", "40", "66.6667"])),
+        DecisionChoice("fail", lot.code),
+    ]
+    choices += [
+        DecisionChoice("outside_limits", lot.code),
+        DecisionChoice("unseen", code),
+        DecisionChoice("breach", code),
+    ]
+    choices += [DecisionChoice(kind, f"{code}-{w.pick('12')}") for kind in ("excluded", "invalidated")]
     return w.managers, partial(decisions.decide, lot.auction, w.pick(choices), reason="It must be")
 
 
@@ -216,7 +223,7 @@ WEIGHTS = {
     **dict.fromkeys([draft, remove_lot, abandon, withdraw_lot, change_resources, send_back, conclude], 1),
     **dict.fromkeys([add_lot, change_lot, add_position, move_position, sell_directly, set_times], 2),
     **dict.fromkeys([leave_or_return, announce, consult, undo, propose, restate, release, repeat], 2),
-    **dict.fromkeys([add_cost, postpone, recut_lot], 3),
+    **dict.fromkeys([add_cost, postpone, change_contracts], 3),
     declare_another_default: 1,
     decide: 12,
 }

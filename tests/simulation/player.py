@@ -29,7 +29,7 @@ def all_rows():
 class Player:
     def __init__(self, world):
         self.world, self.story = world, []
-        self._rows, self._head = all_rows(), audit.Head()
+        self._rows, self._head = all_rows(), audit.AuditHead()
         self._new_entries()
 
     def play_at_random(self, moves):
@@ -41,7 +41,7 @@ class Player:
                 self._play(w.dice.choices(list(WEIGHTS), list(WEIGHTS.values()))[0])
 
     def play_to_the_end(self):
-        """Whatever has happened, the house must be able to finish, with a record that verifies."""
+        """Whatever has happened, the clearing house must be able to finish, with a record that verifies."""
         w = self.world
         for _ in range(LONGEST_ENDING):
             if w.default().concluded_at:
@@ -52,7 +52,7 @@ class Player:
         raise AssertionError("The default cannot be concluded")
 
     def _play(self, move):
-        """A move gives who may make it (None for the clock and the sweep), and the act itself."""
+        """A move gives who may make it (None for the clock and the scheduler), and the act itself."""
         w = self.world
         w.now += TICK
         try:
@@ -71,8 +71,8 @@ class Player:
         else:
             assert is_entitled, "Someone did what is not theirs to do"
             w.reached[name] += 1
-        if w.sweeping:
-            scheduler.run_due()
+        if w.scheduler_runs:
+            scheduler.run_due_jobs()
         self._check()
 
     def _check_refusal(self, refusal, is_entitled):
@@ -95,7 +95,7 @@ class Player:
         for entry in entries:
             assert (entry.number, entry.hash) == (
                 self._head.number + 1,
-                audit.hash_of(entry, self._head.hash),
+                audit.entry_hash(entry, self._head.hash),
             )
-            self._head = audit.Head(entry.number, entry.hash)
+            self._head = audit.AuditHead(entry.number, entry.hash)
         return [entry.action for entry in entries]

@@ -4,29 +4,29 @@ from datetime import timedelta
 from functools import partial
 
 from auctions.bidding.actions import decisions
-from auctions.case import Choice
+from auctions.case import DecisionChoice
 from auctions.models import Auction, Cost, ExcusalRequest, ManualEntry, Mistake, Transfer
-from auctions.portfolio.queries.positions import unassigned
+from auctions.portfolio.queries.positions import unassigned_positions
 from dmsite.runtime import scheduler
 from tests.simulation import bidders, managers
-from waterfall.cases import statements_of
+from waterfall.cases import latest_statements
 from waterfall.desk.queries.proposals import pending_proposal
 from waterfall.ledger.queries import lots_to_repeat
 from waterfall.models import Result
 
 
 def wait(w, until=None):
-    """Time passes, and the sweep may stop or start."""
+    """Time passes, and the scheduler may stop or start."""
 
     def act(by):
         w.now = max(w.now, until or w.now + timedelta(minutes=w.pick([1, 10, 50])))
-        w.sweeping = w.chance(70)
+        w.scheduler_runs = w.chance(70)
 
     return None, act
 
 
-def run_sweep(w):
-    return None, lambda by: scheduler.run_due()
+def run_scheduler(w):
+    return None, lambda by: scheduler.run_due_jobs()
 
 
 def next_move(w, *, ending=False):
@@ -35,13 +35,13 @@ def next_move(w, *, ending=False):
         auction = running[0] if w.chance(75) else w.pick(running)
         stages = {"draft": _prepare, "announced": _open, "open": _bid, "closed": _settle}
         return partial(stages[auction.state_at(w.now)], auction=auction)
-    statements = statements_of(w.default())
+    statements = latest_statements(w.default())
     if statements and Cost.objects.filter(charged_in=None).exists():
         last = statements[-1].row.auction
         proposal = pending_proposal(last)
         return partial(managers.release, proposal=proposal) if proposal else _on(managers.restate, last)
     if ending and w.reached["second result"]:
-        if (left := unassigned(w.default())).exists():
+        if (left := unassigned_positions(w.default())).exists():
             return partial(managers.sell_directly, chosen=left)
         return managers.conclude if w.reached["restatement"] else managers.add_cost
     repeatable = [each.row.auction for each in statements if lots_to_repeat(each)]
@@ -56,7 +56,9 @@ def _prepare(w, auction):
     if not auction.lots.exists():
         return managers.add_lot(w, auction)
     if empty := auction.lots.filter(positions=None).first():
-        return (managers.move_position if unassigned(auction.default) else managers.add_position)(w, empty)
+        return (managers.move_position if unassigned_positions(auction.default) else managers.add_position)(
+            w, empty
+        )
     if not auction.opens_at or auction.opens_at < w.now + timedelta(hours=1):
         return managers.set_times(w, auction)
     # A draft whose requirements cannot be announced must not hold the default up for ever.
@@ -85,7 +87,7 @@ def _bid(w, auction):
 
 def _settle(w, auction):
     if auction.state != "closed":
-        return run_sweep(w)
+        return run_scheduler(w)
     if entry := ManualEntry.objects.filter(party__auction=auction, standing="pending").first():
         return bidders.answer_entry(w, entry)
     if mistake := Mistake.objects.filter(submission__party__auction=auction, standing="pending").first():
@@ -95,5 +97,7 @@ def _settle(w, auction):
     lot = auction.lots.filter(withdrawn_at=None).first()
     needs_unsold = not (Result.objects.filter(auction__follows__isnull=False) or auction.follows_id)
     if lot and needs_unsold and not auction.decisions.filter(kind__in=["fill", "fail"], undone_at=None):
-        return w.managers, partial(decisions.decide, auction, Choice("fill", lot.code, "60"), reason="Thin")
+        return w.managers, partial(
+            decisions.decide, auction, DecisionChoice("fill", lot.code, "60"), reason="Thin"
+        )
     return managers.propose(w, auction)

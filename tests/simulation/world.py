@@ -1,4 +1,4 @@
-"""The house under test, and the simulation's own record of what it has been allowed to do."""
+"""The clearing house under test, and the simulation's own record of what it has been allowed to do."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -58,7 +58,7 @@ class World:
         patch.setattr("dmsite.db.clock._shift", _ShiftToNowOf(self))
         self.house = house = House(rulebook, other_losses=25_000_000)
         self.model, self.reached = Model(costs=Decimal(25_000_000)), Counter()
-        self.rulebook, self.sweeping, self.dice = house.default.rulebook, True, dice
+        self.rulebook, self.scheduler_runs, self.dice = house.default.rulebook, True, dice
         Firm.objects.filter(code__in="AB").update(affiliate_group="AB")
         house.admit("X", "A")
         house.firms["Y"] = register.customer("Y", house.firms["C"])

@@ -27,7 +27,7 @@ import redis
 import requests
 
 from tests.stack.postgres import Database
-from tests.stack.processes import PATIENCE, Part, free_port, wait_until
+from tests.stack.processes import TIMEOUT_SECONDS, ManagedProcess, free_port, wait_until
 
 MODES = ("embedded", "production")
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -81,7 +81,9 @@ class Stack:
         self.worker = self.part("worker", ready="Working")
 
     def _adopt(self, command, name, ready):
-        part = Part(command, env=self.env, folder=self.folder, name=f"{name}-{len(self._parts)}", ready=ready)
+        part = ManagedProcess(
+            command, env=self.env, folder=self.folder, name=f"{name}-{len(self._parts)}", ready=ready
+        )
         self._parts.append(part)
         self._cleanup.callback(part.kill)
         return part
@@ -110,7 +112,7 @@ class Stack:
             input=given,
             capture_output=True,
             text=True,
-            timeout=10 * PATIENCE,
+            timeout=10 * TIMEOUT_SECONDS,
         )
         assert status in (None, done.returncode), (
             f"Exit status {done.returncode}:\n{done.stdout}{done.stderr}"
@@ -138,7 +140,9 @@ class Stack:
         if self.database:
             database = psycopg.connect(self.database.url, autocommit=True)
         else:
-            database = sqlite3.connect(self.home / "dms.sqlite3", timeout=PATIENCE, isolation_level=None)
+            database = sqlite3.connect(
+                self.home / "dms.sqlite3", timeout=TIMEOUT_SECONDS, isolation_level=None
+            )
         with closing(database):
             cursor = database.execute(statement)
             return cursor.fetchall() if cursor.description else []
@@ -157,7 +161,12 @@ class Stack:
         with requests.Session() as session:
             session.trust_env = False
             return session.request(
-                method, self.url + path, headers=headers, timeout=PATIENCE, allow_redirects=False, **options
+                method,
+                self.url + path,
+                headers=headers,
+                timeout=TIMEOUT_SECONDS,
+                allow_redirects=False,
+                **options,
             )
 
     def wait_for_health(self, status):
@@ -165,7 +174,7 @@ class Stack:
             lambda: self.http("GET", "/healthz").status_code == status, f"/healthz to be {status}"
         )
 
-    def wait_until(self, condition, what="the condition", *, seconds=PATIENCE):
+    def wait_until(self, condition, what="the condition", *, seconds=TIMEOUT_SECONDS):
         return wait_until(condition, what, seconds=seconds, explain=self.logs)
 
     def logs(self):

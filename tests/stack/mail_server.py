@@ -34,7 +34,7 @@ class MailServer:
             self._controller = None
 
     @contextmanager
-    def holding_up(self):
+    def delaying(self):
         """No mail gets through meanwhile. `held` counts those that have tried."""
         self.holding, self.held = True, 0
         try:

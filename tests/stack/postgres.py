@@ -30,12 +30,12 @@ class Database:
             "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", [self.name]
         )
 
-    def go_down(self):
+    def start_outage(self):
         """An outage of this database alone."""
         _on_server(f"ALTER DATABASE {self.name} ALLOW_CONNECTIONS false")
         self.drop_connections()
 
-    def come_back(self):
+    def end_outage(self):
         _on_server(f"ALTER DATABASE {self.name} ALLOW_CONNECTIONS true")
 
     def remove(self):

@@ -11,7 +11,7 @@ from itertools import cycle, islice
 
 import psutil
 
-PATIENCE = 60
+TIMEOUT_SECONDS = 60
 # A port lies unbound for seconds while its server starts. So each of pytest's processes has ports of its own,
 # below those that the kernel hands out.
 _PLACE = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
@@ -26,7 +26,7 @@ def free_port():
     raise AssertionError("No port is free")
 
 
-def wait_until(condition, what="the condition", *, seconds=PATIENCE, explain=lambda: ""):
+def wait_until(condition, what="the condition", *, seconds=TIMEOUT_SECONDS, explain=lambda: ""):
     """The first true value that `condition` gives."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -35,7 +35,7 @@ def wait_until(condition, what="the condition", *, seconds=PATIENCE, explain=lam
     return value
 
 
-def accepts(port):
+def port_is_open(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
@@ -46,7 +46,7 @@ def is_alive(process):
     return False
 
 
-class Part:
+class ManagedProcess:
     """One command that can be started, killed and started again. Its output collects in `log`."""
 
     def __init__(self, command, *, env, folder, name, ready):
@@ -82,7 +82,7 @@ class Part:
             return self._ready in self.log[self._log_start :]
 
         # A first start makes the tables, which takes longer than anything else that is waited for.
-        wait_until(ready, f"{self.name} to start", seconds=3 * PATIENCE, explain=lambda: self.log)
+        wait_until(ready, f"{self.name} to start", seconds=3 * TIMEOUT_SECONDS, explain=lambda: self.log)
         return self
 
     def descendants(self):

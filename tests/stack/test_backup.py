@@ -12,7 +12,7 @@ from dmsite import audit, keys, startup
 startup.prepare()
 SessionStore().create()
 key = keys.new_wrapped_key()
-sealed = keys.Seal(key).close("a secret", "label")
+sealed = keys.Seal(key).encrypt("a secret", "label")
 audit.record("test.sealed", None, by="test", key=key.hex(), sealed=sealed.hex())
 """
 READ = """

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from tests.stack.harness import CHECKOUT
-from tests.stack.processes import PATIENCE
+from tests.stack.processes import TIMEOUT_SECONDS
 from tests.stack.test_start_up import refusal
 
 FAILING_PAGE = """
@@ -25,13 +25,13 @@ def test_the_development_server_prints_mail_reloads_and_shows_debug_pages(new_st
     try:
         stack.wait_for_health(200)
         browser = stack.browser()
-        sign_in = browser.get(f"{stack.url}/accounts/login/", timeout=PATIENCE)
+        sign_in = browser.get(f"{stack.url}/accounts/login/", timeout=TIMEOUT_SECONDS)
         email = re.search(r'name="demo-user"\s+value="([^"]+)"', sign_in.text)[1]
         token = {"csrfmiddlewaretoken": browser.cookies["csrftoken"]}
-        browser.post(sign_in.url, token | {"demo-user": email}, timeout=PATIENCE)
+        browser.post(sign_in.url, token | {"demo-user": email}, timeout=TIMEOUT_SECONDS)
         token = {"csrfmiddlewaretoken": browser.cookies["csrftoken"]}
         invited = {"email": "new@test.example", "name": "New Auditor", "role": "auditor"}
-        browser.post(f"{stack.url}/people/invite/", token | invited, timeout=PATIENCE)
+        browser.post(f"{stack.url}/people/invite/", token | invited, timeout=TIMEOUT_SECONDS)
         stack.wait_until(lambda: "\nSubject: " in server.log, "a mail on the console")
 
         with (tmp_path / "dmsite" / "urls.py").open("a") as urls:
@@ -42,7 +42,7 @@ def test_the_development_server_prints_mail_reloads_and_shows_debug_pages(new_st
         assert "Content-Security-Policy" not in page.headers
         assert "KeyError: 'no such key'" in server.log
         # The data and the session have outlived the reload.
-        assert "new@test.example" in browser.get(f"{stack.url}/people/", timeout=PATIENCE).text
+        assert "new@test.example" in browser.get(f"{stack.url}/people/", timeout=TIMEOUT_SECONDS).text
     finally:
         server.stop()
 

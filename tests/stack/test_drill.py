@@ -12,15 +12,15 @@ import pytest
 from dmsite.conf import limits
 from tests.auctions.factories import bid
 from tests.stack.harness import CHECKOUT, Stack
-from tests.waterfall.drills.factories import gist, load, small_case
+from tests.waterfall.drills.factories import comparable_result, load_case, small_case
 from waterfall.rules import replay
 
 UNDER_EACH_RULEBOOK = [
-    load("icc-tranches") | {"rulebook": "icc-2019"},
-    load("published-icc-partial") | {"rulebook": "icc-2023"},
-    load("icsg-sequence"),
-    load("iceu-sequence") | {"rulebook": "iceu-original"},
-    load("iceu-2020-lots"),
+    load_case("icc-tranches") | {"rulebook": "icc-2019"},
+    load_case("published-icc-partial") | {"rulebook": "icc-2023"},
+    load_case("icsg-sequence"),
+    load_case("iceu-sequence") | {"rulebook": "iceu-original"},
+    load_case("iceu-2020-lots"),
 ]
 _numbers = count()
 
@@ -66,7 +66,7 @@ def test_a_drill_from_first_bid_to_result(site, case):
     assert drill.call("house", "/result").status_code == 409
     drill.close_now()
     result = drill.result()
-    assert gist(result) == gist(replay(case))
+    assert comparable_result(result) == comparable_result(replay(case))
     assert replay(drill.call("house", "/case").json()) == result
     assert drill.put(party, json={"bids": []}).status_code == 409
 
@@ -105,7 +105,7 @@ def test_the_manuals_bid_with_curl(site):
     assert [each["cash"] for each in receipt["bids"]] == ["-3000000", "-3600000"]
 
 
-def test_a_bad_case_is_exit_2_with_a_line_for_each_fault(site):
+def test_a_bad_case_is_exit_2_with_a_line_for_each_error(site):
     (file := site.folder / "bad.json").write_text(json.dumps(small_case(currency="ZZZ", lot={"fill": "0"})))
     done = site.dms("drill", file, "--closes-in", 60, status=2)
     assert (done.stdout, [line.split(":")[0] for line in done.stderr.splitlines()]) == (

@@ -81,11 +81,11 @@ def test_a_form_is_kept_through_a_database_outage(production):
         "login": "kept@test.example",
         "password": "hush",
     }
-    production.database.go_down()
+    production.database.start_outage()
     try:
         page = browser.post(address, form)
     finally:
-        production.database.come_back()
+        production.database.end_outage()
     assert page.status_code == 503
     assert 'name="login" value="kept@test.example"' in page.text
     assert "hush" not in page.text + production.logs()
@@ -108,7 +108,7 @@ for twice in (True, False, True, False):
 """
 
 
-def test_a_fault_in_writes_sent_together_is_raised_undoes_them_all_and_spoils_no_later_write(production):
+def test_a_error_in_writes_sent_together_is_raised_undoes_them_all_and_spoils_no_later_write(production):
     assert production.python(WRITE_TWICE) == ["refused", 0, 1, "refused", 1, 2]
 
 

@@ -5,7 +5,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from dmsite.runtime.scheduler import Step
+from dmsite.runtime.scheduler import Job
 
 SETTINGS = {"DJANGO_SETTINGS_MODULE": "tests.stack.toy_settings"}
 PRICE = "31415926"
@@ -52,5 +52,5 @@ def warm_up():
     Path(os.environ["DMS_HOME"], f"{os.getpid()}.warm").touch()
 
 
-QUICK = Step(lambda: _here("quick").due(), partial(_run, "quick"))
-SLOW = Step(lambda: _here("slow").due(), partial(_run, "slow"), slow=True)
+QUICK = Job(lambda: _here("quick").due(), partial(_run, "quick"))
+SLOW = Job(lambda: _here("slow").due(), partial(_run, "slow"), slow=True)

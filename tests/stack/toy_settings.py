@@ -2,5 +2,5 @@
 
 from dmsite.settings import *  # noqa: F403
 
-SWEEP_STEPS = ["tests.stack.toy_jobs.QUICK", "tests.stack.toy_jobs.SLOW", "dmsite.records.mail.SEND"]
+SCHEDULED_JOBS = ["tests.stack.toy_jobs.QUICK", "tests.stack.toy_jobs.SLOW", "dmsite.records.mail.SEND"]
 WARM_UPS = ["tests.stack.toy_jobs.no_such_function", "tests.stack.toy_jobs.warm_up"]

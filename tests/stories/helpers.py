@@ -3,21 +3,21 @@
 from collections import Counter
 from decimal import Decimal
 
-from tests.auctions.console_client import do
+from tests.auctions.console_client import submit_ok
 from tests.auctions.factories import M
-from waterfall.ledger.queries import tally
+from waterfall.ledger.queries import ledger_summary
 from waterfall.models import Award
 
 
-def exactly(**charges):
+def expected_charges(**charges):
     """`A_fund="2.5"` stands for 2.5m from A's fund."""
     return {name.replace("_", " "): Decimal(amount) for name, amount in charges.items()}
 
 
-def conclude(house, *, loss, contracts):
+def conclude_and_check(house, *, loss, contracts):
     """The loss is covered to the cent, and the members hold these contracts."""
-    do(house.manager, "conclude", house.default)
-    totals = tally(house.default)
+    submit_ok(house.manager, "conclude", house.default)
+    totals = ledger_summary(house.default)
     assert totals.loss == sum(layer.used for layer in totals.layers) == Decimal(loss) * M
     booked = Counter()
     for award in Award.objects.all():

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from tests.auctions.factories import FIRST_LAYERS, House, M, bid, millions_charged
-from tests.stories.helpers import conclude, exactly
+from tests.stories.helpers import conclude_and_check, expected_charges
 
 
 @pytest.mark.django_db
@@ -16,7 +16,7 @@ def test_a_partial_fill_a_customers_deposit_and_a_late_gain():
     # 60% sells at −10 and costs 6, so the loss is 52.5, and 22.5 passes the first layers.
     # All of it would have sold at −20, so the thresholds are −25 and −35: X is split in half, D subordinate.
     # Subordinate: D 0.6 × 20 = 12, and X 0.6 × ½ × 10 = 3. Senior: 20 + 20 + 20 + 8 + 7 = 75, which pays 7.5.
-    charges = exactly(A_fund=2, B_fund=2, C_fund=2, D_fund="12.8", X_deposit="3.7")
+    charges = expected_charges(A_fund=2, B_fund=2, C_fund=2, D_fund="12.8", X_deposit="3.7")
     assert millions_charged(house.release()) == FIRST_LAYERS | charges
 
     # A and B each won 75% of the 40 that is left, so each is let off its whole 25. C and D take that up.
@@ -27,6 +27,8 @@ def test_a_partial_fill_a_customers_deposit_and_a_late_gain():
     assert millions_charged(house.close().release()) == {"X deposit": 6}
     assert millions_charged(house.add_cost(-2 * M).restate()) == {"X deposit": 4}
 
-    conclude(house, loss="56.5", contracts={("A", 1): 300, ("B", 1): 300, ("C", 1): 200, ("D", 1): 200})
+    conclude_and_check(
+        house, loss="56.5", contracts={("A", 1): 300, ("B", 1): 300, ("C", 1): 200, ("D", 1): 200}
+    )
     ledger = [entry.amount / M for entry in house.party("X").deposit.entries.all()]
     assert ledger == [10, Decimal("-3.7"), -6, 2, Decimal("-2.3")]

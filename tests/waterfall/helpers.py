@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from tests.auctions.factories import House
 from tests.members.factories import sign_in
-from tests.members.helpers import words
+from tests.members.helpers import page_text
 
 
 def closed_house(rulebook="icc-2023", **lot):
@@ -19,7 +19,7 @@ def closed_house(rulebook="icc-2023", **lot):
     return house.open().usual_bids().close()
 
 
-class Visitor:
+class DeskClient:
     def __init__(self, house, person, **options):
         self.house, self.client = house, sign_in(Client(), person, **options)
 
@@ -31,7 +31,7 @@ class Visitor:
 
     def _landed(self, response):
         self.response, self.address = response, response.wsgi_request.get_full_path()
-        self.status, self.html, self.text = response.status_code, response.text, words(response)
+        self.status, self.html, self.text = response.status_code, response.text, page_text(response)
         return self
 
     def link(self, label):

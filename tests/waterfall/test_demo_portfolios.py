@@ -21,7 +21,7 @@ from waterfall.demo import portfolios
 def test_a_portfolio_reads_with_no_question_and_its_terms_tell_the_rows_apart(made, count, terms):
     portfolio = made(Random(1), 2026)
     reading = read_positions(portfolio.content, mapping=portfolio.mapping)
-    assert not reading.faults
+    assert not reading.errors
     assert {heading for row in reading.rows for heading in row["terms"]} == terms
     assert (
         len({contract_key(row["contract"], row["currency"], row["terms"]) for row in reading.rows}) == count

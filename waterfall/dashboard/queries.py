@@ -8,26 +8,26 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from auctions.committee.queries import open_questions
-from auctions.context import Sight
-from auctions.labels import TOPICS
-from auctions.models import Auction, Cost, Default, Party, Position, Standing, State, Transfer
+from auctions.context import AuctionContext
+from auctions.labels import TOPIC_LABELS
+from auctions.models import Auction, AuctionState, Cost, Default, Party, Position, RequestStatus, Transfer
 from auctions.notices.queries import notices_for
-from auctions.parties.queries.parties import waiting_requests
+from auctions.parties.queries.parties import pending_requests
 from auctions.permissions import parties_of, visible_auctions
-from auctions.rules import Topic
-from auctions.setup.queries.next_action import deadline, next_step
+from auctions.rules import CommitteeTopic
+from auctions.setup.queries.next_action import next_action, next_deadline
 from dmsite.records import mail
 from dmsite.runtime import scheduler
-from members.models import Kind, Role, User
+from members.models import FirmKind, Role, User
 from members.people import queries as register
-from members.register.queries import firms_in_good_standing
+from members.register.queries import active_firms
 
-_PRESSING_FOR_HOUSE = [State.CLOSED, State.OPEN, State.ANNOUNCED, State.DRAFT]
-_PRESSING_FOR_FIRM = [State.OPEN, State.ANNOUNCED, State.CLOSED, State.DRAFT]
+_HOUSE_PRIORITY = [AuctionState.CLOSED, AuctionState.OPEN, AuctionState.ANNOUNCED, AuctionState.DRAFT]
+_FIRM_PRIORITY = [AuctionState.OPEN, AuctionState.ANNOUNCED, AuctionState.CLOSED, AuctionState.DRAFT]
 
 
 @dataclass(frozen=True, slots=True)
-class Item:
+class DashboardItem:
     tag: str
     tone: str
     subject: str
@@ -38,51 +38,67 @@ class Item:
     due_label: str = ""
 
 
-def attention_for(user: User, now: datetime) -> list[Item]:
+def dashboard_items(user: User, now: datetime) -> list[DashboardItem]:
     if user.is_manager:
         return [*_operations(), *_requests(user, now), *_auctions(user, now), *_defaults(), *_register(user)]
     if user.role == Role.COMMITTEE:
-        return [*_questions(user), *(item for item in _auctions(user, now) if item.tone == State.CLOSED)]
+        return [
+            *_questions(user),
+            *(item for item in _auctions(user, now) if item.tone == AuctionState.CLOSED),
+        ]
     return (
-        [] if user.is_house else [*_asked_of_firm(user, now), *_auctions(user, now), *_unread_results(user)]
+        [] if user.is_house else [*_firm_requests(user, now), *_auctions(user, now), *_unread_results(user)]
     )
 
 
-def _named(auction: Auction) -> str:
+def _auction_label(auction: Auction) -> str:
     return f"Drill: {auction}" if auction.default.is_drill else str(auction)
 
 
-def _operations() -> Iterator[Item]:
+def _operations() -> Iterator[DashboardItem]:
     if scheduler.is_late():
         text = "Late bids are still refused, but nothing is cleared or sent until the operator restarts it."
-        yield Item("Stopped", "bad", "Background work has not run lately", text)
-    if failing := mail.failing():
+        yield DashboardItem("Stopped", "bad", "Background work has not run lately", text)
+    if failing := mail.count_failing():
         text = "The notices are in the firms' inboxes, and the mail is being retried."
-        yield Item("Mail", "bad", f"Mails that have failed: {failing}", text, reverse("outbox"), "See why")
-
-
-def _requests(user: User, now: datetime) -> Iterator[Item]:
-    for waiting in waiting_requests(visible_auctions(user), now):
-        yield Item("Request", "warning", _named(waiting.auction), waiting.text, waiting.link, "Answer")
-
-
-def _auctions(user: User, now: datetime) -> Iterator[Item]:
-    if user.is_house:
-        sights = [Sight(user, auction, None, now) for auction in visible_auctions(user).filter(ended_at=None)]
-    else:
-        places = parties_of(user).filter(auction__ended_at=None).select_related("auction__default")
-        sights = [Sight(user, party.auction, party, now) for party in places]
-    pressing = _PRESSING_FOR_HOUSE if user.is_house else _PRESSING_FOR_FIRM
-    for sight in sorted(sights, key=lambda sight: pressing.index(sight.state)):
-        step, due, auction = next_step(sight), deadline(sight), sight.auction
-        link = reverse(step.page or "auction", args=[auction.pk])
-        timing = (due.at, due.label) if due else (None, "")
-        yield Item(
-            sight.state.label, sight.state, _named(auction), step.text, link, step.label or "Open", *timing
+        yield DashboardItem(
+            "Mail", "bad", f"Mails that have failed: {failing}", text, reverse("outbox"), "See why"
         )
 
 
-def _defaults() -> Iterator[Item]:
+def _requests(user: User, now: datetime) -> Iterator[DashboardItem]:
+    for waiting in pending_requests(visible_auctions(user), now):
+        yield DashboardItem(
+            "Request", "warning", _auction_label(waiting.auction), waiting.text, waiting.link, "Answer"
+        )
+
+
+def _auctions(user: User, now: datetime) -> Iterator[DashboardItem]:
+    if user.is_house:
+        ctxs = [
+            AuctionContext(user, auction, None, now)
+            for auction in visible_auctions(user).filter(ended_at=None)
+        ]
+    else:
+        places = parties_of(user).filter(auction__ended_at=None).select_related("auction__default")
+        ctxs = [AuctionContext(user, party.auction, party, now) for party in places]
+    pressing = _HOUSE_PRIORITY if user.is_house else _FIRM_PRIORITY
+    for ctx in sorted(ctxs, key=lambda ctx: pressing.index(ctx.state)):
+        step, due, auction = next_action(ctx), next_deadline(ctx), ctx.auction
+        link = reverse(step.page or "auction", args=[auction.pk])
+        timing = (due.at, due.label) if due else (None, "")
+        yield DashboardItem(
+            ctx.state.label,
+            ctx.state,
+            _auction_label(auction),
+            step.text,
+            link,
+            step.label or "Open",
+            *timing,
+        )
+
+
+def _defaults() -> Iterator[DashboardItem]:
     """Those between auctions."""
     own = {"default": OuterRef("pk")}
     idle = Default.objects.filter(
@@ -92,7 +108,7 @@ def _defaults() -> Iterator[Item]:
         has_positions=Exists(Position.objects.filter(**own)),
         has_unsold=Exists(Position.objects.filter(lot=None, sale=None, **own)),
         has_uncharged=Exists(Cost.objects.filter(charged_in=None, **own)),
-        has_result=Exists(Auction.objects.filter(state=State.RELEASED, **own)),
+        has_result=Exists(Auction.objects.filter(state=AuctionState.RELEASED, **own)),
         awaits_release=Exists(Auction.objects.filter(proposed_at__isnull=False, **own)),
     ):
         if default.awaits_release:
@@ -105,13 +121,13 @@ def _defaults() -> Iterator[Item]:
             text = "A later cost or gain is in no result. Restate the last one."
         else:
             text = "Everything is sold. Conclude it once all costs are in."
-        yield Item("Default", "info", str(default), text, default.get_absolute_url(), "Open")
+        yield DashboardItem("Default", "info", str(default), text, default.get_absolute_url(), "Open")
 
 
-def _register(user: User) -> Iterator[Item]:
+def _register(user: User) -> Iterator[DashboardItem]:
     if waiting := register.awaiting_approval(user).count():
         text = "A role or a reset sign-in needs a second manager."
-        yield Item(
+        yield DashboardItem(
             "Access",
             "warning",
             f"Changes that await your approval: {waiting}",
@@ -121,40 +137,47 @@ def _register(user: User) -> Iterator[Item]:
         )
     if register.managers().count() < 2:
         text = "One manager proposes a result and another releases it."
-        yield Item("Set-up", "info", "Invite a second manager", text, reverse("invite"), "Invite")
-    if not firms_in_good_standing().filter(kind=Kind.MEMBER).exists():
+        yield DashboardItem("Set-up", "info", "Invite a second manager", text, reverse("invite"), "Invite")
+    if not active_firms().filter(kind=FirmKind.MEMBER).exists():
         text = "Add them one by one, or import a spreadsheet."
-        yield Item(
+        yield DashboardItem(
             "Set-up", "info", "The register has no members", text, reverse("members"), "Open the register"
         )
 
 
-def _questions(user: User) -> Iterator[Item]:
+def _questions(user: User) -> Iterator[DashboardItem]:
     for each in open_questions(user).select_related("auction__default"):
         link = reverse("advise", args=[each.auction_id, each.pk])
-        text = f"The house asks for your advice on {TOPICS[Topic(each.topic)]}."
-        yield Item("Question", "warning", _named(each.auction), text, link, "Advise")
+        text = f"The clearing house asks for your advice on {TOPIC_LABELS[CommitteeTopic(each.topic)]}."
+        yield DashboardItem("Question", "warning", _auction_label(each.auction), text, link, "Advise")
 
 
-def _asked_of_firm(user: User, now: datetime) -> Iterator[Item]:
+def _firm_requests(user: User, now: datetime) -> Iterator[DashboardItem]:
     places = parties_of(user).filter(auction__ended_at=None, auction__closes_at__gt=now)
     for customer in Party.objects.filter(member__in=places, confirmed_at=None).select_related(
         "auction__default"
     ):
         ask = "Confirm that you" if user.is_trader else "A trader must confirm that your firm"
         text = f"{ask} will clear for {customer}."
-        yield Item(
-            "Request", "warning", _named(customer.auction), text, customer.auction.get_absolute_url(), "Open"
+        yield DashboardItem(
+            "Request",
+            "warning",
+            _auction_label(customer.auction),
+            text,
+            customer.auction.get_absolute_url(),
+            "Open",
         )
     offers = Transfer.objects.filter(
-        taker__in=places.filter(auction__opens_at__gt=now), standing=Standing.PENDING
+        taker__in=places.filter(auction__opens_at__gt=now), standing=RequestStatus.PENDING
     )
     for offer in offers.select_related("giver__auction__default"):
         auction, text = offer.giver.auction, f"{offer.giver} asks you to take over its requirements."
-        yield Item("Request", "warning", _named(auction), text, auction.get_absolute_url(), "Open")
+        yield DashboardItem(
+            "Request", "warning", _auction_label(auction), text, auction.get_absolute_url(), "Open"
+        )
 
 
-def _unread_results(user: User) -> Iterator[Item]:
+def _unread_results(user: User) -> Iterator[DashboardItem]:
     """They can hold contracts to book and a charge to pay."""
     unread = notices_for(user).filter(
         kind__in=["result", "restated"], read_at=None, auction__default__is_drill=False
@@ -162,4 +185,4 @@ def _unread_results(user: User) -> Iterator[Item]:
     for notice in unread:
         text = "The result has been restated." if notice.kind == "restated" else "The result is out."
         text += " Nobody at your firm has read its notice."
-        yield Item("Result", "warning", str(notice.auction), text, notice.get_absolute_url(), "Read")
+        yield DashboardItem("Result", "warning", str(notice.auction), text, notice.get_absolute_url(), "Read")

@@ -5,16 +5,16 @@ from django_htmx.http import HttpResponseClientRefresh
 from auctions.permissions import visible_auctions
 from dmsite.db import clock
 from dmsite.records import canonical
-from dmsite.web.tables import listing
+from dmsite.web.tables import paginate
 from members.models import Role
-from members.permissions import Request, for_roles
-from waterfall.dashboard.queries import attention_for
+from members.permissions import AuthenticatedRequest, role_required
+from waterfall.dashboard.queries import dashboard_items
 
 
-@for_roles(*Role)
-def home(request: Request) -> HttpResponse:
+@role_required(*Role)
+def home(request: AuthenticatedRequest) -> HttpResponse:
     now = clock.now()
-    rows = listing(
+    rows = paginate(
         request,
         visible_auctions(request.user).order_by("-pk"),
         search=["default__defaulter_name"],
@@ -22,7 +22,7 @@ def home(request: Request) -> HttpResponse:
         size=25,
     )
     auctions = [(auction, auction.state_at(now)) for auction in rows.page]
-    items = attention_for(request.user, now)
+    items = dashboard_items(request.user, now)
     shown = canonical.digest([repr(items), [[auction.pk, state.value] for auction, state in auctions]])
     if "HX-Request" in request.headers and "shown" in request.GET:
         # People wait on this page, so it polls, and reloads when its content changes.

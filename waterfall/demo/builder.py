@@ -8,22 +8,22 @@ from typing import Any, Unpack
 
 from auctions.bidding.actions import submissions
 from auctions.committee.actions import ask_committee, give_advice
-from auctions.committee.queries import announcement_topics, unconsulted
-from auctions.labels import TOPICS
+from auctions.committee.queries import announcement_topics, unconsulted_topics
+from auctions.labels import TOPIC_LABELS
 from auctions.models import Advice, Auction, Default, Lot, Party
 from auctions.notices.actions import mark_read
 from auctions.notices.queries import notices_for
 from auctions.parties.actions import customers, undertakings
 from auctions.portfolio.actions import positions
 from auctions.portfolio.actions.imports import import_file
-from auctions.rules import Topic
+from auctions.rules import CommitteeTopic
 from auctions.rules.case_format import BidData, BidOptions
 from auctions.setup.actions import defaults, lifecycle, lots
 from dmsite import money
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.models import Firm, Role, User
-from members.people.queries import active_people
+from members.people.queries import active_users
 from members.register.actions.firms import save_customer, save_member
 from waterfall.demo import participants
 from waterfall.demo.portfolios import Portfolio
@@ -34,10 +34,12 @@ MILLION = 10**6
 _USUAL_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10}
 
 
-class Stage:
+class DemoBuilder:
     def __init__(self) -> None:
         self.chance = Random(11)
-        house = [_person(each.name, each.email, each.role) for each in participants.PEOPLE if not each.firm]
+        house = [
+            _create_user(each.name, each.email, each.role) for each in participants.PEOPLE if not each.firm
+        ]
         self.manager, self.approver, self.adviser, _auditor = house
         self.firms = {
             member.code: self._member(member) for member in participants.MEMBERS + participants.DEFAULTERS
@@ -47,18 +49,18 @@ class Stage:
                 by=self.manager, code=code, name=name, clearing_member=self.firms[member]
             )
         named = [
-            _person(each.name, each.email, each.role, self.firms[each.firm])
+            _create_user(each.name, each.email, each.role, self.firms[each.firm])
             for each in participants.PEOPLE
             if each.firm
         ]
         self.traders = {person.firm.code: person for person in named if person.firm and person.is_trader}
         for code in sorted(self.firms.keys() - self.traders.keys()):
             firm = self.firms[code]
-            self.traders[code] = _person(
+            self.traders[code] = _create_user(
                 f"{firm.name} desk", f"desk@{code.lower()}.example", Role.TRADER, firm
             )
 
-    def _member(self, member: participants.Member) -> Firm:
+    def _member(self, member: participants.DemoMember) -> Firm:
         fund = Decimal(member.fund * 1000)
         return save_member(
             by=self.manager,
@@ -77,13 +79,13 @@ class Stage:
 
     def at(self, moment: datetime) -> None:
         clock.move_to(moment)
-        scheduler.run_due()
+        scheduler.run_due_jobs()
 
     def wait(self, minutes: int) -> None:
         self.at(clock.now() + timedelta(minutes=minutes))
 
     def read_inboxes(self) -> None:
-        for person in active_people().filter(email__in=[each.email for each in participants.PEOPLE]):
+        for person in active_users().filter(email__in=[each.email for each in participants.PEOPLE]):
             for notice in notices_for(person).filter(read_at=None):
                 mark_read(notice, by=person)
 
@@ -110,7 +112,7 @@ class Stage:
         return default
 
     def undertake(self, default: Default) -> None:
-        for person in active_people().exclude(role__in=[Role.MANAGER, Role.AUDITOR]):
+        for person in active_users().exclude(role__in=[Role.MANAGER, Role.AUDITOR]):
             inside = default.rulebook.insider_list
             undertakings.give_undertaking(default, by=person, confidentiality=True, inside_information=inside)
 
@@ -125,25 +127,25 @@ class Stage:
             name=name,
             group=rows[0].group,
             currency=rows[0].currency,
-            margin=_round(money.part_of(gross, rate * 60, 100, 0), 100_000),
+            margin=_round(money.pro_rata(gross, rate * 60, 100, 0), 100_000),
             mark=money.total(row.value for row in rows if row.value),
             **_USUAL_TERMS | specifications,
         )
         positions.move_positions(auction.default, held, by=self.manager, lot=lot)
         return lot
 
-    def consult(self, auction: Auction, topic: Topic, question: str, advice: str = "") -> None:
+    def consult(self, auction: Auction, topic: CommitteeTopic, question: str, advice: str = "") -> None:
         asked = ask_committee(auction, by=self.manager, topic=topic, question=question)
         if advice:
             give_advice(asked, by=self.adviser, stance=Advice.Stance.AGREE, text=advice)
 
     def announce(self, auction: Auction, opens_at: datetime, closes_at: datetime) -> None:
         lots.set_times(auction, by=self.manager, opens_at=opens_at, closes_at=closes_at)
-        for topic in unconsulted(auction, announcement_topics(auction)):
+        for topic in unconsulted_topics(auction, announcement_topics(auction)):
             self.consult(
                 auction,
                 topic,
-                f"Do you agree with {TOPICS[topic]}, as drafted?",
+                f"Do you agree with {TOPIC_LABELS[topic]}, as drafted?",
                 "They suit the market as it is.",
             )
         lifecycle.announce(auction, by=self.manager)
@@ -181,9 +183,11 @@ class Stage:
         if not (required := party.requirement(lot)):
             return []
         discount = shyness + self.chance.randint(-8, 14)
-        ladder = [priced(lot, int(required) + 1, discount)]
+        ladder = [bid_at_discount(lot, int(required) + 1, discount)]
         if shyness <= 25:
-            ladder.append(priced(lot, self.chance.choice([2, 3, 5]), discount + self.chance.randint(15, 45)))
+            ladder.append(
+                bid_at_discount(lot, self.chance.choice([2, 3, 5]), discount + self.chance.randint(15, 45))
+            )
         return ladder
 
     def close(self, auction: Auction) -> None:
@@ -197,15 +201,15 @@ class Stage:
         release(proposal, by=self.approver)
 
 
-def priced(lot: Lot, size: int, discount: int, **more: Unpack[BidOptions]) -> BidData:
+def bid_at_discount(lot: Lot, size: int, discount: int, **more: Unpack[BidOptions]) -> BidData:
     """A bid at `discount` percent of the lot's margin below its mark, at a round price."""
     assert lot.margin is not None
     assert lot.mark is not None
-    price = _round(money.difference(lot.mark, money.part_of(lot.margin, discount, 100, 0)), 50_000)
+    price = _round(money.difference(lot.mark, money.pro_rata(lot.margin, discount, 100, 0)), 50_000)
     return {
         "lot": lot.code,
         "size": str(size),
-        "cash": money.plain(money.part_of(price, size, 100, 0)),
+        "cash": money.format_plain(money.pro_rata(price, size, 100, 0)),
         **more,
     }
 
@@ -214,7 +218,7 @@ def _round(amount: Decimal, step: int) -> Decimal:
     return Decimal(money.divide(int(amount), step) * step)
 
 
-def _person(name: str, email: str, role: str, firm: Firm | None = None) -> User:
+def _create_user(name: str, email: str, role: str, firm: Firm | None = None) -> User:
     """They sign in with one click, so they need no invitation and have no password."""
     person = User(name=name, email=email, role=role, firm=firm)
     person.set_unusable_password()

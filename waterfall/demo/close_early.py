@@ -8,24 +8,24 @@ from django.db import transaction
 from django.http import Http404, HttpResponse
 
 from auctions import preconditions
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.locks import begin
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.locks import lock_as_manager
 from auctions.models import Auction
 from auctions.setup.actions.specifications import publish_changes
 from dmsite.records import audit
 from dmsite.web.pages import button_action
 from members.models import Role, User
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
-LAST_CALL = timedelta(seconds=5)
+EARLY_CLOSE_DELAY = timedelta(seconds=5)
 
 
 @transaction.atomic
 def _bring_close_forward(auction: Auction, *, by: User) -> None:
-    now = begin(auction, preconditions.bid, by=by)
+    now = lock_as_manager(auction, preconditions.bid, by=by)
     auction.closes_at = auction.planned_close = min(
-        auction.window[1], (now + LAST_CALL).replace(microsecond=0)
+        auction.window[1], (now + EARLY_CLOSE_DELAY).replace(microsecond=0)
     )
     auction.reminded_at = auction.reminded_at or now
     auction.save()
@@ -33,13 +33,13 @@ def _bring_close_forward(auction: Auction, *, by: User) -> None:
     publish_changes(auction, now, subject="The close has been brought forward", reason="This is the demo.")
 
 
-@in_auction(Role.MANAGER)
-def close_early(request: Request, sight: Sight) -> HttpResponse:
+@auction_view(Role.MANAGER)
+def close_early(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
     if not settings.DEMO:
         raise Http404
     return button_action(
         request,
-        partial(_bring_close_forward, sight.auction, by=request.user),
+        partial(_bring_close_forward, ctx.auction, by=request.user),
         done="Bidding closes in five seconds, and the lots then clear by themselves.",
-        back=sight.auction.get_absolute_url(),
+        back=ctx.auction.get_absolute_url(),
     )

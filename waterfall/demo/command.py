@@ -14,13 +14,13 @@ import django
 from dmsite.errors import Refused
 
 
-class _Arguments(ArgumentParser):
+class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise Refused(f"dms demo: {message}. See `dms demo --help`.")
 
 
 def main(arguments: list[str]) -> None:
-    parser = _Arguments("dms demo", description="Serve a made-up clearing house. Every start begins afresh.")
+    parser = _Parser("dms demo", description="Serve a made-up clearing house. Every start begins afresh.")
     parser.add_argument("--port", type=int, default=8000, help="8000 by default; 0 takes a free one")
     parser.add_argument(
         "--dev", action="store_true", help="reload when the code changes, show debug pages and print mail"
@@ -46,19 +46,19 @@ def main(arguments: list[str]) -> None:
 def _serve(port: int, *, dev: bool) -> None:
     django.setup()
     from dmsite.conf import startup
-    from dmsite.runtime import serve as serving
-    from waterfall.demo.seed import seed
+    from dmsite.runtime import serve
+    from waterfall.demo.seed import seed_demo
 
-    listener = serving.listen(port)
-    startup.prepare()
-    seed()
+    listener = serve.listen(port)
+    startup.prepare_database()
+    seed_demo()
     if not dev:
-        serving.serve(listener)
+        serve.serve(listener)
         return
     with listener:
-        serving.record_address(listener)
+        serve.record_address(listener)
         port = listener.getsockname()[1]
-    _serve_with_reload(f"{serving.HOST}:{port}")
+    _serve_with_reload(f"{serve.HOST}:{port}")
 
 
 def _serve_with_reload(address: str) -> None:

@@ -11,7 +11,7 @@ from members.models import Firm, User
 from waterfall.desk.actions import propose
 from waterfall.drills import robots, stand_ins
 from waterfall.drills.from_register import start_from_register
-from waterfall.drills.participants import Plan, RobotsPlay
+from waterfall.drills.participants import DrillOptions, RobotScope
 from waterfall.models import Robot
 from waterfall.results.actions.release import release
 
@@ -19,10 +19,10 @@ _MINUTE = timedelta(minutes=1)
 _MINUTES = 30
 
 
-def finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: str = "icc-2023") -> Auction:
+def seed_finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: str = "icc-2023") -> Auction:
     """Robots play the whole register. It moves the clock on by 45 minutes, so call it in `clock.movable`."""
     auction = start_from_register(
-        Plan(lasts=_MINUTES * _MINUTE, opens_in=5 * _MINUTE, robots_play=RobotsPlay.OTHERS),
+        DrillOptions(lasts=_MINUTES * _MINUTE, opens_in=5 * _MINUTE, robot_scope=RobotScope.OTHERS),
         by=by,
         lot_count=2,
         defaulter=defaulter,
@@ -34,18 +34,18 @@ def finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: str =
     # They take their time, as people would.
     chance = Random(1)
     for robot in Robot.objects.filter(
-        party__auction=auction, habit__in=[Robot.Habit.KEEN, Robot.Habit.CAUTIOUS]
+        party__auction=auction, habit__in=[Robot.Strategy.KEEN, Robot.Strategy.CAUTIOUS]
     ):
         robot.moves_at = chance.randint(8, 90)
         robot.save()
     opens_at, closes_at = auction.window
     clock.move_to(opens_at)
-    scheduler.run_due()
+    scheduler.run_due_jobs()
     for minute in range(2, _MINUTES):
         clock.move_to(opens_at + minute * _MINUTE + timedelta(seconds=chance.randint(0, 50)))
-        robots.play(auction)
+        robots.run_robots(auction)
     clock.move_to(closes_at)
-    scheduler.run_due()
+    scheduler.run_due_jobs()
     clock.move_to(closes_at + timedelta(seconds=412))
     proposal = propose(auction, by=by, not_practicable=stand_ins.NO_COMMITTEE)
     clock.move_to(closes_at + 10 * _MINUTE)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Member(NamedTuple):
+class DemoMember(NamedTuple):
     code: str
     name: str
     fund: int
@@ -13,42 +13,42 @@ class Member(NamedTuple):
 
 
 MEMBERS = [
-    Member("ALDER", "Alder Bank", 142_500, affiliate_group="Alder"),
-    Member("ALDSEC", "Alder Securities", 31_250, affiliate_group="Alder"),
-    Member("ASPEN", "Aspen Capital Markets", 96_400),
-    Member("BIRCH", "Birch & Company", 118_750),
-    Member("BOULEAU", "Société Bouleau", 87_300),
-    Member("CEDAR", "Cedar Markets, Inc.", 154_000),
-    Member("CYPRESS", "Cypress Futures", 24_800, "energy"),
-    Member("EICHE", "Bankhaus Eiche", 73_900, "rates"),
-    Member("ELM", "Elm Street Clearing", 42_150),
-    Member("GINKGO", "Ginkgo Trust and Banking", 66_600, "rates"),
-    Member("HAZEL", "Hazel Energy Trading", 38_450, "energy"),
-    Member("HORNBEAM", "Hornbeam Bank", 109_200, affiliate_group="Hornbeam"),
-    Member("HORNINT", "Hornbeam International", 27_700, affiliate_group="Hornbeam"),
-    Member("JUNIPER", "Juniper Securities", 51_350),
-    Member("LINDEN", "Linden Landesbank", 58_050, "rates"),
-    Member("MAPLE", "Maple Dominion Bank", 81_900),
-    Member("OLMO", "Banco Olmo", 47_600),
-    Member("POPLAR", "Poplar Commodities", 22_300, "energy"),
-    Member("QUERCIA", "Banca Quercia", 44_750, "rates"),
-    Member("REDWOOD", "Redwood Global Markets", 131_100),
-    Member("ROWAN", "Rowan Brothers", 35_500),
-    Member("SPRUCE", "Spruce Nordic Bank", 54_200),
-    Member("SYCAMORE", "Sycamore Financial", 69_850),
-    Member("TEAK", "Teak Pacific Bank", 40_000),
-    Member("WILLOW", "Willow Derivatives", 20_000),
+    DemoMember("ALDER", "Alder Bank", 142_500, affiliate_group="Alder"),
+    DemoMember("ALDSEC", "Alder Securities", 31_250, affiliate_group="Alder"),
+    DemoMember("ASPEN", "Aspen Capital Markets", 96_400),
+    DemoMember("BIRCH", "Birch & Company", 118_750),
+    DemoMember("BOULEAU", "Société Bouleau", 87_300),
+    DemoMember("CEDAR", "Cedar Markets, Inc.", 154_000),
+    DemoMember("CYPRESS", "Cypress Futures", 24_800, "energy"),
+    DemoMember("EICHE", "Bankhaus Eiche", 73_900, "rates"),
+    DemoMember("ELM", "Elm Street Clearing", 42_150),
+    DemoMember("GINKGO", "Ginkgo Trust and Banking", 66_600, "rates"),
+    DemoMember("HAZEL", "Hazel Energy Trading", 38_450, "energy"),
+    DemoMember("HORNBEAM", "Hornbeam Bank", 109_200, affiliate_group="Hornbeam"),
+    DemoMember("HORNINT", "Hornbeam International", 27_700, affiliate_group="Hornbeam"),
+    DemoMember("JUNIPER", "Juniper Securities", 51_350),
+    DemoMember("LINDEN", "Linden Landesbank", 58_050, "rates"),
+    DemoMember("MAPLE", "Maple Dominion Bank", 81_900),
+    DemoMember("OLMO", "Banco Olmo", 47_600),
+    DemoMember("POPLAR", "Poplar Commodities", 22_300, "energy"),
+    DemoMember("QUERCIA", "Banca Quercia", 44_750, "rates"),
+    DemoMember("REDWOOD", "Redwood Global Markets", 131_100),
+    DemoMember("ROWAN", "Rowan Brothers", 35_500),
+    DemoMember("SPRUCE", "Spruce Nordic Bank", 54_200),
+    DemoMember("SYCAMORE", "Sycamore Financial", 69_850),
+    DemoMember("TEAK", "Teak Pacific Bank", 40_000),
+    DemoMember("WILLOW", "Willow Derivatives", 20_000),
 ]
 DEFAULTERS = [
-    Member("LARCH", "Larch Commodities", 28_000),
-    Member("BLACKTHORN", "Blackthorn Securities", 64_000),
-    Member("HAWTHORN", "Hawthorn Futures", 36_000),
+    DemoMember("LARCH", "Larch Commodities", 28_000),
+    DemoMember("BLACKTHORN", "Blackthorn Securities", 64_000),
+    DemoMember("HAWTHORN", "Hawthorn Futures", 36_000),
 ]
 # Id, name, and its member's id.
 CUSTOMERS = [("KESTREL", "Kestrel Credit Fund", "CEDAR"), ("HERON", "Heron Asset Management", "ALDER")]
 
 
-class Person(NamedTuple):
+class DemoUser(NamedTuple):
     name: str
     email: str
     role: str
@@ -58,7 +58,7 @@ class Person(NamedTuple):
 
 
 PEOPLE = [
-    Person(
+    DemoUser(
         "Mara Lindqvist",
         "mara@greenwood.example",
         "manager",
@@ -66,7 +66,7 @@ PEOPLE = [
         "Manager",
         "Close the open auction, weigh the bids and propose a result.",
     ),
-    Person(
+    DemoUser(
         "Omar Haddad",
         "omar@greenwood.example",
         "manager",
@@ -74,7 +74,7 @@ PEOPLE = [
         "Second manager",
         "Release what the manager has proposed.",
     ),
-    Person(
+    DemoUser(
         "Tess Okafor",
         "tess@alder.example",
         "trader",
@@ -82,7 +82,7 @@ PEOPLE = [
         "Trader at a member",
         "Alder Bank has not bid in the open auction yet.",
     ),
-    Person(
+    DemoUser(
         "Kenji Mori",
         "kenji@kestrel.example",
         "trader",
@@ -90,7 +90,7 @@ PEOPLE = [
         "Direct customer",
         "A trader whose firm has a deposit at stake.",
     ),
-    Person(
+    DemoUser(
         "Vera Novak",
         "vera@alder.example",
         "viewer",
@@ -98,15 +98,15 @@ PEOPLE = [
         "Viewer at a member",
         "See what Alder Bank won and was charged.",
     ),
-    Person(
+    DemoUser(
         "Colm Brady",
         "colm@greenwood.example",
         "committee",
         "",
         "Committee member",
-        "Advise the house, and read a waterfall report.",
+        "Advise the clearing house, and read a waterfall report.",
     ),
-    Person(
+    DemoUser(
         "Aditi Rao",
         "aditi@greenwood.example",
         "auditor",

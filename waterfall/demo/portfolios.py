@@ -5,9 +5,9 @@ from decimal import Decimal
 from random import Random
 
 from dmsite.sheets.mapping import TERM, Mapping
-from dmsite.sheets.writing import Table, Value, to_csv
+from dmsite.sheets.writing import CellValue, Table, to_csv
 
-_Row = dict[str, Value]
+_Row = dict[str, CellValue]
 _MONTHS = ("03", "06", "09", "12")
 _MILLION = 10**6
 
@@ -86,12 +86,12 @@ _ROLES = {
 
 
 def futures_and_options(chance: Random, year: int) -> Portfolio:
-    """Eight quarterly futures of each product, of which the first is the house's hedge, and some options."""
+    """Eight quarterly futures of each product, of which the first is the clearing house's hedge, and some options."""
     rows = []
     for product in _PRODUCTS:
         for expiry in (f"{each}-{month}" for each in (year + 1, year + 2) for month in _MONTHS):
-            quantity, value = _held(chance, product.margin, most=6_000)
-            row = _listed(product, expiry, quantity, product.margin, value)
+            quantity, value = _random_quantity_and_value(chance, product.margin, most=6_000)
+            row = _listed_contract_row(product, expiry, quantity, product.margin, value)
             rows.append(row | {"Hedge": expiry == f"{year + 1}-03"})
         rows += _options(product, year + 1)
     return _portfolio(rows)
@@ -105,13 +105,15 @@ def _options(product: _Product, year: int) -> list[_Row]:
             is_near = place in (1, 2)
             quantity = -(250 + 75 * place) if is_near else 120 + 30 * place
             premium = product.margin * percent_of_margin // (100 if is_near else 200)
-            row = _listed(product, f"{year}-{month}", quantity, product.margin // 3, premium * quantity)
+            row = _listed_contract_row(
+                product, f"{year}-{month}", quantity, product.margin // 3, premium * quantity
+            )
             kind = "Put" if place < 2 else "Call"
             rows.append(row | {"Type": "Option", "Strike": strike, "Put/Call": kind, "Exercise": "American"})
     return rows
 
 
-def _listed(product: _Product, expiry: str, quantity: int, margin_each: int, value: int) -> _Row:
+def _listed_contract_row(product: _Product, expiry: str, quantity: int, margin_each: int, value: int) -> _Row:
     return {
         "Account": "H-001",
         "Symbol": product.symbol,
@@ -138,7 +140,7 @@ def credit_swaps(chance: Random, year: int) -> Portfolio:
         margin_each, tier, clause = _CREDIT_GROUPS[group]
         for name, (red_code, coupon) in names.items():
             for years in (3, 5, 7, 10):
-                millions, value = _held(chance, margin_each, most=700)
+                millions, value = _random_quantity_and_value(chance, margin_each, most=700)
                 rows.append(
                     {
                         "Account": "C-104" if years == 7 else "H-001",
@@ -161,7 +163,7 @@ def credit_swaps(chance: Random, year: int) -> Portfolio:
     return _portfolio(rows)
 
 
-def _held(chance: Random, margin_each: int, *, most: int) -> tuple[int, int]:
+def _random_quantity_and_value(chance: Random, margin_each: int, *, most: int) -> tuple[int, int]:
     """A quantity and its value. What is left of a failed member's book has mostly lost money."""
     quantity = chance.randint(most // 10, most) * chance.choice([1, 1, -1])
     each = chance.randint(-margin_each * 7, margin_each) * (1 if quantity > 0 else -1) // 10

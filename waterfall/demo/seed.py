@@ -6,16 +6,16 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions.bidding.actions.decisions import decide
-from auctions.case import Choice
+from auctions.case import DecisionChoice
 from auctions.models import Auction, Decision, Default
 from auctions.parties.actions import terms
-from auctions.rules import Ground, Topic
+from auctions.rules import CommitteeTopic, ExcusalGround
 from auctions.setup.actions import defaults, lots
 from dmsite import money
 from dmsite.db import clock
 from waterfall.demo import portfolios
-from waterfall.demo.builder import MILLION, Stage, priced
-from waterfall.demo.drill import finished_drill
+from waterfall.demo.builder import MILLION, DemoBuilder, bid_at_discount
+from waterfall.demo.drill import seed_finished_drill
 from waterfall.desk.actions import propose_restatement
 from waterfall.ledger.actions import conclude
 from waterfall.results.actions.release import release
@@ -25,27 +25,27 @@ HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 
 
 @transaction.atomic
-def seed() -> None:
+def seed_demo() -> None:
     now = clock.now().replace(second=0, microsecond=0)
     with clock.movable():
         clock.move_to(now - 120 * DAY)
-        stage = Stage()
-        _concluded_under_iceu(stage, now.replace(hour=8, minute=0) - 63 * DAY)
-        _rehearsed(stage, now.replace(hour=13, minute=0) - 21 * DAY)
+        stage = DemoBuilder()
+        _seed_concluded_default(stage, now.replace(hour=8, minute=0) - 63 * DAY)
+        _seed_drill(stage, now.replace(hour=13, minute=0) - 21 * DAY)
         stage.read_inboxes()
-        credit = _released_under_icc(stage, now.replace(minute=0) - 30 * HOUR)
+        credit = _seed_released_auction(stage, now.replace(minute=0) - 30 * HOUR)
         stage.read_inboxes()
-        closed = _awaiting_its_decision(stage, closes_at=now)
-        _open_for_bids(stage, credit, now)
+        closed = _seed_closed_auction(stage, closes_at=now)
+        _seed_open_auction(stage, credit, now)
         stage.close(closed)
         stage.consult(
             closed,
-            Topic.PARTIAL_FILL,
+            CommitteeTopic.PARTIAL_FILL,
             "The last part of lot 1 is very dear. Should we sell less of it today?",
         )
 
 
-def _concluded_under_iceu(stage: Stage, start: datetime) -> None:
+def _seed_concluded_default(stage: DemoBuilder, start: datetime) -> None:
     """A partial fill, a second auction, a late cost and the conclusion."""
     stage.at(start)
     losses = {"Unpaid variation margin": 404_350_000, "Hedging": 17_820_500}
@@ -65,7 +65,7 @@ def _concluded_under_iceu(stage: Stage, start: datetime) -> None:
     stage.close(first)
     decide(
         first,
-        Choice(Decision.Kind.FILL, "1", "70"),
+        DecisionChoice(Decision.Kind.FILL, "1", "70"),
         by=stage.manager,
         reason="The last 30% would have cost too much.",
     )
@@ -86,13 +86,13 @@ def _concluded_under_iceu(stage: Stage, start: datetime) -> None:
     conclude(default, by=stage.manager)
 
 
-def _rehearsed(stage: Stage, start: datetime) -> None:
+def _seed_drill(stage: DemoBuilder, start: datetime) -> None:
     stage.at(start)
-    drill = finished_drill(by=stage.manager, approver=stage.approver, defaulter=stage.firms["SYCAMORE"])
+    drill = seed_finished_drill(by=stage.manager, approver=stage.approver, defaulter=stage.firms["SYCAMORE"])
     stage.undertake(drill.default)
 
 
-def _released_under_icc(stage: Stage, start: datetime) -> Default:
+def _seed_released_auction(stage: DemoBuilder, start: datetime) -> Default:
     """Every standing, with a loss that runs into the senior funds."""
     stage.at(start)
     losses = {"Unpaid variation margin": 562_400_000, "Hedging": 38_915_250}
@@ -110,13 +110,13 @@ def _released_under_icc(stage: Stage, start: datetime) -> Default:
     stage.admit(auction, "HERON")
     scripted = {
         "ALDER": [
-            priced(lot, 15, 12, margin_account="ALD-H1"),
-            priced(lot, 5, 20, account="customer", customer="Osprey Pension Trust"),
+            bid_at_discount(lot, 15, 12, margin_account="ALD-H1"),
+            bid_at_discount(lot, 5, 20, account="customer", customer="Osprey Pension Trust"),
         ],
-        "KESTREL": [priced(lot, 4, 9)],
-        "ROWAN": [priced(lot, 3, 215)],
-        "OLMO": [priced(lot, 4, 190)],
-        "REDWOOD": [priced(lot, 100, 85, all_or_nothing=True)],
+        "KESTREL": [bid_at_discount(lot, 4, 9)],
+        "ROWAN": [bid_at_discount(lot, 3, 215)],
+        "OLMO": [bid_at_discount(lot, 4, 190)],
+        "REDWOOD": [bid_at_discount(lot, 100, 85, all_or_nothing=True)],
     }
     stage.bid(auction, absent={"POPLAR"}, scripted=scripted)
     stage.close(auction)
@@ -124,7 +124,7 @@ def _released_under_icc(stage: Stage, start: datetime) -> Default:
     return default
 
 
-def _awaiting_its_decision(stage: Stage, *, closes_at: datetime) -> Auction:
+def _seed_closed_auction(stage: DemoBuilder, *, closes_at: datetime) -> Auction:
     """A dear tail and a wrong sign for the desk to point out, and a draft for the lot builder."""
     start = closes_at - 6 * HOUR
     stage.at(start)
@@ -139,7 +139,7 @@ def _awaiting_its_decision(stage: Stage, *, closes_at: datetime) -> Auction:
     auction = lots.draft_auction(default, by=stage.manager)
     oil = stage.add_lot(auction, "Oil futures and options", {"offset_set": "oil"}, coverage=Decimal(100))
     gas = stage.add_lot(auction, "Gas futures and options", {"offset_set": "gas"})
-    lots.change_lot(gas, by=stage.manager, reserve_price=Decimal(priced(gas, 100, 150)["cash"]))
+    lots.change_lot(gas, by=stage.manager, reserve_price=Decimal(bid_at_discount(gas, 100, 150)["cash"]))
     stage.announce(auction, closes_at - 3 * HOUR, closes_at)
     lots.draft_auction(default, by=stage.manager)
 
@@ -148,15 +148,15 @@ def _awaiting_its_decision(stage: Stage, *, closes_at: datetime) -> Auction:
         if size := int(party.requirement(oil)):
             is_dear = party.code in ("CEDAR", "REDWOOD", "MAPLE")
             scripted[party.code] = [
-                priced(oil, size + 1, stage.chance.randint(*(140, 185) if is_dear else (12, 40)))
+                bid_at_discount(oil, size + 1, stage.chance.randint(*(140, 185) if is_dear else (12, 40)))
             ]
-    slip = priced(gas, 4, 30)
-    scripted["ROWAN"].append(slip | {"cash": money.plain(money.negated(slip["cash"]))})
+    slip = bid_at_discount(gas, 4, 30)
+    scripted["ROWAN"].append(slip | {"cash": money.format_plain(money.negated(slip["cash"]))})
     stage.bid(auction, absent={"TEAK"}, scripted=scripted)
     return auction
 
 
-def _open_for_bids(stage: Stage, default: Default, now: datetime) -> None:
+def _seed_open_auction(stage: DemoBuilder, default: Default, now: datetime) -> None:
     """Most firms have bid. The visitor's has not."""
     stage.at(now - 2 * HOUR)
     auction = lots.draft_auction(default, by=stage.manager)
@@ -167,7 +167,7 @@ def _open_for_bids(stage: Stage, default: Default, now: datetime) -> None:
     reason = "Our parent company is domiciled in Aldoria."
     olmo, giver, taker = (auction.parties.get(code=code) for code in ("OLMO", "HORNINT", "HORNBEAM"))
     asked = terms.ask_excusal(
-        olmo, by=stage.traders["OLMO"], lot=sovereigns, ground=Ground.SOVEREIGN, reason=reason
+        olmo, by=stage.traders["OLMO"], lot=sovereigns, ground=ExcusalGround.SOVEREIGN, reason=reason
     )
     terms.answer_excusal(
         asked, by=stage.manager, granted=True, reason="The lot holds CDS on its home country."

@@ -7,14 +7,21 @@ from django.db import transaction
 
 from auctions import preconditions
 from auctions.bidding.actions.decisions import adopt_choices
-from auctions.case import Choice
+from auctions.case import DecisionChoice
 from auctions.committee.actions import require_consulted
-from auctions.locks import answer, begin, begin_on_default, lock_default, lock_with_clock, void_proposal
-from auctions.models import Auction, State
-from auctions.notices.actions import tell_house
+from auctions.locks import (
+    answer_request,
+    lock_as_manager,
+    lock_auction,
+    lock_default,
+    lock_default_as_manager,
+    void_proposal,
+)
+from auctions.models import Auction, AuctionState
+from auctions.notices.actions import notify_house
 from auctions.rules.case_format import CaseData
 from dmsite.db import clock
-from dmsite.errors import Conflict, refuse_any, require
+from dmsite.errors import Conflict, raise_if_errors, require
 from dmsite.records import audit, canonical
 from members.models import Role, User
 from waterfall.cases import current_case, restated_case
@@ -23,7 +30,7 @@ from waterfall.desk.queries.scenarios import saved_scenarios
 from waterfall.models import Clearing, Proposal, Scenario
 from waterfall.rules import replay
 
-MOST_SCENARIOS = 20
+MAX_SCENARIOS = 20
 
 
 @transaction.atomic
@@ -31,8 +38,8 @@ def propose(
     auction: Auction, *, by: User, note: str = "", not_practicable: str = "", seen: str = ""
 ) -> Proposal:
     """Propose the result of the decisions that stand. `seen` is the digest of the case that was on screen."""
-    now = begin(auction, preconditions.decide, by=by)
-    refuse_any(proposal_blockers(auction))
+    now = lock_as_manager(auction, preconditions.decide, by=by)
+    raise_if_errors(proposal_blockers(auction))
     case = current_case(auction)
     topics = proposal_topics(case, replay(case))
     require_consulted(auction, topics, by=by, now=now, not_practicable=not_practicable, once=False)
@@ -41,7 +48,7 @@ def propose(
 
 @transaction.atomic
 def propose_choices(
-    auction: Auction, choices: Collection[Choice], *, by: User, reason: str = "", **proposal: str
+    auction: Auction, choices: Collection[DecisionChoice], *, by: User, reason: str = "", **proposal: str
 ) -> Proposal:
     """Take a what-if's decisions and propose their result, or do neither. The rest is as for `propose`."""
     adopt_choices(auction, choices, by=by, reason=reason)
@@ -51,8 +58,8 @@ def propose_choices(
 @transaction.atomic
 def propose_restatement(auction: Auction, *, by: User, note: str = "", seen: str = "") -> Proposal:
     """Run the last release's order again, with the costs and gains that came in after it."""
-    begin_on_default(auction.default, by=by)
-    now = lock_with_clock(auction)
+    lock_default_as_manager(auction.default, by=by)
+    now = lock_auction(auction)
     return _save_proposal(
         auction, restated_case(auction), by=by, now=now, note=note, seen=seen, is_restatement=True
     )
@@ -62,16 +69,16 @@ def propose_restatement(auction: Auction, *, by: User, note: str = "", seen: str
 def send_back(proposal: Proposal, *, by: User, reason: str) -> None:
     """Any manager may send a proposal back, including its author."""
     auction = proposal.auction
-    now = begin_on_default(auction.default, by=by)
+    now = lock_default_as_manager(auction.default, by=by)
     require_pending(proposal)
     require(reason, "Say why.", "reason")
-    answer(proposal, granted=False, by=by, now=now, reason=reason)
+    answer_request(proposal, granted=False, by=by, now=now, reason=reason)
     void_proposal(auction)
     audit.record("proposal.sent_back", auction, by=by, proposal=proposal.id, reason=reason)
 
 
 def require_pending(proposal: Proposal) -> None:
-    lock_with_clock(proposal.auction)
+    lock_auction(proposal.auction)
     proposal.refresh_from_db(fields=["standing"])
     if not proposal.is_pending:
         raise Conflict("That proposal has already been released or sent back.")
@@ -95,26 +102,26 @@ def _save_proposal(
         asked_by=by,
         asked_at=now,
     )
-    proposal.put(auction, {"case": case})
+    proposal.encrypt_content(auction, {"case": case})
     proposal.save(force_insert=True)
     auction.proposed_at = now
     auction.save(update_fields=["proposed_at"])
     what = "restatement" if is_restatement else "result"
     audit.record(f"{what}.proposed", auction, by=by, proposal=proposal.id, case=digest)
     body = f"{by.name} has proposed a {what}. Another manager must release it."
-    tell_house(auction, Role.MANAGER, "proposal", f"A {what} awaits its release", body)
+    notify_house(auction, Role.MANAGER, "proposal", f"A {what} awaits its release", body)
     return proposal
 
 
 @transaction.atomic
-def save_scenario(auction: Auction, choices: Collection[Choice], *, by: User, name: str) -> Scenario:
-    now = begin(auction, preconditions.decide, by=by)
+def save_scenario(auction: Auction, choices: Collection[DecisionChoice], *, by: User, name: str) -> Scenario:
+    now = lock_as_manager(auction, preconditions.decide, by=by)
     names = [saved.name.casefold() for saved in saved_scenarios(auction)]
     require(name, "Give it a name.", "name")
     require(name.casefold() not in names, "Another scenario has that name.", "name")
-    require(len(names) < MOST_SCENARIOS, f"An auction keeps {MOST_SCENARIOS} scenarios. Remove one first.")
+    require(len(names) < MAX_SCENARIOS, f"An auction keeps {MAX_SCENARIOS} scenarios. Remove one first.")
     scenario = Scenario(auction=auction, by=by, at=now)
-    scenario.put(auction, {"name": name, "choices": [list(choice) for choice in sorted(choices)]})
+    scenario.encrypt_content(auction, {"name": name, "choices": [list(choice) for choice in sorted(choices)]})
     scenario.save(force_insert=True)
     audit.record("scenario.saved", auction, by=by, scenario=scenario.id)
     return scenario
@@ -122,7 +129,7 @@ def save_scenario(auction: Auction, choices: Collection[Choice], *, by: User, na
 
 @transaction.atomic
 def remove_scenario(scenario: Scenario, *, by: User) -> None:
-    begin(scenario.auction, preconditions.decide, by=by)
+    lock_as_manager(scenario.auction, preconditions.decide, by=by)
     removed, _ = Scenario.objects.filter(pk=scenario.pk).delete()
     if not removed:
         raise Conflict("That scenario has already been removed.")
@@ -133,15 +140,15 @@ def remove_scenario(scenario: Scenario, *, by: User) -> None:
 def clear_lots(auction: Auction) -> None:
     """Clear every lot as it stands at the close, and call the managers to the desk [5.3]."""
     lock_default(auction.default)
-    now = lock_with_clock(auction)
-    if auction.state != State.CLOSED or Clearing.objects.filter(auction=auction).exists():
+    now = lock_auction(auction)
+    if auction.state != AuctionState.CLOSED or Clearing.objects.filter(auction=auction).exists():
         return
     case = current_case(auction)
     outcomes = {code: lot["outcome"] for code, lot in replay(case)["lots"].items()}
     clearing = Clearing.objects.create(auction=auction, case_digest=canonical.digest(case), at=now)
     audit.record("book.opened", auction, by=audit.SYSTEM)
     audit.record("lots.cleared", auction, by=audit.SYSTEM, case=clearing.case_digest, outcomes=outcomes)
-    due = clock.written(auction.window[1] + auction.rulebook.notify_winners_within)
+    due = clock.format_time(auction.window[1] + auction.rulebook.notify_winners_within)
     lines = "\n".join(f"Lot {code}: {outcome}" for code, outcome in outcomes.items())
-    body = f"Before any decision of the house:\n\n{lines}\n\nWinners should hear by {due}."
-    tell_house(auction, Role.MANAGER, "cleared", "The lots are cleared and await your decision", body)
+    body = f"Before any decision of the clearing house:\n\n{lines}\n\nWinners should hear by {due}."
+    notify_house(auction, Role.MANAGER, "cleared", "The lots are cleared and await your decision", body)

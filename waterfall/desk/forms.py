@@ -2,20 +2,20 @@
 
 from django import forms
 
-from auctions.bidding.actions.decisions import GATES, ON_BIDS
-from auctions.case import Choice, Kind
-from auctions.context import Sight
+from auctions.bidding.actions.decisions import BID_DECISIONS, PRECONDITIONS
+from auctions.case import DecisionChoice, DecisionKind
+from auctions.context import AuctionContext
 from dmsite import money
-from dmsite.errors import Refused, refuse_any, require
+from dmsite.errors import Refused, raise_if_errors, require
 from dmsite.web.forms import Form, SizeField, TextField
 from waterfall.desk.queries.what_ifs import WhatIf
-from waterfall.results.queries.visibility import alias_of
+from waterfall.results.queries.visibility import bid_alias
 
-_HOW_MUCH = (Kind.FILL, Kind.FAIL)
-_RULINGS = {"exclude": Kind.EXCLUDE, "invalidate": Kind.INVALIDATE, "restore": None}
+_FILL_KINDS = (DecisionKind.FILL, DecisionKind.FAIL)
+_RULINGS = {"exclude": DecisionKind.EXCLUDE, "invalidate": DecisionKind.INVALIDATE, "restore": None}
 
 
-class TryForm(Form):
+class WhatIfForm(Form):
     """One change to a what-if. Each field is the name of a control."""
 
     fill = SizeField(required=False)
@@ -24,38 +24,42 @@ class TryForm(Form):
     invalidate = forms.CharField(required=False, strip=False)
     restore = forms.CharField(required=False, strip=False)
 
-    def applied(self, what_if: WhatIf, sight: Sight, lot: str, *, named: bool) -> WhatIf:
-        refuse_any(str(error) for errors in self.errors.values() for error in errors)
+    def applied(self, what_if: WhatIf, ctx: AuctionContext, lot: str, *, named: bool) -> WhatIf:
+        raise_if_errors(str(error) for errors in self.errors.values() for error in errors)
         asked = self.cleaned_data
         if "fill" in self.data:
             require(asked["fill"] is not None, "Say how much of the lot to sell, from 0% to 100%.")
-            fill = money.plain(asked["fill"])
-            choice = {"0": Choice(Kind.FAIL, lot), "100": None}.get(fill, Choice(Kind.FILL, lot, fill))
-            return what_if.changed(lot, _HOW_MUCH, choice)
+            fill = money.format_plain(asked["fill"])
+            choice = {"0": DecisionChoice(DecisionKind.FAIL, lot), "100": None}.get(
+                fill, DecisionChoice(DecisionKind.FILL, lot, fill)
+            )
+            return what_if.changed(lot, _FILL_KINDS, choice)
         if asked["limits"]:
             require(named, "The committee does not see the price limits, so it cannot try this.")
-            _require_offered(sight, Kind.OUTSIDE_LIMITS)
-            waived = Choice(Kind.OUTSIDE_LIMITS, lot) if asked["limits"] == "waive" else None
-            return what_if.changed(lot, [Kind.OUTSIDE_LIMITS], waived)
+            _require_available(ctx, DecisionKind.OUTSIDE_LIMITS)
+            waived = DecisionChoice(DecisionKind.OUTSIDE_LIMITS, lot) if asked["limits"] == "waive" else None
+            return what_if.changed(lot, [DecisionKind.OUTSIDE_LIMITS], waived)
         for control, kind in _RULINGS.items():
             if asked[control]:
-                _require_offered(sight, kind or Kind.EXCLUDE)
-                return _ruled(what_if, asked[control], kind, named=named)
+                _require_available(ctx, kind or DecisionKind.EXCLUDE)
+                return _apply_ruling(what_if, asked[control], kind, named=named)
         return what_if
 
 
-def _require_offered(sight: Sight, kind: str) -> None:
-    why_not = sight.why_not(GATES[kind])
-    require(not why_not, why_not)
+def _require_available(ctx: AuctionContext, kind: str) -> None:
+    unavailable_reason = ctx.unavailable_reason(PRECONDITIONS[kind])
+    require(not unavailable_reason, unavailable_reason)
 
 
-def _ruled(what_if: WhatIf, shown_id: str, kind: str | None, *, named: bool) -> WhatIf:
+def _apply_ruling(what_if: WhatIf, visible_bid_id: str, kind: str | None, *, named: bool) -> WhatIf:
     if named:
-        return what_if.changed(shown_id, ON_BIDS, Choice(kind, shown_id) if kind else None)
+        return what_if.changed(
+            visible_bid_id, BID_DECISIONS, DecisionChoice(kind, visible_bid_id) if kind else None
+        )
     case = what_if.undecided
-    real = next((bid["id"] for bid in case["bids"] if alias_of(case, bid["id"]) == shown_id), "")
+    real = next((bid["id"] for bid in case["bids"] if bid_alias(case, bid["id"]) == visible_bid_id), "")
     try:
-        return _ruled(what_if, real, kind, named=True)
+        return _apply_ruling(what_if, real, kind, named=True)
     except Refused:
         # The full reason gives the bid's id, which names its bidder.
         raise Refused("That ruling cannot be made on that bid.") from None

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from auctions.bidding.queries import checked_bids
-from auctions.book import Book
+from auctions.bidding.queries import validate_bids
+from auctions.book import BidBook
 from auctions.models import Party
 from auctions.rules import VOID_REASONS
 from auctions.rules.case_format import CaseBid, CaseData
@@ -13,15 +13,15 @@ from auctions.rules.case_reader import read_case
 from auctions.rules.validity import void_bids
 from dmsite.conf import limits
 from dmsite.errors import Refused
-from waterfall.drills.case_rows import number
+from waterfall.drills.case_rows import decimal_field
 
-LeftOut = dict[str, str]
+SkippedBids = dict[str, str]
 """Why, by the bid's id in the case."""
 
-_PLACE = re.compile(r"bids\[(\d+)\]\.?(.*)")
+_BID_PATH = re.compile(r"bids\[(\d+)\]\.?(.*)")
 
 
-def void_by_the_terms(case: CaseData) -> LeftOut:
+def void_case_bids(case: CaseData) -> SkippedBids:
     """Raises Refused for a bad case. Leaving all of these out changes nothing in the result."""
     read, groups = read_case(case), defaultdict(list)
     for bid in read.bids:
@@ -34,10 +34,10 @@ def void_by_the_terms(case: CaseData) -> LeftOut:
     }
 
 
-def as_sent(bids: Iterable[CaseBid]) -> list[dict[str, object]]:
+def as_submission(bids: Iterable[CaseBid]) -> list[dict[str, object]]:
     return [
         {
-            name: number(bid, name) if name in ("size", "price", "cash") else value
+            name: decimal_field(bid, name) if name in ("size", "price", "cash") else value
             for name, value in bid.items()
             if name not in ("id", "bidder", "ruling")
         }
@@ -45,38 +45,38 @@ def as_sent(bids: Iterable[CaseBid]) -> list[dict[str, object]]:
     ]
 
 
-def acceptable(party: Party, bids: list[CaseBid], book: Book) -> tuple[list[CaseBid], LeftOut]:
+def split_acceptable(party: Party, bids: list[CaseBid], book: BidBook) -> tuple[list[CaseBid], SkippedBids]:
     most = limits.BIDS_IN_SUBMISSION
     left_out = {bid["id"]: f"A submission holds at most {most:,} bids." for bid in bids[most:]}
     while True:
         bids = [bid for bid in bids if bid["id"] not in left_out]
         try:
-            checked_bids(party, as_sent(bids), book)
+            validate_bids(party, as_submission(bids), book)
         except Refused as refusal:
-            left_out |= _at_fault(bids, refusal)
+            left_out |= _refused_bids(bids, refusal)
         else:
-            return _ties_kept(bids), left_out
+            return _keep_tie_order(bids), left_out
 
 
-def _at_fault(bids: list[CaseBid], refusal: Refused) -> LeftOut:
-    """Where bids pass a limit together, one that the house would invalidate anyway gives way first."""
+def _refused_bids(bids: list[CaseBid], refusal: Refused) -> SkippedBids:
+    """Where bids pass a limit together, one that the clearing house would invalidate anyway gives way first."""
     found = {}
-    for fault in refusal.faults:
-        if not (place := _PLACE.fullmatch(fault.field)):
+    for error in refusal.errors:
+        if not (place := _BID_PATH.fullmatch(error.field)):
             raise refusal
         bid = bids[int(place[1])]
         doomed = [each for each in bids if each["lot"] == bid["lot"] and each.get("ruling") == "invalidated"]
         if doomed and bid not in doomed and place[2] in ("lot", "size", "all_or_nothing"):
             bid = doomed[-1]
-        found[bid["id"]] = f"{place[2]}: {fault.message}"
+        found[bid["id"]] = f"{place[2]}: {error.message}"
     return found
 
 
-def _ties_kept(bids: list[CaseBid]) -> list[CaseBid]:
+def _keep_tie_order(bids: list[CaseBid]) -> list[CaseBid]:
     """An odd cent goes to the id that sorts first, so equal bids take new ids that sort as their old ones."""
     places = defaultdict(list)
     for place, bid in enumerate(bids):
-        places[bid["lot"], number(bid, "size")].append(place)
+        places[bid["lot"], decimal_field(bid, "size")].append(place)
     ordered = list(bids)
     for equals in places.values():
         by_old_id = sorted((bids[place] for place in equals), key=lambda bid: bid["id"])

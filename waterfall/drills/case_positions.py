@@ -3,30 +3,30 @@
 from collections import Counter
 
 from auctions.models import Auction
-from auctions.portfolio.actions.bulk_writes import staged
-from auctions.portfolio.queries.imports import digest_of, plan_of
+from auctions.portfolio.actions.bulk_writes import staging_table
+from auctions.portfolio.queries.imports import file_digest, plan_position_import
 from auctions.rules.case_format import CaseData
-from auctions.rules.field_reader import shown
-from auctions.rules.matching import Entry
-from dmsite.errors import Fault, refuse_any, require
+from auctions.rules.field_reader import printable
+from auctions.rules.matching import PositionEntry
+from dmsite.errors import FieldError, raise_if_errors, require
 from dmsite.records import audit
 from dmsite.sheets.reading import Reading
 from members.models import User
 
-_STATED = Entry._fields[: Entry._fields.index("pk")]
+_FILE_FIELDS = PositionEntry._fields[: PositionEntry._fields.index("pk")]
 _UNKNOWN_LOTS_NAMED = 20
 
 
-def check(case: CaseData, reading: Reading) -> None:
+def check_positions(case: CaseData, reading: Reading) -> None:
     """Every row must have a lot of the case's, so that none is dropped unseen."""
-    refuse_any(reading.faults)
+    raise_if_errors(reading.errors)
     require(any(int(row["quantity"]) for row in reading.rows), "The file has no position.")
     codes = {lot["id"] for lot in case["lots"]}
     lots = [row.get("lot", "") for row in reading.rows]
     unknown = Counter(lot for lot in lots if lot not in codes)
-    refuse_any(
-        Fault(
-            (f'The case has no lot "{shown(lot)}".' if lot else "Give the id of one of the case's lots.")
+    raise_if_errors(
+        FieldError(
+            (f'The case has no lot "{printable(lot)}".' if lot else "Give the id of one of the case's lots.")
             + (f" {count:,} rows are like this." if count > 1 else ""),
             f"Row {reading.row_numbers[lots.index(lot)]}, lot",
         )
@@ -34,23 +34,23 @@ def check(case: CaseData, reading: Reading) -> None:
     )
 
 
-def add(auction: Auction, reading: Reading, *, by: User) -> None:
+def add_positions(auction: Auction, reading: Reading, *, by: User) -> None:
     default, lots = auction.default, dict(auction.lots.values_list("code", "pk"))
-    plan, faults = plan_of(default, reading, further=True)
-    refuse_any(faults)
+    plan, errors = plan_position_import(default, reading, further=True)
+    raise_if_errors(errors)
     places = [lots[row["lot"]] for row in reading.rows if int(row["quantity"])]
     rows = (
-        (number, default.pk, lot, *line[: len(_STATED)])
+        (number, default.pk, lot, *line[: len(_FILE_FIELDS)])
         for number, (lot, line) in enumerate(zip(places, plan.added, strict=True))
     )
-    with staged("added", ["default_id", "lot_id", *_STATED], rows) as new_rows:
+    with staging_table("added", ["default_id", "lot_id", *_FILE_FIELDS], rows) as new_rows:
         new_rows.insert()
     audit.record(
         "positions.imported",
         default,
         by=by,
         source="dms drill",
-        digest=digest_of(reading),
+        digest=file_digest(reading),
         added=len(places),
         changed=0,
     )

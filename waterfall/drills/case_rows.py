@@ -4,45 +4,45 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
 from auctions.models import RESOURCES, Auction, Default, Lot, LotTerm, Party
-from auctions.rules import requirements_of
+from auctions.rules import draft_requirements
 from auctions.rules.case_format import CaseCustomer, CaseData, CaseLot, CaseMember
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from auctions.setup.actions.defaults import add_cost
 from auctions.setup.actions.lots import draft_auction
-from auctions.setup.queries.checklist import excess_requirements
+from auctions.setup.queries.checklist import excess_requirement_errors
 from dmsite import money
 from dmsite.db import clock
-from dmsite.errors import Fault
+from dmsite.errors import FieldError
 from dmsite.records import audit
-from members.models import Kind, User
+from members.models import FirmKind, User
 
-_FIGURES = ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")
+_AMOUNT_FIELDS = ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")
 
 
-def number(row: Mapping[str, object], name: str) -> Decimal | None:
+def decimal_field(row: Mapping[str, object], name: str) -> Decimal | None:
     """Of a case that the rules have accepted."""
-    return None if row.get(name) is None else Decimal(money.plain(str(row[name])))
+    return None if row.get(name) is None else Decimal(money.format_plain(str(row[name])))
 
 
 def _amount(row: Mapping[str, object], name: str) -> Decimal:
-    return number(row, name) or Decimal(0)
+    return decimal_field(row, name) or Decimal(0)
 
 
-def unstorable(value: object, path: str = "") -> Iterator[Fault]:
+def null_character_errors(value: object, path: str = "") -> Iterator[FieldError]:
     """PostgreSQL keeps no null character. A bid that has one is left out, as the portal would refuse it."""
     if isinstance(value, str) and "\0" in value:
-        yield Fault("This holds a null character, which cannot be stored.", path)
+        yield FieldError("This holds a null character, which cannot be stored.", path)
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            yield from unstorable(item, f"{path}[{index}]")
+            yield from null_character_errors(item, f"{path}[{index}]")
     elif isinstance(value, dict):
         for name, item in value.items():
             if path or name != "bids":
-                yield from unstorable(name, path)
-                yield from unstorable(item, f"{path}.{shown(name)}".removeprefix("."))
+                yield from null_character_errors(name, path)
+                yield from null_character_errors(item, f"{path}.{printable(name)}".removeprefix("."))
 
 
-def default_of(case: CaseData) -> Default:
+def create_default(case: CaseData) -> Default:
     defaulter, resources = case.get("defaulter") or {}, case.get("resources") or {}
     return Default.objects.create(
         defaulter_name=defaulter.get("name") or "Made-up Defaulter",
@@ -55,12 +55,12 @@ def default_of(case: CaseData) -> Default:
     )
 
 
-def draft(case: CaseData, default: Default, *, by: User) -> tuple[Auction, dict[str, Party]]:
+def create_draft(case: CaseData, default: Default, *, by: User) -> tuple[Auction, dict[str, Party]]:
     """The auction, and its parties by their ids."""
     audit.record(
         "default.declared", default, by=by, rulebook=default.rulebook_id, drill=True, case=case.get("title")
     )
-    if losses := number(case, "other_losses"):
+    if losses := decimal_field(case, "other_losses"):
         add_cost(default, by=by, description="Other losses", amount=losses)
     auction = draft_auction(default, by=by)
     parties = _add_parties(case, auction)
@@ -87,8 +87,8 @@ def _member(row: CaseMember, auction: Auction) -> Party:
         auction=auction,
         code=row["id"],
         name=row.get("name") or row["id"],
-        margins={group: money.plain(_amount(margins, group)) for group in margins},
-        **{name: _amount(row, name) for name in _FIGURES},
+        margins={group: money.format_plain(_amount(margins, group)) for group in margins},
+        **{name: _amount(row, name) for name in _AMOUNT_FIELDS},
     )
 
 
@@ -97,7 +97,7 @@ def _customer(row: CaseCustomer, auction: Auction, member: Party) -> Party:
         auction=auction,
         code=row["id"],
         name=row.get("name") or row["id"],
-        kind=Kind.CUSTOMER,
+        kind=FirmKind.CUSTOMER,
         member=member,
         confirmed_at=auction.default.declared_at,
         agreed_at=auction.default.declared_at,
@@ -115,13 +115,13 @@ def _add_lots(case: CaseData, auction: Auction, parties: dict[str, Party]) -> No
     terms = []
     for row in case["lots"]:
         lot = _lot(row, auction)
-        excused, by_hand = set(row.get("excused") or []), _set_by_hand(case, row)
+        excused, by_hand = set(row.get("excused") or []), _manual_requirements(case, row)
         terms += [
             LotTerm(
                 lot=lot,
                 party=parties[code],
                 excused=code in excused,
-                requirement=number(by_hand, code),
+                requirement=decimal_field(by_hand, code),
                 may_bid_small=code in accepted[lot.code],
             )
             for code in sorted(excused | by_hand.keys() | accepted[lot.code])
@@ -129,11 +129,11 @@ def _add_lots(case: CaseData, auction: Auction, parties: dict[str, Party]) -> No
     LotTerm.objects.bulk_create(terms)
 
 
-def _set_by_hand(case: CaseData, row: CaseLot) -> dict[str, str]:
+def _manual_requirements(case: CaseData, row: CaseLot) -> dict[str, str]:
     """A withdrawn lot is on offer until the close, so it cannot keep figures that only its withdrawal excuses."""
     if row.get("requirements") and row.get("decision") == "withdraw":
         on_offer: CaseData = {**case, "lots": [{**row, "decision": "clear"}]}
-        if any(excess_requirements(on_offer, requirements_of(on_offer))):
+        if any(excess_requirement_errors(on_offer, draft_requirements(on_offer))):
             return {}
     return row.get("requirements") or {}
 
@@ -143,14 +143,16 @@ def _lot(row: CaseLot, auction: Auction) -> Lot:
         code=row["id"],
         name=row.get("name") or "",
         currency=row.get("currency") or auction.default.currency,
-        fx=number(row, "fx"),
-        margin=number(row, "margin") or None,
+        fx=decimal_field(row, "fx"),
+        margin=decimal_field(row, "margin") or None,
         group=row.get("group") or "",
-        coverage=number(row, "coverage") or Decimal(100),
-        min_size=number(row, "min_size") or None,
+        coverage=decimal_field(row, "coverage") or Decimal(100),
+        min_size=decimal_field(row, "min_size") or None,
         max_bids=int(_amount(row, "max_bids")) or None,
         juniorization=row.get("juniorization") is not False,
     )
-    lot.seal_limits(reserve_price=number(row, "reserve_price"), maximum_price=number(row, "maximum_price"))
+    lot.encrypt_limits(
+        reserve_price=decimal_field(row, "reserve_price"), maximum_price=decimal_field(row, "maximum_price")
+    )
     lot.save(update_fields=["sealed_limits"])
     return lot

@@ -4,27 +4,27 @@ from typing import Any, cast
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from auctions.models import Auction, State
+from auctions.models import Auction, AuctionState
 from auctions.setup.forms.defaults import DeclareForm
 from dmsite.conf import limits
 from dmsite.db import clock
-from dmsite.web.forms import Form, RowsField
+from dmsite.web.forms import Form, MultipleRowsField
 from dmsite.web.uploads import TOO_LARGE
 from members.models import Firm
-from members.register.queries import firms_in_good_standing
-from waterfall.drills.participants import Plan, RobotsPlay
-from waterfall.drills.robots import LARGEST_SEED
+from members.register.queries import active_firms
+from waterfall.drills.participants import DrillOptions, RobotScope
+from waterfall.drills.robots import MAX_SEED
 
 _WEEK = 7 * 24 * 60
 
 
-class _ClockForm(Form):
+class _BaseDrillForm(Form):
     minutes = forms.IntegerField(label="Minutes of bidding", initial=15, min_value=1, max_value=_WEEK)
     seed = forms.IntegerField(
         label="Seed",
         initial=1,
         min_value=0,
-        max_value=LARGEST_SEED,
+        max_value=MAX_SEED,
         help_text="The same number gives the same robots and bids again.",
     )
     auto_release = forms.BooleanField(
@@ -34,18 +34,18 @@ class _ClockForm(Form):
     )
 
 
-class _PlanForm(_ClockForm):
+class _DrillOptionsForm(_BaseDrillForm):
     """Its cleaned fields are `plan`, and whatever a subclass adds."""
 
     opens_in = forms.IntegerField(label="Minutes until the opening", initial=0, min_value=0, max_value=_WEEK)
-    robots_play = forms.ChoiceField(
+    robot_scope = forms.ChoiceField(
         label="Robots bid for",
-        choices=RobotsPlay.choices,
-        initial=RobotsPlay.UNSTAFFED,
+        choices=RobotScope.choices,
+        initial=RobotScope.UNSTAFFED,
         widget=forms.RadioSelect,
         help_text="They are keen, cautious, mistaken or absent. A trader who bids always takes over from a robot.",
     )
-    players = RowsField(
+    players = MultipleRowsField(
         Firm.objects.none(),
         label="Firms that people play",
         required=False,
@@ -54,29 +54,27 @@ class _PlanForm(_ClockForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        cast(
-            "forms.ModelMultipleChoiceField[Firm]", self.fields["players"]
-        ).queryset = firms_in_good_standing()
+        cast("forms.ModelMultipleChoiceField[Firm]", self.fields["players"]).queryset = active_firms()
 
     def clean(self) -> dict[str, Any]:
         fields = self.cleaned_data
-        if fields.get("players") and fields.get("robots_play") == RobotsPlay.UNSTAFFED:
+        if fields.get("players") and fields.get("robot_scope") == RobotScope.UNSTAFFED:
             self.add_error(
-                "robots_play", f"You have chosen firms below, so choose “{RobotsPlay.OTHERS.label}”."
+                "robot_scope", f"You have chosen firms below, so choose “{RobotScope.OTHERS.label}”."
             )
         if not self.errors:
-            fields["plan"] = Plan(
+            fields["plan"] = DrillOptions(
                 lasts=timedelta(minutes=fields.pop("minutes")),
                 opens_in=timedelta(minutes=fields.pop("opens_in")),
-                **{name: fields.pop(name) for name in ("robots_play", "players", "auto_release", "seed")},
+                **{name: fields.pop(name) for name in ("robot_scope", "players", "auto_release", "seed")},
             )
         return fields
 
 
-_LAST = ["opens_in", "minutes", "seed", "auto_release", "robots_play", "players"]
+_LAST_FIELDS = ["opens_in", "minutes", "seed", "auto_release", "robot_scope", "players"]
 
 
-class RegisterDrillForm(_PlanForm, DeclareForm):
+class RegisterDrillForm(_DrillOptionsForm, DeclareForm):
     lot_count = forms.TypedChoiceField(
         label="Lots",
         coerce=int,
@@ -87,30 +85,32 @@ class RegisterDrillForm(_PlanForm, DeclareForm):
         ],
         help_text="In a draft you import positions and set the times as in a real default.",
     )
-    field_order = [*DeclareForm.field_order, *DeclareForm.base_fields, "lot_count", *_LAST]
+    field_order = [*DeclareForm.field_order, *DeclareForm.base_fields, "lot_count", *_LAST_FIELDS]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["defaulter"].label = "The member that pretends to default"
 
 
-class PastDrillForm(_PlanForm):
+class PastDrillForm(_DrillOptionsForm):
     past = forms.ModelChoiceField(
-        Auction.objects.filter(state=State.RELEASED).select_related("default").order_by("-pk"),
+        Auction.objects.filter(state=AuctionState.RELEASED).select_related("default").order_by("-pk"),
         label="The auction to run again",
     )
-    field_order = ["past", *_LAST]
+    field_order = ["past", *_LAST_FIELDS]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        vars(self.fields["past"])["label_from_instance"] = _named
+        vars(self.fields["past"])["label_from_instance"] = _auction_label
 
 
-def _named(auction: Auction) -> str:
-    return f"{'Drill: ' if auction.default.is_drill else ''}{auction} ({clock.written(auction.window[1])})"
+def _auction_label(auction: Auction) -> str:
+    return (
+        f"{'Drill: ' if auction.default.is_drill else ''}{auction} ({clock.format_time(auction.window[1])})"
+    )
 
 
-class CaseDrillForm(_ClockForm):
+class CaseDrillForm(_BaseDrillForm):
     file = forms.FileField(
         label="A case file",
         widget=forms.FileInput(

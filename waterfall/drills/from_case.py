@@ -9,14 +9,14 @@ from django.db import transaction
 
 from auctions import preconditions
 from auctions.bidding.actions import submissions
-from auctions.book import Book
-from auctions.locks import begin
+from auctions.book import BidBook
+from auctions.locks import lock_as_manager
 from auctions.models import Auction
 from auctions.rules.case_format import CaseBid, CaseData
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from auctions.rules.values import HOUSE
 from auctions.setup.actions.specifications import publish_changes
-from dmsite.errors import refuse_any, require
+from dmsite.errors import raise_if_errors, require
 from dmsite.records import audit
 from dmsite.sheets.reading import Reading
 from members.auth.tokens import make_tokens
@@ -24,14 +24,14 @@ from members.models import Role, User
 from members.permissions import require_role
 from waterfall.drills import case_bids, case_positions, case_rows, participants, robots, script, stand_ins
 
-LONGEST = timedelta(days=366)
-TOKENS_OUTLAST_THE_CLOSE = timedelta(days=30)
+MAX_DURATION = timedelta(days=366)
+TOKEN_LIFETIME_AFTER_CLOSE = timedelta(days=30)
 # The close that is announced leaves room for any case's bids to go in. It is then brought forward.
 _SET_UP_ALLOWANCE = timedelta(hours=1)
 
 
 @dataclass(frozen=True, slots=True)
-class Started:
+class StartedDrill:
     auction: Auction
     tokens: dict[str, str]
     left_out: list[str]
@@ -47,61 +47,69 @@ def start_from_case(
     seed: int = 1,
     by: User | None = None,
     positions: Reading | None = None,
-) -> Started:
+) -> StartedDrill:
     """Each submission is a transaction of its own, so a large drill never holds up a real auction for long."""
     if by:
         require_role(by, Role.MANAGER)
-    left_out = case_bids.void_by_the_terms(case)
-    refuse_any(case_rows.unstorable(case))
+    left_out = case_bids.void_case_bids(case)
+    raise_if_errors(case_rows.null_character_errors(case))
     require(case["members"], "A drill needs at least one member.", "members")
     require(case["lots"], "A drill needs at least one lot.", "lots")
     if positions:
-        case_positions.check(case, positions)
+        case_positions.check_positions(case, positions)
     bids: dict[str, list[CaseBid]] = defaultdict(list)
     for bid in case.get("bids") or []:
         bids[bid["bidder"]] += [] if bid["id"] in left_out else [bid]
 
     with transaction.atomic():
-        default = case_rows.default_of(case)
-        house = stand_ins.manager(default, "Proposer")
-        auction, parties = case_rows.draft(case, default, by=by or house)
+        default = case_rows.create_default(case)
+        house = stand_ins.create_manager(default, "Proposer")
+        auction, parties = case_rows.create_draft(case, default, by=by or house)
         if positions:
-            case_positions.add(auction, positions, by=by or house)
+            case_positions.add_positions(auction, positions, by=by or house)
         traders = dict(
-            zip(parties, stand_ins.traders(auction.default, [*parties.values()], "Trader"), strict=True)
+            zip(
+                parties, stand_ins.create_traders(auction.default, [*parties.values()], "Trader"), strict=True
+            )
         )
         holders = traders | {HOUSE: house}
-        life = _SET_UP_ALLOWANCE + lasts + TOKENS_OUTLAST_THE_CLOSE
+        life = _SET_UP_ALLOWANCE + lasts + TOKEN_LIFETIME_AFTER_CLOSE
         secrets = make_tokens([*holders.values()], about=auction, by=by or house, name="Drill", lasts=life)
         if with_robots:
-            robots.enlist(auction, [party for code, party in parties.items() if code not in bids], seed=seed)
-        participants.announce(auction, participants.Plan(lasts=lasts + _SET_UP_ALLOWANCE), by=by or house)
+            robots.create_robots(
+                auction, [party for code, party in parties.items() if code not in bids], seed=seed
+            )
+        participants.announce_drill(
+            auction, participants.DrillOptions(lasts=lasts + _SET_UP_ALLOWANCE), by=by or house
+        )
 
-    book, rulings = Book(auction, auction.lots.all(), [*parties.values()]), {}
+    book, rulings = BidBook(auction, auction.lots.all(), [*parties.values()]), {}
     for code, own in bids.items():
-        taken, refused = case_bids.acceptable(parties[code], own, book)
+        taken, refused = case_bids.split_acceptable(parties[code], own, book)
         left_out |= refused
         if taken:
-            submission = submissions.submit(parties[code], case_bids.as_sent(taken), by=traders[code])
+            submission = submissions.submit(parties[code], case_bids.as_submission(taken), by=traders[code])
             rulings[str(submission.id)] = script.rulings_on(taken)
-    robots.play(auction)
+    robots.run_robots(auction)
     with transaction.atomic():
-        script.write(auction, case, rulings, proposer=house, auto_release=auto_release)
+        script.save_script(auction, case, rulings, proposer=house, auto_release=auto_release)
         _start_clock(auction, by=by or house, lasts=lasts)
-    return Started(auction, dict(zip(holders, secrets, strict=True)), _lines(case, left_out))
+    return StartedDrill(
+        auction, dict(zip(holders, secrets, strict=True)), _skipped_bid_messages(case, left_out)
+    )
 
 
 def _start_clock(auction: Auction, *, by: User, lasts: timedelta) -> None:
-    now = begin(auction, preconditions.bid, by=by)
+    now = lock_as_manager(auction, preconditions.bid, by=by)
     auction.closes_at = auction.planned_close = now + lasts
     auction.save(update_fields=["closes_at", "planned_close"])
     audit.record("drill.started", auction, by=by, closes_at=auction.closes_at)
     publish_changes(auction, now, subject="The clock has started", reason="The drill is set up.")
 
 
-def _lines(case: CaseData, left_out: case_bids.LeftOut) -> list[str]:
+def _skipped_bid_messages(case: CaseData, left_out: case_bids.SkippedBids) -> list[str]:
     return [
-        f'bids[{place}]: Bid "{shown(bid["id"])}" of {shown(bid["bidder"])} is left out. '
+        f'bids[{place}]: Bid "{printable(bid["id"])}" of {printable(bid["bidder"])} is left out. '
         + " ".join(left_out[bid["id"]].split())
         for place, bid in enumerate(case.get("bids") or [])
         if bid["id"] in left_out

@@ -6,24 +6,24 @@ from django.db import transaction
 
 from auctions.attachments.actions import attach_file
 from auctions.models import Auction, Lot, Party, Position
-from auctions.portfolio.actions.positions import part_of
-from dmsite.errors import Fault, Refused
+from auctions.portfolio.actions.positions import position_part
+from dmsite.errors import FieldError, Refused
 from members.models import Role, User
 from members.permissions import require_role
-from members.register.queries import firms_in_good_standing
-from waterfall.cases import statement_of
+from members.register.queries import active_firms
+from waterfall.cases import latest_statement
 from waterfall.drills import case_rows, participants
 from waterfall.ledger.queries import is_all_sold
 
-_AS_BEFORE = ("criteria", "modifications", "discloses_margin")
+_COPIED_LOT_FIELDS = ("criteria", "modifications", "discloses_margin")
 _BATCH = 2000
 
 
 @transaction.atomic
-def start_from_past(plan: participants.Plan, *, by: User, past: Auction) -> Auction:
+def start_from_past(plan: participants.DrillOptions, *, by: User, past: Auction) -> Auction:
     require_role(by, Role.MANAGER)
-    if not (statement := statement_of(past)):
-        raise Refused(Fault("That auction has no released result.", "past"))
+    if not (statement := latest_statement(past)):
+        raise Refused(FieldError("That auction has no released result.", "past"))
     # A drill's prices would hint at the marks and limits, which stay secret while anything real is unsold.
     keeps_secrets = not (past.default.is_drill or is_all_sold(past.default))
     lots = [lot.copy() for lot in statement.case["lots"]]
@@ -31,17 +31,17 @@ def start_from_past(plan: participants.Plan, *, by: User, past: Auction) -> Auct
         lot.pop("reserve_price", None)
         lot.pop("maximum_price", None)
     case = statement.case | {"lots": lots, "bids": []}
-    auction, parties = case_rows.draft(case, case_rows.default_of(case), by=by)
-    _give_to_firms(parties, past)
+    auction, parties = case_rows.create_draft(case, case_rows.create_default(case), by=by)
+    _link_to_firms(parties, past)
     _copy_lots(auction, past, by=by, with_marks=not keeps_secrets)
-    participants.cast(auction, plan)
-    participants.announce(auction, plan, by=by, circular=past.circular if past.default.is_drill else "")
+    participants.set_up_participants(auction, plan)
+    participants.announce_drill(auction, plan, by=by, circular=past.circular if past.default.is_drill else "")
     return auction
 
 
-def _give_to_firms(parties: dict[str, Party], past: Auction) -> None:
+def _link_to_firms(parties: dict[str, Party], past: Auction) -> None:
     """A firm that has since left or failed becomes a made-up party."""
-    for old in past.parties.filter(is_admitted=True, firm__in=firms_in_good_standing()):
+    for old in past.parties.filter(is_admitted=True, firm__in=active_firms()):
         parties[old.code].firm_id, parties[old.code].affiliate_group = old.firm_id, old.affiliate_group
     Party.objects.bulk_update(parties.values(), ["firm", "affiliate_group"], batch_size=100)
 
@@ -49,17 +49,19 @@ def _give_to_firms(parties: dict[str, Party], past: Auction) -> None:
 def _copy_lots(auction: Auction, past: Auction, *, by: User, with_marks: bool) -> None:
     for old in past.lots.all():
         lot = auction.lots.get(code=old.code)
-        copied = {name: getattr(old, name) for name in _AS_BEFORE}
+        copied = {name: getattr(old, name) for name in _COPIED_LOT_FIELDS}
         auction.lots.filter(pk=lot.pk).update(mark=old.mark if with_marks else None, **copied)
         _copy_positions(old, lot)
         for file in old.attachments.in_force():
             if not file.predates_contracts:
-                attach_file(lot, by=by, name=file.name, content=file.content(), description=file.description)
+                attach_file(
+                    lot, by=by, name=file.name, content=file.decrypt_content(), description=file.description
+                )
 
 
 def _copy_positions(old: Lot, lot: Lot) -> None:
     rows = old.positions.iterator()
-    while batch := [part_of(position, position.quantity, lot=lot) for position in islice(rows, _BATCH)]:
+    while batch := [position_part(position, position.quantity, lot=lot) for position in islice(rows, _BATCH)]:
         for position in batch:
             position.default_id, position.origin = lot.auction.default_id, None
         Position.objects.bulk_create(batch)

@@ -13,25 +13,30 @@ from auctions.setup.actions.lots import add_lot, draft_auction
 from dmsite import money
 from members.models import User
 from waterfall.drills import participants
-from waterfall.rules.sample_lots import MadeUpLot, made_up_lots
+from waterfall.rules.sample_lots import SampleLot, generate_sample_lots
 
 
 @transaction.atomic
-def start_from_register(plan: participants.Plan, *, by: User, lot_count: int, **declared: Any) -> Auction:
+def start_from_register(
+    plan: participants.DrillOptions, *, by: User, lot_count: int, **declared: Any
+) -> Auction:
     """`declared` is as for `declare_default`. With no lots to make up, the drill stays an ordinary draft."""
     auction = draft_auction(declare_default(by=by, is_drill=True, **declared), by=by)
-    participants.cast(auction, plan)
+    participants.set_up_participants(auction, plan)
     if lot_count:
-        lots = [_add(auction, made_up, by=by) for made_up in _made_up(auction, lot_count, plan.seed)]
-        participants.announce(auction, plan, by=by, circular=_values(lots))
+        lots = [
+            _add_sample_lot(auction, made_up, by=by)
+            for made_up in _generate_lots(auction, lot_count, plan.seed)
+        ]
+        participants.announce_drill(auction, plan, by=by, circular=_fair_prices_text(lots))
     return auction
 
 
-def _made_up(auction: Auction, count: int, seed: int) -> list[MadeUpLot]:
+def _generate_lots(auction: Auction, count: int, seed: int) -> list[SampleLot]:
     default, parties = auction.default, list(auction.parties.all())
     ahead = [default.defaulter_margin, default.defaulter_fund, default.house_initial, default.house_insurance]
     groups = {group for party in parties for group, margin in party.margins.items() if Decimal(margin)}
-    return made_up_lots(
+    return generate_sample_lots(
         count,
         groups=sorted(groups),
         margin=default.defaulter_margin,
@@ -42,7 +47,7 @@ def _made_up(auction: Auction, count: int, seed: int) -> list[MadeUpLot]:
     )
 
 
-def _add(auction: Auction, made_up: MadeUpLot, *, by: User) -> Lot:
+def _add_sample_lot(auction: Auction, made_up: SampleLot, *, by: User) -> Lot:
     lot = add_lot(
         auction,
         by=by,
@@ -58,7 +63,9 @@ def _add(auction: Auction, made_up: MadeUpLot, *, by: User) -> Lot:
     return lot
 
 
-def _values(lots: list[Lot]) -> str:
+def _fair_prices_text(lots: list[Lot]) -> str:
     """No market quotes a made-up contract, so the traders are told what one would say."""
-    lines = [f"Lot {lot.code}: its buyer {money.in_words(lot.mark or 0, lot.currency)}." for lot in lots]
+    lines = [
+        f"Lot {lot.code}: its buyer {money.format_payment(lot.mark or 0, lot.currency)}." for lot in lots
+    ]
     return "\n".join(["The contracts are made up. Take these as the fair prices of the whole lots.", *lines])

@@ -1,9 +1,9 @@
-"""The sweep's steps for drills."""
+"""The scheduler's steps for drills."""
 
-from auctions.jobs import on_auction
-from dmsite.runtime.scheduler import Step
+from auctions.jobs import with_auction_id
+from dmsite.runtime.scheduler import Job
 from waterfall.drills import robots, script
 
-ACT_OUT = Step(script.due, on_auction(script.act_out))
+RUN_SCRIPT = Job(script.auctions_due, with_auction_id(script.run_script))
 # A thousand robots take a while, and must not hold up a real close.
-ROBOTS = Step(robots.due, on_auction(robots.play), slow=True)
+ROBOTS = Job(robots.auctions_due, with_auction_id(robots.run_robots), slow=True)

@@ -1,4 +1,4 @@
-"""A drill's closing report: how each firm did, and how long each of the house's steps took."""
+"""A drill's closing report: how each firm did, and how long each of the clearing house's steps took."""
 
 import json
 from collections import Counter, defaultdict
@@ -11,15 +11,15 @@ from auctions.models import Auction, Party, Submission
 from dmsite import money
 from dmsite.models import AuditEntry
 from dmsite.records import audit
-from dmsite.sheets.writing import Table, Value
-from waterfall.cases import Statement, statement_of
+from dmsite.sheets.writing import CellValue, Table
+from waterfall.cases import Statement, latest_statement
 from waterfall.models import Clearing, Robot
 
 _SECOND = timedelta(seconds=1)
 
 
 @dataclass(frozen=True, slots=True)
-class Refusal:
+class RefusedSubmission:
     code: str
     name: str
     at: datetime
@@ -28,7 +28,7 @@ class Refusal:
 
 
 @dataclass(frozen=True, slots=True)
-class FirmLine:
+class FirmPerformance:
     code: str
     name: str
     played_by: str
@@ -43,7 +43,7 @@ class FirmLine:
 
 
 @dataclass(frozen=True, slots=True)
-class HouseStep:
+class PhaseTiming:
     name: str
     began: datetime
     ended: datetime
@@ -54,11 +54,11 @@ class HouseStep:
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class DrillReport:
     currency: str
-    firms: list[FirmLine]
-    refusals: list[Refusal]
-    steps: list[HouseStep]
+    firms: list[FirmPerformance]
+    refusals: list[RefusedSubmission]
+    steps: list[PhaseTiming]
     loss: str | None
     to_release: int | None
     """Seconds from the close."""
@@ -73,11 +73,11 @@ class Report:
         return sum(bool(firm.short_on) for firm in self.firms)
 
 
-def report_on(auction: Auction) -> Report:
-    statement, parties = statement_of(auction), list(auction.parties.filter(is_admitted=True))
-    refusals, steps = _refusals(auction), _steps(auction)
+def build_report(auction: Auction) -> DrillReport:
+    statement, parties = latest_statement(auction), list(auction.parties.filter(is_admitted=True))
+    refusals, steps = _refusals(auction), _phase_timings(auction)
     first = auction.results.defer("sealed").first()
-    return Report(
+    return DrillReport(
         currency=auction.default.currency,
         firms=_firms(auction, parties, refusals, statement),
         refusals=refusals,
@@ -88,19 +88,21 @@ def report_on(auction: Auction) -> Report:
     )
 
 
-def _refusals(auction: Auction) -> list[Refusal]:
+def _refusals(auction: Auction) -> list[RefusedSubmission]:
     names = dict(auction.parties.values_list("code", "name"))
-    entries = AuditEntry.objects.filter(subject=audit.subject_of(auction), action="submission.refused")
+    entries = AuditEntry.objects.filter(subject=audit.subject_key(auction), action="submission.refused")
     return [
-        Refusal(said["party"], names[said["party"]], entry.at, entry.actor.rpartition(" <")[0], said["why"])
+        RefusedSubmission(
+            said["party"], names[said["party"]], entry.at, entry.actor.rpartition(" <")[0], said["why"]
+        )
         for entry in entries
         if (said := json.loads(entry.details))
     ]
 
 
 def _firms(
-    auction: Auction, parties: list[Party], refusals: list[Refusal], statement: Statement | None
-) -> list[FirmLine]:
+    auction: Auction, parties: list[Party], refusals: list[RefusedSubmission], statement: Statement | None
+) -> list[FirmPerformance]:
     sent: dict[int, list[Submission]] = defaultdict(list)
     for each in Submission.objects.filter(party__auction=auction).select_related("by").defer("sealed"):
         sent[each.party_id].append(each)
@@ -112,7 +114,7 @@ def _firms(
         after = [(each.received_at - auction.window[0]) // _SECOND for each in own]
         charges = statement.result["charges"].get(party.code, {}) if statement else None
         lines.append(
-            FirmLine(
+            FirmPerformance(
                 code=party.code,
                 name=party.name,
                 played_by=_played_by(own, robots.get(party.pk)),
@@ -134,9 +136,9 @@ def _played_by(submissions: list[Submission], robot: Robot | None) -> str:
     return ", ".join(people) or (f"A robot ({robot.habit})" if robot else "Nobody")
 
 
-def _steps(auction: Auction) -> list[HouseStep]:
+def _phase_timings(auction: Auction) -> list[PhaseTiming]:
     """Each runs from the end of the last one that was reached."""
-    drafted = AuditEntry.objects.filter(subject=audit.subject_of(auction), action="auction.drafted")
+    drafted = AuditEntry.objects.filter(subject=audit.subject_key(auction), action="auction.drafted")
     clearing = Clearing.objects.filter(auction=auction).first()
     result = auction.results.select_related("proposal").defer("sealed", "proposal__sealed").first()
     ends = {
@@ -149,10 +151,10 @@ def _steps(auction: Auction) -> list[HouseStep]:
         "The second manager's release": result and result.released_at,
     }
     reached = [(name, moment) for name, moment in ends.items() if moment]
-    return [HouseStep(name, began, ended) for (_, began), (name, ended) in pairwise(reached)]
+    return [PhaseTiming(name, began, ended) for (_, began), (name, ended) in pairwise(reached)]
 
 
-def tables(report: Report) -> dict[str, Table]:
+def report_tables(report: DrillReport) -> dict[str, Table]:
     headings = [
         "Id", "Firm", "Played by", "Took part", "Short on lots", "Seconds to first submission",
         "Seconds to last submission", "Submissions", "Refused", f"Would be charged ({report.currency})",
@@ -172,6 +174,6 @@ def tables(report: Report) -> dict[str, Table]:
     }
 
 
-def _row(firm: FirmLine) -> list[Value]:
-    who: list[Value] = [firm.code, firm.name, firm.played_by, firm.took_part, ", ".join(firm.short_on)]
+def _row(firm: FirmPerformance) -> list[CellValue]:
+    who: list[CellValue] = [firm.code, firm.name, firm.played_by, firm.took_part, ", ".join(firm.short_on)]
     return [*who, firm.first_after, firm.last_after, firm.submissions, firm.refused, firm.charged]

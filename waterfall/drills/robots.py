@@ -10,63 +10,77 @@ from django.db import transaction
 from django.db.models import Q
 
 from auctions.bidding.actions import submissions
-from auctions.locks import lock_with_clock, reload_party
-from auctions.models import Auction, Lot, Party, State
+from auctions.locks import lock_auction, reload_party
+from auctions.models import Auction, AuctionState, Lot, Party
 from auctions.rules.case_format import BidData
 from dmsite.db import clock
 from dmsite.errors import Refused, require
 from dmsite.records import audit
 from waterfall.drills import stand_ins
 from waterfall.models import Robot
-from waterfall.rules.robots import ABSENT, MISTAKEN, Offer, deal_habits, fumbled, risk_of, robot_bids
+from waterfall.rules.robots import (
+    ABSENT,
+    MISTAKEN,
+    RobotLot,
+    assign_strategies,
+    risk_of,
+    robot_bids,
+    with_invalid_size,
+)
 
-LARGEST_SEED = 10**9
+MAX_SEED = 10**9
 _AT_ONCE = 0
 _SECOND_TRY = 25
 
 
-def enlist(auction: Auction, parties: Sequence[Party], *, seed: int) -> None:
+def create_robots(auction: Auction, parties: Sequence[Party], *, seed: int) -> None:
     require(auction.default.is_drill, "Robots bid in drills only.")
-    habits = deal_habits((party.code for party in parties), seed)
-    users = stand_ins.traders(auction.default, parties, "Robot")
+    habits = assign_strategies((party.code for party in parties), seed)
+    users = stand_ins.create_traders(auction.default, parties, "Robot")
     Robot.objects.bulk_create(
-        _ready(Robot(party=party, user=user, habit=habits[party.code], seed=seed))
+        _schedule_first_move(Robot(party=party, user=user, habit=habits[party.code], seed=seed))
         for party, user in zip(parties, users, strict=True)
     )
     if parties:
         audit.record("robots.enlisted", auction, by=audit.SYSTEM, count=len(parties), seed=seed)
 
 
-def carry_over(copies: Mapping[int, Party]) -> None:
+def copy_robots(copies: Mapping[int, Party]) -> None:
     """Into a second auction, whose parties are given by the primary keys of the first's."""
     Robot.objects.bulk_create(
-        _ready(Robot(party=copies[old.party_id], user_id=old.user_id, habit=old.habit, seed=old.seed))
+        _schedule_first_move(
+            Robot(party=copies[old.party_id], user_id=old.user_id, habit=old.habit, seed=old.seed)
+        )
         for old in Robot.objects.filter(party__in=list(copies))
     )
 
 
-def _ready(robot: Robot) -> Robot:
+def _schedule_first_move(robot: Robot) -> Robot:
     robot.moves_at = None if robot.habit == ABSENT else _AT_ONCE
     return robot
 
 
-def _elapsed(auction: Auction, now: datetime) -> int:
+def _elapsed_percent(auction: Auction, now: datetime) -> int:
     opens_at, closes_at = auction.window
     return (now - opens_at) * 100 // (closes_at - opens_at)
 
 
-def due() -> Iterable[int]:
+def auctions_due() -> Iterable[int]:
     now = clock.now()
     return [
         auction.pk
-        for auction in Auction.objects.filter(state=State.OPEN, default__is_drill=True, closes_at__gt=now)
-        if Robot.objects.filter(party__auction=auction, moves_at__lte=_elapsed(auction, now)).exists()
+        for auction in Auction.objects.filter(
+            state=AuctionState.OPEN, default__is_drill=True, closes_at__gt=now
+        )
+        if Robot.objects.filter(party__auction=auction, moves_at__lte=_elapsed_percent(auction, now)).exists()
     ]
 
 
-def play(auction: Auction) -> None:
+def run_robots(auction: Auction) -> None:
     """Make the moves that are due, each in a transaction of its own."""
-    waiting = Robot.objects.filter(party__auction=auction, moves_at__lte=_elapsed(auction, clock.now()))
+    waiting = Robot.objects.filter(
+        party__auction=auction, moves_at__lte=_elapsed_percent(auction, clock.now())
+    )
     lots = list(auction.lots.filter(withdrawn_at=None))
     for robot in waiting.select_related("party", "user"):
         _move(robot, auction, lots)
@@ -74,7 +88,7 @@ def play(auction: Auction) -> None:
 
 @transaction.atomic
 def _move(robot: Robot, auction: Auction, lots: list[Lot]) -> None:
-    if auction.state_at(lock_with_clock(auction)) != State.OPEN:
+    if auction.state_at(lock_auction(auction)) != AuctionState.OPEN:
         return
     fumbles = robot.habit == MISTAKEN and robot.moves_at == _AT_ONCE
     unmoved = Robot.objects.filter(pk=robot.pk, moves_at=robot.moves_at)
@@ -85,14 +99,14 @@ def _move(robot: Robot, auction: Auction, lots: list[Lot]) -> None:
     if party.submission_id is None and (bids := _bids(robot, lots)):
         # A refusal is on record, for the drill's report.
         with suppress(Refused):
-            submissions.submit(party, fumbled(bids) if fumbles else bids, by=robot.user)
+            submissions.submit(party, with_invalid_size(bids) if fumbles else bids, by=robot.user)
 
 
 def _bids(robot: Robot, lots: list[Lot]) -> list[BidData]:
     party = robot.party
     kept_off = set(party.terms.filter(Q(excused=True) | Q(barred=True)).values_list("lot", flat=True))
     offers = [
-        Offer(
+        RobotLot(
             lot=lot.code,
             requirement=party.requirement(lot),
             min_size=lot.min_size or Decimal(0),

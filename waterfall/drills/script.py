@@ -8,9 +8,9 @@ from django.db import transaction
 
 from auctions.bidding.actions import decisions, mistakes
 from auctions.book import bid_id
-from auctions.case import Choice, build_case, standing_choices
-from auctions.locks import lock_default, lock_with_clock
-from auctions.models import Auction, Decision, Party, State
+from auctions.case import DecisionChoice, build_case, choices_in_force
+from auctions.locks import lock_auction, lock_default
+from auctions.models import Auction, AuctionState, Decision, Party
 from auctions.rules.case_format import CaseBid, CaseData
 from auctions.setup.actions.withdrawals import withdraw_lot
 from dmsite import money
@@ -19,11 +19,11 @@ from members.models import User
 from waterfall.desk.actions import propose
 from waterfall.desk.queries.proposals import proposal_blockers
 from waterfall.drills import stand_ins
-from waterfall.drills.case_rows import number
+from waterfall.drills.case_rows import decimal_field
 from waterfall.models import Script
 from waterfall.results.actions.release import release
 
-Kind = Decision.Kind
+DecisionKind = Decision.Kind
 Rulings = list[tuple[int, str]]
 """On one submission: a bid's number, and its ruling."""
 
@@ -31,77 +31,85 @@ _REASON = "As in the drill's case."
 
 
 def rulings_on(bids: list[CaseBid]) -> Rulings:
-    return [(n, bid["ruling"]) for n, bid in enumerate(bids, 1) if bid.get("ruling") in decisions.ON_BIDS]
+    return [
+        (n, bid["ruling"]) for n, bid in enumerate(bids, 1) if bid.get("ruling") in decisions.BID_DECISIONS
+    ]
 
 
-def write(
+def save_script(
     auction: Auction, case: CaseData, rulings: dict[str, Rulings], *, proposer: User, auto_release: bool
 ) -> None:
     """`rulings` go by receipt, so that they lapse when a party submits anew."""
-    releaser = stand_ins.manager(auction.default, "Releaser") if auto_release else None
+    releaser = stand_ins.create_manager(auction.default, "Releaser") if auto_release else None
     script = Script(auction=auction, proposer=proposer, releaser=releaser)
     withdrawn = [lot["id"] for lot in case["lots"] if lot.get("decision") == "withdraw"]
-    script.put(auction, {"withdrawn": withdrawn, "choices": [*_choices(auction, case)], "rulings": rulings})
+    script.encrypt_content(
+        auction, {"withdrawn": withdrawn, "choices": [*_choices(auction, case)], "rulings": rulings}
+    )
     script.save(force_insert=True)
 
 
-def release_by_itself(auction: Auction) -> None:
+def enable_auto_release(auction: Auction) -> None:
     """For a drill with no case: the result goes out as the lots clear."""
-    proposer = stand_ins.manager(auction.default, "Proposer")
-    write(
+    proposer = stand_ins.create_manager(auction.default, "Proposer")
+    save_script(
         auction, build_case(auction) | {"lots": [], "members": []}, {}, proposer=proposer, auto_release=True
     )
 
 
-def _choices(auction: Auction, case: CaseData) -> Iterator[Choice]:
+def _choices(auction: Auction, case: CaseData) -> Iterator[DecisionChoice]:
     for lot in case["lots"]:
         if lot.get("decision") == "fail":
-            yield Choice(Kind.FAIL, lot["id"])
-        elif (fill := number(lot, "fill")) and fill < 100:
-            yield Choice(Kind.FILL, lot["id"], money.plain(fill))
+            yield DecisionChoice(DecisionKind.FAIL, lot["id"])
+        elif (fill := decimal_field(lot, "fill")) and fill < 100:
+            yield DecisionChoice(DecisionKind.FILL, lot["id"], money.format_plain(fill))
         if lot.get("accept_outside_limits") and auction.rulebook.price_limits:
-            yield Choice(Kind.OUTSIDE_LIMITS, lot["id"])
-    yield from (Choice(Kind.BREACH, member["id"]) for member in case["members"] if member.get("in_breach"))
+            yield DecisionChoice(DecisionKind.OUTSIDE_LIMITS, lot["id"])
+    yield from (
+        DecisionChoice(DecisionKind.BREACH, member["id"])
+        for member in case["members"]
+        if member.get("in_breach")
+    )
 
 
-def due() -> Iterable[int]:
+def auctions_due() -> Iterable[int]:
     """A mistake or an entry that a person has put in waits for a real manager's answer."""
-    cleared = Auction.objects.filter(state=State.CLOSED, clearing__isnull=False)
+    cleared = Auction.objects.filter(state=AuctionState.CLOSED, clearing__isnull=False)
     waiting = cleared.filter(script__isnull=False, script__done_at=None)
     return [auction.pk for auction in waiting if not proposal_blockers(auction)]
 
 
 @transaction.atomic
-def act_out(auction: Auction) -> None:
+def run_script(auction: Auction) -> None:
     """Runs once. If a real manager has got there first, the result is theirs."""
     lock_default(auction.default)
-    now = lock_with_clock(auction)
+    now = lock_auction(auction)
     script = Script.objects.filter(auction=auction, done_at=None).first()
-    if script is None or auction.state != State.CLOSED or proposal_blockers(auction):
+    if script is None or auction.state != AuctionState.CLOSED or proposal_blockers(auction):
         return
     script.done_at = now
     script.save(update_fields=["done_at"])
     if auction.proposals.exists():
         return
-    _decide(auction, script.content(auction), by=script.proposer)
+    _decide(auction, script.decrypt_content(auction), by=script.proposer)
     proposal = propose(auction, by=script.proposer, not_practicable=stand_ins.NO_COMMITTEE)
     if script.releaser:
         release(proposal, by=script.releaser)
 
 
 def _decide(auction: Auction, content: dict[str, Any], *, by: User) -> None:
-    choices = {Choice(*choice) for choice in content["choices"]}
+    choices = {DecisionChoice(*choice) for choice in content["choices"]}
     for party in auction.parties.exclude(submission=None):
         for bid_number, ruling in content["rulings"].get(str(party.submission_id), []):
-            if ruling == Kind.INVALIDATE and not auction.rulebook.invalidates_after_close:
+            if ruling == DecisionKind.INVALIDATE and not auction.rulebook.invalidates_after_close:
                 _withdraw_as_a_mistake(party, bid_number, by=by)
             else:
-                choices.add(Choice(ruling, bid_id(party, bid_number)))
+                choices.add(DecisionChoice(ruling, bid_id(party, bid_number)))
     for lot in auction.lots.filter(code__in=content["withdrawn"], withdrawn_at=None):
         withdraw_lot(lot, by=by, reason=_REASON, not_practicable=stand_ins.NO_COMMITTEE)
-    standing = standing_choices(auction)
+    standing = choices_in_force(auction)
     for choice in sorted(choices - standing):
-        if choice.kind == Kind.BREACH:
+        if choice.kind == DecisionKind.BREACH:
             decisions.decide(auction, choice, by=by, reason=_REASON)
     if choices:
         case = build_case(auction, with_bids=True)
@@ -109,7 +117,7 @@ def _decide(auction: Auction, content: dict[str, Any], *, by: User) -> None:
         decisions.adopt_choices(auction, standing | possible, by=by, reason=_REASON)
 
 
-def _still_applies(case: CaseData, choice: Choice) -> bool:
+def _still_applies(case: CaseData, choice: DecisionChoice) -> bool:
     """Its lot may have been withdrawn, or its bidder barred."""
     try:
         decisions.check_choice(case, choice)
@@ -119,7 +127,7 @@ def _still_applies(case: CaseData, choice: Choice) -> bool:
 
 
 def _withdraw_as_a_mistake(party: Party, bid_number: int, *, by: User) -> None:
-    """Where the house cannot invalidate a bid after the close, this is the way to the same end [ICSG 3.7]."""
+    """Where the clearing house cannot invalidate a bid after the close, this is the way to the same end [ICSG 3.7]."""
     assert party.submission is not None
     with suppress(Refused):
         mistake = mistakes.report_mistake(

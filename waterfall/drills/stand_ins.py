@@ -11,13 +11,13 @@ from members.models import Role, User
 NO_COMMITTEE = "This step of the drill runs by itself."
 
 
-def manager(default: Default, name: str) -> User:
+def create_manager(default: Default, name: str) -> User:
     user = _stand_in(default, name.lower(), f"{name} (stand-in)", Role.MANAGER)
     user.save()
     return user
 
 
-def traders(default: Default, parties: Sequence[Party], name: str) -> list[User]:
+def create_traders(default: Default, parties: Sequence[Party], name: str) -> list[User]:
     """One for each party, in their order, already under the duty of confidentiality."""
     users = User.objects.bulk_create(
         _stand_in(default, f"{name.lower()}-{party.pk}", f"{name} for {party.name}", Role.TRADER, party.code)

@@ -6,39 +6,39 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.models import Auction, State
-from auctions.pages import auction_page
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.models import Auction, AuctionState
+from auctions.pages import render_auction_page
 from auctions.permissions import visible_auctions
 from auctions.rules import parse_case
 from dmsite.db import clock
 from dmsite.errors import Refused
 from dmsite.sheets.writing import to_xlsx
 from dmsite.web.downloads import file_download, table_download
-from dmsite.web.pages import action_page, posted
-from dmsite.web.tables import listing
+from dmsite.web.pages import action_page, post_data
+from dmsite.web.tables import paginate
 from members.models import REGISTER_READERS, Role
-from members.permissions import Request, for_roles
+from members.permissions import AuthenticatedRequest, role_required
 from waterfall.drills import forms, report
-from waterfall.drills.from_case import Started, start_from_case
+from waterfall.drills.from_case import StartedDrill, start_from_case
 from waterfall.drills.from_past import start_from_past
 from waterfall.drills.from_register import start_from_register
 
-_FAULTS_SHOWN = 100
+_ERRORS_SHOWN = 100
 _STARTED = "The drill is set up. Its report comes at the close."
 _SORTS = ("name", "played_by", "took_part", "first_after", "last_after", "refused", "charged")
 
 
 def _has_past() -> bool:
-    return Auction.objects.filter(state=State.RELEASED).exists()
+    return Auction.objects.filter(state=AuctionState.RELEASED).exists()
 
 
-@for_roles(Role.MANAGER)
-def drill_list(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def drill_list(request: AuthenticatedRequest) -> HttpResponse:
     drills = visible_auctions(request.user).filter(default__is_drill=True).order_by("-pk")
     rows, now = (
-        listing(
+        paginate(
             request,
             drills,
             search=["default__defaulter_name"],
@@ -53,11 +53,11 @@ def drill_list(request: Request) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
-def from_register(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def from_register(request: AuthenticatedRequest) -> HttpResponse:
     return action_page(
         request,
-        forms.RegisterDrillForm(posted(request)),
+        forms.RegisterDrillForm(post_data(request)),
         partial(start_from_register, by=request.user),
         title="Drill with the register",
         intro="Every other member gets the notices, marked as a drill, and its traders bid from their own sign-in. "
@@ -70,11 +70,11 @@ def from_register(request: Request) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
-def from_past(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def from_past(request: AuthenticatedRequest) -> HttpResponse:
     return action_page(
         request,
-        forms.PastDrillForm(posted(request)),
+        forms.PastDrillForm(post_data(request)),
         partial(start_from_past, by=request.user),
         title="Drill with a past auction",
         intro="The same firms bid afresh for the same lots, with the funds and resources of that day.",
@@ -89,10 +89,10 @@ def from_past(request: Request) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
-def from_case(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def from_case(request: AuthenticatedRequest) -> HttpResponse:
     """Answers with the tokens, which are stored nowhere and so cannot wait for a redirect."""
-    form = forms.CaseDrillForm(posted(request), request.FILES if request.method == "POST" else None)
+    form = forms.CaseDrillForm(post_data(request), request.FILES if request.method == "POST" else None)
     if started := form.is_valid() and _start(form, request):
         context = {"started": started, "tokens": started.tokens.items(), "site": settings.SITE_URL}
         context["default"] = started.auction.default
@@ -108,7 +108,7 @@ def from_case(request: Request) -> HttpResponse:
     return render(request, "parts/action.html", page, status=422 if form.is_bound else 200)
 
 
-def _start(form: forms.CaseDrillForm, request: Request) -> Started | None:
+def _start(form: forms.CaseDrillForm, request: AuthenticatedRequest) -> StartedDrill | None:
     fields = dict(form.cleaned_data)
     try:
         case = parse_case(fields.pop("file"))
@@ -116,24 +116,28 @@ def _start(form: forms.CaseDrillForm, request: Request) -> Started | None:
             case, lasts=timedelta(minutes=fields.pop("minutes")), by=request.user, **fields
         )
     except Refused as refusal:
-        for fault in refusal.faults[:_FAULTS_SHOWN]:
-            form.add_error("file", str(fault))
+        for error in refusal.errors[:_ERRORS_SHOWN]:
+            form.add_error("file", str(error))
         return None
 
 
-def _report(sight: Sight) -> report.Report | None:
+def _report(ctx: AuctionContext) -> report.DrillReport | None:
     """None while bids are sealed, since it tells more than the monitor may."""
-    if not sight.auction.default.is_drill:
+    if not ctx.auction.default.is_drill:
         raise Http404
-    return report.report_on(sight.auction) if sight.state in (State.CLOSED, State.RELEASED) else None
+    return (
+        report.build_report(ctx.auction)
+        if ctx.state in (AuctionState.CLOSED, AuctionState.RELEASED)
+        else None
+    )
 
 
-@in_auction(*REGISTER_READERS)
-def report_page(request: Request, sight: Sight) -> HttpResponse:
+@auction_view(*REGISTER_READERS)
+def report_page(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
     lists = {}
-    if found := _report(sight):
-        lists["firms"] = listing(request, found.firms, search=["name", "code"], sorts=_SORTS)
-        lists["refusals"] = listing(
+    if found := _report(ctx):
+        lists["firms"] = paginate(request, found.firms, search=["name", "code"], sorts=_SORTS)
+        lists["refusals"] = paginate(
             request,
             found.refusals,
             search=["name", "by", "why"],
@@ -141,16 +145,18 @@ def report_page(request: Request, sight: Sight) -> HttpResponse:
             prefix="refusals-",
             size=50,
         )
-    return auction_page(
-        request, sight, "waterfall/drills/report.html", 200, report=found, reloads=True, **lists
+    return render_auction_page(
+        request, ctx, "waterfall/drills/report.html", 200, report=found, reloads=True, **lists
     )
 
 
-@in_auction(*REGISTER_READERS)
-def report_file(_request: Request, sight: Sight, table: str, extension: str) -> HttpResponse:
-    tables = report.tables(found) if (found := _report(sight)) else {}
+@auction_view(*REGISTER_READERS)
+def report_file(
+    _request: AuthenticatedRequest, ctx: AuctionContext, table: str, extension: str
+) -> HttpResponse:
+    tables = report.report_tables(found) if (found := _report(ctx)) else {}
     if tables and (table, extension) == ("all", "xlsx"):
-        return file_download(to_xlsx(*tables.values()), f"Drill report, {sight.auction}", extension)
+        return file_download(to_xlsx(*tables.values()), f"Drill report, {ctx.auction}", extension)
     if table not in tables:
         raise Http404
     return table_download(tables[table], extension)

@@ -5,19 +5,19 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from auctions.models import RESOURCES, Default, Lot, Party, State
-from auctions.portfolio.queries.positions import left_to_sell
+from auctions.models import RESOURCES, AuctionState, Default, Lot, Party
+from auctions.portfolio.queries.positions import unsold_positions
 from dmsite import money
 from members.models import Role, User
-from waterfall.cases import Statement, spent_by, statements_of, uncharged_costs
+from waterfall.cases import Statement, latest_statements, spent_resources, uncharged_costs
 
-ENDED = (State.RELEASED, State.ABANDONED)
+ENDED = (AuctionState.RELEASED, AuctionState.ABANDONED)
 _LAYERS = {
     "defaulter_margin": "The defaulter's margin, with any gain",
     "defaulter_fund": "The defaulter's guaranty fund contribution",
-    "house_initial": "The house's initial contribution",
-    "house_insurance": "The house's insurance",
-    "house_fund": "The house's contribution to the fund",
+    "house_initial": "The clearing house's initial contribution",
+    "house_insurance": "The clearing house's insurance",
+    "house_fund": "The clearing house's contribution to the fund",
 }
 _ZERO = Decimal(0)
 
@@ -41,7 +41,7 @@ class MemberBalance:
 
 
 @dataclass(frozen=True, slots=True)
-class Tally:
+class LedgerSummary:
     statements: list[Statement]
     loss: Decimal
     """So far: the released results' losses, and the costs that no result includes yet."""
@@ -51,9 +51,9 @@ class Tally:
     members: list[MemberBalance]
 
 
-def tally(default: Default) -> Tally:
-    statements = statements_of(default)
-    spent, uncharged = spent_by(statements), uncharged_costs(default)
+def ledger_summary(default: Default) -> LedgerSummary:
+    statements = latest_statements(default)
+    spent, uncharged = spent_resources(statements), uncharged_costs(default)
     losses = [Decimal(each.result["loss"]) for each in statements]
     gains = money.negated(money.total(loss for loss in losses if loss < 0))
     own = {
@@ -93,12 +93,12 @@ def tally(default: Default) -> Tally:
     house_fund = own.pop("house_fund")
     layers = [
         *own.values(),
-        _added("Members' guaranty fund contributions", [member.fund for member in members]),
-        _added("Direct customers' deposits", deposits),
+        _sum_balances("Members' guaranty fund contributions", [member.fund for member in members]),
+        _sum_balances("Direct customers' deposits", deposits),
         house_fund,
-        _added("Members' assessments", [member.assessment for member in members]),
+        _sum_balances("Members' assessments", [member.assessment for member in members]),
     ]
-    return Tally(
+    return LedgerSummary(
         statements,
         loss=money.total([*losses, uncharged]),
         uncharged=uncharged,
@@ -108,7 +108,7 @@ def tally(default: Default) -> Tally:
     )
 
 
-def _added(name: str, balances: list[Balance]) -> Balance:
+def _sum_balances(name: str, balances: list[Balance]) -> Balance:
     return Balance(
         name, money.total(each.had for each in balances), money.total(each.used for each in balances)
     )
@@ -121,7 +121,7 @@ def lots_to_repeat(statement: Statement) -> list[Lot]:
     ]
     lots = statement.row.auction.lots.filter(code__in=unsold)
     repeated = Lot.objects.filter(follows__in=lots).exclude(
-        auction__state=State.ABANDONED, auction__announced_at=None
+        auction__state=AuctionState.ABANDONED, auction__announced_at=None
     )
     taken = lots.filter(Q(unsold__lot__isnull=False) | Q(unsold__sale__isnull=False))
     # Whole contracts may have left nothing over. A drill's lot may have had none to begin with.
@@ -132,11 +132,11 @@ def lots_to_repeat(statement: Statement) -> list[Lot]:
 def is_all_sold(default: Default) -> bool:
     if default.concluded_at:
         return True
-    return not (default.auctions.exclude(state__in=ENDED).exists() or left_to_sell(default).exists())
+    return not (default.auctions.exclude(state__in=ENDED).exists() or unsold_positions(default).exists())
 
 
-def sees_names(user: User, default: Default) -> bool:
-    """Whether someone at the house may see the secret limits and what identifies a bidder.
+def can_see_bidders(user: User, default: Default) -> bool:
+    """Whether someone at the clearing house may see the secret limits and what identifies a bidder.
 
     Committee members are often traders lent by members, so they may not while anything is unsold.
     """
@@ -148,11 +148,11 @@ def conclusion_blockers(default: Default) -> list[str]:
         f"Auction {each.number} is neither released nor abandoned."
         for each in default.auctions.exclude(state__in=ENDED)
     ]
-    if not default.is_drill and (left := left_to_sell(default).count()):
+    if not default.is_drill and (left := unsold_positions(default).count()):
         blockers.append(f"Positions left to sell: {left:,}. Auction them, or record their direct sale.")
     if (
         default.costs.filter(charged_in=None).exists()
-        and default.auctions.filter(state=State.RELEASED).exists()
+        and default.auctions.filter(state=AuctionState.RELEASED).exists()
     ):
         blockers.append("A cost or gain is in no result yet. Restate the last result.")
     return blockers

@@ -5,8 +5,8 @@ from waterfall.ledger.views import default_page, second_auction
 
 _default = [
     path("", default_page, name="default"),
-    path("balances.<slug:extension>", views.balances, name="balances_download"),
-    path("costs.<slug:extension>", views.costs, name="costs_download"),
+    path("balances.<slug:extension>", views.balances_download, name="balances_download"),
+    path("costs.<slug:extension>", views.costs_download, name="costs_download"),
     path("conclude/", views.conclude, name="conclude"),
 ]
 _auction = [

@@ -1,20 +1,20 @@
 from django.db import models
 
 from auctions.models import Auction, Lot, Party
-from auctions.models.bidding import Sealed
-from auctions.models.requests import Request
+from auctions.models.bidding import EncryptedModel
+from auctions.models.requests import ApprovalRequest
 from dmsite.db.fields import ExactField
 
 
 class Clearing(models.Model):
-    """The sweep's first opening and clearing of a closed auction's book."""
+    """The scheduler's first opening and clearing of a closed auction's book."""
 
     auction = models.OneToOneField(Auction, models.PROTECT, related_name="clearing")
     case_digest = models.CharField(max_length=64)
     at = models.DateTimeField()
 
 
-class Proposal(Sealed, Request):
+class Proposal(EncryptedModel, ApprovalRequest):
     """A case, as {"case"}, put to a second manager. It is void once the auction's case differs from it."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="proposals")
@@ -26,7 +26,7 @@ class Proposal(Sealed, Request):
         ordering = ["asked_at"]
 
 
-class Result(Sealed):
+class Result(EncryptedModel):
     """A released statement, as {"case", "result"}. Append-only: a restatement is the next version."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="results")

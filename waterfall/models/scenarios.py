@@ -1,11 +1,11 @@
 from django.db import models
 
 from auctions.models import Auction
-from auctions.models.bidding import Sealed
+from auctions.models.bidding import EncryptedModel
 from members.models import User
 
 
-class Scenario(Sealed):
+class Scenario(EncryptedModel):
     """A what-if that a manager has kept, as {"name", "choices"}. It binds nothing and holds no figure."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="scenarios")

@@ -2,53 +2,57 @@
 
 from collections.abc import Iterator
 
-from auctions.document_store import Issue
+from auctions.document_store import DocumentSpec
 from auctions.models import Party
 from waterfall.reports.firm_pdfs import confirmation_pdf, statement_pdf
-from waterfall.reports.release_data import Release
+from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.waterfall_pdf import report_pdf
 from waterfall.reports.workbook import report_workbook
-from waterfall.results.queries.visibility import Outcome, nameless
+from waterfall.results.queries.visibility import VisibleResult, anonymize
 
-REPORTS = {"pdf": report_pdf, "xlsx": report_workbook}
+REPORT_RENDERERS = {"pdf": report_pdf, "xlsx": report_workbook}
 
 
-def edition(release: Release, *, named: bool) -> Outcome:
+def report_result(release: ReleaseData, *, named: bool) -> VisibleResult:
     case, result = release.statement.case, release.statement.result
-    return Outcome(case, result, named=True) if named else nameless(case, result)
+    return VisibleResult(case, result, shows_bidders=True) if named else anonymize(case, result)
 
 
-def report_issue(release: Release, extension: str, *, named: bool) -> Issue:
-    return Issue(
+def report_document(release: ReleaseData, extension: str, *, named: bool) -> DocumentSpec:
+    return DocumentSpec(
         release.auction,
         f"{'report' if named else 'committee-report'}-{release.row.version}.{extension}",
         release.titled("Waterfall report" if named else "Waterfall report for the committee"),
-        lambda: REPORTS[extension](release, edition(release, named=named)),
+        lambda: REPORT_RENDERERS[extension](release, report_result(release, named=named)),
     )
 
 
-def statement_issue(release: Release, party: Party) -> Issue:
+def statement_document(release: ReleaseData, party: Party) -> DocumentSpec:
     key = f"statement-{release.row.version}-{party.pk}.pdf"
-    return Issue(release.auction, key, release.titled("Statement"), lambda: statement_pdf(release, party))
+    return DocumentSpec(
+        release.auction, key, release.titled("Statement"), lambda: statement_pdf(release, party)
+    )
 
 
-def confirmation_issue(release: Release, party: Party) -> Issue:
+def confirmation_document(release: ReleaseData, party: Party) -> DocumentSpec:
     """Of the first statement: a restatement changes no contract."""
     key = f"confirmation-{party.pk}.pdf"
-    return Issue(release.auction, key, "Trade confirmation", lambda: confirmation_pdf(release, party))
+    return DocumentSpec(release.auction, key, "Trade confirmation", lambda: confirmation_pdf(release, party))
 
 
-def holders(release: Release) -> set[int]:
+def parties_with_awards(release: ReleaseData) -> set[int]:
     """The parties that have a trade confirmation."""
     return {pk for pair in release.awards().values_list("bidder", "booked_to") for pk in pair}
 
 
-def issues_of(release: Release) -> Iterator[Issue]:
+def release_documents(release: ReleaseData) -> Iterator[DocumentSpec]:
     """In the order of their rendering: the reports, the winners' confirmations, then everyone's statements."""
     yield from (
-        report_issue(release, extension, named=named) for extension in REPORTS for named in (False, True)
+        report_document(release, extension, named=named)
+        for extension in REPORT_RENDERERS
+        for named in (False, True)
     )
     parties = [party for party in release.parties.values() if party.is_admitted]
-    winners = holders(release) if release.row.version == 1 else set()
-    yield from (confirmation_issue(release, party) for party in parties if party.pk in winners)
-    yield from (statement_issue(release, party) for party in parties)
+    winners = parties_with_awards(release) if release.row.version == 1 else set()
+    yield from (confirmation_document(release, party) for party in parties if party.pk in winners)
+    yield from (statement_document(release, party) for party in parties)

@@ -6,49 +6,49 @@ from decimal import Decimal
 from django.db.models import Q
 from django.utils import timezone
 
-from auctions.labels import ACCOUNTS
+from auctions.labels import ACCOUNT_LABELS
 from auctions.models import Lot, Party
 from auctions.rules.values import DEFAULTER, HOUSE
-from dmsite.sheets.writing import Table, Value
+from dmsite.sheets.writing import CellValue, Table
 from waterfall.models import Award
-from waterfall.reports.release_data import Release
-from waterfall.results.queries.contracts import compact
+from waterfall.reports.release_data import ReleaseData
+from waterfall.results.queries.contracts import load_compact_awards
 
 
-def awards_of(release: Release, party: Party | None) -> list[Award]:
+def awards_of(release: ReleaseData, party: Party | None) -> list[Award]:
     """All of them, or a firm's own with those that it clears for its direct customers."""
     awards = release.awards()
-    return compact(awards.filter(Q(bidder=party) | Q(booked_to=party)) if party else awards)
+    return load_compact_awards(awards.filter(Q(bidder=party) | Q(booked_to=party)) if party else awards)
 
 
-def reference(release: Release, award: Award) -> str:
+def allocation_reference(release: ReleaseData, award: Award) -> str:
     """From the winner's own first bid, so that it tells nothing of how many others won."""
     return f"{release.reference}-{award.bid_ids[0]}"
 
 
-def trade_date(release: Release, lot: Lot) -> date:
+def trade_date(release: ReleaseData, lot: Lot) -> date:
     return lot.trade_date or timezone.localdate(release.auction.ended_at)
 
 
-def clearing_price(release: Release, lot: Lot) -> Decimal:
+def clearing_price(release: ReleaseData, lot: Lot) -> Decimal:
     return release.statement.clearing_price(lot.code)
 
 
-def run_of(release: Release) -> str:
+def run_label(release: ReleaseData) -> str:
     return "DRILL" if release.auction.default.is_drill else "live"
 
 
-def allocations(release: Release, party: Party | None = None) -> Table:
+def allocations_table(release: ReleaseData, party: Party | None = None) -> Table:
     """What each winning account takes and pays."""
     awards = release.awards().defer("quantities")
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
-            reference(release, award),
+            allocation_reference(release, award),
             award.lot.code,
             award.booked_to.code,
             award.booked_to.name,
             award.bidder.name,
-            ACCOUNTS[award.account],
+            ACCOUNT_LABELS[award.account],
             award.customer,
             award.margin_account,
             ", ".join(award.bid_ids),
@@ -74,12 +74,12 @@ def allocations(release: Release, party: Party | None = None) -> Table:
     return Table("Allocations", headings, rows)
 
 
-def charges(release: Release) -> Table:
+def charges_table(release: ReleaseData) -> Table:
     """What the treasury must move for this statement. Over all its statements, `amount` adds up to the charges."""
     statement, earlier = release.statement, release.earlier
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
-            run_of(release),
+            run_label(release),
             f"{release.reference}-S{release.row.version}",
             payer,
             release.name_of(payer),
@@ -97,7 +97,7 @@ def charges(release: Release) -> Table:
     return Table("Charges", [*headings, "charged_before", "charged_in_all"], rows)
 
 
-def _kind(release: Release, payer: str) -> str:
+def _kind(release: ReleaseData, payer: str) -> str:
     if payer in (HOUSE, DEFAULTER):
         return payer
     return "member" if release.parties[payer].is_member else "direct customer"

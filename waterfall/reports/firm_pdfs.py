@@ -6,30 +6,35 @@ from decimal import Decimal
 from django.utils.text import capfirst
 
 from auctions.models import Party
-from auctions.notices.documents import paper_of
+from auctions.notices.documents import render_auction_pdf
 from auctions.rules.case_format import CaseData
 from auctions.rules.contracts import term_headings
-from auctions.rules.wording import price_words
+from auctions.rules.wording import format_price
 from dmsite import money
 from dmsite.db import clock
 from dmsite.documents import pdf
-from dmsite.sheets.writing import Table, Value
+from dmsite.sheets.writing import CellValue, Table
 from waterfall.models import Award
 from waterfall.reports import exports, tables
-from waterfall.reports.release_data import RESOURCES, Release
-from waterfall.reports.waterfall_pdf import READINGS, SIGNS
-from waterfall.results.notice_texts import account_of
-from waterfall.results.queries.contracts import Contract, contracts_by_lot, quantity_heading, won
-from waterfall.results.queries.payers import exact
+from waterfall.reports.release_data import RESOURCE_LABELS, ReleaseData
+from waterfall.reports.waterfall_pdf import INTERPRETATIONS_NOTE, PRICE_SIGN_NOTE
+from waterfall.results.notice_texts import account_label
+from waterfall.results.queries.contracts import (
+    Contract,
+    awarded_contracts,
+    contracts_by_lot,
+    quantity_heading,
+)
+from waterfall.results.queries.payers import decimal_or_none
 from waterfall.rules import explain_charge, own_part, ranked_book
 from waterfall.rules.result_format import OwnPart
 
-MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS = 200, 2000
+MAX_CONTRACTS_PER_AWARD, MAX_CONTRACTS = 200, 2000
 _LETTERS_FOR_TERMS = 62
 _Blocks = Iterator[pdf.Block]
 
 
-def statement_pdf(release: Release, party: Party) -> bytes:
+def statement_pdf(release: ReleaseData, party: Party) -> bytes:
     case, result = release.statement.case, release.statement.result
     own = own_part(case, result, party.code)
     story = explain_charge(case, result, party.code, own=True)
@@ -41,52 +46,57 @@ def statement_pdf(release: Release, party: Party) -> bytes:
         pdf.numbered(f"{step.text} [{step.paragraph}]" if step.paragraph else step.text for step in story),
         pdf.footnote("The numbers in square brackets are paragraphs of the auction terms."),
     ]
-    if readings := release.readings(own):
-        blocks += [pdf.heading("Readings that mattered to you"), pdf.aside(READINGS), pdf.bullets(readings)]
-    return _paper(release, party, release.titled("Statement of result"), blocks)
+    if readings := release.interpretations(own):
+        blocks += [
+            pdf.heading("Readings that mattered to you"),
+            pdf.small_print(INTERPRETATIONS_NOTE),
+            pdf.bullets(readings),
+        ]
+    return _render_firm_pdf(release, party, release.titled("Statement of result"), blocks)
 
 
-def confirmation_pdf(release: Release, party: Party) -> bytes:
+def confirmation_pdf(release: ReleaseData, party: Party) -> bytes:
     awards = exports.awards_of(release, party)
-    opening = "The house has accepted these bids, and the contracts below are formed at the clearing price."
+    opening = "The clearing house has accepted these bids, and the contracts below are formed at the clearing price."
     if release.auction.default.is_drill:
-        opening = "In a real auction, the house would have accepted these bids, and the contracts below would be formed."
+        opening = "In a real auction, the clearing house would have accepted these bids, and the contracts below would be formed."
     if any(award.bidder_id != party.pk for award in awards):
         opening += " They include what you clear for your direct customers."
     blocks = [pdf.lead(opening)]
-    most = max(min(MOST_CONTRACTS_AN_AWARD, MOST_CONTRACTS // len(awards)), 1)
+    most = max(min(MAX_CONTRACTS_PER_AWARD, MAX_CONTRACTS // len(awards)), 1)
     contracts = contracts_by_lot(award.lot for award in awards)
     for award in awards:
-        blocks += [pdf.heading(release.lot_title(award.lot.code)), pdf.facts(_terms(release, award))]
+        blocks += [
+            pdf.heading(release.lot_title(award.lot.code)),
+            pdf.labelled_values(_terms(release, award)),
+        ]
         blocks += _contracts(contracts[award.lot], award, most)
-    return _paper(release, party, "Trade confirmation", blocks)
+    return _render_firm_pdf(release, party, "Trade confirmation", blocks)
 
 
-def _paper(release: Release, party: Party, title: str, blocks: list[pdf.Block]) -> bytes:
+def _render_firm_pdf(release: ReleaseData, party: Party, title: str, blocks: list[pdf.Block]) -> bytes:
     row = release.row
     address = [
         ("For", party.name),
         ("Participant's id", party.code),
         ("Auction terms", release.auction.rulebook.name),
-        ("Released", clock.written(row.released_at)),
+        ("Released", clock.format_time(row.released_at)),
     ]
-    record = (
-        f"The release is entry {row.log_number:,} of the house's audit log, with the hash\n{release.log_hash}"
-    )
-    return paper_of(
+    record = f"The release is entry {row.log_number:,} of the clearing house's audit log, with the hash\n{release.log_hash}"
+    return render_auction_pdf(
         release.auction,
         title,
         readers=f"Confidential. For {party.name} alone.",
         at=row.released_at,
-        blocks=[pdf.facts(address), *blocks, pdf.footnote(record)],
+        blocks=[pdf.labelled_values(address), *blocks, pdf.footnote(record)],
     )
 
 
-def _charge(release: Release, party: Party, own: OwnPart) -> _Blocks:
+def _charge(release: ReleaseData, party: Party, own: OwnPart) -> _Blocks:
     currency, charges = own["currency"], own["charges"].get(party.code, {})
     charged = money.total(charges.values())
     said = [
-        f"Your firm is charged {money.with_currency(charged, currency)}."
+        f"Your firm is charged {money.format_money(charged, currency)}."
         if charged
         else "Nothing is charged to your firm."
     ]
@@ -99,10 +109,10 @@ def _charge(release: Release, party: Party, own: OwnPart) -> _Blocks:
     yield pdf.lead(" ".join(said))
     if release.earlier:
         yield from _differences(release, party, currency)
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
             step["label"],
-            RESOURCES[resource],
+            RESOURCE_LABELS[resource],
             tables.STEP_STATES[step["state"]],
             Decimal(step["available"]),
             Decimal(step["charged"]),
@@ -118,19 +128,21 @@ def _charge(release: Release, party: Party, own: OwnPart) -> _Blocks:
             f"Available ({currency})",
             f"Charged ({currency})",
         ]
-        yield pdf.grid(Table("", headings, rows), total=["Total", None, None, None, release.amount(charged)])
+        yield pdf.data_table(
+            Table("", headings, rows), total=["Total", None, None, None, release.amount(charged)]
+        )
 
 
-def _differences(release: Release, party: Party, currency: str) -> _Blocks:
+def _differences(release: ReleaseData, party: Party, currency: str) -> _Blocks:
     assert release.earlier is not None
     changes = release.differences[party.code]["resources"] if party.code in release.differences else {}
     lines = [
-        f"{RESOURCES[resource]}: {money.with_currency(Decimal(change).copy_abs(), currency)} "
+        f"{RESOURCE_LABELS[resource]}: {money.format_money(Decimal(change).copy_abs(), currency)} "
         f"{'more is charged' if Decimal(change) > 0 else 'is returned'}. "
-        f"The earlier charge was {money.with_currency(release.earlier.charge(party.code, resource), currency)}."
+        f"The earlier charge was {money.format_money(release.earlier.charge(party.code, resource), currency)}."
         for resource, change in changes.items()
     ]
-    earlier = clock.written(release.earlier.row.released_at)
+    earlier = clock.format_time(release.earlier.row.released_at)
     opening = f"A later cost or gain has changed the loss, so this restates your statement of {earlier}."
     yield pdf.callout("\n".join([opening, *(lines or ["Your charge has not changed."])]))
 
@@ -140,12 +152,12 @@ def _lots(own: OwnPart, party: Party) -> _Blocks:
     rows = [
         [
             lot_id,
-            tables.OUTCOMES[lot["outcome"]],
-            Decimal(money.plain(lot["sold"])),
+            tables.OUTCOME_LABELS[lot["outcome"]],
+            Decimal(money.format_plain(lot["sold"])),
             lot["currency"],
-            exact(lot["price"]),
-            exact(lot["requirements"].get(code)),
-            exact(lot["bid_prices"].get(code)),
+            decimal_or_none(lot["price"]),
+            decimal_or_none(lot["requirements"].get(code)),
+            decimal_or_none(lot["bid_prices"].get(code)),
             "Fell short" if lot_id in missed else lot.get("standings", {}).get(code, "").capitalize(),
         ]
         for lot_id, lot in own["lots"].items()
@@ -161,22 +173,24 @@ def _lots(own: OwnPart, party: Party) -> _Blocks:
         "Your standing",
     ]
     yield pdf.heading("The lots")
-    yield pdf.aside(f"{SIGNS} Your requirement is the part of the lot for which you had to bid.")
-    yield pdf.grid(Table("", headings, rows))
+    yield pdf.small_print(
+        f"{PRICE_SIGN_NOTE} Your requirement is the part of the lot for which you had to bid."
+    )
+    yield pdf.data_table(Table("", headings, rows))
 
 
 def _bids(case: CaseData, own: OwnPart, party: Party) -> _Blocks:
     """A bid outside a secret limit reads as one that did not win, or it would show where the limit lies."""
     bids = [bid for bid in case["bids"] if bid["bidder"] == party.code]
     excluded = {bid["id"]: "excluded" for bid in bids if bid.get("ruling") == "excluded"}
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
             row["id"],
             code,
-            tables.account(row),
+            tables.account_label(row),
             row["all_or_nothing"],
             *(Decimal(row[name]) for name in ("size", "price", "allocation", "payment")),
-            tables.status(row),
+            tables.status_label(row),
         ]
         for code, book in ranked_book(case | {"bids": bids}, own, left_out=excluded).items()
         for row in book
@@ -194,36 +208,36 @@ def _bids(case: CaseData, own: OwnPart, party: Party) -> _Blocks:
     ]
     yield pdf.heading("Your bids")
     if rows:
-        yield pdf.aside("Amounts are in each lot's currency. You receive a negative payment.")
+        yield pdf.small_print("Amounts are in each lot's currency. You receive a negative payment.")
     yield (
-        pdf.grid(Table("", headings, rows))
+        pdf.data_table(Table("", headings, rows))
         if rows
         else pdf.paragraph("Your firm had no bid in force at the close.")
     )
 
 
-def _terms(release: Release, award: Award) -> list[tuple[str, str]]:
+def _terms(release: ReleaseData, award: Award) -> list[tuple[str, str]]:
     lot, result = award.lot, release.statement.result
     day = exports.trade_date(release, lot)
     margin = (
         award.extra_margin
-        and f"About {money.with_currency(award.extra_margin, result['currency'])}. This is only an indication."
+        and f"About {money.format_money(award.extra_margin, result['currency'])}. This is only an indication."
     )
     return [
-        ("Allocation", exports.reference(release, award)),
+        ("Allocation", exports.allocation_reference(release, award)),
         ("Trade date", f"{day.day} {day:%b %Y}"),
         ("Clearing member", award.booked_to.name),
-        ("Account", account_of(award)),
+        ("Account", account_label(award)),
         ("Winning bids", ", ".join(award.bid_ids)),
-        ("Share of the lot", money.percent(award.share)),
-        ("Clearing price for 100%", price_words(release.statement.clearing_price(lot.code), lot.currency)),
-        ("Payment", f"The clearing member {money.in_words(award.payment, lot.currency)}."),
+        ("Share of the lot", money.format_percent(award.share)),
+        ("Clearing price for 100%", format_price(release.statement.clearing_price(lot.code), lot.currency)),
+        ("Payment", f"The clearing member {money.format_payment(award.payment, lot.currency)}."),
         ("Margin call to expect", margin or ""),
     ]
 
 
 def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
-    parts = list(won(award, contracts))
+    parts = list(awarded_contracts(award, contracts))
     if not parts:
         if contracts:
             yield pdf.footnote("This share comes to no whole contract.")
@@ -233,7 +247,7 @@ def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
     # More terms than fit across the page share one column.
     widths = (max(len(heading), *(len(each.terms.get(heading, "")) for each in shown)) for heading in terms)
     is_wide = sum(width + 2 for width in widths) > _LETTERS_FOR_TERMS
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
             each.contract,
             each.description,
@@ -245,7 +259,7 @@ def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
         for each, quantity in parts[:most]
     ]
     headings = ["Contract", "Description", *(["Terms"] if is_wide else terms)]
-    yield pdf.grid(Table("", [*headings, "Currency", "Position", quantity_heading(shown)], rows))
+    yield pdf.data_table(Table("", [*headings, "Currency", "Position", quantity_heading(shown)], rows))
     if len(parts) > most:
         yield pdf.footnote(
             f"These are the first {most:,} of {len(parts):,}. "

@@ -9,34 +9,34 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from auctions.bidding.actions.decisions import ON_BIDS, ON_PARTIES
+from auctions.bidding.actions.decisions import BID_DECISIONS, PARTY_DECISIONS
 from auctions.book import bid_id
-from auctions.labels import GROUNDS, TOPICS
+from auctions.labels import GROUND_LABELS, TOPIC_LABELS
 from auctions.models import Decision, LotTerm, ManualEntry, Mistake
-from auctions.parties.actions.terms import describe
-from auctions.rules import Ground, Topic
+from auctions.parties.actions.terms import describe_term
+from auctions.rules import CommitteeTopic, ExcusalGround
 from dmsite import money
 from dmsite.db import clock
 from dmsite.models import AuditEntry
 from dmsite.records import audit
-from dmsite.sheets.writing import Table, Value
-from waterfall.reports.release_data import Release
-from waterfall.results.queries.visibility import Outcome
+from dmsite.sheets.writing import CellValue, Table
+from waterfall.reports.release_data import ReleaseData
+from waterfall.results.queries.visibility import VisibleResult
 
-_Decided = tuple[datetime, str, str, str]
+_DecisionRow = tuple[datetime, str, str, str]
 """When, what, why and by whom."""
 
-Kind = Decision.Kind
+DecisionKind = Decision.Kind
 _RULINGS: dict[str, str] = {
-    Kind.FILL: "The house decided to sell only {part} of lot {target}.",
-    Kind.FAIL: "The house declared lot {target} failed.",
-    Kind.OUTSIDE_LIMITS: "The house accepted prices outside its limits on lot {target}.",
-    Kind.EXCLUDE: "The house excluded bid {target} from the price and the allocation.",
-    Kind.INVALIDATE: "The house invalidated bid {target}.",
-    Kind.INVALIDATE_UNSEEN: "The house invalidated, unseen, the bids of {target}.",
-    Kind.BREACH: "The house found {target} in breach of the terms.",
+    DecisionKind.FILL: "The clearing house decided to sell only {part} of lot {target}.",
+    DecisionKind.FAIL: "The clearing house declared lot {target} failed.",
+    DecisionKind.OUTSIDE_LIMITS: "The clearing house accepted prices outside its limits on lot {target}.",
+    DecisionKind.EXCLUDE: "The clearing house excluded bid {target} from the price and the allocation.",
+    DecisionKind.INVALIDATE: "The clearing house invalidated bid {target}.",
+    DecisionKind.INVALIDATE_UNSEEN: "The clearing house invalidated, unseen, the bids of {target}.",
+    DecisionKind.BREACH: "The clearing house found {target} in breach of the terms.",
 }
-_TOLD_TO_ALL = {
+_PUBLIC_EVENTS = {
     "close.postponed": "The close was postponed to {until}.",
     "auction.timed": "Bidding was moved to run from {opens_at} to {closes_at}.",
     "lot.changed": "The specifications of lot {lot} were changed.",
@@ -44,7 +44,7 @@ _TOLD_TO_ALL = {
     "contracts.withdrawn": "Contracts were withdrawn from lot {lot}.",
     "contracts.added": "Contracts were added to lot {lot}.",
 }
-_NOT_TOLD = {
+_PRIVATE_EVENTS = {
     "terms.set": "The terms of {party} on {lots}: {terms}.",
     "excusal.asked": "{party} asked to be excused from lot {lot}. Ground: {ground}.",
     "excusal.granted": "{party} was excused from lot {lot}.",
@@ -69,102 +69,108 @@ _EVENTS = {
     "result.released": "The result was released, and the winners were notified.",
     "restatement.proposed": "A restatement was proposed.",
     "result.restated": "The restatement was released.",
-} | _TOLD_TO_ALL
+} | _PUBLIC_EVENTS
 _A_FIRM = "a firm"
 
 
-def decisions(release: Release, outcome: Outcome) -> Table:
-    found = [*_rulings(release, outcome), *_logged(release, outcome), *_mistakes(release, outcome)]
+def decisions_table(release: ReleaseData, outcome: VisibleResult) -> Table:
+    found = [*_rulings(release, outcome), *_audited_decisions(release, outcome), *_mistakes(release, outcome)]
     return Table("Decisions", ["When", "What", "Reason", "By"], sorted(found, key=lambda each: each[0]))
 
 
-def _rulings(release: Release, outcome: Outcome) -> Iterator[_Decided]:
+def _rulings(release: ReleaseData, outcome: VisibleResult) -> Iterator[_DecisionRow]:
     for row in release.auction.decisions.select_related("by"):
         if what := _ruling(release, outcome, row.kind, row.target, row.value):
-            undone = f" (No longer in force from {clock.written(row.undone_at)}.)" if row.undone_at else ""
-            yield row.at, what + undone, row.reason if outcome.named else "", row.by.name
+            undone = (
+                f" (No longer in force from {clock.format_time(row.undone_at)}.)" if row.undone_at else ""
+            )
+            yield row.at, what + undone, row.reason if outcome.shows_bidders else "", row.by.name
 
 
-def _ruling(release: Release, outcome: Outcome, kind: str, target: str, value: str = "") -> str:
+def _ruling(release: ReleaseData, outcome: VisibleResult, kind: str, target: str, value: str = "") -> str:
     """Empty if it would show the committee where a secret limit lies."""
-    if kind in ON_PARTIES:
+    if kind in PARTY_DECISIONS:
         customer = f" for {value}" if value else ""
-        target = release.name_of(target) + customer if outcome.named else _A_FIRM
-    elif kind in ON_BIDS and outcome.named:
+        target = release.name_of(target) + customer if outcome.shows_bidders else _A_FIRM
+    elif kind in BID_DECISIONS and outcome.shows_bidders:
         bidder = release.parties.get(target.rpartition("-")[0])
         target = f"{target} of {bidder}" if bidder else target
-    elif kind in ON_BIDS:
-        target = outcome.shown_id(target) or ""
-    elif kind == Kind.OUTSIDE_LIMITS and not outcome.named:
+    elif kind in BID_DECISIONS:
+        target = outcome.visible_bid_id(target) or ""
+    elif kind == DecisionKind.OUTSIDE_LIMITS and not outcome.shows_bidders:
         return ""
-    part = money.percent(value) if kind == Kind.FILL and value else "part"
+    part = money.format_percent(value) if kind == DecisionKind.FILL and value else "part"
     return _RULINGS[kind].format(target=target, part=part) if target else ""
 
 
-def _logged(release: Release, outcome: Outcome) -> Iterator[_Decided]:
+def _audited_decisions(release: ReleaseData, outcome: VisibleResult) -> Iterator[_DecisionRow]:
     for entry in release.entries:
-        is_public = entry.action in _TOLD_TO_ALL and _is_announced(release, entry)
-        if not (is_public or entry.action in _NOT_TOLD):
+        is_public = entry.action in _PUBLIC_EVENTS and _is_announced(release, entry)
+        if not (is_public or entry.action in _PRIVATE_EVENTS):
             continue
         details = json.loads(entry.details)
-        words = _words(release, outcome, details)
+        words = _format_arguments(release, outcome, details)
         if words.get("undone") == "":
             continue
-        what = (_TOLD_TO_ALL | _NOT_TOLD)[entry.action].format_map(words)
+        what = (_PUBLIC_EVENTS | _PRIVATE_EVENTS)[entry.action].format_map(words)
         what = what.replace(_A_FIRM, _A_FIRM.capitalize(), 1) if what.startswith(_A_FIRM) else what
         what += (
             " After the close, that is exceptional under these terms." if details.get("exceptional") else ""
         )
         by_firm = entry.action in ("excusal.asked", "transfer.granted")
-        reason = details.get("reason", "") if outcome.named or is_public else ""
-        yield entry.at, what, reason, "" if by_firm and not outcome.named else _person(entry)
+        reason = details.get("reason", "") if outcome.shows_bidders or is_public else ""
+        yield entry.at, what, reason, "" if by_firm and not outcome.shows_bidders else _actor_name(entry)
 
 
-def _is_announced(release: Release, entry: AuditEntry) -> bool:
+def _is_announced(release: ReleaseData, entry: AuditEntry) -> bool:
     """Whether the entry came after the announcement. Earlier changes are only edits to a draft."""
     return release.auction.announced_at is not None and entry.at >= release.auction.announced_at
 
 
-def _words(release: Release, outcome: Outcome, details: Mapping[str, Any]) -> dict[str, object]:
+def _format_arguments(
+    release: ReleaseData, outcome: VisibleResult, details: Mapping[str, Any]
+) -> dict[str, object]:
     words = dict(details)
     for name in details.keys() & {"party", "giver", "taker"}:
         party = release.parties.get(details[name])
-        words[name] = _A_FIRM if not outcome.named else party.name if party else details[name]
+        words[name] = _A_FIRM if not outcome.shows_bidders else party.name if party else details[name]
     for name in details.keys() & {"until", "opens_at", "closes_at"}:
-        words[name] = clock.written(datetime.fromisoformat(details[name]))
+        words[name] = clock.format_time(datetime.fromisoformat(details[name]))
     if "bid" in details:
-        words["bid"] = f" ({details['bid']})" if outcome.named else ""
+        words["bid"] = f" ({details['bid']})" if outcome.shows_bidders else ""
     if "ground" in details:
-        words["ground"] = GROUNDS[Ground(details["ground"])].lower() if outcome.named else "not shown"
+        words["ground"] = (
+            GROUND_LABELS[ExcusalGround(details["ground"])].lower() if outcome.shows_bidders else "not shown"
+        )
     if "barred" in details:
         terms = {name: details[name] for name in ("excused", "barred", "may_bid_small", "requirement")}
-        words["terms"] = describe(LotTerm(**terms)) if outcome.named else "changed"
+        words["terms"] = describe_term(LotTerm(**terms)) if outcome.shows_bidders else "changed"
         words["lots"] = ", ".join(f"lot {code}" for code in details["lots"])
     if "target" in details:
         words["undone"] = _ruling(release, outcome, details["kind"], details["target"])
     return words
 
 
-def _mistakes(release: Release, outcome: Outcome) -> Iterator[_Decided]:
+def _mistakes(release: ReleaseData, outcome: VisibleResult) -> Iterator[_DecisionRow]:
     reports = Mistake.objects.filter(submission__party__auction=release.auction)
-    for each in reports.select_related("submission__party", "asked_by") if outcome.named else ():
+    for each in reports.select_related("submission__party", "asked_by") if outcome.shows_bidders else ():
         party = each.submission.party
         what = f"{party} reported that bid {bid_id(party, each.bid_number)} was a mistake."
-        yield each.asked_at, what, each.content(release.auction)["explanation"], each.asked_by.name
+        yield each.asked_at, what, each.decrypt_content(release.auction)["explanation"], each.asked_by.name
 
 
-def _person(entry: AuditEntry) -> str:
+def _actor_name(entry: AuditEntry) -> str:
     return "The system" if entry.actor == audit.SYSTEM else entry.actor.rpartition(" <")[0] or entry.actor
 
 
-def consultations(release: Release, outcome: Outcome) -> Table:
+def consultations_table(release: ReleaseData, outcome: VisibleResult) -> Table:
     def said(opening: str, words: str) -> str:
-        return f"{opening} {words}".strip() if outcome.named else opening
+        return f"{opening} {words}".strip() if outcome.shows_bidders else opening
 
-    rows: list[list[Value]] = []
+    rows: list[list[CellValue]] = []
     asked = release.auction.consultations.filter(asked_at__lte=release.row.released_at)
     for each in asked.select_related("asked_by").prefetch_related("advice__by"):
-        topic = TOPICS[Topic(each.topic)].capitalize()
+        topic = TOPIC_LABELS[CommitteeTopic(each.topic)].capitalize()
         opening = "It was not practicable to ask." if each.not_practicable else "The committee was asked."
         rows.append(
             [each.asked_at, topic, said(opening, each.not_practicable or each.question), each.asked_by.name]
@@ -177,19 +183,19 @@ def consultations(release: Release, outcome: Outcome) -> Table:
     return Table("Consultations", ["When", "On", "Question or advice", "By"], rows)
 
 
-def entries_by_hand(release: Release, outcome: Outcome) -> Table:
+def manual_entries_table(release: ReleaseData, outcome: VisibleResult) -> Table:
     seen: dict[str, dict[str, str]] = defaultdict(dict)
     for entry in release.entries:
         if entry.action.startswith("entry."):
-            seen[json.loads(entry.details)["entry"]][entry.actor] = _person(entry)
+            seen[json.loads(entry.details)["entry"]][entry.actor] = _actor_name(entry)
     entries = ManualEntry.objects.filter(party__auction=release.auction).defer("sealed")
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
-            each.party.name if outcome.named else "A firm",
+            each.party.name if outcome.shows_bidders else "A firm",
             each.received_at,
-            each.channel if outcome.named else "",
+            each.channel if outcome.shows_bidders else "",
             each.asked_by.name,
-            _answer(each, with_reason=outcome.named),
+            _answer(each, with_reason=outcome.shows_bidders),
             ", ".join(seen[str(each.id)].values()),
         ]
         for each in entries.select_related("party", "asked_by", "answered_by")
@@ -204,12 +210,12 @@ def _answer(entry: ManualEntry, *, with_reason: bool) -> str:
     return f"{'Approved' if entry.submission_id else 'Refused'} by {entry.answered_by.name}{reason}"
 
 
-def timeline(release: Release, outcome: Outcome) -> Table:
+def timeline_table(release: ReleaseData, outcome: VisibleResult) -> Table:
     events = [
         (
             entry,
-            _EVENTS[entry.action].format_map(_words(release, outcome, json.loads(entry.details))),
-            _person(entry),
+            _EVENTS[entry.action].format_map(_format_arguments(release, outcome, json.loads(entry.details))),
+            _actor_name(entry),
         )
         for entry in release.entries
         if entry.action in _EVENTS and _is_announced(release, entry)
@@ -218,23 +224,25 @@ def timeline(release: Release, outcome: Outcome) -> Table:
         events.append((received[0], "The first submission of bids was received.", ""))
     if len(received) > 1:
         events.append((received[-1], f"The last of {len(received):,} submissions was received.", ""))
-    rows: list[list[Value]] = [[release.auction.default.declared_at, "The default was declared.", "", None]]
+    rows: list[list[CellValue]] = [
+        [release.auction.default.declared_at, "The default was declared.", "", None]
+    ]
     rows += [
         [entry.at, what, by, entry.number] for entry, what, by in sorted(events, key=lambda e: e[0].number)
     ]
     return Table("Timeline", ["When", "What", "By", "Log entry"], rows)
 
 
-def signatures(release: Release) -> list[tuple[str, str]]:
+def signatures(release: ReleaseData) -> list[tuple[str, str]]:
     row, proposal = release.row, release.row.proposal
     assert proposal.answered_by is not None
     return [
-        ("Proposed by", f"{proposal.asked_by.name}, {clock.written(proposal.asked_at)}"),
-        ("Released by", f"{proposal.answered_by.name}, {clock.written(row.released_at)}"),
+        ("Proposed by", f"{proposal.asked_by.name}, {clock.format_time(proposal.asked_at)}"),
+        ("Released by", f"{proposal.answered_by.name}, {clock.format_time(row.released_at)}"),
     ]
 
 
-def digests(release: Release) -> list[tuple[str, str]]:
+def digests(release: ReleaseData) -> list[tuple[str, str]]:
     return [
         ("Digest of the case", release.row.case_digest),
         ("Digest of the result", release.row.result_digest),

@@ -13,13 +13,13 @@ from dmsite import money
 from dmsite.models import AuditEntry
 from dmsite.records import audit
 from dmsite.sheets.writing import Table
-from waterfall.cases import Statement, opened
+from waterfall.cases import Statement, decrypt_statement
 from waterfall.models import Award, Result
-from waterfall.rules import READINGS, charge_differences
+from waterfall.rules import INTERPRETATIONS, charge_differences
 from waterfall.rules.result_format import OwnPart, ResultData
 from waterfall.rules.summaries import ChargeDifference
 
-RESOURCES = {
+RESOURCE_LABELS = {
     "margin": "Margin",
     "fund": "Guaranty fund contribution",
     "initial": "Initial contribution",
@@ -30,7 +30,7 @@ RESOURCES = {
 
 
 @dataclass(frozen=True)
-class Release:
+class ReleaseData:
     """Nothing is decrypted until it is needed, and then only once for a batch of documents."""
 
     row: Result
@@ -41,13 +41,13 @@ class Release:
 
     @cached_property
     def statement(self) -> Statement:
-        return opened(self.row)
+        return decrypt_statement(self.row)
 
     @cached_property
     def earlier(self) -> Statement | None:
         """The statement that this one restates."""
         row = self.auction.results.filter(version=self.row.version - 1).first()
-        return opened(row) if row else None
+        return decrypt_statement(row) if row else None
 
     @cached_property
     def differences(self) -> dict[str, ChargeDifference]:
@@ -61,7 +61,7 @@ class Release:
     @cached_property
     def entries(self) -> list[AuditEntry]:
         """The auction's audit entries, up to this release."""
-        subject = audit.subject_of(self.auction)
+        subject = audit.subject_key(self.auction)
         return list(AuditEntry.objects.filter(subject=subject, number__lte=self.row.log_number))
 
     @cached_property
@@ -69,7 +69,7 @@ class Release:
         return AuditEntry.objects.get(number=self.row.log_number).hash
 
     @property
-    def follows_another(self) -> bool:
+    def has_earlier_release(self) -> bool:
         """Whether another auction of the default was released before it."""
         earlier = Result.objects.filter(
             auction__default=self.auction.default_id, log_number__lt=self.row.log_number
@@ -102,9 +102,9 @@ class Release:
     def costs(self) -> QuerySet[Cost]:
         return self.auction.default.costs.filter(charged_in=self.auction, at__lte=self.row.released_at)
 
-    def readings(self, view: ResultData | OwnPart) -> list[str]:
+    def interpretations(self, view: ResultData | OwnPart) -> list[str]:
         """Those of a result, or of a firm's part of it."""
-        late = [READINGS["late_costs"]] if self.row.version > 1 else []
+        late = [INTERPRETATIONS["late_costs"]] if self.row.version > 1 else []
         return [*(each["text"] for each in view["readings"]), *late]
 
     def marked(self, table: Table) -> Table:

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Final
 
-from auctions.labels import ACCOUNTS
+from auctions.labels import ACCOUNT_LABELS
 from dmsite import money
-from dmsite.sheets.writing import Table, Value
-from waterfall.reports.release_data import RESOURCES, Release
-from waterfall.results.queries.payers import exact, payers_of
-from waterfall.results.queries.visibility import Outcome
-from waterfall.rules import borne_by, charge_differences, layers
+from dmsite.sheets.writing import CellValue, Table
+from waterfall.reports.release_data import RESOURCE_LABELS, ReleaseData
+from waterfall.results.queries.payers import decimal_or_none, payers_of
+from waterfall.results.queries.visibility import VisibleResult
+from waterfall.rules import charge_differences, loss_by_payer_group, summarize_layers
 from waterfall.rules.book import BookRow
 from waterfall.rules.result_format import LotStatus, ResultData, StepState
 
-OUTCOMES: dict[LotStatus, str] = {
+OUTCOME_LABELS: dict[LotStatus, str] = {
     "cleared": "Sold in full",
     "partial": "Sold in part",
     "failed": "Failed",
@@ -24,30 +24,34 @@ STEP_STATES: dict[StepState, str] = {"used_up": "Used up", "part_used": "Part us
 _STATUSES = {"won": "Won", "part": "Won in part", "lost": "Did not win", "withdrawn": "Lot withdrawn"}
 
 
-def lots(outcome: Outcome) -> Table:
+def lots_table(outcome: VisibleResult) -> Table:
     currency = outcome.result["currency"]
     names = {lot["id"]: lot.get("name") for lot in outcome.case["lots"]}
     headings = ["Lot", "Description", "Outcome", "Sold (%)", "Bids in", "Clearing price (for 100%)"]
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
             code,
             names[code],
-            OUTCOMES[lot["outcome"]],
-            Decimal(money.plain(lot["sold"])),
+            OUTCOME_LABELS[lot["outcome"]],
+            Decimal(money.format_plain(lot["sold"])),
             lot["currency"],
-            exact(lot["price"]),
-            exact(lot["converted_payment"]),
+            decimal_or_none(lot["price"]),
+            decimal_or_none(lot["converted_payment"]),
         ]
         for code, lot in outcome.result["lots"].items()
     ]
     return Table("Lots", [*headings, f"Winners pay ({currency})"], rows)
 
 
-def costs(release: Release, outcome: Outcome) -> Table:
-    rows: list[list[Value]] = [
+def costs_table(release: ReleaseData, outcome: VisibleResult) -> Table:
+    rows: list[list[CellValue]] = [
         [
             cost.at,
-            cost.description if outcome.named else "A direct sale" if cost.is_sale else "A cost or gain",
+            cost.description
+            if outcome.shows_bidders
+            else "A direct sale"
+            if cost.is_sale
+            else "A cost or gain",
             release.amount(cost.amount),
         ]
         for cost in release.costs()
@@ -57,21 +61,23 @@ def costs(release: Release, outcome: Outcome) -> Table:
 
 def layer_table(result: ResultData) -> Table:
     names: Final = ("available", "used", "left")
-    rows: list[list[Value]] = [
-        [row["label"], *(Decimal(row[n]) for n in names)] for row in layers(result) if row["runs_out_at"]
+    rows: list[list[CellValue]] = [
+        [row["label"], *(Decimal(row[n]) for n in names)]
+        for row in summarize_layers(result)
+        if row["runs_out_at"]
     ]
     return Table(
         "Layers", ["Layer", *(f"{name.capitalize()} ({result['currency']})" for name in names)], rows
     )
 
 
-def steps(outcome: Outcome) -> Table:
+def steps_table(outcome: VisibleResult) -> Table:
     def who(payers: Iterable[str]) -> str:
         parties = [outcome.names[payer] for payer in payers if payer in outcome.names]
         return "; ".join(parties) if len(parties) <= 3 else f"{len(parties):,} firms"
 
     currency = outcome.result["currency"]
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
             number,
             step["label"],
@@ -86,14 +92,14 @@ def steps(outcome: Outcome) -> Table:
     return Table("Order of charges", headings, rows)
 
 
-def steps_by_payer(release: Release, outcome: Outcome) -> Table:
-    rows: list[list[Value]] = [
+def steps_by_payer_table(release: ReleaseData, outcome: VisibleResult) -> Table:
+    rows: list[list[CellValue]] = [
         [
             number,
             step["label"],
             payer,
             release.name_of(payer),
-            RESOURCES[resource],
+            RESOURCE_LABELS[resource],
             outcome.result["currency"],
             Decimal(figures["available"]),
             Decimal(figures["charged"]),
@@ -106,8 +112,8 @@ def steps_by_payer(release: Release, outcome: Outcome) -> Table:
     return Table("Steps by payer", headings, rows)
 
 
-def members(release: Release, outcome: Outcome) -> Table:
-    rows: list[list[Value]] = [
+def members_table(release: ReleaseData, outcome: VisibleResult) -> Table:
+    rows: list[list[CellValue]] = [
         [
             payer.id,
             payer.name,
@@ -125,15 +131,15 @@ def members(release: Release, outcome: Outcome) -> Table:
     )
 
 
-def differences(release: Release, outcome: Outcome) -> Table:
+def differences_table(release: ReleaseData, outcome: VisibleResult) -> Table:
     """Payer by payer, or with the members pooled."""
     assert release.earlier is not None
     changes = release.differences
-    if not outcome.named:
+    if not outcome.shows_bidders:
         changes = charge_differences(_pooled(release.earlier.result), _pooled(outcome.result))
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [
-            release.name_of(payer) if outcome.named else f"The {payer}",
+            release.name_of(payer) if outcome.shows_bidders else f"The {payer}",
             *(Decimal(change[figure]) for figure in ("before", "after", "difference")),
         ]
         for payer, change in changes.items()
@@ -144,21 +150,21 @@ def differences(release: Release, outcome: Outcome) -> Table:
 
 
 def _pooled(result: ResultData) -> ResultData:
-    return result | {"charges": {who: {"all": amount} for who, amount in borne_by(result).items()}}
+    return result | {"charges": {who: {"all": amount} for who, amount in loss_by_payer_group(result).items()}}
 
 
-def book(outcome: Outcome, codes: Iterable[str]) -> Table:
-    rows: list[list[Value]] = [
+def book_table(outcome: VisibleResult, codes: Iterable[str]) -> Table:
+    rows: list[list[CellValue]] = [
         [
             code,
             rank,
             row["id"],
             outcome.names.get(row["bidder"]),
-            account(row),
+            account_label(row),
             row["all_or_nothing"],
             outcome.result["lots"][code]["currency"],
             *(Decimal(row[name]) for name in ("size", "price", "cumulative", "allocation", "payment")),
-            status(row),
+            status_label(row),
         ]
         for code in codes
         for rank, row in enumerate(outcome.books[code], 1)
@@ -168,28 +174,28 @@ def book(outcome: Outcome, codes: Iterable[str]) -> Table:
     return Table("Ranked book", headings, rows)
 
 
-def account(bid: BookRow) -> str:
-    parts = [ACCOUNTS.get(bid["account"]), bid["customer"], bid["margin_account"]]
+def account_label(bid: BookRow) -> str:
+    parts = [ACCOUNT_LABELS.get(bid["account"]), bid["customer"], bid["margin_account"]]
     return ", ".join(filter(None, parts))
 
 
-def status(bid: BookRow) -> str:
+def status_label(bid: BookRow) -> str:
     return _STATUSES.get(bid["status"], bid["status_text"])
 
 
-def standings(outcome: Outcome) -> Table:
-    rows: list[list[Value]] = [
+def standings_table(outcome: VisibleResult) -> Table:
+    rows: list[list[CellValue]] = [
         [
             code,
             party,
             name,
-            exact(lot["requirements"].get(party)),
+            decimal_or_none(lot["requirements"].get(party)),
             code in entry["missed_lots"],
             lot["currency"],
-            exact(lot["bid_prices"].get(party)),
+            decimal_or_none(lot["bid_prices"].get(party)),
             lot.get("standings", {}).get(party, "").capitalize(),
-            exact(lot.get("senior_shares", {}).get(party)),
-            exact(lot.get("next_requirements", {}).get(party)),
+            decimal_or_none(lot.get("senior_shares", {}).get(party)),
+            decimal_or_none(lot.get("next_requirements", {}).get(party)),
         ]
         for code, lot in outcome.result["lots"].items()
         if lot["outcome"] != "withdrawn"

@@ -11,22 +11,22 @@ from typing_extensions import TypedDict
 
 from auctions.models import Lot, Party
 from auctions.rules.contracts import term_headings
-from dmsite.sheets.writing import Table, Value
+from dmsite.sheets.writing import CellValue, Table
 from waterfall.models import Award
 from waterfall.reports import exports
-from waterfall.reports.release_data import Release
-from waterfall.results.queries.contracts import Contract, contracts_by_lot, won
+from waterfall.reports.release_data import ReleaseData
+from waterfall.results.queries.contracts import Contract, awarded_contracts, contracts_by_lot
 
-MOST_TRADES_IN_A_LIST = 100_000
+MAX_TRADE_ROWS = 100_000
 """Above this a workbook has a grid for each lot, which stays far below Excel's 1,048,576 rows."""
 
-_OF_ACCOUNT = (
+_ACCOUNT_COLUMNS = (
     "run", "allocation", "trade_date", "lot", "member_id", "member", "bidder_id", "account", "customer",
     "margin_account",
 )  # fmt: skip
-_OF_CONTRACT = ("contract", "description", "currency")
-_OF_PAYMENT = ("clearing_price", "allocation_payment", "payment_currency")
-FIXED_HEADINGS = (*_OF_ACCOUNT, *_OF_CONTRACT, "quantity", "side", "unit", *_OF_PAYMENT)
+_CONTRACT_COLUMNS = ("contract", "description", "currency")
+_PAYMENT_COLUMNS = ("clearing_price", "allocation_payment", "payment_currency")
+FIXED_HEADINGS = (*_ACCOUNT_COLUMNS, *_CONTRACT_COLUMNS, "quantity", "side", "unit", *_PAYMENT_COLUMNS)
 _NEGATIVE_NUMBER = re.compile(r"-(0|[1-9][0-9]{0,11})(\.[0-9]{1,6})?")
 
 
@@ -55,10 +55,10 @@ class Trade(TypedDict):
     terms: dict[str, str]
 
 
-class Trades:
+class TradeFile:
     """There can be millions, so their rows are made as they are read, with no use of the database."""
 
-    def __init__(self, release: Release, party: Party | None = None) -> None:
+    def __init__(self, release: ReleaseData, party: Party | None = None) -> None:
         self.release, self.party = release, party
         self.awards = exports.awards_of(release, party)
         self.contracts = contracts_by_lot(award.lot for award in self.awards)
@@ -69,7 +69,7 @@ class Trades:
     def headings(self) -> list[str]:
         return [*FIXED_HEADINGS, *term_columns(self.terms)]
 
-    def rows(self) -> Iterator[Sequence[Value]]:
+    def rows(self) -> Iterator[Sequence[CellValue]]:
         for fixed, contract in self._trades():
             yield (*fixed, *_term_cells(contract, self.terms))
 
@@ -80,24 +80,26 @@ class Trades:
             yield dict(zip(FIXED_HEADINGS, texts, strict=True), terms=contract.terms)
 
     def sheets(self) -> list[Table]:
-        payments = self.release.marked(exports.allocations(self.release, self.party))
-        if sum(sum(map(bool, award.quantities)) for award in self.awards) <= MOST_TRADES_IN_A_LIST:
+        payments = self.release.marked(exports.allocations_table(self.release, self.party))
+        if sum(sum(map(bool, award.quantities)) for award in self.awards) <= MAX_TRADE_ROWS:
             return [Table("Trades", self.headings, list(self.rows())), payments]
         by_lot = groupby(self.awards, key=lambda award: award.lot)
         return [*(self._grid(lot, list(awards)) for lot, awards in by_lot), payments]
 
-    def _trades(self) -> Iterator[tuple[tuple[Value, ...], Contract]]:
+    def _trades(self) -> Iterator[tuple[tuple[CellValue, ...], Contract]]:
         for award, account, payment in self._allocations:
             held = self.contracts[award.lot]
             # A share that comes to no whole contract is still paid for, so it keeps one row.
             is_only_paid = award.payment and not any(award.quantities)
-            for each, quantity in [(first, 0) for first in held[:1]] if is_only_paid else won(award, held):
+            for each, quantity in (
+                [(first, 0) for first in held[:1]] if is_only_paid else awarded_contracts(award, held)
+            ):
                 yield (*account, *_named(each), quantity, each.side, _unit(each), *payment), each
 
-    def _account(self, award: Award) -> tuple[Value, ...]:
+    def _account(self, award: Award) -> tuple[CellValue, ...]:
         return (
-            exports.run_of(self.release),
-            exports.reference(self.release, award),
+            exports.run_label(self.release),
+            exports.allocation_reference(self.release, award),
             exports.trade_date(self.release, award.lot).isoformat(),
             award.lot.code,
             award.booked_to.code,
@@ -108,7 +110,7 @@ class Trades:
             award.margin_account,
         )
 
-    def _payment(self, award: Award) -> tuple[Value, ...]:
+    def _payment(self, award: Award) -> tuple[CellValue, ...]:
         currency = award.lot.currency
         return (
             exports.clearing_price(self.release, award.lot),
@@ -119,16 +121,16 @@ class Trades:
     def _grid(self, lot: Lot, awards: list[Award]) -> Table:
         """A row for each position, and a column for each allocation."""
         run, quantities = (
-            exports.run_of(self.release),
+            exports.run_label(self.release),
             zip(*(each.quantities for each in awards), strict=True),
         )
-        references = [exports.reference(self.release, award) for award in awards]
+        references = [exports.allocation_reference(self.release, award) for award in awards]
         terms = term_headings(each.terms for each in self.contracts[lot])
         rows = [
             (run, *_named(each), *parts, each.side, _unit(each), *_term_cells(each, terms))
             for each, parts in zip(self.contracts[lot], quantities, strict=True)
         ]
-        headings = ["run", *_OF_CONTRACT, *references, "side", "unit", *term_columns(terms, references)]
+        headings = ["run", *_CONTRACT_COLUMNS, *references, "side", "unit", *term_columns(terms, references)]
         return Table(f"Trades, lot {lot.code}", headings, rows)
 
 
@@ -157,7 +159,7 @@ def _unit(contract: Contract) -> str:
     return "notional" if contract.notional else "contracts"
 
 
-def _term_cells(contract: Contract, headings: Sequence[str]) -> list[Value]:
+def _term_cells(contract: Contract, headings: Sequence[str]) -> list[CellValue]:
     """A negative strike is written as a number: as text, it would get a formula's apostrophe."""
     texts = [contract.terms.get(heading, "") for heading in headings]
     return [Decimal(text) if text[:1] == "-" and _NEGATIVE_NUMBER.fullmatch(text) else text for text in texts]

@@ -3,18 +3,27 @@ from django.urls import path
 from waterfall.reports import views
 
 urlpatterns = [
-    path("report.<slug:extension>", views.report, name="report_download"),
-    path("committee-report.<slug:extension>", views.report, {"cut": True}, name="committee_report_download"),
-    path("case.json", views.stored, {"part": "case"}, name="case_download"),
-    path("result.json", views.stored, {"part": "result"}, name="result_json_download"),
-    path("trades.<slug:extension>", views.trades, name="trades_download"),
-    path("charges.<slug:extension>", views.charges, name="charges_file_download"),
+    path("report.<slug:extension>", views.download_report, name="report_download"),
+    path(
+        "committee-report.<slug:extension>",
+        views.download_report,
+        {"cut": True},
+        name="committee_report_download",
+    ),
+    path("case.json", views.download_json, {"part": "case"}, name="case_download"),
+    path("result.json", views.download_json, {"part": "result"}, name="result_json_download"),
+    path("trades.<slug:extension>", views.download_trades, name="trades_download"),
+    path("charges.<slug:extension>", views.download_charges, name="charges_file_download"),
     *(
-        path(f"{name}.<slug:extension>", views.table, {"name": name}, name=f"released_{name}_download")
+        path(
+            f"{name}.<slug:extension>", views.download_table, {"name": name}, name=f"released_{name}_download"
+        )
         for name in views.TABLES
     ),
-    path("statement.pdf", views.statement, name="statement_pdf"),
-    path("confirmation.pdf", views.confirmation, name="confirmation_pdf"),
-    path("parties/<int:party_id>/statement.pdf", views.statement, name="party_statement_pdf"),
-    path("parties/<int:party_id>/confirmation.pdf", views.confirmation, name="party_confirmation_pdf"),
+    path("statement.pdf", views.download_statement, name="statement_pdf"),
+    path("confirmation.pdf", views.download_confirmation, name="confirmation_pdf"),
+    path("parties/<int:party_id>/statement.pdf", views.download_statement, name="party_statement_pdf"),
+    path(
+        "parties/<int:party_id>/confirmation.pdf", views.download_confirmation, name="party_confirmation_pdf"
+    ),
 ]

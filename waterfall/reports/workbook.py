@@ -2,54 +2,54 @@
 
 from django.conf import settings
 
-from dmsite.sheets.writing import Table, Value, to_xlsx
+from dmsite.sheets.writing import CellValue, Table, to_xlsx
 from waterfall.reports import exports, history, summary, tables
-from waterfall.reports.release_data import Release
-from waterfall.results.queries.visibility import Outcome
+from waterfall.reports.release_data import ReleaseData
+from waterfall.results.queries.visibility import VisibleResult
 
 
-def report_workbook(release: Release, outcome: Outcome) -> bytes:
+def report_workbook(release: ReleaseData, outcome: VisibleResult) -> bytes:
     sheets = [
         _summary(release, outcome),
-        *([tables.differences(release, outcome)] if release.earlier else []),
+        *([tables.differences_table(release, outcome)] if release.earlier else []),
         tables.layer_table(outcome.result),
-        tables.lots(outcome),
-        tables.costs(release, outcome),
-        tables.book(outcome, outcome.books),
-        tables.steps(outcome),
+        tables.lots_table(outcome),
+        tables.costs_table(release, outcome),
+        tables.book_table(outcome, outcome.books),
+        tables.steps_table(outcome),
     ]
-    if outcome.named:
+    if outcome.shows_bidders:
         sheets += [
-            tables.steps_by_payer(release, outcome),
-            tables.members(release, outcome),
-            exports.allocations(release),
-            tables.standings(outcome),
+            tables.steps_by_payer_table(release, outcome),
+            tables.members_table(release, outcome),
+            exports.allocations_table(release),
+            tables.standings_table(outcome),
         ]
     sheets += [
-        history.decisions(release, outcome),
-        history.consultations(release, outcome),
-        history.entries_by_hand(release, outcome),
-        history.timeline(release, outcome),
-        Table("Readings", ["Reading"], [[text] for text in release.readings(outcome.result)]),
+        history.decisions_table(release, outcome),
+        history.consultations_table(release, outcome),
+        history.manual_entries_table(release, outcome),
+        history.timeline_table(release, outcome),
+        Table("Readings", ["Reading"], [[text] for text in release.interpretations(outcome.result)]),
     ]
     return to_xlsx(*map(release.marked, sheets))
 
 
-def _summary(release: Release, outcome: Outcome) -> Table:
+def _summary(release: ReleaseData, outcome: VisibleResult) -> Table:
     auction = release.auction
-    rows: list[tuple[str, Value]] = [
+    rows: list[tuple[str, CellValue]] = [
         ("Report", release.titled("Waterfall report")),
         ("Clearing house", settings.HOUSE_NAME),
         ("Defaulter", auction.default.defaulter_name),
         ("Auction", str(auction.number)),
         ("Auction terms", auction.rulebook.name),
-        ("Edition", "Full" if outcome.named else summary.CUT),
-        ("Restatement", summary.restatement(release)),
-        *zip(("Sold", "Cost", "Reach"), summary.sentences(outcome), strict=True),
-        ("Scope", summary.scope(release)),
+        ("Edition", "Full" if outcome.shows_bidders else summary.COMMITTEE_EDITION_NOTE),
+        ("Restatement", summary.restatement_note(release)),
+        *zip(("Sold", "Cost", "Reach"), summary.summary_sentences(outcome), strict=True),
+        ("Scope", summary.scope_note(release)),
         *summary.key_figures(outcome.result),
         *history.signatures(release),
-        ("Note with the proposal", release.row.proposal.note if outcome.named else ""),
+        ("Note with the proposal", release.row.proposal.note if outcome.shows_bidders else ""),
         *history.digests(release),
     ]
     return Table("Summary", ["Item", "Value"], [row for row in rows if row[1] != ""])

@@ -7,17 +7,17 @@ from typing import Any, Literal, TypedDict
 
 from dmsite import money
 from dmsite.documents import charts
-from dmsite.documents.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, layer, place
+from dmsite.documents.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, layer, to_float
 from waterfall.results.queries.payers import Payer
-from waterfall.rules import layers
+from waterfall.rules import summarize_layers
 from waterfall.rules.book import BookRow
 from waterfall.rules.fills import LossCurve
 from waterfall.rules.result_format import LotResult, ResultData
 
-IN_THE_RUNNING = ("won", "part", "lost")
-MOST_PAYERS = 15
+ELIGIBLE_STATUSES = ("won", "part", "lost")
+MAX_PAYERS = 15
 _LIMITS = {"reserve_price": "Reserve price", "maximum_price": "Maximum price"}
-_SHORT = {"member_funds": "Members' funds", "house_initial": "Initial contribution"}
+_SHORT_LABELS = {"member_funds": "Members' funds", "house_initial": "Initial contribution"}
 _OUTLIER_DEVIATIONS = 8
 _LINES_OF_LABELS = 15
 _Range = tuple[float, float]
@@ -46,27 +46,31 @@ def book_chart(
     lot: LotResult, rows: Sequence[BookRow], *, limits: Mapping[str, str], mark: object = None
 ) -> str:
     """The bid curve of one lot of a result. `limits` is `Outcome.limits(lot)`, or {} for none."""
-    levels = [(_LIMITS[name], place(limits[name]), BAD) for name in _LIMITS if limits.get(name) is not None]
+    levels = [
+        (_LIMITS[name], to_float(limits[name]), BAD) for name in _LIMITS if limits.get(name) is not None
+    ]
     if thresholds := lot.get("thresholds"):
-        levels.append(("Senior threshold", place(thresholds["senior"]), GOOD))
-        levels.append(("Subordinate threshold", place(thresholds["subordinate"]), WARNING))
-    levels += [("Mark", place(str(mark)), MUTED)] if mark is not None else []
-    clearing = [] if lot["price"] is None else [place(lot["price"])]
+        levels.append(("Senior threshold", to_float(thresholds["senior"]), GOOD))
+        levels.append(("Subordinate threshold", to_float(thresholds["subordinate"]), WARNING))
+    levels += [("Mark", to_float(str(mark)), MUTED)] if mark is not None else []
+    clearing = [] if lot["price"] is None else [to_float(lot["price"])]
     levels += [("Clearing price", price, INK) for price in clearing]
-    prices = [place(row["price"]) for row in rows]
+    prices = [to_float(row["price"]) for row in rows]
     shown = _range_without_outliers(prices, [price for _, price, _ in levels], clearing)
     steps, points = _curve(rows, shown)
     reach = max([100.0, *(step["to"] for step in steps)]) * 1.02
-    x = _number("from", (0, reach), charts.percent_axis("Part of the lot, counted from the best bid"))
-    y = _number("y", shown, charts.amount_axis(f"Price for 100% ({lot['currency']})"))
+    x = _number_encoding(
+        "from", (0, reach), charts.percent_axis("Part of the lot, counted from the best bid")
+    )
+    y = _number_encoding("y", shown, charts.amount_axis(f"Price for 100% ({lot['currency']})"))
     kinds = {"Wins": ACCENT, "Does not win": EDGE, "All or nothing": WARNING, "Takes no part": BAD}
     present = {step["kind"] for step in steps} | {point["kind"] for point in points}
-    colour = _colours({kind: shade for kind, shade in kinds.items() if kind in present})
+    colour = _colour_encoding({kind: shade for kind, shade in kinds.items() if kind in present})
     shape = {"field": "shape", "type": "nominal", "scale": None}
     data: _Data = {
         "steps": steps,
         "points": points,
-        "sold": [{"from": place(lot["sold"])}] if clearing else [],
+        "sold": [{"from": to_float(lot["sold"])}] if clearing else [],
     }
     drawn = [
         layer(
@@ -84,9 +88,9 @@ def book_chart(
             shape=shape,
         ),
     ]
-    price = money.with_currency(lot["price"], lot["currency"]) if lot["price"] is not None else "none"
+    price = money.format_money(lot["price"], lot["currency"]) if lot["price"] is not None else "none"
     name = f"Bid curve: {len(rows):,} bids, best first. Clearing price: {price}."
-    return charts.svg(drawn, data | {"levels": _spread(levels, shown)}, name=name)
+    return charts.render_svg(drawn, data | {"levels": _space_labels(levels, shown)}, name=name)
 
 
 def _range_without_outliers(
@@ -111,7 +115,7 @@ def _padded(values: Sequence[float]) -> _Range:
     return low - room, high + room
 
 
-def _within(value: float, shown: _Range) -> float:
+def _clamp(value: float, shown: _Range) -> float:
     return min(max(value, shown[0]), shown[1])
 
 
@@ -120,11 +124,11 @@ def _curve(rows: Sequence[BookRow], shown: _Range) -> tuple[list[_Segment], list
     points: list[_Marker] = []
     reached = 0.0
     for row in rows:
-        price, running = place(row["price"]), row["status"] in IN_THE_RUNNING
-        y, end = _within(price, shown), place(row["cumulative"])
+        price, running = to_float(row["price"]), row["status"] in ELIGIBLE_STATUSES
+        y, end = _clamp(price, shown), to_float(row["cumulative"])
         kind = "Takes no part" if not running else "Does not win" if row["status"] == "lost" else "Wins"
         if running:
-            won = min(end, reached + place(row["allocation"]))
+            won = min(end, reached + to_float(row["allocation"]))
             parts = [("Wins", reached, won), ("Does not win", won, end)]
             steps += [{"from": a, "to": b, "y": y, "kind": part} for part, a, b in parts if b - a > 1e-7]
         shape = "" if running else "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
@@ -135,10 +139,10 @@ def _curve(rows: Sequence[BookRow], shown: _Range) -> tuple[list[_Segment], list
         if shape:
             points.append({"from": reached, "y": y, "kind": kind, "shape": shape})
         reached = end
-    return _joined(steps), list({tuple(point.values()): point for point in points}.values())
+    return _merge_narrow_steps(steps), list({tuple(point.values()): point for point in points}.values())
 
 
-def _joined(steps: list[_Segment], most: int = 300) -> list[_Segment]:
+def _merge_narrow_steps(steps: list[_Segment], most: int = 300) -> list[_Segment]:
     """Neighbours that are too narrow to tell apart are drawn as one."""
     joined: list[_Segment] = []
     for step in steps:
@@ -150,12 +154,12 @@ def _joined(steps: list[_Segment], most: int = 300) -> list[_Segment]:
     return joined
 
 
-def _spread(levels: Sequence[tuple[str, float, str]], shown: _Range) -> list[_Level]:
+def _space_labels(levels: Sequence[tuple[str, float, str]], shown: _Range) -> list[_Level]:
     """Horizontal lines, with their labels moved apart where they would overlap."""
     gap = (shown[1] - shown[0]) / _LINES_OF_LABELS
     rows: list[_Level] = []
     for text, value, colour in sorted(levels, key=lambda level: level[1]):
-        y = _within(value, shown)
+        y = _clamp(value, shown)
         beyond = " ↑" if value > y else " ↓" if value < y else ""
         at = max(y, rows[-1]["at"] + gap) if rows else y
         rows.append({"text": text + beyond, "y": None if beyond else y, "at": at, "colour": colour})
@@ -173,12 +177,12 @@ def _level_layers(y: _Spec) -> list[Any]:
     ]
 
 
-def _number(field: str, shown: _Range, axis: _Spec) -> _Spec:
+def _number_encoding(field: str, shown: _Range, axis: _Spec) -> _Spec:
     scale = {"domain": list(shown), "nice": False, "zero": False}
     return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
 
 
-def _colours(by_kind: Mapping[str, str]) -> _Spec:
+def _colour_encoding(by_kind: Mapping[str, str]) -> _Spec:
     scale = {"domain": list(by_kind), "range": list(by_kind.values())}
     return {
         "field": "kind",
@@ -190,27 +194,36 @@ def _colours(by_kind: Mapping[str, str]) -> _Spec:
 
 def waterfall_chart(result: ResultData) -> str:
     """Used against available, layer by layer."""
-    bars = [(row["label"], row["used"], row["available"]) for row in layers(result) if row["runs_out_at"]]
-    loss = money.with_currency(result["loss"], result["currency"])
+    bars = [
+        (row["label"], row["used"], row["available"])
+        for row in summarize_layers(result)
+        if row["runs_out_at"]
+    ]
+    loss = money.format_money(result["loss"], result["currency"])
     return _bars(bars, result["currency"], name=f"The waterfall, used against available. Loss: {loss}.")
 
 
 def payers_chart(payers: Sequence[Payer], currency: str) -> str:
     """The largest charges, against what each could be charged."""
-    bars = [(payer.name, payer.charged, payer.available) for payer in payers[:MOST_PAYERS]]
+    bars = [(payer.name, payer.charged, payer.available) for payer in payers[:MAX_PAYERS]]
     return _bars(bars, currency, name=f"Who pays: the {len(bars)} members or customers charged the most.")
 
 
 def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: str, *, name: str) -> str:
     rows = [
-        {"row": at, "text": charts.label(text), "used": place(used), "available": place(available)}
-        | {"part": _part_used(place(used), place(available)), "kind": "Available", "inner_kind": "Used"}
+        {
+            "row": at,
+            "text": charts.clean_label(text),
+            "used": to_float(used),
+            "available": to_float(available),
+        }
+        | {"part": _part_used(to_float(used), to_float(available)), "kind": "Available", "inner_kind": "Used"}
         for at, (text, used, available) in enumerate(bars)
     ]
-    widest = max((place(available) for _, _, available in bars), default=0) or 1
-    x = _number("available", (0, widest), charts.amount_axis(currency))
+    widest = max((to_float(available) for _, _, available in bars), default=0) or 1
+    x = _number_encoding("available", (0, widest), charts.amount_axis(currency))
     y = {"field": "row", "type": "ordinal", "axis": None, "scale": {"paddingInner": 0.3, "paddingOuter": 0.2}}
-    key = _colours({"Used": ACCENT, "Available": LINE})
+    key = _colour_encoding({"Used": ACCENT, "Available": LINE})
     outline = {"type": "bar", "stroke": EDGE, "strokeWidth": 0.5}
     drawn = [
         layer(outline, "rows", x=x, y=y, color=key),
@@ -224,7 +237,7 @@ def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: st
             text={"field": "part"},
         ),
     ]
-    return charts.svg(drawn, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
+    return charts.render_svg(drawn, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
 
 
 def _part_used(used: float, available: float) -> str:
@@ -241,22 +254,22 @@ def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> str:
         "With what is unsold at its mark": ("marked_loss", WARNING),
     }
     points: list[_FillPoint] = [
-        {"fill": place(point["fill"]), "y": place(loss), "kind": kind, "now": point["fill"] == sold}
+        {"fill": to_float(point["fill"]), "y": to_float(loss), "kind": kind, "now": point["fill"] == sold}
         for kind, (name, _) in kinds.items()
         for point in curve["points"]
         if (loss := point[name]) is not None
     ]
     shown = _padded([point["y"] for point in points])
     ends = [
-        (f"{_SHORT.get(each['key'], each['label'])} used up", place(each["runs_out_at"]), MUTED)
+        (f"{_SHORT_LABELS.get(each['key'], each['label'])} used up", to_float(each["runs_out_at"]), MUTED)
         for each in curve["layers"]
     ]
     levels = [level for level in ends if shown[0] <= level[1] <= shown[1]]
     levels += [level for level in ends if level[1] > shown[1]][:1]
-    x = _number("fill", (0, 100), charts.percent_axis("Part of the lot that is sold"))
-    y = _number("y", shown, charts.amount_axis(f"The auction's loss ({currency})"))
+    x = _number_encoding("fill", (0, 100), charts.percent_axis("Part of the lot that is sold"))
+    y = _number_encoding("y", shown, charts.amount_axis(f"The auction's loss ({currency})"))
     present = {point["kind"] for point in points}
-    colour = _colours({kind: shade for kind, (_, shade) in kinds.items() if kind in present})
+    colour = _colour_encoding({kind: shade for kind, (_, shade) in kinds.items() if kind in present})
     data: _Data = {"points": points, "now": [point for point in points if point["now"]]}
     drawn = [
         layer({"type": "line", "strokeWidth": 2}, "points", x=x, y=y, color=colour),
@@ -264,4 +277,4 @@ def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> str:
         layer({"type": "point", "filled": True, "size": 80, "opacity": 1}, "now", x=x, y=y, color=colour),
     ]
     name = "The loss at every fill of this lot, and where each layer runs out."
-    return charts.svg(drawn, data | {"levels": _spread(levels, shown)}, name=name)
+    return charts.render_svg(drawn, data | {"levels": _space_labels(levels, shown)}, name=name)

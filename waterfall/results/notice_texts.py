@@ -6,24 +6,24 @@ from itertools import islice
 
 from django.utils.text import capfirst
 
-from auctions.labels import ACCOUNTS
+from auctions.labels import ACCOUNT_LABELS
 from auctions.models import Party
 from dmsite import money
 from waterfall.cases import Statement
 from waterfall.models import Award
-from waterfall.results.queries.contracts import Contract, contracts_by_lot, won
+from waterfall.results.queries.contracts import Contract, awarded_contracts, contracts_by_lot
 
 CONTRACTS_LISTED = 25
-RESOURCES = {"fund": "guaranty fund contribution", "assessment": "assessment", "deposit": "deposit"}
+RESOURCE_NAMES = {"fund": "guaranty fund contribution", "assessment": "assessment", "deposit": "deposit"}
 
 
-def lot_outcomes(statement: Statement) -> str:
+def lot_outcomes_text(statement: Statement) -> str:
     """[2.11]"""
     lines = []
     for code, lot in statement.result["lots"].items():
         said = {
             "cleared": "sold in full, and the winners have been notified",
-            "partial": f"{money.percent(lot['sold'])} sold, and the winners have been notified",
+            "partial": f"{money.format_percent(lot['sold'])} sold, and the winners have been notified",
             "failed": "failed, and no bid was successful",
             "withdrawn": "withdrawn",
         }
@@ -31,10 +31,10 @@ def lot_outcomes(statement: Statement) -> str:
     return "\n".join(lines)
 
 
-def outcome(party: Party, statement: Statement) -> str:
+def result_text(party: Party, statement: Statement) -> str:
     is_non_bidder = party.code in statement.result["non_bidders"]
     paragraphs = [
-        lot_outcomes(statement),
+        lot_outcomes_text(statement),
         "You are a non-bidder in this auction, and so among the first to be charged."
         if is_non_bidder
         else "",
@@ -43,11 +43,11 @@ def outcome(party: Party, statement: Statement) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
-def restatement(party: Party, statement: Statement, earlier: Statement) -> str:
+def restatement_text(party: Party, statement: Statement, earlier: Statement) -> str:
     currency = statement.result["currency"]
     changes = [
-        f"Your {name}: {money.with_currency(change.copy_abs(), currency)} {'more is charged' if change > 0 else 'is returned'}."
-        for resource, name in RESOURCES.items()
+        f"Your {name}: {money.format_money(change.copy_abs(), currency)} {'more is charged' if change > 0 else 'is returned'}."
+        for resource, name in RESOURCE_NAMES.items()
         if (
             change := money.difference(
                 statement.charge(party.code, resource), earlier.charge(party.code, resource)
@@ -62,7 +62,7 @@ def restatement(party: Party, statement: Statement, earlier: Statement) -> str:
     return "\n\n".join(paragraphs)
 
 
-def winners_notices(awards: list[Award], statement: Statement) -> dict[Party, str]:
+def award_texts(awards: list[Award], statement: Statement) -> dict[Party, str]:
     """For each winner, and for the member that clears for a winning direct customer [5.8]."""
     contracts = contracts_by_lot(award.lot for award in awards)
     paragraphs = defaultdict(list)
@@ -76,25 +76,25 @@ def winners_notices(awards: list[Award], statement: Statement) -> dict[Party, st
     return {party: "\n\n".join([opening, *texts]) for party, texts in paragraphs.items()}
 
 
-def account_of(award: Award) -> str:
+def account_label(award: Award) -> str:
     customer = f" of {award.customer}" if award.customer else ""
     margin_account = f", margin account {award.margin_account}" if award.margin_account else ""
-    return f"{ACCOUNTS[award.account]} account{customer}{margin_account}"
+    return f"{ACCOUNT_LABELS[award.account]} account{customer}{margin_account}"
 
 
 def _award(award: Award, contracts: list[Contract], statement: Statement) -> str:
     lot = award.lot
-    price = money.with_currency(statement.clearing_price(lot.code), lot.currency)
+    price = money.format_money(statement.clearing_price(lot.code), lot.currency)
     lines = [
-        f"{lot}. {money.percent(award.share)} at the clearing price of {price} for 100%.",
-        f"{account_of(award)}.",
-        f"{award.booked_to} {money.in_words(award.payment, lot.currency)}.",
+        f"{lot}. {money.format_percent(award.share)} at the clearing price of {price} for 100%.",
+        f"{account_label(award)}.",
+        f"{award.booked_to} {money.format_payment(award.payment, lot.currency)}.",
     ]
     if award.extra_margin:
         lines.append(
-            f"Expect a margin call of about {money.with_currency(award.extra_margin, statement.result['currency'])}."
+            f"Expect a margin call of about {money.format_money(award.extra_margin, statement.result['currency'])}."
         )
-    lines += [_contract(*pair) for pair in islice(won(award, contracts), CONTRACTS_LISTED)]
+    lines += [_contract(*pair) for pair in islice(awarded_contracts(award, contracts), CONTRACTS_LISTED)]
     if (others := sum(map(bool, award.quantities)) - CONTRACTS_LISTED) > 0:
         lines.append(f"Your trade file lists the other {others:,}.")
     return "\n".join(lines)
@@ -107,8 +107,8 @@ def _contract(contract: Contract, quantity: int) -> str:
 
 def _charges(party: Party, statement: Statement) -> str:
     lines = [
-        f"Charged to your {name}: {money.with_currency(amount, statement.result['currency'])}."
-        for resource, name in RESOURCES.items()
+        f"Charged to your {name}: {money.format_money(amount, statement.result['currency'])}."
+        for resource, name in RESOURCE_NAMES.items()
         if Decimal(amount := statement.charge(party.code, resource))
     ]
     return "\n".join(lines) or "Nothing is charged to you."

@@ -1,4 +1,4 @@
-"""Each lot's bids in order, with what became of each. For the house only."""
+"""Each lot's bids in order, with what became of each. For the clearing house only."""
 
 from collections.abc import Mapping
 from typing import TypedDict
@@ -9,7 +9,7 @@ from auctions.rules.clearing import LEFT_OUT_REASONS
 from auctions.rules.validity import VOID_REASONS
 from auctions.rules.values import Bid
 from auctions.rules.wording import ALLOCATION_PLACES
-from dmsite.money import MINOR_PLACES, SIZE_PLACES, rounded_text, units_text
+from dmsite.money import MINOR_PLACES, SIZE_PLACES, format_rounded, format_units
 from waterfall.rules.result_format import LotResult, OwnLotResult, OwnPart, ResultData
 
 STATUSES = {
@@ -62,17 +62,17 @@ def ranked_book(
             {
                 "id": source["id"],
                 "bidder": source["bidder"],
-                "size": units_text(bid.size, SIZE_PLACES),
-                "price": rounded_text(bid.price, places),
-                "cash": rounded_text(bid.cash, places),
+                "size": format_units(bid.size, SIZE_PLACES),
+                "price": format_rounded(bid.price, places),
+                "cash": format_rounded(bid.cash, places),
                 "all_or_nothing": bid.all_or_nothing,
                 "account": source.get("account")
                 or ("customer" if source["bidder"] in customers else "house"),
                 "customer": source.get("customer") or "",
                 "margin_account": source.get("margin_account") or "",
-                "cumulative": units_text(reached[bid.lot], SIZE_PLACES),
-                "allocation": lot["allocations"].get(source["id"], units_text(0, ALLOCATION_PLACES)),
-                "payment": lot["payments"].get(source["id"], units_text(0, places)),
+                "cumulative": format_units(reached[bid.lot], SIZE_PLACES),
+                "allocation": lot["allocations"].get(source["id"], format_units(0, ALLOCATION_PLACES)),
+                "payment": lot["payments"].get(source["id"], format_units(0, places)),
                 "status": status,
                 "status_text": STATUSES[status],
             }
@@ -84,7 +84,7 @@ def _status(bid: Bid, bid_id: str, lot: LotResult | OwnLotResult, left_out: Mapp
     if lot["outcome"] == "withdrawn":
         return "withdrawn"
     if bid_id in lot["allocations"]:
-        in_full = units_text(bid.size * 10 ** (ALLOCATION_PLACES - SIZE_PLACES), ALLOCATION_PLACES)
+        in_full = format_units(bid.size * 10 ** (ALLOCATION_PLACES - SIZE_PLACES), ALLOCATION_PLACES)
         return "won" if lot["allocations"][bid_id] == in_full else "part"
     if "left_out" in lot:
         left_out = lot["left_out"]

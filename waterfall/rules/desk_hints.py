@@ -6,20 +6,20 @@ from decimal import Decimal
 from fractions import Fraction
 
 from auctions.rules.auction import LotOutcome, run_auction
-from auctions.rules.bid_preview import looks_mirrored
+from auctions.rules.bid_preview import looks_like_wrong_sign
 from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import best_first
 from auctions.rules.values import LEVELS, SCALE, Bid, Lot
-from auctions.rules.wording import size_words
-from dmsite.money import SIZE_PLACES, WHOLE_LOT, units_text, with_currency
-from waterfall.rules.fills import stretches
+from auctions.rules.wording import format_size
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_money, format_units
+from waterfall.rules.fills import fill_ranges
 from waterfall.rules.marks import Marks, mark_of
 from waterfall.rules.result_format import ResultData
 
 MIN_BIDS_TO_COMPARE = 4
-FAR_IN_DEVIATIONS = 6
-FAR_IN_MARGINS = Fraction(3, 2)
+OUTLIER_DEVIATIONS = 6
+OUTLIER_MARGINS = Fraction(3, 2)
 THIN_COVER = Fraction(6, 5)
 MIN_BIDDERS = 3
 TAIL_OF_FILL = Fraction(1, 5)
@@ -37,7 +37,7 @@ class Hint:
     """The fill that it suggests trying."""
 
 
-def hints(case: CaseData, result: ResultData, marks: Marks) -> list[Hint]:
+def review_hints(case: CaseData, result: ResultData, marks: Marks) -> list[Hint]:
     auction = run_auction(read_case(case))
     loss = Fraction(Decimal(result["loss"]))
     found: list[Hint] = []
@@ -51,7 +51,7 @@ def hints(case: CaseData, result: ResultData, marks: Marks) -> list[Hint]:
 
 def _outlier_distance(lot: Lot, reference: Fraction) -> Fraction:
     """The distance from a reference price that makes an outlier. Without a margin, it is the price itself."""
-    return FAR_IN_MARGINS * lot.margin / lot.fx if lot.margin else abs(reference)
+    return OUTLIER_MARGINS * lot.margin / lot.fx if lot.margin else abs(reference)
 
 
 def _outliers(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
@@ -60,21 +60,21 @@ def _outliers(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
     middle = book[len(book) // 2] if len(book) >= MIN_BIDS_TO_COMPARE else None
     if middle and mark is not None and 0 < _outlier_distance(lot, mark) < abs(middle.price - mark):
         text = (
-            f"The middle bid, at {with_currency(middle.price, lot.currency)}, is far from the mark of "
-            f"{with_currency(mark, lot.currency)}. Check that the mark is up to date."
+            f"The middle bid, at {format_money(middle.price, lot.currency)}, is far from the mark of "
+            f"{format_money(mark, lot.currency)}. Check that the mark is up to date."
         )
         yield Hint(lot.id, None, "outlier", text)
     reference, name = (middle.price, "the middle bid") if middle else (mark, "the mark")
     if reference is None:
         return
-    usual = FAR_IN_DEVIATIONS * _deviation(book, middle) if middle else 0
+    usual = OUTLIER_DEVIATIONS * _deviation(book, middle) if middle else 0
     far = max(_outlier_distance(lot, reference), Fraction(usual, SCALE * LEVELS))
     for bid in best_first(sorted(bid for bid in book if not middle or abs(bid.level - middle.level) > usual)):
         figures = (
-            f"A bid for {size_words(bid.size)} at {with_currency(bid.price, lot.currency)}",
-            f"{name}, {with_currency(reference, lot.currency)}",
+            f"A bid for {format_size(bid.size)} at {format_money(bid.price, lot.currency)}",
+            f"{name}, {format_money(reference, lot.currency)}",
         )
-        if looks_mirrored(bid.price, reference):
+        if looks_like_wrong_sign(bid.price, reference):
             text = "{} mirrors {}. Pay and Receive may have been mixed up.".format(*figures)
             yield Hint(lot.id, bid.id, "wrong_sign", text)
         elif abs(bid.price - reference) > far > 0:
@@ -93,7 +93,7 @@ def _thin_book(outcome: LotOutcome) -> Iterator[Hint]:
     if size < THIN_COVER * lot.fill or bidders < MIN_BIDDERS:
         text = (
             f"The book is thin: {bidders} {'bidder offers' if bidders == 1 else 'bidders offer'} "
-            f"{size_words(size)}, with {size_words(lot.fill)} to sell."
+            f"{format_size(size)}, with {format_size(lot.fill)} to sell."
         )
         yield Hint(lot.id, None, "thin_book", text if offers else "There is no bid that can win.")
 
@@ -101,7 +101,7 @@ def _thin_book(outcome: LotOutcome) -> Iterator[Hint]:
 def _dominant_winner(outcome: LotOutcome) -> Iterator[Hint]:
     most = max(outcome.clearing.won_by_bidder().values(), default=0)
     if 2 * most > WHOLE_LOT:
-        text = f"One bidder takes {size_words(most)} of the lot. Check that it can margin that much."
+        text = f"One bidder takes {format_size(most)} of the lot. Check that it can margin that much."
         yield Hint(outcome.lot.id, None, "dominant_winner", text)
 
 
@@ -110,13 +110,13 @@ def _costly_tail(outcome: LotOutcome, loss: Fraction, currency: str) -> Iterator
     lot, price, sold = outcome.lot, outcome.clearing.price, outcome.clearing.sold
     if price is None or loss <= 0:
         return
-    for stretch in reversed(stretches(lot, outcome.clearing.book)):
+    for stretch in reversed(fill_ranges(lot, outcome.clearing.book)):
         tail, cost = sold - stretch.last, (stretch.price - price) * lot.fx * sold / WHOLE_LOT
         if 0 < tail <= TAIL_OF_FILL * sold and cost >= COSTLY_PART_OF_LOSS * loss:
-            before, after = with_currency(stretch.price, lot.currency), with_currency(price, lot.currency)
+            before, after = format_money(stretch.price, lot.currency), format_money(price, lot.currency)
             text = (
-                f"The last {size_words(tail)} takes the price from {before} to {after}, which adds "
-                f"{with_currency(cost, currency)} to the loss. Compare a fill of {size_words(stretch.last)}."
+                f"The last {format_size(tail)} takes the price from {before} to {after}, which adds "
+                f"{format_money(cost, currency)} to the loss. Compare a fill of {format_size(stretch.last)}."
             )
-            yield Hint(lot.id, None, "costly_tail", text, units_text(stretch.last, SIZE_PLACES))
+            yield Hint(lot.id, None, "costly_tail", text, format_units(stretch.last, SIZE_PLACES))
             return

@@ -14,7 +14,7 @@ from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import clear
 from auctions.rules.values import ONE_PERCENT, Bid, Lot
 from dmsite.errors import require
-from dmsite.money import SIZE_PLACES, WHOLE_LOT, rounded_text, to_units, units_text
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_rounded, format_units, to_units
 from waterfall.rules.marks import Marks, mark_of, value_at
 from waterfall.rules.result import step_entries
 from waterfall.rules.settlement import settle
@@ -22,7 +22,7 @@ from waterfall.rules.summaries import Layer, layers_of_steps
 
 
 @dataclass(frozen=True, slots=True)
-class Stretch:
+class FillRange:
     """The fills from `first` to `last`, which all clear at one price."""
 
     first: int
@@ -30,27 +30,27 @@ class Stretch:
     price: Fraction
 
 
-def stretches(lot: Lot, book: Sequence[Bid]) -> list[Stretch]:
+def fill_ranges(lot: Lot, book: Sequence[Bid]) -> list[FillRange]:
     """Every fill that the book can supply. All-or-nothing bids count only at 100."""
     whole = clear(replace(lot, decision="clear", fill=WHOLE_LOT), book)
     if whole.failure == "outside_limits":
         return []
-    found: list[Stretch] = []
+    found: list[FillRange] = []
     reached, level = 0, None
     for bid in (bid for bid in book if not bid.all_or_nothing):
         first = found.pop().first if bid.level == level else reached + 1
         reached, level = min(reached + bid.size, WHOLE_LOT - 1), bid.level
-        found.append(Stretch(first, reached, bid.price))
+        found.append(FillRange(first, reached, bid.price))
         if reached == WHOLE_LOT - 1:
             break
-    return found if whole.price is None else [*found, Stretch(WHOLE_LOT, WHOLE_LOT, whole.price)]
+    return found if whole.price is None else [*found, FillRange(WHOLE_LOT, WHOLE_LOT, whole.price)]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _Curve:
     lot: Lot
     places: int
-    stretches: Sequence[Stretch]
+    stretches: Sequence[FillRange]
     mark: Fraction | None
     loss_without: int
     """The loss if none of this lot is sold."""
@@ -120,7 +120,7 @@ def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dic
         _Curve(
             lot=lot,
             places=places,
-            stretches=stretches(lot, books.get(lot.id, ())),
+            stretches=fill_ranges(lot, books.get(lot.id, ())),
             mark=mark_of(marks, lot),
             loss_without=settlement.loss + paid[lot.id],
             others_unsold=sum(unsold.values()) - unsold[lot.id],
@@ -131,7 +131,7 @@ def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dic
     return {
         curve.lot.id: {
             "points": _points(curve),
-            "most_fill": units_text(curve.stretches[-1].last if curve.stretches else 0, SIZE_PLACES),
+            "most_fill": format_units(curve.stretches[-1].last if curve.stretches else 0, SIZE_PLACES),
             "layers": [_layer_limit(curve, row, row["runs_out_at"]) for row in rows if row["runs_out_at"]],
         }
         for curve in curves
@@ -154,11 +154,11 @@ def _points(curve: _Curve) -> list[LossPoint]:
         loss = curve.loss(price, fill)
         points.append(
             {
-                "fill": units_text(fill, SIZE_PLACES),
+                "fill": format_units(fill, SIZE_PLACES),
                 "supplied": supplied,
-                "price": None if price is None else rounded_text(price, curve.lot.places),
-                "loss": units_text(loss, curve.places) if supplied else None,
-                "marked_loss": units_text(loss - curve.unsold(fill), curve.places) if valued else None,
+                "price": None if price is None else format_rounded(price, curve.lot.places),
+                "loss": format_units(loss, curve.places) if supplied else None,
+                "marked_loss": format_units(loss - curve.unsold(fill), curve.places) if valued else None,
             }
         )
     return points
@@ -177,10 +177,10 @@ def _layer_limit(curve: _Curve, layer: Layer, runs_out_at: str) -> LayerLimit:
 
 def _lowest_fill(curve: _Curve, loss: Callable[[Fraction | None, int], int], limit: int) -> str | None:
     """The lowest fill at which the loss reaches the limit. Within a stretch the loss only rises or only falls."""
-    for stretch in (Stretch(0, 0, Fraction(0)), *curve.stretches):
+    for stretch in (FillRange(0, 0, Fraction(0)), *curve.stretches):
         if loss(stretch.price, stretch.first) >= limit:
-            return units_text(stretch.first, SIZE_PLACES)
+            return format_units(stretch.first, SIZE_PLACES)
         if loss(stretch.price, stretch.last) >= limit:
             fills, price = range(stretch.first, stretch.last + 1), stretch.price
-            return units_text(fills[bisect_left(fills, limit, key=partial(loss, price))], SIZE_PLACES)
+            return format_units(fills[bisect_left(fills, limit, key=partial(loss, price))], SIZE_PLACES)
     return None

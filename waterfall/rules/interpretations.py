@@ -1,7 +1,7 @@
 """Every place where the terms are silent or can be read two ways, and what this product does there."""
 
-READINGS = {
-    "equal_shares": "The terms leave it to the house how to divide the requirement. It is divided equally.",
+INTERPRETATIONS = {
+    "equal_shares": "The terms leave it to the clearing house how to divide the requirement. It is divided equally.",
     "excusal_not_shared": "When a party is excused from a lot, the other requirements stay as they are.",
     "own_submission_only": (
         "A direct customer's bids do not help its member to meet a requirement. Only what the member "
@@ -17,7 +17,7 @@ READINGS = {
         "which bids fall. All the bids that make up the excess are void."
     ),
     "rulings": (
-        "Under every rulebook the house can exclude a bid, which then still counts for its bidder, or "
+        "Under every rulebook the clearing house can exclude a bid, which then still counts for its bidder, or "
         "invalidate it, and then it counts for nothing. It has no other way to depart from pro rata."
     ),
     "set_aside_still_counts": (
@@ -30,7 +30,7 @@ READINGS = {
     ),
     "miss_juniorizes_all": (
         "A missed requirement puts the member's whole contribution first in line, not only the part for "
-        "that liquidity group, because the terms prevail over the house's policy."
+        "that liquidity group, because the terms prevail over the clearing house's policy."
     ),
     "bid_price_as_outlined": (
         "The terms only outline the bid price. It is the average of a member's best standard bids up to "
@@ -51,7 +51,7 @@ READINGS = {
         "had no requirement."
     ),
     "nothing_sold": (
-        "When no lot sells, bids set no order. All members' funds are charged together, then the house's, "
+        "When no lot sells, bids set no order. All members' funds are charged together, then the clearing house's, "
         "then all assessments. No deposit is charged."
     ),
     "ranked_without_sale": "Members are put in order even though no lot was sold.",
@@ -65,14 +65,14 @@ READINGS = {
         "Members without a rank price share the step of the highest rank, or have a step of their own if "
         "nobody is ranked."
     ),
-    "house_last": "The house's fund goes just before the first winner's. With no such winner, it goes last.",
+    "house_last": "The clearing house's fund goes just before the first winner's. With no such winner, it goes last.",
     "house_early": (
         "Where a winner ranks below a member that won nothing, the members keep their order, and the "
         "house's fund goes in before that winner."
     ),
     "first_layers": (
         "The auction terms order only the guaranty fund and assessments. Before them come the defaulter's "
-        "margin and fund, then the house's initial contribution and insurance, as is usual."
+        "margin and fund, then the clearing house's initial contribution and insurance, as is usual."
     ),
     "later_auction": "A later auction of the same default sets a new order, for what the earlier ones left.",
     "late_costs": (

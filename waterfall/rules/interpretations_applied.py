@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from typing import assert_never
 
-from auctions.rules.auction import Auction, LotOutcome
-from auctions.rules.rulebooks import Order, Ranking
+from auctions.rules.auction import AuctionOutcome, LotOutcome
+from auctions.rules.rulebooks import ChargeOrder, Ranking
 from auctions.rules.values import Case
 from dmsite.money import WHOLE_LOT
-from waterfall.rules.interpretations import READINGS
+from waterfall.rules.interpretations import INTERPRETATIONS
 from waterfall.rules.settlement import Settlement
 
-Uses = Iterator[tuple[str, Iterable[str]]]
+InterpretationUses = Iterator[tuple[str, Iterable[str]]]
 """An interpretation's key, and the parties that it affected. With no party, it was not applied."""
 
 _NO_PARTY = ("",)
@@ -19,21 +19,21 @@ _NO_PARTY = ("",)
 _EXCESS = ("too_many_bids", "several_all_or_nothing", "over_100_percent")
 
 
-def readings_used(settlement: Settlement) -> dict[str, frozenset[str]]:
+def interpretations_applied(settlement: Settlement) -> dict[str, frozenset[str]]:
     auction, case = settlement.auction, settlement.auction.case
     uses = [*_in_general(settlement), *_in_bids(auction)]
     match case.rulebook.order:
-        case Order.TRANCHES:
+        case ChargeOrder.TRANCHES:
             uses += _in_tranches(auction)
-        case Order.LOSERS_FIRST:
+        case ChargeOrder.LOSERS_FIRST:
             uses += _in_sequence(settlement)
-        case Order.BY_RANK:
+        case ChargeOrder.BY_RANK:
             uses += [*_in_sequence(settlement), *_by_rank(settlement)]
         case _:
             assert_never(case.rulebook.order)
     for outcome in auction.lots:
         uses += _in_lot(case, outcome)
-    concerned: dict[str, set[str]] = {key: set() for key in READINGS}
+    concerned: dict[str, set[str]] = {key: set() for key in INTERPRETATIONS}
     for key, parties in uses:
         concerned[key].update(parties)
     return {
@@ -55,21 +55,21 @@ _ONLY_WHERE_UNSTATED = {
 """Some of the texts settle these points, so each rulebook lists the ones that its own leaves open."""
 
 
-def _in_general(settlement: Settlement) -> Uses:
+def _in_general(settlement: Settlement) -> InterpretationUses:
     auction, case = settlement.auction, settlement.auction.case
     members = case.members.values()
     if any(case.members.keys() - outcome.lot.requirements.keys() for outcome in auction.lots):
         yield "equal_shares", case.members
     if len(auction.lots) < len(case.lots):
-        yield "miss_not_counted", case.places_taken
+        yield "miss_not_counted", case.ranked_under
     yield "transfer_follows_affiliate", [member.id for member in members if member.transfers_to]
-    if any(member.drawn_on for member in members):
+    if any(member.already_charged for member in members):
         yield "later_auction", case.members
     if settlement.loss > 0 and any(step.available for step in settlement.steps[:4]):
-        yield "first_layers", case.places_taken
+        yield "first_layers", case.ranked_under
 
 
-def _in_bids(auction: Auction) -> Uses:
+def _in_bids(auction: AuctionOutcome) -> InterpretationUses:
     void = {bid: reason for outcome in auction.lots for bid, reason in outcome.void.items()}
     bids, lots = auction.case.bids, {outcome.lot.id: outcome.lot for outcome in auction.lots}
     if void:
@@ -81,7 +81,7 @@ def _in_bids(auction: Auction) -> Uses:
         yield "minimum_size_included", [bid.bidder for bid in smallest if bid.id not in void]
 
 
-def _in_lot(case: Case, outcome: LotOutcome) -> Uses:
+def _in_lot(case: Case, outcome: LotOutcome) -> InterpretationUses:
     lot, clearing = outcome.lot, outcome.clearing
     if not lot.excused.isdisjoint(case.members):
         yield "excusal_not_shared", lot.excused
@@ -91,7 +91,7 @@ def _in_lot(case: Case, outcome: LotOutcome) -> Uses:
     )  # fmt: skip
     yield ("miss_juniorizes_all" if lot.juniorization else "miss_not_counted"), outcome.short
     if not lot.juniorization:
-        yield "juniorization_switch", case.places_taken
+        yield "juniorization_switch", case.ranked_under
     if clearing.left_out:
         set_aside = [bid for bid in clearing.book if clearing.left_out.get(bid.id) == "set_aside"]
         yield "set_aside_still_counts", [bid.bidder for bid in set_aside]
@@ -99,9 +99,9 @@ def _in_lot(case: Case, outcome: LotOutcome) -> Uses:
         yield "second_auction", outcome.requirements
 
 
-def _in_tranches(auction: Auction) -> Uses:
+def _in_tranches(auction: AuctionOutcome) -> InterpretationUses:
     if not auction.sold_lots:
-        yield "nothing_sold", auction.case.places_taken
+        yield "nothing_sold", auction.case.ranked_under
     for outcome in auction.sold_lots:
         if not outcome.lot.juniorization:
             continue
@@ -114,14 +114,14 @@ def _in_tranches(auction: Auction) -> Uses:
                 yield "bid_price_without_requirement", [party]
 
 
-def _in_sequence(settlement: Settlement) -> Uses:
+def _in_sequence(settlement: Settlement) -> InterpretationUses:
     auction, case, ranked = settlement.auction, settlement.auction.case, settlement.rank_prices
     others = case.members.keys() - auction.non_bidders
     if not auction.sold_lots:
         yield "ranked_without_sale", others
     match ranking := case.rulebook.required_ranking:
         case Ranking.WEIGHTED_LOTS:
-            places = case.places_taken
+            places = case.ranked_under
             for outcome in auction.sold_lots:
                 yield "bid_price_as_outlined", ranked
                 without_requirement = [each for each in ranked if places[each] not in outcome.requirements]
@@ -135,7 +135,7 @@ def _in_sequence(settlement: Settlement) -> Uses:
             assert_never(ranking)
 
 
-def _by_rank(settlement: Settlement) -> Uses:
+def _by_rank(settlement: Settlement) -> InterpretationUses:
     case = settlement.auction.case
     others = case.members.keys() - settlement.auction.non_bidders
     yield "unranked_join_highest", others - settlement.rank_prices.keys()
@@ -143,7 +143,7 @@ def _by_rank(settlement: Settlement) -> Uses:
         yield from _house_place(settlement, others)
 
 
-def _house_place(settlement: Settlement, members: set[str]) -> Uses:
+def _house_place(settlement: Settlement, members: set[str]) -> InterpretationUses:
     winners, ranked = settlement.auction.winners & members, settlement.rank_prices
     winning = [price for member, price in ranked.items() if member in winners]
     losing = [price for member, price in ranked.items() if member not in winners]

@@ -7,9 +7,9 @@ from typing import TypedDict
 
 from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_draft
-from auctions.rules.clearing import converted, total_payment
+from auctions.rules.clearing import to_case_currency, total_payment
 from auctions.rules.values import Lot
-from dmsite.money import SIZE_PLACES, WHOLE_LOT, to_units, units_text
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_units, to_units
 from waterfall.rules.result_format import ResultData
 
 Marks = Mapping[str, Decimal | None]
@@ -18,7 +18,7 @@ Marks = Mapping[str, Decimal | None]
 
 def value_at(lot: Lot, price: Fraction | None, size: int, places: int) -> int:
     """What this much of the lot would bring in at this price, in minor units of the case's currency."""
-    return converted(lot, total_payment(lot, price, size), places)
+    return to_case_currency(lot, total_payment(lot, price, size), places)
 
 
 def mark_of(marks: Marks, lot: Lot) -> Fraction | None:
@@ -52,11 +52,11 @@ def unsold_at_mark(case: CaseData, result: ResultData, marks: Marks) -> Unsold:
             mark = mark_of(marks, lot)
             value = value_at(lot, mark, unsold, places)
             values += value
-            text = None if mark is None else units_text(value, places)
-            lots[lot.id] = {"unsold": units_text(unsold, SIZE_PLACES), "value": text}
+            text = None if mark is None else format_units(value, places)
+            lots[lot.id] = {"unsold": format_units(unsold, SIZE_PLACES), "value": text}
     return {
         "lots": lots,
-        "value": units_text(values, places),
-        "marked_loss": units_text(to_units(Decimal(result["loss"]), places) - values, places),
+        "value": format_units(values, places),
+        "marked_loss": format_units(to_units(Decimal(result["loss"]), places) - values, places),
         "unmarked": [lot_id for lot_id, entry in lots.items() if entry["value"] is None],
     }

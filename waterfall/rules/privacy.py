@@ -27,10 +27,10 @@ def own_part(case: CaseData, result: ResultData, party_id: str) -> OwnPart:
         "rulebook": result["rulebook"],
         "currency": result["currency"],
         "lots": {lot_id: _lot(lot, party_id, bids, hidden) for lot_id, lot in result["lots"].items()},
-        "void": _only(result["void"], bids),
+        "void": _pick(result["void"], bids),
         "non_bidders": [party for party in result["non_bidders"] if party == party_id],
         "parties": {party_id: _party(entry, hidden)} if entry else {},
-        "charges": _only(result["charges"], [party_id]),
+        "charges": _pick(result["charges"], [party_id]),
         "steps": [_step(step, party_id) for step in result["steps"] if party_id in step["payers"]],
         "readings": [each for each in result["readings"] if entry and each["key"] in entry["readings"]],
     }
@@ -46,7 +46,7 @@ def _revealing_fields(case: CaseData, entry: PartyResult | None, party_id: str) 
     return hidden
 
 
-def _only(mapping: Mapping[str, _Value], keys: Collection[str]) -> dict[str, _Value]:
+def _pick(mapping: Mapping[str, _Value], keys: Collection[str]) -> dict[str, _Value]:
     return {key: value for key, value in mapping.items() if key in keys}
 
 
@@ -76,14 +76,14 @@ def _lot(lot: LotResult, party_id: str, bids: Collection[str], hidden: Collectio
         "sold": lot["sold"],
         "requirements": {},
         "bid_prices": {},
-        "allocations": _only(lot["allocations"], bids),
-        "payments": _only(lot["payments"], bids),
+        "allocations": _pick(lot["allocations"], bids),
+        "payments": _pick(lot["payments"], bids),
     }
     if "thresholds" in lot:
         own["thresholds"] = lot["thresholds"]
     for name in ("requirements", "next_requirements", "standings", "bid_prices", "senior_shares"):
         if name in lot:
-            own[name] = _only(lot[name], [] if name in hidden else [party_id])
+            own[name] = _pick(lot[name], [] if name in hidden else [party_id])
     return own
 
 
@@ -96,5 +96,5 @@ def _step(step: StepResult, party_id: str) -> OwnStepResult:
         "state": step["state"],
         "available": amounts["available"],
         "charged": amounts["charged"],
-        "payers": _only(step["payers"], [party_id]),
+        "payers": _pick(step["payers"], [party_id]),
     }

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from auctions.rules.auction import LotOutcome, run_auction
 from auctions.rules.case_reader import read_case
-from auctions.rules.clearing import FAILURES, converted
+from auctions.rules.clearing import FAILURE_REASONS, to_case_currency
 from auctions.rules.requirements import next_requirements
 from auctions.rules.values import ONE_PERCENT, Case, Lot
 from auctions.rules.wording import ALLOCATION_PLACES
-from dmsite.money import SIZE_PLACES, WHOLE_LOT, divide, rounded_text, units_text
-from waterfall.rules.interpretations import READINGS
-from waterfall.rules.interpretations_applied import readings_used
+from dmsite.money import SIZE_PLACES, WHOLE_LOT, divide, format_rounded, format_units
+from waterfall.rules.interpretations import INTERPRETATIONS
+from waterfall.rules.interpretations_applied import interpretations_applied
 from waterfall.rules.result_format import ChargesByPayer, LotResult, PartyResult, ResultData, StepResult
 from waterfall.rules.settlement import Settlement, settle
 from waterfall.rules.steps import WaterfallStep, resource_of
@@ -20,7 +20,7 @@ SHARE_PLACES = 6
 
 
 def replay(case: object) -> ResultData:
-    """The result of a parsed case. Raises `Refused`, a ValueError, with every fault of a bad one."""
+    """The result of a parsed case. Raises `Refused`, a ValueError, with every error of a bad one."""
     return _result(settle(run_auction(read_case(case))))
 
 
@@ -38,25 +38,25 @@ def _result(settlement: Settlement) -> ResultData:
     lots = {lot.id: _withdrawn_lot(case, lot) for lot in case.lots.values()}
     for outcome in auction.lots:
         lots[outcome.lot.id] = _lot(case, outcome, settlement.payments[outcome.lot.id])
-    readings = readings_used(settlement)
+    readings = interpretations_applied(settlement)
     return {
         "rulebook": case.rulebook.id,
         "currency": case.currency,
         "lots": lots,
         "void": {bid: reason for outcome in auction.lots for bid, reason in outcome.void.items()},
         "non_bidders": sorted(auction.non_bidders),
-        "other_losses": units_text(case.other_losses, case.places),
-        "loss": units_text(settlement.loss, case.places),
-        "uncovered": units_text(settlement.uncovered, case.places),
+        "other_losses": format_units(case.other_losses, case.places),
+        "loss": format_units(settlement.loss, case.places),
+        "uncovered": format_units(settlement.uncovered, case.places),
         "charges": _charges(settlement),
         "steps": step_entries(settlement),
         "parties": _parties(settlement, readings),
-        "readings": [{"key": key, "text": READINGS[key]} for key in readings],
+        "readings": [{"key": key, "text": INTERPRETATIONS[key]} for key in readings],
     }
 
 
 def _sizes(sizes: Mapping[str, int]) -> dict[str, str]:
-    return {party: units_text(size, SIZE_PLACES) for party, size in sizes.items()}
+    return {party: format_units(size, SIZE_PLACES) for party, size in sizes.items()}
 
 
 def _withdrawn_lot(case: Case, lot: Lot) -> LotResult:
@@ -65,9 +65,9 @@ def _withdrawn_lot(case: Case, lot: Lot) -> LotResult:
         "outcome": "withdrawn",
         "currency": lot.currency,
         "price": None,
-        "sold": units_text(0, SIZE_PLACES),
-        "payment": units_text(0, lot.places),
-        "converted_payment": units_text(0, case.places),
+        "sold": format_units(0, SIZE_PLACES),
+        "payment": format_units(0, lot.places),
+        "converted_payment": format_units(0, case.places),
         "requirements": {},
         "allocations": {},
         "payments": {},
@@ -80,30 +80,32 @@ def _lot(case: Case, outcome: LotOutcome, payments: Mapping[str, int]) -> LotRes
     lot, clearing, places = outcome.lot, outcome.clearing, outcome.lot.places
     entry = _withdrawn_lot(case, lot)
     entry["requirements"] = _sizes(outcome.requirements)
-    entry["bid_prices"] = {party: rounded_text(price, places) for party, price in outcome.bid_prices.items()}
+    entry["bid_prices"] = {
+        party: format_rounded(price, places) for party, price in outcome.bid_prices.items()
+    }
     entry["left_out"] = dict(clearing.left_out)
     if case.rulebook.weighs_lots:
-        entry["weight"] = rounded_text(outcome.weight, SHARE_PLACES)
+        entry["weight"] = format_rounded(outcome.weight, SHARE_PLACES)
     if clearing.sold < WHOLE_LOT:
         second = next_requirements(case, outcome.requirements, clearing.won_by_bidder(), clearing.sold)
         entry["next_requirements"] = _sizes(second)
     if clearing.price is None:
         failure = clearing.failure
-        return {**entry, "outcome": "failed", "failure_reason": failure, "failure": FAILURES[failure]}
+        return {**entry, "outcome": "failed", "failure_reason": failure, "failure": FAILURE_REASONS[failure]}
     payment = sum(payments.values())
     finer = 10**ALLOCATION_PLACES // ONE_PERCENT
     return {
         **_with_standings(entry, outcome),
         "outcome": "cleared" if clearing.sold == WHOLE_LOT else "partial",
-        "price": rounded_text(clearing.price, places),
-        "sold": units_text(clearing.sold, SIZE_PLACES),
-        "payment": units_text(payment, places),
-        "converted_payment": units_text(converted(lot, payment, case.places), case.places),
+        "price": format_rounded(clearing.price, places),
+        "sold": format_units(clearing.sold, SIZE_PLACES),
+        "payment": format_units(payment, places),
+        "converted_payment": format_units(to_case_currency(lot, payment, case.places), case.places),
         "allocations": {
-            bid: units_text(divide(part * finer, clearing.divisor), ALLOCATION_PLACES)
+            bid: format_units(divide(part * finer, clearing.divisor), ALLOCATION_PLACES)
             for bid, part in clearing.parts.items()
         },
-        "payments": {bid: units_text(amount, places) for bid, amount in payments.items()},
+        "payments": {bid: format_units(amount, places) for bid, amount in payments.items()},
     }
 
 
@@ -114,12 +116,14 @@ def _with_standings(entry: LotResult, outcome: LotOutcome) -> LotResult:
     return {
         **entry,
         "thresholds": {
-            "full_price": rounded_text(bounds.full_price, places),
-            "senior": rounded_text(bounds.senior, places),
-            "subordinate": rounded_text(bounds.subordinate, places),
+            "full_price": format_rounded(bounds.full_price, places),
+            "senior": format_rounded(bounds.senior, places),
+            "subordinate": format_rounded(bounds.subordinate, places),
         },
         "standings": {party: standing.name for party, standing in standings},
-        "senior_shares": {party: rounded_text(each.senior_share, SHARE_PLACES) for party, each in standings},
+        "senior_shares": {
+            party: format_rounded(each.senior_share, SHARE_PLACES) for party, each in standings
+        },
     }
 
 
@@ -132,7 +136,7 @@ def _charges(settlement: Settlement) -> ChargesByPayer:
                 paid, resource = totals.setdefault(payer, {}), resource_of(case, step, payer)
                 paid[resource] = paid.get(resource, 0) + amount
     return {
-        payer: {resource: units_text(amount, case.places) for resource, amount in paid.items()}
+        payer: {resource: format_units(amount, case.places) for resource, amount in paid.items()}
         for payer, paid in totals.items()
     }
 
@@ -150,13 +154,13 @@ def _step(case: Case, step: WaterfallStep, charges: Mapping[str, int]) -> StepRe
         "label": step.label,
         "kind": step.kind,
         "state": "used_up" if used == available else "part_used" if used else "untouched",
-        "available": units_text(available, places),
-        "used": units_text(used, places),
+        "available": format_units(available, places),
+        "used": format_units(used, places),
         "payers": {
             payer: {
                 resource_of(case, step, payer): {
-                    "available": units_text(amount, places),
-                    "charged": units_text(charges.get(payer, 0), places),
+                    "available": format_units(amount, places),
+                    "charged": format_units(charges.get(payer, 0), places),
                 }
             }
             for payer, amount in step.amounts.items()
@@ -173,7 +177,7 @@ def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> 
             missed.setdefault(party, []).append(outcome.lot.id)
     junior = next((step.amounts for step in settlement.steps if step.key == "subordinate_funds"), {})
     parties: dict[str, PartyResult] = {}
-    for party, place in case.places_taken.items():
+    for party, place in case.ranked_under.items():
         entry: PartyResult = {
             "non_bidder": party in auction.non_bidders,
             "missed_lots": sorted(missed.get(party, ())),
@@ -187,9 +191,9 @@ def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> 
         if case.rulebook.ranking and party in case.members:
             entry["ranked"] = party in settlement.rank_prices
         if party in settlement.rank_prices:
-            entry["rank_price"] = rounded_text(settlement.rank_prices[party], case.places)
+            entry["rank_price"] = format_rounded(settlement.rank_prices[party], case.places)
         if party in junior:
-            entry["subordinate_part"] = rounded_text(settlement.subordinate_parts[party], SHARE_PLACES)
-            entry["subordinate_amount"] = units_text(junior[party], case.places)
+            entry["subordinate_part"] = format_rounded(settlement.subordinate_parts[party], SHARE_PLACES)
+            entry["subordinate_amount"] = format_units(junior[party], case.places)
         parties[party] = entry
     return parties

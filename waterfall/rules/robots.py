@@ -14,13 +14,13 @@ KEEN, CAUTIOUS, MISTAKEN, ABSENT = "keen", "cautious", "mistaken", "absent"
 _STRATEGY_ORDER = (KEEN, CAUTIOUS, KEEN, CAUTIOUS, MISTAKEN, KEEN, ABSENT, CAUTIOUS)
 # The range of each strategy's discount on the lot's value, in thousandths of its risk.
 _DISCOUNTS = {KEEN: (200, 450), CAUTIOUS: (600, 2200), MISTAKEN: (300, 700)}
-_STEP = (60, 220)
+_DISCOUNT_INCREMENT = (60, 220)
 _WHOLE = Decimal(100)
 _SMALL = Decimal(5)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Offer:
+class RobotLot:
     """A lot as a robot sees it."""
 
     lot: str
@@ -33,7 +33,7 @@ class Offer:
     """How far that value might move."""
 
 
-def deal_habits(parties: Iterable[str], seed: int) -> dict[str, str]:
+def assign_strategies(parties: Iterable[str], seed: int) -> dict[str, str]:
     order = sorted(parties)
     Random(seed).shuffle(order)
     return {party: _STRATEGY_ORDER[place % len(_STRATEGY_ORDER)] for place, party in enumerate(order)}
@@ -44,7 +44,7 @@ def risk_of(margin: Decimal | None, fx: Decimal | None, own_fund: Decimal) -> Fr
     return Fraction(margin or own_fund or 10**6) / Fraction(fx or 1)
 
 
-def robot_bids(habit: str, offers: Iterable[Offer], rng: Random) -> list[BidData]:
+def robot_bids(habit: str, offers: Iterable[RobotLot], rng: Random) -> list[BidData]:
     """A keen robot bids for the whole lot in steps. The others bid what they must, and one kind makes a mistake."""
     bids: list[BidData] = []
     for offer in offers:
@@ -53,17 +53,17 @@ def robot_bids(habit: str, offers: Iterable[Offer], rng: Random) -> list[BidData
             price = Fraction(offer.value) - offer.risk * discount / 1000
             # Its mistake is to swap Pay and Receive, on its first lot.
             signed = -price if habit == MISTAKEN and not bids else price
-            bids.append({"lot": offer.lot, "size": money.plain(size), "price": round_figure(signed)})
-            discount += rng.randint(*_STEP)
+            bids.append({"lot": offer.lot, "size": money.format_plain(size), "price": round_figure(signed)})
+            discount += rng.randint(*_DISCOUNT_INCREMENT)
     return bids
 
 
-def fumbled(bids: list[BidData]) -> list[BidData]:
+def with_invalid_size(bids: list[BidData]) -> list[BidData]:
     """A mistaken robot's first try, which the portal refuses."""
     return [bid | {"size": "250"} for bid in bids[:1]] + bids[1:]
 
 
-def _sizes(habit: str, offer: Offer) -> list[Decimal]:
+def _sizes(habit: str, offer: RobotLot) -> list[Decimal]:
     least = max(offer.requirement or _SMALL, offer.min_size)
     if least > _WHOLE:
         return []

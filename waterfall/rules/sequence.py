@@ -6,15 +6,15 @@ from fractions import Fraction
 from itertools import groupby
 from typing import assert_never
 
-from auctions.rules.auction import Auction
-from auctions.rules.rulebooks import Order, Ranking
+from auctions.rules.auction import AuctionOutcome
+from auctions.rules.rulebooks import ChargeOrder, Ranking
 from auctions.rules.values import HOUSE, SCALE
 from dmsite.money import sum_of_products
-from waterfall.rules.steps import WaterfallStep, assessments, funds, layer
+from waterfall.rules.steps import WaterfallStep, available_assessments, available_funds, resource_step
 
 
 @dataclass(frozen=True, slots=True)
-class Group:
+class RankGroup:
     """Members that share a step."""
 
     key: str
@@ -22,7 +22,7 @@ class Group:
     members: Sequence[str]
 
 
-def rank_prices(auction: Auction) -> dict[str, Fraction]:
+def rank_prices(auction: AuctionOutcome) -> dict[str, Fraction]:
     """In the case's currency, for each member that is neither a non-bidder nor unranked."""
     case = auction.case
     places = {
@@ -41,7 +41,7 @@ def rank_prices(auction: Auction) -> dict[str, Fraction]:
     return {member: prices[place] for member, place in places.items() if place in prices}
 
 
-def _average_of_all_bids(auction: Auction, members: Iterable[str]) -> Iterator[tuple[str, Fraction]]:
+def _average_of_all_bids(auction: AuctionOutcome, members: Iterable[str]) -> Iterator[tuple[str, Fraction]]:
     """Weighted by size, across every lot. A member without bids is unranked."""
     lots = [(int(outcome.lot.fx * SCALE), outcome.bids) for outcome in auction.lots]
     for member in members:
@@ -54,7 +54,7 @@ def _average_of_all_bids(auction: Auction, members: Iterable[str]) -> Iterator[t
             yield member, Fraction(worth, size * SCALE * SCALE)
 
 
-def _weighted_lots(auction: Auction, members: Iterable[str]) -> Iterator[tuple[str, Fraction]]:
+def _weighted_lots(auction: AuctionOutcome, members: Iterable[str]) -> Iterator[tuple[str, Fraction]]:
     """Bid prices on the lots that sold, weighted by margin. A member without a requirement is unranked."""
     sold = [
         (outcome.weight * outcome.lot.fx, outcome, outcome.clearing.price)
@@ -70,66 +70,73 @@ def _weighted_lots(auction: Auction, members: Iterable[str]) -> Iterator[tuple[s
             yield member, sum_of_products(weighted)
 
 
-def _lowest_first(prices: Mapping[str, Fraction], who: str) -> list[Group]:
+def _lowest_first(prices: Mapping[str, Fraction], who: str) -> list[RankGroup]:
     """Members with equal rank prices share a step."""
     tied = groupby(sorted(prices, key=prices.__getitem__), key=prices.__getitem__)
     return [
-        Group(f"rank_{place}", f"{who}, place {place} from the lowest price", list(members))
+        RankGroup(f"rank_{place}", f"{who}, place {place} from the lowest price", list(members))
         for place, (_, members) in enumerate(tied, 1)
     ]
 
 
-def sequence_steps(auction: Auction, prices: Mapping[str, Fraction]) -> list[WaterfallStep]:
-    """Non-bidders' funds, the others' with the house among them, then assessments in the same order."""
+def sequence_steps(auction: AuctionOutcome, prices: Mapping[str, Fraction]) -> list[WaterfallStep]:
+    """Non-bidders' funds, the others' with the clearing house among them, then assessments in the same order."""
     case = auction.case
     others = [member for member in case.members if member not in auction.non_bidders]
     match case.rulebook.order:
-        case Order.LOSERS_FIRST:
+        case ChargeOrder.LOSERS_FIRST:
             groups, fund_steps = _losers_first(auction, others, prices)
-        case Order.BY_RANK:
+        case ChargeOrder.BY_RANK:
             groups, fund_steps = _by_rank(auction, others, prices)
-        case Order.TRANCHES:
+        case ChargeOrder.TRANCHES:
             raise ValueError(f"{case.rulebook.name} charges in tranches, not in sequence.")
         case _:
             assert_never(case.rulebook.order)
-    first = Group("non_bidder", "non-bidders", sorted(auction.non_bidders))
+    first = RankGroup("non_bidder", "non-bidders", sorted(auction.non_bidders))
     calls = [
         WaterfallStep(
             f"{group.key}_assessments",
             f"Assessments of {group.who}",
             "assessment",
-            assessments(case, group.members),
+            available_assessments(case, group.members),
         )
         for group in (first, *groups)
     ]
     return [_fund_step(auction, first), *fund_steps, *calls]
 
 
-def _fund_step(auction: Auction, group: Group) -> WaterfallStep:
-    amounts = funds(auction.case, group.members)
+def _fund_step(auction: AuctionOutcome, group: RankGroup) -> WaterfallStep:
+    amounts = available_funds(auction.case, group.members)
     return WaterfallStep(f"{group.key}_funds", f"Funds of {group.who}", "fund", amounts)
 
 
 def _losers_first(
-    auction: Auction, members: Sequence[str], prices: Mapping[str, Fraction]
-) -> tuple[list[Group], list[WaterfallStep]]:
-    """Losing bidders by rank; then winners, the unranked and the house together [ICSG 7]."""
+    auction: AuctionOutcome, members: Sequence[str], prices: Mapping[str, Fraction]
+) -> tuple[list[RankGroup], list[WaterfallStep]]:
+    """Losing bidders by rank; then winners, the unranked and the clearing house together [ICSG 7]."""
     losers = {member: price for member, price in prices.items() if member not in auction.winners}
-    last = Group("winner", "winners and unranked members", [each for each in members if each not in losers])
+    last = RankGroup(
+        "winner", "winners and unranked members", [each for each in members if each not in losers]
+    )
     groups = [*_lowest_first(losers, "losing bidders"), last]
     *steps, shared = (_fund_step(auction, group) for group in groups)
     amounts = {**shared.amounts, HOUSE: auction.case.resources["house_fund"]}
-    return groups, [*steps, replace(shared, label=f"{shared.label}, with the house's", amounts=amounts)]
+    return groups, [
+        *steps,
+        replace(shared, label=f"{shared.label}, with the clearing house's", amounts=amounts),
+    ]
 
 
 def _by_rank(
-    auction: Auction, members: Sequence[str], prices: Mapping[str, Fraction]
-) -> tuple[list[Group], list[WaterfallStep]]:
-    """All by rank, the unranked with the highest; the house just before the first winner [ICEU 3.1]."""
-    *groups, highest = _lowest_first(prices, "ranked members") or [Group("unranked", "unranked members", [])]
+    auction: AuctionOutcome, members: Sequence[str], prices: Mapping[str, Fraction]
+) -> tuple[list[RankGroup], list[WaterfallStep]]:
+    """All by rank, the unranked with the highest; the clearing house just before the first winner [ICEU 3.1]."""
+    *groups, highest = _lowest_first(prices, "ranked members") or [
+        RankGroup("unranked", "unranked members", [])
+    ]
     unranked = [member for member in members if member not in prices]
     groups.append(replace(highest, members=[*highest.members, *unranked]))
     steps = [_fund_step(auction, group) for group in groups]
     with_winners = (at for at, group in enumerate(groups) if not auction.winners.isdisjoint(group.members))
-    steps.insert(next(with_winners, len(steps)), layer(auction.case, "house_fund"))
+    steps.insert(next(with_winners, len(steps)), resource_step(auction.case, "house_fund"))
     return groups, steps

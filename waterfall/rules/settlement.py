@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from auctions.rules.auction import Auction
+from auctions.rules.auction import AuctionOutcome
 from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_draft
 from auctions.rules.clearing import payments
 from dmsite.money import from_units, to_units
 from waterfall.rules.sequence import rank_prices, sequence_steps
-from waterfall.rules.steps import FIRST_LAYERS, WaterfallStep, charge, layer, loss_of
+from waterfall.rules.steps import FIRST_LAYERS, WaterfallStep, allocate_loss, auction_loss, resource_step
 from waterfall.rules.tranches import subordinate_parts, tranche_steps
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settlement:
-    auction: Auction
+    auction: AuctionOutcome
     subordinate_parts: Mapping[str, Fraction]
     rank_prices: Mapping[str, Fraction]
     steps: Sequence[WaterfallStep]
@@ -29,15 +29,15 @@ class Settlement:
     uncovered: int
 
 
-def settle(auction: Auction) -> Settlement:
+def settle(auction: AuctionOutcome) -> Settlement:
     in_tranches = auction.case.rulebook.has_standings
     parts = subordinate_parts(auction) if in_tranches else {}
     prices = {} if in_tranches else rank_prices(auction)
-    steps = [layer(auction.case, key) for key in FIRST_LAYERS]
+    steps = [resource_step(auction.case, key) for key in FIRST_LAYERS]
     steps += tranche_steps(auction, parts) if in_tranches else sequence_steps(auction, prices)
     paid = {outcome.lot.id: payments(outcome.lot, outcome.clearing) for outcome in auction.lots}
-    loss = loss_of(auction.case, {lot: by_bid.values() for lot, by_bid in paid.items()})
-    charges, uncovered = charge(loss, steps)
+    loss = auction_loss(auction.case, {lot: by_bid.values() for lot, by_bid in paid.items()})
+    charges, uncovered = allocate_loss(loss, steps)
     settlement = Settlement(
         auction=auction,
         subordinate_parts=parts,
@@ -58,7 +58,7 @@ def loss_from_payments(case: CaseData, payments: Iterable[tuple[str, Decimal]]) 
     by_lot: dict[str, list[int]] = {lot: [] for lot in draft.lots}
     for lot, amount in payments:
         by_lot[lot].append(to_units(amount, draft.lots[lot].places))
-    return from_units(loss_of(draft, by_lot), draft.places)
+    return from_units(auction_loss(draft, by_lot), draft.places)
 
 
 def _assert_conserved(settlement: Settlement) -> None:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import TypedDict
 
 from auctions.rules.values import DEFAULTER, HOUSE
-from dmsite.money import MINOR_PLACES, difference, rounded_text, total
+from dmsite.money import MINOR_PLACES, difference, format_rounded, total
 from waterfall.rules.result_format import ChargesByPayer, PayerAmounts, ResultData, StepResult
 
 LAYERS = {
@@ -43,7 +43,7 @@ class ChargeDifference(TypedDict):
     """The difference for each resource whose charge changed."""
 
 
-def layers(result: ResultData) -> list[Layer]:
+def summarize_layers(result: ResultData) -> list[Layer]:
     """The steps added up into the seven LAYERS."""
     return layers_of_steps(result["steps"], result["currency"])
 
@@ -68,10 +68,10 @@ def layers_of_steps(steps: Iterable[StepResult], currency: str) -> list[Layer]:
             {
                 "key": key,
                 "label": label,
-                "available": rounded_text(available, places),
-                "used": rounded_text(used, places),
-                "left": rounded_text(difference(available, used), places),
-                "runs_out_at": rounded_text(ends[key], places) if key in ends else None,
+                "available": format_rounded(available, places),
+                "used": format_rounded(used, places),
+                "left": format_rounded(difference(available, used), places),
+                "runs_out_at": format_rounded(ends[key], places) if key in ends else None,
             }
         )
     return rows
@@ -92,19 +92,19 @@ def compare_charges(
         before, after = total(a.values()), total(b.values())
         changes = {name: difference(b.get(name, "0"), a.get(name, "0")) for name in a | b}
         differences[payer] = {
-            "before": rounded_text(before, places),
-            "after": rounded_text(after, places),
-            "difference": rounded_text(difference(after, before), places),
-            "resources": {name: rounded_text(change, places) for name, change in changes.items() if change},
+            "before": format_rounded(before, places),
+            "after": format_rounded(after, places),
+            "difference": format_rounded(difference(after, before), places),
+            "resources": {name: format_rounded(change, places) for name, change in changes.items() if change},
         }
     return differences
 
 
-def borne_by(result: ResultData) -> dict[str, str]:
+def loss_by_payer_group(result: ResultData) -> dict[str, str]:
     """How much of the loss falls on the `defaulter`, the `house`, and the `members` with their customers."""
     charged: dict[str, list[str]] = {DEFAULTER: [], HOUSE: [], "members": []}
     for step in result["steps"]:
         for payer, resources in step["payers"].items():
             charged.get(payer, charged["members"]).extend(each["charged"] for each in resources.values())
     places = MINOR_PLACES[result["currency"]]
-    return {who: rounded_text(total(amounts), places) for who, amounts in charged.items()}
+    return {who: format_rounded(total(amounts), places) for who, amounts in charged.items()}

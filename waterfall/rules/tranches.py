@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from auctions.rules.auction import Auction
+from auctions.rules.auction import AuctionOutcome
 from dmsite.money import WHOLE_LOT, divide, sum_of_products
-from waterfall.rules.steps import WaterfallStep, assessments, funds, layer
+from waterfall.rules.steps import WaterfallStep, available_assessments, available_funds, resource_step
 
 
-def subordinate_parts(auction: Auction) -> dict[str, Fraction]:
+def subordinate_parts(auction: AuctionOutcome) -> dict[str, Fraction]:
     """For each party with a standing: the sum over lots of weight × part sold × (1 − senior share)."""
     lots = [(each.weight * each.clearing.sold / WHOLE_LOT, each.standings) for each in auction.sold_lots]
     all_sold = sum(counts for counts, _ in lots)
@@ -20,7 +20,7 @@ def subordinate_parts(auction: Auction) -> dict[str, Fraction]:
     }
 
 
-def part_at_risk(auction: Auction, customer: str) -> Fraction:
+def part_at_risk(auction: AuctionOutcome, customer: str) -> Fraction:
     """A deposit is safe only for what was sold of the lots on which it stands senior or excused."""
     return Fraction(1) - sum(
         outcome.weight * outcome.clearing.sold / WHOLE_LOT
@@ -33,18 +33,18 @@ def _part(amount: int, part: Fraction) -> int:
     return divide(amount * part.numerator, part.denominator)
 
 
-def tranche_steps(auction: Auction, parts: Mapping[str, Fraction]) -> list[WaterfallStep]:
+def tranche_steps(auction: AuctionOutcome, parts: Mapping[str, Fraction]) -> list[WaterfallStep]:
     case = auction.case
     if not auction.sold_lots:
         return [
-            WaterfallStep("all_funds", "All members' funds", "fund", funds(case, case.members)),
-            layer(case, "house_fund"),
+            WaterfallStep("all_funds", "All members' funds", "fund", available_funds(case, case.members)),
+            resource_step(case, "house_fund"),
             WaterfallStep(
-                "all_assessments", "All assessments", "assessment", assessments(case, case.members)
+                "all_assessments", "All assessments", "assessment", available_assessments(case, case.members)
             ),
         ]
     first = sorted(auction.non_bidders)
-    held, callable_ = funds(case, parts), assessments(case, parts)
+    held, callable_ = available_funds(case, parts), available_assessments(case, parts)
     junior = {party: _part(amount, parts[party]) for party, amount in held.items()}
     junior_calls = {party: _part(amount, parts[party]) for party, amount in callable_.items()}
     at_risk = held | {
@@ -53,12 +53,17 @@ def tranche_steps(auction: Auction, parts: Mapping[str, Fraction]) -> list[Water
     senior = {party: amount - junior[party] for party, amount in at_risk.items()}
     senior_calls = {party: amount - junior_calls[party] for party, amount in callable_.items()}
     return [
-        WaterfallStep("non_bidder_funds", "Non-bidders' funds and deposits", "fund", funds(case, first)),
+        WaterfallStep(
+            "non_bidder_funds", "Non-bidders' funds and deposits", "fund", available_funds(case, first)
+        ),
         WaterfallStep("subordinate_funds", "Subordinate funds and deposits", "fund", junior),
         WaterfallStep("senior_funds", "Senior funds and deposits", "fund", senior),
-        layer(case, "house_fund"),
+        resource_step(case, "house_fund"),
         WaterfallStep(
-            "non_bidder_assessments", "Non-bidders' assessments", "assessment", assessments(case, first)
+            "non_bidder_assessments",
+            "Non-bidders' assessments",
+            "assessment",
+            available_assessments(case, first),
         ),
         WaterfallStep("subordinate_assessments", "Subordinate assessments", "assessment", junior_calls),
         WaterfallStep("senior_assessments", "Senior assessments", "assessment", senior_calls),

@@ -6,55 +6,55 @@ from collections.abc import Iterable, Iterator
 from auctions.models import Notice, Submission
 from dmsite.models import AuditEntry
 from dmsite.records import audit
-from waterfall.verification.errors import insist, reading
+from waterfall.verification.errors import check, guard_unreadable
 
-Witness = tuple[audit.Head, str]
+KnownHead = tuple[audit.AuditHead, str]
 """A head hash, and a description of where it was found."""
 
 
-def check_log(given: Iterable[Witness]) -> audit.Head:
-    witnesses: dict[int, list[Witness]] = defaultdict(list)
-    with reading("A receipt or a notice"):
+def check_log(given: Iterable[KnownHead]) -> audit.AuditHead:
+    witnesses: dict[int, list[KnownHead]] = defaultdict(list)
+    with guard_unreadable("A receipt or a notice"):
         for witness in [*_stored_heads(), *given]:
             witnesses[int(witness[0].number)].append(witness)
     head = _check_chain()
     hashes = dict(_hashes_of(witnesses))
     for number in sorted(witnesses):
         for held, holder in witnesses[number]:
-            insist(
+            check(
                 number <= head.number,
                 f"The audit log ends at entry {head.number}, but {holder} names entry {number}. Its end is cut off.",
             )
-            insist(
+            check(
                 hashes.get(number) == held.hash,
                 f"Entry {number} of the audit log is not the one that {holder} names.",
             )
     return head
 
 
-def _check_chain() -> audit.Head:
-    head, entries = audit.Head(), AuditEntry.objects.order_by("number").iterator()
+def _check_chain() -> audit.AuditHead:
+    head, entries = audit.AuditHead(), AuditEntry.objects.order_by("number").iterator()
     while True:
         number = head.number + 1
-        with reading(f"Entry {number} of the audit log"):
+        with guard_unreadable(f"Entry {number} of the audit log"):
             if (entry := next(entries, None)) is None:
                 return head
-            insist(entry.number == number, f"Entry {number} of the audit log is missing.")
-            is_whole = entry.hash == audit.hash_of(entry, head.hash)
-            insist(is_whole, f"Entry {number} of the audit log has been changed.")
-        head = audit.Head(number, entry.hash)
+            check(entry.number == number, f"Entry {number} of the audit log is missing.")
+            is_whole = entry.hash == audit.entry_hash(entry, head.hash)
+            check(is_whole, f"Entry {number} of the audit log has been changed.")
+        head = audit.AuditHead(number, entry.hash)
 
 
-def _hashes_of(numbers: dict[int, list[Witness]]) -> Iterator[tuple[int, str]]:
-    yield 0, audit.Head().hash
+def _hashes_of(numbers: dict[int, list[KnownHead]]) -> Iterator[tuple[int, str]]:
+    yield 0, audit.AuditHead().hash
     yield from (
         row for row in AuditEntry.objects.values_list("number", "hash").iterator() if row[0] in numbers
     )
 
 
-def _stored_heads() -> Iterator[Witness]:
+def _stored_heads() -> Iterator[KnownHead]:
     for receipt, number, its_hash in Submission.objects.values_list("pk", "log_number", "log_hash"):
-        yield audit.Head(number, its_hash), f"receipt {receipt}"
+        yield audit.AuditHead(number, its_hash), f"receipt {receipt}"
     notices = Notice.objects.order_by().values_list("auction", "log_number", "log_hash").distinct()
     for auction, number, its_hash in notices:
-        yield audit.Head(number, its_hash), f"a notice of auction {auction}"
+        yield audit.AuditHead(number, its_hash), f"a notice of auction {auction}"

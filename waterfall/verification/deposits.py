@@ -8,8 +8,8 @@ from dmsite.models import AuditEntry
 from dmsite.records import audit
 from members.deposits.queries import DepositBalance, deposit_balances
 from members.models import Deposit, DepositEntry, Firm
-from waterfall.cases import statement_of
-from waterfall.verification.errors import details, insist
+from waterfall.cases import latest_statement
+from waterfall.verification.errors import check, entry_details
 
 
 def check_deposits() -> int:
@@ -23,21 +23,26 @@ def check_deposits() -> int:
 def _check_against_log() -> None:
     actions = [f"deposit.{movement}" for movement in DepositEntry.Movement.values]
     logged = {
-        entry.number: (entry.subject, entry.action, details(entry)["amount"], details(entry)["reference"])
+        entry.number: (
+            entry.subject,
+            entry.action,
+            entry_details(entry)["amount"],
+            entry_details(entry)["reference"],
+        )
         for entry in AuditEntry.objects.filter(action__in=actions)
     }
     unmatched = Counter(logged.values())
     for row in DepositEntry.objects.select_related("deposit__firm"):
         key = (
-            audit.subject_of(row.deposit.firm),
+            audit.subject_key(row.deposit.firm),
             f"deposit.{row.movement}",
-            money.plain(row.amount),
+            money.format_plain(row.amount),
             row.reference,
         )
-        insist(unmatched[key], f"Movement {row.pk} in the ledger of deposits is not in the audit log.")
+        check(unmatched[key], f"Movement {row.pk} in the ledger of deposits is not in the audit log.")
         unmatched[key] -= 1
     for number, key in logged.items():
-        insist(
+        check(
             not unmatched[key],
             f"The movement in entry {number} of the audit log is not in the ledger of deposits.",
         )
@@ -45,18 +50,18 @@ def _check_against_log() -> None:
 
 def _check_balance(balance: DepositBalance) -> None:
     name = f"Deposit {balance.deposit.pk}"
-    insist(balance.held >= 0, f"{name} has paid out more than it received.")
+    check(balance.held >= 0, f"{name} has paid out more than it received.")
     charged = []
     for party in Party.objects.filter(deposit=balance.deposit).select_related("auction__default"):
-        insist(
+        check(
             party.deposit_amount == balance.received,
             f"{name} is not the amount that auction {party.auction_id} counts.",
         )
         is_returned = not (party.auction.default.concluded_at and balance.held)
-        insist(is_returned, f"{name} is still held, though its default is concluded.")
-        if statement := statement_of(party.auction):
+        check(is_returned, f"{name} is still held, though its default is concluded.")
+        if statement := latest_statement(party.auction):
             charged.append(statement.charge(party.code, "deposit"))
-    insist(
+    check(
         money.total(charged) == balance.applied,
         f"{name} has not paid what the released results charge to it.",
     )

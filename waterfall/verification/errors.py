@@ -10,27 +10,27 @@ from django.db import InterfaceError, OperationalError
 from dmsite.models import AuditEntry
 
 
-class Flaw(Exception):
+class VerificationError(Exception):
     pass
 
 
-def insist(condition: object, message: str) -> None:
+def check(condition: object, message: str) -> None:
     if not condition:
-        raise Flaw(message)
+        raise VerificationError(message)
 
 
 @contextmanager
-def reading(what: str) -> Iterator[None]:
+def guard_unreadable(what: str) -> Iterator[None]:
     """Report any exception as a damaged row. Its message is dropped, because it might quote a bid."""
     try:
         yield
-    except (Flaw, InterfaceError, OperationalError):
+    except (VerificationError, InterfaceError, OperationalError):
         raise
     except Exception as error:
-        raise Flaw(
+        raise VerificationError(
             f"{what} cannot be read, so it is damaged or was changed ({type(error).__name__})."
         ) from None
 
 
-def details(entry: AuditEntry) -> dict[str, Any]:
+def entry_details(entry: AuditEntry) -> dict[str, Any]:
     return dict(json.loads(entry.details))

@@ -4,40 +4,40 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Final
 
-from auctions.models import Auction, Lot, State
-from auctions.rules.allocation import pooled_shares, split_compactly
+from auctions.models import Auction, AuctionState, Lot
+from auctions.rules.allocation import allocate_compactly, pooled_shares
 from auctions.rules.case_format import CaseBid
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import money
 from dmsite.models import AuditEntry
 from dmsite.records import audit, canonical
-from waterfall.cases import Statement, opened
+from waterfall.cases import Statement, decrypt_statement
 from waterfall.models import Result
-from waterfall.results.queries.contracts import compact
+from waterfall.results.queries.contracts import load_compact_awards
 from waterfall.rules import exact_shares, replay
 from waterfall.rules.result_format import LotResult, ResultData
-from waterfall.verification.errors import details, insist, reading
-from waterfall.verification.submissions import bids_receipted
+from waterfall.verification.errors import check, entry_details, guard_unreadable
+from waterfall.verification.submissions import receipted_bids
 
-RELEASES = ("result.released", "result.restated")
+RELEASE_ACTIONS = ("result.released", "result.restated")
 # The figures of the case format. A later version may word the explanations beside them differently.
-_OF_RESULT: Final = ("void", "non_bidders", "loss", "uncovered", "charges")
-_OF_LOT = ("outcome", "price", "requirements", "allocations", "payments", "next_requirements", "standings")
+_RESULT_KEYS: Final = ("void", "non_bidders", "loss", "uncovered", "charges")
+_LOT_KEYS = ("outcome", "price", "requirements", "allocations", "payments", "next_requirements", "standings")
 _UNSOLD = ""
 
 
-def check_none_is_missing(head: audit.Head) -> int:
+def check_results_exist(head: audit.AuditHead) -> int:
     """Returns how many released results there are."""
     stored = dict(Result.objects.values_list("log_number", "auction"))
     for number, auction in stored.items():
-        insist(
+        check(
             number <= head.number,
             f"The audit log ends at entry {head.number}, but the result of auction {auction} names entry {number}. "
             "Its end is cut off.",
         )
-    for entry in AuditEntry.objects.filter(action__in=RELEASES):
-        insist(
+    for entry in AuditEntry.objects.filter(action__in=RELEASE_ACTIONS):
+        check(
             entry.number in stored,
             f"Entry {entry.number} of the audit log releases a result that is missing.",
         )
@@ -46,18 +46,18 @@ def check_none_is_missing(head: audit.Head) -> int:
 
 def check_results(auction: Auction) -> None:
     rows = list(auction.results.select_related("proposal").defer("proposal__sealed"))
-    insist(
-        bool(rows) == (auction.state == State.RELEASED),
+    check(
+        bool(rows) == (auction.state == AuctionState.RELEASED),
         f"Auction {auction.pk} and the audit log disagree on whether it has been released.",
     )
     for row in rows:
         name = f"Result {row.version} of auction {auction.pk}"
-        with reading(name):
-            statement = opened(row)
+        with guard_unreadable(name):
+            statement = decrypt_statement(row)
             _check_against_log(statement, name)
             _check_bids(statement, name)
             for figure in _differences(replay(statement.case), statement.result):
-                insist(False, f"{name} does not follow from its case: {figure} differs.")
+                check(False, f"{name} does not follow from its case: {figure} differs.")
             if row is rows[0]:
                 _check_awards(statement)
 
@@ -65,15 +65,15 @@ def check_results(auction: Auction) -> None:
 def _check_against_log(statement: Statement, name: str) -> None:
     row, proposal = statement.row, statement.row.proposal
     digests = {"case": canonical.digest(statement.case), "result": canonical.digest(statement.result)}
-    entry = AuditEntry.objects.filter(number=row.log_number, subject=audit.subject_of(row.auction)).first()
+    entry = AuditEntry.objects.filter(number=row.log_number, subject=audit.subject_key(row.auction)).first()
     expected = digests | {"version": row.version, "proposal": str(proposal.pk)}
-    insist(
+    check(
         entry
-        and expected.items() <= details(entry).items()
+        and expected.items() <= entry_details(entry).items()
         and digests == {"case": row.case_digest, "result": row.result_digest},
         f"{name} is not the one that entry {row.log_number} of the audit log released.",
     )
-    insist(
+    check(
         proposal.case_digest == row.case_digest
         and proposal.answered_by_id not in (None, proposal.asked_by_id),
         f"{name} is not what one manager proposed and another released.",
@@ -85,12 +85,12 @@ def _check_bids(statement: Statement, name: str) -> None:
         bid["id"]: {field: value for field, value in bid.items() if field not in ("id", "ruling")}
         for bid in statement.case["bids"]
     }
-    receipted = bids_receipted(statement.row.auction)
+    receipted = receipted_bids(statement.row.auction)
     for bid_id in sorted(cleared.keys() | receipted.keys()):
-        insist(bid_id in cleared, f"{name} leaves out bid {shown(bid_id)}, which has a receipt.")
-        insist(
+        check(bid_id in cleared, f"{name} leaves out bid {printable(bid_id)}, which has a receipt.")
+        check(
             cleared[bid_id] == receipted.get(bid_id),
-            f"{name} has a bid {shown(bid_id)} that no receipt covers.",
+            f"{name} has a bid {printable(bid_id)} that no receipt covers.",
         )
 
 
@@ -98,8 +98,10 @@ def _differences(recomputed: ResultData, released: ResultData) -> Iterator[str]:
     for code in sorted(recomputed["lots"].keys() | released["lots"].keys()):
         ours: Mapping[str, object] = recomputed["lots"].get(code) or {}
         theirs: Mapping[str, object] = released["lots"].get(code) or {}
-        yield from (f"lots.{shown(code)}.{name}" for name in _OF_LOT if ours.get(name) != theirs.get(name))
-    yield from (name for name in _OF_RESULT if recomputed[name] != released[name])
+        yield from (
+            f"lots.{printable(code)}.{name}" for name in _LOT_KEYS if ours.get(name) != theirs.get(name)
+        )
+    yield from (name for name in _RESULT_KEYS if recomputed[name] != released[name])
 
 
 def _check_awards(statement: Statement) -> None:
@@ -111,24 +113,24 @@ def _check_awards(statement: Statement) -> None:
 def _check_lot(
     lot: Lot, shares: Mapping[str, Fraction], bids: Mapping[str, CaseBid], outcome: LotResult
 ) -> None:
-    name = f"The awards on lot {shown(lot.code)} of auction {lot.auction_id}"
-    awards = compact(lot.awards.select_related("bidder"))
+    name = f"The awards on lot {printable(lot.code)} of auction {lot.auction_id}"
+    awards = load_compact_awards(lot.awards.select_related("bidder"))
     awarded = sorted(bid_id for award in awards for bid_id in award.bid_ids)
-    insist(awarded == sorted(shares), f"{name} are not those of the winning bids.")
+    check(awarded == sorted(shares), f"{name} are not those of the winning bids.")
     pooled = pooled_shares(shares, {award.bid_ids[0]: award.bid_ids for award in awards}, rest=_UNSOLD)
-    parts = split_compactly(lot.positions.values_list("quantity", flat=True), pooled)
+    parts = allocate_compactly(lot.positions.values_list("quantity", flat=True), pooled)
     for award in awards:
         first, bidder = award.bid_ids[0], award.bidder
-        insist(
+        check(
             {(bids[each]["bidder"], bids[each]["account"]) for each in award.bid_ids}
             == {(bidder.code, award.account)}
             and award.booked_to_id == (bidder.member_id or bidder.pk),
-            f"{name} give the contracts of bid {shown(first)} to another account.",
+            f"{name} give the contracts of bid {printable(first)} to another account.",
         )
         payment = money.total(outcome["payments"].get(each, "0") for each in award.bid_ids)
-        insist(award.payment == payment, f"{name} do not add up to the result's payments.")
-        insist(
+        check(award.payment == payment, f"{name} do not add up to the result's payments.")
+        check(
             award.quantities == parts[first]
-            and award.share == money.part_of(100, pooled[first], 1, ALLOCATION_PLACES),
+            and award.share == money.pro_rata(100, pooled[first], 1, ALLOCATION_PLACES),
             f"{name} do not share out its contracts as the result does.",
         )

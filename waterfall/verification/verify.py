@@ -7,52 +7,54 @@ from dataclasses import dataclass
 from django.db import connection, transaction
 from django.db.models import Count
 
-from auctions.bidding.checkreceipt_command import Document, flaw_in
+from auctions.bidding.checkreceipt_command import SignedDocument, signature_error
 from auctions.models import Auction
 from dmsite.records import audit, keys
 from waterfall.verification import results, submissions
 from waterfall.verification.attachments import check_attachments
 from waterfall.verification.audit_log import check_log
 from waterfall.verification.deposits import check_deposits
-from waterfall.verification.errors import insist, reading
+from waterfall.verification.errors import check, guard_unreadable
 
 
 @dataclass(frozen=True, slots=True)
-class Checked:
-    head: audit.Head
+class VerificationSummary:
+    head: audit.AuditHead
     receipts: int
     results: int
     deposits: int
 
 
-def verify(heads: Sequence[audit.Head] = (), documents: Mapping[str, Document] = {}) -> Checked:
-    """Raises Flaw. `heads`, and the receipts or proofs by their names, are what firms have kept."""
+def verify(
+    heads: Sequence[audit.AuditHead] = (), documents: Mapping[str, SignedDocument] = {}
+) -> VerificationSummary:
+    """Raises Error. `heads`, and the receipts or proofs by their names, are what firms have kept."""
     given = [(head, "the head that was given") for head in heads]
     for name, document in documents.items():
-        flaw = flaw_in(document, keys.public_key())
-        insist(not flaw, f"{name}: {flaw}")
-        given.append((audit.Head(document["log_number"], document["log_hash"]), name))
+        error = signature_error(document, keys.public_key())
+        check(not error, f"{name}: {error}")
+        given.append((audit.AuditHead(document["log_number"], document["log_hash"]), name))
     with _snapshot():
         head = check_log(given)
-        with reading("A submission or a result"):
-            receipts, released = submissions.check_none_is_missing(), results.check_none_is_missing(head)
+        with guard_unreadable("A submission or a result"):
+            receipts, released = submissions.check_submissions_exist(), results.check_results_exist(head)
             auctions = list(Auction.objects.values_list("pk", flat=True))
             _check_no_orphans(receipts, released)
         for pk in auctions:
-            with reading(f"Auction {pk}"):
+            with guard_unreadable(f"Auction {pk}"):
                 auction = Auction.objects.select_related("default").get(pk=pk)
                 submissions.check_book(auction)
                 results.check_results(auction)
                 check_attachments(auction)
-        with reading("The ledger of deposits"):
-            return Checked(head, receipts, released, check_deposits())
+        with guard_unreadable("The ledger of deposits"):
+            return VerificationSummary(head, receipts, released, check_deposits())
 
 
 def _check_no_orphans(receipts: int, released: int) -> None:
     """A row whose party or auction is gone would escape the checks of each auction."""
     reached = Auction.objects.aggregate(count=Count("parties__submissions"))["count"]
-    insist(reached == receipts, "A submission has lost its party or its auction.")
-    insist(
+    check(reached == receipts, "A submission has lost its party or its auction.")
+    check(
         Auction.objects.aggregate(count=Count("results"))["count"] == released,
         "A result has lost its auction.",
     )

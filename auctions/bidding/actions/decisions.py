@@ -8,12 +8,12 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.case import Choice, build_case
-from auctions.locks import begin, void_proposal
-from auctions.models import Auction, Decision, State
+from auctions.case import DecisionChoice, build_case
+from auctions.locks import lock_as_manager, void_proposal
+from auctions.models import Auction, AuctionState, Decision
 from auctions.notices import actions as notice_actions
-from auctions.parties.actions.requirements import restate_requirements
-from auctions.preconditions import pass_gate
+from auctions.parties.actions.requirements import recalculate_requirements
+from auctions.preconditions import check_precondition
 from auctions.rules.case_format import CaseData, parties_in
 from dmsite import money
 from dmsite.db import clock
@@ -22,35 +22,35 @@ from dmsite.models import AuditEntry
 from dmsite.records import audit
 from members.models import User
 
-Kind = Decision.Kind
-GATES: dict[str, preconditions.Gate] = {
-    Kind.FILL: preconditions.decide,
-    Kind.FAIL: preconditions.decide,
-    Kind.EXCLUDE: preconditions.decide,
-    Kind.OUTSIDE_LIMITS: preconditions.accept_outside_limits,
-    Kind.INVALIDATE: preconditions.invalidate,
-    Kind.INVALIDATE_UNSEEN: preconditions.invalidate_unseen,
-    Kind.BREACH: preconditions.find_breach,
+DecisionKind = Decision.Kind
+PRECONDITIONS: dict[str, preconditions.Precondition] = {
+    DecisionKind.FILL: preconditions.decide,
+    DecisionKind.FAIL: preconditions.decide,
+    DecisionKind.EXCLUDE: preconditions.decide,
+    DecisionKind.OUTSIDE_LIMITS: preconditions.accept_outside_limits,
+    DecisionKind.INVALIDATE: preconditions.invalidate,
+    DecisionKind.INVALIDATE_UNSEEN: preconditions.invalidate_unseen,
+    DecisionKind.BREACH: preconditions.find_breach,
 }
-ON_LOTS = (Kind.FILL, Kind.FAIL, Kind.OUTSIDE_LIMITS)
-ON_BIDS = (Kind.EXCLUDE, Kind.INVALIDATE)
-ON_PARTIES = (Kind.INVALIDATE_UNSEEN, Kind.BREACH)
-_MUTUALLY_EXCLUSIVE: list[Collection[str]] = [(Kind.FILL, Kind.FAIL), ON_BIDS]
+LOT_DECISIONS = (DecisionKind.FILL, DecisionKind.FAIL, DecisionKind.OUTSIDE_LIMITS)
+BID_DECISIONS = (DecisionKind.EXCLUDE, DecisionKind.INVALIDATE)
+PARTY_DECISIONS = (DecisionKind.INVALIDATE_UNSEEN, DecisionKind.BREACH)
+_MUTUALLY_EXCLUSIVE: list[Collection[str]] = [(DecisionKind.FILL, DecisionKind.FAIL), BID_DECISIONS]
 
-ONE_SITTING = timedelta(minutes=10)
+BOOK_AUDIT_INTERVAL = timedelta(minutes=10)
 
 
 @transaction.atomic
-def decide(auction: Auction, choice: Choice, *, by: User, reason: str) -> Decision:
+def decide(auction: Auction, choice: DecisionChoice, *, by: User, reason: str) -> Decision:
     """Take one decision, in place of any on the same lot or bid that it contradicts."""
-    now = begin(auction, GATES[choice.kind], by=by)
-    check_choice(build_case(auction, with_bids=choice.kind in ON_BIDS), choice)
-    return _take(auction, choice, by=by, now=now, reason=reason)
+    now = lock_as_manager(auction, PRECONDITIONS[choice.kind], by=by)
+    check_choice(build_case(auction, with_bids=choice.kind in BID_DECISIONS), choice)
+    return _record_decision(auction, choice, by=by, now=now, reason=reason)
 
 
 @transaction.atomic
 def undo(decision: Decision, *, by: User, reason: str) -> None:
-    now = begin(decision.auction, GATES[decision.kind], by=by)
+    now = lock_as_manager(decision.auction, PRECONDITIONS[decision.kind], by=by)
     if not decision.auction.decisions.filter(pk=decision.pk, undone_at=None).exists():
         raise Conflict("That decision has already been undone.")
     require(reason, "Say why.", "reason")
@@ -58,12 +58,12 @@ def undo(decision: Decision, *, by: User, reason: str) -> None:
 
 
 @transaction.atomic
-def adopt_choices(auction: Auction, choices: Collection[Choice], *, by: User, reason: str) -> None:
+def adopt_choices(auction: Auction, choices: Collection[DecisionChoice], *, by: User, reason: str) -> None:
     """Make the decisions on lots and bids exactly these, as tried on the desk."""
-    now = begin(auction, preconditions.decide, by=by)
-    decisions = auction.decisions.filter(undone_at=None, kind__in=ON_LOTS + ON_BIDS)
-    standing = {Choice(row.kind, row.target, row.value): row for row in decisions}
-    wanted = {choice for choice in choices if choice.kind in ON_LOTS + ON_BIDS}
+    now = lock_as_manager(auction, preconditions.decide, by=by)
+    decisions = auction.decisions.filter(undone_at=None, kind__in=LOT_DECISIONS + BID_DECISIONS)
+    standing = {DecisionChoice(row.kind, row.target, row.value): row for row in decisions}
+    wanted = {choice for choice in choices if choice.kind in LOT_DECISIONS + BID_DECISIONS}
     if wanted == standing.keys():
         return
     require(reason, "Give the reason for these decisions.", "reason")
@@ -74,36 +74,38 @@ def adopt_choices(auction: Auction, choices: Collection[Choice], *, by: User, re
         _undo(standing[choice], by=by, now=now, reason=reason)
     case = build_case(auction, with_bids=True)
     for choice in sorted(wanted - standing.keys()):
-        pass_gate(GATES[choice.kind], auction, now)
+        check_precondition(PRECONDITIONS[choice.kind], auction, now)
         check_choice(case, choice)
-        _take(auction, choice, by=by, now=now, reason=reason)
+        _record_decision(auction, choice, by=by, now=now, reason=reason)
 
 
-def check_choice(case: CaseData, choice: Choice) -> None:
-    """Refuse a choice that makes no sense for this case, which is one without the house's choices."""
+def check_choice(case: CaseData, choice: DecisionChoice) -> None:
+    """Refuse a choice that makes no sense for this case, which is one without the clearing house's choices."""
     kind, target, value = choice
     live_lots = {lot["id"] for lot in case["lots"] if lot.get("decision") != "withdraw"}
-    if kind in ON_LOTS:
+    if kind in LOT_DECISIONS:
         require(target in live_lots, f"Lot {target} is not on offer.")
-    elif kind in ON_BIDS:
+    elif kind in BID_DECISIONS:
         bid = next((bid for bid in case["bids"] if bid["id"] == target), None)
         if bid is None or bid["lot"] not in live_lots:
             raise Refused(f"There is no bid {target} on a lot that is on offer.")
         require(bid.get("ruling") != "invalidated", f"Bid {target} is already void.")
         require(
-            kind == Kind.INVALIDATE or "ruling" not in bid,
+            kind == DecisionKind.INVALIDATE or "ruling" not in bid,
             f"Bid {target} was accepted below the minimum size, and a bid can have only one ruling.",
         )
     else:
-        parties = case["members"] if kind == Kind.BREACH else parties_in(case)
+        parties = case["members"] if kind == DecisionKind.BREACH else parties_in(case)
         require(any(party["id"] == target for party in parties), f"That cannot be decided of {target}.")
-    if kind == Kind.FILL:
+    if kind == DecisionKind.FILL:
         fill = Decimal(value) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) else 0
-        in_range = 0 < fill < 100 and money.fits(fill, money.SIZE_PLACES)
+        in_range = 0 < fill < 100 and money.fits_places(fill, money.SIZE_PLACES)
         require(in_range, "A partial fill is above 0% and below 100%, with at most four decimals.", "value")
 
 
-def _take(auction: Auction, choice: Choice, *, by: User, now: datetime, reason: str) -> Decision:
+def _record_decision(
+    auction: Auction, choice: DecisionChoice, *, by: User, now: datetime, reason: str
+) -> Decision:
     require(reason, "Say why.", "reason")
     on_target = auction.decisions.filter(target=choice.target, undone_at=None)
     if on_target.filter(kind=choice.kind, value=choice.value).exists():
@@ -113,7 +115,7 @@ def _take(auction: Auction, choice: Choice, *, by: User, now: datetime, reason: 
             on_target.filter(kind__in=kinds).update(undone_at=now)
     decision = auction.decisions.create(**choice._asdict(), reason=reason, by=by, at=now)
     audit.record("decision.taken", auction, by=by, reason=reason, **choice._asdict())
-    _follow_up(decision, reason)
+    _void_proposal_and_notify(decision, reason)
     return decision
 
 
@@ -123,29 +125,33 @@ def _undo(decision: Decision, *, by: User, now: datetime, reason: str) -> None:
     audit.record(
         "decision.undone", decision.auction, by=by, kind=decision.kind, target=decision.target, reason=reason
     )
-    _follow_up(decision, reason)
+    _void_proposal_and_notify(decision, reason)
 
 
-def _follow_up(decision: Decision, reason: str) -> None:
+def _void_proposal_and_notify(decision: Decision, reason: str) -> None:
     """A firm hears at once of a ruling on itself. Rulings on lots and single bids come with the result."""
     auction = decision.auction
     void_proposal(auction)
-    if decision.kind not in ON_PARTIES:
+    if decision.kind not in PARTY_DECISIONS:
         return
     whose = f"your bids for {decision.value}" if decision.value else "all your bids"
-    ruling = "found you in breach of the terms" if decision.kind == Kind.BREACH else f"invalidated {whose}"
+    ruling = (
+        "found you in breach of the terms" if decision.kind == DecisionKind.BREACH else f"invalidated {whose}"
+    )
     said = (
-        f"The house had {ruling}, and has undone that." if decision.undone_at else f"The house has {ruling}."
+        f"The clearing house had {ruling}, and has undone that."
+        if decision.undone_at
+        else f"The clearing house has {ruling}."
     )
     party = auction.parties.get(code=decision.target)
-    notice_actions.tell(party, "ruling", "A ruling of the clearing house", f"{said}\n\nReason: {reason}")
-    if auction.state != State.CLOSED:
-        restate_requirements(auction)
+    notice_actions.notify(party, "ruling", "A ruling of the clearing house", f"{said}\n\nReason: {reason}")
+    if auction.state != AuctionState.CLOSED:
+        recalculate_requirements(auction)
 
 
-def note_book_opened(auction: Auction, *, by: User) -> None:
+def audit_book_opened(auction: Auction, *, by: User) -> None:
     """Call before showing anyone the bids of others. Looks within one sitting are one opening."""
-    since = clock.now() - ONE_SITTING
-    openings = AuditEntry.objects.filter(subject=audit.subject_of(auction), action="book.opened")
+    since = clock.now() - BOOK_AUDIT_INTERVAL
+    openings = AuditEntry.objects.filter(subject=audit.subject_key(auction), action="book.opened")
     if not openings.filter(actor=str(by), at__gte=since).exists():
         audit.record("book.opened", auction, by=by)

@@ -5,12 +5,12 @@ from datetime import datetime
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.bidding.actions.submissions import book_around, store
-from auctions.bidding.queries import checked_bids
-from auctions.locks import answer, begin, reload_party, void_proposal
-from auctions.models import Decision, ManualEntry, Party, Standing
+from auctions.bidding.actions.submissions import book_for_party, store_submission
+from auctions.bidding.queries import validate_bids
+from auctions.locks import answer_request, lock_as_manager, reload_party, void_proposal
+from auctions.models import Decision, ManualEntry, Party, RequestStatus
 from auctions.notices import actions as notice_actions
-from auctions.notices.actions import tell_house
+from auctions.notices.actions import notify_house
 from dmsite.db import clock
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
@@ -22,12 +22,12 @@ def enter_for_firm(
     party: Party, bids: object, *, by: User, received_at: datetime, channel: str
 ) -> ManualEntry:
     auction = party.auction
-    now = begin(auction, preconditions.enter_for_firm, by=by)
+    now = lock_as_manager(auction, preconditions.enter_for_firm, by=by)
     reload_party(party, auction)
     require_enterable(party, received_at, now)
-    require(channel.strip(), "Say how the bids reached the house.", "channel")
+    require(channel.strip(), "Say how the bids reached the clearing house.", "channel")
     entry = ManualEntry(party=party, received_at=received_at, channel=channel, asked_by=by, asked_at=now)
-    entry.put(auction, {"bids": checked_bids(party, bids)})
+    entry.encrypt_content(auction, {"bids": validate_bids(party, bids)})
     entry.save(force_insert=True)
     void_proposal(auction)
     audit.record(
@@ -42,7 +42,7 @@ def enter_for_firm(
     body = (
         f"{by.name} has entered bids for {party}. Another manager must check them against what the firm sent."
     )
-    tell_house(auction, Role.MANAGER, "request", "Bids entered for a firm await approval", body)
+    notify_house(auction, Role.MANAGER, "request", "Bids entered for a firm await approval", body)
     return entry
 
 
@@ -56,12 +56,12 @@ def require_enterable(party: Party, received_at: datetime, now: datetime) -> Non
     )
     require(received_at <= now, "That time has not come yet.", "received_at")
     _require_latest(party, received_at)
-    if party.manual_entries.filter(standing=Standing.PENDING).exists():
+    if party.manual_entries.filter(standing=RequestStatus.PENDING).exists():
         raise Conflict(f"An entry for {party} is already awaiting approval.")
 
 
 @transaction.atomic
-def note_entry_seen(entry: ManualEntry, *, by: User) -> None:
+def audit_entry_viewed(entry: ManualEntry, *, by: User) -> None:
     """Log who saw the bids, because the report must name them."""
     audit.record("entry.seen", entry.party.auction, by=by, party=entry.party.code, entry=entry.id)
 
@@ -71,15 +71,15 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     """Whoever made an entry may refuse it, but only another manager approves it."""
     party = entry.party
     auction = party.auction
-    now = begin(auction, preconditions.enter_for_firm, by=by)
+    now = lock_as_manager(auction, preconditions.enter_for_firm, by=by)
     reload_party(party, auction)
     require(not granted or by != entry.asked_by, "Another manager must approve the bids that you entered.")
     require(granted or reason.strip(), "Say why. The firm is told.", "reason")
-    answer(entry, granted=granted, by=by, now=now, reason=reason)
+    answer_request(entry, granted=granted, by=by, now=now, reason=reason)
     audit.record(f"entry.{entry.standing}", auction, by=by, party=party.code, entry=entry.id, reason=reason)
-    arrived = f"The bids that reached the house at {clock.written(entry.received_at)} ({entry.channel})"
+    arrived = f"The bids that reached the clearing house at {clock.format_time(entry.received_at)} ({entry.channel})"
     if not granted:
-        notice_actions.tell(
+        notice_actions.notify(
             party,
             "entry",
             "Bids sent outside the portal were not entered",
@@ -87,23 +87,25 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
         )
         return
     _require_latest(party, entry.received_at)
-    book = book_around(party)
-    bids = checked_bids(party, entry.content(auction)["bids"], book)
+    book = book_for_party(party)
+    bids = validate_bids(party, entry.decrypt_content(auction)["bids"], book)
     version = auction.specifications.filter(published_at__lte=entry.received_at).count()
     _undo_rulings_on_bids(party, now)
-    entry.submission = store(party, bids, book, by=by, received_at=entry.received_at, version=version)
+    entry.submission = store_submission(
+        party, bids, book, by=by, received_at=entry.received_at, version=version
+    )
     entry.save(update_fields=["submission"])
     void_proposal(auction)
     body = (
         f"{arrived} were entered by {entry.asked_by.name} and approved by {by.name}. They replace your earlier ones. "
         f"Check them under receipt {entry.submission.id}."
     )
-    notice_actions.tell(party, "entry", "Your receipt for bids sent outside the portal", body)
+    notice_actions.notify(party, "entry", "Your receipt for bids sent outside the portal", body)
 
 
 def _require_latest(party: Party, received_at: datetime) -> None:
     if party.submission and party.submission.received_at > received_at:
-        at = clock.written(party.submission.received_at, seconds=True)
+        at = clock.format_time(party.submission.received_at, seconds=True)
         raise Conflict(f"{party} made a later submission, at {at}, and that stands.")
 
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.bidding.queries import checked_bids
-from auctions.book import bid_id, bids_in
-from auctions.locks import answer, begin, begin_for
-from auctions.models import Mistake, Party, Standing, Submission
+from auctions.bidding.queries import validate_bids
+from auctions.book import bid_id, decrypt_bids
+from auctions.locks import answer_request, lock_as_manager, lock_as_trader
+from auctions.models import Mistake, Party, RequestStatus, Submission
 from auctions.notices import actions as notice_actions
-from auctions.notices.actions import tell_house
+from auctions.notices.actions import notify_house
 from auctions.rules.case_format import BidData
-from dmsite.errors import Conflict, Fault, Refused, require
+from dmsite.errors import Conflict, FieldError, Refused, require
 from dmsite.records import audit
 from members.models import Role, User
 
@@ -27,11 +27,11 @@ def report_mistake(
     correction: Mapping[str, object] | None = None,
 ) -> Mistake:
     """`correction` holds the `size` and the `cash` or `price` that were meant."""
-    now = begin_for(party, preconditions.report_mistake, by=by)
+    now = lock_as_trader(party, preconditions.report_mistake, by=by)
     auction, submission = party.auction, party.submission
     if submission is None or not 1 <= bid_number <= submission.bid_count:
-        raise Refused(Fault("You have no such bid in force.", "bid_number"))
-    if submission.mistakes.filter(bid_number=bid_number).exclude(standing=Standing.REFUSED).exists():
+        raise Refused(FieldError("You have no such bid in force.", "bid_number"))
+    if submission.mistakes.filter(bid_number=bid_number).exclude(standing=RequestStatus.REFUSED).exists():
         raise Conflict("That bid has already been reported.")
     corrected = None
     if correction is not None:
@@ -39,17 +39,17 @@ def report_mistake(
         require(allowed, f"Under {auction.rulebook.name}, a mistaken bid can be withdrawn but not corrected.")
         changes_more = correction.keys() - {"size", "price", "cash"}
         require(not changes_more, "A bid's correction can change only its size and its amount.")
-        original = bids_in(submission, auction)[bid_number - 1]
+        original = decrypt_bids(submission, auction)[bid_number - 1]
         kept = {name: value for name, value in original.items() if name not in ("price", "cash")}
         corrected = _checked_correction(party, submission, bid_number, {**kept, **correction})
     mistake = Mistake(submission=submission, bid_number=bid_number, asked_by=by, asked_at=now)
-    mistake.put(auction, {"explanation": explanation, "correction": corrected})
+    mistake.encrypt_content(auction, {"explanation": explanation, "correction": corrected})
     mistake.save(force_insert=True)
     audit.record("mistake.reported", auction, by=by, party=party.code, bid=bid_id(party, bid_number))
     body = (
         f"{party} says that bid {bid_id(party, bid_number)} was a mistake. The result waits for your answer."
     )
-    tell_house(auction, Role.MANAGER, "request", "A firm reports a mistake", body)
+    notify_house(auction, Role.MANAGER, "request", "A firm reports a mistake", body)
     return mistake
 
 
@@ -60,19 +60,22 @@ def answer_mistake(
     """Granted, the bid is withdrawn; with `corrected`, the firm's correction takes its place."""
     party = mistake.submission.party
     auction = party.auction
-    now = begin(auction, preconditions.report_mistake, by=by)
+    now = lock_as_manager(auction, preconditions.report_mistake, by=by)
     mistake.is_corrected = granted and corrected
     if mistake.is_corrected:
-        correction = mistake.content(auction)["correction"]
+        correction = mistake.decrypt_content(auction)["correction"]
         require(correction, "The firm gave no correction.")
         _checked_correction(party, mistake.submission, mistake.bid_number, correction)
-    answer(mistake, granted=granted, by=by, now=now, reason=reason)
+    answer_request(mistake, granted=granted, by=by, now=now, reason=reason)
     outcome = "corrected" if mistake.is_corrected else "withdrawn" if granted else "refused"
     bid = bid_id(party, mistake.bid_number)
     audit.record(f"mistake.{outcome}", auction, by=by, party=party.code, bid=bid, reason=reason)
     said = f"Bid {bid} is {outcome}." if granted else f"Bid {bid} stands as it was submitted."
-    notice_actions.tell(
-        party, "mistake", "The house has answered your report of a mistake", f"{said}\n\nReason: {reason}"
+    notice_actions.notify(
+        party,
+        "mistake",
+        "The clearing house has answered your report of a mistake",
+        f"{said}\n\nReason: {reason}",
     )
 
 
@@ -81,14 +84,16 @@ def _checked_correction(
 ) -> BidData:
     """The correction must keep to the rules together with the firm's other bids on that lot."""
     auction = party.auction
-    bids: dict[int, BidData | None] = dict(enumerate(bids_in(submission, auction), 1))
-    for earlier in submission.mistakes.filter(standing=Standing.GRANTED):
-        bids[earlier.bid_number] = earlier.content(auction)["correction"] if earlier.is_corrected else None
+    bids: dict[int, BidData | None] = dict(enumerate(decrypt_bids(submission, auction), 1))
+    for earlier in submission.mistakes.filter(standing=RequestStatus.GRANTED):
+        bids[earlier.bid_number] = (
+            earlier.decrypt_content(auction)["correction"] if earlier.is_corrected else None
+        )
     del bids[bid_number]
     others = [bid for bid in bids.values() if bid and bid["lot"] == correction["lot"]]
     try:
-        return checked_bids(party, [correction, *others])[0]
+        return validate_bids(party, [correction, *others])[0]
     except Refused as refusal:
         raise Refused(
-            *dict.fromkeys(Fault(f.message, f.field.partition(".")[2]) for f in refusal.faults)
+            *dict.fromkeys(FieldError(f.message, f.field.partition(".")[2]) for f in refusal.errors)
         ) from None

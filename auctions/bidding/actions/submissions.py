@@ -9,10 +9,10 @@ from django.db.models import Exists, Q, QuerySet
 
 from auctions import preconditions
 from auctions.bidding import receipts
-from auctions.bidding.queries import accounts_of, checked_bids
-from auctions.bids import shape_bids
-from auctions.book import Book, bids_in
-from auctions.locks import lock_with_clock, party_with_submission, reload_party
+from auctions.bidding.queries import allowed_accounts, validate_bids
+from auctions.bids import validate_bid_fields
+from auctions.book import BidBook, decrypt_bids
+from auctions.locks import lock_auction, party_with_submission, reload_party
 from auctions.models import Lot, Party, Submission
 from auctions.parties.actions.requirements import flag_shortfalls
 from auctions.permissions import require_trader
@@ -28,7 +28,7 @@ NO_SUBMISSION = "none"
 """What `replaces` names when the firm has not submitted before."""
 
 
-class Overtaken(Conflict):
+class StaleSubmission(Conflict):
     """The bids, or the lots, have changed since the sender last saw them."""
 
 
@@ -50,13 +50,13 @@ def submit(
         with right_of_way.taken():
             return _submit(party, bids, by, idempotency_key, replaces, version)
     except Refused as refusal:
-        note_refusal(party, refusal, by=by)
+        audit_refusal(party, refusal, by=by)
         raise
 
 
-def note_refusal(party: Party, refusal: Refused, *, by: User) -> None:
+def audit_refusal(party: Party, refusal: Refused, *, by: User) -> None:
     # An error message may quote a bid's size, so the audit log gets only a general one.
-    why = str(refusal) if isinstance(refusal, Conflict) else "The bids had faults."
+    why = str(refusal) if isinstance(refusal, Conflict) else "The bids had errors."
     audit.record("submission.refused", party.auction, by=by, party=party.code, why=why)
 
 
@@ -65,34 +65,36 @@ def _submit(
     party: Party, sent: object, by: User, idempotency_key: str, replaces: str | None, version: int | None
 ) -> Submission:
     auction = party.auction
-    now = lock_with_clock(auction)
+    now = lock_auction(auction)
     require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
     reload_party(party, auction, lambda party_id: _party_with_key(party_id, idempotency_key))
     if vars(party)["has_used_key"]:
-        return _same_submission(party, sent, idempotency_key)
+        return _idempotent_submission(party, sent, idempotency_key)
     require_open(party, now)
-    book = book_around(party)
+    book = book_for_party(party)
     require_current(party, book.lots.values(), replaces=replaces, version=version)
-    bids = checked_bids(party, sent, book)
-    return store(
+    bids = validate_bids(party, sent, book)
+    return store_submission(
         party, bids, book, by=by, received_at=now, version=auction.version, idempotency_key=idempotency_key
     )
 
 
 def require_open(party: Party, now: datetime) -> None:
     if closed := preconditions.bid(party.auction, now):
-        raise Conflict(f"{closed} This submission arrived at {clock.written(now, seconds=True)}.")
+        raise Conflict(f"{closed} This submission arrived at {clock.format_time(now, seconds=True)}.")
     if not party.is_admitted:
         raise Conflict("Your firm has not been admitted to this auction yet.")
 
 
 def require_current(party: Party, lots: Iterable[Lot], *, replaces: str | None, version: int | None) -> None:
     if replaces is not None and replaces != receipt_in_force(party):
-        raise Overtaken(
+        raise StaleSubmission(
             "Your firm's bids have changed since you last saw them. Look at those in force first."
         )
     if version is not None and any(lot.changed_in_version > version for lot in lots):
-        raise Overtaken("A lot's contracts have changed since you last saw them. Check your bids again.")
+        raise StaleSubmission(
+            "A lot's contracts have changed since you last saw them. Check your bids again."
+        )
 
 
 def receipt_in_force(party: Party) -> str:
@@ -105,10 +107,10 @@ def _party_with_key(party_id: int, key: str) -> QuerySet[Party]:
     return party_with_submission(party_id).annotate(has_used_key=Exists(sent))
 
 
-def _same_submission(party: Party, sent: object, idempotency_key: str) -> Submission:
+def _idempotent_submission(party: Party, sent: object, idempotency_key: str) -> Submission:
     earlier = party.submissions.get(idempotency_key=idempotency_key)
-    bids, faults = shape_bids(sent, usual_account=accounts_of(party)[0])
-    same = not faults and list(bids.values()) == bids_in(earlier, party.auction)
+    bids, errors = validate_bid_fields(sent, usual_account=allowed_accounts(party)[0])
+    same = not errors and list(bids.values()) == decrypt_bids(earlier, party.auction)
     require(same, "That idempotency key was used for other bids.")
     return earlier
 
@@ -120,24 +122,24 @@ def _lots(auction_id: int) -> QuerySet[Lot]:
 
 
 @prepared.query
-def _relatives(party_id: int, member_id: int) -> QuerySet[Party]:
+def _related_parties(party_id: int, member_id: int) -> QuerySet[Party]:
     family = Party.objects.filter(Q(pk=member_id) | Q(member=member_id), is_admitted=True)
     return family.exclude(pk=party_id).select_related("submission")
 
 
-def book_around(party: Party) -> Book:
+def book_for_party(party: Party) -> BidBook:
     """The book of this party, and of any whose bids count together with its own."""
     auction, family = party.auction, [party]
     if auction.rulebook.customer_bids_count_for_member:
-        family += _relatives(party.pk, party.member_id or party.pk)
-    return Book(auction, _lots(auction.pk), family)
+        family += _related_parties(party.pk, party.member_id or party.pk)
+    return BidBook(auction, _lots(auction.pk), family)
 
 
 @prepared.writes_together()
-def store(
+def store_submission(
     party: Party,
     bids: list[BidData],
-    book: Book,
+    book: BidBook,
     *,
     by: User,
     received_at: datetime,
@@ -159,7 +161,7 @@ def store(
         idempotency_key=idempotency_key or None,
         digest=canonical.digest(content),
     )
-    submission.put(auction, content)
+    submission.encrypt_content(auction, content)
     entry = audit.record(
         "submission.received",
         auction,
@@ -170,7 +172,7 @@ def store(
         received_at=received_at,
     )
     submission.log_number, submission.log_hash = entry.number, entry.hash
-    submission.signature = keys.sign(receipts.statement_of(submission))
+    submission.signature = keys.sign(receipts.receipt_payload(submission))
     prepared.insert(submission)
 
     party.submission = submission

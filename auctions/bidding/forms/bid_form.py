@@ -11,18 +11,25 @@ from typing import cast
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
-from auctions.bidding.queries import Line, LotBids, OwnLot, accounts_of, by_lot, checked_bids
-from auctions.bids import DETAILS, place_of, shape_bids
+from auctions.bidding.queries import (
+    BidLine,
+    LotBids,
+    OwnLot,
+    allowed_accounts,
+    group_bids_by_lot,
+    validate_bids,
+)
+from auctions.bids import BOOKING_FIELDS, error_location, validate_bid_fields
 from auctions.models import Party
 from auctions.rules import cash_of
 from auctions.rules.case_format import BidAccount, BidData
 from dmsite import money, numbers
 from dmsite.conf import limits
-from dmsite.errors import Fault, Refused
+from dmsite.errors import FieldError, Refused
 from dmsite.web.forms import AmountField, NumberField, SizeField
 
-AMOUNTS = ("size", "direction", "cash")
-FIELDS = ("lot", *AMOUNTS, "all_or_nothing", "account", *DETAILS, "exact")
+AMOUNT_FIELDS = ("size", "direction", "cash")
+ROW_FIELDS = ("lot", *AMOUNT_FIELDS, "all_or_nothing", "account", *BOOKING_FIELDS, "exact")
 
 _KEY = re.compile("[0-9]{1,9}")
 NEW_KEY = "NEW"
@@ -30,28 +37,28 @@ NEW_KEY = "NEW"
 
 
 @dataclass(slots=True)
-class Row:
+class BidFormRow:
     key: str
     """What ends the names of its fields."""
     typed: dict[str, str]
     """`exact` holds the bid that it was filled in from, where the other fields cannot say all of it."""
-    faults: dict[str, list[str]] = field(default_factory=dict)
+    errors: dict[str, list[str]] = field(default_factory=dict)
     has_focus: bool = False
 
     @classmethod
-    def posted(cls, key: str, data: Mapping[str, object]) -> "Row":
-        return cls(key, {name: str(data.get(f"{name}-{key}", "")) for name in FIELDS})
+    def posted(cls, key: str, data: Mapping[str, object]) -> "BidFormRow":
+        return cls(key, {name: str(data.get(f"{name}-{key}", "")) for name in ROW_FIELDS})
 
     @classmethod
-    def blank(cls, lot: str, key: str = "") -> "Row":
-        return cls(key, dict.fromkeys(FIELDS, "") | {"lot": lot})
+    def blank(cls, lot: str, key: str = "") -> "BidFormRow":
+        return cls(key, dict.fromkeys(ROW_FIELDS, "") | {"lot": lot})
 
     @classmethod
-    def of(cls, bid: BidData, currency: str) -> "Row":
-        row = cls("", _spelled(bid, currency))
+    def of(cls, bid: BidData, currency: str) -> "BidFormRow":
+        row = cls("", _form_values(bid, currency))
         if row.read(currency) != bid:
             row.typed["exact"] = json.dumps(bid)
-        row.faults.clear()
+        row.errors.clear()
         return row
 
     @property
@@ -60,31 +67,36 @@ class Row:
 
     @property
     def is_blank(self) -> bool:
-        return not any(self.typed[name].strip() for name in (*AMOUNTS, "all_or_nothing", *DETAILS))
+        return not any(
+            self.typed[name].strip() for name in (*AMOUNT_FIELDS, "all_or_nothing", *BOOKING_FIELDS)
+        )
 
     @property
     def shows_details(self) -> bool:
-        return any(self.typed[name] for name in DETAILS)
+        return any(self.typed[name] for name in BOOKING_FIELDS)
 
     @property
     def details(self) -> list[tuple[str, str, str, list[str]]]:
-        """The name, label, text and faults of each field that says where the bid is booked."""
-        return [(name, label, self.typed[name], self.faults.get(name, [])) for name, label in DETAILS.items()]
+        """The name, label, text and errors of each field that says where the bid is booked."""
+        return [
+            (name, label, self.typed[name], self.errors.get(name, []))
+            for name, label in BOOKING_FIELDS.items()
+        ]
 
     @property
-    def first_fault(self) -> str:
-        return next(iter(self.faults.values()))[0]
+    def first_error(self) -> str:
+        return next(iter(self.errors.values()))[0]
 
     def refuse(self, name: str, message: str) -> None:
-        shown_at = name if name in FIELDS else "cash"
-        self.faults.setdefault(shown_at, []).append(message)
+        shown_at = name if name in ROW_FIELDS else "cash"
+        self.errors.setdefault(shown_at, []).append(message)
 
     def read(self, currency: str) -> BidData | None:
-        """Its bid, noting its faults. A faulty amount reads as 0, so that the rules still judge the size."""
+        """Its bid, noting its errors. An invalid amount reads as 0, so that the rules still judge the size."""
         typed, original = self.typed, self._original()
-        was = _spelled(original, currency) if original else {}
+        was = _form_values(original, currency) if original else {}
         bid: BidData
-        if original and all(typed[name] == was[name] for name in AMOUNTS):
+        if original and all(typed[name] == was[name] for name in AMOUNT_FIELDS):
             bid = {"lot": self.lot, "size": original["size"]}
             for figure in ("price", "cash"):
                 if figure in original:
@@ -93,13 +105,13 @@ class Row:
             size, cash = self._size(), self._cash(currency)
             if size is None:
                 return None
-            bid = {"lot": self.lot, "size": money.plain(size), "cash": money.plain(cash)}
+            bid = {"lot": self.lot, "size": money.format_plain(size), "cash": money.format_plain(cash)}
         if typed["account"]:
             # `checked_bids` refuses an unknown account, with its own message.
             bid["account"] = cast(BidAccount, typed["account"])
         if typed["all_or_nothing"]:
             bid["all_or_nothing"] = True
-        for name in DETAILS:
+        for name in BOOKING_FIELDS:
             if text := original.get(name) if original and typed[name] == was[name] else typed[name].strip():
                 bid[name] = text
         return bid
@@ -109,7 +121,7 @@ class Row:
             sent = json.loads(self.typed["exact"] or "null")
         except (ValueError, RecursionError):
             return None
-        bid = shape_bids([sent], usual_account="house")[0].get(0) if sent else None
+        bid = validate_bid_fields([sent], usual_account="house")[0].get(0) if sent else None
         return bid if bid and Decimal(bid["size"]) <= 100 else None
 
     def _size(self) -> Decimal | None:
@@ -135,11 +147,11 @@ class Row:
             return None
 
 
-def _spelled(bid: BidData, currency: str) -> dict[str, str]:
+def _form_values(bid: BidData, currency: str) -> dict[str, str]:
     cash, places = cash_of(bid), money.MINOR_PLACES[currency]
     # With three decimals, 250.000 would not read back.
     digits = (
-        money.figure(abs(cash), currency)
+        money.format_amount(abs(cash), currency)
         if places < 3
         else numbers.for_typing(money.rounded(abs(cash), places))
     )
@@ -150,47 +162,49 @@ def _spelled(bid: BidData, currency: str) -> dict[str, str]:
         "cash": digits,
         "all_or_nothing": "on" if bid.get("all_or_nothing") else "",
         "account": bid.get("account", ""),
-        **{name: " ".join(bid.get(name, "").split()) for name in DETAILS},
+        **{name: " ".join(bid.get(name, "").split()) for name in BOOKING_FIELDS},
         "exact": "",
     }
 
 
 @dataclass(frozen=True, slots=True)
-class Section:
+class LotSection:
     """One lot's part of the form."""
 
     bids: LotBids
-    rows: list[tuple[Row, Line | None]]
-    new_row: Row
+    rows: list[tuple[BidFormRow, BidLine | None]]
+    new_row: BidFormRow
 
 
-class BidSheet:
-    def __init__(self, party: Party, lots: Mapping[str, OwnLot], rows: Iterable[Row]) -> None:
+class BidForm:
+    def __init__(self, party: Party, lots: Mapping[str, OwnLot], rows: Iterable[BidFormRow]) -> None:
         self.party, self.lots = party, lots
         places = {code: place for place, code in enumerate(lots)}
         rows = list(rows)
         self.rows = sorted((row for row in rows if row.lot in lots), key=lambda row: places[row.lot])
         strays = dict.fromkeys(row.lot for row in rows if row.lot not in lots)
-        self.faults = [f"This auction has no lot {code[:40]!r}. Give a lot by its id." for code in strays]
+        self.errors = [f"This auction has no lot {code[:40]!r}. Give a lot by its id." for code in strays]
         """Those that belong beside no field."""
-        self._bids: list[tuple[Row, BidData]] | None = None
+        self._bids: list[tuple[BidFormRow, BidData]] | None = None
 
     @classmethod
-    def posted(cls, party: Party, lots: Mapping[str, OwnLot], data: QueryDict) -> "BidSheet":
+    def posted(cls, party: Party, lots: Mapping[str, OwnLot], data: QueryDict) -> "BidForm":
         keys = (key for name, _, key in (field.partition("-") for field in data) if name == "lot")
-        return cls(party, lots, (Row.posted(key, data) for key in keys if _KEY.fullmatch(key)))
+        return cls(party, lots, (BidFormRow.posted(key, data) for key in keys if _KEY.fullmatch(key)))
 
     @classmethod
-    def of(cls, party: Party, lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> "BidSheet":
+    def of(cls, party: Party, lots: Mapping[str, OwnLot], bids: Iterable[BidData]) -> "BidForm":
         """Bids on a lot that the party can no longer bid for are left out."""
         open_to = {code: own.lot.currency for code, own in lots.items() if not own.closed}
-        return cls(party, lots, (Row.of(bid, open_to[bid["lot"]]) for bid in bids if bid["lot"] in open_to))
+        return cls(
+            party, lots, (BidFormRow.of(bid, open_to[bid["lot"]]) for bid in bids if bid["lot"] in open_to)
+        )
 
     def add(self, lot: str) -> None:
         if len(self.rows) >= limits.BIDS_IN_SUBMISSION:
-            self.faults.append(f"A submission holds at most {limits.BIDS_IN_SUBMISSION:,} bids.")
+            self.errors.append(f"A submission holds at most {limits.BIDS_IN_SUBMISSION:,} bids.")
         elif lot in self.lots:
-            self.rows.append(row := Row.blank(lot))
+            self.rows.append(row := BidFormRow.blank(lot))
             row.has_focus = True
 
     def remove(self, key: str) -> None:
@@ -200,62 +214,64 @@ class BidSheet:
             row.has_focus = True
 
     @property
-    def filled(self) -> list[Row]:
+    def filled(self) -> list[BidFormRow]:
         return [row for row in self.rows if not row.is_blank]
 
     @property
-    def faulty_rows(self) -> list[Row]:
-        return [row for row in self.rows if row.faults]
+    def invalid_rows(self) -> list[BidFormRow]:
+        return [row for row in self.rows if row.errors]
 
     def checked(self) -> list[BidData]:
-        """The bids as they would be stored. Refuses, with every fault put beside its field."""
+        """The bids as they would be stored. Refuses, with every error put beside its field."""
         bids = [bid for _, bid in self._read()]
-        if self.faults or self.faulty_rows:
-            raise Refused("The bids have faults.")
+        if self.errors or self.invalid_rows:
+            raise Refused("The bids have errors.")
         return bids
 
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[LotSection]:
         """Each lot that can be bid for or has rows, with what its sound bids come to."""
-        sound = [(row, bid) for row, bid in self._read() if not row.faults]
+        sound = [(row, bid) for row, bid in self._read() if not row.errors]
         rows = defaultdict(list)
         for row in self.rows:
             rows[row.lot].append(row)
         sections = []
-        for bids in by_lot(self.party, self.lots, [bid for _, bid in sound]):
+        for bids in group_bids_by_lot(self.party, self.lots, [bid for _, bid in sound]):
             code = bids.lot.code
             lines = {id(line.bid): line for line in bids.lines}
             line_of = {id(row): lines[id(bid)] for row, bid in sound if row.lot == code}
             if rows[code] or not bids.own.closed:
                 paired = [(row, line_of.get(id(row))) for row in rows[code]]
-                sections.append(Section(bids, paired, Row.blank(code, NEW_KEY)))
+                sections.append(LotSection(bids, paired, BidFormRow.blank(code, NEW_KEY)))
         return sections
 
-    def lay_out(self, *, starters: bool) -> None:
+    def assign_keys(self, *, starters: bool) -> None:
         """Give every row a key. With `starters`, a lot that has none gets an empty one."""
         taken = {row.lot for row in self.rows}
         if starters:
             self.rows += [
-                Row.blank(code) for code, own in self.lots.items() if not own.closed and code not in taken
+                BidFormRow.blank(code)
+                for code, own in self.lots.items()
+                if not own.closed and code not in taken
             ]
         # A row keeps its key, so that a preview that arrives late cannot land on another row.
         last = max((int(row.key) for row in self.rows if row.key), default=0)
         for number, row in enumerate((row for row in self.rows if not row.key), last + 1):
             row.key = str(number)
 
-    def _read(self) -> list[tuple[Row, BidData]]:
+    def _read(self) -> list[tuple[BidFormRow, BidData]]:
         if self._bids is None:
-            usual = accounts_of(self.party)[0]
+            usual = allowed_accounts(self.party)[0]
             read = ((row, row.read(self.lots[row.lot].lot.currency)) for row in self.filled)
             self._bids = [(row, bid | {"account": bid.get("account", usual)}) for row, bid in read if bid]
             try:
-                checked_bids(self.party, [bid for _, bid in self._bids])
+                validate_bids(self.party, [bid for _, bid in self._bids])
             except Refused as refusal:
-                self._place(refusal.faults, [row for row, _ in self._bids])
+                self._place(refusal.errors, [row for row, _ in self._bids])
         return self._bids
 
-    def _place(self, faults: Iterable[Fault], rows: list[Row]) -> None:
-        for fault in faults:
-            if place := place_of(fault):
-                rows[place[0]].refuse(place[1], fault.message)
+    def _place(self, errors: Iterable[FieldError], rows: list[BidFormRow]) -> None:
+        for error in errors:
+            if place := error_location(error):
+                rows[place[0]].refuse(place[1], error.message)
             else:
-                self.faults.append(fault.message)
+                self.errors.append(error.message)

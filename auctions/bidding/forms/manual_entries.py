@@ -1,4 +1,4 @@
-"""Bids that reached the house outside the portal: how they came, and the second manager's answer."""
+"""Bids that reached the clearing house outside the portal: how they came, and the second manager's answer."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from dmsite.web.forms import Form, LocalTimeField, TextField
 
 
 class ArrivalForm(Form):
-    received_at = LocalTimeField(label="When they reached the house", help_text="To the second.")
+    received_at = LocalTimeField(label="When they reached the clearing house", help_text="To the second.")
     channel = forms.CharField(
         label="How they came",
         max_length=200,

@@ -5,19 +5,19 @@ from collections.abc import Mapping
 
 from django.http import HttpRequest, QueryDict
 
-from auctions.bidding.queries import OwnLot, checked_bids
-from auctions.bids import place_of
+from auctions.bidding.queries import OwnLot, validate_bids
+from auctions.bids import error_location
 from auctions.files import read_bids
 from auctions.models import Party
 from auctions.rules.case_format import BidData
 from dmsite.conf import limits
-from dmsite.errors import Fault, Refused
+from dmsite.errors import FieldError, Refused
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.mapping import Mapping as FileMapping
 from dmsite.sheets.reading import Reading
 from dmsite.web.uploads import Upload, UploadForm
 
-_MOST_CARRIED = limits.BODY_BYTES // 2
+_MAX_RESEND_BYTES = limits.BODY_BYTES // 2
 
 
 class BidUploadForm(UploadForm):
@@ -41,31 +41,35 @@ class BidUploadForm(UploadForm):
         return {"upload": Upload(self.data.get("name", "the file"), content)}
 
 
-def carried(upload: Upload) -> dict[str, str]:
+def resend_fields(upload: Upload) -> dict[str, str]:
     """The hidden fields that send this upload again."""
-    if len(upload.content) > _MOST_CARRIED:
+    if len(upload.content) > _MAX_RESEND_BYTES:
         return {}
     if isinstance(upload.content, str):
         return {"pasted": upload.content}
     return {"name": upload.name, "carried": base64.urlsafe_b64encode(upload.content).decode()}
 
 
-def read_for(
+def read_uploaded_bids(
     party: Party, lots: Mapping[str, OwnLot], upload: Upload, mark: DecimalMark | None, mapping: FileMapping
-) -> tuple[Reading, list[BidData], list[Fault]]:
-    """How it was read, its bids as they would be stored, and every fault, the rules' included."""
+) -> tuple[Reading, list[BidData], list[FieldError]]:
+    """How it was read, its bids as they would be stored, and every error, the rules' included."""
     currencies = {code: own.lot.currency for code, own in lots.items()}
     reading = read_bids(upload.content, decimal_mark=mark, currencies=currencies, mapping=mapping)
-    if not (reading.rows or reading.faults):
-        return reading, [], [Fault("It holds no bids. To withdraw all your bids, use the page of your bids.")]
+    if not (reading.rows or reading.errors):
+        return (
+            reading,
+            [],
+            [FieldError("It holds no bids. To withdraw all your bids, use the page of your bids.")],
+        )
     try:
-        return reading, checked_bids(party, reading.rows), reading.faults
+        return reading, validate_bids(party, reading.rows), reading.errors
     except Refused as refusal:
-        return reading, [], [*reading.faults, *(_by_row(fault, reading) for fault in refusal.faults)]
+        return reading, [], [*reading.errors, *(_locate_in_file(error, reading) for error in refusal.errors)]
 
 
-def _by_row(fault: Fault, reading: Reading) -> Fault:
-    if not (place := place_of(fault)):
-        return Fault(fault.message)
+def _locate_in_file(error: FieldError, reading: Reading) -> FieldError:
+    if not (place := error_location(error)):
+        return FieldError(error.message)
     index, column = place
-    return Fault(fault.message, f"Row {reading.row_numbers[index]}, {column.replace('_', ' ')}")
+    return FieldError(error.message, f"Row {reading.row_numbers[index]}, {column.replace('_', ' ')}")

@@ -5,36 +5,38 @@ from datetime import timedelta
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions.bidding.queries import LotBids, in_force, own_lots
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.parties.actions.undertakings import note_viewing
+from auctions.bidding.queries import LotBids, bids_in_force, own_lots
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.parties.actions.undertakings import record_viewing
 from dmsite.documents import charts
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
-_RUSH = timedelta(minutes=1)
-
-
-@in_auction(Role.TRADER, Role.VIEWER)
-def own_curve(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
-    party, lot = sight.own, get_object_or_404(sight.auction.lots, pk=lot_id)
-    note_viewing(party, by=request.user, what="The firm's bids")
-    return curve_response(sight, next(each for each in in_force(party, own_lots(party)) if each.lot == lot))
+_NO_CHART_BEFORE_CLOSE = timedelta(minutes=1)
 
 
-def curve_response(sight: Sight, bids: LotBids) -> HttpResponse:
-    if not bids.outlook["curve"]:
+@auction_view(Role.TRADER, Role.VIEWER)
+def own_curve(request: AuthenticatedRequest, ctx: AuctionContext, lot_id: int) -> HttpResponse:
+    party, lot = ctx.own_party, get_object_or_404(ctx.auction.lots, pk=lot_id)
+    record_viewing(party, by=request.user, what="The firm's bids")
+    return curve_response(
+        ctx, next(each for each in bids_in_force(party, own_lots(party)) if each.lot == lot)
+    )
+
+
+def curve_response(ctx: AuctionContext, bids: LotBids) -> HttpResponse:
+    if not bids.preview["curve"]:
         return HttpResponse()
-    if timedelta(0) < sight.auction.window[1] - sight.now < _RUSH:
+    if timedelta(0) < ctx.auction.window[1] - ctx.now < _NO_CHART_BEFORE_CLOSE:
         note = "No curve is drawn in the last minute, to keep the server free for submissions."
         return HttpResponse(f'<p class="help">{note}</p>')
-    return HttpResponse(f'<div class="chart">{_drawn(bids)}</div>')
+    return HttpResponse(f'<div class="chart">{_curve_svg(bids)}</div>')
 
 
-def _drawn(bids: LotBids) -> str:
+def _curve_svg(bids: LotBids) -> str:
     points = [
-        (step["all_or_nothing"], _point(step["cumulative"], step["price"])) for step in bids.outlook["curve"]
+        (step["all_or_nothing"], _point(step["cumulative"], step["price"])) for step in bids.preview["curve"]
     ]
     ends = [point for is_whole, point in points if not is_whole]
     required = bids.own.requirement
@@ -42,7 +44,7 @@ def _drawn(bids: LotBids) -> str:
         "steps": [first | {"size": 0.0} for first in ends[:1]] + ends,
         "ends": ends,
         "whole": [point for is_whole, point in points if is_whole],
-        "required": [{"size": charts.place(required)}] if required else [],
+        "required": [{"size": charts.to_float(required)}] if required else [],
     }
     x = {"field": "size", "type": "quantitative", "scale": {"domain": [0, 100]}}
     x["axis"] = charts.percent_axis("Part of the lot that you would win")
@@ -62,8 +64,8 @@ def _drawn(bids: LotBids) -> str:
         charts.layer(text | side | {"text": "Your requirement", "dy": -6}, "required", x=x, y={"value": 0}),
     ]
     name = f"Your bid curve on lot {bids.lot.code}. The table beside it has its figures."
-    return charts.svg(layers, data, name=name, width=420, height=190, is_secret=True)
+    return charts.render_svg(layers, data, name=name, width=420, height=190, is_secret=True)
 
 
 def _point(size: str, price: str) -> dict[str, float]:
-    return {"size": charts.place(size), "price": charts.place(price)}
+    return {"size": charts.to_float(size), "price": charts.to_float(price)}

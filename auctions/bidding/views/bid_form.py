@@ -10,60 +10,60 @@ from django.views.decorators.http import require_safe
 
 from auctions import preconditions
 from auctions.bidding.actions import submissions
-from auctions.bidding.forms.bid_form import BidSheet
-from auctions.bidding.queries import left_out, lines_of, own_lots
-from auctions.bidding.views.wizard import BidSteps
-from auctions.book import bids_in
-from auctions.context import Sight
-from auctions.decorators import in_auction
+from auctions.bidding.forms.bid_form import BidForm
+from auctions.bidding.queries import bid_lines, lines_missing_from, own_lots
+from auctions.bidding.views.wizard import BidWizard
+from auctions.book import decrypt_bids
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
 from auctions.locks import reload_party
-from auctions.parties.actions.undertakings import note_viewing
+from auctions.parties.actions.undertakings import record_viewing
 from auctions.rules.case_format import BidData
 from dmsite.errors import Refused, require
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 
-class OwnBids(BidSteps):
+class TraderBidWizard(BidWizard):
     templates = "bid"
 
-    def __init__(self, request: Request, sight: Sight) -> None:
-        super().__init__(request, sight, sight.own)
-        note_viewing(self.party, by=request.user, what="The bid form")
-        self.catch_up()
+    def __init__(self, request: AuthenticatedRequest, ctx: AuctionContext) -> None:
+        super().__init__(request, ctx, ctx.own_party)
+        record_viewing(self.party, by=request.user, what="The bid form")
+        self.use_current_version()
         if request.method == "POST":
             # What the page was showing. One that does not say has seen nothing.
             version = request.POST.get("version", "")[:9]
             self.replaces = request.POST.get("replaces", "")
             self.version = int(version) if version.isdecimal() else 0
-        self._is_noted = False
+        self._is_audited = False
 
-    def catch_up(self) -> None:
+    def use_current_version(self) -> None:
         self.replaces, self.version = submissions.receipt_in_force(self.party), self.party.auction.version
 
     @property
     def in_force(self) -> list[BidData]:
-        return bids_in(self.party.submission, self.party.auction)
+        return decrypt_bids(self.party.submission, self.party.auction)
 
     @property
     def address(self) -> str:
         return reverse("bid_form", args=[self.party.auction_id])
 
     def require_open(self) -> None:
-        submissions.require_open(self.party, self.sight.now)
+        submissions.require_open(self.party, self.ctx.now)
 
     def note(self, refusal: Refused) -> None:
-        if not self._is_noted:
-            submissions.note_refusal(self.party, refusal, by=self.request.user)
+        if not self._is_audited:
+            submissions.audit_refusal(self.party, refusal, by=self.request.user)
 
-    def check(self, sheet: BidSheet) -> list[BidData]:
+    def check(self, sheet: BidForm) -> list[BidData]:
         self.require_open()
         bids = self._bids_on(sheet)
         lots = [own.lot for own in self.lots.values()]
         submissions.require_current(self.party, lots, replaces=self.replaces, version=self.version)
         return bids
 
-    def check_last(self, sheet: BidSheet) -> list[BidData]:
+    def check_final(self, sheet: BidForm) -> list[BidData]:
         """The action judges the time and the order, so that a second click finds the first one's receipt."""
         try:
             return self._bids_on(sheet)
@@ -71,13 +71,13 @@ class OwnBids(BidSteps):
             self.require_open()
             raise
 
-    def _bids_on(self, sheet: BidSheet) -> list[BidData]:
+    def _bids_on(self, sheet: BidForm) -> list[BidData]:
         bids = sheet.checked()
         require(bids or self.party.submission_id, "There is no bid on the form. Enter a size and its cash.")
         return bids
 
     def finish(self, bids: list[BidData]) -> HttpResponse:
-        self._is_noted = True  # The action notes its own refusals.
+        self._is_audited = True  # The action notes its own refusals.
         submission = submissions.submit(
             self.party,
             bids,
@@ -88,15 +88,15 @@ class OwnBids(BidSteps):
         )
         return redirect("receipt", self.party.auction_id, submission.pk)
 
-    def refused(self, sheet: BidSheet, refusal: Refused) -> HttpResponse:
-        if not isinstance(refusal, submissions.Overtaken):
+    def refused(self, sheet: BidForm, refusal: Refused) -> HttpResponse:
+        if not isinstance(refusal, submissions.StaleSubmission):
             return super().refused(sheet, refusal)
         reload_party(self.party, self.party.auction)
         self.lots = own_lots(self.party)
         overtaken = self.replaces != submissions.receipt_in_force(self.party)
         changed = [own.lot for own in self.lots.values() if own.lot.changed_in_version > self.version]
         # This page shows what has changed, so to go on from it is deliberate.
-        self.catch_up()
+        self.use_current_version()
         return self.review(sheet, sheet.checked(), 409, overtaken=overtaken, changed=changed)
 
     def context(self) -> dict[str, Any]:
@@ -104,47 +104,49 @@ class OwnBids(BidSteps):
 
     def review_context(self, bids: list[BidData]) -> dict[str, Any]:
         in_force = self.in_force
-        lines = lines_of(self.lots, in_force)
+        lines = bid_lines(self.lots, in_force)
         return {
             "key": uuid4(),
             "earlier_lines": lines,
-            "dropped": left_out(lines, bids),
-            "new": {line.number for line in left_out(lines_of(self.lots, bids), in_force)} if lines else (),
+            "dropped": lines_missing_from(lines, bids),
+            "new": {line.number for line in lines_missing_from(bid_lines(self.lots, bids), in_force)}
+            if lines
+            else (),
             "confirms": {bid["lot"] for bid in in_force if self.lots[bid["lot"]].is_stale},
         }
 
-    def not_on_offer(self, reason: str = "") -> HttpResponse | None:
-        closed = self.sight.why_not(preconditions.bid) or reason
+    def unavailable_page(self, reason: str = "") -> HttpResponse | None:
+        closed = self.ctx.unavailable_reason(preconditions.bid) or reason
         return self.page("closed", closed=closed, reloads=True) if closed else None
 
 
-@in_auction(Role.TRADER)
-def bid_form(request: Request, sight: Sight) -> HttpResponse:
-    steps = OwnBids(request, sight)
+@auction_view(Role.TRADER)
+def bid_form(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    steps = TraderBidWizard(request, ctx)
     if request.method == "POST":
         return steps.answer()
-    return steps.not_on_offer() or steps.form(steps.sheet_of(steps.in_force))
+    return steps.unavailable_page() or steps.form(steps.form_for(steps.in_force))
 
 
-@in_auction(Role.TRADER)
-def upload_bids(request: Request, sight: Sight) -> HttpResponse:
-    steps = OwnBids(request, sight)
-    return steps.upload() if request.method == "POST" else steps.not_on_offer() or steps.upload()
+@auction_view(Role.TRADER)
+def upload_bids(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    steps = TraderBidWizard(request, ctx)
+    return steps.upload() if request.method == "POST" else steps.unavailable_page() or steps.upload()
 
 
-@in_auction(Role.TRADER)
+@auction_view(Role.TRADER)
 @require_safe
-def withdraw_bids(request: Request, sight: Sight) -> HttpResponse:
-    steps = OwnBids(request, sight)
+def withdraw_bids(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    steps = TraderBidWizard(request, ctx)
     nothing = "" if steps.in_force else "Your firm has no bids in force."
-    return steps.not_on_offer(nothing) or steps.advance(steps.sheet_of([]))
+    return steps.unavailable_page(nothing) or steps.advance(steps.form_for([]))
 
 
-@in_auction(Role.TRADER)
+@auction_view(Role.TRADER)
 @require_safe
-def confirm_bids(request: Request, sight: Sight) -> HttpResponse:
+def confirm_bids(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
     """To submit the bids in force again confirms them for a lot whose contracts have changed."""
-    steps = OwnBids(request, sight)
+    steps = TraderBidWizard(request, ctx)
     lots = [steps.lots[bid["lot"]] for bid in steps.in_force]
     nothing = "" if any(own.is_stale and not own.closed for own in lots) else "No bid needs confirming."
-    return steps.not_on_offer(nothing) or steps.advance(steps.sheet_of(steps.in_force))
+    return steps.unavailable_page(nothing) or steps.advance(steps.form_for(steps.in_force))

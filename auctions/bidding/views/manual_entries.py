@@ -1,4 +1,4 @@
-"""A manager enters bids that reached the house by other means, and a second manager answers."""
+"""A manager enters bids that reached the clearing house by other means, and a second manager answers."""
 
 from functools import partial
 from typing import Any
@@ -11,30 +11,30 @@ from django.urls import reverse
 
 from auctions import preconditions
 from auctions.bidding.actions import manual_entries
-from auctions.bidding.forms.bid_form import BidSheet
+from auctions.bidding.forms.bid_form import BidForm
 from auctions.bidding.forms.manual_entries import ArrivalForm, EntryAnswerForm
-from auctions.bidding.queries import lines_of, own_lots
-from auctions.bidding.views.wizard import BidSteps
-from auctions.context import Sight
-from auctions.decorators import in_auction
+from auctions.bidding.queries import bid_lines, own_lots
+from auctions.bidding.views.wizard import BidWizard
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
 from auctions.models import ManualEntry
-from auctions.pages import auction_action
-from auctions.preconditions import pass_gate
+from auctions.pages import auction_action_page
+from auctions.preconditions import check_precondition
 from auctions.rules.case_format import BidData
 from dmsite.errors import Refused, require
-from dmsite.web.pages import posted
+from dmsite.web.pages import post_data
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 
-class EntryForFirm(BidSteps):
+class ManualEntryWizard(BidWizard):
     """It never opens the firm's own submissions, which stay sealed."""
 
     templates = "entry"
 
-    def __init__(self, request: Request, sight: Sight, party_id: int) -> None:
-        party = get_object_or_404(sight.auction.parties, pk=party_id, is_admitted=True)
-        super().__init__(request, sight, party)
+    def __init__(self, request: AuthenticatedRequest, ctx: AuctionContext, party_id: int) -> None:
+        party = get_object_or_404(ctx.auction.parties, pk=party_id, is_admitted=True)
+        super().__init__(request, ctx, party)
         self.arrival = ArrivalForm()
         self.arrival.initial = {name: request.POST.get(name) for name in self.arrival.fields}
 
@@ -43,26 +43,26 @@ class EntryForFirm(BidSteps):
         return reverse("enter_for_firm", args=[self.party.auction_id, self.party.pk])
 
     def require_open(self) -> None:
-        pass_gate(preconditions.enter_for_firm, self.party.auction, self.sight.now)
+        check_precondition(preconditions.enter_for_firm, self.party.auction, self.ctx.now)
 
     def note(self, refusal: Refused) -> None:
         """A manager's slip is no refusal of the firm's, so it goes on no record."""
 
-    def check(self, sheet: BidSheet) -> list[BidData]:
+    def check(self, sheet: BidForm) -> list[BidData]:
         self.require_open()
         self.arrival = ArrivalForm(self.request.POST)
         is_dated = self.arrival.is_valid()
         bids = sheet.checked()
         require(is_dated, "Say when and how the bids came.")
-        manual_entries.require_enterable(self.party, self.arrival.cleaned_data["received_at"], self.sight.now)
+        manual_entries.require_enterable(self.party, self.arrival.cleaned_data["received_at"], self.ctx.now)
         return bids
 
-    def refused(self, sheet: BidSheet, refusal: Refused) -> HttpResponse:
-        if beside := [fault for fault in refusal.faults if fault.field in self.arrival.fields]:
-            self.arrival.show(Refused(*beside))
+    def refused(self, sheet: BidForm, refusal: Refused) -> HttpResponse:
+        if beside := [error for error in refusal.errors if error.field in self.arrival.fields]:
+            self.arrival.add_refusal(Refused(*beside))
         return super().refused(sheet, refusal)
 
-    def uploaded(self, sheet: BidSheet) -> HttpResponse:
+    def uploaded(self, sheet: BidForm) -> HttpResponse:
         return self.form(sheet)
 
     def finish(self, bids: list[BidData]) -> HttpResponse:
@@ -76,44 +76,48 @@ class EntryForFirm(BidSteps):
             "last_at": self.party.submission and self.party.submission.received_at,
         }
 
-    def not_on_offer(self) -> HttpResponse | None:
-        closed = self.sight.why_not(preconditions.enter_for_firm)
+    def unavailable_page(self) -> HttpResponse | None:
+        closed = self.ctx.unavailable_reason(preconditions.enter_for_firm)
         return self.page("closed", closed=closed, reloads=True) if closed else None
 
 
-@in_auction(Role.MANAGER)
-def enter_for_firm(request: Request, sight: Sight, party_id: int) -> HttpResponse:
-    steps = EntryForFirm(request, sight, party_id)
+@auction_view(Role.MANAGER)
+def enter_for_firm(request: AuthenticatedRequest, ctx: AuctionContext, party_id: int) -> HttpResponse:
+    steps = ManualEntryWizard(request, ctx, party_id)
     return (
-        steps.answer() if request.method == "POST" else steps.not_on_offer() or steps.form(steps.sheet_of([]))
+        steps.answer()
+        if request.method == "POST"
+        else steps.unavailable_page() or steps.form(steps.form_for([]))
     )
 
 
-@in_auction(Role.MANAGER)
-def upload_for_firm(request: Request, sight: Sight, party_id: int) -> HttpResponse:
-    steps = EntryForFirm(request, sight, party_id)
-    return steps.upload() if request.method == "POST" else steps.not_on_offer() or steps.upload()
+@auction_view(Role.MANAGER)
+def upload_for_firm(request: AuthenticatedRequest, ctx: AuctionContext, party_id: int) -> HttpResponse:
+    steps = ManualEntryWizard(request, ctx, party_id)
+    return steps.upload() if request.method == "POST" else steps.unavailable_page() or steps.upload()
 
 
-@in_auction(Role.MANAGER)
-def manual_entry(request: Request, sight: Sight, entry_id: UUID) -> HttpResponse:
-    entry = get_object_or_404(ManualEntry, pk=entry_id, party__auction=sight.auction)
+@auction_view(Role.MANAGER)
+def manual_entry(request: AuthenticatedRequest, ctx: AuctionContext, entry_id: UUID) -> HttpResponse:
+    entry = get_object_or_404(ManualEntry, pk=entry_id, party__auction=ctx.auction)
     closed = (
-        sight.why_not(preconditions.enter_for_firm) if entry.is_pending else "That has already been answered."
+        ctx.unavailable_reason(preconditions.enter_for_firm)
+        if entry.is_pending
+        else "That has already been answered."
     )
     lines = []
     if not closed:
-        manual_entries.note_entry_seen(entry, by=request.user)
-        lines = lines_of(own_lots(entry.party), entry.content(sight.auction)["bids"])
-    return auction_action(
+        manual_entries.audit_entry_viewed(entry, by=request.user)
+        lines = bid_lines(own_lots(entry.party), entry.decrypt_content(ctx.auction)["bids"])
+    return auction_action_page(
         request,
-        sight,
-        EntryAnswerForm(posted(request), may_approve=request.user != entry.asked_by),
+        ctx,
+        EntryAnswerForm(post_data(request), may_approve=request.user != entry.asked_by),
         partial(manual_entries.answer_entry, entry, by=request.user),
-        gate=preconditions.enter_for_firm,
+        precondition=preconditions.enter_for_firm,
         closed=closed,
         template="auctions/bidding/entry_answer.html",
-        back=reverse("party", args=[sight.auction.pk, entry.party_id]),
+        back=reverse("party", args=[ctx.auction.pk, entry.party_id]),
         entry=entry,
         lines=lines,
         title=f"Bids entered for {entry.party}",

@@ -4,71 +4,71 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from auctions import preconditions
-from auctions.bidding.queries import in_force, own_lots
+from auctions.bidding.queries import bids_in_force, own_lots
 from auctions.case import build_case
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.models import Standing
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.models import RequestStatus
 from auctions.notices import texts
-from auctions.pages import auction_page
+from auctions.pages import render_auction_page
 from auctions.parties.actions.customers import deposit_due
-from auctions.parties.actions.undertakings import note_viewing
+from auctions.parties.actions.undertakings import record_viewing
 from auctions.parties.queries.requests import insider_list
 from auctions.rules import explain_requirement
 from dmsite.web.downloads import table_download
-from dmsite.web.tables import listing
+from dmsite.web.tables import paginate
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 
-def overview(request: Request, sight: Sight) -> HttpResponse:
-    party = sight.own
-    shared = {"reloads": True, "deposit_due": deposit_due(sight.auction)}
+def overview(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    party = ctx.own_party
+    shared = {"reloads": True, "deposit_due": deposit_due(ctx.auction)}
     if not party.is_admitted:
-        note_viewing(party, by=request.user, what="The invitation and the auction's times")
-        return auction_page(request, sight, "auctions/parties/admission.html", 200, **shared)
-    note_viewing(party, by=request.user, what="The circular, the lots and the firm's requirements")
-    lots = in_force(party, own_lots(party))
-    return auction_page(
+        record_viewing(party, by=request.user, what="The invitation and the auction's times")
+        return render_auction_page(request, ctx, "auctions/parties/admission.html", 200, **shared)
+    record_viewing(party, by=request.user, what="The circular, the lots and the firm's requirements")
+    lots = bids_in_force(party, own_lots(party))
+    return render_auction_page(
         request,
-        sight,
+        ctx,
         "auctions/bidding/overview.html",
         200,
         lots=lots,
-        rows=listing(request, lots, search=["lot"], sorts=["lot__name", "own__requirement"]),
-        short=[each for each in lots if each.costs_its_place],
-        cost=texts.cost_of_falling_short(party),
-        offers=party.transfers_asked.filter(standing=Standing.PENDING).select_related("giver"),
+        rows=paginate(request, lots, search=["lot"], sorts=["lot__name", "own__requirement"]),
+        short=[each for each in lots if each.makes_non_bidder],
+        cost=texts.non_bidder_warning(party),
+        offers=party.transfers_asked.filter(standing=RequestStatus.PENDING).select_related("giver"),
         unconfirmed=party.customers.filter(confirmed_at=None),
-        last_request=preconditions.last_excusal_request(sight.auction),
+        last_request=preconditions.excusal_request_deadline(ctx.auction),
         **shared,
     )
 
 
-@in_auction(Role.TRADER, Role.VIEWER)
-def own_requirement(request: Request, sight: Sight, lot_id: int) -> HttpResponse:
-    party, lot = sight.own, get_object_or_404(sight.auction.lots, pk=lot_id)
-    note_viewing(party, by=request.user, what=f"The firm's requirement on lot {lot.code}")
-    return auction_page(
+@auction_view(Role.TRADER, Role.VIEWER)
+def own_requirement(request: AuthenticatedRequest, ctx: AuctionContext, lot_id: int) -> HttpResponse:
+    party, lot = ctx.own_party, get_object_or_404(ctx.auction.lots, pk=lot_id)
+    record_viewing(party, by=request.user, what=f"The firm's requirement on lot {lot.code}")
+    return render_auction_page(
         request,
-        sight,
+        ctx,
         "auctions/parties/own_requirement.html",
         reloads=True,
         lot=lot,
         requirement=party.requirement(lot),
-        steps=explain_requirement(build_case(sight.auction), lot.code, party.code, own=True),
-        cost=texts.cost_of_falling_short(party),
+        steps=explain_requirement(build_case(ctx.auction), lot.code, party.code, own=True),
+        cost=texts.non_bidder_warning(party),
     )
 
 
-@in_auction(Role.TRADER, Role.VIEWER)
-def insiders(request: Request, sight: Sight, extension: str = "") -> HttpResponse:
-    if not sight.auction.rulebook.insider_list:
+@auction_view(Role.TRADER, Role.VIEWER)
+def insiders(request: AuthenticatedRequest, ctx: AuctionContext, extension: str = "") -> HttpResponse:
+    if not ctx.auction.rulebook.insider_list:
         raise Http404
-    note_viewing(sight.own, by=request.user, what="The insider list")
-    table = insider_list(sight.own)
+    record_viewing(ctx.own_party, by=request.user, what="The insider list")
+    table = insider_list(ctx.own_party)
     if extension:
         return table_download(table, extension)
     rows = [dict(zip(("name", "email", "what", "at"), row, strict=True)) for row in table.rows]
-    shown = listing(request, rows, search=["name", "email", "what"], sorts=["name", "at"])
-    return auction_page(request, sight, "auctions/parties/insiders.html", rows=shown)
+    shown = paginate(request, rows, search=["name", "email", "what"], sorts=["name", "at"])
+    return render_auction_page(request, ctx, "auctions/parties/insiders.html", rows=shown)

@@ -3,51 +3,51 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.document_store import Issue, content_of, file_name
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.document_store import DocumentSpec, file_name, get_or_render
 from auctions.models import Notice
-from auctions.notices.documents import notice_issue, specification_issue
+from auctions.notices.documents import notice_document, specification_document
 from auctions.notices.queries import printable_notices
-from auctions.parties.actions.undertakings import note_viewing
+from auctions.parties.actions.undertakings import record_viewing
 from dmsite.web.downloads import file_download
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 
-def note_download(sight: Sight, title: str, extension: str) -> None:
-    if sight.party:
-        note_viewing(sight.party, by=sight.user, what=f"{title} ({extension.upper()})")
+def record_download(ctx: AuctionContext, title: str, extension: str) -> None:
+    if ctx.party:
+        record_viewing(ctx.party, by=ctx.user, what=f"{title} ({extension.upper()})")
 
 
-def hand_over(sight: Sight, issue: Issue) -> HttpResponse:
-    note_download(sight, issue.title, issue.extension)
-    return file_download(content_of(issue), file_name(issue.auction, issue.title), issue.extension)
+def download_document(ctx: AuctionContext, issue: DocumentSpec) -> HttpResponse:
+    record_download(ctx, issue.title, issue.extension)
+    return file_download(get_or_render(issue), file_name(issue.auction, issue.title), issue.extension)
 
 
-@in_auction(*Role)
-def specifications(request: Request, sight: Sight, version: int) -> HttpResponse:
-    return hand_over(
-        sight, specification_issue(get_object_or_404(sight.auction.specifications, version=version))
+@auction_view(*Role)
+def specifications(request: AuthenticatedRequest, ctx: AuctionContext, version: int) -> HttpResponse:
+    return download_document(
+        ctx, specification_document(get_object_or_404(ctx.auction.specifications, version=version))
     )
 
 
-@in_auction(*Role)
-def circular(request: Request, sight: Sight) -> HttpResponse:
-    return _notice(sight, printable_notices(sight).filter(kind="circular").order_by("pk").first())
+@auction_view(*Role)
+def circular(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    return _download_notice(ctx, printable_notices(ctx).filter(kind="circular").order_by("pk").first())
 
 
-@in_auction(Role.TRADER, Role.VIEWER)
-def requirement(request: Request, sight: Sight) -> HttpResponse:
-    return _notice(sight, printable_notices(sight).filter(kind="requirement").order_by("pk").last())
+@auction_view(Role.TRADER, Role.VIEWER)
+def requirement(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    return _download_notice(ctx, printable_notices(ctx).filter(kind="requirement").order_by("pk").last())
 
 
-@in_auction(*Role)
-def notice(request: Request, sight: Sight, notice_id: int) -> HttpResponse:
-    return _notice(sight, printable_notices(sight).filter(pk=notice_id).first())
+@auction_view(*Role)
+def notice(request: AuthenticatedRequest, ctx: AuctionContext, notice_id: int) -> HttpResponse:
+    return _download_notice(ctx, printable_notices(ctx).filter(pk=notice_id).first())
 
 
-def _notice(sight: Sight, found: Notice | None) -> HttpResponse:
+def _download_notice(ctx: AuctionContext, found: Notice | None) -> HttpResponse:
     if found is None:
         raise Http404
-    return hand_over(sight, notice_issue(found))
+    return download_document(ctx, notice_document(found))

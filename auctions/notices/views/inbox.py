@@ -1,4 +1,4 @@
-"""Notices: each person's inbox, and for the house, what it has sent."""
+"""Notices: each person's inbox, and for the clearing house, what it has sent."""
 
 from functools import partial
 
@@ -7,29 +7,29 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from auctions import preconditions
-from auctions.context import Sight
-from auctions.decorators import in_auction, to_undertaking
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view, redirect_to_undertaking
 from auctions.notices import actions
 from auctions.notices.queries import notices_for
-from auctions.pages import auction_action, auction_page
-from auctions.parties.actions.undertakings import note_viewing
-from auctions.permissions import owes_undertaking
+from auctions.pages import auction_action_page, render_auction_page
+from auctions.parties.actions.undertakings import record_viewing
+from auctions.permissions import needs_undertaking
 from auctions.setup.forms.lots import MessageForm
 from dmsite.records import mail
-from dmsite.sheets.writing import Table, Value
+from dmsite.sheets.writing import CellValue, Table
 from dmsite.web.downloads import table_download
-from dmsite.web.pages import posted
-from dmsite.web.tables import listing
+from dmsite.web.pages import post_data
+from dmsite.web.tables import paginate
 from members.models import Role
 from members.people.queries import access_news
-from members.permissions import Request, for_roles
+from members.permissions import AuthenticatedRequest, role_required
 
-READERS = (Role.MANAGER, Role.COMMITTEE, Role.TRADER, Role.VIEWER)
+INBOX_ROLES = (Role.MANAGER, Role.COMMITTEE, Role.TRADER, Role.VIEWER)
 
 
-@for_roles(*READERS)
-def inbox(request: Request) -> HttpResponse:
-    rows = listing(
+@role_required(*INBOX_ROLES)
+def inbox(request: AuthenticatedRequest) -> HttpResponse:
+    rows = paginate(
         request, notices_for(request.user), search=["subject"], sorts=["sent_at", "subject", "read_at"]
     )
     return render(
@@ -37,50 +37,50 @@ def inbox(request: Request) -> HttpResponse:
     )
 
 
-@for_roles(*READERS)
-def notice(request: Request, notice_id: int) -> HttpResponse:
+@role_required(*INBOX_ROLES)
+def notice_detail(request: AuthenticatedRequest, notice_id: int) -> HttpResponse:
     notice = get_object_or_404(notices_for(request.user), pk=notice_id)
     default = notice.auction.default
-    if owes_undertaking(request.user, default):
-        return to_undertaking(request, default)
+    if needs_undertaking(request.user, default):
+        return redirect_to_undertaking(request, default)
     actions.mark_read(notice, by=request.user)
     if notice.party:
-        note_viewing(notice.party, by=request.user, what=f"Notice {notice.pk}: {notice.subject}")
+        record_viewing(notice.party, by=request.user, what=f"Notice {notice.pk}: {notice.subject}")
     return render(request, "auctions/notices/notice.html", {"notice": notice, "default": default})
 
 
-@in_auction(Role.MANAGER, Role.AUDITOR)
-def sent_notices(request: Request, sight: Sight, extension: str = "") -> HttpResponse:
-    sent = sight.auction.notices.filter(party__isnull=False).select_related("party", "read_by")
+@auction_view(Role.MANAGER, Role.AUDITOR)
+def sent_notices(request: AuthenticatedRequest, ctx: AuctionContext, extension: str = "") -> HttpResponse:
+    sent = ctx.auction.notices.filter(party__isnull=False).select_related("party", "read_by")
     if extension:
-        rows: list[list[Value]] = [
+        rows: list[list[CellValue]] = [
             [str(n.party), n.subject, n.sent_at, n.read_at, n.read_by.name if n.read_by else None, n.body]
             for n in sent
         ]
         headings = ["to", "subject", "sent", "first read", "read by", "text"]
-        return table_download(Table(f"Notices, {sight.auction}", headings, rows), extension)
-    page = listing(
+        return table_download(Table(f"Notices, {ctx.auction}", headings, rows), extension)
+    page = paginate(
         request,
         sent,
         search=["subject", "party__name"],
         sorts=["sent_at", "party__name", "subject", "read_at"],
     )
-    return auction_page(
-        request, sight, "auctions/notices/sent_notices.html", rows=page, failing=mail.failing()
+    return render_auction_page(
+        request, ctx, "auctions/notices/sent_notices.html", rows=page, failing=mail.count_failing()
     )
 
 
-@in_auction(Role.MANAGER)
-def send_message(request: Request, sight: Sight) -> HttpResponse:
-    return auction_action(
+@auction_view(Role.MANAGER)
+def send_message(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    return auction_action_page(
         request,
-        sight,
-        MessageForm(posted(request)),
-        partial(actions.send_message, sight.auction, by=request.user),
-        gate=preconditions.message,
+        ctx,
+        MessageForm(post_data(request)),
+        partial(actions.send_message, ctx.auction, by=request.user),
+        precondition=preconditions.message,
         title="Send a message to all participants",
         intro="Everyone gets it at the same moment, in their inbox.",
         submit="Send to everyone",
         done="The message has gone to every participant.",
-        back=reverse("sent_notices", args=[sight.auction.pk]),
+        back=reverse("sent_notices", args=[ctx.auction.pk]),
     )

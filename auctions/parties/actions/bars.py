@@ -5,15 +5,15 @@ from datetime import datetime
 
 from django.db.models import Q
 
-from auctions.locks import lock_default, lock_with_clock, void_proposal
-from auctions.models import Auction, Lot, LotTerm, Party, State
-from auctions.notices.actions import tell_each
-from auctions.parties.actions.requirements import restate_requirements
+from auctions.locks import lock_auction, lock_default, void_proposal
+from auctions.models import Auction, AuctionState, Lot, LotTerm, Party
+from auctions.notices.actions import notify_each
+from auctions.parties.actions.requirements import recalculate_requirements
 from dmsite.records import audit
 from members.models import Firm, User
 
 
-def free_transferors(taker: Party, lots: Sequence[Lot], *, by: User, now: datetime) -> None:
+def undo_transfers_to(taker: Party, lots: Sequence[Lot], *, by: User, now: datetime) -> None:
     """A barred party cannot bid for its affiliates, and they must not be non-bidders for that.
 
     Before the opening they take their requirements back. Later none may rise, so they are excused.
@@ -21,16 +21,16 @@ def free_transferors(taker: Party, lots: Sequence[Lot], *, by: User, now: dateti
     auction, givers = taker.auction, list(taker.transferors.all())
     if not givers:
         return
-    if auction.state_at(now) in (State.DRAFT, State.ANNOUNCED):
+    if auction.state_at(now) in (AuctionState.DRAFT, AuctionState.ANNOUNCED):
         taker.transferors.update(transfers_to=None)
         outcome = "the transfer has lapsed and your requirements are your own again"
     else:
-        _set(givers, lots, excused=True)
+        _set_lot_terms(givers, lots, excused=True)
         outcome = f"you are excused from {', '.join(f'lot {lot.code}' for lot in lots)}"
     audit.record("transfer.lapsed", auction, by=by, taker=taker.code, givers=[each.code for each in givers])
     if auction.announced_at:
         body = f"{taker} can no longer bid in your place, so {outcome}."
-        tell_each(auction, "transfer", "Your affiliate cannot bid for you", dict.fromkeys(givers, body))
+        notify_each(auction, "transfer", "Your affiliate cannot bid for you", dict.fromkeys(givers, body))
 
 
 def lock_running_auctions(firm: Firm) -> list[Auction]:
@@ -41,7 +41,7 @@ def lock_running_auctions(firm: Firm) -> list[Auction]:
     auctions = list(running.order_by("default_id", "pk"))
     for auction in auctions:
         lock_default(auction.default)
-        lock_with_clock(auction)
+        lock_auction(auction)
     return [auction for auction in auctions if not auction.ended_at]
 
 
@@ -49,18 +49,18 @@ def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> N
     """A member that fails during another's auction stops being a bidder [2.2], and can clear for nobody [4.4]."""
     lots = list(auction.lots.filter(withdrawn_at=None))
     parties = list(auction.parties.filter(Q(firm=firm) | Q(member__firm=firm)))
-    _set(parties, lots, barred=True)
+    _set_lot_terms(parties, lots, barred=True)
     void_proposal(auction)
     audit.record("defaulter.barred", auction, by=by, parties=[party.code for party in parties])
     for party in parties:
-        free_transferors(party, lots, by=by, now=now)
+        undo_transfers_to(party, lots, by=by, now=now)
     body = f"{firm} is in default and cannot clear for you, so you are barred from every lot and any bids are void."
     customers = [party for party in parties if not party.is_member]
-    tell_each(auction, "terms", "Your terms have changed", dict.fromkeys(customers, body))
-    restate_requirements(auction)
+    notify_each(auction, "terms", "Your terms have changed", dict.fromkeys(customers, body))
+    recalculate_requirements(auction)
 
 
-def _set(parties: Sequence[Party], lots: Sequence[Lot], **terms: bool) -> None:
+def _set_lot_terms(parties: Sequence[Party], lots: Sequence[Lot], **terms: bool) -> None:
     for party in parties:
         for lot in lots:
             LotTerm.objects.update_or_create(lot=lot, party=party, defaults=terms)

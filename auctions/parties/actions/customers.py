@@ -5,15 +5,15 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.locks import begin, begin_for, reload_party
+from auctions.locks import lock_as_manager, lock_as_trader, reload_party
 from auctions.models import Auction, Party
 from auctions.notices import actions as notice_actions
 from auctions.notices import texts
-from auctions.parties.actions.register_sync import follow_register, party_for
-from auctions.parties.actions.requirements import restate_requirements
+from auctions.parties.actions.register_sync import party_from_firm, sync_parties_with_register
+from auctions.parties.actions.requirements import recalculate_requirements
 from dmsite import money
 from dmsite.conf import limits
-from dmsite.errors import Conflict, Fault, Refused, require
+from dmsite.errors import Conflict, FieldError, Refused, require
 from dmsite.records import audit
 from members.deposits import actions as deposit_actions
 from members.models import Firm, User
@@ -22,15 +22,15 @@ from members.models import Firm, User
 @transaction.atomic
 def invite_customer(auction: Auction, *, by: User, firm: Firm) -> Party:
     """An invitation made in the draft goes out with the announcement."""
-    begin(auction, preconditions.admit_customer, by=by)
-    follow_register(auction)
+    lock_as_manager(auction, preconditions.admit_customer, by=by)
+    sync_parties_with_register(auction)
     require(not firm.is_member and firm.is_active, f"{firm} is not a direct customer.", "firm")
     require(not auction.parties.filter(code=firm.code).exists(), f"{firm} has already been invited.", "firm")
     require(auction.parties.count() < limits.PARTIES, f"An auction has at most {limits.PARTIES:,} parties.")
     member = auction.parties.filter(firm=firm.clearing_member).first()
     if member is None:
-        raise Refused(Fault(f"Its member, {firm.clearing_member}, is not in this auction.", "firm"))
-    customer = party_for(firm, auction, member=member, is_admitted=False)
+        raise Refused(FieldError(f"Its member, {firm.clearing_member}, is not in this auction.", "firm"))
+    customer = party_from_firm(firm, auction, member=member, is_admitted=False)
     customer.save()
     audit.record("customer.invited", auction, by=by, party=customer.code, member=member.code)
     if auction.announced_at:
@@ -42,7 +42,7 @@ def deposit_due(auction: Auction) -> str:
     """The deposit in words, or "" where the rulebook asks for none."""
     rulebook = auction.rulebook
     return (
-        money.with_currency(rulebook.customer_deposit, rulebook.customer_deposit_currency)
+        money.format_money(rulebook.customer_deposit, rulebook.customer_deposit_currency)
         if rulebook.customer_deposit
         else ""
     )
@@ -51,7 +51,7 @@ def deposit_due(auction: Auction) -> str:
 def send_invitation(customer: Party) -> None:
     assert customer.member is not None
     deposit = (
-        f", and the house has received your deposit of {due}"
+        f", and the clearing house has received your deposit of {due}"
         if (due := deposit_due(customer.auction))
         else ""
     )
@@ -59,9 +59,9 @@ def send_invitation(customer: Party) -> None:
         "You are invited to bid in a default auction as a Direct Participating Customer. You will see the lots once "
         f"you have accepted the agreement in the portal, {customer.member} has confirmed that it will clear for you{deposit}."
     )
-    notice_actions.tell(customer, "invitation", "You are invited to an auction", body)
+    notice_actions.notify(customer, "invitation", "You are invited to an auction", body)
     body = f"{customer} is invited to bid directly. Confirm in the portal that you will clear what it wins."
-    notice_actions.tell(customer.member, "customer", "Will you clear for your customer?", body)
+    notice_actions.notify(customer.member, "customer", "Will you clear for your customer?", body)
 
 
 @transaction.atomic
@@ -69,7 +69,7 @@ def confirm_clearing(customer: Party, *, by: User) -> None:
     member = customer.member
     if member is None:
         raise Refused(f"{customer} is not a direct customer.")
-    now = begin_for(member, preconditions.admit_customer, by=by)
+    now = lock_as_trader(member, preconditions.admit_customer, by=by)
     reload_party(customer, member.auction)
     if customer.confirmed_at:
         raise Conflict("That has already been confirmed.")
@@ -80,7 +80,7 @@ def confirm_clearing(customer: Party, *, by: User) -> None:
 
 @transaction.atomic
 def accept_agreement(customer: Party, *, by: User) -> None:
-    now = begin_for(customer, preconditions.admit_customer, by=by)
+    now = lock_as_trader(customer, preconditions.admit_customer, by=by)
     require(not customer.is_member, "A member needs no such agreement.")
     if customer.agreed_at:
         raise Conflict("The agreement has already been accepted.")
@@ -89,7 +89,7 @@ def accept_agreement(customer: Party, *, by: User) -> None:
     _admit_if_ready(customer)
 
 
-def deposit_closed(customer: Party) -> str:
+def why_no_deposit(customer: Party) -> str:
     rulebook = customer.auction.rulebook
     if customer.is_member or not rulebook.customer_deposit:
         return f"Under {rulebook.name}, {customer} makes no deposit."
@@ -100,17 +100,17 @@ def deposit_closed(customer: Party) -> str:
 def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal | None = None) -> None:
     """`value` is what the deposit is worth in the default's currency, where that is another."""
     auction = customer.auction
-    begin(auction, preconditions.admit_customer, by=by)
+    lock_as_manager(auction, preconditions.admit_customer, by=by)
     reload_party(customer, auction)
     rulebook, default = auction.rulebook, auction.default
-    if closed := deposit_closed(customer):
+    if closed := why_no_deposit(customer):
         raise Conflict(closed)
     if value is None:
         same_currency = default.currency == rulebook.customer_deposit_currency
         require(same_currency, f"Give the deposit's value in {default.currency}.", "value")
         value = Decimal(rulebook.customer_deposit)
     if customer.firm and not default.is_drill:
-        customer.deposit = deposit_actions.receive(
+        customer.deposit = deposit_actions.receive_deposit(
             customer.firm,
             by=by,
             amount=value,
@@ -130,10 +130,10 @@ def _admit_if_ready(customer: Party) -> None:
     customer.save()
     if customer.is_admitted and auction.announced_at:
         audit.record("customer.admitted", auction, by=audit.SYSTEM, party=customer.code)
-        notice_actions.tell(
+        notice_actions.notify(
             customer,
             "circular",
             "Auction announcement circular",
-            texts.circular(auction, auction.lots.all()),
+            texts.circular_text(auction, auction.lots.all()),
         )
-        restate_requirements(auction, also_tell=[customer])
+        recalculate_requirements(auction, also_notify=[customer])

@@ -5,10 +5,10 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.locks import begin, reload_party, void_proposal
+from auctions.locks import lock_as_manager, reload_party, void_proposal
 from auctions.models import Party
-from auctions.notices.actions import tell_each
-from auctions.parties.actions.requirements import restate_requirements
+from auctions.notices.actions import notify_each
+from auctions.parties.actions.requirements import recalculate_requirements
 from dmsite import money
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
@@ -18,7 +18,7 @@ from members.models import User
 @transaction.atomic
 def call_margin(party: Party, *, by: User, amount: Decimal, reason: str) -> None:
     auction = party.auction
-    begin(auction, preconditions.call_margin, by=by)
+    lock_as_manager(auction, preconditions.call_margin, by=by)
     reload_party(party, auction)
     require(party.is_admitted, f"{party} has not been admitted to the auction.")
     require(amount > 0, "This must be above 0.", "amount")
@@ -26,15 +26,15 @@ def call_margin(party: Party, *, by: User, amount: Decimal, reason: str) -> None
     party.save(update_fields=["margin_due"])
     audit.record("margin.called", auction, by=by, party=party.code, amount=amount, reason=reason)
     body = (
-        f"{party} must post {money.with_currency(amount, auction.default.currency)} of extra margin by the close. "
+        f"{party} must post {money.format_money(amount, auction.default.currency)} of extra margin by the close. "
         "It can submit bids meanwhile, but they count for nothing, not even towards a requirement, until the "
         f"house has the margin.\n\nReason: {reason}"
     )
-    _tell(party, "Extra margin is a condition of bidding", body)
-    restate_requirements(auction)
+    _notify_party_and_member(party, "Extra margin is a condition of bidding", body)
+    recalculate_requirements(auction)
 
 
-def lifting_closed(party: Party) -> str:
+def why_no_margin_call(party: Party) -> str:
     return "" if party.margin_due else f"No extra margin is due from {party}."
 
 
@@ -42,19 +42,19 @@ def lifting_closed(party: Party) -> str:
 def lift_margin_call(party: Party, *, by: User, reason: str) -> None:
     """The margin has come in, or is no longer wanted. That may be recorded after the close."""
     auction = party.auction
-    begin(auction, preconditions.lift_margin_call, by=by)
+    lock_as_manager(auction, preconditions.lift_margin_call, by=by)
     reload_party(party, auction)
-    if closed := lifting_closed(party):
+    if closed := why_no_margin_call(party):
         raise Conflict(closed)
     party.margin_due = None
     party.save(update_fields=["margin_due"])
     void_proposal(auction)
     audit.record("margin.call_lifted", auction, by=by, party=party.code, reason=reason)
     body = f"No extra margin is due from {party} any longer, so its bids count.\n\nReason: {reason}"
-    _tell(party, "The call for extra margin is lifted", body)
-    restate_requirements(auction)
+    _notify_party_and_member(party, "The call for extra margin is lifted", body)
+    recalculate_requirements(auction)
 
 
-def _tell(party: Party, subject: str, body: str) -> None:
+def _notify_party_and_member(party: Party, subject: str, body: str) -> None:
     """A direct customer's member may post the margin for it, so it hears too."""
-    tell_each(party.auction, "margin", subject, dict.fromkeys([party, party.member or party], body))
+    notify_each(party.auction, "margin", subject, dict.fromkeys([party, party.member or party], body))

@@ -4,33 +4,38 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from auctions.book import Book
+from auctions.book import BidBook
 from auctions.case import build_case
-from auctions.models import Auction, Party, State
+from auctions.models import Auction, AuctionState, Party
 from auctions.notices import texts
-from auctions.notices.actions import tell_each
-from auctions.rules import meets, requirements_of
+from auctions.notices.actions import notify_each
+from auctions.rules import draft_requirements, meets_requirement
 from auctions.rules.case_format import CaseBid
-from auctions.setup.queries.checklist import excess_requirements
+from auctions.setup.queries.checklist import excess_requirement_errors
 from dmsite import money
-from dmsite.errors import refuse_any
+from dmsite.errors import raise_if_errors
 
 
-def restate_requirements(auction: Auction, *, also_tell: Iterable[Party] = ()) -> None:
+def recalculate_requirements(auction: Auction, *, also_notify: Iterable[Party] = ()) -> None:
     """Work every requirement out again, and notify those whose figures changed [2.4]."""
-    if auction.state == State.DRAFT:
+    if auction.state == AuctionState.DRAFT:
         return
     case = build_case(auction)
-    by_lot = requirements_of(case)
-    refuse_any(excess_requirements(case, by_lot))
+    by_lot = draft_requirements(case)
+    raise_if_errors(excess_requirement_errors(case, by_lot))
     lots = list(auction.lots.all())
     parties = list(auction.parties.filter(is_admitted=True).select_related("submission"))
     live = {lot.code for lot in lots if not lot.withdrawn_at}
-    book, before = Book(auction, lots, parties), [(party.requirements, party.short_on) for party in parties]
-    to_notify = set(also_tell)
+    book, before = (
+        BidBook(auction, lots, parties),
+        [(party.requirements, party.short_on) for party in parties],
+    )
+    to_notify = set(also_notify)
     for party in parties:
         figures = {
-            code: money.plain(sizes[party.code]) for code, sizes in by_lot.items() if party.code in sizes
+            code: money.format_plain(sizes[party.code])
+            for code, sizes in by_lot.items()
+            if party.code in sizes
         }
         # A withdrawn lot has its own notice.
         if figures != {code: size for code, size in party.requirements.items() if code in live}:
@@ -39,8 +44,8 @@ def restate_requirements(auction: Auction, *, also_tell: Iterable[Party] = ()) -
     flag_shortfalls(auction, parties, {party.pk: book.of(party) for party in parties})
     changed = [p for p, was in zip(parties, before, strict=True) if was != (p.requirements, p.short_on)]
     Party.objects.bulk_update(changed, ["requirements", "short_on"], batch_size=100)
-    bodies = {party: texts.requirement_notice(party, lots) for party in parties if party in to_notify}
-    tell_each(auction, "requirement", "Your minimum bid requirement", bodies)
+    bodies = {party: texts.requirement_text(party, lots) for party in parties if party in to_notify}
+    notify_each(auction, "requirement", "Your minimum bid requirement", bodies)
 
 
 def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, list[CaseBid]]) -> None:
@@ -59,4 +64,8 @@ def short_lots(party: Party, bids: Iterable[CaseBid]) -> list[str]:
     for bid in bids:
         if bid.get("ruling") != "invalidated":
             by_lot[bid["lot"]].append(bid)
-    return sorted(code for code, size in party.requirements.items() if not meets(Decimal(size), by_lot[code]))
+    return sorted(
+        code
+        for code, size in party.requirements.items()
+        if not meets_requirement(Decimal(size), by_lot[code])
+    )

@@ -7,12 +7,12 @@ from django.db import transaction
 from django.db.models import Q
 
 from auctions import preconditions
-from auctions.locks import answer, begin, begin_for, reload_party
-from auctions.models import ExcusalRequest, Lot, LotTerm, Party, Standing, State, Transfer
+from auctions.locks import answer_request, lock_as_manager, lock_as_trader, reload_party
+from auctions.models import AuctionState, ExcusalRequest, Lot, LotTerm, Party, RequestStatus, Transfer
 from auctions.notices import actions as notice_actions
-from auctions.notices.actions import tell_each, tell_house
-from auctions.parties.actions.bars import free_transferors
-from auctions.parties.actions.requirements import restate_requirements
+from auctions.notices.actions import notify_each, notify_house
+from auctions.parties.actions.bars import undo_transfers_to
+from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.setup.actions.lots import reload_lot
 from dmsite import money
 from dmsite.errors import Conflict, require
@@ -34,7 +34,7 @@ def set_terms(
 ) -> None:
     """Give the party these terms on these lots, in place of any that it had there."""
     auction = party.auction
-    now = begin(auction, preconditions.set_terms, by=by)
+    now = lock_as_manager(auction, preconditions.set_terms, by=by)
     reload_party(party, auction)
     affected = [party, *filter(None, [party.transfers_to])]
     require(
@@ -56,13 +56,13 @@ def set_terms(
     require(lots, "Choose at least one lot.", "lots")
     codes = [lot.code for lot in lots]
     audit.record("terms.set", auction, by=by, party=party.code, lots=codes, reason=reason, **terms)
-    if auction.state != State.DRAFT and party.is_admitted:
-        body = f"On {', '.join(f'lot {code}' for code in codes)}: {describe(term)}.\n\nReason: {reason}"
-        notice_actions.tell(party, "terms", "Your terms have changed", body)
+    if auction.state != AuctionState.DRAFT and party.is_admitted:
+        body = f"On {', '.join(f'lot {code}' for code in codes)}: {describe_term(term)}.\n\nReason: {reason}"
+        notice_actions.notify(party, "terms", "Your terms have changed", body)
     if barred:
-        free_transferors(party, lots, by=by, now=now)
-    restate_requirements(auction)
-    if auction.state_at(now) == State.OPEN:
+        undo_transfers_to(party, lots, by=by, now=now)
+    recalculate_requirements(auction)
+    if auction.state_at(now) == AuctionState.OPEN:
         _require_no_rise(affected, lots)
 
 
@@ -76,11 +76,11 @@ def _require_no_rise(before: Sequence[Party], lots: Sequence[Lot]) -> None:
     )
 
 
-def describe(term: LotTerm) -> str:
+def describe_term(term: LotTerm) -> str:
     parts = [
         term.barred and "barred from bidding, with any bids void",
         term.excused and "excused",
-        term.requirement is not None and f"requirement set at {money.percent(term.requirement)}",
+        term.requirement is not None and f"requirement set at {money.format_percent(term.requirement)}",
         term.may_bid_small and "may bid below the minimum size",
     ]
     return "; ".join(part for part in parts if part) or "the ordinary terms"
@@ -88,56 +88,56 @@ def describe(term: LotTerm) -> str:
 
 @transaction.atomic
 def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -> ExcusalRequest:
-    now = begin_for(party, preconditions.ask_excusal, by=by)
+    now = lock_as_trader(party, preconditions.ask_excusal, by=by)
     auction = party.auction
     require(lot.auction_id == auction.pk, "That lot is in another auction.", "lot")
     require(ground in auction.rulebook.grounds, f"That is no ground under {auction.rulebook.name}.", "ground")
     require(party.requirement(lot), f"You have no requirement on lot {lot.code}.", "lot")
-    if party.excusal_requests.filter(lot=lot, standing=Standing.PENDING).exists():
+    if party.excusal_requests.filter(lot=lot, standing=RequestStatus.PENDING).exists():
         raise Conflict(f"Your request for lot {lot.code} is awaiting its answer.")
     request = party.excusal_requests.create(lot=lot, ground=ground, reason=reason, asked_by=by, asked_at=now)
     audit.record(
         "excusal.asked", auction, by=by, party=party.code, lot=lot.code, ground=ground, reason=reason
     )
     body = f"{party} asks to be excused from lot {lot.code}.\n\n{reason}"
-    tell_house(auction, Role.MANAGER, "request", "A firm asks to be excused", body)
+    notify_house(auction, Role.MANAGER, "request", "A firm asks to be excused", body)
     return request
 
 
 @transaction.atomic
 def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: str) -> None:
     party, lot = request.party, request.lot
-    now = begin(party.auction, preconditions.set_terms, by=by)
-    answer(request, granted=granted, by=by, now=now, reason=reason)
+    now = lock_as_manager(party.auction, preconditions.set_terms, by=by)
+    answer_request(request, granted=granted, by=by, now=now, reason=reason)
     audit.record(
         f"excusal.{request.standing}", party.auction, by=by, party=party.code, lot=lot.code, reason=reason
     )
     body = f"Your request to be excused from lot {lot.code} is {request.standing}.\n\nReason: {reason}"
-    notice_actions.tell(party, "excusal", f"Your request for excusal is {request.standing}", body)
+    notice_actions.notify(party, "excusal", f"Your request for excusal is {request.standing}", body)
     if granted:
         LotTerm.objects.update_or_create(lot=lot, party=party, defaults={"excused": True})
-        restate_requirements(party.auction)
+        recalculate_requirements(party.auction)
 
 
 @transaction.atomic
 def offer_transfer(party: Party, *, by: User, taker: Party) -> Transfer:
-    now = begin_for(party, preconditions.transfer, by=by)
+    now = lock_as_trader(party, preconditions.transfer, by=by)
     _require_can_transfer(party, taker)
-    if party.transfers_offered.filter(standing=Standing.PENDING).exists():
+    if party.transfers_offered.filter(standing=RequestStatus.PENDING).exists():
         raise Conflict("Your last offer is awaiting its answer.")
     transfer = Transfer.objects.create(giver=party, taker=taker, asked_by=by, asked_at=now)
     audit.record("transfer.offered", party.auction, by=by, giver=party.code, taker=taker.code)
     body = f"{party} asks you to take over its minimum bid requirements. Answer in the portal before bidding opens."
-    notice_actions.tell(taker, "transfer", "An affiliate asks you to bid in its place", body)
+    notice_actions.notify(taker, "transfer", "An affiliate asks you to bid in its place", body)
     return transfer
 
 
 @transaction.atomic
 def answer_transfer(transfer: Transfer, *, by: User, granted: bool) -> None:
     giver, taker = transfer.giver, transfer.taker
-    now = begin_for(taker, preconditions.transfer, by=by)
+    now = lock_as_trader(taker, preconditions.transfer, by=by)
     auction = taker.auction
-    answer(transfer, granted=granted, by=by, now=now)
+    answer_request(transfer, granted=granted, by=by, now=now)
     if granted:
         _require_can_transfer(giver, taker)
         Party.objects.filter(pk=giver.pk).update(transfers_to=taker)
@@ -148,8 +148,8 @@ def answer_transfer(transfer: Transfer, *, by: User, granted: bool) -> None:
         else f"{taker} has declined to take over the requirements of {giver}."
     )
     subject = f"The transfer is {'confirmed' if granted else 'declined'}"
-    tell_each(auction, "transfer", subject, {giver: body, taker: body})
-    restate_requirements(auction)
+    notify_each(auction, "transfer", subject, {giver: body, taker: body})
+    recalculate_requirements(auction)
 
 
 def _require_can_transfer(giver: Party, taker: Party) -> None:

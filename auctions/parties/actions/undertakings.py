@@ -4,7 +4,7 @@ from django.db import transaction
 
 from auctions.models import Default, Party, Undertaking, Viewing
 from dmsite.db import clock
-from dmsite.errors import Fault, refuse_any
+from dmsite.errors import FieldError, raise_if_errors
 from dmsite.records import audit
 from members.models import User
 
@@ -17,8 +17,8 @@ def give_undertaking(
         "confidentiality": confidentiality,
         "inside_information": inside_information or not default.rulebook.insider_list,
     }
-    refuse_any(
-        Fault("You must accept this to see the lots.", name)
+    raise_if_errors(
+        FieldError("You must accept this to see the lots.", name)
         for name, accepted in given.items()
         if not accepted
     )
@@ -28,7 +28,7 @@ def give_undertaking(
         audit.record("undertaking.given", default, by=by, inside_information=inside_information)
 
 
-def note_viewing(party: Party, *, by: User, what: str) -> None:
+def record_viewing(party: Party, *, by: User, what: str) -> None:
     if party.auction.rulebook.insider_list and not party.viewings.filter(person=by, what=what).exists():
         Viewing.objects.bulk_create(
             [Viewing(party=party, person=by, what=what, at=clock.now())], ignore_conflicts=True

@@ -7,13 +7,13 @@ from django import forms
 from auctions import labels
 from auctions.models import Auction, Party
 from auctions.rules import Rulebook
-from dmsite.web.forms import AmountField, Form, RowsField, SizeField, TextField
-from members.models import Kind
-from members.register.queries import firms_in_good_standing
+from dmsite.web.forms import AmountField, Form, MultipleRowsField, SizeField, TextField
+from members.models import FirmKind
+from members.register.queries import active_firms
 
-_TOLD = "The firm reads it."
+_REASON_HELP = "The firm reads it."
 
-_NEEDED = {"required": "You must accept this to see the lots."}
+_REQUIRED_MESSAGES = {"required": "You must accept this to see the lots."}
 
 
 class TermsForm(Form):
@@ -28,11 +28,11 @@ class TermsForm(Form):
         required=False,
         help_text="If empty, the rulebook's share applies.",
     )
-    reason = TextField(label="Reason", rows=2, help_text=_TOLD)
+    reason = TextField(label="Reason", rows=2, help_text=_REASON_HELP)
 
     def __init__(self, *args: Any, party: Party, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["lots"] = RowsField(
+        self.fields["lots"] = MultipleRowsField(
             party.auction.lots.filter(withdrawn_at=None),
             label="On these lots",
             widget=forms.CheckboxSelectMultiple,
@@ -47,7 +47,7 @@ class InviteCustomerForm(Form):
         super().__init__(*args, **kwargs)
         invited = auction.parties.filter(firm__isnull=False).values("firm")
         self.fields["firm"] = forms.ModelChoiceField(
-            firms_in_good_standing().filter(kind=Kind.CUSTOMER).exclude(pk__in=invited),
+            active_firms().filter(kind=FirmKind.CUSTOMER).exclude(pk__in=invited),
             label="Direct Participating Customer",
             help_text="If it is not listed, add it to the register first.",
         )
@@ -66,7 +66,7 @@ class DepositForm(Form):
 class AnswerForm(Form):
     """Grant or refuse a firm's request. `answers` are the choices, of which "refuse" is the one that refuses."""
 
-    reason = TextField(label="Reason", rows=2, help_text=_TOLD)
+    reason = TextField(label="Reason", rows=2, help_text=_REASON_HELP)
 
     def __init__(self, *args: Any, answers: dict[str, str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -77,7 +77,7 @@ class AnswerForm(Form):
 
 
 class RulingForm(Form):
-    reason = TextField(label="Reason", help_text=_TOLD)
+    reason = TextField(label="Reason", help_text=_REASON_HELP)
 
 
 class MarginCallForm(RulingForm):
@@ -85,7 +85,7 @@ class MarginCallForm(RulingForm):
     field_order = ["amount"]
 
 
-class UnseenForm(RulingForm):
+class InvalidateUnseenForm(RulingForm):
     customer = forms.CharField(
         label="Only its bids for this customer",
         max_length=200,
@@ -96,8 +96,10 @@ class UnseenForm(RulingForm):
 
 
 class UndertakingForm(Form):
-    confidentiality = forms.BooleanField(label=labels.CONFIDENTIALITY, error_messages=_NEEDED)
-    inside_information = forms.BooleanField(label=labels.INSIDE_INFORMATION, error_messages=_NEEDED)
+    confidentiality = forms.BooleanField(label=labels.CONFIDENTIALITY, error_messages=_REQUIRED_MESSAGES)
+    inside_information = forms.BooleanField(
+        label=labels.INSIDE_INFORMATION, error_messages=_REQUIRED_MESSAGES
+    )
 
     def __init__(self, *args: Any, rulebook: Rulebook, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

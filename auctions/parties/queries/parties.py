@@ -1,4 +1,4 @@
-"""What the house may know of the parties before the close: requirements, and met or not. No price or size."""
+"""What the clearing house may know of the parties before the close: requirements, and met or not. No price or size."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet
 from django.urls import reverse
 
 from auctions.case import build_case
-from auctions.models import Auction, ExcusalRequest, Lot, LotTerm, ManualEntry, Mistake, Party, Standing
-from auctions.rules import members_total, requirements_of
-from auctions.setup.queries.checklist import thin_requirements
+from auctions.models import Auction, ExcusalRequest, Lot, LotTerm, ManualEntry, Mistake, Party, RequestStatus
+from auctions.rules import draft_requirements, members_total
+from auctions.setup.queries.checklist import low_requirement_warnings
 from dmsite.sheets.writing import Table
 
 
 @dataclass(frozen=True, slots=True)
-class Cell:
+class RequirementCell:
     lot: Lot
     size: Decimal | None
     term: LotTerm | None
@@ -30,22 +30,22 @@ class RequirementSheet:
     warnings: list[str]
     terms: dict[tuple[int, int], LotTerm]
 
-    def cells(self, party: Party) -> list[Cell]:
+    def cells(self, party: Party) -> list[RequirementCell]:
         return [
-            Cell(lot, self.sizes[lot.code].get(party.code), self.terms.get((party.pk, lot.pk)))
+            RequirementCell(lot, self.sizes[lot.code].get(party.code), self.terms.get((party.pk, lot.pk)))
             for lot in self.lots
         ]
 
 
 def requirement_sheet(auction: Auction) -> RequirementSheet:
     case = build_case(auction)
-    sizes = requirements_of(case)
+    sizes = draft_requirements(case)
     lots = list(auction.lots.filter(withdrawn_at=None))
     return RequirementSheet(
         lots,
         sizes,
         totals=[members_total(case, sizes[lot.code]) for lot in lots],
-        warnings=list(thin_requirements(case, sizes)),
+        warnings=list(low_requirement_warnings(case, sizes)),
         terms={(term.party_id, term.lot_id): term for term in LotTerm.objects.filter(lot__auction=auction)},
     )
 
@@ -61,7 +61,7 @@ def requirements_table(auction: Auction) -> Table:
     return Table(f"Requirements, {auction}", headings, rows)
 
 
-def monitored(auction: Auction) -> QuerySet[Party]:
+def monitor_rows(auction: Auction) -> QuerySet[Party]:
     """Those that are short come first."""
     admitted = auction.parties.filter(is_admitted=True).select_related("transfers_to")
     meets_all = ExpressionWrapper(Q(short_on=[]), BooleanField())
@@ -70,16 +70,16 @@ def monitored(auction: Auction) -> QuerySet[Party]:
 
 
 @dataclass(frozen=True, slots=True)
-class Turnout:
+class SubmissionCounts:
     parties: int
     submitted: int
     short: int
     short_by_lot: Counter[str]
 
 
-def turnout(auction: Auction) -> Turnout:
+def submission_counts(auction: Auction) -> SubmissionCounts:
     flags = list(auction.parties.filter(is_admitted=True).values_list("submission", "short_on"))
-    return Turnout(
+    return SubmissionCounts(
         parties=len(flags),
         submitted=sum(submission is not None for submission, _ in flags),
         short=sum(1 for _, lots in flags if lots),
@@ -88,7 +88,7 @@ def turnout(auction: Auction) -> Turnout:
 
 
 @dataclass(frozen=True, slots=True)
-class Waiting:
+class PendingRequest:
     """Something that a manager has to answer."""
 
     auction: Auction
@@ -97,23 +97,27 @@ class Waiting:
     link: str
 
 
-def waiting_requests(auctions: QuerySet[Auction], now: datetime) -> list[Waiting]:
+def pending_requests(auctions: QuerySet[Auction], now: datetime) -> list[PendingRequest]:
     live = auctions.filter(ended_at=None)
     excusals = ExcusalRequest.objects.filter(
-        party__auction__in=live.filter(closes_at__gt=now), standing=Standing.PENDING
+        party__auction__in=live.filter(closes_at__gt=now), standing=RequestStatus.PENDING
     )
-    entries = ManualEntry.objects.filter(party__auction__in=live, standing=Standing.PENDING)
-    mistakes = Mistake.objects.filter(submission__party__auction__in=live, standing=Standing.PENDING)
+    entries = ManualEntry.objects.filter(party__auction__in=live, standing=RequestStatus.PENDING)
+    mistakes = Mistake.objects.filter(submission__party__auction__in=live, standing=RequestStatus.PENDING)
     waiting = [
-        _waiting(row, row.party, f"{row.party} asks to be excused from lot {row.lot.code}.", "answer_excusal")
+        _pending_request(
+            row, row.party, f"{row.party} asks to be excused from lot {row.lot.code}.", "answer_excusal"
+        )
         for row in excusals.select_related("party__auction__default", "lot")
     ]
     waiting += [
-        _waiting(row, row.party, f"Bids entered for {row.party} await a second manager.", "manual_entry")
+        _pending_request(
+            row, row.party, f"Bids entered for {row.party} await a second manager.", "manual_entry"
+        )
         for row in entries.select_related("party__auction__default")
     ]
     waiting += [
-        _waiting(
+        _pending_request(
             row, row.submission.party, f"{row.submission.party} reports a mistake in a bid.", "answer_mistake"
         )
         for row in mistakes.select_related("submission__party__auction__default")
@@ -121,5 +125,9 @@ def waiting_requests(auctions: QuerySet[Auction], now: datetime) -> list[Waiting
     return sorted(waiting, key=lambda each: each.since)
 
 
-def _waiting(request: ExcusalRequest | ManualEntry | Mistake, party: Party, text: str, page: str) -> Waiting:
-    return Waiting(party.auction, text, request.asked_at, reverse(page, args=[party.auction_id, request.pk]))
+def _pending_request(
+    request: ExcusalRequest | ManualEntry | Mistake, party: Party, text: str, page: str
+) -> PendingRequest:
+    return PendingRequest(
+        party.auction, text, request.asked_at, reverse(page, args=[party.auction_id, request.pk])
+    )

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
 
-from auctions.bidding.queries import Line, OwnLot, lines_of
-from auctions.book import bids_in
-from auctions.models import Lot, Mistake, Party, Standing, Transfer, Undertaking
-from dmsite.sheets.writing import Table, Value
+from auctions.bidding.queries import BidLine, OwnLot, bid_lines
+from auctions.book import decrypt_bids
+from auctions.models import Lot, Mistake, Party, RequestStatus, Transfer, Undertaking
+from dmsite.sheets.writing import CellValue, Table
 
 
 @dataclass(frozen=True, slots=True)
-class Reported:
+class ReportedMistake:
     mistake: Mistake
     explanation: str
-    original: Line
-    correction: Line | None
+    original: BidLine
+    correction: BidLine | None
 
 
 def excusable_lots(party: Party) -> QuerySet[Lot]:
-    waiting = party.excusal_requests.filter(standing=Standing.PENDING).values("lot")
+    waiting = party.excusal_requests.filter(standing=RequestStatus.PENDING).values("lot")
     return party.auction.lots.filter(code__in=party.requirements).exclude(pk__in=waiting)
 
 
@@ -35,30 +35,30 @@ def transfers_of(party: Party) -> QuerySet[Transfer]:
     return Transfer.objects.filter(Q(giver=party) | Q(taker=party)).select_related("giver", "taker")
 
 
-def why_no_offer(party: Party) -> str:
+def why_no_transfer(party: Party) -> str:
     if party.transfers_to_id or party.transferors.exists():
         return "A requirement can be transferred once, and cannot be passed on."
-    if party.transfers_offered.filter(standing=Standing.PENDING).exists():
+    if party.transfers_offered.filter(standing=RequestStatus.PENDING).exists():
         return "Your last offer is awaiting its answer."
     return "" if affiliates_of(party).exists() else "Your firm has no affiliate in this auction."
 
 
-def reportable_bids(party: Party, lots: Mapping[str, OwnLot]) -> list[Line]:
+def reportable_bids(party: Party, lots: Mapping[str, OwnLot]) -> list[BidLine]:
     if not party.submission:
         return []
-    reported = party.submission.mistakes.exclude(standing=Standing.REFUSED)
+    reported = party.submission.mistakes.exclude(standing=RequestStatus.REFUSED)
     taken = {str(number) for number in reported.values_list("bid_number", flat=True)}
-    lines = lines_of(lots, bids_in(party.submission, party.auction))
+    lines = bid_lines(lots, decrypt_bids(party.submission, party.auction))
     return [line for line in lines if line.number not in taken and not lots[line.bid["lot"]].closed]
 
 
-def reported_mistakes(party: Party, lots: Mapping[str, OwnLot]) -> list[Reported]:
+def reported_mistakes(party: Party, lots: Mapping[str, OwnLot]) -> list[ReportedMistake]:
     reports = []
     for mistake in Mistake.objects.filter(submission__party=party).select_related("submission"):
-        content = mistake.content(party.auction)
-        original = lines_of(lots, bids_in(mistake.submission, party.auction))[mistake.bid_number - 1]
-        meant = content["correction"] and Line(original.number, content["correction"], original.currency)
-        reports.append(Reported(mistake, content["explanation"], original, meant))
+        content = mistake.decrypt_content(party.auction)
+        original = bid_lines(lots, decrypt_bids(mistake.submission, party.auction))[mistake.bid_number - 1]
+        meant = content["correction"] and BidLine(original.number, content["correction"], original.currency)
+        reports.append(ReportedMistake(mistake, content["explanation"], original, meant))
     return reports
 
 
@@ -72,7 +72,7 @@ def insider_list(party: Party) -> Table:
     given = "Accepted the duty of confidentiality, and acknowledged the rules on inside information"
     events = [(each.at, each.person, given) for each in undertakings]
     events += [(each.at, each.person, f"First saw: {each.what}") for each in viewings]
-    rows: list[list[Value]] = [
+    rows: list[list[CellValue]] = [
         [person.name, person.email, what, at]
         for at, person, what in sorted(events, key=lambda event: event[0])
     ]

@@ -10,13 +10,13 @@ from auctions.models import Default
 from auctions.parties.actions.undertakings import give_undertaking
 from auctions.parties.forms.parties import UndertakingForm
 from auctions.permissions import visible_auctions, visible_defaults
-from dmsite.web.pages import action_page, posted
+from dmsite.web.pages import action_page, post_data
 from members.models import Role
-from members.permissions import Request, for_roles
+from members.permissions import AuthenticatedRequest, role_required
 
 
-@for_roles(Role.COMMITTEE, Role.TRADER, Role.VIEWER)
-def undertaking(request: Request, default_id: int) -> HttpResponse:
+@role_required(Role.COMMITTEE, Role.TRADER, Role.VIEWER)
+def undertaking(request: AuthenticatedRequest, default_id: int) -> HttpResponse:
     user = request.user
     concerned = Q(pk__in=visible_auctions(user).values("default")) | Q(pk__in=visible_defaults(user))
     default = get_object_or_404(Default.objects.filter(concerned), pk=default_id)
@@ -24,7 +24,7 @@ def undertaking(request: Request, default_id: int) -> HttpResponse:
     onward = wanted if url_has_allowed_host_and_scheme(wanted, allowed_hosts=None) else reverse("home")
     return action_page(
         request,
-        UndertakingForm(posted(request), rulebook=default.rulebook),
+        UndertakingForm(post_data(request), rulebook=default.rulebook),
         partial(give_undertaking, default, by=user),
         title="Before you see the lots",
         intro=f"Everyone who learns of the auctions for {default.defaulter_name} accepts this once. It goes on the record.",

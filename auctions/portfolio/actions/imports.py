@@ -10,28 +10,33 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from auctions.files import read_positions
-from auctions.locks import begin_on_default
+from auctions.locks import lock_default_as_manager
 from auctions.models import Default, PositionImport
-from auctions.portfolio.actions.bulk_writes import staged
-from auctions.portfolio.queries.imports import digest_of, plan_of, preview_of, revision_of
+from auctions.portfolio.actions.bulk_writes import staging_table
+from auctions.portfolio.queries.imports import (
+    file_digest,
+    import_preview,
+    plan_position_import,
+    positions_revision,
+)
 from auctions.rules.control_totals import position_totals
-from auctions.rules.matching import Entry
-from auctions.rules.reconciliation import Plan
-from dmsite.errors import Conflict, Fault, Refused, refuse_any
+from auctions.rules.matching import PositionEntry
+from auctions.rules.reconciliation import PositionImportPlan
+from dmsite.errors import Conflict, FieldError, Refused, raise_if_errors
 from dmsite.numbers import DecimalMark
 from dmsite.records import audit
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading
 from dmsite.web import uploads
-from dmsite.web.mappings.summary import Summary, to_stored, without_nul
+from dmsite.web.mappings.summary import ReadingSummary, to_stored, without_nul
 from members.models import User
 
-Stage = PositionImport.Stage
+ImportStage = PositionImport.Stage
 LARGE_BYTES = 100_000
-_MOST_ACCOUNTS = 200
-_STATED = Entry._fields[: Entry._fields.index("pk")]
-_MARKS: dict[str, DecimalMark] = {".": ".", ",": ","}
-_OVERTAKEN = "The positions have changed since the preview. Check this new one."
+_MAX_ACCOUNTS = 200
+_FILE_FIELDS = PositionEntry._fields[: PositionEntry._fields.index("pk")]
+_DECIMAL_MARKS: dict[str, DecimalMark] = {".": ".", ",": ","}
+_STALE_PREVIEW = "The positions have changed since the preview. Check this new one."
 
 
 def import_file(
@@ -42,106 +47,108 @@ def import_file(
     name: str,
     further: bool = False,
     mapping: Mapping | None = None,
-) -> Plan:
+) -> PositionImportPlan:
     """Import at once, with no preview."""
-    reading, revision = read_positions(content, mapping=mapping), revision_of(default)
-    plan, faults = plan_of(default, reading, further=further)
-    refuse_any(faults)
+    reading, revision = read_positions(content, mapping=mapping), positions_revision(default)
+    plan, errors = plan_position_import(default, reading, further=further)
+    raise_if_errors(errors)
     job = PositionImport(
         default=default, by=by, name=name, ticket=uuid4(), is_large=False, is_further=further
     )
-    job.revision, job.digest, job.preview = revision, digest_of(reading), _preview(reading, plan, faults)
-    _write(job, plan)
+    job.revision, job.digest, job.preview = revision, file_digest(reading), _preview(reading, plan, errors)
+    _apply_plan(job, plan)
     return plan
 
 
 def start_import(default: Default, *, by: User, upload: uploads.Upload) -> PositionImport:
     with transaction.atomic():
-        begin_on_default(default, by=by)
-        default.imports.filter(by=by, stage__in=[Stage.READING, Stage.PREVIEWED]).delete()
-        if default.imports.filter(by=by, stage=Stage.APPLYING).exists():
+        lock_default_as_manager(default, by=by)
+        default.imports.filter(by=by, stage__in=[ImportStage.READING, ImportStage.PREVIEWED]).delete()
+        if default.imports.filter(by=by, stage=ImportStage.APPLYING).exists():
             raise Conflict("Your last file is still being imported. Send this one again in a moment.")
-        ticket = uploads.hold(upload, owner=by.pk, purpose=_purpose(default))
+        ticket = uploads.store_upload(upload, owner=by.pk, purpose=_purpose(default))
         is_large = len(upload.content) > LARGE_BYTES
         job = default.imports.create(by=by, name=upload.name, ticket=ticket, is_large=is_large)
-    _hand_on(job)
+    _process_if_small(job)
     return job
 
 
 def read_again(job: PositionImport, *, decimal_mark: str, further: bool, mapping: Mapping) -> None:
-    waiting = PositionImport.objects.filter(pk=job.pk, stage=Stage.PREVIEWED)
+    waiting = PositionImport.objects.filter(pk=job.pk, stage=ImportStage.PREVIEWED)
     choices = {"decimal_mark": decimal_mark, "is_further": further, "mapping": mapping.to_json()}
-    if waiting.update(stage=Stage.READING, rows_read=0, **choices):
-        _hand_on(job)
+    if waiting.update(stage=ImportStage.READING, rows_read=0, **choices):
+        _process_if_small(job)
 
 
 @transaction.atomic
 def _confirm(job: PositionImport, by: User, previewed: str) -> None:
-    begin_on_default(job.default, by=by)
-    current = PositionImport.objects.filter(pk=job.pk, stage=Stage.PREVIEWED).first()
-    if not current or current.preview["faults"] or previewed != preview_token(current):
+    lock_default_as_manager(job.default, by=by)
+    current = PositionImport.objects.filter(pk=job.pk, stage=ImportStage.PREVIEWED).first()
+    if not current or current.preview["errors"] or previewed != preview_token(current):
         raise Conflict("That preview is out of date, so nothing more was done.")
-    _as_read(current).update(stage=Stage.APPLYING, rows_read=0)
+    _unchanged_job(current).update(stage=ImportStage.APPLYING, rows_read=0)
 
 
 def confirm_import(job: PositionImport, *, by: User, previewed: str) -> None:
     _confirm(job, by, previewed)
-    _hand_on(job)
+    _process_if_small(job)
 
 
 def preview_token(job: PositionImport) -> str:
     return f"{job.revision}:{job.digest}:{job.is_further}"
 
 
-def advance(job_id: int) -> None:
+def process_import(job_id: int) -> None:
     """Make the preview, or apply it. Every write names the stage that it expects, so a second run does nothing."""
     job = PositionImport.objects.select_related("default", "by").filter(pk=job_id).first()
     if not job or not job.is_working:
         return None
     reading = _read(job)
-    revision = revision_of(job.default)
-    plan, faults = plan_of(job.default, reading, further=job.is_further)
-    preview = _preview(reading, plan, faults)
-    if job.stage == Stage.APPLYING and not faults:
+    revision = positions_revision(job.default)
+    plan, errors = plan_position_import(job.default, reading, further=job.is_further)
+    preview = _preview(reading, plan, errors)
+    if job.stage == ImportStage.APPLYING and not errors:
         try:
             if revision != job.revision:
-                raise Conflict(_OVERTAKEN)
-            return _write(job, plan)
+                raise Conflict(_STALE_PREVIEW)
+            return _apply_plan(job, plan)
         except (Refused, PermissionDenied) as refusal:
             preview["refusal"] = str(refusal)
-    _as_read(job).update(stage=Stage.PREVIEWED, preview=preview, revision=revision, digest=digest_of(reading))
+    _unchanged_job(job).update(
+        stage=ImportStage.PREVIEWED, preview=preview, revision=revision, digest=file_digest(reading)
+    )
     return None
 
 
-def _hand_on(job: PositionImport) -> None:
-    """The sweep takes a large file."""
+def _process_if_small(job: PositionImport) -> None:
+    """The scheduler takes a large file."""
     if not job.is_large:
-        advance(job.pk)
+        process_import(job.pk)
 
 
 def _read(job: PositionImport) -> Reading:
     try:
-        upload = uploads.fetch(job.ticket, owner=job.by_id, purpose=_purpose(job.default))
+        upload = uploads.load_upload(job.ticket, owner=job.by_id, purpose=_purpose(job.default))
     except Refused as refusal:
-        return Reading(faults=[Fault(str(refusal))])
+        return Reading(faults=[FieldError(str(refusal))])
     return read_positions(
         upload.content,
-        decimal_mark=_MARKS.get(job.decimal_mark),
-        progress=partial(_report, job),
+        decimal_mark=_DECIMAL_MARKS.get(job.decimal_mark),
+        progress=partial(_report_progress, job),
         mapping=Mapping.from_json(job.mapping),
         ask_multiplier=True,
     )
 
 
-def _preview(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, Any]:
-    summary = Summary.of(reading, faults)
-    totals = [] if faults else position_totals(reading.rows)
-    has_too_many = len(totals) > _MOST_ACCOUNTS
+def _preview(reading: Reading, plan: PositionImportPlan, errors: list[FieldError]) -> dict[str, Any]:
+    summary = ReadingSummary.of(reading, errors)
+    totals = [] if errors else position_totals(reading.rows)
+    has_too_many = len(totals) > _MAX_ACCOUNTS
     if has_too_many:
         split = {total.currency for total in totals if total.account is None}
         totals = [total for total in totals if total.account is None or total.currency not in split]
-    blocking = [*(question.as_fault() for question in summary.open_questions), *summary.errors]
-    preview = preview_of(reading, plan, blocking)
+    blocking = [*(question.as_error() for question in summary.open_questions), *summary.errors]
+    preview = import_preview(reading, plan, blocking)
     for line in preview["added"] + preview["fixed"]:
         line["terms"] = list(line["terms"].items())  # PostgreSQL would reorder an object's keys.
     preview |= {
@@ -152,30 +159,30 @@ def _preview(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, Any
     return dict(without_nul(preview))
 
 
-def _report(job: PositionImport, rows: int) -> None:
-    _as_read(job).update(rows_read=rows)
+def _report_progress(job: PositionImport, rows: int) -> None:
+    _unchanged_job(job).update(rows_read=rows)
 
 
-def _write(job: PositionImport, plan: Plan) -> None:
-    default, width = job.default, len(_STATED)
+def _apply_plan(job: PositionImport, plan: PositionImportPlan) -> None:
+    default, width = job.default, len(_FILE_FIELDS)
     added = ((line.row_number, default.pk, *line[:width]) for line in plan.added)
     changed = ((now.pk, *now[:width]) for _, _, now in plan.changed if now.quantity)
     closed = ((now.pk,) for _, _, now in plan.changed if not now.quantity)
     with (
-        staged("added", ["default_id", *_STATED], added) as new_rows,
-        staged("changed", _STATED, changed) as changed_rows,
-        staged("closed", [], closed) as closed_rows,
+        staging_table("added", ["default_id", *_FILE_FIELDS], added) as new_rows,
+        staging_table("changed", _FILE_FIELDS, changed) as changed_rows,
+        staging_table("closed", [], closed) as closed_rows,
         transaction.atomic(),
     ):
-        begin_on_default(default, by=job.by)
-        if revision_of(default) != job.revision or (job.pk and not _as_read(job).exists()):
-            raise Conflict(_OVERTAKEN)
+        lock_default_as_manager(default, by=job.by)
+        if positions_revision(default) != job.revision or (job.pk and not _unchanged_job(job).exists()):
+            raise Conflict(_STALE_PREVIEW)
         new_rows.insert()
         changed_rows.update()
         closed_rows.delete()
-        job.stage = Stage.DONE
+        job.stage = ImportStage.DONE
         job.save()
-        uploads.discard(job.ticket)
+        uploads.delete_upload(job.ticket)
         if plan.added or plan.changed:
             counts = {"added": len(plan.added), "changed": len(plan.changed)}
             audit.record(
@@ -183,7 +190,7 @@ def _write(job: PositionImport, plan: Plan) -> None:
             )
 
 
-def _as_read(job: PositionImport) -> QuerySet[PositionImport]:
+def _unchanged_job(job: PositionImport) -> QuerySet[PositionImport]:
     """The job's row, unless someone has moved it on meanwhile."""
     return PositionImport.objects.filter(
         pk=job.pk,

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.locks import begin
+from auctions.locks import lock_as_manager
 from auctions.models import Lot
-from auctions.portfolio.actions.bulk_writes import staged
+from auctions.portfolio.actions.bulk_writes import staging_table
 from auctions.portfolio.queries.lookalikes import differing_columns, lookalikes_by_lot
-from auctions.portfolio.queries.positions import movable
+from auctions.portfolio.queries.positions import movable_positions
 from auctions.rules.contracts import is_reserved_heading
 from auctions.rules.lookalikes import lookalikes_digest
 from dmsite.errors import Conflict, require
@@ -20,7 +20,7 @@ from members.models import User
 @transaction.atomic
 def review_lookalikes(lot: Lot, *, by: User, shown: str, publish: Sequence[str] = ()) -> None:
     """`shown` is the digest of what the manager saw. The columns that are not published make no difference."""
-    begin(lot.auction, preconditions.edit_draft, by=by)
+    lock_as_manager(lot.auction, preconditions.edit_draft, by=by)
     found = lookalikes_by_lot([lot])[lot]
     if shown != lookalikes_digest(found):
         raise Conflict("The lot's positions have changed since this page was shown. Open it again.")
@@ -43,9 +43,9 @@ def _publish(lot: Lot, headings: Sequence[str], by: User) -> None:
             terms | {heading: extras[heading] for heading in headings if extras.get(heading)},
             {heading: text for heading, text in extras.items() if heading not in headings},
         )
-        for pk, terms, extras in movable(default).values_list("pk", "terms", "extras").iterator()
+        for pk, terms, extras in movable_positions(default).values_list("pk", "terms", "extras").iterator()
         if not extras.keys().isdisjoint(headings)
     ]
-    with staged("published", ["terms", "extras"], changed) as rows:
+    with staging_table("published", ["terms", "extras"], changed) as rows:
         rows.update()
     audit.record("positions.published", default, by=by, columns=list(headings), count=len(changed))

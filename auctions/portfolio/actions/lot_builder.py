@@ -10,16 +10,16 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from auctions import preconditions
-from auctions.locks import begin
+from auctions.locks import lock_as_manager
 from auctions.models import Auction, Lot, LotTerm, Party, Position
 from auctions.parties.actions import terms
-from auctions.portfolio.actions.bulk_writes import place, write_cuts
-from auctions.portfolio.actions.positions import move_positions, only_movable
+from auctions.portfolio.actions.bulk_writes import assign_to_lots, write_splits
+from auctions.portfolio.actions.positions import move_positions, require_all_movable
 from auctions.portfolio.queries.lot_builder import proposal_digest, propose_lots, replaceable_lots
-from auctions.portfolio.queries.lot_contents import Contents
-from auctions.portfolio.queries.positions import holdings, movable
-from auctions.rules.holdings import shared_amount
-from auctions.rules.splitting import cut_into_slices
+from auctions.portfolio.queries.lot_contents import DraftContents
+from auctions.portfolio.queries.positions import holdings, movable_positions
+from auctions.rules.holdings import apportion_amount
+from auctions.rules.splitting import split_into_slices
 from auctions.setup.actions.lots import add_lot
 from dmsite import money
 from dmsite.conf import limits
@@ -27,7 +27,7 @@ from dmsite.errors import Conflict, require
 from dmsite.records import audit
 from members.models import User
 
-MOST_ROWS = 500_000
+MAX_ROWS = 500_000
 """Of positions and their parts, after slicing."""
 _SLICED = "sliced"
 
@@ -49,7 +49,7 @@ def build_lots(
     previewed: str = "",
 ) -> list[Lot]:
     """Make the lots that `propose_lots` gives. Returns the new ones."""
-    begin(auction, preconditions.edit_draft, by=by)
+    lock_as_manager(auction, preconditions.edit_draft, by=by)
     proposal = propose_lots(auction, columns, afresh=afresh)
     if previewed and previewed != proposal_digest(proposal):
         raise Conflict("The positions have changed since the preview. Check this new one.")
@@ -62,8 +62,10 @@ def build_lots(
         for proposed in proposal
     ]
     made = Lot.objects.bulk_create(lot for lot in lots if not lot.pk)
-    place((one.pk, lot.pk) for proposed, lot in zip(proposal, lots, strict=True) for one in proposed.held)
-    _describe(auction, made)
+    assign_to_lots(
+        (one.pk, lot.pk) for proposed, lot in zip(proposal, lots, strict=True) for one in proposed.held
+    )
+    _infer_currency_and_group(auction, made)
     made_codes = [lot.code for lot in made]
     audit.record("lots.built", auction, by=by, columns=list(columns), made=made_codes, removed=removed)
     return made
@@ -73,7 +75,7 @@ def build_lots(
 def slice_lot(lot: Lot, *, by: User, parts: int) -> list[Lot]:
     """Cut a lot into equal ones, each with its specifications and its parties' terms. It stays as the first."""
     auction = lot.auction
-    begin(auction, preconditions.edit_draft, by=by)
+    lock_as_manager(auction, preconditions.edit_draft, by=by)
     if not (current := auction.lots.filter(pk=lot.pk).first()):
         raise Conflict(f"Lot {lot.code} has been removed.")
     require(parts >= 2, "There must be at least 2 slices.", "parts")
@@ -81,12 +83,12 @@ def slice_lot(lot: Lot, *, by: User, parts: int) -> list[Lot]:
     require(held, f"Lot {lot.code} has no positions.")
     rows = auction.default.positions.count() + sum(min(abs(one.quantity), parts) - 1 for one in held)
     require(
-        rows <= MOST_ROWS,
-        f"That would make {rows:,} parts of positions, and the most is {MOST_ROWS:,}.",
+        rows <= MAX_ROWS,
+        f"That would make {rows:,} parts of positions, and the most is {MAX_ROWS:,}.",
         "parts",
     )
     slices = _slices_of(current, codes, parts)
-    write_cuts(cut_into_slices(held, [one.pk for one in slices]))
+    write_splits(split_into_slices(held, [one.pk for one in slices]))
     audit.record("lot.sliced", auction, by=by, lot=lot.code, into=[one.code for one in slices])
     return slices
 
@@ -103,16 +105,16 @@ def make_excused_lot(
     whole_sets: bool = True,
 ) -> Lot:
     """A lot of their own for contracts that these members need not bid for [2.4]."""
-    begin(auction, preconditions.edit_draft, by=by)
+    lock_as_manager(auction, preconditions.edit_draft, by=by)
     default, members = auction.default, list(members)
     require(members, "Choose at least one member.", "members")
-    chosen = only_movable(default, positions)
+    chosen = require_all_movable(default, positions)
     if whole_sets:
         sets = chosen.exclude(offset_set="").values("offset_set")
-        chosen = movable(default).filter(Q(pk__in=chosen.values("pk")) | Q(offset_set__in=sets))
+        chosen = movable_positions(default).filter(Q(pk__in=chosen.values("pk")) | Q(offset_set__in=sets))
     lot = add_lot(auction, by=by, name=name)
     move_positions(default, chosen, by=by, lot=lot)
-    _describe(auction, [lot])
+    _infer_currency_and_group(auction, [lot])
     for member in members:
         terms.set_terms(member, [lot], by=by, reason=reason, excused=True)
     return lot
@@ -123,15 +125,15 @@ def confirm_values(
     auction: Auction, valuations: Mapping[int, Valuation], *, by: User, rates: Mapping[str, Decimal]
 ) -> None:
     """Set the margins and marks of lots, by their primary keys. `rates` are into the default's currency."""
-    begin(auction, preconditions.edit_draft, by=by)
+    lock_as_manager(auction, preconditions.edit_draft, by=by)
     require(valuations, "Tick at least one lot.")
-    current = {one.lot.pk: one for one in Contents(auction).lots}
+    current = {one.lot.pk: one for one in DraftContents(auction).lots}
     if any(pk not in current or current[pk].digest != given.contents for pk, given in valuations.items()):
         raise Conflict("A lot has changed since this page was shown. Open the page again for its new sums.")
     lots = [current[pk].lot for pk in valuations]
     for lot in lots:
         lot.margin, lot.mark, lot.valued_contents = valuations[lot.pk]
-        lot.rates = {code: money.plain(rate) for code, rate in rates.items()}
+        lot.rates = {code: money.format_plain(rate) for code, rate in rates.items()}
         if lot.currency != auction.default.currency:
             lot.fx = rates.get(lot.currency, lot.fx)
     Lot.objects.bulk_update(lots, ["margin", "mark", "valued_contents", "rates", "fx"])
@@ -148,7 +150,7 @@ def _free_codes(auction: Auction, wanted: int) -> Iterator[str]:
     return (code for code in map(str, count(1)) if code not in taken)
 
 
-def _describe(auction: Auction, lots: Sequence[Lot]) -> None:
+def _infer_currency_and_group(auction: Auction, lots: Sequence[Lot]) -> None:
     """A lot takes the currency and the liquidity group that its positions share, hedges aside."""
     kinds = Position.objects.filter(lot__in=lots).order_by().values_list("lot", "hedge", "currency", "group")
     found = list(kinds.distinct())
@@ -162,8 +164,8 @@ def _describe(auction: Auction, lots: Sequence[Lot]) -> None:
 
 
 def _slices_of(lot: Lot, codes: Iterator[str], parts: int) -> list[Lot]:
-    margins = shared_amount(lot.margin, lot.auction.default.currency, [1] * parts)
-    marks = shared_amount(lot.mark, lot.currency, [1] * parts)
+    margins = apportion_amount(lot.margin, lot.auction.default.currency, [1] * parts)
+    marks = apportion_amount(lot.mark, lot.currency, [1] * parts)
     # Price limits were for the whole lot, and a shared-out margin wants confirming again.
     lot.slice_of, lot.sealed_limits = lot.slice_of or lot.pk, None
     lot.valued_contents = _SLICED if lot.margin or lot.valued_contents else ""

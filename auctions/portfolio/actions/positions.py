@@ -7,12 +7,17 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from auctions.locks import begin_on_default
-from auctions.models import Auction, Default, Lot, Position, State
-from auctions.portfolio.actions.bulk_writes import INHERITED, add_parts, write_cuts
-from auctions.portfolio.queries.positions import holdings, movable, trade_count, unassigned
+from auctions.locks import lock_default_as_manager
+from auctions.models import Auction, AuctionState, Default, Lot, Position
+from auctions.portfolio.actions.bulk_writes import INHERITED_FIELDS, add_parts, write_splits
+from auctions.portfolio.queries.positions import (
+    holdings,
+    movable_positions,
+    trade_count,
+    unassigned_positions,
+)
 from auctions.rules.holdings import amount_of_part
-from auctions.rules.splitting import cut_by_contracts, cut_by_percent
+from auctions.rules.splitting import split_by_contracts, split_by_percent
 from auctions.setup.actions.defaults import add_cost
 from auctions.setup.actions.lots import add_lot, draft_auction
 from dmsite.conf import limits
@@ -20,13 +25,13 @@ from dmsite.errors import Conflict, require
 from dmsite.records import audit
 from members.models import User
 
-TO_SHARE_OUT = ("lot", "quantity", "margin", "value", "currency", "margin_currency", "value_currency")
+APPORTIONED_FIELDS = ("lot", "quantity", "margin", "value", "currency", "margin_currency", "value_currency")
 """The fields that `return_unsold` reads."""
 
 
 @transaction.atomic
 def add_position(default: Default, *, by: User, lot: Lot | None = None, **fields: Any) -> Position:
-    begin_on_default(default, by=by)
+    lock_default_as_manager(default, by=by)
     require(
         trade_count(default) < limits.POSITIONS, f"A default holds at most {limits.POSITIONS:,} positions."
     )
@@ -40,7 +45,7 @@ def add_position(default: Default, *, by: User, lot: Lot | None = None, **fields
 @transaction.atomic
 def change_position(position: Position, *, by: User, lot: Lot | None = None, **fields: Any) -> None:
     default = position.default
-    begin_on_default(default, by=by)
+    lock_default_as_manager(default, by=by)
     _require_movable(position)
     _check_quantity(fields["quantity"])
     _require_draft_lot(lot, default)
@@ -50,7 +55,7 @@ def change_position(position: Position, *, by: User, lot: Lot | None = None, **f
 
 @transaction.atomic
 def remove_position(position: Position, *, by: User) -> None:
-    begin_on_default(position.default, by=by)
+    lock_default_as_manager(position.default, by=by)
     _require_movable(position)
     audit.record(
         "position.removed", position.default, by=by, contract=position.label, quantity=position.quantity
@@ -61,9 +66,9 @@ def remove_position(position: Position, *, by: User) -> None:
 @transaction.atomic
 def move_positions(default: Default, positions: QuerySet[Position], *, by: User, lot: Lot | None) -> int:
     """Put positions into a draft lot, or with None take them out of theirs. Returns how many."""
-    begin_on_default(default, by=by)
+    lock_default_as_manager(default, by=by)
     _require_draft_lot(lot, default)
-    moved = only_movable(default, positions).update(lot=lot)
+    moved = require_all_movable(default, positions).update(lot=lot)
     audit.record("positions.moved", default, by=by, count=moved, lot=lot and [lot.auction.number, lot.code])
     return moved
 
@@ -75,7 +80,7 @@ def sell_directly(
     """Record a sale outside any auction [ICC 2.5; ICEU 1.2]. `amount` is its cost; a gain is negative."""
     sale = add_cost(default, by=by, description=description, amount=amount, is_sale=True)
     wanted = positions.count()
-    sold = unassigned(default).filter(pk__in=positions.values("pk")).update(sale=sale)
+    sold = unassigned_positions(default).filter(pk__in=positions.values("pk")).update(sale=sale)
     require(sold, "Choose at least one position.")
     if sold != wanted:
         raise Conflict("Only unassigned positions can be sold directly. Take them out of their lots first.")
@@ -84,8 +89,8 @@ def sell_directly(
 
 @transaction.atomic
 def remove_positions(default: Default, positions: QuerySet[Position], *, by: User, reason: str) -> int:
-    begin_on_default(default, by=by)
-    removed, _ = only_movable(default, positions).delete()
+    lock_default_as_manager(default, by=by)
+    removed, _ = require_all_movable(default, positions).delete()
     audit.record("positions.removed", default, by=by, count=removed, reason=reason)
     return removed
 
@@ -101,14 +106,16 @@ def split_off(
     contracts: int | None = None,
 ) -> None:
     """Put a percentage, or so many contracts, of each position into a draft lot, or with None into no lot."""
-    begin_on_default(default, by=by)
+    lock_default_as_manager(default, by=by)
     _require_draft_lot(lot, default)
     require(bool(percent) != bool(contracts), "Give either a percentage or a number of contracts.", "percent")
-    held, target = holdings(only_movable(default, positions)), lot.pk if lot else None
+    held, target = holdings(require_all_movable(default, positions)), lot.pk if lot else None
     cuts = (
-        cut_by_percent(held, percent, target) if percent else cut_by_contracts(held, contracts or 0, target)
+        split_by_percent(held, percent, target)
+        if percent
+        else split_by_contracts(held, contracts or 0, target)
     )
-    write_cuts(cuts)
+    write_splits(cuts)
     part = {"percent": percent} if percent else {"contracts": contracts}
     placed = lot and [lot.auction.number, lot.code]
     audit.record("positions.split", default, by=by, count=len(held), lot=placed, **part)
@@ -117,14 +124,16 @@ def split_off(
 @transaction.atomic
 def new_draft_lot(default: Default, *, by: User, auction: Auction | None = None) -> Lot:
     """An empty lot in this auction, or else in the latest draft, which is made if there is none."""
-    begin_on_default(default, by=by)
-    auction = auction or default.auctions.filter(state=State.DRAFT).last() or draft_auction(default, by=by)
+    lock_default_as_manager(default, by=by)
+    auction = (
+        auction or default.auctions.filter(state=AuctionState.DRAFT).last() or draft_auction(default, by=by)
+    )
     return add_lot(auction, by=by)
 
 
-def part_of(position: Position, quantity: int, **placed: Any) -> Position:
+def position_part(position: Position, quantity: int, **placed: Any) -> Position:
     """An unsaved row for part of a position, with its share of the margin and the value."""
-    copied = {name: getattr(position, name) for name in INHERITED}
+    copied = {name: getattr(position, name) for name in INHERITED_FIELDS}
     origin = position.origin or position.pk
     margin, value = _amounts(position, quantity)
     return Position(**copied, origin=origin, quantity=quantity, margin=margin, value=value, **placed)
@@ -133,14 +142,14 @@ def part_of(position: Position, quantity: int, **placed: Any) -> Position:
 def return_unsold(lot: Lot, unsold: Iterable[tuple[Position, int]] | None = None) -> None:
     """Make what a lot did not sell (by default, all of it) unassigned again."""
     if unsold is None:
-        unsold = ((position, position.quantity) for position in lot.positions.only(*TO_SHARE_OUT))
+        unsold = ((position, position.quantity) for position in lot.positions.only(*APPORTIONED_FIELDS))
     parts = [(position.pk, None, left, *_amounts(position, left)) for position, left in unsold if left]
     add_parts(parts, unsold_from=lot.pk)
 
 
-def only_movable(default: Default, positions: QuerySet[Position]) -> QuerySet[Position]:
+def require_all_movable(default: Default, positions: QuerySet[Position]) -> QuerySet[Position]:
     """The positions, if there are some and every one of them can be moved."""
-    chosen, wanted = movable(default).filter(pk__in=positions.values("pk")), positions.count()
+    chosen, wanted = movable_positions(default).filter(pk__in=positions.values("pk")), positions.count()
     require(wanted, "Choose at least one position.")
     if chosen.count() != wanted:
         raise Conflict("Some of those positions are sold, or in a lot that has been announced.")
@@ -165,13 +174,15 @@ def _check_quantity(quantity: int) -> None:
 
 
 def _require_movable(position: Position) -> None:
-    if not movable(position.default).filter(pk=position.pk).exists():
+    if not movable_positions(position.default).filter(pk=position.pk).exists():
         raise Conflict("That position is sold, or in a lot that has been announced.")
 
 
 def _require_draft_lot(lot: Lot | None, default: Default) -> None:
     if (
         lot
-        and not Lot.objects.filter(pk=lot.pk, auction__default=default, auction__state=State.DRAFT).exists()
+        and not Lot.objects.filter(
+            pk=lot.pk, auction__default=default, auction__state=AuctionState.DRAFT
+        ).exists()
     ):
         raise Conflict(f"Lot {lot.code} is not in a draft auction of this default.")

@@ -8,12 +8,12 @@ from auctions.models import Auction
 from auctions.portfolio.actions.lot_builder import Valuation
 from auctions.portfolio.forms.positions import CountField
 from auctions.portfolio.queries.lookalikes import differing_columns
-from auctions.portfolio.queries.lot_contents import Contents, LotContents
+from auctions.portfolio.queries.lot_contents import DraftContents, LotContents
 from auctions.rules.lookalikes import Lookalikes, lookalikes_digest
-from dmsite.web.forms import AmountField, Form, RateField, RowsField, TextField
+from dmsite.web.forms import AmountField, Form, MultipleRowsField, RateField, TextField
 
 
-class ProposalForm(Form):
+class ProposeLotsForm(Form):
     def __init__(self, *args: Any, columns: Mapping[str, str], has_lots: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         choices = list(columns.items())
@@ -63,7 +63,7 @@ class ExcusedLotForm(Form):
         self.fields["name"] = forms.CharField(
             label="The new lot's description", max_length=200, required=False
         )
-        self.fields["members"] = RowsField(
+        self.fields["members"] = MultipleRowsField(
             auction.parties.filter(member=None),
             label="Members to excuse",
             widget=forms.CheckboxSelectMultiple,
@@ -77,7 +77,7 @@ class ExcusedLotForm(Form):
 
 
 class RatesForm(Form):
-    def __init__(self, *args: Any, contents: Contents, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, contents: DraftContents, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial = dict(contents.known_rates)
         for code in contents.foreign_currencies:
@@ -92,10 +92,12 @@ class RatesForm(Form):
         return {code: given[code] for code in self.fields if given.get(code)}
 
 
-class ValuesForm(Form):
+class ConfirmValuesForm(Form):
     """A row for each lot. One that is not up to date starts from its suggestions, ticked."""
 
-    def __init__(self, *args: Any, contents: Contents, rates: Mapping[str, Decimal], **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, contents: DraftContents, rates: Mapping[str, Decimal], **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         self.rows = [self._row(one, rates) for one in contents.lots if one.held]
 

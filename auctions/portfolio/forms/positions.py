@@ -9,19 +9,33 @@ from django import forms
 from django.db.models import Count, QuerySet, Sum
 from django.http import QueryDict
 
-from auctions.models import Default, Lot, Position, State
-from auctions.portfolio.queries.positions import PLACES, cell_of, column_choices, headings_of, placed
+from auctions.models import AuctionState, Default, Lot, Position
+from auctions.portfolio.queries.positions import (
+    LOCATIONS,
+    column_choices,
+    column_expression,
+    headings_of,
+    positions_at,
+)
 from auctions.rules.contracts import is_reserved_heading, sign_of_side
 from dmsite import money
-from dmsite.web.forms import AmountField, CurrencyField, Form, RateField, SizeField, TextField, WholeField
-from dmsite.web.tables import matching
+from dmsite.web.forms import (
+    AmountField,
+    CurrencyField,
+    Form,
+    RateField,
+    SizeField,
+    TextField,
+    WholeNumberField,
+)
+from dmsite.web.tables import search_queryset
 
 NO_LOT, NEW_LOT = "none", "new"
 
 _SEARCHED = ("contract", "description", "group", "offset_set", "terms", "account", "side")
 
 
-class CountField(WholeField):
+class CountField(WholeNumberField):
     def clean(self, value: Any) -> Any:
         number = super().clean(value)
         return None if number is None else int(number)
@@ -31,7 +45,7 @@ class DraftLotField(forms.ChoiceField):
     """Gives a draft lot, None, or `NEW_LOT`."""
 
     def __init__(self, default: Default, *, label: str, new: bool = True, **options: Any) -> None:
-        drafts = Lot.objects.filter(auction__default=default, auction__state=State.DRAFT)
+        drafts = Lot.objects.filter(auction__default=default, auction__state=AuctionState.DRAFT)
         self.lots = {str(lot.pk): lot for lot in drafts.select_related("auction__default")}
         choices = {NEW_LOT: "A new lot"} if new else {}
         choices |= {NO_LOT: "No lot (unassigned)"} | {pk: lot_label(lot) for pk, lot in self.lots.items()}
@@ -121,7 +135,7 @@ class PositionForm(Form):
         required=False,
         help_text="A name shared by positions that offset each other, and so are sold together.",
     )
-    hedge = forms.BooleanField(label="This is a hedge that the house put on", required=False)
+    hedge = forms.BooleanField(label="This is a hedge that the clearing house put on", required=False)
 
     def __init__(self, *args: Any, default: Default, position: Position | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -179,8 +193,8 @@ class SaleForm(Form):
         label="Who pays",
         widget=forms.RadioSelect,
         choices=[
-            ("pays", "The house pays the buyer, which adds to the loss"),
-            ("receives", "The house receives from the buyer, which lessens the loss"),
+            ("pays", "The clearing house pays the buyer, which adds to the loss"),
+            ("receives", "The clearing house receives from the buyer, which lessens the loss"),
         ],
     )
     amount = AmountField(label="Amount for all of them")
@@ -191,7 +205,7 @@ class SaleForm(Form):
         return self.cleaned_data
 
 
-class RevaluingForm(Form):
+class RevalueLotForm(Form):
     """What an announced lot is worth once its contracts have changed. `counted` can each be taken in part."""
 
     def __init__(self, *args: Any, lot: Lot, counted: Sequence[Position] = (), **kwargs: Any) -> None:
@@ -212,7 +226,7 @@ class RevaluingForm(Form):
         self.fields["reason"] = TextField(label="Reason", rows=2, help_text="Every participant reads it.")
 
     def _ask(self, name: str, label: str, was: Decimal | None, currency: str, **options: bool) -> None:
-        now = "It has none now." if was is None else f"It is {money.with_currency(was, currency)} now."
+        now = "It has none now." if was is None else f"It is {money.format_money(was, currency)} now."
         if options.get("signed"):
             now += " A price for 100%, negative if the buyer is paid."
         field = AmountField(
@@ -228,7 +242,7 @@ class RevaluingForm(Form):
         return self.cleaned_data
 
 
-class AddingForm(RevaluingForm):
+class AddContractsForm(RevalueLotForm):
     same_contracts = forms.BooleanField(
         label="Rows that look the same to a bidder are the same contract, whatever their private columns say",
         required=False,
@@ -239,7 +253,7 @@ def lot_label(lot: Lot) -> str:
     return f"Auction {lot.auction.number}, lot {lot.code}" + (f": {lot.name}" if lot.name else "")
 
 
-class PositionFilter(Form):
+class PositionFilterForm(Form):
     where = forms.ChoiceField(label="Where", required=False)
     q = forms.CharField(label="Words", required=False)
     currency = forms.ChoiceField(label="Currency", required=False)
@@ -255,7 +269,7 @@ class PositionFilter(Form):
         lots = Lot.objects.filter(auction__default=default).select_related("auction")
         currencies = default.positions.order_by("currency").values_list("currency", flat=True).distinct()
         self.columns = column_choices(default)
-        self._offer("where", PLACES | {str(lot.pk): lot_label(lot) for lot in lots})
+        self._offer("where", LOCATIONS | {str(lot.pk): lot_label(lot) for lot in lots})
         self._offer("currency", {"": "Any"} | {code: code for code in currencies})
         self._offer("column", {"": "None"} | self.columns)
         if only:
@@ -273,15 +287,15 @@ class PositionFilter(Form):
 
     @cached_property
     def matches(self) -> QuerySet[Position]:
-        """A filter with a fault matches nothing, so that it can never widen an action."""
+        """A filter with an error matches nothing, so that it can never widen an action."""
         if not self.is_valid():
             return Position.objects.none()
         given = self.cleaned_data
-        rows = matching(placed(self.default, given["where"]), given["q"], _SEARCHED)
+        rows = search_queryset(positions_at(self.default, given["where"]), given["q"], _SEARCHED)
         if given["currency"]:
             rows = rows.filter(currency=given["currency"])
         if given["column"]:
-            rows = rows.alias(cell=cell_of(given["column"])).filter(cell__iexact=given["value"])
+            rows = rows.alias(cell=column_expression(given["column"])).filter(cell__iexact=given["value"])
         return rows
 
     @cached_property

@@ -9,15 +9,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from auctions.models import Position
-from auctions.portfolio.queries.positions import TERM, cell_of
+from auctions.portfolio.queries.positions import TERM_PREFIX, column_expression
 from auctions.rules.contracts import contract_order, term_headings, term_order
-from dmsite.web.tables import PAGE_SIZE, Listing, listing, matching
+from dmsite.web.tables import PAGE_SIZE, TablePage, paginate, search_queryset
 
 _OPTIONAL = ("description", "group", "offset_set", "account", "side", "margin", "mark", "value")
 
 
 @dataclass(frozen=True)
-class Columns:
+class PositionColumns:
     terms: list[str]
     filled: set[str]
     """The fields that some row has."""
@@ -27,11 +27,11 @@ class Columns:
     """Whether some quantities are notionals, and others are not."""
 
 
-def columns_of(positions: Sequence[Position], most_terms: int | None = None) -> Columns:
+def visible_columns(positions: Sequence[Position], most_terms: int | None = None) -> PositionColumns:
     """With more terms than `most_terms`, none has a column of its own."""
     kinds = {position.notional for position in positions}
     terms = term_headings(position.terms for position in positions)
-    return Columns(
+    return PositionColumns(
         terms if most_terms is None or len(terms) <= most_terms else [],
         {name for name in _OPTIONAL if any(getattr(one, name) not in (None, "") for one in positions)},
         "Notional" if kinds == {True} else "Quantity",
@@ -44,19 +44,21 @@ def in_series_order(positions: Sequence[Position]) -> list[Position]:
     return sorted(positions, key=lambda one: contract_order(one.contract, one.terms, headings))
 
 
-def position_listing(
+def paginate_positions(
     request: HttpRequest, positions: QuerySet[Position], *, sorts: Sequence[str], search: Sequence[str] = ()
-) -> Listing:
+) -> TablePage:
     """A `listing` that also sorts by a term. Terms are text, so the database would put 100 before 70."""
     sort = request.GET.get("sort", "")
     column = sort.removeprefix("-")
-    if not column.startswith(TERM) or "\0" in column:
-        return listing(request, positions, search=search, sorts=sorts)
+    if not column.startswith(TERM_PREFIX) or "\0" in column:
+        return paginate(request, positions, search=search, sorts=sorts)
     query = request.GET.get("q", "").replace("\0", "").strip() if search else ""
-    cells = matching(positions, query, search).order_by("pk").values_list("pk", cell_of(column))
+    cells = (
+        search_queryset(positions, query, search).order_by("pk").values_list("pk", column_expression(column))
+    )
     order = cache(term_order)
     ordered = sorted(cells, key=lambda row: order(row[1]), reverse=sort != column)
     page = Paginator([pk for pk, _ in ordered], PAGE_SIZE).get_page(request.GET.get("page"))
     found = positions.in_bulk(list(page))
     page.object_list = [found[pk] for pk in page if pk in found]
-    return Listing(page, "", query, sort)
+    return TablePage(page, "", query, sort)

@@ -8,13 +8,13 @@ from typing import Any
 
 from django.db.models import Case, Value, When
 
-from auctions.models import Default, PositionImport, State
-from auctions.portfolio.queries.positions import ID_HEADING, PLACE_HEADING, TRADE, trade_count
+from auctions.models import AuctionState, Default, PositionImport
+from auctions.portfolio.queries.positions import ID_HEADING, LOCATION_HEADING, TRADE_ID, trade_count
 from auctions.rules.contracts import contract_label, term_headings
-from auctions.rules.matching import GONE, MOVABLE, ON_OFFER, Entry, FileColumns
-from auctions.rules.reconciliation import Plan, further_plan, plan_for
+from auctions.rules.matching import GONE, MOVABLE, ON_OFFER, FileColumns, PositionEntry
+from auctions.rules.reconciliation import PositionImportPlan, plan_additions, reconcile
 from dmsite.conf import limits
-from dmsite.errors import Fault
+from dmsite.errors import FieldError
 from dmsite.models import AuditEntry
 from dmsite.records import audit, canonical
 from dmsite.sheets.mapping import ACCOUNT, PRIVATE, TERM
@@ -28,43 +28,51 @@ _COMPARED = (
     "quantity", "side", "notional", "margin", "margin_currency", "mark", "value", "value_currency", "hedge",
     "account", "description", "group", "offset_set",
 )  # fmt: skip
-_STANDING = Case(
+_AVAILABILITY = Case(
     When(sale__isnull=False, then=Value(GONE)),
     When(lot=None, then=Value(MOVABLE)),
-    When(lot__auction__state=State.DRAFT, then=Value(MOVABLE)),
+    When(lot__auction__state=AuctionState.DRAFT, then=Value(MOVABLE)),
     When(lot__auction__ended_at=None, lot__withdrawn_at=None, then=Value(ON_OFFER)),
     default=Value(GONE),
 )
 
 
-def revision_of(default: Default) -> str:
+def positions_revision(default: Default) -> str:
     """Changes whenever the positions do, or an auction fixes or frees some of them."""
-    entries = AuditEntry.objects.filter(subject=audit.subject_of(default), action__startswith="position")
-    auctions = default.auctions.exclude(state=State.DRAFT).values_list("pk", "version", "ended_at")
+    entries = AuditEntry.objects.filter(subject=audit.subject_key(default), action__startswith="position")
+    auctions = default.auctions.exclude(state=AuctionState.DRAFT).values_list("pk", "version", "ended_at")
     return canonical.digest([entries.values_list("number", flat=True).last(), list(auctions)])
 
 
-def digest_of(reading: Reading) -> str:
+def file_digest(reading: Reading) -> str:
     return _digest(reading.rows, reading.extras)
 
 
-def plan_of(default: Default, reading: Reading, *, further: bool = False) -> tuple[Plan, list[Fault]]:
-    if reading.faults:
-        return Plan(), reading.faults
-    lines = [_line(*parts) for parts in zip(reading.rows, reading.extras, reading.row_numbers, strict=True)]
+def plan_position_import(
+    default: Default, reading: Reading, *, further: bool = False
+) -> tuple[PositionImportPlan, list[FieldError]]:
+    if reading.errors:
+        return PositionImportPlan(), reading.errors
+    lines = [
+        _to_entry(*parts) for parts in zip(reading.rows, reading.extras, reading.row_numbers, strict=True)
+    ]
     columns = _columns_of(reading, lines)
     seen = default.imports.filter(stage=PositionImport.Stage.DONE)
     if seen.exists():
-        seen = seen.filter(digest__in=[digest_of(reading), _digest_before_terms(reading, columns)])
+        seen = seen.filter(digest__in=[file_digest(reading), _digest_before_terms(reading, columns)])
     if further:
-        plan = further_plan(lines, seen=seen.exists())
+        plan = plan_additions(lines, seen=seen.exists())
     elif seen.filter(is_further=True).exists():
-        plan = further_plan(lines, seen=True)
+        plan = plan_additions(lines, seen=True)
     else:
-        held = default.positions.annotate(trade=TRADE, standing=_STANDING).values_list(*Entry._fields[:-1])
-        plan = plan_for(lines, columns, [Entry(*row) for row in held.iterator()], seen=seen.exists())
-    faults = [
-        Fault(f"A position's quantity is at most {limits.CONTRACTS:,}.", f"Row {line.row_number}, quantity")
+        held = default.positions.annotate(trade=TRADE_ID, standing=_AVAILABILITY).values_list(
+            *PositionEntry._fields[:-1]
+        )
+        plan = reconcile(lines, columns, [PositionEntry(*row) for row in held.iterator()], seen=seen.exists())
+    errors = [
+        FieldError(
+            f"A position's quantity is at most {limits.CONTRACTS:,}.", f"Row {line.row_number}, quantity"
+        )
         for line in lines
         if abs(line.quantity) > limits.CONTRACTS
     ]
@@ -75,13 +83,15 @@ def plan_of(default: Default, reading: Reading, *, further: bool = False) -> tup
             f"Several accounts hold {contract_label(first.contract, first.terms)}, and the file does not say "
             f"whose quantity has changed.{more} Give the file an account, or import it as further trades."
         )
-        faults.append(Fault(message, f"Row {first.row_number}"))
+        errors.append(FieldError(message, f"Row {first.row_number}"))
     if plan.added and (total := trade_count(default) + len(plan.added)) > limits.POSITIONS:
-        faults.append(Fault(f"This would make {total:,} positions, and the limit is {limits.POSITIONS:,}."))
-    return plan, faults
+        errors.append(
+            FieldError(f"This would make {total:,} positions, and the limit is {limits.POSITIONS:,}.")
+        )
+    return plan, errors
 
 
-def preview_of(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, Any]:
+def import_preview(reading: Reading, plan: PositionImportPlan, errors: list[FieldError]) -> dict[str, Any]:
     """What the preview's page shows, as JSON."""
     return {
         "rows": len(reading.rows),
@@ -90,9 +100,9 @@ def preview_of(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, A
         "ambiguous": reading.ambiguous,
         "columns": reading.columns,
         "further_columns": [
-            name for name in reading.ignored_columns if name not in (ID_HEADING, PLACE_HEADING)
+            name for name in reading.ignored_columns if name not in (ID_HEADING, LOCATION_HEADING)
         ],
-        "faults": [{"field": fault.field, "message": fault.message} for fault in faults],
+        "errors": [{"field": error.field, "message": error.message} for error in errors],
         "counts": {
             "added": len(plan.added),
             "changed": len(plan.changed),
@@ -101,8 +111,8 @@ def preview_of(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, A
             "fixed": len(plan.fixed),
             "absent": plan.absent,
         },
-        "added": [_shown(line) for line in plan.added[:_SAMPLE]],
-        "fixed": [_shown(line) for line in plan.fixed[:_SAMPLE]],
+        "added": [_as_json(line) for line in plan.added[:_SAMPLE]],
+        "fixed": [_as_json(line) for line in plan.fixed[:_SAMPLE]],
         "changed": [
             {
                 "row": row,
@@ -115,7 +125,7 @@ def preview_of(reading: Reading, plan: Plan, faults: list[Fault]) -> dict[str, A
     }
 
 
-def _plan_warnings(plan: Plan) -> Iterator[str]:
+def _plan_warnings(plan: PositionImportPlan) -> Iterator[str]:
     if plan.other_terms:
         yield (
             f"Rows that would be added beside positions in the same contract with other columns of terms: "
@@ -124,7 +134,7 @@ def _plan_warnings(plan: Plan) -> Iterator[str]:
         )
 
 
-def _columns_of(reading: Reading, lines: Sequence[Entry]) -> FileColumns:
+def _columns_of(reading: Reading, lines: Sequence[PositionEntry]) -> FileColumns:
     def headings(role: str) -> list[str]:
         return [column.heading for column in reading.file_columns if column.role == role]
 
@@ -161,11 +171,11 @@ def _digest_before_terms(reading: Reading, columns: FileColumns) -> str:
     return _digest(rows, extras)
 
 
-def _line(row: dict[str, Any], extras: dict[str, str], number: int) -> Entry:
+def _to_entry(row: dict[str, Any], extras: dict[str, str], number: int) -> PositionEntry:
     own = extras.get(ID_HEADING, "")
-    if ID_HEADING in extras or PLACE_HEADING in extras:
-        extras = {name: text for name, text in extras.items() if name not in (ID_HEADING, PLACE_HEADING)}
-    return Entry(
+    if ID_HEADING in extras or LOCATION_HEADING in extras:
+        extras = {name: text for name, text in extras.items() if name not in (ID_HEADING, LOCATION_HEADING)}
+    return PositionEntry(
         row["contract"],
         row["currency"],
         int(row["quantity"]),
@@ -192,13 +202,13 @@ def _other_currency(row: Mapping[str, Any], name: str) -> str:
     return "" if row.get(name) == row["currency"] else str(row.get(name, ""))
 
 
-def _shown(line: Entry) -> dict[str, Any]:
+def _as_json(line: PositionEntry) -> dict[str, Any]:
     return {
         name: str(value) if isinstance(value, Decimal) else value for name, value in line._asdict().items()
     }
 
 
-def _differences(was: Entry, now: Entry) -> list[tuple[str, str, str]]:
+def _differences(was: PositionEntry, now: PositionEntry) -> list[tuple[str, str, str]]:
     pairs = [
         (name.replace("_", " ").capitalize(), getattr(was, name), getattr(now, name)) for name in _COMPARED
     ]

@@ -9,9 +9,9 @@ from django.db.models import Q, QuerySet
 
 from auctions.case import build_case
 from auctions.models import Auction, Lot
-from auctions.portfolio.queries.positions import cell_of, holdings, is_private, movable
-from auctions.rules import members_total, requirements_of
-from auctions.rules.holdings import Holding, Totals, totals_of
+from auctions.portfolio.queries.positions import column_expression, holdings, is_private, movable_positions
+from auctions.rules import draft_requirements, members_total
+from auctions.rules.holdings import Holding, HoldingTotals, holding_totals
 from auctions.rules.offset_sets import proposed_lots
 from dmsite.records import canonical
 
@@ -27,12 +27,12 @@ class ProposedLot:
     """The name without the private columns, because bidders read it."""
 
     @cached_property
-    def totals(self) -> Totals:
-        return totals_of(self.held)
+    def totals(self) -> HoldingTotals:
+        return holding_totals(self.held)
 
 
 @dataclass(frozen=True, slots=True)
-class Requirements:
+class RequirementSummary:
     members: int
     least: Decimal | None
     most: Decimal | None
@@ -48,10 +48,12 @@ def replaceable_lots(auction: Auction) -> QuerySet[Lot]:
 def propose_lots(auction: Auction, columns: Sequence[str], *, afresh: bool = False) -> list[ProposedLot]:
     """Lots from the unassigned positions, and with `afresh` from those of this draft's lots too."""
     free = Q(lot=None) | Q(lot__in=replaceable_lots(auction)) if afresh else Q(lot=None)
-    positions = movable(auction.default).filter(free)
+    positions = movable_positions(auction.default).filter(free)
     held = holdings(positions)
-    labels = {pk: tuple(label) for pk, *label in positions.values_list("pk", *map(cell_of, columns))}
-    homes = _homes_of_sets(auction, afresh)
+    labels = {
+        pk: tuple(label) for pk, *label in positions.values_list("pk", *map(column_expression, columns))
+    }
+    homes = _lot_by_offset_set(auction, afresh)
     joining: dict[Lot, list[Holding]] = {}
     for one in held:
         if one.offset_set in homes:
@@ -74,15 +76,15 @@ def proposal_digest(proposal: Sequence[ProposedLot]) -> str:
     return canonical.digest([[lot.name, [(one.pk, one.quantity) for one in lot.held]] for lot in proposal])
 
 
-def requirements_by_lot(auction: Auction) -> dict[str, Requirements]:
+def requirements_by_lot(auction: Auction) -> dict[str, RequirementSummary]:
     case = build_case(auction)
     members = {member["id"] for member in case["members"]}
     excused = {lot["id"]: len(lot.get("excused", ())) for lot in case["lots"]}
     found = {}
-    for code, sizes in requirements_of(case).items():
+    for code, sizes in draft_requirements(case).items():
         own = [size for party, size in sizes.items() if party in members]
         extremes = min(own, default=None), max(own, default=None)
-        found[code] = Requirements(len(own), *extremes, members_total(case, sizes), excused[code])
+        found[code] = RequirementSummary(len(own), *extremes, members_total(case, sizes), excused[code])
     return found
 
 
@@ -90,7 +92,7 @@ def _name_of(label: Iterable[str]) -> str:
     return ", ".join(text or "other" for text in label)[:200]
 
 
-def _homes_of_sets(auction: Auction, afresh: bool) -> dict[str, Lot]:
+def _lot_by_offset_set(auction: Auction, afresh: bool) -> dict[str, Lot]:
     """The offset sets that are in just one of the lots that stay."""
     staying = auction.lots.exclude(pk__in=replaceable_lots(auction)) if afresh else auction.lots.all()
     lots = {lot.pk: lot for lot in staying}

@@ -6,11 +6,11 @@ from decimal import Decimal
 from functools import cached_property
 
 from auctions.models import Auction, Lot
-from auctions.portfolio.queries.positions import holdings, left_to_sell
-from auctions.rules.holdings import Holding, Totals, by_lot, contents_digest, totals_of
+from auctions.portfolio.queries.positions import holdings, unsold_positions
+from auctions.rules.holdings import Holding, HoldingTotals, contents_digest, holding_totals, holdings_by_lot
 from auctions.rules.offset_sets import broken_sets
 
-_NAMED = 5
+_MAX_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,8 @@ class LotContents:
     held: list[Holding]
 
     @cached_property
-    def totals(self) -> Totals:
-        return totals_of(self.held)
+    def totals(self) -> HoldingTotals:
+        return holding_totals(self.held)
 
     @cached_property
     def digest(self) -> str:
@@ -45,16 +45,16 @@ class LotContents:
         )
 
 
-class Contents:
+class DraftContents:
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
-        self._held = holdings(left_to_sell(auction.default))
-        self._by_lot = by_lot(self._held)
+        self._held = holdings(unsold_positions(auction.default))
+        self._by_lot = holdings_by_lot(self._held)
         self.lots = [LotContents(lot, self._by_lot[lot.pk]) for lot in auction.lots.all()]
 
     @cached_property
-    def unassigned(self) -> Totals:
-        return totals_of(self._by_lot[None])
+    def unassigned(self) -> HoldingTotals:
+        return holding_totals(self._by_lot[None])
 
     @cached_property
     def broken(self) -> dict[str, str]:
@@ -85,9 +85,9 @@ class Contents:
     def warnings(self) -> dict[str, list[str]]:
         """For the checklist, by the title of each check."""
         broken = [f"Offset set {name} is spread over {places}." for name, places in self.broken.items()]
-        more = [f"{len(broken) - _NAMED:,} more sets are broken."] if len(broken) > _NAMED else []
+        more = [f"{len(broken) - _MAX_LISTED:,} more sets are broken."] if len(broken) > _MAX_LISTED else []
         return {
-            "Every offset set is whole": broken[:_NAMED] + more,
+            "Every offset set is whole": broken[:_MAX_LISTED] + more,
             "No lot has changed since its margin was confirmed": [
                 f"Lot {one.lot.code} has changed since its margin was confirmed."
                 for one in self.lots

@@ -7,17 +7,17 @@ from django.db.models import BigIntegerField, Case, F, Q, QuerySet, TextField, V
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
-from auctions.models import Default, Position, State
+from auctions.models import AuctionState, Default, Position
 from auctions.rules.holdings import Holding
 
-TRADE = Coalesce("origin", "pk", output_field=BigIntegerField())
+TRADE_ID = Coalesce("origin", "pk", output_field=BigIntegerField())
 TERMS_TEXT = Case(When(terms={}, then=Value("")), default=F("terms"), output_field=TextField())
 """The terms as they are stored, which saves decoding them. Blank if there are none."""
 
-ID_HEADING, PLACE_HEADING = "dms_row", "dms_where"
+ID_HEADING, LOCATION_HEADING = "dms_row", "dms_where"
 """The export's own columns. By the first, an import knows which part of a split position a row is."""
 
-PLACES = {
+LOCATIONS = {
     "left": "Left to sell",
     "movable": "Not yet announced",
     "unassigned": "Unassigned",
@@ -35,53 +35,53 @@ _OWN_COLUMNS = {
     "account": "Account",
     "side": "Side",
 }
-TERM, _EXTRA = "term:", "extra:"
+TERM_PREFIX, _EXTRA_PREFIX = "term:", "extra:"
 _TABLE = Position._meta.db_table
 
 
-def unassigned(default: Default) -> QuerySet[Position]:
+def unassigned_positions(default: Default) -> QuerySet[Position]:
     return default.positions.filter(lot=None, sale=None)
 
 
-def movable(default: Default) -> QuerySet[Position]:
+def movable_positions(default: Default) -> QuerySet[Position]:
     """Those that no participant has been offered."""
-    return default.positions.filter(Q(lot=None) | Q(lot__auction__state=State.DRAFT), sale=None)
+    return default.positions.filter(Q(lot=None) | Q(lot__auction__state=AuctionState.DRAFT), sale=None)
 
 
-def left_to_sell(default: Default) -> QuerySet[Position]:
-    unended = [State.DRAFT, State.ANNOUNCED, State.OPEN, State.CLOSED]
+def unsold_positions(default: Default) -> QuerySet[Position]:
+    unended = [AuctionState.DRAFT, AuctionState.ANNOUNCED, AuctionState.OPEN, AuctionState.CLOSED]
     on_offer = Q(lot__auction__state__in=unended, lot__withdrawn_at=None)
     return default.positions.filter(Q(lot=None) | on_offer, sale=None)
 
 
 def trade_count(default: Default) -> int:
     """What the limit on positions counts: the parts of a split position are one."""
-    return default.positions.order_by().values(trade=TRADE).distinct().count()
+    return default.positions.order_by().values(trade=TRADE_ID).distinct().count()
 
 
 def holdings(positions: QuerySet[Position]) -> list[Holding]:
-    rows = positions.annotate(trade=TRADE, terms_text=TERMS_TEXT).values_list(*Holding._fields)
+    rows = positions.annotate(trade=TRADE_ID, terms_text=TERMS_TEXT).values_list(*Holding._fields)
     return list(map(Holding._make, rows.iterator(chunk_size=5000)))
 
 
-def placed(default: Default, where: str) -> QuerySet[Position]:
+def positions_at(default: Default, where: str) -> QuerySet[Position]:
     """`where` is one of `PLACES`, or a lot's primary key."""
     positions = default.positions
     match where:
         case "left":
-            return left_to_sell(default)
+            return unsold_positions(default)
         case "movable":
-            return movable(default)
+            return movable_positions(default)
         case "unassigned":
-            return unassigned(default)
+            return unassigned_positions(default)
         case "sold":
             return positions.exclude(sale=None)
         case "auctioned":
-            return positions.filter(lot__auction__state=State.RELEASED, lot__withdrawn_at=None)
+            return positions.filter(lot__auction__state=AuctionState.RELEASED, lot__withdrawn_at=None)
         case "all":
             # All that an abandoned or withdrawn lot held has come back as other rows.
             return positions.exclude(
-                Q(lot__auction__state=State.ABANDONED) | Q(lot__withdrawn_at__isnull=False)
+                Q(lot__auction__state=AuctionState.ABANDONED) | Q(lot__withdrawn_at__isnull=False)
             )
     return positions.filter(lot=int(where))
 
@@ -95,9 +95,9 @@ def headings_of(default: Default, field: Literal["terms", "extras"]) -> list[str
 
 
 def column_choices(default: Default) -> dict[str, str]:
-    terms = {f"{TERM}{heading}": heading for heading in headings_of(default, "terms")}
+    terms = {f"{TERM_PREFIX}{heading}": heading for heading in headings_of(default, "terms")}
     extras = {
-        f"{_EXTRA}{heading}": f"{heading} (private)" if heading in terms.values() else heading
+        f"{_EXTRA_PREFIX}{heading}": f"{heading} (private)" if heading in terms.values() else heading
         for heading in headings_of(default, "extras")
     }
     return _OWN_COLUMNS | terms | extras
@@ -105,16 +105,16 @@ def column_choices(default: Default) -> dict[str, str]:
 
 def is_private(column: str) -> bool:
     """Whether one of `column_choices` can name a client, or otherwise tell bidders what they must not know."""
-    return column == "account" or column.startswith(_EXTRA)
+    return column == "account" or column.startswith(_EXTRA_PREFIX)
 
 
-def cell_of(column: str) -> Any:
+def column_expression(column: str) -> Any:
     """An expression for the text in one of `column_choices`."""
     if column == "hedge":
         return Case(When(hedge=True, then=Value("yes")), default=Value("no"), output_field=TextField())
     if column in _OWN_COLUMNS:
         return F(column)
-    field = "terms" if column.startswith(TERM) else "extras"
+    field = "terms" if column.startswith(TERM_PREFIX) else "extras"
     # Django's own key lookup would take a heading such as 2027 for an index.
     sqlite = f"SELECT value FROM json_each({field}) WHERE key = %s"
     lookup = RawSQL(

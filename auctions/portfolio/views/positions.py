@@ -7,54 +7,54 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from auctions.decorators import in_default
-from auctions.models import Default, Position, State
-from auctions.pages import default_action
+from auctions.decorators import default_view
+from auctions.models import AuctionState, Default, Position
+from auctions.pages import default_action_page
 from auctions.portfolio.actions import positions
-from auctions.portfolio.forms.positions import PositionFilter, PositionForm
+from auctions.portfolio.forms.positions import PositionFilterForm, PositionForm
 from auctions.portfolio.queries.exports import export_table
-from auctions.portfolio.queries.positions import holdings, movable, unassigned
-from auctions.portfolio.views.selection import table_of
-from auctions.rules.holdings import totals_of
+from auctions.portfolio.queries.positions import holdings, movable_positions, unassigned_positions
+from auctions.portfolio.views.selection import positions_page
+from auctions.rules.holdings import holding_totals
 from dmsite.web.downloads import table_download
 from dmsite.web.forms import Form
-from dmsite.web.pages import posted
+from dmsite.web.pages import post_data
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 _CARRIED_OVER = ("currency", "group", "offset_set", "lot", "hedge", "notional")
 
 
-@in_default(Role.MANAGER, Role.AUDITOR)
-def position_list(request: Request, default: Default) -> HttpResponse:
-    choice = PositionFilter(request.GET, default)
+@default_view(Role.MANAGER, Role.AUDITOR)
+def position_list(request: AuthenticatedRequest, default: Default) -> HttpResponse:
+    choice = PositionFilterForm(request.GET, default)
     context = {
         "default": default,
         "choice": choice,
-        "rows": table_of(request, choice),
-        "totals": totals_of(holdings(choice.matches)),
+        "rows": positions_page(request, choice),
+        "totals": holding_totals(holdings(choice.matches)),
         "has_any": default.positions.exists(),
-        "unassigned": unassigned(default).count(),
-        "draft": default.auctions.filter(state=State.DRAFT).last(),
+        "unassigned": unassigned_positions(default).count(),
+        "draft": default.auctions.filter(state=AuctionState.DRAFT).last(),
         "query": urlencode(choice.kept),
     }
     return render(request, "auctions/portfolio/list.html", context)
 
 
-@in_default(Role.MANAGER, Role.AUDITOR)
-def download(request: Request, default: Default, extension: str) -> HttpResponse:
-    return table_download(export_table(PositionFilter(request.GET, default).matches), extension)
+@default_view(Role.MANAGER, Role.AUDITOR)
+def download_positions(request: AuthenticatedRequest, default: Default, extension: str) -> HttpResponse:
+    return table_download(export_table(PositionFilterForm(request.GET, default).matches), extension)
 
 
-@in_default(Role.MANAGER)
-def add(request: Request, default: Default) -> HttpResponse:
+@default_view(Role.MANAGER)
+def add_position(request: AuthenticatedRequest, default: Default) -> HttpResponse:
     back = reverse("positions", args=[default.pk])
     carried = {name: request.POST[name] for name in _CARRIED_OVER if request.POST.get(name)}
     initial = {name: request.GET[name] for name in _CARRIED_OVER if name in request.GET}
-    return default_action(
+    return default_action_page(
         request,
         default,
-        PositionForm(posted(request), default=default, initial=initial),
+        PositionForm(post_data(request), default=default, initial=initial),
         partial(positions.add_position, default, by=request.user),
         title="Add a position",
         submit="Save",
@@ -65,13 +65,13 @@ def add(request: Request, default: Default) -> HttpResponse:
     )
 
 
-@in_default(Role.MANAGER)
-def change(request: Request, default: Default, position_id: int) -> HttpResponse:
+@default_view(Role.MANAGER)
+def change_position(request: AuthenticatedRequest, default: Default, position_id: int) -> HttpResponse:
     position = get_object_or_404(default.positions, pk=position_id)
-    return default_action(
+    return default_action_page(
         request,
         default,
-        PositionForm(posted(request), default=default, position=position),
+        PositionForm(post_data(request), default=default, position=position),
         partial(positions.change_position, position, by=request.user),
         title=f"Change {position.label}",
         submit="Save",
@@ -83,13 +83,13 @@ def change(request: Request, default: Default, position_id: int) -> HttpResponse
     )
 
 
-@in_default(Role.MANAGER)
-def remove(request: Request, default: Default, position_id: int) -> HttpResponse:
+@default_view(Role.MANAGER)
+def remove_position(request: AuthenticatedRequest, default: Default, position_id: int) -> HttpResponse:
     position = get_object_or_404(default.positions, pk=position_id)
-    return default_action(
+    return default_action_page(
         request,
         default,
-        Form(posted(request)),
+        Form(post_data(request)),
         partial(positions.remove_position, position, by=request.user),
         title=f"Remove {position.label}",
         intro=f"This removes all {abs(position.quantity):,} of it. If it was sold, record the sale instead.",
@@ -102,5 +102,5 @@ def remove(request: Request, default: Default, position_id: int) -> HttpResponse
 
 
 def _why_fixed(position: Position) -> str:
-    is_movable = movable(position.default).filter(pk=position.pk).exists()
+    is_movable = movable_positions(position.default).filter(pk=position.pk).exists()
     return "" if is_movable else "That position is sold, or in a lot that has been announced."

@@ -10,40 +10,40 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
 
-from auctions.decorators import in_default
+from auctions.decorators import default_view
 from auctions.locks import lock_default
 from auctions.models import Auction, Default, Position
-from auctions.pages import default_action
+from auctions.pages import default_action_page
 from auctions.portfolio.actions import positions
-from auctions.portfolio.forms.positions import NEW_LOT, MoveForm, PositionFilter, SaleForm, SplitForm
-from auctions.portfolio.queries.columns import position_listing
-from auctions.portfolio.queries.positions import holdings, movable, unassigned
-from auctions.rules.holdings import totals_of
+from auctions.portfolio.forms.positions import NEW_LOT, MoveForm, PositionFilterForm, SaleForm, SplitForm
+from auctions.portfolio.queries.columns import paginate_positions
+from auctions.portfolio.queries.positions import holdings, movable_positions, unassigned_positions
+from auctions.rules.holdings import holding_totals
 from dmsite.errors import Conflict
 from dmsite.web.forms import Form, ReasonForm
-from dmsite.web.pages import posted
-from dmsite.web.tables import Listing
+from dmsite.web.pages import post_data
+from dmsite.web.tables import TablePage
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
-_FIXED = (
+_NOT_MOVABLE = (
     "Some of those positions are sold, or in a lot that has been announced. Filter by “Not yet announced”."
 )
 
-CHOSEN_TEMPLATE = "auctions/portfolio/chosen.html"
-NONE_CHOSEN = "No position is chosen. Tick some, or choose all that match the filter."
+SELECTION_TEMPLATE = "auctions/portfolio/chosen.html"
+NONE_SELECTED = "No position is chosen. Tick some, or choose all that match the filter."
 _SORTS = (
     "contract", "side", "quantity", "currency", "account", "group", "offset_set", "margin", "mark", "value", "lot_id",
 )  # fmt: skip
-_SHOWN = 8
+_SAMPLE_SIZE = 8
 
 
-@in_default(Role.MANAGER)
-def move(request: Request, default: Default) -> HttpResponse:
-    return _page(
+@default_view(Role.MANAGER)
+def move_positions(request: AuthenticatedRequest, default: Default) -> HttpResponse:
+    return _selection_action_page(
         request,
         default,
-        MoveForm(posted(request), default=default),
+        MoveForm(post_data(request), default=default),
         positions.move_positions,
         title="Move positions",
         intro="A new lot goes into the draft auction. If there is no draft, one is made.",
@@ -52,12 +52,12 @@ def move(request: Request, default: Default) -> HttpResponse:
     )
 
 
-@in_default(Role.MANAGER)
-def split(request: Request, default: Default) -> HttpResponse:
-    return _page(
+@default_view(Role.MANAGER)
+def split_positions(request: AuthenticatedRequest, default: Default) -> HttpResponse:
+    return _selection_action_page(
         request,
         default,
-        SplitForm(posted(request), default=default),
+        SplitForm(post_data(request), default=default),
         positions.split_off,
         title="Split positions",
         intro="Each is cut in whole contracts or units of notional, with its margin and value in proportion. "
@@ -67,15 +67,15 @@ def split(request: Request, default: Default) -> HttpResponse:
     )
 
 
-@in_default(Role.MANAGER)
-def sell(request: Request, default: Default) -> HttpResponse:
-    return _page(
+@default_view(Role.MANAGER)
+def sell_directly(request: AuthenticatedRequest, default: Default) -> HttpResponse:
+    return _selection_action_page(
         request,
         default,
-        SaleForm(posted(request), currency=default.currency),
+        SaleForm(post_data(request), currency=default.currency),
         positions.sell_directly,
         allowed=(
-            unassigned(default),
+            unassigned_positions(default),
             "Only unassigned positions can be sold directly. Take them out of their lots first.",
         ),
         title="Record a direct sale",
@@ -85,12 +85,12 @@ def sell(request: Request, default: Default) -> HttpResponse:
     )
 
 
-@in_default(Role.MANAGER)
-def remove(request: Request, default: Default) -> HttpResponse:
-    return _page(
+@default_view(Role.MANAGER)
+def remove_positions(request: AuthenticatedRequest, default: Default) -> HttpResponse:
+    return _selection_action_page(
         request,
         default,
-        ReasonForm(posted(request)),
+        ReasonForm(post_data(request)),
         positions.remove_positions,
         title="Remove positions",
         intro="This is for positions entered by mistake. If they were sold, record the sale instead.",
@@ -100,15 +100,15 @@ def remove(request: Request, default: Default) -> HttpResponse:
     )
 
 
-def _page(
-    request: Request,
+def _selection_action_page(
+    request: AuthenticatedRequest,
     default: Default,
     form: Form,
     action: Callable[..., Any],
     allowed: tuple[QuerySet[Position], str] | None = None,
     **page: Any,
 ) -> HttpResponse:
-    choice, auction = PositionFilter(request.GET, default), _builder_left(request, default)
+    choice, auction = PositionFilterForm(request.GET, default), _builder_auction(request, default)
     home = reverse("lot_builder", args=[auction.pk]) if auction else reverse("positions", args=[default.pk])
 
     def act(**fields: Any) -> None:
@@ -116,35 +116,37 @@ def _page(
             fields["lot"] = positions.new_draft_lot(default, by=request.user, auction=auction)
         action(default, choice.chosen, by=request.user, **fields)
 
-    permitted, why_not = allowed or (movable(default), _FIXED)
+    permitted, unavailable_reason = allowed or (movable_positions(default), _NOT_MOVABLE)
     if not choice.chosen.exists():
-        page["closed"] = NONE_CHOSEN
+        page["closed"] = NONE_SELECTED
     elif choice.chosen.exclude(pk__in=permitted.values("pk")).exists():
-        page["closed"] = why_not
-    page |= summary_of(choice) | {"back": f"{home}?{urlencode(choice.kept)}"}
-    return default_action(request, default, form, on_what_was_shown(choice, form, act), **page)
+        page["closed"] = unavailable_reason
+    page |= selection_context(choice) | {"back": f"{home}?{urlencode(choice.kept)}"}
+    return default_action_page(request, default, form, guard_stale_selection(choice, form, act), **page)
 
 
-def _builder_left(request: Request, default: Default) -> Auction | None:
+def _builder_auction(request: AuthenticatedRequest, default: Default) -> Auction | None:
     """The auction from whose builder the positions were chosen."""
     wanted = request.GET.get("builder")
     return next((auction for auction in default.auctions.all() if str(auction.pk) == wanted), None)
 
 
-def table_of(request: Request, choice: PositionFilter) -> Listing:
-    return position_listing(request, choice.matches.select_related("lot__auction"), sorts=_SORTS)
+def positions_page(request: AuthenticatedRequest, choice: PositionFilterForm) -> TablePage:
+    return paginate_positions(request, choice.matches.select_related("lot__auction"), sorts=_SORTS)
 
 
-def summary_of(choice: PositionFilter) -> dict[str, Any]:
+def selection_context(choice: PositionFilterForm) -> dict[str, Any]:
     """For `CHOSEN_TEMPLATE`."""
     return {
-        "template": CHOSEN_TEMPLATE,
-        "totals": totals_of(holdings(choice.chosen)),
-        "first": choice.chosen.select_related("lot__auction")[:_SHOWN],
+        "template": SELECTION_TEMPLATE,
+        "totals": holding_totals(holdings(choice.chosen)),
+        "first": choice.chosen.select_related("lot__auction")[:_SAMPLE_SIZE],
     }
 
 
-def on_what_was_shown(choice: PositionFilter, form: Form, act: Callable[..., Any]) -> Callable[..., Any]:
+def guard_stale_selection(
+    choice: PositionFilterForm, form: Form, act: Callable[..., Any]
+) -> Callable[..., Any]:
     """The action, refused if the choice has come to mean other positions than the form showed."""
     current = choice.fingerprint()
     form.fields["shown"] = forms.CharField(widget=forms.HiddenInput, initial=current, required=False)

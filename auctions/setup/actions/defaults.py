@@ -6,13 +6,13 @@ from decimal import Decimal
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from auctions.locks import begin_on_default
-from auctions.models import RESOURCES, Cost, Default, State
+from auctions.locks import lock_default_as_manager
+from auctions.models import RESOURCES, AuctionState, Cost, Default
 from auctions.parties.actions.bars import bar_defaulter, lock_running_auctions
 from auctions.rules import RULEBOOKS
 from dmsite import money
 from dmsite.db import clock
-from dmsite.errors import Conflict, Fault, refuse_any, require
+from dmsite.errors import Conflict, FieldError, raise_if_errors, require
 from dmsite.records import audit
 from members.models import Firm, Role, User
 from members.people.actions.access import mark_defaulted
@@ -79,16 +79,16 @@ def declare_default(
     return default
 
 
-def resources_closed(default: Default) -> str:
-    if default.auctions.filter(state=State.RELEASED).exists():
+def why_resources_are_fixed(default: Default) -> str:
+    if default.auctions.filter(state=AuctionState.RELEASED).exists():
         return "A result has drawn on these resources, so they are fixed. Record a later recovery as a gain."
     return ""
 
 
 @transaction.atomic
 def change_resources(default: Default, *, by: User, reason: str, **resources: Decimal | None) -> None:
-    begin_on_default(default, by=by)
-    if closed := resources_closed(default):
+    lock_default_as_manager(default, by=by)
+    if closed := why_resources_are_fixed(default):
         raise Conflict(closed)
     _check_amounts(default.currency, resources)
     amounts = _resources(resources)
@@ -100,7 +100,7 @@ def change_resources(default: Default, *, by: User, reason: str, **resources: De
 @transaction.atomic
 def add_cost(default: Default, *, by: User, description: str, amount: Decimal, is_sale: bool = False) -> Cost:
     """The next release charges it, or else a restatement of the last. A gain is negative."""
-    now = begin_on_default(default, by=by)
+    now = lock_default_as_manager(default, by=by)
     _check_amounts(default.currency, {"amount": amount})
     cost = default.costs.create(description=description, amount=amount, is_sale=is_sale, at=now)
     default.auctions.update(proposed_at=None)
@@ -110,14 +110,16 @@ def add_cost(default: Default, *, by: User, description: str, amount: Decimal, i
 
 def _resources(given: Mapping[str, Decimal | None]) -> dict[str, Decimal]:
     amounts = {name: given.get(name) or Decimal(0) for name in RESOURCES}
-    refuse_any(Fault("This cannot be negative.", name) for name, amount in amounts.items() if amount < 0)
+    raise_if_errors(
+        FieldError("This cannot be negative.", name) for name, amount in amounts.items() if amount < 0
+    )
     return amounts
 
 
 def _check_amounts(currency: str, amounts: Mapping[str, Decimal | None]) -> None:
     places = money.MINOR_PLACES[currency]
-    refuse_any(
-        Fault(f"An amount in {currency} has at most {places} decimals.", name)
+    raise_if_errors(
+        FieldError(f"An amount in {currency} has at most {places} decimals.", name)
         for name, amount in amounts.items()
-        if amount and not money.fits(amount, places)
+        if amount and not money.fits_places(amount, places)
     )

@@ -12,27 +12,27 @@ from django.utils import timezone
 
 from auctions import preconditions
 from auctions.committee.actions import require_consulted
-from auctions.locks import begin, begin_on_default, void_proposal
-from auctions.models import Auction, Default, Lot, State
-from auctions.parties.actions.register_sync import follow_register
-from auctions.parties.actions.requirements import restate_requirements
+from auctions.locks import lock_as_manager, lock_default_as_manager, void_proposal
+from auctions.models import Auction, AuctionState, Default, Lot
+from auctions.parties.actions.register_sync import sync_parties_with_register
+from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.portfolio.queries.positions import holdings
-from auctions.rules import Topic
+from auctions.rules import CommitteeTopic
 from auctions.rules.holdings import contents_digest
 from auctions.setup.actions.specifications import publish_changes
-from auctions.setup.queries.checklist import notice_faults, specification_gaps
+from auctions.setup.queries.checklist import notice_period_errors, specification_errors
 from dmsite.conf import limits
-from dmsite.errors import Conflict, Fault, refuse_any, require
+from dmsite.errors import Conflict, FieldError, raise_if_errors, require
 from dmsite.records import audit
 from members.models import User
 
 
 @transaction.atomic
 def draft_auction(default: Default, *, by: User, follows: Auction | None = None) -> Auction:
-    begin_on_default(default, by=by)
+    lock_default_as_manager(default, by=by)
     last = default.auctions.aggregate(last=Max("number"))["last"] or 0
     auction = default.auctions.create(number=last + 1, follows=follows)
-    follow_register(auction)
+    sync_parties_with_register(auction)
     audit.record("auction.drafted", auction, by=by, default=default.pk, number=auction.number)
     return auction
 
@@ -48,20 +48,24 @@ def set_times(
     reason: str = "",
     not_practicable: str = "",
 ) -> None:
-    now = begin(auction, preconditions.correct, by=by)
+    now = lock_as_manager(auction, preconditions.correct, by=by)
     require(closes_at > opens_at, "The close must come after the opening.", "closes_at")
     require(closes_at > now, "That time has passed.", "closes_at")
     was = auction.opens_at, auction.closes_at
     auction.opens_at, auction.closes_at, auction.circular = opens_at, closes_at, circular
     if auction.announced_at:
         require(opens_at >= now, "That time has passed.", "opens_at")
-        refuse_any(Fault(fault, "opens_at") for fault in notice_faults(auction, auction.announced_at))
+        raise_if_errors(
+            FieldError(error, "opens_at") for error in notice_period_errors(auction, auction.announced_at)
+        )
         if was != auction.window:
             auction.planned_close = closes_at
-            require_consulted(auction, [Topic.POSTPONEMENT], by=by, now=now, not_practicable=not_practicable)
+            require_consulted(
+                auction, [CommitteeTopic.POSTPONEMENT], by=by, now=now, not_practicable=not_practicable
+            )
     auction.save()
     audit.record("auction.timed", auction, by=by, opens_at=opens_at, closes_at=closes_at, reason=reason)
-    _tell_of_correction(auction, now, reason)
+    _publish_correction(auction, now, reason)
 
 
 def next_lot_code(auction: Auction) -> str:
@@ -72,42 +76,44 @@ def next_lot_code(auction: Auction) -> str:
 @transaction.atomic
 def add_lot(auction: Auction, *, by: User, code: str = "", **fields: Any) -> Lot:
     """`fields` are a lot's own, and `reserve_price` and `maximum_price`."""
-    begin(auction, preconditions.edit_draft, by=by)
+    lock_as_manager(auction, preconditions.edit_draft, by=by)
     require(auction.lots.count() < limits.LOTS, f"An auction has at most {limits.LOTS} lots.")
     require(not auction.lots.filter(code=code).exists(), "Another lot has that id.", "code")
     lot = auction.lots.create(code=code or next_lot_code(auction), currency=auction.default.currency)
-    specify(lot, fields)
-    audit.record("lot.added", auction, by=by, lot=lot.code, **_on_record(fields))
+    update_lot_fields(lot, fields)
+    audit.record("lot.added", auction, by=by, lot=lot.code, **_audit_details(fields))
     return lot
 
 
 @transaction.atomic
 def change_lot(lot: Lot, *, by: User, reason: str = "", not_practicable: str = "", **fields: Any) -> None:
     auction = lot.auction
-    now = begin(auction, preconditions.correct, by=by)
+    now = lock_as_manager(auction, preconditions.correct, by=by)
     reload_lot(lot, auction)
     changed = {name for name, value in fields.items() if getattr(lot, name, None) != value}
     if "margin" in changed:
         lot.valued_contents = contents_digest(holdings(lot.positions.all())) if fields["margin"] else ""
-    specify(lot, fields)
-    if auction.state != State.DRAFT:
-        refuse_any(specification_gaps(lot))
-        topics = [Topic.LOTS] if "coverage" in changed else []
-        topics += [Topic.CHANGED_TERMS] if changed & {"modifications", "juniorization"} else []
+    update_lot_fields(lot, fields)
+    if auction.state != AuctionState.DRAFT:
+        raise_if_errors(specification_errors(lot))
+        topics = [CommitteeTopic.LOTS] if "coverage" in changed else []
+        topics += [CommitteeTopic.CHANGED_TERMS] if changed & {"modifications", "juniorization"} else []
         require_consulted(auction, topics, by=by, now=now, not_practicable=not_practicable)
-    audit.record("lot.changed", auction, by=by, lot=lot.code, reason=reason, **_on_record(fields))
-    _tell_of_correction(auction, now, reason)
+    audit.record("lot.changed", auction, by=by, lot=lot.code, reason=reason, **_audit_details(fields))
+    _publish_correction(auction, now, reason)
 
 
 @transaction.atomic
 def delay_trade_date(lot: Lot, *, by: User, trade_date: date, reason: str, not_practicable: str = "") -> None:
     """Put off the day on which the contracts are booked [7.5; ICSG 8.5]. The bids stand."""
     auction = lot.auction
-    now = begin(auction, preconditions.delay_trade_date, by=by)
+    now = lock_as_manager(auction, preconditions.delay_trade_date, by=by)
     reload_lot(lot, auction)
     due = lot.trade_date or timezone.localdate(max(now, auction.window[1]))
     require(trade_date > due, f"The new trade date must be after {due.day} {due:%b %Y}.", "trade_date")
-    require_consulted(auction, [Topic.CHANGED_TERMS], by=by, now=now, not_practicable=not_practicable)
+    require_consulted(
+        auction, [CommitteeTopic.CHANGED_TERMS], by=by, now=now, not_practicable=not_practicable
+    )
     lot.trade_date = trade_date
     lot.save(update_fields=["trade_date"])
     void_proposal(auction)
@@ -118,7 +124,7 @@ def delay_trade_date(lot: Lot, *, by: User, trade_date: date, reason: str, not_p
 @transaction.atomic
 def remove_lot(lot: Lot, *, by: User) -> None:
     """Its positions become unassigned."""
-    begin(lot.auction, preconditions.edit_draft, by=by)
+    lock_as_manager(lot.auction, preconditions.edit_draft, by=by)
     audit.record("lot.removed", lot.auction, by=by, lot=lot.code)
     lot.delete()
 
@@ -126,50 +132,50 @@ def remove_lot(lot: Lot, *, by: User) -> None:
 def reload_lot(lot: Lot, auction: Auction) -> None:
     lot.refresh_from_db()
     lot.auction = auction
-    if closed := lot_closed(lot):
+    if closed := why_lot_is_fixed(lot):
         raise Conflict(closed)
 
 
-def lot_closed(lot: Lot) -> str:
+def why_lot_is_fixed(lot: Lot) -> str:
     return f"Lot {lot.code} has been withdrawn." if lot.withdrawn_at else ""
 
 
-def specify(lot: Lot, fields: dict[str, Any]) -> None:
+def update_lot_fields(lot: Lot, fields: dict[str, Any]) -> None:
     prices: dict[str, Decimal | None] = {name: Decimal(price) for name, price in lot.limits().items()}
     for name, value in fields.items():
-        if name in _SECRET:
+        if name in _PRICE_LIMITS:
             prices[name] = value
         else:
             setattr(lot, name, value)
     if lot.currency == lot.auction.default.currency:
         lot.fx = None
-    refuse_any(_not_in_rulebook(lot, prices))
-    lot.seal_limits(**prices)
+    raise_if_errors(_rulebook_errors(lot, prices))
+    lot.encrypt_limits(**prices)
     lot.save()
 
 
-_SECRET = ("reserve_price", "maximum_price")
+_PRICE_LIMITS = ("reserve_price", "maximum_price")
 
 
-def _on_record(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if name not in (*_SECRET, "mark", "follows")}
+def _audit_details(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if name not in (*_PRICE_LIMITS, "mark", "follows")}
 
 
-def _not_in_rulebook(lot: Lot, prices: dict[str, Decimal | None]) -> Iterator[Fault]:
+def _rulebook_errors(lot: Lot, prices: dict[str, Decimal | None]) -> Iterator[FieldError]:
     rulebook = lot.auction.rulebook
-    reserve, maximum = (prices.get(name) for name in _SECRET)
+    reserve, maximum = (prices.get(name) for name in _PRICE_LIMITS)
     if not rulebook.price_limits and (reserve is not None or maximum is not None):
-        yield Fault(f"{rulebook.name} has no price limits.", "reserve_price")
+        yield FieldError(f"{rulebook.name} has no price limits.", "reserve_price")
     if reserve is not None and maximum is not None and reserve >= maximum:
-        yield Fault("This must be above the reserve price, or no bid could win.", "maximum_price")
+        yield FieldError("This must be above the reserve price, or no bid could win.", "maximum_price")
     if not rulebook.juniorization_switch and not lot.juniorization:
-        yield Fault(f"Under {rulebook.name}, juniorization cannot be switched off.", "juniorization")
+        yield FieldError(f"Under {rulebook.name}, juniorization cannot be switched off.", "juniorization")
     if not 100 <= lot.coverage <= 150:
-        yield Fault("The coverage must be from 100% to 150%.", "coverage")
+        yield FieldError("The coverage must be from 100% to 150%.", "coverage")
 
 
-def _tell_of_correction(auction: Auction, now: datetime, reason: str) -> None:
-    if auction.state != State.DRAFT:
+def _publish_correction(auction: Auction, now: datetime, reason: str) -> None:
+    if auction.state != AuctionState.DRAFT:
         require(reason, "Say why, for the participants.", "reason")
         publish_changes(auction, now, subject="The specifications have been corrected", reason=reason)
-        restate_requirements(auction)
+        recalculate_requirements(auction)

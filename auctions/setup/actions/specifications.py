@@ -7,16 +7,18 @@ from typing import Any
 from django.db.models import Count
 
 from auctions.attachments.queries import published_attachments
-from auctions.labels import LOT_FIELDS
+from auctions.labels import LOT_FIELD_LABELS
 from auctions.models import Auction, Lot
-from auctions.notices.actions import tell_all
+from auctions.notices.actions import notify_all
 from dmsite import money
 from dmsite.db import clock
 
 _AUCTION_FIELDS = {"opens_at": "Opening", "closes_at": "Close", "circular": "Circular"}
 
 
-def publish(auction: Auction, now: datetime, *, reason: str = "", also: Sequence[str] = ()) -> list[str]:
+def publish_specifications(
+    auction: Auction, now: datetime, *, reason: str = "", also: Sequence[str] = ()
+) -> list[str]:
     """Keep a new version, if anything that participants see has changed. Returns the changes in words."""
     last = auction.specifications.last()
     content = _content(auction)
@@ -33,13 +35,13 @@ def publish(auction: Auction, now: datetime, *, reason: str = "", also: Sequence
 def publish_changes(
     auction: Auction, now: datetime, *, subject: str, reason: str, also: Sequence[str] = ()
 ) -> None:
-    if changes := publish(auction, now, reason=reason, also=also):
+    if changes := publish_specifications(auction, now, reason=reason, also=also):
         paragraphs = [
             "\n".join(changes),
             f"Reason: {reason}",
             f"The specifications are now at version {auction.version}.",
         ]
-        tell_all(auction, "changed", subject, "\n\n".join(paragraphs))
+        notify_all(auction, "changed", subject, "\n\n".join(paragraphs))
 
 
 def _content(auction: Auction) -> dict[str, Any]:
@@ -47,8 +49,8 @@ def _content(auction: Auction) -> dict[str, Any]:
     opens_at, closes_at = auction.window
     lots = auction.lots.annotate(position_count=Count("positions")).order_by("pk")
     return {
-        "opens_at": clock.written(opens_at),
-        "closes_at": clock.written(closes_at),
+        "opens_at": clock.format_time(opens_at),
+        "closes_at": clock.format_time(closes_at),
         "circular": auction.circular,
         "lots": [_lot_content(lot, lot.position_count, auction.default.currency) for lot in lots],
     }
@@ -66,9 +68,9 @@ def _lot_content(lot: Lot, position_count: int, currency: str) -> dict[str, Any]
         "trade_date": f"{lot.trade_date.day} {lot.trade_date:%b %Y}"
         if lot.trade_date
         else "The day of the result",
-        "min_size": money.percent(lot.min_size) if lot.min_size else "",
+        "min_size": money.format_percent(lot.min_size) if lot.min_size else "",
         "max_bids": f"{lot.max_bids:,}" if lot.max_bids else "",
-        "margin": money.with_currency(lot.margin, currency)
+        "margin": money.format_money(lot.margin, currency)
         if lot.discloses_margin and lot.margin
         else "Not disclosed",
         "juniorization": "Applies"
@@ -84,7 +86,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for was, now in zip(old["lots"], new["lots"], strict=True):
         if now["withdrawn"] and not was["withdrawn"]:
             yield f"Lot {now['id']} is withdrawn. Bids on it lapse, and it has no requirement."
-        yield from _changed_fields(f"Lot {now['id']}. ", LOT_FIELDS, was, now)
+        yield from _changed_fields(f"Lot {now['id']}. ", LOT_FIELD_LABELS, was, now)
 
 
 def _changed_fields(

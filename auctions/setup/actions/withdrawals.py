@@ -9,41 +9,43 @@ from django.db.models import QuerySet
 
 from auctions import preconditions
 from auctions.committee.actions import require_consulted
-from auctions.locks import begin, void_proposal
-from auctions.models import Lot, Position, State
-from auctions.parties.actions.requirements import restate_requirements
-from auctions.portfolio.actions.bulk_writes import write_cuts
+from auctions.locks import lock_as_manager, void_proposal
+from auctions.models import AuctionState, Lot, Position
+from auctions.parties.actions.requirements import recalculate_requirements
+from auctions.portfolio.actions.bulk_writes import write_splits
 from auctions.portfolio.actions.positions import return_unsold
 from auctions.portfolio.queries.lookalikes import differing_columns, lookalikes_by_lot
-from auctions.portfolio.queries.positions import holdings, unassigned
-from auctions.rules import Topic
+from auctions.portfolio.queries.positions import holdings, unassigned_positions
+from auctions.rules import CommitteeTopic
 from auctions.rules.lookalikes import lookalikes_digest
-from auctions.rules.splitting import cut_out
-from auctions.setup.actions.lots import reload_lot, specify
+from auctions.rules.splitting import split_holding
+from auctions.setup.actions.lots import reload_lot, update_lot_fields
 from auctions.setup.actions.specifications import publish_changes
-from auctions.setup.queries.checklist import specification_gaps
-from dmsite.errors import Fault, Refused, refuse_any, require
+from auctions.setup.queries.checklist import specification_errors
+from dmsite.errors import FieldError, Refused, raise_if_errors, require
 from dmsite.records import audit
 from members.models import User
 
-_MOST_LINES = 100
+_MAX_LINES = 100
 
 
 @transaction.atomic
 def withdraw_lot(lot: Lot, *, by: User, reason: str, not_practicable: str = "") -> None:
     auction = lot.auction
-    now = begin(auction, preconditions.withdraw_lot, by=by)
+    now = lock_as_manager(auction, preconditions.withdraw_lot, by=by)
     reload_lot(lot, auction)
     require(reason, "Say why.", "reason")
-    require_consulted(auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
+    require_consulted(auction, [CommitteeTopic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
     lot.withdrawn_at = now
     lot.save(update_fields=["withdrawn_at"])
     return_unsold(lot)
     void_proposal(auction)
-    exceptional = auction.state_at(now) == State.CLOSED and not auction.rulebook.withdraws_lot_after_close
+    exceptional = (
+        auction.state_at(now) == AuctionState.CLOSED and not auction.rulebook.withdraws_lot_after_close
+    )
     audit.record("lot.withdrawn", auction, by=by, lot=lot.code, reason=reason, exceptional=exceptional)
     publish_changes(auction, now, subject="A lot has been withdrawn", reason=reason)
-    restate_requirements(auction)
+    recalculate_requirements(auction)
 
 
 @transaction.atomic
@@ -60,18 +62,20 @@ def withdraw_contracts(
 
     Reading: a bid was for the lot as it was, so it is void unless its firm submits it again.
     """
-    now = begin(lot.auction, preconditions.withdraw_contracts, by=by)
+    now = lock_as_manager(lot.auction, preconditions.withdraw_contracts, by=by)
     reload_lot(lot, lot.auction)
     positions = [held for held in holdings(lot.positions.all()) if held.pk in quantities]
     require(positions and len(positions) == len(quantities), "Choose positions that are in this lot.")
-    cuts = [cut_out(held, quantities[held.pk], None) for held in positions]
+    cuts = [split_holding(held, quantities[held.pk], None) for held in positions]
     taken = {cut.holding.pk: cut.parts[-1][1] for cut in cuts}
-    changes = [_in_words(one, taken[one.pk]) for one in lot.positions.iterator() if one.pk in taken]
-    write_cuts(cuts)
+    changes = [_describe_position(one, taken[one.pk]) for one in lot.positions.iterator() if one.pk in taken]
+    write_splits(cuts)
     require(lot.positions.exists(), "That is the whole lot. Withdraw the lot instead.")
-    require_consulted(lot.auction, [Topic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable)
+    require_consulted(
+        lot.auction, [CommitteeTopic.WITHDRAWAL], by=by, now=now, not_practicable=not_practicable
+    )
     audit.record("contracts.withdrawn", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
-    lines = _in_lines(lot, "Withdrawn", changes)
+    lines = _change_lines(lot, "Withdrawn", changes)
     _contracts_changed(
         lot, now, revalued, lines, subject="Contracts have been withdrawn from a lot", reason=reason
     )
@@ -89,10 +93,10 @@ def add_contracts(
     **revalued: Any,
 ) -> None:
     """Correct a lot's contracts before the opening, from those that are unassigned [2.6]."""
-    now = begin(lot.auction, preconditions.add_contracts, by=by)
+    now = lock_as_manager(lot.auction, preconditions.add_contracts, by=by)
     reload_lot(lot, lot.auction)
-    added = unassigned(lot.auction.default).filter(pk__in=positions.values("pk"))
-    changes = [_in_words(one, one.quantity) for one in added.iterator()]
+    added = unassigned_positions(lot.auction.default).filter(pk__in=positions.values("pk"))
+    changes = [_describe_position(one, one.quantity) for one in added.iterator()]
     before = lookalikes_by_lot([lot])[lot]
     require(added.update(lot=lot), "Choose positions that are unassigned.")
     if not same_contracts and lookalikes_digest(found := lookalikes_by_lot([lot])[lot]) != lookalikes_digest(
@@ -102,22 +106,22 @@ def add_contracts(
             f"Rows would look the same to a bidder, but differ in: {'; '.join(differing_columns(found))}. "
             "Tick this if they are the same contracts. If they are not, give them their terms first."
         )
-        raise Refused(Fault(message, "same_contracts"))
-    require_consulted(lot.auction, [Topic.LOTS], by=by, now=now, not_practicable=not_practicable)
+        raise Refused(FieldError(message, "same_contracts"))
+    require_consulted(lot.auction, [CommitteeTopic.LOTS], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.added", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
-    lines = _in_lines(lot, "Added", changes)
+    lines = _change_lines(lot, "Added", changes)
     _contracts_changed(lot, now, revalued, lines, subject="Contracts have been added to a lot", reason=reason)
 
 
-def _in_words(position: Position, quantity: int) -> str:
+def _describe_position(position: Position, quantity: int) -> str:
     size = f"{position.currency} {quantity:,} notional" if position.notional else f"{quantity:,}"
     return f"{size} of {position.label}" + (f", {position.side}" if position.side else "")
 
 
-def _in_lines(lot: Lot, verb: str, changes: list[str]) -> list[str]:
+def _change_lines(lot: Lot, verb: str, changes: list[str]) -> list[str]:
     """Every participant gets a copy, so a long list is cut short. The audit log has all of it."""
-    lines = [f"Lot {lot.code}. {verb}: {change}." for change in changes[:_MOST_LINES]]
-    if more := changes[_MOST_LINES:]:
+    lines = [f"Lot {lot.code}. {verb}: {change}." for change in changes[:_MAX_LINES]]
+    if more := changes[_MAX_LINES:]:
         lines.append(f"Lot {lot.code}. {verb}: {len(more):,} more. Download the lot's positions again.")
     return lines
 
@@ -126,13 +130,13 @@ def _contracts_changed(
     lot: Lot, now: datetime, revalued: dict[str, Any], lines: list[str], *, subject: str, reason: str
 ) -> None:
     auction = lot.auction
-    specify(lot, revalued | {"changed_in_version": auction.version + 1})
-    refuse_any(specification_gaps(lot))
-    if auction.state_at(now) == State.OPEN:
+    update_lot_fields(lot, revalued | {"changed_in_version": auction.version + 1})
+    raise_if_errors(specification_errors(lot))
+    if auction.state_at(now) == AuctionState.OPEN:
         lines.append(
             f"Bids already made on lot {lot.code} are void unless you confirm or replace them before the close."
         )
         auction.reminded_at = None
         auction.save(update_fields=["reminded_at"])
     publish_changes(auction, now, subject=subject, reason=reason, also=lines)
-    restate_requirements(auction)
+    recalculate_requirements(auction)

@@ -6,8 +6,8 @@ from django import forms
 from auctions.rules import RULEBOOKS
 from dmsite import money
 from dmsite.web.forms import AmountField, Form, TextField
-from members.models import Firm, Kind
-from members.register.queries import firms_in_good_standing
+from members.models import Firm, FirmKind
+from members.register.queries import active_firms
 
 
 class ResourcesForm(Form):
@@ -16,13 +16,15 @@ class ResourcesForm(Form):
         label="The defaulter's guaranty fund contribution", required=False, help_text="Used second."
     )
     house_initial = AmountField(
-        label="The house's initial contribution", required=False, help_text="Used third."
+        label="The clearing house's initial contribution", required=False, help_text="Used third."
     )
     house_insurance = AmountField(
-        label="The house's insurance", required=False, help_text="Used fourth, before any member's fund."
+        label="The clearing house's insurance",
+        required=False,
+        help_text="Used fourth, before any member's fund.",
     )
     house_fund = AmountField(
-        label="The house's contribution to the fund",
+        label="The clearing house's contribution to the fund",
         required=False,
         help_text="The rulebook places it among the members' funds. ICC calls it the additional collateral deposit.",
     )
@@ -59,7 +61,7 @@ class DeclareForm(ResourcesForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["defaulter_fund"].help_text = "Used second. If empty, its fund in the register."
-        members = firms_in_good_standing().filter(kind=Kind.MEMBER)
+        members = active_firms().filter(kind=FirmKind.MEMBER)
         cast("forms.ModelChoiceField[Firm]", self.fields["defaulter"]).queryset = members
         chosen = str(self.data.get("defaulter", ""))
         if chosen.isdecimal() and (defaulter := members.filter(pk=int(chosen)).first()):

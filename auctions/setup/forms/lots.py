@@ -12,11 +12,11 @@ from dmsite.web.forms import (
     RateField,
     SizeField,
     TextField,
-    WholeField,
+    WholeNumberField,
 )
 
 
-def _ask_why(form: Form, auction: Auction) -> None:
+def _add_reason_field(form: Form, auction: Auction) -> None:
     if auction.announced_at:
         form.fields["reason"] = TextField(label="Reason", rows=2, help_text="Every participant reads it.")
 
@@ -32,7 +32,7 @@ class TimesForm(Form):
 
     def __init__(self, *args: Any, auction: Auction, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        _ask_why(self, auction)
+        _add_reason_field(self, auction)
 
 
 class PostponeForm(Form):
@@ -56,7 +56,7 @@ class MessageForm(Form):
 
 
 class LotForm(Form):
-    """Annex A, and the house's own figures. It offers only what the rulebook has."""
+    """Annex A, and the clearing house's own figures. It offers only what the rulebook has."""
 
     code = forms.CharField(label="Id", max_length=40, help_text="Bidders name the lot by it.")
     name = forms.CharField(label="Description", max_length=200, required=False)
@@ -74,7 +74,7 @@ class LotForm(Form):
         help_text="What the members' minimum bid requirements add up to: 100 to 150.",
     )
     min_size = SizeField(label="Minimum bid size (%)", required=False, positive=True)
-    max_bids = WholeField(label="Most bids from one firm", required=False, positive=True)
+    max_bids = WholeNumberField(label="Most bids from one firm", required=False, positive=True)
     trade_date = forms.DateField(
         label="Trade date",
         required=False,
@@ -130,7 +130,7 @@ class LotForm(Form):
         if lot:
             self.initial.update({name: getattr(lot, name) for name in self.fields if hasattr(lot, name)})
             self.initial.update({name: Decimal(price) for name, price in lot.limits().items()})
-        _ask_why(self, auction)
+        _add_reason_field(self, auction)
 
     def clean_max_bids(self) -> int | None:
         most = self.cleaned_data["max_bids"]

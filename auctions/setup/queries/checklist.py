@@ -10,23 +10,23 @@ from django.urls import reverse
 
 from auctions.attachments.queries import attachment_warnings
 from auctions.case import build_case
-from auctions.models import Auction, Default, Lot, State
+from auctions.models import Auction, AuctionState, Default, Lot
 from auctions.portfolio.queries.lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
-from auctions.portfolio.queries.lot_contents import Contents
-from auctions.portfolio.queries.positions import unassigned
-from auctions.rules import RULEBOOKS, case_faults, members_total, requirements_of
+from auctions.portfolio.queries.lot_contents import DraftContents
+from auctions.portfolio.queries.positions import unassigned_positions
+from auctions.rules import RULEBOOKS, case_errors, draft_requirements, members_total
 from auctions.rules.case_format import CaseData
 from dmsite import money
 from dmsite.conf import limits
 from dmsite.db import clock
-from dmsite.errors import Fault
+from dmsite.errors import FieldError
 from members.models import Role, User
 
-Requirements = Mapping[str, Mapping[str, Decimal]]
+RequirementsByLot = Mapping[str, Mapping[str, Decimal]]
 
 
 @dataclass(frozen=True, slots=True)
-class Check:
+class ChecklistItem:
     """One line of a checklist. It passes when it has no problems; one that does not block only warns."""
 
     title: str
@@ -36,60 +36,64 @@ class Check:
     blocks: bool = True
 
 
-def blockers(checks: list[Check]) -> list[str]:
+def blocking_problems(checks: list[ChecklistItem]) -> list[str]:
     return [problem for check in checks if check.blocks for problem in check.problems]
 
 
-def announcement_checks(auction: Auction, now: datetime) -> list[Check]:
+def announcement_checks(auction: Auction, now: datetime) -> list[ChecklistItem]:
     case = build_case(auction)
-    by_lot = requirements_of(case)
+    by_lot = draft_requirements(case)
     lots = list(auction.lots.annotate(position_count=Count("positions")).order_by("pk"))
     lots_page, parties_page = reverse("lots", args=[auction.pk]), reverse("parties", args=[auction.pk])
-    gaps = [f"Lot {lot.code}: {fault.message}" for lot in lots for fault in specification_gaps(lot)]
+    gaps = [f"Lot {lot.code}: {error.message}" for lot in lots for error in specification_errors(lot)]
     empty = [f"Lot {lot.code} has no positions." for lot in lots if not lot.position_count]
     contents = ["There are no lots."] if not lots else [] if auction.default.is_drill else empty
     checks = [
-        Check("Every lot has positions", contents, lots_page, "Lots"),
-        Check("Every lot has its specifications", gaps, lots_page, "Lots"),
-        Check(
+        ChecklistItem("Every lot has positions", contents, lots_page, "Lots"),
+        ChecklistItem("Every lot has its specifications", gaps, lots_page, "Lots"),
+        ChecklistItem(
             "The times give enough notice",
-            list(_timing(auction, now)),
+            list(_timing_errors(auction, now)),
             reverse("times", args=[auction.pk]),
             "Set the times",
         ),
-        Check("The members can take part", list(_membership(auction, case)), parties_page, "Parties"),
-        Check(
+        ChecklistItem(
+            "The members can take part", list(_membership_errors(auction, case)), parties_page, "Parties"
+        ),
+        ChecklistItem(
             "No lot's requirements pass 150%",
-            list(excess_requirements(case, by_lot)),
+            list(excess_requirement_errors(case, by_lot)),
             parties_page,
             "Requirements",
         ),
     ]
     checks += _lookalike_checks(auction, lots)
-    if not blockers(checks):
-        checks.append(Check("The rules accept the figures", [str(fault) for fault in case_faults(case)]))
+    if not blocking_problems(checks):
+        checks.append(
+            ChecklistItem("The rules accept the figures", [str(error) for error in case_errors(case)])
+        )
     builder = reverse("lot_builder", args=[auction.pk])
-    built = Contents(auction).warnings().items()
-    checks += [Check(title, found, builder, "Lot builder", blocks=False) for title, found in built]
+    built = DraftContents(auction).warnings().items()
+    checks += [ChecklistItem(title, found, builder, "Lot builder", blocks=False) for title, found in built]
     resources = reverse("change_resources", args=[auction.default_id])
     missing = list(_missing_resources(auction.default))
     checks.append(
-        Check("The defaulter's resources are entered", missing, resources, "Resources", blocks=False)
+        ChecklistItem("The defaulter's resources are entered", missing, resources, "Resources", blocks=False)
     )
     outdated = list(attachment_warnings(auction))
-    checks.append(Check("Attachments are up to date", outdated, lots_page, "Lots", blocks=False))
+    checks.append(ChecklistItem("Attachments are up to date", outdated, lots_page, "Lots", blocks=False))
     return [*checks, *_warnings(auction, case, by_lot, now)]
 
 
-def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[Check]:
+def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[ChecklistItem]:
     """One for each lot that needs a look. A drill is announced as it is made, so there it only warns."""
     title = "Bidders can tell the contracts apart"
     return [
-        Check(
+        ChecklistItem(
             title,
             [
                 f"Lot {lot.code} has rows that look the same to a bidder, but differ in what is not published: "
-                f"{_some_of(differing_columns(found))}."
+                f"{_abbreviate_list(differing_columns(found))}."
             ],
             reverse("review_lookalikes", args=[auction.pk, lot.pk]),
             f"Review lot {lot.code}",
@@ -97,41 +101,41 @@ def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[Check]:
         )
         for lot, found in lookalikes_by_lot(lots).items()
         if not is_reviewed(lot, found)
-    ] or [Check(title, [])]
+    ] or [ChecklistItem(title, [])]
 
 
-def specification_gaps(lot: Lot) -> Iterator[Fault]:
+def specification_errors(lot: Lot) -> Iterator[FieldError]:
     auction = lot.auction
     by_margin = auction.rulebook.needs_groups
     if not lot.margin and (by_margin or auction.rulebook.has_standings):
-        yield Fault("Its margin is needed, to weigh it against the other lots.", "margin")
+        yield FieldError("Its margin is needed, to weigh it against the other lots.", "margin")
     if by_margin and not lot.group:
-        yield Fault("Its liquidity group is needed, to share out the requirement.", "group")
+        yield FieldError("Its liquidity group is needed, to share out the requirement.", "group")
     if lot.currency != auction.default.currency and not lot.fx:
-        yield Fault(f"The rate from {lot.currency} to {auction.default.currency} is needed.", "fx")
+        yield FieldError(f"The rate from {lot.currency} to {auction.default.currency} is needed.", "fx")
 
 
-def notice_faults(auction: Auction, announced_at: datetime) -> Iterator[str]:
+def notice_period_errors(auction: Auction, announced_at: datetime) -> Iterator[str]:
     """[ICC 2.1, 2.6]. A drill runs on a short clock."""
-    least = auction.rulebook.least_notice
+    least = auction.rulebook.min_notice
     if least and not auction.default.is_drill and auction.window[0] < announced_at + least:
         earliest = (announced_at + least + timedelta(seconds=59)).replace(second=0, microsecond=0)
         yield (
             f"{auction.rulebook.name} gives at least {least // timedelta(minutes=1)} minutes' notice, "
-            f"so bidding cannot open before {clock.written(earliest)}."
+            f"so bidding cannot open before {clock.format_time(earliest)}."
         )
 
 
-def excess_requirements(case: CaseData, by_lot: Requirements) -> Iterator[str]:
+def excess_requirement_errors(case: CaseData, by_lot: RequirementsByLot) -> Iterator[str]:
     for code, sizes in by_lot.items():
         if (total := members_total(case, sizes)) > 150:
-            yield f"The members' requirements on lot {code} come to {money.percent(total)}, and the most is 150%."
+            yield f"The members' requirements on lot {code} come to {money.format_percent(total)}, and the most is 150%."
 
 
-def thin_requirements(case: CaseData, by_lot: Requirements) -> Iterator[str]:
+def low_requirement_warnings(case: CaseData, by_lot: RequirementsByLot) -> Iterator[str]:
     for lot in case["lots"]:
         if lot.get("decision") != "withdraw" and (total := members_total(case, by_lot[lot["id"]])) < 100:
-            yield f"The members' requirements on lot {lot['id']} come to {money.percent(total)}, so it may not sell."
+            yield f"The members' requirements on lot {lot['id']} come to {money.format_percent(total)}, so it may not sell."
             if not total:
                 yield from _unknown_group(case, lot.get("group"))
 
@@ -140,41 +144,41 @@ def _unknown_group(case: CaseData, group: str | None) -> Iterator[str]:
     """The likely cause is a slip in the group's name."""
     known = sorted({name for member in case["members"] for name in member.get("margin", {})})
     if group and group not in known and RULEBOOKS[case["rulebook"]].needs_groups:
-        others = f" The members' groups are: {_some_of(known)}." if known else ""
+        others = f" The members' groups are: {_abbreviate_list(known)}." if known else ""
         yield f"No member has a margin in the liquidity group “{group}”.{others}"
 
 
-def passed_opening(auction: Auction, now: datetime) -> Iterator[str]:
+def past_opening_warnings(auction: Auction, now: datetime) -> Iterator[str]:
     """It may be meant, or be a time typed in the wrong zone."""
     if auction.opens_at and auction.opens_at < now:
-        opening = clock.written(auction.opens_at)
+        opening = clock.format_time(auction.opens_at)
         yield f"The opening, {opening}, has passed, so bidding would open as soon as you announce."
 
 
 def _missing_resources(default: Default) -> Iterator[str]:
     """What is left out falls on the survivors, and the first release fixes the resources."""
-    if default.is_drill or default.auctions.filter(state=State.RELEASED).exists():
+    if default.is_drill or default.auctions.filter(state=AuctionState.RELEASED).exists():
         return
     if not default.defaulter_margin:
         yield "The defaulter has no margin to stand against the loss."
     if default.defaulter and default.defaulter_fund < default.defaulter.fund:
         entered, registered = (
-            money.with_currency(fund, default.currency)
+            money.format_money(fund, default.currency)
             for fund in (default.defaulter_fund, default.defaulter.fund)
         )
         yield f"Its guaranty fund contribution is entered as {entered}, and the register has {registered}."
 
 
-def _timing(auction: Auction, now: datetime) -> Iterator[str]:
+def _timing_errors(auction: Auction, now: datetime) -> Iterator[str]:
     if not auction.closes_at:
         yield "The opening and the close have not been set."
     elif auction.closes_at <= now:
-        yield f"The close, {clock.written(auction.closes_at)}, has passed."
+        yield f"The close, {clock.format_time(auction.closes_at)}, has passed."
     else:
-        yield from notice_faults(auction, now)
+        yield from notice_period_errors(auction, now)
 
 
-def _membership(auction: Auction, case: CaseData) -> Iterator[str]:
+def _membership_errors(auction: Auction, case: CaseData) -> Iterator[str]:
     currency = auction.default.currency
     if not case["members"]:
         yield "The register has no surviving members."
@@ -184,21 +188,23 @@ def _membership(auction: Auction, case: CaseData) -> Iterator[str]:
         yield f"The register does not have the fund of {party} in {currency}."
 
 
-def _warnings(auction: Auction, case: CaseData, by_lot: Requirements, now: datetime) -> list[Check]:
-    left_out = unassigned(auction.default).count()
+def _warnings(
+    auction: Auction, case: CaseData, by_lot: RequirementsByLot, now: datetime
+) -> list[ChecklistItem]:
+    left_out = unassigned_positions(auction.default).count()
     traders = User.objects.filter(role=Role.TRADER, is_active=True).values("firm")
     unstaffed = auction.parties.filter(firm__isnull=False).exclude(firm__in=traders.exclude(firm=None))
     names = [party.name for party in unstaffed]
     managers = User.objects.filter(role=Role.MANAGER, is_active=True, drill=None).count()
     problems = {
-        "Firms hear before bidding opens": list(passed_opening(auction, now)),
-        "Requirements cover every lot": list(thin_requirements(case, by_lot)),
+        "Firms hear before bidding opens": list(past_opening_warnings(auction, now)),
+        "Requirements cover every lot": list(low_requirement_warnings(case, by_lot)),
         "Every position is in a lot": [f"Positions in no lot: {left_out:,}."] if left_out else [],
-        "Every firm has a trader": [f"Nobody can bid for {_some_of(names)}."] if names else [],
+        "Every firm has a trader": [f"Nobody can bid for {_abbreviate_list(names)}."] if names else [],
         "A second manager can release the result": ["There is only one manager."] if managers < 2 else [],
     }
-    return [Check(title, found, blocks=False) for title, found in problems.items()]
+    return [ChecklistItem(title, found, blocks=False) for title, found in problems.items()]
 
 
-def _some_of(names: list[str]) -> str:
+def _abbreviate_list(names: list[str]) -> str:
     return "; ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -9,12 +9,12 @@ from django.db.models.functions import RowNumber
 from auctions.models import Lot, Position
 from auctions.rules.contracts import contract_key, net_quantities
 
-# Margins and marks would give away the house's own figures for the lot.
+# Margins and marks would give away the clearing house's own figures for the lot.
 BIDDERS_COLUMNS = ("contract", "description", "quantity", "currency", "group")
 PUBLISHED_FIELDS = (*BIDDERS_COLUMNS, "side", "notional", "terms")
 
 
-class Size(NamedTuple):
+class LotSize(NamedTuple):
     currency: str
     notional: bool
     long: int
@@ -41,7 +41,7 @@ def positions_by_lot(
     return held
 
 
-def sizes_of(lot: Lot) -> list[Size]:
+def lot_sizes(lot: Lot) -> list[LotSize]:
     """The lot's gross and net quantities, by currency. Notionals are not added to contracts."""
     rows = lot.positions.order_by("currency", "notional").values_list("currency", "notional")
     long, short = Q(quantity__gt=0), Q(quantity__lt=0)
@@ -55,12 +55,12 @@ def sizes_of(lot: Lot) -> list[Size]:
         short_last=Max("side", filter=short),
     )
     return [
-        Size(currency, notional, bought, sold, net, _one_side(*sides[:2]), _one_side(*sides[2:]))
+        LotSize(currency, notional, bought, sold, net, _one_side(*sides[:2]), _one_side(*sides[2:]))
         for currency, notional, bought, sold, net, *sides in sums
     ]
 
 
-def nets_of(lot: Lot, shown: Sequence[Position]) -> dict[int, int]:
+def contract_nets(lot: Lot, shown: Sequence[Position]) -> dict[int, int]:
     """The lot's net in each contract that is shown, by its first row. Empty if every row is its own net."""
     rows = lot.positions.filter(contract__in={one.contract for one in shown}).order_by()
     sums = rows.values_list("contract", "currency", "terms").annotate(net=Sum("quantity"))

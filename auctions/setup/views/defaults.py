@@ -7,30 +7,30 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from auctions.decorators import in_default
+from auctions.decorators import default_view
 from auctions.models import RESOURCES, Default
-from auctions.pages import default_action
+from auctions.pages import default_action_page
 from auctions.permissions import visible_defaults
 from auctions.setup.actions import defaults, lots
 from auctions.setup.forms.defaults import ChangeResourcesForm, CostForm, DeclareForm
-from dmsite.web.pages import action_page, button_action, posted
-from dmsite.web.tables import listing
+from dmsite.web.pages import action_page, button_action, post_data
+from dmsite.web.tables import paginate
 from members.models import HOUSE_ROLES, Role
-from members.permissions import Request, for_roles
+from members.permissions import AuthenticatedRequest, role_required
 
 
-@for_roles(*HOUSE_ROLES)
-def default_list(request: Request) -> HttpResponse:
+@role_required(*HOUSE_ROLES)
+def default_list(request: AuthenticatedRequest) -> HttpResponse:
     counted = visible_defaults(request.user).annotate(auction_count=Count("auctions")).order_by("-pk")
-    rows = listing(request, counted, search=["defaulter_name"], sorts=["defaulter_name", "declared_at"])
+    rows = paginate(request, counted, search=["defaulter_name"], sorts=["defaulter_name", "declared_at"])
     return render(request, "auctions/setup/defaults.html", {"rows": rows})
 
 
-@for_roles(Role.MANAGER)
-def declare(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def declare(request: AuthenticatedRequest) -> HttpResponse:
     return action_page(
         request,
-        DeclareForm(posted(request)),
+        DeclareForm(post_data(request)),
         partial(defaults.declare_default, by=request.user),
         title="Declare a default",
         intro="The member's people lose access at once, and this cannot be undone. To rehearse, start a drill instead.",
@@ -42,15 +42,15 @@ def declare(request: Request) -> HttpResponse:
     )
 
 
-@in_default(Role.MANAGER)
-def change_resources(request: Request, default: Default) -> HttpResponse:
+@default_view(Role.MANAGER)
+def change_resources(request: AuthenticatedRequest, default: Default) -> HttpResponse:
     amounts = {name: getattr(default, name) for name in RESOURCES}
-    return default_action(
+    return default_action_page(
         request,
         default,
-        ChangeResourcesForm(posted(request), currency=default.currency, initial=amounts),
+        ChangeResourcesForm(post_data(request), currency=default.currency, initial=amounts),
         partial(defaults.change_resources, default, by=request.user),
-        closed=defaults.resources_closed(default),
+        closed=defaults.why_resources_are_fixed(default),
         title="Change the resources",
         intro="What stands against the loss, besides the members' funds. A change voids any pending proposal.",
         submit="Save the resources",
@@ -58,12 +58,12 @@ def change_resources(request: Request, default: Default) -> HttpResponse:
     )
 
 
-@in_default(Role.MANAGER)
-def add_cost(request: Request, default: Default) -> HttpResponse:
-    return default_action(
+@default_view(Role.MANAGER)
+def add_cost(request: AuthenticatedRequest, default: Default) -> HttpResponse:
+    return default_action_page(
         request,
         default,
-        CostForm(posted(request), currency=default.currency),
+        CostForm(post_data(request), currency=default.currency),
         partial(defaults.add_cost, default, by=request.user),
         title="Record a cost or gain",
         intro="The next release charges it. After the last auction, a restatement does. It voids any pending "
@@ -73,12 +73,12 @@ def add_cost(request: Request, default: Default) -> HttpResponse:
     )
 
 
-@in_default(Role.MANAGER)
-def draft_auction(request: Request, default: Default) -> HttpResponse:
+@default_view(Role.MANAGER)
+def draft_auction(request: AuthenticatedRequest, default: Default) -> HttpResponse:
     return button_action(
         request,
         partial(lots.draft_auction, default, by=request.user),
-        done="The auction is drafted. Nobody outside the house can see it until you announce it.",
+        done="The auction is drafted. Nobody outside the clearing house can see it until you announce it.",
         back=default.get_absolute_url(),
         then=lambda auction: auction.get_absolute_url(),
     )

@@ -6,75 +6,75 @@ from functools import partial
 from django.http import HttpResponse
 
 from auctions import preconditions
-from auctions.committee.forms import with_committee
+from auctions.committee.forms import add_committee_field
 from auctions.committee.queries import announcement_topics
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.labels import duration_words
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.labels import format_duration
 from auctions.notices import texts
-from auctions.pages import auction_action
-from auctions.parties.actions.register_sync import follow_register
-from auctions.rules import Topic
+from auctions.pages import auction_action_page
+from auctions.parties.actions.register_sync import sync_parties_with_register
+from auctions.rules import CommitteeTopic
 from auctions.setup.actions import lifecycle, lots
 from auctions.setup.forms.lots import PostponeForm, PublicReasonForm, TimesForm
-from auctions.setup.queries.checklist import announcement_checks, blockers, passed_opening
+from auctions.setup.queries.checklist import announcement_checks, blocking_problems, past_opening_warnings
 from dmsite.db import clock
 from dmsite.web.forms import Form
-from dmsite.web.pages import posted
+from dmsite.web.pages import post_data
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 TIME_TO_ANNOUNCE = timedelta(minutes=15)
 USUAL_WINDOW = timedelta(hours=1)
 
 
-@in_auction(Role.MANAGER)
-def times(request: Request, sight: Sight) -> HttpResponse:
-    auction, notice = sight.auction, sight.auction.rulebook.least_notice
-    opens_at = auction.opens_at or sight.now + notice + TIME_TO_ANNOUNCE
+@auction_view(Role.MANAGER)
+def set_times(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction, notice = ctx.auction, ctx.auction.rulebook.min_notice
+    opens_at = auction.opens_at or ctx.now + notice + TIME_TO_ANNOUNCE
     initial = {
         "opens_at": opens_at,
         "closes_at": auction.closes_at or opens_at + USUAL_WINDOW,
         "circular": auction.circular,
     }
-    form = TimesForm(posted(request), auction=auction, initial=initial)
+    form = TimesForm(post_data(request), auction=auction, initial=initial)
     if auction.announced_at:
-        with_committee(form, auction, [Topic.POSTPONEMENT], required=False)
+        add_committee_field(form, auction, [CommitteeTopic.POSTPONEMENT], required=False)
     rule = (
-        f" These terms want {duration_words(notice)} between the announcement and the opening."
+        f" These terms want {format_duration(notice)} between the announcement and the opening."
         if notice
         else ""
     )
-    return auction_action(
+    return auction_action_page(
         request,
-        sight,
+        ctx,
         form,
         partial(lots.set_times, auction, by=request.user),
-        gate=preconditions.correct,
+        precondition=preconditions.correct,
         title="Set the times",
-        intro=f"It is now {clock.written(sight.now.replace(second=0))}. All the lots open and close together.{rule}",
+        intro=f"It is now {clock.format_time(ctx.now.replace(second=0))}. All the lots open and close together.{rule}",
         submit="Save the times",
         done="The times are set.",
     )
 
 
-@in_auction(Role.MANAGER)
-def announce(request: Request, sight: Sight) -> HttpResponse:
-    auction = sight.auction
-    follow_register(auction)
-    closed = sight.why_not(preconditions.edit_draft) or " ".join(
-        blockers(announcement_checks(auction, sight.now))
+@auction_view(Role.MANAGER)
+def announce(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction = ctx.auction
+    sync_parties_with_register(auction)
+    closed = ctx.unavailable_reason(preconditions.edit_draft) or " ".join(
+        blocking_problems(announcement_checks(auction, ctx.now))
     )
-    return auction_action(
+    return auction_action_page(
         request,
-        sight,
-        with_committee(Form(posted(request)), auction, announcement_topics(auction)),
+        ctx,
+        add_committee_field(Form(post_data(request)), auction, announcement_topics(auction)),
         partial(lifecycle.announce, auction, by=request.user),
-        gate=preconditions.edit_draft,
+        precondition=preconditions.edit_draft,
         closed=closed,
         template="auctions/setup/announce.html",
-        circular="" if closed else texts.circular(auction, auction.lots.all()),
-        warnings=[] if closed else list(passed_opening(auction, sight.now)),
+        circular="" if closed else texts.circular_text(auction, auction.lots.all()),
+        warnings=[] if closed else list(past_opening_warnings(auction, ctx.now)),
         title="Announce the auction",
         intro="Every participant gets this circular, the specifications and its own requirement, at the same moment. "
         "The parties' figures are fixed as they now stand in the register.",
@@ -83,21 +83,21 @@ def announce(request: Request, sight: Sight) -> HttpResponse:
     )
 
 
-@in_auction(Role.MANAGER)
-def postpone(request: Request, sight: Sight) -> HttpResponse:
-    auction = sight.auction
+@auction_view(Role.MANAGER)
+def postpone(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction = ctx.auction
     intro = ""
     if auction.closes_at:
-        latest = clock.written(preconditions.latest_close(auction))
-        longest = duration_words(auction.rulebook.longest_postponement)
-        intro = f"Bidding closes at {clock.written(auction.closes_at)}. That can move by {longest} in all, to {latest}."
-    form = PostponeForm(posted(request), initial={"until": auction.closes_at})
-    return auction_action(
+        latest = clock.format_time(preconditions.latest_close(auction))
+        longest = format_duration(auction.rulebook.max_postponement)
+        intro = f"Bidding closes at {clock.format_time(auction.closes_at)}. That can move by {longest} in all, to {latest}."
+    form = PostponeForm(post_data(request), initial={"until": auction.closes_at})
+    return auction_action_page(
         request,
-        sight,
-        with_committee(form, auction, [Topic.POSTPONEMENT]),
+        ctx,
+        add_committee_field(form, auction, [CommitteeTopic.POSTPONEMENT]),
         partial(lifecycle.postpone_close, auction, by=request.user),
-        gate=preconditions.postpone,
+        precondition=preconditions.postpone,
         title="Postpone the close",
         intro=intro,
         submit="Postpone, and tell everyone",
@@ -105,16 +105,16 @@ def postpone(request: Request, sight: Sight) -> HttpResponse:
     )
 
 
-@in_auction(Role.MANAGER)
-def abandon(request: Request, sight: Sight) -> HttpResponse:
-    auction = sight.auction
-    topics = [Topic.ABANDONMENT] if auction.announced_at else []
-    return auction_action(
+@auction_view(Role.MANAGER)
+def abandon(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction = ctx.auction
+    topics = [CommitteeTopic.ABANDONMENT] if auction.announced_at else []
+    return auction_action_page(
         request,
-        sight,
-        with_committee(PublicReasonForm(posted(request)), auction, topics),
+        ctx,
+        add_committee_field(PublicReasonForm(post_data(request)), auction, topics),
         partial(lifecycle.abandon, auction, by=request.user),
-        gate=preconditions.abandon,
+        precondition=preconditions.abandon,
         title="Abandon the auction",
         intro="Nothing is sold and every bid lapses. The positions can go into a new auction. This cannot be undone.",
         submit="Abandon the auction",

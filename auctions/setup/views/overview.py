@@ -6,79 +6,81 @@ from django.http import Http404, HttpResponse
 from django_htmx.http import HttpResponseClientRefresh
 
 from auctions.bidding.views import portal
-from auctions.committee.queries import announcement_topics, unconsulted
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.labels import TOPICS
-from auctions.models import Auction, State
+from auctions.committee.queries import announcement_topics, unconsulted_topics
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.labels import TOPIC_LABELS
+from auctions.models import Auction, AuctionState
 from auctions.notices import texts
-from auctions.pages import auction_page
-from auctions.parties.actions.register_sync import follow_register
+from auctions.pages import render_auction_page
+from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.queries import parties
-from auctions.parties.views.parties import decisions_shown
+from auctions.parties.views.parties import decisions_context
 from auctions.setup.queries import checklist
-from dmsite.web.tables import listing
+from dmsite.web.tables import paginate
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 
 
-@in_auction(*Role, before_admission=True)
-def overview(request: Request, sight: Sight) -> HttpResponse:
-    auction = sight.auction
-    if sight.party:
-        return portal.overview(request, sight)
-    if sight.state == State.DRAFT and request.user.is_manager:
-        return _draft(request, sight)
-    return auction_page(
+@auction_view(*Role, before_admission=True)
+def overview(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction = ctx.auction
+    if ctx.party:
+        return portal.overview(request, ctx)
+    if ctx.state == AuctionState.DRAFT and request.user.is_manager:
+        return _checklist_page(request, ctx)
+    return render_auction_page(
         request,
-        sight,
+        ctx,
         "auctions/setup/overview.html",
         reloads=True,
-        circular=texts.circular(auction, auction.lots.all()) if auction.announced_at else "",
-        **decisions_shown(request, sight, auction.decisions.all()),
-        **_monitor(request, sight),
+        circular=texts.circular_text(auction, auction.lots.all()) if auction.announced_at else "",
+        **decisions_context(request, ctx, auction.decisions.all()),
+        **_monitor_context(request, ctx),
     )
 
 
-@in_auction(Role.MANAGER)
-def monitor(request: Request, sight: Sight) -> HttpResponse:
-    if not sight.auction.announced_at:
+@auction_view(Role.MANAGER)
+def monitor(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    if not ctx.auction.announced_at:
         raise Http404
-    return auction_page(request, sight, "auctions/setup/monitor.html", **_monitor(request, sight))
+    return render_auction_page(request, ctx, "auctions/setup/monitor.html", **_monitor_context(request, ctx))
 
 
-def _draft(request: Request, sight: Sight) -> HttpResponse:
-    auction = sight.auction
-    follow_register(auction)
-    checks = checklist.announcement_checks(auction, sight.now)
-    topics = unconsulted(auction, announcement_topics(auction))
-    return auction_page(
+def _checklist_page(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction = ctx.auction
+    sync_parties_with_register(auction)
+    checks = checklist.announcement_checks(auction, ctx.now)
+    topics = unconsulted_topics(auction, announcement_topics(auction))
+    return render_auction_page(
         request,
-        sight,
+        ctx,
         "auctions/setup/draft.html",
         checks=checks,
-        is_blocked=bool(checklist.blockers(checks)),
-        unconsulted={topic: TOPICS[topic] for topic in topics},
+        is_blocked=bool(checklist.blocking_problems(checks)),
+        unconsulted={topic: TOPIC_LABELS[topic] for topic in topics},
     )
 
 
-def _monitor(request: Request, sight: Sight) -> dict[str, Any]:
-    auction = sight.auction
-    if not (request.user.reads_register and auction.announced_at):
+def _monitor_context(request: AuthenticatedRequest, ctx: AuctionContext) -> dict[str, Any]:
+    auction = ctx.auction
+    if not (request.user.can_read_register and auction.announced_at):
         return {}
     return {
-        "turnout": parties.turnout(auction),
+        "turnout": parties.submission_counts(auction),
         "lots": list(auction.lots.filter(withdrawn_at=None)),
-        "waiting": parties.waiting_requests(Auction.objects.filter(pk=auction.pk), sight.now),
-        "rows": listing(
-            request, parties.monitored(auction), search=["name", "code"], sorts=["name", "submitted_at"]
+        "waiting": parties.pending_requests(Auction.objects.filter(pk=auction.pk), ctx.now),
+        "rows": paginate(
+            request, parties.monitor_rows(auction), search=["name", "code"], sorts=["name", "submitted_at"]
         ),
     }
 
 
-@in_auction(*Role, before_admission=True)
-def status(request: Request, sight: Sight) -> HttpResponse:
+@auction_view(*Role, before_admission=True)
+def header_status(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
     """The header, polled. A page with nothing typed in it asks to be reloaded when the state moves on."""
-    if request.GET.get("reload_after", sight.state) != sight.state:
+    if request.GET.get("reload_after", ctx.state) != ctx.state:
         return HttpResponseClientRefresh()
-    return auction_page(request, sight, "auctions/parts/status.html", reloads="reload_after" in request.GET)
+    return render_auction_page(
+        request, ctx, "auctions/parts/status.html", reloads="reload_after" in request.GET
+    )

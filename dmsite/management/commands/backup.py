@@ -15,7 +15,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
 
     def handle(self, *, file: Path, **_: Any) -> str:
-        archive.back_up(file)
+        archive.create_backup(file)
         return (
             f"Wrote {file}.\nThe keys are not in it, and it cannot be restored without them. "
             f"Keep a copy of {settings.MASTER_KEY_FILE.parent} in another safe place."

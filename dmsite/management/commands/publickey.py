@@ -7,11 +7,11 @@ from dmsite.records import keys
 
 
 class Command(BaseCommand):
-    help = "Print the house's public key, with which a firm checks its receipts."
+    help = "Print the clearing house's public key, with which a firm checks its receipts."
     requires_system_checks = []
 
     def handle(self, **_: Any) -> str:
-        startup.prepare()
-        if doubt := startup.doubt_if_unused():
+        startup.prepare_database()
+        if doubt := startup.empty_installation_warning():
             self.stderr.write(doubt)
         return keys.public_key()

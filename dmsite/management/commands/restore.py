@@ -19,6 +19,6 @@ class Command(BaseCommand):
     def handle(self, *, file: Path, **_: Any) -> str:
         made_at = datetime.fromisoformat(archive.restore(file).made_at)
         return (
-            f"Restored the backup of {clock.written(made_at, seconds=True)}. "
-            f"Its audit log ends at entry {audit.head().number}.\nRun `dms verify` next."
+            f"Restored the backup of {clock.format_time(made_at, seconds=True)}. "
+            f"Its audit log ends at entry {audit.current_head().number}.\nRun `dms verify` next."
         )

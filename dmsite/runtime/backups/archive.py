@@ -13,7 +13,7 @@ from django.conf import settings
 from django.db import connection
 
 from dmsite.conf import startup
-from dmsite.conf.paths import private_file, sync_folder, using
+from dmsite.conf.paths import create_private_file, file_errors_refused, sync_folder
 from dmsite.db import clock, locks
 from dmsite.errors import Refused, require
 from dmsite.models import KeyFingerprint
@@ -31,7 +31,7 @@ class Manifest:
     made_at: str
 
 
-def back_up(path: Path) -> None:
+def create_backup(path: Path) -> None:
     """Write a snapshot of one moment, while others go on writing. It leaves the tables as they are."""
     has_table = KeyFingerprint._meta.db_table in connection.introspection.table_names()
     remembered = KeyFingerprint.objects.first() if has_table else None
@@ -39,13 +39,13 @@ def back_up(path: Path) -> None:
         raise Refused(
             "The database is empty, so there is nothing to back up. Check DMS_HOME and DATABASE_URL."
         )
-    keys.check(remembered.value, "this database")
-    manifest = Manifest(connection.display_name, remembered.value, canonical.time_text(clock.now()))
-    with using(path):
+    keys.check_master_key(remembered.value, "this database")
+    manifest = Manifest(connection.display_name, remembered.value, canonical.format_utc(clock.now()))
+    with file_errors_refused(path):
         require(not path.exists(), f"{path} is there already. Name a new file.")
         with tempfile.TemporaryDirectory(prefix=".dms-backup-", dir=path.parent) as folder:
-            dumps.write(dump := Path(folder, _DUMP))
-            _pack(manifest, dump, draft := private_file(Path(folder, "archive")))
+            dumps.dump_database(dump := Path(folder, _DUMP))
+            _pack(manifest, dump, draft := create_private_file(Path(folder, "archive")))
             draft.rename(path)
         sync_folder(path.parent)
 
@@ -68,21 +68,21 @@ def restore(path: Path) -> Manifest:
             f"{path} is a backup of {manifest.database}, and this database is {connection.display_name}. "
             "Check DATABASE_URL.",
         )
-        with locks.held(startup.LOCK, wait=True):
+        with locks.named_lock(startup.LOCK, wait=True):
             require(
                 not connection.introspection.table_names(),
                 "The database is not empty, and a restore never overwrites one. "
                 "Restore into a new DMS_HOME or a new PostgreSQL database, before anything else runs on it.",
             )
-            keys.check(manifest.key_fingerprint, "this backup")
-            dumps.load(dump)
-    startup.prepare()
+            keys.check_master_key(manifest.key_fingerprint, "this backup")
+            dumps.load_database(dump)
+    startup.prepare_database()
     return manifest
 
 
 def _unpack(path: Path, dump: Path) -> Manifest:
     try:
-        with using(path), zipfile.ZipFile(path) as archive:
+        with file_errors_refused(path), zipfile.ZipFile(path) as archive:
             manifest = Manifest(**json.loads(archive.read(_MANIFEST)))
             # Reading to the end checks the checksum.
             with archive.open(_DUMP) as packed, dump.open("wb") as unpacked:

@@ -15,10 +15,10 @@ from dmsite.errors import require
 _SESSIONS = "django_session"
 
 
-def write(dump: Path) -> None:
+def dump_database(dump: Path) -> None:
     if connection.vendor == "postgresql":
         # The archive compresses it.
-        _run(
+        _run_pg_program(
             "pg_dump",
             "--format=custom",
             "--compress=0",
@@ -32,16 +32,16 @@ def write(dump: Path) -> None:
         copy.executescript(f"PRAGMA journal_mode=DELETE; DELETE FROM {_SESSIONS}; VACUUM")
 
 
-def load(dump: Path) -> None:
+def load_database(dump: Path) -> None:
     if connection.vendor == "postgresql":
-        _run("pg_restore", "--single-transaction", "--no-owner", "--no-privileges", str(dump))
+        _run_pg_program("pg_restore", "--single-transaction", "--no-owner", "--no-privileges", str(dump))
         return
     with connection.wrap_database_errors, closing(sqlite3.connect(dump)) as copy:
         connection.ensure_connection()
         copy.backup(connection.connection)
 
 
-def _run(program: str, *arguments: str) -> None:
+def _run_pg_program(program: str, *arguments: str) -> None:
     require(shutil.which(program), f"{program} is not on PATH. Install PostgreSQL's client programs.")
     config = connection.settings_dict
     names = {"dbname": config["NAME"], "user": config["USER"], "host": config["HOST"], "port": config["PORT"]}

@@ -9,26 +9,28 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
 
 from dmsite.errors import Refused
-from dmsite.sheets.mapping import Mapping, Role
+from dmsite.sheets.mapping import ColumnRole, Mapping
 from dmsite.web.downloads import file_download
 from dmsite.web.mappings.saved import BIDS, SavedMappings
-from dmsite.web.mappings.summary import Summary
+from dmsite.web.mappings.summary import ReadingSummary
 
-CHANGED_FIRST = "Nothing was imported, because you changed how the file is read. Check this new preview."
+MAPPING_CHANGED_MESSAGE = (
+    "Nothing was imported, because you changed how the file is read. Check this new preview."
+)
 _NOT_FOR_EVERY_BID = ("size", "cash", "price")
 
 
 @dataclass(frozen=True, slots=True)
-class Offer:
+class SavedMappingOption:
     name: str
     is_in_use: bool
 
 
 @dataclass(frozen=True)
-class MappingStep:
+class MappingForm:
     """What the template shows."""
 
-    summary: Summary
+    summary: ReadingSummary
     given: Mapping
     """What the user has said so far. The reader proposes the rest."""
     saved: SavedMappings
@@ -36,7 +38,7 @@ class MappingStep:
     """The decimal mark that was chosen."""
 
     @cached_property
-    def constants(self) -> list[tuple[Role, str]]:
+    def constants(self) -> list[tuple[ColumnRole, str]]:
         """The fields that have no column and can take one value, each with its value."""
         values = self.summary.mapping.constants | self.given.constants
         taken = {column.role for column in self.summary.columns}
@@ -64,15 +66,15 @@ class MappingStep:
         return self.given != Mapping()
 
     @cached_property
-    def offers(self) -> list[Offer]:
+    def offers(self) -> list[SavedMappingOption]:
         in_effect = self.saved.storable(self.summary.mapping)
         return [
-            Offer(saved.name, _is_part_of(Mapping.from_json(saved.mapping), in_effect))
+            SavedMappingOption(saved.name, _is_part_of(Mapping.from_json(saved.mapping), in_effect))
             for saved in self.saved.matching(self.summary.signature)
         ]
 
     @property
-    def unused_offers(self) -> list[Offer]:
+    def unused_offers(self) -> list[SavedMappingOption]:
         return [offer for offer in self.offers if not offer.is_in_use]
 
     @property
@@ -112,7 +114,9 @@ def wants_saving(request: HttpRequest) -> bool:
     return "save" in request.POST or bool(request.POST.get("mapping_name", "").strip())
 
 
-def keep(request: HttpRequest, saved: SavedMappings, summary: Summary) -> HttpResponse | None:
+def handle_mapping_buttons(
+    request: HttpRequest, saved: SavedMappings, summary: ReadingSummary
+) -> HttpResponse | None:
     """Save, delete or download, as the form asks, once the file is read. Only a download has a response."""
     if "delete" in request.POST:
         saved.delete(request.POST.get("delete", ""), by=request.user)

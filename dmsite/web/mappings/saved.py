@@ -13,8 +13,8 @@ from dmsite.records import audit
 from dmsite.sheets.mapping import Mapping
 
 MEMBERS, POSITIONS, BIDS = "members", "positions", "bids"
-MOST_SAVED = 100
-LONGEST_NAME = 80
+MAX_SAVED = 100
+MAX_NAME_LENGTH = 80
 _BID_VALUES = ("size", "cash", "price", "direction")
 # The "100%" of "Price per 100%" and the "000" of "USD '000" are units. Other numbers may be a bid's.
 _UNIT = re.compile(r"(?<![\d.,])(100|000)(?![\d.,])\s*%?")
@@ -36,7 +36,7 @@ class SavedMappings:
 
     def named(self, name: str) -> Mapping:
         if "\0" in name or not (saved := self._all().filter(name=name).first()):
-            raise Refused(f"No mapping of {self.kind} is saved as “{name[:LONGEST_NAME]}”.")
+            raise Refused(f"No mapping of {self.kind} is saved as “{name[:MAX_NAME_LENGTH]}”.")
         return Mapping.from_json(saved.mapping)
 
     def storable(self, mapping: Mapping) -> Mapping:
@@ -63,13 +63,13 @@ class SavedMappings:
         name = " ".join(name.split())
         require(name, "Give the mapping a name, to save it.")
         require(
-            len(name) <= LONGEST_NAME and name.isprintable(),
-            f"A mapping's name is plain text of at most {LONGEST_NAME} characters.",
+            len(name) <= MAX_NAME_LENGTH and name.isprintable(),
+            f"A mapping's name is plain text of at most {MAX_NAME_LENGTH} characters.",
         )
         require(signature, "The file's headings were not found, so there is no mapping to save.")
         require(
-            self._all().exclude(name=name).count() < MOST_SAVED,
-            f"At most {MOST_SAVED} mappings of {self.kind} can be saved. Delete one first.",
+            self._all().exclude(name=name).count() < MAX_SAVED,
+            f"At most {MAX_SAVED} mappings of {self.kind} can be saved. Delete one first.",
         )
         require(
             not self._all().filter(name=name).exclude(signature=signature).exists(),

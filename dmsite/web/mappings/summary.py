@@ -7,45 +7,45 @@ from typing import Any, Self
 
 from pydantic import TypeAdapter
 
-from dmsite.errors import Fault
-from dmsite.sheets.mapping import IGNORE, FileColumn, Mapping, PassedOver, Question, Role
+from dmsite.errors import FieldError
+from dmsite.sheets.mapping import IGNORE, ColumnRole, FileColumn, Mapping, Question, SkippedRow
 from dmsite.sheets.reading import Reading
-from dmsite.sheets.row_errors import grouped
+from dmsite.sheets.row_errors import group_row_errors
 
-_MOST_ERRORS = 1_000
-_MOST_PASSED_OVER = 200
+_MAX_ERRORS = 1_000
+_MAX_SKIPPED_ROWS = 200
 # The page lists these rows itself, with their text as it stands.
 _PASSED_OVER = re.compile(r"”\) was passed over: |^[\d,]+ more rows were passed over")
 
 
 @dataclass(frozen=True)
-class Summary:
+class ReadingSummary:
     rows: int = 0
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    errors: list[Fault] = field(default_factory=list)
+    errors: list[FieldError] = field(default_factory=list)
     """Grouped, and without the questions."""
     error_count: int = 0
     ambiguous: bool = False
     questions: list[Question] = field(default_factory=list)
     columns: list[FileColumn] = field(default_factory=list)
-    roles: list[Role] = field(default_factory=list)
+    roles: list[ColumnRole] = field(default_factory=list)
     mapping: Mapping = field(default_factory=Mapping)
     signature: str = ""
-    passed_over: list[PassedOver] = field(default_factory=list)
+    passed_over: list[SkippedRow] = field(default_factory=list)
     passed_over_count: int = 0
 
     @classmethod
-    def of(cls, reading: Reading, faults: Iterable[Fault]) -> Self:
-        """`faults` are the reading's, and those that the import found in its rows."""
-        asked = {question.as_fault() for question in reading.questions}
-        errors = grouped(fault for fault in faults if fault not in asked)
+    def of(cls, reading: Reading, errors: Iterable[FieldError]) -> Self:
+        """`errors` are the reading's, and those that the import found in its rows."""
+        asked = {question.as_error() for question in reading.questions}
+        errors = group_row_errors(error for error in errors if error not in asked)
         warnings = set(reading.warnings)
         return cls(
             rows=len(reading.rows),
             notes=[note for note in reading.notes if note not in warnings],
             warnings=[warning for warning in reading.warnings if not _PASSED_OVER.search(warning)],
-            errors=errors[:_MOST_ERRORS],
+            errors=errors[:_MAX_ERRORS],
             error_count=len(errors),
             ambiguous=reading.ambiguous,
             questions=reading.questions,
@@ -53,7 +53,7 @@ class Summary:
             roles=reading.roles,
             mapping=reading.mapping,
             signature=reading.signature,
-            passed_over=reading.passed_over[:_MOST_PASSED_OVER],
+            passed_over=reading.passed_over[:_MAX_SKIPPED_ROWS],
             passed_over_count=len(reading.passed_over),
         )
 
@@ -70,14 +70,14 @@ class Summary:
         return [column.heading for column in self.columns if column.role == IGNORE]
 
 
-_JSON = TypeAdapter(Summary)
+_JSON = TypeAdapter(ReadingSummary)
 
 
-def to_stored(summary: Summary) -> object:
+def to_stored(summary: ReadingSummary) -> object:
     return _JSON.dump_python(summary, mode="json")
 
 
-def from_stored(stored: object) -> Summary:
+def from_stored(stored: object) -> ReadingSummary:
     return _JSON.validate_python(stored)
 
 

@@ -14,6 +14,6 @@ class Command(BaseCommand):
         parser.add_argument("number", type=int, help="the change's number on the People page")
 
     def handle(self, *_: str, **options: Any) -> None:
-        startup.prepare()
+        startup.prepare_database()
         link = approve_for_lone_manager(number=options["number"]).link
         self.stdout.write(settings.SITE_URL + link if link else "Approved.")

@@ -15,6 +15,6 @@ class Command(BaseCommand):
         parser.add_argument("--name", required=True)
 
     def handle(self, *_: str, **options: Any) -> None:
-        startup.prepare()
+        startup.prepare_database()
         link = invite_first_manager(email=options["email"], name=options["name"])
         self.stdout.write(settings.SITE_URL + link)

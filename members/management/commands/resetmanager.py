@@ -14,6 +14,6 @@ class Command(BaseCommand):
         parser.add_argument("--email", required=True)
 
     def handle(self, *_: str, **options: Any) -> None:
-        startup.prepare()
+        startup.prepare_database()
         link = reset_manager(email=options["email"])
         self.stdout.write(settings.SITE_URL + link)

@@ -14,13 +14,13 @@ from members.locks import lock_register
 from members.models import FIRM_ROLES, HOUSE_ROLES, AccessChange, Firm, Role, Token, User
 from members.people import queries
 from members.people.actions import password_links
-from members.people.actions.notify import tell
+from members.people.actions.notify import notify_access_change
 
-Kind = AccessChange.Kind
+ChangeKind = AccessChange.Kind
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class AccessChangeResult:
     change: AccessChange
     is_waiting: bool = False
     link: str = ""
@@ -28,59 +28,66 @@ class Outcome:
 
 
 @transaction.atomic
-def invite(*, by: User, email: str, name: str, role: str, firm: Firm | None = None) -> Outcome:
+def invite(*, by: User, email: str, name: str, role: str, firm: Firm | None = None) -> AccessChangeResult:
     lock_register(by)
     email = email.lower()
     if role in FIRM_ROLES:
         require(firm, "A trader or viewer belongs to a firm. Choose it.", "firm")
     else:
         require(role in HOUSE_ROLES, "Choose one of the five roles.", "role")
-        require(not firm, "Nobody holds both a role in the house and one in a firm.", "firm")
+        require(not firm, "Nobody holds both a role in the clearing house and one in a firm.", "firm")
     require(not (firm and firm.defaulted_at), "A defaulter's people have no access.", "firm")
     is_taken = User.objects.filter(email=email).exclude(is_active=False, drill=None).exists()
     require(not is_taken, "Someone already has this address.", "email")
-    is_invited = queries.open_changes().filter(kind=Kind.INVITATION, email=email).exists()
+    is_invited = queries.open_access_changes().filter(kind=ChangeKind.INVITATION, email=email).exists()
     require(not is_invited, "This address has an open invitation. To replace it, cancel it first.", "email")
-    return _ask(AccessChange(kind=Kind.INVITATION, email=email, name=name, role=role, firm=firm), by)
+    return _request_change(
+        AccessChange(kind=ChangeKind.INVITATION, email=email, name=name, role=role, firm=firm), by
+    )
 
 
 @transaction.atomic
-def change_role(person: User, *, by: User, role: str) -> Outcome:
-    _lock_other(person, by, kinds=[Kind.ROLE])
+def change_role(person: User, *, by: User, role: str) -> AccessChangeResult:
+    _lock_for_change(person, by, kinds=[ChangeKind.ROLE])
     require(role != person.role, "That is their role already.", "role")
     same_side = HOUSE_ROLES if person.is_house else FIRM_ROLES
-    require(role in same_side, "Nobody holds both a role in the house and one in a firm.", "role")
-    return _ask(password_links.change_about(person, Kind.ROLE, role=role), by)
+    require(role in same_side, "Nobody holds both a role in the clearing house and one in a firm.", "role")
+    return _request_change(password_links.new_access_change(person, ChangeKind.ROLE, role=role), by)
 
 
 @transaction.atomic
-def reset_sign_in(person: User, *, by: User, second_factor_too: bool) -> Outcome:
-    _lock_other(person, by, kinds=[Kind.PASSWORD, Kind.SIGN_IN])
-    return _ask(password_links.change_about(person, Kind.SIGN_IN if second_factor_too else Kind.PASSWORD), by)
+def reset_sign_in(person: User, *, by: User, second_factor_too: bool) -> AccessChangeResult:
+    _lock_for_change(person, by, kinds=[ChangeKind.PASSWORD, ChangeKind.SIGN_IN])
+    return _request_change(
+        password_links.new_access_change(
+            person, ChangeKind.SIGN_IN if second_factor_too else ChangeKind.PASSWORD
+        ),
+        by,
+    )
 
 
 @transaction.atomic
-def approve(change: AccessChange, *, by: User) -> Outcome:
+def approve(change: AccessChange, *, by: User) -> AccessChangeResult:
     lock_register(by)
     require(change.asked_by_id != by.pk, "You asked for this, so another manager must approve it.")
     return grant_approval(change, by=by)
 
 
-def grant_approval(change: AccessChange, *, by: User | str) -> Outcome:
-    if not (waiting := queries.open_changes().filter(pk=change.pk, is_approved=False).first()):
+def grant_approval(change: AccessChange, *, by: User | str) -> AccessChangeResult:
+    if not (waiting := queries.open_access_changes().filter(pk=change.pk, is_approved=False).first()):
         raise Conflict("This has already been approved or cancelled, or has expired.")
     waiting.is_approved, waiting.approved_by = True, by if isinstance(by, User) else None
     waiting.save()
-    outcome = Outcome(waiting) if waiting.digest else _put_into_effect(waiting)
+    outcome = AccessChangeResult(waiting) if waiting.digest else _apply_change(waiting)
     audit.record("access.approved", waiting.person or waiting.firm, by=by, change=str(waiting))
-    tell(waiting.firm, f"Approved by {by.name if isinstance(by, User) else by}: {waiting}.")
+    notify_access_change(waiting.firm, f"Approved by {by.name if isinstance(by, User) else by}: {waiting}.")
     return outcome
 
 
 @transaction.atomic
 def cancel(change: AccessChange, *, by: User) -> None:
     lock_register(by)
-    require(queries.open_changes().filter(pk=change.pk).exists(), "This is no longer open.")
+    require(queries.open_access_changes().filter(pk=change.pk).exists(), "This is no longer open.")
     _cancel(change, by)
 
 
@@ -91,67 +98,69 @@ def remove(person: User, *, by: User, reason: str) -> None:
     _require_active(person)
     is_last = not queries.managers().exclude(pk=person.pk).exists()
     require(not is_last, "The last manager cannot be removed. Invite another first.")
-    tell(person.firm, f"Removed by {by.name}: {person}.")
+    notify_access_change(person.firm, f"Removed by {by.name}: {person}.")
     person.is_active = False
     person.set_unusable_password()
     person.save(update_fields=["is_active", "password"])
-    password_links.forget_sign_in(person)
-    _cancel_touched_by(person, by)
+    password_links.revoke_credentials(person)
+    _cancel_changes_involving(person, by)
     audit.record("person.removed", person, by=by, person=str(person), reason=reason)
 
 
 def _require_active(person: User) -> None:
     person.refresh_from_db()
-    require(person.may_use_browser, f"{person.name} no longer has access.")
+    require(person.can_sign_in, f"{person.name} no longer has access.")
 
 
-def _lock_other(person: User, by: User, *, kinds: list[Kind]) -> None:
+def _lock_for_change(person: User, by: User, *, kinds: list[ChangeKind]) -> None:
     lock_register(by)
     _require_active(person)
     require(person != by, "Another manager must ask for this on your behalf.")
-    is_open = queries.open_changes().filter(person=person, kind__in=kinds).exclude(asked_by=None).exists()
+    is_open = (
+        queries.open_access_changes().filter(person=person, kind__in=kinds).exclude(asked_by=None).exists()
+    )
     require(not is_open, f"Such a change is already open for {person.name}. To replace it, cancel it first.")
 
 
-def _ask(change: AccessChange, by: User) -> Outcome:
+def _request_change(change: AccessChange, by: User) -> AccessChangeResult:
     change.asked_by, change.asked_at = by, clock.now()
-    change.expires_at = change.asked_at + password_links.INVITATION_LASTS
+    change.expires_at = change.asked_at + password_links.INVITATION_LIFETIME
     change.save()
     is_waiting = queries.second_manager_needed()
-    outcome = Outcome(change, is_waiting=True) if is_waiting else _put_into_effect(change)
+    outcome = AccessChangeResult(change, is_waiting=True) if is_waiting else _apply_change(change)
     action = "access.requested" if is_waiting else "access.granted"
     audit.record(action, change.person or change.firm, by=by, change=str(change))
     how = (
         f"Asked for by {by.name}, for a second manager to approve" if is_waiting else f"Granted by {by.name}"
     )
-    tell(change.firm, f"{how}: {change}.")
+    notify_access_change(change.firm, f"{how}: {change}.")
     return outcome
 
 
-def _put_into_effect(change: AccessChange) -> Outcome:
+def _apply_change(change: AccessChange) -> AccessChangeResult:
     if change.person:
         _require_active(change.person)
-    if change.person and change.kind == Kind.ROLE:
-        _give_role(change, change.person)
-        return Outcome(change)
-    link = password_links.issue(change)
+    if change.person and change.kind == ChangeKind.ROLE:
+        _set_role(change, change.person)
+        return AccessChangeResult(change)
+    link = password_links.issue_link(change)
     # Where mail can carry a reset, no manager needs to hold the way into someone else's account.
-    return Outcome(change, link="" if change.person and settings.SENDS_MAIL else link)
+    return AccessChangeResult(change, link="" if change.person and settings.SENDS_MAIL else link)
 
 
-def _give_role(change: AccessChange, person: User) -> None:
+def _set_role(change: AccessChange, person: User) -> None:
     change.closed_at = clock.now()
     change.save()
     person.was_manager |= person.is_manager
     person.role = change.role
     person.save(update_fields=["role", "was_manager"])
-    require(queries.managers().exists(), f"The house must keep a {Role.MANAGER}.")
-    _cancel_touched_by(person, audit.SYSTEM)
+    require(queries.managers().exists(), f"The clearing house must keep a {Role.MANAGER}.")
+    _cancel_changes_involving(person, audit.SYSTEM)
 
 
-def _cancel_touched_by(person: User, by: User | str) -> None:
+def _cancel_changes_involving(person: User, by: User | str) -> None:
     """What was agreed for them in their old place lapses, and so does any link that they may have seen."""
-    for change in queries.open_changes().filter(
+    for change in queries.open_access_changes().filter(
         Q(person=person) | Q(asked_by=person) | Q(approved_by=person)
     ):
         _cancel(change, by)
@@ -160,7 +169,7 @@ def _cancel_touched_by(person: User, by: User | str) -> None:
 def _cancel(change: AccessChange, by: User | str) -> None:
     AccessChange.objects.filter(pk=change.pk).update(closed_at=clock.now())
     audit.record("access.cancelled", change.person or change.firm, by=by, change=str(change))
-    tell(change.firm, f"Cancelled: {change}.")
+    notify_access_change(change.firm, f"Cancelled: {change}.")
 
 
 @transaction.atomic

@@ -11,10 +11,10 @@ from members.locks import lock_managers
 from members.models import AccessChange, Role, User
 from members.people import queries
 from members.people.actions import access, password_links
-from members.people.actions.notify import tell
+from members.people.actions.notify import notify_access_change
 
 OPERATOR = "the server's operator"
-Kind = AccessChange.Kind
+ChangeKind = AccessChange.Kind
 
 
 @transaction.atomic
@@ -31,8 +31,8 @@ def invite_first_manager(*, email: str, name: str) -> str:
     is_taken = User.objects.filter(email=email).exclude(is_active=False, drill=None).exists()
     require(not is_taken, "Someone already has this address.")
     now = clock.now()
-    queries.open_changes().filter(kind=Kind.INVITATION).update(closed_at=now)
-    change = AccessChange(kind=Kind.INVITATION, email=email, name=name, role=Role.MANAGER, asked_at=now)
+    queries.open_access_changes().filter(kind=ChangeKind.INVITATION).update(closed_at=now)
+    change = AccessChange(kind=ChangeKind.INVITATION, email=email, name=name, role=Role.MANAGER, asked_at=now)
     return _grant(change)
 
 
@@ -43,21 +43,21 @@ def reset_manager(*, email: str) -> str:
     if not (manager := next((one for one in managers if one.email == email.strip().lower()), None)):
         raise Refused(f"No manager has the address “{email}”.")
     require(len(managers) < 3, "Two other managers can do this from the People page.")
-    return _grant(password_links.change_about(manager, Kind.SIGN_IN))
+    return _grant(password_links.new_access_change(manager, ChangeKind.SIGN_IN))
 
 
 @transaction.atomic
-def approve_for_lone_manager(*, number: int) -> access.Outcome:
+def approve_for_lone_manager(*, number: int) -> access.AccessChangeResult:
     """Stands in for the second manager, in a house that has lost all but one."""
     require(len(lock_managers()) == 1, "This is only for a house that is down to one manager.")
-    if not (change := queries.open_changes().filter(pk=number).first()):
+    if not (change := queries.open_access_changes().filter(pk=number).first()):
         raise Refused(f"No open change has the number {number}. The People page lists them.")
     return access.grant_approval(change, by=OPERATOR)
 
 
 def _grant(change: AccessChange) -> str:
     change.is_approved = True
-    link = password_links.issue(change)
+    link = password_links.issue_link(change)
     audit.record("access.granted", change.person, by=OPERATOR, change=str(change))
-    tell(None, f"Granted by {OPERATOR}: {change}.")
+    notify_access_change(None, f"Granted by {OPERATOR}: {change}.")
     return link

@@ -6,13 +6,13 @@ from members.models import AccessNews, Firm
 from members.people import queries
 
 
-def tell(firm: Firm | None, text: str) -> None:
-    """Tell a firm, or else the house's managers, of a change in who can act for it."""
+def notify_access_change(firm: Firm | None, text: str) -> None:
+    """Tell a firm, or else the clearing house's managers, of a change in who can act for it."""
     if text.endswith(".."):  # The sentence ends with a name such as "Cedar Markets, Inc."
         text = text[:-1]
     AccessNews.objects.create(firm=firm, at=clock.now(), text=text)
-    readers = queries.active_people().filter(firm=firm) if firm else queries.managers()
+    readers = queries.active_users().filter(firm=firm) if firm else queries.managers()
     addresses = {*readers.values_list("email", flat=True), firm.email.lower() if firm else ""} - {""}
     subject = f"{settings.HOUSE_NAME}: a change of access" + (f" for {firm}" if firm else "")
     body = f"{text}\n\nIf you did not expect this, tell {settings.HOUSE_NAME} at once.\n{settings.SITE_URL}/"
-    mail.queue((address, subject, body) for address in sorted(addresses))
+    mail.queue_mail((address, subject, body) for address in sorted(addresses))

@@ -8,15 +8,15 @@ from django.db import transaction
 
 from dmsite import money
 from dmsite.conf import limits
-from dmsite.errors import Fault, refuse_any, require
+from dmsite.errors import FieldError, raise_if_errors, require
 from dmsite.records import audit
 from members.locks import lock_register
-from members.models import Firm, Kind, User
+from members.models import Firm, FirmKind, User
 from members.register import queries
 
 RESERVED_IDS = ("house", "defaulter")
 AMOUNTS = ("fund", "wwr_fund", "assessment")
-_NOTHING = Decimal(0)
+_ZERO = Decimal(0)
 
 
 @transaction.atomic
@@ -27,8 +27,8 @@ def save_member(
     name: str,
     currency: str,
     fund: Decimal,
-    wwr_fund: Decimal = _NOTHING,
-    assessment: Decimal = _NOTHING,
+    wwr_fund: Decimal = _ZERO,
+    assessment: Decimal = _ZERO,
     margins: Mapping[str, Decimal] | None = None,
     affiliate_group: str = "",
     email: str = "",
@@ -38,10 +38,10 @@ def save_member(
     lock_register(by)
     values = {"code": code, "name": name, "currency": currency, "email": email, "lei": lei}
     figures = {"fund": fund, "wwr_fund": wwr_fund, "assessment": assessment}
-    stored = {group: money.plain(amount) for group, amount in (margins or {}).items()}
+    stored = {group: money.format_plain(amount) for group, amount in (margins or {}).items()}
     fields = values | figures | {"margins": stored, "affiliate_group": affiliate_group}
-    refuse_any([*_name_faults(firm, code, name), *figure_faults(fields)])
-    return write(_current(firm, Kind.MEMBER), fields, by=by)
+    raise_if_errors([*_name_errors(firm, code, name), *amount_errors(fields)])
+    return save_and_audit(_reload_or_new(firm, FirmKind.MEMBER), fields, by=by)
 
 
 @transaction.atomic
@@ -56,12 +56,14 @@ def save_customer(
     firm: Firm | None = None,
 ) -> Firm:
     lock_register(by)
-    faults = list(_name_faults(firm, code, name))
+    errors = list(_name_errors(firm, code, name))
     if not (firm and firm.clearing_member_id == clearing_member.pk) and not _can_clear(clearing_member):
-        faults.append(Fault("Choose a member that has neither left nor defaulted.", "clearing_member"))
-    refuse_any(faults)
+        errors.append(FieldError("Choose a member that has neither left nor defaulted.", "clearing_member"))
+    raise_if_errors(errors)
     fields = {"code": code, "name": name, "clearing_member": clearing_member, "email": email, "lei": lei}
-    return write(_current(firm, Kind.CUSTOMER), fields | {"currency": clearing_member.currency}, by=by)
+    return save_and_audit(
+        _reload_or_new(firm, FirmKind.CUSTOMER), fields | {"currency": clearing_member.currency}, by=by
+    )
 
 
 @transaction.atomic
@@ -78,12 +80,12 @@ def mark_returned(firm: Firm, *, by: User, reason: str) -> None:
     lock_register(by)
     member = firm.clearing_member
     require(not member or _can_clear(member), "Its member has left or defaulted. First give it another.")
-    refuse_any(room_faults(1))
+    raise_if_errors(capacity_errors(1))
     require(Firm.objects.filter(pk=firm.pk, is_active=False).update(is_active=True), "It has not left.")
     audit.record("firm.returned", firm, by=by, id=firm.code, reason=reason)
 
 
-def write(firm: Firm, fields: Mapping[str, Any], *, by: User) -> Firm:
+def save_and_audit(firm: Firm, fields: Mapping[str, Any], *, by: User) -> Firm:
     """Store checked fields, and audit those that differ."""
     is_new = firm.pk is None
     changed = {name: value for name, value in fields.items() if is_new or getattr(firm, name) != value}
@@ -100,21 +102,21 @@ def write(firm: Firm, fields: Mapping[str, Any], *, by: User) -> Firm:
     return firm
 
 
-def figure_faults(fields: Mapping[str, Any]) -> Iterator[Fault]:
+def amount_errors(fields: Mapping[str, Any]) -> Iterator[FieldError]:
     currency = fields["currency"]
     if (places := money.MINOR_PLACES.get(currency)) is None:
-        yield Fault(f"“{currency}” is not a currency.", "currency")
+        yield FieldError(f"“{currency}” is not a currency.", "currency")
         return
     amounts = {name: fields[name] for name in AMOUNTS if name in fields}
     margins = {f"margin {group}": Decimal(text) for group, text in fields.get("margins", {}).items()}
     for name, amount in (amounts | margins).items():
         if amount < 0:
-            yield Fault("This cannot be negative.", name)
-        elif not money.fits(amount, places):
-            yield Fault(f"An amount in {currency} has at most {places} decimals.", name)
+            yield FieldError("This cannot be negative.", name)
+        elif not money.fits_places(amount, places):
+            yield FieldError(f"An amount in {currency} has at most {places} decimals.", name)
 
 
-def id_fault(code: str) -> str:
+def id_error(code: str) -> str:
     if not code or code != code.strip() or not code.isprintable():
         return "An id is printable text, with no space at either end."
     if code.casefold() in RESERVED_IDS:
@@ -122,26 +124,26 @@ def id_fault(code: str) -> str:
     return ""
 
 
-def room_faults(more: int) -> Iterator[Fault]:
+def capacity_errors(more: int) -> Iterator[FieldError]:
     if more and Firm.objects.filter(is_active=True).count() + more > limits.PARTIES:
-        yield Fault(f"The register holds at most {limits.PARTIES:,} members and direct customers.")
+        yield FieldError(f"The register holds at most {limits.PARTIES:,} members and direct customers.")
 
 
-def _name_faults(firm: Firm | None, code: str, name: str) -> Iterator[Fault]:
+def _name_errors(firm: Firm | None, code: str, name: str) -> Iterator[FieldError]:
     if not name.strip():
-        yield Fault("Give the firm's name.", "name")
+        yield FieldError("Give the firm's name.", "name")
     if firm:
         if code != firm.code:
-            yield Fault("An id cannot change: files, results and receipts refer to it.", "code")
+            yield FieldError("An id cannot change: files, results and receipts refer to it.", "code")
         return
-    if fault := id_fault(code):
-        yield Fault(fault, "code")
+    if error := id_error(code):
+        yield FieldError(error, "code")
     elif holder := Firm.objects.filter(code__iexact=code).first():
-        yield Fault(f"{holder} already has the id “{holder.code}”.", "code")
-    yield from room_faults(1)
+        yield FieldError(f"{holder} already has the id “{holder.code}”.", "code")
+    yield from capacity_errors(1)
 
 
-def _current(firm: Firm | None, kind: Kind) -> Firm:
+def _reload_or_new(firm: Firm | None, kind: FirmKind) -> Firm:
     if not firm:
         return Firm(kind=kind)
     firm.refresh_from_db()
@@ -150,7 +152,7 @@ def _current(firm: Firm | None, kind: Kind) -> Firm:
 
 
 def _can_clear(member: Firm) -> bool:
-    return queries.firms_in_good_standing().filter(pk=member.pk, kind=Kind.MEMBER).exists()
+    return queries.active_firms().filter(pk=member.pk, kind=FirmKind.MEMBER).exists()
 
 
 def _for_log(value: object) -> object:

@@ -10,7 +10,7 @@ from typing import Any
 from django.db import transaction
 
 from dmsite import money
-from dmsite.errors import Conflict, Fault, refuse_any
+from dmsite.errors import Conflict, FieldError, raise_if_errors
 from dmsite.number_words import amount_in_words
 from dmsite.numbers import DecimalMark
 from dmsite.records import audit, canonical
@@ -19,7 +19,7 @@ from dmsite.sheets.reading import Reading
 from dmsite.web.uploads import Upload
 from members import files
 from members.locks import lock_register
-from members.models import Firm, Kind, User
+from members.models import Firm, FirmKind, User
 from members.register import queries
 from members.register.actions import firms
 
@@ -29,20 +29,20 @@ _MARGIN = "margin "
 
 
 @dataclass(frozen=True, slots=True)
-class Difference:
+class FieldChange:
     label: str
     before: str
     after: str
 
 
 @dataclass(frozen=True)
-class Entry:
+class MemberImportRow:
     """One row of the file, against the register."""
 
     row: int
     firm: Firm
     fields: dict[str, Any]
-    differences: list[Difference]
+    differences: list[FieldChange]
 
     @property
     def name(self) -> str:
@@ -54,7 +54,7 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Total:
+class MemberControlTotal:
     """The file's control totals in one currency."""
 
     currency: str
@@ -69,12 +69,12 @@ class Total:
 
 
 @dataclass(frozen=True)
-class Plan:
+class MemberImportPlan:
     reading: Reading
-    faults: list[Fault]
-    added: list[Entry]
-    changed: list[Entry]
-    unchanged: list[Entry]
+    errors: list[FieldError]
+    added: list[MemberImportRow]
+    changed: list[MemberImportRow]
+    unchanged: list[MemberImportRow]
     absent: list[Firm]
     """Members that the file does not name. They stay as they are."""
 
@@ -83,7 +83,7 @@ class Plan:
         return list(dict.fromkeys(label for entry in self.added for label in entry.after))
 
     @cached_property
-    def totals(self) -> list[Total]:
+    def totals(self) -> list[MemberControlTotal]:
         currencies = {entry.row: entry.firm.currency for entry in self.added + self.changed + self.unchanged}
         rows = defaultdict(list)
         for number, row in zip(self.reading.row_numbers, self.reading.rows, strict=True):
@@ -104,7 +104,9 @@ class Plan:
         )
 
 
-def read(upload: Upload, decimal_mark: DecimalMark | None, mapping: FileMapping | None = None) -> Reading:
+def read_upload(
+    upload: Upload, decimal_mark: DecimalMark | None, mapping: FileMapping | None = None
+) -> Reading:
     kept_in = dict(Firm.objects.values_list("code", "currency"))
     return files.read_members(
         upload.content,
@@ -115,46 +117,46 @@ def read(upload: Upload, decimal_mark: DecimalMark | None, mapping: FileMapping 
     )
 
 
-def plan_for(reading: Reading) -> Plan:
+def plan_member_import(reading: Reading) -> MemberImportPlan:
     currency = queries.register_currency()
     register = {firm.code: firm for firm in Firm.objects.all()}
     groups = {group.casefold(): group for group in queries.liquidity_groups()}
     taken = {code.casefold(): code for code in register}
-    entries, faults = [], list(reading.faults)
+    entries, errors = [], list(reading.errors)
     for number, row in zip(reading.row_numbers, reading.rows, strict=True):
         firm = register.get(row["id"]) or Firm(code=row["id"], currency=currency)
-        faults += [
-            Fault(message, f"Row {number}, {column}")
-            for column, message in _faults(firm, row, taken, currency)
+        errors += [
+            FieldError(message, f"Row {number}, {column}")
+            for column, message in _errors(firm, row, taken, currency)
         ]
         fields = _fields(firm, row, reading.columns, groups)
-        entries.append(Entry(number, firm, fields, list(_differences(firm, fields))))
+        entries.append(MemberImportRow(number, firm, fields, list(_differences(firm, fields))))
     added = [entry for entry in entries if not entry.firm.pk]
     named = {entry.firm.code for entry in entries}
-    return Plan(
+    return MemberImportPlan(
         reading,
-        [*faults, *firms.room_faults(len(added))],
+        [*errors, *firms.capacity_errors(len(added))],
         added,
         changed=[entry for entry in entries if entry.firm.pk and entry.differences],
         unchanged=[entry for entry in entries if entry.firm.pk and not entry.differences],
         absent=[
             firm
             for code, firm in register.items()
-            if code not in named and firm.kind == Kind.MEMBER and firm.standing == "active"
+            if code not in named and firm.kind == FirmKind.MEMBER and firm.status == "active"
         ],
     )
 
 
 @transaction.atomic
-def import_members(reading: Reading, *, by: User, source: str, previewed: str) -> Plan:
+def import_members(reading: Reading, *, by: User, source: str, previewed: str) -> MemberImportPlan:
     """`previewed` is the digest of the plan that the manager saw."""
     lock_register(by)
-    plan = plan_for(reading)
-    refuse_any(plan.faults)
+    plan = plan_member_import(reading)
+    raise_if_errors(plan.errors)
     if plan.digest != previewed:
         raise Conflict("The register has changed since the preview.")
     for entry in plan.added + plan.changed:
-        firms.write(entry.firm, entry.fields, by=by)
+        firms.save_and_audit(entry.firm, entry.fields, by=by)
     if plan.added or plan.changed:
         audit.record(
             "members.imported", None, by=by, file=source, added=len(plan.added), changed=len(plan.changed)
@@ -162,7 +164,7 @@ def import_members(reading: Reading, *, by: User, source: str, previewed: str) -
     return plan
 
 
-def _total(currency: str, rows: list[dict[str, Any]]) -> Total:
+def _total(currency: str, rows: list[dict[str, Any]]) -> MemberControlTotal:
     amounts = defaultdict(list)
     for row in rows:
         for name in (name for name in _AMOUNTS if name in row):
@@ -170,14 +172,14 @@ def _total(currency: str, rows: list[dict[str, Any]]) -> Total:
         for group, margin in row.get("margin", {}).items():
             amounts[f"Margin in {group}"].append(margin)
     sums = {label: money.total(column) for label, column in amounts.items()}
-    return Total(currency, len(rows), sums.pop(_AMOUNTS["fund"], Decimal(0)), list(sums.items()))
+    return MemberControlTotal(currency, len(rows), sums.pop(_AMOUNTS["fund"], Decimal(0)), list(sums.items()))
 
 
-def _faults(
+def _errors(
     firm: Firm, row: Mapping[str, Any], taken: dict[str, str], currency: str
 ) -> Iterator[tuple[str, str]]:
-    if not firm.pk and (fault := firms.id_fault(firm.code)):
-        yield "id", fault
+    if not firm.pk and (error := firms.id_error(firm.code)):
+        yield "id", error
     elif not firm.pk and (other := taken.setdefault(firm.code.casefold(), firm.code)) != firm.code:
         yield "id", f"“{firm.code}” differs from the id “{other}” only in letter case."
     elif not firm.is_member:
@@ -201,15 +203,15 @@ def _fields(firm: Firm, row: Mapping[str, Any], columns: list[str], groups: dict
     )
 
 
-def _differences(firm: Firm, fields: Mapping[str, Any]) -> Iterator[Difference]:
+def _differences(firm: Firm, fields: Mapping[str, Any]) -> Iterator[FieldChange]:
     def amount(value: Decimal | str) -> str:
-        return money.with_currency(value, firm.currency)
+        return money.format_money(value, firm.currency)
 
     for name, label in (_TEXTS | _AMOUNTS).items():
         if name in fields and fields[name] != (before := getattr(firm, name)):
             shown = amount if name in _AMOUNTS else str
-            yield Difference(label, shown(before), shown(fields[name]))
+            yield FieldChange(label, shown(before), shown(fields[name]))
     for group in sorted(firm.margins | fields["margins"]):
         before, after = firm.margins.get(group, "0"), fields["margins"].get(group, "0")
         if before != after:
-            yield Difference(f"Margin in {group}", amount(before), amount(after))
+            yield FieldChange(f"Margin in {group}", amount(before), amount(after))

@@ -9,15 +9,15 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from dmsite.errors import Refused
-from dmsite.sheets.mapping import Role as ColumnRole
+from dmsite.sheets.mapping import ColumnRole
 from dmsite.web import uploads
 from dmsite.web.mappings import form
 from dmsite.web.mappings.saved import MEMBERS, SavedMappings
-from dmsite.web.mappings.summary import Summary
-from dmsite.web.pages import action_page, status_of
-from dmsite.web.tables import listing
+from dmsite.web.mappings.summary import ReadingSummary
+from dmsite.web.pages import action_page, http_status
+from dmsite.web.tables import paginate
 from members.models import Role
-from members.permissions import Request, for_roles
+from members.permissions import AuthenticatedRequest, role_required
 from members.register import queries
 from members.register.actions import imports
 
@@ -25,12 +25,12 @@ _PURPOSE = "members"
 _SAVED = SavedMappings(MEMBERS)
 
 
-@for_roles(Role.MANAGER)
-def upload(request: Request) -> HttpResponse:
+@role_required(Role.MANAGER)
+def upload(request: AuthenticatedRequest) -> HttpResponse:
     return action_page(
         request,
         uploads.UploadForm(request),
-        partial(uploads.hold, owner=request.user.pk, purpose=_PURPOSE),
+        partial(uploads.store_upload, owner=request.user.pk, purpose=_PURPOSE),
         title="Import members",
         intro="You will see what was read, and what would change, before anything does.",
         submit="Show the preview",
@@ -42,24 +42,24 @@ def upload(request: Request) -> HttpResponse:
     )
 
 
-@for_roles(Role.MANAGER)
-def preview(request: Request, ticket: UUID) -> HttpResponse:
+@role_required(Role.MANAGER)
+def preview(request: AuthenticatedRequest, ticket: UUID) -> HttpResponse:
     try:
-        held = uploads.fetch(ticket, owner=request.user.pk, purpose=_PURPOSE)
+        held = uploads.load_upload(ticket, owner=request.user.pk, purpose=_PURPOSE)
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("import_members")
-    before = (uploads.mapping_of(ticket), uploads.chosen_mark(request.GET))
+    before = (uploads.mapping_of(ticket), uploads.chosen_decimal_mark(request.GET))
     mapping = form.posted_mapping(request, _SAVED, before[0])
-    mark = uploads.chosen_mark(request.POST) or before[1]
-    reading, status = imports.read(held, mark, mapping), 200
+    mark = uploads.chosen_decimal_mark(request.POST) or before[1]
+    reading, status = imports.read_upload(held, mark, mapping), 200
     if form.is_posted(request):
         uploads.set_mapping(ticket, mapping)
-        if download := form.keep(request, _SAVED, Summary.of(reading, [])):
+        if download := form.handle_mapping_buttons(request, _SAVED, ReadingSummary.of(reading, [])):
             return download
         is_importing = "previewed" in request.POST
         if is_importing and (mapping, mark) != before:
-            messages.warning(request, form.CHANGED_FIRST)
+            messages.warning(request, form.MAPPING_CHANGED_MESSAGE)
         if not is_importing or (mapping, mark) != before:
             return redirect(f"{request.path}?{urlencode({'mark': mark})}" if mark else request.path)
     if request.method == "POST":
@@ -67,27 +67,27 @@ def preview(request: Request, ticket: UUID) -> HttpResponse:
             previewed = request.POST.get("previewed", "")
             plan = imports.import_members(reading, by=request.user, source=held.name, previewed=previewed)
         except Refused as refusal:
-            status = status_of(refusal)
+            status = http_status(refusal)
         else:
-            uploads.discard(ticket)
+            uploads.delete_upload(ticket)
             messages.success(request, f"Imported: {len(plan.added)} added, {len(plan.changed)} changed.")
             return redirect("members")
-    plan = imports.plan_for(reading)
-    entries = partial(listing, request, search=["firm__code", "name"], sorts=["row", "firm__code"])
+    plan = imports.plan_member_import(reading)
+    entries = partial(paginate, request, search=["firm__code", "name"], sorts=["row", "firm__code"])
     context = {
         "upload": held,
         "plan": plan,
-        "mapping_step": form.MappingStep(_summary(plan), mapping, _SAVED, mark or ""),
+        "mapping_step": form.MappingForm(_summary(plan), mapping, _SAVED, mark or ""),
         "added": entries(plan.added, prefix="added_"),
         "changed": entries(plan.changed, prefix="changed_"),
-        "is_overtaken": status == 409,
+        "is_preview_stale": status == 409,
     }
     return render(request, "members/register/import_preview.html", context, status=status)
 
 
-def _summary(plan: imports.Plan) -> Summary:
+def _summary(plan: imports.MemberImportPlan) -> ReadingSummary:
     """A column can also be taken for the margin in any liquidity group of the register."""
-    summary = Summary.of(plan.reading, plan.faults)
+    summary = ReadingSummary.of(plan.reading, plan.errors)
     offered = {role.name.casefold() for role in summary.roles}
     margins = [ColumnRole(f"margin {group}", f"Margin in {group}") for group in queries.liquidity_groups()]
     further = [role for role in margins if role.name.casefold() not in offered]

@@ -12,11 +12,11 @@ from auctions.setup.queries.checklist import announcement_checks
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.errors import Conflict
-from tests.api.client import caller
-from tests.auctions.console_client import WHY, do, read, refused, visit
+from tests.api.client import api_client
+from tests.auctions.console_client import REASONS, get_page, page_text_for, submit_ok, submit_refused
 from tests.auctions.factories import House
-from tests.waterfall.reports.helpers import pages
-from waterfall.verification.errors import Flaw
+from tests.waterfall.reports.helpers import pdf_pages
+from waterfall.verification.errors import VerificationError
 from waterfall.verification.verify import verify
 
 pytestmark = pytest.mark.django_db
@@ -30,13 +30,13 @@ def house():
     return House()
 
 
-def attach(house, content=FIRST, name="trades.xml", send=do, **typed):
+def attach(house, content=FIRST, name="trades.xml", send=submit_ok, **typed):
     typed = {"file": SimpleUploadedFile(name, content), "checked": "on"} | typed
     return send(house.manager, "attach_file", house.auction, house.lot(), **typed)
 
 
 def download(house, attachment):
-    return visit(house.traders["A"], "attachment", house.auction, attachment)
+    return get_page(house.traders["A"], "attachment", house.auction, attachment)
 
 
 def warnings(auction):
@@ -54,8 +54,11 @@ def test_bidders_get_the_file_and_its_digest_with_the_specifications(house):
     assert download(house, attachment).status_code == 404
     house.announce()
     assert download(house, attachment).content == FIRST
-    printed = " ".join(pages(visit(trader, "specifications_pdf", house.auction, 1).content))
-    shown = read(trader, "lot", house.auction, house.lot()), read(trader, "specification", house.auction, 1)
+    printed = " ".join(pdf_pages(get_page(trader, "specifications_pdf", house.auction, 1).content))
+    shown = (
+        page_text_for(trader, "lot", house.auction, house.lot()),
+        page_text_for(trader, "specification", house.auction, 1),
+    )
     for text in (printed, *shown):
         assert all(part in text for part in ("trades.xml", "The trades as FpML", FIRST_DIGEST))
     assert FIRST not in bytes(attachment.sealed)
@@ -75,11 +78,13 @@ def test_a_file_is_only_ever_downloaded(house, name):
 def test_each_change_is_a_version_and_earlier_files_stay(house):
     attach(house)
     house.announce()
-    assert "required" in attach(house, SECOND, send=refused)
+    assert "required" in attach(house, SECOND, send=submit_refused)
     attach(house, SECOND, reason="A coupon was wrong")
     first, second = Attachment.objects.all()
-    do(house.manager, "remove_attachment", house.auction, second, reason="Not needed")
-    versions = [read(house.traders["A"], "specification", house.auction, number) for number in (1, 2, 3)]
+    submit_ok(house.manager, "remove_attachment", house.auction, second, reason="Not needed")
+    versions = [
+        page_text_for(house.traders["A"], "specification", house.auction, number) for number in (1, 2, 3)
+    ]
     assert [(FIRST_DIGEST in text, SECOND_DIGEST in text) for text in versions] == [
         (True, False),
         (False, True),
@@ -94,25 +99,25 @@ def test_each_change_is_a_version_and_earlier_files_stay(house):
 
 def test_a_file_sent_twice_makes_one_version(house):
     attach(house.announce(), reason="As promised")
-    assert "already attached" in attach(house, send=refused, reason="As promised")
+    assert "already attached" in attach(house, send=submit_refused, reason="As promised")
     assert Notice.objects.filter(kind="changed").count() == 3
 
 
 def test_a_file_removed_from_a_draft_is_gone_for_good(house):
     attach(house)
     attach(house, SECOND)
-    do(house.manager, "remove_attachment", house.auction, Attachment.objects.get())
+    submit_ok(house.manager, "remove_attachment", house.auction, Attachment.objects.get())
     assert not Attachment.objects.exists()
 
 
 def test_a_file_that_cannot_be_attached_is_refused_with_its_cause(house, monkeypatch):
-    assert "empty" in attach(house, b"", send=refused)
-    assert "tick this" in attach(house, send=refused, checked=None)
+    assert "empty" in attach(house, b"", send=submit_refused)
+    assert "tick this" in attach(house, send=submit_refused, checked=None)
     for number in range(20):
         attach_file(house.lot(), by=house.manager, name=f"{number}.csv", content=FIRST)
-    assert "at most 20" in attach(house, send=refused)
+    assert "at most 20" in attach(house, send=submit_refused)
     monkeypatch.setattr(limits, "UPLOAD_BYTES", 10)
-    assert "the most that can be attached" in attach(house, name="1.csv", send=refused)
+    assert "the most that can be attached" in attach(house, name="1.csv", send=submit_refused)
 
 
 def test_attachments_are_fixed_once_bidding_opens(house):
@@ -130,10 +135,14 @@ def test_a_withdrawal_of_contracts_marks_the_file_and_lets_it_be_replaced(house)
     )
     attach(house)
     house.announce().open()
-    withdraw_contracts(house.lot(), {extra.pk: 5}, by=house.manager, **WHY)
-    assert "contracts have changed since" in read(house.traders["A"], "lot", house.auction, house.lot())
+    withdraw_contracts(house.lot(), {extra.pk: 5}, by=house.manager, **REASONS)
+    assert "contracts have changed since" in page_text_for(
+        house.traders["A"], "lot", house.auction, house.lot()
+    )
     attach(house, SECOND, reason="Without the oil")
-    assert "contracts have changed since" not in read(house.traders["A"], "lot", house.auction, house.lot())
+    assert "contracts have changed since" not in page_text_for(
+        house.traders["A"], "lot", house.auction, house.lot()
+    )
 
 
 def test_the_checklist_warns_of_a_file_older_than_its_lots_contents(house):
@@ -159,7 +168,7 @@ def test_a_second_auction_starts_without_the_files_and_says_so(house):
 def test_the_api_lists_and_gives_the_files():
     house = House("iceu-2020")
     attach(house)
-    api = caller(house.announce().traders["A"], house.auction)
+    api = api_client(house.announce().traders["A"], house.auction)
     (listed,) = api.get("?positions=false").json()["lots"][0]["attachments"]
     assert (listed["name"], listed["size"], listed["sha256"]) == ("trades.xml", "18", FIRST_DIGEST)
     assert api.client.get(listed["url"]).content == FIRST
@@ -175,5 +184,5 @@ def test_verification_finds_a_file_that_was_changed_or_lost(house, change):
         Attachment.objects.update(**change)
     else:
         Attachment.objects.all().delete()
-    with pytest.raises(Flaw, match="Attachment"):
+    with pytest.raises(VerificationError, match="Attachment"):
         verify()

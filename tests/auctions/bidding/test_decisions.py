@@ -1,4 +1,4 @@
-"""The house's rulings. The usual book is 50% each at −10m, −12m and −30m."""
+"""The clearing house's rulings. The usual book is 50% each at −10m, −12m and −30m."""
 
 from decimal import Decimal
 
@@ -6,16 +6,19 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from auctions.bidding.actions.decisions import adopt_choices, decide, undo
-from auctions.case import Choice, Kind, standing_choices
+from auctions.case import DecisionChoice, DecisionKind, choices_in_force
 from dmsite.errors import Conflict, Refused
 from tests.auctions.factories import House
-from tests.members.helpers import logged
+from tests.members.helpers import audit_details
 from waterfall.desk.queries.proposals import pending_proposal
 
 pytestmark = pytest.mark.django_db
-HALF, FAIL = Choice(Kind.FILL, "1", "50"), Choice(Kind.FAIL, "1")
-EXCLUDE, INVALIDATE = Choice(Kind.EXCLUDE, "A-1"), Choice(Kind.INVALIDATE, "A-1")
-OUTSIDE = Choice(Kind.OUTSIDE_LIMITS, "1")
+HALF, FAIL = DecisionChoice(DecisionKind.FILL, "1", "50"), DecisionChoice(DecisionKind.FAIL, "1")
+EXCLUDE, INVALIDATE = (
+    DecisionChoice(DecisionKind.EXCLUDE, "A-1"),
+    DecisionChoice(DecisionKind.INVALIDATE, "A-1"),
+)
+OUTSIDE = DecisionChoice(DecisionKind.OUTSIDE_LIMITS, "1")
 
 
 def closed(rulebook="icc-2023"):
@@ -41,7 +44,7 @@ def test_a_decision_is_logged_and_decides_the_result(choice, outcome, price, non
     result = house.release()
     assert (result["lots"]["1"]["outcome"], result["lots"]["1"]["price"]) == (outcome, price)
     assert result["non_bidders"] == non_bidders
-    assert logged("decision.taken") == [choice._asdict() | {"reason": "It is prudent."}]
+    assert audit_details("decision.taken") == [choice._asdict() | {"reason": "It is prudent."}]
 
 
 def test_a_price_below_the_reserve_can_be_accepted():
@@ -54,7 +57,7 @@ def test_a_decision_replaces_the_one_that_it_contradicts_which_stays_on_record()
     house = closed()
     for choice in (HALF, EXCLUDE, FAIL, INVALIDATE):
         take(house, choice)
-    assert standing_choices(house.auction) == {FAIL, INVALIDATE}
+    assert choices_in_force(house.auction) == {FAIL, INVALIDATE}
     assert house.auction.decisions.count() == 4
     with pytest.raises(Conflict, match="already been decided"):
         take(house, FAIL)
@@ -76,9 +79,13 @@ def test_taking_or_undoing_a_decision_voids_the_proposal():
 def test_a_decision_that_makes_no_sense_is_refused():
     house = closed()
     refusals = [
-        (Choice(Kind.FILL, "1", fill), "A partial fill is") for fill in ("0", "100", "1.00001", "NaN", "")
+        (DecisionChoice(DecisionKind.FILL, "1", fill), "A partial fill is")
+        for fill in ("0", "100", "1.00001", "NaN", "")
     ]
-    refusals += [(Choice(Kind.FAIL, "9"), "not on offer"), (Choice(Kind.EXCLUDE, "A-9"), "no bid A-9")]
+    refusals += [
+        (DecisionChoice(DecisionKind.FAIL, "9"), "not on offer"),
+        (DecisionChoice(DecisionKind.EXCLUDE, "A-9"), "no bid A-9"),
+    ]
     for choice, reason in [*refusals, (OUTSIDE, "do not provide for price limits")]:
         with pytest.raises(Refused, match=reason):
             take(house, choice)
@@ -99,12 +106,16 @@ def test_decisions_are_taken_between_the_close_and_the_release():
 
 
 def test_adopting_makes_the_decisions_on_lots_and_bids_exactly_those_given():
-    house, breach = closed("iceu-2020"), Choice(Kind.BREACH, "C")
+    house, breach = closed("iceu-2020"), DecisionChoice(DecisionKind.BREACH, "C")
     for choice in (FAIL, EXCLUDE, breach):
         take(house, choice, "Earlier")
     adopt_choices(house.auction, {HALF, EXCLUDE}, by=house.manager, reason="Later")
     standing = house.auction.decisions.filter(undone_at=None).values_list("kind", "reason")
-    assert dict(standing) == {Kind.EXCLUDE: "Earlier", Kind.BREACH: "Earlier", Kind.FILL: "Later"}
+    assert dict(standing) == {
+        DecisionKind.EXCLUDE: "Earlier",
+        DecisionKind.BREACH: "Earlier",
+        DecisionKind.FILL: "Later",
+    }
 
 
 @pytest.mark.parametrize(

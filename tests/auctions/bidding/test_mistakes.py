@@ -1,4 +1,4 @@
-"""A mistake reported after the close, and the house's answer."""
+"""A mistake reported after the close, and the clearing house's answer."""
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -9,8 +9,8 @@ from auctions.models import Mistake
 from dmsite.errors import Conflict, Refused
 from dmsite.models import AuditEntry
 from tests.auctions.factories import House, bid
-from tests.auctions.portal_client import in_force, send, visit
-from tests.members.helpers import words
+from tests.auctions.portal_client import get_page, stored_bids, submit_form
+from tests.members.helpers import page_text
 
 pytestmark = pytest.mark.django_db
 
@@ -47,16 +47,16 @@ def book_of_a(house):
 def test_a_report_is_answered_and_the_original_stays_on_record(answer, book, shown):
     house = closed()
     typed = {"bid_number": 1, "explanation": "Pay for Receive", "size": "50", "cash": "5,123,456"}
-    page = send(visit(house, "A", "report_mistake"), typed, direction="receive")
-    assert "As it was meant: You receive USD 5,123,456.00 for 50% of lot 1" in words(page)
+    page = submit_form(get_page(house, "A", "report_mistake"), typed, direction="receive")
+    assert "As it was meant: You receive USD 5,123,456.00 for 50% of lot 1" in page_text(page)
     mistake = Mistake.objects.get()
-    assert mistake.content(house.auction)["correction"]["desk"] == "Rates"
+    assert mistake.decrypt_content(house.auction)["correction"]["desk"] == "Rates"
 
     answer_mistake(mistake, by=house.manager, reason="We looked.", **answer)
     assert book_of_a(house) == book
-    assert f"The house: We looked. {shown}" in words(visit(house, "A", "own_requests"))
-    assert ("Does not count" in words(visit(house, "A", "submissions"))) == answer["granted"]
-    assert in_force(house, "A")[0]["price"] == "10000000"
+    assert f"The clearing house: We looked. {shown}" in page_text(get_page(house, "A", "own_requests"))
+    assert ("Does not count" in page_text(get_page(house, "A", "submissions"))) == answer["granted"]
+    assert stored_bids(house, "A")[0]["price"] == "10000000"
     assert len(house.notices("A", "mistake")) == 1
     assert not AuditEntry.objects.filter(details__contains="5123456").exists()
     with pytest.raises(Conflict, match="already been answered"):
@@ -64,11 +64,11 @@ def test_a_report_is_answered_and_the_original_stays_on_record(answer, book, sho
 
 
 def test_a_correction_keeps_to_the_rules_with_the_other_bids():
-    page = visit(closed(), "A", "report_mistake")
+    page = get_page(closed(), "A", "report_mistake")
     typed = {"bid_number": 1, "explanation": "Size", "size": "81", "cash": "1"}
-    assert "Choose Pay or Receive." in words(send(page, typed))
-    refused = send(page, typed, direction="pay")
-    assert (refused.status_code, "add up to 101%" in words(refused)) == (422, True)
+    assert "Choose Pay or Receive." in page_text(submit_form(page, typed))
+    refused = submit_form(page, typed, direction="pay")
+    assert (refused.status_code, "add up to 101%" in page_text(refused)) == (422, True)
     assert not Mistake.objects.exists()
 
 
@@ -88,7 +88,7 @@ def test_a_correction_changes_nothing_but_the_size_and_the_amount():
 
 def test_some_terms_allow_only_withdrawal():
     house = closed("iceu-2020")
-    assert 'name="cash"' not in visit(house, "A", "report_mistake").text
+    assert 'name="cash"' not in get_page(house, "A", "report_mistake").text
     with pytest.raises(Refused, match="withdrawn but not corrected"):
         report(house, correction={"size": "50", "cash": "1"})
     with pytest.raises(Refused, match="gave no correction"):
@@ -115,8 +115,8 @@ def test_a_mistake_is_reported_from_the_close_until_the_proposal():
     house = House().open().usual_bids()
     with pytest.raises(Conflict, match="between the close and the release"):
         report(house)
-    page = visit(house.close(), "A", "report_mistake")
+    page = get_page(house.close(), "A", "report_mistake")
     house.propose()
-    late = send(page, bid_number=1, explanation="Too late")
-    assert (late.status_code, "bids are final" in words(late)) == (409, True)
-    assert "requests/mistake" not in visit(house, "A", "auction").text
+    late = submit_form(page, bid_number=1, explanation="Too late")
+    assert (late.status_code, "bids are final" in page_text(late)) == (409, True)
+    assert "requests/mistake" not in get_page(house, "A", "auction").text

@@ -1,4 +1,4 @@
-"""What a firm reads: its overview, its bids, its requirement, the outlook and the insider list."""
+"""What a firm reads: its overview, its bids, its requirement, the preview and the insider list."""
 
 from datetime import timedelta
 from decimal import Decimal
@@ -10,8 +10,15 @@ from django.test.utils import CaptureQueriesContext
 from auctions.files import read_bids
 from auctions.setup.actions import withdrawals
 from tests.auctions.factories import NO_COMMITTEE, House, bid
-from tests.auctions.portal_client import fields_of, in_force, review, row, send, visit
-from tests.members.helpers import words
+from tests.auctions.portal_client import (
+    bid_row_fields,
+    form_fields,
+    get_page,
+    review,
+    stored_bids,
+    submit_form,
+)
+from tests.members.helpers import page_text
 
 pytestmark = pytest.mark.django_db
 
@@ -23,14 +30,14 @@ def withdraw_a_contract(house):
     )
 
 
-def preview(house, typed, step="outlook"):
-    return send(visit(house, "A", "bid_form"), typed, step=step, only="1")
+def preview(house, typed, step="preview"):
+    return submit_form(get_page(house, "A", "bid_form"), typed, step=step, only="1")
 
 
 def test_the_overview_says_where_each_requirement_stands():
     house = House(members="ABCD", lot_count=2).open()
     house.submit("A", bid(1, 30, -5), bid(2, 10, -5))
-    page = words(visit(house, "A", "auction"))
+    page = page_text(get_page(house, "A", "auction"))
     assert "of lot 1: how it came about 30% Met" in page
     assert "of lot 2: how it came about 10% Short by 15%" in page
     assert "Bank B" not in page
@@ -38,16 +45,16 @@ def test_the_overview_says_where_each_requirement_stands():
 
 def test_a_member_learns_nothing_from_its_customers_bids():
     house = House("icsg", members="ABCD").announce().admit("X", "A").open()
-    before = words(visit(house, "A", "auction")).partition("Your requirements")[2]
+    before = page_text(get_page(house, "A", "auction")).partition("Your requirements")[2]
     house.submit("X", bid(1, 50, -5))
     assert house.party("A").short_on == []
-    assert words(visit(house, "A", "auction")).partition("Your requirements")[2] == before
+    assert page_text(get_page(house, "A", "auction")).partition("Your requirements")[2] == before
     assert "Short by 25%" in before
 
 
 def test_a_requirement_explains_itself_with_nothing_of_other_firms():
     house = House(members="ABCD").announce()
-    page = words(visit(house, "A", "own_requirement", house.lot().pk))
+    page = page_text(get_page(house, "A", "own_requirement", house.lot().pk))
     assert "contribution is USD 20,000,000.00." in page
     assert "must bid for at least 25% of lot 1" in page
     assert "80,000,000" not in page
@@ -56,12 +63,12 @@ def test_a_requirement_explains_itself_with_nothing_of_other_firms():
 def test_every_submission_is_kept_and_is_the_firms_alone():
     house = House().open()
     first, second = house.submit("A", bid(1, 40, -1000)), house.submit("A", bid(1, 50, 300))
-    page = visit(house, "A", "submissions")
-    assert "You pay USD 150.00 for 50% of lot 1" in words(page)
+    page = get_page(house, "A", "submissions")
+    assert "You pay USD 150.00 for 50% of lot 1" in page_text(page)
     assert page.text.rindex(str(second.pk)) < page.text.rindex(str(first.pk))
-    earlier = words(visit(house, "A", "receipt", first.pk))
+    earlier = page_text(get_page(house, "A", "receipt", first.pk))
     assert ("You receive USD 400.00 for 40%" in earlier, "has replaced this one" in earlier) == (True, True)
-    assert [visit(house, "B", name, first.pk).status_code for name in ("receipt", "receipt_file")] == [
+    assert [get_page(house, "B", name, first.pk).status_code for name in ("receipt", "receipt_file")] == [
         404,
         404,
     ]
@@ -71,14 +78,14 @@ def test_every_submission_is_kept_and_is_the_firms_alone():
 def test_the_bids_in_force_download_and_read_back(extension):
     house = House().open()
     house.submit("A", bid(1, "33.3333", "-1000.07"), {"lot": "1", "size": "5", "cash": "-2", "desk": "=1+1"})
-    assert read_bids(visit(house, "A", "bids_file", extension).content).rows == in_force(house, "A")
+    assert read_bids(get_page(house, "A", "bids_file", extension).content).rows == stored_bids(house, "A")
 
 
 def test_a_viewer_sees_what_traders_see_and_can_do_nothing():
     house = House().open()
     submission, viewer = house.submit("A", bid(1, 50, 300)), house.viewer("A")
-    for page in (visit(house, viewer, "submissions"), visit(house, viewer, "receipt", submission.pk)):
-        assert "You pay USD 150.00 for 50% of lot 1" in words(page)
+    for page in (get_page(house, viewer, "submissions"), get_page(house, viewer, "receipt", submission.pk)):
+        assert "You pay USD 150.00 for 50% of lot 1" in page_text(page)
         assert "/bid/" not in page.text
     for name in (
         "bid_form",
@@ -88,47 +95,51 @@ def test_a_viewer_sees_what_traders_see_and_can_do_nothing():
         "offer_transfer",
         "report_mistake",
     ):
-        assert visit(house, viewer, name).status_code == 403
+        assert get_page(house, viewer, name).status_code == 403
 
 
 def test_bids_on_a_changed_lot_count_again_once_confirmed():
     house = House().open()
     house.submit("A", bid(1, "50", "-1000.005"))
-    assert "No bid needs confirming" in words(visit(house, "A", "confirm_bids"))
+    assert "No bid needs confirming" in page_text(get_page(house, "A", "confirm_bids"))
     withdraw_a_contract(house)
-    assert "count for nothing until it confirms" in words(visit(house, "A", "auction"))
-    assert "Does not count" in words(visit(house, "A", "submissions"))
-    page = visit(house, "A", "confirm_bids")
-    assert "To submit is to confirm" in words(page)
-    send(page, step="submit")
-    assert (in_force(house, "A")[0]["price"], house.party("A").short_on) == ("-1000.005", [])
+    assert "count for nothing until it confirms" in page_text(get_page(house, "A", "auction"))
+    assert "Does not count" in page_text(get_page(house, "A", "submissions"))
+    page = get_page(house, "A", "confirm_bids")
+    assert "To submit is to confirm" in page_text(page)
+    submit_form(page, step="submit")
+    assert (stored_bids(house, "A")[0]["price"], house.party("A").short_on) == ("-1000.005", [])
 
 
 def test_a_lot_that_changes_under_an_open_form_is_pointed_out_before_anything_is_sent():
     house = House().open()
-    page = review(house, "A", row(1, "50", "pay", "9"))
+    page = review(house, "A", bid_row_fields(1, "50", "pay", "9"))
     withdraw_a_contract(house)
-    page = send(page, step="submit")
-    assert (page.status_code, in_force(house, "A")) == (409, [])
-    assert "the contracts in lot 1 have changed" in words(page)
-    send(page, step="submit")
-    assert in_force(house, "A")[0]["cash"] == "9"
+    page = submit_form(page, step="submit")
+    assert (page.status_code, stored_bids(house, "A")) == (409, [])
+    assert "the contracts in lot 1 have changed" in page_text(page)
+    submit_form(page, step="submit")
+    assert stored_bids(house, "A")[0]["cash"] == "9"
 
 
 def test_bids_on_a_withdrawn_lot_do_not_stand_in_the_way():
     house = House(lot_count=2).open().usual_bids()
-    old_form = visit(house, "A", "bid_form")
+    old_form = get_page(house, "A", "bid_form")
     withdrawals.withdraw_lot(house.lot("2"), by=house.manager, reason="Sold", not_practicable=NO_COMMITTEE)
-    refused = send(old_form, step="review")
-    assert "Lot 2 has been withdrawn." in words(refused)
-    assert "Review your 1 bid" in words(send(send(refused, remove="2"), step="review"))
-    assert "lot-2" not in fields_of(visit(house, "A", "bid_form"))
+    refused = submit_form(old_form, step="review")
+    assert "Lot 2 has been withdrawn." in page_text(refused)
+    assert "Review your 1 bid" in page_text(submit_form(submit_form(refused, remove="2"), step="review"))
+    assert "lot-2" not in form_fields(get_page(house, "A", "bid_form"))
 
 
-def test_the_outlook_follows_what_is_typed_and_holds_no_field():
+def test_the_preview_follows_what_is_typed_and_holds_no_field():
     house = House(members="ABCD").specify(discloses_margin=True).open()
     # Prices of −10m and −20m. Up to 25%: (20 × −10m + 5 × −20m) / 25 = −12m. The margin is 10m.
-    typed = row(1, "20", "receive", "2,000,000") | row(2, "20", "receive", "4,000,000") | row(3, "5", "", "1")
+    typed = (
+        bid_row_fields(1, "20", "receive", "2,000,000")
+        | bid_row_fields(2, "20", "receive", "4,000,000")
+        | bid_row_fields(3, "5", "", "1")
+    )
     page = preview(house, typed)
     for text in (
         "You receive USD 20,000,000.00",
@@ -141,7 +152,7 @@ def test_the_outlook_follows_what_is_typed_and_holds_no_field():
         "clears above USD 3,000,000.00",
         "−20,000,000.00 20% 40%",
     ):
-        assert text in words(page)
+        assert text in page_text(page)
     assert "<input" not in page.text
     assert "<svg" in preview(house, typed, "curve").text
     assert not house.party("A").submissions.exists()
@@ -150,57 +161,57 @@ def test_the_outlook_follows_what_is_typed_and_holds_no_field():
 def test_no_curve_is_drawn_in_the_last_minute():
     house = House().open()
     house.at(house.auction.closes_at - timedelta(seconds=50))
-    assert "last minute" in preview(house, row(1, "20", "pay", "1"), "curve").text
+    assert "last minute" in preview(house, bid_row_fields(1, "20", "pay", "1"), "curve").text
 
 
 @pytest.mark.parametrize("rulebook", ["icc-2023", "iceu-2020"])
 def test_the_houses_secrets_change_nothing_that_a_firm_sees(rulebook):
     house = House(rulebook).open()
-    typed = row(1, "50", "receive", "2,000,000")
+    typed = bid_row_fields(1, "50", "receive", "2,000,000")
 
     def seen():
-        return preview(house, typed).text, words(review(house, "A", typed)).partition("Review your")[2]
+        return preview(house, typed).text, page_text(review(house, "A", typed)).partition("Review your")[2]
 
     before, lot = seen(), house.lot()
     lot.mark, lot.margin = Decimal(4_000_000), Decimal(77)
-    lot.seal_limits(reserve_price=Decimal(-1), maximum_price=Decimal(1))
+    lot.encrypt_limits(reserve_price=Decimal(-1), maximum_price=Decimal(1))
     lot.save()
     assert seen() == before
 
 
 def test_the_insider_list_says_who_saw_what():
     house = House("iceu-2020").open()
-    visit(house, "A", "bid_form")
-    visit(house, "B", "submissions")
+    get_page(house, "A", "bid_form")
+    get_page(house, "B", "submissions")
     viewer = house.viewer("A")
-    lines = visit(house, viewer, "insiders_download", "csv").content.decode("utf-8-sig").splitlines()
+    lines = get_page(house, viewer, "insiders_download", "csv").content.decode("utf-8-sig").splitlines()
     trader = house.traders["A"]
     assert [line.split(",")[1] for line in lines[1:]] == [trader.email] * 2 + [viewer.email] * 2
     assert ("Accepted the duty" in lines[1], "First saw: The bid form" in lines[2]) == (True, True)
-    assert "First saw: The bid form" in words(visit(house, "A", "insiders"))
+    assert "First saw: The bid form" in page_text(get_page(house, "A", "insiders"))
 
 
 def test_other_rulebooks_have_no_insider_list():
     house = House().open()
-    assert "Insider list" not in words(visit(house, "A", "auction"))
-    assert visit(house, "A", "insiders").status_code == 404
+    assert "Insider list" not in page_text(get_page(house, "A", "auction"))
+    assert get_page(house, "A", "insiders").status_code == 404
 
 
 def queries_of_each_page(house, code, bids):
     for _ in range(len(bids)):
         submission = house.submit(code, *bids)
-    form = visit(house, code, "bid_form")
-    reviewed = send(form, step="review")
+    form = get_page(house, code, "bid_form")
+    reviewed = submit_form(form, step="review")
     client, root = form.client, house.auction.get_absolute_url()
     pages = {
         "overview": lambda: client.get(root),
         "form": lambda: client.get(f"{root}bid/"),
-        "outlook": lambda: send(form, step="outlook", only="1"),
-        "review": lambda: send(form, step="review"),
+        "preview": lambda: submit_form(form, step="preview", only="1"),
+        "review": lambda: submit_form(form, step="review"),
         "bids": lambda: client.get(f"{root}bids/"),
         "receipt": lambda: client.get(f"{root}bids/{submission.pk}/"),
         "requests": lambda: client.get(f"{root}requests/"),
-        "submit": lambda: client.post(f"{root}bid/", fields_of(reviewed) | {"step": "submit"}),
+        "submit": lambda: client.post(f"{root}bid/", form_fields(reviewed) | {"step": "submit"}),
     }
     counts = {}
     for name, page in pages.items():

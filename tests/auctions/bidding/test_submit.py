@@ -16,25 +16,25 @@ from dmsite.db import clock
 from dmsite.errors import Conflict, Refused
 from dmsite.records import canonical
 from tests.auctions.factories import NO_COMMITTEE, House, bid
-from tests.auctions.portal_client import in_force, row, send, visit
-from tests.members.helpers import logged
+from tests.auctions.portal_client import bid_row_fields, get_page, stored_bids, submit_form
+from tests.members.helpers import audit_details
 
 pytestmark = pytest.mark.django_db
 MICROSECOND = timedelta(microseconds=1)
 
 
-def faults_of(house, code, *bids):
+def errors_of(house, code, *bids):
     with pytest.raises(Refused) as refusal:
         house.submit(code, *bids)
-    return {fault.field: fault.message for fault in refusal.value.faults}
+    return {error.field: error.message for error in refusal.value.errors}
 
 
 def test_a_submission_replaces_the_whole_of_the_last():
     house = House(lot_count=2).open()
     house.submit("A", bid(1, 50, -1), bid(2, 50, -2))
     submission = house.submit("A", bid(2, "40.00", "-3.50"))
-    assert in_force(house, "A") == [bid(2, 40, "-3.5", account="house")]
-    assert submission.digest == canonical.digest(submission.content(house.auction))
+    assert stored_bids(house, "A") == [bid(2, 40, "-3.5", account="house")]
+    assert submission.digest == canonical.digest(submission.decrypt_content(house.auction))
     assert house.party("A").short_on == ["1"]
     house.submit("A")
     house.auction.refresh_from_db()
@@ -55,12 +55,12 @@ def test_the_window_is_exact_to_the_microsecond(monkeypatch):
         if is_taken:
             assert house.submit("A", bid(1, 50, -1)).received_at == moment
         else:
-            with pytest.raises(Conflict, match=f"arrived at {clock.written(moment, seconds=True)}"):
+            with pytest.raises(Conflict, match=f"arrived at {clock.format_time(moment, seconds=True)}"):
                 house.submit("A", bid(1, 50, -1))
     assert house.party("A").submission.received_at == closes_at - MICROSECOND
 
 
-def test_each_fault_is_named_at_its_field_and_the_earlier_bids_stay():
+def test_each_error_is_named_at_its_field_and_the_earlier_bids_stay():
     house = House(lot_count=2).specify(min_size=Decimal(10)).specify("2", max_bids=1).open()
     house.submit("A", bid(1, 50, -1))
     cases = [
@@ -84,18 +84,18 @@ def test_each_fault_is_named_at_its_field_and_the_earlier_bids_stay():
         ([bid(1, 10, 1, ruling="accepted")], "ruling"),
     ]
     for bids, field in cases:
-        assert list(faults_of(house, "A", *bids)) == [f"bids[{len(bids) - 1}].{field}"]
-    assert in_force(house, "A") == [bid(1, 50, -1, account="house")]
-    assert logged("submission.refused") == [{"party": "A", "why": "The bids had faults."}] * len(cases)
+        assert list(errors_of(house, "A", *bids)) == [f"bids[{len(bids) - 1}].{field}"]
+    assert stored_bids(house, "A") == [bid(1, 50, -1, account="house")]
+    assert audit_details("submission.refused") == [{"party": "A", "why": "The bids had errors."}] * len(cases)
 
 
 def test_too_many_bids_are_refused_before_they_are_read(monkeypatch):
     house = House().open()
-    assert "at most 2,000 bids" in faults_of(house, "A", *[None] * 2001)["bids"]
+    assert "at most 2,000 bids" in errors_of(house, "A", *[None] * 2001)["bids"]
     monkeypatch.setattr(limits, "BIDS_IN_CASE", 1)
     house.submit("A", bid(1, 50, -1))
     house.submit("A", bid(1, 50, -2))
-    assert "An auction holds at most" in faults_of(house, "B", bid(1, 50, -1))[""]
+    assert "An auction holds at most" in errors_of(house, "B", bid(1, 50, -1))[""]
 
 
 def test_a_partys_own_terms_apply():
@@ -103,9 +103,9 @@ def test_a_partys_own_terms_apply():
     terms.set_terms(house.party("A"), [house.lot()], by=house.manager, reason="Asked", may_bid_small=True)
     terms.set_terms(house.party("B"), [house.lot()], by=house.manager, reason="Unfit", barred=True)
     house.submit("A", bid(1, 1, -1))
-    assert faults_of(house, "B", bid(1, 50, -1)) == {"bids[0].lot": "You are barred from lot 1."}
-    assert list(faults_of(house, "C", bid(1, 100, -1, all_or_nothing=True))) == ["bids[0].all_or_nothing"]
-    assert list(faults_of(house, "X", bid(1, 50, -1, account="house"))) == ["bids[0].account"]
+    assert errors_of(house, "B", bid(1, 50, -1)) == {"bids[0].lot": "You are barred from lot 1."}
+    assert list(errors_of(house, "C", bid(1, 100, -1, all_or_nothing=True))) == ["bids[0].all_or_nothing"]
+    assert list(errors_of(house, "X", bid(1, 50, -1, account="house"))) == ["bids[0].account"]
 
 
 def test_only_an_admitted_firms_own_trader_submits():
@@ -114,9 +114,9 @@ def test_only_an_admitted_firms_own_trader_submits():
         with pytest.raises(PermissionDenied):
             submissions.submit(house.party("A"), [], by=person)
     house.invite("X", "A")
-    assert "not been admitted" in faults_of(house, "X")[""]
+    assert "not been admitted" in errors_of(house, "X")[""]
     lifecycle.abandon(house.auction, by=house.manager, reason="Sold", not_practicable=NO_COMMITTEE)
-    assert "abandoned" in faults_of(house, "A")[""]
+    assert "abandoned" in errors_of(house, "A")[""]
 
 
 def test_a_key_gets_its_first_receipt_and_undoes_nothing_later():
@@ -133,10 +133,10 @@ def test_a_key_gets_its_first_receipt_and_undoes_nothing_later():
 def test_a_submission_must_name_the_one_that_it_replaces_if_it_names_any():
     house = House().open()
     first = house.submit("A", bid(1, 50, -1), replaces="none")
-    with pytest.raises(submissions.Overtaken):
+    with pytest.raises(submissions.StaleSubmission):
         house.submit("A", bid(1, 50, -2), replaces="none")
     house.submit("A", bid(1, 50, -3), replaces=str(first.pk))
-    assert in_force(house, "A")[0]["price"] == "-3"
+    assert stored_bids(house, "A")[0]["price"] == "-3"
 
 
 def everything_stored(client):
@@ -153,20 +153,23 @@ def everything_stored(client):
 def test_nothing_of_a_bid_is_stored_or_logged_in_the_clear(caplog):
     caplog.set_level("DEBUG")
     house = House("iceu-2020").open()
-    form = visit(house, "A", "bid_form")
-    typed = row(1, "67.4219", "receive", "918273645", customer="Quokka")
-    send(form, typed, step="outlook", only="1")
-    assert send(form, typed | row(2, "73.9124", "pay", "564738291"), step="review").status_code == 422
-    send(send(form, typed, step="review"), step="submit")
-    assert send(form, typed, step="review").status_code == 409
+    form = get_page(house, "A", "bid_form")
+    typed = bid_row_fields(1, "67.4219", "receive", "918273645", customer="Quokka")
+    submit_form(form, typed, step="preview", only="1")
+    assert (
+        submit_form(form, typed | bid_row_fields(2, "73.9124", "pay", "564738291"), step="review").status_code
+        == 422
+    )
+    submit_form(submit_form(form, typed, step="review"), step="submit")
+    assert submit_form(form, typed, step="review").status_code == 409
     text = "lot,size,cash,direction\n1,81.7392,192837465,Pay\n"
     # The first is over the size at which Django would put an upload on disk.
     for content in (text + "?" * 3_000_000, text.replace("Pay", ""), text):
         upload = form.client.get(f"{house.auction.get_absolute_url()}bid/upload/")
-        page = send(upload, file=SimpleUploadedFile("bids.csv", content.encode()))
+        page = submit_form(upload, file=SimpleUploadedFile("bids.csv", content.encode()))
         assert not hasattr(page.wsgi_request.FILES["file"], "temporary_file_path")
-    send(page, step="submit")
-    assert in_force(house, "A")[0]["cash"] == "192837465"
+    submit_form(page, step="submit")
+    assert stored_bids(house, "A")[0]["cash"] == "192837465"
 
     stored = everything_stored(form.client) + caplog.text
     assert house.traders["A"].email in stored

@@ -5,7 +5,7 @@ import pytest
 from dmsite.db import clock
 from dmsite.models import AuditEntry
 from dmsite.records import audit, mail
-from tests.auctions.console_client import read, visit
+from tests.auctions.console_client import get_page, page_text_for
 from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
@@ -20,24 +20,26 @@ def test_a_notice_keeps_when_it_was_sent_and_who_first_read_it():
     house = House().announce()
     (notice,) = house.notices("A", "requirement")
     viewer = house.viewer("A")
-    assert "Your minimum bid requirement" in read(viewer, "inbox")
-    assert visit(house.traders["B"], "notice", notice).status_code == 404
-    assert visit(house.manager, "notice", notice).status_code == 404
+    assert "Your minimum bid requirement" in page_text_for(viewer, "inbox")
+    assert get_page(house.traders["B"], "notice", notice).status_code == 404
+    assert get_page(house.manager, "notice", notice).status_code == 404
     for person in (viewer, house.traders["A"]):
         clock.move_to(clock.now() + timedelta(hours=1))
-        assert f"by {viewer.name}" in read(person, "notice", notice)
+        assert f"by {viewer.name}" in page_text_for(person, "notice", notice)
     notice.refresh_from_db()
     assert timedelta(hours=1) <= notice.read_at - notice.sent_at < timedelta(hours=2)
-    sent = read(house.manager, "sent_notices", house.auction)
+    sent = page_text_for(house.manager, "sent_notices", house.auction)
     assert (sent.count("Unread"), viewer.name in sent) == (5, True)
 
 
 def test_a_notice_carries_the_head_of_the_audit_log():
     house = House().open()
-    before = audit.head()
+    before = audit.current_head()
     (notice,) = house.close().notices("A", "closed")
     assert notice.log_number > before.number
-    assert AuditEntry.objects.get(number=notice.log_number).hash in read(house.traders["A"], "notice", notice)
+    assert AuditEntry.objects.get(number=notice.log_number).hash in page_text_for(
+        house.traders["A"], "notice", notice
+    )
 
 
 def test_each_notice_is_mailed_with_a_link_and_no_figure(mail_server):
@@ -57,8 +59,8 @@ def test_a_failed_mail_is_shown_to_the_house_and_retried(mail_server):
     mail_server.refused.add(house.traders["B"].email)
     house.announce()
     send_mail()
-    assert "Mails that have failed: 2" in read(house.manager, "home")
-    assert "being retried: 2" in read(house.manager, "sent_notices", house.auction)
+    assert "Mails that have failed: 2" in page_text_for(house.manager, "home")
+    assert "being retried: 2" in page_text_for(house.manager, "sent_notices", house.auction)
     mail_server.refused.clear()
     clock.move_to(clock.now() + timedelta(minutes=1))
     send_mail()

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from auctions.models import Notice
-from tests.auctions.console_client import WHY, do, typed_time
+from tests.auctions.console_client import REASONS, submit_ok, typed_time
 from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
@@ -23,12 +23,12 @@ def test_only_firms_that_are_short_are_reminded_once_for_each_close():
     assert "requirement on lot 2." in house.notices("B", "reminder")[0].body
     assert "non-bidder" in house.notices("B", "reminder")[0].body
     house.submit("B", bid(1, 50, 0), bid(2, 50, 0))
-    do(
+    submit_ok(
         house.manager,
         "postpone",
         house.auction,
         until=typed_time(house.auction.closes_at + timedelta(hours=1)),
-        **WHY,
+        **REASONS,
     )
     house.auction.refresh_from_db()
     assert reminded(house, 15) == ["B", "C", "C"]

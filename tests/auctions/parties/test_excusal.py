@@ -10,7 +10,7 @@ from auctions.rules.deadlines import excusal_deadline
 from auctions.setup.actions.withdrawals import withdraw_contracts
 from dmsite.db import clock
 from dmsite.errors import Conflict, Refused
-from tests.auctions.console_client import WHY, do, read, refused
+from tests.auctions.console_client import REASONS, page_text_for, submit_ok, submit_refused
 from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
@@ -32,24 +32,26 @@ def test_a_granted_request_ends_one_requirement_and_raises_no_other():
     request = ask(house, "D")
     with pytest.raises(Conflict, match="awaiting its answer"):
         ask(house, "D")
-    assert "Bank D asks to be excused from lot 1" in read(house.manager, "home")
-    do(house.manager, "answer_excusal", house.auction, request, answer="grant", reason="Agreed")
+    assert "Bank D asks to be excused from lot 1" in page_text_for(house.manager, "home")
+    submit_ok(house.manager, "answer_excusal", house.auction, request, answer="grant", reason="Agreed")
     assert house.requirements() == dict.fromkeys("ABC", 25)
     assert "Lot 1: none" in house.notices("D", "requirement")[-1].body
     assert len(house.notices("A", "requirement")) == 1
-    assert "come to 75%" in read(house.manager, "parties", house.auction)
-    assert "already been granted" in refused(
-        house.manager, "answer_excusal", house.auction, request, answer="refuse", **WHY
+    assert "come to 75%" in page_text_for(house.manager, "parties", house.auction)
+    assert "already been granted" in submit_refused(
+        house.manager, "answer_excusal", house.auction, request, answer="refuse", **REASONS
     )
     assert house.open().usual_bids().close().release()["non_bidders"] == []
 
 
 def test_a_refused_request_leaves_the_requirement():
     house = House(members="ABCD").announce()
-    do(house.manager, "answer_excusal", house.auction, ask(house), answer="refuse", reason="No such law")
+    submit_ok(
+        house.manager, "answer_excusal", house.auction, ask(house), answer="refuse", reason="No such law"
+    )
     assert house.requirements()["A"] == 25
     assert "is refused.\n\nReason: No such law" in house.notices("A", "excusal")[0].body
-    assert "Answer: No such law" in read(house.manager, "party", house.auction, house.party("A"))
+    assert "Answer: No such law" in page_text_for(house.manager, "party", house.auction, house.party("A"))
 
 
 @pytest.mark.parametrize(
@@ -101,12 +103,12 @@ def test_under_iceu_2020_changed_contracts_start_the_hour_again():
     clock.move_to(on(MONDAY, 10))
     house.announce()
     clock.move_to(on(MONDAY, 15))
-    withdraw_contracts(house.lot(), {house.lot().positions.first().pk: 1}, by=house.manager, **WHY)
-    assert on(MONDAY, 16) <= preconditions.last_excusal_request(house.auction) < on(MONDAY, 16, 1)
+    withdraw_contracts(house.lot(), {house.lot().positions.first().pk: 1}, by=house.manager, **REASONS)
+    assert on(MONDAY, 16) <= preconditions.excusal_request_deadline(house.auction) < on(MONDAY, 16, 1)
 
 
 def test_the_time_to_ask_never_runs_past_the_close():
     house = House("iceu-2020").announce(notice=timedelta(minutes=-100))
     assert house.auction.closes_at < house.auction.announced_at + timedelta(hours=1)
-    page = read(house.traders["A"], "auction", house.auction)
-    assert f"ask to be excused until {clock.written(house.auction.closes_at)}" in page
+    page = page_text_for(house.traders["A"], "auction", house.auction)
+    assert f"ask to be excused until {clock.format_time(house.auction.closes_at)}" in page

@@ -3,7 +3,7 @@ from django.core.exceptions import PermissionDenied
 
 from auctions.parties.actions.terms import answer_transfer, offer_transfer, set_terms
 from dmsite.errors import Conflict, Refused
-from tests.auctions.console_client import read
+from tests.auctions.console_client import page_text_for
 from tests.auctions.factories import House, M, bid
 
 pytestmark = pytest.mark.django_db
@@ -28,7 +28,7 @@ def transfer(house, giver, taker):
 def test_a_transfer_waits_for_the_affiliate_and_then_both_are_notified(house):
     offered = offer(house, "D", "C")
     assert house.requirements() == dict.fromkeys("ABCD", 25)
-    assert "Bank D asks you to take over" in read(house.traders["C"], "home")
+    assert "Bank D asks you to take over" in page_text_for(house.traders["C"], "home")
     with pytest.raises(PermissionDenied):
         answer_transfer(offered, by=house.traders["D"], granted=True)
     answer_transfer(offered, by=house.traders["C"], granted=True)

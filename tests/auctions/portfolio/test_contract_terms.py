@@ -9,10 +9,10 @@ from django.test import Client
 from django.urls import reverse
 
 from auctions.models import Position, PositionImport
-from auctions.notices.documents import specification_issue
+from auctions.notices.documents import specification_document
 from auctions.portfolio.actions import lot_builder, positions
-from auctions.portfolio.queries.lot_contents import Contents
-from auctions.portfolio.queries.positions import left_to_sell, unassigned
+from auctions.portfolio.queries.lot_contents import DraftContents
+from auctions.portfolio.queries.positions import unassigned_positions, unsold_positions
 from auctions.rules.contracts import contract_key, term_headings, term_order
 from auctions.rules.lookalikes import is_account_or_valuation
 from auctions.setup.actions import withdrawals
@@ -20,11 +20,11 @@ from auctions.setup.queries.checklist import announcement_checks
 from dmsite.db import clock
 from dmsite.errors import Refused
 from dmsite.records import canonical
-from tests.api.client import caller
+from tests.api.client import api_client
 from tests.auctions.factories import NO_COMMITTEE, bid
-from tests.auctions.portfolio_factories import Books, send
+from tests.auctions.portfolio_factories import PortfolioHouse, submit_form
 from tests.members.factories import sign_in
-from tests.waterfall.reports.helpers import pages
+from tests.waterfall.reports.helpers import pdf_pages
 
 SERIES = "contract,quantity,currency,group,margin,Account,Expiry,Strike,Put/Call\n"
 OPTIONS = SERIES + (
@@ -45,7 +45,7 @@ pytestmark = pytest.mark.django_db
 def held(house):
     return [
         (one.account, one.terms.get("Strike"), one.quantity)
-        for one in left_to_sell(house.default).order_by("pk")
+        for one in unsold_positions(house.default).order_by("pk")
     ]
 
 
@@ -55,7 +55,7 @@ def by_hand(house, lot=None, **fields):
 
 
 def cds_on_offer():
-    house = Books(CDS)
+    house = PortfolioHouse(CDS)
     house.build("currency")
     house.specify(margin=Decimal(10**6), group="rates", fx=Decimal("1.1"))
     return house.announce()
@@ -80,12 +80,12 @@ def test_terms_sort_as_numbers_and_dates():
 
 def test_the_order_of_terms_survives_the_database():
     terms = {"Strike price": "70", "到期": "3月", "A": 'say "x"'}
-    stored = Position.objects.get(pk=by_hand(Books(book=""), terms=terms).pk)
+    stored = Position.objects.get(pk=by_hand(PortfolioHouse(book=""), terms=terms).pk)
     assert list(stored.terms.items()) == list(terms.items())
 
 
 def test_neither_a_new_series_nor_another_account_overwrites_a_position():
-    house = Books(OPTIONS)
+    house = PortfolioHouse(OPTIONS)
     before = held(house)
     house.take(
         SERIES + "BRN,500,USD,rates,100,CLIENT-7,2027-03,75,C\nBRN,-200,USD,rates,1,OTHER,2027-03,100,C\n"
@@ -94,26 +94,26 @@ def test_neither_a_new_series_nor_another_account_overwrites_a_position():
 
 
 def test_a_row_restates_its_own_series_and_account():
-    house = Books(OPTIONS)
+    house = PortfolioHouse(OPTIONS)
     house.take(SERIES + "BRN,500,USD,rates,100,HOUSE-1,2027-03,70,C\n")
     assert [quantity for *_, quantity in held(house)] == [500, -200, 500, 40]
 
 
 def test_a_file_of_futures_leaves_the_options_alone():
-    house = Books(OPTIONS)
+    house = PortfolioHouse(OPTIONS)
     house.take("contract,quantity,currency,Account,Expiry\nBRN,45,USD,HOUSE-1,2027-03\n")
     assert [quantity for *_, quantity in held(house)] == [500, -200, 300, 45]
 
 
 def test_a_change_that_names_no_account_is_refused_where_several_hold_the_contract():
-    house, headings = Books(OPTIONS), "contract,quantity,currency,Expiry,Strike,Put/Call\n"
+    house, headings = PortfolioHouse(OPTIONS), "contract,quantity,currency,Expiry,Strike,Put/Call\n"
     assert house.take(headings + "BRN,800,USD,2027-03,70,C\n").unchanged == 1
     with pytest.raises(Refused, match="Several accounts hold BRN"):
         house.take(headings + "BRN,900,USD,2027-03,70,C\n")
 
 
 def test_a_file_that_has_lost_its_terms_is_warned_of():
-    house = Books(OPTIONS)
+    house = PortfolioHouse(OPTIONS)
     house.take("contract,quantity,currency\nBRN,500,USD\n")
     assert "they would count twice" in " ".join(house.default.imports.last().preview["warnings"])
 
@@ -131,7 +131,7 @@ def as_the_release_stored(house):
 
 
 def test_the_same_file_does_not_double_what_the_release_stored():
-    house = Books(book="")
+    house = PortfolioHouse(book="")
     as_the_release_stored(house)
     plan = house.take(SERIES + "".join(reversed(OPTIONS.splitlines(True)[1:])))
     assert (plan.added, plan.absent) == ([], 0)
@@ -142,7 +142,7 @@ def test_the_same_file_does_not_double_what_the_release_stored():
 
 
 def test_further_trades_that_the_release_added_are_not_added_again():
-    house = Books(book="")
+    house = PortfolioHouse(book="")
     house.default.imports.create(
         by=house.manager,
         ticket=1,
@@ -157,7 +157,7 @@ def test_further_trades_that_the_release_added_are_not_added_again():
 @pytest.mark.parametrize("book", [OPTIONS, CDS])
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 def test_a_download_imports_back_as_no_change(book, extension):
-    house = Books(book)
+    house = PortfolioHouse(book)
     by_hand(house, terms={"Tranche name": "A"}, mark=Decimal(5))
     by_hand(house, contract="OLD", extras={"Expiry": "2027-06", "Account": "9", "Side": "Sell", "MTM": "1"})
     house.build("currency")
@@ -167,7 +167,7 @@ def test_a_download_imports_back_as_no_change(book, extension):
 
 
 def test_a_whole_value_stays_exact_and_in_its_own_currency_when_split():
-    house = Books(CDS)
+    house = PortfolioHouse(CDS)
     house.build("currency")
     lot_builder.slice_lot(house.lot(), by=house.manager, parts=3)
     parts = house.default.positions.filter(account="CLIENT-7")
@@ -178,21 +178,21 @@ def test_a_whole_value_stays_exact_and_in_its_own_currency_when_split():
     assert {(one.notional, one.valued_in, one.terms["Maturity"]) for one in parts} == {
         (True, "USD", "20-Jun-2031")
     }
-    lots = Contents(house.auction).lots
+    lots = DraftContents(house.auction).lots
     assert sum(one.totals.value.by_currency["USD"] for one in lots) == Decimal("-99750.01")
     assert sum(one.totals.margin.by_currency["USD"] for one in lots) == Decimal("390000.01")
 
 
 def test_a_lots_mark_is_converted_from_the_currency_of_its_values():
-    house = Books(CDS)
+    house = PortfolioHouse(CDS)
     house.build("currency")
     # USD -99,750.01 at 1.25 dollars to the euro is EUR -79,800.008.
-    suggested = Contents(house.auction).lots[0].suggestions({"EUR": Decimal("1.25")})
+    suggested = DraftContents(house.auction).lots[0].suggestions({"EUR": Decimal("1.25")})
     assert suggested == (Decimal("390000.01"), Decimal("-79800.01"))
 
 
 def test_a_new_quantity_without_a_value_keeps_the_value_of_one_contract_and_drops_a_wrong_side():
-    house = Books(book="")
+    house = PortfolioHouse(book="")
     by_hand(house, value=Decimal(1000), side="Bought")
     house.take("contract,quantity,currency\nBRN,-25,USD\n")
     assert house.default.positions.values_list("value", "side").get() == (-2500, "")
@@ -203,7 +203,7 @@ def test_a_second_auction_has_the_terms_and_the_rest_of_the_value():
     house.submit("A", bid(1, 100, -1000))
     house.close().decide("fill", "1", "70")
     house.release()
-    rest = unassigned(house.default).get(account="CLIENT-7")
+    rest = unassigned_positions(house.default).get(account="CLIENT-7")
     assert (rest.quantity, rest.value, rest.notional) == (-3_000_000, Decimal("-30000.00"), True)
     assert house.repeat().lot().positions.get(pk=rest.pk).terms == {
         "Maturity": "20-Jun-2031",
@@ -219,8 +219,8 @@ def test_a_bidder_gets_terms_and_sides_everywhere_and_nothing_private():
         "page": portal.get(reverse("lot", args=ids)).text,
         "file": portal.get(reverse("lot_download", args=[*ids, "csv"])).text,
         "specifications": portal.get(reverse("specification", args=[house.auction.pk, 1])).text,
-        "paper": " ".join(pages(specification_issue(house.auction.specifications.get()).render())),
-        "API": caller(house.traders["A"], house.auction).get().text,
+        "paper": " ".join(pdf_pages(specification_document(house.auction.specifications.get()).render())),
+        "API": api_client(house.traders["A"], house.auction).get().text,
     }
     for place, text in texts.items():
         assert [word for word in ("20-Jun-2031", "Coupon", side, "otional") if word not in text] == [], place
@@ -229,7 +229,7 @@ def test_a_bidder_gets_terms_and_sides_everywhere_and_nothing_private():
 
 
 def test_a_bidder_sorts_and_searches_by_terms_but_by_nothing_private():
-    house = Books(OPTIONS)
+    house = PortfolioHouse(OPTIONS)
     house.build()
     house.confirm().announce()
     portal, address = sign_in(Client(), house.traders["A"]), house.auction_url("lot", house.lot().pk)
@@ -247,7 +247,7 @@ def test_a_bidder_sorts_and_searches_by_terms_but_by_nothing_private():
 
 
 def test_the_house_filters_and_builds_by_terms_and_accounts():
-    house = Books(OPTIONS)
+    house = PortfolioHouse(OPTIONS)
     page = house.console().get(house.url("positions", query="column=term:Strike&value=70"))
     assert [one.quantity for one in page.context["rows"].page] == [500, 300]
     assert [lot.name for lot in house.build("account", "term:Expiry")] == ["2027-03", "2027-03"]
@@ -264,13 +264,13 @@ def test_a_withdrawal_names_the_series():
 
 
 def test_a_hedge_is_typed_with_the_books_terms():
-    house = Books(OPTIONS)
+    house = PortfolioHouse(OPTIONS)
     console, typed = house.console(), {"contract": "BRN", "quantity": "-5", "hedge": "on"}
     assert "Strike: " in console.get(house.url("add_position")).text
-    send(console, house.url("add_position"), **typed, terms="Expiry: 2027-03\r\nStrike:\r\nCut: 15:00")
+    submit_form(console, house.url("add_position"), **typed, terms="Expiry: 2027-03\r\nStrike:\r\nCut: 15:00")
     hedge = house.default.positions.get(hedge=True)
     assert hedge.terms == {"Expiry": "2027-03", "Cut": "15:00"}
-    send(console, house.url("change_position", hedge.pk), quantity="-6")
+    submit_form(console, house.url("change_position", hedge.pk), quantity="-6")
     assert house.default.positions.values_list("quantity", "terms").get(hedge=True) == (-6, hedge.terms)
 
 
@@ -286,13 +286,16 @@ def test_a_hedge_is_typed_with_the_books_terms():
     ],
 )
 def test_a_typed_position_that_contradicts_itself_is_refused(typed, error):
-    house = Books(book="")
-    assert error in send(house.console(), house.url("add_position"), contract="X", quantity="5", **typed).text
+    house = PortfolioHouse(book="")
+    assert (
+        error
+        in submit_form(house.console(), house.url("add_position"), contract="X", quantity="5", **typed).text
+    )
     assert not house.default.positions.exists()
 
 
 def with_private(*private):
-    house = Books(book="").draft(1)
+    house = PortfolioHouse(book="").draft(1)
     for extras in private:
         by_hand(house, house.lot(), extras=extras)
     return house
@@ -304,7 +307,7 @@ def is_stopped(house):
 
 
 def review(house, **typed):
-    return send(house.console(), house.auction_url("review_lookalikes", house.lot().pk), **typed)
+    return submit_form(house.console(), house.auction_url("review_lookalikes", house.lot().pk), **typed)
 
 
 def test_rows_that_differ_only_in_private_stop_the_lot_until_a_manager_has_looked():
@@ -353,6 +356,6 @@ def test_contracts_added_after_the_announcement_are_checked_too():
     by_hand(house, extras={"Month": "Jun"})
     adding = {"by": house.manager, "reason": "Left out", "not_practicable": NO_COMMITTEE}
     with pytest.raises(Refused, match="differ in: Month"):
-        withdrawals.add_contracts(house.lot(), unassigned(house.default), **adding)
-    withdrawals.add_contracts(house.lot(), unassigned(house.default), same_contracts=True, **adding)
+        withdrawals.add_contracts(house.lot(), unassigned_positions(house.default), **adding)
+    withdrawals.add_contracts(house.lot(), unassigned_positions(house.default), same_contracts=True, **adding)
     assert house.lot().positions.filter(contract="BRN").count() == 2

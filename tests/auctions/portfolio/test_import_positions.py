@@ -12,16 +12,16 @@ from dmsite.errors import Refused
 from dmsite.runtime import scheduler
 from dmsite.sheets.writing import to_csv
 from tests.auctions.factories import bid
-from tests.auctions.portfolio_factories import BOOK, HEADINGS, Books, made_up_book
+from tests.auctions.portfolio_factories import HEADINGS, POSITIONS_CSV, PortfolioHouse, generate_positions_csv
 from tests.dmsite.mapping_page import correct
-from tests.members.helpers import words
+from tests.members.helpers import page_text
 
 SHORT = "contract,quantity,currency,margin,mark\n"
 
 
 @pytest.fixture
 def house(db):
-    return Books()
+    return PortfolioHouse()
 
 
 def cut_up(house):
@@ -42,7 +42,9 @@ def test_further_columns_are_kept(house):
     assert list(row.values()) == [-50, 100000, 2, True, "crude", {"Desk": "House"}]
 
 
-@pytest.mark.parametrize("again", [BOOK, HEADINGS + "".join(reversed(BOOK.splitlines(True)[1:]))])
+@pytest.mark.parametrize(
+    "again", [POSITIONS_CSV, HEADINGS + "".join(reversed(POSITIONS_CSV.splitlines(True)[1:]))]
+)
 def test_the_same_positions_change_nothing_after_slicing_and_a_sale(house, again):
     cut_up(house)
     before = house.everything()
@@ -55,14 +57,14 @@ def test_what_was_auctioned_does_not_come_back(house):
     house.confirm().open().submit("A", bid(1, 100, -1000))
     house.close().release()
     before = house.everything()
-    house.take(BOOK)
-    house.take(BOOK.replace("Desk", "Desk,Note"))
+    house.take(POSITIONS_CSV)
+    house.take(POSITIONS_CSV.replace("Desk", "Desk,Note"))
     assert house.everything() == before
     assert house.parts("CRUDE-MAR") == []
 
 
 def test_a_contract_may_repeat_in_any_order_or_come_netted(db):
-    house = Books(SHORT + "X,100,USD,10,1\nX,-40,USD,4,1\nX,100,USD,12,1\n")
+    house = PortfolioHouse(SHORT + "X,100,USD,10,1\nX,-40,USD,4,1\nX,100,USD,12,1\n")
     assert house.take(SHORT + "X,100,USD,12,1\nX,100,USD,10,1\nX,-40,USD,4,1\n").unchanged == 3
     house.take(SHORT + "X,-45,USD,5,1\nX,100,USD,10,1\nX,100,USD,12,1\n")
     assert house.parts("X") == [(100, 10), (-45, 5), (100, 12)]
@@ -120,11 +122,11 @@ def test_the_limit_counts_what_is_there(house, monkeypatch):
     assert house.take(SHORT + "X,1,USD,,\n").added
 
 
-def test_faults_are_placed_and_nothing_is_imported(house):
+def test_errors_are_placed_and_nothing_is_imported(house):
     console = house.console()
     address = upload(house, console, SHORT + "X,1,USD,5,1\nY,1.5,USD,5,1\nZ,1,USD,lots,1\n")
     page = console.get(address)
-    assert [fault["field"][:5] for fault in page.context["preview"]["faults"]] == ["Row 3", "Row 4"]
+    assert [error["field"][:5] for error in page.context["preview"]["errors"]] == ["Row 3", "Row 4"]
     console.post(address, {"previewed": page.context["token"]})
     assert not house.rows("X")
 
@@ -147,26 +149,26 @@ def test_a_preview_that_is_overtaken_is_shown_again(house):
     assert house.parts("X") == [(9, 5)]
 
 
-def test_a_large_file_goes_through_the_sweep_once(db):
-    house = Books(book="")
+def test_a_large_file_goes_through_the_scheduler_once(db):
+    house = PortfolioHouse(book="")
     console = house.console()
-    address = upload(house, console, made_up_book(1500))
+    address = upload(house, console, generate_positions_csv(1500))
     assert "X-Background" in console.get(address, headers={"HX-Request": "true"}).text
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
     assert console.get(address, headers={"HX-Request": "true"})["HX-Refresh"] == "true"
     token = console.get(address).context["token"]
     for _ in range(2):
         console.post(address, {"previewed": token})
     assert not house.default.positions.exists()
     for _ in range(2):
-        imports.advance(house.default.imports.get().pk)
+        imports.process_import(house.default.imports.get().pk)
     assert house.default.positions.count() == 1500
     assert "1,500 added" in console.get(address, follow=True).text
 
 
 @pytest.mark.django_db(transaction=True)
 def test_rows_are_staged_while_others_can_still_write():
-    house, free = Books(book=""), []
+    house, free = PortfolioHouse(book=""), []
 
     def after_staging(execute, sql, params, many, context):
         result = execute(sql, params, many, context)
@@ -179,7 +181,7 @@ def test_rows_are_staged_while_others_can_still_write():
         return result
 
     with connection.execute_wrapper(after_staging):
-        house.take(BOOK)
+        house.take(POSITIONS_CSV)
     assert free == [True]
     assert house.default.positions.count() == 6
 
@@ -198,19 +200,19 @@ def previewed(house, text):
 
 def test_control_totals_by_currency_and_account_lead_the_preview(house):
     rows = ["A,H,Buy,10,USD", "B,H,Sell,4,USD", "C,K,Sell,1000,USD", "D,K,Buy,7,EUR"]
-    page = words(previewed(house, "\n".join(["contract,Account,Side,quantity,currency", *rows])))
+    page = page_text(previewed(house, "\n".join(["contract,Account,Side,quantity,currency", *rows])))
     totals = "EUR K 1 7 0 7 USD All accounts 3 10 1,004 −994 USD H 2 10 4 6 USD K 1 0 1,000 −1,000"
     assert page.index(totals) < page.index("Sample values") < page.index("To add")
 
 
 def test_the_totals_say_that_a_rows_long_and_short_are_netted(house):
-    page = words(previewed(house, "contract,Long,Short,currency\nX,10,4,USD\nY,0,1,USD\n"))
+    page = page_text(previewed(house, "contract,Long,Short,currency\nX,10,4,USD\nY,0,1,USD\n"))
     assert ("netted first" in page, "USD – 2 6 1 5" in page) == (True, True)
 
 
 def test_a_missing_currency_and_an_unknown_column_are_settled_on_the_page(house):
     page = previewed(house, "contract,quantity,Zweig\nX,5,north\n")
-    assert "Import all of this" not in words(page)
+    assert "Import all of this" not in page_text(page)
     page = correct(page, {"Zweig": "term"}, {"currency": "CHF"})
     correct(page, previewed=page.context["token"])
     assert house.rows("X").values_list("currency", "terms").get() == ("CHF", {"Zweig": "north"})
@@ -218,7 +220,7 @@ def test_a_missing_currency_and_an_unknown_column_are_settled_on_the_page(house)
 
 def test_a_price_waits_for_its_multiplier(house):
     page = previewed(house, "contract,quantity,currency,Settlement Price\nX,5,USD,21.5\n")
-    assert "1 question to answer first" in words(page)
+    assert "1 question to answer first" in page_text(page)
     correct(page, previewed=page.context["token"])
     assert not house.rows("X")
     page = correct(page, constants={"multiplier": "100"})
@@ -229,21 +231,21 @@ def test_a_price_waits_for_its_multiplier(house):
 def test_a_correction_that_was_not_previewed_is_not_imported(house):
     page = previewed(house, "contract,quantity,currency,Zweig\nX,5,USD,north\n")
     page = correct(page, {"Zweig": "term"}, previewed=page.context["token"])
-    assert "you changed how the file is read" in words(page)
+    assert "you changed how the file is read" in page_text(page)
     assert not house.rows("X")
 
 
-def test_a_large_file_is_read_again_with_its_corrections_by_the_sweep(house, monkeypatch):
+def test_a_large_file_is_read_again_with_its_corrections_by_the_scheduler(house, monkeypatch):
     monkeypatch.setattr(imports, "LARGE_BYTES", 1)
     console = house.console()
     address = upload(house, console, "contract,quantity\nX,5\n")
-    scheduler.run_due(slow=True)
-    assert "Import in progress" in words(correct(console.get(address), constants={"currency": "CHF"}))
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
+    assert "Import in progress" in page_text(correct(console.get(address), constants={"currency": "CHF"}))
+    scheduler.run_due_jobs(slow=True)
     page = correct(console.get(address), mapping_name="Swiss", save="")
-    assert "is read as the saved mapping Swiss says" in words(page)
+    assert "is read as the saved mapping Swiss says" in page_text(page)
     correct(page, previewed=page.context["token"])
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
     assert house.rows("X").get().currency == "CHF"
 
 
@@ -252,4 +254,4 @@ def test_a_preview_stored_by_the_first_release_is_made_again(house):
     job = house.default.imports.last()
     del job.preview["summary"], job.preview["totals"]
     job.save()
-    assert "USD – 1 1 0 1" in words(page.client.get(job.get_absolute_url(), follow=True))
+    assert "USD – 1 1 0 1" in page_text(page.client.get(job.get_absolute_url(), follow=True))

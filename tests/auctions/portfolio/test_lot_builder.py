@@ -7,19 +7,24 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from auctions.portfolio.actions import lot_builder, positions
-from auctions.portfolio.queries.lot_contents import Contents
+from auctions.portfolio.queries.lot_contents import DraftContents
 from auctions.setup.actions import lots
 from auctions.setup.queries.checklist import announcement_checks
 from dmsite.db import clock
 from dmsite.errors import Conflict, Refused
-from tests.auctions.portfolio_factories import Books, made_up_book, send, ticks
+from tests.auctions.portfolio_factories import (
+    PortfolioHouse,
+    generate_positions_csv,
+    selection_query,
+    submit_form,
+)
 
 CRUDE = ["CRUDE-JUN", "CRUDE-MAR", "CRUDE-OPT"]
 
 
 @pytest.fixture
 def house(db):
-    return Books()
+    return PortfolioHouse()
 
 
 def warnings(house):
@@ -72,7 +77,7 @@ def test_a_late_hedge_joins_the_lot_of_its_set(house):
 
 
 def test_too_many_lots_are_refused(db):
-    house = Books("contract,quantity,currency\n" + "".join(f"C{at},1,USD\n" for at in range(201)))
+    house = PortfolioHouse("contract,quantity,currency\n" + "".join(f"C{at},1,USD\n" for at in range(201)))
     with pytest.raises(Refused, match="201 lots"):
         house.build("contract")
 
@@ -80,10 +85,10 @@ def test_too_many_lots_are_refused(db):
 def test_excused_members_have_no_requirement_on_that_lot_or_its_slices(house):
     house.build()
     console = house.console()
-    address = house.auction_url("excused_lot", query=ticks(house.rows("CRUDE-MAR")))
-    send(console, address, members=[house.party("C").pk], reason="Does not clear oil", name="Oil")
+    address = house.auction_url("excused_lot", query=selection_query(house.rows("CRUDE-MAR")))
+    submit_form(console, address, members=[house.party("C").pk], reason="Does not clear oil", name="Oil")
     assert house.contents()["Oil"] == CRUDE
-    send(console, house.auction_url("slice_lot", house.lot("3").pk))
+    submit_form(console, house.auction_url("slice_lot", house.lot("3").pk))
     due = console.get(house.auction_url("lot_builder")).context["requirements"]
     assert [(due[code].members, due[code].excused) for code in "134"] == [(3, 0), (2, 1), (2, 1)]
     house.build(afresh=True)
@@ -98,14 +103,14 @@ def test_slices_are_equal_and_break_no_set(house):
     assert sorted(house.parts("CRUDE-JUN")) == [(-401, Decimal("1501872.66")), (-400, Decimal("1498127.35"))]
     assert [house.lot(code).margin for code in "13"] == [Decimal("4000000.01"), 4000000]
     lot_builder.slice_lot(house.lot("3"), by=house.manager, parts=30)
-    assert Contents(house.auction).broken == {}
+    assert DraftContents(house.auction).broken == {}
     hedge = house.lot("1").positions.filter(hedge=True)
     positions.move_positions(house.default, hedge, by=house.manager, lot=house.lot("3"))
-    assert list(Contents(house.auction).broken) == ["crude"]
+    assert list(DraftContents(house.auction).broken) == ["crude"]
 
 
 def test_a_lot_too_small_to_slice_is_left_whole(db):
-    house = Books("contract,quantity,currency\nX,2,USD\n")
+    house = PortfolioHouse("contract,quantity,currency\nX,2,USD\n")
     with pytest.raises(Refused, match="too few contracts"):
         lot_builder.slice_lot(house.build()[0], by=house.manager, parts=3)
     assert house.contents() == {"other": ["X"]}
@@ -117,7 +122,7 @@ def test_mixed_currencies_get_no_suggestion_until_their_rate_is_given(house):
     rows = console.get(house.auction_url("value_lots")).context["form"].rows
     # 70,000 − 55,669.50 − 100 + 975
     assert [row["suggested"] for row in rows] == [(Decimal("8000000.01"), Decimal("15205.5")), (None, None)]
-    send(
+    submit_form(
         console,
         house.auction_url("value_lots", query="EUR=1.1"),
         **{f"margin_{house.lot('1').pk}": "5,000,000"},
@@ -130,13 +135,13 @@ def test_mixed_currencies_get_no_suggestion_until_their_rate_is_given(house):
 def test_a_figure_typed_on_an_unticked_lot_is_not_dropped_silently(house):
     house.build()
     typed = {f"margin_{house.lot('2').pk}": "5"}
-    assert send(house.console(), house.auction_url("value_lots"), **typed).status_code == 422
+    assert submit_form(house.console(), house.auction_url("value_lots"), **typed).status_code == 422
 
 
 def test_the_checklist_warns_of_a_lot_that_changed_since_its_margin_was_confirmed(house):
     house.build()
     house.confirm()
-    stale = Contents(house.auction).lots[0].digest
+    stale = DraftContents(house.auction).lots[0].digest
     positions.split_off(house.default, house.rows("GAS-MAR"), by=house.manager, lot=house.lot(), contracts=7)
     assert warnings(house) == []
     positions.move_positions(house.default, house.rows("GAS-MAR"), by=house.manager, lot=None)
@@ -158,7 +163,7 @@ def test_the_builder_is_for_drafts(house):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_every_operation_conserves_quantities_and_margins(db, seed):
-    draw, house = random.Random(seed), Books(made_up_book(40, seed))
+    draw, house = random.Random(seed), PortfolioHouse(generate_positions_csv(40, seed))
     before, default, by = house.sums(), house.default, house.manager
     house.build()
     for _ in range(20):
@@ -186,19 +191,19 @@ def test_every_operation_conserves_quantities_and_margins(db, seed):
                     )
                 case 6:
                     lots.remove_lot(lot, by=by)
-        contents = Contents(house.auction)
+        contents = DraftContents(house.auction)
         assert house.sums() == before
         assert (
             sum(len(one.held) for one in contents.lots) + contents.unassigned.count
             == default.positions.count()
         )
         assert not default.positions.filter(quantity=0).exists()
-    assert house.take(made_up_book(40, seed)).unchanged == 40
+    assert house.take(generate_positions_csv(40, seed)).unchanged == 40
 
 
 def test_queries_do_not_grow_with_positions_or_lots(db):
     def counts(size, members):
-        house = Books(made_up_book(size), members=members)
+        house = PortfolioHouse(generate_positions_csv(size), members=members)
         console, counted = house.console(), []
         pages = [house.auction_url(name) for name in ("lot_builder", "value_lots")]
         pages += [house.url("positions"), house.auction_url("propose_lots", query="by=offset_set&afresh=on")]
@@ -214,7 +219,7 @@ def test_queries_do_not_grow_with_positions_or_lots(db):
 def test_a_rate_that_comes_with_the_confirmation_is_kept_and_a_bad_one_is_refused(house):
     house.build()
     address = house.auction_url("value_lots")
-    assert "Correct the exchange rate" in send(house.console(), address, EUR="about 1").text
+    assert "Correct the exchange rate" in submit_form(house.console(), address, EUR="about 1").text
     assert house.lot("1").margin is None
-    assert send(house.console(), address, EUR="1.1").status_code == 302
+    assert submit_form(house.console(), address, EUR="1.1").status_code == 302
     assert house.lot("1").rates == {"EUR": "1.1"}

@@ -7,7 +7,7 @@ from auctions.models import Notice
 from auctions.parties.actions.terms import set_terms
 from dmsite.db import clock
 from dmsite.models import AuditEntry
-from tests.auctions.console_client import read, visit
+from tests.auctions.console_client import get_page, page_text_for
 from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
@@ -19,7 +19,9 @@ def test_the_flags_follow_submissions_and_requirements():
     house.submit("B", bid(1, 20, 0))
     house.submit("C", bid(1, 100, 0, all_or_nothing=True))
     assert house.short() == {"B", "D"}
-    assert "Have submitted 3 of 4 Short of a requirement 2" in read(house.manager, "monitor", house.auction)
+    assert "Have submitted 3 of 4 Short of a requirement 2" in page_text_for(
+        house.manager, "monitor", house.auction
+    )
     set_terms(house.party("B"), [house.lot()], by=house.manager, reason="Agreed", requirement=Decimal(20))
     house.submit("A")
     assert house.short() == {"A", "D"}
@@ -45,8 +47,8 @@ def test_nothing_at_the_house_shows_a_price_or_a_size_before_the_close():
     pages += [(name, auction) for name in ("auction", "monitor", "status", "lots", "parties", "sent_notices")]
     pages += [("party", auction, firm), ("lot", auction, lot), ("requirement", auction, firm, lot)]
     pages += [(name, auction, "csv") for name in ("requirements_download", "sent_notices_download")]
-    texts = [read(house.manager, *page) for page in pages]
-    texts += [visit(house.manager, name, auction).text for name in ("submissions", "bid_form")]
+    texts = [page_text_for(house.manager, *page) for page in pages]
+    texts += [get_page(house.manager, name, auction).text for name in ("submissions", "bid_form")]
     texts += [str(list(model.objects.values())) for model in (Notice, AuditEntry)]
     written = " ".join(texts).replace(",", "")
     assert "47.1357" not in written
@@ -55,15 +57,18 @@ def test_nothing_at_the_house_shows_a_price_or_a_size_before_the_close():
 
 def test_only_managers_watch_the_monitor():
     house = House().open().usual_bids()
-    assert "Bank B" not in read(house.committee, "auction", house.auction)
+    assert "Bank B" not in page_text_for(house.committee, "auction", house.auction)
     for person in (house.committee, house.auditor, house.traders["A"]):
-        assert visit(person, "monitor", house.auction).status_code == 403
+        assert get_page(person, "monitor", house.auction).status_code == 403
 
 
 def test_from_the_close_the_house_has_15_minutes_to_tell_the_winners():
     house = House().open().usual_bids().close()
     due = house.auction.closes_at + timedelta(minutes=15)
-    header = read(house.manager, "status", house.auction)
-    assert (f"Winners should hear by {clock.written(due)}" in header, "Overdue" in header) == (True, False)
-    assert "Overdue" in read(house.at(due).manager, "status", house.auction)
+    header = page_text_for(house.manager, "status", house.auction)
+    assert (f"Winners should hear by {clock.format_time(due)}" in header, "Overdue" in header) == (
+        True,
+        False,
+    )
+    assert "Overdue" in page_text_for(house.at(due).manager, "status", house.auction)
     assert house.release()["lots"]["1"]["outcome"] == "cleared"

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.auctions.console_client import WHY, do, read, refused
+from tests.auctions.console_client import REASONS, page_text_for, submit_ok, submit_refused
 from tests.auctions.factories import House, millions_charged
 
 pytestmark = pytest.mark.django_db
@@ -8,17 +8,23 @@ pytestmark = pytest.mark.django_db
 
 def test_changed_resources_costs_and_gains_reach_the_result():
     house = House().open().usual_bids().close()
-    do(
+    submit_ok(
         house.manager,
         "change_resources",
         house.default,
         defaulter_margin="7,000,000",
         house_insurance="1000000",
-        **WHY,
+        **REASONS,
     )
-    do(house.manager, "add_cost", house.default, description="Hedge", amount="9,000,000", direction="cost")
-    do(house.manager, "add_cost", house.default, description="Refund", amount="2,000,000", direction="gain")
-    assert "USD 7,000,000.00 of it is not charged yet" in read(house.manager, "default", house.default)
+    submit_ok(
+        house.manager, "add_cost", house.default, description="Hedge", amount="9,000,000", direction="cost"
+    )
+    submit_ok(
+        house.manager, "add_cost", house.default, description="Refund", amount="2,000,000", direction="gain"
+    )
+    assert "USD 7,000,000.00 of it is not charged yet" in page_text_for(
+        house.manager, "default", house.default
+    )
     # 12m + 9m − 2m = 19m: 7 + 5 + 5 + 1, and 1 from C, the subordinate bidder.
     assert millions_charged(house.release()) == {
         "defaulter margin": 7,
@@ -27,11 +33,11 @@ def test_changed_resources_costs_and_gains_reach_the_result():
         "house insurance": 1,
         "C fund": 1,
     }
-    assert "they are fixed" in refused(house.manager, "change_resources", house.default, **WHY)
+    assert "they are fixed" in submit_refused(house.manager, "change_resources", house.default, **REASONS)
 
 
 def test_a_cost_needs_a_positive_amount_in_the_defaults_currency():
     house = House()
-    for amount, fault in {"-5": "above 0", "0.005": "at most 2 decimals", "€5": "USD"}.items():
+    for amount, error in {"-5": "above 0", "0.005": "at most 2 decimals", "€5": "USD"}.items():
         typed = {"description": "Hedge", "amount": amount, "direction": "gain"}
-        assert fault in refused(house.manager, "add_cost", house.default, **typed)
+        assert error in submit_refused(house.manager, "add_cost", house.default, **typed)

@@ -8,7 +8,7 @@ from django.test import Client
 from members.models import User
 from members.people.actions import access
 from tests.members import factories
-from tests.members.helpers import give_password, is_signed_in, logged, mails_to, words
+from tests.members.helpers import audit_details, is_signed_in, mails_to, page_text, post_login
 
 START = "/accounts/oidc/sso/login/"
 
@@ -24,35 +24,35 @@ def sign_on(provider, db):
 
 
 def test_someone_with_an_account_signs_in_and_keeps_their_password(sign_on, client, trader, provider):
-    assert "Sign in with single sign-on" in words(client.get("/accounts/login/"))
+    assert "Sign in with single sign-on" in page_text(client.get("/accounts/login/"))
     sign_on(client, trader.email.upper())
     assert is_signed_in(client)
     assert provider.asked["prompt"] == "login"
-    assert logged("sign_in.succeeded")[0]["means"] == ["sso"]
-    give_password(other := Client(), trader)
+    assert audit_details("sign_in.succeeded")[0]["means"] == ["sso"]
+    post_login(other := Client(), trader)
     assert is_signed_in(other)
 
 
 def test_a_stranger_is_never_signed_up(sign_on, client):
-    assert "has no account or invitation" in words(sign_on(client, "stranger@test.example"))
+    assert "has no account or invitation" in page_text(sign_on(client, "stranger@test.example"))
     assert not User.objects.exists()
-    assert logged("sign_in.failed")[0]["email"] == "stranger@test.example"
+    assert audit_details("sign_in.failed")[0]["email"] == "stranger@test.example"
 
 
 @pytest.mark.parametrize("verified", [False, "false", None])
 def test_an_unverified_address_opens_nothing(sign_on, client, trader, verified):
-    assert "has not verified" in words(sign_on(client, trader.email, email_verified=verified))
+    assert "has not verified" in page_text(sign_on(client, trader.email, email_verified=verified))
     assert not is_signed_in(client)
 
 
 def test_an_address_that_passes_to_someone_else_opens_nothing(sign_on, client, trader):
     sign_on(Client(), trader.email)
-    assert "linked to another identity" in words(sign_on(client, trader.email, sub="2"))
+    assert "linked to another identity" in page_text(sign_on(client, trader.email, sub="2"))
 
 
 def test_a_token_for_another_application_opens_nothing(sign_on, client, trader, provider):
     provider.audience = "another"
-    assert "did not finish" in words(sign_on(client, trader.email))
+    assert "did not finish" in page_text(sign_on(client, trader.email))
     assert not is_signed_in(client)
 
 
@@ -68,7 +68,7 @@ def test_a_removed_person_and_a_stand_in_stay_out(sign_on, client, manager, trad
 def test_an_invitation_is_taken_up_only_once_approved(sign_on, client, manager):
     second = factories.person()
     change = access.invite(by=manager, email="a@test.example", name="A", role="auditor").change
-    assert "has yet to approve" in words(sign_on(client, "a@test.example"))
+    assert "has yet to approve" in page_text(sign_on(client, "a@test.example"))
     access.approve(change, by=second)
     sign_on(client, "a@test.example")
     assert client.get("/audit/").status_code == 200
@@ -80,7 +80,7 @@ def test_someone_with_no_password_confirms_at_the_provider(sign_on, client, mana
     with time_machine.travel(time.time() + 6 * 60):
         again = f"{START}?next=/accounts/tokens/new/"
         assert again in client.get("/accounts/tokens/new/", follow=True).text
-        assert "Make the token" in words(sign_on(client, "a@test.example", start=again))
+        assert "Make the token" in page_text(sign_on(client, "a@test.example", start=again))
     settings.SENDS_MAIL = True
     Client().post("/accounts/password/reset/", {"email": "a@test.example"})
     assert not mails_to("a@test.example")
@@ -88,12 +88,12 @@ def test_someone_with_no_password_confirms_at_the_provider(sign_on, client, mana
 
 def test_it_is_no_way_round_the_second_factor(sign_on, client, trader, settings):
     settings.REQUIRE_MFA = True
-    assert "Set up a second factor to carry on" in words(sign_on(client, trader.email))
+    assert "Set up a second factor to carry on" in page_text(sign_on(client, trader.email))
 
 
 def test_a_provider_that_is_down_gives_a_plain_message(provider, client, db):
     provider.shutdown(), provider.server_close()
-    assert "is not answering" in words(client.get(START, follow=True))
+    assert "is not answering" in page_text(client.get(START, follow=True))
 
 
 def test_without_a_provider_there_is_no_such_page(client, db):

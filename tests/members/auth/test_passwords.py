@@ -7,13 +7,13 @@ from dmsite.db import clock
 from tests.members import factories
 from tests.members.helpers import (
     NEW_PASSWORD,
+    audit_details,
     choose_password,
-    give_password,
     is_signed_in,
     link_in,
-    logged,
     mails_to,
-    words,
+    page_text,
+    post_login,
 )
 
 
@@ -31,7 +31,7 @@ def test_a_change_of_password_ends_other_sessions_and_is_recorded(client, trader
     fields = {"oldpassword": factories.PASSWORD, "password1": NEW_PASSWORD, "password2": NEW_PASSWORD}
     factories.sign_in(client, trader).post("/accounts/password/change/", fields)
     assert (is_signed_in(client), is_signed_in(elsewhere)) == (True, False)
-    assert len(logged("password.changed")) == len(mails_to(trader.email)) == 1
+    assert len(audit_details("password.changed")) == len(mails_to(trader.email)) == 1
 
 
 def test_a_forgotten_password_is_reset_by_mail_and_every_link_then_dies(client, trader, mail):
@@ -40,7 +40,7 @@ def test_a_forgotten_password_is_reset_by_mail_and_every_link_then_dies(client, 
     choose_password(client, first)
     assert is_signed_in(client)
     assert choose_password(Client(), second).status_code == 404
-    assert len(logged("password.reset")) == 1
+    assert len(audit_details("password.reset")) == 1
 
 
 def test_the_mailed_link_lasts_an_hour(client, trader, mail):
@@ -50,7 +50,7 @@ def test_the_mailed_link_lasts_an_hour(client, trader, mail):
 
 
 def test_the_answer_does_not_tell_who_has_an_account(client, trader, mail):
-    assert words(forget(client, trader.email)) == words(forget(client, "nobody@test.example"))
+    assert page_text(forget(client, trader.email)) == page_text(forget(client, "nobody@test.example"))
     assert not mails_to("nobody@test.example")
 
 
@@ -61,7 +61,7 @@ def test_nobody_is_flooded_with_links(client, trader, mail):
 
 
 def test_without_mail_a_manager_issues_the_link(client, console, trader):
-    assert "sends no mail" in words(client.get("/accounts/password/reset/"))
+    assert "sends no mail" in page_text(client.get("/accounts/password/reset/"))
     choose_password(Client(), link_in(console.post(f"/people/{trader.pk}/reset/").text))
-    give_password(client, trader, NEW_PASSWORD)
+    post_login(client, trader, NEW_PASSWORD)
     assert is_signed_in(client)

@@ -8,60 +8,60 @@ from django.utils import timezone
 
 from members.models import Attempts, User
 from tests.members import factories
-from tests.members.helpers import give_password, is_signed_in, logged, words
+from tests.members.helpers import audit_details, is_signed_in, page_text, post_login
 
 MINUTE = 60
 
 
 def test_signing_in_and_out_is_on_the_record(client, manager):
-    give_password(client, manager, "wrong")
+    post_login(client, manager, "wrong")
     assert not is_signed_in(client)
-    give_password(client, manager)
+    post_login(client, manager)
     assert is_signed_in(client)
     client.post("/accounts/logout/")
     assert not is_signed_in(client)
-    assert [entry["email"] for entry in logged("sign_in.failed")] == [manager.email]
-    assert logged("sign_in.succeeded") == [{"means": ["password"], "address": "127.0.0.1"}]
-    assert len(logged("session.signed_out")) == 1
+    assert [entry["email"] for entry in audit_details("sign_in.failed")] == [manager.email]
+    assert audit_details("sign_in.succeeded") == [{"means": ["password"], "address": "127.0.0.1"}]
+    assert len(audit_details("session.signed_out")) == 1
 
 
 def test_five_failures_shut_an_account_for_five_minutes(client, manager):
     for _ in range(5):
-        give_password(Client(), manager, "wrong")
-    assert "too many failed attempts" in words(give_password(client, manager))
-    assert logged("sign_in.failed")[-1]["reason"] == "too many attempts"
+        post_login(Client(), manager, "wrong")
+    assert "too many failed attempts" in page_text(post_login(client, manager))
+    assert audit_details("sign_in.failed")[-1]["reason"] == "too many attempts"
     with time_machine.travel(time.time() + 5 * MINUTE + 1):
-        give_password(client, manager)
+        post_login(client, manager)
         assert is_signed_in(client)
 
 
 def test_failures_add_up_whatever_the_host_or_port(client, manager):
     for port in range(8001, 8006):
-        give_password(Client(), manager, "wrong", headers={"Host": f"localhost:{port}"})
-    assert "too many failed attempts" in words(give_password(client, manager))
+        post_login(Client(), manager, "wrong", headers={"Host": f"localhost:{port}"})
+    assert "too many failed attempts" in page_text(post_login(client, manager))
 
 
 def test_the_count_of_failures_lives_in_the_database_alone(client, manager):
     for _ in range(5):
-        give_password(client, manager, "wrong")
+        post_login(client, manager, "wrong")
     Attempts.objects.all().delete()
-    give_password(client, manager)
+    post_login(client, manager)
     assert is_signed_in(client)
 
 
 def test_behind_a_proxy_each_visitor_has_their_own_limit(client, manager, settings):
     settings.ALLAUTH_TRUSTED_PROXY_COUNT = 1
     settings.ACCOUNT_RATE_LIMITS = {"login_failed": "1/m/ip"}
-    give_password(client, manager, "wrong", headers={"X-Forwarded-For": "192.0.2.1"})
-    give_password(client, manager, headers={"X-Forwarded-For": "192.0.2.9, 192.0.2.1"})
+    post_login(client, manager, "wrong", headers={"X-Forwarded-For": "192.0.2.1"})
+    post_login(client, manager, headers={"X-Forwarded-For": "192.0.2.9, 192.0.2.1"})
     assert not is_signed_in(client)
-    give_password(client, manager, headers={"X-Forwarded-For": "192.0.2.2"})
+    post_login(client, manager, headers={"X-Forwarded-For": "192.0.2.2"})
     assert is_signed_in(client)
 
 
 def test_a_stand_in_never_signs_in(client, manager):
     User.objects.filter(pk=manager.pk).update(drill=1)
-    assert "no longer has access" in words(give_password(client, manager, follow=True))
+    assert "no longer has access" in page_text(post_login(client, manager, follow=True))
     assert not is_signed_in(factories.sign_in(client, manager))
 
 
@@ -72,7 +72,7 @@ def test_activity_keeps_a_session_alive_but_a_poll_does_not(console, headers, st
         assert console.get("/people/", headers=headers).status_code == 200
         traveller.shift(11 * MINUTE)
         assert is_signed_in(console) == stays
-    assert len(logged("session.ended")) == (not stays)
+    assert len(audit_details("session.ended")) == (not stays)
 
 
 def test_a_request_costs_three_queries_and_no_write(client, trader, django_assert_num_queries):
@@ -88,12 +88,12 @@ def test_a_stale_sign_in_is_confirmed_and_the_form_not_replayed(client, manager)
     factories.sign_in(client, manager, fresh=False)
     detour = client.post("/accounts/tokens/new/", {"name": "T", "lasts": 1}).url
     assert detour == "/accounts/confirm/password/?next=/accounts/tokens/new/"
-    assert "Incorrect password" in words(client.post(detour, {"password": "wrong"}))
+    assert "Incorrect password" in page_text(client.post(detour, {"password": "wrong"}))
     client.post("/accounts/confirm/")
     assert client.get("/accounts/tokens/new/").status_code == 302
-    assert "Make the token" in words(client.post(detour, {"password": factories.PASSWORD}, follow=True))
+    assert "Make the token" in page_text(client.post(detour, {"password": factories.PASSWORD}, follow=True))
     assert not manager.tokens.exists()
-    assert len(logged("sign_in.confirmed")) == len(logged("sign_in.failed")) == 1
+    assert len(audit_details("sign_in.confirmed")) == len(audit_details("sign_in.failed")) == 1
 
 
 @pytest.fixture
@@ -111,7 +111,7 @@ def test_the_demo_signs_in_and_confirms_with_one_click(client, settings, demo_pe
     assert client.get("/accounts/tokens/new/").status_code == 200
     with time_machine.travel(time.time() + 6 * MINUTE):
         detour = client.get("/accounts/tokens/new/").url
-        assert "Make the token" in words(client.post(detour, follow=True))
+        assert "Make the token" in page_text(client.post(detour, follow=True))
 
 
 def test_outside_the_demo_there_is_no_such_click(client, demo_people, manager):

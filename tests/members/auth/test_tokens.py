@@ -4,7 +4,7 @@ from django.core import serializers
 
 from dmsite.db import clock
 from members.auth import tokens
-from members.auth.queries import user_for_token
+from members.auth.queries import find_valid_token
 from members.models import Token, User
 from tests.members import factories
 
@@ -16,21 +16,21 @@ def test_a_token_is_shown_once_found_in_one_query_and_revoked(client, trader, dj
         "json", Token.objects.all()
     )
     with django_assert_num_queries(1):
-        token = user_for_token(secret)
+        token = find_valid_token(secret)
         assert (token.user, token.user.firm_id) == (trader, trader.firm_id)
     assert token.expires_at - token.created_at == timedelta(days=7)
     client.post(f"/accounts/tokens/{token.pk}/revoke/")
-    assert user_for_token(secret) is None
+    assert find_valid_token(secret) is None
 
 
 def test_an_expired_token_or_an_inactive_persons_is_no_token(manager, trader):
     brief = tokens.make_token(by=manager, name="T", lasts=timedelta(hours=1))
     lasting = tokens.make_token(by=trader, name="T", lasts=timedelta(days=1))
     clock.move_to(clock.now() + timedelta(hours=2))
-    assert user_for_token(brief) is None
-    assert user_for_token(lasting)
+    assert find_valid_token(brief) is None
+    assert find_valid_token(lasting)
     User.objects.update(is_active=False)
-    assert user_for_token(lasting) is None
+    assert find_valid_token(lasting) is None
 
 
 def test_not_even_a_manager_reaches_anothers_token(console, trader):

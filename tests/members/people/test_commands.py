@@ -5,7 +5,7 @@ from django.test import Client
 from dmsite.errors import Refused
 from members.people.actions import access
 from tests.members import factories
-from tests.members.helpers import choose_password, is_signed_in, link_in, words
+from tests.members.helpers import choose_password, is_signed_in, link_in, page_text
 
 
 @pytest.fixture
@@ -18,12 +18,12 @@ def dms(db, capsys):
 
 
 def test_the_first_manager_is_invited_only_while_there_is_none(dms, client):
-    assert "dms firstmanager" in words(client.get("/accounts/login/"))
+    assert "dms firstmanager" in page_text(client.get("/accounts/login/"))
     mistyped = dms("firstmanager", "--email", "an@house.example", "--name", "Ann")
     choose_password(client, dms("firstmanager", "--email", "ann@house.example", "--name", "Ann"))
     assert client.get("/people/invite/").status_code == 200
     assert choose_password(Client(), mistyped).status_code == 404
-    assert "dms firstmanager" not in words(Client().get("/accounts/login/"))
+    assert "dms firstmanager" not in page_text(Client().get("/accounts/login/"))
     with pytest.raises(Refused, match="There is a manager already"):
         dms("firstmanager", "--email", "bo@house.example", "--name", "Bo")
 

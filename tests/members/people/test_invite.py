@@ -8,7 +8,7 @@ from dmsite.db import clock
 from dmsite.models import AuditEntry
 from members.models import AccessChange, AccessNews, User
 from members.people.actions.access import mark_defaulted
-from tests.members.helpers import choose_password, is_signed_in, link_in, mails_to, words
+from tests.members.helpers import choose_password, is_signed_in, link_in, mails_to, page_text
 
 
 @pytest.fixture
@@ -22,11 +22,11 @@ def invite(console, bank):
 
 def test_the_link_lets_them_choose_a_password_once(invite, client, bank):
     link = link_in(invite().text)
-    assert "as trader of Alder Bank" in words(client.get(link))
+    assert "as trader of Alder Bank" in page_text(client.get(link))
     choose_password(client, link)
     assert is_signed_in(client)
     assert User.objects.filter(email="tess@alder.example", role="trader", firm=bank).exists()
-    assert "has been used" in words(choose_password(Client(), link, "another long password"))
+    assert "has been used" in page_text(choose_password(Client(), link, "another long password"))
 
 
 def test_only_the_hash_of_the_link_is_kept(invite, console):
@@ -51,7 +51,7 @@ def test_the_link_expires(invite, client):
 
 def test_a_cancelled_link_is_dead_and_makes_room_for_another(invite, console, client):
     link = link_in(invite().text)
-    assert "has an open invitation" in words(invite())
+    assert "has an open invitation" in page_text(invite())
     console.post(f"/people/changes/{AccessChange.objects.get().pk}/cancel/")
     assert choose_password(client, link).status_code == 404
     assert link_in(invite().text)
@@ -60,23 +60,23 @@ def test_a_cancelled_link_is_dead_and_makes_room_for_another(invite, console, cl
 def test_a_default_kills_the_firms_invitations(invite, client, bank, manager):
     link = link_in(invite().text)
     mark_defaulted(bank, by=manager, at=clock.now())
-    assert "no longer has access" in words(choose_password(client, link))
+    assert "no longer has access" in page_text(choose_password(client, link))
 
 
 @pytest.mark.parametrize(
-    ("password", "again", "fault"),
+    ("password", "again", "error"),
     [("short", "short", "at least 12"), ("copper lantern meadow", "copper lantern", "differ")],
 )
-def test_a_poor_password_does_not_spend_the_link(invite, client, password, again, fault):
+def test_a_poor_password_does_not_spend_the_link(invite, client, password, again, error):
     link = link_in(invite().text)
-    assert fault in words(client.post(link, {"password": password, "again": again}))
+    assert error in page_text(client.post(link, {"password": password, "again": again}))
     assert choose_password(client, link).status_code == 302
 
 
 def test_a_role_must_fit_its_firm_and_an_address_be_free(invite, manager):
-    assert "belongs to a firm" in words(invite(firm=""))
-    assert "Nobody holds both" in words(invite(role="manager"))
-    assert "already has this address" in words(invite(email=manager.email.upper()))
+    assert "belongs to a firm" in page_text(invite(firm=""))
+    assert "Nobody holds both" in page_text(invite(role="manager"))
+    assert "already has this address" in page_text(invite(email=manager.email.upper()))
     assert not AccessChange.objects.exists()
 
 

@@ -6,11 +6,11 @@ from django.test import Client
 
 from dmsite.errors import Refused
 from members.auth import tokens
-from members.auth.queries import user_for_token
+from members.auth.queries import find_valid_token
 from members.models import User
 from members.people.actions import access
 from tests.members import factories
-from tests.members.helpers import choose_password, give_password, is_signed_in, logged
+from tests.members.helpers import audit_details, choose_password, is_signed_in, post_login
 
 
 def test_sessions_and_tokens_end_at_once_and_stay_ended(console, manager, trader, client):
@@ -19,17 +19,17 @@ def test_sessions_and_tokens_end_at_once_and_stay_ended(console, manager, trader
     secret = tokens.make_token(by=trader, name="Engine", lasts=timedelta(days=1))
     console.post(f"/people/{trader.pk}/remove/", {"reason": "Left the bank"})
     assert not is_signed_in(client)
-    assert not user_for_token(secret)
-    give_password(client, trader)
+    assert not find_valid_token(secret)
+    post_login(client, trader)
     assert not is_signed_in(client)
-    assert logged("person.removed")[0]["reason"] == "Left the bank"
+    assert audit_details("person.removed")[0]["reason"] == "Left the bank"
 
     again = access.invite(by=manager, email=trader.email, name="Back", role="viewer", firm=trader.firm)
     choose_password(client, again.link)
     assert is_signed_in(client)
     assert User.objects.get(pk=trader.pk).role == "viewer"
     assert not is_signed_in(untouched)
-    assert not user_for_token(secret)
+    assert not find_valid_token(secret)
 
 
 def test_the_last_manager_stays(manager):

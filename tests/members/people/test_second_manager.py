@@ -9,7 +9,7 @@ from members.models import AccessChange, User
 from members.people.actions import access, password_links
 from members.people.queries import access_news, awaiting_approval
 from tests.members import factories
-from tests.members.helpers import NEW_PASSWORD, choose_password, link_in, mails_to, words
+from tests.members.helpers import NEW_PASSWORD, choose_password, link_in, mails_to, page_text
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def test_an_invitation_has_no_link_until_another_manager_approves(console, manag
         [change],
     )
     address = f"/people/changes/{change.pk}/approve/"
-    assert "another manager must approve" in words(console.post(address))
+    assert "another manager must approve" in page_text(console.post(address))
     assert factories.sign_in(client, second, fresh=False).post(address).url.startswith("/accounts/confirm/")
     assert follow(link_in(factories.sign_in(client, second).post(address).text)).firm == bank
     assert not link_in(client.post(address).text)
@@ -62,7 +62,7 @@ def test_the_firm_is_told_and_no_other(manager, second, trader, settings, client
     assert access.approve(asked.change, by=second).link == ""
     news = [item.text for item in access_news(trader)]
     assert [text.split(" by ")[0] for text in news] == ["Approved", "Asked for"]
-    assert news[0] in words(factories.sign_in(client, trader).get("/firm/"))
+    assert news[0] in page_text(factories.sign_in(client, trader).get("/firm/"))
     assert len(mails_to("desk@alder.example")) == 2
     assert sum(bool(link_in(body)) for body in mails_to(trader.email)) == 1
     assert not [*access_news(outsider), *access_news(committee), *mails_to(outsider.email)]
@@ -71,7 +71,7 @@ def test_the_firm_is_told_and_no_other(manager, second, trader, settings, client
 def test_a_lone_managers_spare_link_stops_when_the_second_joins(manager, bank):
     spare = invite(manager, "trader", bank)
     second = follow(invite(manager, email="second@test.example").link)
-    assert "has yet to approve" in words(choose_password(Client(), spare.link))
+    assert "has yet to approve" in page_text(choose_password(Client(), spare.link))
     access.approve(awaiting_approval(second).get(), by=second)
     assert follow(spare.link).firm == bank
 

@@ -8,7 +8,7 @@ from dmsite.errors import Refused
 from members.models import Firm, User
 from members.register.actions import firms
 from tests.members import factories
-from tests.members.helpers import logged, words
+from tests.members.helpers import audit_details, page_text
 
 TYPED = {"code": "007", "name": "<b>Birch</b>", "currency": "USD", "fund": "45,500,000.50"}
 
@@ -24,9 +24,9 @@ def test_a_manager_adds_a_member_with_its_margins(console):
     page = console.post("/register/members/new/", TYPED | margins, follow=True)
     firm = Firm.objects.get(code="007")
     assert (firm.fund, firm.assessment, firm.margins) == (Decimal("45500000.5"), 0, {"rates": "1250000.25"})
-    assert "<b>Birch</b>" in words(page)
+    assert "<b>Birch</b>" in page_text(page)
     assert "<b>Birch</b>" not in page.text
-    assert logged("firm.added")[0]["fund"] == "45500000.5"
+    assert audit_details("firm.added")[0]["fund"] == "45500000.5"
 
 
 def test_an_edit_changes_and_logs_only_what_differs(console, manager):
@@ -36,10 +36,10 @@ def test_an_edit_changes_and_logs_only_what_differs(console, manager):
     console.post(f"/register/firms/{firm.pk}/edit/", shown | {"fund": "7", "code": "OTHER"})
     firm.refresh_from_db()
     assert (firm.code, firm.fund, firm.margins) == ("B", 7, {"rates": "12345.5"})
-    assert logged("firm.changed") == [{"id": "B", "fund": "7", "before": {"fund": "5"}}]
+    assert audit_details("firm.changed") == [{"id": "B", "fund": "7", "before": {"fund": "5"}}]
 
 
-def test_every_fault_comes_back_beside_its_field(console):
+def test_every_error_comes_back_beside_its_field(console):
     page = console.post(
         "/register/members/new/", TYPED | {"fund": "-1", "assessment": "1.0001", "new_margin_1": "5"}
     )
@@ -50,7 +50,7 @@ def test_every_fault_comes_back_beside_its_field(console):
 
 
 @pytest.mark.parametrize(
-    ("fields", "fault"),
+    ("fields", "error"),
     [
         ({"code": "house"}, "reserved"),
         ({"code": "Defaulter"}, "reserved"),
@@ -59,8 +59,8 @@ def test_every_fault_comes_back_beside_its_field(console):
         ({"margins": {"rates": Decimal(-1)}}, "margin rates: This cannot be negative"),
     ],
 )
-def test_a_bad_member_is_refused(manager, bank, fields, fault):
-    with pytest.raises(Refused, match=fault):
+def test_a_bad_member_is_refused(manager, bank, fields, error):
+    with pytest.raises(Refused, match=error):
         save(manager, **fields)
 
 
@@ -89,10 +89,10 @@ def test_a_customer_needs_a_member_in_good_standing(console, manager, bank):
 
 def test_a_member_leaves_after_its_customers_and_can_come_back(console, bank):
     fund, why = factories.customer("F", bank), {"reason": "Resigned"}
-    assert "still clears for Fund F" in words(console.post(f"/register/firms/{bank.pk}/left/", why))
+    assert "still clears for Fund F" in page_text(console.post(f"/register/firms/{bank.pk}/left/", why))
     console.post(f"/register/firms/{fund.pk}/left/", why)
     console.post(f"/register/firms/{bank.pk}/left/", why)
     assert not Firm.objects.filter(is_active=True).exists()
-    assert "Its member has left" in words(console.post(f"/register/firms/{fund.pk}/returned/", why))
+    assert "Its member has left" in page_text(console.post(f"/register/firms/{fund.pk}/returned/", why))
     console.post(f"/register/firms/{bank.pk}/returned/", why)
     assert list(Firm.objects.filter(is_active=True)) == [bank]

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from tests.auctions.console_client import address, read, visit
+from tests.auctions.console_client import get_page, page_text_for, url_for
 from tests.auctions.factories import House
 
 pytestmark = pytest.mark.django_db
@@ -17,7 +17,7 @@ def poll(page):
 def test_the_page_is_reloaded_when_it_would_read_differently_and_not_before():
     house = House()
     for step in (house.announce, house.open, house.usual_bids, house.close, house.release):
-        page = visit(house.traders["A"], "home")
+        page = get_page(house.traders["A"], "home")
         assert poll(page).status_code == 204
         step()
         assert poll(page)["HX-Refresh"] == "true"
@@ -27,9 +27,9 @@ def test_a_result_stays_on_the_firms_home_page_until_its_notice_is_read():
     house = House().open().usual_bids().close()
     house.release()
     trader, [notice] = house.traders["A"], house.notices("A", "result")
-    assert notice.get_absolute_url() in visit(trader, "home").text
-    assert address("own_result", house.auction) in visit(trader, "notice", notice).text
-    assert "Nothing needs your attention" in read(trader, "home")
-    assert "The result is out" in read(house.traders["B"], "home")
+    assert notice.get_absolute_url() in get_page(trader, "home").text
+    assert url_for("own_result", house.auction) in get_page(trader, "notice", notice).text
+    assert "Nothing needs your attention" in page_text_for(trader, "home")
+    assert "The result is out" in page_text_for(house.traders["B"], "home")
     house.add_cost(1000).restate()
-    assert "The result has been restated" in read(trader, "home")
+    assert "The result has been restated" in page_text_for(trader, "home")

@@ -7,25 +7,27 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from auctions.committee.actions import ask_committee, give_advice
-from auctions.rules import Topic
+from auctions.rules import CommitteeTopic
 from auctions.setup.actions.defaults import add_cost
-from tests.waterfall.helpers import Visitor, closed_house
+from tests.waterfall.helpers import DeskClient, closed_house
 
 pytestmark = pytest.mark.django_db
 
 
 def proposing_half(house):
-    return Visitor(house, house.manager).open("desk", lot="1", fill="50").press("Propose…")
+    return DeskClient(house, house.manager).open("desk", lot="1", fill="50").press("Propose…")
 
 
 def test_a_what_if_is_proposed_with_its_reason_and_released_by_a_second_manager():
     house = closed_house()
-    asked = ask_committee(house.auction, by=house.manager, topic=Topic.PARTIAL_FILL, question="Sell half?")
+    asked = ask_committee(
+        house.auction, by=house.manager, topic=CommitteeTopic.PARTIAL_FILL, question="Sell half?"
+    )
     give_advice(asked, by=house.committee, stance="disagree", text="Markets will fall further.")
     page = proposing_half(house).send(reason="The tail is dear.", note="Please be quick.")
     assert not page.link("Release…")
 
-    page = Visitor(house, house.approver).open("proposal")
+    page = DeskClient(house, house.approver).open("proposal")
     for said in ("Sell 50% of lot 1 The tail is dear.", "Please be quick.", "Markets will fall further."):
         assert said in page.text
     page.press("Release…").send()
@@ -50,10 +52,10 @@ def test_a_refused_proposal_takes_no_decision_and_keeps_what_was_typed():
 def test_the_release_needs_another_manager_and_a_fresh_sign_in():
     house = closed_house()
     proposal = house.propose()
-    assert "Another manager must" in Visitor(house, house.manager).open("release", proposal.pk).send().text
+    assert "Another manager must" in DeskClient(house, house.manager).open("release", proposal.pk).send().text
     assert (
         "/accounts/confirm/"
-        in Visitor(house, house.approver, fresh=False).open("release", proposal.pk).address
+        in DeskClient(house, house.approver, fresh=False).open("release", proposal.pk).address
     )
     assert not house.auction.results.exists()
 
@@ -61,7 +63,7 @@ def test_the_release_needs_another_manager_and_a_fresh_sign_in():
 def test_an_old_tab_cannot_release_a_later_proposal():
     house = closed_house()
     house.propose()
-    old = Visitor(house, house.approver).open("proposal").press("Release…")
+    old = DeskClient(house, house.approver).open("proposal").press("Release…")
     proposing_half(house).send(reason="The tail is dear.", not_practicable="No time")
     assert (old.send().status, "it is void" in old.text) == (409, True)
     assert not house.auction.results.exists()
@@ -70,7 +72,9 @@ def test_an_old_tab_cannot_release_a_later_proposal():
 def test_a_proposal_is_sent_back_with_a_reason():
     house = closed_house()
     house.propose()
-    page = Visitor(house, house.approver).open("proposal").press("Send back…").send(reason="Check the mark.")
+    page = (
+        DeskClient(house, house.approver).open("proposal").press("Send back…").send(reason="Check the mark.")
+    )
     assert "Check the mark." in page.text
     assert not page.link("Release…")
     assert page.press("Open the desk").link("Propose…")
@@ -78,7 +82,7 @@ def test_a_proposal_is_sent_back_with_a_reason():
 
 def test_decisions_can_be_taken_first_and_the_desk_then_starts_from_them():
     house = closed_house()
-    page = Visitor(house, house.manager).open("desk", lot="1", fill="50")
+    page = DeskClient(house, house.manager).open("desk", lot="1", fill="50")
     page.press("Decide, and propose later").send(reason="The tail is dear.")
     assert "Stands: Sell 50% of lot 1" in page.text
     assert "Undone: Sell 50% of lot 1" in page.press("Sell it all").text
@@ -87,7 +91,7 @@ def test_decisions_can_be_taken_first_and_the_desk_then_starts_from_them():
 
 def test_scenarios_are_compared_member_by_member_and_one_becomes_the_proposal():
     house = closed_house()
-    page = Visitor(house, house.manager)
+    page = DeskClient(house, house.manager)
     for name, fill in (("Half", "50"), ("None", "0")):
         page.open("desk", lot="1", fill=fill).press("Save as a scenario").send(name=name)
     assert "Loss 52,000,000.00 45,000,000.00 −7,000,000.00 40,000,000.00 −12,000,000.00" in page.text
@@ -103,7 +107,7 @@ def test_scenarios_are_compared_member_by_member_and_one_becomes_the_proposal():
 
 def test_a_scenario_has_a_name_of_its_own_and_can_be_removed():
     house = closed_house()
-    page = Visitor(house, house.manager).open("save_scenario").send(name="Base")
+    page = DeskClient(house, house.manager).open("save_scenario").send(name="Base")
     assert "Another scenario has that name" in page.open("save_scenario").send(name="base").text
     assert (
         "No scenario is saved" in page.open("remove_scenario", house.auction.scenarios.get().pk).send().text
@@ -113,7 +117,7 @@ def test_a_scenario_has_a_name_of_its_own_and_can_be_removed():
 def test_a_restatement_shows_each_difference_and_the_earlier_statement_stays():
     house = closed_house()
     house.release()
-    page = Visitor(house, house.manager).open("restate")
+    page = DeskClient(house, house.manager).open("restate")
     assert "No cost or gain has come in" in page.text
     add_cost(house.default, by=house.manager, description="Legal fees", amount=Decimal(4_000_000))
     page.open("result").press("Restate it")
@@ -122,12 +126,12 @@ def test_a_restatement_shows_each_difference_and_the_earlier_statement_stays():
     assert "USD 3,000,000.00 in all" in page.everything()
     page.send()
 
-    page = Visitor(house, house.approver).open("proposal")
+    page = DeskClient(house, house.approver).open("proposal")
     assert "Loss USD 56,000,000.00 +4,000,000.00" in page.text
     assert "Loss USD 56,000,000.00" in page.press("Release…").send().text
     assert "Loss USD 52,000,000.00" in page.press("Statement 1").text
     assert "This statement has been replaced" in page.text
-    own = Visitor(house, house.traders["A"]).open("own_result")
+    own = DeskClient(house, house.traders["A"]).open("own_result")
     assert "Your charge USD 3,000,000.00" in own.text
     assert "Your charge USD 1,000,000.00" in own.press("Statement 1").text
 
@@ -136,7 +140,7 @@ def test_the_result_pages_take_few_queries():
     house = closed_house()
     house.release()
     for person, name, most in ((house.manager, "result", 30), (house.traders["A"], "own_result", 20)):
-        page = Visitor(house, person).open(name)
+        page = DeskClient(house, person).open(name)
         with CaptureQueriesContext(connection) as queries:
             page.open(name)
         assert len(queries) <= most

@@ -11,24 +11,24 @@ from django.urls import reverse
 from openpyxl import load_workbook
 
 from auctions.case import build_case
-from auctions.models import Auction, Default, State
+from auctions.models import Auction, AuctionState, Default
 from auctions.portfolio.actions import positions
 from auctions.rules import RULEBOOKS
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.models import DepositEntry, Firm, Role
-from tests.api.client import Caller, caller
+from tests.api.client import ApiClient, api_client
 from tests.auctions.factories import House, bid
 from tests.members import factories as register
 from tests.waterfall.drills.factories import Drill, small_case
-from waterfall.cases import statement_of
-from waterfall.demo.drill import finished_drill
-from waterfall.drills.report import report_on
+from waterfall.cases import latest_statement
+from waterfall.demo.drill import seed_finished_drill
+from waterfall.drills.report import build_report
 from waterfall.models import Robot
 from waterfall.verification.verify import verify
 
 pytestmark = pytest.mark.django_db
-PLAN = {"minutes": 10, "opens_in": 0, "seed": 1, "robots_play": "unstaffed"}
+PLAN = {"minutes": 10, "opens_in": 0, "seed": 1, "robot_scope": "unstaffed"}
 
 
 @pytest.fixture
@@ -56,10 +56,10 @@ def from_register(console, firms, **fields):
 
 
 def run_out(auction):
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
     clock.move_to(auction.closes_at)
-    scheduler.run_due()
-    return statement_of(auction)
+    scheduler.run_due_jobs()
+    return latest_statement(auction)
 
 
 def robots_of(auction):
@@ -70,7 +70,7 @@ def robots_of(auction):
 def test_a_drill_of_the_register_reaches_the_funds_and_leaves_the_register_alone(console, firms, rulebook):
     before = list(Firm.objects.values())
     auction = from_register(console, firms, rulebook=rulebook, auto_release="on")
-    assert (auction.state, robots_of(auction)) == (State.OPEN, ["B", "C"])
+    assert (auction.state, robots_of(auction)) == (AuctionState.OPEN, ["B", "C"])
     result = run_out(auction).result
     assert [lot["outcome"] for lot in result["lots"].values()] == ["cleared", "cleared"]
     assert "fund" in result["charges"]["A"]
@@ -79,10 +79,10 @@ def test_a_drill_of_the_register_reaches_the_funds_and_leaves_the_register_alone
 
 
 def test_the_manager_chooses_who_plays_and_may_keep_the_drill_a_draft(console, firms):
-    draft = from_register(console, firms, lot_count=0, robots_play="others", players=[firms["B"].pk])
-    assert (draft.state, robots_of(draft)) == (State.DRAFT, ["A", "C"])
-    later = from_register(console, firms, robots_play="nobody", opens_in=5)
-    assert (later.state, robots_of(later)) == (State.ANNOUNCED, [])
+    draft = from_register(console, firms, lot_count=0, robot_scope="others", players=[firms["B"].pk])
+    assert (draft.state, robots_of(draft)) == (AuctionState.DRAFT, ["A", "C"])
+    later = from_register(console, firms, robot_scope="nobody", opens_in=5)
+    assert (later.state, robots_of(later)) == (AuctionState.ANNOUNCED, [])
 
 
 def test_a_drill_that_cannot_be_announced_says_why_and_leaves_nothing(console, firms):
@@ -100,12 +100,12 @@ def test_a_past_auction_runs_again_with_its_figures_and_without_its_bids_or_its_
     Firm.objects.update(fund=1)
     ledger = list(DepositEntry.objects.values())
     auction = start(
-        console, "drill_from_past", past=house.auction.pk, robots_play="others", auto_release="on"
+        console, "drill_from_past", past=house.auction.pk, robot_scope="others", auto_release="on"
     )
-    then, now = statement_of(house.auction).case, build_case(auction, with_bids=True)
+    then, now = latest_statement(house.auction).case, build_case(auction, with_bids=True)
     assert now == then | {"bids": [], "title": "Drill: Failed Bank, auction 1"}
     assert list(auction.lots.get().positions.values_list("quantity", flat=True)) == [1000, -300]
-    assert auction.pk in [each["id"] for each in caller(house.traders["A"]).get().json()]
+    assert auction.pk in [each["id"] for each in api_client(house.traders["A"]).get().json()]
     assert run_out(auction).result["lots"]["1"]["outcome"] == "cleared"
     assert list(DepositEntry.objects.values()) == ledger
 
@@ -123,10 +123,10 @@ def upload(console, case):
     return console.post(reverse("drill_from_case"), PLAN | {"file": file})
 
 
-def test_an_uploaded_case_shows_tokens_that_work_and_a_bad_one_its_faults(console):
+def test_an_uploaded_case_shows_tokens_that_work_and_a_bad_one_its_errors(console):
     assert "lots[0].fill: This must be above 0" in upload(console, small_case(lot={"fill": "0"})).text
     tokens = re.findall(r"dms_[\w-]{43}", upload(console, small_case()).text)
-    assert [Caller(token, Auction.objects.get()).get().json()["party"] for token in tokens] == [
+    assert [ApiClient(token, Auction.objects.get()).get().json()["party"] for token in tokens] == [
         "A",
         "B",
         "C",
@@ -148,7 +148,7 @@ def test_the_report_gives_each_firms_part_and_the_houses_times(console):
     assert [(row[0], row[4], row[7], row[8], Decimal(row[9])) for row in rows] == [
         ("A", "", "2", "0", 0), ("B", "1", "1", "1", 10**6), ("C", "1", "0", "0", 10**6),
     ]  # fmt: skip
-    report = report_on(drill.auction)
+    report = build_report(drill.auction)
     assert [firm.took_part for firm in report.firms] == [True, True, False]
     assert (report.firms[0].first_after // 30, report.firms[0].last_after // 30) == (2, 10)
     assert [step.seconds // 60 for step in report.steps] == [0, 0, 10, 0, 0, 0]
@@ -170,7 +170,7 @@ def test_drills_are_for_managers_and_a_real_auction_has_no_drill_report(client):
 
 
 def test_the_demos_drill_is_finished_and_verifies(firms):
-    auction = finished_drill(by=register.person(), approver=register.person(), defaulter=firms["D"])
-    report = report_on(auction)
+    auction = seed_finished_drill(by=register.person(), approver=register.person(), defaulter=firms["D"])
+    report = build_report(auction)
     assert (report.took_part, report.to_release // 60) == (3, 10)
     assert verify().results == 1

@@ -12,11 +12,11 @@ from auctions.portfolio.actions.positions import add_position
 from dmsite.db import clock
 from dmsite.errors import Refused
 from dmsite.runtime import scheduler
-from tests.api.client import Caller
+from tests.api.client import ApiClient
 from tests.auctions.factories import House
 from tests.waterfall.drills.factories import small_case
 from waterfall.drills.from_past import start_from_past
-from waterfall.drills.participants import Plan
+from waterfall.drills.participants import DrillOptions
 from waterfall.verification.verify import verify
 
 pytestmark = pytest.mark.django_db
@@ -49,14 +49,14 @@ def start(tmp_path):
 def test_a_drill_with_positions_ends_in_trades_that_add_up_series_by_series(start):
     printed, _ = start()
     auction = Auction.objects.get()
-    house, firm = (Caller(printed["tokens"][who], auction) for who in ("house", "A"))
+    house, firm = (ApiClient(printed["tokens"][who], auction) for who in ("house", "A"))
     offered = firm.get()
     assert [(each["quantity"], each["terms"]) for each in offered.json()["lots"][0]["positions"]][-1] == (
         "-50",
         {"Expiry": "2027-09", "Strike": "704"},
     )
     clock.move_to(auction.closes_at)
-    scheduler.run_due()
+    scheduler.run_due_jobs()
     sold = Counter()
     for row in json.loads(house.get("/trades").getvalue()):
         sold[row["run"], row["contract"], row["terms"]["Strike"], row["side"].title()] += int(row["quantity"])
@@ -113,6 +113,10 @@ def test_a_drill_of_a_past_auction_has_its_terms_sides_and_attachments():
     )
     attach_file(house.lot(), by=house.manager, name="swaps.xml", content=b"<FpML/>")
     house.open().usual_bids().close().release()
-    lot = start_from_past(Plan(lasts=timedelta(minutes=5)), by=house.manager, past=house.auction).lots.get()
+    lot = start_from_past(
+        DrillOptions(lasts=timedelta(minutes=5)), by=house.manager, past=house.auction
+    ).lots.get()
     assert lot.positions.values(*swap).get(contract="Yew") == swap
-    assert [(file.name, file.content()) for file in lot.attachments.all()] == [("swaps.xml", b"<FpML/>")]
+    assert [(file.name, file.decrypt_content()) for file in lot.attachments.all()] == [
+        ("swaps.xml", b"<FpML/>")
+    ]

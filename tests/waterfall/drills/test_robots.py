@@ -7,8 +7,8 @@ from auctions.rules import RULEBOOKS
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from tests.auctions.factories import bid
-from tests.waterfall.drills.factories import Drill, offer, small_case
-from waterfall.drills.report import report_on
+from tests.waterfall.drills.factories import Drill, case_bid, small_case
+from waterfall.drills.report import build_report
 from waterfall.models import Robot, Script
 from waterfall.results.actions.second_auction import start_second_auction
 
@@ -22,7 +22,7 @@ def robot_drill(rulebook="icc-2023", lot=(), **options):
 
 def halfway(drill):
     clock.move_to(drill.auction.closes_at - timedelta(minutes=5))
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
 
 
 def bids_of(drill):
@@ -41,7 +41,9 @@ def test_most_robots_bid_at_once_within_the_lots_terms_and_only_the_absent_one_f
     result = drill.close()
     assert result["lots"]["1"]["outcome"] == "cleared"
     assert (result["non_bidders"], result["void"]) == ([party_with(drill, "absent")], {})
-    assert [refusal.code for refusal in report_on(drill.auction).refusals] == [party_with(drill, "mistaken")]
+    assert [refusal.code for refusal in build_report(drill.auction).refusals] == [
+        party_with(drill, "mistaken")
+    ]
 
 
 def test_the_seed_decides_the_bids_and_the_secret_limits_do_not():
@@ -59,7 +61,7 @@ def test_a_robot_never_replaces_what_a_person_sent():
 
 
 def test_a_party_with_bids_in_the_case_gets_no_robot_even_if_they_were_refused():
-    Drill(small_case(bids=[offer("A", "50", "-1"), offer("B", "101", "-1")]), with_robots=True)
+    Drill(small_case(bids=[case_bid("A", "50", "-1"), case_bid("B", "101", "-1")]), with_robots=True)
     assert [robot.party.code for robot in Robot.objects.all()] == ["C"]
 
 

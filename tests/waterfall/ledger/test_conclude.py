@@ -3,9 +3,9 @@ from decimal import Decimal
 import pytest
 
 from auctions.portfolio.actions.positions import sell_directly
-from auctions.portfolio.queries.positions import unassigned
-from members.deposits.actions import held
-from tests.auctions.console_client import WHY, do, press, read, refused
+from auctions.portfolio.queries.positions import unassigned_positions
+from members.deposits.actions import deposit_balance
+from tests.auctions.console_client import REASONS, page_text_for, press_button, submit_ok, submit_refused
 from tests.auctions.factories import House, M, bid
 
 pytestmark = pytest.mark.django_db
@@ -14,22 +14,26 @@ pytestmark = pytest.mark.django_db
 def test_a_default_ends_only_when_all_is_sold_and_charged_and_then_nothing_changes():
     house = House().open().usual_bids().close()
     page = (house.manager, "conclude", house.default)
-    assert "neither released nor abandoned" in refused(*page)
+    assert "neither released nor abandoned" in submit_refused(*page)
     house.decide("fill", "1", "50")
     house.release()
-    assert "Positions left to sell: 2" in refused(*page)
+    assert "Positions left to sell: 2" in submit_refused(*page)
     sell_directly(
-        house.default, unassigned(house.default), by=house.manager, description="Dealer", amount=Decimal(M)
+        house.default,
+        unassigned_positions(house.default),
+        by=house.manager,
+        description="Dealer",
+        amount=Decimal(M),
     )
-    assert "Restate the last result" in refused(*page)
+    assert "Restate the last result" in submit_refused(*page)
     house.restate()
-    assert "conclude the default" in read(house.manager, "default", house.default)
-    do(*page)
+    assert "conclude the default" in page_text_for(house.manager, "default", house.default)
+    submit_ok(*page)
     assert all(house.notices(code, "concluded") for code in "ABC")
-    assert "has been concluded" in refused(*page)
+    assert "has been concluded" in submit_refused(*page)
     cost = {"description": "Late", "amount": "1", "direction": "cost"}
-    assert "has been concluded" in refused(house.manager, "add_cost", house.default, **cost)
-    assert "has been concluded" in press(house.manager, "draft_auction", house.default)
+    assert "has been concluded" in submit_refused(house.manager, "add_cost", house.default, **cost)
+    assert "has been concluded" in press_button(house.manager, "draft_auction", house.default)
 
 
 def test_a_deposit_is_returned_once_and_its_customer_told_though_the_last_auction_was_never_announced():
@@ -38,13 +42,17 @@ def test_a_deposit_is_returned_once_and_its_customer_told_though_the_last_auctio
     house.close().decide("fill", "1", "50")
     house.release()
     first = house.auction
-    do(house.manager, "abandon", house.repeat().auction, **WHY)
+    submit_ok(house.manager, "abandon", house.repeat().auction, **REASONS)
     house.auction = first
     sell_directly(
-        house.default, unassigned(house.default), by=house.manager, description="Dealer", amount=Decimal(0)
+        house.default,
+        unassigned_positions(house.default),
+        by=house.manager,
+        description="Dealer",
+        amount=Decimal(0),
     )
     house.restate()
-    do(house.manager, "conclude", house.default)
-    assert held(house.party("X").deposit) == 0
+    submit_ok(house.manager, "conclude", house.default)
+    assert deposit_balance(house.party("X").deposit) == 0
     (notice,) = house.notices("X", "deposit")
     assert "USD 10,000,000.00" in notice.body

@@ -1,11 +1,11 @@
 import pytest
 
 from dmsite.errors import Conflict, Refused
-from tests.auctions.console_client import read
+from tests.auctions.console_client import page_text_for
 from tests.auctions.factories import FIRST_LAYERS, House, M, millions_charged
-from waterfall.cases import opened
+from waterfall.cases import decrypt_statement
 from waterfall.desk.actions import propose_restatement
-from waterfall.ledger.queries import tally
+from waterfall.ledger.queries import ledger_summary
 from waterfall.models import Award
 from waterfall.results.actions.release import release
 
@@ -22,16 +22,16 @@ def house():
 
 def test_a_later_cost_runs_the_same_order_again_and_the_first_statement_stays(house):
     house.add_cost(18 * M).register("C", fund=1)
-    assert "Restate the last one" in read(house.manager, "home")
+    assert "Restate the last one" in page_text_for(house.manager, "home")
     proposal = propose_restatement(house.auction, by=house.manager)
     with pytest.raises(Refused, match="Another manager"):
         release(proposal, by=house.manager)
     release(proposal, by=house.approver)
-    first, second = (millions_charged(opened(row).result) for row in house.auction.results.all())
+    first, second = (millions_charged(decrypt_statement(row).result) for row in house.auction.results.all())
     assert first == FIRST_LAYERS | {"C fund": 4}
     assert second == FIRST_LAYERS | {"C fund": 20, "A fund": 1, "B fund": 1}
     assert "USD 16,000,000.00 more is charged" in house.notices("C", "restated")[0].body
-    assert (Award.objects.count(), tally(house.default).loss) == (2, 52 * M)
+    assert (Award.objects.count(), ledger_summary(house.default).loss) == (2, 52 * M)
 
 
 def test_a_later_gain_is_returned(house):

@@ -17,7 +17,7 @@ def test_one_release_voids_the_other_proposal_which_then_draws_on_what_is_left()
     house = House(other_losses=32 * M)
     first, second = two_proposals(house)
     row = release(first, by=house.approver)
-    assert millions_charged(row.content(first.auction)["result"]) == FIRST_LAYERS | {"C fund": 14}
+    assert millions_charged(row.decrypt_content(first.auction)["result"]) == FIRST_LAYERS | {"C fund": 14}
     with pytest.raises(Conflict, match="void"):
         release(second, by=house.approver)
     # Only the lot's own 12m: the 6m that C has left, then the senior bidders.

@@ -4,7 +4,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 from auctions.bidding.actions import decisions, manual_entries, mistakes
-from auctions.case import Choice
+from auctions.case import DecisionChoice
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.parties.actions import terms
 from auctions.setup.actions import defaults, lifecycle, withdrawals
@@ -25,10 +25,10 @@ def named_house(names=NAMES, **options):
     return house
 
 
-def plain(names=NAMES, **options):
+def simple_release(names=NAMES, **options):
     """A and B take half each at −12m. With 28m of other losses the loss is 40m.
 
-    The defaulter's 25m and the house's first 5m leave 10m, which falls on C, the worst bidder.
+    The defaulter's 25m and the clearing house's first 5m leave 10m, which falls on C, the worst bidder.
     """
     house = named_house(names, **{"other_losses": 28_000_000} | options).open().usual_bids().close()
     house.release()
@@ -40,7 +40,7 @@ def restate(house, amount):
     release(propose_restatement(house.auction, by=house.manager), by=house.approver)
 
 
-def eventful(rulebook="iceu-2020", **options):
+def release_with_rulings(rulebook="iceu-2020", **options):
     """Lot 1 sells, 80% of lot 2 sells and lot 3 is withdrawn, with a ruling of every sort on the way."""
     house = named_house(rulebook=rulebook, lot_count=3, other_losses=38_000_000, **options)
     manager, auction = house.manager, house.auction
@@ -54,7 +54,7 @@ def eventful(rulebook="iceu-2020", **options):
     question = ask_committee(auction, by=manager, topic="postponement", question="May we wait?")
     give_advice(question, by=house.committee, stance="agree", text="Markets are calm")
     until = auction.closes_at + timedelta(minutes=30)
-    lifecycle.postpone_close(auction, by=manager, until=until, reason="A network fault")
+    lifecycle.postpone_close(auction, by=manager, until=until, reason="A network error")
     withdrawals.withdraw_lot(
         house.lot("3"), by=manager, reason="Sold privately", not_practicable=NO_COMMITTEE
     )
@@ -64,16 +64,16 @@ def eventful(rulebook="iceu-2020", **options):
         house.party("C"), [bid(1, 50, -31_111_111)], by=manager, received_at=clock.now(), channel="Cedar rang"
     )
     house.onlooker = register.person()
-    manual_entries.note_entry_seen(entry, by=house.onlooker)
+    manual_entries.audit_entry_viewed(entry, by=house.onlooker)
     manual_entries.answer_entry(entry, by=house.approver, granted=True)
     house.close()
     mistake = mistakes.report_mistake(
         house.party("A"), by=house.traders["A"], bid_number=3, explanation="Alder meant to receive"
     )
     mistakes.answer_mistake(mistake, by=manager, granted=True, reason="Alder plainly erred")
-    decisions.decide(auction, Choice("excluded", "B-3"), by=manager, reason="Birch was off market")
-    undone = decisions.decide(auction, Choice("fail", "2"), by=manager, reason="Too dear")
+    decisions.decide(auction, DecisionChoice("excluded", "B-3"), by=manager, reason="Birch was off market")
+    undone = decisions.decide(auction, DecisionChoice("fail", "2"), by=manager, reason="Too dear")
     decisions.undo(undone, by=manager, reason="On reflection")
-    decisions.decide(auction, Choice("fill", "2", "80"), by=manager, reason="The tail is thin")
+    decisions.decide(auction, DecisionChoice("fill", "2", "80"), by=manager, reason="The tail is thin")
     house.release()
     return house

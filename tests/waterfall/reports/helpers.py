@@ -21,20 +21,20 @@ def download(house, person, name, version=1):
     return response.getvalue()
 
 
-def pages(content):
+def pdf_pages(content):
     """Each page's text, with all its white space as single spaces."""
     return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
 
 
-def text(house, person, name, version=1):
-    return " ".join(pages(download(house, person, name, version)))
+def pdf_text(house, person, name, version=1):
+    return " ".join(pdf_pages(download(house, person, name, version)))
 
 
-def records(house, person, name, version=1):
+def csv_records(house, person, name, version=1):
     return list(csv.DictReader(io.StringIO(download(house, person, name, version).decode("utf-8-sig"))))
 
 
-def sheets(house, person, name, version=1):
+def xlsx_sheets(house, person, name, version=1):
     workbook = load_workbook(io.BytesIO(download(house, person, name, version)))
     assert not any(cell.data_type == "f" for sheet in workbook for row in sheet.rows for cell in row)
     return {sheet.title: list(sheet.values) for sheet in workbook}

@@ -24,13 +24,13 @@ def kept(house):
     return list(house.auction.documents.order_by("pk").values_list("key", flat=True))
 
 
-def test_the_sweep_renders_the_reports_first_then_the_firms_documents_in_batches(db, monkeypatch):
-    house = factories.plain()
+def test_the_scheduler_renders_the_reports_first_then_the_firms_documents_in_batches(db, monkeypatch):
+    house = factories.simple_release()
     a, b, c = (house.party(code).pk for code in "ABC")
-    monkeypatch.setattr(document_store, "BATCH", 5)
-    scheduler.run_due(slow=True)
+    monkeypatch.setattr(document_store, "BATCH_SIZE", 5)
+    scheduler.run_due_jobs(slow=True)
     assert kept(house) == [*REPORTS, f"confirmation-{a}.pdf"]
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
     assert kept(house)[5:] == [f"confirmation-{b}.pdf", *(f"statement-1-{pk}.pdf" for pk in (a, b, c))]
     assert not RENDER.due()
 
@@ -40,15 +40,15 @@ def test_the_sweep_renders_the_reports_first_then_the_firms_documents_in_batches
     assert list(Document.objects.values_list("pk", "rendered_at")) == before
 
 
-def test_the_sweep_renders_an_announcements_papers(db):
+def test_the_scheduler_renders_an_announcements_papers(db):
     house = House().announce()
-    scheduler.run_due(slow=True)
+    scheduler.run_due_jobs(slow=True)
     kinds = [key.partition("-")[0] for key in kept(house)]
     assert kinds == ["specifications", "circular", "requirement", "requirement", "requirement"]
 
 
-def test_a_download_does_not_wait_for_the_sweep_and_is_kept_sealed(db):
-    house = factories.plain()
+def test_a_download_does_not_wait_for_the_scheduler_and_is_kept_sealed(db):
+    house = factories.simple_release()
     clock.move_to(clock.now() + timedelta(days=400))
     assert not RENDER.due()
     content = download(house, house.traders["C"], "statement.pdf")
@@ -63,8 +63,8 @@ def test_a_download_does_not_wait_for_the_sweep_and_is_kept_sealed(db):
 def test_a_document_that_fails_does_not_keep_the_others_back(db):
     house = House()
     issues = [
-        document_store.Issue(house.auction, "broken.pdf", "Broken", lambda: bytes(1 // 0)),
-        document_store.Issue(house.auction, "sound.pdf", "Sound", lambda: b"sound"),
+        document_store.DocumentSpec(house.auction, "broken.pdf", "Broken", lambda: bytes(1 // 0)),
+        document_store.DocumentSpec(house.auction, "sound.pdf", "Sound", lambda: b"sound"),
     ]
     with pytest.raises(ZeroDivisionError):
         document_store.render_batch(house.auction, issues)
@@ -83,7 +83,9 @@ def test_two_who_ask_at_once_share_one_rendering_which_holds_up_no_writer(transa
 
     def ask():
         answers.append(
-            document_store.content_of(document_store.Issue(house.auction, "slow.pdf", "Slow", render))
+            document_store.get_or_render(
+                document_store.DocumentSpec(house.auction, "slow.pdf", "Slow", render)
+            )
         )
         connection.close()
 
@@ -98,10 +100,10 @@ def test_two_who_ask_at_once_share_one_rendering_which_holds_up_no_writer(transa
     assert (renderings, answers) == ([False], [b"once", b"once"])
 
 
-def test_loading_the_site_and_the_sweep_loads_no_renderer():
+def test_loading_the_site_and_the_scheduler_loads_no_renderer():
     """The server forks after that, and a renderer's threads would not survive."""
     script = (
-        "import sys, django; django.setup(); import dmsite.urls; from dmsite import sweep; sweep.steps(slow=True);"
+        "import sys, django; django.setup(); import dmsite.urls; from dmsite import scheduler; scheduler.steps(slow=True);"
         "print([name for name in ('typst', 'vl_convert') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

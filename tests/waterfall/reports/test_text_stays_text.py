@@ -7,7 +7,7 @@ from dmsite.db import clock
 from dmsite.documents import pdf
 from dmsite.sheets.writing import Table
 from tests.waterfall.reports import factories
-from tests.waterfall.reports.helpers import get, pages, records, sheets, text
+from tests.waterfall.reports.helpers import csv_records, get, pdf_pages, pdf_text, xlsx_sheets
 
 pytestmark = pytest.mark.django_db
 LONG = "Abcdefghij" * 20
@@ -30,18 +30,18 @@ def test_names_appear_just_so_in_every_document():
     )
     house.open().usual_bids().close().release()
 
-    report = unbroken(text(house, house.manager, "report.pdf"))
+    report = unbroken(pdf_text(house, house.manager, "report.pdf"))
     assert [name for name in [*NAMES.values(), "Lot 1: #panic()"] if unbroken(name) not in report] == []
     for code, name in NAMES.items():
-        assert unbroken(f"For {name}") in unbroken(text(house, house.traders[code], "statement.pdf"))
-    assert "=A1 USD Long 1" in text(house, house.traders["A"], "confirmation.pdf")
-    assert "= *bold* $x$" in text(house, house.manager, "specifications-1.pdf", None)
+        assert unbroken(f"For {name}") in unbroken(pdf_text(house, house.traders[code], "statement.pdf"))
+    assert "=A1 USD Long 1" in pdf_text(house, house.traders["A"], "confirmation.pdf")
+    assert "= *bold* $x$" in pdf_text(house, house.manager, "specifications-1.pdf", None)
 
-    assert {row[1] for row in sheets(house, house.manager, "report.xlsx")["Members' charges"][1:]} == {
+    assert {row[1] for row in xlsx_sheets(house, house.manager, "report.xlsx")["Members' charges"][1:]} == {
         *NAMES.values()
     }
-    assert sheets(house, house.manager, "trades.xlsx")["Trades"][3][10] == "=A1"
-    assert records(house, house.manager, "trades.csv")[0]["member"] == "'=1+1"
+    assert xlsx_sheets(house, house.manager, "trades.xlsx")["Trades"][3][10] == "=A1"
+    assert csv_records(house, house.manager, "trades.csv")[0]["member"] == "'=1+1"
     name = unquote(get(house, house.manager, "report.pdf")["Content-Disposition"])
     assert name.startswith("attachment; filename*=utf-8''Waterfall report, auction 1, 中-国 -b- Abc")
     assert name.endswith(".pdf")
@@ -51,13 +51,13 @@ def test_control_characters_and_text_longer_than_a_page_lose_nothing():
     essay = " ".join(f"w{number}" for number in range(3000))
     blocks = [
         pdf.paragraph("a\x00b\ud800c"),
-        pdf.facts([("Reason", essay)]),
-        pdf.grid(Table("", ["What", "Reason"], [["One", essay], ["Lines", "x\n" * 150 + "the end"]])),
+        pdf.labelled_values([("Reason", essay)]),
+        pdf.data_table(Table("", ["What", "Reason"], [["One", essay], ["Lines", "x\n" * 150 + "the end"]])),
     ]
-    paper = pdf.Paper(
+    paper = pdf.PdfDocument(
         title="T", subject="S", readers="R", issued_at=clock.now(), is_drill=False, blocks=blocks
     )
-    printed = pages(pdf.render(paper))
+    printed = pdf_pages(pdf.render(paper))
     words = " ".join(printed).split()
     assert {words.count(f"w{number}") for number in range(0, 3000, 7)} == {2}
     assert max(page.count(" x") for page in printed) < 100

@@ -8,11 +8,11 @@ from pydantic import TypeAdapter
 
 from auctions.models import Notice
 from auctions.portfolio.actions import positions
-from tests.api.client import caller
+from tests.api.client import api_client
 from tests.auctions.factories import House, bid
 from tests.members.factories import sign_in
 from tests.waterfall.reports import factories
-from tests.waterfall.reports.helpers import download, records, sheets, text
+from tests.waterfall.reports.helpers import csv_records, download, pdf_text, xlsx_sheets
 from waterfall.models import Award
 from waterfall.reports import trades
 
@@ -56,7 +56,7 @@ def released(book=BOOK):
 
 
 def through_api(house, person):
-    answer = caller(person, house.auction).get("/trades")
+    answer = api_client(person, house.auction).get("/trades")
     assert (answer.status_code, answer["Content-Type"], answer.streaming) == (200, "application/json", True)
     content = answer.getvalue()
     TypeAdapter(list[trades.Trade]).validate_json(content, extra="forbid")
@@ -70,7 +70,7 @@ def award_page(house, code, query=""):
 
 def test_a_row_has_all_that_booking_it_needs_after_the_released_columns():
     house = released()
-    rows = records(house, house.traders["A"], "trades.csv")
+    rows = csv_records(house, house.traders["A"], "trades.csv")
     added = ["side", "unit", "clearing_price", "allocation_payment", "payment_currency"]
     assert list(rows[0]) == [*RELEASED_HEADINGS, *added, "Strike", "Expiry", "Put/Call", "Maturity"]
     paid = ["-2000000.00", "-1200000.00", "USD"]
@@ -83,7 +83,7 @@ def test_a_row_has_all_that_booking_it_needs_after_the_released_columns():
 
 def test_the_api_gives_the_files_rows_and_each_series_adds_up():
     house = released()
-    listed, rows = through_api(house, house.manager), records(house, house.manager, "trades.csv")
+    listed, rows = through_api(house, house.manager), csv_records(house, house.manager, "trades.csv")
     fixed = trades.FIXED_HEADINGS
     assert [[row[name] for name in fixed] for row in listed] == [
         [row[name] for name in fixed] for row in rows
@@ -98,14 +98,14 @@ def test_the_api_gives_the_files_rows_and_each_series_adds_up():
 
 
 def test_a_firms_call_goes_on_its_insider_list():
-    house = factories.eventful()
+    house = factories.release_with_rulings()
     through_api(house, house.traders["A"])
     assert [each.what for each in house.party("A").viewings.all()] == ["Your new contracts, through the API"]
 
 
 def test_the_api_has_no_trades_before_the_release():
     house = opened().usual_bids().close()
-    assert caller(house.manager, house.auction).get("/trades").status_code == 409
+    assert api_client(house.manager, house.auction).get("/trades").status_code == 409
 
 
 def test_a_long_list_is_one_json_document(monkeypatch):
@@ -120,14 +120,14 @@ def test_a_winner_sees_terms_and_sides_everywhere_and_nothing_private():
     notice = Notice.objects.get(kind="award", party=house.party("A")).body
     assert "Short 30 GAS (Strike -0.50, Expiry 2027-09, Put/Call P)" in notice
     assert "Sold protection USD 12,000,000 of Walnut Energy (Maturity 20-Dec-2030)" in notice
-    confirmation = text(house, trader, "confirmation.pdf")
+    confirmation = pdf_text(house, trader, "confirmation.pdf")
     assert "GAS 640 2027-09 C USD Long 60 GAS -0.50 2027-09 P USD Short 30" in confirmation
     everywhere = [
         notice,
         confirmation,
         award_page(house, "A"),
         download(house, trader, "trades.csv").decode(),
-        str(sheets(house, trader, "trades.xlsx")),
+        str(xlsx_sheets(house, trader, "trades.xlsx")),
         str(through_api(house, trader)),
     ]
     for shown in everywhere:
@@ -144,9 +144,9 @@ def test_the_page_of_an_award_is_searched_by_term_and_not_by_account():
 
 
 def test_the_grid_of_a_large_workbook_has_the_terms(monkeypatch):
-    monkeypatch.setattr(trades, "MOST_TRADES_IN_A_LIST", 3)
+    monkeypatch.setattr(trades, "MAX_TRADE_ROWS", 3)
     house = released()
-    headings, call, *_ = sheets(house, house.manager, "trades.xlsx")["Trades, lot 1"]
+    headings, call, *_ = xlsx_sheets(house, house.manager, "trades.xlsx")["Trades, lot 1"]
     assert headings[6:] == ("side", "unit", "Strike", "Expiry", "Put/Call", "Maturity")
     assert call[4:11] == (60, 40, "Long", "contracts", "640", "2027-09", "C")
 
@@ -154,7 +154,7 @@ def test_the_grid_of_a_large_workbook_has_the_terms(monkeypatch):
 def test_a_term_named_like_a_fixed_column_does_not_hide_it():
     terms = {"Lot": "x", "Trade Date": "y", "term: Lot": "z"}
     house = released([{"contract": "GAS", "quantity": 10, "terms": terms}])
-    row = records(house, house.manager, "trades.csv")[0]
+    row = csv_records(house, house.manager, "trades.csv")[0]
     assert row["lot"] == "1"
     assert list(row.items())[-3:] == [("term: term: Lot", "x"), ("term: Trade Date", "y"), ("term: Lot", "z")]
     assert through_api(house, house.manager)[0]["terms"] == terms
@@ -163,13 +163,13 @@ def test_a_term_named_like_a_fixed_column_does_not_hide_it():
 def test_a_confirmation_has_every_one_of_many_terms():
     terms = {f"Term{number}": f"value{number}" for number in range(20)}
     house = released([{"contract": "SWAP", "quantity": 10, "terms": terms}])
-    confirmation = text(house, house.traders["A"], "confirmation.pdf")
+    confirmation = pdf_text(house, house.traders["A"], "confirmation.pdf")
     assert all(f"{heading}: {value}" in confirmation for heading, value in terms.items())
 
 
 def test_a_payment_for_no_whole_contract_is_still_in_the_file():
     house = released([{"contract": "GAS", "quantity": 1}])
-    rows = records(house, house.manager, "trades.csv")
+    rows = csv_records(house, house.manager, "trades.csv")
     assert [(row["member_id"], row["quantity"], row["allocation_payment"]) for row in rows] == [
         ("A", "1", "-1200000.00"),
         ("B", "0", "-800000.00"),
@@ -177,5 +177,5 @@ def test_a_payment_for_no_whole_contract_is_still_in_the_file():
 
 
 def test_positions_without_terms_add_no_column():
-    house = factories.plain()
-    assert tuple(records(house, house.manager, "trades.csv")[0]) == trades.FIXED_HEADINGS
+    house = factories.simple_release()
+    assert tuple(csv_records(house, house.manager, "trades.csv")[0]) == trades.FIXED_HEADINGS

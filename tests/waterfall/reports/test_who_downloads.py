@@ -13,7 +13,7 @@ STAFF = {"manager", "auditor"}
 
 
 def test_each_download_is_for_its_own_readers():
-    house = factories.eventful()
+    house = factories.release_with_rulings()
     people = {
         "manager": house.manager,
         "auditor": house.auditor,
@@ -55,7 +55,7 @@ def test_nothing_downloads_before_the_release():
 
 
 def test_every_download_that_a_page_offers_works(client):
-    house = factories.plain()
+    house = factories.simple_release()
     factories.restate(house, 1)
     for person, page, some in (
         (house.manager, "result", "2/charges.csv"),

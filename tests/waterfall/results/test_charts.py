@@ -9,7 +9,7 @@ import pytest
 from dmsite.documents import charts as drawing
 from waterfall import rules
 from waterfall.results import charts
-from waterfall.results.queries.visibility import Outcome
+from waterfall.results.queries.visibility import VisibleResult
 
 
 def outcome_of(prices, size="10"):
@@ -24,7 +24,7 @@ def outcome_of(prices, size="10"):
             for at, price in enumerate(prices)
         ],
     }
-    return Outcome(case, rules.replay(case), named=True)
+    return VisibleResult(case, rules.replay(case), shows_bidders=True)
 
 
 def book_chart(outcome, **limits):
@@ -57,7 +57,7 @@ def test_a_name_stays_text_and_no_style_is_inline():
 
 @pytest.mark.parametrize("prices", [[], [-5] * 12])
 def test_every_chart_is_valid_vega_lite_with_or_without_bids(prices, monkeypatch):
-    specs, draw = [], drawing._drawn
+    specs, draw = [], drawing._render_spec
     monkeypatch.setattr(drawing, "_drawn", lambda spec: specs.append(json.loads(spec)) or draw(spec))
     outcome = outcome_of(prices) if prices else outcome_of([-5], size="101")
     curve = rules.loss_by_fill(outcome.case, "1", {"1": Decimal(-4)})

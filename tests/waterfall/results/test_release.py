@@ -4,9 +4,9 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from auctions.bidding.actions.decisions import decide, undo
-from auctions.case import Choice
-from auctions.models import State, Submission
-from auctions.portfolio.queries.positions import unassigned
+from auctions.case import DecisionChoice
+from auctions.models import AuctionState, Submission
+from auctions.portfolio.queries.positions import unassigned_positions
 from auctions.setup.actions import defaults
 from dmsite.errors import Conflict, Refused
 from dmsite.models import AuditEntry
@@ -33,7 +33,7 @@ def test_the_loss_runs_through_the_layers_to_the_subordinate_bidder_first(house)
         "B": "2500000.00",
         "C": "20000000.00",
     }
-    assert house.auction.state == State.RELEASED
+    assert house.auction.state == AuctionState.RELEASED
 
 
 def test_winners_get_whole_contracts_their_payment_and_a_notice(house):
@@ -71,9 +71,9 @@ def test_each_account_gets_its_own_contracts_and_a_direct_customers_go_to_its_me
 
 
 def test_a_partial_fill_returns_the_rest_to_the_positions(house):
-    decide(house.auction, Choice("fill", "1", "40"), by=house.manager, reason="Thin")
+    decide(house.auction, DecisionChoice("fill", "1", "40"), by=house.manager, reason="Thin")
     house.release()
-    assert [(p.contract, p.quantity) for p in unassigned(house.default)] == [
+    assert [(p.contract, p.quantity) for p in unassigned_positions(house.default)] == [
         ("LONG-1", 600),
         ("SHORT-1", -180),
     ]
@@ -83,7 +83,7 @@ def test_a_charged_deposit_is_applied_in_the_ledger():
     # X never bids, so its deposit takes the first 4m after the 30m of the first layers.
     house = House(other_losses=22_000_000).admit("X", "A").open().usual_bids().close()
     house.release()
-    assert deposit_actions.held(house.party("X").deposit) == 6_000_000
+    assert deposit_actions.deposit_balance(house.party("X").deposit) == 6_000_000
 
 
 def test_the_proposer_cannot_release(house):
@@ -103,9 +103,11 @@ def test_a_proposal_is_released_once(house):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda h: decide(h.auction, Choice("excluded", "C-1"), by=h.manager, reason="Off market"),
+        lambda h: decide(h.auction, DecisionChoice("excluded", "C-1"), by=h.manager, reason="Off market"),
         lambda h: undo(
-            decide(h.auction, Choice("fail", "1"), by=h.manager, reason="No"), by=h.manager, reason="Yes"
+            decide(h.auction, DecisionChoice("fail", "1"), by=h.manager, reason="No"),
+            by=h.manager,
+            reason="Yes",
         ),
         lambda h: defaults.add_cost(h.default, by=h.manager, description="Hedge", amount=Decimal(1)),
         lambda h: defaults.change_resources(h.default, by=h.manager, reason="Recount", house_fund=Decimal(1)),
@@ -158,6 +160,6 @@ def test_nothing_is_released_if_the_contracts_payments_differ_from_the_loss(hous
     with pytest.raises(AssertionError, match="payments do not add up to the loss"):
         house.release()
     house.auction.refresh_from_db()
-    assert house.auction.state == State.CLOSED
+    assert house.auction.state == AuctionState.CLOSED
     assert not Award.objects.exists()
     assert not Result.objects.exists()

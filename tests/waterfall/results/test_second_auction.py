@@ -4,10 +4,10 @@ import pytest
 
 from auctions.parties.actions.terms import answer_transfer, offer_transfer, set_terms
 from auctions.portfolio.actions.positions import move_positions
-from auctions.portfolio.queries.positions import unassigned
+from auctions.portfolio.queries.positions import unassigned_positions
 from auctions.setup.actions.lots import add_lot, draft_auction
 from members.models import Deposit
-from tests.auctions.console_client import WHY, do, press, read
+from tests.auctions.console_client import REASONS, page_text_for, press_button, submit_ok
 from tests.auctions.factories import House, M, bid
 from tests.members import factories as register
 
@@ -27,9 +27,9 @@ def test_one_step_offers_the_rest_to_the_same_firms_with_adjusted_requirements()
     house = part_sold(House("icsg", members="ABCD").specify(**limits), "10")
     first = house.auction
     register.member("NEW")
-    assert OFFER in read(house.manager, "default", house.default)
-    assert "The second auction is drafted" in press(house.manager, "second_auction", first)
-    assert NOTHING in press(house.manager, "second_auction", first)
+    assert OFFER in page_text_for(house.manager, "default", house.default)
+    assert "The second auction is drafted" in press_button(house.manager, "second_auction", first)
+    assert NOTHING in press_button(house.manager, "second_auction", first)
     house.auction = first.followers.get()
     lot = house.announce().lot()
     assert [position.quantity for position in lot.positions.all()] == [900, -270]
@@ -69,28 +69,31 @@ def test_a_failed_lot_can_be_offered_again_and_again():
 def test_the_rest_can_instead_be_cut_into_new_lots_with_fresh_requirements():
     house = part_sold(House(members="ABCD"))
     first, house.auction = house.auction, draft_auction(house.default, by=house.manager)
-    for position in unassigned(house.default):
+    for position in unassigned_positions(house.default):
         lot = add_lot(house.auction, by=house.manager, margin=Decimal(M))
         move_positions(
-            house.default, unassigned(house.default).filter(pk=position.pk), by=house.manager, lot=lot
+            house.default,
+            unassigned_positions(house.default).filter(pk=position.pk),
+            by=house.manager,
+            lot=lot,
         )
-    assert NOTHING in press(house.manager, "second_auction", first)
+    assert NOTHING in press_button(house.manager, "second_auction", first)
     assert house.open().requirements("2") == dict.fromkeys("ABCD", 25)
     house.submit("B", bid(1, 100, 0), bid(2, 100, 0))
     house.close().release()
     assert [award.quantities for award in house.party("B").awards.all()] == [[800], [-240]]
-    assert OFFER not in read(house.manager, "default", house.default)
+    assert OFFER not in page_text_for(house.manager, "default", house.default)
 
 
 def test_a_second_auction_that_is_dropped_as_a_draft_can_be_started_again():
     house = part_sold(House())
     first = house.auction
-    do(house.manager, "abandon", house.repeat().auction, **WHY)
-    assert "The second auction is drafted" in press(house.manager, "second_auction", first)
+    submit_ok(house.manager, "abandon", house.repeat().auction, **REASONS)
+    assert "The second auction is drafted" in press_button(house.manager, "second_auction", first)
 
 
 def test_there_is_no_second_auction_before_a_release_or_after_a_full_sale():
     house = House().open().usual_bids().close()
-    assert NOTHING in press(house.manager, "second_auction", house.auction)
+    assert NOTHING in press_button(house.manager, "second_auction", house.auction)
     house.release()
-    assert NOTHING in press(house.manager, "second_auction", house.auction)
+    assert NOTHING in press_button(house.manager, "second_auction", house.auction)

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from auctions.bidding.actions.decisions import decide
-from auctions.case import Choice, Kind
+from auctions.case import DecisionChoice, DecisionKind
 from tests.auctions.factories import House, bid
-from tests.waterfall.helpers import Visitor, closed_house
+from tests.waterfall.helpers import DeskClient, closed_house
 from waterfall.desk.actions import propose
 from waterfall.models import Award
 from waterfall.results.actions.release import release
@@ -44,9 +44,9 @@ def house():
     house.submit("JASPER", bid(1, 10, -8_500_000, margin_account="Beryl 7"))
     house.close()
     for choice in (
-        Choice(Kind.FILL, "1", "80"),
-        Choice(Kind.EXCLUDE, "TOPAZ-2"),
-        Choice(Kind.BREACH, "ZIRCON"),
+        DecisionChoice(DecisionKind.FILL, "1", "80"),
+        DecisionChoice(DecisionKind.EXCLUDE, "TOPAZ-2"),
+        DecisionChoice(DecisionKind.BREACH, "ZIRCON"),
     ):
         decide(house.auction, choice, by=house.manager, reason="Bank TOPAZ rang.")
     return house
@@ -63,7 +63,7 @@ def released(house):
 
 def test_the_committee_finds_no_bidder_and_no_limit_while_anything_is_unsold(house):
     secrets = [*FIRMS, *LIMITS, "Opal", "Beryl", "30,300,000", "1,400,000", "Funds of", "Rank price"]
-    manager, page = Visitor(house, house.manager), Visitor(house, house.committee)
+    manager, page = DeskClient(house, house.manager), DeskClient(house, house.committee)
     assert len(found(manager.open("desk"), secrets)) > 12
     assert found(page.open("desk"), secrets) == []
     assert "Loss USD 49,760,000.00" in page.text
@@ -85,10 +85,10 @@ def test_the_committee_finds_no_bidder_and_no_limit_while_anything_is_unsold(hou
 
 
 def test_the_committee_cannot_switch_the_limits_off_or_rule_by_a_bidders_id(house):
-    page = Visitor(house, house.committee)
+    page = DeskClient(house, house.committee)
     assert page.open("desk", lot="1", limits="waive").status == 422
     assert page.open("desk", exclude="TOPAZ-1").status == 422
-    managers = Visitor(house, house.manager).open("desk", lot="1", limits="waive")
+    managers = DeskClient(house, house.manager).open("desk", lot="1", limits="waive")
     assert "1,400,000" in managers.text
     assert "1,400,000" not in page.open("desk", **{"if": managers.response.context["what_if"].token}).text
 
@@ -96,12 +96,12 @@ def test_the_committee_cannot_switch_the_limits_off_or_rule_by_a_bidders_id(hous
 def test_the_committee_reads_names_once_everything_is_sold():
     house = closed_house()
     house.release()
-    assert "Bank C" in Visitor(house, house.committee).open("result").text
+    assert "Bank C" in DeskClient(house, house.committee).open("result").text
 
 
 def test_a_firm_finds_its_own_figures_and_nothing_of_another_firm_or_a_limit(house):
     released(house)
-    page = Visitor(house, house.viewer("ZIRCON")).open("own_result")
+    page = DeskClient(house, house.viewer("ZIRCON")).open("own_result")
     assert "Non-bidder" in page.text
     assert "Your charge USD 19,760,000.00" in page.text
     assert "USD −30,300,000.00 Won nothing" in page.text
@@ -119,19 +119,19 @@ def test_a_firm_finds_its_own_figures_and_nothing_of_another_firm_or_a_limit(hou
 
 def test_a_member_sees_the_contracts_that_it_clears_for_a_direct_customer_but_not_its_bids(house):
     released(house)
-    page = Visitor(house, house.traders["QUARTZ"]).open("own_result")
+    page = DeskClient(house, house.traders["QUARTZ"]).open("own_result")
     assert "Fund JASPER cleared by Bank QUARTZ" in page.text
     assert "10% receives USD 1,220,000.00 1,000,000.00" in page.text
     assert found(page, ["8,500,000", "JASPER-1"]) == []
     assert "LONG-1 USD Long 100 SHORT-1 USD Short −30" in page.press("Contracts").text
-    assert found(Visitor(house, house.traders["JASPER"]).open("own_result"), ["Opal", "10,100,000"]) == []
+    assert found(DeskClient(house, house.traders["JASPER"]).open("own_result"), ["Opal", "10,100,000"]) == []
 
 
 def test_who_may_open_each_page():
     house = closed_house()
     proposal = house.propose()
     people = {"m": house.approver, "c": house.committee, "a": house.auditor, "t": house.traders["A"]}
-    visitors = {letter: Visitor(house, person) for letter, person in people.items()}
+    visitors = {letter: DeskClient(house, person) for letter, person in people.items()}
 
     def admitted(name, *args):
         return "".join(

@@ -4,14 +4,14 @@ from datetime import timedelta
 
 import pytest
 
-from tests.auctions.console_client import read
+from tests.auctions.console_client import page_text_for
 from tests.auctions.factories import House, bid
 
 pytestmark = pytest.mark.django_db
 
 
 def page(house, code, name):
-    return read(house.traders[code], name, house.auction)
+    return page_text_for(house.traders[code], name, house.auction)
 
 
 def test_a_firm_with_nothing_subordinate_reads_that_it_is_senior():
@@ -43,8 +43,8 @@ def test_a_viewer_is_told_that_a_trader_confirms_a_customer():
     house = House().open()
     house.invite("X", "A")
     viewer = house.viewer("A")
-    assert "A trader must confirm that your firm will clear for Fund X" in read(viewer, "home")
-    assert "a trader must do it" in read(viewer, "own_requests", house.auction)
+    assert "A trader must confirm that your firm will clear for Fund X" in page_text_for(viewer, "home")
+    assert "a trader must do it" in page_text_for(viewer, "own_requests", house.auction)
 
 
 def test_no_deadline_is_quoted_from_before_the_announcement():

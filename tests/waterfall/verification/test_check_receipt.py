@@ -10,7 +10,7 @@ from django.urls import reverse
 from auctions.bidding.checkreceipt_command import main
 from dmsite.errors import Refused
 from dmsite.records import keys
-from tests.api.client import caller
+from tests.api.client import api_client
 from tests.auctions.factories import House, bid
 from tests.members.factories import sign_in
 from waterfall.models import Result
@@ -25,7 +25,7 @@ def house(db):
 
 @pytest.fixture
 def receipt(house):
-    return caller(house.traders["A"], house.auction).put(bid(1, 50, -1, desk="Zürich 東京")).json()
+    return api_client(house.traders["A"], house.auction).put(bid(1, 50, -1, desk="Zürich 東京")).json()
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def test_after_the_release_a_firm_gets_proof_that_its_last_receipt_was_in_the_bo
     house, receipt, check, client
 ):
     api, address = (
-        caller(house.traders["A"], house.auction),
+        api_client(house.traders["A"], house.auction),
         reverse("inclusion_proof", args=[house.auction.pk]),
     )
     last = api.put(bid(1, 50, -2)).json()

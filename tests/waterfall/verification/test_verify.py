@@ -11,7 +11,7 @@ from django.core.management import call_command
 from django.db import connection, transaction
 
 from auctions.bidding.actions import manual_entries, mistakes, submissions
-from auctions.bidding.receipts import receipt_of
+from auctions.bidding.receipts import full_receipt
 from auctions.models import Auction, ManualEntry, Notice, Party, Position, Submission
 from dmsite.db import clock
 from dmsite.errors import Refused
@@ -20,7 +20,7 @@ from dmsite.records import audit, canonical
 from members.deposits.actions import apply_to_loss
 from members.models import DepositEntry
 from tests.auctions.factories import House, bid
-from tests.auctions.portal_client import visit
+from tests.auctions.portal_client import get_page
 from waterfall import cases
 from waterfall.models import Award, Result
 from waterfall.results.actions import release as releasing
@@ -64,11 +64,11 @@ def released(closed):
 
 
 def rechain():
-    head = audit.Head()
+    head = audit.AuditHead()
     for entry in AuditEntry.objects.all():
-        entry.hash = audit.hash_of(entry, head.hash)
+        entry.hash = audit.entry_hash(entry, head.hash)
         entry.save()
-        head = audit.Head(entry.number, entry.hash)
+        head = audit.AuditHead(entry.number, entry.hash)
 
 
 def entry(number):
@@ -76,9 +76,9 @@ def entry(number):
 
 
 def reseal(row, auction, change):
-    content = row.content(auction)
+    content = row.decrypt_content(auction)
     change(content)
-    row.put(auction, content)
+    row.encrypt_content(auction, content)
     row.save()
     return content
 
@@ -108,7 +108,7 @@ TAMPERINGS = {
     "a cut that a result shows": (lambda _: (cut_from("result.released"), Notice.objects.all().delete()), "but the result"),
     "a cut that a receipt shows": (lambda _: (cut_from("submission.received"), Notice.objects.all().delete()), "but receipt"),
     "garbled bids": (lambda _: Submission.objects.update(sealed=b"x"), "cannot be read"),
-    "a resealed price": (change_price, "not the ones that the house signed for"),
+    "a resealed price": (change_price, "not the ones that the clearing house signed for"),
     "a resealed price and its digest": (lambda house: change_price(house, and_digest=True), "The signature"),
     "a receipt's time": (lambda _: Submission.objects.update(received_at=clock.now()), "The signature"),
     "a removed submission": (lambda house: first_of_a(house).delete(), "which is missing"),
@@ -187,8 +187,8 @@ def test_a_release_of_another_book_is_caught(closed, monkeypatch, alter, words):
 def test_a_signed_submission_slipped_in_after_the_close_is_caught(closed):
     party = closed.party("C")
     early = closed.auction.opens_at
-    submissions.store(
-        party, [], submissions.book_around(party), by=closed.traders["C"], received_at=early, version=1
+    submissions.store_submission(
+        party, [], submissions.book_for_party(party), by=closed.traders["C"], received_at=early, version=1
     )
     assert "came after the close, with no approved manual entry" in verify()[1]
 
@@ -203,7 +203,7 @@ def test_a_close_that_was_brought_forward_in_the_database_is_caught():
 def test_a_look_at_the_book_while_its_state_was_falsified_is_caught():
     house = House().open().usual_bids()
     Auction.objects.update(state="closed")
-    assert "12,000,000" in visit(house, house.manager, "desk").text
+    assert "12,000,000" in get_page(house, house.manager, "desk").text
     Auction.objects.update(state="open")
     assert "before its close" in verify()[1]
 
@@ -231,7 +231,7 @@ def test_an_approved_entry_and_a_corrected_mistake_pass(closed):
 def test_a_firms_receipt_or_head_shows_a_cut_that_left_no_trace_in_the_database(tmp_path):
     house = House().open()
     submission = house.submit("A", bid(1, 50, -1))
-    (file := tmp_path / "receipt.json").write_text(json.dumps(receipt_of(submission, house.auction)))
+    (file := tmp_path / "receipt.json").write_text(json.dumps(full_receipt(submission, house.auction)))
     given = [("--receipt", file), ("--head", f"{submission.log_number}:{submission.log_hash}")]
     assert [verify(*each)[0] for each in given] == [0, 0]
     drop_triggers()

@@ -1,7 +1,7 @@
 """A closed auction's pending proposal, and what blocks a new one."""
 
-from auctions.models import Auction, ManualEntry, Mistake, Standing
-from auctions.rules import Topic
+from auctions.models import Auction, ManualEntry, Mistake, RequestStatus
+from auctions.rules import CommitteeTopic
 from auctions.rules.case_format import CaseData
 from waterfall.models import Proposal, Result
 from waterfall.rules.result_format import ResultData
@@ -11,13 +11,13 @@ def pending_proposal(auction: Auction) -> Proposal | None:
     """The proposal that awaits a second manager, unless something has changed since it was made."""
     if not auction.proposed_at:
         return None
-    pending = auction.proposals.filter(standing=Standing.PENDING, asked_at=auction.proposed_at)
+    pending = auction.proposals.filter(standing=RequestStatus.PENDING, asked_at=auction.proposed_at)
     return pending.select_related("asked_by").last()
 
 
 def proposal_blockers(auction: Auction) -> list[str]:
-    entries = ManualEntry.objects.filter(party__auction=auction, standing=Standing.PENDING)
-    mistakes = Mistake.objects.filter(submission__party__auction=auction, standing=Standing.PENDING)
+    entries = ManualEntry.objects.filter(party__auction=auction, standing=RequestStatus.PENDING)
+    mistakes = Mistake.objects.filter(submission__party__auction=auction, standing=RequestStatus.PENDING)
     return [
         *(
             f"Bids entered for {name} await a second manager."
@@ -30,13 +30,13 @@ def proposal_blockers(auction: Auction) -> list[str]:
     ]
 
 
-def proposal_topics(case: CaseData, result: ResultData) -> list[Topic]:
+def proposal_topics(case: CaseData, result: ResultData) -> list[CommitteeTopic]:
     """What this result would have the committee consulted on [ICC 5.4, 5.5]."""
     outcomes = {lot["outcome"] for lot in result["lots"].values()}
     applies = {
-        Topic.EXCLUSION: any(bid.get("ruling") == "excluded" for bid in case["bids"]),
-        Topic.PARTIAL_FILL: "partial" in outcomes,
-        Topic.FAILED_LOT: "failed" in outcomes,
+        CommitteeTopic.EXCLUSION: any(bid.get("ruling") == "excluded" for bid in case["bids"]),
+        CommitteeTopic.PARTIAL_FILL: "partial" in outcomes,
+        CommitteeTopic.FAILED_LOT: "failed" in outcomes,
     }
     return [topic for topic, found in applies.items() if found]
 

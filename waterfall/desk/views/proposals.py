@@ -7,66 +7,71 @@ from uuid import UUID
 from django.http import HttpResponse, HttpResponseRedirect
 from django.urls import reverse
 
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.models import Standing, State
-from auctions.pages import AUCTION_LAYOUT, auction_page, header_of
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.models import AuctionState, RequestStatus
+from auctions.pages import AUCTION_LAYOUT, header_context, render_auction_page
 from dmsite.errors import Refused
 from dmsite.records import canonical
 from dmsite.web.forms import Form, ReasonForm
-from dmsite.web.pages import action_page, posted
+from dmsite.web.pages import action_page, post_data
 from members.models import Role
-from members.permissions import Request, fresh_sign_in
+from members.permissions import AuthenticatedRequest, reauthentication_required
 from waterfall.desk import actions
 from waterfall.desk.forms import NoteForm
 from waterfall.desk.queries.proposals import pending_proposal, proposal_topics
-from waterfall.desk.views.desk import digest_seen
+from waterfall.desk.views.desk import posted_digest
 from waterfall.models import Proposal
 from waterfall.results.actions.release import release as release_proposal
-from waterfall.results.queries.decisions import advice_on, decisions_behind, taken
-from waterfall.results.queries.sources import from_proposal, from_restatement, proposal_in
-from waterfall.results.queries.tables import Figures
-from waterfall.results.views.shared import HOUSE, figures_for, nothing_yet, tables
+from waterfall.results.queries.decisions import describe_decisions, proposal_advice, proposal_decisions
+from waterfall.results.queries.sources import from_proposal, from_restatement, get_proposal_or_404
+from waterfall.results.queries.tables import ResultTables
+from waterfall.results.views.shared import (
+    STAFF_AND_COMMITTEE,
+    open_result_tables,
+    placeholder_page,
+    tables_context,
+)
 
 
-def grounds(proposal: Proposal, figures: Figures) -> dict[str, Any]:
+def rationale_context(proposal: Proposal, figures: ResultTables) -> dict[str, Any]:
     """For waterfall/desk/parts/grounds.html."""
     source = figures.source
     return {
         "proposal": proposal,
-        "decisions": taken(source.case, figures.outcome, decisions_behind(proposal)),
-        "advice": advice_on(proposal, proposal_topics(source.case, source.result)),
+        "decisions": describe_decisions(source.case, figures.outcome, proposal_decisions(proposal)),
+        "advice": proposal_advice(proposal, proposal_topics(source.case, source.result)),
     }
 
 
-@in_auction(*HOUSE)
-def latest(request: Request, sight: Sight) -> HttpResponse:
-    auction = sight.auction
+@auction_view(*STAFF_AND_COMMITTEE)
+def latest_proposal(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction = ctx.auction
     proposal = pending_proposal(auction) or auction.proposals.last()
-    if proposal is None or auction.state == State.ABANDONED:
+    if proposal is None or auction.state == AuctionState.ABANDONED:
         text = "No result awaits its release. After the close, a manager proposes one from the desk."
-        return nothing_yet(request, sight, "Proposal", text)
-    return _page(request, sight, proposal)
+        return placeholder_page(request, ctx, "Proposal", text)
+    return _page(request, ctx, proposal)
 
 
-@in_auction(*HOUSE)
-def one(request: Request, sight: Sight, proposal_id: UUID) -> HttpResponse:
-    return _page(request, sight, proposal_in(sight.auction, proposal_id))
+@auction_view(*STAFF_AND_COMMITTEE)
+def proposal_detail(request: AuthenticatedRequest, ctx: AuctionContext, proposal_id: UUID) -> HttpResponse:
+    return _page(request, ctx, get_proposal_or_404(ctx.auction, proposal_id))
 
 
-def _page(request: Request, sight: Sight, proposal: Proposal) -> HttpResponse:
-    if proposal.standing == Standing.GRANTED:
+def _page(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Proposal) -> HttpResponse:
+    if proposal.standing == RequestStatus.GRANTED:
         return HttpResponseRedirect(
-            f"{reverse('result', args=[sight.auction.pk])}?version={proposal.result.version}"
+            f"{reverse('result', args=[ctx.auction.pk])}?version={proposal.result.version}"
         )
-    figures = figures_for(sight, from_proposal(proposal))
-    context = tables(request, sight, figures) | grounds(proposal, figures)
+    figures = open_result_tables(ctx, from_proposal(proposal))
+    context = tables_context(request, ctx, figures) | rationale_context(proposal, figures)
     # Paging must stay on this proposal, even if another takes its place.
-    address = reverse("one_proposal", args=[sight.auction.pk, proposal.pk])
-    awaits = pending_proposal(sight.auction) == proposal
-    return auction_page(
+    address = reverse("one_proposal", args=[ctx.auction.pk, proposal.pk])
+    awaits = pending_proposal(ctx.auction) == proposal
+    return render_auction_page(
         request,
-        sight,
+        ctx,
         "waterfall/desk/proposal.html",
         awaits=awaits,
         address=address,
@@ -82,67 +87,67 @@ def _why_not_pending(proposal: Proposal) -> str:
     return "Something has changed since that proposal was made, so it is void." if is_void else ""
 
 
-@in_auction(Role.MANAGER)
-def release(request: Request, sight: Sight, proposal_id: UUID) -> HttpResponse:
-    return _release(request, sight=sight, proposal=proposal_in(sight.auction, proposal_id))
+@auction_view(Role.MANAGER)
+def release(request: AuthenticatedRequest, ctx: AuctionContext, proposal_id: UUID) -> HttpResponse:
+    return _release(request, ctx=ctx, proposal=get_proposal_or_404(ctx.auction, proposal_id))
 
 
-@fresh_sign_in
-def _release(request: Request, sight: Sight, proposal: Proposal) -> HttpResponse:
+@reauthentication_required
+def _release(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Proposal) -> HttpResponse:
     figures, what = (
-        figures_for(sight, from_proposal(proposal)),
+        open_result_tables(ctx, from_proposal(proposal)),
         "restatement" if proposal.is_restatement else "result",
     )
-    own = "Another manager must release what you proposed." if proposal.asked_by == sight.user else ""
+    own = "Another manager must release what you proposed." if proposal.asked_by == ctx.user else ""
     return action_page(
         request,
-        Form(posted(request)),
-        partial(release_proposal, proposal, by=sight.user),
+        Form(post_data(request)),
+        partial(release_proposal, proposal, by=ctx.user),
         template="waterfall/desk/release.html",
         layout=AUCTION_LAYOUT,
         closed=_why_not_pending(proposal) or own,
         title=f"Release the {what}",
         submit=f"Release the {what}",
         done=f"The {what} is released, and every firm has been told.",
-        back=reverse("one_proposal", args=[sight.auction.pk, proposal.pk]),
-        then=lambda _: reverse("result", args=[sight.auction.pk]),
+        back=reverse("one_proposal", args=[ctx.auction.pk, proposal.pk]),
+        then=lambda _: reverse("result", args=[ctx.auction.pk]),
         figures=figures,
-        currency=sight.auction.default.currency,
-        **header_of(sight) | grounds(proposal, figures),
+        currency=ctx.auction.default.currency,
+        **header_context(ctx) | rationale_context(proposal, figures),
     )
 
 
-@in_auction(Role.MANAGER)
-def send_back(request: Request, sight: Sight, proposal_id: UUID) -> HttpResponse:
-    proposal = proposal_in(sight.auction, proposal_id)
+@auction_view(Role.MANAGER)
+def send_back(request: AuthenticatedRequest, ctx: AuctionContext, proposal_id: UUID) -> HttpResponse:
+    proposal = get_proposal_or_404(ctx.auction, proposal_id)
     return action_page(
         request,
-        ReasonForm(posted(request)),
-        partial(actions.send_back, proposal, by=sight.user),
+        ReasonForm(post_data(request)),
+        partial(actions.send_back, proposal, by=ctx.user),
         layout=AUCTION_LAYOUT,
         closed=_why_not_pending(proposal),
         title="Send the proposal back",
         intro="Nothing is released. The decisions still stand, and any manager can change them and propose again.",
         submit="Send it back",
         done="The proposal is sent back.",
-        back=reverse("one_proposal", args=[sight.auction.pk, proposal.pk]),
-        **header_of(sight),
+        back=reverse("one_proposal", args=[ctx.auction.pk, proposal.pk]),
+        **header_context(ctx),
     )
 
 
-@in_auction(Role.MANAGER)
-def restate(request: Request, sight: Sight) -> HttpResponse:
-    auction = sight.auction
+@auction_view(Role.MANAGER)
+def restate(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    auction = ctx.auction
     try:
         source = from_restatement(auction)
     except Refused as refusal:
-        return nothing_yet(
-            request, sight, "Restate the result", str(refusal), 409 if request.method == "POST" else 200
+        return placeholder_page(
+            request, ctx, "Restate the result", str(refusal), 409 if request.method == "POST" else 200
         )
     return action_page(
         request,
-        NoteForm(posted(request)),
-        partial(actions.propose_restatement, auction, by=sight.user, seen=digest_seen(request)),
+        NoteForm(post_data(request)),
+        partial(actions.propose_restatement, auction, by=ctx.user, seen=posted_digest(request)),
         template="waterfall/desk/restate.html",
         title="Restate the result",
         submit="Propose this restatement",
@@ -152,5 +157,5 @@ def restate(request: Request, sight: Sight) -> HttpResponse:
         digest=canonical.digest(source.case),
         costs=auction.default.costs.filter(charged_in=None),
         pending=pending_proposal(auction),
-        **header_of(sight) | tables(request, sight, figures_for(sight, source)),
+        **header_context(ctx) | tables_context(request, ctx, open_result_tables(ctx, source)),
     )

@@ -7,78 +7,78 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from auctions import preconditions
-from auctions.bidding.actions.decisions import note_book_opened
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.pages import auction_action, auction_page
-from dmsite.web.pages import button_action, posted
-from dmsite.web.tables import listing
+from auctions.bidding.actions.decisions import audit_book_opened
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.pages import auction_action_page, render_auction_page
+from dmsite.web.pages import button_action, post_data
+from dmsite.web.tables import paginate
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 from waterfall.desk.actions import remove_scenario, save_scenario
 from waterfall.desk.forms import ScenarioForm
 from waterfall.desk.queries.scenarios import (
-    MOST_COMPARED,
-    columns,
+    MAX_COMPARED,
+    compare_payers,
+    comparison_columns,
     lots_that_differ,
-    payers_across,
     saved_scenarios,
 )
 from waterfall.desk.queries.what_ifs import WhatIf
-from waterfall.desk.views.desk import at_the_desk, desk_address
-from waterfall.results.queries.decisions import differences
+from waterfall.desk.views.desk import desk_url, desk_view
+from waterfall.results.queries.decisions import what_if_changes
 from waterfall.results.queries.sources import from_what_if
-from waterfall.results.views.shared import figures_for, why
+from waterfall.results.views.shared import explanation_url, open_result_tables
 
 
-@at_the_desk(Role.MANAGER)
-def save(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
-    outcome = figures_for(sight, from_what_if(what_if, compared=False)).outcome
-    return auction_action(
+@desk_view(Role.MANAGER)
+def create_scenario(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) -> HttpResponse:
+    outcome = open_result_tables(ctx, from_what_if(what_if, compared=False)).outcome
+    return auction_action_page(
         request,
-        sight,
-        ScenarioForm(posted(request)),
-        partial(save_scenario, sight.auction, what_if.choices, by=sight.user),
-        gate=preconditions.decide,
+        ctx,
+        ScenarioForm(post_data(request)),
+        partial(save_scenario, ctx.auction, what_if.choices, by=ctx.user),
+        precondition=preconditions.decide,
         template="waterfall/desk/what_if_action.html",
         title="Save as a scenario",
         intro="A scenario binds nothing. It keeps these choices, so that you can compare them with others.",
         submit="Save and compare",
         done="The scenario is saved.",
-        back=desk_address(what_if),
-        then=lambda _: reverse("scenarios", args=[sight.auction.pk]),
-        **differences(what_if, outcome),
+        back=desk_url(what_if),
+        then=lambda _: reverse("scenarios", args=[ctx.auction.pk]),
+        **what_if_changes(what_if, outcome),
     )
 
 
-@at_the_desk(Role.MANAGER)
-def compare(request: Request, sight: Sight, what_if: WhatIf) -> HttpResponse:
-    note_book_opened(sight.auction, by=sight.user)
-    saved, standing = saved_scenarios(sight.auction), what_if.trying(what_if.standing)
+@desk_view(Role.MANAGER)
+def compare_scenarios(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) -> HttpResponse:
+    audit_book_opened(ctx.auction, by=ctx.user)
+    saved, standing = saved_scenarios(ctx.auction), what_if.with_choices(what_if.in_force)
     ticked = [each for each in saved if request.GET.get(str(each.row.pk))]
-    chosen = (ticked or saved)[-MOST_COMPARED:]
-    compared = columns(standing, chosen)
-    return auction_page(
+    chosen = (ticked or saved)[-MAX_COMPARED:]
+    compared = comparison_columns(standing, chosen)
+    return render_auction_page(
         request,
-        sight,
+        ctx,
         "waterfall/desk/scenarios.html",
         saved=saved,
         chosen=chosen,
-        most=MOST_COMPARED,
+        most=MAX_COMPARED,
         columns=compared,
         lots=lots_that_differ(compared),
         layers=zip(*(column.figures.layers for column in compared), strict=True),
-        payers=listing(request, payers_across(compared), search=["name"], sorts=["name"], size=50),
-        currency=sight.auction.default.currency,
-        why=why(sight, "desk"),
+        payers=paginate(request, compare_payers(compared), search=["name"], sorts=["name"], size=50),
+        currency=ctx.auction.default.currency,
+        why=explanation_url(ctx, "desk"),
     )
 
 
 @require_POST
-@in_auction(Role.MANAGER)
-def remove(request: Request, sight: Sight, scenario_id: UUID) -> HttpResponse:
-    scenario = get_object_or_404(sight.auction.scenarios, pk=scenario_id)
-    back = reverse("scenarios", args=[sight.auction.pk])
+@auction_view(Role.MANAGER)
+def delete_scenario(request: AuthenticatedRequest, ctx: AuctionContext, scenario_id: UUID) -> HttpResponse:
+    scenario = get_object_or_404(ctx.auction.scenarios, pk=scenario_id)
+    back = reverse("scenarios", args=[ctx.auction.pk])
     return button_action(
-        request, partial(remove_scenario, scenario, by=sight.user), done="The scenario is removed.", back=back
+        request, partial(remove_scenario, scenario, by=ctx.user), done="The scenario is removed.", back=back
     )

@@ -5,17 +5,17 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from auctions.files import read_positions
-from auctions.files.check_command import fault_lines, note_lines
+from auctions.files.check_command import error_lines, note_lines
 from auctions.models import Auction
 from auctions.rules import parse_case
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from dmsite.conf import startup
-from dmsite.errors import Fault, Refused, refuse_any, require
+from dmsite.errors import FieldError, Refused, raise_if_errors, require
 from dmsite.records import canonical
 from dmsite.sheets.mapping import Mapping
 from dmsite.sheets.reading import Reading
-from waterfall.drills.from_case import LONGEST, start_from_case
-from waterfall.drills.robots import LARGEST_SEED
+from waterfall.drills.from_case import MAX_DURATION, start_from_case
+from waterfall.drills.robots import MAX_SEED
 from waterfall.replay_command import read_file
 
 
@@ -50,14 +50,14 @@ class Command(BaseCommand):
         mapping: str | None,
         **_: Any,
     ) -> str:
-        longest = int(LONGEST.total_seconds())
+        longest = int(MAX_DURATION.total_seconds())
         require(1 <= closes_in <= longest, f"This must be from 1 to {longest:,} seconds.", "--closes-in")
-        require(0 <= seed <= LARGEST_SEED, f"This must be from 0 to {LARGEST_SEED:,}.", "--seed")
+        require(0 <= seed <= MAX_SEED, f"This must be from 0 to {MAX_SEED:,}.", "--seed")
         require(mapping is None or positions is not None, "A mapping needs --positions.", "--mapping")
         require([path, positions, mapping].count("-") <= 1, "Only one file can come from standard input.")
         case = parse_case(read_file(path))
         reading = None if positions is None else _read(positions, mapping)
-        startup.prepare()
+        startup.prepare_database()
         started = start_from_case(
             case,
             lasts=timedelta(seconds=closes_in),
@@ -68,7 +68,7 @@ class Command(BaseCommand):
         )
         for line in started.left_out + (_notes(reading, started.auction) if reading else []):
             self.stderr.write(line)
-        closes_at = canonical.time_text(started.auction.window[1])
+        closes_at = canonical.format_utc(started.auction.window[1])
         return json.dumps({"auction": started.auction.pk, "closes_at": closes_at, "tokens": started.tokens})
 
 
@@ -76,18 +76,18 @@ def _content(path: str, option: str) -> bytes:
     try:
         return read_file(path)
     except Refused as refusal:
-        raise Refused(Fault(str(refusal), option)) from None
+        raise Refused(FieldError(str(refusal), option)) from None
 
 
 def _read(path: str, mapping_path: str | None) -> Reading:
     mapping = None if mapping_path is None else Mapping.from_json(_content(mapping_path, "--mapping"))
     reading = read_positions(_content(path, "--positions"), mapping=mapping, with_lot=True)
-    refuse_any(fault_lines(reading))
+    raise_if_errors(error_lines(reading))
     return reading
 
 
 def _notes(reading: Reading, auction: Auction) -> list[str]:
     empty = auction.lots.filter(positions=None)
     return note_lines(reading) + [
-        f"Note: The file has no position for lot {shown(lot.code)}." for lot in empty
+        f"Note: The file has no position for lot {printable(lot.code)}." for lot in empty
     ]

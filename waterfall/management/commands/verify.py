@@ -5,11 +5,11 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from auctions.bidding.checkreceipt_command import read_document
-from auctions.rules.field_reader import shown
+from auctions.rules.field_reader import printable
 from dmsite.conf import startup
-from dmsite.errors import Fault, Refused
+from dmsite.errors import FieldError, Refused
 from dmsite.records import audit
-from waterfall.verification.errors import Flaw
+from waterfall.verification.errors import VerificationError
 from waterfall.verification.verify import verify
 
 
@@ -38,15 +38,15 @@ class Command(BaseCommand):
     def handle(self, *, head: list[str], receipt: list[str], **_: Any) -> str:
         heads, documents = (
             [_head(text) for text in head],
-            {shown(path): read_document(path) for path in receipt},
+            {printable(path): read_document(path) for path in receipt},
         )
-        startup.prepare()
+        startup.prepare_database()
         try:
             checked = verify(heads, documents)
-        except Flaw as flaw:
-            self.stderr.write(str(flaw))
+        except VerificationError as error:
+            self.stderr.write(str(error))
             sys.exit(1)
-        if doubt := startup.doubt_if_unused():
+        if doubt := startup.empty_installation_warning():
             self.stderr.write(doubt)
         return (
             f"All is in order. Entries in the audit log: {checked.head.number:,}. Receipts: {checked.receipts:,}. "
@@ -55,9 +55,9 @@ class Command(BaseCommand):
         )
 
 
-def _head(text: str) -> audit.Head:
+def _head(text: str) -> audit.AuditHead:
     if not (found := re.fullmatch(r"([0-9]{1,18}):([0-9a-f]{64})", text.strip().lower())):
         raise Refused(
-            Fault("Give an entry's number, a colon, and its hash of 64 hexadecimal digits.", "--head")
+            FieldError("Give an entry's number, a colon, and its hash of 64 hexadecimal digits.", "--head")
         )
-    return audit.Head(int(found[1]), found[2])
+    return audit.AuditHead(int(found[1]), found[2])

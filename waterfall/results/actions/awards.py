@@ -4,8 +4,8 @@ from collections import defaultdict
 from fractions import Fraction
 
 from auctions.models import Lot, Party
-from auctions.portfolio.actions.positions import TO_SHARE_OUT, return_unsold
-from auctions.rules.allocation import pooled_shares, split_compactly
+from auctions.portfolio.actions.positions import APPORTIONED_FIELDS, return_unsold
+from auctions.rules.allocation import allocate_compactly, pooled_shares
 from auctions.rules.case_format import CaseBid
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import money
@@ -15,10 +15,10 @@ from waterfall.rules import exact_shares
 
 # No bid has an empty id.
 _UNSOLD = ""
-_AWARDS_A_BATCH, _QUANTITIES_A_BATCH = 100, 250_000
+_AWARDS_PER_BATCH, _QUANTITIES_PER_BATCH = 100, 250_000
 
 
-def form_contracts(statement: Statement) -> list[Award]:
+def create_awards(statement: Statement) -> list[Award]:
     auction = statement.row.auction
     parties = {party.code: party for party in auction.parties.select_related("member")}
     bids = {bid["id"]: bid for bid in statement.case["bids"]}
@@ -27,9 +27,11 @@ def form_contracts(statement: Statement) -> list[Award]:
     for lot in auction.lots.filter(withdrawn_at=None):
         accounts = _by_account([bids[bid_id] for bid_id in sorted(shares[lot.code])])
         pooled = pooled_shares(shares[lot.code], accounts, rest=_UNSOLD)
-        parts = split_compactly(lot.positions.values_list("quantity", flat=True), pooled)
+        parts = allocate_compactly(lot.positions.values_list("quantity", flat=True), pooled)
         if any(parts[_UNSOLD]):
-            return_unsold(lot, zip(lot.positions.only(*TO_SHARE_OUT).iterator(), parts[_UNSOLD], strict=True))
+            return_unsold(
+                lot, zip(lot.positions.only(*APPORTIONED_FIELDS).iterator(), parts[_UNSOLD], strict=True)
+            )
         outcome = statement.result["lots"][lot.code]
         of_lot = []
         for first, bid_ids in accounts.items():
@@ -44,7 +46,7 @@ def form_contracts(statement: Statement) -> list[Award]:
 
 def _save(awards: list[Award], *, positions: int) -> None:
     """JSON needs lists, so only one batch's quantities leave their arrays at a time."""
-    size = max(min(_AWARDS_A_BATCH, _QUANTITIES_A_BATCH // max(positions, 1)), 1)
+    size = max(min(_AWARDS_PER_BATCH, _QUANTITIES_PER_BATCH // max(positions, 1)), 1)
     for start in range(0, len(awards), size):
         batch = [(award, award.quantities) for award in awards[start : start + size]]
         for award, compact in batch:
@@ -73,6 +75,6 @@ def _award(lot: Lot, bidder: Party, bid: CaseBid, share: Fraction) -> Award:
         account=bid["account"],
         customer=bid.get("customer") or ("" if bidder.is_member else bidder.name),
         margin_account=bid.get("margin_account", ""),
-        share=money.part_of(100, share, 1, ALLOCATION_PLACES),
-        extra_margin=lot.margin and money.part_of(lot.margin, share, 1, places),
+        share=money.pro_rata(100, share, 1, ALLOCATION_PLACES),
+        extra_margin=lot.margin and money.pro_rata(lot.margin, share, 1, places),
     )

@@ -4,19 +4,19 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from auctions.locks import answer, begin_on_default
-from auctions.models import Auction, State
-from auctions.notices.actions import tell_each, tell_house
+from auctions.locks import answer_request, lock_default_as_manager
+from auctions.models import Auction, AuctionState
+from auctions.notices.actions import notify_each, notify_house
 from dmsite import money
 from dmsite.errors import Conflict, require
 from dmsite.records import audit, canonical
 from members.deposits.actions import apply_to_loss
 from members.models import Role, User
-from waterfall.cases import Statement, current_case, restated_case, statement_of
+from waterfall.cases import Statement, current_case, latest_statement, restated_case
 from waterfall.desk.actions import require_pending
 from waterfall.models import Award, Proposal, Result
 from waterfall.results import notice_texts
-from waterfall.results.actions.awards import form_contracts
+from waterfall.results.actions.awards import create_awards
 from waterfall.rules import loss_from_payments, replay
 
 
@@ -24,15 +24,15 @@ from waterfall.rules import loss_from_payments, replay
 def release(proposal: Proposal, *, by: User) -> Result:
     """Release exactly this proposal. The default's lock keeps two releases from charging one resource."""
     auction = proposal.auction
-    now = begin_on_default(auction.default, by=by)
+    now = lock_default_as_manager(auction.default, by=by)
     require_pending(proposal)
     require(by != proposal.asked_by, "Another manager must release what you proposed.")
     case = restated_case(auction) if proposal.is_restatement else current_case(auction)
     if canonical.digest(case) != proposal.case_digest:
         raise Conflict("The figures are no longer those that were proposed. Propose again.")
-    earlier, result = statement_of(auction), replay(case)
+    earlier, result = latest_statement(auction), replay(case)
 
-    answer(proposal, granted=True, by=by, now=now)
+    answer_request(proposal, granted=True, by=by, now=now)
     row = Result(
         auction=auction,
         version=earlier.row.version + 1 if earlier else 1,
@@ -42,14 +42,18 @@ def release(proposal: Proposal, *, by: User) -> Result:
         result_digest=canonical.digest(result),
     )
     statement = Statement(row, case, result)
-    awards = [] if earlier else form_contracts(statement)
+    awards = [] if earlier else create_awards(statement)
     _assert_loss_matches_payments(statement)
     auction.default.costs.filter(charged_in=None).update(charged_in=auction)
     auction.default.auctions.update(proposed_at=None)
-    auction.state, auction.proposed_at, auction.ended_at = State.RELEASED, None, auction.ended_at or now
+    auction.state, auction.proposed_at, auction.ended_at = (
+        AuctionState.RELEASED,
+        None,
+        auction.ended_at or now,
+    )
     auction.save()
 
-    row.put(auction, {"case": case, "result": result})
+    row.encrypt_content(auction, {"case": case, "result": result})
     digests = {"case": row.case_digest, "result": row.result_digest}
     action = "result.restated" if earlier else "result.released"
     row.log_number = audit.record(
@@ -83,16 +87,16 @@ def _notify_everyone(
 ) -> None:
     parties = auction.parties.filter(is_admitted=True)
     if earlier:
-        bodies = {party: notice_texts.restatement(party, statement, earlier) for party in parties}
-        tell_each(auction, "restated", "The result has been restated", bodies)
+        bodies = {party: notice_texts.restatement_text(party, statement, earlier) for party in parties}
+        notify_each(auction, "restated", "The result has been restated", bodies)
     else:
-        tell_each(
+        notify_each(
             auction,
             "award",
             "You have won: your new contracts",
-            notice_texts.winners_notices(awards, statement),
+            notice_texts.award_texts(awards, statement),
         )
-        bodies = {party: notice_texts.outcome(party, statement) for party in parties}
-        tell_each(auction, "result", "The result of the auction", bodies)
+        bodies = {party: notice_texts.result_text(party, statement) for party in parties}
+        notify_each(auction, "result", "The result of the auction", bodies)
     subject = f"The waterfall report has been {'restated' if earlier else 'released'}"
-    tell_house(auction, Role.COMMITTEE, "result", subject, notice_texts.lot_outcomes(statement))
+    notify_house(auction, Role.COMMITTEE, "result", subject, notice_texts.lot_outcomes_text(statement))

@@ -4,20 +4,20 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from auctions.locks import begin_on_default
+from auctions.locks import lock_default_as_manager
 from auctions.models import Auction, Lot, LotTerm, Party
-from auctions.parties.actions.register_sync import follow_register
+from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.setup.actions.lots import draft_auction
 from dmsite import money
 from dmsite.errors import Conflict
 from dmsite.records import audit
 from members.models import User
-from waterfall.cases import statement_of
+from waterfall.cases import latest_statement
 from waterfall.drills import robots
 from waterfall.ledger.queries import lots_to_repeat
 from waterfall.rules.result_format import LotResult
 
-_SAME_SPECIFICATIONS = (
+_COPIED_LOT_FIELDS = (
     "code", "name", "currency", "fx", "discloses_margin", "group", "coverage", "min_size", "max_bids",
     "juniorization", "criteria", "modifications", "slice_of", "rates", "reviewed_lookalikes",
 )  # fmt: skip
@@ -26,22 +26,22 @@ _SAME_SPECIFICATIONS = (
 @transaction.atomic
 def start_second_auction(first: Auction, *, by: User) -> Auction:
     """A draft with the same participants and the adjusted requirements."""
-    begin_on_default(first.default, by=by)
-    statement = statement_of(first)
+    lock_default_as_manager(first.default, by=by)
+    statement = latest_statement(first)
     lots = lots_to_repeat(statement) if statement else []
     if not statement or not lots:
         raise Conflict("This auction has no unsold lot that could be offered again as it is.")
     second = draft_auction(first.default, by=by, follows=first)
-    parties = _carry_parties(first, second)
+    parties = _copy_parties(first, second)
     for lot in lots:
-        _carry_lot(lot, statement.result["lots"][lot.code], second, parties)
-    robots.carry_over(parties)
-    follow_register(second)
+        _copy_lot(lot, statement.result["lots"][lot.code], second, parties)
+    robots.copy_robots(parties)
+    sync_parties_with_register(second)
     audit.record("auction.repeated", second, by=by, first=first.pk, lots=[lot.code for lot in lots])
     return second
 
 
-def _carry_parties(first: Auction, second: Auction) -> dict[int, Party]:
+def _copy_parties(first: Auction, second: Auction) -> dict[int, Party]:
     """The copies, by the primary keys of the originals."""
     copies = {party.pk: party for party in first.parties.filter(is_admitted=True)}
     links = {pk: (party.member_id, party.transfers_to_id) for pk, party in copies.items()}
@@ -55,19 +55,19 @@ def _carry_parties(first: Auction, second: Auction) -> dict[int, Party]:
     return copies
 
 
-def _carry_lot(old: Lot, outcome: LotResult, second: Auction, parties: dict[int, Party]) -> None:
+def _copy_lot(old: Lot, outcome: LotResult, second: Auction, parties: dict[int, Party]) -> None:
     unsold = money.difference("100", outcome["sold"])
 
     def scaled(amount: Decimal | None, currency: str) -> Decimal | None:
-        return amount and money.part_of(amount, unsold, 100, money.MINOR_PLACES[currency])
+        return amount and money.pro_rata(amount, unsold, 100, money.MINOR_PLACES[currency])
 
     lot = second.lots.create(
         follows=old,
         margin=scaled(old.margin, second.default.currency),
         mark=scaled(old.mark, old.currency),
-        **{name: getattr(old, name) for name in _SAME_SPECIFICATIONS},
+        **{name: getattr(old, name) for name in _COPIED_LOT_FIELDS},
     )
-    lot.seal_limits(**{name: scaled(Decimal(price), old.currency) for name, price in old.limits().items()})
+    lot.encrypt_limits(**{name: scaled(Decimal(price), old.currency) for name, price in old.limits().items()})
     lot.save()
     old.unsold.update(lot=lot)
     terms = {term.party_id: term for term in old.terms.all()}

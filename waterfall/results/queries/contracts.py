@@ -44,7 +44,7 @@ def contracts_by_lot(lots: Iterable[Lot]) -> dict[Lot, list[Contract]]:
     return found
 
 
-def compact(awards: QuerySet[Award]) -> list[Award]:
+def load_compact_awards(awards: QuerySet[Award]) -> list[Award]:
     """With their quantities in arrays: as lists, those of a large lot's winners would take gigabytes."""
     found = []
     for award in awards.iterator(chunk_size=20):
@@ -53,7 +53,7 @@ def compact(awards: QuerySet[Award]) -> list[Award]:
     return found
 
 
-def won(award: Award, contracts: Sequence[Contract]) -> Iterator[tuple[Contract, int]]:
+def awarded_contracts(award: Award, contracts: Sequence[Contract]) -> Iterator[tuple[Contract, int]]:
     """Each of its lot's contracts of which the award has any, with the signed quantity."""
     return (pair for pair in zip(contracts, award.quantities, strict=True) if pair[1])
 

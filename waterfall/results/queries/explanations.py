@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from django.http import Http404
 
-from auctions.context import Sight
+from auctions.context import AuctionContext
 from auctions.rules.case_format import CaseCustomer, CaseData
 from auctions.rules.values import DEFAULTER, HOUSE
-from waterfall.results.queries.sources import Source
-from waterfall.results.queries.visibility import outcome_for
-from waterfall.rules import Step, explain_allocation, explain_charge, explain_requirement
+from waterfall.results.queries.sources import ResultSource
+from waterfall.results.queries.visibility import visible_result
+from waterfall.rules import ExplanationStep, explain_allocation, explain_charge, explain_requirement
 from waterfall.rules.result_format import ResultData
 
 _ACCOUNT = ("bidder", "lot", "account", "customer", "margin_account")
@@ -20,27 +20,30 @@ _UNNAMED_BIDDER: CaseCustomer = {"id": "", "name": "A bidder", "member": ""}
 @dataclass(frozen=True, slots=True)
 class Explanation:
     title: str
-    steps: list[Step]
+    steps: list[ExplanationStep]
 
 
-def explanation(sight: Sight, source: Source, asked: Mapping[str, object]) -> Explanation:
+def explain_figure(ctx: AuctionContext, source: ResultSource, asked: Mapping[str, object]) -> Explanation:
     """Of a `bid`, or its `account`; of a `party`'s requirement on a `lot`; or of a `party`'s charge.
 
     A figure that this person may not see gives a 404, like one that does not exist.
     """
     bid, lot, party = (str(asked.get(name, "")) for name in ("bid", "lot", "party"))
-    if own := sight.party is not None:
-        case, result, names = source.case, source.result, {sight.own.code: "your firm"}
+    if own := ctx.party is not None:
+        case, result, names = source.case, source.result, {ctx.own_party.code: "your firm"}
         bids, others = [each["id"] for each in case["bids"] if each["bidder"] in names], {}
     else:
-        outcome = outcome_for(sight.user, sight.auction.default, source.case, source.result)
+        outcome = visible_result(ctx.user, ctx.auction.default, source.case, source.result)
         case, result, names = outcome.case, outcome.result, outcome.names
-        bids, others = [each["id"] for each in case["bids"]], {HOUSE: "the house", DEFAULTER: "the defaulter"}
-        case = case if outcome.named else case | {"direct_customers": [_UNNAMED_BIDDER]}
+        bids, others = (
+            [each["id"] for each in case["bids"]],
+            {HOUSE: "the clearing house", DEFAULTER: "the defaulter"},
+        )
+        case = case if outcome.shows_bidders else case | {"direct_customers": [_UNNAMED_BIDDER]}
     if bid in bids and asked.get("account") and names:
         steps = [
             step
-            for each in _of_account(case, result, bid)
+            for each in _winning_bids_of_account(case, result, bid)
             for step in explain_allocation(case, result, each, own=own)
         ]
         return Explanation("What this account won, bid by bid", steps)
@@ -54,7 +57,7 @@ def explanation(sight: Sight, source: Source, asked: Mapping[str, object]) -> Ex
     raise Http404
 
 
-def _of_account(case: CaseData, result: ResultData, bid_id: str) -> list[str]:
+def _winning_bids_of_account(case: CaseData, result: ResultData, bid_id: str) -> list[str]:
     """The winning bids of the same bidder, lot and account as this one."""
     accounts = {bid["id"]: [bid.get(name) for name in _ACCOUNT] for bid in case["bids"]}
     winners = (each for lot in result["lots"].values() for each in lot["allocations"])

@@ -6,17 +6,17 @@ from typing import Literal, TypedDict
 
 from django.db.models import Q, QuerySet
 
-from auctions.context import Sight
+from auctions.context import AuctionContext
 from auctions.models import Party
 from auctions.rules.case_format import CaseLot
 from dmsite import money
 from dmsite.models import AuditEntry
 from dmsite.records import audit, canonical, keys
 from waterfall.cases import Statement
-from waterfall.ledger.queries import sees_names
+from waterfall.ledger.queries import can_see_bidders
 from waterfall.models import Award, Result
-from waterfall.results.queries.contracts import Contract, contracts_by_lot, won
-from waterfall.results.queries.payers import exact
+from waterfall.results.queries.contracts import Contract, awarded_contracts, contracts_by_lot
+from waterfall.results.queries.payers import decimal_or_none
 from waterfall.results.queries.tables import BidRow, bid_row
 from waterfall.rules import own_part, ranked_book
 from waterfall.rules.result_format import (
@@ -28,12 +28,12 @@ from waterfall.rules.result_format import (
 )
 
 
-def awards_for(sight: Sight) -> QuerySet[Award]:
+def visible_awards(ctx: AuctionContext) -> QuerySet[Award]:
     """A firm has its own, and those that it clears for its direct customers."""
-    awards = Award.objects.filter(lot__auction=sight.auction).select_related("lot", "bidder", "booked_to")
-    if sight.party:
-        return awards.filter(Q(bidder=sight.party) | Q(booked_to=sight.party))
-    return awards if sees_names(sight.user, sight.auction.default) else awards.none()
+    awards = Award.objects.filter(lot__auction=ctx.auction).select_related("lot", "bidder", "booked_to")
+    if ctx.party:
+        return awards.filter(Q(bidder=ctx.party) | Q(booked_to=ctx.party))
+    return awards if can_see_bidders(ctx.user, ctx.auction.default) else awards.none()
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,10 +48,12 @@ class AwardedContract:
 
 
 def contracts_in(award: Award) -> list[AwardedContract]:
-    return [AwardedContract(*pair) for pair in won(award, contracts_by_lot([award.lot])[award.lot])]
+    return [
+        AwardedContract(*pair) for pair in awarded_contracts(award, contracts_by_lot([award.lot])[award.lot])
+    ]
 
 
-def charged(statement: Statement, party: Party) -> Decimal:
+def total_charged(statement: Statement, party: Party) -> Decimal:
     return money.total(statement.result["charges"].get(party.code, {}).values())
 
 
@@ -96,9 +98,11 @@ def own_result(statement: Statement, party: Party) -> OwnResult:
     return OwnResult(
         place=place,
         is_senior=place is not None
-        and exact(place.get("subordinate_part")) == exact(place.get("subordinate_amount")) == 0,
+        and decimal_or_none(place.get("subordinate_part"))
+        == decimal_or_none(place.get("subordinate_amount"))
+        == 0,
         charges=own["charges"].get(code, {}),
-        charged=charged(statement, party),
+        charged=total_charged(statement, party),
         steps=own["steps"],
         readings=own["readings"],
         lots=[_lot(lot, own["lots"][lot["id"]], code) for lot in statement.case["lots"]],
@@ -125,7 +129,7 @@ def _lot(lot: CaseLot, own: OwnLotResult, code: str) -> OwnLotRow:
     )
 
 
-class InclusionStatement(TypedDict):
+class InclusionPayload(TypedDict):
     """The part that is signed."""
 
     kind: Literal["inclusion"]
@@ -140,18 +144,18 @@ class InclusionStatement(TypedDict):
     log_hash: str
 
 
-class InclusionProof(InclusionStatement):
+class InclusionProof(InclusionPayload):
     signature: str
     public_key: str
 
 
-def proof_for(party: Party, row: Result | None = None) -> InclusionProof | None:
+def build_inclusion_proof(party: Party, row: Result | None = None) -> InclusionProof | None:
     """None until the release, and for a firm that never submitted. It tells nothing of any other firm."""
     row = row or party.auction.results.defer("sealed").last()
     if row is None or party.submission is None:
         return None
-    release = AuditEntry.objects.get(number=row.log_number, subject=audit.subject_of(party.auction))
-    statement: InclusionStatement = {
+    release = AuditEntry.objects.get(number=row.log_number, subject=audit.subject_key(party.auction))
+    statement: InclusionPayload = {
         "kind": "inclusion",
         "format": 1,
         "auction": party.auction_id,
@@ -159,7 +163,7 @@ def proof_for(party: Party, row: Result | None = None) -> InclusionProof | None:
         "receipt": str(party.submission.id),
         "digest": party.submission.digest,
         "case_digest": row.case_digest,
-        "released_at": canonical.time_text(row.released_at),
+        "released_at": canonical.format_utc(row.released_at),
         "log_number": release.number,
         "log_hash": release.hash,
     }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from dmsite import money
-from waterfall.results.queries.visibility import Outcome
+from waterfall.results.queries.visibility import VisibleResult
 from waterfall.rules import charge_differences
 from waterfall.rules.result_format import ResultData
 
@@ -27,7 +27,7 @@ class Payer:
     """Against the result that it is compared with."""
 
 
-def payers_of(outcome: Outcome, before: ResultData | None = None) -> list[Payer]:
+def payers_of(outcome: VisibleResult, before: ResultData | None = None) -> list[Payer]:
     """Every member and direct customer, the largest charge first. None, for one who may not see names."""
     result = outcome.result
     held: dict[str, list[str]] = defaultdict(list)
@@ -44,8 +44,8 @@ def payers_of(outcome: Outcome, before: ResultData | None = None) -> list[Payer]
                 name=outcome.names[code],
                 non_bidder=party["non_bidder"],
                 winner=party["winner"],
-                rank_price=exact(party.get("rank_price")),
-                subordinate=exact(party.get("subordinate_amount")),
+                rank_price=decimal_or_none(party.get("rank_price")),
+                subordinate=decimal_or_none(party.get("subordinate_amount")),
                 fund=Decimal(charges.get("fund") or charges.get("deposit", 0)),
                 assessment=Decimal(charges.get("assessment", 0)),
                 charged=money.total(charges.values()),
@@ -56,5 +56,5 @@ def payers_of(outcome: Outcome, before: ResultData | None = None) -> list[Payer]
     return sorted(payers, key=lambda payer: (payer.charged.copy_negate(), payer.name))
 
 
-def exact(text: str | None) -> Decimal | None:
+def decimal_or_none(text: str | None) -> Decimal | None:
     return None if text is None else Decimal(text)

@@ -8,12 +8,12 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from auctions.case import with_choices
-from auctions.context import Sight
-from auctions.models import Auction, State
+from auctions.context import AuctionContext
+from auctions.models import Auction, AuctionState
 from auctions.rules.case_format import CaseData
-from waterfall.cases import opened, restated_case
-from waterfall.desk.queries.what_ifs import WhatIf, what_if_of
-from waterfall.ledger.queries import sees_names
+from waterfall.cases import decrypt_statement, restated_case
+from waterfall.desk.queries.what_ifs import WhatIf, load_what_if
+from waterfall.ledger.queries import can_see_bidders
 from waterfall.models import Proposal, Result
 from waterfall.rules import replay
 from waterfall.rules.marks import Marks
@@ -21,8 +21,8 @@ from waterfall.rules.result_format import ResultData
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
-    """It holds every firm's figures, so show it only to the house, through `outcome_for`."""
+class ResultSource:
+    """It holds every firm's figures, so show it only to the clearing house, through `outcome_for`."""
 
     key: str
     """How the addresses of its charts and explanations name it."""
@@ -43,73 +43,75 @@ class Source:
         return f"{urlencode({'if': self.token})}&" if self.token else ""
 
 
-def marks_of(auction: Auction) -> Marks:
+def lot_marks(auction: Auction) -> Marks:
     return dict(auction.lots.values_list("code", "mark"))
 
 
-def from_what_if(what_if: WhatIf, *, compared: bool = True) -> Source:
+def from_what_if(what_if: WhatIf, *, compared: bool = True) -> ResultSource:
     before = (
-        replay(with_choices(what_if.undecided, what_if.standing)) if compared and what_if.differs else None
+        replay(with_choices(what_if.undecided, what_if.in_force)) if compared and what_if.differs else None
     )
-    return Source(
-        "desk", what_if.case, replay(what_if.case), before, marks_of(what_if.auction), what_if.token
+    return ResultSource(
+        "desk", what_if.case, replay(what_if.case), before, lot_marks(what_if.auction), what_if.token
     )
 
 
-def from_restatement(auction: Auction) -> Source:
+def from_restatement(auction: Auction) -> ResultSource:
     case = restated_case(auction)
-    return Source("restatement", case, replay(case), _result_in(auction.results.last()))
+    return ResultSource("restatement", case, replay(case), _decrypt_result(auction.results.last()))
 
 
-def from_proposal(proposal: Proposal) -> Source:
+def from_proposal(proposal: Proposal) -> ResultSource:
     auction, key = proposal.auction, f"proposal-{proposal.pk}"
-    case: CaseData = proposal.content(auction)["case"]
+    case: CaseData = proposal.decrypt_content(auction)["case"]
     if not proposal.is_restatement:
-        return Source(key, case, replay(case), marks=marks_of(auction))
+        return ResultSource(key, case, replay(case), marks=lot_marks(auction))
     earlier = auction.results.filter(released_at__lte=proposal.asked_at).exclude(proposal=proposal)
-    return Source(key, case, replay(case), _result_in(earlier.last()))
+    return ResultSource(key, case, replay(case), _decrypt_result(earlier.last()))
 
 
-def from_statement(row: Result) -> Source:
-    statement = opened(row)
+def from_statement(row: Result) -> ResultSource:
+    statement = decrypt_statement(row)
     earlier = row.auction.results.filter(version=row.version - 1).first() if row.version > 1 else None
-    return Source(f"statement-{row.version}", statement.case, statement.result, _result_in(earlier))
+    return ResultSource(
+        f"statement-{row.version}", statement.case, statement.result, _decrypt_result(earlier)
+    )
 
 
-def _result_in(row: Result | None) -> ResultData | None:
-    return opened(row).result if row else None
+def _decrypt_result(row: Result | None) -> ResultData | None:
+    return decrypt_statement(row).result if row else None
 
 
-def what_if_for(sight: Sight, token: str) -> WhatIf:
-    return what_if_of(sight.auction, token, sees_limits=sees_names(sight.user, sight.auction.default))
+def what_if_for_user(ctx: AuctionContext, token: str) -> WhatIf:
+    return load_what_if(ctx.auction, token, can_see_limits=can_see_bidders(ctx.user, ctx.auction.default))
 
 
-def proposal_in(auction: Auction, proposal_id: UUID) -> Proposal:
+def get_proposal_or_404(auction: Auction, proposal_id: UUID) -> Proposal:
     """Nothing was sold in an abandoned auction, so its bids are never shown."""
-    if auction.state == State.ABANDONED:
+    if auction.state == AuctionState.ABANDONED:
         raise Http404
     return get_object_or_404(auction.proposals.select_related("asked_by", "answered_by"), pk=proposal_id)
 
 
-def statement_in(auction: Auction, version: str) -> Result:
+def get_result_or_404(auction: Auction, version: str) -> Result:
     if not (version.isdecimal() and len(version) < 9):
         raise Http404
     return get_object_or_404(auction.results, version=int(version))
 
 
-def source_of(sight: Sight, key: str, token: str) -> Source:
+def load_source(ctx: AuctionContext, key: str, token: str) -> ResultSource:
     """The source that a `key` names. A firm has only released statements."""
     kind, _, which = key.partition("-")
     if kind == "statement":
-        return from_statement(statement_in(sight.auction, which))
-    if sight.user.is_house and kind == "proposal":
+        return from_statement(get_result_or_404(ctx.auction, which))
+    if ctx.user.is_house and kind == "proposal":
         try:
             proposal_id = UUID(which)
         except ValueError:
             raise Http404 from None
-        return from_proposal(proposal_in(sight.auction, proposal_id))
-    if sight.user.is_house and key == "desk":
-        return from_what_if(what_if_for(sight, token), compared=False)
-    if sight.user.is_manager and key == "restatement":
-        return from_restatement(sight.auction)
+        return from_proposal(get_proposal_or_404(ctx.auction, proposal_id))
+    if ctx.user.is_house and key == "desk":
+        return from_what_if(what_if_for_user(ctx, token), compared=False)
+    if ctx.user.is_manager and key == "restatement":
+        return from_restatement(ctx.auction)
     raise Http404

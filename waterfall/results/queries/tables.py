@@ -6,13 +6,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TypedDict
 
-from auctions.labels import ACCOUNTS
+from auctions.labels import ACCOUNT_LABELS
 from auctions.rules.case_format import CaseLot
 from dmsite import money
 from waterfall import rules
-from waterfall.results.queries.payers import Payer, exact, payers_of
-from waterfall.results.queries.sources import Source
-from waterfall.results.queries.visibility import Outcome
+from waterfall.results.queries.payers import Payer, decimal_or_none, payers_of
+from waterfall.results.queries.sources import ResultSource
+from waterfall.results.queries.visibility import VisibleResult
 from waterfall.rules.book import BookRow
 from waterfall.rules.fills import LossCurve
 from waterfall.rules.marks import UnsoldLot
@@ -57,7 +57,7 @@ class LayerRow:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Summary:
+class ResultSummary:
     loss: Decimal
     gain: Decimal | None
     loss_change: Decimal | None
@@ -95,7 +95,7 @@ class LotRow:
     failure: str
     fill: str
     is_failed: bool
-    """Whether the house decided to fail it."""
+    """Whether the clearing house decided to fail it."""
     accepts_outside: bool
     sold: Decimal
     price: Decimal | None
@@ -157,14 +157,14 @@ class RankedBidRow(BidRow):
 
 
 @dataclass(frozen=True)
-class Figures:
-    source: Source
-    outcome: Outcome
+class ResultTables:
+    source: ResultSource
+    outcome: VisibleResult
 
     @cached_property
     def layers(self) -> list[LayerRow]:
         before = self.source.before
-        used_before = {row["key"]: row["used"] for row in rules.layers(before)} if before else {}
+        used_before = {row["key"]: row["used"] for row in rules.summarize_layers(before)} if before else {}
         return [
             LayerRow(
                 key=row["key"],
@@ -174,17 +174,17 @@ class Figures:
                 left=Decimal(row["left"]),
                 change=money.difference(row["used"], used_before[row["key"]]) if before else None,
             )
-            for row in rules.layers(self.outcome.result)
+            for row in rules.summarize_layers(self.outcome.result)
             if row["runs_out_at"]
         ]
 
     @cached_property
-    def summary(self) -> Summary:
+    def summary(self) -> ResultSummary:
         result, before = self.outcome.result, self.source.before
         of_members = [row for row in self.layers if row.key in _MEMBERS_LAYERS]
         reached = [step for step in result["steps"] if step["state"] != "untouched"]
         loss = Decimal(result["loss"])
-        return Summary(
+        return ResultSummary(
             loss=loss,
             gain=money.negated(loss) if loss < 0 else None,
             loss_change=money.difference(loss, before["loss"]) if before else None,
@@ -216,11 +216,11 @@ class Figures:
     def hints(self) -> list[HintRow]:
         """The most important kinds first."""
         source = self.source
-        found = rules.hints(source.case, source.result, source.marks) if source.marks else []
+        found = rules.review_hints(source.case, source.result, source.marks) if source.marks else []
         return [
             HintRow(
                 lot=hint.lot,
-                bid=hint.bid and self.outcome.shown_id(hint.bid),
+                bid=hint.bid and self.outcome.visible_bid_id(hint.bid),
                 label=_HINTS[hint.kind],
                 text=hint.text,
                 fill=hint.fill,
@@ -246,7 +246,7 @@ class Figures:
             is_failed=lot.get("decision") == "fail",
             accepts_outside=lot.get("accept_outside_limits", False),
             sold=Decimal(entry["sold"]),
-            price=exact(entry["price"]),
+            price=decimal_or_none(entry["price"]),
             payment=Decimal(entry["payment"]),
             converted_payment=Decimal(entry["converted_payment"]),
             thresholds=entry.get("thresholds"),
@@ -286,11 +286,11 @@ class Figures:
                 name=name,
                 requirement=Decimal(lot["requirements"].get(party, 0)),
                 missed=code in parties[party]["missed_lots"],
-                bid_price=exact(lot["bid_prices"].get(party)),
+                bid_price=decimal_or_none(lot["bid_prices"].get(party)),
                 standing="non-bidder"
                 if parties[party]["non_bidder"]
                 else lot.get("standings", {}).get(party),
-                next=exact(lot.get("next_requirements", {}).get(party)),
+                next=decimal_or_none(lot.get("next_requirements", {}).get(party)),
             )
             for party, name in sorted(self.outcome.names.items(), key=lambda pair: pair[1])
         ]
@@ -316,9 +316,11 @@ class Figures:
 
     def curve(self, code: str) -> LossCurve:
         curve = rules.loss_by_fill(self.source.case, code, self.source.marks)
-        # Where the house's fund comes among the members', the loss that uses it up can reveal one fund.
+        # Where the clearing house's fund comes among the members', the loss that uses it up can reveal one fund.
         return curve | {
-            "layers": [row for row in curve["layers"] if self.outcome.named or row["key"] != "house_fund"]
+            "layers": [
+                row for row in curve["layers"] if self.outcome.shows_bidders or row["key"] != "house_fund"
+            ]
         }
 
 
@@ -330,7 +332,7 @@ def bid_row(row: BookRow) -> BidRow:
         "price": Decimal(row["price"]),
         "cash": row["cash"],
         "all_or_nothing": row["all_or_nothing"],
-        "account": "" if row["account"] == "house" else ACCOUNTS.get(row["account"], ""),
+        "account": "" if row["account"] == "house" else ACCOUNT_LABELS.get(row["account"], ""),
         "customer": row["customer"],
         "margin_account": row["margin_account"],
         "cumulative": row["cumulative"],

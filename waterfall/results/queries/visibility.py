@@ -1,4 +1,4 @@
-"""A case and its result, as one person at the house may see them."""
+"""A case and its result, as one person at the clearing house may see them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,22 +13,22 @@ from auctions.models import Default
 from auctions.rules.case_format import CaseBid, CaseData, CaseLot, parties_in
 from auctions.rules.values import DEFAULTER, HOUSE
 from members.models import User
-from waterfall.ledger.queries import sees_names
-from waterfall.rules import layers, ranked_book
+from waterfall.ledger.queries import can_see_bidders
+from waterfall.rules import ranked_book, summarize_layers
 from waterfall.rules.book import BookRow
 from waterfall.rules.result_format import LotResult, ResultData, StepResult
 from waterfall.rules.summaries import Layer
 
-LIMITS: Final = ("reserve_price", "maximum_price")
+PRICE_LIMITS: Final = ("reserve_price", "maximum_price")
 _OUTSIDE_LIMITS = ("below_reserve", "above_maximum")
 _POOLED = {"member_funds": ("members", "fund"), "assessments": ("members", "assessment")}
 
 
 @dataclass(frozen=True)
-class Outcome:
+class VisibleResult:
     case: CaseData
     result: ResultData
-    named: bool
+    shows_bidders: bool
     aliases: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Unless `named`: from the real id of each bid that is shown, to the id that it has here."""
 
@@ -36,7 +36,7 @@ class Outcome:
     def books(self) -> dict[str, list[BookRow]]:
         """Each lot's `ranked_book`."""
         books = ranked_book(self.case, self.result)
-        if self.named:
+        if self.shows_bidders:
             return books
         return {lot: [row | {"account": ""} for row in rows] for lot, rows in books.items()}
 
@@ -46,32 +46,36 @@ class Outcome:
 
     def limits(self, lot_id: str) -> dict[str, str]:
         lot = next(lot for lot in self.case["lots"] if lot["id"] == lot_id)
-        return {name: lot[name] for name in LIMITS if name in lot}
+        return {name: lot[name] for name in PRICE_LIMITS if name in lot}
 
-    def shown_id(self, bid_id: str) -> str | None:
-        return bid_id if self.named else self.aliases.get(bid_id)
+    def visible_bid_id(self, bid_id: str) -> str | None:
+        return bid_id if self.shows_bidders else self.aliases.get(bid_id)
 
 
-def outcome_for(user: User, default: Default, case: CaseData, result: ResultData) -> Outcome:
+def visible_result(user: User, default: Default, case: CaseData, result: ResultData) -> VisibleResult:
     """What pages, charts and reports may show this user: everything, if `sees_names` is true.
 
     Otherwise the case and the result keep their shape, but hold no party and no price limit:
     - A bid has a meaningless id, an empty `bidder` and no account. One outside the limits is not there at
       all, because its status, or a gap in the running total, would show where a limit lies.
-    - Every map by party is empty, and `charges` has only the house and the defaulter.
+    - Every map by party is empty, and `charges` has only the clearing house and the defaulter.
     - `steps` has one step for each layer, with all the members pooled as the payer "members".
     Fields are copied by name, so a new one starts hidden. Free text (reasons, notes, descriptions of costs)
     is not in a case: show it only if `named`.
     """
     if not user.is_house:
         raise PermissionDenied("A firm sees only its own part of a result.")
-    return Outcome(case, result, named=True) if sees_names(user, default) else nameless(case, result)
+    return (
+        VisibleResult(case, result, shows_bidders=True)
+        if can_see_bidders(user, default)
+        else anonymize(case, result)
+    )
 
 
-def nameless(case: CaseData, result: ResultData) -> Outcome:
+def anonymize(case: CaseData, result: ResultData) -> VisibleResult:
     left_out = {bid: why for lot in result["lots"].values() for bid, why in lot["left_out"].items()}
     bids = [bid for bid in case["bids"] if left_out.get(bid["id"]) not in _OUTSIDE_LIMITS]
-    aliases = {bid["id"]: alias_of(case, bid["id"]) for bid in bids}
+    aliases = {bid["id"]: bid_alias(case, bid["id"]) for bid in bids}
     redacted_case: CaseData = {
         "format": case["format"],
         "rulebook": case["rulebook"],
@@ -93,18 +97,18 @@ def nameless(case: CaseData, result: ResultData) -> Outcome:
         "uncovered": result["uncovered"],
         "readings": result["readings"],
         "lots": {lot_id: _redacted_lot(lot, aliases) for lot_id, lot in result["lots"].items()},
-        "void": _renamed(result["void"], aliases),
+        "void": _with_aliases(result["void"], aliases),
         "non_bidders": [],
         "parties": {},
         "charges": {
             payer: result["charges"][payer] for payer in (DEFAULTER, HOUSE) if payer in result["charges"]
         },
-        "steps": [_pooled_step(layer) for layer in layers(result) if layer["runs_out_at"]],
+        "steps": [_pooled_step(layer) for layer in summarize_layers(result) if layer["runs_out_at"]],
     }
-    return Outcome(redacted_case, redacted_result, named=False, aliases=aliases)
+    return VisibleResult(redacted_case, redacted_result, shows_bidders=False, aliases=aliases)
 
 
-def alias_of(case: CaseData, bid_id: str) -> str:
+def bid_alias(case: CaseData, bid_id: str) -> str:
     """The same at every look, and different in every auction."""
     return salted_hmac("bid alias", f"{case.get('title')}\n{bid_id}", algorithm="sha256").hexdigest()[:12]
 
@@ -141,9 +145,9 @@ def _redacted_lot(lot: LotResult, aliases: Mapping[str, str]) -> LotResult:
         "converted_payment": lot["converted_payment"],
         "requirements": {},
         "bid_prices": {},
-        "allocations": _renamed(lot["allocations"], aliases),
-        "payments": _renamed(lot["payments"], aliases),
-        "left_out": _renamed(lot["left_out"], aliases),
+        "allocations": _with_aliases(lot["allocations"], aliases),
+        "payments": _with_aliases(lot["payments"], aliases),
+        "left_out": _with_aliases(lot["left_out"], aliases),
     }
     if "weight" in lot:
         redacted["weight"] = lot["weight"]
@@ -173,6 +177,6 @@ def _pooled_step(layer: Layer) -> StepResult:
     }
 
 
-def _renamed(by_bid: Mapping[str, str], aliases: Mapping[str, str]) -> dict[str, str]:
+def _with_aliases(by_bid: Mapping[str, str], aliases: Mapping[str, str]) -> dict[str, str]:
     """Sorted, because the order of the real ids would hint at the bidders."""
     return dict(sorted((aliases[bid], value) for bid, value in by_bid.items() if bid in aliases))

@@ -6,41 +6,43 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.urls import reverse
 
-from auctions.bidding.actions.decisions import note_book_opened
-from auctions.context import Sight
-from auctions.decorators import in_auction
-from auctions.pages import auction_page
-from auctions.parties.actions.undertakings import note_viewing
+from auctions.bidding.actions.decisions import audit_book_opened
+from auctions.context import AuctionContext
+from auctions.decorators import auction_view
+from auctions.pages import render_auction_page
+from auctions.parties.actions.undertakings import record_viewing
 from dmsite.errors import Refused
-from dmsite.web.pages import status_of
-from dmsite.web.tables import listing
+from dmsite.web.pages import http_status
+from dmsite.web.tables import paginate
 from members.models import Role
-from members.permissions import Request
+from members.permissions import AuthenticatedRequest
 from waterfall.results import charts
-from waterfall.results.queries.explanations import explanation
-from waterfall.results.queries.sources import Source, source_of
-from waterfall.results.queries.tables import Figures
-from waterfall.results.queries.visibility import outcome_for
+from waterfall.results.queries.explanations import explain_figure
+from waterfall.results.queries.sources import ResultSource, load_source
+from waterfall.results.queries.tables import ResultTables
+from waterfall.results.queries.visibility import visible_result
 
-HOUSE = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
+STAFF_AND_COMMITTEE = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
 _ROWS = 25
 
 
-def figures_for(sight: Sight, source: Source) -> Figures:
+def open_result_tables(ctx: AuctionContext, source: ResultSource) -> ResultTables:
     """Every view of the bids calls this, which records it in the audit log."""
-    note_book_opened(sight.auction, by=sight.user)
-    return Figures(source, outcome_for(sight.user, sight.auction.default, source.case, source.result))
+    audit_book_opened(ctx.auction, by=ctx.user)
+    return ResultTables(source, visible_result(ctx.user, ctx.auction.default, source.case, source.result))
 
 
-def why(sight: Sight, key: str, query: str = "") -> str:
+def explanation_url(ctx: AuctionContext, key: str, query: str = "") -> str:
     """The start of an explanation's address. The template adds the parameters that name the figure."""
-    return f"{reverse('explain', args=[sight.auction.pk, key])}?{query}"
+    return f"{reverse('explain', args=[ctx.auction.pk, key])}?{query}"
 
 
-def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
+def tables_context(
+    request: AuthenticatedRequest, ctx: AuctionContext, figures: ResultTables
+) -> dict[str, Any]:
     """The context for waterfall/results/figures.html."""
     source, lot = figures.source, figures.lot(request.GET.get("lot"))
-    lots = listing(
+    lots = paginate(
         request,
         figures.lots,
         search=["id", "name", "outcome"],
@@ -48,7 +50,7 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
         prefix="lots_",
         size=12,
     )
-    book = listing(
+    book = paginate(
         request,
         figures.book(lot.id),
         search=["name", "customer", "label", "flag"],
@@ -56,7 +58,7 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
         prefix="book_",
         size=_ROWS,
     )
-    parties = listing(
+    parties = paginate(
         request,
         figures.parties(lot.id),
         search=["name", "standing"],
@@ -64,7 +66,7 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
         prefix="parties_",
         size=_ROWS,
     )
-    payers = listing(
+    payers = paginate(
         request,
         figures.payers,
         search=["name"],
@@ -74,7 +76,7 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
     )
     return {
         "figures": figures,
-        "named": figures.outcome.named,
+        "named": figures.outcome.shows_bidders,
         "currency": source.result["currency"],
         "lot": lot,
         "limits": figures.outcome.limits(lot.id),
@@ -82,8 +84,8 @@ def tables(request: Request, sight: Sight, figures: Figures) -> dict[str, Any]:
         "book": book,
         "parties": parties,
         "payers": payers,
-        "steps": listing(request, figures.steps, prefix="steps_", size=_ROWS),
-        "why": why(sight, source.key, source.query),
+        "steps": paginate(request, figures.steps, prefix="steps_", size=_ROWS),
+        "why": explanation_url(ctx, source.key, source.query),
         "here": request.GET.urlencode(),
         "other_lot": _without(request.GET, "lot", "book_", "parties_").urlencode(),
     }
@@ -97,21 +99,26 @@ def _without(query: QueryDict, name: str, *prefixes: str) -> QueryDict:
     return kept
 
 
-def nothing_yet(request: Request, sight: Sight, title: str, text: str, status: int = 200) -> HttpResponse:
+def placeholder_page(
+    request: AuthenticatedRequest, ctx: AuctionContext, title: str, text: str, status: int = 200
+) -> HttpResponse:
     """A page with no figures on it, which reloads when the auction moves on."""
-    return auction_page(
-        request, sight, "waterfall/results/nothing_yet.html", status, title=title, text=text, reloads=True
+    return render_auction_page(
+        request, ctx, "waterfall/results/nothing_yet.html", status, title=title, text=text, reloads=True
     )
 
 
-@in_auction(*HOUSE)
-def pictures(request: Request, sight: Sight, key: str, subject: str) -> HttpResponse:
+@auction_view(*STAFF_AND_COMMITTEE)
+def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, subject: str) -> HttpResponse:
     """Charts load in a request of their own, so that the page does not wait for them."""
     try:
-        figures = figures_for(sight, source_of(sight, key, request.GET.get("if", "")))
+        figures = open_result_tables(ctx, load_source(ctx, key, request.GET.get("if", "")))
     except Refused as refusal:
         return render(
-            request, "waterfall/results/parts/no_charts.html", {"refusal": refusal}, status=status_of(refusal)
+            request,
+            "waterfall/results/parts/no_charts.html",
+            {"refusal": refusal},
+            status=http_status(refusal),
         )
     result = figures.outcome.result
     context: dict[str, object] = {"figures": figures, "currency": result["currency"]}
@@ -126,7 +133,7 @@ def pictures(request: Request, sight: Sight, key: str, subject: str) -> HttpResp
     return render(request, f"waterfall/parts/{subject}_charts.html", context)
 
 
-def _lot_charts(figures: Figures, code: str | None) -> dict[str, object]:
+def _lot_charts(figures: ResultTables, code: str | None) -> dict[str, object]:
     lot, result = figures.lot(code), figures.outcome.result
     entry, limits = result["lots"][lot.id], figures.outcome.limits(lot.id)
     context: dict[str, object] = {
@@ -139,19 +146,19 @@ def _lot_charts(figures: Figures, code: str | None) -> dict[str, object]:
     return context
 
 
-@in_auction(*Role)
-def explain(request: Request, sight: Sight, key: str) -> HttpResponse:
+@auction_view(*Role)
+def explain(request: AuthenticatedRequest, ctx: AuctionContext, key: str) -> HttpResponse:
     try:
-        source = source_of(sight, key, request.GET.get("if", ""))
+        source = load_source(ctx, key, request.GET.get("if", ""))
     except Refused as refusal:
-        return auction_page(
-            request, sight, "waterfall/results/explanation.html", status_of(refusal), refusal=refusal
+        return render_auction_page(
+            request, ctx, "waterfall/results/explanation.html", http_status(refusal), refusal=refusal
         )
-    found = explanation(sight, source, request.GET)
-    if sight.party:
-        note_viewing(sight.party, by=sight.user, what="The result")
+    found = explain_figure(ctx, source, request.GET)
+    if ctx.party:
+        record_viewing(ctx.party, by=ctx.user, what="The result")
     else:
-        note_book_opened(sight.auction, by=sight.user)
-    return auction_page(
-        request, sight, "waterfall/results/explanation.html", explanation=found, source=source
+        audit_book_opened(ctx.auction, by=ctx.user)
+    return render_auction_page(
+        request, ctx, "waterfall/results/explanation.html", explanation=found, source=source
     )

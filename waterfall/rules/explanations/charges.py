@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import assert_never
 
 from auctions.rules.case_format import CaseData
-from auctions.rules.rulebooks import RULEBOOKS, Order, Ranking, Rulebook
+from auctions.rules.rulebooks import RULEBOOKS, ChargeOrder, Ranking, Rulebook
 from auctions.rules.values import DEFAULTER, HOUSE
-from auctions.rules.wording import Step, Voice, party_name, share_words, voice
+from auctions.rules.wording import ExplanationStep, PartyWording, format_share, party_name, party_wording
 from dmsite.errors import require
-from dmsite.money import in_words, percent, total, with_currency
+from dmsite.money import format_money, format_payment, format_percent, total
 from waterfall.rules.privacy import own_part
 from waterfall.rules.result_format import (
     LotResult,
@@ -26,8 +26,8 @@ from waterfall.rules.result_format import (
 from waterfall.rules.steps import FIRST_LAYERS
 
 _NOT_PARTIES = {
-    HOUSE: Voice("The house", "The house's"),
-    DEFAULTER: Voice("The defaulter", "The defaulter's"),
+    HOUSE: PartyWording("The clearing house", "The clearing house's"),
+    DEFAULTER: PartyWording("The defaulter", "The defaulter's"),
 }
 _RESOURCES = {"fund": "guaranty fund contribution", "initial": "initial contribution"}
 
@@ -38,7 +38,7 @@ class _Context:
     view: ResultData | OwnPart
     """The whole result. For a firm it is only its own part, so no other firm's figure can leak."""
     payer: str
-    subject: Voice
+    subject: PartyWording
     own: bool
 
     @property
@@ -58,56 +58,65 @@ class _Context:
         return self.payer
 
     def money(self, amount: str | Decimal) -> str:
-        return with_currency(amount, self.view["currency"])
+        return format_money(amount, self.view["currency"])
 
 
-def explain_charge(case: CaseData, result: ResultData, payer_id: str, *, own: bool) -> list[Step]:
+def explain_charge(case: CaseData, result: ResultData, payer_id: str, *, own: bool) -> list[ExplanationStep]:
     """From the whole result. The payer is a party, `house` or `defaulter`."""
     is_party = payer_id in result["parties"]
     require(is_party or payer_id in _NOT_PARTIES, "There is no such payer in this auction.")
-    subject = voice(case, payer_id, own=own) if is_party else _NOT_PARTIES[payer_id]
+    subject = party_wording(case, payer_id, own=own) if is_party else _NOT_PARTIES[payer_id]
     context = _Context(case, own_part(case, result, payer_id) if own else result, payer_id, subject, own)
     charged = total(context.view["charges"].get(payer_id, {}).values())
     ending = f"{subject.who} is charged {f'{context.money(charged)} in all' if charged else 'nothing'}."
-    return [*_loss(context), *(_explain_order(context) if is_party else ()), *_steps(context), Step(ending)]
+    return [
+        *_explain_loss(context),
+        *(_explain_order(context) if is_party else ()),
+        *_explain_waterfall(context),
+        ExplanationStep(ending),
+    ]
 
 
-def _loss(context: _Context) -> Iterator[Step]:
+def _explain_loss(context: _Context) -> Iterator[ExplanationStep]:
     order = "It is met step by step, and each step is used up before the next is touched."
     view = context.view
     if "loss" not in view:
-        yield Step(f"The loss is the house's costs, less what the winners pay for the lots. {order}")
+        yield ExplanationStep(
+            f"The loss is the clearing house's costs, less what the winners pay for the lots. {order}"
+        )
         return
     then = order if Decimal(view["loss"]) > 0 else "There is nothing to charge."
     paid = total(lot["converted_payment"] for lot in view["lots"].values())
-    yield Step(
+    yield ExplanationStep(
         f"Other losses are {context.money(view['other_losses'])}, and for the lots the winners "
-        f"{in_words(paid, view['currency'], pays='pay', receives='receive')}. So the loss is "
+        f"{format_payment(paid, view['currency'], pays='pay', receives='receive')}. So the loss is "
         f"{context.money(view['loss'])}. {then}"
     )
 
 
-def _explain_order(context: _Context) -> Iterator[Step]:
+def _explain_order(context: _Context) -> Iterator[ExplanationStep]:
     party, subject, cite = context.party, context.subject, context.rulebook.paragraphs
     in_tranches = context.rulebook.has_standings
     if not in_tranches and all(member["id"] != context.payer for member in context.case["members"]):
-        yield Step("Under these terms a Direct Participating Customer puts up nothing.", cite.resources)
+        yield ExplanationStep(
+            "Under these terms a Direct Participating Customer puts up nothing.", cite.resources
+        )
         return
-    yield from _already_used(context)
+    yield from _explain_earlier_use(context)
     if "follows" in party or "transferred" in party:
         affiliate = "an affiliate" if context.own else party_name(context.case, context.ranked_as)
         text = f"{subject.who} transferred its requirement to {affiliate}, and so takes that member's place."
-        yield Step(text, cite.transfer)
+        yield ExplanationStep(text, cite.transfer)
     if in_tranches and not any(lot["price"] for lot in context.view["lots"].values()):
         text = "No lot was sold, so the bids set no order: members pay in proportion, and no deposit is used."
-        yield Step(text, cite.resources)
+        yield ExplanationStep(text, cite.resources)
     elif party["non_bidder"]:
-        yield from _as_non_bidder(context)
+        yield from _explain_non_bidder(context)
     else:
-        yield from _in_tranches(context) if in_tranches else _in_sequence(context)
+        yield from _explain_tranches(context) if in_tranches else _explain_sequence(context)
 
 
-def _already_used(context: _Context) -> Iterator[Step]:
+def _explain_earlier_use(context: _Context) -> Iterator[ExplanationStep]:
     member = next((each for each in context.case["members"] if each["id"] == context.payer), None)
     amounts = {"fund": member.get("fund_used"), "assessment": member.get("assessment_used")} if member else {}
     for name, amount in amounts.items():
@@ -115,27 +124,33 @@ def _already_used(context: _Context) -> Iterator[Step]:
             text = (
                 f"Earlier auctions used {context.money(used)} of the {name}, and only the rest is available."
             )
-            yield Step(text, context.rulebook.paragraphs.resources)
+            yield ExplanationStep(text, context.rulebook.paragraphs.resources)
 
 
-def _as_non_bidder(context: _Context) -> Iterator[Step]:
+def _explain_non_bidder(context: _Context) -> Iterator[ExplanationStep]:
     party, who, paragraph = context.party, context.subject.who, context.rulebook.paragraphs.non_bidders
     for lot_id in party["missed_lots"]:
-        size = percent(context.view["lots"][lot_id]["requirements"][context.payer])
-        yield Step(f"{who} had to bid for {size} of lot {lot_id}, and its valid bids fell short.", paragraph)
+        size = format_percent(context.view["lots"][lot_id]["requirements"][context.payer])
+        yield ExplanationStep(
+            f"{who} had to bid for {size} of lot {lot_id}, and its valid bids fell short.", paragraph
+        )
     if party.get("in_breach"):
-        yield Step(f"{who} was found by the house to be in breach of the terms.", paragraph)
+        yield ExplanationStep(
+            f"{who} was found by the clearing house to be in breach of the terms.", paragraph
+        )
     text = f"{who} is a non-bidder for the whole auction, and non-bidders are charged before the others."
-    yield Step(text, paragraph)
+    yield ExplanationStep(text, paragraph)
 
 
-def _in_tranches(context: _Context) -> Iterator[Step]:
+def _explain_tranches(context: _Context) -> Iterator[ExplanationStep]:
     party, paragraph = context.party, context.rulebook.paragraphs.competitiveness
     for lot_id, lot in context.view["lots"].items():
         if "standings" in lot:
-            yield Step(f"Lot {lot_id}{_weight(lot)}: {_standing(context, lot_id, lot)}", paragraph)
+            yield ExplanationStep(
+                f"Lot {lot_id}{_weight(lot)}: {_explain_standing(context, lot_id, lot)}", paragraph
+            )
     is_member = any(member["id"] == context.payer for member in context.case["members"])
-    part = f"{share_words(party['subordinate_part'])} " if "subordinate_part" in party else "part "
+    part = f"{format_share(party['subordinate_part'])} " if "subordinate_part" in party else "part "
     amount = context.money(party["subordinate_amount"])
     rest = (
         "The rest is senior, and an assessment is divided in the same way."
@@ -146,34 +161,38 @@ def _in_tranches(context: _Context) -> Iterator[Step]:
         f"Weighting each lot by its margin and by how much of it sold, {part}of the "
         f"{'fund' if is_member else 'deposit'} is subordinate: {amount}. {rest}"
     )
-    yield Step(text, paragraph)
+    yield ExplanationStep(text, paragraph)
 
 
 def _weight(lot: LotResult | OwnLotResult) -> str:
-    return f" (weight {share_words(lot['weight'])}, {percent(lot['sold'])} sold)" if "weight" in lot else ""
+    return (
+        f" (weight {format_share(lot['weight'])}, {format_percent(lot['sold'])} sold)"
+        if "weight" in lot
+        else ""
+    )
 
 
-def _standing(context: _Context, lot_id: str, lot: LotResult | OwnLotResult) -> str:
+def _explain_standing(context: _Context, lot_id: str, lot: LotResult | OwnLotResult) -> str:
     standing = lot["standings"][context.payer]
     if any(each["id"] == lot_id and each.get("juniorization") is False for each in context.case["lots"]):
         return "juniorization is switched off, so every bidder is senior."
     if standing == "excused":
         return "with no requirement and no bid, the standing is excused, which is never subordinate."
     currency = lot["currency"]
-    senior, junior = (with_currency(lot["thresholds"][name], currency) for name in ("senior", "subordinate"))
+    senior, junior = (format_money(lot["thresholds"][name], currency) for name in ("senior", "subordinate"))
     subject = "the affiliate's bid price"
     if "transferred" not in context.party:
-        subject = f"the bid price, {with_currency(lot['bid_prices'][context.ranked_as], currency)},"
+        subject = f"the bid price, {format_money(lot['bid_prices'][context.ranked_as], currency)},"
     if standing == "senior":
         return f"{subject} is above the senior threshold of {senior}, so the standing is senior."
     if standing == "subordinate":
         return f"{subject} is below the subordinate threshold of {junior}, so the standing is subordinate."
     share = lot["senior_shares"].get(context.payer)
-    how_far = f": {share_words(share)} of the way up, so that much is senior" if share else ""
+    how_far = f": {format_share(share)} of the way up, so that much is senior" if share else ""
     return f"{subject} is between the thresholds of {junior} and {senior}, so the standing is split{how_far}."
 
 
-def _in_sequence(context: _Context) -> Iterator[Step]:
+def _explain_sequence(context: _Context) -> Iterator[ExplanationStep]:
     party, subject, rulebook = context.party, context.subject, context.rulebook
     paragraph = rulebook.paragraphs.competitiveness
     match ranking := rulebook.required_ranking:
@@ -185,25 +204,29 @@ def _in_sequence(context: _Context) -> Iterator[Step]:
             basis, is_by_lot = "requirement", True
         case _:
             assert_never(ranking)
-    yield Step(
+    yield ExplanationStep(
         f"Members are charged from the lowest rank price up. A member's rank price is {method}.", paragraph
     )
     if not party["ranked"]:
-        yield Step(f"With no {basis} to be ranked by, it is charged with the last of the members.", paragraph)
+        yield ExplanationStep(
+            f"With no {basis} to be ranked by, it is charged with the last of the members.", paragraph
+        )
     elif "rank_price" in party:
         if is_by_lot:
-            yield from (Step(text, paragraph) for text in _prices_by_lot(context))
-        yield Step(f"{subject.whose} rank price is {context.money(party['rank_price'])}.", paragraph)
+            yield from (ExplanationStep(text, paragraph) for text in _prices_by_lot(context))
+        yield ExplanationStep(
+            f"{subject.whose} rank price is {context.money(party['rank_price'])}.", paragraph
+        )
     if party["winner"] and _winners_pay_last(rulebook.order):
         text = f"{subject.who} counts as a winner, and winners are charged together after the losing bidders."
-        yield Step(text, rulebook.paragraphs.order)
+        yield ExplanationStep(text, rulebook.paragraphs.order)
 
 
-def _winners_pay_last(order: Order) -> bool:
+def _winners_pay_last(order: ChargeOrder) -> bool:
     match order:
-        case Order.LOSERS_FIRST:
+        case ChargeOrder.LOSERS_FIRST:
             return True
-        case Order.BY_RANK | Order.TRANCHES:
+        case ChargeOrder.BY_RANK | ChargeOrder.TRANCHES:
             return False
         case _:
             assert_never(order)
@@ -213,19 +236,21 @@ def _prices_by_lot(context: _Context) -> Iterator[str]:
     ranked = context.ranked_as
     for lot_id, lot in context.view["lots"].items():
         if lot["price"] and ranked in lot["requirements"]:
-            price = with_currency(lot["bid_prices"][ranked], lot["currency"])
+            price = format_money(lot["bid_prices"][ranked], lot["currency"])
             yield f"Lot {lot_id}{_weight(lot)}: the bid price, from the best bids, is {price}."
         elif lot["price"]:
-            price = with_currency(lot["price"], lot["currency"])
+            price = format_money(lot["price"], lot["currency"])
             yield f"Lot {lot_id}{_weight(lot)}: with no requirement, the clearing price of {price} stands in."
 
 
-def _steps(context: _Context) -> Iterator[Step]:
+def _explain_waterfall(context: _Context) -> Iterator[ExplanationStep]:
     for step in context.view["steps"]:
         for resource, amounts in step["payers"].get(context.payer, {}).items():
             held = f"{context.money(amounts['available'])} of its {_RESOURCES.get(resource, resource)}"
             text = f"{step['label']}. {context.subject.who} has {held} in this step. {_explain_use(context, step, amounts)}"
-            yield Step(text, "" if step["key"] in FIRST_LAYERS else context.rulebook.paragraphs.order)
+            yield ExplanationStep(
+                text, "" if step["key"] in FIRST_LAYERS else context.rulebook.paragraphs.order
+            )
 
 
 def _explain_use(context: _Context, step: StepResult | OwnStepResult, amounts: PayerAmounts) -> str:
