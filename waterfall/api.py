@@ -37,17 +37,20 @@ from waterfall.rules import own_part
 
 router = Router(tags=["Results"])
 _AFTER_RELEASE = response_schemas(dict[str, Any], 403, 404, 409)
-_RECORDS_A_PIECE = 1000
+_RECORDS_PER_CHUNK = 1000
 
 
 @router.get("auctions/{auction_id}/result", response=_AFTER_RELEASE, url_name="result")
 def get_result(request: ApiRequest, auction_id: str) -> HttpResponse:
-    """The whole result for the clearing house. A firm gets its own part, and the `proof` that its bids were in the book."""
+    """The whole result, for the clearing house.
+
+    A firm gets its own part, and the `proof` that its bids were in the book.
+    """
     ctx = get_context(request, auction_id)
     statement = _require_released(ctx)
     if not (party := ctx.party):
         return json_response(_require_full_access(ctx, statement).result)
-    _note_own_viewing(request, party, "The result")
+    _record_own_viewing(request, party, "The result")
     own = own_part(statement.case, statement.result, party.code)
     return json_response(own | {"proof": build_inclusion_proof(party, statement.row)})
 
@@ -65,13 +68,16 @@ def get_case(request: ApiRequest, auction_id: str) -> HttpResponse:
     "auctions/{auction_id}/trades", response=response_schemas(list[Trade], 403, 404, 409), url_name="trades"
 )
 def get_trades(request: ApiRequest, auction_id: str) -> StreamingHttpResponse:
-    """The trade file's rows, streamed. A firm gets its own, with those that it clears for its direct customers."""
+    """The trade file's rows, streamed.
+
+    A firm gets its own, with those that it clears for its direct customers.
+    """
     ctx = get_context(request, auction_id)
     if ctx.user.role == Role.COMMITTEE:
         raise PermissionDenied("The trades are for managers, auditors and the firms that won them.")
     release = ReleaseData(_require_released(ctx).row)
     if party := ctx.party:
-        _note_own_viewing(request, party, "Your new contracts")
+        _record_own_viewing(request, party, "Your new contracts")
     else:
         audit_book_opened(ctx.auction, by=ctx.user)
     return StreamingHttpResponse(
@@ -81,14 +87,14 @@ def get_trades(request: ApiRequest, auction_id: str) -> StreamingHttpResponse:
 
 def _json_list(records: Iterable[object]) -> Iterator[str]:
     """Not canonical JSON, which would put the terms out of order."""
-    lines = (f"{',' if place else ''}\n{json.dumps(record)}" for place, record in enumerate(records))
+    lines = (f"{',' if index else ''}\n{json.dumps(record)}" for index, record in enumerate(records))
     yield "["
-    while piece := "".join(islice(lines, _RECORDS_A_PIECE)):
-        yield piece
+    while chunk := "".join(islice(lines, _RECORDS_PER_CHUNK)):
+        yield chunk
     yield "\n]\n"
 
 
-def _note_own_viewing(request: ApiRequest, party: Party, what: str) -> None:
+def _record_own_viewing(request: ApiRequest, party: Party, what: str) -> None:
     if not party.is_admitted:
         raise PermissionDenied("Your firm was not admitted to this auction.")
     record_viewing(party, by=request.auth, what=f"{what}, through the API")
@@ -135,7 +141,7 @@ def no_such_route(_request: HttpRequest) -> HttpResponse:
 def _always_json(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     @csrf_exempt
     @wraps(view)
-    def answering(request: HttpRequest, **kwargs: str) -> HttpResponse:
+    def wrapper(request: HttpRequest, **kwargs: str) -> HttpResponse:
         response = view(request, **kwargs)
         if response.status_code == 405:
             return error_response(
@@ -143,7 +149,7 @@ def _always_json(view: Callable[..., HttpResponse]) -> Callable[..., HttpRespons
             )
         return response
 
-    return answering
+    return wrapper
 
 
 _patterns, *_names = api.urls

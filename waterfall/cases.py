@@ -1,4 +1,4 @@
-"""An auction's case as it stands: its book, the clearing house's decisions, and what earlier releases left."""
+"""An auction's current case: its bids, the decisions in force, and the resources that remain."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -38,7 +38,7 @@ class Statement:
         return self.result["charges"].get(payer, {}).get(resource, "0")
 
     def clearing_price(self, lot_code: str) -> Decimal:
-        """Of a lot that sold."""
+        """The clearing price. The lot must have sold."""
         price = self.result["lots"][lot_code]["price"]
         if price is None:
             raise ValueError(f"Lot {lot_code} did not sell, so it has no clearing price.")
@@ -98,7 +98,7 @@ def _totals(amounts: Mapping[_Key, list[str]]) -> dict[_Key, Decimal]:
 
 
 def undecided_case(auction: Auction) -> CaseData:
-    """The closed auction's case before the clearing house's choices, for the desk to try choices on."""
+    """The closed auction's case before any decision, as the base for the desk's what-ifs."""
     if auction.state != AuctionState.CLOSED:
         raise Conflict(preconditions.decide(auction, clock.now()))
     default = auction.default

@@ -1,4 +1,4 @@
-"""The scheduler's steps after the close."""
+"""Scheduled jobs that run after the close."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -13,7 +13,7 @@ from waterfall.models import Result
 from waterfall.reports.documents import release_documents
 from waterfall.reports.release_data import ReleaseData
 
-# So that the scheduler's work does not grow with the years. An older document is rendered when it is asked for.
+# Limits the scheduler's work to recent results. Older documents are rendered on request.
 RENDER_WINDOW = timedelta(days=3)
 
 
@@ -22,7 +22,7 @@ def _due_to_clear() -> Iterable[int]:
 
 
 def _due_to_render() -> Iterable[int]:
-    """A result goes by its entry in the audit log."""
+    """Recent results with unrendered documents, identified by their audit log numbers."""
     recent = Result.objects.filter(released_at__gte=clock.now() - RENDER_WINDOW).select_related("auction")
     return [
         row.log_number

@@ -39,7 +39,7 @@ def main(arguments: list[str]) -> int:
     try:
         print(*results, sep="\n", flush=True)
     except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Python would complain again as it exits.
+        # The reader, such as `head`, closed the pipe. This stops a second error when Python exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 

@@ -28,7 +28,7 @@ def allocate_positions(quantities: Sequence[int], shares: Mapping[str, Fraction]
 def allocate_compactly(
     quantities: Iterable[int], shares: Mapping[str, Fraction]
 ) -> Mapping[str, Sequence[int]]:
-    """As `split_positions`, in arrays, which take a fifth of the memory of lists."""
+    """Like `allocate_positions`, but returns arrays, which take a fifth of the memory of lists."""
     require(sum(shares.values()) == 1 and min(shares.values()) >= 0, "The shares must add up to 1.")
     keys = sorted(shares)
     divisor = lcm(*(shares[key].denominator for key in keys))
@@ -43,7 +43,7 @@ def allocate_compactly(
 
 
 def _split(contracts: int, weights: Sequence[int], divisor: int, owed: list[int]) -> list[int]:
-    """One position. `owed` carries each key's rounding so far, in 1 / divisor of a contract."""
+    """Split one position. `owed` carries each key's rounding so far, in 1 / divisor of a contract."""
     parts, inexact = [], []
     for index, weight in enumerate(weights):
         part, remainder = divmod(contracts * weight, divisor)

@@ -32,7 +32,7 @@ class LotOutcome:
 class AuctionOutcome:
     case: Case
     lots: Sequence[LotOutcome]
-    """Without the withdrawn ones, which take no part in anything."""
+    """Withdrawn lots are left out."""
     non_bidders: frozenset[str]
     winners: frozenset[str]
 
@@ -48,8 +48,10 @@ def run_auction(case: Case) -> AuctionOutcome:
     outcomes = [_run_lot(case, lot, submitted[lot.id], all_margin) for lot in lots]
     non_bidders = _non_bidders(case, outcomes)
     if case.rulebook.has_standings:
-        places = {party: place for party, place in case.ranked_under.items() if party not in non_bidders}
-        outcomes = [_with_standings(outcome, places) for outcome in outcomes]
+        ranked_under = {
+            party: ranked_as for party, ranked_as in case.ranked_under.items() if party not in non_bidders
+        }
+        outcomes = [_with_standings(outcome, ranked_under) for outcome in outcomes]
     return AuctionOutcome(case=case, lots=outcomes, non_bidders=non_bidders, winners=_winners(case, outcomes))
 
 
@@ -104,20 +106,22 @@ def _non_bidders(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     [ICC 3.3; ICSG 7.1; ICEU 3.1]."""
     failed = {member.id for member in case.members.values() if member.in_breach}
     failed.update(*(outcome.short for outcome in outcomes if outcome.lot.juniorization))
-    return frozenset(party for party, place in case.ranked_under.items() if {party, place} & failed)
+    return frozenset(party for party, ranked_as in case.ranked_under.items() if {party, ranked_as} & failed)
 
 
 def _winners(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     won = {bid.bidder for outcome in outcomes for bid in outcome.clearing.winners}
     if case.rulebook.customer_bids_count_for_member:
         won |= {customer.member for customer in case.customers.values() if customer.id in won}
-    return frozenset(party for party, place in case.ranked_under.items() if place in won)
+    return frozenset(party for party, ranked_as in case.ranked_under.items() if ranked_as in won)
 
 
-def _with_standings(outcome: LotOutcome, places: Mapping[str, str]) -> LotOutcome:
+def _with_standings(outcome: LotOutcome, ranked_under: Mapping[str, str]) -> LotOutcome:
     if not outcome.clearing.sold:
         return outcome
     lot, prices = outcome.lot, outcome.bid_prices
     bounds = thresholds(lot, outcome.clearing.book)
-    standings = {party: standing(lot, bounds, prices.get(place)) for party, place in places.items()}
+    standings = {
+        party: standing(lot, bounds, prices.get(ranked_as)) for party, ranked_as in ranked_under.items()
+    }
     return replace(outcome, thresholds=bounds, standings=standings)

@@ -1,4 +1,4 @@
-"""What a firm's bids on one lot would mean for it, from nothing but what that firm may know."""
+"""A preview of a firm's bids on one lot, using only what that firm may know."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -56,7 +56,7 @@ def preview_bids(
     *,
     margin: Decimal | None,
 ) -> BidPreview:
-    """Figures as decimal strings. Bids that would be void count for nothing, and `void` lists their places.
+    """Figures as decimal strings. Bids that would be void count for nothing, and `void` lists their indexes.
 
     `margin` is the lot's, in the case's currency, where the clearing house discloses it. `most_pay` is a true
     ceiling. `most_receive` is at the firm's own prices: a lower clearing price would pay it more.
@@ -118,11 +118,11 @@ def bid_warnings(lot: BiddingTerms, bids: Sequence[BidData], mark: Decimal | Non
     """Bids on one lot that look like typing errors, by their index. `mark` is the disclosed one."""
     prices = [bid.price for bid in read_own_bids(bids)]
     others = f"your other bids on lot {lot['id']}" if "id" in lot else "your other bids on this lot"
-    usual = median_low(prices) if len(prices) > 2 else None
+    median_price = median_low(prices) if len(prices) > 2 else None
     found = []
     for index, price in enumerate(prices):
         # Of two bids that disagree, either may be the error, so a mark is used if there is one.
-        neighbour = prices[1 - index] if len(prices) == 2 and not mark else usual
+        neighbour = prices[1 - index] if len(prices) == 2 and not mark else median_price
         if text := _typo_warning(price, Fraction(mark or 0), "the clearing house's mark") or _typo_warning(
             price, neighbour, others
         ):
@@ -131,7 +131,7 @@ def bid_warnings(lot: BiddingTerms, bids: Sequence[BidData], mark: Decimal | Non
 
 
 def looks_like_wrong_sign(price: Fraction, reference: Fraction) -> bool:
-    """Whether the price would be within a factor of two of the reference, if its sign were turned."""
+    """Whether the price would be within a factor of two of the reference, if its sign were reversed."""
     return bool(reference) and Fraction(1, 2) <= -price / reference <= 2
 
 

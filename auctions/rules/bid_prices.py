@@ -29,7 +29,7 @@ def bid_price(requirement: int, bids: Sequence[Bid]) -> Fraction | None:
 
 
 def _average_of_best(bids: Iterable[Bid], size: int) -> Fraction | None:
-    """Weighted by size and taken up to exactly this size, the last bid in part."""
+    """The size-weighted average price of the best bids, up to `size`. The last bid counts in part."""
     worth, wanted = 0, size
     for bid in best_first(bids):
         if bid.size >= wanted:

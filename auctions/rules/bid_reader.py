@@ -1,4 +1,4 @@
-"""From a bid's JSON to a value. A bid that breaks a rule of the auction is read, and is void later."""
+"""Parses a bid's JSON. A bid that breaks an auction rule is still parsed, and is found void later."""
 
 from collections.abc import Collection, Mapping
 from typing import Any, get_args
@@ -30,7 +30,7 @@ def read_bids(
             row.values, parties, lots
         ) or _required_fields(row, parties, lots)
         if bid_id in bids and bid_id:
-            row.error("id", f'The id "{printable(bid_id)}" is used twice.')
+            row.add_error("id", f'The id "{printable(bid_id)}" is used twice.')
         all_or_nothing, ruling = (False, "") if _is_plain(row.values) else _options(row, rulebook)
         bids[bid_id] = Bid(bid_id, bidder, lot, size, worth, worth * LEVELS // size, all_or_nothing, ruling)
     return tuple(bids.values())
@@ -44,7 +44,7 @@ def _required_fields(row: FieldReader, parties: Collection[str], lots: Collectio
 def _required_fields_fast(
     values: Mapping[str, Any], parties: Collection[str], lots: Collection[str]
 ) -> _RequiredFields | None:
-    """`_required_fields` in half the time. None if the bid is unusual or may have an error."""
+    """A fast path for `_required_fields`. None if the bid is unusual or may have an error."""
     try:
         bid_id, bidder, lot = values["id"], values["bidder"], values["lot"]
         known = bid_id and str.isascii(bid_id) and bidder in parties and lot in lots
@@ -57,7 +57,7 @@ def _required_fields_fast(
 def _size_and_worth_fast(values: Mapping[str, object]) -> tuple[int, int] | None:
     """`_size_and_worth` without error messages. None if there may be an error."""
     try:
-        size, finer = divmod(parse_scaled(values["size"]), _SIZE_UNIT)
+        size, remainder = divmod(parse_scaled(values["size"]), _SIZE_UNIT)
         worth = (
             parse_scaled(values["price"]) * size
             if "price" in values
@@ -65,11 +65,13 @@ def _size_and_worth_fast(values: Mapping[str, object]) -> tuple[int, int] | None
         )
     except (KeyError, ValueError):
         return None
-    return (size, worth) if size > 0 and not finer and not ("price" in values and "cash" in values) else None
+    return (
+        (size, worth) if size > 0 and not remainder and not ("price" in values and "cash" in values) else None
+    )
 
 
 def read_own_bid(source: BidData, index: int = 0) -> Bid:
-    """A bid as a firm sends it, without id and bidder. Its place in the list becomes its id."""
+    """A bid as a firm sends it, without id and bidder. Its index in the list becomes its id."""
     figures, lot, all_or_nothing = _size_and_worth_fast(source), source.get("lot"), False
     if not (figures and isinstance(lot, str) and lot.isascii()) or "all_or_nothing" in source:
         row = FieldReader(source, f"bids[{index}]", [])
@@ -82,15 +84,15 @@ def read_own_bid(source: BidData, index: int = 0) -> Bid:
 def _size_and_worth(row: FieldReader) -> tuple[int, int]:
     size = row.size("size")
     if size is None:
-        row.need("size")
+        row.require("size")
         size = WHOLE_LOT
     if not row.has("cash"):
         price = row.number("price")
         if price is None and not row.has("price"):
-            row.error("price", "A bid needs its price or its cash.")
+            row.add_error("price", "A bid needs its price or its cash.")
         return size, (price or 0) * size
     if row.has("price"):
-        row.error("cash", "A bid states its price or its cash, not both.")
+        row.add_error("cash", "A bid states its price or its cash, not both.")
     return size, (row.number("cash") or 0) * WHOLE_LOT
 
 
@@ -99,11 +101,11 @@ def _is_plain(values: Mapping[str, object]) -> bool:
 
 
 def _options(row: FieldReader, rulebook: Rulebook | None) -> tuple[bool, str]:
-    row.only(_ALL)
+    row.allow_only(_ALL)
     for name in _FREE_TEXT:
         if name in row.values:
             row.text(name)
     account = row.choice("account", _ACCOUNTS)
     if account == "sponsored" and rulebook and not rulebook.sponsored_principals:
-        row.error("account", f"{rulebook.name} has no sponsored principals.")
+        row.add_error("account", f"{rulebook.name} has no sponsored principals.")
     return row.flag("all_or_nothing"), row.choice("ruling", _RULINGS)

@@ -1,4 +1,4 @@
-"""From a case's text or JSON to values, with every error that it has (docs/case-format.md)."""
+"""Parses a case's text or JSON into values, and reports all of its errors (docs/case-format.md)."""
 
 import json
 from collections import Counter
@@ -45,7 +45,7 @@ def read_draft(source: object) -> Case:
 
 
 def case_errors(case: object) -> list[FieldError]:
-    """Everything for which a replay would refuse this case."""
+    """Every error that a replay of this case would report."""
     try:
         read_case(case)
     except Refused as refusal:
@@ -57,17 +57,17 @@ def _read(source: object, errors: list[FieldError], *, with_bids: bool) -> Case:
     if not isinstance(source, dict):
         raise Refused(FieldError("A case must be a JSON object.", "case"))
     top = FieldReader(source, "", errors)
-    top.only(_CASE)
-    top.need("format", "rulebook", "members", "lots")
+    top.allow_only(_CASE)
+    top.require("format", "rulebook", "members", "lots")
     if top.number("format") not in (None, SCALE):
-        top.error("format", "Only format 1 is known.")
+        top.add_error("format", "Only format 1 is known.")
     top.text("title")
     rulebook = RULEBOOKS.get(top.choice("rulebook", RULEBOOKS))
     currency = top.reference("currency", MINOR_PLACES, "ISO 4217 currency")
     places = MINOR_PLACES.get(currency, limits.DIGITS)
 
     resources = top.nested("resources")
-    resources.only(set(RESOURCES))
+    resources.allow_only(set(RESOURCES))
     amounts = {name: resources.units(name, places) or 0 for name in RESOURCES}
     other_losses = top.units("other_losses", places, signed=True) or 0
     members = _members(top, rulebook, places)
@@ -103,7 +103,7 @@ def _new_id(row: FieldReader, *taken: Collection[str]) -> str:
     found = row.identifier("id")
     row.text("name")
     if any(found in ids for ids in taken):
-        row.error("id", f'The id "{printable(found)}" is used twice.')
+        row.add_error("id", f'The id "{printable(found)}" is used twice.')
         return ""
     return found
 
@@ -111,13 +111,13 @@ def _new_id(row: FieldReader, *taken: Collection[str]) -> str:
 def _party_id(row: FieldReader, *taken: Collection[str]) -> str:
     found = _new_id(row, *taken)
     if found in (HOUSE, DEFAULTER):
-        row.error("id", f'The id "{found}" is reserved.')
+        row.add_error("id", f'The id "{found}" is reserved.')
     return found
 
 
 def _members(top: FieldReader, rulebook: Rulebook | None, places: int) -> dict[str, Member]:
     defaulter = top.nested("defaulter")
-    defaulter.only(set(CaseDefaulter.__annotations__))
+    defaulter.allow_only(set(CaseDefaulter.__annotations__))
     defaulter.text("name")
     wwr_counts = not defaulter.flag("specific_wwr")
     members: dict[str, Member] = {}
@@ -128,7 +128,7 @@ def _members(top: FieldReader, rulebook: Rulebook | None, places: int) -> dict[s
             members[member.id], rows[member.id] = member, row
     for member in [member for member in members.values() if member.transfers_to]:
         if message := _transfer_error(member, rows):
-            rows[member.id].error("transfers_to", message)
+            rows[member.id].add_error("transfers_to", message)
             members[member.id] = replace(member, transfers_to="")
     return members
 
@@ -136,7 +136,7 @@ def _members(top: FieldReader, rulebook: Rulebook | None, places: int) -> dict[s
 def _member(
     row: FieldReader, member_id: str, rulebook: Rulebook | None, places: int, wwr_counts: bool
 ) -> Member:
-    row.only(_MEMBER)
+    row.allow_only(_MEMBER)
     fund, wwr_fund, fund_used, assessment, assessment_used = (
         row.units(name, places) or 0
         for name in ("fund", "wwr_fund", "fund_used", "assessment", "assessment_used")
@@ -144,14 +144,14 @@ def _member(
     # A wrong-way-risk contribution is not called when the defaulter is such a participant [ICC 3.4].
     required_fund = fund + wwr_fund if wwr_counts else fund
     if fund_used > required_fund:
-        row.error("fund_used", "More is used than the member's fund holds.")
+        row.add_error("fund_used", "More is used than the member's fund holds.")
     if assessment_used > assessment:
-        row.error("assessment_used", "More is used than the member can be assessed.")
+        row.add_error("assessment_used", "More is used than the member can be assessed.")
     in_breach = row.flag("in_breach")
     if rulebook and wwr_fund and not rulebook.wwr_funds:
-        row.error("wwr_fund", f"{rulebook.name} has no wrong-way-risk contributions.")
+        row.add_error("wwr_fund", f"{rulebook.name} has no wrong-way-risk contributions.")
     if rulebook and in_breach and not rulebook.breach_juniorizes:
-        row.error("in_breach", f"Under {rulebook.name} a breach does not change the order of charges.")
+        row.add_error("in_breach", f"Under {rulebook.name} a breach does not change the order of charges.")
     margin = row.nested("margin")
     return Member(
         id=member_id,
@@ -182,18 +182,18 @@ def _customers(
 ) -> dict[str, Customer]:
     customers: dict[str, Customer] = {}
     for row in top.rows("direct_customers", limits.PARTIES):
-        row.only(_CUSTOMER)
+        row.allow_only(_CUSTOMER)
         customer = Customer(
             id=_party_id(row, members, customers),
             member=row.reference("member", members, "member"),
             deposit=row.units("deposit", places) or 0,
         )
         if rulebook and customer.deposit and not rulebook.customer_deposit:
-            row.error("deposit", f"{rulebook.name} takes no deposit from a direct customer.")
+            row.add_error("deposit", f"{rulebook.name} takes no deposit from a direct customer.")
         if customer.id:
             customers[customer.id] = customer
     if len(members) + len(customers) > limits.PARTIES:
-        top.error("direct_customers", f"A case may have {limits.PARTIES:,} parties, members included.")
+        top.add_error("direct_customers", f"A case may have {limits.PARTIES:,} parties, members included.")
     return customers
 
 
@@ -205,18 +205,18 @@ def _lot(
     parties: Collection[str],
     customers: Collection[str],
 ) -> Lot:
-    row.only(_LOT)
+    row.allow_only(_LOT)
     currency = case_currency
     if row.has("currency"):
         currency = row.reference("currency", MINOR_PLACES, "ISO 4217 currency")
     if currency and case_currency and currency != case_currency and not row.has("fx"):
-        row.error("fx", f"A lot in {currency} needs its rate: {case_currency} per {currency}.")
+        row.add_error("fx", f"A lot in {currency} needs its rate: {case_currency} per {currency}.")
     coverage = row.size("coverage") or WHOLE_LOT
     if not WHOLE_LOT <= coverage <= MAX_COVERAGE:
-        row.error("coverage", "This must be from 100 to 150.")
+        row.add_error("coverage", "This must be from 100 to 150.")
     fill = row.size("fill") or WHOLE_LOT
     if fill > WHOLE_LOT:
-        row.error("fill", "This cannot be above 100.")
+        row.add_error("fill", "This cannot be above 100.")
     reserve, maximum = row.number("reserve_price"), row.number("maximum_price")
     margin_unused = rulebook is not None and not rulebook.weighs_lots
     lot = Lot(
@@ -248,7 +248,7 @@ def _excused(row: FieldReader, parties: Collection[str]) -> frozenset[str]:
         if isinstance(party, str) and party in parties:
             excused.add(party)
         else:
-            row.error(f"excused[{index}]", f'There is no party "{printable(party)}".')
+            row.add_error(f"excused[{index}]", f'There is no party "{printable(party)}".')
     return frozenset(excused)
 
 
@@ -257,7 +257,7 @@ def _set_requirements(row: FieldReader, parties: Collection[str]) -> dict[str, i
     sizes = {}
     for party in figures.values:
         if party not in parties:
-            figures.error(party, f'There is no party "{printable(party)}".')
+            figures.add_error(party, f'There is no party "{printable(party)}".')
         elif (size := figures.size(party, zero=True)) is not None:
             sizes[party] = size
     return sizes
@@ -265,25 +265,29 @@ def _set_requirements(row: FieldReader, parties: Collection[str]) -> dict[str, i
 
 def _check_options(row: FieldReader, lot: Lot, rulebook: Rulebook, customers: Collection[str]) -> None:
     if rulebook.weighs_lots and not row.has("margin"):
-        row.error("margin", f"{rulebook.name} needs each lot's margin.")
+        row.add_error("margin", f"{rulebook.name} needs each lot's margin.")
     if rulebook.needs_groups and row.values.get("group") in (None, ""):
-        row.error("group", f"{rulebook.name} needs each lot's liquidity group.")
+        row.add_error("group", f"{rulebook.name} needs each lot's liquidity group.")
     for name in ("reserve_price", "maximum_price"):
         if row.has(name) and not rulebook.price_limits:
-            row.error(name, f"{rulebook.name} has no price limits.")
+            row.add_error(name, f"{rulebook.name} has no price limits.")
     if not lot.juniorization and not rulebook.juniorization_switch:
-        row.error("juniorization", f"Under {rulebook.name} juniorization cannot be switched off.")
+        row.add_error("juniorization", f"Under {rulebook.name} juniorization cannot be switched off.")
     for party, size in lot.requirements.items():
         if size and party in customers and not rulebook.customer_requirement:
-            row.error(f"requirements.{party}", f"Under {rulebook.name} a direct customer has no requirement.")
+            row.add_error(
+                f"requirements.{party}", f"Under {rulebook.name} a direct customer has no requirement."
+            )
 
 
 def _check_total(row: FieldReader, case: Case, lot: Lot) -> None:
-    if lot.requirements:  # Only figures that the clearing house sets can take the total past the coverage.
+    if lot.requirements:  # Only manual requirements can take the total past the coverage.
         total = sum(size for party, size in requirements(case, lot).items() if party in case.members)
         if total > MAX_COVERAGE:
             figure = format_percent(from_units(total, SIZE_PLACES))
-            row.error("requirements", f"The members' requirements add up to {figure}, and the most is 150%.")
+            row.add_error(
+                "requirements", f"The members' requirements add up to {figure}, and the maximum is 150%."
+            )
 
 
 def parse_case(content: bytes | str) -> Any:
@@ -322,7 +326,7 @@ def _parse_decimal(text: str) -> Decimal | str:
     try:
         return Decimal(text)
     except InvalidOperation:
-        return text  # Its exponent is beyond a Decimal. The field's refusal will say where it is.
+        return text  # The exponent is too large for a Decimal. The field reader reports it, with its path.
 
 
 def _parse_int(text: str) -> int | Decimal:

@@ -32,7 +32,7 @@ class LotClearing:
     sold: int = 0
     winners: Sequence[Bid] = ()
     parts: Mapping[str, int] = field(default_factory=dict)
-    """Each winning bid's allocation is its part over `divisor`, in size units: exact, and still whole."""
+    """A winning bid's allocation, in size units, is its part / `divisor`. Both are exact integers."""
     divisor: int = 1
 
     def allocation(self, bid_id: str) -> Fraction:
@@ -75,7 +75,7 @@ def clear(lot: Lot, valid_bids: Sequence[Bid]) -> LotClearing:
 
 
 def limits_in_force(lot: Lot) -> tuple[int | None, int | None]:
-    """The levels of the reserve and the maximum price, unless the clearing house accepts bids outside them."""
+    """The levels of the reserve and maximum prices, unless the limits have been waived."""
     return (None, None) if lot.accept_outside_limits else (lot.reserve_level, lot.maximum_level)
 
 

@@ -43,8 +43,8 @@ def explain_requirement(case: CaseData, lot_id: str, party_id: str, *, own: bool
             ExplanationStep("Nobody may bid for more than 100%, so no requirement is higher.", cite.most_size)
         )
     size = requirements(draft, lot).get(party_id)
-    duty = f"must bid for at least {format_size(size)} of" if size else "does not have to bid for"
-    return [*steps, ExplanationStep(f"{subject.who} {duty} lot {lot.id}.", cite.requirement)]
+    obligation = f"must bid for at least {format_size(size)} of" if size else "does not have to bid for"
+    return [*steps, ExplanationStep(f"{subject.who} {obligation} lot {lot.id}.", cite.requirement)]
 
 
 def _explain_own_requirement(
@@ -63,8 +63,10 @@ def _explain_own_requirement(
         yield ExplanationStep(text, cite.specifications)
     elif party in case.customers:
         size = computed_requirements(case, lot)[party]
-        duty = f"must bid for {format_size(size)} of each lot" if size else "has no minimum bid requirement"
-        yield ExplanationStep(f"A Direct Participating Customer {duty}.", cite.customer_requirement)
+        obligation = (
+            f"must bid for {format_size(size)} of each lot" if size else "has no minimum bid requirement"
+        )
+        yield ExplanationStep(f"A Direct Participating Customer {obligation}.", cite.customer_requirement)
     else:
         yield from _explain_member_share(case, lot, party, subject, own=own)
         if with_figure:

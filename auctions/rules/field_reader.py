@@ -1,4 +1,4 @@
-"""Reading the fields of a case's JSON objects exactly, and noting every error instead of stopping."""
+"""Reads the fields of a case's JSON objects exactly, and collects all errors."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Set
@@ -26,7 +26,7 @@ def parse_scaled(value: object) -> int:
         raise ValueError("The number must be finite.")
     if not number:
         return 0
-    # Judged from the digits, because arithmetic on 1e999999999 would never end.
+    # Checked from the digits, because arithmetic on 1e999999999 would never end.
     sign, digits, _ = number.as_tuple()
     significant = bytes(digits).rstrip(b"\0")
     last_digit = number.adjusted() + 1 - len(significant)
@@ -49,14 +49,14 @@ def _decimal(value: object) -> Decimal:
 
 
 def printable(text: object) -> str:
-    """Someone's text, made short and safe for one line of a message."""
+    """User input, shortened and escaped for one line of a message."""
     whole = text if isinstance(text, str) else f"<{type(text).__name__}>"
     short = whole if len(whole) <= 60 else whole[:60] + "…"
     return short if short.isprintable() else ascii(short)[1:-1]
 
 
 class FieldReader:
-    """One JSON object. An invalid field is noted and read as if it were missing; null is missing too."""
+    """One JSON object. An invalid field adds an error and is read as missing, as null is."""
 
     __slots__ = ("errors", "path", "values")
 
@@ -66,38 +66,38 @@ class FieldReader:
     def path_of(self, name: object) -> str:
         return f"{self.path}.{printable(name)}" if self.path else printable(name)
 
-    def error(self, name: object, message: str) -> None:
+    def add_error(self, name: object, message: str) -> None:
         self.errors.append(FieldError(message, self.path_of(name)))
 
     def has(self, name: str) -> bool:
         return self.values.get(name) is not None
 
-    def only(self, known: Set[str]) -> None:
+    def allow_only(self, known: Set[str]) -> None:
         if not self.values.keys() <= known:
             for name in self.values:
                 if name not in known:
-                    self.error(name, "There is no such field.")
+                    self.add_error(name, "There is no such field.")
 
-    def need(self, *names: str) -> None:
+    def require(self, *names: str) -> None:
         for name in names:
             if self.values.get(name) is None:
-                self.error(name, "This field is required.")
+                self.add_error(name, "This field is required.")
 
     def text(self, name: str) -> str:
         value = self.values.get(name)
         if isinstance(value, str):
             if value.isascii() or not _SURROGATE(value):
                 return value
-            self.error(name, "This is not valid Unicode text.")
+            self.add_error(name, "This is not valid Unicode text.")
         elif value is not None:
-            self.error(name, "This must be text, in quotes.")
+            self.add_error(name, "This must be text, in quotes.")
         return ""
 
     def identifier(self, name: str) -> str:
         """Text that is required and not empty."""
         value = self.values.get(name)
         if value is None or value == "":
-            self.error(name, "This field is required.")
+            self.add_error(name, "This field is required.")
         return value if isinstance(value, str) and value.isascii() else self.text(name)
 
     def reference(self, name: str, known: Collection[str], what: str) -> str:
@@ -105,7 +105,7 @@ class FieldReader:
         if isinstance(value, str) and value in known:
             return value
         if self.identifier(name):
-            self.error(name, f'There is no {what} "{printable(value)}".')
+            self.add_error(name, f'There is no {what} "{printable(value)}".')
         return ""
 
     def choice(self, name: str, choices: Collection[str], default: str = "") -> str:
@@ -113,7 +113,7 @@ class FieldReader:
         if isinstance(value, str) and value in choices:
             return value
         if value is not None:
-            self.error(name, f"This must be one of {', '.join(choices)}.")
+            self.add_error(name, f"This must be one of {', '.join(choices)}.")
         return default
 
     def flag(self, name: str, default: bool = False) -> bool:
@@ -121,18 +121,18 @@ class FieldReader:
         if isinstance(value, bool):
             return value
         if value is not None:
-            self.error(name, "This must be true or false.")
+            self.add_error(name, "This must be true or false.")
         return default
 
     def number(self, name: str) -> int | None:
-        """Times SCALE."""
+        """The field's value times SCALE."""
         value = self.values.get(name)
         if value is None:
             return None
         try:
             return parse_scaled(value)
         except ValueError as error:
-            self.error(name, str(error))
+            self.add_error(name, str(error))
             return None
 
     def units(self, name: str, places: int, *, signed: bool = False, zero: bool = True) -> int | None:
@@ -140,13 +140,13 @@ class FieldReader:
         number = self.number(name)
         if number is None:
             return None
-        units, finer = divmod(number, _UNIT[places])
+        units, remainder = divmod(number, _UNIT[places])
         if number <= 0 and not zero:
-            self.error(name, "This must be above 0.")
+            self.add_error(name, "This must be above 0.")
         elif number < 0 and not signed:
-            self.error(name, "This cannot be negative.")
-        elif finer:
-            self.error(name, f"This may have {f'at most {places}' if places else 'no'} decimals.")
+            self.add_error(name, "This cannot be negative.")
+        elif remainder:
+            self.add_error(name, f"This may have {f'at most {places}' if places else 'no'} decimals.")
         else:
             return units
         return None
@@ -157,29 +157,29 @@ class FieldReader:
     def count(self, name: str) -> int | None:
         number = self.number(name)
         if number is not None and (number < SCALE or number % SCALE):
-            self.error(name, "This must be a whole number from 1 up.")
+            self.add_error(name, "This must be a whole number from 1 up.")
             return None
         return None if number is None else number // SCALE
 
     def nested(self, name: str) -> "FieldReader":
         value = self.values.get(name)
         if value is not None and not isinstance(value, dict):
-            self.error(name, "This must be an object.")
+            self.add_error(name, "This must be an object.")
         return FieldReader(value if isinstance(value, dict) else {}, self.path_of(name), self.errors)
 
-    def items(self, name: str, most: int) -> list[object]:
+    def items(self, name: str, limit: int) -> list[object]:
         value = self.values.get(name)
         if isinstance(value, list | tuple):
-            if len(value) <= most:
+            if len(value) <= limit:
                 return list(value)
-            self.error(name, f"There are {len(value):,} entries, and the limit is {most:,}.")
+            self.add_error(name, f"There are {len(value):,} entries, and the limit is {limit:,}.")
         elif value is not None:
-            self.error(name, "This must be a list.")
+            self.add_error(name, "This must be a list.")
         return []
 
-    def rows(self, name: str, most: int) -> Iterator["FieldReader"]:
+    def rows(self, name: str, limit: int) -> Iterator["FieldReader"]:
         path = self.path_of(name)
-        for index, row in enumerate(self.items(name, most)):
+        for index, row in enumerate(self.items(name, limit)):
             if isinstance(row, dict):
                 yield FieldReader(row, f"{path}[{index}]", self.errors)
             else:

@@ -1,4 +1,4 @@
-"""What a set of positions comes to. Sums stay in their own currencies until someone gives the rates."""
+"""Totals of a set of positions. Sums stay in their own currencies until rates are given."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -73,32 +73,43 @@ class HoldingTotals:
     """Each position's own value, or else its quantity times its mark."""
 
 
-def holding_totals(held: Sequence[Holding]) -> HoldingTotals:
-    margins = ((one.margined_in, one.margin) for one in held)
-    values = ((one.valued_in, position_value(one.quantity, one.mark, one.value)) for one in held)
-    currencies = sorted({code for one in held for code in (one.currency, one.valued_in, one.margined_in)})
-    return HoldingTotals(len(held), sum(one.hedge for one in held), currencies, _sum(margins), _sum(values))
+def holding_totals(holdings: Sequence[Holding]) -> HoldingTotals:
+    margins = ((holding.margined_in, holding.margin) for holding in holdings)
+    values = (
+        (holding.valued_in, position_value(holding.quantity, holding.mark, holding.value))
+        for holding in holdings
+    )
+    currencies = sorted(
+        {code for holding in holdings for code in (holding.currency, holding.valued_in, holding.margined_in)}
+    )
+    return HoldingTotals(
+        len(holdings), sum(holding.hedge for holding in holdings), currencies, _sum(margins), _sum(values)
+    )
 
 
 def position_value(quantity: int, mark: Decimal | None, value: Decimal | None) -> Decimal | None:
     return value if value is not None else mark and _HIGH_PRECISION.multiply(mark, quantity)
 
 
-def holdings_by_lot(held: Iterable[Holding]) -> defaultdict[int | None, list[Holding]]:
+def holdings_by_lot(holdings: Iterable[Holding]) -> defaultdict[int | None, list[Holding]]:
     lots: defaultdict[int | None, list[Holding]] = defaultdict(list)
-    for one in held:
-        lots[one.lot].append(one)
+    for holding in holdings:
+        lots[holding.lot].append(holding)
     return lots
 
 
-def contents_digest(held: Sequence[Holding]) -> str:
+def contents_digest(holdings: Sequence[Holding]) -> str:
     """Changes with the quantities or the margins, but not when a position is only split in two."""
     quantities: Counter[tuple[str, ...]] = Counter()
-    for one in held:
+    for holding in holdings:
         # Without terms, the digest is the one that earlier releases stored.
-        key = (one.contract, one.currency, one.terms_text) if one.terms_text else (one.contract, one.currency)
-        quantities[key] += one.quantity
-    margins = _sum((one.margined_in, one.margin) for one in held).by_currency
+        key = (
+            (holding.contract, holding.currency, holding.terms_text)
+            if holding.terms_text
+            else (holding.contract, holding.currency)
+        )
+        quantities[key] += holding.quantity
+    margins = _sum((holding.margined_in, holding.margin) for holding in holdings).by_currency
     content = (
         sorted(quantities.items()),
         [(code, money.format_plain(amount)) for code, amount in margins.items()],
@@ -123,7 +134,7 @@ def apportion_amount(amount: Decimal | None, currency: str, weights: Sequence[in
 
 
 def apportion_value(value: Decimal | None, currency: str, quantities: Sequence[int]) -> list[Decimal | None]:
-    """Like `shared_amount`, but a short part of a long whole has the opposite sign."""
+    """Like `apportion_amount`, but a short part of a net long position gets the opposite sign."""
     if not value or not (whole := sum(quantities)) or min(quantities) * max(quantities) >= 0:
         return apportion_amount(value, currency, quantities)
     parts = [money.pro_rata(value, part, whole, _places(value, currency)) for part in quantities[:-1]]
@@ -143,10 +154,10 @@ def _places(amount: Decimal, currency: str) -> int:
 
 def _sum(amounts: Iterable[tuple[str, Decimal | None]]) -> CurrencySum:
     sums: dict[str, Decimal] = {}
-    lacking = 0
+    missing = 0
     for currency, amount in amounts:
         if amount is None:
-            lacking += 1
+            missing += 1
         else:
             sums[currency] = _HIGH_PRECISION.add(sums.get(currency, 0), amount)
-    return CurrencySum(dict(sorted(sums.items())), lacking)
+    return CurrencySum(dict(sorted(sums.items())), missing)

@@ -1,4 +1,4 @@
-"""Where each text says what. The defaults are the numbers that all five share."""
+"""Paragraph numbers in each rulebook's text. The defaults are common to all five."""
 
 from dataclasses import dataclass, replace
 

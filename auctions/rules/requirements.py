@@ -32,7 +32,7 @@ def computed_requirements(case: Case, lot: Lot) -> dict[str, int]:
 
 
 def own_requirements(case: Case, lot: Lot) -> dict[str, int]:
-    """Before transfers. A figure set by the clearing house replaces the computed one; the excused get 0 [2.4]."""
+    """Before transfers. A manual requirement replaces the computed one, and excused parties get 0 [2.4]."""
     return {**computed_requirements(case, lot), **lot.requirements, **dict.fromkeys(lot.excused, 0)}
 
 

@@ -9,7 +9,7 @@ from auctions.rules.paragraphs import ICC, ICEU, ICSG, Paragraphs
 
 
 class RequirementBasis(StrEnum):
-    """What shares the minimum bid requirement among the members [2.2]."""
+    """How the minimum bid requirement is divided among the members [2.2]."""
 
     FUND = "fund"
     EQUAL = "equal"
@@ -98,7 +98,7 @@ class Rulebook:
     max_postponement: timedelta = timedelta(hours=1)
     notify_winners_within: timedelta = timedelta(minutes=15)
 
-    # Other code asks these, or uses `match` with `assert_never`, so that mypy finds every place
+    # Other code uses these properties, or uses `match` with `assert_never`, so that mypy finds every place
     # that a new member of an enum must reach.
 
     @property

@@ -1,4 +1,4 @@
-"""Cutting positions into parts. The parts' quantities, margins and values add up to the position's exactly."""
+"""Splits positions. The parts' quantities, margins and values add up exactly to the position's."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -20,7 +20,7 @@ class PositionSplit(NamedTuple):
 
 
 def split_holding(held: Holding, contracts: int, lot: int | None) -> PositionSplit:
-    """So many contracts go to the lot, as the last part, and the rest stay where they are."""
+    """Move `contracts` to the lot, as the last part. The rest stay where they are."""
     size = abs(held.quantity)
     require(
         0 < contracts <= size, f"There are {size:,} of {held.contract}, so {contracts:,} cannot be taken out."
@@ -30,25 +30,25 @@ def split_holding(held: Holding, contracts: int, lot: int | None) -> PositionSpl
 
 
 def split_by_contracts(held: Sequence[Holding], contracts: int, lot: int | None) -> list[PositionSplit]:
-    return [split_holding(one, contracts, lot) for one in held]
+    return [split_holding(holding, contracts, lot) for holding in held]
 
 
 def split_by_percent(held: Sequence[Holding], percent: Decimal, lot: int | None) -> list[PositionSplit]:
     require(0 < percent < 100, "This must be above 0% and below 100%.", "percent")
     share = Fraction(percent) / 100
-    parts = allocate_positions([one.quantity for one in held], {"rest": 1 - share, "taken": share})
+    parts = allocate_positions([holding.quantity for holding in held], {"rest": 1 - share, "taken": share})
     require(any(parts["taken"]), "That comes to less than one contract.", "percent")
     return [
-        _split(one, [one.lot, lot], quantities)
-        for one, *quantities in zip(held, parts["rest"], parts["taken"], strict=True)
+        _split(holding, [holding.lot, lot], quantities)
+        for holding, *quantities in zip(held, parts["rest"], parts["taken"], strict=True)
     ]
 
 
 def split_into_slices(held: Sequence[Holding], lots: Sequence[int]) -> list[PositionSplit]:
     shares = {f"{at:06}": Fraction(1, len(lots)) for at in range(len(lots))}
-    columns = allocate_positions([one.quantity for one in held], shares).values()
+    columns = allocate_positions([holding.quantity for holding in held], shares).values()
     require(all(map(any, columns)), f"The lot has too few contracts for {len(lots)} slices.", "parts")
-    return [_split(one, lots, quantities) for one, *quantities in zip(held, *columns, strict=True)]
+    return [_split(holding, lots, quantities) for holding, *quantities in zip(held, *columns, strict=True)]
 
 
 def _split(held: Holding, lots: Sequence[int | None], quantities: Sequence[int]) -> PositionSplit:

@@ -98,14 +98,14 @@ def _field_and_message(reason: str, lot: Lot, bids: Sequence[Bid]) -> tuple[str,
         ),
         "too_many_bids": (
             "lot",
-            f"You have {len(bids)} bids on lot {lot.id}, and the most is {lot.max_bids}.",
+            f"You have {len(bids)} bids on lot {lot.id}, and the maximum is {lot.max_bids}.",
         ),
         "several_all_or_nothing": (
             "all_or_nothing",
-            f"You have {len(bids)} all-or-nothing bids on lot {lot.id}, and the most is one.",
+            f"You have {len(bids)} all-or-nothing bids on lot {lot.id}, and the maximum is one.",
         ),
         "over_100_percent": (
             "size",
-            f"Your bids on lot {lot.id} add up to {together}, and the most is 100%.",
+            f"Your bids on lot {lot.id} add up to {together}, and the maximum is 100%.",
         ),
     }[reason]

@@ -107,6 +107,6 @@ class Case:
 
     @property
     def ranked_under(self) -> dict[str, str]:
-        """For every party, whose bids decide its place: its affiliate's after a transfer, else its own."""
+        """For each party, the party whose bids rank it: its affiliate after a transfer, or else itself."""
         members = {member.id: member.transfers_to or member.id for member in self.members.values()}
         return members | {customer: customer for customer in self.customers}

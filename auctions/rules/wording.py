@@ -1,4 +1,4 @@
-"""How the rules put their figures into sentences."""
+"""Formatting for the figures and party names in explanations."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,7 +17,7 @@ class ExplanationStep:
 
     text: str
     paragraph: str = ""
-    """Of this rulebook's text. Empty where the terms do not speak of it."""
+    """A paragraph number in this rulebook's text. Empty if the terms do not cover the step."""
 
 
 @dataclass(frozen=True, slots=True)

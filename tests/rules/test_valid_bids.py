@@ -55,11 +55,11 @@ def test_a_trader_is_told_every_error_where_it_is():
     bids = [bid("A", 60, 0, "2"), bid("A", 5, 0), bid("A", 60, 0, "2"), bid("A", 1, 0, "3")]
     assert errors(*bids, terms=SMALL) == [
         "bids[1].size: The minimum bid size on lot 1 is 10%.",
-        "bids[2].size: Your bids on lot 2 add up to 120%, and the most is 100%.",
+        "bids[2].size: Your bids on lot 2 add up to 120%, and the maximum is 100%.",
         'bids[3].lot: There is no lot "3" in this auction.',
     ]
     assert errors(*[bid("A", 1, 0)] * 3, terms=FEW) == [
-        "bids[2].lot: You have 3 bids on lot 1, and the most is 2."
+        "bids[2].lot: You have 3 bids on lot 1, and the maximum is 2."
     ]
     assert errors(all_or_nothing_bid("A", 0), all_or_nothing_bid("A", 1))[0].startswith(
         "bids[1].all_or_nothing: You have 2"

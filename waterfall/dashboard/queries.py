@@ -1,4 +1,4 @@
-"""What needs this person's attention, the most pressing first."""
+"""The dashboard's items for one user, the most urgent first."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -75,31 +75,31 @@ def _requests(user: User, now: datetime) -> Iterator[DashboardItem]:
 
 def _auctions(user: User, now: datetime) -> Iterator[DashboardItem]:
     if user.is_house:
-        ctxs = [
+        contexts = [
             AuctionContext(user, auction, None, now)
             for auction in visible_auctions(user).filter(ended_at=None)
         ]
     else:
-        places = parties_of(user).filter(auction__ended_at=None).select_related("auction__default")
-        ctxs = [AuctionContext(user, party.auction, party, now) for party in places]
-    pressing = _HOUSE_PRIORITY if user.is_house else _FIRM_PRIORITY
-    for ctx in sorted(ctxs, key=lambda ctx: pressing.index(ctx.state)):
-        step, due, auction = next_action(ctx), next_deadline(ctx), ctx.auction
-        link = reverse(step.page or "auction", args=[auction.pk])
+        own_parties = parties_of(user).filter(auction__ended_at=None).select_related("auction__default")
+        contexts = [AuctionContext(user, party.auction, party, now) for party in own_parties]
+    priority = _HOUSE_PRIORITY if user.is_house else _FIRM_PRIORITY
+    for ctx in sorted(contexts, key=lambda ctx: priority.index(ctx.state)):
+        action, due, auction = next_action(ctx), next_deadline(ctx), ctx.auction
+        link = reverse(action.page or "auction", args=[auction.pk])
         timing = (due.at, due.label) if due else (None, "")
         yield DashboardItem(
             ctx.state.label,
             ctx.state,
             _auction_label(auction),
-            step.text,
+            action.text,
             link,
-            step.label or "Open",
+            action.label or "Open",
             *timing,
         )
 
 
 def _defaults() -> Iterator[DashboardItem]:
-    """Those between auctions."""
+    """Real, unconcluded defaults that have no auction in progress."""
     own = {"default": OuterRef("pk")}
     idle = Default.objects.filter(
         ~Exists(Auction.objects.filter(ended_at=None, **own)), concluded_at=None, is_drill=False
@@ -153,8 +153,8 @@ def _questions(user: User) -> Iterator[DashboardItem]:
 
 
 def _firm_requests(user: User, now: datetime) -> Iterator[DashboardItem]:
-    places = parties_of(user).filter(auction__ended_at=None, auction__closes_at__gt=now)
-    for customer in Party.objects.filter(member__in=places, confirmed_at=None).select_related(
+    own_parties = parties_of(user).filter(auction__ended_at=None, auction__closes_at__gt=now)
+    for customer in Party.objects.filter(member__in=own_parties, confirmed_at=None).select_related(
         "auction__default"
     ):
         ask = "Confirm that you" if user.is_trader else "A trader must confirm that your firm"
@@ -168,7 +168,7 @@ def _firm_requests(user: User, now: datetime) -> Iterator[DashboardItem]:
             "Open",
         )
     offers = Transfer.objects.filter(
-        taker__in=places.filter(auction__opens_at__gt=now), standing=RequestStatus.PENDING
+        taker__in=own_parties.filter(auction__opens_at__gt=now), standing=RequestStatus.PENDING
     )
     for offer in offers.select_related("giver__auction__default"):
         auction, text = offer.giver.auction, f"{offer.giver} asks you to take over its requirements."
@@ -178,7 +178,7 @@ def _firm_requests(user: User, now: datetime) -> Iterator[DashboardItem]:
 
 
 def _unread_results(user: User) -> Iterator[DashboardItem]:
-    """They can hold contracts to book and a charge to pay."""
+    """Unread result notices, which may list contracts to book and a charge to pay."""
     unread = notices_for(user).filter(
         kind__in=["result", "restated"], read_at=None, auction__default__is_drill=False
     )

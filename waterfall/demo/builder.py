@@ -1,4 +1,4 @@
-"""The demo's house, with the steps that its history is told in. Each goes through the real actions."""
+"""Builds the demo's firms, users and auctions, through the real actions."""
 
 from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
@@ -31,16 +31,16 @@ from waterfall.desk.actions import propose
 from waterfall.results.actions.release import release
 
 MILLION = 10**6
-_USUAL_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10}
+_DEFAULT_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10}
 
 
 class DemoBuilder:
     def __init__(self) -> None:
-        self.chance = Random(11)
-        house = [
+        self.rng = Random(11)
+        staff = [
             _create_user(each.name, each.email, each.role) for each in participants.PEOPLE if not each.firm
         ]
-        self.manager, self.approver, self.adviser, _auditor = house
+        self.manager, self.approver, self.adviser, _auditor = staff
         self.firms = {
             member.code: self._member(member) for member in participants.MEMBERS + participants.DEFAULTERS
         }
@@ -48,12 +48,12 @@ class DemoBuilder:
             self.firms[code] = save_customer(
                 by=self.manager, code=code, name=name, clearing_member=self.firms[member]
             )
-        named = [
+        firm_users = [
             _create_user(each.name, each.email, each.role, self.firms[each.firm])
             for each in participants.PEOPLE
             if each.firm
         ]
-        self.traders = {person.firm.code: person for person in named if person.firm and person.is_trader}
+        self.traders = {person.firm.code: person for person in firm_users if person.firm and person.is_trader}
         for code in sorted(self.firms.keys() - self.traders.keys()):
             firm = self.firms[code]
             self.traders[code] = _create_user(
@@ -70,7 +70,7 @@ class DemoBuilder:
             fund=fund,
             assessment=fund,
             margins={
-                group: Decimal(member.fund * 100 * self.chance.randint(35, 90))
+                group: Decimal(member.fund * 100 * self.rng.randint(35, 90))
                 for group in member.groups.split()
             },
             affiliate_group=member.affiliate_group,
@@ -113,8 +113,10 @@ class DemoBuilder:
 
     def undertake(self, default: Default) -> None:
         for person in active_users().exclude(role__in=[Role.MANAGER, Role.AUDITOR]):
-            inside = default.rulebook.insider_list
-            undertakings.give_undertaking(default, by=person, confidentiality=True, inside_information=inside)
+            has_insider_list = default.rulebook.insider_list
+            undertakings.give_undertaking(
+                default, by=person, confidentiality=True, inside_information=has_insider_list
+            )
 
     def add_lot(self, auction: Auction, name: str, holding: Mapping[str, str], **specifications: Any) -> Lot:
         """A lot of the unassigned positions that match `holding`. Offsets leave 60% of their margins."""
@@ -129,7 +131,7 @@ class DemoBuilder:
             currency=rows[0].currency,
             margin=_round(money.pro_rata(gross, rate * 60, 100, 0), 100_000),
             mark=money.total(row.value for row in rows if row.value),
-            **_USUAL_TERMS | specifications,
+            **_DEFAULT_TERMS | specifications,
         )
         positions.move_positions(auction.default, held, by=self.manager, lot=lot)
         return lot
@@ -165,30 +167,31 @@ class DemoBuilder:
         absent: Collection[str] = (),
         scripted: Mapping[str, list[BidData]] | None = None,
     ) -> None:
-        """Everyone bids, but for the absent. A firm's `scripted` bids replace its usual ones on those lots."""
+        """Submit bids for all but the `absent` firms. `scripted` bids replace a firm's generated ones."""
         self.at(auction.window[0] + timedelta(minutes=4))
         on_offer = list(auction.lots.all())
         parties = list(auction.parties.filter(is_admitted=True).exclude(code__in=absent))
-        self.chance.shuffle(parties)
+        self.rng.shuffle(parties)
         for party in parties:
             own = (scripted or {}).get(party.code, [])
-            shyness = self.chance.choice([10, 15, 20, 25, 30, 40, 50, 70, 110, 190])
+            base_discount = self.rng.choice([10, 15, 20, 25, 30, 40, 50, 70, 110, 190])
             usual = [lot for lot in on_offer if all(bid["lot"] != lot.code for bid in own)]
-            if bids := own + [bid for lot in usual for bid in self._ladder(party, lot, shyness)]:
+            if bids := own + [bid for lot in usual for bid in self._generate_bids(party, lot, base_discount)]:
                 submissions.submit(party, bids, by=self.traders[party.code])
-            clock.move_to(clock.now() + timedelta(seconds=self.chance.randint(20, 75)))
+            clock.move_to(clock.now() + timedelta(seconds=self.rng.randint(20, 75)))
 
-    def _ladder(self, party: Party, lot: Lot, shyness: int) -> list[BidData]:
-        """Its requirement, `shyness` percent of the margin below the mark, and if it is keen, more at less."""
+    def _generate_bids(self, party: Party, lot: Lot, base_discount: int) -> list[BidData]:
+        """A bid for the requirement, about `base_discount` percent of the margin below the mark.
+
+        A firm with a small discount adds a second bid at a lower price.
+        """
         if not (required := party.requirement(lot)):
             return []
-        discount = shyness + self.chance.randint(-8, 14)
-        ladder = [bid_at_discount(lot, int(required) + 1, discount)]
-        if shyness <= 25:
-            ladder.append(
-                bid_at_discount(lot, self.chance.choice([2, 3, 5]), discount + self.chance.randint(15, 45))
-            )
-        return ladder
+        discount = base_discount + self.rng.randint(-8, 14)
+        bids = [bid_at_discount(lot, int(required) + 1, discount)]
+        if base_discount <= 25:
+            bids.append(bid_at_discount(lot, self.rng.choice([2, 3, 5]), discount + self.rng.randint(15, 45)))
+        return bids
 
     def close(self, auction: Auction) -> None:
         self.at(auction.window[1])
@@ -219,7 +222,7 @@ def _round(amount: Decimal, step: int) -> Decimal:
 
 
 def _create_user(name: str, email: str, role: str, firm: Firm | None = None) -> User:
-    """They sign in with one click, so they need no invitation and have no password."""
+    """Demo users sign in with one click, so they need no invitation and have no password."""
     person = User(name=name, email=email, role=role, firm=firm)
     person.set_unusable_password()
     person.save()

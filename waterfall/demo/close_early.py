@@ -1,4 +1,4 @@
-"""The demo's one liberty: a visitor need not wait for the close."""
+"""Closes bidding early, so that a visitor need not wait. Only the demo allows this."""
 
 from datetime import timedelta
 from functools import partial

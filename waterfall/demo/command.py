@@ -1,4 +1,4 @@
-"""Starts the demo in a home of its own, whatever the environment names."""
+"""Starts the demo in a temporary data folder, ignoring the environment's settings."""
 
 import os
 import shutil
@@ -38,7 +38,7 @@ def main(arguments: list[str]) -> None:
     try:
         _serve(options.port, dev=options.dev)
     finally:
-        # The server's workers are forked from here, and leave by this way too.
+        # The server's workers are forked from here and also run this block as they exit.
         if os.getpid() == owner:
             shutil.rmtree(home, ignore_errors=True)
 

@@ -20,7 +20,7 @@ _MINUTES = 30
 
 
 def seed_finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: str = "icc-2023") -> Auction:
-    """Robots play the whole register. It moves the clock on by 45 minutes, so call it in `clock.movable`."""
+    """Robots bid for every member. This advances the clock 45 minutes, so call it in `clock.movable`."""
     auction = start_from_register(
         DrillOptions(lasts=_MINUTES * _MINUTE, opens_in=5 * _MINUTE, robot_scope=RobotScope.OTHERS),
         by=by,
@@ -31,18 +31,18 @@ def seed_finished_drill(*, by: User, approver: User, defaulter: Firm, rulebook: 
         defaulter_fund=defaulter.fund,
         house_initial=Decimal(50_000_000),
     )
-    # They take their time, as people would.
-    chance = Random(1)
+    # Spread the robots' bids over the bidding window.
+    rng = Random(1)
     for robot in Robot.objects.filter(
         party__auction=auction, habit__in=[Robot.Strategy.KEEN, Robot.Strategy.CAUTIOUS]
     ):
-        robot.moves_at = chance.randint(8, 90)
+        robot.moves_at = rng.randint(8, 90)
         robot.save()
     opens_at, closes_at = auction.window
     clock.move_to(opens_at)
     scheduler.run_due_jobs()
     for minute in range(2, _MINUTES):
-        clock.move_to(opens_at + minute * _MINUTE + timedelta(seconds=chance.randint(0, 50)))
+        clock.move_to(opens_at + minute * _MINUTE + timedelta(seconds=rng.randint(0, 50)))
         robots.run_robots(auction)
     clock.move_to(closes_at)
     scheduler.run_due_jobs()

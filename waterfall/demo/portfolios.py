@@ -85,12 +85,12 @@ _ROLES = {
 }
 
 
-def futures_and_options(chance: Random, year: int) -> Portfolio:
-    """Eight quarterly futures of each product, of which the first is the clearing house's hedge, and some options."""
+def futures_and_options(rng: Random, year: int) -> Portfolio:
+    """Eight quarterly futures of each product, the first of them a hedge, and some options."""
     rows = []
     for product in _PRODUCTS:
         for expiry in (f"{each}-{month}" for each in (year + 1, year + 2) for month in _MONTHS):
-            quantity, value = _random_quantity_and_value(chance, product.margin, most=6_000)
+            quantity, value = _random_quantity_and_value(rng, product.margin, maximum=6_000)
             row = _listed_contract_row(product, expiry, quantity, product.margin, value)
             rows.append(row | {"Hedge": expiry == f"{year + 1}-03"})
         rows += _options(product, year + 1)
@@ -101,14 +101,14 @@ def _options(product: _Product, year: int) -> list[_Row]:
     """The defaulter sold the strikes near the money, and bought fewer of those beyond them."""
     rows = []
     for month, percent_of_margin in (("06", 130), ("12", 210)):
-        for place, strike in enumerate(product.strikes):
-            is_near = place in (1, 2)
-            quantity = -(250 + 75 * place) if is_near else 120 + 30 * place
+        for index, strike in enumerate(product.strikes):
+            is_near = index in (1, 2)
+            quantity = -(250 + 75 * index) if is_near else 120 + 30 * index
             premium = product.margin * percent_of_margin // (100 if is_near else 200)
             row = _listed_contract_row(
                 product, f"{year}-{month}", quantity, product.margin // 3, premium * quantity
             )
-            kind = "Put" if place < 2 else "Call"
+            kind = "Put" if index < 2 else "Call"
             rows.append(row | {"Type": "Option", "Strike": strike, "Put/Call": kind, "Exercise": "American"})
     return rows
 
@@ -134,13 +134,13 @@ def _listed_contract_row(product: _Product, expiry: str, quantity: int, margin_e
     }
 
 
-def credit_swaps(chance: Random, year: int) -> Portfolio:
+def credit_swaps(rng: Random, year: int) -> Portfolio:
     rows: list[_Row] = []
     for group, names in _CREDIT.items():
         margin_each, tier, clause = _CREDIT_GROUPS[group]
         for name, (red_code, coupon) in names.items():
             for years in (3, 5, 7, 10):
-                millions, value = _random_quantity_and_value(chance, margin_each, most=700)
+                millions, value = _random_quantity_and_value(rng, margin_each, maximum=700)
                 rows.append(
                     {
                         "Account": "C-104" if years == 7 else "H-001",
@@ -163,10 +163,10 @@ def credit_swaps(chance: Random, year: int) -> Portfolio:
     return _portfolio(rows)
 
 
-def _random_quantity_and_value(chance: Random, margin_each: int, *, most: int) -> tuple[int, int]:
+def _random_quantity_and_value(rng: Random, margin_each: int, *, maximum: int) -> tuple[int, int]:
     """A quantity and its value. What is left of a failed member's book has mostly lost money."""
-    quantity = chance.randint(most // 10, most) * chance.choice([1, 1, -1])
-    each = chance.randint(-margin_each * 7, margin_each) * (1 if quantity > 0 else -1) // 10
+    quantity = rng.randint(maximum // 10, maximum) * rng.choice([1, 1, -1])
+    each = rng.randint(-margin_each * 7, margin_each) * (1 if quantity > 0 else -1) // 10
     return quantity, quantity * each
 
 

@@ -1,4 +1,4 @@
-"""What has happened at the demo's house, in order, up to the moment at which the visitor arrives."""
+"""Creates the demo's history, in time order, up to the present."""
 
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -29,85 +29,87 @@ def seed_demo() -> None:
     now = clock.now().replace(second=0, microsecond=0)
     with clock.movable():
         clock.move_to(now - 120 * DAY)
-        stage = DemoBuilder()
-        _seed_concluded_default(stage, now.replace(hour=8, minute=0) - 63 * DAY)
-        _seed_drill(stage, now.replace(hour=13, minute=0) - 21 * DAY)
-        stage.read_inboxes()
-        credit = _seed_released_auction(stage, now.replace(minute=0) - 30 * HOUR)
-        stage.read_inboxes()
-        closed = _seed_closed_auction(stage, closes_at=now)
-        _seed_open_auction(stage, credit, now)
-        stage.close(closed)
-        stage.consult(
+        builder = DemoBuilder()
+        _seed_concluded_default(builder, now.replace(hour=8, minute=0) - 63 * DAY)
+        _seed_drill(builder, now.replace(hour=13, minute=0) - 21 * DAY)
+        builder.read_inboxes()
+        credit = _seed_released_auction(builder, now.replace(minute=0) - 30 * HOUR)
+        builder.read_inboxes()
+        closed = _seed_closed_auction(builder, closes_at=now)
+        _seed_open_auction(builder, credit, now)
+        builder.close(closed)
+        builder.consult(
             closed,
             CommitteeTopic.PARTIAL_FILL,
-            "The last part of lot 1 is very dear. Should we sell less of it today?",
+            "The last part of lot 1 is very expensive. Should we sell less of it today?",
         )
 
 
-def _seed_concluded_default(stage: DemoBuilder, start: datetime) -> None:
+def _seed_concluded_default(builder: DemoBuilder, start: datetime) -> None:
     """A partial fill, a second auction, a late cost and the conclusion."""
-    stage.at(start)
+    builder.at(start)
     losses = {"Unpaid variation margin": 404_350_000, "Hedging": 17_820_500}
-    default = stage.declare(
+    default = builder.declare(
         "LARCH",
         "iceu-2020",
-        portfolios.futures_and_options(stage.chance, start.year),
+        portfolios.futures_and_options(builder.rng, start.year),
         margin=265 * MILLION,
         losses=losses,
     )
-    first = lots.draft_auction(default, by=stage.manager)
-    stage.add_lot(first, "Oil and gas futures and options", {"group": "energy"})
-    stage.add_lot(first, "Dollar rate futures", {"offset_set": "dollar curve"})
-    stage.add_lot(first, "Euro rate futures", {"offset_set": "euro curve"}, fx=Decimal("1.0850"))
-    stage.announce(first, start + 2 * HOUR, start + 3 * HOUR)
-    stage.bid(first, absent={"WILLOW"})
-    stage.close(first)
+    first = lots.draft_auction(default, by=builder.manager)
+    builder.add_lot(first, "Oil and gas futures and options", {"group": "energy"})
+    builder.add_lot(first, "Dollar rate futures", {"offset_set": "dollar curve"})
+    builder.add_lot(first, "Euro rate futures", {"offset_set": "euro curve"}, fx=Decimal("1.0850"))
+    builder.announce(first, start + 2 * HOUR, start + 3 * HOUR)
+    builder.bid(first, absent={"WILLOW"})
+    builder.close(first)
     decide(
         first,
         DecisionChoice(Decision.Kind.FILL, "1", "70"),
-        by=stage.manager,
+        by=builder.manager,
         reason="The last 30% would have cost too much.",
     )
-    stage.release(first)
+    builder.release(first)
 
-    stage.at(start + DAY)
-    second = start_second_auction(first, by=stage.manager)
-    stage.announce(second, start + DAY + 2 * HOUR, start + DAY + 3 * HOUR)
-    stage.bid(second)
-    stage.close(second)
-    stage.release(second)
+    builder.at(start + DAY)
+    second = start_second_auction(first, by=builder.manager)
+    builder.announce(second, start + DAY + 2 * HOUR, start + DAY + 3 * HOUR)
+    builder.bid(second)
+    builder.close(second)
+    builder.release(second)
 
-    stage.at(start + 8 * DAY)
+    builder.at(start + 8 * DAY)
     defaults.add_cost(
-        default, by=stage.manager, description="Legal and brokers' fees", amount=Decimal("1240500.75")
+        default, by=builder.manager, description="Legal and brokers' fees", amount=Decimal("1240500.75")
     )
-    release(propose_restatement(second, by=stage.manager), by=stage.approver)
-    conclude(default, by=stage.manager)
+    release(propose_restatement(second, by=builder.manager), by=builder.approver)
+    conclude(default, by=builder.manager)
 
 
-def _seed_drill(stage: DemoBuilder, start: datetime) -> None:
-    stage.at(start)
-    drill = seed_finished_drill(by=stage.manager, approver=stage.approver, defaulter=stage.firms["SYCAMORE"])
-    stage.undertake(drill.default)
+def _seed_drill(builder: DemoBuilder, start: datetime) -> None:
+    builder.at(start)
+    drill = seed_finished_drill(
+        by=builder.manager, approver=builder.approver, defaulter=builder.firms["SYCAMORE"]
+    )
+    builder.undertake(drill.default)
 
 
-def _seed_released_auction(stage: DemoBuilder, start: datetime) -> Default:
+def _seed_released_auction(builder: DemoBuilder, start: datetime) -> Default:
     """Every standing, with a loss that runs into the senior funds."""
-    stage.at(start)
+    builder.at(start)
     losses = {"Unpaid variation margin": 562_400_000, "Hedging": 38_915_250}
-    default = stage.declare(
+    default = builder.declare(
         "BLACKTHORN",
         "icc-2023",
-        portfolios.credit_swaps(stage.chance, start.year),
+        portfolios.credit_swaps(builder.rng, start.year),
         margin=310 * MILLION,
         losses=losses,
     )
-    auction = lots.draft_auction(default, by=stage.manager)
-    lot = stage.add_lot(auction, "Credit indices", {"group": "indices"}, discloses_margin=True)
-    stage.announce(auction, start + 2 * HOUR, start + 3 * HOUR)
-    stage.admit(auction, "KESTREL")
-    stage.admit(auction, "HERON")
+    auction = lots.draft_auction(default, by=builder.manager)
+    lot = builder.add_lot(auction, "Credit indices", {"group": "indices"}, discloses_margin=True)
+    builder.announce(auction, start + 2 * HOUR, start + 3 * HOUR)
+    builder.admit(auction, "KESTREL")
+    builder.admit(auction, "HERON")
     scripted = {
         "ALDER": [
             bid_at_discount(lot, 15, 12, margin_account="ALD-H1"),
@@ -118,60 +120,60 @@ def _seed_released_auction(stage: DemoBuilder, start: datetime) -> Default:
         "OLMO": [bid_at_discount(lot, 4, 190)],
         "REDWOOD": [bid_at_discount(lot, 100, 85, all_or_nothing=True)],
     }
-    stage.bid(auction, absent={"POPLAR"}, scripted=scripted)
-    stage.close(auction)
-    stage.release(auction)
+    builder.bid(auction, absent={"POPLAR"}, scripted=scripted)
+    builder.close(auction)
+    builder.release(auction)
     return default
 
 
-def _seed_closed_auction(stage: DemoBuilder, *, closes_at: datetime) -> Auction:
-    """A dear tail and a wrong sign for the desk to point out, and a draft for the lot builder."""
+def _seed_closed_auction(builder: DemoBuilder, *, closes_at: datetime) -> Auction:
+    """A costly tail and a wrong sign for the desk's hints, and a draft for the lot builder."""
     start = closes_at - 6 * HOUR
-    stage.at(start)
+    builder.at(start)
     losses = {"Unpaid variation margin": 236_600_000}
-    default = stage.declare(
+    default = builder.declare(
         "HAWTHORN",
         "iceu-2020",
-        portfolios.futures_and_options(stage.chance, start.year),
+        portfolios.futures_and_options(builder.rng, start.year),
         margin=240 * MILLION,
         losses=losses,
     )
-    auction = lots.draft_auction(default, by=stage.manager)
-    oil = stage.add_lot(auction, "Oil futures and options", {"offset_set": "oil"}, coverage=Decimal(100))
-    gas = stage.add_lot(auction, "Gas futures and options", {"offset_set": "gas"})
-    lots.change_lot(gas, by=stage.manager, reserve_price=Decimal(bid_at_discount(gas, 100, 150)["cash"]))
-    stage.announce(auction, closes_at - 3 * HOUR, closes_at)
-    lots.draft_auction(default, by=stage.manager)
+    auction = lots.draft_auction(default, by=builder.manager)
+    oil = builder.add_lot(auction, "Oil futures and options", {"offset_set": "oil"}, coverage=Decimal(100))
+    gas = builder.add_lot(auction, "Gas futures and options", {"offset_set": "gas"})
+    lots.change_lot(gas, by=builder.manager, reserve_price=Decimal(bid_at_discount(gas, 100, 150)["cash"]))
+    builder.announce(auction, closes_at - 3 * HOUR, closes_at)
+    lots.draft_auction(default, by=builder.manager)
 
     scripted = {}
     for party in auction.parties.all():
         if size := int(party.requirement(oil)):
-            is_dear = party.code in ("CEDAR", "REDWOOD", "MAPLE")
+            is_costly = party.code in ("CEDAR", "REDWOOD", "MAPLE")
             scripted[party.code] = [
-                bid_at_discount(oil, size + 1, stage.chance.randint(*(140, 185) if is_dear else (12, 40)))
+                bid_at_discount(oil, size + 1, builder.rng.randint(*(140, 185) if is_costly else (12, 40)))
             ]
-    slip = bid_at_discount(gas, 4, 30)
-    scripted["ROWAN"].append(slip | {"cash": money.format_plain(money.negated(slip["cash"]))})
-    stage.bid(auction, absent={"TEAK"}, scripted=scripted)
+    mistaken_bid = bid_at_discount(gas, 4, 30)
+    scripted["ROWAN"].append(mistaken_bid | {"cash": money.format_plain(money.negated(mistaken_bid["cash"]))})
+    builder.bid(auction, absent={"TEAK"}, scripted=scripted)
     return auction
 
 
-def _seed_open_auction(stage: DemoBuilder, default: Default, now: datetime) -> None:
+def _seed_open_auction(builder: DemoBuilder, default: Default, now: datetime) -> None:
     """Most firms have bid. The visitor's has not."""
-    stage.at(now - 2 * HOUR)
-    auction = lots.draft_auction(default, by=stage.manager)
-    stage.add_lot(auction, "Single-name CDS", {"group": "single names"}, discloses_margin=True)
-    sovereigns = stage.add_lot(auction, "Sovereign CDS", {"group": "sovereigns"}, discloses_margin=True)
-    stage.announce(auction, now - timedelta(minutes=45), now + 3 * HOUR)
-    stage.admit(auction, "KESTREL")
+    builder.at(now - 2 * HOUR)
+    auction = lots.draft_auction(default, by=builder.manager)
+    builder.add_lot(auction, "Single-name CDS", {"group": "single names"}, discloses_margin=True)
+    sovereigns = builder.add_lot(auction, "Sovereign CDS", {"group": "sovereigns"}, discloses_margin=True)
+    builder.announce(auction, now - timedelta(minutes=45), now + 3 * HOUR)
+    builder.admit(auction, "KESTREL")
     reason = "Our parent company is domiciled in Aldoria."
     olmo, giver, taker = (auction.parties.get(code=code) for code in ("OLMO", "HORNINT", "HORNBEAM"))
     asked = terms.ask_excusal(
-        olmo, by=stage.traders["OLMO"], lot=sovereigns, ground=ExcusalGround.SOVEREIGN, reason=reason
+        olmo, by=builder.traders["OLMO"], lot=sovereigns, ground=ExcusalGround.SOVEREIGN, reason=reason
     )
     terms.answer_excusal(
-        asked, by=stage.manager, granted=True, reason="The lot holds CDS on its home country."
+        asked, by=builder.manager, granted=True, reason="The lot holds CDS on its home country."
     )
-    offer = terms.offer_transfer(giver, by=stage.traders[giver.code], taker=taker)
-    terms.answer_transfer(offer, by=stage.traders[taker.code], granted=True)
-    stage.bid(auction, absent={"ALDER", "KESTREL", "WILLOW"})
+    offer = terms.offer_transfer(giver, by=builder.traders[giver.code], taker=taker)
+    terms.answer_transfer(offer, by=builder.traders[taker.code], granted=True)
+    builder.bid(auction, absent={"ALDER", "KESTREL", "WILLOW"})

@@ -24,25 +24,25 @@ class WhatIfForm(Form):
     invalidate = forms.CharField(required=False, strip=False)
     restore = forms.CharField(required=False, strip=False)
 
-    def applied(self, what_if: WhatIf, ctx: AuctionContext, lot: str, *, named: bool) -> WhatIf:
+    def apply_to(self, what_if: WhatIf, ctx: AuctionContext, lot: str, *, shows_bidders: bool) -> WhatIf:
         raise_if_errors(str(error) for errors in self.errors.values() for error in errors)
-        asked = self.cleaned_data
+        data = self.cleaned_data
         if "fill" in self.data:
-            require(asked["fill"] is not None, "Say how much of the lot to sell, from 0% to 100%.")
-            fill = money.format_plain(asked["fill"])
+            require(data["fill"] is not None, "Say how much of the lot to sell, from 0% to 100%.")
+            fill = money.format_plain(data["fill"])
             choice = {"0": DecisionChoice(DecisionKind.FAIL, lot), "100": None}.get(
                 fill, DecisionChoice(DecisionKind.FILL, lot, fill)
             )
             return what_if.changed(lot, _FILL_KINDS, choice)
-        if asked["limits"]:
-            require(named, "The committee does not see the price limits, so it cannot try this.")
+        if data["limits"]:
+            require(shows_bidders, "The committee does not see the price limits, so it cannot try this.")
             _require_available(ctx, DecisionKind.OUTSIDE_LIMITS)
-            waived = DecisionChoice(DecisionKind.OUTSIDE_LIMITS, lot) if asked["limits"] == "waive" else None
+            waived = DecisionChoice(DecisionKind.OUTSIDE_LIMITS, lot) if data["limits"] == "waive" else None
             return what_if.changed(lot, [DecisionKind.OUTSIDE_LIMITS], waived)
         for control, kind in _RULINGS.items():
-            if asked[control]:
+            if data[control]:
                 _require_available(ctx, kind or DecisionKind.EXCLUDE)
-                return _apply_ruling(what_if, asked[control], kind, named=named)
+                return _apply_ruling(what_if, data[control], kind, shows_bidders=shows_bidders)
         return what_if
 
 
@@ -51,15 +51,15 @@ def _require_available(ctx: AuctionContext, kind: str) -> None:
     require(not unavailable_reason, unavailable_reason)
 
 
-def _apply_ruling(what_if: WhatIf, visible_bid_id: str, kind: str | None, *, named: bool) -> WhatIf:
-    if named:
+def _apply_ruling(what_if: WhatIf, visible_bid_id: str, kind: str | None, *, shows_bidders: bool) -> WhatIf:
+    if shows_bidders:
         return what_if.changed(
             visible_bid_id, BID_DECISIONS, DecisionChoice(kind, visible_bid_id) if kind else None
         )
     case = what_if.undecided
     real = next((bid["id"] for bid in case["bids"] if bid_alias(case, bid["id"]) == visible_bid_id), "")
     try:
-        return _apply_ruling(what_if, real, kind, named=True)
+        return _apply_ruling(what_if, real, kind, shows_bidders=True)
     except Refused:
         # The full reason gives the bid's id, which names its bidder.
         raise Refused("That ruling cannot be made on that bid.") from None
@@ -76,12 +76,12 @@ class NoteForm(Form):
 
 
 class ProposalForm(NoteForm):
-    """It asks for a reason only if there are decisions to take."""
+    """Asks for a reason only if there are decisions to take."""
 
     reason = TextField(label="Reason for these decisions", rows=2, help_text="It goes on the record.")
     field_order = ["reason"]
 
-    def about(self, what_if: WhatIf) -> "ProposalForm":
+    def for_what_if(self, what_if: WhatIf) -> "ProposalForm":
         if not what_if.differs:
             del self.fields["reason"]
         return self

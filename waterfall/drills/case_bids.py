@@ -1,4 +1,4 @@
-"""Which of a case's bids the portal takes, and in what order they go in."""
+"""Which of a case's bids the portal accepts, and the order in which they are submitted."""
 
 import re
 from collections import defaultdict
@@ -16,7 +16,7 @@ from dmsite.errors import Refused
 from waterfall.drills.case_rows import decimal_field
 
 SkippedBids = dict[str, str]
-"""Why, by the bid's id in the case."""
+"""The reason for skipping each bid, by its id in the case."""
 
 _BID_PATH = re.compile(r"bids\[(\d+)\]\.?(.*)")
 
@@ -46,8 +46,8 @@ def as_submission(bids: Iterable[CaseBid]) -> list[dict[str, object]]:
 
 
 def split_acceptable(party: Party, bids: list[CaseBid], book: BidBook) -> tuple[list[CaseBid], SkippedBids]:
-    most = limits.BIDS_IN_SUBMISSION
-    left_out = {bid["id"]: f"A submission holds at most {most:,} bids." for bid in bids[most:]}
+    limit = limits.BIDS_IN_SUBMISSION
+    left_out = {bid["id"]: f"A submission holds at most {limit:,} bids." for bid in bids[limit:]}
     while True:
         bids = [bid for bid in bids if bid["id"] not in left_out]
         try:
@@ -59,15 +59,17 @@ def split_acceptable(party: Party, bids: list[CaseBid], book: BidBook) -> tuple[
 
 
 def _refused_bids(bids: list[CaseBid], refusal: Refused) -> SkippedBids:
-    """Where bids pass a limit together, one that the clearing house would invalidate anyway gives way first."""
+    """If bids exceed a limit together, one that the case invalidates anyway is skipped first."""
     found = {}
     for error in refusal.errors:
         if not (place := _BID_PATH.fullmatch(error.field)):
             raise refusal
         bid = bids[int(place[1])]
-        doomed = [each for each in bids if each["lot"] == bid["lot"] and each.get("ruling") == "invalidated"]
-        if doomed and bid not in doomed and place[2] in ("lot", "size", "all_or_nothing"):
-            bid = doomed[-1]
+        invalidated = [
+            each for each in bids if each["lot"] == bid["lot"] and each.get("ruling") == "invalidated"
+        ]
+        if invalidated and bid not in invalidated and place[2] in ("lot", "size", "all_or_nothing"):
+            bid = invalidated[-1]
         found[bid["id"]] = f"{place[2]}: {error.message}"
     return found
 

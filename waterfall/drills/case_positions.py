@@ -1,4 +1,4 @@
-"""A file's positions, given to a case's lots by its column `lot`."""
+"""Assigns a file's positions to a case's lots, by the file's `lot` column."""
 
 from collections import Counter
 
@@ -18,7 +18,7 @@ _UNKNOWN_LOTS_NAMED = 20
 
 
 def check_positions(case: CaseData, reading: Reading) -> None:
-    """Every row must have a lot of the case's, so that none is dropped unseen."""
+    """Every row must name one of the case's lots, so that none is silently dropped."""
     raise_if_errors(reading.errors)
     require(any(int(row["quantity"]) for row in reading.rows), "The file has no position.")
     codes = {lot["id"] for lot in case["lots"]}
@@ -38,10 +38,10 @@ def add_positions(auction: Auction, reading: Reading, *, by: User) -> None:
     default, lots = auction.default, dict(auction.lots.values_list("code", "pk"))
     plan, errors = plan_position_import(default, reading, further=True)
     raise_if_errors(errors)
-    places = [lots[row["lot"]] for row in reading.rows if int(row["quantity"])]
+    lot_ids = [lots[row["lot"]] for row in reading.rows if int(row["quantity"])]
     rows = (
         (number, default.pk, lot, *line[: len(_FILE_FIELDS)])
-        for number, (lot, line) in enumerate(zip(places, plan.added, strict=True))
+        for number, (lot, line) in enumerate(zip(lot_ids, plan.added, strict=True))
     )
     with staging_table("added", ["default_id", "lot_id", *_FILE_FIELDS], rows) as new_rows:
         new_rows.insert()
@@ -51,6 +51,6 @@ def add_positions(auction: Auction, reading: Reading, *, by: User) -> None:
         by=by,
         source="dms drill",
         digest=file_digest(reading),
-        added=len(places),
+        added=len(lot_ids),
         changed=0,
     )

@@ -20,7 +20,7 @@ _AMOUNT_FIELDS = ("fund", "wwr_fund", "fund_used", "assessment", "assessment_use
 
 
 def decimal_field(row: Mapping[str, object], name: str) -> Decimal | None:
-    """Of a case that the rules have accepted."""
+    """Read a number from a case that has already been validated."""
     return None if row.get(name) is None else Decimal(money.format_plain(str(row[name])))
 
 
@@ -29,7 +29,7 @@ def _amount(row: Mapping[str, object], name: str) -> Decimal:
 
 
 def null_character_errors(value: object, path: str = "") -> Iterator[FieldError]:
-    """PostgreSQL keeps no null character. A bid that has one is left out, as the portal would refuse it."""
+    """PostgreSQL cannot store a null character. Bids are not checked here: one that has it is skipped."""
     if isinstance(value, str) and "\0" in value:
         yield FieldError("This holds a null character, which cannot be stored.", path)
     elif isinstance(value, list):
@@ -115,22 +115,22 @@ def _add_lots(case: CaseData, auction: Auction, parties: dict[str, Party]) -> No
     terms = []
     for row in case["lots"]:
         lot = _lot(row, auction)
-        excused, by_hand = set(row.get("excused") or []), _manual_requirements(case, row)
+        excused, manual = set(row.get("excused") or []), _manual_requirements(case, row)
         terms += [
             LotTerm(
                 lot=lot,
                 party=parties[code],
                 excused=code in excused,
-                requirement=decimal_field(by_hand, code),
+                requirement=decimal_field(manual, code),
                 may_bid_small=code in accepted[lot.code],
             )
-            for code in sorted(excused | by_hand.keys() | accepted[lot.code])
+            for code in sorted(excused | manual.keys() | accepted[lot.code])
         ]
     LotTerm.objects.bulk_create(terms)
 
 
 def _manual_requirements(case: CaseData, row: CaseLot) -> dict[str, str]:
-    """A withdrawn lot is on offer until the close, so it cannot keep figures that only its withdrawal excuses."""
+    """A withdrawn lot stays on offer until the close, so its requirements are dropped if too high."""
     if row.get("requirements") and row.get("decision") == "withdraw":
         on_offer: CaseData = {**case, "lots": [{**row, "decision": "clear"}]}
         if any(excess_requirement_errors(on_offer, draft_requirements(on_offer))):

@@ -1,4 +1,4 @@
-"""A drill from a case: its parties are made up, and programs play them through the API."""
+"""A drill from a case: its parties are made up, and programs bid for them through the API."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ from waterfall.drills import case_bids, case_positions, case_rows, participants,
 
 MAX_DURATION = timedelta(days=366)
 TOKEN_LIFETIME_AFTER_CLOSE = timedelta(days=30)
-# The close that is announced leaves room for any case's bids to go in. It is then brought forward.
+# The announced close allows time to submit any case's bids. It is brought forward afterwards.
 _SET_UP_ALLOWANCE = timedelta(hours=1)
 
 
@@ -48,7 +48,7 @@ def start_from_case(
     by: User | None = None,
     positions: Reading | None = None,
 ) -> StartedDrill:
-    """Each submission is a transaction of its own, so a large drill never holds up a real auction for long."""
+    """Each submission has its own transaction, so that a large drill does not block a real auction."""
     if by:
         require_role(by, Role.MANAGER)
     left_out = case_bids.void_case_bids(case)
@@ -63,24 +63,26 @@ def start_from_case(
 
     with transaction.atomic():
         default = case_rows.create_default(case)
-        house = stand_ins.create_manager(default, "Proposer")
-        auction, parties = case_rows.create_draft(case, default, by=by or house)
+        proposer = stand_ins.create_manager(default, "Proposer")
+        auction, parties = case_rows.create_draft(case, default, by=by or proposer)
         if positions:
-            case_positions.add_positions(auction, positions, by=by or house)
+            case_positions.add_positions(auction, positions, by=by or proposer)
         traders = dict(
             zip(
                 parties, stand_ins.create_traders(auction.default, [*parties.values()], "Trader"), strict=True
             )
         )
-        holders = traders | {HOUSE: house}
-        life = _SET_UP_ALLOWANCE + lasts + TOKEN_LIFETIME_AFTER_CLOSE
-        secrets = make_tokens([*holders.values()], about=auction, by=by or house, name="Drill", lasts=life)
+        holders = traders | {HOUSE: proposer}
+        lifetime = _SET_UP_ALLOWANCE + lasts + TOKEN_LIFETIME_AFTER_CLOSE
+        secrets = make_tokens(
+            [*holders.values()], about=auction, by=by or proposer, name="Drill", lasts=lifetime
+        )
         if with_robots:
             robots.create_robots(
                 auction, [party for code, party in parties.items() if code not in bids], seed=seed
             )
         participants.announce_drill(
-            auction, participants.DrillOptions(lasts=lasts + _SET_UP_ALLOWANCE), by=by or house
+            auction, participants.DrillOptions(lasts=lasts + _SET_UP_ALLOWANCE), by=by or proposer
         )
 
     book, rulings = BidBook(auction, auction.lots.all(), [*parties.values()]), {}
@@ -92,8 +94,8 @@ def start_from_case(
             rulings[str(submission.id)] = script.rulings_on(taken)
     robots.run_robots(auction)
     with transaction.atomic():
-        script.save_script(auction, case, rulings, proposer=house, auto_release=auto_release)
-        _start_clock(auction, by=by or house, lasts=lasts)
+        script.save_script(auction, case, rulings, proposer=proposer, auto_release=auto_release)
+        _start_clock(auction, by=by or proposer, lasts=lasts)
     return StartedDrill(
         auction, dict(zip(holders, secrets, strict=True)), _skipped_bid_messages(case, left_out)
     )
@@ -109,8 +111,8 @@ def _start_clock(auction: Auction, *, by: User, lasts: timedelta) -> None:
 
 def _skipped_bid_messages(case: CaseData, left_out: case_bids.SkippedBids) -> list[str]:
     return [
-        f'bids[{place}]: Bid "{printable(bid["id"])}" of {printable(bid["bidder"])} is left out. '
+        f'bids[{index}]: Bid "{printable(bid["id"])}" of {printable(bid["bidder"])} is left out. '
         + " ".join(left_out[bid["id"]].split())
-        for place, bid in enumerate(case.get("bids") or [])
+        for index, bid in enumerate(case.get("bids") or [])
         if bid["id"] in left_out
     ]

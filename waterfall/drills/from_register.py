@@ -25,8 +25,8 @@ def start_from_register(
     participants.set_up_participants(auction, plan)
     if lot_count:
         lots = [
-            _add_sample_lot(auction, made_up, by=by)
-            for made_up in _generate_lots(auction, lot_count, plan.seed)
+            _add_sample_lot(auction, sample, by=by)
+            for sample in _generate_lots(auction, lot_count, plan.seed)
         ]
         participants.announce_drill(auction, plan, by=by, circular=_fair_prices_text(lots))
     return auction
@@ -34,32 +34,39 @@ def start_from_register(
 
 def _generate_lots(auction: Auction, count: int, seed: int) -> list[SampleLot]:
     default, parties = auction.default, list(auction.parties.all())
-    ahead = [default.defaulter_margin, default.defaulter_fund, default.house_initial, default.house_insurance]
+    prior_resources = [
+        default.defaulter_margin,
+        default.defaulter_fund,
+        default.house_initial,
+        default.house_insurance,
+    ]
     groups = {group for party in parties for group, margin in party.margins.items() if Decimal(margin)}
     return generate_sample_lots(
         count,
         groups=sorted(groups),
         margin=default.defaulter_margin,
-        ahead=money.total(ahead),
+        prior_resources=money.total(prior_resources),
         funds=money.total(party.fund for party in parties),
         year=default.declared_at.year + 1,
         seed=seed,
     )
 
 
-def _add_sample_lot(auction: Auction, made_up: SampleLot, *, by: User) -> Lot:
+def _add_sample_lot(auction: Auction, sample: SampleLot, *, by: User) -> Lot:
     lot = add_lot(
         auction,
         by=by,
         name="Made-up futures",
-        group=made_up.group,
-        margin=made_up.margin,
-        mark=made_up.mark,
+        group=sample.group,
+        margin=sample.margin,
+        mark=sample.mark,
         discloses_margin=True,
         coverage=Decimal(120),
     )
-    for held in made_up.positions:
-        add_position(auction.default, by=by, lot=lot, currency=lot.currency, group=lot.group, **asdict(held))
+    for position in sample.positions:
+        add_position(
+            auction.default, by=by, lot=lot, currency=lot.currency, group=lot.group, **asdict(position)
+        )
     return lot
 
 

@@ -1,4 +1,4 @@
-"""The scheduler's steps for drills."""
+"""Scheduled jobs for drills."""
 
 from auctions.jobs import with_auction_id
 from dmsite.runtime.scheduler import Job

@@ -1,4 +1,4 @@
-"""Who plays in a drill of real firms, and on what clock."""
+"""The participants and timing of a drill with real firms."""
 
 from collections.abc import Collection
 from dataclasses import dataclass

@@ -35,7 +35,7 @@ class FirmPerformance:
     took_part: bool
     short_on: list[str]
     first_after: int | None
-    """Seconds from the opening to its first submission that was taken."""
+    """Seconds from the opening to its first accepted submission."""
     last_after: int | None
     submissions: int
     refused: int
@@ -93,10 +93,14 @@ def _refusals(auction: Auction) -> list[RefusedSubmission]:
     entries = AuditEntry.objects.filter(subject=audit.subject_key(auction), action="submission.refused")
     return [
         RefusedSubmission(
-            said["party"], names[said["party"]], entry.at, entry.actor.rpartition(" <")[0], said["why"]
+            details["party"],
+            names[details["party"]],
+            entry.at,
+            entry.actor.rpartition(" <")[0],
+            details["why"],
         )
         for entry in entries
-        if (said := json.loads(entry.details))
+        if (details := json.loads(entry.details))
     ]
 
 
@@ -137,7 +141,7 @@ def _played_by(submissions: list[Submission], robot: Robot | None) -> str:
 
 
 def _phase_timings(auction: Auction) -> list[PhaseTiming]:
-    """Each runs from the end of the last one that was reached."""
+    """Each phase starts when the previous one that was reached ended."""
     drafted = AuditEntry.objects.filter(subject=audit.subject_key(auction), action="auction.drafted")
     clearing = Clearing.objects.filter(auction=auction).first()
     result = auction.results.select_related("proposal").defer("sealed", "proposal__sealed").first()

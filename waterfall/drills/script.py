@@ -39,7 +39,7 @@ def rulings_on(bids: list[CaseBid]) -> Rulings:
 def save_script(
     auction: Auction, case: CaseData, rulings: dict[str, Rulings], *, proposer: User, auto_release: bool
 ) -> None:
-    """`rulings` go by receipt, so that they lapse when a party submits anew."""
+    """`rulings` are keyed by receipt, so that they lapse when a party submits again."""
     releaser = stand_ins.create_manager(auction.default, "Releaser") if auto_release else None
     script = Script(auction=auction, proposer=proposer, releaser=releaser)
     withdrawn = [lot["id"] for lot in case["lots"] if lot.get("decision") == "withdraw"]
@@ -50,7 +50,7 @@ def save_script(
 
 
 def enable_auto_release(auction: Auction) -> None:
-    """For a drill with no case: the result goes out as the lots clear."""
+    """For a drill with no case: release the result as soon as the lots clear."""
     proposer = stand_ins.create_manager(auction.default, "Proposer")
     save_script(
         auction, build_case(auction) | {"lots": [], "members": []}, {}, proposer=proposer, auto_release=True
@@ -73,7 +73,7 @@ def _choices(auction: Auction, case: CaseData) -> Iterator[DecisionChoice]:
 
 
 def auctions_due() -> Iterable[int]:
-    """A mistake or an entry that a person has put in waits for a real manager's answer."""
+    """Skips auctions with a pending mistake or manual entry, which a real manager must answer."""
     cleared = Auction.objects.filter(state=AuctionState.CLOSED, clearing__isnull=False)
     waiting = cleared.filter(script__isnull=False, script__done_at=None)
     return [auction.pk for auction in waiting if not proposal_blockers(auction)]
@@ -81,7 +81,7 @@ def auctions_due() -> Iterable[int]:
 
 @transaction.atomic
 def run_script(auction: Auction) -> None:
-    """Runs once. If a real manager has got there first, the result is theirs."""
+    """Runs once. It does nothing if a real manager has already made a proposal."""
     lock_default(auction.default)
     now = lock_auction(auction)
     script = Script.objects.filter(auction=auction, done_at=None).first()
@@ -107,14 +107,14 @@ def _decide(auction: Auction, content: dict[str, Any], *, by: User) -> None:
                 choices.add(DecisionChoice(ruling, bid_id(party, bid_number)))
     for lot in auction.lots.filter(code__in=content["withdrawn"], withdrawn_at=None):
         withdraw_lot(lot, by=by, reason=_REASON, not_practicable=stand_ins.NO_COMMITTEE)
-    standing = choices_in_force(auction)
-    for choice in sorted(choices - standing):
+    in_force = choices_in_force(auction)
+    for choice in sorted(choices - in_force):
         if choice.kind == DecisionKind.BREACH:
             decisions.decide(auction, choice, by=by, reason=_REASON)
     if choices:
         case = build_case(auction, with_bids=True)
         possible = {choice for choice in choices if _still_applies(case, choice)}
-        decisions.adopt_choices(auction, standing | possible, by=by, reason=_REASON)
+        decisions.adopt_choices(auction, in_force | possible, by=by, reason=_REASON)
 
 
 def _still_applies(case: CaseData, choice: DecisionChoice) -> bool:
@@ -127,7 +127,7 @@ def _still_applies(case: CaseData, choice: DecisionChoice) -> bool:
 
 
 def _withdraw_as_a_mistake(party: Party, bid_number: int, *, by: User) -> None:
-    """Where the clearing house cannot invalidate a bid after the close, this is the way to the same end [ICSG 3.7]."""
+    """Remove a bid under a rulebook that does not allow invalidation after the close [ICSG 3.7]."""
     assert party.submission is not None
     with suppress(Refused):
         mistake = mistakes.report_mistake(

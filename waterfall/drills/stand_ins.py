@@ -1,4 +1,4 @@
-"""People who exist for one drill alone. They cannot sign in, and their tokens reach nothing else."""
+"""Users created for one drill. They cannot sign in, and their tokens work only for that drill."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def create_manager(default: Default, name: str) -> User:
 
 
 def create_traders(default: Default, parties: Sequence[Party], name: str) -> list[User]:
-    """One for each party, in their order, already under the duty of confidentiality."""
+    """One for each party, in their order, with the confidentiality undertaking already given."""
     users = User.objects.bulk_create(
         _stand_in(default, f"{name.lower()}-{party.pk}", f"{name} for {party.name}", Role.TRADER, party.code)
         for party in parties

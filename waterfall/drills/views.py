@@ -91,7 +91,7 @@ def from_past(request: AuthenticatedRequest) -> HttpResponse:
 
 @role_required(Role.MANAGER)
 def from_case(request: AuthenticatedRequest) -> HttpResponse:
-    """Answers with the tokens, which are stored nowhere and so cannot wait for a redirect."""
+    """Shows the tokens in the response to the POST: they are not stored, so it cannot redirect."""
     form = forms.CaseDrillForm(post_data(request), request.FILES if request.method == "POST" else None)
     if started := form.is_valid() and _start(form, request):
         context = {"started": started, "tokens": started.tokens.items(), "site": settings.SITE_URL}
@@ -122,7 +122,7 @@ def _start(form: forms.CaseDrillForm, request: AuthenticatedRequest) -> StartedD
 
 
 def _report(ctx: AuctionContext) -> report.DrillReport | None:
-    """None while bids are sealed, since it tells more than the monitor may."""
+    """None while bids are sealed, because it shows more than the bidding monitor may."""
     if not ctx.auction.default.is_drill:
         raise Http404
     return (

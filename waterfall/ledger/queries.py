@@ -65,7 +65,7 @@ def ledger_summary(default: Default) -> LedgerSummary:
         margin.name, money.total([margin.had, gains]), money.total([margin.used, gains])
     )
 
-    # Each party as its latest auction knows it.
+    # Use each party's figures from its latest auction.
     parties = Party.objects.filter(auction__default=default, is_admitted=True).order_by("auction_id")
     latest = {(party.code, party.deposited_for_id): party for party in parties}
     members = [
@@ -124,7 +124,7 @@ def lots_to_repeat(statement: Statement) -> list[Lot]:
         auction__state=AuctionState.ABANDONED, auction__announced_at=None
     )
     taken = lots.filter(Q(unsold__lot__isnull=False) | Q(unsold__sale__isnull=False))
-    # Whole contracts may have left nothing over. A drill's lot may have had none to begin with.
+    # Rounding to whole contracts may have left no positions. A drill's lot may have had none to begin with.
     nothing_over = lots.filter(unsold=None, positions__isnull=False)
     return list(lots.exclude(followers__in=repeated).exclude(pk__in=taken).exclude(pk__in=nothing_over))
 

@@ -29,7 +29,7 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
     now, totals = clock.now(), ledger_summary(default)
     results = {each.row.auction_id: each for each in totals.statements}
     auctions = visible_auctions(request.user).filter(default=default)
-    named, manages = (
+    shows_bidders, manages = (
         can_see_bidders(request.user, default),
         request.user.is_manager and not default.concluded_at,
     )
@@ -38,7 +38,7 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
     context = {
         "default": default,
         "manages": manages,
-        "named": named,
+        "named": shows_bidders,
         "tally": totals,
         "auctions": [(auction, auction.state_at(now), results.get(auction.pk)) for auction in auctions],
         "repeatable": [
@@ -49,13 +49,19 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
         "to_restate": totals.statements[-1].row.auction if totals.statements and has_uncharged else None,
         # A search would give away the descriptions that the committee may not read.
         "costs": paginate(
-            request, costs, search=["description"] if named else [], sorts=["at", "amount"], prefix="costs_"
+            request,
+            costs,
+            search=["description"] if shows_bidders else [],
+            sorts=["at", "amount"],
+            prefix="costs_",
         ),
         "has_positions": default.positions.exists(),
         "left": unsold_positions(default).count(),
         "unassigned": unassigned_positions(default).count(),
         "can_conclude": manages and not conclusion_blockers(default),
-        "members": paginate(request, totals.members if named else [], search=["name"], sorts=["name"]),
+        "members": paginate(
+            request, totals.members if shows_bidders else [], search=["name"], sorts=["name"]
+        ),
     }
     return render(request, "waterfall/ledger/default.html", context)
 

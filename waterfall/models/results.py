@@ -15,7 +15,7 @@ class Clearing(models.Model):
 
 
 class Proposal(EncryptedModel, ApprovalRequest):
-    """A case, as {"case"}, put to a second manager. It is void once the auction's case differs from it."""
+    """A case, as {"case"}, for a second manager to release. It is void once the auction's case changes."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="proposals")
     case_digest = models.CharField(max_length=64)

@@ -6,7 +6,7 @@ from members.models import User
 
 
 class Scenario(EncryptedModel):
-    """A what-if that a manager has kept, as {"name", "choices"}. It binds nothing and holds no figure."""
+    """A what-if that a manager has saved, as {"name", "choices"}. It binds nothing and holds no figure."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="scenarios")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")

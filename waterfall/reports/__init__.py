@@ -1,1 +1,1 @@
-"""What goes out with a released result. Everything here reads the stored statement."""
+"""The documents and files of a released result. Everything here reads the stored statement."""

@@ -13,29 +13,31 @@ from waterfall.results.queries.visibility import VisibleResult, anonymize
 REPORT_RENDERERS = {"pdf": report_pdf, "xlsx": report_workbook}
 
 
-def report_result(release: ReleaseData, *, named: bool) -> VisibleResult:
+def report_result(release: ReleaseData, *, shows_bidders: bool) -> VisibleResult:
     case, result = release.statement.case, release.statement.result
-    return VisibleResult(case, result, shows_bidders=True) if named else anonymize(case, result)
+    return VisibleResult(case, result, shows_bidders=True) if shows_bidders else anonymize(case, result)
 
 
-def report_document(release: ReleaseData, extension: str, *, named: bool) -> DocumentSpec:
+def report_document(release: ReleaseData, extension: str, *, shows_bidders: bool) -> DocumentSpec:
     return DocumentSpec(
         release.auction,
-        f"{'report' if named else 'committee-report'}-{release.row.version}.{extension}",
-        release.titled("Waterfall report" if named else "Waterfall report for the committee"),
-        lambda: REPORT_RENDERERS[extension](release, report_result(release, named=named)),
+        f"{'report' if shows_bidders else 'committee-report'}-{release.row.version}.{extension}",
+        release.versioned_title(
+            "Waterfall report" if shows_bidders else "Waterfall report for the committee"
+        ),
+        lambda: REPORT_RENDERERS[extension](release, report_result(release, shows_bidders=shows_bidders)),
     )
 
 
 def statement_document(release: ReleaseData, party: Party) -> DocumentSpec:
     key = f"statement-{release.row.version}-{party.pk}.pdf"
     return DocumentSpec(
-        release.auction, key, release.titled("Statement"), lambda: statement_pdf(release, party)
+        release.auction, key, release.versioned_title("Statement"), lambda: statement_pdf(release, party)
     )
 
 
 def confirmation_document(release: ReleaseData, party: Party) -> DocumentSpec:
-    """Of the first statement: a restatement changes no contract."""
+    """Always from the first statement, because a restatement changes no contract."""
     key = f"confirmation-{party.pk}.pdf"
     return DocumentSpec(release.auction, key, "Trade confirmation", lambda: confirmation_pdf(release, party))
 
@@ -48,9 +50,9 @@ def parties_with_awards(release: ReleaseData) -> set[int]:
 def release_documents(release: ReleaseData) -> Iterator[DocumentSpec]:
     """In the order of their rendering: the reports, the winners' confirmations, then everyone's statements."""
     yield from (
-        report_document(release, extension, named=named)
+        report_document(release, extension, shows_bidders=shows_bidders)
         for extension in REPORT_RENDERERS
-        for named in (False, True)
+        for shows_bidders in (False, True)
     )
     parties = [party for party in release.parties.values() if party.is_admitted]
     winners = parties_with_awards(release) if release.row.version == 1 else set()

@@ -1,4 +1,4 @@
-"""The files that other systems take in: the winners' payments and the charges."""
+"""Exports for other systems: the winners' payments and the charges."""
 
 from datetime import date
 from decimal import Decimal
@@ -75,7 +75,7 @@ def allocations_table(release: ReleaseData, party: Party | None = None) -> Table
 
 
 def charges_table(release: ReleaseData) -> Table:
-    """What the treasury must move for this statement. Over all its statements, `amount` adds up to the charges."""
+    """What the treasury must move for this statement. Across statements, `amount` sums to the charges."""
     statement, earlier = release.statement, release.earlier
     rows: list[list[CellValue]] = [
         [

@@ -30,47 +30,52 @@ from waterfall.rules import explain_charge, own_part, ranked_book
 from waterfall.rules.result_format import OwnPart
 
 MAX_CONTRACTS_PER_AWARD, MAX_CONTRACTS = 200, 2000
-_LETTERS_FOR_TERMS = 62
+_MAX_TERMS_WIDTH = 62
 _Blocks = Iterator[pdf.Block]
 
 
 def statement_pdf(release: ReleaseData, party: Party) -> bytes:
     case, result = release.statement.case, release.statement.result
     own = own_part(case, result, party.code)
-    story = explain_charge(case, result, party.code, own=True)
+    explanation = explain_charge(case, result, party.code, own=True)
     blocks = [
         *_charge(release, party, own),
         *_lots(own, party),
         *_bids(case, own, party),
         pdf.heading("How your charge came about"),
-        pdf.numbered(f"{step.text} [{step.paragraph}]" if step.paragraph else step.text for step in story),
+        pdf.numbered(
+            f"{step.text} [{step.paragraph}]" if step.paragraph else step.text for step in explanation
+        ),
         pdf.footnote("The numbers in square brackets are paragraphs of the auction terms."),
     ]
-    if readings := release.interpretations(own):
+    if interpretations := release.interpretations(own):
         blocks += [
-            pdf.heading("Readings that mattered to you"),
+            pdf.heading("Interpretations applied to your firm"),
             pdf.small_print(INTERPRETATIONS_NOTE),
-            pdf.bullets(readings),
+            pdf.bullets(interpretations),
         ]
-    return _render_firm_pdf(release, party, release.titled("Statement of result"), blocks)
+    return _render_firm_pdf(release, party, release.versioned_title("Statement of result"), blocks)
 
 
 def confirmation_pdf(release: ReleaseData, party: Party) -> bytes:
     awards = exports.awards_of(release, party)
     opening = "The clearing house has accepted these bids, and the contracts below are formed at the clearing price."
     if release.auction.default.is_drill:
-        opening = "In a real auction, the clearing house would have accepted these bids, and the contracts below would be formed."
+        opening = (
+            "In a real auction, the clearing house would have accepted these bids, "
+            "and the contracts below would be formed."
+        )
     if any(award.bidder_id != party.pk for award in awards):
         opening += " They include what you clear for your direct customers."
     blocks = [pdf.lead(opening)]
-    most = max(min(MAX_CONTRACTS_PER_AWARD, MAX_CONTRACTS // len(awards)), 1)
+    limit = max(min(MAX_CONTRACTS_PER_AWARD, MAX_CONTRACTS // len(awards)), 1)
     contracts = contracts_by_lot(award.lot for award in awards)
     for award in awards:
         blocks += [
             pdf.heading(release.lot_title(award.lot.code)),
             pdf.labelled_values(_terms(release, award)),
         ]
-        blocks += _contracts(contracts[award.lot], award, most)
+        blocks += _contracts(contracts[award.lot], award, limit)
     return _render_firm_pdf(release, party, "Trade confirmation", blocks)
 
 
@@ -82,7 +87,10 @@ def _render_firm_pdf(release: ReleaseData, party: Party, title: str, blocks: lis
         ("Auction terms", release.auction.rulebook.name),
         ("Released", clock.format_time(row.released_at)),
     ]
-    record = f"The release is entry {row.log_number:,} of the clearing house's audit log, with the hash\n{release.log_hash}"
+    record = (
+        f"The release is entry {row.log_number:,} of the clearing house's audit log, "
+        f"with the hash\n{release.log_hash}"
+    )
     return render_auction_pdf(
         release.auction,
         title,
@@ -95,18 +103,18 @@ def _render_firm_pdf(release: ReleaseData, party: Party, title: str, blocks: lis
 def _charge(release: ReleaseData, party: Party, own: OwnPart) -> _Blocks:
     currency, charges = own["currency"], own["charges"].get(party.code, {})
     charged = money.total(charges.values())
-    said = [
+    sentences = [
         f"Your firm is charged {money.format_money(charged, currency)}."
         if charged
         else "Nothing is charged to your firm."
     ]
     if own["non_bidders"]:
-        said.append("It is a non-bidder in this auction, for the reason given below.")
+        sentences.append("It is a non-bidder in this auction, for the reason given below.")
     if any(lot["allocations"] for lot in own["lots"].values()):
-        said.append(
+        sentences.append(
             "It is a winner: your trade confirmation has the contracts and the payment, which is separate from any charge."
         )
-    yield pdf.lead(" ".join(said))
+    yield pdf.lead(" ".join(sentences))
     if release.earlier:
         yield from _differences(release, party, currency)
     rows: list[list[CellValue]] = [
@@ -180,7 +188,7 @@ def _lots(own: OwnPart, party: Party) -> _Blocks:
 
 
 def _bids(case: CaseData, own: OwnPart, party: Party) -> _Blocks:
-    """A bid outside a secret limit reads as one that did not win, or it would show where the limit lies."""
+    """A bid outside a secret limit is shown as not winning, so as not to reveal the limit."""
     bids = [bid for bid in case["bids"] if bid["bidder"] == party.code]
     excluded = {bid["id"]: "excluded" for bid in bids if bid.get("ruling") == "excluded"}
     rows: list[list[CellValue]] = [
@@ -232,21 +240,21 @@ def _terms(release: ReleaseData, award: Award) -> list[tuple[str, str]]:
         ("Share of the lot", money.format_percent(award.share)),
         ("Clearing price for 100%", format_price(release.statement.clearing_price(lot.code), lot.currency)),
         ("Payment", f"The clearing member {money.format_payment(award.payment, lot.currency)}."),
-        ("Margin call to expect", margin or ""),
+        ("Additional margin to expect", margin or ""),
     ]
 
 
-def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
+def _contracts(contracts: list[Contract], award: Award, limit: int) -> _Blocks:
     parts = list(awarded_contracts(award, contracts))
     if not parts:
         if contracts:
             yield pdf.footnote("This share comes to no whole contract.")
         return
-    shown = [contract for contract, _ in parts[:most]]
+    shown = [contract for contract, _ in parts[:limit]]
     terms = term_headings(contract.terms for contract in shown)
     # More terms than fit across the page share one column.
     widths = (max(len(heading), *(len(each.terms.get(heading, "")) for each in shown)) for heading in terms)
-    is_wide = sum(width + 2 for width in widths) > _LETTERS_FOR_TERMS
+    is_wide = sum(width + 2 for width in widths) > _MAX_TERMS_WIDTH
     rows: list[list[CellValue]] = [
         [
             each.contract,
@@ -256,13 +264,13 @@ def _contracts(contracts: list[Contract], award: Award, most: int) -> _Blocks:
             capfirst(each.side),
             abs(quantity),
         ]
-        for each, quantity in parts[:most]
+        for each, quantity in parts[:limit]
     ]
     headings = ["Contract", "Description", *(["Terms"] if is_wide else terms)]
     yield pdf.data_table(Table("", [*headings, "Currency", "Position", quantity_heading(shown)], rows))
-    if len(parts) > most:
+    if len(parts) > limit:
         yield pdf.footnote(
-            f"These are the first {most:,} of {len(parts):,}. "
+            f"These are the first {limit:,} of {len(parts):,}. "
             "Your result page in the portal has them all, as CSV and XLSX."
         )
 

@@ -1,4 +1,4 @@
-"""One released statement, with what the record said when it was released."""
+"""One released statement, with the auction's records as of its release."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -51,7 +51,7 @@ class ReleaseData:
 
     @cached_property
     def differences(self) -> dict[str, ChargeDifference]:
-        """From the earlier statement, or from nothing."""
+        """The change in each charge since the earlier statement. With none, every charge is new."""
         return charge_differences(self.earlier.result if self.earlier else None, self.statement.result)
 
     @cached_property
@@ -80,7 +80,7 @@ class ReleaseData:
     def reference(self) -> str:
         return f"D{self.auction.default_id}-A{self.auction.number}"
 
-    def titled(self, title: str) -> str:
+    def versioned_title(self, title: str) -> str:
         return f"{title}, restatement {self.row.version - 1}" if self.row.version > 1 else title
 
     def name_of(self, payer: str) -> str:
@@ -103,12 +103,12 @@ class ReleaseData:
         return self.auction.default.costs.filter(charged_in=self.auction, at__lte=self.row.released_at)
 
     def interpretations(self, view: ResultData | OwnPart) -> list[str]:
-        """Those of a result, or of a firm's part of it."""
+        """The texts of the interpretations applied in a result, or in a firm's part of it."""
         late = [INTERPRETATIONS["late_costs"]] if self.row.version > 1 else []
         return [*(each["text"] for each in view["readings"]), *late]
 
-    def marked(self, table: Table) -> Table:
-        """A drill's rows say so, wherever they are pasted."""
+    def with_drill_column(self, table: Table) -> Table:
+        """In a drill, add a column that marks every row, so that copied rows are still marked."""
         if not self.auction.default.is_drill:
             return table
         return Table(table.title, ["Drill", *table.headings], [["DRILL", *row] for row in table.rows])

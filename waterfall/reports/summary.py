@@ -19,12 +19,12 @@ COMMITTEE_EDITION_NOTE = (
 
 
 def key_figures(result: ResultData) -> list[tuple[str, Decimal]]:
-    loss, borne = Decimal(result["loss"]), loss_by_payer_group(result)
+    loss, by_group = Decimal(result["loss"]), loss_by_payer_group(result)
     figures: dict[str, Decimal | str] = {
         "Gain" if loss < 0 else "Loss": loss.copy_abs(),
-        "Defaulter pays": borne["defaulter"],
-        "House pays": borne["house"],
-        "Members pay": borne["members"],
+        "Defaulter pays": by_group["defaulter"],
+        "Clearing house pays": by_group["house"],
+        "Members pay": by_group["members"],
     }
     if Decimal(result["uncovered"]):
         figures["Uncovered"] = result["uncovered"]
@@ -52,7 +52,10 @@ def restatement_note(release: ReleaseData) -> str:
 def scope_note(release: ReleaseData) -> str:
     """What the figures leave out, where this auction is not the whole default."""
     is_whole = all(lot["outcome"] == "cleared" for lot in release.statement.result["lots"].values())
-    unsold = "What this auction did not sell stays with the clearing house, and any loss on it is not in these figures."
+    unsold = (
+        "What this auction did not sell stays with the clearing house, "
+        "and any loss on it is not in these figures."
+    )
     later = (
         "The loss is this auction's alone, and the resources are what the default's earlier auctions left."
     )

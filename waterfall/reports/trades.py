@@ -56,7 +56,7 @@ class Trade(TypedDict):
 
 
 class TradeFile:
-    """There can be millions, so their rows are made as they are read, with no use of the database."""
+    """There can be millions of trades, so rows are generated lazily, without database queries."""
 
     def __init__(self, release: ReleaseData, party: Party | None = None) -> None:
         self.release, self.party = release, party
@@ -80,7 +80,7 @@ class TradeFile:
             yield dict(zip(FIXED_HEADINGS, texts, strict=True), terms=contract.terms)
 
     def sheets(self) -> list[Table]:
-        payments = self.release.marked(exports.allocations_table(self.release, self.party))
+        payments = self.release.with_drill_column(exports.allocations_table(self.release, self.party))
         if sum(sum(map(bool, award.quantities)) for award in self.awards) <= MAX_TRADE_ROWS:
             return [Table("Trades", self.headings, list(self.rows())), payments]
         by_lot = groupby(self.awards, key=lambda award: award.lot)
@@ -94,7 +94,7 @@ class TradeFile:
             for each, quantity in (
                 [(first, 0) for first in held[:1]] if is_only_paid else awarded_contracts(award, held)
             ):
-                yield (*account, *_named(each), quantity, each.side, _unit(each), *payment), each
+                yield (*account, *_contract_cells(each), quantity, each.side, _unit(each), *payment), each
 
     def _account(self, award: Award) -> tuple[CellValue, ...]:
         return (
@@ -127,7 +127,7 @@ class TradeFile:
         references = [exports.allocation_reference(self.release, award) for award in awards]
         terms = term_headings(each.terms for each in self.contracts[lot])
         rows = [
-            (run, *_named(each), *parts, each.side, _unit(each), *_term_cells(each, terms))
+            (run, *_contract_cells(each), *parts, each.side, _unit(each), *_term_cells(each, terms))
             for each, parts in zip(self.contracts[lot], quantities, strict=True)
         ]
         headings = ["run", *_CONTRACT_COLUMNS, *references, "side", "unit", *term_columns(terms, references)]
@@ -136,22 +136,24 @@ class TradeFile:
 
 def term_columns(headings: Sequence[str], others: Sequence[str] = ()) -> list[str]:
     """Each term's own heading, with "term: " before any that a program could take for another column."""
-    taken = {_folded(name) for name in (*FIXED_HEADINGS, *others)}
-    own, columns = {_folded(heading) for heading in headings}, []
+    taken = {_normalize_heading(name) for name in (*FIXED_HEADINGS, *others)}
+    own, columns = {_normalize_heading(heading) for heading in headings}, []
     for heading in headings:
         column = heading
-        while _folded(column) in taken or (column != heading and _folded(column) in own):
+        while _normalize_heading(column) in taken or (
+            column != heading and _normalize_heading(column) in own
+        ):
             column = f"term: {column}"
-        taken.add(_folded(column))
+        taken.add(_normalize_heading(column))
         columns.append(column)
     return columns
 
 
-def _folded(heading: str) -> str:
+def _normalize_heading(heading: str) -> str:
     return re.sub(r"[\s_-]+", "", heading.casefold())
 
 
-def _named(contract: Contract) -> tuple[str, str, str]:
+def _contract_cells(contract: Contract) -> tuple[str, str, str]:
     return contract.contract, contract.description, contract.currency
 
 

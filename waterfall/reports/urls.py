@@ -7,7 +7,7 @@ urlpatterns = [
     path(
         "committee-report.<slug:extension>",
         views.download_report,
-        {"cut": True},
+        {"committee_edition": True},
         name="committee_report_download",
     ),
     path("case.json", views.download_json, {"part": "case"}, name="case_download"),

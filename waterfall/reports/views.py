@@ -28,11 +28,11 @@ STAFF_AND_COMMITTEE = (*STAFF, Role.COMMITTEE)
 FIRMS = (Role.TRADER, Role.VIEWER)
 TABLES: dict[str, Callable[[ReleaseData], Table]] = {
     "book": lambda release: tables.book_table(
-        documents.report_result(release, named=True), release.statement.result["lots"]
+        documents.report_result(release, shows_bidders=True), release.statement.result["lots"]
     ),
     "allocations": exports.allocations_table,
     "steps": lambda release: tables.steps_by_payer_table(
-        release, documents.report_result(release, named=True)
+        release, documents.report_result(release, shows_bidders=True)
     ),
 }
 
@@ -55,13 +55,19 @@ def _party(ctx: AuctionContext, party_id: int | None) -> Party:
 
 @auction_view(*STAFF_AND_COMMITTEE)
 def download_report(
-    request: AuthenticatedRequest, ctx: AuctionContext, version: int, extension: str, cut: bool = False
+    request: AuthenticatedRequest,
+    ctx: AuctionContext,
+    version: int,
+    extension: str,
+    committee_edition: bool = False,
 ) -> HttpResponse:
     """The fullest edition that this person may see, unless the committee's is asked for."""
     if extension not in documents.REPORT_RENDERERS:
         raise Http404
-    named = not cut and can_see_bidders(request.user, ctx.auction.default)
-    return download_document(ctx, documents.report_document(_release(ctx, version), extension, named=named))
+    shows_bidders = not committee_edition and can_see_bidders(request.user, ctx.auction.default)
+    return download_document(
+        ctx, documents.report_document(_release(ctx, version), extension, shows_bidders=shows_bidders)
+    )
 
 
 @auction_view(*STAFF_AND_COMMITTEE)
@@ -73,7 +79,7 @@ def download_json(
             "This names the bidders, so the committee has it once the whole default is sold."
         )
     release = _release(ctx, version)
-    name = file_name(ctx.auction, release.titled(part.capitalize()))
+    name = file_name(ctx.auction, release.versioned_title(part.capitalize()))
     return json_download(getattr(release.statement, part), name)
 
 
@@ -82,7 +88,7 @@ def download_table(
     request: AuthenticatedRequest, ctx: AuctionContext, version: int, name: str, extension: str
 ) -> HttpResponse:
     release = _release(ctx, version)
-    return _table(release, release.marked(TABLES[name](release)), extension)
+    return _table(release, release.with_drill_column(TABLES[name](release)), extension)
 
 
 @auction_view(*STAFF)
@@ -95,7 +101,7 @@ def download_charges(
 
 def _table(release: ReleaseData, table: Table, extension: str) -> HttpResponse:
     return table_download(
-        replace(table, title=file_name(release.auction, release.titled(table.title))), extension
+        replace(table, title=file_name(release.auction, release.versioned_title(table.title))), extension
     )
 
 
@@ -109,7 +115,7 @@ def download_trades(
     contracts, name = TradeFile(_release(ctx, version), ctx.party), file_name(ctx.auction, title)
     record_download(ctx, title, extension)
     if extension == "csv":
-        # The guards are typed for whole responses, and pass a stream on untouched.
+        # The view decorators are typed for HttpResponse, but pass a stream through unchanged.
         return cast(HttpResponse, csv_stream(contracts.headings, contracts.rows(), name))
     return file_download(to_xlsx(*contracts.sheets()), name, extension)
 

@@ -1,4 +1,4 @@
-"""The waterfall report, as a PDF. It shows what its `Outcome` holds, so the committee's edition is the same code."""
+"""The waterfall report, as a PDF. It renders a `VisibleResult`, so both editions use the same code."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,9 +19,12 @@ from waterfall.rules.result_format import LotResult
 
 MAX_BIDS_PER_LOT, MAX_BIDS = 60, 2000
 UNTOUCHED_STEPS_SHOWN = 12
-PRICE_SIGN_NOTE = "A price is for 100% of a lot. Above zero the bidder pays the clearing house; below zero the clearing house pays the bidder."
+PRICE_SIGN_NOTE = (
+    "A price is for 100% of a lot. Above zero the bidder pays the clearing house; "
+    "below zero the clearing house pays the bidder."
+)
 INTERPRETATIONS_NOTE = (
-    "Where the terms are silent or can be read in two ways, the system follows a stated reading."
+    "Where the terms are silent or can be read in two ways, the system follows a stated interpretation."
 )
 _IN_WORKBOOK = "The workbook has them all."
 _Blocks = Iterator[pdf.Block]
@@ -36,7 +39,7 @@ def report_pdf(release: ReleaseData, outcome: VisibleResult) -> bytes:
     )
     return render_auction_pdf(
         release.auction,
-        release.titled("Waterfall report"),
+        release.versioned_title("Waterfall report"),
         readers=f"Confidential. {readers}.",
         at=release.row.released_at,
         blocks=[block for section in sections for block in section(release, outcome)],
@@ -114,11 +117,11 @@ def _lot_facts(outcome: VisibleResult, code: str, lot: LotResult) -> Iterator[tu
     if terms.get("juniorization") is False:
         yield "Juniorization", "Switched off: every bidder is senior."
     elif "thresholds" in lot:
-        senior, junior = (
+        senior, subordinate = (
             money.format_money(lot["thresholds"][name], currency) for name in ("senior", "subordinate")
         )
         yield "Senior threshold", f"{senior}. A bidder above it is charged last."
-        yield "Subordinate threshold", f"{junior}. A bidder below it is charged before other bidders."
+        yield "Subordinate threshold", f"{subordinate}. A bidder below it is charged before other bidders."
 
 
 def _book(outcome: VisibleResult, code: str, lot: LotResult) -> _Blocks:
@@ -137,7 +140,10 @@ def _order(release: ReleaseData, outcome: VisibleResult) -> _Blocks:
         yield pdf.paragraph("There are no resources to charge.")
         return
     rule = "Each step is used up before the next is touched, and is shared in proportion among those in it."
-    pooled = "The members' steps are pooled here. Their bids decide the order among them, and where the clearing house's fund comes."
+    pooled = (
+        "The members' steps are pooled here. Their bids decide the order among them, "
+        "and where the clearing house's fund comes."
+    )
     paragraph = release.auction.rulebook.paragraphs.order
     yield pdf.small_print(
         f"{rule} The order follows paragraph {paragraph} of the terms." if outcome.shows_bidders else pooled
@@ -202,14 +208,14 @@ def _section(title: str, table: Table, otherwise: str) -> _Blocks:
 def _record(release: ReleaseData, outcome: VisibleResult) -> _Blocks:
     yield pdf.heading("Timeline")
     yield pdf.data_table(history.timeline_table(release, outcome))
-    yield pdf.heading("Readings that mattered")
-    readings = release.interpretations(outcome.result)
+    yield pdf.heading("Interpretations applied")
+    interpretations = release.interpretations(outcome.result)
     yield (
-        pdf.small_print(f"{INTERPRETATIONS_NOTE} These bore on this result.")
-        if readings
-        else pdf.paragraph(f"{INTERPRETATIONS_NOTE} None bore on this result.")
+        pdf.small_print(f"{INTERPRETATIONS_NOTE} These apply to this result.")
+        if interpretations
+        else pdf.paragraph(f"{INTERPRETATIONS_NOTE} None applies to this result.")
     )
-    yield pdf.bullets(readings)
+    yield pdf.bullets(interpretations)
     yield pdf.heading("The record")
     yield pdf.small_print(
         "The case file holds all that the result depends on, and the command “dms replay” recomputes the result "

@@ -32,13 +32,13 @@ def report_workbook(release: ReleaseData, outcome: VisibleResult) -> bytes:
         history.timeline_table(release, outcome),
         Table("Readings", ["Reading"], [[text] for text in release.interpretations(outcome.result)]),
     ]
-    return to_xlsx(*map(release.marked, sheets))
+    return to_xlsx(*map(release.with_drill_column, sheets))
 
 
 def _summary(release: ReleaseData, outcome: VisibleResult) -> Table:
     auction = release.auction
     rows: list[tuple[str, CellValue]] = [
-        ("Report", release.titled("Waterfall report")),
+        ("Report", release.versioned_title("Waterfall report")),
         ("Clearing house", settings.HOUSE_NAME),
         ("Defaulter", auction.default.defaulter_name),
         ("Auction", str(auction.number)),

@@ -20,6 +20,7 @@ _LIMITS = {"reserve_price": "Reserve price", "maximum_price": "Maximum price"}
 _SHORT_LABELS = {"member_funds": "Members' funds", "house_initial": "Initial contribution"}
 _OUTLIER_DEVIATIONS = 8
 _LINES_OF_LABELS = 15
+_MAX_BAR_LABEL_LENGTH = 38
 _Range = tuple[float, float]
 _Spec = dict[str, object]
 """Part of a Vega-Lite specification."""
@@ -45,7 +46,7 @@ class _FillPoint(TypedDict):
 def book_chart(
     lot: LotResult, rows: Sequence[BookRow], *, limits: Mapping[str, str], mark: object = None
 ) -> str:
-    """The bid curve of one lot of a result. `limits` is `Outcome.limits(lot)`, or {} for none."""
+    """The bid curve of one lot of a result. `limits` is `VisibleResult.limits(lot)`, or {} for none."""
     levels = [
         (_LIMITS[name], to_float(limits[name]), BAD) for name in _LIMITS if limits.get(name) is not None
     ]
@@ -56,13 +57,13 @@ def book_chart(
     clearing = [] if lot["price"] is None else [to_float(lot["price"])]
     levels += [("Clearing price", price, INK) for price in clearing]
     prices = [to_float(row["price"]) for row in rows]
-    shown = _range_without_outliers(prices, [price for _, price, _ in levels], clearing)
-    steps, points = _curve(rows, shown)
+    domain = _range_without_outliers(prices, [price for _, price, _ in levels], clearing)
+    steps, points = _curve(rows, domain)
     reach = max([100.0, *(step["to"] for step in steps)]) * 1.02
     x = _number_encoding(
         "from", (0, reach), charts.percent_axis("Part of the lot, counted from the best bid")
     )
-    y = _number_encoding("y", shown, charts.amount_axis(f"Price for 100% ({lot['currency']})"))
+    y = _number_encoding("y", domain, charts.amount_axis(f"Price for 100% ({lot['currency']})"))
     kinds = {"Wins": ACCENT, "Does not win": EDGE, "All or nothing": WARNING, "Takes no part": BAD}
     present = {step["kind"] for step in steps} | {point["kind"] for point in points}
     colour = _colour_encoding({kind: shade for kind, shade in kinds.items() if kind in present})
@@ -72,7 +73,7 @@ def book_chart(
         "points": points,
         "sold": [{"from": to_float(lot["sold"])}] if clearing else [],
     }
-    drawn = [
+    layers = [
         layer(
             {"type": "line", "interpolate": "step-after", "color": EDGE, "strokeWidth": 1}, "steps", x=x, y=y
         ),
@@ -90,48 +91,52 @@ def book_chart(
     ]
     price = money.format_money(lot["price"], lot["currency"]) if lot["price"] is not None else "none"
     name = f"Bid curve: {len(rows):,} bids, best first. Clearing price: {price}."
-    return charts.render_svg(drawn, data | {"levels": _space_labels(levels, shown)}, name=name)
+    return charts.render_svg(layers, data | {"levels": _space_labels(levels, domain)}, name=name)
 
 
 def _range_without_outliers(
     prices: Sequence[float], levels: Sequence[float], kept: Sequence[float]
 ) -> _Range:
-    """What lies very far from the middle bid is drawn at the edge, so that it does not flatten the rest."""
+    """The axis range. Values far from the median bid are drawn at its edge, so as not to flatten the rest."""
     values = [*prices, *levels]
     if len(prices) > 2:
-        middle = median(prices)
-        usual = max(median(abs(price - middle) for price in prices), abs(middle) / 10)
+        median_price = median(prices)
+        deviation = max(median(abs(price - median_price) for price in prices), abs(median_price) / 10)
         values = [
-            value for value in values if not usual or abs(value - middle) <= _OUTLIER_DEVIATIONS * usual
+            value
+            for value in values
+            if not deviation or abs(value - median_price) <= _OUTLIER_DEVIATIONS * deviation
         ]
     low, high = _padded([*values, *kept])
-    room = (high - low) / 3
-    return _padded([value for value in (*prices, *levels) if low - room <= value <= high + room])
+    padding = (high - low) / 3
+    return _padded([value for value in (*prices, *levels) if low - padding <= value <= high + padding])
 
 
 def _padded(values: Sequence[float]) -> _Range:
     low, high = min(values, default=0), max(values, default=0)
-    room = (high - low or abs(high) or 1) * 0.08
-    return low - room, high + room
+    padding = (high - low or abs(high) or 1) * 0.08
+    return low - padding, high + padding
 
 
-def _clamp(value: float, shown: _Range) -> float:
-    return min(max(value, shown[0]), shown[1])
+def _clamp(value: float, domain: _Range) -> float:
+    return min(max(value, domain[0]), domain[1])
 
 
-def _curve(rows: Sequence[BookRow], shown: _Range) -> tuple[list[_Segment], list[_Marker]]:
+def _curve(rows: Sequence[BookRow], domain: _Range) -> tuple[list[_Segment], list[_Marker]]:
     steps: list[_Segment] = []
     points: list[_Marker] = []
     reached = 0.0
     for row in rows:
-        price, running = to_float(row["price"]), row["status"] in ELIGIBLE_STATUSES
-        y, end = _clamp(price, shown), to_float(row["cumulative"])
-        kind = "Takes no part" if not running else "Does not win" if row["status"] == "lost" else "Wins"
-        if running:
+        price, is_eligible = to_float(row["price"]), row["status"] in ELIGIBLE_STATUSES
+        y, end = _clamp(price, domain), to_float(row["cumulative"])
+        kind = "Takes no part" if not is_eligible else "Does not win" if row["status"] == "lost" else "Wins"
+        if is_eligible:
             won = min(end, reached + to_float(row["allocation"]))
             parts = [("Wins", reached, won), ("Does not win", won, end)]
             steps += [{"from": a, "to": b, "y": y, "kind": part} for part, a, b in parts if b - a > 1e-7]
-        shape = "" if running else "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
+        shape = (
+            "" if is_eligible else "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
+        )
         if row["all_or_nothing"]:
             kind, shape = "All or nothing", "diamond"
         if y != price:
@@ -142,29 +147,29 @@ def _curve(rows: Sequence[BookRow], shown: _Range) -> tuple[list[_Segment], list
     return _merge_narrow_steps(steps), list({tuple(point.values()): point for point in points}.values())
 
 
-def _merge_narrow_steps(steps: list[_Segment], most: int = 300) -> list[_Segment]:
+def _merge_narrow_steps(steps: list[_Segment], limit: int = 300) -> list[_Segment]:
     """Neighbours that are too narrow to tell apart are drawn as one."""
     joined: list[_Segment] = []
     for step in steps:
-        last = joined[-1] if joined and len(steps) > most else None
-        if last and last["kind"] == step["kind"] and step["to"] - last["from"] < steps[-1]["to"] / most:
+        last = joined[-1] if joined and len(steps) > limit else None
+        if last and last["kind"] == step["kind"] and step["to"] - last["from"] < steps[-1]["to"] / limit:
             last["to"] = step["to"]
         else:
             joined.append(step)
     return joined
 
 
-def _space_labels(levels: Sequence[tuple[str, float, str]], shown: _Range) -> list[_Level]:
+def _space_labels(levels: Sequence[tuple[str, float, str]], domain: _Range) -> list[_Level]:
     """Horizontal lines, with their labels moved apart where they would overlap."""
-    gap = (shown[1] - shown[0]) / _LINES_OF_LABELS
+    gap = (domain[1] - domain[0]) / _LINES_OF_LABELS
     rows: list[_Level] = []
     for text, value, colour in sorted(levels, key=lambda level: level[1]):
-        y = _clamp(value, shown)
+        y = _clamp(value, domain)
         beyond = " ↑" if value > y else " ↓" if value < y else ""
         at = max(y, rows[-1]["at"] + gap) if rows else y
         rows.append({"text": text + beyond, "y": None if beyond else y, "at": at, "colour": colour})
     for place_from_top, row in enumerate(reversed(rows)):
-        row["at"] = min(row["at"], shown[1] - place_from_top * gap)
+        row["at"] = min(row["at"], domain[1] - place_from_top * gap)
     return rows
 
 
@@ -177,8 +182,8 @@ def _level_layers(y: _Spec) -> list[Any]:
     ]
 
 
-def _number_encoding(field: str, shown: _Range, axis: _Spec) -> _Spec:
-    scale = {"domain": list(shown), "nice": False, "zero": False}
+def _number_encoding(field: str, domain: _Range, axis: _Spec) -> _Spec:
+    scale = {"domain": list(domain), "nice": False, "zero": False}
     return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
 
 
@@ -213,7 +218,7 @@ def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: st
     rows = [
         {
             "row": at,
-            "text": charts.clean_label(text),
+            "text": charts.clean_label(text, _MAX_BAR_LABEL_LENGTH),
             "used": to_float(used),
             "available": to_float(available),
         }
@@ -225,7 +230,7 @@ def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: st
     y = {"field": "row", "type": "ordinal", "axis": None, "scale": {"paddingInner": 0.3, "paddingOuter": 0.2}}
     key = _colour_encoding({"Used": ACCENT, "Available": LINE})
     outline = {"type": "bar", "stroke": EDGE, "strokeWidth": 0.5}
-    drawn = [
+    layers = [
         layer(outline, "rows", x=x, y=y, color=key),
         layer({"type": "bar"}, "rows", x=x | {"field": "used"}, y=y, color=key | {"field": "inner_kind"}),
         layer({"type": "text", "align": "right", "x": -8}, "rows", y=y, text={"field": "text"}),
@@ -237,7 +242,7 @@ def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: st
             text={"field": "part"},
         ),
     ]
-    return charts.render_svg(drawn, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
+    return charts.render_svg(layers, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
 
 
 def _part_used(used: float, available: float) -> str:
@@ -259,22 +264,22 @@ def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> str:
         for point in curve["points"]
         if (loss := point[name]) is not None
     ]
-    shown = _padded([point["y"] for point in points])
+    domain = _padded([point["y"] for point in points])
     ends = [
         (f"{_SHORT_LABELS.get(each['key'], each['label'])} used up", to_float(each["runs_out_at"]), MUTED)
         for each in curve["layers"]
     ]
-    levels = [level for level in ends if shown[0] <= level[1] <= shown[1]]
-    levels += [level for level in ends if level[1] > shown[1]][:1]
+    levels = [level for level in ends if domain[0] <= level[1] <= domain[1]]
+    levels += [level for level in ends if level[1] > domain[1]][:1]
     x = _number_encoding("fill", (0, 100), charts.percent_axis("Part of the lot that is sold"))
-    y = _number_encoding("y", shown, charts.amount_axis(f"The auction's loss ({currency})"))
+    y = _number_encoding("y", domain, charts.amount_axis(f"The auction's loss ({currency})"))
     present = {point["kind"] for point in points}
     colour = _colour_encoding({kind: shade for kind, (_, shade) in kinds.items() if kind in present})
     data: _Data = {"points": points, "now": [point for point in points if point["now"]]}
-    drawn = [
+    layers = [
         layer({"type": "line", "strokeWidth": 2}, "points", x=x, y=y, color=colour),
         *_level_layers(y),
         layer({"type": "point", "filled": True, "size": 80, "opacity": 1}, "now", x=x, y=y, color=colour),
     ]
     name = "The loss at every fill of this lot, and where each layer runs out."
-    return charts.render_svg(drawn, data | {"levels": _space_labels(levels, shown)}, name=name)
+    return charts.render_svg(layers, data | {"levels": _space_labels(levels, domain)}, name=name)

@@ -1,4 +1,4 @@
-"""What deserves a second look before a result is proposed. No text names a party or a price limit."""
+"""Hints on what to review before a result is proposed. No text names a party or a price limit."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -57,19 +57,21 @@ def _outlier_distance(lot: Lot, reference: Fraction) -> Fraction:
 def _outliers(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
     """Looks only at bids in the book, so excluding a bid removes its hint."""
     lot, book = outcome.lot, outcome.clearing.book
-    middle = book[len(book) // 2] if len(book) >= MIN_BIDS_TO_COMPARE else None
-    if middle and mark is not None and 0 < _outlier_distance(lot, mark) < abs(middle.price - mark):
+    median = book[len(book) // 2] if len(book) >= MIN_BIDS_TO_COMPARE else None
+    if median and mark is not None and 0 < _outlier_distance(lot, mark) < abs(median.price - mark):
         text = (
-            f"The middle bid, at {format_money(middle.price, lot.currency)}, is far from the mark of "
+            f"The median bid, at {format_money(median.price, lot.currency)}, is far from the mark of "
             f"{format_money(mark, lot.currency)}. Check that the mark is up to date."
         )
         yield Hint(lot.id, None, "outlier", text)
-    reference, name = (middle.price, "the middle bid") if middle else (mark, "the mark")
+    reference, name = (median.price, "the median bid") if median else (mark, "the mark")
     if reference is None:
         return
-    usual = OUTLIER_DEVIATIONS * _deviation(book, middle) if middle else 0
-    far = max(_outlier_distance(lot, reference), Fraction(usual, SCALE * LEVELS))
-    for bid in best_first(sorted(bid for bid in book if not middle or abs(bid.level - middle.level) > usual)):
+    max_deviation = OUTLIER_DEVIATIONS * _deviation(book, median) if median else 0
+    far = max(_outlier_distance(lot, reference), Fraction(max_deviation, SCALE * LEVELS))
+    for bid in best_first(
+        sorted(bid for bid in book if not median or abs(bid.level - median.level) > max_deviation)
+    ):
         figures = (
             f"A bid for {format_size(bid.size)} at {format_money(bid.price, lot.currency)}",
             f"{name}, {format_money(reference, lot.currency)}",
@@ -81,9 +83,9 @@ def _outliers(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
             yield Hint(lot.id, bid.id, "outlier", "{} is far from {}.".format(*figures))
 
 
-def _deviation(book: Sequence[Bid], middle: Bid) -> int:
-    """The median distance from the middle bid, in levels: a spread that a few wild bids cannot move."""
-    return sorted(abs(bid.level - middle.level) for bid in book)[len(book) // 2]
+def _deviation(book: Sequence[Bid], median: Bid) -> int:
+    """The median distance from the median bid, in levels: a spread that a few wild bids cannot move."""
+    return sorted(abs(bid.level - median.level) for bid in book)[len(book) // 2]
 
 
 def _thin_book(outcome: LotOutcome) -> Iterator[Hint]:
@@ -99,9 +101,9 @@ def _thin_book(outcome: LotOutcome) -> Iterator[Hint]:
 
 
 def _dominant_winner(outcome: LotOutcome) -> Iterator[Hint]:
-    most = max(outcome.clearing.won_by_bidder().values(), default=0)
-    if 2 * most > WHOLE_LOT:
-        text = f"One bidder takes {format_size(most)} of the lot. Check that it can margin that much."
+    largest = max(outcome.clearing.won_by_bidder().values(), default=0)
+    if 2 * largest > WHOLE_LOT:
+        text = f"One bidder takes {format_size(largest)} of the lot. Check that it can margin that much."
         yield Hint(outcome.lot.id, None, "dominant_winner", text)
 
 
@@ -110,13 +112,13 @@ def _costly_tail(outcome: LotOutcome, loss: Fraction, currency: str) -> Iterator
     lot, price, sold = outcome.lot, outcome.clearing.price, outcome.clearing.sold
     if price is None or loss <= 0:
         return
-    for stretch in reversed(fill_ranges(lot, outcome.clearing.book)):
-        tail, cost = sold - stretch.last, (stretch.price - price) * lot.fx * sold / WHOLE_LOT
+    for fill_range in reversed(fill_ranges(lot, outcome.clearing.book)):
+        tail, cost = sold - fill_range.last, (fill_range.price - price) * lot.fx * sold / WHOLE_LOT
         if 0 < tail <= TAIL_OF_FILL * sold and cost >= COSTLY_PART_OF_LOSS * loss:
-            before, after = format_money(stretch.price, lot.currency), format_money(price, lot.currency)
+            before, after = format_money(fill_range.price, lot.currency), format_money(price, lot.currency)
             text = (
                 f"The last {format_size(tail)} takes the price from {before} to {after}, which adds "
-                f"{format_money(cost, currency)} to the loss. Compare a fill of {format_size(stretch.last)}."
+                f"{format_money(cost, currency)} to the loss. Compare a fill of {format_size(fill_range.last)}."
             )
-            yield Hint(lot.id, None, "costly_tail", text, format_units(stretch.last, SIZE_PLACES))
+            yield Hint(lot.id, None, "costly_tail", text, format_units(fill_range.last, SIZE_PLACES))
             return

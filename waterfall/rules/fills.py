@@ -50,7 +50,7 @@ def fill_ranges(lot: Lot, book: Sequence[Bid]) -> list[FillRange]:
 class _Curve:
     lot: Lot
     places: int
-    stretches: Sequence[FillRange]
+    ranges: Sequence[FillRange]
     mark: Fraction | None
     loss_without: int
     """The loss if none of this lot is sold."""
@@ -120,7 +120,7 @@ def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dic
         _Curve(
             lot=lot,
             places=places,
-            stretches=fill_ranges(lot, books.get(lot.id, ())),
+            ranges=fill_ranges(lot, books.get(lot.id, ())),
             mark=mark_of(marks, lot),
             loss_without=settlement.loss + paid[lot.id],
             others_unsold=sum(unsold.values()) - unsold[lot.id],
@@ -131,7 +131,7 @@ def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dic
     return {
         curve.lot.id: {
             "points": _points(curve),
-            "most_fill": format_units(curve.stretches[-1].last if curve.stretches else 0, SIZE_PLACES),
+            "most_fill": format_units(curve.ranges[-1].last if curve.ranges else 0, SIZE_PLACES),
             "layers": [_layer_limit(curve, row, row["runs_out_at"]) for row in rows if row["runs_out_at"]],
         }
         for curve in curves
@@ -139,16 +139,12 @@ def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dic
 
 
 def _points(curve: _Curve) -> list[LossPoint]:
-    ends = [stretch.last for stretch in curve.stretches]
+    ends = [fill_range.last for fill_range in curve.ranges]
     breaks = {end for end in ends if end != WHOLE_LOT - 1}
     points: list[LossPoint] = []
     for fill in sorted({*range(0, WHOLE_LOT + 1, ONE_PERCENT), *breaks, curve.lot.fill}):
         index = bisect_left(ends, fill)
-        price = (
-            curve.stretches[index].price
-            if index < len(ends) and curve.stretches[index].first <= fill
-            else None
-        )
+        price = curve.ranges[index].price if index < len(ends) and curve.ranges[index].first <= fill else None
         supplied = price is not None or not fill
         valued = supplied and (curve.mark is not None or fill == WHOLE_LOT)
         loss = curve.loss(price, fill)
@@ -176,11 +172,11 @@ def _layer_limit(curve: _Curve, layer: Layer, runs_out_at: str) -> LayerLimit:
 
 
 def _lowest_fill(curve: _Curve, loss: Callable[[Fraction | None, int], int], limit: int) -> str | None:
-    """The lowest fill at which the loss reaches the limit. Within a stretch the loss only rises or only falls."""
-    for stretch in (FillRange(0, 0, Fraction(0)), *curve.stretches):
-        if loss(stretch.price, stretch.first) >= limit:
-            return format_units(stretch.first, SIZE_PLACES)
-        if loss(stretch.price, stretch.last) >= limit:
-            fills, price = range(stretch.first, stretch.last + 1), stretch.price
+    """The lowest fill at which the loss reaches the limit. The loss is monotonic within a range."""
+    for fill_range in (FillRange(0, 0, Fraction(0)), *curve.ranges):
+        if loss(fill_range.price, fill_range.first) >= limit:
+            return format_units(fill_range.first, SIZE_PLACES)
+        if loss(fill_range.price, fill_range.last) >= limit:
+            fills, price = range(fill_range.first, fill_range.last + 1), fill_range.price
             return format_units(fills[bisect_left(fills, limit, key=partial(loss, price))], SIZE_PLACES)
     return None

@@ -76,8 +76,8 @@ def _in_bids(auction: AuctionOutcome) -> InterpretationUses:
         yield "excess_voids_all", [bid.bidder for bid in bids if void.get(bid.id) in _EXCESS]
     ruled = [bid for bid in bids if bid.ruling and bid.ruling != "accepted"]
     yield "rulings", [bid.bidder for bid in ruled if bid.lot in lots]
-    if least := {lot.id: lot.min_size for lot in lots.values() if lot.min_size}:
-        smallest = [bid for bid in bids if bid.size == least.get(bid.lot) and bid.ruling != "accepted"]
+    if minimums := {lot.id: lot.min_size for lot in lots.values() if lot.min_size}:
+        smallest = [bid for bid in bids if bid.size == minimums.get(bid.lot) and bid.ruling != "accepted"]
         yield "minimum_size_included", [bid.bidder for bid in smallest if bid.id not in void]
 
 
@@ -121,10 +121,12 @@ def _in_sequence(settlement: Settlement) -> InterpretationUses:
         yield "ranked_without_sale", others
     match ranking := case.rulebook.required_ranking:
         case Ranking.WEIGHTED_LOTS:
-            places = case.ranked_under
+            ranked_under = case.ranked_under
             for outcome in auction.sold_lots:
                 yield "bid_price_as_outlined", ranked
-                without_requirement = [each for each in ranked if places[each] not in outcome.requirements]
+                without_requirement = [
+                    each for each in ranked if ranked_under[each] not in outcome.requirements
+                ]
                 yield "clearing_price_stands_in", without_requirement
             if len(auction.sold_lots) > 1:
                 yield "one_ranking", ranked

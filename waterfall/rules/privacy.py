@@ -1,4 +1,4 @@
-"""A result cut down to what one firm may know. Fields are copied by name, so a new one starts private."""
+"""A result limited to what one firm may know. Fields are copied by name, so a new one starts private."""
 
 from collections.abc import Collection, Mapping
 from typing import TypeVar

@@ -38,7 +38,7 @@ def _result(settlement: Settlement) -> ResultData:
     lots = {lot.id: _withdrawn_lot(case, lot) for lot in case.lots.values()}
     for outcome in auction.lots:
         lots[outcome.lot.id] = _lot(case, outcome, settlement.payments[outcome.lot.id])
-    readings = interpretations_applied(settlement)
+    interpretations = interpretations_applied(settlement)
     return {
         "rulebook": case.rulebook.id,
         "currency": case.currency,
@@ -50,8 +50,8 @@ def _result(settlement: Settlement) -> ResultData:
         "uncovered": format_units(settlement.uncovered, case.places),
         "charges": _charges(settlement),
         "steps": step_entries(settlement),
-        "parties": _parties(settlement, readings),
-        "readings": [{"key": key, "text": INTERPRETATIONS[key]} for key in readings],
+        "parties": _parties(settlement, interpretations),
+        "readings": [{"key": key, "text": INTERPRETATIONS[key]} for key in interpretations],
     }
 
 
@@ -169,31 +169,31 @@ def _step(case: Case, step: WaterfallStep, charges: Mapping[str, int]) -> StepRe
     }
 
 
-def _parties(settlement: Settlement, readings: Mapping[str, frozenset[str]]) -> dict[str, PartyResult]:
+def _parties(settlement: Settlement, interpretations: Mapping[str, frozenset[str]]) -> dict[str, PartyResult]:
     auction, case = settlement.auction, settlement.auction.case
     missed: dict[str, list[str]] = {}
     for outcome in auction.lots:
         for party in outcome.short if outcome.lot.juniorization else ():
             missed.setdefault(party, []).append(outcome.lot.id)
-    junior = next((step.amounts for step in settlement.steps if step.key == "subordinate_funds"), {})
+    subordinate = next((step.amounts for step in settlement.steps if step.key == "subordinate_funds"), {})
     parties: dict[str, PartyResult] = {}
-    for party, place in case.ranked_under.items():
+    for party, ranked_as in case.ranked_under.items():
         entry: PartyResult = {
             "non_bidder": party in auction.non_bidders,
             "missed_lots": sorted(missed.get(party, ())),
             "winner": party in auction.winners,
-            "readings": [key for key, concerned in readings.items() if party in concerned],
+            "readings": [key for key, concerned in interpretations.items() if party in concerned],
         }
-        if place != party:
-            entry["follows"] = place
+        if ranked_as != party:
+            entry["follows"] = ranked_as
         if party in case.members and case.members[party].in_breach:
             entry["in_breach"] = True
         if case.rulebook.ranking and party in case.members:
             entry["ranked"] = party in settlement.rank_prices
         if party in settlement.rank_prices:
             entry["rank_price"] = format_rounded(settlement.rank_prices[party], case.places)
-        if party in junior:
+        if party in subordinate:
             entry["subordinate_part"] = format_rounded(settlement.subordinate_parts[party], SHARE_PLACES)
-            entry["subordinate_amount"] = format_units(junior[party], case.places)
+            entry["subordinate_amount"] = format_units(subordinate[party], case.places)
         parties[party] = entry
     return parties

@@ -36,7 +36,7 @@ class RobotLot:
 def assign_strategies(parties: Iterable[str], seed: int) -> dict[str, str]:
     order = sorted(parties)
     Random(seed).shuffle(order)
-    return {party: _STRATEGY_ORDER[place % len(_STRATEGY_ORDER)] for place, party in enumerate(order)}
+    return {party: _STRATEGY_ORDER[index % len(_STRATEGY_ORDER)] for index, party in enumerate(order)}
 
 
 def risk_of(margin: Decimal | None, fx: Decimal | None, own_fund: Decimal) -> Fraction:
@@ -44,15 +44,15 @@ def risk_of(margin: Decimal | None, fx: Decimal | None, own_fund: Decimal) -> Fr
     return Fraction(margin or own_fund or 10**6) / Fraction(fx or 1)
 
 
-def robot_bids(habit: str, offers: Iterable[RobotLot], rng: Random) -> list[BidData]:
-    """A keen robot bids for the whole lot in steps. The others bid what they must, and one kind makes a mistake."""
+def robot_bids(strategy: str, offers: Iterable[RobotLot], rng: Random) -> list[BidData]:
+    """A keen robot bids for the whole lot, in steps. The others bid only for their requirement."""
     bids: list[BidData] = []
     for offer in offers:
-        discount = rng.randint(*_DISCOUNTS[habit])
-        for size in _sizes(habit, offer):
+        discount = rng.randint(*_DISCOUNTS[strategy])
+        for size in _sizes(strategy, offer):
             price = Fraction(offer.value) - offer.risk * discount / 1000
-            # Its mistake is to swap Pay and Receive, on its first lot.
-            signed = -price if habit == MISTAKEN and not bids else price
+            # A mistaken robot swaps Pay and Receive on its first lot.
+            signed = -price if strategy == MISTAKEN and not bids else price
             bids.append({"lot": offer.lot, "size": money.format_plain(size), "price": round_figure(signed)})
             discount += rng.randint(*_DISCOUNT_INCREMENT)
     return bids
@@ -63,14 +63,14 @@ def with_invalid_size(bids: list[BidData]) -> list[BidData]:
     return [bid | {"size": "250"} for bid in bids[:1]] + bids[1:]
 
 
-def _sizes(habit: str, offer: RobotLot) -> list[Decimal]:
-    least = max(offer.requirement or _SMALL, offer.min_size)
-    if least > _WHOLE:
+def _sizes(strategy: str, offer: RobotLot) -> list[Decimal]:
+    minimum = max(offer.requirement or _SMALL, offer.min_size)
+    if minimum > _WHOLE:
         return []
-    if habit != KEEN:
-        return [least]
-    steps = min(offer.max_bids or 3, 3, int(_WHOLE // least))
-    return [least] * (steps - 1) + [_WHOLE - least * (steps - 1)]
+    if strategy != KEEN:
+        return [minimum]
+    steps = min(offer.max_bids or 3, 3, int(_WHOLE // minimum))
+    return [minimum] * (steps - 1) + [_WHOLE - minimum * (steps - 1)]
 
 
 def round_figure(price: Fraction) -> str:

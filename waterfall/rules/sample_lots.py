@@ -33,32 +33,32 @@ def generate_sample_lots(
     *,
     groups: Sequence[str],
     margin: Decimal,
-    ahead: Decimal,
+    prior_resources: Decimal,
     funds: Decimal,
     year: int,
     seed: int,
 ) -> list[SampleLot]:
-    """`margin` is the defaulter's, and `ahead` all that pays before the members' `funds` do.
+    """`margin` is the defaulter's, and `prior_resources` all that is used before the members' `funds`.
 
     The futures expire in `year`.
     """
-    chance = Random(seed)
+    rng = Random(seed)
     risk = Fraction(margin) or Fraction(funds) / 2 or Fraction(10**6)
-    value = risk * _USUAL_DISCOUNT - Fraction(ahead) - Fraction(funds) * _TARGET_FUND_USE
-    weights = [chance.randint(2, 5) for _ in range(count)]
+    value = risk * _USUAL_DISCOUNT - Fraction(prior_resources) - Fraction(funds) * _TARGET_FUND_USE
+    weights = [rng.randint(2, 5) for _ in range(count)]
     return [
         SampleLot(
-            group=groups[place % len(groups)] if groups else "drill",
+            group=groups[index % len(groups)] if groups else "drill",
             margin=max(Decimal(round_figure(risk * weight / sum(weights))), Decimal(1)),
             mark=Decimal(round_figure(value * weight / sum(weights))),
             positions=[
                 SamplePosition(
-                    f"DRILL-{place + 1}-{name}",
+                    f"DRILL-{index + 1}-{name}",
                     {"Type": "Future", "Expiry": f"{year}-{month}", "Multiplier": "1000"},
-                    chance.choice((-1, 1)) * chance.randint(5, 90) * 100,
+                    rng.choice((-1, 1)) * rng.randint(5, 90) * 100,
                 )
                 for name, month in _MONTHS.items()
             ],
         )
-        for place, weight in enumerate(weights)
+        for index, weight in enumerate(weights)
     ]

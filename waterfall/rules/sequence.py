@@ -25,7 +25,7 @@ class RankGroup:
 def rank_prices(auction: AuctionOutcome) -> dict[str, Fraction]:
     """In the case's currency, for each member that is neither a non-bidder nor unranked."""
     case = auction.case
-    places = {
+    ranked_under = {
         each.id: each.transfers_to or each.id
         for each in case.members.values()
         if each.id not in auction.non_bidders
@@ -37,8 +37,8 @@ def rank_prices(auction: AuctionOutcome) -> dict[str, Fraction]:
             rank = _average_of_all_bids
         case _:
             assert_never(ranking)
-    prices = dict(rank(auction, set(places.values())))
-    return {member: prices[place] for member, place in places.items() if place in prices}
+    prices = dict(rank(auction, set(ranked_under.values())))
+    return {member: prices[place] for member, place in ranked_under.items() if place in prices}
 
 
 def _average_of_all_bids(auction: AuctionOutcome, members: Iterable[str]) -> Iterator[tuple[str, Fraction]]:
@@ -80,7 +80,7 @@ def _lowest_first(prices: Mapping[str, Fraction], who: str) -> list[RankGroup]:
 
 
 def sequence_steps(auction: AuctionOutcome, prices: Mapping[str, Fraction]) -> list[WaterfallStep]:
-    """Non-bidders' funds, the others' with the clearing house among them, then assessments in the same order."""
+    """Non-bidders' funds, then the others' and the clearing house's, then assessments in the same order."""
     case = auction.case
     others = [member for member in case.members if member not in auction.non_bidders]
     match case.rulebook.order:
@@ -93,7 +93,7 @@ def sequence_steps(auction: AuctionOutcome, prices: Mapping[str, Fraction]) -> l
         case _:
             assert_never(case.rulebook.order)
     first = RankGroup("non_bidder", "non-bidders", sorted(auction.non_bidders))
-    calls = [
+    assessments = [
         WaterfallStep(
             f"{group.key}_assessments",
             f"Assessments of {group.who}",
@@ -102,7 +102,7 @@ def sequence_steps(auction: AuctionOutcome, prices: Mapping[str, Fraction]) -> l
         )
         for group in (first, *groups)
     ]
-    return [_fund_step(auction, first), *fund_steps, *calls]
+    return [_fund_step(auction, first), *fund_steps, *assessments]
 
 
 def _fund_step(auction: AuctionOutcome, group: RankGroup) -> WaterfallStep:
@@ -130,7 +130,7 @@ def _losers_first(
 def _by_rank(
     auction: AuctionOutcome, members: Sequence[str], prices: Mapping[str, Fraction]
 ) -> tuple[list[RankGroup], list[WaterfallStep]]:
-    """All by rank, the unranked with the highest; the clearing house just before the first winner [ICEU 3.1]."""
+    """By rank, the unranked with the highest; the clearing house just before the first winner [ICEU 3.1]."""
     *groups, highest = _lowest_first(prices, "ranked members") or [
         RankGroup("unranked", "unranked members", [])
     ]

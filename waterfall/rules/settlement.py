@@ -64,10 +64,10 @@ def loss_from_payments(case: CaseData, payments: Iterable[tuple[str, Decimal]]) 
 def _assert_conserved(settlement: Settlement) -> None:
     """Raise unless the charges add up to the loss. It avoids `assert`, which `python -O` skips."""
     charged = sum(sum(charges.values()) for charges in settlement.charges)
-    within_means = all(
+    within_available = all(
         0 <= amount <= step.amounts[payer]
         for step, charges in zip(settlement.steps, settlement.charges, strict=True)
         for payer, amount in charges.items()
     )
-    if not within_means or charged + settlement.uncovered != max(settlement.loss, 0):
+    if not within_available or charged + settlement.uncovered != max(settlement.loss, 0):
         raise AssertionError("The charges do not add up to the loss.")

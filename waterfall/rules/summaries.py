@@ -1,4 +1,4 @@
-"""Results added up and compared, for those who have to decide."""
+"""Totals of a result by layer and by payer, and differences between results."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -11,10 +11,10 @@ from waterfall.rules.result_format import ChargesByPayer, PayerAmounts, ResultDa
 LAYERS = {
     "defaulter_margin": "Defaulter's margin",
     "defaulter_fund": "Defaulter's fund",
-    "house_initial": "House's initial contribution",
+    "house_initial": "Clearing house's initial contribution",
     "house_insurance": "Insurance",
     "member_funds": "Members' funds and deposits",
-    "house_fund": "House's fund",
+    "house_fund": "Clearing house's fund",
     "assessments": "Assessments",
 }
 

@@ -43,28 +43,32 @@ def tranche_steps(auction: AuctionOutcome, parts: Mapping[str, Fraction]) -> lis
                 "all_assessments", "All assessments", "assessment", available_assessments(case, case.members)
             ),
         ]
-    first = sorted(auction.non_bidders)
-    held, callable_ = available_funds(case, parts), available_assessments(case, parts)
-    junior = {party: _part(amount, parts[party]) for party, amount in held.items()}
-    junior_calls = {party: _part(amount, parts[party]) for party, amount in callable_.items()}
-    at_risk = held | {
-        party: _part(held[party], part_at_risk(auction, party)) for party in parts if party in case.customers
+    non_bidders = sorted(auction.non_bidders)
+    funds, assessments = available_funds(case, parts), available_assessments(case, parts)
+    subordinate = {party: _part(amount, parts[party]) for party, amount in funds.items()}
+    subordinate_assessments = {party: _part(amount, parts[party]) for party, amount in assessments.items()}
+    at_risk = funds | {
+        party: _part(funds[party], part_at_risk(auction, party)) for party in parts if party in case.customers
     }
-    senior = {party: amount - junior[party] for party, amount in at_risk.items()}
-    senior_calls = {party: amount - junior_calls[party] for party, amount in callable_.items()}
+    senior = {party: amount - subordinate[party] for party, amount in at_risk.items()}
+    senior_assessments = {
+        party: amount - subordinate_assessments[party] for party, amount in assessments.items()
+    }
     return [
         WaterfallStep(
-            "non_bidder_funds", "Non-bidders' funds and deposits", "fund", available_funds(case, first)
+            "non_bidder_funds", "Non-bidders' funds and deposits", "fund", available_funds(case, non_bidders)
         ),
-        WaterfallStep("subordinate_funds", "Subordinate funds and deposits", "fund", junior),
+        WaterfallStep("subordinate_funds", "Subordinate funds and deposits", "fund", subordinate),
         WaterfallStep("senior_funds", "Senior funds and deposits", "fund", senior),
         resource_step(case, "house_fund"),
         WaterfallStep(
             "non_bidder_assessments",
             "Non-bidders' assessments",
             "assessment",
-            available_assessments(case, first),
+            available_assessments(case, non_bidders),
         ),
-        WaterfallStep("subordinate_assessments", "Subordinate assessments", "assessment", junior_calls),
-        WaterfallStep("senior_assessments", "Senior assessments", "assessment", senior_calls),
+        WaterfallStep(
+            "subordinate_assessments", "Subordinate assessments", "assessment", subordinate_assessments
+        ),
+        WaterfallStep("senior_assessments", "Senior assessments", "assessment", senior_assessments),
     ]

@@ -13,21 +13,21 @@ KnownHead = tuple[audit.AuditHead, str]
 
 
 def check_log(given: Iterable[KnownHead]) -> audit.AuditHead:
-    witnesses: dict[int, list[KnownHead]] = defaultdict(list)
+    known_heads: dict[int, list[KnownHead]] = defaultdict(list)
     with guard_unreadable("A receipt or a notice"):
-        for witness in [*_stored_heads(), *given]:
-            witnesses[int(witness[0].number)].append(witness)
+        for known in [*_stored_heads(), *given]:
+            known_heads[int(known[0].number)].append(known)
     head = _check_chain()
-    hashes = dict(_hashes_of(witnesses))
-    for number in sorted(witnesses):
-        for held, holder in witnesses[number]:
+    hashes = dict(_hashes_of(known_heads))
+    for number in sorted(known_heads):
+        for expected, source in known_heads[number]:
             check(
                 number <= head.number,
-                f"The audit log ends at entry {head.number}, but {holder} names entry {number}. Its end is cut off.",
+                f"The audit log ends at entry {head.number}, but {source} names entry {number}. Its end is cut off.",
             )
             check(
-                hashes.get(number) == held.hash,
-                f"Entry {number} of the audit log is not the one that {holder} names.",
+                hashes.get(number) == expected.hash,
+                f"Entry {number} of the audit log is not the one that {source} names.",
             )
     return head
 
@@ -40,8 +40,8 @@ def _check_chain() -> audit.AuditHead:
             if (entry := next(entries, None)) is None:
                 return head
             check(entry.number == number, f"Entry {number} of the audit log is missing.")
-            is_whole = entry.hash == audit.entry_hash(entry, head.hash)
-            check(is_whole, f"Entry {number} of the audit log has been changed.")
+            is_intact = entry.hash == audit.entry_hash(entry, head.hash)
+            check(is_intact, f"Entry {number} of the audit log has been changed.")
         head = audit.AuditHead(number, entry.hash)
 
 

@@ -107,10 +107,10 @@ def _differences(recomputed: ResultData, released: ResultData) -> Iterator[str]:
 def _check_awards(statement: Statement) -> None:
     shares, bids = exact_shares(statement.case), {bid["id"]: bid for bid in statement.case["bids"]}
     for lot in statement.row.auction.lots.all():
-        _check_lot(lot, shares.get(lot.code, {}), bids, statement.result["lots"][lot.code])
+        _check_lot_awards(lot, shares.get(lot.code, {}), bids, statement.result["lots"][lot.code])
 
 
-def _check_lot(
+def _check_lot_awards(
     lot: Lot, shares: Mapping[str, Fraction], bids: Mapping[str, CaseBid], outcome: LotResult
 ) -> None:
     name = f"The awards on lot {printable(lot.code)} of auction {lot.auction_id}"

@@ -56,7 +56,7 @@ def _check_receipt(submission: Submission, auction: Auction, entry: AuditEntry |
     name, receipt = f"Receipt {submission.pk}", full_receipt(submission, auction)
     error = signature_error(receipt, keys.public_key())
     check(not error, f"{name}: {error}")
-    check(len(receipt["bids"]) == submission.bid_count, f"{name} does not count its bids rightly.")
+    check(len(receipt["bids"]) == submission.bid_count, f"{name} has the wrong count of bids.")
     expected = {"receipt": receipt["id"]} | {key: receipt[key] for key in ("party", "digest", "received_at")}
     check(
         entry and expected.items() <= entry_details(entry).items(),
@@ -129,7 +129,7 @@ def _approved_entries(auction: Auction) -> set[object]:
 
 
 def receipted_bids(auction: Auction) -> dict[str, Mapping[str, object]]:
-    """What a released case must hold, rulings apart: the bids in force, and the corrections that were allowed."""
+    """What a released case must hold, apart from rulings: the bids in force and the allowed corrections."""
     bids: dict[str, Mapping[str, object]] = {}
     for party in auction.parties.exclude(submission=None).select_related("submission"):
         for number, bid in enumerate(decrypt_bids(party.submission, auction), 1):

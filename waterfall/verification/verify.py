@@ -28,7 +28,7 @@ class VerificationSummary:
 def verify(
     heads: Sequence[audit.AuditHead] = (), documents: Mapping[str, SignedDocument] = {}
 ) -> VerificationSummary:
-    """Raises Error. `heads`, and the receipts or proofs by their names, are what firms have kept."""
+    """Raises VerificationError. `heads` and `documents` (receipts or proofs, by name) were kept by firms."""
     given = [(head, "the head that was given") for head in heads]
     for name, document in documents.items():
         error = signature_error(document, keys.public_key())

@@ -21,7 +21,7 @@ def test_page_one_says_what_was_lost_who_pays_and_who_signed():
     for expected in (
         "The lot was sold in full. The winners receive USD 12,000,000.00 in all.",
         "makes a loss of USD 40,000,000.00",
-        "Defaulter pays (USD) 25,000,000.00 House pays (USD) 5,000,000.00 Members pay (USD) 10,000,000.00",
+        "Defaulter pays (USD) 25,000,000.00 Clearing house pays (USD) 5,000,000.00 Members pay (USD) 10,000,000.00",
         f"Proposed by {house.manager.name}",
         f"Released by {house.approver.name}",
         f"Page 1 of {len(others) + 1}",

@@ -31,7 +31,7 @@ def proposal_blockers(auction: Auction) -> list[str]:
 
 
 def proposal_topics(case: CaseData, result: ResultData) -> list[CommitteeTopic]:
-    """What this result would have the committee consulted on [ICC 5.4, 5.5]."""
+    """The topics on which this result needs the committee's advice [ICC 5.4, 5.5]."""
     outcomes = {lot["outcome"] for lot in result["lots"].values()}
     applies = {
         CommitteeTopic.EXCLUSION: any(bid.get("ruling") == "excluded" for bid in case["bids"]),

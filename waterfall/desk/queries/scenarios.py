@@ -42,21 +42,21 @@ class PayerRow:
 def saved_scenarios(auction: Auction) -> list[SavedScenario]:
     rows = [(row, row.decrypt_content(auction)) for row in auction.scenarios.select_related("by")]
     return [
-        SavedScenario(row, held["name"], frozenset(DecisionChoice(*each) for each in held["choices"]))
-        for row, held in rows
+        SavedScenario(row, content["name"], frozenset(DecisionChoice(*each) for each in content["choices"]))
+        for row, content in rows
     ]
 
 
-def comparison_columns(standing: WhatIf, scenarios: Sequence[SavedScenario]) -> list[ScenarioColumn]:
-    """The decisions that stand, then each scenario against them, all on the book as it is now."""
-    base = from_what_if(standing, compared=False)
-    compared = [_column("As it stands", standing, base)]
+def comparison_columns(in_force: WhatIf, scenarios: Sequence[SavedScenario]) -> list[ScenarioColumn]:
+    """A column for the decisions in force, then one for each scenario, all on the current bids."""
+    base = from_what_if(in_force, compared=False)
+    compared = [_column("As it stands", in_force, base)]
     for each in scenarios:
-        tried = standing.with_choices(each.choices)
+        what_if = in_force.with_choices(each.choices)
         source = replace(
-            base, case=tried.case, result=replay(tried.case), before=base.result, token=tried.token
+            base, case=what_if.case, result=replay(what_if.case), before=base.result, token=what_if.token
         )
-        compared.append(_column(each.name, tried, source))
+        compared.append(_column(each.name, what_if, source))
     return compared
 
 

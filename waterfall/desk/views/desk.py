@@ -1,4 +1,4 @@
-"""The decision desk, from the close until the release. Trying something is a GET, because it binds nothing."""
+"""The decision desk, from the close until the release. A what-if is a GET, because it changes nothing."""
 
 from collections.abc import Callable
 from functools import partial, wraps
@@ -39,16 +39,16 @@ _WHY_UNAVAILABLE = {
     AuctionState.RELEASED: "The result has been released, so there is nothing left to decide.",
     AuctionState.ABANDONED: "The auction was abandoned, so there is nothing to decide.",
 }
-_SEALED = "Bids are sealed until the close. The desk opens then, and this page will follow by itself."
+_SEALED = "Bids are sealed until the close. The desk opens then, and this page will reload by itself."
 
 
 def desk_view(*roles: Role) -> Callable[[View], View]:
-    """The view also gets the what-if in its address. Until the close is recorded, it is not called."""
+    """Decorator: passes the URL's what-if to the view, or shows a placeholder until the close is recorded."""
 
-    def guard(view: View) -> View:
+    def decorator(view: View) -> View:
         @auction_view(*roles)
         @wraps(view)
-        def guarded(request: AuthenticatedRequest, ctx: AuctionContext, **kwargs: Any) -> HttpResponse:
+        def wrapper(request: AuthenticatedRequest, ctx: AuctionContext, **kwargs: Any) -> HttpResponse:
             if ctx.unavailable_reason(preconditions.decide):
                 status = 409 if request.method == "POST" else 200
                 return placeholder_page(
@@ -60,9 +60,9 @@ def desk_view(*roles: Role) -> Callable[[View], View]:
                 return placeholder_page(request, ctx, "Desk", str(refusal), http_status(refusal))
             return view(request, ctx, what_if, **kwargs)
 
-        return guarded
+        return wrapper
 
-    return guard
+    return decorator
 
 
 @auction_view(*Role)
@@ -79,14 +79,14 @@ def desk_url(what_if: WhatIf) -> str:
 
 @desk_view(Role.MANAGER, Role.COMMITTEE)
 def desk(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) -> HttpResponse:
-    named, asked, refusal = can_see_bidders(ctx.user, ctx.auction.default), request.GET, None
+    shows_bidders, query, refusal = can_see_bidders(ctx.user, ctx.auction.default), request.GET, None
     try:
-        what_if = WhatIfForm(asked).applied(what_if, ctx, asked.get("lot", ""), named=named)
+        what_if = WhatIfForm(query).apply_to(what_if, ctx, query.get("lot", ""), shows_bidders=shows_bidders)
     except Refused as found:
         refusal = found
     _rewrite_query(request, what_if)
-    figures = open_result_tables(ctx, from_what_if(what_if))
-    context, outcome = what_if_context(request, ctx, what_if, figures), figures.outcome
+    tables = open_result_tables(ctx, from_what_if(what_if))
+    context, outcome = what_if_context(request, ctx, what_if, tables), tables.outcome
     return render_auction_page(
         request,
         ctx,
@@ -94,7 +94,7 @@ def desk(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) ->
         http_status(refusal) if refusal else 200,
         trying=True,
         refusal=refusal,
-        bad_fill=asked.get("fill") if refusal else None,
+        bad_fill=query.get("fill") if refusal else None,
         ruled={
             outcome.visible_bid_id(choice.target)
             for choice in what_if.choices
@@ -135,12 +135,10 @@ def _accepted_small(what_if: WhatIf, outcome: VisibleResult) -> set[str | None]:
 
 
 def what_if_context(
-    request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf, figures: ResultTables
+    request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf, tables: ResultTables
 ) -> dict[str, Any]:
     return (
-        tables_context(request, ctx, figures)
-        | {"what_if": what_if}
-        | what_if_changes(what_if, figures.outcome)
+        tables_context(request, ctx, tables) | {"what_if": what_if} | what_if_changes(what_if, tables.outcome)
     )
 
 
@@ -151,13 +149,13 @@ def posted_digest(request: AuthenticatedRequest) -> str:
 
 @desk_view(Role.MANAGER)
 def propose(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) -> HttpResponse:
-    figures = open_result_tables(ctx, from_what_if(what_if))
-    auction, context = ctx.auction, what_if_context(request, ctx, what_if, figures)
-    topics = proposal_topics(what_if.case, figures.source.result)
+    tables = open_result_tables(ctx, from_what_if(what_if))
+    auction, context = ctx.auction, what_if_context(request, ctx, what_if, tables)
+    topics = proposal_topics(what_if.case, tables.source.result)
     return auction_action_page(
         request,
         ctx,
-        add_committee_field(ProposalForm(post_data(request)).about(what_if), auction, topics),
+        add_committee_field(ProposalForm(post_data(request)).for_what_if(what_if), auction, topics),
         partial(propose_choices, auction, what_if.choices, by=ctx.user, seen=posted_digest(request)),
         precondition=preconditions.decide,
         template="waterfall/desk/propose.html",

@@ -34,12 +34,12 @@ from waterfall.results.views.shared import (
 )
 
 
-def rationale_context(proposal: Proposal, figures: ResultTables) -> dict[str, Any]:
+def rationale_context(proposal: Proposal, tables: ResultTables) -> dict[str, Any]:
     """For waterfall/desk/parts/grounds.html."""
-    source = figures.source
+    source = tables.source
     return {
         "proposal": proposal,
-        "decisions": describe_decisions(source.case, figures.outcome, proposal_decisions(proposal)),
+        "decisions": describe_decisions(source.case, tables.outcome, proposal_decisions(proposal)),
         "advice": proposal_advice(proposal, proposal_topics(source.case, source.result)),
     }
 
@@ -64,16 +64,16 @@ def _page(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Proposal
         return HttpResponseRedirect(
             f"{reverse('result', args=[ctx.auction.pk])}?version={proposal.result.version}"
         )
-    figures = open_result_tables(ctx, from_proposal(proposal))
-    context = tables_context(request, ctx, figures) | rationale_context(proposal, figures)
+    tables = open_result_tables(ctx, from_proposal(proposal))
+    context = tables_context(request, ctx, tables) | rationale_context(proposal, tables)
     # Paging must stay on this proposal, even if another takes its place.
     address = reverse("one_proposal", args=[ctx.auction.pk, proposal.pk])
-    awaits = pending_proposal(ctx.auction) == proposal
+    is_pending = pending_proposal(ctx.auction) == proposal
     return render_auction_page(
         request,
         ctx,
         "waterfall/desk/proposal.html",
-        awaits=awaits,
+        awaits=is_pending,
         address=address,
         reloads=True,
         **context,
@@ -94,7 +94,7 @@ def release(request: AuthenticatedRequest, ctx: AuctionContext, proposal_id: UUI
 
 @reauthentication_required
 def _release(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Proposal) -> HttpResponse:
-    figures, what = (
+    tables, what = (
         open_result_tables(ctx, from_proposal(proposal)),
         "restatement" if proposal.is_restatement else "result",
     )
@@ -111,9 +111,9 @@ def _release(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Propo
         done=f"The {what} is released, and every firm has been told.",
         back=reverse("one_proposal", args=[ctx.auction.pk, proposal.pk]),
         then=lambda _: reverse("result", args=[ctx.auction.pk]),
-        figures=figures,
+        figures=tables,
         currency=ctx.auction.default.currency,
-        **header_context(ctx) | rationale_context(proposal, figures),
+        **header_context(ctx) | rationale_context(proposal, tables),
     )
 
 

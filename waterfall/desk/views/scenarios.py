@@ -54,10 +54,10 @@ def create_scenario(request: AuthenticatedRequest, ctx: AuctionContext, what_if:
 @desk_view(Role.MANAGER)
 def compare_scenarios(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) -> HttpResponse:
     audit_book_opened(ctx.auction, by=ctx.user)
-    saved, standing = saved_scenarios(ctx.auction), what_if.with_choices(what_if.in_force)
+    saved, in_force = saved_scenarios(ctx.auction), what_if.with_choices(what_if.in_force)
     ticked = [each for each in saved if request.GET.get(str(each.row.pk))]
     chosen = (ticked or saved)[-MAX_COMPARED:]
-    compared = comparison_columns(standing, chosen)
+    compared = comparison_columns(in_force, chosen)
     return render_auction_page(
         request,
         ctx,

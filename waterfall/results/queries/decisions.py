@@ -1,4 +1,4 @@
-"""The clearing house's decisions in words, for one who sees that outcome. Without names, there is no free text."""
+"""Describes the clearing house's decisions. Reasons are hidden from users who may not see bidders."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class DecisionLine:
 def describe_choices(
     case: CaseData, outcome: VisibleResult, choices: Iterable[DecisionChoice]
 ) -> list[DecisionLine]:
-    """`case` is the whole one."""
+    """`case` must be the full case, not the anonymized one."""
     return [
         DecisionLine(text) for choice in sorted(choices) if (text := _describe_choice(case, outcome, choice))
     ]
@@ -44,8 +44,8 @@ def describe_decisions(
 
 
 def proposal_decisions(proposal: Proposal) -> list[Decision]:
-    standing = Q(undone_at=None) | Q(undone_at__gt=proposal.asked_at)
-    return list(proposal.auction.decisions.filter(standing, at__lte=proposal.asked_at).select_related("by"))
+    in_force = Q(undone_at=None) | Q(undone_at__gt=proposal.asked_at)
+    return list(proposal.auction.decisions.filter(in_force, at__lte=proposal.asked_at).select_related("by"))
 
 
 def what_if_changes(what_if: WhatIf, outcome: VisibleResult) -> dict[str, Collection[DecisionLine]]:
@@ -63,7 +63,7 @@ def what_if_changes(what_if: WhatIf, outcome: VisibleResult) -> dict[str, Collec
 
 
 def proposal_advice(proposal: Proposal, topics: Collection[CommitteeTopic]) -> list[tuple[str, Consultation]]:
-    """What the committee was asked since the close, or about what is proposed, and had said by the answer."""
+    """The consultations since the close or on the proposal's topics, with their advice."""
     auction = proposal.auction
     asked = auction.consultations.filter(Q(asked_at__gte=auction.closes_at) | Q(topic__in=topics))
     return [(TOPIC_LABELS[CommitteeTopic(row.topic)], row) for row in asked.prefetch_related("advice__by")]

@@ -23,12 +23,12 @@ class Explanation:
     steps: list[ExplanationStep]
 
 
-def explain_figure(ctx: AuctionContext, source: ResultSource, asked: Mapping[str, object]) -> Explanation:
+def explain_figure(ctx: AuctionContext, source: ResultSource, query: Mapping[str, object]) -> Explanation:
     """Of a `bid`, or its `account`; of a `party`'s requirement on a `lot`; or of a `party`'s charge.
 
     A figure that this person may not see gives a 404, like one that does not exist.
     """
-    bid, lot, party = (str(asked.get(name, "")) for name in ("bid", "lot", "party"))
+    bid, lot, party = (str(query.get(name, "")) for name in ("bid", "lot", "party"))
     if own := ctx.party is not None:
         case, result, names = source.case, source.result, {ctx.own_party.code: "your firm"}
         bids, others = [each["id"] for each in case["bids"] if each["bidder"] in names], {}
@@ -40,7 +40,7 @@ def explain_figure(ctx: AuctionContext, source: ResultSource, asked: Mapping[str
             {HOUSE: "the clearing house", DEFAULTER: "the defaulter"},
         )
         case = case if outcome.shows_bidders else case | {"direct_customers": [_UNNAMED_BIDDER]}
-    if bid in bids and asked.get("account") and names:
+    if bid in bids and query.get("account") and names:
         steps = [
             step
             for each in _winning_bids_of_account(case, result, bid)

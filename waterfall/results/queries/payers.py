@@ -24,16 +24,16 @@ class Payer:
     charged: Decimal
     available: Decimal
     change: Decimal
-    """Against the result that it is compared with."""
+    """The change in `charged` from the result that this one is compared with."""
 
 
 def payers_of(outcome: VisibleResult, before: ResultData | None = None) -> list[Payer]:
-    """Every member and direct customer, the largest charge first. None, for one who may not see names."""
+    """Every member and direct customer, the largest charge first. Empty if bidders are hidden."""
     result = outcome.result
-    held: dict[str, list[str]] = defaultdict(list)
+    available: dict[str, list[str]] = defaultdict(list)
     for step in result["steps"]:
         for payer, resources in step["payers"].items():
-            held[payer] += [figures["available"] for figures in resources.values()]
+            available[payer] += [figures["available"] for figures in resources.values()]
     changes = charge_differences(before, result) if before else {}
     payers = []
     for code, party in result["parties"].items():
@@ -49,7 +49,7 @@ def payers_of(outcome: VisibleResult, before: ResultData | None = None) -> list[
                 fund=Decimal(charges.get("fund") or charges.get("deposit", 0)),
                 assessment=Decimal(charges.get("assessment", 0)),
                 charged=money.total(charges.values()),
-                available=money.total(held[code]),
+                available=money.total(available[code]),
                 change=Decimal(changes[code]["difference"] if code in changes else 0),
             )
         )

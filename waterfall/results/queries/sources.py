@@ -1,4 +1,4 @@
-"""The four things whose figures a page can show: a what-if, a restatement, a proposal and a statement."""
+"""The sources of a page's figures: a what-if, a restatement, a proposal and a statement."""
 
 from dataclasses import dataclass, field
 from urllib.parse import urlencode
@@ -22,10 +22,10 @@ from waterfall.rules.result_format import ResultData
 
 @dataclass(frozen=True, slots=True)
 class ResultSource:
-    """It holds every firm's figures, so show it only to the clearing house, through `outcome_for`."""
+    """It holds every firm's figures, so show it only to the clearing house, through `visible_result`."""
 
     key: str
-    """How the addresses of its charts and explanations name it."""
+    """Identifies the source in the URLs of its charts and explanations."""
     case: CaseData
     result: ResultData
     before: ResultData | None = None

@@ -1,4 +1,4 @@
-"""A source's figures, set out as the rows that one person's page shows."""
+"""A result's figures as table rows, limited to what one user may see."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -316,7 +316,7 @@ class ResultTables:
 
     def curve(self, code: str) -> LossCurve:
         curve = rules.loss_by_fill(self.source.case, code, self.source.marks)
-        # Where the clearing house's fund comes among the members', the loss that uses it up can reveal one fund.
+        # The loss that uses up the clearing house's fund can reveal the fund of a member charged before it.
         return curve | {
             "layers": [
                 row for row in curve["layers"] if self.outcome.shows_bidders or row["key"] != "house_fund"

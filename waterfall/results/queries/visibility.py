@@ -30,7 +30,7 @@ class VisibleResult:
     result: ResultData
     shows_bidders: bool
     aliases: Mapping[str, str] = field(default_factory=dict, repr=False)
-    """Unless `named`: from the real id of each bid that is shown, to the id that it has here."""
+    """If bidders are hidden: the alias of each bid that is shown, by its real id."""
 
     @cached_property
     def books(self) -> dict[str, list[BookRow]]:
@@ -53,7 +53,7 @@ class VisibleResult:
 
 
 def visible_result(user: User, default: Default, case: CaseData, result: ResultData) -> VisibleResult:
-    """What pages, charts and reports may show this user: everything, if `sees_names` is true.
+    """What pages, charts and reports may show this user: everything, if `can_see_bidders` is true.
 
     Otherwise the case and the result keep their shape, but hold no party and no price limit:
     - A bid has a meaningless id, an empty `bidder` and no account. One outside the limits is not there at
@@ -61,7 +61,7 @@ def visible_result(user: User, default: Default, case: CaseData, result: ResultD
     - Every map by party is empty, and `charges` has only the clearing house and the defaulter.
     - `steps` has one step for each layer, with all the members pooled as the payer "members".
     Fields are copied by name, so a new one starts hidden. Free text (reasons, notes, descriptions of costs)
-    is not in a case: show it only if `named`.
+    is not in a case: show it only if `shows_bidders`.
     """
     if not user.is_house:
         raise PermissionDenied("A firm sees only its own part of a result.")
@@ -109,7 +109,7 @@ def anonymize(case: CaseData, result: ResultData) -> VisibleResult:
 
 
 def bid_alias(case: CaseData, bid_id: str) -> str:
-    """The same at every look, and different in every auction."""
+    """An alias that is the same in every request, and different in every auction."""
     return salted_hmac("bid alias", f"{case.get('title')}\n{bid_id}", algorithm="sha256").hexdigest()[:12]
 
 

@@ -60,7 +60,7 @@ def result_detail(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpRes
     if not (versions := list(ctx.auction.results.defer("sealed"))):
         return _not_released(request, ctx)
     row = _requested_version(request, ctx, versions)
-    figures = open_result_tables(ctx, from_statement(row))
+    tables = open_result_tables(ctx, from_statement(row))
     return render_auction_page(
         request,
         ctx,
@@ -70,7 +70,7 @@ def result_detail(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpRes
         versions=versions,
         awards=_awards(request, ctx, size=15),
         can_restate=ctx.user.is_manager and can_restate(ctx.auction),
-        **tables_context(request, ctx, figures) | rationale_context(row.proposal, figures),
+        **tables_context(request, ctx, tables) | rationale_context(row.proposal, tables),
     )
 
 

@@ -38,13 +38,13 @@ def explanation_url(ctx: AuctionContext, key: str, query: str = "") -> str:
 
 
 def tables_context(
-    request: AuthenticatedRequest, ctx: AuctionContext, figures: ResultTables
+    request: AuthenticatedRequest, ctx: AuctionContext, tables: ResultTables
 ) -> dict[str, Any]:
     """The context for waterfall/results/figures.html."""
-    source, lot = figures.source, figures.lot(request.GET.get("lot"))
+    source, lot = tables.source, tables.lot(request.GET.get("lot"))
     lots = paginate(
         request,
-        figures.lots,
+        tables.lots,
         search=["id", "name", "outcome"],
         sorts=["outcome", "sold", "converted_payment"],
         prefix="lots_",
@@ -52,7 +52,7 @@ def tables_context(
     )
     book = paginate(
         request,
-        figures.book(lot.id),
+        tables.book(lot.id),
         search=["name", "customer", "label", "flag"],
         sorts=["rank", "name", "size", "allocation"],
         prefix="book_",
@@ -60,7 +60,7 @@ def tables_context(
     )
     parties = paginate(
         request,
-        figures.parties(lot.id),
+        tables.parties(lot.id),
         search=["name", "standing"],
         sorts=["name", "requirement", "bid_price", "standing"],
         prefix="parties_",
@@ -68,23 +68,23 @@ def tables_context(
     )
     payers = paginate(
         request,
-        figures.payers,
+        tables.payers,
         search=["name"],
         sorts=["name", "rank_price", "subordinate", "fund", "assessment", "charged", "change"],
         prefix="payers_",
         size=_ROWS,
     )
     return {
-        "figures": figures,
-        "named": figures.outcome.shows_bidders,
+        "figures": tables,
+        "named": tables.outcome.shows_bidders,
         "currency": source.result["currency"],
         "lot": lot,
-        "limits": figures.outcome.limits(lot.id),
+        "limits": tables.outcome.limits(lot.id),
         "lots": lots,
         "book": book,
         "parties": parties,
         "payers": payers,
-        "steps": paginate(request, figures.steps, prefix="steps_", size=_ROWS),
+        "steps": paginate(request, tables.steps, prefix="steps_", size=_ROWS),
         "why": explanation_url(ctx, source.key, source.query),
         "here": request.GET.urlencode(),
         "other_lot": _without(request.GET, "lot", "book_", "parties_").urlencode(),
@@ -112,7 +112,7 @@ def placeholder_page(
 def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, subject: str) -> HttpResponse:
     """Charts load in a request of their own, so that the page does not wait for them."""
     try:
-        figures = open_result_tables(ctx, load_source(ctx, key, request.GET.get("if", "")))
+        tables = open_result_tables(ctx, load_source(ctx, key, request.GET.get("if", "")))
     except Refused as refusal:
         return render(
             request,
@@ -120,28 +120,28 @@ def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, 
             {"refusal": refusal},
             status=http_status(refusal),
         )
-    result = figures.outcome.result
-    context: dict[str, object] = {"figures": figures, "currency": result["currency"]}
+    result = tables.outcome.result
+    context: dict[str, object] = {"figures": tables, "currency": result["currency"]}
     if subject == "waterfall":
         context["waterfall"] = charts.waterfall_chart(result)
-        charged = [payer for payer in figures.payers if payer.charged]
+        charged = [payer for payer in tables.payers if payer.charged]
         context["who_pays"] = charged and charts.payers_chart(charged, result["currency"])
     elif subject == "lot":
-        context |= _lot_charts(figures, request.GET.get("lot")) | {"trying": "trying" in request.GET}
+        context |= _lot_charts(tables, request.GET.get("lot")) | {"trying": "trying" in request.GET}
     else:
         raise Http404
-    return render(request, f"waterfall/parts/{subject}_charts.html", context)
+    return render(request, f"waterfall/results/parts/{subject}_charts.html", context)
 
 
-def _lot_charts(figures: ResultTables, code: str | None) -> dict[str, object]:
-    lot, result = figures.lot(code), figures.outcome.result
-    entry, limits = result["lots"][lot.id], figures.outcome.limits(lot.id)
+def _lot_charts(tables: ResultTables, code: str | None) -> dict[str, object]:
+    lot, result = tables.lot(code), tables.outcome.result
+    entry, limits = result["lots"][lot.id], tables.outcome.limits(lot.id)
     context: dict[str, object] = {
         "lot": lot,
-        "bids": charts.book_chart(entry, figures.ranked(lot.id), limits=limits, mark=lot.mark),
+        "bids": charts.book_chart(entry, tables.ranked(lot.id), limits=limits, mark=lot.mark),
     }
-    if figures.source.marks and lot.outcome != "withdrawn":
-        curve = figures.curve(lot.id)
+    if tables.source.marks and lot.outcome != "withdrawn":
+        curve = tables.curve(lot.id)
         context |= {"curve": curve, "fills": charts.fill_chart(curve, result["currency"], sold=entry["sold"])}
     return context
 

@@ -179,17 +179,21 @@ def _explain_standing(context: _Context, lot_id: str, lot: LotResult | OwnLotRes
     if standing == "excused":
         return "with no requirement and no bid, the standing is excused, which is never subordinate."
     currency = lot["currency"]
-    senior, junior = (format_money(lot["thresholds"][name], currency) for name in ("senior", "subordinate"))
+    senior, subordinate = (
+        format_money(lot["thresholds"][name], currency) for name in ("senior", "subordinate")
+    )
     subject = "the affiliate's bid price"
     if "transferred" not in context.party:
         subject = f"the bid price, {format_money(lot['bid_prices'][context.ranked_as], currency)},"
     if standing == "senior":
         return f"{subject} is above the senior threshold of {senior}, so the standing is senior."
     if standing == "subordinate":
-        return f"{subject} is below the subordinate threshold of {junior}, so the standing is subordinate."
+        return (
+            f"{subject} is below the subordinate threshold of {subordinate}, so the standing is subordinate."
+        )
     share = lot["senior_shares"].get(context.payer)
     how_far = f": {format_share(share)} of the way up, so that much is senior" if share else ""
-    return f"{subject} is between the thresholds of {junior} and {senior}, so the standing is split{how_far}."
+    return f"{subject} is between the thresholds of {subordinate} and {senior}, so the standing is split{how_far}."
 
 
 def _explain_sequence(context: _Context) -> Iterator[ExplanationStep]:
