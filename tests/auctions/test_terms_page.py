@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/terms.md").read_text(encoding="utf-8")
 PARAGRAPHS = [
     [cell.strip() for cell in line.split("|")[1:-1]]
-    for line in PAGE.partition("## Readings")[0].splitlines()
+    for line in PAGE.partition("## Interpretations")[0].splitlines()
     if line.startswith("| ") and not line.startswith("| ICC |")
 ]
 
@@ -36,19 +36,19 @@ def test_every_row_names_a_test_or_is_no_job_for_software():
     assert unproved == []
 
 
-def test_every_reading_of_the_arithmetic_is_here_word_for_word_and_nowhere_else():
+def test_every_interpretation_of_the_arithmetic_is_here_word_for_word_and_nowhere_else():
     assert dict(re.findall(r"^\| `(\w+)` \| [^|]+ \| ([^|]+) \|$", PAGE, re.MULTILINE)) == INTERPRETATIONS
     manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     assert [key for key, text in INTERPRETATIONS.items() if manual.count(text) != 1] == []
 
 
-def test_every_reading_that_the_code_marks_is_listed():
+def test_every_interpretation_that_the_code_marks_is_listed():
     marked = [
         str(path.relative_to(ROOT))
         for app in ("members", "auctions", "waterfall")
         for path in (ROOT / app).rglob("*.py")
-        if re.search(r"^\s*(# )?Reading: ", path.read_text(encoding="utf-8"), re.MULTILINE)
+        if re.search(r"^\s*(# )?(An i|I)nterpretation: ", path.read_text(encoding="utf-8"), re.MULTILINE)
     ]
-    listed = PAGE.partition("### Readings of the procedure")[2]
+    listed = PAGE.partition("### Interpretations of the procedure")[2]
     assert marked
     assert [path for path in marked if f"`{path}`" not in listed] == []
