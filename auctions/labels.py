@@ -2,7 +2,9 @@
 
 from datetime import timedelta
 
-from auctions.rules.rulebooks import CommitteeTopic, ExcusalGround
+from auctions.models import LotTerm
+from auctions.rules.rulebooks import CommitteeTopic, ExcusalGround, Rulebook
+from dmsite import money
 
 GROUND_LABELS = {
     ExcusalGround.LAW: "Bidding would break the law or the clearing house's rules",
@@ -22,20 +24,6 @@ TOPIC_LABELS = {
     CommitteeTopic.ABANDONMENT: "abandoning the auction",
 }
 ACCOUNT_LABELS = {"house": "House", "customer": "Customer", "sponsored": "Sponsored principal"}
-# Annex A: what a lot's specifications state.
-LOT_FIELD_LABELS = {
-    "name": "Description",
-    "criteria": "Participation criteria",
-    "positions": "Positions",
-    "group": "Liquidity group",
-    "currency": "Currency of bids",
-    "trade_date": "Trade date",
-    "min_size": "Minimum bid size",
-    "max_bids": "Most bids from one firm",
-    "margin": "Margin",
-    "juniorization": "Juniorization",
-    "modifications": "Modifications to the terms",
-}
 CONFIDENTIALITY = (
     "I will keep in confidence all that I learn about this default and its auctions. I will pass it on only as "
     "paragraph 2.7 of the auction terms allows: with the clearing house's written consent, where a regulator, a court or "
@@ -59,3 +47,20 @@ def format_duration(length: timedelta) -> str:
     if minutes and not minutes % 60:
         return "an hour" if minutes == 60 else f"{minutes // 60} hours"
     return "a minute" if minutes == 1 else f"{minutes} minutes"
+
+
+def describe_term(term: LotTerm) -> str:
+    parts = [
+        term.barred and "barred from bidding, with any bids void",
+        term.excused and "excused",
+        term.requirement is not None and f"requirement set at {money.format_percent(term.requirement)}",
+        term.may_bid_small and "may bid below the minimum size",
+    ]
+    return "; ".join(part for part in parts if part) or "the ordinary terms"
+
+
+def deposit_due(rulebook: Rulebook) -> str:
+    """A direct customer's deposit as text, or "" if the rulebook asks for none."""
+    if not rulebook.customer_deposit:
+        return ""
+    return money.format_money(rulebook.customer_deposit, rulebook.customer_deposit_currency)

@@ -1,4 +1,4 @@
-"""An auction and its lots. Fields are copied by name, so a new one starts private."""
+"""An auction and its lots. A lot's field appears only if `auctions.lot_fields` publishes it."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -12,6 +12,7 @@ from auctions.api.attachments import attachments_by_lot
 from auctions.api.auth import ApiRequest, get_context, json_response
 from auctions.bidding.queries import allowed_accounts
 from auctions.context import AuctionContext
+from auctions.lot_fields import PUBLISHED_LOT_FIELDS
 from auctions.models import Auction, Lot, Position
 from auctions.parties.actions.undertakings import record_viewing
 from auctions.permissions import needs_undertaking, visible_auctions
@@ -19,19 +20,18 @@ from auctions.setup.queries.lots import PUBLISHED_FIELDS
 from dmsite.db import clock
 
 router = Router(tags=["Auctions"])
-_SPECIFICATIONS = (
-    "name", "currency", "group", "criteria", "modifications", "trade_date", "min_size", "juniorization",
-)  # fmt: skip
 
 
 @router.get("auctions", response=schemas.response_schemas(list[schemas.Summary]), url_name="auctions")
 def list_auctions(request: ApiRequest) -> HttpResponse:
     """The caller's auctions, newest first."""
     auctions, now = visible_auctions(request.auth).order_by("-pk"), clock.now()
-    owed = {
+    not_undertaken = {
         each for each in {auction.default for auction in auctions} if needs_undertaking(request.auth, each)
     }
-    return json_response([_summary(auction, now, named=auction.default not in owed) for auction in auctions])
+    return json_response(
+        [_summary(auction, now, with_title=auction.default not in not_undertaken) for auction in auctions]
+    )
 
 
 @router.get(
@@ -42,7 +42,7 @@ def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -
     ctx = get_context(request, auction_id)
     auction, party = ctx.auction, ctx.party
     return json_response(
-        _summary(auction, ctx.now, named=True)
+        _summary(auction, ctx.now, with_title=True)
         | {
             "server_time": ctx.now,
             "version": str(auction.version),
@@ -56,10 +56,10 @@ def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -
     )
 
 
-def _summary(auction: Auction, now: datetime, *, named: bool) -> dict[str, Any]:
+def _summary(auction: Auction, now: datetime, *, with_title: bool) -> dict[str, Any]:
     return {
         "id": auction.pk,
-        "title": str(auction) if named else None,
+        "title": str(auction) if with_title else None,
         "drill": auction.default.is_drill,
         "rulebook": auction.default.rulebook_id,
         "currency": auction.default.currency,
@@ -90,8 +90,16 @@ def _lot(lot: Lot, ctx: AuctionContext) -> dict[str, Any]:
     shows_margin = lot.margin and (lot.discloses_margin or ctx.user.is_house)
     return {
         "id": lot.code,
-        **{name: getattr(lot, name) for name in _SPECIFICATIONS},
-        "max_bids": lot.max_bids and str(lot.max_bids),
+        **{
+            field.name: _json_value(getattr(lot, field.name))
+            for field in PUBLISHED_LOT_FIELDS
+            if field.plain_in_api
+        },
         "withdrawn": bool(lot.withdrawn_at),
         "requirement": ctx.party and ctx.party.requirement(lot),
     } | ({"margin": lot.margin} if shows_margin else {})
+
+
+def _json_value(value: object) -> object:
+    """The API gives every number as a string."""
+    return str(value) if type(value) is int else value

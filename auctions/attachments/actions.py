@@ -5,9 +5,10 @@ from hashlib import sha256
 
 from django.db import transaction
 
-from auctions.attachments.queries import current_contents, why_attachments_are_fixed
+from auctions.attachments.queries import TOO_LARGE, current_contents, why_attachments_are_fixed
 from auctions.locks import lock_as_manager
 from auctions.models import Attachment, Lot
+from auctions.notices.kinds import NoticeKind
 from auctions.setup.actions.specifications import publish_changes
 from dmsite.conf import limits
 from dmsite.errors import Conflict, require
@@ -17,7 +18,6 @@ from members.models import User
 
 MAX_ATTACHMENTS = 20
 """In force on one lot."""
-TOO_LARGE = f"This is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that can be attached."
 
 
 @transaction.atomic
@@ -103,5 +103,5 @@ def _publish(lot: Lot, now: datetime, change: str, reason: str) -> None:
     if lot.auction.announced_at:
         changes = [f"Lot {lot.code}. Attachment {change}."]
         publish_changes(
-            lot.auction, now, subject="A lot's attachments have changed", reason=reason, also=changes
+            lot.auction, now, kind=NoticeKind.ATTACHMENTS_CHANGED, reason=reason, other_changes=changes
         )

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from auctions.attachments.actions import TOO_LARGE
+from auctions.attachments.queries import TOO_LARGE
 from auctions.models import Auction
 from dmsite.conf import limits
 from dmsite.web.forms import Form, TextField

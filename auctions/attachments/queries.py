@@ -11,6 +11,9 @@ from auctions import preconditions
 from auctions.models import Attachment, Auction, AuctionState, Lot
 from auctions.portfolio.queries.positions import holdings
 from auctions.rules.holdings import contents_digest
+from dmsite.conf import limits
+
+TOO_LARGE = f"This is over {limits.UPLOAD_BYTES // 2**20} MB, which is the most that can be attached."
 
 
 class PublishedAttachment(TypedDict):

@@ -10,6 +10,7 @@ from auctions.committee.queries import unconsulted_topics
 from auctions.labels import TOPIC_LABELS
 from auctions.locks import lock_as_manager, lock_auction
 from auctions.models import Advice, Auction, Consultation
+from auctions.notices import texts
 from auctions.notices.actions import notify_house
 from auctions.preconditions import check_precondition
 from auctions.rules import CommitteeTopic
@@ -26,8 +27,7 @@ def ask_committee(auction: Auction, *, by: User, topic: str, question: str) -> C
         topic=CommitteeTopic(topic), question=question, asked_by=by, asked_at=now
     )
     audit.record("committee.asked", auction, by=by, topic=topic)
-    subject = f"Your advice is asked on {TOPIC_LABELS[CommitteeTopic(topic)]}"
-    notify_house(auction, Role.COMMITTEE, "question", subject, question)
+    notify_house(auction, Role.COMMITTEE, texts.advice_requested(CommitteeTopic(topic), question))
     return consultation
 
 

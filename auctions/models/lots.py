@@ -9,6 +9,8 @@ from dmsite.db.fields import ExactField
 
 
 class Lot(models.Model):
+    """List each new field in `auctions.lot_fields`, which says where it is copied and published."""
+
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="lots")
     # The lot's id in bids, cases and the API.
     code = models.TextField()
@@ -64,6 +66,7 @@ class Specification(models.Model):
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="specifications")
     version = models.PositiveIntegerField()
+    # A SpecificationContent.
     content = models.JSONField()
     changes = models.JSONField(default=list)
     reason = models.TextField(blank=True)

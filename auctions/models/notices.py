@@ -13,6 +13,7 @@ class Notice(models.Model):
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="notices")
     party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="notices")
     role = models.CharField(max_length=10, choices=Role, blank=True)
+    # The code of a NoticeKind.
     kind = models.CharField(max_length=30)
     # The subject is mailed, so it holds no figure and nothing of the lots.
     subject = models.TextField()

@@ -3,17 +3,17 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any
 
 from auctions.attachments.documents import attachment_blocks
 from auctions.document_store import DocumentSpec
-from auctions.labels import LOT_FIELD_LABELS
+from auctions.lot_fields import LOT_FIELD_LABELS
 from auctions.models import Auction, Notice, Specification
+from auctions.notices.kinds import PRINTED_NOTICES, NoticeKind
 from auctions.portfolio.documents import PrintedPositions, printed_positions
+from auctions.setup.queries.specifications import PublishedLot, SpecificationContent, field_text
 from dmsite.documents import pdf
 from dmsite.sheets.writing import Table
 
-PRINTED_NOTICES = ("circular", "requirement")
 MAX_POSITIONS_PER_LOT, MAX_POSITIONS = 200, 2000
 _LOT_AND_FIGURE = re.compile(r"(Lot .+): ([\d.]+%|none)")
 _PARTICIPANTS = "Confidential. For the auction's participants, under paragraph 2.7 of the terms."
@@ -33,11 +33,11 @@ def render_auction_pdf(
 def announcement_documents(auction: Auction) -> list[DocumentSpec]:
     """The version in force comes first."""
     notices = auction.notices.filter(kind__in=PRINTED_NOTICES).defer("body").order_by("pk")
-    issues = [
+    documents = [
         *map(specification_document, auction.specifications.defer("content", "changes").reverse()),
         *map(notice_document, notices),
     ]
-    return list({issue.key: issue for issue in issues}.values())
+    return list({document.key: document for document in documents}.values())
 
 
 def specification_document(version: Specification) -> DocumentSpec:
@@ -57,8 +57,8 @@ def specification_document(version: Specification) -> DocumentSpec:
 
 
 def notice_document(notice: Notice) -> DocumentSpec:
-    if notice.kind == "circular":
-        # It names no reader, so all who were told at one moment share one copy.
+    if notice.kind == NoticeKind.CIRCULAR.code:
+        # The circular names no recipient, so all who were notified together share one PDF.
         return DocumentSpec(
             notice.auction, f"circular-{notice.log_number}.pdf", "Circular", lambda: _circular(notice)
         )
@@ -83,7 +83,7 @@ def _circular(notice: Notice) -> bytes:
         ),
         _audit_footnote(notice, "Any later change is published as a new version of the specifications."),
     ]
-    title = "Auction announcement circular"
+    title = NoticeKind.CIRCULAR.subject
     return render_auction_pdf(notice.auction, title, readers=_PARTICIPANTS, at=notice.sent_at, blocks=blocks)
 
 
@@ -131,12 +131,13 @@ def _terms_and_times(version: Specification) -> list[tuple[str, str]]:
 
 def _audit_footnote(notice: Notice, text: str) -> pdf.Block:
     return pdf.footnote(
-        f"{text} When it was sent, the audit log stood at entry {notice.log_number:,}, with the hash\n{notice.log_hash}"
+        f"{text} When it was sent, the audit log stood at entry {notice.log_number:,}, "
+        f"with the hash\n{notice.log_hash}"
     )
 
 
 def _specifications(version: Specification) -> Iterator[pdf.Block]:
-    content = version.content
+    content: SpecificationContent = version.content
     positions = printed_positions(version, each=MAX_POSITIONS_PER_LOT, in_all=MAX_POSITIONS)
     yield pdf.labelled_values([*_terms_and_times(version), ("From the circular", content["circular"])])
     yield pdf.footnote(
@@ -153,13 +154,13 @@ def _specifications(version: Specification) -> Iterator[pdf.Block]:
             yield pdf.paragraph("Bids on this lot lapse, and it has no requirement.")
         else:
             yield pdf.labelled_values(
-                (label, lot.get(name) or "None") for name, label in LOT_FIELD_LABELS.items()
+                (label, field_text(lot, name) or "None") for name, label in LOT_FIELD_LABELS.items()
             )
             yield from attachment_blocks(lot["id"], lot.get("attachments", []))
             yield from _position_blocks(lot, positions.get(lot["id"]))
 
 
-def _position_blocks(lot: dict[str, Any], listed: PrintedPositions | None) -> Iterator[pdf.Block]:
+def _position_blocks(lot: PublishedLot, listed: PrintedPositions | None) -> Iterator[pdf.Block]:
     if listed is None:
         yield pdf.footnote("This version has been replaced. The one in force lists the lot's positions.")
     elif rows := listed.table.rows:

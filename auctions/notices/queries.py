@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from auctions.context import AuctionContext
 from auctions.models import Notice
-from auctions.notices.documents import PRINTED_NOTICES
+from auctions.notices.kinds import PRINTED_NOTICES, NoticeKind
 from auctions.permissions import parties_of
 from members.models import User
 
@@ -17,8 +17,8 @@ def notices_for(user: User) -> QuerySet[Notice]:
 
 
 def printable_notices(ctx: AuctionContext) -> QuerySet[Notice]:
-    """A firm's own. The committee has only the circular, because a requirement tells of a firm's fund."""
+    """A firm gets its own. The committee gets only the circular, as a requirement reveals a firm's fund."""
     notices = ctx.auction.notices.filter(kind__in=PRINTED_NOTICES)
     if ctx.party:
         return notices.filter(party=ctx.party)
-    return notices if ctx.user.can_read_register else notices.filter(kind="circular")
+    return notices if ctx.user.can_read_register else notices.filter(kind=NoticeKind.CIRCULAR.code)

@@ -12,6 +12,7 @@ from auctions.context import AuctionContext
 from auctions.decorators import auction_view
 from auctions.locks import lock_as_manager
 from auctions.models import Auction
+from auctions.notices.kinds import NoticeKind
 from auctions.setup.actions.specifications import publish_changes
 from dmsite.records import audit
 from dmsite.web.pages import button_action
@@ -30,7 +31,7 @@ def _bring_close_forward(auction: Auction, *, by: User) -> None:
     auction.reminded_at = auction.reminded_at or now
     auction.save()
     audit.record("close.brought_forward", auction, by=by, until=auction.closes_at)
-    publish_changes(auction, now, subject="The close has been brought forward", reason="This is the demo.")
+    publish_changes(auction, now, kind=NoticeKind.CLOSE_BROUGHT_FORWARD, reason="This is the demo.")
 
 
 @auction_view(Role.MANAGER)

@@ -18,9 +18,9 @@ from auctions.locks import (
     void_proposal,
 )
 from auctions.models import Auction, AuctionState
+from auctions.notices import texts
 from auctions.notices.actions import notify_house
 from auctions.rules.case_format import CaseData
-from dmsite.db import clock
 from dmsite.errors import Conflict, raise_if_errors, require
 from dmsite.records import audit, canonical
 from members.models import Role, User
@@ -108,8 +108,7 @@ def _save_proposal(
     auction.save(update_fields=["proposed_at"])
     what = "restatement" if is_restatement else "result"
     audit.record(f"{what}.proposed", auction, by=by, proposal=proposal.id, case=digest)
-    body = f"{by.name} has proposed a {what}. Another manager must release it."
-    notify_house(auction, Role.MANAGER, "proposal", f"A {what} awaits its release", body)
+    notify_house(auction, Role.MANAGER, texts.proposal(by, what))
     return proposal
 
 
@@ -148,7 +147,4 @@ def clear_lots(auction: Auction) -> None:
     clearing = Clearing.objects.create(auction=auction, case_digest=canonical.digest(case), at=now)
     audit.record("book.opened", auction, by=audit.SYSTEM)
     audit.record("lots.cleared", auction, by=audit.SYSTEM, case=clearing.case_digest, outcomes=outcomes)
-    due = clock.format_time(auction.window[1] + auction.rulebook.notify_winners_within)
-    lines = "\n".join(f"Lot {code}: {outcome}" for code, outcome in outcomes.items())
-    body = f"Before any decision of the clearing house:\n\n{lines}\n\nWinners should hear by {due}."
-    notify_house(auction, Role.MANAGER, "cleared", "The lots are cleared and await your decision", body)
+    notify_house(auction, Role.MANAGER, texts.lots_cleared(auction, outcomes))

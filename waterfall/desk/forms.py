@@ -2,7 +2,7 @@
 
 from django import forms
 
-from auctions.bidding.actions.decisions import BID_DECISIONS, PRECONDITIONS
+from auctions.bidding.decision_checks import BID_DECISIONS, PRECONDITIONS
 from auctions.case import DecisionChoice, DecisionKind
 from auctions.context import AuctionContext
 from dmsite import money

@@ -12,6 +12,7 @@ from auctions.bidding.actions import submissions
 from auctions.book import BidBook
 from auctions.locks import lock_as_manager
 from auctions.models import Auction
+from auctions.notices.kinds import NoticeKind
 from auctions.rules.case_format import CaseBid, CaseData
 from auctions.rules.field_reader import printable
 from auctions.rules.values import HOUSE
@@ -106,7 +107,7 @@ def _start_clock(auction: Auction, *, by: User, lasts: timedelta) -> None:
     auction.closes_at = auction.planned_close = now + lasts
     auction.save(update_fields=["closes_at", "planned_close"])
     audit.record("drill.started", auction, by=by, closes_at=auction.closes_at)
-    publish_changes(auction, now, subject="The clock has started", reason="The drill is set up.")
+    publish_changes(auction, now, kind=NoticeKind.CLOCK_STARTED, reason="The drill is set up.")
 
 
 def _skipped_bid_messages(case: CaseData, left_out: case_bids.SkippedBids) -> list[str]:

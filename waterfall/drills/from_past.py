@@ -5,6 +5,7 @@ from itertools import islice
 from django.db import transaction
 
 from auctions.attachments.actions import attach_file
+from auctions.lot_fields import CopyTo, copied_values
 from auctions.models import Auction, Lot, Party, Position
 from auctions.portfolio.actions.positions import position_part
 from dmsite.errors import FieldError, Refused
@@ -15,7 +16,6 @@ from waterfall.cases import latest_statement
 from waterfall.drills import case_rows, participants
 from waterfall.ledger.queries import is_all_sold
 
-_COPIED_LOT_FIELDS = ("criteria", "modifications", "discloses_margin")
 _BATCH = 2000
 
 
@@ -49,7 +49,7 @@ def _link_to_firms(parties: dict[str, Party], past: Auction) -> None:
 def _copy_lots(auction: Auction, past: Auction, *, by: User, with_marks: bool) -> None:
     for old in past.lots.all():
         lot = auction.lots.get(code=old.code)
-        copied = {name: getattr(old, name) for name in _COPIED_LOT_FIELDS}
+        copied = copied_values(old, CopyTo.DRILL)
         auction.lots.filter(pk=lot.pk).update(mark=old.mark if with_marks else None, **copied)
         _copy_positions(old, lot)
         for file in old.attachments.in_force():

@@ -1,6 +1,6 @@
-"""Robots bid through the same action as traders, and give way to any person who has bid."""
+"""Robots bid through the same action as traders, unless a person has already bid for the party."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
@@ -35,24 +35,14 @@ _SECOND_TRY = 25
 
 def create_robots(auction: Auction, parties: Sequence[Party], *, seed: int) -> None:
     require(auction.default.is_drill, "Robots bid in drills only.")
-    habits = assign_strategies((party.code for party in parties), seed)
+    strategies = assign_strategies((party.code for party in parties), seed)
     users = stand_ins.create_traders(auction.default, parties, "Robot")
     Robot.objects.bulk_create(
-        _schedule_first_move(Robot(party=party, user=user, habit=habits[party.code], seed=seed))
+        _schedule_first_move(Robot(party=party, user=user, habit=strategies[party.code], seed=seed))
         for party, user in zip(parties, users, strict=True)
     )
     if parties:
         audit.record("robots.enlisted", auction, by=audit.SYSTEM, count=len(parties), seed=seed)
-
-
-def copy_robots(copies: Mapping[int, Party]) -> None:
-    """Into a second auction, whose parties are given by the primary keys of the first's."""
-    Robot.objects.bulk_create(
-        _schedule_first_move(
-            Robot(party=copies[old.party_id], user_id=old.user_id, habit=old.habit, seed=old.seed)
-        )
-        for old in Robot.objects.filter(party__in=list(copies))
-    )
 
 
 def _schedule_first_move(robot: Robot) -> Robot:
@@ -90,21 +80,21 @@ def run_robots(auction: Auction) -> None:
 def _move(robot: Robot, auction: Auction, lots: list[Lot]) -> None:
     if auction.state_at(lock_auction(auction)) != AuctionState.OPEN:
         return
-    fumbles = robot.habit == MISTAKEN and robot.moves_at == _AT_ONCE
+    sends_invalid_bid = robot.habit == MISTAKEN and robot.moves_at == _AT_ONCE
     unmoved = Robot.objects.filter(pk=robot.pk, moves_at=robot.moves_at)
-    if not unmoved.update(moves_at=_SECOND_TRY if fumbles else None):
+    if not unmoved.update(moves_at=_SECOND_TRY if sends_invalid_bid else None):
         return
     party = robot.party
     reload_party(party, auction)
     if party.submission_id is None and (bids := _bids(robot, lots)):
         # A refusal is on record, for the drill's report.
         with suppress(Refused):
-            submissions.submit(party, with_invalid_size(bids) if fumbles else bids, by=robot.user)
+            submissions.submit(party, with_invalid_size(bids) if sends_invalid_bid else bids, by=robot.user)
 
 
 def _bids(robot: Robot, lots: list[Lot]) -> list[BidData]:
     party = robot.party
-    kept_off = set(party.terms.filter(Q(excused=True) | Q(barred=True)).values_list("lot", flat=True))
+    skipped_lots = set(party.terms.filter(Q(excused=True) | Q(barred=True)).values_list("lot", flat=True))
     offers = [
         RobotLot(
             lot=lot.code,
@@ -115,6 +105,6 @@ def _bids(robot: Robot, lots: list[Lot]) -> list[BidData]:
             risk=risk_of(lot.margin, lot.fx, party.fund),
         )
         for lot in lots
-        if lot.pk not in kept_off
+        if lot.pk not in skipped_lots
     ]
     return robot_bids(robot.habit, offers, Random(f"{robot.seed} {party.auction.number} {party.code}"))

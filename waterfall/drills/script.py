@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from auctions.bidding.actions import decisions, mistakes
+from auctions.bidding.decision_checks import BID_DECISIONS, check_choice
 from auctions.book import bid_id
 from auctions.case import DecisionChoice, build_case, choices_in_force
 from auctions.locks import lock_auction, lock_default
@@ -31,9 +32,7 @@ _REASON = "As in the drill's case."
 
 
 def rulings_on(bids: list[CaseBid]) -> Rulings:
-    return [
-        (n, bid["ruling"]) for n, bid in enumerate(bids, 1) if bid.get("ruling") in decisions.BID_DECISIONS
-    ]
+    return [(n, bid["ruling"]) for n, bid in enumerate(bids, 1) if bid.get("ruling") in BID_DECISIONS]
 
 
 def save_script(
@@ -120,7 +119,7 @@ def _decide(auction: Auction, content: dict[str, Any], *, by: User) -> None:
 def _still_applies(case: CaseData, choice: DecisionChoice) -> bool:
     """Its lot may have been withdrawn, or its bidder barred."""
     try:
-        decisions.check_choice(case, choice)
+        check_choice(case, choice)
     except Refused:
         return False
     return True

@@ -5,9 +5,8 @@ from django.db.models import F
 
 from auctions.locks import lock_default_as_manager
 from auctions.models import Default, Party
-from auctions.notices import actions as notice_actions
-from auctions.notices.actions import notify_all
-from dmsite import money
+from auctions.notices import texts
+from auctions.notices.actions import notify, notify_all
 from dmsite.errors import raise_if_errors
 from dmsite.records import audit
 from members.deposits.actions import return_deposit
@@ -30,9 +29,6 @@ def conclude(default: Default, *, by: User) -> None:
         assert customer.deposit is not None
         left = return_deposit(customer.deposit, by=by, reference=f"{default} concluded")
         if customer.auction.announced_at:
-            body = f"The default is concluded. {money.format_money(left, default.currency)} of your deposit is returned."
-            notice_actions.notify(customer, "deposit", "Your deposit is returned", body)
+            notify(customer, texts.deposit_returned(left, default.currency))
     if last := default.auctions.exclude(announced_at=None).last():
-        notify_all(
-            last, "concluded", "The default is concluded", "There will be no further auction or charge."
-        )
+        notify_all(last, texts.concluded())

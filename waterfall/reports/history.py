@@ -9,11 +9,10 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from auctions.bidding.actions.decisions import BID_DECISIONS, PARTY_DECISIONS
+from auctions.bidding.decision_checks import BID_DECISIONS, PARTY_DECISIONS
 from auctions.book import bid_id
-from auctions.labels import GROUND_LABELS, TOPIC_LABELS
+from auctions.labels import GROUND_LABELS, TOPIC_LABELS, describe_term
 from auctions.models import Decision, LotTerm, ManualEntry, Mistake
-from auctions.parties.actions.terms import describe_term
 from auctions.rules import CommitteeTopic, ExcusalGround
 from dmsite import money
 from dmsite.db import clock

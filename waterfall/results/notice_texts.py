@@ -8,6 +8,7 @@ from django.utils.text import capfirst
 
 from auctions.labels import ACCOUNT_LABELS
 from auctions.models import Party
+from auctions.notices.kinds import Message, NoticeKind
 from dmsite import money
 from waterfall.cases import Statement
 from waterfall.models import Award
@@ -17,36 +18,42 @@ CONTRACTS_LISTED = 25
 RESOURCE_NAMES = {"fund": "guaranty fund contribution", "assessment": "assessment", "deposit": "deposit"}
 
 
-def lot_outcomes_text(statement: Statement) -> str:
+def report_issued(statement: Statement, *, is_restatement: bool) -> Message:
+    verb = "restated" if is_restatement else "released"
+    return NoticeKind.REPORT_ISSUED.message(_lot_outcomes(statement), verb=verb)
+
+
+def _lot_outcomes(statement: Statement) -> str:
     """[2.11]"""
     lines = []
     for code, lot in statement.result["lots"].items():
-        said = {
+        phrases = {
             "cleared": "sold in full, and the winners have been notified",
             "partial": f"{money.format_percent(lot['sold'])} sold, and the winners have been notified",
             "failed": "failed, and no bid was successful",
             "withdrawn": "withdrawn",
         }
-        lines.append(f"Lot {code}: {said[lot['outcome']]}.")
+        lines.append(f"Lot {code}: {phrases[lot['outcome']]}.")
     return "\n".join(lines)
 
 
-def result_text(party: Party, statement: Statement) -> str:
+def result(party: Party, statement: Statement) -> Message:
     is_non_bidder = party.code in statement.result["non_bidders"]
     paragraphs = [
-        lot_outcomes_text(statement),
+        _lot_outcomes(statement),
         "You are a non-bidder in this auction, and so among the first to be charged."
         if is_non_bidder
         else "",
         _charges(party, statement),
     ]
-    return "\n\n".join(filter(None, paragraphs))
+    return NoticeKind.RESULT.message(*paragraphs)
 
 
-def restatement_text(party: Party, statement: Statement, earlier: Statement) -> str:
+def restated(party: Party, statement: Statement, earlier: Statement) -> Message:
     currency = statement.result["currency"]
     changes = [
-        f"Your {name}: {money.format_money(change.copy_abs(), currency)} {'more is charged' if change > 0 else 'is returned'}."
+        f"Your {name}: {money.format_money(change.copy_abs(), currency)} "
+        f"{'more is charged' if change > 0 else 'is returned'}."
         for resource, name in RESOURCE_NAMES.items()
         if (
             change := money.difference(
@@ -59,10 +66,10 @@ def restatement_text(party: Party, statement: Statement, earlier: Statement) -> 
         "\n".join(changes) or "Your charge has not changed.",
         _charges(party, statement),
     ]
-    return "\n\n".join(paragraphs)
+    return NoticeKind.RESTATED.message(*paragraphs)
 
 
-def award_texts(awards: list[Award], statement: Statement) -> dict[Party, str]:
+def award_messages(awards: list[Award], statement: Statement) -> dict[Party, Message]:
     """For each winner, and for the member that clears for a winning direct customer [5.8]."""
     contracts = contracts_by_lot(award.lot for award in awards)
     paragraphs = defaultdict(list)
@@ -73,7 +80,7 @@ def award_texts(awards: list[Award], statement: Statement) -> dict[Party, str]:
     opening = "This notice accepts these bids and forms the contracts."
     if statement.row.auction.default.is_drill:
         opening = "In a real auction, this notice would accept these bids and form the contracts."
-    return {party: "\n\n".join([opening, *texts]) for party, texts in paragraphs.items()}
+    return {party: NoticeKind.AWARD.message(opening, *texts) for party, texts in paragraphs.items()}
 
 
 def account_label(award: Award) -> str:

@@ -1,40 +1,31 @@
 """Opening the book, and ruling on bids, lots and members [4.4, 5.4, 5.5, 5.10]. A ruling voids any proposal."""
 
-import re
 from collections.abc import Collection
 from datetime import datetime, timedelta
-from decimal import Decimal
 
 from django.db import transaction
 
 from auctions import preconditions
-from auctions.case import DecisionChoice, build_case
+from auctions.bidding.decision_checks import (
+    BID_DECISIONS,
+    LOT_DECISIONS,
+    PARTY_DECISIONS,
+    PRECONDITIONS,
+    check_choice,
+)
+from auctions.case import DecisionChoice, DecisionKind, build_case
 from auctions.locks import lock_as_manager, void_proposal
 from auctions.models import Auction, AuctionState, Decision
-from auctions.notices import actions as notice_actions
+from auctions.notices import texts
+from auctions.notices.actions import notify
 from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.preconditions import check_precondition
-from auctions.rules.case_format import CaseData, parties_in
-from dmsite import money
 from dmsite.db import clock
-from dmsite.errors import Conflict, Refused, require
+from dmsite.errors import Conflict, require
 from dmsite.models import AuditEntry
 from dmsite.records import audit
 from members.models import User
 
-DecisionKind = Decision.Kind
-PRECONDITIONS: dict[str, preconditions.Precondition] = {
-    DecisionKind.FILL: preconditions.decide,
-    DecisionKind.FAIL: preconditions.decide,
-    DecisionKind.EXCLUDE: preconditions.decide,
-    DecisionKind.OUTSIDE_LIMITS: preconditions.accept_outside_limits,
-    DecisionKind.INVALIDATE: preconditions.invalidate,
-    DecisionKind.INVALIDATE_UNSEEN: preconditions.invalidate_unseen,
-    DecisionKind.BREACH: preconditions.find_breach,
-}
-LOT_DECISIONS = (DecisionKind.FILL, DecisionKind.FAIL, DecisionKind.OUTSIDE_LIMITS)
-BID_DECISIONS = (DecisionKind.EXCLUDE, DecisionKind.INVALIDATE)
-PARTY_DECISIONS = (DecisionKind.INVALIDATE_UNSEEN, DecisionKind.BREACH)
 _MUTUALLY_EXCLUSIVE: list[Collection[str]] = [(DecisionKind.FILL, DecisionKind.FAIL), BID_DECISIONS]
 
 BOOK_AUDIT_INTERVAL = timedelta(minutes=10)
@@ -62,45 +53,21 @@ def adopt_choices(auction: Auction, choices: Collection[DecisionChoice], *, by: 
     """Make the decisions on lots and bids exactly these, as tried on the desk."""
     now = lock_as_manager(auction, preconditions.decide, by=by)
     decisions = auction.decisions.filter(undone_at=None, kind__in=LOT_DECISIONS + BID_DECISIONS)
-    standing = {DecisionChoice(row.kind, row.target, row.value): row for row in decisions}
+    in_force = {DecisionChoice(row.kind, row.target, row.value): row for row in decisions}
     wanted = {choice for choice in choices if choice.kind in LOT_DECISIONS + BID_DECISIONS}
-    if wanted == standing.keys():
+    if wanted == in_force.keys():
         return
     require(reason, "Give the reason for these decisions.", "reason")
     for kinds in _MUTUALLY_EXCLUSIVE:
         targets = [choice.target for choice in wanted if choice.kind in kinds]
         require(len(targets) == len(set(targets)), "Two of these decisions contradict each other.")
-    for choice in sorted(standing.keys() - wanted):
-        _undo(standing[choice], by=by, now=now, reason=reason)
+    for choice in sorted(in_force.keys() - wanted):
+        _undo(in_force[choice], by=by, now=now, reason=reason)
     case = build_case(auction, with_bids=True)
-    for choice in sorted(wanted - standing.keys()):
+    for choice in sorted(wanted - in_force.keys()):
         check_precondition(PRECONDITIONS[choice.kind], auction, now)
         check_choice(case, choice)
         _record_decision(auction, choice, by=by, now=now, reason=reason)
-
-
-def check_choice(case: CaseData, choice: DecisionChoice) -> None:
-    """Refuse a choice that makes no sense for this case, which is one without the clearing house's choices."""
-    kind, target, value = choice
-    live_lots = {lot["id"] for lot in case["lots"] if lot.get("decision") != "withdraw"}
-    if kind in LOT_DECISIONS:
-        require(target in live_lots, f"Lot {target} is not on offer.")
-    elif kind in BID_DECISIONS:
-        bid = next((bid for bid in case["bids"] if bid["id"] == target), None)
-        if bid is None or bid["lot"] not in live_lots:
-            raise Refused(f"There is no bid {target} on a lot that is on offer.")
-        require(bid.get("ruling") != "invalidated", f"Bid {target} is already void.")
-        require(
-            kind == DecisionKind.INVALIDATE or "ruling" not in bid,
-            f"Bid {target} was accepted below the minimum size, and a bid can have only one ruling.",
-        )
-    else:
-        parties = case["members"] if kind == DecisionKind.BREACH else parties_in(case)
-        require(any(party["id"] == target for party in parties), f"That cannot be decided of {target}.")
-    if kind == DecisionKind.FILL:
-        fill = Decimal(value) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) else 0
-        in_range = 0 < fill < 100 and money.fits_places(fill, money.SIZE_PLACES)
-        require(in_range, "A partial fill is above 0% and below 100%, with at most four decimals.", "value")
 
 
 def _record_decision(
@@ -129,28 +96,18 @@ def _undo(decision: Decision, *, by: User, now: datetime, reason: str) -> None:
 
 
 def _void_proposal_and_notify(decision: Decision, reason: str) -> None:
-    """A firm hears at once of a ruling on itself. Rulings on lots and single bids come with the result."""
+    """A ruling on a firm is notified at once. Rulings on lots and single bids come with the result."""
     auction = decision.auction
     void_proposal(auction)
     if decision.kind not in PARTY_DECISIONS:
         return
-    whose = f"your bids for {decision.value}" if decision.value else "all your bids"
-    ruling = (
-        "found you in breach of the terms" if decision.kind == DecisionKind.BREACH else f"invalidated {whose}"
-    )
-    said = (
-        f"The clearing house had {ruling}, and has undone that."
-        if decision.undone_at
-        else f"The clearing house has {ruling}."
-    )
-    party = auction.parties.get(code=decision.target)
-    notice_actions.notify(party, "ruling", "A ruling of the clearing house", f"{said}\n\nReason: {reason}")
+    notify(auction.parties.get(code=decision.target), texts.ruling(decision, reason))
     if auction.state != AuctionState.CLOSED:
         recalculate_requirements(auction)
 
 
 def audit_book_opened(auction: Auction, *, by: User) -> None:
-    """Call before showing anyone the bids of others. Looks within one sitting are one opening."""
+    """Call before showing anyone the bids of others. Logs once in each `BOOK_AUDIT_INTERVAL`."""
     since = clock.now() - BOOK_AUDIT_INTERVAL
     openings = AuditEntry.objects.filter(subject=audit.subject_key(auction), action="book.opened")
     if not openings.filter(actor=str(by), at__gte=since).exists():

@@ -9,8 +9,8 @@ from auctions.bidding.actions.submissions import book_for_party, store_submissio
 from auctions.bidding.queries import validate_bids
 from auctions.locks import answer_request, lock_as_manager, reload_party, void_proposal
 from auctions.models import Decision, ManualEntry, Party, RequestStatus
-from auctions.notices import actions as notice_actions
-from auctions.notices.actions import notify_house
+from auctions.notices import texts
+from auctions.notices.actions import notify, notify_house
 from dmsite.db import clock
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
@@ -39,10 +39,7 @@ def enter_for_firm(
         received_at=received_at,
         channel=channel,
     )
-    body = (
-        f"{by.name} has entered bids for {party}. Another manager must check them against what the firm sent."
-    )
-    notify_house(auction, Role.MANAGER, "request", "Bids entered for a firm await approval", body)
+    notify_house(auction, Role.MANAGER, texts.entry_made(entry))
     return entry
 
 
@@ -77,14 +74,8 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     require(granted or reason.strip(), "Say why. The firm is told.", "reason")
     answer_request(entry, granted=granted, by=by, now=now, reason=reason)
     audit.record(f"entry.{entry.standing}", auction, by=by, party=party.code, entry=entry.id, reason=reason)
-    arrived = f"The bids that reached the clearing house at {clock.format_time(entry.received_at)} ({entry.channel})"
     if not granted:
-        notice_actions.notify(
-            party,
-            "entry",
-            "Bids sent outside the portal were not entered",
-            f"{arrived} were not entered.\n\nReason: {reason}",
-        )
+        notify(party, texts.entry_refused(entry, reason))
         return
     _require_latest(party, entry.received_at)
     book = book_for_party(party)
@@ -96,11 +87,7 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     )
     entry.save(update_fields=["submission"])
     void_proposal(auction)
-    body = (
-        f"{arrived} were entered by {entry.asked_by.name} and approved by {by.name}. They replace your earlier ones. "
-        f"Check them under receipt {entry.submission.id}."
-    )
-    notice_actions.notify(party, "entry", "Your receipt for bids sent outside the portal", body)
+    notify(party, texts.entry_approved(entry, by))
 
 
 def _require_latest(party: Party, received_at: datetime) -> None:

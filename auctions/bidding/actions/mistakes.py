@@ -9,8 +9,8 @@ from auctions.bidding.queries import validate_bids
 from auctions.book import bid_id, decrypt_bids
 from auctions.locks import answer_request, lock_as_manager, lock_as_trader
 from auctions.models import Mistake, Party, RequestStatus, Submission
-from auctions.notices import actions as notice_actions
-from auctions.notices.actions import notify_house
+from auctions.notices import texts
+from auctions.notices.actions import notify, notify_house
 from auctions.rules.case_format import BidData
 from dmsite.errors import Conflict, FieldError, Refused, require
 from dmsite.records import audit
@@ -46,10 +46,7 @@ def report_mistake(
     mistake.encrypt_content(auction, {"explanation": explanation, "correction": corrected})
     mistake.save(force_insert=True)
     audit.record("mistake.reported", auction, by=by, party=party.code, bid=bid_id(party, bid_number))
-    body = (
-        f"{party} says that bid {bid_id(party, bid_number)} was a mistake. The result waits for your answer."
-    )
-    notify_house(auction, Role.MANAGER, "request", "A firm reports a mistake", body)
+    notify_house(auction, Role.MANAGER, texts.mistake_reported(party, bid_id(party, bid_number)))
     return mistake
 
 
@@ -70,13 +67,7 @@ def answer_mistake(
     outcome = "corrected" if mistake.is_corrected else "withdrawn" if granted else "refused"
     bid = bid_id(party, mistake.bid_number)
     audit.record(f"mistake.{outcome}", auction, by=by, party=party.code, bid=bid, reason=reason)
-    said = f"Bid {bid} is {outcome}." if granted else f"Bid {bid} stands as it was submitted."
-    notice_actions.notify(
-        party,
-        "mistake",
-        "The clearing house has answered your report of a mistake",
-        f"{said}\n\nReason: {reason}",
-    )
+    notify(party, texts.mistake_answered(bid, outcome, reason))
 
 
 def _checked_correction(

@@ -8,10 +8,10 @@ from auctions.bidding.queries import bids_in_force, own_lots
 from auctions.case import build_case
 from auctions.context import AuctionContext
 from auctions.decorators import auction_view
+from auctions.labels import deposit_due
 from auctions.models import RequestStatus
 from auctions.notices import texts
 from auctions.pages import render_auction_page
-from auctions.parties.actions.customers import deposit_due
 from auctions.parties.actions.undertakings import record_viewing
 from auctions.parties.queries.requests import insider_list
 from auctions.rules import explain_requirement
@@ -23,7 +23,7 @@ from members.permissions import AuthenticatedRequest
 
 def overview(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
     party = ctx.own_party
-    shared = {"reloads": True, "deposit_due": deposit_due(ctx.auction)}
+    shared = {"reloads": True, "deposit_due": deposit_due(ctx.auction.rulebook)}
     if not party.is_admitted:
         record_viewing(party, by=request.user, what="The invitation and the auction's times")
         return render_auction_page(request, ctx, "auctions/parties/admission.html", 200, **shared)

@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from auctions.locks import lock_auction, lock_default, void_proposal
 from auctions.models import Auction, AuctionState, Lot, LotTerm, Party
+from auctions.notices import texts
 from auctions.notices.actions import notify_each
 from auctions.parties.actions.requirements import recalculate_requirements
 from dmsite.records import audit
@@ -21,16 +22,14 @@ def undo_transfers_to(taker: Party, lots: Sequence[Lot], *, by: User, now: datet
     auction, givers = taker.auction, list(taker.transferors.all())
     if not givers:
         return
-    if auction.state_at(now) in (AuctionState.DRAFT, AuctionState.ANNOUNCED):
-        taker.transferors.update(transfers_to=None)
-        outcome = "the transfer has lapsed and your requirements are your own again"
-    else:
+    has_opened = auction.state_at(now) not in (AuctionState.DRAFT, AuctionState.ANNOUNCED)
+    if has_opened:
         _set_lot_terms(givers, lots, excused=True)
-        outcome = f"you are excused from {', '.join(f'lot {lot.code}' for lot in lots)}"
+    else:
+        taker.transferors.update(transfers_to=None)
     audit.record("transfer.lapsed", auction, by=by, taker=taker.code, givers=[each.code for each in givers])
     if auction.announced_at:
-        body = f"{taker} can no longer bid in your place, so {outcome}."
-        notify_each(auction, "transfer", "Your affiliate cannot bid for you", dict.fromkeys(givers, body))
+        notify_each(auction, dict.fromkeys(givers, texts.transfer_lapsed(taker, lots, excused=has_opened)))
 
 
 def lock_running_auctions(firm: Firm) -> list[Auction]:
@@ -54,9 +53,8 @@ def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> N
     audit.record("defaulter.barred", auction, by=by, parties=[party.code for party in parties])
     for party in parties:
         undo_transfers_to(party, lots, by=by, now=now)
-    body = f"{firm} is in default and cannot clear for you, so you are barred from every lot and any bids are void."
     customers = [party for party in parties if not party.is_member]
-    notify_each(auction, "terms", "Your terms have changed", dict.fromkeys(customers, body))
+    notify_each(auction, dict.fromkeys(customers, texts.clearing_member_defaulted(firm)))
     recalculate_requirements(auction)
 
 

@@ -7,11 +7,10 @@ from django.db import transaction
 from auctions import preconditions
 from auctions.locks import lock_as_manager, lock_as_trader, reload_party
 from auctions.models import Auction, Party
-from auctions.notices import actions as notice_actions
 from auctions.notices import texts
+from auctions.notices.actions import notify
 from auctions.parties.actions.register_sync import party_from_firm, sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements
-from dmsite import money
 from dmsite.conf import limits
 from dmsite.errors import Conflict, FieldError, Refused, require
 from dmsite.records import audit
@@ -38,30 +37,10 @@ def invite_customer(auction: Auction, *, by: User, firm: Firm) -> Party:
     return customer
 
 
-def deposit_due(auction: Auction) -> str:
-    """The deposit in words, or "" where the rulebook asks for none."""
-    rulebook = auction.rulebook
-    return (
-        money.format_money(rulebook.customer_deposit, rulebook.customer_deposit_currency)
-        if rulebook.customer_deposit
-        else ""
-    )
-
-
 def send_invitation(customer: Party) -> None:
     assert customer.member is not None
-    deposit = (
-        f", and the clearing house has received your deposit of {due}"
-        if (due := deposit_due(customer.auction))
-        else ""
-    )
-    body = (
-        "You are invited to bid in a default auction as a Direct Participating Customer. You will see the lots once "
-        f"you have accepted the agreement in the portal, {customer.member} has confirmed that it will clear for you{deposit}."
-    )
-    notice_actions.notify(customer, "invitation", "You are invited to an auction", body)
-    body = f"{customer} is invited to bid directly. Confirm in the portal that you will clear what it wins."
-    notice_actions.notify(customer.member, "customer", "Will you clear for your customer?", body)
+    notify(customer, texts.invitation(customer))
+    notify(customer.member, texts.clearing_requested(customer))
 
 
 @transaction.atomic
@@ -130,10 +109,5 @@ def _admit_if_ready(customer: Party) -> None:
     customer.save()
     if customer.is_admitted and auction.announced_at:
         audit.record("customer.admitted", auction, by=audit.SYSTEM, party=customer.code)
-        notice_actions.notify(
-            customer,
-            "circular",
-            "Auction announcement circular",
-            texts.circular_text(auction, auction.lots.all()),
-        )
+        notify(customer, texts.circular(auction))
         recalculate_requirements(auction, also_notify=[customer])

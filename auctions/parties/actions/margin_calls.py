@@ -1,4 +1,4 @@
-"""Extra margin as a condition of bidding [ICSG and ICEU 2.8]. Unlike a bar, it leaves the requirement standing."""
+"""Additional margin as a condition of bidding [ICSG and ICEU 2.8]. The requirement still applies."""
 
 from decimal import Decimal
 
@@ -7,9 +7,10 @@ from django.db import transaction
 from auctions import preconditions
 from auctions.locks import lock_as_manager, reload_party, void_proposal
 from auctions.models import Party
+from auctions.notices import texts
 from auctions.notices.actions import notify_each
+from auctions.notices.kinds import Message
 from auctions.parties.actions.requirements import recalculate_requirements
-from dmsite import money
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
 from members.models import User
@@ -25,17 +26,12 @@ def call_margin(party: Party, *, by: User, amount: Decimal, reason: str) -> None
     party.margin_due = amount
     party.save(update_fields=["margin_due"])
     audit.record("margin.called", auction, by=by, party=party.code, amount=amount, reason=reason)
-    body = (
-        f"{party} must post {money.format_money(amount, auction.default.currency)} of extra margin by the close. "
-        "It can submit bids meanwhile, but they count for nothing, not even towards a requirement, until the "
-        f"house has the margin.\n\nReason: {reason}"
-    )
-    _notify_party_and_member(party, "Extra margin is a condition of bidding", body)
+    _notify_party_and_member(party, texts.margin_called(party, amount, reason))
     recalculate_requirements(auction)
 
 
 def why_no_margin_call(party: Party) -> str:
-    return "" if party.margin_due else f"No extra margin is due from {party}."
+    return "" if party.margin_due else f"No additional margin is due from {party}."
 
 
 @transaction.atomic
@@ -50,11 +46,10 @@ def lift_margin_call(party: Party, *, by: User, reason: str) -> None:
     party.save(update_fields=["margin_due"])
     void_proposal(auction)
     audit.record("margin.call_lifted", auction, by=by, party=party.code, reason=reason)
-    body = f"No extra margin is due from {party} any longer, so its bids count.\n\nReason: {reason}"
-    _notify_party_and_member(party, "The call for extra margin is lifted", body)
+    _notify_party_and_member(party, texts.margin_call_lifted(party, reason))
     recalculate_requirements(auction)
 
 
-def _notify_party_and_member(party: Party, subject: str, body: str) -> None:
-    """A direct customer's member may post the margin for it, so it hears too."""
-    notify_each(party.auction, "margin", subject, dict.fromkeys([party, party.member or party], body))
+def _notify_party_and_member(party: Party, message: Message) -> None:
+    """A direct customer's member may post the margin for it, so it is notified too."""
+    notify_each(party.auction, dict.fromkeys([party, party.member or party], message))

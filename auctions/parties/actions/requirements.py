@@ -44,8 +44,8 @@ def recalculate_requirements(auction: Auction, *, also_notify: Iterable[Party] =
     flag_shortfalls(auction, parties, {party.pk: book.of(party) for party in parties})
     changed = [p for p, was in zip(parties, before, strict=True) if was != (p.requirements, p.short_on)]
     Party.objects.bulk_update(changed, ["requirements", "short_on"], batch_size=100)
-    bodies = {party: texts.requirement_text(party, lots) for party in parties if party in to_notify}
-    notify_each(auction, "requirement", "Your minimum bid requirement", bodies)
+    messages = {party: texts.requirement(party, lots) for party in parties if party in to_notify}
+    notify_each(auction, messages)
 
 
 def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, list[CaseBid]]) -> None:

@@ -9,12 +9,11 @@ from django.db.models import Q
 from auctions import preconditions
 from auctions.locks import answer_request, lock_as_manager, lock_as_trader, reload_party
 from auctions.models import AuctionState, ExcusalRequest, Lot, LotTerm, Party, RequestStatus, Transfer
-from auctions.notices import actions as notice_actions
-from auctions.notices.actions import notify_each, notify_house
+from auctions.notices import texts
+from auctions.notices.actions import notify, notify_each, notify_house
 from auctions.parties.actions.bars import undo_transfers_to
 from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.setup.actions.lots import reload_lot
-from dmsite import money
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
 from members.models import Role, User
@@ -45,7 +44,7 @@ def set_terms(
     if party.submissions.exists() and not may_bid_small:
         require(
             not party.terms.filter(lot__in=lots, may_bid_small=True).exists(),
-            "The firm may have relied on its leave to bid below the minimum size, so that stands.",
+            "The firm may have relied on its permission to bid below the minimum size, so that stands.",
             "may_bid_small",
         )
     terms = {"excused": excused, "barred": barred, "may_bid_small": may_bid_small, "requirement": requirement}
@@ -57,8 +56,7 @@ def set_terms(
     codes = [lot.code for lot in lots]
     audit.record("terms.set", auction, by=by, party=party.code, lots=codes, reason=reason, **terms)
     if auction.state != AuctionState.DRAFT and party.is_admitted:
-        body = f"On {', '.join(f'lot {code}' for code in codes)}: {describe_term(term)}.\n\nReason: {reason}"
-        notice_actions.notify(party, "terms", "Your terms have changed", body)
+        notify(party, texts.terms_changed(lots, term, reason))
     if barred:
         undo_transfers_to(party, lots, by=by, now=now)
     recalculate_requirements(auction)
@@ -76,16 +74,6 @@ def _require_no_rise(before: Sequence[Party], lots: Sequence[Lot]) -> None:
     )
 
 
-def describe_term(term: LotTerm) -> str:
-    parts = [
-        term.barred and "barred from bidding, with any bids void",
-        term.excused and "excused",
-        term.requirement is not None and f"requirement set at {money.format_percent(term.requirement)}",
-        term.may_bid_small and "may bid below the minimum size",
-    ]
-    return "; ".join(part for part in parts if part) or "the ordinary terms"
-
-
 @transaction.atomic
 def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -> ExcusalRequest:
     now = lock_as_trader(party, preconditions.ask_excusal, by=by)
@@ -99,8 +87,7 @@ def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -
     audit.record(
         "excusal.asked", auction, by=by, party=party.code, lot=lot.code, ground=ground, reason=reason
     )
-    body = f"{party} asks to be excused from lot {lot.code}.\n\n{reason}"
-    notify_house(auction, Role.MANAGER, "request", "A firm asks to be excused", body)
+    notify_house(auction, Role.MANAGER, texts.excusal_requested(request))
     return request
 
 
@@ -112,8 +99,7 @@ def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: 
     audit.record(
         f"excusal.{request.standing}", party.auction, by=by, party=party.code, lot=lot.code, reason=reason
     )
-    body = f"Your request to be excused from lot {lot.code} is {request.standing}.\n\nReason: {reason}"
-    notice_actions.notify(party, "excusal", f"Your request for excusal is {request.standing}", body)
+    notify(party, texts.excusal_answered(request, reason))
     if granted:
         LotTerm.objects.update_or_create(lot=lot, party=party, defaults={"excused": True})
         recalculate_requirements(party.auction)
@@ -127,8 +113,7 @@ def offer_transfer(party: Party, *, by: User, taker: Party) -> Transfer:
         raise Conflict("Your last offer is awaiting its answer.")
     transfer = Transfer.objects.create(giver=party, taker=taker, asked_by=by, asked_at=now)
     audit.record("transfer.offered", party.auction, by=by, giver=party.code, taker=taker.code)
-    body = f"{party} asks you to take over its minimum bid requirements. Answer in the portal before bidding opens."
-    notice_actions.notify(taker, "transfer", "An affiliate asks you to bid in its place", body)
+    notify(taker, texts.transfer_offered(party))
     return transfer
 
 
@@ -142,13 +127,9 @@ def answer_transfer(transfer: Transfer, *, by: User, granted: bool) -> None:
         _require_can_transfer(giver, taker)
         Party.objects.filter(pk=giver.pk).update(transfers_to=taker)
     audit.record(f"transfer.{transfer.standing}", auction, by=by, giver=giver.code, taker=taker.code)
-    body = (
-        f"{taker} takes over the requirements of {giver}, whose fund will rank wherever the bids of {taker} put it."
-        if granted
-        else f"{taker} has declined to take over the requirements of {giver}."
+    notify_each(
+        auction, dict.fromkeys([giver, taker], texts.transfer_answered(giver, taker, granted=granted))
     )
-    subject = f"The transfer is {'confirmed' if granted else 'declined'}"
-    notify_each(auction, "transfer", subject, {giver: body, taker: body})
     recalculate_requirements(auction)
 
 

@@ -9,11 +9,11 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from auctions import preconditions
-from auctions.bidding.actions.decisions import PRECONDITIONS
+from auctions.bidding.decision_checks import PRECONDITIONS
 from auctions.case import build_case
 from auctions.context import AuctionContext
 from auctions.decorators import auction_view
-from auctions.labels import GROUND_LABELS
+from auctions.labels import GROUND_LABELS, deposit_due, describe_term
 from auctions.models import AuctionState, Decision, Party
 from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.actions import customers, margin_calls, terms
@@ -81,7 +81,7 @@ def party_list(request: AuthenticatedRequest, ctx: AuctionContext, extension: st
             sorts=["name", "member__name", "is_admitted"],
             prefix="customers_",
         ),
-        deposit_due=customers.deposit_due(auction),
+        deposit_due=deposit_due(auction.rulebook),
     )
 
 
@@ -96,7 +96,7 @@ def party_page(request: AuthenticatedRequest, ctx: AuctionContext, party_id: int
         "auctions/parties/party.html",
         firm=firm,
         lines=[
-            (cell, terms.describe_term(cell.term) if cell.term else "")
+            (cell, describe_term(cell.term) if cell.term else "")
             for cell in requirement_sheet(auction).cells(firm)
         ],
         excusals=firm.excusal_requests.select_related("lot"),
@@ -173,7 +173,7 @@ def record_deposit(request: AuthenticatedRequest, ctx: AuctionContext, party_id:
         precondition=preconditions.admit_customer,
         closed=ctx.unavailable_reason(preconditions.admit_customer) or customers.why_no_deposit(firm),
         title=f"Deposit of {firm}",
-        intro=f"Record that the clearing house has received {customers.deposit_due(auction)} for this auction.",
+        intro=f"Record that the clearing house has received {deposit_due(auction.rulebook)} for this auction.",
         submit="Record as received",
         done="The deposit is recorded.",
         back=reverse("parties", args=[auction.pk]),

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 from auctions import preconditions
 from auctions.bidding.actions import decisions, mistakes
 from auctions.bidding.actions.decisions import audit_book_opened
+from auctions.bidding.decision_checks import PRECONDITIONS
 from auctions.book import bid_id, decrypt_bids
 from auctions.case import DecisionChoice
 from auctions.context import AuctionContext
@@ -142,7 +143,7 @@ def undo_decision(request: AuthenticatedRequest, ctx: AuctionContext, decision_i
         ctx,
         ReasonForm(post_data(request)),
         partial(decisions.undo, decision, by=request.user),
-        precondition=decisions.PRECONDITIONS[decision.kind],
+        precondition=PRECONDITIONS[decision.kind],
         title="Undo a decision",
         intro=f"{decision.get_kind_display()}: {decision.target}. It stays on record, and any pending proposal is void.",
         submit="Undo it",

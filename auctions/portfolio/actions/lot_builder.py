@@ -1,16 +1,15 @@
 """The lot builder's steps on a draft auction."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from copy import copy
 from decimal import Decimal
 from itertools import count
-from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from auctions import preconditions
 from auctions.locks import lock_as_manager
+from auctions.lot_fields import CopyTo, copied_values
 from auctions.models import Auction, Lot, LotTerm, Party, Position
 from auctions.parties.actions import terms
 from auctions.portfolio.actions.bulk_writes import assign_to_lots, write_splits
@@ -18,6 +17,7 @@ from auctions.portfolio.actions.positions import move_positions, require_all_mov
 from auctions.portfolio.queries.lot_builder import proposal_digest, propose_lots, replaceable_lots
 from auctions.portfolio.queries.lot_contents import DraftContents
 from auctions.portfolio.queries.positions import holdings, movable_positions
+from auctions.portfolio.valuations import Valuation as Valuation
 from auctions.rules.holdings import apportion_amount
 from auctions.rules.splitting import split_into_slices
 from auctions.setup.actions.lots import add_lot
@@ -30,13 +30,6 @@ from members.models import User
 MAX_ROWS = 500_000
 """Of positions and their parts, after slicing."""
 _SLICED = "sliced"
-
-
-class Valuation(NamedTuple):
-    margin: Decimal | None
-    mark: Decimal | None
-    contents: str
-    """The digest of the contents that the manager saw."""
 
 
 @transaction.atomic
@@ -166,14 +159,14 @@ def _infer_currency_and_group(auction: Auction, lots: Sequence[Lot]) -> None:
 def _slices_of(lot: Lot, codes: Iterator[str], parts: int) -> list[Lot]:
     margins = apportion_amount(lot.margin, lot.auction.default.currency, [1] * parts)
     marks = apportion_amount(lot.mark, lot.currency, [1] * parts)
-    # Price limits were for the whole lot, and a shared-out margin wants confirming again.
+    # Price limits were for the whole lot, and an apportioned margin must be confirmed again.
     lot.slice_of, lot.sealed_limits = lot.slice_of or lot.pk, None
     lot.valued_contents = _SLICED if lot.margin or lot.valued_contents else ""
-    name, slices = lot.name or f"Lot {lot.code}", [lot, *(copy(lot) for _ in range(parts - 1))]
+    copied = copied_values(lot, CopyTo.SLICE)
+    others = [Lot(code=next(codes), valued_contents=lot.valued_contents, **copied) for _ in range(parts - 1)]
+    name, slices = lot.name or f"Lot {lot.code}", [lot, *others]
     for number, (one, margin, mark) in enumerate(zip(slices, margins, marks, strict=True), start=1):
         one.name, one.margin, one.mark = f"{name[:180]} ({number} of {parts})", margin, mark
-        if number > 1:
-            one.pk, one.code = None, next(codes)
     lot.save()
     Lot.objects.bulk_create(slices[1:])
     own_terms = list(lot.terms.values("party_id", "excused", "barred", "may_bid_small", "requirement"))

@@ -5,10 +5,10 @@ from typing import Any
 from django import forms
 
 from auctions.models import Auction
-from auctions.portfolio.actions.lot_builder import Valuation
 from auctions.portfolio.forms.positions import CountField
 from auctions.portfolio.queries.lookalikes import differing_columns
 from auctions.portfolio.queries.lot_contents import DraftContents, LotContents
+from auctions.portfolio.valuations import Valuation
 from auctions.rules.lookalikes import Lookalikes, lookalikes_digest
 from dmsite.web.forms import AmountField, Form, MultipleRowsField, RateField, TextField
 

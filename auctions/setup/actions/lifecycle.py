@@ -12,6 +12,7 @@ from auctions.locks import lock_as_manager, lock_auction
 from auctions.models import Auction, AuctionState, Position
 from auctions.notices import texts
 from auctions.notices.actions import notify_all, notify_each
+from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.customers import send_invitation
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements, short_lots
@@ -38,9 +39,7 @@ def announce(auction: Auction, *, by: User, not_practicable: str = "") -> None:
     auction.save()
     publish_specifications(auction, now)
     audit.record("auction.announced", auction, by=by, opens_at=auction.opens_at, closes_at=closes_at)
-    notify_all(
-        auction, "circular", "Auction announcement circular", texts.circular_text(auction, auction.lots.all())
-    )
+    notify_all(auction, texts.circular(auction))
     recalculate_requirements(auction, also_notify=auction.parties.all())
     for customer in auction.parties.filter(is_admitted=False).select_related("member"):
         send_invitation(customer)
@@ -61,7 +60,7 @@ def postpone_close(
     auction.closes_at, auction.reminded_at = until, None
     auction.save(update_fields=["closes_at", "reminded_at"])
     audit.record("close.postponed", auction, by=by, until=until, reason=reason)
-    publish_changes(auction, now, subject="The close has been postponed", reason=reason)
+    publish_changes(auction, now, kind=NoticeKind.CLOSE_POSTPONED, reason=reason)
 
 
 @transaction.atomic
@@ -80,10 +79,8 @@ def abandon(auction: Auction, *, by: User, reason: str, not_practicable: str = "
     auction.save()
     audit.record("auction.abandoned", auction, by=by, reason=reason)
     if auction.announced_at:
-        body = f"No bid is accepted, and no contract is formed.\n\nReason: {reason}"
         # A customer that is not admitted yet is notified too, or it might still send its deposit.
-        everyone = dict.fromkeys(auction.parties.all(), body)
-        notify_each(auction, "abandoned", "The auction has been abandoned", everyone)
+        notify_each(auction, dict.fromkeys(auction.parties.all(), texts.abandoned(reason)))
 
 
 @transaction.atomic
@@ -93,9 +90,7 @@ def open_bidding(auction: Auction) -> None:
         auction.state = AuctionState.OPEN
         auction.save(update_fields=["state"])
         audit.record("bidding.opened", auction, by=audit.SYSTEM, opens_at=auction.opens_at)
-        notify_all(
-            auction, "opened", "Bidding is open", f"It closes at {clock.format_time(auction.window[1])}."
-        )
+        notify_all(auction, texts.opened(auction))
 
 
 @transaction.atomic
@@ -108,13 +103,13 @@ def remind(auction: Auction) -> None:
     auction.save(update_fields=["reminded_at"])
     parties = list(auction.parties.filter(is_admitted=True).select_related("submission"))
     book = BidBook(auction, auction.lots.all(), parties)
-    bodies = {
-        party: texts.reminder_text(party, [book.lots[code] for code in short], auction.window[1])
+    messages = {
+        party: texts.reminder(party, [book.lots[code] for code in short], auction.window[1])
         for party in parties
         if (short := short_lots(party, book.of(party)))
     }
-    audit.record("bidders.reminded", auction, by=audit.SYSTEM, count=len(bodies))
-    notify_each(auction, "reminder", "Reminder: you are short of your requirement", bodies)
+    audit.record("bidders.reminded", auction, by=audit.SYSTEM, count=len(messages))
+    notify_each(auction, messages)
 
 
 @transaction.atomic
@@ -129,5 +124,4 @@ def close_bidding(auction: Auction) -> None:
         )
         book = {"submissions": len(digests), "book": canonical.digest(digests)}
         audit.record("bidding.closed", auction, by=audit.SYSTEM, closes_at=auction.closes_at, **book)
-        body = "Your last submission is final. If it holds a mistake, report that in the portal at once."
-        notify_all(auction, "closed", "Bidding has closed", body)
+        notify_all(auction, texts.closed())

@@ -14,6 +14,7 @@ from auctions import preconditions
 from auctions.committee.actions import require_consulted
 from auctions.locks import lock_as_manager, lock_default_as_manager, void_proposal
 from auctions.models import Auction, AuctionState, Default, Lot
+from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.portfolio.queries.positions import holdings
@@ -118,7 +119,7 @@ def delay_trade_date(lot: Lot, *, by: User, trade_date: date, reason: str, not_p
     lot.save(update_fields=["trade_date"])
     void_proposal(auction)
     audit.record("trade_date.delayed", auction, by=by, lot=lot.code, trade_date=trade_date, reason=reason)
-    publish_changes(auction, now, subject="A trade date has been delayed", reason=reason)
+    publish_changes(auction, now, kind=NoticeKind.TRADE_DATE_DELAYED, reason=reason)
 
 
 @transaction.atomic
@@ -177,5 +178,5 @@ def _rulebook_errors(lot: Lot, prices: dict[str, Decimal | None]) -> Iterator[Fi
 def _publish_correction(auction: Auction, now: datetime, reason: str) -> None:
     if auction.state != AuctionState.DRAFT:
         require(reason, "Say why, for the participants.", "reason")
-        publish_changes(auction, now, subject="The specifications have been corrected", reason=reason)
+        publish_changes(auction, now, kind=NoticeKind.SPECIFICATIONS_CORRECTED, reason=reason)
         recalculate_requirements(auction)

@@ -11,6 +11,7 @@ from auctions import preconditions
 from auctions.committee.actions import require_consulted
 from auctions.locks import lock_as_manager, void_proposal
 from auctions.models import AuctionState, Lot, Position
+from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.portfolio.actions.bulk_writes import write_splits
 from auctions.portfolio.actions.positions import return_unsold
@@ -44,7 +45,7 @@ def withdraw_lot(lot: Lot, *, by: User, reason: str, not_practicable: str = "") 
         auction.state_at(now) == AuctionState.CLOSED and not auction.rulebook.withdraws_lot_after_close
     )
     audit.record("lot.withdrawn", auction, by=by, lot=lot.code, reason=reason, exceptional=exceptional)
-    publish_changes(auction, now, subject="A lot has been withdrawn", reason=reason)
+    publish_changes(auction, now, kind=NoticeKind.LOT_WITHDRAWN, reason=reason)
     recalculate_requirements(auction)
 
 
@@ -76,9 +77,7 @@ def withdraw_contracts(
     )
     audit.record("contracts.withdrawn", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
     lines = _change_lines(lot, "Withdrawn", changes)
-    _contracts_changed(
-        lot, now, revalued, lines, subject="Contracts have been withdrawn from a lot", reason=reason
-    )
+    _contracts_changed(lot, now, revalued, lines, kind=NoticeKind.CONTRACTS_WITHDRAWN, reason=reason)
 
 
 @transaction.atomic
@@ -110,7 +109,7 @@ def add_contracts(
     require_consulted(lot.auction, [CommitteeTopic.LOTS], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.added", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
     lines = _change_lines(lot, "Added", changes)
-    _contracts_changed(lot, now, revalued, lines, subject="Contracts have been added to a lot", reason=reason)
+    _contracts_changed(lot, now, revalued, lines, kind=NoticeKind.CONTRACTS_ADDED, reason=reason)
 
 
 def _describe_position(position: Position, quantity: int) -> str:
@@ -127,7 +126,7 @@ def _change_lines(lot: Lot, verb: str, changes: list[str]) -> list[str]:
 
 
 def _contracts_changed(
-    lot: Lot, now: datetime, revalued: dict[str, Any], lines: list[str], *, subject: str, reason: str
+    lot: Lot, now: datetime, revalued: dict[str, Any], lines: list[str], *, kind: NoticeKind, reason: str
 ) -> None:
     auction = lot.auction
     update_lot_fields(lot, revalued | {"changed_in_version": auction.version + 1})
@@ -138,5 +137,5 @@ def _contracts_changed(
         )
         auction.reminded_at = None
         auction.save(update_fields=["reminded_at"])
-    publish_changes(auction, now, subject=subject, reason=reason, also=lines)
+    publish_changes(auction, now, kind=kind, reason=reason, other_changes=lines)
     recalculate_requirements(auction)

@@ -25,7 +25,7 @@ class TimesForm(Form):
     opens_at = LocalTimeField(label="Bidding opens")
     closes_at = LocalTimeField(label="Bidding closes")
     circular = TextField(
-        label="Further words for the circular",
+        label="Additional text for the circular",
         required=False,
         help_text="The circular names the defaulter, the terms, the times and the lots by itself.",
     )
@@ -74,7 +74,7 @@ class LotForm(Form):
         help_text="What the members' minimum bid requirements add up to: 100 to 150.",
     )
     min_size = SizeField(label="Minimum bid size (%)", required=False, positive=True)
-    max_bids = WholeNumberField(label="Most bids from one firm", required=False, positive=True)
+    max_bids = WholeNumberField(label="Maximum number of bids", required=False, positive=True)
     trade_date = forms.DateField(
         label="Trade date",
         required=False,
@@ -112,10 +112,10 @@ class LotForm(Form):
     def __init__(self, *args: Any, auction: Auction, lot: Lot | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         rulebook, currency = auction.rulebook, auction.default.currency
-        lacking = ["code"] if lot else []
-        lacking += [] if rulebook.price_limits else ["reserve_price", "maximum_price"]
-        lacking += [] if rulebook.juniorization_switch else ["juniorization"]
-        for name in lacking:
+        unused = ["code"] if lot else []
+        unused += [] if rulebook.price_limits else ["reserve_price", "maximum_price"]
+        unused += [] if rulebook.juniorization_switch else ["juniorization"]
+        for name in unused:
             del self.fields[name]
         margin, group = self.fields["margin"], self.fields["group"]
         assert isinstance(margin, AmountField)
@@ -133,5 +133,5 @@ class LotForm(Form):
         _add_reason_field(self, auction)
 
     def clean_max_bids(self) -> int | None:
-        most = self.cleaned_data["max_bids"]
-        return int(most) if most else None
+        maximum = self.cleaned_data["max_bids"]
+        return int(maximum) if maximum else None

@@ -73,7 +73,7 @@ def announce(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse
         precondition=preconditions.edit_draft,
         closed=closed,
         template="auctions/setup/announce.html",
-        circular="" if closed else texts.circular_text(auction, auction.lots.all()),
+        circular="" if closed else texts.circular(auction).body,
         warnings=[] if closed else list(past_opening_warnings(auction, ctx.now)),
         title="Announce the auction",
         intro="Every participant gets this circular, the specifications and its own requirement, at the same moment. "

@@ -11,7 +11,7 @@ from auctions import preconditions
 from auctions.committee.forms import add_committee_field
 from auctions.context import AuctionContext
 from auctions.decorators import auction_view
-from auctions.labels import LOT_FIELD_LABELS
+from auctions.lot_fields import LOT_FIELD_LABELS
 from auctions.models import AuctionState, Lot
 from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.actions.undertakings import record_viewing

@@ -34,7 +34,7 @@ def overview(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse
         ctx,
         "auctions/setup/overview.html",
         reloads=True,
-        circular=texts.circular_text(auction, auction.lots.all()) if auction.announced_at else "",
+        circular=texts.circular(auction).body if auction.announced_at else "",
         **decisions_context(request, ctx, auction.decisions.all()),
         **_monitor_context(request, ctx),
     )

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from cryptography.exceptions import InvalidTag
 
-from auctions.bidding.actions.decisions import BID_DECISIONS, LOT_DECISIONS, check_choice
+from auctions.bidding.decision_checks import BID_DECISIONS, LOT_DECISIONS, check_choice
 from auctions.case import DecisionChoice, DecisionKind, choices_in_force, with_choices
 from auctions.models import Auction
 from auctions.rules.case_format import CaseData

@@ -9,7 +9,8 @@ from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
 from auctions import preconditions
-from auctions.bidding.actions.decisions import BID_DECISIONS, adopt_choices
+from auctions.bidding.actions.decisions import adopt_choices
+from auctions.bidding.decision_checks import BID_DECISIONS
 from auctions.committee.forms import add_committee_field
 from auctions.committee.queries import open_questions
 from auctions.context import AuctionContext

@@ -87,16 +87,8 @@ def _notify_everyone(
 ) -> None:
     parties = auction.parties.filter(is_admitted=True)
     if earlier:
-        bodies = {party: notice_texts.restatement_text(party, statement, earlier) for party in parties}
-        notify_each(auction, "restated", "The result has been restated", bodies)
+        notify_each(auction, {party: notice_texts.restated(party, statement, earlier) for party in parties})
     else:
-        notify_each(
-            auction,
-            "award",
-            "You have won: your new contracts",
-            notice_texts.award_texts(awards, statement),
-        )
-        bodies = {party: notice_texts.result_text(party, statement) for party in parties}
-        notify_each(auction, "result", "The result of the auction", bodies)
-    subject = f"The waterfall report has been {'restated' if earlier else 'released'}"
-    notify_house(auction, Role.COMMITTEE, "result", subject, notice_texts.lot_outcomes_text(statement))
+        notify_each(auction, notice_texts.award_messages(awards, statement))
+        notify_each(auction, {party: notice_texts.result(party, statement) for party in parties})
+    notify_house(auction, Role.COMMITTEE, notice_texts.report_issued(statement, is_restatement=bool(earlier)))

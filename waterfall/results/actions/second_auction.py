@@ -5,6 +5,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions.locks import lock_default_as_manager
+from auctions.lot_fields import CopyTo, copied_values
 from auctions.models import Auction, Lot, LotTerm, Party
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.setup.actions.lots import draft_auction
@@ -13,14 +14,9 @@ from dmsite.errors import Conflict
 from dmsite.records import audit
 from members.models import User
 from waterfall.cases import latest_statement
-from waterfall.drills import robots
 from waterfall.ledger.queries import lots_to_repeat
+from waterfall.models import Robot
 from waterfall.rules.result_format import LotResult
-
-_COPIED_LOT_FIELDS = (
-    "code", "name", "currency", "fx", "discloses_margin", "group", "coverage", "min_size", "max_bids",
-    "juniorization", "criteria", "modifications", "slice_of", "rates", "reviewed_lookalikes",
-)  # fmt: skip
 
 
 @transaction.atomic
@@ -35,7 +31,7 @@ def start_second_auction(first: Auction, *, by: User) -> Auction:
     parties = _copy_parties(first, second)
     for lot in lots:
         _copy_lot(lot, statement.result["lots"][lot.code], second, parties)
-    robots.copy_robots(parties)
+    _copy_robots(parties)
     sync_parties_with_register(second)
     audit.record("auction.repeated", second, by=by, first=first.pk, lots=[lot.code for lot in lots])
     return second
@@ -55,6 +51,15 @@ def _copy_parties(first: Auction, second: Auction) -> dict[int, Party]:
     return copies
 
 
+def _copy_robots(parties: dict[int, Party]) -> None:
+    """In a drill, each robot bids again as soon as the second auction opens. A real auction has none."""
+    robots = list(Robot.objects.filter(party__in=list(parties)))
+    for robot in robots:
+        robot.pk, robot.party = None, parties[robot.party_id]
+        robot.moves_at = None if robot.habit == Robot.Strategy.ABSENT else 0
+    Robot.objects.bulk_create(robots)
+
+
 def _copy_lot(old: Lot, outcome: LotResult, second: Auction, parties: dict[int, Party]) -> None:
     unsold = money.difference("100", outcome["sold"])
 
@@ -65,7 +70,7 @@ def _copy_lot(old: Lot, outcome: LotResult, second: Auction, parties: dict[int, 
         follows=old,
         margin=scaled(old.margin, second.default.currency),
         mark=scaled(old.mark, old.currency),
-        **{name: getattr(old, name) for name in _COPIED_LOT_FIELDS},
+        **copied_values(old, CopyTo.SECOND_AUCTION),
     )
     lot.encrypt_limits(**{name: scaled(Decimal(price), old.currency) for name, price in old.limits().items()})
     lot.save()

@@ -1,0 +1,87 @@
+"""Every kind of notice, with its subject. Its text is a function in `texts.py`."""
+
+from enum import Enum, unique
+from typing import NamedTuple
+
+
+@unique
+class NoticeKind(Enum):
+    """The code that is stored as `Notice.kind`, which related kinds share, and the subject.
+
+    The subject is sent by mail, so it must hold no figure and nothing about the lots.
+    """
+
+    # The auction's timetable
+    CIRCULAR = "circular", "Auction announcement circular"
+    OPENED = "opened", "Bidding is open"
+    REMINDER = "reminder", "Reminder: you are short of your requirement"
+    CLOSED = "closed", "Bidding has closed"
+    ABANDONED = "abandoned", "The auction has been abandoned"
+    MESSAGE = "message", "A message from the clearing house"
+
+    # A new version of the specifications
+    SPECIFICATIONS_CORRECTED = "changed", "The specifications have been corrected"
+    CLOSE_POSTPONED = "changed", "The close has been postponed"
+    CLOSE_BROUGHT_FORWARD = "changed", "The close has been brought forward"
+    CLOCK_STARTED = "changed", "The clock has started"
+    TRADE_DATE_DELAYED = "changed", "A trade date has been delayed"
+    LOT_WITHDRAWN = "changed", "A lot has been withdrawn"
+    CONTRACTS_WITHDRAWN = "changed", "Contracts have been withdrawn from a lot"
+    CONTRACTS_ADDED = "changed", "Contracts have been added to a lot"
+    ATTACHMENTS_CHANGED = "changed", "A lot's attachments have changed"
+
+    # One party's terms
+    REQUIREMENT = "requirement", "Your minimum bid requirement"
+    TERMS_CHANGED = "terms", "Your terms have changed"
+    EXCUSAL_REQUESTED = "request", "A firm asks to be excused"
+    EXCUSAL_ANSWERED = "excusal", "Your request for excusal is {answer}"
+    TRANSFER_OFFERED = "transfer", "An affiliate asks you to bid in its place"
+    TRANSFER_ANSWERED = "transfer", "The transfer is {answer}"
+    TRANSFER_LAPSED = "transfer", "Your affiliate cannot bid for you"
+    MARGIN_CALLED = "margin", "Additional margin is a condition of bidding"
+    MARGIN_CALL_LIFTED = "margin", "The call for additional margin is lifted"
+
+    # Direct customers
+    INVITATION = "invitation", "You are invited to an auction"
+    CLEARING_REQUESTED = "customer", "Will you clear for your customer?"
+    DEPOSIT_RETURNED = "deposit", "Your deposit is returned"
+
+    # Bids
+    ENTRY_MADE = "request", "Bids entered for a firm await approval"
+    ENTRY_APPROVED = "entry", "Your receipt for bids sent outside the portal"
+    ENTRY_REFUSED = "entry", "Bids sent outside the portal were not entered"
+    MISTAKE_REPORTED = "request", "A firm reports a mistake"
+    MISTAKE_ANSWERED = "mistake", "The clearing house has answered your report of a mistake"
+    RULING = "ruling", "A ruling of the clearing house"
+
+    # The committee
+    ADVICE_REQUESTED = "question", "Your advice is asked on {topic}"
+
+    # The result
+    LOTS_CLEARED = "cleared", "The lots are cleared and await your decision"
+    PROPOSAL = "proposal", "A {what} awaits its release"
+    AWARD = "award", "You have won: your new contracts"
+    RESULT = "result", "The result of the auction"
+    RESTATED = "restated", "The result has been restated"
+    REPORT_ISSUED = "result", "The waterfall report has been {verb}"
+    CONCLUDED = "concluded", "The default is concluded"
+
+    def __init__(self, code: str, subject: str) -> None:
+        self.code = code
+        self.subject = subject
+
+    def message(self, *paragraphs: str, **subject_fields: str) -> "Message":
+        """Empty paragraphs are left out. `subject_fields` fill the subject's placeholders."""
+        return Message(self, self.subject.format(**subject_fields), "\n\n".join(filter(None, paragraphs)))
+
+
+class Message(NamedTuple):
+    """A notice before it is addressed."""
+
+    kind: NoticeKind
+    subject: str
+    body: str
+
+
+PRINTED_NOTICES = (NoticeKind.CIRCULAR.code, NoticeKind.REQUIREMENT.code)
+"""The codes of the notices that also have a PDF."""
