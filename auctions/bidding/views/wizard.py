@@ -181,4 +181,4 @@ class BidWizard(ABC):
 
     def page(self, name: str, status: int = 200, **context: Any) -> HttpResponse:
         context = {"bidder": self.party, "address": self.address, **self._shown, **self.context(), **context}
-        return render_auction_page(self.request, self.ctx, f"auctions/portal/{name}.html", status, **context)
+        return render_auction_page(self.request, self.ctx, f"auctions/bidding/{name}.html", status, **context)
