@@ -151,7 +151,8 @@ class _MemberRowBuilder:
         if not (member := record.texts.get("id")):
             return
         if member in _RESERVED_IDS:
-            record.refuse("id", f"The id “{member}” is kept for the {member}. Choose another.")
+            payer = "clearing house" if member == "house" else member
+            record.refuse("id", f"The id “{member}” is kept for the {payer}. Choose another.")
         elif (first := self.rows_by_id.setdefault(member, record.number)) != record.number:
             record.refuse("id", f"The id “{member}” is in row {first} too. List each member once.")
 

@@ -47,7 +47,8 @@ def add_committee_field(
             rows=2,
             required=required,
             help_text=format_html(
-                'The terms have the clearing house consult the default committee on {}, and it has not advised. <a href="{}?topic={}">'
+                "The terms have the clearing house consult the default committee on {}, and it has not advised. "
+                '<a href="{}?topic={}">'
                 "Ask it first</a>, or go ahead and give the reason here.",
                 " and on ".join(TOPIC_LABELS[topic] for topic in missing),
                 reverse("ask_committee", args=[auction.pk]),

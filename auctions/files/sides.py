@@ -309,7 +309,8 @@ def _rule_for_two_columns(draft: TableState) -> str:
     if not odd:
         return "side"
     headings = quoted(draft.header.headings[index] for index in (long, short))
-    text = f"A minus sign contradicts its side in {headings}, in {describe_rows(sorted(set(numbers_of_rows(odd))))}. Which decides?"
+    rows = describe_rows(sorted(set(numbers_of_rows(odd))))
+    text = f"A minus sign contradicts its side in {headings}, in {rows}. Which decides?"
     options = [("side", "The column: ignore any minus"), ("both", "Both: a minus reverses the side")]
     return draft.questions.ask("signs:long and short", text, options)
 

@@ -94,14 +94,14 @@ def _render_spec(spec: str) -> str:
     # Ids must differ between the charts of one page, and the content security policy allows no style.
     own = hashlib.sha256(spec.encode()).hexdigest()[:8]
 
-    def mended(tag: re.Match[str]) -> str:
+    def fixed(tag: re.Match[str]) -> str:
         return re.sub(
             r'(id="|url\(#)clip',
             rf"\1clip{own}-",
             re.sub(r' (style|role|aria-roledescription)="[^"]*"', "", tag[0]),
         )
 
-    return re.sub(r"<[^>]+>", mended, picture)
+    return re.sub(r"<[^>]+>", fixed, picture)
 
 
 def warm_up() -> None:

@@ -21,7 +21,7 @@ from auctions.models import (
 )
 from auctions.notices.actions import send_message
 from auctions.parties.actions import customers, margin_calls, terms
-from auctions.portfolio.actions import lot_builder
+from auctions.portfolio.actions import lookalikes, lot_builder
 from auctions.setup.actions import lifecycle, lots, withdrawals
 from dmsite.db import clock
 from dmsite.errors import Conflict
@@ -175,6 +175,7 @@ ACTIONS = {
     "save a scenario": ({CLOSED}, ANY, manage(save_scenario, auction, choices=[], name="One")),
     "remove a scenario": ({CLOSED}, ANY, manage(remove_scenario, row(Scenario, auction=auction))),
     "build lots": ({DRAFT}, ANY, manage(lot_builder.build_lots, auction)),
+    "review look-alike rows": ({DRAFT}, ANY, manage(lookalikes.review_lookalikes, lot, shown="")),
     "slice a lot": ({DRAFT}, ANY, manage(lot_builder.slice_lot, lot, parts=2)),
     "make an excused lot": (
         {DRAFT},

@@ -25,7 +25,7 @@ BACKGROUND = {"HX-Request": "true", "X-Background": "1"}
 CAN_WAIT = BACKGROUND | {"X-Can-Wait": "1"}
 BOOK = """
 from auctions.models import Auction
-from waterfall.queries.cases import current_case
+from waterfall.cases import current_case
 result = current_case(Auction.objects.get())["bids"]
 """
 

@@ -78,7 +78,7 @@ def running_site(mode, firms, *, with_bids=False):
     with Stack(mode, DJANGO_SETTINGS_MODULE="tests.benchmarks.settings") as stack, ExitStack() as cleanup:
         stack.start()
         staged = stack.python(
-            f"from tests.benchmarks.seed import stage; result = stage({firms}, {LOTS}, with_bids={with_bids})"
+            f"from tests.benchmarks.seed import seed_auction; result = seed_auction({firms}, {LOTS}, with_bids={with_bids})"
         )
         site = BenchmarkSite(stack, firms, staged, cleanup)
         site.wait_until_idle()

@@ -45,7 +45,7 @@ def test_an_outage_is_json_in_the_api(strict):
     assert "database is not answering" in answer.json()["detail"]
 
 
-def test_the_page_for_a_error_needs_no_database(rf, django_db_blocker):
+def test_the_page_for_an_error_needs_no_database(rf, django_db_blocker):
     with django_db_blocker.block():
         page = error_views.server_error(rf.post("/", {"cash": "3,000,000"}, headers=OURS))
     assert page.status_code == 500

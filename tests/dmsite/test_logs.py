@@ -9,7 +9,7 @@ from dmsite.web.logs import JsonFormatter
 
 @pytest.mark.django_db
 @pytest.mark.urls("tests.dmsite.error_urls")
-def test_a_error_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplog):
+def test_an_error_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplog):
     caplog.set_level(logging.INFO, "dmsite")
     client = Client(raise_request_exception=False)
     client.post("/error/SECRET/?q=SECRET", {"price": "SECRET"})

@@ -8,19 +8,20 @@ from tests.stack.test_start_up import refusal
 
 FILL = """
 from django.contrib.sessions.backends.db import SessionStore
-from dmsite import audit, keys, startup
-startup.prepare()
+from dmsite.conf import startup
+from dmsite.records import audit, keys
+startup.prepare_database()
 SessionStore().create()
 key = keys.new_wrapped_key()
-sealed = keys.Seal(key).encrypt("a secret", "label")
+sealed = keys.Cipher(key).encrypt("a secret", "label")
 audit.record("test.sealed", None, by="test", key=key.hex(), sealed=sealed.hex())
 """
 READ = """
 import json
-from dmsite import audit, keys
+from dmsite.records import audit, keys
 from dmsite.models import AuditEntry
 details = json.loads(AuditEntry.objects.get().details)
-opened = keys.Seal(bytes.fromhex(details["key"])).open(bytes.fromhex(details["sealed"]), "label")
+opened = keys.Cipher(bytes.fromhex(details["key"])).decrypt(bytes.fromhex(details["sealed"]), "label")
 result = [opened, audit.record("test.after", None, by="test").number]
 """
 

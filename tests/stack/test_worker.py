@@ -94,7 +94,8 @@ def test_a_form_is_kept_through_a_database_outage(production):
 
 WRITE_TWICE = """
 from django.db import IntegrityError, transaction
-from dmsite import audit, prepared
+from dmsite import prepared
+from dmsite.records import audit
 result = []
 for twice in (True, False, True, False):
     try:
@@ -108,7 +109,7 @@ for twice in (True, False, True, False):
 """
 
 
-def test_a_error_in_writes_sent_together_is_raised_undoes_them_all_and_spoils_no_later_write(production):
+def test_an_error_in_writes_sent_together_is_raised_undoes_them_all_and_spoils_no_later_write(production):
     assert production.python(WRITE_TWICE) == ["refused", 0, 1, "refused", 1, 2]
 
 
@@ -118,7 +119,9 @@ def test_two_workers_send_each_mail_once(new_stack, mail_server):
     for worker in [stack.worker.start(wait=False), stack.part("worker", ready="Working").start(wait=False)]:
         worker.wait_until_ready()
     addresses = [f"trader{number:02}@test.example" for number in range(30)]
-    stack.python(f"from dmsite import mail; mail.queue((to, 'Notice', 'A link') for to in {addresses})")
+    stack.python(
+        f"from dmsite.records import mail; mail.queue_mail((to, 'Notice', 'A link') for to in {addresses})"
+    )
     stack.wait_until(lambda: not stack.sql("SELECT 1 FROM dmsite_mail WHERE sent_at IS NULL"), "the mail")
     assert mail_server.recipients() == addresses
 

@@ -178,7 +178,7 @@ def test_an_old_page_never_overwrites_a_colleagues_bids_silently(house, step):
     assert stored_bids(house, "A")[0]["cash"] == "111"
 
 
-def test_correcting_a_error_does_not_hide_that_the_form_is_old(house):
+def test_correcting_an_error_does_not_hide_that_the_form_is_old(house):
     form = get_page(house, "A", "bid_form")
     house.submit("A", bid(1, 50, -800))
     invalid = submit_form(form, bid_row_fields(1, "25", "", "111"), step="review")

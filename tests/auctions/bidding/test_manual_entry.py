@@ -126,7 +126,7 @@ def test_an_entry_is_refused_out_of_time_out_of_turn_or_against_the_rules(house)
             enter(house, received_at=moment)
     with pytest.raises(Conflict, match="made a later submission"):
         enter(house, received_at=opens_at)
-    with pytest.raises(Refused, match="most is 100%"):
+    with pytest.raises(Refused, match="maximum is 100%"):
         enter(house, bid(1, 60, 1), bid(1, 60, 1))
     with pytest.raises(PermissionDenied):
         enter(house, by=house.traders["A"])

@@ -32,7 +32,7 @@ def test_the_list_filters_and_sorts(house):
 
 
 @pytest.mark.parametrize("query", ["where=99999", "column=nothing", "value=London", "currency=%00"])
-def test_a_filter_with_a_error_chooses_nothing(house, query):
+def test_a_filter_with_an_error_chooses_nothing(house, query):
     address = house.url("remove_positions", query=f"{query}&take=all")
     assert submit_form(house.console(), address, reason="A slip").status_code == 409
     assert listed(house, query) == []

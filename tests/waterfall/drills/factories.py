@@ -8,7 +8,7 @@ from tests.api.client import ApiClient
 from waterfall.cases import latest_statement
 from waterfall.drills.from_case import start_from_case
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 NAMES = sorted(path.stem for path in CASES.glob("*.json") if "." not in path.stem)
 
 

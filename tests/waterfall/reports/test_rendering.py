@@ -103,7 +103,8 @@ def test_two_who_ask_at_once_share_one_rendering_which_holds_up_no_writer(transa
 def test_loading_the_site_and_the_scheduler_loads_no_renderer():
     """The server forks after that, and a renderer's threads would not survive."""
     script = (
-        "import sys, django; django.setup(); import dmsite.urls; from dmsite import scheduler; scheduler.steps(slow=True);"
+        "import sys, django; django.setup(); import dmsite.urls; "
+        "from dmsite.runtime import scheduler; scheduler.load_jobs(slow=True);"
         "print([name for name in ('typst', 'vl_convert') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

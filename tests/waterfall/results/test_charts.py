@@ -58,7 +58,7 @@ def test_a_name_stays_text_and_no_style_is_inline():
 @pytest.mark.parametrize("prices", [[], [-5] * 12])
 def test_every_chart_is_valid_vega_lite_with_or_without_bids(prices, monkeypatch):
     specs, draw = [], drawing._render_spec
-    monkeypatch.setattr(drawing, "_drawn", lambda spec: specs.append(json.loads(spec)) or draw(spec))
+    monkeypatch.setattr(drawing, "_render_spec", lambda spec: specs.append(json.loads(spec)) or draw(spec))
     outcome = outcome_of(prices) if prices else outcome_of([-5], size="101")
     curve = rules.loss_by_fill(outcome.case, "1", {"1": Decimal(-4)})
     for svg in (

@@ -15,7 +15,7 @@ from tests.auctions.factories import House, bid
 from tests.members.factories import sign_in
 from waterfall.models import Result
 
-CHECKOUT = Path(__file__).parents[2]
+CHECKOUT = Path(__file__).parents[3]
 
 
 @pytest.fixture
