@@ -23,7 +23,7 @@ class Party(FirmFinancials):
     fund_used = ExactField(default=Decimal(0))
     assessment_used = ExactField(default=Decimal(0))
     transfers_to = models.ForeignKey("self", models.SET_NULL, null=True, related_name="transferors")
-    # Extra margin that it must post before its bids count [ICSG and ICEU 2.8].
+    # Additional margin that it must post before its bids count [ICSG and ICEU 2.8].
     margin_due = ExactField(null=True)
 
     # A direct customer's way in [2.6]. A member is admitted from the start.

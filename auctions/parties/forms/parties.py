@@ -81,7 +81,7 @@ class RulingForm(Form):
 
 
 class MarginCallForm(RulingForm):
-    amount = AmountField(label="Extra margin", positive=True)
+    amount = AmountField(label="Additional margin", positive=True)
     field_order = ["amount"]
 
 

@@ -189,7 +189,7 @@ def call_margin(request: AuthenticatedRequest, ctx: AuctionContext, party_id: in
         MarginCallForm(post_data(request), currency=ctx.auction.default.currency),
         partial(margin_calls.call_margin, firm, by=request.user),
         precondition=preconditions.call_margin,
-        title=f"Call extra margin from {firm}",
+        title=f"Call additional margin from {firm}",
         intro="Its bids count for nothing until you record that the margin has come in. Its requirement stands.",
         submit="Call the margin",
         done="The margin is called, and the firm has been told.",
