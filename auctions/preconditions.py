@@ -1,7 +1,9 @@
 """When each action is available. A precondition gives the reason why not, or "". Pages and actions share them."""
 
+import inspect
 from collections.abc import Callable
 from datetime import datetime
+from functools import cache
 
 from django.utils import timezone
 
@@ -164,7 +166,7 @@ def lift_margin_call(auction: Auction, now: datetime) -> str:
 
 def _no_margin_calls(auction: Auction) -> str:
     return _require_rulebook_option(
-        auction.rulebook.margin_before_bidding, auction, "extra margin as a condition of bidding"
+        auction.rulebook.margin_before_bidding, auction, "additional margin as a condition of bidding"
     )
 
 
@@ -178,14 +180,27 @@ enter_for_firm = _only_in_states(
 )
 
 
+class UnknownPrecondition(Exception):
+    """Not a KeyError, which a template would take for a missing value and so hide the button."""
+
+
+@cache
+def find_precondition(name: str) -> Precondition:
+    """A precondition is a public function of this module that takes `(auction, now)`."""
+    found = None if name.startswith("_") else globals().get(name)
+    if not inspect.isfunction(found) or list(inspect.signature(found).parameters) != ["auction", "now"]:
+        raise UnknownPrecondition(f"There is no precondition named {name!r}.")
+    return found
+
+
 class AvailableActions:
-    """For templates: `can.postpone` is true while that precondition is open."""
+    """For templates: `can.postpone` is true while that precondition is met."""
 
     def __init__(self, auction: Auction, now: datetime) -> None:
         self._auction, self._now = auction, now
 
     def __getitem__(self, name: str) -> bool:
-        return not globals()[name](self._auction, self._now)
+        return not find_precondition(name)(self._auction, self._now)
 
 
 def check_precondition(precondition: Precondition, auction: Auction, now: datetime) -> None:

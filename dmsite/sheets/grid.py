@@ -78,4 +78,4 @@ def trimmed(text: str) -> str:
 
 
 def error_cell(text: str) -> InvalidCell:
-    return InvalidCell(text, f"The cell holds the error {text}. Mend the formula, or type the value.")
+    return InvalidCell(text, f"The cell holds the error {text}. Fix the formula, or type the value.")

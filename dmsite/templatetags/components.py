@@ -1,6 +1,7 @@
 """Tags for the parts that many pages share."""
 
 from datetime import datetime, timedelta
+from urllib.parse import quote, urlencode
 
 from django import template
 from django.http import HttpRequest
@@ -81,3 +82,31 @@ def downloads(what: str, name: str, *args: object, query: str = "") -> str:
         link,
         ((reverse(name, args=[*args, kind]), query, kind.upper(), what) for kind in ("csv", "xlsx")),
     )
+
+
+@register.inclusion_tag("waterfall/results/parts/formats.html", takes_context=True)
+def statement_downloads(
+    context: template.Context, what: str, name: str, first: str, version: int = 0, primary: bool = False
+) -> dict[str, object]:
+    """Two buttons for a released file: its `first` format, and XLSX. `version` overrides the page's."""
+    args = [context["auction"].pk, version or context["version"]]
+    return {
+        "what": what,
+        "first": first,
+        "primary": primary,
+        "first_address": reverse(name, args=[*args, first]),
+        "xlsx_address": reverse(name, args=[*args, "xlsx"]),
+    }
+
+
+@register.inclusion_tag("parts/post_button.html")
+def post_button(label: str, name: str, *args: object, css: str = "", what: str = "") -> dict[str, object]:
+    """A form of one button that posts to a route. Screen readers hear `what` after the label."""
+    return {"label": label, "address": reverse(name, args=args), "css": css, "what": what}
+
+
+@register.simple_tag(takes_context=True)
+def why_link(context: template.Context, figure: str, query: str = "", **subject: object) -> str:
+    """A figure that links to its explanation. The page's `why` is the address, up to `?` or `&`."""
+    about = urlencode(subject, quote_via=quote)
+    return format_html('<a class="why" href="{}{}{}">{}</a>', context["why"], query, about, figure)

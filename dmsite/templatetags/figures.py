@@ -45,6 +45,14 @@ def in_words(value: Number, currency: str) -> str:
 
 
 @register.filter
+def winners_payment(value: Number, currency: str) -> str:
+    """Follows the word "winners": "receive USD 3,000,000.00"."""
+    if value is None or value == "":
+        return EMPTY_CELL
+    return money.format_payment(value, currency, pays="pay", receives="receive")
+
+
+@register.filter
 def percent(size: Decimal | int | str | None) -> str:
     return EMPTY_CELL if size is None or size == "" else money.format_percent(size)
 

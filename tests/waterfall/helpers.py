@@ -37,7 +37,10 @@ class DeskClient:
     def link(self, label):
         """By its label for screen readers, or else by its words."""
         for attributes, inside in re.findall(r"<a ([^>]*)>(.*?)</a>", self.html, re.S):
-            if f'aria-label="{label}"' in attributes or re.sub("<[^>]+>", "", inside) == label:
+            if (
+                f'aria-label="{label}"' in attributes
+                or " ".join(re.sub("<[^>]+>", "", inside).split()) == label
+            ):
                 return self._absolute(re.search(r'href="([^"]*)"', attributes)[1])
         return None
 
@@ -54,7 +57,7 @@ class DeskClient:
 
     def everything(self):
         """This page, its charts and every explanation that it links to, as one text."""
-        addresses = re.findall(r'(?:data-charts hx-get|class="why" href)="([^"]*)"', self.html)
+        addresses = re.findall(r'(?:data-charts\s+hx-get|class="why"\s+href)="([^"]*)"', self.html)
         answers = [self.client.get(self._absolute(address)) for address in dict.fromkeys(addresses)]
         assert [answer.status_code for answer in answers] == [200] * len(answers)
         return html.unescape("\n".join([self.html, *(answer.text for answer in answers)]))
