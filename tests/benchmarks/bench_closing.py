@@ -26,7 +26,7 @@ class Manager:
 
     def send(self, page):
         """Post the page's form. Gives the address to which that leads."""
-        hidden = dict(re.findall(r'<input type="hidden" name="(\w+)" value="([^"]*)"', page.text))
+        hidden = dict(re.findall(r'<input type="hidden"\s+name="(\w+)"\s+value="([^"]*)"', page.text))
         answer = self.browser.post(page.url, hidden, allow_redirects=False)
         assert answer.status_code == 302, answer.text
         return answer.next.url

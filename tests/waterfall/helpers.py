@@ -36,7 +36,7 @@ class DeskClient:
 
     def link(self, label):
         """By its label for screen readers, or else by its words."""
-        for attributes, inside in re.findall(r"<a ([^>]*)>(.*?)</a>", self.html, re.S):
+        for attributes, inside in re.findall(r"<a\s([^>]*)>(.*?)</a>", self.html, re.S):
             if (
                 f'aria-label="{label}"' in attributes
                 or " ".join(re.sub("<[^>]+>", "", inside).split()) == label
