@@ -42,7 +42,7 @@ def test_a_lots_specifications_reach_the_bidders_without_the_houses_own_figures(
     for stated in (
         "Credit",
         "Minimum bid size 5%",
-        "one firm 3",
+        "Maximum number of bids 3",
         "1 Mar 2040",
         "Dealers only",
         "No calls",
