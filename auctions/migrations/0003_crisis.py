@@ -11,6 +11,16 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="auction",
+            name="held_at",
+            field=models.DateTimeField(null=True),
+        ),
+        migrations.AddField(
+            model_name="auction",
+            name="options",
+            field=models.JSONField(default=list),
+        ),
+        migrations.AddField(
             model_name="lot",
             name="reviewed_lookalikes",
             field=models.CharField(blank=True, default="", max_length=64),

@@ -13,6 +13,7 @@ class AuctionState(models.TextChoices):
     DRAFT = "draft"
     ANNOUNCED = "announced"
     OPEN = "open"
+    # Stored only once the book is opened. From the close until then, `Auction.state_at` alone says closed.
     CLOSED = "closed"
     RELEASED = "released"
     ABANDONED = "abandoned"
@@ -31,6 +32,10 @@ class Auction(models.Model):
     # The close before any postponement.
     planned_close = models.DateTimeField(null=True)
     reminded_at = models.DateTimeField(null=True)
+    # Set while the close is held for two managers to decide.
+    held_at = models.DateTimeField(null=True)
+    # The names of the chosen readings of the terms, as in a case's `options`.
+    options = models.JSONField(default=list)
     # Set while a proposal awaits its release. Any change clears it.
     proposed_at = models.DateTimeField(null=True)
     ended_at = models.DateTimeField(null=True)
@@ -75,3 +80,10 @@ class Auction(models.Model):
         if now >= closes_at:
             return AuctionState.CLOSED
         return AuctionState.OPEN if now >= opens_at else AuctionState(self.state)
+
+    def is_sealed_at(self, now: datetime) -> bool:
+        """Whether the close has passed and the book is not yet opened."""
+        return self.state != AuctionState.CLOSED and self.state_at(now) == AuctionState.CLOSED
+
+    def is_held_at(self, now: datetime) -> bool:
+        return self.held_at is not None and self.is_sealed_at(now)

@@ -6,19 +6,19 @@ from django.db import transaction
 
 from auctions import preconditions
 from auctions.book import BidBook
+from auctions.closing.timetable import move_close
 from auctions.committee.actions import require_consulted
 from auctions.committee.queries import announcement_topics
 from auctions.locks import lock_as_manager, lock_auction
 from auctions.models import Auction, AuctionState, Position
 from auctions.notices import texts
 from auctions.notices.actions import notify_all, notify_each
-from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.customers import send_invitation
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements, short_lots
 from auctions.portfolio.actions.positions import return_unsold
 from auctions.rules import CommitteeTopic
-from auctions.setup.actions.specifications import publish_changes, publish_specifications
+from auctions.setup.actions.specifications import publish_specifications
 from auctions.setup.queries.checklist import announcement_checks, blocking_problems
 from dmsite.db import clock
 from dmsite.errors import raise_if_errors, require
@@ -57,10 +57,7 @@ def postpone_close(
     )
     require(closes_at < until <= latest, limits, "until")
     require_consulted(auction, [CommitteeTopic.POSTPONEMENT], by=by, now=now, not_practicable=not_practicable)
-    auction.closes_at, auction.reminded_at = until, None
-    auction.save(update_fields=["closes_at", "reminded_at"])
-    audit.record("close.postponed", auction, by=by, until=until, reason=reason)
-    publish_changes(auction, now, kind=NoticeKind.CLOSE_POSTPONED, reason=reason)
+    move_close(auction, until, by=by, now=now, reason=reason)
 
 
 @transaction.atomic

@@ -1,0 +1,1 @@
+"""The close: moving it, holding it and opening the book."""
