@@ -1,3 +1,5 @@
+import uuid
+
 import django.db.models.deletion
 from django.db import migrations, models
 
@@ -10,6 +12,17 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="WebProcess",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ("name", models.CharField(max_length=300)),
+                ("started_at", models.DateTimeField()),
+                ("reported_at", models.DateTimeField(db_index=True)),
+                ("answered_to", models.DateTimeField()),
+                ("has_ended", models.BooleanField(default=False)),
+            ],
+        ),
         migrations.AddField(
             model_name="auction",
             name="held_at",
@@ -64,6 +77,71 @@ class Migration(migrations.Migration):
             model_name="positionimport",
             name="mapping",
             field=models.TextField(default="{}"),
+        ),
+        migrations.CreateModel(
+            name="MissedSubmission",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("arrived_at", models.DateTimeField()),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[
+                            ("unanswered", "The clearing house could not take it"),
+                            ("late", "It was refused as late"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "party",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="missed_submissions",
+                        to="auctions.party",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["arrived_at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="IntakeIncident",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("gap", "Bids could not be taken"),
+                            ("vanished", "A web process vanished"),
+                            ("clock", "The clocks disagreed"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("began_at", models.DateTimeField()),
+                ("ended_at", models.DateTimeField(db_index=True)),
+                (
+                    "process",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="incidents",
+                        to="auctions.webprocess",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Attachment",

@@ -6,6 +6,7 @@ from auctions.models.decisions import Decision
 from auctions.models.defaults import RESOURCES, Cost, Default
 from auctions.models.documents import Document
 from auctions.models.imports import PositionImport
+from auctions.models.intake import IntakeIncident, MissedSubmission, WebProcess
 from auctions.models.lots import Lot, Specification
 from auctions.models.notices import Notice, Undertaking, Viewing
 from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer
@@ -24,9 +25,11 @@ __all__ = [
     "Default",
     "Document",
     "ExcusalRequest",
+    "IntakeIncident",
     "Lot",
     "LotTerm",
     "ManualEntry",
+    "MissedSubmission",
     "Mistake",
     "Notice",
     "Party",
@@ -38,4 +41,5 @@ __all__ = [
     "Transfer",
     "Undertaking",
     "Viewing",
+    "WebProcess",
 ]
