@@ -8,7 +8,7 @@ from auctions.models.documents import Document
 from auctions.models.imports import PositionImport
 from auctions.models.intake import IntakeIncident, MissedSubmission, WebProcess
 from auctions.models.lots import Lot, Specification
-from auctions.models.notices import Notice, Undertaking, Viewing
+from auctions.models.notices import Notice, NoticeReading, Undertaking, Viewing
 from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer
 from auctions.models.positions import Position
 from auctions.models.requests import RequestStatus
@@ -32,6 +32,7 @@ __all__ = [
     "MissedSubmission",
     "Mistake",
     "Notice",
+    "NoticeReading",
     "Party",
     "Position",
     "PositionImport",

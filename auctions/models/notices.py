@@ -4,13 +4,16 @@ from django.urls import reverse
 from auctions.models.auctions import Auction
 from auctions.models.defaults import Default
 from auctions.models.parties import Party
-from members.models import Role, User
+from members.models import Firm, Role, User
 
 
 class Notice(models.Model):
-    """An entry in a party's inbox, or in that of everyone with a house role."""
+    """An entry in the inbox of a party, of a firm, or of everyone with a house role."""
 
-    auction = models.ForeignKey(Auction, models.PROTECT, related_name="notices")
+    # It belongs to an auction, or to a default, or to neither.
+    auction = models.ForeignKey(Auction, models.PROTECT, null=True, related_name="notices")
+    default = models.ForeignKey(Default, models.PROTECT, null=True, related_name="notices")
+    firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
     party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="notices")
     role = models.CharField(max_length=10, choices=Role, blank=True)
     # The code of a NoticeKind.
@@ -18,7 +21,10 @@ class Notice(models.Model):
     # The subject is mailed, so it holds no figure and nothing of the lots.
     subject = models.TextField()
     body = models.TextField()
+    # The page that a notice outside an auction is about.
+    link = models.TextField(blank=True, default="")
     sent_at = models.DateTimeField()
+    # The first reading by anyone.
     read_at = models.DateTimeField(null=True)
     read_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     log_number = models.PositiveBigIntegerField()
@@ -29,6 +35,21 @@ class Notice(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("notice", args=[self.pk])
+
+    @property
+    def about(self) -> Auction | Default | None:
+        return self.auction or self.default
+
+
+class NoticeReading(models.Model):
+    """One person has read a notice. A notice that was read before these were kept has none."""
+
+    notice = models.ForeignKey(Notice, models.CASCADE, related_name="readings")
+    person = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["notice", "person"], name="one_reading")]
 
 
 class Undertaking(models.Model):

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from auctions import preconditions
 from auctions.locks import lock_as_manager
-from auctions.models import Auction, Notice, Party
+from auctions.models import Auction, Default, Notice, NoticeReading, Party
 from auctions.notices import texts
 from auctions.notices.kinds import Message
 from dmsite.db import clock
@@ -17,17 +17,7 @@ from members.models import Firm, Role, User
 
 
 def notify_each(auction: Auction, messages: Mapping[Party, Message]) -> None:
-    notices = _create_notices(
-        auction, [(Notice(party=party), message) for party, message in messages.items()]
-    )
-    if settings.SENDS_MAIL:
-        addresses = _addresses_by_firm(party.firm_id for party in messages)
-        _queue_notice_mail(
-            (address, notice)
-            for notice in notices
-            if notice.party
-            for address in addresses[notice.party.firm_id]
-        )
+    _send(auction.default, [(Notice(auction=auction, party=party), text) for party, text in messages.items()])
 
 
 def notify(party: Party, message: Message) -> None:
@@ -40,11 +30,31 @@ def notify_all(auction: Auction, message: Message) -> None:
 
 
 def notify_house(auction: Auction, role: Role, message: Message) -> None:
-    (notice,) = _create_notices(auction, [(Notice(role=role), message)])
-    if settings.SENDS_MAIL:
-        _queue_notice_mail(
-            (person.email, notice) for person in User.objects.filter(role=role, is_active=True, drill=None)
-        )
+    _send(auction.default, [(Notice(auction=auction, role=role), message)])
+
+
+def notify_firms(messages: Mapping[Firm, Message], *, default: Default | None = None, link: str = "") -> None:
+    """Notify firms of something outside any auction. `link` is the path of the page that it is about."""
+    _send(default, [(Notice(default=default, firm=firm, link=link), text) for firm, text in messages.items()])
+
+
+def notify_by_code(default: Default, messages: Mapping[str, Message], *, link: str = "") -> None:
+    """As `notify_firms`, by the firms' ids. It also reaches a drill's made-up parties, which have no firm."""
+    if not default.is_drill:
+        firms = Firm.objects.filter(code__in=messages)
+        notify_firms({firm: messages[firm.code] for firm in firms}, default=default, link=link)
+        return
+    parties = Party.objects.filter(auction__default=default, auction__announced_at__isnull=False)
+    latest = {party.code: party for party in parties.filter(code__in=messages).order_by("auction")}
+    _send(
+        default,
+        [(Notice(default=default, party=party, link=link), messages[code]) for code, party in latest.items()],
+    )
+
+
+def notify_staff(role: Role, message: Message, *, default: Default | None = None, link: str = "") -> None:
+    """Notify everyone with a house role of something outside any auction."""
+    _send(default, [(Notice(default=default, role=role, link=link), message)])
 
 
 @transaction.atomic
@@ -54,19 +64,40 @@ def send_message(auction: Auction, *, by: User, text: str) -> None:
     notify_all(auction, texts.message_to_all(text))
 
 
+@transaction.atomic
 def mark_read(notice: Notice, *, by: User) -> None:
-    if Notice.objects.filter(pk=notice.pk, read_at=None).update(read_at=clock.now(), read_by=by):
-        notice.refresh_from_db(fields=["read_at", "read_by"])
+    now = clock.now()
+    is_first = Notice.objects.filter(pk=notice.pk, read_at=None).update(read_at=now, read_by=by)
+    # A notice that was read before readings were kept has none, and stays read for the whole firm.
+    if is_first or notice.readings.exists():
+        NoticeReading.objects.bulk_create(
+            [NoticeReading(notice=notice, person=by, at=now)], ignore_conflicts=True
+        )
+    notice.refresh_from_db(fields=["read_at", "read_by"])
 
 
-def _create_notices(auction: Auction, addressed: list[tuple[Notice, Message]]) -> list[Notice]:
+def _send(default: Default | None, addressed: list[tuple[Notice, Message]]) -> None:
     now, head = clock.now(), audit.current_head()
-    prefix = "DRILL: " if auction.default.is_drill else ""
+    prefix = "DRILL: " if default and default.is_drill else ""
     for notice, message in addressed:
-        notice.auction, notice.sent_at = auction, now
         notice.kind, notice.subject, notice.body = message.kind.code, prefix + message.subject, message.body
-        notice.log_number, notice.log_hash = head.number, head.hash
-    return Notice.objects.bulk_create(notice for notice, _ in addressed)
+        notice.sent_at, notice.log_number, notice.log_hash = now, head.number, head.hash
+    notices = Notice.objects.bulk_create(notice for notice, _ in addressed)
+    if settings.SENDS_MAIL:
+        by_firm = _addresses_by_firm(map(_firm_id, notices))
+        _queue_notice_mail(
+            (address, notice)
+            for notice in notices
+            for address in (_staff_addresses(notice.role) if notice.role else by_firm[_firm_id(notice)])
+        )
+
+
+def _firm_id(notice: Notice) -> int | None:
+    return notice.party.firm_id if notice.party else notice.firm_id
+
+
+def _staff_addresses(role: str) -> Iterable[str]:
+    return User.objects.filter(role=role, is_active=True, drill=None).values_list("email", flat=True)
 
 
 def _addresses_by_firm(firm_ids: Iterable[int | None]) -> dict[int | None, set[str]]:

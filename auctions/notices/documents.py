@@ -60,11 +60,16 @@ def notice_document(notice: Notice) -> DocumentSpec:
     if notice.kind == NoticeKind.CIRCULAR.code:
         # The circular names no recipient, so all who were notified together share one PDF.
         return DocumentSpec(
-            notice.auction, f"circular-{notice.log_number}.pdf", "Circular", lambda: _circular(notice)
+            _auction(notice), f"circular-{notice.log_number}.pdf", "Circular", lambda: _circular(notice)
         )
     return DocumentSpec(
-        notice.auction, f"requirement-{notice.pk}.pdf", "Requirement notice", lambda: _requirement(notice)
+        _auction(notice), f"requirement-{notice.pk}.pdf", "Requirement notice", lambda: _requirement(notice)
     )
+
+
+def _auction(notice: Notice) -> Auction:
+    assert notice.auction is not None, "Only an auction's notices are printed."
+    return notice.auction
 
 
 def _circular(notice: Notice) -> bytes:
@@ -84,12 +89,14 @@ def _circular(notice: Notice) -> bytes:
         _audit_footnote(notice, "Any later change is published as a new version of the specifications."),
     ]
     title = NoticeKind.CIRCULAR.subject
-    return render_auction_pdf(notice.auction, title, readers=_PARTICIPANTS, at=notice.sent_at, blocks=blocks)
+    return render_auction_pdf(
+        _auction(notice), title, readers=_PARTICIPANTS, at=notice.sent_at, blocks=blocks
+    )
 
 
 def _requirement(notice: Notice) -> bytes:
     assert notice.party is not None
-    party, cite = notice.party, notice.auction.rulebook.paragraphs
+    party, cite = notice.party, _auction(notice).rulebook.paragraphs
     blocks = [
         pdf.labelled_values([("To", party.name), ("Participant's id", party.code), *_timetable(notice)]),
         pdf.heading("Your requirement"),
@@ -104,7 +111,7 @@ def _requirement(notice: Notice) -> bytes:
         ),
     ]
     title, readers = "Notice of minimum bid requirement", f"Confidential. For {party.name} alone."
-    return render_auction_pdf(notice.auction, title, readers=readers, at=notice.sent_at, blocks=blocks)
+    return render_auction_pdf(_auction(notice), title, readers=readers, at=notice.sent_at, blocks=blocks)
 
 
 def _table_or_paragraph(paragraph: str) -> pdf.Block:
@@ -117,7 +124,7 @@ def _table_or_paragraph(paragraph: str) -> pdf.Block:
 
 
 def _timetable(notice: Notice) -> list[tuple[str, str]]:
-    version = notice.auction.specifications.filter(published_at__lte=notice.sent_at).latest("version")
+    version = _auction(notice).specifications.filter(published_at__lte=notice.sent_at).latest("version")
     return [*_terms_and_times(version), ("Specifications", f"Version {version.version}")]
 
 

@@ -1,6 +1,6 @@
 from django import template
 
-from auctions.notices.queries import notices_for
+from auctions.notices.queries import unread_notices_of
 from members.models import User
 
 register = template.Library()
@@ -8,4 +8,4 @@ register = template.Library()
 
 @register.simple_tag
 def unread_notices(user: User) -> int:
-    return notices_for(user).filter(read_at=None).count()
+    return unread_notices_of(user).count()

@@ -11,7 +11,7 @@ from auctions.committee.queries import open_questions
 from auctions.context import AuctionContext
 from auctions.labels import TOPIC_LABELS
 from auctions.models import Auction, AuctionState, Cost, Default, Party, Position, RequestStatus, Transfer
-from auctions.notices.queries import notices_for
+from auctions.notices.queries import unread_notices_of
 from auctions.parties.queries.parties import pending_requests
 from auctions.permissions import parties_of, visible_auctions
 from auctions.rules import CommitteeTopic
@@ -179,10 +179,8 @@ def _firm_requests(user: User, now: datetime) -> Iterator[DashboardItem]:
 
 def _unread_results(user: User) -> Iterator[DashboardItem]:
     """Unread result notices, which may list contracts to book and a charge to pay."""
-    unread = notices_for(user).filter(
-        kind__in=["result", "restated"], read_at=None, auction__default__is_drill=False
-    )
+    unread = unread_notices_of(user).filter(kind__in=["result", "restated"], auction__default__is_drill=False)
     for notice in unread:
         text = "The result has been restated." if notice.kind == "restated" else "The result is out."
-        text += " Nobody at your firm has read its notice."
+        text += " You have not read its notice."
         yield DashboardItem("Result", "warning", str(notice.auction), text, notice.get_absolute_url(), "Read")

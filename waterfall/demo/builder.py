@@ -12,7 +12,7 @@ from auctions.committee.queries import announcement_topics, unconsulted_topics
 from auctions.labels import TOPIC_LABELS
 from auctions.models import Advice, Auction, Default, Lot, Party
 from auctions.notices.actions import mark_read
-from auctions.notices.queries import notices_for
+from auctions.notices.queries import unread_notices_of
 from auctions.parties.actions import customers, undertakings
 from auctions.portfolio.actions import positions
 from auctions.portfolio.actions.imports import import_file
@@ -86,7 +86,7 @@ class DemoBuilder:
 
     def read_inboxes(self) -> None:
         for person in active_users().filter(email__in=[each.email for each in participants.PEOPLE]):
-            for notice in notices_for(person).filter(read_at=None):
+            for notice in unread_notices_of(person):
                 mark_read(notice, by=person)
 
     def declare(

@@ -57,4 +57,4 @@ def _stored_heads() -> Iterator[KnownHead]:
         yield audit.AuditHead(number, its_hash), f"receipt {receipt}"
     notices = Notice.objects.order_by().values_list("auction", "log_number", "log_hash").distinct()
     for auction, number, its_hash in notices:
-        yield audit.AuditHead(number, its_hash), f"a notice of auction {auction}"
+        yield audit.AuditHead(number, its_hash), f"a notice of auction {auction}" if auction else "a notice"

@@ -10,7 +10,7 @@ from auctions import preconditions
 from auctions.context import AuctionContext
 from auctions.decorators import auction_view, redirect_to_undertaking
 from auctions.notices import actions
-from auctions.notices.queries import notices_for
+from auctions.notices.queries import inbox_of, notices_for
 from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.actions.undertakings import record_viewing
 from auctions.permissions import needs_undertaking
@@ -30,7 +30,7 @@ INBOX_ROLES = (Role.MANAGER, Role.COMMITTEE, Role.TRADER, Role.VIEWER)
 @role_required(*INBOX_ROLES)
 def inbox(request: AuthenticatedRequest) -> HttpResponse:
     rows = paginate(
-        request, notices_for(request.user), search=["subject"], sorts=["sent_at", "subject", "read_at"]
+        request, inbox_of(request.user), search=["subject"], sorts=["sent_at", "subject", "read_at"]
     )
     return render(
         request, "auctions/notices/inbox.html", {"rows": rows, "news": access_news(request.user)[:10]}
@@ -40,9 +40,9 @@ def inbox(request: AuthenticatedRequest) -> HttpResponse:
 @role_required(*INBOX_ROLES)
 def notice_detail(request: AuthenticatedRequest, notice_id: int) -> HttpResponse:
     notice = get_object_or_404(notices_for(request.user), pk=notice_id)
-    default = notice.auction.default
-    if needs_undertaking(request.user, default):
-        return redirect_to_undertaking(request, default)
+    default = notice.auction.default if notice.auction else notice.default
+    if notice.auction and needs_undertaking(request.user, notice.auction.default):
+        return redirect_to_undertaking(request, notice.auction.default)
     actions.mark_read(notice, by=request.user)
     if notice.party:
         record_viewing(notice.party, by=request.user, what=f"Notice {notice.pk}: {notice.subject}")

@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 
 from auctions.bidding.queries import BidLine, OwnLot, bid_lines
 from auctions.book import decrypt_bids
-from auctions.models import Lot, Mistake, Party, RequestStatus, Transfer, Undertaking
+from auctions.models import Auction, ExcusalRequest, Lot, Mistake, Party, RequestStatus, Transfer, Undertaking
 from dmsite.sheets.writing import CellValue, Table
 
 
@@ -22,6 +22,13 @@ class ReportedMistake:
 def excusable_lots(party: Party) -> QuerySet[Lot]:
     waiting = party.excusal_requests.filter(standing=RequestStatus.PENDING).values("lot")
     return party.auction.lots.filter(code__in=party.requirements).exclude(pk__in=waiting)
+
+
+def unanswered_excusals(auction: Auction) -> QuerySet[ExcusalRequest]:
+    """The requests that keep the book sealed, so that nobody answers one knowing the prices."""
+    return ExcusalRequest.objects.filter(
+        party__auction=auction, standing=RequestStatus.PENDING, lot__withdrawn_at=None
+    ).select_related("party", "lot")
 
 
 def affiliates_of(party: Party) -> QuerySet[Party]:

@@ -2,9 +2,13 @@ from datetime import timedelta
 
 import pytest
 
+from auctions.models import Notice
+from auctions.notices import actions, texts
+from auctions.notices.queries import unread_notices_of
 from dmsite.db import clock
 from dmsite.models import AuditEntry
 from dmsite.records import audit, mail
+from members.models import Role
 from tests.auctions.console_client import get_page, page_text_for
 from tests.auctions.factories import House
 
@@ -65,3 +69,39 @@ def test_a_failed_mail_is_shown_to_the_house_and_retried(mail_server):
     clock.move_to(clock.now() + timedelta(minutes=1))
     send_mail()
     assert mail_server.recipients().count(house.traders["B"].email) == 2
+
+
+def test_a_notice_is_read_for_each_person():
+    house = House().announce()
+    (notice,) = house.notices("A", "requirement")
+    viewer, trader = house.viewer("A"), house.traders["A"]
+    get_page(viewer, "notice", notice)
+    assert [page_text_for(person, "inbox").count("Unread") for person in (viewer, trader)] == [1, 2]
+    get_page(trader, "notice", notice)
+    assert notice not in unread_notices_of(trader)
+
+
+def test_a_notice_read_before_readings_were_kept_stays_read_for_the_whole_firm():
+    house = House().announce()
+    (notice,) = house.notices("A", "requirement")
+    viewer, trader = house.viewer("A"), house.traders["A"]
+    Notice.objects.filter(pk=notice.pk).update(read_at=clock.now(), read_by=trader)
+    get_page(viewer, "notice", notice)
+    assert [notice in unread_notices_of(person) for person in (viewer, trader)] == [False, False]
+
+
+@pytest.mark.parametrize("of_default", [True, False])
+def test_a_notice_outside_any_auction_reaches_its_firm_or_role_alone(mail_server, of_default):
+    house = House()
+    default, trader = house.auction.default if of_default else None, house.traders["A"]
+    actions.notify_firms({trader.firm: texts.message_to_all("For A")}, default=default, link="/account/")
+    actions.notify_staff(Role.MANAGER, texts.message_to_all("For managers"), default=default)
+    for_managers, for_firm = Notice.objects.all()
+    send_mail()
+    assert {trader.email, house.manager.email} <= set(mail_server.recipients())
+    assert house.traders["B"].email not in mail_server.recipients()
+    assert "Unread" in page_text_for(trader, "inbox")
+    assert "For A See the details" in page_text_for(trader, "notice", for_firm)
+    assert "For managers" in page_text_for(house.manager, "notice", for_managers)
+    for person, notice in [(house.traders["B"], for_firm), (house.manager, for_firm), (trader, for_managers)]:
+        assert get_page(person, "notice", notice).status_code == 404
