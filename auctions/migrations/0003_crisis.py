@@ -1,6 +1,7 @@
 import uuid
 
 import django.db.models.deletion
+from django.conf import settings
 from django.db import migrations, models
 
 import dmsite.db.fields
@@ -9,6 +10,8 @@ import dmsite.db.fields
 class Migration(migrations.Migration):
     dependencies = [
         ("auctions", "0002_append_only"),
+        ("members", "0002_append_only"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -37,6 +40,28 @@ class Migration(migrations.Migration):
             model_name="lot",
             name="reviewed_lookalikes",
             field=models.CharField(blank=True, default="", max_length=64),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="default",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="notices",
+                to="auctions.default",
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="firm",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.firm"
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="link",
+            field=models.TextField(blank=True, default=""),
         ),
         migrations.AddField(
             model_name="position",
@@ -77,6 +102,16 @@ class Migration(migrations.Migration):
             model_name="positionimport",
             name="mapping",
             field=models.TextField(default="{}"),
+        ),
+        migrations.AlterField(
+            model_name="notice",
+            name="auction",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="notices",
+                to="auctions.auction",
+            ),
         ),
         migrations.CreateModel(
             name="MissedSubmission",
@@ -178,6 +213,37 @@ class Migration(migrations.Migration):
                         name="attachment_name",
                     )
                 ],
+            },
+        ),
+        migrations.CreateModel(
+            name="NoticeReading",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+                (
+                    "notice",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="readings",
+                        to="auctions.notice",
+                    ),
+                ),
+                (
+                    "person",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("notice", "person"), name="one_reading")],
             },
         ),
     ]
