@@ -87,10 +87,12 @@ LOT_FIELDS = (
     LotField("fx", _EXCEPT_DRILL),
     LotField("rates", _EXCEPT_DRILL),
     LotField("reviewed_lookalikes", _EXCEPT_DRILL),
+    LotField("weights", _EXCEPT_DRILL),
     # These depend on the lot's size, as `margin` does, so each new lot scales or drops them.
     LotField("mark", CopyTo.NONE),
     LotField("sealed_limits", CopyTo.NONE),
     LotField("valued_contents", CopyTo.NONE),
+    LotField("weighed_contents", CopyTo.NONE),
     # Identity and history.
     LotField("id", CopyTo.NONE),
     LotField("auction", CopyTo.SLICE),

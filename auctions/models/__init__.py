@@ -1,8 +1,10 @@
+from auctions.models.accounts import HOUSE_ACCOUNT, AccountLabel, CustomerAccount, PortingOffer, PortingStatus
 from auctions.models.attachments import Attachment
 from auctions.models.auctions import Auction, AuctionState
 from auctions.models.bidding import ManualEntry, Mistake, Submission
 from auctions.models.committee import Advice, Consultation
 from auctions.models.decisions import Decision
+from auctions.models.declarations import Declaration
 from auctions.models.defaults import RESOURCES, Cost, Default
 from auctions.models.documents import Document
 from auctions.models.imports import PositionImport
@@ -14,14 +16,18 @@ from auctions.models.positions import Position
 from auctions.models.requests import RequestStatus
 
 __all__ = [
+    "HOUSE_ACCOUNT",
     "RESOURCES",
+    "AccountLabel",
     "Advice",
     "Attachment",
     "Auction",
     "AuctionState",
     "Consultation",
     "Cost",
+    "CustomerAccount",
     "Decision",
+    "Declaration",
     "Default",
     "Document",
     "ExcusalRequest",
@@ -34,6 +40,8 @@ __all__ = [
     "Notice",
     "NoticeReading",
     "Party",
+    "PortingOffer",
+    "PortingStatus",
     "Position",
     "PositionImport",
     "RequestStatus",

@@ -20,8 +20,10 @@ class Default(models.Model):
     specific_wwr = models.BooleanField(default=False)
     rulebook_id = models.CharField(max_length=40)
     currency = models.CharField(max_length=3)
+    # The house account's. Each customer account has its own.
     defaulter_margin = ExactField(default=Decimal(0))
     defaulter_fund = ExactField(default=Decimal(0))
+    # The clearing house's three, as the register had them at the declaration.
     house_initial = ExactField(default=Decimal(0))
     house_insurance = ExactField(default=Decimal(0))
     house_fund = ExactField(default=Decimal(0))
@@ -55,9 +57,16 @@ class Cost(models.Model):
     description = models.TextField()
     amount = ExactField()
     is_sale = models.BooleanField(default=False)
+    is_hedge = models.BooleanField(default=False)
+    # None is the house account.
+    account = models.ForeignKey("CustomerAccount", models.PROTECT, null=True, related_name="costs")
+    # The auction in whose order it is charged or returned, if it has to do with one.
+    concerns = models.ForeignKey("Auction", models.PROTECT, null=True, related_name="+")
     at = models.DateTimeField()
     # The auction whose released result includes it.
     charged_in = models.ForeignKey("Auction", models.PROTECT, null=True, related_name="+")
+    # When a release or a statement brought it into the ledger.
+    charged_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["pk"]

@@ -28,6 +28,9 @@ class Lot(models.Model):
     rates = models.JSONField(default=dict)
     # A digest of the rows that look the same to a bidder, as they were when a manager looked at them.
     reviewed_lookalikes = models.CharField(max_length=64, blank=True, default="")
+    # In a lot of several accounts: each one's weight, and a digest of what the lot held when they were confirmed.
+    weights = models.JSONField(default=dict)
+    weighed_contents = models.CharField(max_length=64, blank=True, default="")
     # The same number on all the slices of one lot.
     slice_of = models.BigIntegerField(null=True)
     group = models.TextField(blank=True)

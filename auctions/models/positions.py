@@ -7,7 +7,7 @@ from dmsite.db.fields import ExactField, OrderedTextsField
 
 
 class Position(models.Model):
-    """A quantity of one contract, in one lot, sold directly, or unassigned.
+    """A quantity of one contract, in one lot, sold directly, ported, or unassigned.
 
     An announced lot keeps its rows for the record. What it leaves unsold comes back as new rows.
     """
@@ -15,6 +15,7 @@ class Position(models.Model):
     default = models.ForeignKey(Default, models.PROTECT, related_name="positions")
     lot = models.ForeignKey("Lot", models.SET_NULL, null=True, related_name="positions")
     sale = models.ForeignKey(Cost, models.PROTECT, null=True, related_name="positions")
+    ported = models.ForeignKey("PortingOffer", models.PROTECT, null=True, related_name="positions")
     unsold_from = models.ForeignKey("Lot", models.PROTECT, null=True, related_name="unsold")
     # The row that this one was first split from. It outlives that row, and keeps a trade's parts together.
     origin = models.BigIntegerField(null=True)
@@ -32,7 +33,7 @@ class Position(models.Model):
     extras = models.JSONField(default=dict)
     # Expiry, strike, coupon and so on. They are published, and are part of the contract's identity.
     terms = OrderedTextsField(default=dict)
-    # The defaulter's account. Bidders never see it.
+    # The label of the defaulter's account, which an AccountLabel assigns. Bidders never see it.
     account = models.TextField(blank=True, default="")
     # The file's own words for the quantity's sign, such as "Sold protection".
     side = models.TextField(blank=True, default="")

@@ -2,6 +2,7 @@ from members.models.access import AccessChange, AccessNews, Attempts
 from members.models.deposits import Deposit, DepositEntry
 from members.models.firms import Firm, FirmKind
 from members.models.people import FIRM_ROLES, HOUSE_ROLES, REGISTER_READERS, Role, Token, User
+from members.models.resources import HouseResources
 
 __all__ = [
     "FIRM_ROLES",
@@ -14,6 +15,7 @@ __all__ = [
     "DepositEntry",
     "Firm",
     "FirmKind",
+    "HouseResources",
     "Role",
     "Token",
     "User",

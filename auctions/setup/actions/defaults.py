@@ -6,17 +6,21 @@ from decimal import Decimal
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
+from auctions import signals
 from auctions.locks import lock_default_as_manager
-from auctions.models import RESOURCES, AuctionState, Cost, Default
+from auctions.models import RESOURCES, Auction, AuctionState, Cost, CustomerAccount, Default
 from auctions.parties.actions.bars import bar_defaulter, lock_running_auctions
 from auctions.rules import RULEBOOKS
 from dmsite import money
 from dmsite.db import clock
 from dmsite.errors import Conflict, FieldError, raise_if_errors, require
 from dmsite.records import audit
-from members.models import Firm, Role, User
+from members.models import Firm, HouseResources, Role, User
 from members.people.actions.access import mark_defaulted
 from members.permissions import require_role
+from members.resources.queries import house_resources
+
+_HOUSE_RESOURCES = {"house_initial": "initial", "house_insurance": "insurance", "house_fund": "fund"}
 
 
 @transaction.atomic
@@ -37,6 +41,7 @@ def declare_default(
     require_role(by, Role.MANAGER)
     if by.drill:
         raise PermissionDenied("This manager exists for one drill.")
+    signals.default_declaring.send(Default, defaulter=defaulter, is_drill=is_drill)
     defaulter.refresh_from_db(from_queryset=Firm.objects.select_for_update(no_key=True))
     require(defaulter.is_member, "Only a member can default.", "defaulter")
     require(not defaulter.defaulted_at, f"{defaulter} has already been declared in default.", "defaulter")
@@ -47,9 +52,16 @@ def declare_default(
         "specific_wwr",
     )
     if resources.get("defaulter_fund") is None:
-        resources["defaulter_fund"] = defaulter.fund
+        resources["defaulter_fund"] = fund_of_defaulter(defaulter)
+    register = house_resources(defaulter.currency)
+    for name, field in _HOUSE_RESOURCES.items():
+        if resources.get(name) is None:
+            resources[name] = getattr(register, field)
     _check_amounts(defaulter.currency, resources | {"other_losses": other_losses})
     amounts = _resources(resources)
+    if not is_drill:
+        house = {field: amounts[name] for name, field in _HOUSE_RESOURCES.items()}
+        HouseResources.objects.update_or_create(currency=defaulter.currency, defaults=house)
     running = [] if is_drill else lock_running_auctions(defaulter)
     default = Default.objects.create(
         defaulter=defaulter,
@@ -74,9 +86,16 @@ def declare_default(
     )
     for auction in running:
         bar_defaulter(auction, defaulter, by=by, now=default.declared_at)
+    signals.default_declared.send(Default, default=default, by=by)
     if other_losses:
         add_cost(default, by=by, description="Other losses at the declaration", amount=other_losses)
     return default
+
+
+def fund_of_defaulter(firm: Firm) -> Decimal:
+    answers = signals.replenishment_queried.send(Default, firm=firm)
+    owed = money.total(amount for _, amount in answers)
+    return max(money.difference(money.total([firm.fund, firm.wwr_fund]), owed), Decimal(0))
 
 
 def why_resources_are_fixed(default: Default) -> str:
@@ -98,11 +117,29 @@ def change_resources(default: Default, *, by: User, reason: str, **resources: De
 
 
 @transaction.atomic
-def add_cost(default: Default, *, by: User, description: str, amount: Decimal, is_sale: bool = False) -> Cost:
+def add_cost(
+    default: Default,
+    *,
+    by: User,
+    description: str,
+    amount: Decimal,
+    account: CustomerAccount | None = None,
+    concerns: Auction | None = None,
+    is_sale: bool = False,
+    is_hedge: bool = False,
+) -> Cost:
     """The next release charges it, or else a restatement of the last. A gain is negative."""
     now = lock_default_as_manager(default, by=by)
     _check_amounts(default.currency, {"amount": amount})
-    cost = default.costs.create(description=description, amount=amount, is_sale=is_sale, at=now)
+    cost = default.costs.create(
+        description=description,
+        amount=amount,
+        account=account,
+        concerns=concerns,
+        is_sale=is_sale,
+        is_hedge=is_hedge,
+        at=now,
+    )
     default.auctions.update(proposed_at=None)
     audit.record("default.cost_added", default, by=by, description=description, amount=amount, sale=is_sale)
     return cost

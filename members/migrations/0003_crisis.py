@@ -1,0 +1,35 @@
+from decimal import Decimal
+
+from django.db import migrations, models
+
+import dmsite.db.fields
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("members", "0002_append_only"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="HouseResources",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("currency", models.CharField(max_length=3, unique=True)),
+                ("initial", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("insurance", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("fund", dmsite.db.fields.ExactField(default=Decimal("0"))),
+                ("cooling_days", models.PositiveIntegerField(null=True)),
+                ("cooling_longest_days", models.PositiveIntegerField(null=True)),
+                ("cooling_multiple", dmsite.db.fields.ExactField(null=True)),
+            ],
+            options={
+                "ordering": ["currency"],
+            },
+        ),
+    ]

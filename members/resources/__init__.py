@@ -1,0 +1,1 @@
+"""The clearing house's own resources, and its cooling-off period."""
