@@ -19,10 +19,10 @@ def check_attachments(auction: Auction) -> None:
         what = f"Attachment {attachment.pk} of auction {auction.pk}"
         with guard_unreadable(what):
             stored[attachment.pk] = digest = sha256(attachment.decrypt_content()).hexdigest()
-        check(
-            digest == attachment.sha256 and (attachment.lot.code, attachment.name, digest) in logged,
-            f"{what} is not the file that the audit log records.",
-        )
+            check(
+                digest == attachment.sha256 and (attachment.lot.code, attachment.name, digest) in logged,
+                f"{what} is not the file that the audit log records.",
+            )
     for version in auction.specifications.all():
         for lot in version.content["lots"]:
             for listed in lot.get("attachments", []):

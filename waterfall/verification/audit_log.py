@@ -14,35 +14,40 @@ KnownHead = tuple[audit.AuditHead, str]
 
 def check_log(given: Iterable[KnownHead]) -> audit.AuditHead:
     known_heads: dict[int, list[KnownHead]] = defaultdict(list)
+    for known in given:
+        known_heads[known[0].number].append(known)
     with guard_unreadable("A receipt or a notice"):
-        for known in [*_stored_heads(), *given]:
+        for known in _stored_heads():
             known_heads[int(known[0].number)].append(known)
     head = _check_chain()
     hashes = dict(_hashes_of(known_heads))
     for number in sorted(known_heads):
         for expected, source in known_heads[number]:
-            check(
+            if check(
                 number <= head.number,
                 f"The audit log ends at entry {head.number}, but {source} names entry {number}. Its end is cut off.",
-            )
-            check(
-                hashes.get(number) == expected.hash,
-                f"Entry {number} of the audit log is not the one that {source} names.",
-            )
+            ):
+                check(
+                    hashes.get(number) == expected.hash,
+                    f"Entry {number} of the audit log is not the one that {source} names.",
+                )
     return head
 
 
 def _check_chain() -> audit.AuditHead:
-    head, entries = audit.AuditHead(), AuditEntry.objects.order_by("number").iterator()
-    while True:
-        number = head.number + 1
-        with guard_unreadable(f"Entry {number} of the audit log"):
-            if (entry := next(entries, None)) is None:
-                return head
-            check(entry.number == number, f"Entry {number} of the audit log is missing.")
-            is_intact = entry.hash == audit.entry_hash(entry, head.hash)
-            check(is_intact, f"Entry {number} of the audit log has been changed.")
-        head = audit.AuditHead(number, entry.hash)
+    """Each entry is checked against the stored hash before it, so one change is one error."""
+    head = audit.AuditHead()
+    with guard_unreadable("The audit log"):
+        for entry in AuditEntry.objects.order_by("number").iterator():
+            first, last = head.number + 1, entry.number - 1
+            gap = f"Entry {first} of the audit log is missing."
+            if first < last:
+                gap = f"Entries {first} to {last} of the audit log are missing."
+            if check(entry.number == first, gap):
+                is_intact = entry.hash == audit.entry_hash(entry, head.hash)
+                check(is_intact, f"Entry {first} of the audit log has been changed.")
+            head = audit.AuditHead(entry.number, entry.hash)
+    return head
 
 
 def _hashes_of(numbers: dict[int, list[KnownHead]]) -> Iterator[tuple[int, str]]:

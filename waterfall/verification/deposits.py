@@ -39,8 +39,8 @@ def _check_against_log() -> None:
             money.format_plain(row.amount),
             row.reference,
         )
-        check(unmatched[key], f"Movement {row.pk} in the ledger of deposits is not in the audit log.")
-        unmatched[key] -= 1
+        if check(unmatched[key], f"Movement {row.pk} in the ledger of deposits is not in the audit log."):
+            unmatched[key] -= 1
     for number, key in logged.items():
         check(
             not unmatched[key],

@@ -87,11 +87,11 @@ def _check_bids(statement: Statement, name: str) -> None:
     }
     receipted = receipted_bids(statement.row.auction)
     for bid_id in sorted(cleared.keys() | receipted.keys()):
-        check(bid_id in cleared, f"{name} leaves out bid {printable(bid_id)}, which has a receipt.")
-        check(
-            cleared[bid_id] == receipted.get(bid_id),
-            f"{name} has a bid {printable(bid_id)} that no receipt covers.",
-        )
+        if check(bid_id in cleared, f"{name} leaves out bid {printable(bid_id)}, which has a receipt."):
+            check(
+                cleared[bid_id] == receipted.get(bid_id),
+                f"{name} has a bid {printable(bid_id)} that no receipt covers.",
+            )
 
 
 def _differences(recomputed: ResultData, released: ResultData) -> Iterator[str]:
@@ -116,7 +116,8 @@ def _check_lot_awards(
     name = f"The awards on lot {printable(lot.code)} of auction {lot.auction_id}"
     awards = load_compact_awards(lot.awards.select_related("bidder"))
     awarded = sorted(bid_id for award in awards for bid_id in award.bid_ids)
-    check(awarded == sorted(shares), f"{name} are not those of the winning bids.")
+    if not check(awarded == sorted(shares), f"{name} are not those of the winning bids."):
+        return
     pooled = pooled_shares(shares, {award.bid_ids[0]: award.bid_ids for award in awards}, rest=_UNSOLD)
     parts = allocate_compactly(lot.positions.values_list("quantity", flat=True), pooled)
     for award in awards:

@@ -1,4 +1,4 @@
-"""Runs every check on one snapshot of the database, and stops at the first error."""
+"""Runs every check on one snapshot of the database, and lists every error."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,9 +12,9 @@ from auctions.models import Auction
 from dmsite.records import audit, keys
 from waterfall.verification import results, submissions
 from waterfall.verification.attachments import check_attachments
-from waterfall.verification.audit_log import check_log
+from waterfall.verification.audit_log import KnownHead, check_log
 from waterfall.verification.deposits import check_deposits
-from waterfall.verification.errors import check, guard_unreadable
+from waterfall.verification.errors import check, collecting_errors, guard_unreadable
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,25 +29,28 @@ def verify(
     heads: Sequence[audit.AuditHead] = (), documents: Mapping[str, SignedDocument] = {}
 ) -> VerificationSummary:
     """Raises VerificationError. `heads` and `documents` (receipts or proofs, by name) were kept by firms."""
-    given = [(head, "the head that was given") for head in heads]
-    for name, document in documents.items():
-        error = signature_error(document, keys.public_key())
-        check(not error, f"{name}: {error}")
-        given.append((audit.AuditHead(document["log_number"], document["log_hash"]), name))
-    with _snapshot():
-        head = check_log(given)
+    receipts = released = deposits = 0
+    auctions: list[int] = []
+    with collecting_errors(), _snapshot():
+        head = check_log([*((each, "the head that was given") for each in heads), *_heads_in(documents)])
         with guard_unreadable("A submission or a result"):
-            receipts, released = submissions.check_submissions_exist(), results.check_results_exist(head)
             auctions = list(Auction.objects.values_list("pk", flat=True))
+            receipts, released = submissions.check_submissions_exist(), results.check_results_exist(head)
             _check_no_orphans(receipts, released)
         for pk in auctions:
-            with guard_unreadable(f"Auction {pk}"):
-                auction = Auction.objects.select_related("default").get(pk=pk)
-                submissions.check_book(auction)
-                results.check_results(auction)
-                check_attachments(auction)
+            for check_auction in (submissions.check_book, results.check_results, check_attachments):
+                with guard_unreadable(f"Auction {pk}"):
+                    check_auction(Auction.objects.select_related("default").get(pk=pk))
         with guard_unreadable("The ledger of deposits"):
-            return VerificationSummary(head, receipts, released, check_deposits())
+            deposits = check_deposits()
+    return VerificationSummary(head, receipts, released, deposits)
+
+
+def _heads_in(documents: Mapping[str, SignedDocument]) -> Iterator[KnownHead]:
+    for name, document in documents.items():
+        error = signature_error(document, keys.public_key())
+        if check(not error, f"{name}: {error}"):
+            yield audit.AuditHead(document["log_number"], document["log_hash"]), name
 
 
 def _check_no_orphans(receipts: int, released: int) -> None:

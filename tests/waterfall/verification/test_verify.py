@@ -145,18 +145,29 @@ def test_an_empty_installation_passes():
     assert verify()[0] == 0
 
 
-def test_each_kind_of_tampering_is_named_in_one_line_without_a_price(released):
+def test_each_kind_of_tampering_is_named_without_a_price(released):
     for name, (tamper, words) in TAMPERINGS.items():
         with transaction.atomic():
             tamper(released)
             status, printed = verify()
             transaction.set_rollback(True)
-        assert (status, printed.count("\n")) == (1, 1), name
+        assert status == 1, name
         assert words in printed, name
         assert not re.search("1[0-3],?000,?000", printed), name
     status, printed = verify()
     assert status == 0
     assert "Receipts: 4. Released results: 1. Deposits: 1." in printed
+
+
+def test_every_error_is_listed_and_each_once(released):
+    entry(3).update(actor="someone else")
+    entry(5).update(actor="someone else")
+    Award.objects.update(payment=1)
+    assert verify()[1].splitlines() == [
+        "Entry 3 of the audit log has been changed.",
+        "Entry 5 of the audit log has been changed.",
+        f"The awards on lot 1 of auction {released.auction.pk} do not add up to the result's payments.",
+    ]
 
 
 def test_a_release_by_altered_rules_is_caught_though_the_log_agrees_with_it(closed, monkeypatch):
