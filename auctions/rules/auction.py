@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from auctions.rules.bid_prices import bid_price, size_covered
 from auctions.rules.clearing import LotClearing, clear
+from auctions.rules.options import Option
 from auctions.rules.requirements import requirements
 from auctions.rules.standings import Standing, Thresholds, standing, thresholds
 from auctions.rules.validity import void_bids
@@ -35,6 +36,13 @@ class AuctionOutcome:
     """Withdrawn lots are left out."""
     non_bidders: frozenset[str]
     winners: frozenset[str]
+    missed_parts: Mapping[str, Fraction]
+    """Under `miss_costs_its_group`, how much of a non-bidder's contribution is first in line."""
+
+    @property
+    def wholly_non_bidders(self) -> frozenset[str]:
+        """The non-bidders whose whole contribution is first in line."""
+        return frozenset(party for party in self.non_bidders if self.missed_parts.get(party, 1) == 1)
 
     @property
     def sold_lots(self) -> list[LotOutcome]:
@@ -51,8 +59,14 @@ def run_auction(case: Case) -> AuctionOutcome:
         ranked_under = {
             party: ranked_as for party, ranked_as in case.ranked_under.items() if party not in non_bidders
         }
-        outcomes = [_with_standings(outcome, ranked_under) for outcome in outcomes]
-    return AuctionOutcome(case=case, lots=outcomes, non_bidders=non_bidders, winners=_winners(case, outcomes))
+        outcomes = [_with_standings(case, outcome, ranked_under) for outcome in outcomes]
+    return AuctionOutcome(
+        case=case,
+        lots=outcomes,
+        non_bidders=non_bidders,
+        winners=_winners(case, outcomes),
+        missed_parts=_missed_parts(case, outcomes, non_bidders),
+    )
 
 
 def bids_by_lot_and_bidder(case: Case) -> dict[str, dict[str, list[Bid]]]:
@@ -105,22 +119,40 @@ def _non_bidders(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     """One miss or breach counts for the whole auction, and for whoever transferred to that member
     [ICC 3.3; ICSG 7.1; ICEU 3.1]."""
     failed = {member.id for member in case.members.values() if member.in_breach}
-    failed.update(*(outcome.short for outcome in outcomes if outcome.lot.juniorization))
-    return frozenset(party for party, ranked_as in case.ranked_under.items() if {party, ranked_as} & failed)
+    failed.update(
+        *(each.short for each in outcomes if case.rulebook.miss_counts(juniorization=each.lot.juniorization))
+    )
+    return frozenset(party for party, affiliate in case.bids_through.items() if {party, affiliate} & failed)
+
+
+def _missed_parts(
+    case: Case, outcomes: Sequence[LotOutcome], non_bidders: frozenset[str]
+) -> dict[str, Fraction]:
+    """For a non-bidder that is not in breach: its margin in the groups missed, over its margin in all."""
+    if Option.MISS_COSTS_ITS_GROUP not in case.rulebook.options:
+        return {}
+    parts: dict[str, Fraction] = {}
+    for member in case.members.values():
+        affiliate = case.members[member.transfers_to or member.id]
+        if member.id in non_bidders and not (member.in_breach or affiliate.in_breach):
+            groups = {each.lot.group for each in outcomes if affiliate.id in each.short}
+            missed = sum(member.margin.get(group, 0) for group in groups)
+            parts[member.id] = Fraction(missed, sum(member.margin.values())) if missed else Fraction(1)
+    return parts
 
 
 def _winners(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     won = {bid.bidder for outcome in outcomes for bid in outcome.clearing.winners}
-    if case.rulebook.customer_bids_count_for_member:
+    if case.rulebook.customer_bids_count_for_member or Option.CUSTOMER_WIN_COUNTS in case.rulebook.options:
         won |= {customer.member for customer in case.customers.values() if customer.id in won}
     return frozenset(party for party, ranked_as in case.ranked_under.items() if ranked_as in won)
 
 
-def _with_standings(outcome: LotOutcome, ranked_under: Mapping[str, str]) -> LotOutcome:
+def _with_standings(case: Case, outcome: LotOutcome, ranked_under: Mapping[str, str]) -> LotOutcome:
     if not outcome.clearing.sold:
         return outcome
     lot, prices = outcome.lot, outcome.bid_prices
-    bounds = thresholds(lot, outcome.clearing.book)
+    bounds = thresholds(lot, outcome.clearing, case.rulebook.options)
     standings = {
         party: standing(lot, bounds, prices.get(ranked_as)) for party, ranked_as in ranked_under.items()
     }

@@ -110,6 +110,7 @@ class CaseData(TypedDict):
     rulebook: str
     currency: str
     title: NotRequired[str]
+    options: NotRequired[list[str]]
     defaulter: NotRequired[CaseDefaulter]
     resources: NotRequired[CaseResources]
     other_losses: NotRequired[str]

@@ -18,6 +18,7 @@ from auctions.rules.case_format import (
     CaseResources,
 )
 from auctions.rules.field_reader import FieldReader, printable
+from auctions.rules.options import Option
 from auctions.rules.requirements import MAX_COVERAGE, requirements
 from auctions.rules.rulebooks import RULEBOOKS, Rulebook
 from auctions.rules.values import DEFAULTER, HOUSE, LEVELS, SCALE, Case, Customer, Lot, Member
@@ -25,6 +26,7 @@ from dmsite.conf import limits
 from dmsite.errors import FieldError, Refused, raise_if_errors
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, format_percent, from_units
 
+MAX_OPTIONS = 100
 RESOURCES = tuple(CaseResources.__annotations__)
 _CASE = set(CaseData.__annotations__)
 _MEMBER = set(CaseMember.__annotations__)
@@ -63,6 +65,7 @@ def _read(source: object, errors: list[FieldError], *, with_bids: bool) -> Case:
         top.add_error("format", "Only format 1 is known.")
     top.text("title")
     rulebook = RULEBOOKS.get(top.choice("rulebook", RULEBOOKS))
+    rulebook = rulebook and read_options(top, rulebook)
     currency = top.reference("currency", MINOR_PLACES, "ISO 4217 currency")
     places = MINOR_PLACES.get(currency, limits.DIGITS)
 
@@ -97,6 +100,26 @@ def _read(source: object, errors: list[FieldError], *, with_bids: bool) -> Case:
     for lot in lots.values():
         _check_total(lot_rows[lot.id], case, lot)
     return case
+
+
+def read_options(top: FieldReader, rulebook: Rulebook) -> Rulebook:
+    """The rulebook with the object's `options`."""
+    chosen: list[str] = []
+    for index, name in enumerate(top.items("options", MAX_OPTIONS)):
+        if not isinstance(name, str) or name not in tuple(Option):
+            top.add_error(f"options[{index}]", f'There is no option "{printable(name)}".')
+        elif name not in rulebook.offered_options:
+            top.add_error(f"options[{index}]", f'{rulebook.name} does not have the option "{name}".')
+        elif name in chosen:
+            top.add_error(f"options[{index}]", f'The option "{name}" is given twice.')
+        else:
+            chosen.append(name)
+    return rulebook.with_options(chosen)
+
+
+def rulebook_of(case: CaseData) -> Rulebook:
+    """The rulebook of a valid case, with its options."""
+    return RULEBOOKS[case["rulebook"]].with_options(case.get("options") or ())
 
 
 def _new_id(row: FieldReader, *taken: Collection[str]) -> str:
@@ -238,7 +261,7 @@ def _lot(
         fill=fill,
     )
     if rulebook:
-        _check_options(row, lot, rulebook, customers)
+        _check_against_rulebook(row, lot, rulebook, customers)
     return lot
 
 
@@ -263,7 +286,9 @@ def _set_requirements(row: FieldReader, parties: Collection[str]) -> dict[str, i
     return sizes
 
 
-def _check_options(row: FieldReader, lot: Lot, rulebook: Rulebook, customers: Collection[str]) -> None:
+def _check_against_rulebook(
+    row: FieldReader, lot: Lot, rulebook: Rulebook, customers: Collection[str]
+) -> None:
     if rulebook.weighs_lots and not row.has("margin"):
         row.add_error("margin", f"{rulebook.name} needs each lot's margin.")
     if rulebook.needs_groups and row.values.get("group") in (None, ""):

@@ -1,10 +1,12 @@
 """The five rulebooks, one row each. No other code asks for a rulebook by name."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from enum import StrEnum
 from typing import assert_never
 
+from auctions.rules.options import Option
 from auctions.rules.paragraphs import ICC, ICEU, ICSG, Paragraphs
 
 
@@ -29,6 +31,7 @@ class Ranking(StrEnum):
 
     ALL_BIDS = "all_bids"
     WEIGHTED_LOTS = "weighted_lots"
+    LOT_BY_LOT = "lot_by_lot"
 
 
 class ExcusalGround(StrEnum):
@@ -85,6 +88,12 @@ class Rulebook:
     breach_juniorizes: bool
     unstated: frozenset[str]
     """The interpretations of points that this text leaves open and some of the others settle."""
+    offered_options: Mapping[Option, str] = field(hash=False)
+    """The options that the clearing house may choose, each with the paragraph that it reads."""
+    starting_options: tuple[Option, ...] = ()
+    """Those that a new auction starts with, because they follow the text more closely."""
+    options: frozenset[Option] = frozenset()
+    """Those chosen for one auction. See `with_options`."""
     # The procedure.
     min_notice: timedelta
     grounds: tuple[ExcusalGround, ...]
@@ -97,6 +106,23 @@ class Rulebook:
     margin_before_bidding: bool
     max_postponement: timedelta = timedelta(hours=1)
     notify_winners_within: timedelta = timedelta(minutes=15)
+
+    def with_options(self, names: Iterable[str]) -> "Rulebook":
+        """This row of RULEBOOKS as it applies to an auction with these options."""
+        options = frozenset(map(Option, names))
+        if not options:
+            return self
+        return replace(
+            self,
+            options=options,
+            ranking=Ranking.LOT_BY_LOT if Option.RANK_LOT_BY_LOT in options else self.ranking,
+            customer_bids_count_for_member=self.customer_bids_count_for_member
+            or Option.CUSTOMER_BIDS_COUNT in options,
+        )
+
+    def miss_counts(self, *, juniorization: bool) -> bool:
+        """Whether a missed requirement on such a lot makes a non-bidder."""
+        return juniorization or Option.ANY_MISS_COUNTS in self.options
 
     # Other code uses these properties, or uses `match` with `assert_never`, so that mypy finds every place
     # that a new member of an enum must reach.
@@ -120,17 +146,17 @@ class Rulebook:
                 return self.has_standings
             case Ranking.WEIGHTED_LOTS:
                 return True
-            case Ranking.ALL_BIDS:
+            case Ranking.ALL_BIDS | Ranking.LOT_BY_LOT:
                 return False
             case _:
                 assert_never(self.ranking)
 
     @property
     def ranks_by_all_bids(self) -> bool:
-        """Whether a member's rank price is the average of all its bids."""
+        """Whether a member's rank price is the average of all its bids, across the lots or on each."""
         match self.ranking:
-            case Ranking.ALL_BIDS:
-                return True
+            case Ranking.ALL_BIDS | Ranking.LOT_BY_LOT:
+                return Option.NO_RANKING not in self.options
             case Ranking.WEIGHTED_LOTS | None:
                 return False
             case _:
@@ -173,6 +199,10 @@ _ICC_2019 = Rulebook(
     juniorization_switch=False,
     breach_juniorizes=False,
     unstated=frozenset(),
+    offered_options={
+        Option.THRESHOLDS_FROM_PRICE_PAID: "3.2, 5.5",
+        Option.THRESHOLDS_WITHOUT_ALL_OR_NOTHING: "5.5",
+    },
     min_notice=timedelta(hours=1),
     grounds=(ExcusalGround.LAW, ExcusalGround.SOVEREIGN),
     excusal_deadline=ExcusalDeadline(
@@ -192,6 +222,7 @@ _ICC_2023 = replace(
     id="icc-2023",
     name="ICE Clear Credit (2023)",
     juniorization_switch=True,
+    offered_options={**_ICC_2019.offered_options, Option.ANY_MISS_COUNTS: "2.6, 3.3(i)"},
     grounds=(ExcusalGround.LAW, ExcusalGround.SOVEREIGN, ExcusalGround.CAPABILITY),
 )
 _UNSTATED_IN_SEQUENCE = frozenset({"transfer_follows_affiliate", "later_auction"})
@@ -213,6 +244,12 @@ _ICSG = Rulebook(
     juniorization_switch=False,
     breach_juniorizes=True,
     unstated=_UNSTATED_IN_SEQUENCE | {"equal_shares", "minimum_size_included"},
+    offered_options={
+        Option.TRANSFER_PASSES_BREACH_ONLY: "2.4, 7.2, 7.3",
+        Option.RANK_LOT_BY_LOT: "7.2",
+        Option.NO_RANKING: "2.6",
+    },
+    starting_options=(Option.TRANSFER_PASSES_BREACH_ONLY,),
     min_notice=timedelta(0),
     grounds=(ExcusalGround.LAW, ExcusalGround.AGREED),
     excusal_deadline=ExcusalDeadline(before_opening=timedelta(hours=12)),
@@ -232,6 +269,13 @@ _ICEU_ORIGINAL = replace(
     customer_bids_count_for_member=False,
     sponsored_principals=True,
     unstated=_UNSTATED_IN_SEQUENCE | {"minimum_size_included"},
+    offered_options={
+        Option.TRANSFER_PASSES_BREACH_ONLY: "2.4, 3.1",
+        Option.CUSTOMER_WIN_COUNTS: "5.7",
+        Option.RANK_LOT_BY_LOT: "3.1",
+        Option.NO_RANKING: "2.6",
+    },
+    starting_options=(Option.CUSTOMER_WIN_COUNTS,),
     mistake_can_be_corrected=False,
     invalidates_after_close=True,
 )
@@ -243,6 +287,13 @@ _ICEU_2020 = replace(
     ranking=Ranking.WEIGHTED_LOTS,
     all_or_nothing=True,
     unstated=_UNSTATED_IN_SEQUENCE | {"own_submission_only", "miss_juniorizes_all", "bid_price_as_outlined"},
+    offered_options={
+        Option.TRANSFER_PASSES_BREACH_ONLY: "2.4, 3.1",
+        Option.CUSTOMER_WIN_COUNTS: "5.7",
+        Option.CUSTOMER_BIDS_COUNT: "2.2",
+        Option.NO_RANKING: "2.6",
+        Option.MISS_COSTS_ITS_GROUP: "1.3, 3.1",
+    },
     excusal_deadline=ExcusalDeadline(after_publication=timedelta(hours=1)),
     withdraws_lot_after_close=True,
     consults_on=frozenset({CommitteeTopic.POSTPONEMENT}),

@@ -1,11 +1,12 @@
 """Senior, split and subordinate bidders, where charges go in tranches [ICC 3.2, 3.3, 5.5]."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from auctions.rules.clearing import marginal_bid
+from auctions.rules.clearing import LotClearing, marginal_bid
+from auctions.rules.options import Option
 from auctions.rules.values import Bid, Lot
 from dmsite.money import WHOLE_LOT
 
@@ -35,9 +36,22 @@ def thresholds_at(full_price: Fraction, margin: Fraction) -> Thresholds:
     return Thresholds(full_price, full_price - margin / 2, full_price - margin * 3 / 2, margin)
 
 
-def thresholds(lot: Lot, book: Sequence[Bid]) -> Thresholds:
-    """From the price at which all of the lot would clear, or the book's lowest if it cannot."""
-    marginal = marginal_bid(book, WHOLE_LOT) or book[-1]
+def threshold_book(lot: Lot, clearing: LotClearing, options: Collection[Option]) -> Sequence[Bid]:
+    """The bids from which the price of the whole lot is found [5.5]."""
+    if lot.fill < WHOLE_LOT and Option.THRESHOLDS_WITHOUT_ALL_OR_NOTHING in options:
+        return [bid for bid in clearing.book if not bid.all_or_nothing]
+    return clearing.book
+
+
+def thresholds(lot: Lot, clearing: LotClearing, options: Collection[Option]) -> Thresholds:
+    """For a lot that sold, from the price at which all of it would clear.
+
+    If the book cannot supply that, they are from its lowest price or, by option, from the clearing price.
+    """
+    book = threshold_book(lot, clearing, options)
+    last_winner = clearing.winners[-1]
+    fallback = last_winner if Option.THRESHOLDS_FROM_PRICE_PAID in options else book[-1]
+    marginal = marginal_bid(book, WHOLE_LOT) or fallback
     return thresholds_at(marginal.price, lot.margin / lot.fx)
 
 

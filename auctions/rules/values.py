@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from auctions.rules.options import Option
 from auctions.rules.rulebooks import Rulebook
 from dmsite.conf.limits import DIGITS
 from dmsite.money import MINOR_PLACES, WHOLE_LOT
@@ -106,7 +107,14 @@ class Case:
         return MINOR_PLACES[self.currency]
 
     @property
-    def ranked_under(self) -> dict[str, str]:
-        """For each party, the party whose bids rank it: its affiliate after a transfer, or else itself."""
+    def bids_through(self) -> dict[str, str]:
+        """For each party, the party that carries its requirement: its affiliate after a transfer, or itself."""
         members = {member.id: member.transfers_to or member.id for member in self.members.values()}
         return members | {customer: customer for customer in self.customers}
+
+    @property
+    def ranked_under(self) -> dict[str, str]:
+        """For each party, the party whose bids rank it."""
+        if Option.TRANSFER_PASSES_BREACH_ONLY in self.rulebook.options:
+            return {party: party for party in (*self.members, *self.customers)}
+        return self.bids_through

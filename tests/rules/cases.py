@@ -6,6 +6,9 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent.parent / "cases"
 NAMES = sorted(path.name.removesuffix(".expected.json") for path in FOLDER.glob("*.expected.json"))
+OPTION_NAMES = sorted(
+    f"options/{path.name.removesuffix('.expected.json')}" for path in FOLDER.glob("options/*.expected.json")
+)
 LOT_FIELDS = ("requirements", "allocations", "payments", "next_requirements")
 
 

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import assert_never
 
 from auctions.rules.auction import AuctionOutcome, LotOutcome
+from auctions.rules.options import Option
 from auctions.rules.rulebooks import ChargeOrder, Ranking
+from auctions.rules.standings import threshold_book
 from auctions.rules.values import Case
 from dmsite.money import WHOLE_LOT
 from waterfall.rules.interpretations import INTERPRETATIONS
@@ -36,6 +38,9 @@ def interpretations_applied(settlement: Settlement) -> dict[str, frozenset[str]]
     concerned: dict[str, set[str]] = {key: set() for key in INTERPRETATIONS}
     for key, parties in uses:
         concerned[key].update(parties)
+    for option in case.rulebook.options:
+        for key in _REPLACED_BY.get(option, ()):
+            concerned[key].clear()
     return {
         key: frozenset(parties)
         for key, parties in concerned.items()
@@ -43,6 +48,13 @@ def interpretations_applied(settlement: Settlement) -> dict[str, frozenset[str]]
     }
 
 
+_REPLACED_BY = {
+    Option.THRESHOLDS_FROM_PRICE_PAID: ("thin_book_price",),
+    Option.TRANSFER_PASSES_BREACH_ONLY: ("transfer_follows_affiliate",),
+    Option.CUSTOMER_BIDS_COUNT: ("own_submission_only",),
+    Option.NO_RANKING: ("ranked_without_sale",),
+    Option.MISS_COSTS_ITS_GROUP: ("miss_juniorizes_all",),
+}
 _ONLY_WHERE_UNSTATED = {
     "equal_shares",
     "own_submission_only",
@@ -89,7 +101,10 @@ def _in_lot(case: Case, outcome: LotOutcome) -> InterpretationUses:
         customer.id in outcome.bids and customer.member in outcome.requirements
         for customer in case.customers.values()
     )  # fmt: skip
-    yield ("miss_juniorizes_all" if lot.juniorization else "miss_not_counted"), outcome.short
+    if lot.juniorization:
+        yield "miss_juniorizes_all", outcome.short
+    elif Option.ANY_MISS_COUNTS not in case.rulebook.options:
+        yield "miss_not_counted", outcome.short
     if not lot.juniorization:
         yield "juniorization_switch", case.ranked_under
     if clearing.left_out:
@@ -105,7 +120,8 @@ def _in_tranches(auction: AuctionOutcome) -> InterpretationUses:
     for outcome in auction.sold_lots:
         if not outcome.lot.juniorization:
             continue
-        if outcome.clearing.sold < WHOLE_LOT and sum(bid.size for bid in outcome.clearing.book) < WHOLE_LOT:
+        book = threshold_book(outcome.lot, outcome.clearing, auction.case.rulebook.options)
+        if outcome.clearing.sold < WHOLE_LOT and sum(bid.size for bid in book) < WHOLE_LOT:
             yield "thin_book_price", _NO_PARTY
         for party in outcome.standings.keys() - outcome.requirements.keys():
             if outcome.standings[party].name == "excused" and party not in outcome.lot.excused:
@@ -116,7 +132,7 @@ def _in_tranches(auction: AuctionOutcome) -> InterpretationUses:
 
 def _in_sequence(settlement: Settlement) -> InterpretationUses:
     auction, case, ranked = settlement.auction, settlement.auction.case, settlement.rank_prices
-    others = case.members.keys() - auction.non_bidders
+    others = case.members.keys() - auction.wholly_non_bidders
     if not auction.sold_lots:
         yield "ranked_without_sale", others
     match ranking := case.rulebook.required_ranking:
@@ -133,13 +149,15 @@ def _in_sequence(settlement: Settlement) -> InterpretationUses:
         case Ranking.ALL_BIDS:
             if len(auction.lots) > 1:
                 yield "rank_across_lots", ranked
+        case Ranking.LOT_BY_LOT:
+            pass
         case _:
             assert_never(ranking)
 
 
 def _by_rank(settlement: Settlement) -> InterpretationUses:
     case = settlement.auction.case
-    others = case.members.keys() - settlement.auction.non_bidders
+    others = case.members.keys() - settlement.auction.wholly_non_bidders
     yield "unranked_join_highest", others - settlement.rank_prices.keys()
     if case.resources["house_fund"] and others:
         yield from _house_place(settlement, others)

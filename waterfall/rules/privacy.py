@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from typing import TypeVar
 
 from auctions.rules.case_format import CaseData
-from auctions.rules.rulebooks import RULEBOOKS
+from auctions.rules.case_reader import rulebook_of
+from auctions.rules.options import Option
 from waterfall.rules.result_format import (
     LotResult,
     OwnLotResult,
@@ -23,7 +24,7 @@ def own_part(case: CaseData, result: ResultData, party_id: str) -> OwnPart:
     bids = {bid["id"] for bid in case.get("bids") or () if bid["bidder"] == party_id}
     entry = result["parties"].get(party_id)
     hidden = _revealing_fields(case, entry, party_id)
-    return {
+    own: OwnPart = {
         "rulebook": result["rulebook"],
         "currency": result["currency"],
         "lots": {lot_id: _lot(lot, party_id, bids, hidden) for lot_id, lot in result["lots"].items()},
@@ -34,12 +35,19 @@ def own_part(case: CaseData, result: ResultData, party_id: str) -> OwnPart:
         "steps": [_step(step, party_id) for step in result["steps"] if party_id in step["payers"]],
         "readings": [each for each in result["readings"] if entry and each["key"] in entry["readings"]],
     }
+    if "options" in result:
+        own["options"] = result["options"]
+    return own
 
 
 def _revealing_fields(case: CaseData, entry: PartyResult | None, party_id: str) -> set[str]:
-    """A firm's own figures from which it could work out its affiliate's or its customers' prices."""
-    hidden = {"rank_price", "senior_shares", "subordinate_part"} if entry and "follows" in entry else set()
-    if RULEBOOKS[case["rulebook"]].customer_bids_count_for_member and any(
+    """A firm's own figures from which it could work out another firm's prices."""
+    rulebook, hidden = rulebook_of(case), set()
+    if entry and "follows" in entry and Option.TRANSFER_PASSES_BREACH_ONLY not in rulebook.options:
+        hidden |= {"rank_price", "senior_shares", "subordinate_part"}
+    if entry and "missed_part" in entry:
+        hidden.add("rank_price")  # The lowest bid of any firm may stand in for its own.
+    if rulebook.customer_bids_count_for_member and any(
         customer["member"] == party_id for customer in case.get("direct_customers") or ()
     ):
         hidden |= {"rank_price", "bid_prices"}
@@ -57,10 +65,10 @@ def _party(entry: PartyResult, hidden: Collection[str]) -> OwnPartyResult:
         "winner": entry["winner"],
         "readings": entry["readings"],
     }
-    for flag in ("in_breach", "ranked"):
+    for flag in ("in_breach", "ranked", "partly_first"):
         if flag in entry:
             own[flag] = entry[flag]
-    for figure in ("rank_price", "subordinate_part", "subordinate_amount"):
+    for figure in ("rank_price", "subordinate_part", "subordinate_amount", "missed_part"):
         if figure in entry and figure not in hidden:
             own[figure] = entry[figure]
     if "follows" in entry:

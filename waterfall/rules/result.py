@@ -6,6 +6,7 @@ from fractions import Fraction
 from auctions.rules.auction import LotOutcome, run_auction
 from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import FAILURE_REASONS, to_case_currency
+from auctions.rules.options import OPTION_TEXTS
 from auctions.rules.requirements import next_requirements
 from auctions.rules.values import ONE_PERCENT, Case, Lot
 from auctions.rules.wording import ALLOCATION_PLACES
@@ -39,7 +40,7 @@ def _result(settlement: Settlement) -> ResultData:
     for outcome in auction.lots:
         lots[outcome.lot.id] = _lot(case, outcome, settlement.payments[outcome.lot.id])
     interpretations = interpretations_applied(settlement)
-    return {
+    result: ResultData = {
         "rulebook": case.rulebook.id,
         "currency": case.currency,
         "lots": lots,
@@ -53,6 +54,13 @@ def _result(settlement: Settlement) -> ResultData:
         "parties": _parties(settlement, interpretations),
         "readings": [{"key": key, "text": INTERPRETATIONS[key]} for key in interpretations],
     }
+    if case.rulebook.options:
+        result["options"] = [
+            {"key": option.value, "text": OPTION_TEXTS[option].chosen, "paragraph": paragraph}
+            for option, paragraph in case.rulebook.offered_options.items()
+            if option in case.rulebook.options
+        ]
+    return result
 
 
 def _sizes(sizes: Mapping[str, int]) -> dict[str, str]:
@@ -173,19 +181,26 @@ def _parties(settlement: Settlement, interpretations: Mapping[str, frozenset[str
     auction, case = settlement.auction, settlement.auction.case
     missed: dict[str, list[str]] = {}
     for outcome in auction.lots:
-        for party in outcome.short if outcome.lot.juniorization else ():
+        for party in (
+            outcome.short if case.rulebook.miss_counts(juniorization=outcome.lot.juniorization) else ()
+        ):
             missed.setdefault(party, []).append(outcome.lot.id)
     subordinate = next((step.amounts for step in settlement.steps if step.key == "subordinate_funds"), {})
+    first_in_line = auction.wholly_non_bidders
     parties: dict[str, PartyResult] = {}
-    for party, ranked_as in case.ranked_under.items():
+    for party, affiliate in case.bids_through.items():
         entry: PartyResult = {
             "non_bidder": party in auction.non_bidders,
             "missed_lots": sorted(missed.get(party, ())),
             "winner": party in auction.winners,
             "readings": [key for key, concerned in interpretations.items() if party in concerned],
         }
-        if ranked_as != party:
-            entry["follows"] = ranked_as
+        if affiliate != party:
+            entry["follows"] = affiliate
+        if party in auction.missed_parts:
+            entry["missed_part"] = format_rounded(auction.missed_parts[party], SHARE_PLACES)
+        if party in auction.missed_parts and party not in first_in_line:
+            entry["partly_first"] = True
         if party in case.members and case.members[party].in_breach:
             entry["in_breach"] = True
         if case.rulebook.ranking and party in case.members:

@@ -80,6 +80,9 @@ class _Party(TypedDict):
     winner: bool
     readings: list[str]
     in_breach: NotRequired[bool]
+    missed_part: NotRequired[str]
+    partly_first: NotRequired[bool]
+    """Whether the missed part is below 1, which its rounded figure may not show."""
     ranked: NotRequired[bool]
     rank_price: NotRequired[str]
     subordinate_part: NotRequired[str]
@@ -102,6 +105,12 @@ class AppliedInterpretation(TypedDict):
     text: str
 
 
+class ChosenOption(TypedDict):
+    key: str
+    text: str
+    paragraph: str
+
+
 class _Result(TypedDict):
     rulebook: str
     currency: str
@@ -109,6 +118,7 @@ class _Result(TypedDict):
     non_bidders: list[str]
     charges: ChargesByPayer
     readings: list[AppliedInterpretation]
+    options: NotRequired[list[ChosenOption]]
 
 
 @final

@@ -11,8 +11,17 @@ from auctions.rules.case_reader import read_draft
 from auctions.rules.clearing import payments
 from dmsite.money import from_units, to_units
 from waterfall.rules.sequence import rank_prices, sequence_steps
-from waterfall.rules.steps import FIRST_LAYERS, WaterfallStep, allocate_loss, auction_loss, resource_step
-from waterfall.rules.tranches import subordinate_parts, tranche_steps
+from waterfall.rules.steps import (
+    FIRST_LAYERS,
+    OrderStep,
+    WaterfallStep,
+    allocate_loss,
+    auction_loss,
+    available_resources,
+    form_steps,
+    resource_step,
+)
+from waterfall.rules.tranches import steps_without_order, subordinate_parts, tranche_steps
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -20,7 +29,9 @@ class Settlement:
     auction: AuctionOutcome
     subordinate_parts: Mapping[str, Fraction]
     rank_prices: Mapping[str, Fraction]
+    order: Sequence[OrderStep]
     steps: Sequence[WaterfallStep]
+    """The order, with the case's available amounts."""
     charges: Sequence[Mapping[str, int]]
     """Step by step, what each payer is charged."""
     payments: Mapping[str, Mapping[str, int]]
@@ -33,8 +44,8 @@ def settle(auction: AuctionOutcome) -> Settlement:
     in_tranches = auction.case.rulebook.has_standings
     parts = subordinate_parts(auction) if in_tranches else {}
     prices = {} if in_tranches else rank_prices(auction)
-    steps = [resource_step(auction.case, key) for key in FIRST_LAYERS]
-    steps += tranche_steps(auction, parts) if in_tranches else sequence_steps(auction, prices)
+    order = _order(auction, parts, prices)
+    steps = form_steps(order, available_resources(auction.case))
     paid = {outcome.lot.id: payments(outcome.lot, outcome.clearing) for outcome in auction.lots}
     loss = auction_loss(auction.case, {lot: by_bid.values() for lot, by_bid in paid.items()})
     charges, uncovered = allocate_loss(loss, steps)
@@ -42,6 +53,7 @@ def settle(auction: AuctionOutcome) -> Settlement:
         auction=auction,
         subordinate_parts=parts,
         rank_prices=prices,
+        order=order,
         steps=steps,
         charges=charges,
         payments=paid,
@@ -50,6 +62,26 @@ def settle(auction: AuctionOutcome) -> Settlement:
     )
     _assert_conserved(settlement)
     return settlement
+
+
+def order_of(auction: AuctionOutcome) -> list[OrderStep]:
+    """The auction's order of charges, from the first layers on."""
+    if auction.case.rulebook.has_standings:
+        return _order(auction, subordinate_parts(auction), {})
+    return _order(auction, {}, rank_prices(auction))
+
+
+def plain_order(members: Iterable[str]) -> list[OrderStep]:
+    """The order of a default that has had no auction."""
+    return [*map(resource_step, FIRST_LAYERS), *steps_without_order(members)]
+
+
+def _order(
+    auction: AuctionOutcome, parts: Mapping[str, Fraction], prices: Mapping[str, Fraction]
+) -> list[OrderStep]:
+    in_tranches = auction.case.rulebook.has_standings
+    steps = tranche_steps(auction, parts) if in_tranches else sequence_steps(auction, prices)
+    return [*map(resource_step, FIRST_LAYERS), *steps]
 
 
 def loss_from_payments(case: CaseData, payments: Iterable[tuple[str, Decimal]]) -> Decimal:

@@ -2,10 +2,38 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
 
 from auctions.rules.clearing import to_case_currency
 from auctions.rules.values import DEFAULTER, HOUSE, Case
-from dmsite.money import apportion
+from dmsite.money import apportion, divide
+
+
+class Portion(NamedTuple):
+    """The stretch of a payer's resource that is in one step, between two fractions of what is available."""
+
+    resource: str
+    start: Fraction = Fraction(0)
+    end: Fraction = Fraction(1)
+
+    def of(self, available: int) -> int:
+        """Each end is rounded, so the portions of one resource always add up."""
+        start, end = self.start, self.end
+        return divide(available * end.numerator, end.denominator) - divide(
+            available * start.numerator, start.denominator
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class OrderStep:
+    """A step of an order of charges. It holds no bid and no amount, so it can be used again later."""
+
+    key: str
+    label: str
+    kind: str
+    portions: Mapping[str, Portion]
+    """By payer."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,10 +59,10 @@ _LAYERS = {
 FIRST_LAYERS = ("defaulter_margin", "defaulter_fund", "house_initial", "house_insurance")
 
 
-def resource_step(case: Case, key: str) -> WaterfallStep:
+def resource_step(key: str) -> OrderStep:
     """A resource of the defaulter or of the clearing house, as a step of its own."""
-    label, payer, _ = _LAYERS[key]
-    return WaterfallStep(key, label, payer, {payer: case.resources[key]})
+    label, payer, resource = _LAYERS[key]
+    return OrderStep(key, label, payer, {payer: Portion(resource)})
 
 
 def resource_of(case: Case, step: WaterfallStep, payer: str) -> str:
@@ -43,16 +71,29 @@ def resource_of(case: Case, step: WaterfallStep, payer: str) -> str:
     return "deposit" if payer in case.customers else step.kind
 
 
-def available_funds(case: Case, parties: Iterable[str]) -> dict[str, int]:
-    """Members' available funds, and direct customers' deposits."""
-    return {
-        party: case.members[party].available_fund if party in case.members else case.customers[party].deposit
-        for party in parties
-    }
+def available_resources(case: Case) -> dict[tuple[str, str], int]:
+    """What the case makes available, by payer and resource."""
+    available = {(payer, resource): case.resources[key] for key, (_, payer, resource) in _LAYERS.items()}
+    for member in case.members.values():
+        available[member.id, "fund"] = member.available_fund
+        available[member.id, "assessment"] = member.available_assessment
+    return available | {(customer.id, "deposit"): customer.deposit for customer in case.customers.values()}
 
 
-def available_assessments(case: Case, parties: Iterable[str]) -> dict[str, int]:
-    return {party: case.members[party].available_assessment for party in parties if party in case.members}
+def form_steps(order: Iterable[OrderStep], available: Mapping[tuple[str, str], int]) -> list[WaterfallStep]:
+    """The amounts in each step of an order. `available` is by payer and resource, and a missing one is 0."""
+    return [
+        WaterfallStep(
+            step.key,
+            step.label,
+            step.kind,
+            {
+                payer: portion.of(available.get((payer, portion.resource), 0))
+                for payer, portion in step.portions.items()
+            },
+        )
+        for step in order
+    ]
 
 
 def auction_loss(case: Case, payments: Mapping[str, Iterable[int]]) -> int:

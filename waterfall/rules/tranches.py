@@ -1,11 +1,11 @@
 """The order of charges in tranches: non-bidders, subordinate, senior [ICC 3.2 to 3.4, 5.5]."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from auctions.rules.auction import AuctionOutcome
-from dmsite.money import WHOLE_LOT, divide, sum_of_products
-from waterfall.rules.steps import WaterfallStep, available_assessments, available_funds, resource_step
+from dmsite.money import WHOLE_LOT, sum_of_products
+from waterfall.rules.steps import OrderStep, Portion, resource_step
 
 
 def subordinate_parts(auction: AuctionOutcome) -> dict[str, Fraction]:
@@ -29,46 +29,49 @@ def part_at_risk(auction: AuctionOutcome, customer: str) -> Fraction:
     )
 
 
-def _part(amount: int, part: Fraction) -> int:
-    return divide(amount * part.numerator, part.denominator)
+def steps_without_order(members: Iterable[str]) -> list[OrderStep]:
+    """Where no bids set an order: all funds, the clearing house's, then all assessments."""
+    funds = dict.fromkeys(members, Portion("fund"))
+    return [
+        OrderStep("all_funds", "All members' funds", "fund", funds),
+        resource_step("house_fund"),
+        OrderStep(
+            "all_assessments", "All assessments", "assessment", dict.fromkeys(funds, Portion("assessment"))
+        ),
+    ]
 
 
-def tranche_steps(auction: AuctionOutcome, parts: Mapping[str, Fraction]) -> list[WaterfallStep]:
+def tranche_steps(auction: AuctionOutcome, parts: Mapping[str, Fraction]) -> list[OrderStep]:
     case = auction.case
     if not auction.sold_lots:
-        return [
-            WaterfallStep("all_funds", "All members' funds", "fund", available_funds(case, case.members)),
-            resource_step(case, "house_fund"),
-            WaterfallStep(
-                "all_assessments", "All assessments", "assessment", available_assessments(case, case.members)
-            ),
-        ]
-    non_bidders = sorted(auction.non_bidders)
-    funds, assessments = available_funds(case, parts), available_assessments(case, parts)
-    subordinate = {party: _part(amount, parts[party]) for party, amount in funds.items()}
-    subordinate_assessments = {party: _part(amount, parts[party]) for party, amount in assessments.items()}
-    at_risk = funds | {
-        party: _part(funds[party], part_at_risk(auction, party)) for party in parts if party in case.customers
-    }
-    senior = {party: amount - subordinate[party] for party, amount in at_risk.items()}
-    senior_assessments = {
-        party: amount - subordinate_assessments[party] for party, amount in assessments.items()
-    }
+        return steps_without_order(case.members)
+    first: dict[str, Portion] = {}
+    subordinate: dict[str, Portion] = {}
+    senior: dict[str, Portion] = {}
+    for party in sorted(auction.non_bidders):
+        first[party] = Portion("fund" if party in case.members else "deposit")
+    for party, part in parts.items():
+        if party in case.members:
+            subordinate[party], senior[party] = Portion("fund", end=part), Portion("fund", start=part)
+        else:
+            subordinate[party] = Portion("deposit", end=part)
+            senior[party] = Portion("deposit", part, part_at_risk(auction, party))
     return [
-        WaterfallStep(
-            "non_bidder_funds", "Non-bidders' funds and deposits", "fund", available_funds(case, non_bidders)
-        ),
-        WaterfallStep("subordinate_funds", "Subordinate funds and deposits", "fund", subordinate),
-        WaterfallStep("senior_funds", "Senior funds and deposits", "fund", senior),
-        resource_step(case, "house_fund"),
-        WaterfallStep(
-            "non_bidder_assessments",
-            "Non-bidders' assessments",
-            "assessment",
-            available_assessments(case, non_bidders),
-        ),
-        WaterfallStep(
-            "subordinate_assessments", "Subordinate assessments", "assessment", subordinate_assessments
-        ),
-        WaterfallStep("senior_assessments", "Senior assessments", "assessment", senior_assessments),
+        OrderStep("non_bidder_funds", "Non-bidders' funds and deposits", "fund", first),
+        OrderStep("subordinate_funds", "Subordinate funds and deposits", "fund", subordinate),
+        OrderStep("senior_funds", "Senior funds and deposits", "fund", senior),
+        resource_step("house_fund"),
+        _assessment_step("non_bidder_assessments", "Non-bidders' assessments", first),
+        _assessment_step("subordinate_assessments", "Subordinate assessments", subordinate),
+        _assessment_step("senior_assessments", "Senior assessments", senior),
     ]
+
+
+def _assessment_step(key: str, label: str, funds: Mapping[str, Portion]) -> OrderStep:
+    """A member's assessment is divided as its fund is."""
+    portions = {
+        member: Portion("assessment", each.start, each.end)
+        for member, each in funds.items()
+        if each.resource == "fund"
+    }
+    return OrderStep(key, label, "assessment", portions)

@@ -6,7 +6,9 @@ from decimal import Decimal
 from typing import assert_never
 
 from auctions.rules.case_format import CaseData
-from auctions.rules.rulebooks import RULEBOOKS, ChargeOrder, Ranking, Rulebook
+from auctions.rules.case_reader import rulebook_of
+from auctions.rules.options import OPTION_TEXTS, Option
+from auctions.rules.rulebooks import ChargeOrder, Ranking, Rulebook
 from auctions.rules.values import DEFAULTER, HOUSE
 from auctions.rules.wording import ExplanationStep, PartyWording, format_share, party_name, party_wording
 from dmsite.errors import require
@@ -43,7 +45,7 @@ class _Context:
 
     @property
     def rulebook(self) -> Rulebook:
-        return RULEBOOKS[self.view["rulebook"]]
+        return rulebook_of(self.case)
 
     @property
     def party(self) -> PartyResult | OwnPartyResult:
@@ -53,9 +55,16 @@ class _Context:
     def ranked_as(self) -> str:
         """The party whose bids decide the payer's place, as far as the view says."""
         party = self.party
-        if "follows" in party:
+        if "follows" in party and Option.TRANSFER_PASSES_BREACH_ONLY not in self.rulebook.options:
             return party["follows"]
         return self.payer
+
+    def explain_options(self, *options: Option) -> Iterator[ExplanationStep]:
+        """Those of these options that were chosen."""
+        for option in options:
+            if option in self.rulebook.options:
+                text = f"The clearing house chose this for the auction: {OPTION_TEXTS[option].chosen}"
+                yield ExplanationStep(text, self.rulebook.offered_options[option])
 
     def money(self, amount: str | Decimal) -> str:
         return format_money(amount, self.view["currency"])
@@ -95,7 +104,7 @@ def _explain_loss(context: _Context) -> Iterator[ExplanationStep]:
 
 
 def _explain_order(context: _Context) -> Iterator[ExplanationStep]:
-    party, subject, cite = context.party, context.subject, context.rulebook.paragraphs
+    party, cite = context.party, context.rulebook.paragraphs
     in_tranches = context.rulebook.has_standings
     if not in_tranches and all(member["id"] != context.payer for member in context.case["members"]):
         yield ExplanationStep(
@@ -103,17 +112,31 @@ def _explain_order(context: _Context) -> Iterator[ExplanationStep]:
         )
         return
     yield from _explain_earlier_use(context)
-    if "follows" in party or "transferred" in party:
-        affiliate = "an affiliate" if context.own else party_name(context.case, context.ranked_as)
-        text = f"{subject.who} transferred its requirement to {affiliate}, and so takes that member's place."
-        yield ExplanationStep(text, cite.transfer)
+    yield from _explain_transfer(context)
     if in_tranches and not any(lot["price"] for lot in context.view["lots"].values()):
         text = "No lot was sold, so the bids set no order: members pay in proportion, and no deposit is used."
         yield ExplanationStep(text, cite.resources)
     elif party["non_bidder"]:
         yield from _explain_non_bidder(context)
+        if party.get("partly_first"):
+            yield from _explain_sequence(context)
     else:
         yield from _explain_tranches(context) if in_tranches else _explain_sequence(context)
+
+
+def _explain_transfer(context: _Context) -> Iterator[ExplanationStep]:
+    party, rulebook = context.party, context.rulebook
+    if "follows" in party:
+        affiliate = party_name(context.case, party["follows"])
+    elif "transferred" in party:
+        affiliate = "an affiliate"
+    else:
+        return
+    own_rank = Option.TRANSFER_PASSES_BREACH_ONLY in rulebook.options
+    ending = "." if own_rank else ", and so takes that member's place."
+    text = f"{context.subject.who} transferred its requirement to {affiliate}{ending}"
+    yield ExplanationStep(text, rulebook.paragraphs.transfer)
+    yield from context.explain_options(Option.TRANSFER_PASSES_BREACH_ONLY)
 
 
 def _explain_earlier_use(context: _Context) -> Iterator[ExplanationStep]:
@@ -138,12 +161,29 @@ def _explain_non_bidder(context: _Context) -> Iterator[ExplanationStep]:
         yield ExplanationStep(
             f"{who} was found by the clearing house to be in breach of the terms.", paragraph
         )
+    if any(lot.get("juniorization") is False for lot in context.case["lots"]):
+        yield from context.explain_options(Option.ANY_MISS_COUNTS)
     text = f"{who} is a non-bidder for the whole auction, and non-bidders are charged before the others."
+    if "missed_part" in party:
+        yield from context.explain_options(Option.MISS_COSTS_ITS_GROUP)
+        text = (
+            f"{who} has no margin in the groups missed, or none in any other, so its whole contribution "
+            "is charged with the non-bidders'."
+        )
+    if party.get("partly_first"):
+        text = (
+            f"{who} is a non-bidder with {format_share(party['missed_part'])} of its margin in the groups missed, "
+            "so that part of its fund and of its assessment is charged with the non-bidders'."
+        )
     yield ExplanationStep(text, paragraph)
 
 
 def _explain_tranches(context: _Context) -> Iterator[ExplanationStep]:
     party, paragraph = context.party, context.rulebook.paragraphs.competitiveness
+    if any(lot["outcome"] == "partial" for lot in context.view["lots"].values()):
+        yield from context.explain_options(
+            Option.THRESHOLDS_WITHOUT_ALL_OR_NOTHING, Option.THRESHOLDS_FROM_PRICE_PAID
+        )
     for lot_id, lot in context.view["lots"].items():
         if "standings" in lot:
             yield ExplanationStep(
@@ -199,9 +239,18 @@ def _explain_standing(context: _Context, lot_id: str, lot: LotResult | OwnLotRes
 def _explain_sequence(context: _Context) -> Iterator[ExplanationStep]:
     party, subject, rulebook = context.party, context.subject, context.rulebook
     paragraph = rulebook.paragraphs.competitiveness
+    if any(each["member"] == context.payer for each in context.case.get("direct_customers") or ()):
+        yield from context.explain_options(Option.CUSTOMER_BIDS_COUNT, Option.CUSTOMER_WIN_COUNTS)
+    yield from context.explain_options(Option.NO_RANKING)
+    if Option.NO_RANKING in rulebook.options:
+        return
+    yield from context.explain_options(Option.RANK_LOT_BY_LOT)
     match ranking := rulebook.required_ranking:
         case Ranking.ALL_BIDS:
             method = "the average price of all its bids, weighted by size"
+            basis, is_by_lot = "bid", False
+        case Ranking.LOT_BY_LOT:
+            method = "its average price on each lot that sold, weighted by size, and added up"
             basis, is_by_lot = "bid", False
         case Ranking.WEIGHTED_LOTS:
             method = "its bid prices on the lots that sold, each weighted by the lot's margin"
@@ -239,7 +288,9 @@ def _winners_pay_last(order: ChargeOrder) -> bool:
 def _prices_by_lot(context: _Context) -> Iterator[str]:
     ranked = context.ranked_as
     for lot_id, lot in context.view["lots"].items():
-        if lot["price"] and ranked in lot["requirements"]:
+        if lot["price"] and ranked in lot["requirements"] and ranked not in lot["bid_prices"]:
+            yield f"Lot {lot_id}{_weight(lot)}: with no bid price, the lowest price of any valid bid stands in."
+        elif lot["price"] and ranked in lot["requirements"]:
             price = format_money(lot["bid_prices"][ranked], lot["currency"])
             yield f"Lot {lot_id}{_weight(lot)}: the bid price, from the best bids, is {price}."
         elif lot["price"]:
