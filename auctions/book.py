@@ -4,12 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from django.db.models import F, QuerySet
-from django.db.models.lookups import In
-
 from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, RequestStatus, Submission
 from auctions.rules.case_format import BidData, BidRecord, CaseBid
-from dmsite import prepared
 
 
 def bid_id(party: Party, number: int) -> str:
@@ -25,18 +21,15 @@ def is_stale(submission: Submission | None, lot: Lot) -> bool:
     return submission is not None and submission.version < lot.changed_in_version
 
 
-@prepared.query
-def _bars_and_waivers(*party_ids: int) -> QuerySet[LotTerm]:
-    return LotTerm.objects.filter(In(F("party"), party_ids)).exclude(barred=False, may_bid_small=False)
-
-
 class BidBook:
     """The bids in force, with the rulings that follow from each party's terms rather than from the desk."""
 
     def __init__(self, auction: Auction, lots: Iterable[Lot], parties: Sequence[Party]) -> None:
         self.auction, self.parties = auction, parties
         self.lots = {lot.code: lot for lot in lots}
-        terms = _bars_and_waivers(*(party.pk for party in parties)) if parties else []
+        terms = LotTerm.objects.filter(party__in=[party.pk for party in parties]).exclude(
+            barred=False, may_bid_small=False
+        )
         self.terms = {(term.party_id, term.lot_id): term for term in terms}
         self.unseen: dict[str, set[str]] = defaultdict(set)
         if not auction.rulebook.invalidates_after_close:

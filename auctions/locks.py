@@ -1,29 +1,20 @@
 """How every action begins. Locks are taken in one order: the default, the auction, the audit log."""
 
-from collections.abc import Callable
 from datetime import datetime
-
-from django.db.models import QuerySet
 
 from auctions.models import Auction, Default, Party, RequestStatus
 from auctions.models.requests import ApprovalRequest
 from auctions.permissions import require_manager, require_trader
 from auctions.preconditions import Precondition, check_precondition
-from dmsite import prepared
 from dmsite.db import clock
 from dmsite.errors import Conflict
 from members.models import User
 
 
-@prepared.query
-def _locked_auction(auction_id: int) -> QuerySet[Auction]:
-    locked = Auction.objects.select_related("default").select_for_update(of=["self"], no_key=True)
-    return locked.filter(pk=auction_id).order_by()
-
-
 def lock_auction(auction: Auction) -> datetime:
     """Lock and refresh the auction, and only then read the clock: that is what makes a deadline exact."""
-    prepared.refresh(auction, _locked_auction(auction.pk))
+    locked = Auction.objects.select_related("default").select_for_update(of=["self"], no_key=True)
+    auction.refresh_from_db(from_queryset=locked)
     return clock.now()
 
 
@@ -60,15 +51,8 @@ def lock_as_trader(party: Party, precondition: Precondition, *, by: User) -> dat
     return now
 
 
-def party_with_submission(party_id: int) -> QuerySet[Party]:
-    return Party.objects.select_related("submission").filter(pk=party_id).order_by()
-
-
-_party = prepared.query(party_with_submission)
-
-
-def reload_party(party: Party, auction: Auction, query: Callable[[int], list[Party]] = _party) -> None:
-    prepared.refresh(party, query(party.pk))
+def reload_party(party: Party, auction: Auction) -> None:
+    party.refresh_from_db(from_queryset=Party.objects.select_related("submission"))
     party.auction = auction
 
 

@@ -8,7 +8,6 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from auctions.models import Auction, AuctionState, Default, Party, Undertaking
-from dmsite import prepared
 from members.models import Role, User
 from members.permissions import require_role
 
@@ -50,22 +49,6 @@ def visible_defaults(user: User) -> QuerySet[Default]:
     return Default.objects.all()
 
 
-@prepared.query
-def _party_of_firm(auction_id: int, person_id: int, firm_id: int) -> QuerySet[Party]:
-    return _party_in_auction(auction_id, person_id, _announced_parties(firm=firm_id))
-
-
-@prepared.query
-def _party_of_stand_in(auction_id: int, person_id: int, drill: int, code: str) -> QuerySet[Party]:
-    return _party_in_auction(auction_id, person_id, _announced_parties(auction__default=drill, code=code))
-
-
-def _party_in_auction(auction_id: int, person_id: int, parties: QuerySet[Party]) -> QuerySet[Party]:
-    given = Undertaking.objects.filter(default=OuterRef("auction__default"), person=person_id)
-    party = parties.filter(auction=auction_id).select_related("auction__default")
-    return party.annotate(has_undertaken=Exists(given)).order_by()
-
-
 class AuctionAccess(NamedTuple):
     """An auction that a person can see, and their firm's party in it."""
 
@@ -78,10 +61,9 @@ def get_auction_access(user: User, auction_id: int) -> AuctionAccess:
     if user.is_house:
         auction = get_object_or_404(visible_auctions(user), pk=auction_id)
         return AuctionAccess(auction, None, needs_undertaking(user, auction.default))
-    if user.firm_id:
-        found = _party_of_firm(auction_id, user.pk, user.firm_id)
-    else:
-        found = _party_of_stand_in(auction_id, user.pk, user.drill or 0, user.drill_party)
+    given = Undertaking.objects.filter(default=OuterRef("auction__default"), person=user)
+    parties = parties_of(user).filter(auction=auction_id).select_related("auction__default")
+    found = list(parties.annotate(has_undertaken=Exists(given)).order_by())
     if not found:
         raise Http404
     return AuctionAccess(found[0].auction, found[0], needs_undertaking=not vars(found[0])["has_undertaken"])

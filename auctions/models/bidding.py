@@ -39,7 +39,7 @@ class Submission(EncryptedModel):
     # The version of the specifications that the bids are for.
     version = models.PositiveIntegerField()
     bid_count = models.PositiveIntegerField()
-    # Null for none, since a prepared statement cannot use an index that leaves out the empty keys.
+    # Null for none, so that the constraint ignores it.
     idempotency_key = models.CharField(max_length=200, null=True)  # noqa: DJ001
     digest = models.CharField(max_length=64)
     log_number = models.PositiveBigIntegerField(unique=True)

@@ -7,8 +7,6 @@ from datetime import datetime, timedelta
 from django.db import connection
 from django.utils import timezone
 
-from dmsite import prepared
-
 _shift = timedelta(0)
 
 
@@ -26,7 +24,9 @@ def _query_time(statement: str) -> datetime:
     if connection.vendor != "postgresql":
         # SQLite runs inside this process, so its clock is ours.
         return timezone.now() + _shift
-    moment: datetime = prepared.value(statement)
+    with connection.cursor() as cursor:
+        cursor.execute(statement)
+        moment: datetime = cursor.fetchone()[0]
     return moment + _shift
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from django.db import models, transaction
 
-from dmsite import prepared
 from dmsite.db import clock
 from dmsite.models import AuditEntry
 from dmsite.records import canonical
@@ -21,14 +20,9 @@ class AuditHead:
     hash: str = "0" * 64
 
 
-@prepared.query
-def _last_entry() -> models.QuerySet[AuditEntry]:
-    return AuditEntry.objects.only("hash").order_by("-number")[:1]
-
-
 def current_head() -> AuditHead:
-    last = _last_entry()
-    return AuditHead(last[0].number, last[0].hash) if last else AuditHead()
+    last = AuditEntry.objects.order_by("-number").values_list("number", "hash").first()
+    return AuditHead(*last) if last else AuditHead()
 
 
 def subject_key(row: models.Model | None) -> str:
@@ -55,5 +49,5 @@ def record(action: str, about: models.Model | None, /, *, by: object, **details:
         details=canonical.dumps(details),
     )
     entry.hash = entry_hash(entry, previous.hash)
-    prepared.insert(entry)
+    entry.save(force_insert=True)
     return entry

@@ -92,27 +92,6 @@ def test_a_form_is_kept_through_a_database_outage(production):
     production.wait_for_health(200)
 
 
-WRITE_TWICE = """
-from django.db import IntegrityError, transaction
-from dmsite import prepared
-from dmsite.records import audit
-result = []
-for twice in (True, False, True, False):
-    try:
-        with transaction.atomic(), prepared.writes_together():
-            entry = audit.record("tested", None, by="test")
-            if twice:
-                prepared.insert(entry)
-    except IntegrityError:
-        result.append("refused")
-    result.append(audit.head().number)
-"""
-
-
-def test_an_error_in_writes_sent_together_is_raised_undoes_them_all_and_spoils_no_later_write(production):
-    assert production.python(WRITE_TWICE) == ["refused", 0, 1, "refused", 1, 2]
-
-
 def test_two_workers_send_each_mail_once(new_stack, mail_server):
     stack = new_stack("production", EMAIL_URL=mail_server.url)
     stack.redis.start()

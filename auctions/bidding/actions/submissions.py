@@ -5,19 +5,18 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Exists, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from auctions import preconditions
 from auctions.bidding import receipts
 from auctions.bidding.queries import allowed_accounts, validate_bids
 from auctions.bids import validate_bid_fields
 from auctions.book import BidBook, decrypt_bids
-from auctions.locks import lock_auction, party_with_submission, reload_party
+from auctions.locks import lock_auction, reload_party
 from auctions.models import Lot, Party, Submission
 from auctions.parties.actions.requirements import flag_shortfalls
 from auctions.permissions import require_trader
 from auctions.rules.case_format import BidData
-from dmsite import prepared, right_of_way
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.errors import Conflict, Refused, require
@@ -47,8 +46,7 @@ def submit(
     """
     require_trader(by, party)
     try:
-        with right_of_way.taken():
-            return _submit(party, bids, by, idempotency_key, replaces, version)
+        return _submit(party, bids, by, idempotency_key, replaces, version)
     except Refused as refusal:
         audit_refusal(party, refusal, by=by)
         raise
@@ -67,8 +65,8 @@ def _submit(
     auction = party.auction
     now = lock_auction(auction)
     require(len(idempotency_key) <= 200, "An idempotency key has at most 200 characters.")
-    reload_party(party, auction, lambda party_id: _party_with_key(party_id, idempotency_key))
-    if vars(party)["has_used_key"]:
+    reload_party(party, auction)
+    if party.submissions.filter(idempotency_key=idempotency_key).exists():
         return _idempotent_submission(party, sent, idempotency_key)
     require_open(party, now)
     book = book_for_party(party)
@@ -101,12 +99,6 @@ def receipt_in_force(party: Party) -> str:
     return str(party.submission_id or NO_SUBMISSION)
 
 
-@prepared.query
-def _party_with_key(party_id: int, key: str) -> QuerySet[Party]:
-    sent = Submission.objects.filter(party=party_id, idempotency_key=key)
-    return party_with_submission(party_id).annotate(has_used_key=Exists(sent))
-
-
 def _idempotent_submission(party: Party, sent: object, idempotency_key: str) -> Submission:
     earlier = party.submissions.get(idempotency_key=idempotency_key)
     bids, errors = validate_bid_fields(sent, usual_account=allowed_accounts(party)[0])
@@ -115,13 +107,11 @@ def _idempotent_submission(party: Party, sent: object, idempotency_key: str) -> 
     return earlier
 
 
-@prepared.query
 def _lots(auction_id: int) -> QuerySet[Lot]:
     terms = ("code", "name", "currency", "min_size", "max_bids", "changed_in_version", "withdrawn_at")
     return Lot.objects.filter(auction=auction_id).only(*terms)
 
 
-@prepared.query
 def _related_parties(party_id: int, member_id: int) -> QuerySet[Party]:
     family = Party.objects.filter(Q(pk=member_id) | Q(member=member_id), is_admitted=True)
     return family.exclude(pk=party_id).select_related("submission")
@@ -135,7 +125,6 @@ def book_for_party(party: Party) -> BidBook:
     return BidBook(auction, _lots(auction.pk), family)
 
 
-@prepared.writes_together()
 def store_submission(
     party: Party,
     bids: list[BidData],
@@ -173,14 +162,14 @@ def store_submission(
     )
     submission.log_number, submission.log_hash = entry.number, entry.hash
     submission.signature = keys.sign(receipts.receipt_payload(submission))
-    prepared.insert(submission)
+    submission.save(force_insert=True)
 
     party.submission = submission
     in_force = {each.pk: book.of(each, bids if each is party else None) for each in book.parties}
     flag_shortfalls(auction, book.parties, in_force)
     for each in book.parties:
-        prepared.update(each, "submission", "short_on")
+        each.save(update_fields=["submission", "short_on"])
     if added:
         auction.bids_in_force += added
-        prepared.update(auction, "bids_in_force")
+        auction.save(update_fields=["bids_in_force"])
     return submission
