@@ -1,0 +1,176 @@
+"""One default in the ledger: what it has lost, and what it has taken."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
+
+from auctions.rules.rulebooks import RULEBOOKS
+from auctions.rules.values import DEFAULTER, HOUSE
+from waterfall.rules.ledger.events import (
+    HOUSE_ACCOUNT,
+    HOUSE_RESOURCES,
+    PLAIN_ORDER,
+    Amounts,
+    Cost,
+    Movement,
+    Order,
+    RegisterMember,
+    Release,
+)
+from waterfall.rules.order import Resource, first_steps, pro_rata_steps
+
+
+class AccountBalance(NamedTuple):
+    """A customer account. Its margin covers its own loss and nothing else [17 CFR 39.16]."""
+
+    margin: int
+    loss: int
+
+    @property
+    def shortfall(self) -> int:
+        return max(self.loss - self.margin, 0)
+
+    @property
+    def surplus(self) -> int:
+        return max(self.margin - self.loss, 0)
+
+
+@dataclass(slots=True, kw_only=True)
+class DefaultState:
+    """Only `Ledger` changes it."""
+
+    id: str
+    member: str
+    date: date
+    rulebook: str
+    margin: int
+    fund: int
+    specific_wwr: bool
+    customer_accounts: Mapping[str, int]
+    house: Mapping[str, int]
+    survivors: Mapping[str, RegisterMember]
+    """The other members, as the register had them at the declaration."""
+    losses: Counter[str] = field(default_factory=Counter)
+    """By account."""
+    auctions: dict[str, Release] = field(default_factory=dict)
+    orders_used: dict[str, str] = field(default_factory=dict)
+    """The order of each auction and statement."""
+    draws: list[Movement] = field(default_factory=list)
+    """Earliest first, each with what its payers still have in it."""
+    taken: Counter[Resource] = field(default_factory=Counter)
+    given_in_excess: Counter[Resource] = field(default_factory=Counter)
+    """What draws that were taken as given took beyond what was available, and has not been returned."""
+
+    def copy(self) -> "DefaultState":
+        return replace(
+            self,
+            losses=self.losses.copy(),
+            auctions=self.auctions.copy(),
+            orders_used=self.orders_used.copy(),
+            draws=self.draws.copy(),
+            taken=self.taken.copy(),
+            given_in_excess=self.given_in_excess.copy(),
+        )
+
+    @property
+    def accounts(self) -> dict[str, AccountBalance]:
+        return {
+            name: AccountBalance(margin, self.losses[name]) for name, margin in self.customer_accounts.items()
+        }
+
+    @property
+    def net_loss(self) -> int:
+        return self.net_loss_with(())
+
+    def net_loss_with(self, costs: Iterable[Cost]) -> int:
+        losses = self.losses.copy()
+        for cost in costs:
+            losses[cost.account] += cost.amount
+        accounts = (AccountBalance(margin, losses[name]) for name, margin in self.customer_accounts.items())
+        return losses[HOUSE_ACCOUNT] + sum(account.shortfall for account in accounts)
+
+    @property
+    def charges(self) -> dict[Resource, int]:
+        return dict(+self.taken)
+
+    @property
+    def charged(self) -> int:
+        return self.taken.total()
+
+    @property
+    def uncovered(self) -> int:
+        return max(self.net_loss - self.charged, 0)
+
+    @property
+    def overcharged(self) -> int:
+        """Charges above the net loss, which only given movements or changed figures can leave."""
+        return max(self.charged - max(self.net_loss, 0), 0)
+
+    @property
+    def overdrawn(self) -> dict[Resource, int]:
+        """What was taken although it was not available. The next statement returns it and draws again."""
+        own = Counter({resource: self.taken[resource] - size for resource, size in self.own_sizes.items()})
+        return dict(self.given_in_excess | own)
+
+    @property
+    def surplus(self) -> int:
+        """The estate's."""
+        left = (size - self.taken[each] for each, size in self.own_sizes.items() if each.payer == DEFAULTER)
+        return sum(max(amount, 0) for amount in left) + max(-self.net_loss, 0)
+
+    @property
+    def own_sizes(self) -> dict[Resource, int]:
+        """The resources whose size is the same under every order."""
+        house = {Resource(HOUSE, name): self.house.get(name, 0) for name in HOUSE_RESOURCES}
+        return {Resource(DEFAULTER, "margin"): self.margin, Resource(DEFAULTER, "fund"): self.fund, **house}
+
+    @property
+    def boycotters(self) -> frozenset[str]:
+        """The members that are in breach in the next auction [ICSG 7.1; ICEU 3.1]."""
+        if not RULEBOOKS[self.rulebook].breach_juniorizes:
+            return frozenset()
+        return frozenset().union(*(auction.boycotters for auction in self.auctions.values()))
+
+    def order_for_statement(self, order_of: str = "") -> str:
+        if order_of:
+            return self.orders_used[order_of]
+        sold = [auction.id for auction in self.auctions.values() if auction.sold]
+        return (sold or list(self.auctions) or [PLAIN_ORDER])[-1]
+
+    def order(self, name: str) -> Order:
+        if name != PLAIN_ORDER:
+            return self.auctions[name].order
+        steps = [*first_steps(), *pro_rata_steps(self.survivors)]
+        return Order(steps=steps, sizes=self.sizes_of(self.survivors.values()))
+
+    def sizes_of(self, members: Iterable[RegisterMember]) -> dict[Resource, int]:
+        """Their required funds and their assessments, under this default's rulebook [ICC 3.4]."""
+        wwr_counts = RULEBOOKS[self.rulebook].wwr_funds and not self.specific_wwr
+        sizes = {}
+        for member in members:
+            sizes[Resource(member.id, "fund")] = member.fund + (member.wwr_fund if wwr_counts else 0)
+            sizes[Resource(member.id, "assessment")] = member.assessment
+        return sizes
+
+    def largest_sizes(self, member: RegisterMember) -> dict[Resource, int]:
+        """Of a member's fund and assessment: as registered now, or in one of this default's orders."""
+        registered = self.sizes_of([member])
+        orders = [registered, *(self.order(name).sizes for name in (PLAIN_ORDER, *self.auctions))]
+        return {resource: max(sizes.get(resource, 0) for sizes in orders) for resource in registered}
+
+    def taken_under(self, *orders: str) -> Counter[Resource]:
+        taken: Counter[Resource] = Counter()
+        for draw in self.draws:
+            if draw.order in orders:
+                taken.update(draw.amounts)
+        return taken
+
+    def deposits_taken(self, auction: str) -> Amounts:
+        """From the deposits that this auction shares with those linked to it by `follows`."""
+        firsts: dict[str, str] = {}
+        for each in self.auctions.values():
+            firsts[each.id] = firsts.get(each.follows, each.id)
+        linked = [name for name, first in firsts.items() if first == firsts.get(auction)]
+        return {each: amount for each, amount in self.taken_under(*linked).items() if each.name == "deposit"}
