@@ -1,4 +1,4 @@
-"""`dms replay CASE.json...`: recompute results from case files, with no database and no settings."""
+"""`dms replay CASE.json...`: recompute results from case and ledger files, with no database and no settings."""
 
 import argparse
 import json
@@ -16,10 +16,10 @@ from waterfall.rules import replay
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="dms replay",
-        description="Print each case's result as JSON; with several files, one line each.",
-        epilog="A bad case gets exit status 2 and a line for each error, and then no result is printed.",
+        description="Print each case's or ledger's result as JSON; with several files, one line each.",
+        epilog="A bad file gets exit status 2 and a line for each error, and then no result is printed.",
     )
-    parser.add_argument("paths", nargs="+", metavar="CASE.json", help="a case file, or - for standard input")
+    parser.add_argument("paths", nargs="+", metavar="CASE.json", help="a case or ledger file, or - for standard input")
     try:
         paths = parser.parse_args(arguments).paths
     except SystemExit as stop:

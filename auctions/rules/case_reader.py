@@ -34,9 +34,10 @@ _CUSTOMER = set(CaseCustomer.__annotations__)
 _LOT = set(CaseLot.__annotations__)
 
 
-def read_case(source: object) -> Case:
+def read_case(source: object, *, former_members: Collection[str] = ()) -> Case:
+    """`former_members` are no parties, but their bids are read. The caller checks that those are void."""
     errors: list[FieldError] = []
-    case = _read(source, errors, with_bids=True)
+    case = _read(source, errors, with_bids=True, former_members=former_members)
     raise_if_errors(errors)
     return case
 
@@ -55,7 +56,9 @@ def case_errors(case: object) -> list[FieldError]:
     return []
 
 
-def _read(source: object, errors: list[FieldError], *, with_bids: bool) -> Case:
+def _read(
+    source: object, errors: list[FieldError], *, with_bids: bool, former_members: Collection[str] = ()
+) -> Case:
     if not isinstance(source, dict):
         raise Refused(FieldError("A case must be a JSON object.", "case"))
     top = FieldReader(source, "", errors)
@@ -84,7 +87,7 @@ def _read(source: object, errors: list[FieldError], *, with_bids: bool) -> Case:
             lots[lot.id], lot_rows[lot.id] = lot, row
     # If the parties or lots could not be read, every bid would be reported as naming an unknown one.
     readable = not any(error.field in ("members", "direct_customers", "lots") for error in errors)
-    bids = read_bids(top, rulebook, parties, lots) if with_bids and readable else ()
+    bids = read_bids(top, rulebook, {*parties, *former_members}, lots) if with_bids and readable else ()
     if rulebook is None:
         raise Refused(*errors)
     case = Case(
@@ -180,6 +183,7 @@ def _member(
         id=member_id,
         required_fund=required_fund,
         available_fund=required_fund - fund_used,
+        assessment=assessment,
         available_assessment=assessment - assessment_used,
         already_charged=bool(fund_used or assessment_used),
         margin={group: margin.units(group, limits.DIGITS) or 0 for group in margin.values},

@@ -75,6 +75,7 @@ class Member:
     id: str
     required_fund: int
     available_fund: int
+    assessment: int
     available_assessment: int
     already_charged: bool
     """Whether an earlier auction of the same default has charged it."""

@@ -20,9 +20,9 @@ from waterfall.rules.steps import WaterfallStep, resource_of
 SHARE_PLACES = 6
 
 
-def replay(case: object) -> ResultData:
+def replay_case(case: object) -> ResultData:
     """The result of a parsed case. Raises `Refused`, a ValueError, with every error of a bad one."""
-    return _result(settle(run_auction(read_case(case))))
+    return result_of(settle(run_auction(read_case(case))))
 
 
 def exact_shares(case: object) -> dict[str, dict[str, Fraction]]:
@@ -34,7 +34,7 @@ def exact_shares(case: object) -> dict[str, dict[str, Fraction]]:
     }
 
 
-def _result(settlement: Settlement) -> ResultData:
+def result_of(settlement: Settlement) -> ResultData:
     auction, case = settlement.auction, settlement.auction.case
     lots = {lot.id: _withdrawn_lot(case, lot) for lot in case.lots.values()}
     for outcome in auction.lots:

@@ -18,9 +18,9 @@ from waterfall.rules.ledger.events import (
     FiguresChange,
     Release,
     Replenishment,
+    Resource,
     Statement,
 )
-from waterfall.rules.order import Resource
 
 if TYPE_CHECKING:
     from waterfall.rules.ledger.state import Ledger

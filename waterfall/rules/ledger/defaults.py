@@ -18,8 +18,9 @@ from waterfall.rules.ledger.events import (
     Order,
     RegisterMember,
     Release,
+    Resource,
 )
-from waterfall.rules.order import Resource, first_steps, pro_rata_steps
+from waterfall.rules.settlement import plain_order
 
 
 class AccountBalance(NamedTuple):
@@ -142,8 +143,7 @@ class DefaultState:
     def order(self, name: str) -> Order:
         if name != PLAIN_ORDER:
             return self.auctions[name].order
-        steps = [*first_steps(), *pro_rata_steps(self.survivors)]
-        return Order(steps=steps, sizes=self.sizes_of(self.survivors.values()))
+        return Order(steps=plain_order(self.survivors), sizes=self.sizes_of(self.survivors.values()))
 
     def sizes_of(self, members: Iterable[RegisterMember]) -> dict[Resource, int]:
         """Their required funds and their assessments, under this default's rulebook [ICC 3.4]."""

@@ -4,14 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from waterfall.rules.order import OrderStep, Resource
+from waterfall.rules.steps import OrderStep
 
 HOUSE_ACCOUNT = "house"
 HOUSE_RESOURCES = ("initial", "insurance", "fund")
 PLAIN_ORDER = ""
 """The name of a default's plain order. Every other order has the id of its auction."""
+
+
+class Resource(NamedTuple):
+    """Named as in a result's charges."""
+
+    payer: str
+    name: str
+
 
 Amounts = Mapping[Resource, int]
 MovementKind = Literal["draw", "return", "correction"]
@@ -153,6 +161,8 @@ class Balances:
     in_default: frozenset[str] = frozenset()
     assessed: Mapping[str, int] = field(default_factory=dict)
     """By member, the assessments that those defaults took in the same cooling-off period."""
+    assessment_used: Mapping[str, int] = field(default_factory=dict)
+    """By member, how much of its assessment is gone whatever the period, as in a drill made from a case."""
 
 
 Event = (

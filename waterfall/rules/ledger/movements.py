@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite.money import apportion
-from waterfall.rules.ledger.events import Amounts, Movement, Order
-from waterfall.rules.order import Resource
+from waterfall.rules.ledger.events import Amounts, Movement, Order, Resource
+from waterfall.rules.steps import form_steps
 
 _RETURNED_LAST = (
     Resource(HOUSE, "insurance"),
@@ -20,10 +20,13 @@ _RETURNED_LAST = (
 def steps_left(name: str, order: Order, available: Amounts, taken: Amounts) -> Iterator[Movement]:
     """What each step can still give, as a draw of all of it. `taken` is what was taken under this order."""
     to_take_off = Counter(taken)
+    amounts = Counter[tuple[str, str]]()
+    amounts.update(available)
+    amounts.update(taken)
     for step in order.steps:
-        held = {}
-        for resource, share in step.shares.items():
-            amount = share.of(available.get(resource, 0) + taken.get(resource, 0))
+        (formed,), held = form_steps([step], amounts), {}
+        for payer, amount in formed.amounts.items():
+            resource = Resource(payer, step.portions[payer].resource)
             gone = min(amount, to_take_off[resource])
             to_take_off[resource] -= gone
             if amount > gone:
@@ -48,7 +51,7 @@ def use_up(amount: int, sources: Iterable[Movement]) -> list[Movement]:
 
 def returns(amount: int, draws: Sequence[Movement], first_order: str | None) -> list[Movement]:
     """By kind, then the draws of `first_order`, then the latest."""
-    in_turn = sorted(reversed(draws), key=lambda draw: (_turn(draw), draw.order != first_order))
+    in_turn = sorted(draws[::-1], key=lambda draw: (_turn(draw), draw.order != first_order))
     return use_up(amount, (replace(draw, kind="return") for draw in in_turn))
 
 
@@ -73,7 +76,7 @@ def without(draws: Sequence[Movement], returned: Movement) -> list[Movement]:
     """The draws after a return, which comes out of the latest ones of its own step, or else of any."""
     left, after = Counter(returned.amounts), list(draws)
     step = (returned.order, returned.step)
-    for at in sorted(reversed(range(len(draws))), key=lambda at: (draws[at].order, draws[at].step) != step):
+    for at in sorted(range(len(draws))[::-1], key=lambda at: (draws[at].order, draws[at].step) != step):
         if not left:
             break
         held = Counter(draws[at].amounts)

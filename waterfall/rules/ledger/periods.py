@@ -19,7 +19,9 @@ def cooling_off_periods(dates: Mapping[str, date], terms: CoolingOff) -> list[Pe
     for default, day in dates.items():
         period = periods.pop() if periods and day <= periods[-1].last_day else Period(day, day, ())
         last = min(
-            day.toordinal() + terms.days, period.first_day.toordinal() + terms.longest_days, date.max.toordinal()
+            day.toordinal() + terms.days,
+            period.first_day.toordinal() + terms.longest_days,
+            date.max.toordinal(),
         )
         periods.append(Period(period.first_day, date.fromordinal(last), (*period.defaults, default)))
     return periods

@@ -24,11 +24,11 @@ from waterfall.rules.ledger.events import (
     RegisterMember,
     Release,
     Replenishment,
+    Resource,
     Statement,
 )
 from waterfall.rules.ledger.movements import corrections, net_changes, returns, steps_left, use_up, without
 from waterfall.rules.ledger.periods import Period, cooling_off_periods
-from waterfall.rules.order import Resource
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +66,7 @@ class Ledger:
     to_replenish: Counter[Resource] = field(default_factory=Counter)
     paid_out: Counter[Resource] = field(default_factory=Counter)
     assessed_elsewhere: Mapping[str, int] = field(default_factory=dict)
+    assessment_used: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def places(self) -> int:
@@ -95,7 +96,8 @@ class Ledger:
             elif resource.payer in self.in_default:
                 left = 0
             elif resource.name == "assessment":
-                left = min(size - default.taken[resource], self._below_cap(size, in_period[resource.payer]))
+                used = default.taken[resource] + self.assessment_used.get(resource.payer, 0)
+                left = min(size - used, self._below_cap(size, in_period[resource.payer]))
             else:
                 left = size - max(self.to_replenish[resource], default.taken[resource])
             found[resource] = max(left, 0)
@@ -151,7 +153,11 @@ class Ledger:
 
     def _balances(self, day: date, assessed: Counter[str]) -> Balances:
         return Balances(
-            date=day, to_replenish=+self.to_replenish, in_default=self.in_default, assessed=+assessed
+            date=day,
+            to_replenish=+self.to_replenish,
+            in_default=self.in_default,
+            assessed=+assessed,
+            assessment_used=self.assessment_used,
         )
 
     def _assessed_in(self, period: Period | None, *, but: str = "") -> Counter[str]:
@@ -194,7 +200,7 @@ class Ledger:
             case Balances():
                 self.to_replenish = +Counter(event.to_replenish)
                 self.in_default = event.in_default | {default.member for default in self.defaults.values()}
-                self.assessed_elsewhere = event.assessed
+                self.assessed_elsewhere, self.assessment_used = event.assessed, event.assessment_used
             case _:
                 assert_never(event)
         return None
@@ -244,7 +250,9 @@ class Ledger:
         )
         return self.outcomes[event.id]
 
-    def _move_to_net_loss(self, default: DefaultState, event: Release | Statement, order: str) -> list[Movement]:
+    def _move_to_net_loss(
+        self, default: DefaultState, event: Release | Statement, order: str
+    ) -> list[Movement]:
         is_statement = isinstance(event, Statement)
         corrected = self._move(default, corrections(default.overdrawn, default.draws) if is_statement else ())
         difference = max(default.net_loss, 0) - default.charged

@@ -1,0 +1,1 @@
+"""Money across auctions and defaults, as plain exact Python (docs/ledger.md)."""
