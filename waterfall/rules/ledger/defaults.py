@@ -61,6 +61,7 @@ class DefaultState:
     draws: list[Movement] = field(default_factory=list)
     """Earliest first, each with what its payers still have in it."""
     taken: Counter[Resource] = field(default_factory=Counter)
+    taken_by_order: Counter[tuple[str, Resource]] = field(default_factory=Counter)
     given_in_excess: Counter[Resource] = field(default_factory=Counter)
     """What draws that were taken as given took beyond what was available, and has not been returned."""
 
@@ -72,6 +73,7 @@ class DefaultState:
             orders_used=self.orders_used.copy(),
             draws=self.draws.copy(),
             taken=self.taken.copy(),
+            taken_by_order=self.taken_by_order.copy(),
             given_in_excess=self.given_in_excess.copy(),
         )
 
@@ -160,17 +162,44 @@ class DefaultState:
         orders = [registered, *(self.order(name).sizes for name in (PLAIN_ORDER, *self.auctions))]
         return {resource: max(sizes.get(resource, 0) for sizes in orders) for resource in registered}
 
-    def taken_under(self, *orders: str) -> Counter[Resource]:
-        taken: Counter[Resource] = Counter()
-        for draw in self.draws:
-            if draw.order in orders:
-                taken.update(draw.amounts)
-        return taken
+    def taken_under(self, order: str) -> dict[Resource, int]:
+        return {resource: amount for (name, resource), amount in self.taken_by_order.items() if name == order}
 
     def deposits_taken(self, auction: str) -> Amounts:
         """From the deposits that this auction shares with those linked to it by `follows`."""
         firsts: dict[str, str] = {}
         for each in self.auctions.values():
             firsts[each.id] = firsts.get(each.follows, each.id)
-        linked = [name for name, first in firsts.items() if first == firsts.get(auction)]
-        return {each: amount for each, amount in self.taken_under(*linked).items() if each.name == "deposit"}
+        taken: Counter[Resource] = Counter()
+        for (order, resource), amount in self.taken_by_order.items():
+            if resource.name == "deposit" and firsts.get(order) == firsts.get(auction):
+                taken[resource] += amount
+        return taken
+
+    def add_draw(self, draw: Movement) -> None:
+        self.draws.append(replace(draw, held={}))
+        self.taken.update(draw.amounts)
+        self.taken_by_order.update({(draw.order, each): amount for each, amount in draw.amounts.items()})
+
+    def take_back(self, returned: Movement) -> None:
+        """From the latest draws of the return's own step. If a given return is for more, from any others."""
+        left = Counter(returned.amounts)
+        self.taken -= left
+        self.given_in_excess -= left
+        for own_step in (True, False):
+            for at in reversed(range(len(self.draws))):
+                draw = self.draws[at]
+                if not left:
+                    return
+                if own_step == (draw.step == returned.step and draw.order == returned.order):
+                    left -= self._take_from_draw(at, left)
+
+    def _take_from_draw(self, at: int, most: Counter[Resource]) -> Counter[Resource]:
+        draw = self.draws[at]
+        back = most & Counter(draw.amounts)
+        self.taken_by_order.subtract({(draw.order, each): amount for each, amount in back.items()})
+        if rest := Counter(draw.amounts) - back:
+            self.draws[at] = replace(draw, amounts=dict(rest))
+        else:
+            del self.draws[at]
+        return back

@@ -51,7 +51,10 @@ def use_up(amount: int, sources: Iterable[Movement]) -> list[Movement]:
 
 def returns(amount: int, draws: Sequence[Movement], first_order: str | None) -> list[Movement]:
     """By kind, then the draws of `first_order`, then the latest."""
-    in_turn = sorted(draws[::-1], key=lambda draw: (_turn(draw), draw.order != first_order))
+    if not amount:
+        return []
+    in_turn = list(reversed(draws))
+    in_turn.sort(key=lambda draw: (_turn(draw), draw.order != first_order))
     return use_up(amount, (replace(draw, kind="return") for draw in in_turn))
 
 
@@ -70,18 +73,6 @@ def corrections(overdrawn: Amounts, draws: Sequence[Movement]) -> list[Movement]
             left -= amounts
             found.append(replace(draw, kind="correction", amounts=dict(amounts), held={}))
     return found
-
-
-def without(draws: Sequence[Movement], returned: Movement) -> list[Movement]:
-    """The draws after a return, which comes out of the latest ones of its own step, or else of any."""
-    left, after = Counter(returned.amounts), list(draws)
-    step = (returned.order, returned.step)
-    for at in sorted(range(len(draws))[::-1], key=lambda at: (draws[at].order, draws[at].step) != step):
-        if not left:
-            break
-        held = Counter(draws[at].amounts)
-        after[at], left = replace(draws[at], amounts=dict(held - left)), left - held
-    return [draw for draw in after if draw.amounts]
 
 
 def net_changes(movements: Iterable[Movement]) -> dict[Resource, int]:

@@ -27,7 +27,7 @@ from waterfall.rules.ledger.events import (
     Resource,
     Statement,
 )
-from waterfall.rules.ledger.movements import corrections, net_changes, returns, steps_left, use_up, without
+from waterfall.rules.ledger.movements import corrections, net_changes, returns, steps_left, use_up
 from waterfall.rules.ledger.periods import Period, cooling_off_periods
 
 
@@ -275,16 +275,12 @@ class Ledger:
     def _move(self, default: DefaultState, movements: Iterable[Movement]) -> list[Movement]:
         made = [movement for movement in movements if movement.amounts]
         for movement in made:
-            amounts = Counter(movement.amounts)
-            paid_in = Counter({each: amount for each, amount in amounts.items() if is_paid_in(each)})
+            paid_in = Counter({each: amount for each, amount in movement.amounts.items() if is_paid_in(each)})
             if movement.kind == "draw":
-                default.draws.append(replace(movement, held={}))
-                default.taken.update(amounts)
+                default.add_draw(movement)
                 self.to_replenish.update(paid_in)
             else:
-                default.draws = without(default.draws, movement)
-                default.taken -= amounts
-                default.given_in_excess -= amounts
+                default.take_back(movement)
                 self.paid_out.update(paid_in - self.to_replenish)
                 self.to_replenish -= paid_in
         return made
