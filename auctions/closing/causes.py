@@ -1,0 +1,47 @@
+"""Why a close is held. To add a cause, write a function like `_intake_incidents` and list it in `FINDERS`."""
+
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+
+from auctions.bidding.intake_status import Incident, IntakeStatus
+from auctions.models import Auction, IntakeIncident
+from dmsite.db import clock
+
+Causes = dict[str, str]
+"""A cause's code, to a sentence. Every participant reads it, so it names no firm."""
+
+_TIMES_LISTED = 5
+
+
+def _intake_incidents(_auction: Auction, intake: IntakeStatus) -> Causes:
+    kinds = {incident.kind for incident in intake.incidents}
+    return {
+        kind.value: _describe(kind, [each for each in intake.incidents if each.kind == kind])
+        for kind in kinds
+    }
+
+
+FINDERS: list[Callable[[Auction, IntakeStatus], Causes]] = [_intake_incidents]
+
+
+def find_causes(auction: Auction, intake: IntakeStatus) -> Causes:
+    return {code: text for find in FINDERS for code, text in find(auction, intake).items()}
+
+
+def _describe(kind: IntakeIncident.Kind, incidents: Sequence[Incident]) -> str:
+    shown = incidents[-_TIMES_LISTED:]
+    earlier = ", and earlier too" if len(incidents) > len(shown) else ""
+    starts = ", and at ".join(clock.format_time(each.began_at, seconds=True) for each in shown) + earlier
+    match kind:
+        case IntakeIncident.Kind.GAP:
+            return f"Bids could not be taken {', and '.join(map(_span, shown))}{earlier}."
+        case IntakeIncident.Kind.VANISHED:
+            return f"A web process stopped without warning at {starts}, so bids that it held may be lost."
+        case IntakeIncident.Kind.CLOCK:
+            return f"The clearing house's clocks disagreed at {starts}, so bids may have been wrongly timed."
+
+
+def _span(gap: Incident) -> str:
+    seconds = max(1, round(gap.length / timedelta(seconds=1)))
+    length = "a second" if seconds == 1 else f"{seconds:,} seconds"
+    return f"for {length} from {clock.format_time(gap.began_at, seconds=True)}"
