@@ -19,6 +19,7 @@ from auctions.rules.case_format import (
     LotOptions,
 )
 from dmsite import money
+from dmsite.errors import Conflict
 
 DecisionKind = Decision.Kind
 
@@ -54,6 +55,8 @@ def build_case(
     other_losses: Decimal = _ZERO,
 ) -> CaseData:
     """The case before the clearing house's choices. It holds the secret limits, so no bidder may see it."""
+    if with_bids and not auction.is_book_open:
+        raise Conflict("The bids are sealed.")
     default = auction.default
     lots = list(auction.lots.all())
     admitted = auction.parties.filter(is_admitted=True).order_by("pk")

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 
+from django.db.models import Q
+
 from auctions import document_store
+from auctions.closing.actions import book
 from auctions.models import Auction, AuctionState, PositionImport
 from auctions.notices import documents
 from auctions.portfolio.actions import imports
@@ -36,7 +39,14 @@ def _due_to_remind() -> Iterable[int]:
 
 def _due_to_close() -> Iterable[int]:
     running = Auction.objects.filter(state__in=[AuctionState.ANNOUNCED, AuctionState.OPEN])
-    return running.filter(closes_at__lte=clock.now()).values_list("pk", flat=True)
+    now = clock.now()
+    # A held close waits for the managers, unless the clock has come back to before it.
+    due = Q(closes_at__lte=now, held_at=None) | Q(closes_at__gt=now, held_at__isnull=False)
+    return running.filter(due).values_list("pk", flat=True)
+
+
+def _close(auction: Auction) -> None:
+    (book.lapse_hold if auction.held_at else book.close_bidding)(auction)
 
 
 def _imports_waiting() -> Iterable[int]:
@@ -60,6 +70,6 @@ def _render(auction: Auction) -> None:
 
 OPEN = Job(_due_to_open, with_auction_id(lifecycle.open_bidding))
 REMIND = Job(_due_to_remind, with_auction_id(lifecycle.remind))
-CLOSE = Job(_due_to_close, with_auction_id(lifecycle.close_bidding))
+CLOSE = Job(_due_to_close, with_auction_id(_close))
 IMPORT = Job(_imports_waiting, imports.process_import, slow=True)
 RENDER = Job(_due_to_render, with_auction_id(_render), slow=True)

@@ -22,6 +22,7 @@ _STATE_TEXTS = {
     AuctionState.RELEASED: "The result has been released",
     AuctionState.ABANDONED: "The auction was abandoned",
 }
+_HELD = "The close is held."
 _BEFORE_OPENING = (AuctionState.DRAFT, AuctionState.ANNOUNCED)
 _BEFORE_CLOSE = (*_BEFORE_OPENING, AuctionState.OPEN)
 _RUNNING = (AuctionState.ANNOUNCED, AuctionState.OPEN, AuctionState.CLOSED)
@@ -73,6 +74,9 @@ def bid(auction: Auction, now: datetime) -> str:
             return ""
         case AuctionState.ANNOUNCED:
             return f"Bidding opens at {clock.format_time(auction.window[0])}."
+        case AuctionState.CLOSED if auction.held_at:
+            closed_at = clock.format_time(auction.window[1])
+            return f"Bidding closed at {closed_at}. {_HELD} You will be told if bidding is reopened."
         case AuctionState.CLOSED | AuctionState.RELEASED:
             return f"Bidding closed at {clock.format_time(auction.window[1])}."
         case state:
@@ -84,6 +88,8 @@ def latest_close(auction: Auction) -> datetime:
 
 
 def postpone(auction: Auction, now: datetime) -> str:
+    if auction.is_held_at(now):
+        return f"{_HELD} To move it, two managers reopen bidding from the tab “The close”."
     if closed := _before_close(auction, now):
         return closed
     return (
@@ -116,11 +122,19 @@ def ask_excusal(auction: Auction, now: datetime) -> str:
 
 
 def decide(auction: Auction, now: datetime) -> str:
-    # Wait for the scheduler to record the close under the lock. Until then a submission may be in progress.
-    waiting = (
-        "" if auction.state == AuctionState.CLOSED else "The close is being recorded. Try again in a moment."
-    )
-    return _after_close(auction, now) or waiting
+    """Every page and action that shows the clearing house a bid must pass this."""
+    if auction.is_held_at(now):
+        return f"{_HELD} The bids stay sealed until two managers reopen bidding or go ahead."
+    if auction.is_sealed_at(now):
+        return (
+            "Bidding has closed, and the close is being recorded. The bids stay sealed until every submission "
+            "that arrived in time, and every request to be excused, has been answered."
+        )
+    return _after_close(auction, now)
+
+
+def end_hold(auction: Auction, now: datetime) -> str:
+    return "" if auction.is_held_at(now) else "The close is not held, so there is nothing to decide about it."
 
 
 def report_mistake(auction: Auction, now: datetime) -> str:

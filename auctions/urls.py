@@ -4,6 +4,7 @@ urlpatterns = [
     path("", include("auctions.attachments.urls")),
     path("", include("auctions.notices.urls")),
     path("", include("auctions.setup.urls")),
+    path("", include("auctions.closing.urls")),
     path("", include("auctions.parties.urls")),
     path("", include("auctions.committee.urls")),
     path("", include("auctions.bidding.urls")),

@@ -44,6 +44,8 @@ def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -
     return json_response(
         _summary(auction, ctx.now, with_title=True)
         | {
+            "default": auction.default_id,
+            "held": auction.is_held_at(ctx.now),
             "server_time": ctx.now,
             "version": str(auction.version),
             "party": party and party.code,

@@ -84,8 +84,13 @@ class Lot(TypedDict):
 
 
 class Auction(Summary):
-    """`party` is the caller's firm. A direct customer gets no lots until it is `admitted`."""
+    """`party` is the caller's firm. A direct customer gets no lots until it is `admitted`.
 
+    While the close is `held`, `state` is `closed` and the bids stay sealed. Bidding may be reopened.
+    """
+
+    default: int
+    held: bool
     server_time: datetime
     version: Decimal
     party: str | None

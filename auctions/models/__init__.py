@@ -7,6 +7,7 @@ from auctions.models.decisions import Decision
 from auctions.models.declarations import Declaration
 from auctions.models.defaults import RESOURCES, Cost, Default
 from auctions.models.documents import Document
+from auctions.models.holds import Hold, HoldProposal
 from auctions.models.imports import PositionImport
 from auctions.models.intake import IntakeIncident, MissedSubmission, WebProcess
 from auctions.models.lots import Lot, Specification
@@ -31,6 +32,8 @@ __all__ = [
     "Default",
     "Document",
     "ExcusalRequest",
+    "Hold",
+    "HoldProposal",
     "IntakeIncident",
     "Lot",
     "LotTerm",

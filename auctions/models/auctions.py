@@ -81,6 +81,11 @@ class Auction(models.Model):
             return AuctionState.CLOSED
         return AuctionState.OPEN if now >= opens_at else AuctionState(self.state)
 
+    @property
+    def is_book_open(self) -> bool:
+        """Whether the clearing house may read the bids."""
+        return self.state in (AuctionState.CLOSED, AuctionState.RELEASED)
+
     def is_sealed_at(self, now: datetime) -> bool:
         """Whether the close has passed and the book is not yet opened."""
         return self.state != AuctionState.CLOSED and self.state_at(now) == AuctionState.CLOSED

@@ -19,7 +19,17 @@ class NoticeKind(Enum):
     ABANDONED = "abandoned", "The auction has been abandoned"
     MESSAGE = "message", "A message from the clearing house"
 
+    # Between the close and the opening of the book
+    CLOSE_HELD = "held", "The close is held, and the bids stay sealed"
+    HOLD_LAPSED = "held", "Bidding has not closed"
+    HOLD_PROPOSAL = "request", "A proposal for the held close awaits a second manager"
+    HOLD_PROPOSAL_SENT_BACK = "held", "A proposal for the held close was sent back"
+    GOING_AHEAD = "held", "The clearing house is going ahead with the bids as they are"
+    REQUIREMENT_LIFTED = "terms", "Your requirement is lifted"
+    EXCUSALS_UNANSWERED = "sealed", "The bids stay sealed until you answer the requests to be excused"
+
     # A new version of the specifications
+    REOPENED = "changed", "Bidding has been reopened"
     SPECIFICATIONS_CORRECTED = "changed", "The specifications have been corrected"
     CLOSE_POSTPONED = "changed", "The close has been postponed"
     CLOSE_BROUGHT_FORWARD = "changed", "The close has been brought forward"

@@ -171,6 +171,8 @@ ACCESS_RULES = [
     *forms("withdraw_lot", "auction, lot", MANAGER, RUNNING),
     *forms("delay_trade_date", "auction, lot", MANAGER, RUNNING - {ANNOUNCED}),
     *forms("postpone", "auction", MANAGER, {ANNOUNCED, OPEN}),
+    *pages("close", "auction", MANAGER),
+    *forms("reopen go_ahead answer_hold", "auction", MANAGER, NEVER),
     *forms("abandon ask_committee", "auction", MANAGER, ALWAYS - ENDED),
     *buttons("close_early", "auction", NO_ONE),  # Only the demo has it.
     *pages("committee", "auction", HOUSE),

@@ -10,11 +10,16 @@ from auctions.bidding.actions import decisions, mistakes
 from auctions.bidding.decision_checks import BID_DECISIONS, check_choice
 from auctions.book import bid_id
 from auctions.case import DecisionChoice, build_case, choices_in_force
+from auctions.closing.actions import holds
+from auctions.closing.queries import pending_proposal
 from auctions.locks import lock_auction, lock_default
 from auctions.models import Auction, AuctionState, Decision, Party
+from auctions.parties.actions.terms import answer_excusal
+from auctions.parties.queries.requests import unanswered_excusals
 from auctions.rules.case_format import CaseBid, CaseData
 from auctions.setup.actions.withdrawals import withdraw_lot
 from dmsite import money
+from dmsite.db import clock
 from dmsite.errors import Refused
 from members.models import User
 from waterfall.desk.actions import propose
@@ -28,6 +33,7 @@ DecisionKind = Decision.Kind
 Rulings = list[tuple[int, str]]
 """On one submission: a bid's number, and its ruling."""
 
+_UNATTENDED = "This drill releases its result without waiting for a manager."
 _REASON = "As in the drill's case."
 
 
@@ -75,7 +81,15 @@ def auctions_due() -> Iterable[int]:
     """Skips auctions with a pending mistake or manual entry, which a real manager must answer."""
     cleared = Auction.objects.filter(state=AuctionState.CLOSED, clearing__isnull=False)
     waiting = cleared.filter(script__isnull=False, script__done_at=None)
-    return [auction.pk for auction in waiting if not proposal_blockers(auction)]
+    sealed = Auction.objects.filter(
+        state__in=[AuctionState.ANNOUNCED, AuctionState.OPEN],
+        closes_at__lte=clock.now(),
+        script__releaser__isnull=False,
+    )
+    return [
+        *(auction.pk for auction in sealed if auction.held_at or unanswered_excusals(auction).exists()),
+        *(auction.pk for auction in waiting if not proposal_blockers(auction)),
+    ]
 
 
 @transaction.atomic
@@ -84,6 +98,8 @@ def run_script(auction: Auction) -> None:
     lock_default(auction.default)
     now = lock_auction(auction)
     script = Script.objects.filter(auction=auction, done_at=None).first()
+    if script and script.releaser and auction.is_sealed_at(now):
+        _answer_for_the_managers(auction, script.proposer, script.releaser)
     if script is None or auction.state != AuctionState.CLOSED or proposal_blockers(auction):
         return
     script.done_at = now
@@ -94,6 +110,18 @@ def run_script(auction: Auction) -> None:
     proposal = propose(auction, by=script.proposer, not_practicable=stand_ins.NO_COMMITTEE)
     if script.releaser:
         release(proposal, by=script.releaser)
+
+
+def _answer_for_the_managers(auction: Auction, proposer: User, approver: User) -> None:
+    """A drill that releases itself waits for nobody: it grants open requests, and goes ahead after a hold."""
+    for request in unanswered_excusals(auction):
+        answer_excusal(request, by=proposer, granted=True, reason=_UNATTENDED)
+    if not auction.held_at:
+        return
+    if pending := pending_proposal(auction):
+        holds.answer_proposal(pending, by=approver, granted=False, reason=_UNATTENDED)
+    proposal = holds.propose_going_ahead(auction, by=proposer, reason=_UNATTENDED)
+    holds.answer_proposal(proposal, by=approver, granted=True)
 
 
 def _decide(auction: Auction, content: dict[str, Any], *, by: User) -> None:

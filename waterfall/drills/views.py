@@ -125,11 +125,7 @@ def _report(ctx: AuctionContext) -> report.DrillReport | None:
     """None while bids are sealed, because it shows more than the bidding monitor may."""
     if not ctx.auction.default.is_drill:
         raise Http404
-    return (
-        report.build_report(ctx.auction)
-        if ctx.state in (AuctionState.CLOSED, AuctionState.RELEASED)
-        else None
-    )
+    return report.build_report(ctx.auction) if ctx.auction.is_book_open else None
 
 
 @auction_view(*REGISTER_READERS)

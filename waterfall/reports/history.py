@@ -37,6 +37,10 @@ _RULINGS: dict[str, str] = {
 }
 _PUBLIC_EVENTS = {
     "close.postponed": "The close was postponed to {until}.",
+    "close.held": "The close was held, and the bids stayed sealed.",
+    "hold.lapsed": "The clock came back to before the close, so the hold ended and bidding went on.",
+    "bidding.reopened": "Bidding was reopened for everyone, as {proposed_by} proposed.",
+    "close.confirmed": "The clearing house went ahead after the held close, as {proposed_by} proposed.",
     "auction.timed": "Bidding was moved to run from {opens_at} to {closes_at}.",
     "lot.changed": "The specifications of lot {lot} were changed.",
     "lot.withdrawn": "Lot {lot} was withdrawn.",
@@ -45,6 +49,7 @@ _PUBLIC_EVENTS = {
 }
 _PRIVATE_EVENTS = {
     "terms.set": "The terms of {party} on {lots}: {terms}.",
+    "requirement.lifted": "The requirement of {party} on {lots} was lifted, because of the outage.",
     "excusal.asked": "{party} asked to be excused from lot {lot}. Ground: {ground}.",
     "excusal.granted": "{party} was excused from lot {lot}.",
     "excusal.refused": "{party} was refused excusal from lot {lot}.",
@@ -144,6 +149,7 @@ def _format_arguments(
     if "barred" in details:
         terms = {name: details[name] for name in ("excused", "barred", "may_bid_small", "requirement")}
         words["terms"] = describe_term(LotTerm(**terms)) if outcome.shows_bidders else "changed"
+    if "lots" in details:
         words["lots"] = ", ".join(f"lot {code}" for code in details["lots"])
     if "target" in details:
         words["undone"] = _ruling(release, outcome, details["kind"], details["target"])

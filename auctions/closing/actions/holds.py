@@ -51,7 +51,9 @@ def propose_reopening(
     require_consulted(
         auction, [CommitteeTopic.POSTPONEMENT], by=by, now=now, not_practicable=not_practicable, once=False
     )
-    proposal = HoldProposal(until=until, reason=reason, overrun_reason=overrun_reason if until > latest else "")
+    proposal = HoldProposal(
+        until=until, reason=reason, overrun_reason=overrun_reason if until > latest else ""
+    )
     return _propose(auction, proposal, [], by=by, now=now)
 
 

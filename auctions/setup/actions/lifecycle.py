@@ -1,4 +1,4 @@
-"""An auction's life from the announcement to the close."""
+"""An auction's life from the announcement until the close."""
 
 from datetime import datetime
 
@@ -22,7 +22,7 @@ from auctions.setup.actions.specifications import publish_specifications
 from auctions.setup.queries.checklist import announcement_checks, blocking_problems
 from dmsite.db import clock
 from dmsite.errors import raise_if_errors, require
-from dmsite.records import audit, canonical
+from dmsite.records import audit
 from members.models import User
 
 
@@ -107,18 +107,3 @@ def remind(auction: Auction) -> None:
     }
     audit.record("bidders.reminded", auction, by=audit.SYSTEM, count=len(messages))
     notify_each(auction, messages)
-
-
-@transaction.atomic
-def close_bidding(auction: Auction) -> None:
-    """Record that the closing time has passed, and which submissions were in force at that time."""
-    now = lock_auction(auction)
-    if auction.state != AuctionState.CLOSED and auction.state_at(now) == AuctionState.CLOSED:
-        auction.state = AuctionState.CLOSED
-        auction.save(update_fields=["state"])
-        digests = sorted(
-            auction.parties.exclude(submission=None).values_list("submission__digest", flat=True)
-        )
-        book = {"submissions": len(digests), "book": canonical.digest(digests)}
-        audit.record("bidding.closed", auction, by=audit.SYSTEM, closes_at=auction.closes_at, **book)
-        notify_all(auction, texts.closed())

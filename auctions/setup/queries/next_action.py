@@ -28,7 +28,7 @@ def next_deadline(ctx: AuctionContext) -> Deadline | None:
             return Deadline("Bidding opens", auction.window[0])
         case AuctionState.OPEN:
             return Deadline("Bidding closes", auction.window[1])
-        case AuctionState.CLOSED if ctx.user.is_house:
+        case AuctionState.CLOSED if ctx.user.is_house and not auction.held_at:
             return Deadline(
                 "Winners should hear by", auction.window[1] + auction.rulebook.notify_winners_within
             )
@@ -38,9 +38,23 @@ def next_deadline(ctx: AuctionContext) -> Deadline | None:
 def next_action(ctx: AuctionContext) -> NextAction:
     if ctx.state == AuctionState.ABANDONED:
         return NextAction("The auction was abandoned, and nothing was sold.")
+    if ctx.is_admitted and ctx.auction.is_sealed_at(ctx.now):
+        return _while_sealed(ctx)
     if ctx.party:
         return _for_firm(ctx)
     return _for_manager(ctx) if ctx.user.is_manager else _for_reviewer(ctx)
+
+
+def _while_sealed(ctx: AuctionContext) -> NextAction:
+    if not ctx.auction.held_at:
+        text = "Bidding has closed, and the bids are still sealed."
+        return NextAction(text, "close", "See why") if ctx.user.is_manager else NextAction(text)
+    if ctx.user.is_manager:
+        return NextAction(
+            "The close is held. Two managers must reopen bidding or go ahead.", "close", "Decide"
+        )
+    text = "The close is held, and the bids stay sealed. The clearing house may reopen bidding."
+    return NextAction(f"{text} Your inbox says why." if ctx.party else text)
 
 
 def _for_manager(ctx: AuctionContext) -> NextAction:

@@ -36,7 +36,6 @@ from waterfall.results.queries.visibility import VisibleResult
 from waterfall.results.views.shared import open_result_tables, placeholder_page, tables_context
 
 _WHY_UNAVAILABLE = {
-    AuctionState.CLOSED: "Bidding has closed, and the close is being recorded. The desk will open by itself in a moment.",
     AuctionState.RELEASED: "The result has been released, so there is nothing left to decide.",
     AuctionState.ABANDONED: "The auction was abandoned, so there is nothing to decide.",
 }
@@ -50,11 +49,11 @@ def desk_view(*roles: Role) -> Callable[[View], View]:
         @auction_view(*roles)
         @wraps(view)
         def wrapper(request: AuthenticatedRequest, ctx: AuctionContext, **kwargs: Any) -> HttpResponse:
-            if ctx.unavailable_reason(preconditions.decide):
+            if reason := ctx.unavailable_reason(preconditions.decide):
                 status = 409 if request.method == "POST" else 200
-                return placeholder_page(
-                    request, ctx, "Desk", _WHY_UNAVAILABLE.get(ctx.state, _SEALED), status
-                )
+                if ctx.state != AuctionState.CLOSED:
+                    reason = _WHY_UNAVAILABLE.get(ctx.state, _SEALED)
+                return placeholder_page(request, ctx, "Desk", reason, status)
             try:
                 what_if = what_if_for_user(ctx, request.GET.get("if", ""))
             except Refused as refusal:
