@@ -121,6 +121,11 @@ def ask_excusal(auction: Auction, now: datetime) -> str:
     return f"The time to ask for excusal ended {ended}. The clearing house can still excuse a firm itself."
 
 
+def answer_excusal(auction: Auction, now: datetime) -> str:
+    """Until the book is opened, which waits for every answer."""
+    return "" if auction.is_sealed_at(now) else set_terms(auction, now)
+
+
 def decide(auction: Auction, now: datetime) -> str:
     """Every page and action that shows the clearing house a bid must pass this."""
     if auction.is_held_at(now):

@@ -93,8 +93,12 @@ def go_ahead(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse
 
 
 @auction_view(Role.MANAGER)
-@reauthentication_required
 def answer(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    return _answer(request, ctx=ctx)
+
+
+@reauthentication_required
+def _answer(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
     pending = queries.pending_proposal(ctx.auction)
 
     def act(proposal: int, granted: bool, reason: str) -> None:

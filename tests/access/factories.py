@@ -11,6 +11,7 @@ from auctions.attachments.actions import attach_file
 from auctions.bidding.actions import manual_entries, mistakes
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.parties.actions import margin_calls, register_sync, terms
+from auctions.parties.queries.requests import unanswered_excusals
 from auctions.portfolio.actions import imports, positions
 from auctions.setup.actions import defaults, lifecycle
 from dmsite.db import clock
@@ -198,6 +199,8 @@ class AccessFixture:
             self.ids["D"] = house.party("D")
 
     def _close(self):
+        for asked in unanswered_excusals(self.auction):
+            terms.answer_excusal(asked, **self.by, granted=False, reason="No ground")
         house = self.house.close()
         self.ids["decision"] = house.decide("fill", "1", "80")
         for code in self.extras:

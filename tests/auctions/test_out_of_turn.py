@@ -140,7 +140,7 @@ ACTIONS = {
         manage(mistakes.answer_mistake, row(Mistake, submission=row(Submission, party=firm)), **NO),
     ),
     "answer an excusal": (
-        BEFORE_CLOSE,
+        BEFORE_CLOSE | {DUE},
         ANY,
         manage(terms.answer_excusal, row(ExcusalRequest, party=firm, lot=lot), **NO),
     ),

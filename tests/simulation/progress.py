@@ -6,6 +6,7 @@ from functools import partial
 from auctions.bidding.actions import decisions
 from auctions.case import DecisionChoice
 from auctions.models import Auction, Cost, ExcusalRequest, ManualEntry, Mistake, Transfer
+from auctions.parties.queries.requests import unanswered_excusals
 from auctions.portfolio.queries.positions import unassigned_positions
 from dmsite.runtime import scheduler
 from tests.simulation import bidders, managers
@@ -87,6 +88,8 @@ def _bid(w, auction):
 
 def _settle(w, auction):
     if auction.state != "closed":
+        if request := unanswered_excusals(auction).first():
+            return bidders.answer_excusal(w, request)
         return run_scheduler(w)
     if entry := ManualEntry.objects.filter(party__auction=auction, standing="pending").first():
         return bidders.answer_entry(w, entry)

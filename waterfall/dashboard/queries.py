@@ -40,7 +40,7 @@ class DashboardItem:
 
 def dashboard_items(user: User, now: datetime) -> list[DashboardItem]:
     if user.is_manager:
-        return [*_operations(), *_requests(user, now), *_auctions(user, now), *_defaults(), *_register(user)]
+        return [*_operations(), *_requests(user), *_auctions(user, now), *_defaults(), *_register(user)]
     if user.role == Role.COMMITTEE:
         return [
             *_questions(user),
@@ -66,8 +66,8 @@ def _operations() -> Iterator[DashboardItem]:
         )
 
 
-def _requests(user: User, now: datetime) -> Iterator[DashboardItem]:
-    for waiting in pending_requests(visible_auctions(user), now):
+def _requests(user: User) -> Iterator[DashboardItem]:
+    for waiting in pending_requests(visible_auctions(user)):
         yield DashboardItem(
             "Request", "warning", _auction_label(waiting.auction), waiting.text, waiting.link, "Answer"
         )

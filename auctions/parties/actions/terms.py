@@ -94,7 +94,7 @@ def ask_excusal(party: Party, *, by: User, lot: Lot, ground: str, reason: str) -
 @transaction.atomic
 def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: str) -> None:
     party, lot = request.party, request.lot
-    now = lock_as_manager(party.auction, preconditions.set_terms, by=by)
+    now = lock_as_manager(party.auction, preconditions.answer_excusal, by=by)
     answer_request(request, granted=granted, by=by, now=now, reason=reason)
     audit.record(
         f"excusal.{request.standing}", party.auction, by=by, party=party.code, lot=lot.code, reason=reason

@@ -9,7 +9,17 @@ from django.db.models import BooleanField, ExpressionWrapper, F, Q, QuerySet
 from django.urls import reverse
 
 from auctions.case import build_case
-from auctions.models import Auction, ExcusalRequest, Lot, LotTerm, ManualEntry, Mistake, Party, RequestStatus
+from auctions.models import (
+    Auction,
+    AuctionState,
+    ExcusalRequest,
+    Lot,
+    LotTerm,
+    ManualEntry,
+    Mistake,
+    Party,
+    RequestStatus,
+)
 from auctions.rules import draft_requirements, members_total
 from auctions.setup.queries.checklist import low_requirement_warnings
 from dmsite.sheets.writing import Table
@@ -97,10 +107,10 @@ class PendingRequest:
     link: str
 
 
-def pending_requests(auctions: QuerySet[Auction], now: datetime) -> list[PendingRequest]:
+def pending_requests(auctions: QuerySet[Auction]) -> list[PendingRequest]:
     live = auctions.filter(ended_at=None)
     excusals = ExcusalRequest.objects.filter(
-        party__auction__in=live.filter(closes_at__gt=now), standing=RequestStatus.PENDING
+        party__auction__in=live.exclude(state=AuctionState.CLOSED), standing=RequestStatus.PENDING
     )
     entries = ManualEntry.objects.filter(party__auction__in=live, standing=RequestStatus.PENDING)
     mistakes = Mistake.objects.filter(submission__party__auction__in=live, standing=RequestStatus.PENDING)

@@ -69,7 +69,7 @@ def _monitor_context(request: AuthenticatedRequest, ctx: AuctionContext) -> dict
     return {
         "turnout": parties.submission_counts(auction),
         "lots": list(auction.lots.filter(withdrawn_at=None)),
-        "waiting": parties.pending_requests(Auction.objects.filter(pk=auction.pk), ctx.now),
+        "waiting": parties.pending_requests(Auction.objects.filter(pk=auction.pk)),
         "rows": paginate(
             request, parties.monitor_rows(auction), search=["name", "code"], sorts=["name", "submitted_at"]
         ),

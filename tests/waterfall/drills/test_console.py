@@ -102,7 +102,8 @@ def test_a_past_auction_runs_again_with_its_figures_and_without_its_bids_or_its_
     auction = start(
         console, "drill_from_past", past=house.auction.pk, robot_scope="others", auto_release="on"
     )
-    then, now = latest_statement(house.auction).case, build_case(auction, with_bids=True)
+    then, now = latest_statement(house.auction).case, build_case(auction)
+    assert not auction.parties.exclude(submission=None).exists()
     assert now == then | {"bids": [], "title": "Drill: Failed Bank, auction 1"}
     assert list(auction.lots.get().positions.values_list("quantity", flat=True)) == [1000, -300]
     assert auction.pk in [each["id"] for each in api_client(house.traders["A"]).get().json()]

@@ -112,7 +112,7 @@ def desk(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) ->
 
 def _pending_requests(ctx: AuctionContext) -> list[PendingRequest]:
     """The unanswered requests, each of which blocks a proposal."""
-    return pending_requests(Auction.objects.filter(pk=ctx.auction.pk), ctx.now) if ctx.user.is_manager else []
+    return pending_requests(Auction.objects.filter(pk=ctx.auction.pk)) if ctx.user.is_manager else []
 
 
 def _rewrite_query(request: AuthenticatedRequest, what_if: WhatIf) -> None:
