@@ -139,7 +139,9 @@ def decide(auction: Auction, now: datetime) -> str:
 
 
 def end_hold(auction: Auction, now: datetime) -> str:
-    return "" if auction.is_held_at(now) else "The close is not held, so there is nothing to decide about it."
+    if auction.is_held_at(now):
+        return ""
+    return f"{_STATE_TEXTS[auction.state_at(now)]}. This can be done only while the close is held."
 
 
 def report_mistake(auction: Auction, now: datetime) -> str:

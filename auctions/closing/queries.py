@@ -26,7 +26,7 @@ def pending_proposal(auction: Auction) -> HoldProposal | None:
 
 def overruled_holds(auction: Auction) -> QuerySet[Hold]:
     """The holds of the present close on which two managers have decided to go ahead."""
-    return auction.holds.filter(closes_at=auction.closes_at, outcome=Hold.Outcome.WENT_AHEAD)
+    return auction.holds.filter(closes_at=auction.window[1], outcome=Hold.Outcome.WENT_AHEAD)
 
 
 def named_parties(auction: Auction) -> QuerySet[Party]:

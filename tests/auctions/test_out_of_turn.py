@@ -8,11 +8,14 @@ from pathlib import Path
 import pytest
 
 from auctions.bidding.actions import decisions, manual_entries, mistakes, submissions
+from auctions.closing.actions import holds
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.models import (
     Consultation,
     Decision,
     ExcusalRequest,
+    Hold,
+    HoldProposal,
     ManualEntry,
     Mistake,
     Position,
@@ -109,6 +112,14 @@ ACTIONS = {
         ANY,
         manage(lifecycle.postpone_close, auction, until=WHEN, **console_client.REASONS),
     ),
+    # No stage here has a held close.
+    "reopen": (set(), ANY, manage(holds.propose_reopening, auction, until=WHEN, reason="Why")),
+    "go_ahead": (set(), ANY, manage(holds.propose_going_ahead, auction, reason="Why")),
+    "answer_hold": (
+        set(),
+        ANY,
+        manage(holds.answer_proposal, row(HoldProposal, hold=row(Hold, auction=auction)), **NO),
+    ),
     "abandon": (RUNNING | {DRAFT}, ANY, manage(lifecycle.abandon, auction, **console_client.REASONS)),
     "send_message": (RUNNING | {RELEASED}, ANY, manage(send_message, auction, text="Hello")),
     "ask_committee": (RUNNING | {DRAFT}, ANY, manage(ask_committee, auction, topic="lots", question="Well?")),
@@ -187,7 +198,7 @@ ACTIONS = {
 # The console's forms among them, with what each address names after the auction.
 PAGES = {
     **dict.fromkeys(["add_lot", "announce", "times", "postpone", "abandon", "send_message"], ()),
-    **dict.fromkeys(["ask_committee", "invite_customer"], ()),
+    **dict.fromkeys(["ask_committee", "invite_customer", "reopen", "go_ahead", "answer_hold"], ()),
     **dict.fromkeys(["change_lot", "withdraw_lot", "delay_trade_date"], (lot,)),
     **dict.fromkeys(["add_contracts", "withdraw_contracts"], (lot,)),
     **dict.fromkeys(["call_margin", "find_breach", "invalidate_unseen", "enter_for_firm"], (firm,)),

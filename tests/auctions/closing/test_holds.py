@@ -178,7 +178,7 @@ def test_one_proposal_at_a_time_is_answered_once_and_by_another_manager():
     with pytest.raises(Conflict, match="no longer awaits"):
         holds.answer_proposal(first, by=house.approver, granted=True)
     holds.answer_proposal(second, by=house.approver, granted=True)
-    with pytest.raises(Conflict, match="not held"):
+    with pytest.raises(Conflict, match="only while the close is held"):
         holds.answer_proposal(second, by=house.approver, granted=True)
 
 
