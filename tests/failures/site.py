@@ -47,7 +47,7 @@ class FailureSite(Stack):
         ]
         self.move_clock_to(scenes[-1].opens_at)
         # This also ends what earlier scenarios left running, so that it cannot join a queue for a lock.
-        self.do("sweep")
+        self.do("scheduler")
         return scenes
 
     def open_auction(self, **options):

@@ -134,7 +134,7 @@ def test_two_managers_who_release_at_once_make_one_release(site):
     scene = site.open_auction()
     scene.usual_bids()
     site.move_clock_to(scene.closes_at)
-    site.do("sweep")
+    site.do("scheduler")
     proposal = site.do("propose", scene.id)
     answers = site.at_once(
         *(partial(site.do, "release", proposal, by) for by in ("approver", "third manager"))
@@ -148,7 +148,7 @@ def two_auctions_released_at_once(site):
     for scene in scenes:
         scene.usual_bids()
     site.move_clock_to(scenes[-1].closes_at)
-    site.do("sweep")
+    site.do("scheduler")
     releases = [partial(site.do, "release", site.do("propose", scene.id)) for scene in scenes]
     return scenes, site.at_once(*releases)
 

@@ -30,7 +30,7 @@ def test_nothing_piles_up_behind_a_busy_worker_and_a_task_holds_only_names_and_i
     # Each of these takes a tick of its own.
     for row in (1, 2, 3):
         finishes(production, quick, row)
-    [queue] = redis.keys("dms-*toy_steps.SLOW")
+    [queue] = redis.keys("dms-*toy_jobs.SLOW")
     tasks = [json.loads(base64.b64decode(json.loads(raw)["body"]))[0] for raw in redis.lrange(queue, 0, -1)]
     assert 0 < len(tasks) == len({tuple(task) for task in tasks}) <= 5
     assert all(isinstance(argument, int) or argument.endswith("SLOW") for task in tasks for argument in task)
