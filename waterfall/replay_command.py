@@ -19,7 +19,9 @@ def main(arguments: list[str]) -> int:
         description="Print each case's or ledger's result as JSON; with several files, one line each.",
         epilog="A bad file gets exit status 2 and a line for each error, and then no result is printed.",
     )
-    parser.add_argument("paths", nargs="+", metavar="CASE.json", help="a case or ledger file, or - for standard input")
+    parser.add_argument(
+        "paths", nargs="+", metavar="CASE.json", help="a case or ledger file, or - for standard input"
+    )
     try:
         paths = parser.parse_args(arguments).paths
     except SystemExit as stop:

@@ -14,6 +14,7 @@ from django.test import Client
 
 from auctions.bidding.actions import decisions
 from auctions.case import DecisionChoice, build_case
+from auctions.closing.actions import holds
 from auctions.models import Auction
 from auctions.notices.actions import send_message
 from auctions.parties.actions import terms
@@ -82,6 +83,16 @@ class RemoteActions:
         auction = _get(auction)
         until = auction.closes_at + timedelta(minutes=minutes)
         lifecycle.postpone_close(auction, by=self._house.manager, until=until, **REASONS)
+
+    def go_ahead(self, auction):
+        proposal = holds.propose_going_ahead(_get(auction), by=self._house.manager, reason="A test")
+        holds.answer_proposal(proposal, by=self._house.approver, granted=True)
+
+    def reopen(self, auction, minutes):
+        auction = _get(auction)
+        until = auction.closes_at + timedelta(minutes=minutes)
+        proposal = holds.propose_reopening(auction, by=self._house.manager, until=until, **REASONS)
+        holds.answer_proposal(proposal, by=self._house.approver, granted=True)
 
     def propose(self, auction):
         return str(

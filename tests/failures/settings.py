@@ -1,7 +1,8 @@
-"""The product's settings, with two controls that reach all its processes at once, by files in its home.
+"""The product's settings, with controls that reach all its processes at once, by files in its home.
 
-The clock can be put forward, so no test has to finish anything before a deadline: the close comes when the
-test is ready for it. And a process can be stalled at a chosen statement, to be killed in mid-transaction.
+The database's clock can be made to step. All clocks can be put forward, so no test has to finish anything
+before a deadline: the close comes when the test is ready for it.
+And a process can be stalled at a chosen statement, to be killed in mid-transaction.
 """
 
 import threading
@@ -25,6 +26,11 @@ class _Shift:
         return moment + timedelta(seconds=float(_AHEAD.read_text()) if _AHEAD.exists() else 0)
 
 
+def _stepped_time(statement, query_time=clock._query_time):
+    step = HOME / "clock-step"
+    return query_time(statement) + timedelta(seconds=float(step.read_text()) if step.exists() else 0)
+
+
 def _stalling(execute, statement, values, many, context):
     """An action sends its notices last, so by then it has written everything else."""
     is_notice = statement.startswith('INSERT INTO "auctions_notice"')
@@ -39,5 +45,5 @@ def _add_stalling(connection, **_):
         connection.execute_wrappers.append(_stalling)
 
 
-clock._shift = _Shift()
+clock._shift, clock._query_time = _Shift(), _stepped_time
 connection_created.connect(_add_stalling)

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from xmlrpc.client import ServerProxy
 
 import psutil
@@ -53,10 +53,22 @@ class FailureSite(Stack):
     def open_auction(self, **options):
         return self.open_auctions(1, **options)[0]
 
+    def now(self):
+        real = self.sql("SELECT clock_timestamp()")[0][0] if self.database else datetime.now(UTC)
+        return real + timedelta(seconds=self._ahead)
+
     def move_clock_to(self, moment):
-        now = self.sql("SELECT clock_timestamp()")[0][0] if self.database else datetime.now(UTC)
-        self._ahead = max(self._ahead, (moment - now).total_seconds())
+        self._ahead += max(0, (moment - self.now()).total_seconds())
         self._set("seconds-ahead", self._ahead)
+
+    @contextmanager
+    def database_clock_ahead(self, seconds):
+        """Unlike `move_clock_to`, this is a fault: the hosts' clocks do not follow."""
+        self._set("clock-step", seconds)
+        try:
+            yield
+        finally:
+            self._set("clock-step", 0)
 
     def _set(self, control, value):
         (draft := self.home / "draft").write_text(str(value))

@@ -38,5 +38,9 @@ class Database:
     def end_outage(self):
         _on_server(f"ALTER DATABASE {self.name} ALLOW_CONNECTIONS true")
 
+    def set_read_only(self, is_read_only):
+        """For connections that are made from now on."""
+        _on_server(f"ALTER DATABASE {self.name} SET default_transaction_read_only = {is_read_only}")
+
     def remove(self):
         _on_server(f"DROP DATABASE {self.name} WITH (FORCE)")
