@@ -73,6 +73,7 @@ class NoticeKind(Enum):
     AWARD = "award", "You have won: your new contracts"
     RESULT = "result", "The result of the auction"
     RESTATED = "restated", "The result has been restated"
+    RETURNED = "returned", "Money is returned to your firm"
     REPORT_ISSUED = "result", "The waterfall report has been {verb}"
     CONCLUDED = "concluded", "The default is concluded"
 

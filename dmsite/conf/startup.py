@@ -4,6 +4,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.dispatch import Signal
 
 from dmsite.db import locks
 from dmsite.errors import require
@@ -11,15 +12,19 @@ from dmsite.records import audit, keys
 
 LOCK = "start-up"
 
+database_prepared = Signal()
+"""Sent at every start, once the tables are up to date, for upgrades of data that need today's code."""
+
 
 def prepare_database() -> None:
     """Check the master key and bring the tables up to date. Any number of processes may call it at once."""
     with locks.named_lock(LOCK, wait=True):
         # The key comes first, so that a host with the wrong one changes nothing.
         keys.check_against_database()
-        if _needs_migrating():
+        if needs_migrating():
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         keys.store_fingerprint()
+        database_prepared.send(None)
 
 
 def empty_installation_warning() -> str:
@@ -32,7 +37,7 @@ def empty_installation_warning() -> str:
     )
 
 
-def _needs_migrating() -> bool:
+def needs_migrating() -> bool:
     executor = MigrationExecutor(connection)
     loader = executor.loader
     unknown = set(loader.applied_migrations) - set(loader.disk_migrations)

@@ -27,7 +27,7 @@ def receive_deposit(
 
 
 @transaction.atomic
-def apply_to_loss(deposit: Deposit, *, by: User, amount: Decimal, reference: str) -> None:
+def apply_to_loss(deposit: Deposit, *, by: User | str, amount: Decimal, reference: str) -> None:
     """A negative amount restores what an earlier statement applied."""
     movement = Movement.APPLIED if amount > 0 else Movement.RESTORED
     _post_entry(deposit, movement, money.negated(amount), by=by, reference=reference)

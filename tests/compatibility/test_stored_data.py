@@ -22,6 +22,7 @@ APPEND_ONLY = {
     "auctions_submission": "id",
     "members_depositentry": "id",
     "waterfall_award": "id",
+    "waterfall_ledgerentry": "id",
     "waterfall_result": "id",
 }
 

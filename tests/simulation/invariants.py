@@ -8,6 +8,8 @@ from django.db.models import F
 from auctions.book import decrypt_bids
 from auctions.models import Auction, Decision, LotTerm, Party, Position, Submission
 from members.models import Deposit
+from waterfall.ledger import store
+from waterfall.ledger.events import auction_id, default_id
 from waterfall.models import Award, Proposal, Result
 
 FUND = ASSESSMENT = 20_000_000
@@ -74,24 +76,18 @@ def contracts_are_conserved(w):
     assert found == w.model.contracts
 
 
-def _latest_results():
-    rows = {row.auction_id: row for row in Result.objects.select_related("auction").order_by("version")}
-    return {auction_id: row.decrypt_content(row.auction)["result"] for auction_id, row in rows.items()}
+def _standing(w):
+    return store.state_for(w.default()).defaults[default_id(w.default())]
 
 
 def every_loss_is_charged_once_and_no_resource_beyond_what_it_had(w):
-    results, default, charged = _latest_results().values(), w.default(), defaultdict(Decimal)
-    losses = [Decimal(result["loss"]) for result in results]
-    assert sum(losses) == w.model.charged_costs - sum(award.payment for award in Award.objects.all())
-    for result in results:
-        for payer, charges in result["charges"].items():
-            for resource, amount in charges.items():
-                assert Decimal(amount) >= 0
-                charged[payer, resource] += Decimal(amount)
-    uncovered = sum(Decimal(result["uncovered"]) for result in results)
-    assert sum(charged.values()) + uncovered == sum(loss for loss in losses if loss > 0)
-    charged["defaulter", "margin"] += sum(loss for loss in losses if loss < 0)
+    default, standing = w.default(), _standing(w)
+    charged = {resource: Decimal(cents) / 100 for resource, cents in standing.taken.items()}
+    loss = w.model.charged_costs - sum(award.payment for award in Award.objects.all())
+    assert Decimal(standing.net_loss) / 100 == loss
+    assert sum(charged.values()) + Decimal(standing.uncovered) / 100 == max(loss, 0)
     for (payer, resource), amount in charged.items():
+        assert amount >= 0
         if payer in ("house", "defaulter"):
             assert amount <= getattr(default, f"{payer}_{resource}")
         elif resource != "deposit":
@@ -99,10 +95,10 @@ def every_loss_is_charged_once_and_no_resource_beyond_what_it_had(w):
 
 
 def the_deposit_ledger_balances(w):
-    results, charged = _latest_results(), defaultdict(Decimal)
-    for party in Party.objects.filter(auction__in=results).exclude(deposit=None):
-        charges = results[party.auction_id]["charges"].get(party.code, {})
-        charged[party.deposit_id] += Decimal(charges.get("deposit", 0))
+    standing, charged = _standing(w), defaultdict(Decimal)
+    for party in Party.objects.exclude(deposit=None).select_related("auction"):
+        cents = standing.taken_under(auction_id(party.auction))[party.code, "deposit"]
+        charged[party.deposit_id] += Decimal(cents) / 100
     is_concluded = w.default().concluded_at
     for deposit in Deposit.objects.prefetch_related("entries"):
         moved = defaultdict(Decimal)

@@ -20,13 +20,15 @@ from auctions.locks import (
 from auctions.models import Auction, AuctionState
 from auctions.notices import texts
 from auctions.notices.actions import notify_house
+from auctions.permissions import require_manager
 from auctions.rules.case_format import CaseData
 from dmsite.errors import Conflict, raise_if_errors, require
 from dmsite.records import audit, canonical
 from members.models import Role, User
-from waterfall.cases import current_case, restated_case
+from waterfall.cases import current_case, decided_case, restated_case
 from waterfall.desk.queries.proposals import pending_proposal, proposal_blockers, proposal_topics
 from waterfall.desk.queries.scenarios import saved_scenarios
+from waterfall.ledger.locks import lock_ledger
 from waterfall.models import Clearing, Proposal, Scenario
 from waterfall.rules import replay
 
@@ -38,12 +40,15 @@ def propose(
     auction: Auction, *, by: User, note: str = "", not_practicable: str = "", seen: str = ""
 ) -> Proposal:
     """Propose the result of the decisions that stand. `seen` is the digest of the case that was on screen."""
+    _lock_ledger_as_manager(auction, by=by)
     now = lock_as_manager(auction, preconditions.decide, by=by)
     raise_if_errors(proposal_blockers(auction))
-    case = current_case(auction)
+    case, pending = decided_case(auction)
     topics = proposal_topics(case, replay(case))
     require_consulted(auction, topics, by=by, now=now, not_practicable=not_practicable, once=False)
-    return _save_proposal(auction, case, by=by, now=now, note=note, seen=seen, is_restatement=False)
+    return _save_proposal(
+        auction, case, by=by, now=now, note=note, seen=seen, is_restatement=False, ledger=pending.digest(case)
+    )
 
 
 @transaction.atomic
@@ -51,6 +56,7 @@ def propose_choices(
     auction: Auction, choices: Collection[DecisionChoice], *, by: User, reason: str = "", **proposal: str
 ) -> Proposal:
     """Take a what-if's decisions and propose their result, or do neither. The rest is as for `propose`."""
+    _lock_ledger_as_manager(auction, by=by)
     adopt_choices(auction, choices, by=by, reason=reason)
     return propose(auction, by=by, **proposal)
 
@@ -58,6 +64,7 @@ def propose_choices(
 @transaction.atomic
 def propose_restatement(auction: Auction, *, by: User, note: str = "", seen: str = "") -> Proposal:
     """Run the last release's order again, with the costs and gains that came in after it."""
+    _lock_ledger_as_manager(auction, by=by)
     lock_default_as_manager(auction.default, by=by)
     now = lock_auction(auction)
     return _save_proposal(
@@ -86,17 +93,33 @@ def require_pending(proposal: Proposal) -> None:
         raise Conflict("Something has changed since that proposal was made, so it is void. Propose again.")
 
 
+def _lock_ledger_as_manager(auction: Auction, *, by: User) -> None:
+    """A release in another default then either comes before this proposal, or finds it and voids it."""
+    require_manager(by, auction.default_id)
+    lock_ledger(auction.default, with_proposals=False)
+
+
 def _save_proposal(
-    auction: Auction, case: CaseData, *, by: User, now: datetime, note: str, seen: str, is_restatement: bool
+    auction: Auction,
+    case: CaseData,
+    *,
+    by: User,
+    now: datetime,
+    note: str,
+    seen: str,
+    is_restatement: bool,
+    ledger: str = "",
 ) -> Proposal:
     digest = canonical.digest(case)
     if seen and seen != digest:
         raise Conflict("The figures have changed since you saw them. Look at them again.")
-    if (pending := pending_proposal(auction)) and pending.case_digest == digest:
+    pending = pending_proposal(auction)
+    if pending and pending.case_digest == digest and pending.ledger_digest == ledger:
         raise Conflict(f"{pending.asked_by.name} has already proposed this result.")
     proposal = Proposal(
         auction=auction,
         case_digest=digest,
+        ledger_digest=ledger,
         is_restatement=is_restatement,
         note=note,
         asked_by=by,

@@ -11,7 +11,6 @@ from waterfall.rules.ledger.events import Release, Resource, Statement
 from waterfall.rules.ledger.state import Ledger as LedgerState
 
 
-
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LedgerEffect:
     changes: Mapping[Resource, Decimal]
@@ -57,7 +56,9 @@ class LedgerEffect:
         return money.total(amount for resource, amount in self.charges.items() if resource.payer == payer)
 
 
-def effect_on(state: LedgerState, event: Release | Statement, *, is_as_released: bool = False) -> LedgerEffect:
+def effect_on(
+    state: LedgerState, event: Release | Statement, *, is_as_released: bool = False
+) -> LedgerEffect:
     """A what-if: the state stays as it is."""
     state, before = state.copy(), state.defaults[event.default]
     outcome, after = state.apply(event), state.defaults[event.default]

@@ -16,8 +16,8 @@ from dmsite.db import clock
 from members.models import Firm, FirmKind
 from members.resources.queries import house_resources
 from waterfall.rules.ledger import events
-from waterfall.rules.ledger.state import Ledger as LedgerState
 from waterfall.rules.ledger.events import Resource
+from waterfall.rules.ledger.state import Ledger as LedgerState
 
 
 def default_id(default: Default) -> str:
@@ -157,18 +157,16 @@ def declaration(state: LedgerState, default: Default) -> Iterator[events.Event]:
     )
 
 
-def _opening_from_case(default: Default, member: str, parties: list[Party], day: date) -> Iterator[events.Event]:
+def _opening_from_case(
+    default: Default, member: str, parties: list[Party], day: date
+) -> Iterator[events.Event]:
     currency = default.currency
     defaulter = events.RegisterMember(id=member, name=default.defaulter_name)
     yield events.RegisterChange(date=day, members=[*(_member(each, currency) for each in parties), defaulter])
     funds = {Resource(p.code, "fund"): to_units(p.fund_used, currency) for p in parties if p.fund_used}
     assessed = {p.code: to_units(p.assessment_used, currency) for p in parties if p.assessment_used}
-    if assessed:
-        # A cap of one assessment makes what the case says was used count against it.
-        terms = events.CoolingOff(days=0, longest_days=0, multiple=Fraction(1))
-        yield events.CoolingOffChange(date=day, cooling_off=terms)
     if funds or assessed:
-        yield events.Balances(date=day, to_replenish=funds, assessed=assessed)
+        yield events.Balances(date=day, to_replenish=funds, assessment_used=assessed)
 
 
 def figures_change(state: LedgerState, default: Default) -> Iterator[events.Event]:

@@ -11,7 +11,7 @@ from dmsite import money
 from waterfall.cases import decrypt_statement
 from waterfall.ledger import events, store
 from waterfall.models import Ledger
-from waterfall.rules.ledger.events import Event, Release, Resource, Statement
+from waterfall.rules.ledger.events import Release, Resource, Statement
 from waterfall.rules.ledger.writer import JsonObject, write_event, write_ledger
 
 _KNOWN_TO_THE_LEDGER = ("fund_used", "assessment_used")
@@ -30,7 +30,9 @@ def export_for(default: Default) -> JsonObject:
 
 def exported_auctions(row: Ledger) -> Iterator[Auction]:
     """Those whose bids the export holds, so that the caller can log that their books were opened."""
-    yield from Auction.objects.filter(results__ledger_entry__ledger=row.pk, results__ledger_entry__type="auction")
+    yield from Auction.objects.filter(
+        results__ledger_entry__ledger=row.pk, results__ledger_entry__type="auction"
+    )
 
 
 def exported_event(posted: store.Posted) -> JsonObject:
@@ -61,7 +63,9 @@ def _auction(posted: store.Posted, event: Release, case: CaseData) -> JsonObject
             for member in case["members"]
         ],
         "direct_customers": [
-            {**each, "deposit": deposit(each["id"])} if Resource(each["id"], "deposit") in event.order.sizes else each
+            {**each, "deposit": deposit(each["id"])}
+            if Resource(each["id"], "deposit") in event.order.sizes
+            else each
             for each in case["direct_customers"]
         ],
         "lots": [{**lot, "accounts": weights[lot["id"]]} if weights else lot for lot in case["lots"]],

@@ -1,25 +1,33 @@
 """A default across its auctions: what is unsold, the loss so far, and what is left to meet more."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from django.conf import settings
 from django.db.models import Q
 
-from auctions.models import RESOURCES, AuctionState, Default, Lot, Party
+from auctions.models import AuctionState, Default, Lot, Party
 from auctions.portfolio.queries.positions import unsold_positions
+from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
-from members.models import Role, User
-from waterfall.cases import Statement, latest_statements, spent_resources, uncharged_costs
+from members.models import Firm, Role, User
+from waterfall import cases
+from waterfall.ledger import events, store
+from waterfall.rules.ledger.defaults import DefaultState
+from waterfall.rules.ledger.events import PLAIN_ORDER, Resource, Statement
+from waterfall.rules.ledger.state import Ledger as LedgerState
 
 ENDED = (AuctionState.RELEASED, AuctionState.ABANDONED)
 _LAYERS = {
-    "defaulter_margin": "The defaulter's margin, with any gain",
+    "defaulter_margin": "The defaulter's margin",
     "defaulter_fund": "The defaulter's guaranty fund contribution",
     "house_initial": "The clearing house's initial contribution",
     "house_insurance": "The clearing house's insurance",
     "house_fund": "The clearing house's contribution to the fund",
 }
-_ZERO = Decimal(0)
+_Figures = tuple[int, int, int]
+"""A resource's size, what the default has taken, and what is available to it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,10 +35,9 @@ class Balance:
     name: str
     had: Decimal
     used: Decimal
-
-    @property
-    def left(self) -> Decimal:
-        return max(money.difference(self.had, self.used), _ZERO)
+    """By this default."""
+    left: Decimal
+    """Available to this default, which is less where others have drawn on it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,79 +49,119 @@ class MemberBalance:
 
 @dataclass(frozen=True, slots=True)
 class LedgerSummary:
-    statements: list[Statement]
     loss: Decimal
-    """So far: the released results' losses, and the costs that no result includes yet."""
+    """The net loss so far, with the costs that are not charged yet."""
     uncharged: Decimal
     uncovered: Decimal
+    """What no resource could meet, if all that loss were charged now."""
     layers: list[Balance]
     members: list[MemberBalance]
 
 
 def ledger_summary(default: Default) -> LedgerSummary:
-    statements = latest_statements(default)
-    spent, uncharged = spent_resources(statements), uncharged_costs(default)
-    losses = [Decimal(each.result["loss"]) for each in statements]
-    gains = money.negated(money.total(loss for loss in losses if loss < 0))
-    own = {
-        name: Balance(_LAYERS[name], getattr(default, name), spent.resources.get(name, _ZERO))
-        for name in RESOURCES
-    }
-    margin = own["defaulter_margin"]
-    own["defaulter_margin"] = Balance(
-        margin.name, money.total([margin.had, gains]), money.total([margin.used, gains])
-    )
+    state, currency = store.state_for(default), default.currency
+    standing = state.defaults[events.default_id(default)]
+    costs = events.cost_events(events.uncharged_costs(default), currency)
+    what_if = Statement(date=events.today(state), id="what-if", default=standing.id, costs=costs)
+    outcome = state.copy().apply(what_if)
 
-    # Use each party's figures from its latest auction.
-    parties = Party.objects.filter(auction__default=default, is_admitted=True).order_by("auction_id")
-    latest = {(party.code, party.deposited_for_id): party for party in parties}
+    def balance(name: str, figures: Iterable[_Figures]) -> Balance:
+        had, used, left = (sum(column) for column in zip((0, 0, 0), *figures, strict=True))
+        return Balance(name, *(events.from_units(units, currency) for units in (had, used, left)))
+
+    # Each member's figures are those of the latest auction that it was in.
+    sizes = dict(standing.order(PLAIN_ORDER).sizes)
+    for auction in standing.auctions.values():
+        sizes |= {each: size for each, size in auction.order.sizes.items() if each.name != "deposit"}
+    available = state.available(standing.id, sizes)
+    figures = {
+        each: (size, standing.taken[each], available[each])
+        for each, size in (sizes | standing.own_sizes).items()
+    }
+
+    def own(payer: str, name: str) -> Balance:
+        return balance(_LAYERS[f"{payer}_{name}"], [figures[Resource(payer, name)]])
+
+    def of_members(label: str, name: str, codes: Iterable[str]) -> Balance:
+        return balance(label, (figures.get(Resource(code, name), (0, 0, 0)) for code in codes))
+
+    codes, names = {each.payer for each in sizes}, payer_names(default)
+    layers = [
+        own(DEFAULTER, "margin"),
+        own(DEFAULTER, "fund"),
+        own(HOUSE, "initial"),
+        own(HOUSE, "insurance"),
+        of_members("Members' guaranty fund contributions", "fund", codes),
+        balance("Direct customers' deposits", _deposits(default, standing)),
+        own(HOUSE, "fund"),
+        of_members("Members' assessments", "assessment", codes),
+    ]
     members = [
         MemberBalance(
-            party.name,
-            Balance(
-                "Fund",
-                party.required_fund(default),
-                money.total([party.fund_used, spent.funds.get(code, _ZERO)]),
-            ),
-            Balance(
-                "Assessment",
-                party.assessment,
-                money.total([party.assessment_used, spent.assessments.get(code, _ZERO)]),
-            ),
+            names.get(code, code),
+            of_members("Fund", "fund", [code]),
+            of_members("Assessment", "assessment", [code]),
         )
-        for (code, _), party in latest.items()
-        if party.is_member
-    ]
-    deposits = [
-        Balance(p.name, p.deposit_amount, spent.deposits.get(key, _ZERO))
-        for key, p in latest.items()
-        if p.deposit_amount
-    ]
-    house_fund = own.pop("house_fund")
-    layers = [
-        *own.values(),
-        _sum_balances("Members' guaranty fund contributions", [member.fund for member in members]),
-        _sum_balances("Direct customers' deposits", deposits),
-        house_fund,
-        _sum_balances("Members' assessments", [member.assessment for member in members]),
+        for code in codes
+        if code not in state.in_default
+        or any(standing.taken[Resource(code, name)] for name in ("fund", "assessment"))
     ]
     return LedgerSummary(
-        statements,
-        loss=money.total([*losses, uncharged]),
-        uncharged=uncharged,
-        uncovered=money.total(each.result["uncovered"] for each in statements),
+        loss=events.from_units(outcome.net_loss, currency),
+        uncharged=events.from_units(outcome.net_loss - standing.net_loss, currency),
+        uncovered=events.from_units(outcome.uncovered, currency),
         layers=[layer for layer in layers if layer.had],
         members=sorted(members, key=lambda member: member.name),
     )
 
 
-def _sum_balances(name: str, balances: list[Balance]) -> Balance:
-    return Balance(
-        name, money.total(each.had for each in balances), money.total(each.used for each in balances)
-    )
+def _deposits(default: Default, standing: DefaultState) -> Iterator[_Figures]:
+    customers = Party.objects.filter(auction__default=default, is_admitted=True, deposit_amount__isnull=False)
+    deposits = {(party.code, party.deposited_for_id): party.deposit_amount or "0" for party in customers}
+    had = events.to_units(money.total(deposits.values()), default.currency)
+    used = sum(units for resource, units in standing.taken.items() if resource.name == "deposit")
+    yield had, used, had - used
 
 
-def lots_to_repeat(statement: Statement) -> list[Lot]:
+def payer_names(default: Default) -> dict[str, str]:
+    """By their ids in the ledger. A firm has the name that it had in the default's latest auction."""
+    names = dict(Firm.objects.values_list("code", "name")) if default.defaulter_id else {}
+    parties = Party.objects.filter(auction__default=default).order_by("auction_id")
+    others = {HOUSE: settings.HOUSE_NAME, DEFAULTER: default.defaulter_name}
+    return names | dict(parties.values_list("code", "name")) | others
+
+
+@dataclass(frozen=True, slots=True)
+class Misstatement:
+    """What releases from before the ledger got wrong in one default. Its next statement puts that right."""
+
+    default: Default
+    charged_twice: dict[Resource, Decimal]
+    """What it took of each resource beyond what was left."""
+    stranded: Decimal
+    """Its charges above its net loss: a gain that was not returned."""
+
+
+def misstatements(defaults: Iterable[Default]) -> list[Misstatement]:
+    states: dict[tuple[str, int | None], LedgerState] = {}
+    found = []
+    for default in defaults:
+        key = (default.currency, default.pk if default.is_drill else None)
+        if key not in states:
+            states[key] = store.load_stored(store.ledger_of(default)).state
+        if standing := states[key].defaults.get(events.default_id(default)):
+            twice = {
+                resource: events.from_units(units, default.currency)
+                for resource, units in standing.overdrawn.items()
+                if resource.payer != DEFAULTER
+            }
+            if twice or standing.overcharged:
+                stranded = events.from_units(standing.overcharged, default.currency)
+                found.append(Misstatement(default, twice, stranded))
+    return found
+
+
+def lots_to_repeat(statement: cases.Statement) -> list[Lot]:
     """The partial and failed lots whose unsold part is still whole and on offer nowhere."""
     unsold = [
         code for code, lot in statement.result["lots"].items() if lot["outcome"] in ("partial", "failed")
@@ -151,7 +198,7 @@ def conclusion_blockers(default: Default) -> list[str]:
     if not default.is_drill and (left := unsold_positions(default).count()):
         blockers.append(f"Positions left to sell: {left:,}. Auction them, or record their direct sale.")
     if (
-        default.costs.filter(charged_in=None).exists()
+        default.costs.filter(charged_at=None).exists()
         and default.auctions.filter(state=AuctionState.RELEASED).exists()
     ):
         blockers.append("A cost or gain is in no result yet. Restate the last result.")

@@ -5,17 +5,21 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
-from auctions.case import with_resources
 from auctions.models import Auction, Cost
 from auctions.portfolio.queries.accounts import weights_by_lot
-from auctions.rules.case_format import CaseData
+from auctions.rules.case_format import CaseCustomer, CaseData, CaseMember
+from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
 from dmsite.conf.limits import DIGITS
+from dmsite.records import canonical
+from members.models import User
 from waterfall.ledger import events, store
 from waterfall.ledger.effects import LedgerEffect, effect_on
+from waterfall.models import Result
 from waterfall.rules.ledger import events as rules
 from waterfall.rules.ledger.auctions import summarize_auction
 from waterfall.rules.ledger.defaults import DefaultState
+from waterfall.rules.ledger.events import Resource
 
 LotWeights = Mapping[str, Mapping[str, Decimal]]
 
@@ -69,12 +73,43 @@ class PendingRelease:
         """The case with what is available to it, and with the members that boycotted an earlier auction."""
         sizes, standing = events.resource_sizes(self.auction), self.standing
         available = self.ledger.state.available(standing.id, sizes, auction=_follows(self.auction))
-        return with_resources(
-            case,
-            sizes={each: self._amount(units) for each, units in sizes.items()},
-            available={each: self._amount(units) for each, units in available.items()},
-            in_breach=standing.boycotters,
-        ) | {"other_losses": self._other_losses(borne_by_customers=0)}
+        in_breach = standing.boycotters
+
+        def left(payer: str, name: str) -> str:
+            return self._plain(available[Resource(payer, name)])
+
+        def used(payer: str, name: str) -> int:
+            return sizes[Resource(payer, name)] - available[Resource(payer, name)]
+
+        # Zeros are left out, as `build_case` leaves them out.
+        def member(row: CaseMember) -> CaseMember:
+            row = row.copy()
+            row.pop("fund_used", None)
+            row.pop("assessment_used", None)
+            if units := used(row["id"], "fund"):
+                row["fund_used"] = self._plain(units)
+            if units := used(row["id"], "assessment"):
+                row["assessment_used"] = self._plain(units)
+            return row | {"in_breach": True} if row["id"] in in_breach else row
+
+        def customer(row: CaseCustomer) -> CaseCustomer:
+            row = row.copy()
+            row.pop("deposit", None)
+            units = available[Resource(row["id"], "deposit")]
+            return row | {"deposit": self._plain(units)} if units else row
+
+        return case | {
+            "resources": {
+                "defaulter_margin": left(DEFAULTER, "margin"),
+                "defaulter_fund": left(DEFAULTER, "fund"),
+                "house_initial": left(HOUSE, "initial"),
+                "house_insurance": left(HOUSE, "insurance"),
+                "house_fund": left(HOUSE, "fund"),
+            },
+            "other_losses": self._other_losses(borne_by_customers=0),
+            "members": [member(row) for row in case["members"]],
+            "direct_customers": [customer(row) for row in case["direct_customers"]],
+        }
 
     def with_accounts(self, case: CaseData) -> CaseData:
         """The decided case, less what customers' margins meet. That depends on the prices, so it comes last."""
@@ -94,6 +129,25 @@ class PendingRelease:
             return effect_on(self.ledger.state, self.event(case))
         return None
 
+    def digest(self, case: CaseData) -> str:
+        """Of what a release would do beyond the case's result. Empty if that is nothing."""
+        effect = self.effect(case)
+        if effect is None or not (effect.returns or self.weights):
+            return ""
+        return canonical.digest([sorted(effect.returns.items()), self.weights])
+
+    def post(self, row: Result, case: CaseData, *, by: User) -> store.Posted:
+        """The entry keeps what an export needs besides the case."""
+        return store.post_to(
+            self.ledger,
+            self.event(case),
+            by=by,
+            default=self.auction.default,
+            costs=self.costs,
+            result=row,
+            source={"costs": len(self.costs), "weights": self.weights},
+        )
+
     @property
     def cost_events(self) -> list[rules.Cost]:
         return events.cost_events(self.costs, self.ledger.row.currency)
@@ -102,10 +156,10 @@ class PendingRelease:
         """Such that the case's loss is the difference between the default's net loss and its charges."""
         brought_forward = self.standing.net_loss - self.standing.charged
         units = sum(cost.amount for cost in self.cost_events) + brought_forward - borne_by_customers
-        return money.format_plain(self._amount(units))
+        return self._plain(units)
 
-    def _amount(self, units: int) -> Decimal:
-        return events.from_units(units, self.ledger.row.currency)
+    def _plain(self, units: int) -> str:
+        return money.format_plain(events.from_units(units, self.ledger.row.currency))
 
 
 def pending_release(auction: Auction) -> PendingRelease:

@@ -63,11 +63,15 @@ def _find(currency: str, drill_id: int | None) -> Ledger:
     return found or Ledger(currency=currency, drill_id=drill_id)
 
 
+def stored_event(entry: LedgerEntry) -> Event:
+    return read_event(entry.decrypt_content()["event"], entry.ledger.currency)
+
+
 def replay_entries(row: Ledger, state: LedgerState, entries: Iterable[LedgerEntry]) -> Iterator[Posted]:
     """Apply each stored event to the state, with its stored movements."""
     for entry in entries:
         entry.ledger = row
-        event = read_event(entry.decrypt_content()["event"], row.currency)
+        event = stored_event(entry)
         outcome = state.apply(event)
         yield Posted(entry, event, outcome and replace(outcome, given=entry.type == RELEASED_BEFORE))
 

@@ -12,8 +12,9 @@ from django.utils import timezone
 
 from auctions.models import Default
 from dmsite import money
+from dmsite.conf import startup
 from dmsite.models import AuditEntry
-from dmsite.records import audit
+from dmsite.records import audit, keys
 from waterfall.cases import decrypt_statement
 from waterfall.ledger import events, store
 from waterfall.ledger.locks import defaults_in, lock_ledger
@@ -25,6 +26,13 @@ from waterfall.rules.ledger.state import is_paid_in
 
 logger = logging.getLogger(__name__)
 _DECLARED, _CONCLUDED = "default.declared", "default.concluded"
+
+
+def enter_after_migrating(**_: object) -> None:
+    """For `migrate` run by hand. With the wrong key every result would seem damaged, so that comes first."""
+    if not startup.needs_migrating() and _not_entered(Default.objects.all()).exists():
+        keys.check_against_database()
+        enter_stored_defaults()
 
 
 def enter_stored_defaults(**_: object) -> None:

@@ -19,6 +19,7 @@ from dmsite.web.pages import button_action, post_data
 from dmsite.web.tables import paginate
 from members.models import HOUSE_ROLES, Role
 from members.permissions import AuthenticatedRequest
+from waterfall.cases import latest_statements
 from waterfall.ledger import actions
 from waterfall.ledger.queries import can_see_bidders, conclusion_blockers, ledger_summary, lots_to_repeat
 from waterfall.results.actions import second_auction as second_auction_actions
@@ -27,7 +28,8 @@ from waterfall.results.actions import second_auction as second_auction_actions
 @default_view(*HOUSE_ROLES)
 def default_page(request: AuthenticatedRequest, default: Default) -> HttpResponse:
     now, totals = clock.now(), ledger_summary(default)
-    results = {each.row.auction_id: each for each in totals.statements}
+    statements = latest_statements(default)
+    results = {each.row.auction_id: each for each in statements}
     auctions = visible_auctions(request.user).filter(default=default)
     shows_bidders, manages = (
         can_see_bidders(request.user, default),
@@ -40,13 +42,12 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
         "manages": manages,
         "named": shows_bidders,
         "tally": totals,
+        "statements": statements,
         "auctions": [(auction, auction.state_at(now), results.get(auction.pk)) for auction in auctions],
         "repeatable": [
-            (each.row.auction, lots)
-            for each in totals.statements
-            if manages and (lots := lots_to_repeat(each))
+            (each.row.auction, lots) for each in statements if manages and (lots := lots_to_repeat(each))
         ],
-        "to_restate": totals.statements[-1].row.auction if totals.statements and has_uncharged else None,
+        "to_restate": statements[-1].row.auction if statements and has_uncharged else None,
         # A search would give away the descriptions that the committee may not read.
         "costs": paginate(
             request,

@@ -11,6 +11,11 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AddField(
+            model_name="proposal",
+            name="ledger_digest",
+            field=models.CharField(blank=True, max_length=64),
+        ),
         migrations.CreateModel(
             name="Ledger",
             fields=[
@@ -47,7 +52,6 @@ class Migration(migrations.Migration):
                 ),
                 ("type", models.CharField(max_length=20)),
                 ("at", models.DateTimeField()),
-                ("moves_shared", models.BooleanField(default=False)),
                 ("sealed", models.BinaryField()),
                 ("log_number", models.PositiveBigIntegerField(unique=True)),
                 (

@@ -39,8 +39,6 @@ class LedgerEntry(models.Model):
     default = models.ForeignKey(Default, models.PROTECT, null=True, related_name="ledger_entries")
     result = models.OneToOneField(Result, models.PROTECT, null=True, related_name="ledger_entry")
     at = models.DateTimeField()
-    # Whether it changed what other defaults can draw.
-    moves_shared = models.BooleanField(default=False)
     sealed = models.BinaryField()
     # The entry of the audit log that holds its digest. It also gives the entries their order.
     log_number = models.PositiveBigIntegerField(unique=True)

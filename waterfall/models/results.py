@@ -19,6 +19,8 @@ class Proposal(EncryptedModel, ApprovalRequest):
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="proposals")
     case_digest = models.CharField(max_length=64)
+    # Of what the ledger would return, and of the lots' weights. Empty if there is neither.
+    ledger_digest = models.CharField(max_length=64, blank=True)
     is_restatement = models.BooleanField(default=False)
     note = models.TextField(blank=True)
 

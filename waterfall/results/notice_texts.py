@@ -7,12 +7,14 @@ from itertools import islice
 from django.utils.text import capfirst
 
 from auctions.labels import ACCOUNT_LABELS
-from auctions.models import Party
+from auctions.models import Auction, Party
 from auctions.notices.kinds import Message, NoticeKind
 from dmsite import money
 from waterfall.cases import Statement
+from waterfall.ledger.effects import LedgerEffect
 from waterfall.models import Award
 from waterfall.results.queries.contracts import Contract, awarded_contracts, contracts_by_lot
+from waterfall.rules.ledger.events import Resource
 
 CONTRACTS_LISTED = 25
 RESOURCE_NAMES = {"fund": "guaranty fund contribution", "assessment": "assessment", "deposit": "deposit"}
@@ -37,7 +39,7 @@ def _lot_outcomes(statement: Statement) -> str:
     return "\n".join(lines)
 
 
-def result(party: Party, statement: Statement) -> Message:
+def result(party: Party, statement: Statement, effect: LedgerEffect | None) -> Message:
     is_non_bidder = party.code in statement.result["non_bidders"]
     paragraphs = [
         _lot_outcomes(statement),
@@ -45,8 +47,30 @@ def result(party: Party, statement: Statement) -> Message:
         if is_non_bidder
         else "",
         _charges(party, statement),
+        *(ledger_lines(party.code, effect, statement.result["currency"]) if effect else ()),
     ]
     return NoticeKind.RESULT.message(*paragraphs)
+
+
+def returned(auction: Auction, payer: str, effect: LedgerEffect) -> Message:
+    """For a firm that paid earlier in the default, and took no part in this auction."""
+    opening = f"An auction in the default of {auction.default.defaulter_name} has lowered its loss."
+    return NoticeKind.RETURNED.message(opening, *ledger_lines(payer, effect, auction.default.currency))
+
+
+def ledger_lines(payer: str, effect: LedgerEffect, currency: str) -> list[str]:
+    """What comes back to a firm, and what the whole default has then cost it."""
+    if not effect.adds_to_result:
+        return []
+    lines = []
+    for name, amount in effect.returns_to(payer).items():
+        cash = effect.paid_out.get(Resource(payer, name))
+        in_cash = f" Of that, {money.format_money(cash, currency)} is paid out in cash." if cash else ""
+        lines.append(
+            f"Returned to your {RESOURCE_NAMES[name]}: {money.format_money(amount, currency)}.{in_cash}"
+        )
+    total = money.format_money(effect.charged_to(payer), currency)
+    return [*lines, f"Your charges in this default now come to {total}."]
 
 
 def restated(party: Party, statement: Statement, earlier: Statement) -> Message:

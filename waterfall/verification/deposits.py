@@ -1,6 +1,7 @@
 """The ledger of deposits, against the audit log and the released results."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from decimal import Decimal
 
 from auctions.models import Party
 from dmsite import money
@@ -8,15 +9,17 @@ from dmsite.models import AuditEntry
 from dmsite.records import audit
 from members.deposits.queries import DepositBalance, deposit_balances
 from members.models import Deposit, DepositEntry, Firm
-from waterfall.cases import latest_statement
+from waterfall.ledger import events, store
+from waterfall.models import Ledger
 from waterfall.verification.errors import check, entry_details
 
 
 def check_deposits() -> int:
     """Returns how many there are."""
     _check_against_log()
+    charged = _charged_by_the_ledgers()
     for balance in deposit_balances(Firm.objects.all()):
-        _check_balance(balance)
+        _check_balance(balance, charged[balance.deposit.pk])
     return Deposit.objects.count()
 
 
@@ -48,10 +51,20 @@ def _check_against_log() -> None:
         )
 
 
-def _check_balance(balance: DepositBalance) -> None:
+def _charged_by_the_ledgers() -> dict[int | None, list[Decimal]]:
+    """By deposit."""
+    charged: dict[int | None, list[Decimal]] = defaultdict(list)
+    for row in Ledger.objects.all():
+        for posted in store.load_stored(row).postings:
+            if posted.outcome and (default := posted.entry.default):
+                for party, units in store.deposit_changes(default, posted.outcome):
+                    charged[party.deposit_id].append(events.from_units(units, row.currency))
+    return charged
+
+
+def _check_balance(balance: DepositBalance, charged: list[Decimal]) -> None:
     name = f"Deposit {balance.deposit.pk}"
     check(balance.held >= 0, f"{name} has paid out more than it received.")
-    charged = []
     for party in Party.objects.filter(deposit=balance.deposit).select_related("auction__default"):
         check(
             party.deposit_amount == balance.received,
@@ -59,9 +72,7 @@ def _check_balance(balance: DepositBalance) -> None:
         )
         is_returned = not (party.auction.default.concluded_at and balance.held)
         check(is_returned, f"{name} is still held, though its default is concluded.")
-        if statement := latest_statement(party.auction):
-            charged.append(statement.charge(party.code, "deposit"))
     check(
         money.total(charged) == balance.applied,
-        f"{name} has not paid what the released results charge to it.",
+        f"{name} has not paid what the released results and statements charge to it.",
     )

@@ -15,6 +15,7 @@ from waterfall.verification.attachments import check_attachments
 from waterfall.verification.audit_log import KnownHead, check_log
 from waterfall.verification.deposits import check_deposits
 from waterfall.verification.errors import check, collecting_errors, guard_unreadable
+from waterfall.verification.ledger import check_ledgers
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,7 @@ def verify(
             for check_auction in (submissions.check_book, results.check_results, check_attachments):
                 with guard_unreadable(f"Auction {pk}"):
                     check_auction(Auction.objects.select_related("default").get(pk=pk))
+        check_ledgers()
         with guard_unreadable("The ledger of deposits"):
             deposits = check_deposits()
     return VerificationSummary(head, receipts, released, deposits)

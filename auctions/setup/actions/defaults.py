@@ -94,7 +94,7 @@ def declare_default(
 
 def fund_of_defaulter(firm: Firm) -> Decimal:
     answers = signals.replenishment_queried.send(Default, firm=firm)
-    owed = money.total(amount for _, amount in answers)
+    owed = money.total(amount or "0" for _, amount in answers)
     return max(money.difference(money.total([firm.fund, firm.wwr_fund]), owed), Decimal(0))
 
 

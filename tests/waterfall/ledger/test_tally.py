@@ -36,13 +36,13 @@ def test_the_defaults_page_adds_up_auctions_and_direct_sales():
     assert "dealer" not in advisers
 
 
-def test_an_earlier_gain_adds_to_the_defaulters_margin():
+def test_an_earlier_gain_lowers_the_next_loss_and_is_not_called_margin():
     house = House().open()
     house.submit("A", bid(1, 100, 4 * M))
     assert millions_charged(house.close().release()) == {}
     house.draft().open().submit("A", bid(1, 100, -26 * M))
-    assert millions_charged(house.close().release()) == {"defaulter margin": 24, "defaulter fund": 2}
-    assert (ledger_summary(house.default).loss, layers(house)[0]) == (22 * M, (24, 24, 0))
+    assert millions_charged(house.close().release()) == {"defaulter margin": 20, "defaulter fund": 2}
+    assert (ledger_summary(house.default).loss, layers(house)[0]) == (22 * M, (20, 20, 0))
 
 
 def test_what_no_resource_covers_is_shown():

@@ -22,7 +22,7 @@ from members.models import DepositEntry
 from tests.auctions.factories import House, bid
 from tests.auctions.portal_client import get_page
 from waterfall import cases
-from waterfall.models import Award, Result
+from waterfall.models import Award, Ledger, LedgerEntry, Result
 from waterfall.results.actions import release as releasing
 from waterfall.rules import replay
 
@@ -121,7 +121,7 @@ TAMPERINGS = {
         "not at the time that the audit log records",
     ),
     "a garbled key": (lambda _: Auction.objects.update(wrapped_key=b"x"), "cannot be read"),
-    "a removed result": (lambda _: Result.objects.all().delete(), "releases a result that is missing"),
+    "a removed result": (lambda _: (LedgerEntry.objects.exclude(result=None).delete(), Result.objects.all().delete()), "releases a result that is missing"),
     "a resealed result": (
         lambda house: reseal(Result.objects.get(), house.auction, lambda content: content["result"].update(loss="1")),
         "is not the one that entry",
@@ -132,11 +132,16 @@ TAMPERINGS = {
     "a sold position": (lambda _: Position.objects.update(quantity=2), "do not share out"),
     "an award's winner": (lambda house: Award.objects.update(bidder=house.party("C")), "to another account"),
     "a removed award": (lambda _: Award.objects.last().delete(), "not those of the winning bids"),
+    "a removed ledger entry": (lambda _: LedgerEntry.objects.last().delete(), "posts an entry that no ledger has"),
+    "a result left out of the ledger": (lambda _: LedgerEntry.objects.update(result=None), "is in no ledger"),
+    "a ledger entry's time": (lambda _: LedgerEntry.objects.update(at=clock.now()), "is not the one that was logged"),
+    "a ledger's currency": (lambda _: Ledger.objects.update(currency="EUR"), "is not the one that was logged"),
+    "a garbled ledger entry": (lambda _: LedgerEntry.objects.update(sealed=b"x"), "cannot be read"),
     "a deposit's movement": (lambda _: DepositEntry.objects.update(amount=5), "is not in the audit log"),
     "a removed movement": (lambda _: DepositEntry.objects.last().delete(), "is not in the ledger"),
     "a charge that no result makes": (
         lambda house: apply_to_loss(house.party("X").deposit, by=house.manager, amount=Decimal(1), reference=""),
-        "has not paid what the released results charge",
+        "has not paid what the released results and statements charge",
     ),
 }  # fmt: skip
 

@@ -45,4 +45,4 @@ def can_restate(auction: Auction) -> bool:
     """Whether a cost or gain has come in, and this auction has the default's last result."""
     default = auction.default
     last = Result.objects.filter(auction__default=default).values_list("auction", flat=True).last()
-    return last == auction.pk and default.costs.filter(charged_in=None).exists()
+    return last == auction.pk and default.costs.filter(charged_at=None).exists()

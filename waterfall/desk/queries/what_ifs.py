@@ -15,6 +15,7 @@ from auctions.models import Auction
 from auctions.rules.case_format import CaseData
 from dmsite.errors import Refused
 from waterfall.cases import undecided_case
+from waterfall.ledger.releases import PendingRelease
 
 WHAT_IF_KINDS = LOT_DECISIONS + BID_DECISIONS
 _LABEL = "what-if"
@@ -24,6 +25,7 @@ _LABEL = "what-if"
 class WhatIf:
     auction: Auction
     undecided: CaseData
+    ledger: PendingRelease
     in_force: frozenset[DecisionChoice]
     choices: frozenset[DecisionChoice]
 
@@ -33,7 +35,10 @@ class WhatIf:
 
     @cached_property
     def case(self) -> CaseData:
-        return with_choices(self.undecided, self.choices)
+        return self.case_with(self.choices)
+
+    def case_with(self, choices: Iterable[DecisionChoice]) -> CaseData:
+        return self.ledger.with_accounts(with_choices(self.undecided, choices))
 
     @cached_property
     def token(self) -> str:
@@ -69,7 +74,7 @@ class WhatIf:
 def load_what_if(auction: Auction, token: str = "", *, can_see_limits: bool = True) -> WhatIf:
     """Refused until the close is recorded. Switching the limits on and off would show where they lie."""
     standing = choices_in_force(auction)
-    what_if = WhatIf(auction, undecided_case(auction), standing, standing)
+    what_if = WhatIf(auction, *undecided_case(auction), standing, standing)
     if not token:
         return what_if
     kinds = [kind for kind in WHAT_IF_KINDS if can_see_limits or kind != DecisionKind.OUTSIDE_LIMITS]

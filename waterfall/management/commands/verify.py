@@ -15,7 +15,8 @@ from waterfall.verification.verify import verify
 
 class Command(BaseCommand):
     help = (
-        "Check the audit log, every receipt, every released result and the deposits. The site may be running."
+        "Check the audit log, every receipt, every released result, the ledger and the deposits. "
+        "The site may be running."
     )
     requires_system_checks = []
 

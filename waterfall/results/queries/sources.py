@@ -1,19 +1,23 @@
 """The sources of a page's figures: a what-if, a restatement, a proposal and a statement."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from urllib.parse import urlencode
 from uuid import UUID
 
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from auctions.case import with_choices
 from auctions.context import AuctionContext
 from auctions.models import Auction, AuctionState
 from auctions.rules.case_format import CaseData
 from waterfall.cases import decrypt_statement, restated_case
+from waterfall.desk.queries.proposals import pending_proposal
 from waterfall.desk.queries.what_ifs import WhatIf, load_what_if
+from waterfall.ledger.effects import LedgerEffect, effect_of_result
 from waterfall.ledger.queries import can_see_bidders
+from waterfall.ledger.releases import pending_release
 from waterfall.models import Proposal, Result
 from waterfall.rules import replay
 from waterfall.rules.marks import Marks
@@ -33,6 +37,8 @@ class ResultSource:
     marks: Marks = field(default_factory=dict)
     """Empty once the lots have been decided."""
     token: str = ""
+    load_effect: Callable[[], LedgerEffect | None] = lambda: None
+    """What the ledger makes of it. Charts and explanations do not need that, so it is loaded on demand."""
 
     @property
     def is_restatement(self) -> bool:
@@ -48,11 +54,15 @@ def lot_marks(auction: Auction) -> Marks:
 
 
 def from_what_if(what_if: WhatIf, *, compared: bool = True) -> ResultSource:
-    before = (
-        replay(with_choices(what_if.undecided, what_if.in_force)) if compared and what_if.differs else None
-    )
+    before = replay(what_if.case_with(what_if.in_force)) if compared and what_if.differs else None
     return ResultSource(
-        "desk", what_if.case, replay(what_if.case), before, lot_marks(what_if.auction), what_if.token
+        "desk",
+        what_if.case,
+        replay(what_if.case),
+        before,
+        lot_marks(what_if.auction),
+        what_if.token,
+        partial(what_if.ledger.effect, what_if.case),
     )
 
 
@@ -65,16 +75,32 @@ def from_proposal(proposal: Proposal) -> ResultSource:
     auction, key = proposal.auction, f"proposal-{proposal.pk}"
     case: CaseData = proposal.decrypt_content(auction)["case"]
     if not proposal.is_restatement:
-        return ResultSource(key, case, replay(case), marks=lot_marks(auction))
+        return ResultSource(
+            key,
+            case,
+            replay(case),
+            marks=lot_marks(auction),
+            load_effect=partial(_effect_of_proposal, proposal, case),
+        )
     earlier = auction.results.filter(released_at__lte=proposal.asked_at).exclude(proposal=proposal)
     return ResultSource(key, case, replay(case), _decrypt_result(earlier.last()))
+
+
+def _effect_of_proposal(proposal: Proposal, case: CaseData) -> LedgerEffect | None:
+    """The ledger has moved on from one that is no longer pending."""
+    is_pending = pending_proposal(proposal.auction) == proposal
+    return pending_release(proposal.auction).effect(case) if is_pending else None
 
 
 def from_statement(row: Result) -> ResultSource:
     statement = decrypt_statement(row)
     earlier = row.auction.results.filter(version=row.version - 1).first() if row.version > 1 else None
     return ResultSource(
-        f"statement-{row.version}", statement.case, statement.result, _decrypt_result(earlier)
+        f"statement-{row.version}",
+        statement.case,
+        statement.result,
+        _decrypt_result(earlier),
+        load_effect=partial(effect_of_result, row),
     )
 
 

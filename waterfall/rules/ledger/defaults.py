@@ -1,7 +1,7 @@
 """One default in the ledger: what it has lost, and what it has taken."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
@@ -93,6 +93,10 @@ class DefaultState:
             losses[cost.account] += cost.amount
         accounts = (AccountBalance(margin, losses[name]) for name, margin in self.customer_accounts.items())
         return losses[HOUSE_ACCOUNT] + sum(account.shortfall for account in accounts)
+
+    def borne_by_customers(self, costs: Sequence[Cost]) -> int:
+        """The part of these costs that stays in customer accounts, and so does not reach the net loss."""
+        return sum(cost.amount for cost in costs) - (self.net_loss_with(costs) - self.net_loss)
 
     @property
     def charges(self) -> dict[Resource, int]:
