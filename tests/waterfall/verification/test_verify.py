@@ -121,7 +121,10 @@ TAMPERINGS = {
         "not at the time that the audit log records",
     ),
     "a garbled key": (lambda _: Auction.objects.update(wrapped_key=b"x"), "cannot be read"),
-    "a removed result": (lambda _: (LedgerEntry.objects.exclude(result=None).delete(), Result.objects.all().delete()), "releases a result that is missing"),
+    "a removed result": (
+        lambda _: (LedgerEntry.objects.exclude(result=None).delete(), Result.objects.all().delete()),
+        "releases a result that is missing",
+    ),
     "a resealed result": (
         lambda house: reseal(Result.objects.get(), house.auction, lambda content: content["result"].update(loss="1")),
         "is not the one that entry",
