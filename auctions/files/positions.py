@@ -90,7 +90,7 @@ def positions_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
 def export_heading(heading: str, role: str) -> str:
     """For a term or a private column in the clearing house's export: a heading that is read back in the same role."""
     is_a_field = any(heading == column.name for column in (*FIELDS, LOT))
-    is_plain = (classify_column(heading, []) or PRIVATE) == role and not is_a_field and ": " not in heading
+    is_plain = role == PRIVATE and not is_a_field and ": " not in heading
     return heading if is_plain else f"{role}: {heading}"
 
 

@@ -239,7 +239,7 @@ def _classify_the_rest(draft: TableState) -> None:
         if index in draft.header.places:
             continue
         known = stated_role(heading, layout) or (
-            layout.classify(heading, [] if draft.is_own_export else draft.values.get(index, []))
+            unknown if draft.is_own_export else layout.classify(heading, draft.values.get(index, []))
         )
         role = draft.further.setdefault(index, known or unknown)
         if not known and role == unknown and index not in draft.contested:

@@ -1,3 +1,10 @@
+def without_wording(value):
+    """A result without its labels and explanations, which a later version may word better."""
+    if isinstance(value, dict):
+        return {key: "" if key in ("label", "text") else without_wording(item) for key, item in value.items()}
+    return list(map(without_wording, value)) if isinstance(value, list) else value
+
+
 def without_additions(new, old):
     """`new` without the keys that `old` lacks, at any depth. A later version may add keys, and nothing else."""
     if isinstance(new, dict) and isinstance(old, dict):

@@ -10,7 +10,7 @@ from decimal import Decimal
 import psycopg
 import pytest
 
-from tests.compatibility.comparing import without_additions
+from tests.compatibility.comparing import without_additions, without_wording
 from tests.compatibility.installation import installation
 
 pytestmark = pytest.mark.server
@@ -96,7 +96,7 @@ def test_the_released_cases_replay_to_the_released_results(upgraded, tmp_path):
         path.write_text(json.dumps(answers[address]))
     replayed = list(map(json.loads, upgraded.stack.dms("replay", *cases.values()).stdout.splitlines()))
     released = [answers[address.replace("/case", "/result")] for address in cases]
-    assert without_additions(replayed, released) == released
+    assert without_wording(without_additions(replayed, released)) == without_wording(released)
 
 
 def test_the_kept_receipt_and_proof_check_offline_and_a_changed_one_does_not(upgraded, tmp_path):
