@@ -26,7 +26,9 @@ def explain_outcome(
     texts = [explain_difference(outcome, currency)]
     texts += [explain_movement(movement, currency, names) for movement in outcome.movements]
     if paid_out := sum(outcome.paid_out.values()):
-        texts.append(f"{_money(paid_out, currency)} of this is not owed to a fund, and is paid out in cash.")
+        texts.append(
+            f"{_money(paid_out, currency)} of this is more than its payers have to replenish, and is paid out in cash."
+        )
     if outcome.uncovered:
         texts.append(
             f"{_money(outcome.uncovered, currency)} is uncovered, until the next auction or statement tries again."

@@ -63,7 +63,7 @@ def read_date(row: FieldReader) -> date | None:
         with suppress(ValueError):
             return date.fromisoformat(text)
     if text:
-        row.add_error("date", 'This must be a date, such as "2027-03-01".')
+        row.add_error("date", 'This must be a date as YYYY-MM-DD, such as "2027-03-01".')
     return None
 
 

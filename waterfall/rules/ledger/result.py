@@ -95,7 +95,7 @@ def _default(default: DefaultState, places: int) -> DefaultResult:
                 "shortfall": format_units(account.shortfall, places),
                 "surplus": format_units(account.surplus, places),
             }
-            for name, account in default.accounts.items()
+            for name, account in sorted(default.accounts.items())
         },
     }
     if default.overcharged:
