@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple, assert_never
 
 from auctions.book import BidBook
-from auctions.models import Auction, Decision, Default, Lot, LotTerm, Party
+from auctions.models import Auction, Decision, Default, Lot, LotTerm, Party, Waiver
 from auctions.rules.case_format import (
     BiddingTerms,
     BidRuling,
@@ -66,6 +66,7 @@ def build_case(
     terms: dict[int, list[LotTerm]] = {lot.pk: [] for lot in lots}
     for term in LotTerm.objects.filter(lot__auction=auction, party__is_admitted=True).order_by("party_id"):
         terms[term.lot_id].append(term)
+    forgiven = _forgiven_misses(lots, terms, parties) if with_bids else {}
     return {
         "format": 1,
         "rulebook": default.rulebook_id,
@@ -76,9 +77,22 @@ def build_case(
         "other_losses": money.format_plain(other_losses),
         "members": [_member(default, party, codes, groups, spent) for party in parties if party.is_member],
         "direct_customers": [_customer(party, codes, spent) for party in parties if not party.is_member],
-        "lots": [_lot(lot, terms[lot.pk], codes) for lot in lots],
+        "lots": [_lot(lot, terms[lot.pk], codes, forgiven.get(lot.pk, [])) for lot in lots],
         "bids": BidBook(auction, lots, parties).all_bids() if with_bids else [],
     }
+
+
+def _forgiven_misses(
+    lots: Iterable[Lot], terms: Mapping[int, list[LotTerm]], parties: list[Party]
+) -> dict[int, list[str]]:
+    """By lot, who is short under a waiver, and who transferred a requirement to them. The case excuses these."""
+    by_pk = {party.pk: party for party in parties}
+    forgiven = {}
+    for lot in lots:
+        short = {t.party_id for t in terms[lot.pk] if t.waiver and lot.code in by_pk[t.party_id].short_on}
+        if short:
+            forgiven[lot.pk] = [party.code for party in parties if {party.pk, party.transfers_to_id} & short]
+    return forgiven
 
 
 def choices_in_force(auction: Auction) -> frozenset[DecisionChoice]:
@@ -166,7 +180,7 @@ def bidding_terms(lot: Lot) -> BiddingTerms:
     return terms
 
 
-def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
+def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str], forgiven: list[str]) -> CaseLot:
     bidding = bidding_terms(lot)
     if lot.fx:
         bidding["fx"] = money.format_plain(lot.fx)
@@ -179,7 +193,8 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str]) -> CaseLot:
         row["group"] = lot.group
     if lot.coverage:
         row["coverage"] = money.format_plain(lot.coverage)
-    if excused := [codes[term.party_id] for term in terms if term.excused or term.barred]:
+    exempt = [codes[t.party_id] for t in terms if t.excused or t.barred or t.waiver == Waiver.NO_NOTICE]
+    if excused := list(dict.fromkeys([*exempt, *forgiven])):
         row["excused"] = excused
     if overrides := {
         codes[t.party_id]: money.format_plain(t.requirement) for t in terms if t.requirement is not None

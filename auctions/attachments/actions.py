@@ -9,7 +9,7 @@ from auctions.attachments.queries import TOO_LARGE, current_contents, why_attach
 from auctions.locks import lock_as_manager
 from auctions.models import Attachment, Lot
 from auctions.notices.kinds import NoticeKind
-from auctions.setup.actions.specifications import publish_changes
+from auctions.parties.actions.late_changes import publish_with_time_to_bid
 from dmsite.conf import limits
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
@@ -52,7 +52,7 @@ def attach_file(
     audit.record(
         "attachment.added", lot.auction, by=by, lot=lot.code, file=name, sha256=digest, reason=reason
     )
-    _publish(lot, now, f"“{name}” is {'replaced' if replaced else 'added'} (SHA-256 {digest})", reason)
+    _publish(lot, now, f"“{name}” is {'replaced' if replaced else 'added'} (SHA-256 {digest})", reason, by)
     return attachment
 
 
@@ -66,7 +66,7 @@ def remove_attachment(attachment: Attachment, *, by: User, reason: str = "") -> 
     audit.record(
         "attachment.removed", lot.auction, by=by, lot=lot.code, file=name, sha256=digest, reason=reason
     )
-    _publish(lot, now, f"“{name}” is withdrawn", reason)
+    _publish(lot, now, f"“{name}” is withdrawn", reason, by)
 
 
 def _lock_lot(lot: Lot, by: User, reason: str) -> datetime:
@@ -99,9 +99,9 @@ def _retire(attachment: Attachment) -> None:
         attachment.delete()
 
 
-def _publish(lot: Lot, now: datetime, change: str, reason: str) -> None:
+def _publish(lot: Lot, now: datetime, change: str, reason: str, by: User) -> None:
     if lot.auction.announced_at:
         changes = [f"Lot {lot.code}. Attachment {change}."]
-        publish_changes(
-            lot.auction, now, kind=NoticeKind.ATTACHMENTS_CHANGED, reason=reason, other_changes=changes
+        publish_with_time_to_bid(
+            lot, now, by=by, kind=NoticeKind.ATTACHMENTS_CHANGED, reason=reason, changes=changes
         )

@@ -14,6 +14,7 @@ from dmsite.web.downloads import untrusted_file_download
 
 def download_attachment(ctx: AuctionContext, attachment_id: int) -> HttpResponse:
     attachment = get_object_or_404(attachments_of(ctx.auction), pk=attachment_id)
+    ctx.require_readable(attachment.lot)
     if ctx.party:
         what = f"Lot {attachment.lot.code}, attachment “{attachment}” of version {attachment.added_in}"
         record_viewing(ctx.party, by=ctx.user, what=what)

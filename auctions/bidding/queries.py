@@ -119,7 +119,7 @@ class LotBids:
     @property
     def makes_non_bidder(self) -> bool:
         """Whether they fall short on a lot where that makes the firm a non-bidder."""
-        return not (self.preview["meets"] or self.preview["always_senior"])
+        return not (self.preview["meets"] or self.preview["always_senior"] or self.own.term.waiver)
 
 
 def format_own_payment(amount: money.Exact | str, currency: str) -> str:

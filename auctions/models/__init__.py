@@ -12,7 +12,7 @@ from auctions.models.imports import PositionImport
 from auctions.models.intake import IntakeIncident, MissedSubmission, WebProcess
 from auctions.models.lots import Lot, Specification
 from auctions.models.notices import Notice, NoticeReading, Undertaking, Viewing
-from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer
+from auctions.models.parties import ExcusalRequest, LotTerm, Party, Transfer, Waiver
 from auctions.models.positions import Position
 from auctions.models.requests import RequestStatus
 
@@ -53,5 +53,6 @@ __all__ = [
     "Transfer",
     "Undertaking",
     "Viewing",
+    "Waiver",
     "WebProcess",
 ]

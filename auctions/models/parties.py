@@ -60,6 +60,28 @@ class Party(FirmFinancials):
         return Decimal(self.requirements.get(lot.code, 0))
 
 
+class Waiver(models.TextChoices):
+    """Why a party had no fair chance to bid for a lot.
+
+    Under `NO_NOTICE` it has no requirement. Under the others it keeps it, and is excused if it ends up short.
+    """
+
+    NO_NOTICE = "no_notice", "The firm could not see the lot in time for the rulebook's notice."
+    BIDS_SET_ASIDE = (
+        "bids_set_aside",
+        "The firm's bids stopped counting too close to the close for it to bid again.",
+    )
+    LATE_MARGIN_CALL = "late_margin_call", "Additional margin was called too close to the close."
+    LATE_RULING = (
+        "late_ruling",
+        "The firm was told too close to the close that its bids would count after all.",
+    )
+    NO_TRADER = (
+        "no_trader",
+        "The clearing house had removed the firm's traders, or had not approved one in time.",
+    )
+
+
 class LotTerm(models.Model):
     """How one party's terms on one lot depart from everybody's [2.4, 2.6, 2.9]."""
 
@@ -69,6 +91,8 @@ class LotTerm(models.Model):
     barred = models.BooleanField(default=False)
     may_bid_small = models.BooleanField(default=False)
     requirement = ExactField(null=True)
+    # Set by the product, never by a manager, and never undone.
+    waiver = models.CharField(max_length=20, choices=Waiver, blank=True, default="")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["lot", "party"], name="one_term")]

@@ -9,9 +9,11 @@ from auctions.document_store import DocumentSpec
 from auctions.lot_fields import LOT_FIELD_LABELS
 from auctions.models import Auction, Notice, Specification
 from auctions.notices.kinds import PRINTED_NOTICES, NoticeKind
+from auctions.parties.queries.barred_lots import readable_specification
 from auctions.portfolio.documents import PrintedPositions, printed_positions
 from auctions.setup.queries.specifications import PublishedLot, SpecificationContent, field_text
 from dmsite.documents import pdf
+from dmsite.records import canonical
 from dmsite.sheets.writing import Table
 
 MAX_POSITIONS_PER_LOT, MAX_POSITIONS = 200, 2000
@@ -40,18 +42,20 @@ def announcement_documents(auction: Auction) -> list[DocumentSpec]:
     return list({document.key: document for document in documents}.values())
 
 
-def specification_document(version: Specification) -> DocumentSpec:
+def specification_document(version: Specification, barred: frozenset[str] = frozenset()) -> DocumentSpec:
+    """A firm that is barred from some lots gets a copy without them."""
+    without = f"-{canonical.digest(sorted(barred))[:16]}" if barred else ""
     auction, title = version.auction, f"Specifications, version {version.version}"
     return DocumentSpec(
         auction,
-        f"specifications-{version.version}.pdf",
+        f"specifications-{version.version}{without}.pdf",
         title,
         lambda: render_auction_pdf(
             auction,
             title,
             readers=_PARTICIPANTS,
             at=version.published_at,
-            blocks=list(_specifications(version)),
+            blocks=list(_specifications(readable_specification(version, barred))),
         ),
     )
 

@@ -43,11 +43,13 @@ class NoticeKind(Enum):
     # One party's terms
     REQUIREMENT = "requirement", "Your minimum bid requirement"
     TERMS_CHANGED = "terms", "Your terms have changed"
+    REQUIREMENT_WAIVED = "waiver", "Your requirement is waived"
     EXCUSAL_REQUESTED = "request", "A firm asks to be excused"
     EXCUSAL_ANSWERED = "excusal", "Your request for excusal is {answer}"
     TRANSFER_OFFERED = "transfer", "An affiliate asks you to bid in its place"
     TRANSFER_ANSWERED = "transfer", "The transfer is {answer}"
     TRANSFER_LAPSED = "transfer", "Your affiliate cannot bid for you"
+    TRANSFER_RETURNED = "transfer", "You no longer bid for your affiliate"
     MARGIN_CALLED = "margin", "Additional margin is a condition of bidding"
     MARGIN_CALL_LIFTED = "margin", "The call for additional margin is lifted"
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.conf import settings
 
 from auctions.labels import TOPIC_LABELS, deposit_due, describe_term, format_duration
-from auctions.models import Auction, Decision, ExcusalRequest, Lot, LotTerm, ManualEntry, Party
+from auctions.models import Auction, Decision, ExcusalRequest, Lot, LotTerm, ManualEntry, Party, Waiver
 from auctions.notices.kinds import Message, NoticeKind
 from auctions.rules import CommitteeTopic
 from dmsite import money
@@ -89,6 +89,16 @@ def terms_changed(lots: Iterable[Lot], term: LotTerm, reason: str) -> Message:
     )
 
 
+def requirement_waived(lots: Iterable[Lot], cause: Waiver) -> Message:
+    outcome = (
+        f"Your firm has no minimum bid requirement on {_lot_list(lots)}."
+        if cause == Waiver.NO_NOTICE
+        else f"Your firm's requirement on {_lot_list(lots)} counts as met, so falling short there will not make it "
+        "a non-bidder. A bid that is void still cannot win."
+    )
+    return NoticeKind.REQUIREMENT_WAIVED.message(outcome, f"Reason: {cause.label}")
+
+
 def clearing_member_defaulted(member: Firm) -> Message:
     return NoticeKind.TERMS_CHANGED.message(
         f"{member} is in default and cannot clear for you, "
@@ -136,6 +146,14 @@ def transfer_lapsed(taker: Party, lots: Iterable[Lot], *, excused: bool) -> Mess
         else "the transfer has lapsed and your requirements are your own again"
     )
     return NoticeKind.TRANSFER_LAPSED.message(f"{taker} can no longer bid in your place, so {outcome}.")
+
+
+def transfer_returned(givers: Iterable[Party], lots: Iterable[Lot] | None) -> Message:
+    """`lots` is None if the whole transfer has lapsed."""
+    where = "any lot" if lots is None else _lot_list(lots)
+    return NoticeKind.TRANSFER_RETURNED.message(
+        f"You no longer have to bid for {', '.join(map(str, givers))} on {where}."
+    )
 
 
 def margin_called(party: Party, amount: Decimal, reason: str) -> Message:

@@ -115,7 +115,14 @@ def call_margin(w):
     party = w.party("announced", "open", "closed", code__in="CX")
     if party.margin_due or w.chance(20):
         return w.managers, partial(margin_calls.lift_margin_call, party, reason="Paid")
-    return w.managers, partial(margin_calls.call_margin, party, amount=w.amount(0, 5), reason="Thin")
+    call = partial(margin_calls.call_margin, party, amount=w.amount(0, 5), reason="Thin")
+
+    def act(by):
+        call(by=by)
+        if party.auction.closes_at and party.auction.closes_at < w.now + timedelta(hours=1):
+            w.model.margin_called_late |= {(party.pk, lot) for lot in party.requirements}
+
+    return w.managers, act
 
 
 def ask_excusal(w):
@@ -142,7 +149,14 @@ def offer_transfer(w):
 
 def answer_transfer(w, transfer=None):
     transfer = transfer or w.pick(Transfer.objects.all())
-    return w.trader(transfer.taker), partial(terms.answer_transfer, transfer, granted=w.chance(80))
+    answer = partial(terms.answer_transfer, transfer, granted=w.chance(80))
+
+    def act(by):
+        answer(by=by)
+        if transfer.taker.terms.filter(excused=True):
+            w.model.took_over_when_excused.add(transfer.taker_id)
+
+    return w.trader(transfer.taker), act
 
 
 def bring_in_customer(w):

@@ -1,6 +1,6 @@
 """What the clearing house does. A move gives who may make it, and the act itself."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import partial
 
@@ -14,7 +14,7 @@ from auctions.setup.actions import defaults, lifecycle, lots, withdrawals
 from members.models import Firm
 from members.register.actions import firms
 from tests.auctions.factories import NO_COMMITTEE
-from tests.simulation.world import NothingToActOn
+from tests.simulation.world import LEAST_TIME, NothingToActOn
 from waterfall.desk import actions as desk_actions
 from waterfall.desk.actions import propose_restatement
 from waterfall.ledger import actions as ledger_actions
@@ -125,9 +125,9 @@ def announce(w, auction=None):
     )
 
 
-def postpone(w):
-    auction = w.auction("open", "announced")
-    until = (auction.closes_at or w.now) + timedelta(minutes=w.pick([-5, 20, 45, 61]))
+def postpone(w, auction=None, until=None):
+    auction = auction or w.auction("open", "announced")
+    until = until or (auction.closes_at or w.now) + timedelta(minutes=w.pick([-5, 20, 45, 61]))
 
     def note():
         opens_at, closes_at = w.model.windows[auction.pk]
@@ -154,7 +154,21 @@ def change_contracts(w):
     else:
         quantities = {w.pick(lot.positions.all()).pk: w.pick([1, 7, 300, 5000])}
         action = partial(withdrawals.withdraw_contracts, lot, quantities, **REASONS)
-    return w.managers, _then(action, lambda: w.model.recut.update({lot.pk: w.now}))
+    return w.managers, _then(action, partial(_note_changed_contracts, w, lot))
+
+
+def _note_changed_contracts(w, lot):
+    w.model.recut[lot.pk] = w.now
+    opens_at, closes_at = w.model.windows[lot.auction_id]
+    fair = w.now + LEAST_TIME
+    if closes_at < fair:
+        on_the_minute = fair + (datetime.min.replace(tzinfo=UTC) - fair) % timedelta(minutes=1)
+        closes_at = min(on_the_minute, lot.auction.planned_close + timedelta(hours=1))
+        w.model.windows[lot.auction_id] = opens_at, closes_at
+    for party in lot.auction.parties.filter(pk__in=w.model.in_force) if closes_at < fair else ():
+        sizes = [Decimal(bid["size"]) for bid in w.model.in_force[party.pk].bids if bid["lot"] == lot.code]
+        if 0 < party.requirement(lot) <= sum(sizes):
+            w.model.met_before_late_change.add((party.pk, lot.code))
 
 
 def consult(w):

@@ -8,11 +8,11 @@ from dmsite.errors import Refused
 from dmsite.models import AuditEntry
 from dmsite.records import audit
 from dmsite.runtime import scheduler
-from tests.simulation import bidders, invariants, managers, progress
+from tests.simulation import bidders, fair_chance, invariants, managers, progress
 from tests.simulation.world import TICK, NothingToActOn
 from waterfall.verification.verify import verify
 
-WEIGHTS = bidders.WEIGHTS | managers.WEIGHTS | {progress.wait: 3}
+WEIGHTS = bidders.WEIGHTS | managers.WEIGHTS | fair_chance.WEIGHTS | {progress.wait: 3}
 LONGEST_ENDING = 600
 
 
@@ -87,6 +87,8 @@ class Player:
             assert entries, "Something changed, and the audit log does not say so"
             for invariant in invariants.ALL:
                 invariant(self.world)
+            fair_chance.note_requirements(self.world)
+            fair_chance.every_miss_was_after_a_fair_chance(self.world)
         self._rows = rows
 
     def _new_entries(self):

@@ -1,6 +1,6 @@
 """The clearing house under test, and the simulation's own record of what it has been allowed to do."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -11,6 +11,7 @@ from tests.auctions.factories import House
 from tests.members import factories as register
 
 TICK = timedelta(seconds=1)
+LEAST_TIME = timedelta(minutes=15)
 
 
 @dataclass
@@ -32,6 +33,14 @@ class Model:
     entries: dict = field(default_factory=dict)
     recut: dict = field(default_factory=dict)
     """Lot to when its contracts last changed."""
+    admitted: dict = field(default_factory=dict)
+    required: dict = field(default_factory=lambda: defaultdict(dict))
+    """Party to lot to the requirement that it was last told, and when that last rose."""
+    lost_trader: dict = field(default_factory=dict)
+    margin_called_late: set = field(default_factory=set)
+    met_before_late_change: set = field(default_factory=set)
+    took_over_when_excused: set = field(default_factory=set)
+    checked_for_fairness: set = field(default_factory=set)
     costs: Decimal = Decimal(0)
     charged_costs: Decimal = Decimal(0)
 

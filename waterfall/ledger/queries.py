@@ -162,18 +162,28 @@ def misstatements(defaults: Iterable[Default]) -> list[Misstatement]:
 
 
 def lots_to_repeat(statement: cases.Statement) -> list[Lot]:
-    """The partial and failed lots whose unsold part is still whole and on offer nowhere."""
+    """The partial and failed lots whose unsold part is still whole and on offer nowhere.
+
+    Where a second auction was abandoned, its lot stands in for the first auction's.
+    """
     unsold = [
         code for code, lot in statement.result["lots"].items() if lot["outcome"] in ("partial", "failed")
     ]
-    lots = statement.row.auction.lots.filter(code__in=unsold)
-    repeated = Lot.objects.filter(follows__in=lots).exclude(
+    originals = statement.row.auction.lots.filter(code__in=unsold)
+    repeats = Lot.objects.filter(follows__in=originals).exclude(
         auction__state=AuctionState.ABANDONED, auction__announced_at=None
     )
+    latest = {lot.pk: lot for lot in originals} | {
+        lot.follows_id: lot for lot in repeats.select_related("auction").order_by("pk")
+    }
+    free = [
+        lot.pk for pk, lot in latest.items() if lot.pk == pk or lot.auction.state == AuctionState.ABANDONED
+    ]
+    lots = Lot.objects.filter(pk__in=free)
     taken = lots.filter(Q(unsold__lot__isnull=False) | Q(unsold__sale__isnull=False))
     # Rounding to whole contracts may have left no positions. A drill's lot may have had none to begin with.
     nothing_over = lots.filter(unsold=None, positions__isnull=False)
-    return list(lots.exclude(followers__in=repeated).exclude(pk__in=taken).exclude(pk__in=nothing_over))
+    return list(lots.exclude(pk__in=taken).exclude(pk__in=nothing_over))
 
 
 def is_all_sold(default: Default) -> bool:

@@ -53,6 +53,7 @@ _PRIVATE_EVENTS = {
     "excusal.asked": "{party} asked to be excused from lot {lot}. Ground: {ground}.",
     "excusal.granted": "{party} was excused from lot {lot}.",
     "excusal.refused": "{party} was refused excusal from lot {lot}.",
+    "requirement.waived": "The requirement of {party} on lot {lot} was waived.",
     "transfer.granted": "{taker} took over the requirements of {giver}.",
     "mistake.withdrawn": "A mistaken bid{bid} of {party} was withdrawn.",
     "mistake.corrected": "A mistaken bid{bid} of {party} was corrected.",

@@ -15,10 +15,12 @@ from auctions.bidding.decision_checks import (
 )
 from auctions.case import DecisionChoice, DecisionKind, build_case
 from auctions.locks import lock_as_manager, void_proposal
-from auctions.models import Auction, AuctionState, Decision
+from auctions.models import Auction, AuctionState, Decision, Waiver
 from auctions.notices import texts
 from auctions.notices.actions import notify
 from auctions.parties.actions.requirements import recalculate_requirements
+from auctions.parties.actions.waivers import waive_requirements
+from auctions.parties.least_time import is_too_late
 from auctions.preconditions import check_precondition
 from dmsite.db import clock
 from dmsite.errors import Conflict, require
@@ -93,6 +95,11 @@ def _undo(decision: Decision, *, by: User, now: datetime, reason: str) -> None:
         "decision.undone", decision.auction, by=by, kind=decision.kind, target=decision.target, reason=reason
     )
     _void_proposal_and_notify(decision, reason)
+    # A firm whose bids were all void in advance had no reason to make any.
+    is_of_all_bids = decision.kind == DecisionKind.INVALIDATE_UNSEEN and not decision.value
+    if is_of_all_bids and is_too_late(decision.auction, now):
+        party = decision.auction.parties.get(code=decision.target)
+        waive_requirements(decision.auction, {party: party.short_on}, Waiver.LATE_RULING)
 
 
 def _void_proposal_and_notify(decision: Decision, reason: str) -> None:

@@ -11,6 +11,8 @@ from auctions.locks import answer_request, lock_as_manager, reload_party, void_p
 from auctions.models import Decision, ManualEntry, Party, RequestStatus
 from auctions.notices import texts
 from auctions.notices.actions import notify, notify_house
+from auctions.parties.actions.late_changes import waive_for_earlier_bids
+from auctions.parties.least_time import is_too_late
 from dmsite.db import clock
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
@@ -88,6 +90,9 @@ def answer_entry(entry: ManualEntry, *, by: User, granted: bool, reason: str = "
     entry.save(update_fields=["submission"])
     void_proposal(auction)
     notify(party, texts.entry_approved(entry, by))
+    if is_too_late(auction, now):
+        # A lot may have changed while the bids waited, and it is too late to confirm them.
+        waive_for_earlier_bids(auction, [party], list(book.lots.values()))
 
 
 def _require_latest(party: Party, received_at: datetime) -> None:

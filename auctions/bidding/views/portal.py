@@ -55,6 +55,7 @@ def own_requirement(request: AuthenticatedRequest, ctx: AuctionContext, lot_id: 
         "auctions/parties/own_requirement.html",
         reloads=True,
         lot=lot,
+        is_barred=lot.code in ctx.barred_lots(),
         requirement=party.requirement(lot),
         steps=explain_requirement(build_case(ctx.auction), lot.code, party.code, own=True),
         cost=texts.non_bidder_warning(party),

@@ -27,9 +27,8 @@ def download_document(ctx: AuctionContext, issue: DocumentSpec) -> HttpResponse:
 
 @auction_view(*Role)
 def specifications(request: AuthenticatedRequest, ctx: AuctionContext, version: int) -> HttpResponse:
-    return download_document(
-        ctx, specification_document(get_object_or_404(ctx.auction.specifications, version=version))
-    )
+    published = get_object_or_404(ctx.auction.specifications, version=version)
+    return download_document(ctx, specification_document(published, ctx.barred_lots()))
 
 
 @auction_view(*Role)

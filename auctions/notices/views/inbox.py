@@ -13,6 +13,7 @@ from auctions.notices import actions
 from auctions.notices.queries import inbox_of, notices_for
 from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.actions.undertakings import record_viewing
+from auctions.parties.queries.barred_lots import readable_body
 from auctions.permissions import needs_undertaking
 from auctions.setup.forms.lots import MessageForm
 from dmsite.records import mail
@@ -46,7 +47,11 @@ def notice_detail(request: AuthenticatedRequest, notice_id: int) -> HttpResponse
     actions.mark_read(notice, by=request.user)
     if notice.party:
         record_viewing(notice.party, by=request.user, what=f"Notice {notice.pk}: {notice.subject}")
-    return render(request, "auctions/notices/notice.html", {"notice": notice, "default": default})
+    return render(
+        request,
+        "auctions/notices/notice.html",
+        {"notice": notice, "body": readable_body(notice), "default": default},
+    )
 
 
 @auction_view(Role.MANAGER, Role.AUDITOR)

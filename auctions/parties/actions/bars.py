@@ -6,16 +6,18 @@ from datetime import datetime
 from django.db.models import Q
 
 from auctions.locks import lock_auction, lock_default, void_proposal
-from auctions.models import Auction, AuctionState, Lot, LotTerm, Party
+from auctions.models import Auction, AuctionState, ExcusalRequest, Lot, LotTerm, Party, RequestStatus
 from auctions.notices import texts
 from auctions.notices.actions import notify_each
+from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements
+from dmsite.errors import Conflict
 from dmsite.records import audit
 from members.models import Firm, User
 
 
 def undo_transfers_to(taker: Party, lots: Sequence[Lot], *, by: User, now: datetime) -> None:
-    """A barred party cannot bid for its affiliates, and they must not be non-bidders for that.
+    """A barred or excused party cannot bid for its affiliates, and they must not be non-bidders for that.
 
     Before the opening they take their requirements back. Later none may rise, so they are excused.
     """
@@ -25,18 +27,38 @@ def undo_transfers_to(taker: Party, lots: Sequence[Lot], *, by: User, now: datet
     has_opened = auction.state_at(now) not in (AuctionState.DRAFT, AuctionState.ANNOUNCED)
     if has_opened:
         _set_lot_terms(givers, lots, excused=True)
-    else:
+    # With no lot left on which the taker bids for them, their funds must not rank with its own.
+    out = taker.terms.filter(Q(barred=True) | Q(excused=True)).values("lot")
+    if not (has_opened and auction.lots.filter(withdrawn_at=None).exclude(pk__in=out).exists()):
         taker.transferors.update(transfers_to=None)
     audit.record("transfer.lapsed", auction, by=by, taker=taker.code, givers=[each.code for each in givers])
     if auction.announced_at:
-        notify_each(auction, dict.fromkeys(givers, texts.transfer_lapsed(taker, lots, excused=has_opened)))
+        live = [lot for lot in lots if not lot.withdrawn_at]
+        messages = dict.fromkeys(givers, texts.transfer_lapsed(taker, live, excused=has_opened))
+        notify_each(
+            auction, messages | {taker: texts.transfer_returned(givers, live if has_opened else None)}
+        )
+
+
+def why_out_for_good(party: Party) -> str:
+    """A member in default, and its direct customers, cannot be let back into a real auction."""
+    member = party.member or party
+    if party.auction.default.is_drill or not Firm.objects.filter(
+        pk=member.firm_id or 0, defaulted_at__isnull=False
+    ):
+        return ""
+    whose = f"{party} is in default" if party.is_member else f"The member of {party}, {member}, is in default"
+    return f"{whose}, so it is barred from every lot, and that cannot be lifted."
+
+
+def require_not_out(party: Party) -> None:
+    if closed := why_out_for_good(party):
+        raise Conflict(closed)
 
 
 def lock_running_auctions(firm: Firm) -> list[Auction]:
-    """The real auctions in which the firm could still win contracts."""
-    running = Auction.objects.filter(
-        parties__firm=firm, announced_at__isnull=False, ended_at=None, default__is_drill=False
-    )
+    """The real auctions, drafts included, in which the firm could still win contracts."""
+    running = Auction.objects.filter(parties__firm=firm, ended_at=None, default__is_drill=False)
     auctions = list(running.order_by("default_id", "pk"))
     for auction in auctions:
         lock_default(auction.default)
@@ -46,9 +68,19 @@ def lock_running_auctions(firm: Firm) -> list[Auction]:
 
 def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> None:
     """A member that fails during another's auction stops being a bidder [2.2], and can clear for nobody [4.4]."""
-    lots = list(auction.lots.filter(withdrawn_at=None))
+    if auction.state == AuctionState.DRAFT:
+        sync_parties_with_register(auction)
+        return
+    # Withdrawn lots too, so that the case holds no bid of a member in default that is not invalidated.
+    lots = list(auction.lots.all())
     parties = list(auction.parties.filter(Q(firm=firm) | Q(member__firm=firm)))
     _set_lot_terms(parties, lots, barred=True)
+    ExcusalRequest.objects.filter(party__in=parties, standing=RequestStatus.PENDING).update(
+        standing=RequestStatus.REFUSED,
+        answered_by=by,
+        answered_at=now,
+        answer="The firm is barred from every lot.",
+    )
     void_proposal(auction)
     audit.record("defaulter.barred", auction, by=by, parties=[party.code for party in parties])
     for party in parties:

@@ -6,12 +6,16 @@ from django.db import transaction
 
 from auctions import preconditions
 from auctions.locks import lock_as_manager, lock_as_trader, reload_party
-from auctions.models import Auction, Party
+from auctions.models import Auction, Party, Waiver
 from auctions.notices import texts
 from auctions.notices.actions import notify
+from auctions.parties.actions.bars import require_not_out, why_out_for_good
 from auctions.parties.actions.register_sync import party_from_firm, sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements
+from auctions.parties.actions.waivers import waive_requirements
+from auctions.parties.least_time import lacks_notice
 from dmsite.conf import limits
+from dmsite.db import clock
 from dmsite.errors import Conflict, FieldError, Refused, require
 from dmsite.records import audit
 from members.deposits import actions as deposit_actions
@@ -27,7 +31,7 @@ def invite_customer(auction: Auction, *, by: User, firm: Firm) -> Party:
     require(not auction.parties.filter(code=firm.code).exists(), f"{firm} has already been invited.", "firm")
     require(auction.parties.count() < limits.PARTIES, f"An auction has at most {limits.PARTIES:,} parties.")
     member = auction.parties.filter(firm=firm.clearing_member).first()
-    if member is None:
+    if member is None or why_out_for_good(member):
         raise Refused(FieldError(f"Its member, {firm.clearing_member}, is not in this auction.", "firm"))
     customer = party_from_firm(firm, auction, member=member, is_admitted=False)
     customer.save()
@@ -104,10 +108,15 @@ def record_deposit(customer: Party, *, by: User, reference: str, value: Decimal 
 
 def _admit_if_ready(customer: Party) -> None:
     auction = customer.auction
+    require_not_out(customer)
     deposited = customer.deposit_amount is not None or not auction.rulebook.customer_deposit
     customer.is_admitted = bool(customer.confirmed_at and customer.agreed_at and deposited)
     customer.save()
     if customer.is_admitted and auction.announced_at:
         audit.record("customer.admitted", auction, by=audit.SYSTEM, party=customer.code)
         notify(customer, texts.circular(auction))
+        if auction.rulebook.customer_requirement and lacks_notice(auction, clock.now()):
+            waive_requirements(
+                auction, {customer: [lot.code for lot in auction.lots.all()]}, Waiver.NO_NOTICE
+            )
         recalculate_requirements(auction, also_notify=[customer])

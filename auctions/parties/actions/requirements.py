@@ -6,13 +6,16 @@ from decimal import Decimal
 
 from auctions.book import BidBook
 from auctions.case import build_case
-from auctions.models import Auction, AuctionState, Party
+from auctions.models import Auction, AuctionState, Party, Waiver
 from auctions.notices import texts
 from auctions.notices.actions import notify_each
+from auctions.parties.actions.waivers import waive_requirements
+from auctions.parties.least_time import is_too_late
 from auctions.rules import draft_requirements, meets_requirement
-from auctions.rules.case_format import CaseBid
+from auctions.rules.case_format import BidData, CaseBid
 from auctions.setup.queries.checklist import excess_requirement_errors
 from dmsite import money
+from dmsite.db import clock
 from dmsite.errors import raise_if_errors
 
 
@@ -46,6 +49,13 @@ def recalculate_requirements(auction: Auction, *, also_notify: Iterable[Party] =
     Party.objects.bulk_update(changed, ["requirements", "short_on"], batch_size=100)
     messages = {party: texts.requirement(party, lots) for party in parties if party in to_notify}
     notify_each(auction, messages)
+    # Firms' own submissions do not come through here, so a new shortfall is the clearing house's doing.
+    if is_too_late(auction, clock.now()):
+        newly_short = {
+            party: set(party.short_on).difference(was_short)
+            for party, (_, was_short) in zip(parties, before, strict=True)
+        }
+        waive_requirements(auction, newly_short, Waiver.BIDS_SET_ASIDE)
 
 
 def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, list[CaseBid]]) -> None:
@@ -59,7 +69,7 @@ def flag_shortfalls(auction: Auction, parties: Sequence[Party], bids: dict[int, 
         party.short_on = short_lots(party, counted[party.pk])
 
 
-def short_lots(party: Party, bids: Iterable[CaseBid]) -> list[str]:
+def short_lots(party: Party, bids: Iterable[BidData]) -> list[str]:
     by_lot = defaultdict(list)
     for bid in bids:
         if bid.get("ruling") != "invalidated":

@@ -7,12 +7,15 @@ from django.db import transaction
 from django.db.models import Q
 
 from auctions import preconditions
-from auctions.locks import answer_request, lock_as_manager, lock_as_trader, reload_party
-from auctions.models import AuctionState, ExcusalRequest, Lot, LotTerm, Party, RequestStatus, Transfer
+from auctions.locks import answer_request, lock_as_manager, lock_as_trader, reload_party, void_proposal
+from auctions.models import AuctionState, ExcusalRequest, Lot, LotTerm, Party, RequestStatus, Transfer, Waiver
 from auctions.notices import texts
 from auctions.notices.actions import notify, notify_each, notify_house
-from auctions.parties.actions.bars import undo_transfers_to
+from auctions.parties.actions.bars import require_not_out, undo_transfers_to
 from auctions.parties.actions.requirements import recalculate_requirements
+from auctions.parties.actions.waivers import waive_requirements
+from auctions.parties.least_time import lacks_notice
+from auctions.parties.queries.barred_lots import barred_lot_codes
 from auctions.setup.actions.lots import reload_lot
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
@@ -35,6 +38,8 @@ def set_terms(
     auction = party.auction
     now = lock_as_manager(auction, preconditions.set_terms, by=by)
     reload_party(party, auction)
+    require_not_out(party)
+    was_barred = barred_lot_codes(party)
     affected = [party, *filter(None, [party.transfers_to])]
     require(
         party.is_member or auction.rulebook.customer_requirement or requirement is None,
@@ -57,8 +62,11 @@ def set_terms(
     audit.record("terms.set", auction, by=by, party=party.code, lots=codes, reason=reason, **terms)
     if auction.state != AuctionState.DRAFT and party.is_admitted:
         notify(party, texts.terms_changed(lots, term, reason))
-    if barred:
+    if barred or excused:
         undo_transfers_to(party, lots, by=by, now=now)
+    if not barred and auction.state_at(now) == AuctionState.ANNOUNCED and lacks_notice(auction, now):
+        # While it was barred, the firm could not read the lot.
+        waive_requirements(auction, {party: was_barred.intersection(codes)}, Waiver.NO_NOTICE)
     recalculate_requirements(auction)
     if auction.state_at(now) == AuctionState.OPEN:
         _require_no_rise(affected, lots)
@@ -102,6 +110,7 @@ def answer_excusal(request: ExcusalRequest, *, by: User, granted: bool, reason: 
     notify(party, texts.excusal_answered(request, reason))
     if granted:
         LotTerm.objects.update_or_create(lot=lot, party=party, defaults={"excused": True})
+        undo_transfers_to(party, [lot], by=by, now=now)
         recalculate_requirements(party.auction)
 
 
@@ -137,6 +146,7 @@ def _require_can_transfer(giver: Party, taker: Party) -> None:
     affiliated = giver.affiliate_group and giver.affiliate_group == taker.affiliate_group
     members = giver.is_member and taker.is_member and giver.auction_id == taker.auction_id and giver != taker
     require(affiliated and members, "A requirement can go only to a member that is an affiliate.", "taker")
+    require_not_out(giver)
     require(not taker.terms.filter(barred=True).exists(), f"{taker} cannot bid on every lot.", "taker")
     chained = Party.objects.filter(
         Q(pk__in=[giver.pk, taker.pk], transfers_to__isnull=False) | Q(transfers_to=giver)

@@ -17,6 +17,7 @@ from auctions.labels import GROUND_LABELS, deposit_due, describe_term
 from auctions.models import AuctionState, Decision, Party
 from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.actions import customers, margin_calls, terms
+from auctions.parties.actions.bars import why_out_for_good
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.forms.parties import (
     DepositForm,
@@ -135,6 +136,7 @@ def set_terms(request: AuthenticatedRequest, ctx: AuctionContext, party_id: int,
         TermsForm(post_data(request), party=firm, initial={"lots": [lot], **(standing or {})}),
         partial(terms.set_terms, firm, by=request.user),
         precondition=preconditions.set_terms,
+        closed=why_out_for_good(firm) or ctx.unavailable_reason(preconditions.set_terms),
         title=f"Terms of {firm}",
         intro="These replace the firm's own terms on the lots that you tick. Nobody else's requirement rises.",
         submit="Save the terms",

@@ -10,10 +10,11 @@ from auctions.closing.timetable import move_close
 from auctions.committee.actions import require_consulted
 from auctions.committee.queries import announcement_topics
 from auctions.locks import lock_as_manager, lock_auction
-from auctions.models import Auction, AuctionState, Position
+from auctions.models import Auction, AuctionState, LotTerm, Position
 from auctions.notices import texts
 from auctions.notices.actions import notify_all, notify_each
 from auctions.parties.actions.customers import send_invitation
+from auctions.parties.actions.margin_calls import notify_carried_margin_calls
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements, short_lots
 from auctions.portfolio.actions.positions import return_unsold
@@ -41,6 +42,7 @@ def announce(auction: Auction, *, by: User, not_practicable: str = "") -> None:
     audit.record("auction.announced", auction, by=by, opens_at=auction.opens_at, closes_at=closes_at)
     notify_all(auction, texts.circular(auction))
     recalculate_requirements(auction, also_notify=auction.parties.all())
+    notify_carried_margin_calls(auction)
     for customer in auction.parties.filter(is_admitted=False).select_related("member"):
         send_invitation(customer)
 
@@ -100,10 +102,12 @@ def remind(auction: Auction) -> None:
     auction.save(update_fields=["reminded_at"])
     parties = list(auction.parties.filter(is_admitted=True).select_related("submission"))
     book = BidBook(auction, auction.lots.all(), parties)
+    terms = LotTerm.objects.filter(lot__auction=auction)
+    waived = set(terms.exclude(waiver="").values_list("party", "lot__code"))
     messages = {
         party: texts.reminder(party, [book.lots[code] for code in short], auction.window[1])
         for party in parties
-        if (short := short_lots(party, book.of(party)))
+        if (short := [code for code in short_lots(party, book.of(party)) if (party.pk, code) not in waived])
     }
     audit.record("bidders.reminded", auction, by=audit.SYSTEM, count=len(messages))
     notify_each(auction, messages)

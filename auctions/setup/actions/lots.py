@@ -17,6 +17,7 @@ from auctions.models import Auction, AuctionState, Default, Lot
 from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements
+from auctions.parties.least_time import short_window_errors
 from auctions.portfolio.queries.positions import holdings
 from auctions.rules import CommitteeTopic
 from auctions.rules.holdings import contents_digest
@@ -56,10 +57,12 @@ def set_times(
     auction.opens_at, auction.closes_at, auction.circular = opens_at, closes_at, circular
     if auction.announced_at:
         require(opens_at >= now, "That time has passed.", "opens_at")
-        raise_if_errors(
-            FieldError(error, "opens_at") for error in notice_period_errors(auction, auction.announced_at)
-        )
+        # Firms have planned for the times announced, so an earlier one needs the notice afresh.
+        is_earlier = any(old and new < old for old, new in zip(was, auction.window, strict=True))
+        notified_at = now if is_earlier else auction.announced_at
+        raise_if_errors(FieldError(error, "opens_at") for error in notice_period_errors(auction, notified_at))
         if was != auction.window:
+            raise_if_errors(FieldError(error, "closes_at") for error in short_window_errors(auction, now))
             auction.planned_close = closes_at
             require_consulted(
                 auction, [CommitteeTopic.POSTPONEMENT], by=by, now=now, not_practicable=not_practicable

@@ -12,6 +12,7 @@ from auctions.committee.actions import require_consulted
 from auctions.locks import lock_as_manager, void_proposal
 from auctions.models import AuctionState, Lot, Position
 from auctions.notices.kinds import NoticeKind
+from auctions.parties.actions.late_changes import publish_with_time_to_bid
 from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.portfolio.actions.bulk_writes import write_splits
 from auctions.portfolio.actions.positions import return_unsold
@@ -77,7 +78,7 @@ def withdraw_contracts(
     )
     audit.record("contracts.withdrawn", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
     lines = _change_lines(lot, "Withdrawn", changes)
-    _contracts_changed(lot, now, revalued, lines, kind=NoticeKind.CONTRACTS_WITHDRAWN, reason=reason)
+    _contracts_changed(lot, now, revalued, lines, by=by, kind=NoticeKind.CONTRACTS_WITHDRAWN, reason=reason)
 
 
 @transaction.atomic
@@ -109,7 +110,7 @@ def add_contracts(
     require_consulted(lot.auction, [CommitteeTopic.LOTS], by=by, now=now, not_practicable=not_practicable)
     audit.record("contracts.added", lot.auction, by=by, lot=lot.code, contracts=changes, reason=reason)
     lines = _change_lines(lot, "Added", changes)
-    _contracts_changed(lot, now, revalued, lines, kind=NoticeKind.CONTRACTS_ADDED, reason=reason)
+    _contracts_changed(lot, now, revalued, lines, by=by, kind=NoticeKind.CONTRACTS_ADDED, reason=reason)
 
 
 def _describe_position(position: Position, quantity: int) -> str:
@@ -126,7 +127,14 @@ def _change_lines(lot: Lot, verb: str, changes: list[str]) -> list[str]:
 
 
 def _contracts_changed(
-    lot: Lot, now: datetime, revalued: dict[str, Any], lines: list[str], *, kind: NoticeKind, reason: str
+    lot: Lot,
+    now: datetime,
+    revalued: dict[str, Any],
+    lines: list[str],
+    *,
+    by: User,
+    kind: NoticeKind,
+    reason: str,
 ) -> None:
     auction = lot.auction
     update_lot_fields(lot, revalued | {"changed_in_version": auction.version + 1})
@@ -137,5 +145,5 @@ def _contracts_changed(
         )
         auction.reminded_at = None
         auction.save(update_fields=["reminded_at"])
-    publish_changes(auction, now, kind=kind, reason=reason, other_changes=lines)
+    publish_with_time_to_bid(lot, now, by=by, kind=kind, reason=reason, changes=lines)
     recalculate_requirements(auction)

@@ -11,6 +11,7 @@ from django.urls import reverse
 from auctions.attachments.queries import attachment_warnings
 from auctions.case import build_case
 from auctions.models import Auction, AuctionState, Default, Lot
+from auctions.parties.least_time import short_window_errors
 from auctions.portfolio.queries.lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
 from auctions.portfolio.queries.lot_contents import DraftContents
 from auctions.portfolio.queries.positions import unassigned_positions
@@ -176,6 +177,7 @@ def _timing_errors(auction: Auction, now: datetime) -> Iterator[str]:
         yield f"The close, {clock.format_time(auction.closes_at)}, has passed."
     else:
         yield from notice_period_errors(auction, now)
+        yield from short_window_errors(auction, now)
 
 
 def _membership_errors(auction: Auction, case: CaseData) -> Iterator[str]:

@@ -15,6 +15,7 @@ from auctions.lot_fields import LOT_FIELD_LABELS
 from auctions.models import AuctionState, Lot
 from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.actions.undertakings import record_viewing
+from auctions.parties.queries.barred_lots import readable_changes, readable_specification
 from auctions.portfolio.documents import printed_positions
 from auctions.portfolio.queries.columns import in_series_order, paginate_positions
 from auctions.portfolio.queries.exports import lot_positions_table
@@ -40,7 +41,7 @@ def _lot_url(lot: Lot) -> str:
 
 @auction_view(*Role)
 def lot_list(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
-    auction = ctx.auction
+    auction, barred = ctx.auction, ctx.barred_lots()
     _record_viewing(ctx, f"The list of lots, version {auction.version}")
     return render_auction_page(
         request,
@@ -49,11 +50,13 @@ def lot_list(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse
         reloads=True,
         lots=paginate(
             request,
-            auction.lots.annotate(position_count=Count("positions")).order_by("pk"),
+            auction.lots.exclude(code__in=barred).annotate(position_count=Count("positions")).order_by("pk"),
             search=["code", "name", "currency"],
             sorts=["pk", "currency", "position_count"],
         ),
-        versions=auction.specifications.defer("content").reverse(),
+        versions=[
+            readable_changes(each, barred) for each in auction.specifications.defer("content").reverse()
+        ],
     )
 
 
@@ -62,6 +65,7 @@ def lot_page(
     request: AuthenticatedRequest, ctx: AuctionContext, lot_id: int, extension: str = ""
 ) -> HttpResponse:
     lot = get_object_or_404(ctx.auction.lots, pk=lot_id)
+    ctx.require_readable(lot)
     _record_viewing(ctx, f"Lot {lot.code} and its positions, version {ctx.auction.version}")
     if extension:
         return table_download(lot_positions_table(lot, for_house=request.user.is_house), extension)
@@ -96,7 +100,7 @@ def specification(request: AuthenticatedRequest, ctx: AuctionContext, version: i
         request,
         ctx,
         "auctions/setup/specification.html",
-        published=published,
+        published=readable_specification(published, ctx.barred_lots()),
         labels=LOT_FIELD_LABELS,
         positions=printed_positions(published, each=10, in_all=400),
         lot_ids=dict(ctx.auction.lots.values_list("code", "pk")),
