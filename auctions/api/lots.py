@@ -76,10 +76,8 @@ def _lots(ctx: AuctionContext, *, with_positions: bool) -> list[dict[str, Any]]:
         what = "The lots and their positions" if with_positions else "The lots"
         record_viewing(ctx.party, by=ctx.user, what=f"{what}, through the API")
     attached = attachments_by_lot(ctx.auction)
-    lots = {
-        lot.pk: _lot(lot, ctx) | {"attachments": attached.get(lot.pk, [])}
-        for lot in ctx.auction.lots.exclude(code__in=ctx.barred_lots())
-    }
+    readable = ctx.auction.lots.exclude(code__in=ctx.barred_lots())
+    lots = {lot.pk: _lot(lot, ctx) | {"attachments": attached.get(lot.pk, [])} for lot in readable}
     if not with_positions:
         return list(lots.values())
     held = defaultdict(list)
