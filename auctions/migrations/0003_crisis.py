@@ -73,6 +73,31 @@ class Migration(migrations.Migration):
             field=models.JSONField(default=dict),
         ),
         migrations.AddField(
+            model_name="lotterm",
+            name="waiver",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("no_notice", "The firm could not see the lot in time for the rulebook's notice."),
+                    (
+                        "bids_set_aside",
+                        "The firm's bids stopped counting too close to the close for it to bid again.",
+                    ),
+                    ("late_margin_call", "Additional margin was called too close to the close."),
+                    (
+                        "late_ruling",
+                        "The firm was told too close to the close that its bids would count after all.",
+                    ),
+                    (
+                        "no_trader",
+                        "The clearing house had removed the firm's traders, or had not approved one in time.",
+                    ),
+                ],
+                default="",
+                max_length=20,
+            ),
+        ),
+        migrations.AddField(
             model_name="notice",
             name="default",
             field=models.ForeignKey(
