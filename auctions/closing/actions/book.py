@@ -15,6 +15,7 @@ from auctions.notices import texts
 from auctions.notices.actions import notify_all, notify_each, notify_house
 from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.requirements import recalculate_requirements
+from auctions.parties.actions.waivers import waive_for_firms_without_traders
 from auctions.parties.queries.requests import unanswered_excusals
 from dmsite.db import clock
 from dmsite.records import audit, canonical
@@ -88,6 +89,7 @@ def _open_book(auction: Auction) -> None:
     book = {"submissions": len(digests), "book": canonical.digest(digests)}
     audit.record("bidding.closed", auction, by=audit.SYSTEM, closes_at=auction.closes_at, **book)
     notify_all(auction, texts.closed())
+    waive_for_firms_without_traders(auction)
 
 
 @transaction.atomic

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 
 from auctions import preconditions
-from auctions.locks import answer_request, lock_as_manager, lock_as_trader, reload_party, void_proposal
+from auctions.locks import answer_request, lock_as_manager, lock_as_trader, reload_party
 from auctions.models import AuctionState, ExcusalRequest, Lot, LotTerm, Party, RequestStatus, Transfer, Waiver
 from auctions.notices import texts
 from auctions.notices.actions import notify, notify_each, notify_house

@@ -110,7 +110,9 @@ class PendingRequest:
 def pending_requests(auctions: QuerySet[Auction]) -> list[PendingRequest]:
     live = auctions.filter(ended_at=None)
     excusals = ExcusalRequest.objects.filter(
-        party__auction__in=live.exclude(state=AuctionState.CLOSED), standing=RequestStatus.PENDING, lot__withdrawn_at=None
+        party__auction__in=live.exclude(state=AuctionState.CLOSED),
+        standing=RequestStatus.PENDING,
+        lot__withdrawn_at=None,
     )
     entries = ManualEntry.objects.filter(party__auction__in=live, standing=RequestStatus.PENDING)
     mistakes = Mistake.objects.filter(submission__party__auction__in=live, standing=RequestStatus.PENDING)
