@@ -52,7 +52,9 @@ def test_a_customer_sees_nothing_of_the_lots_until_all_three_steps_are_done(last
     last(house)
     assert "LONG-1" in page_text_for(trader, "lot", house.auction, lot)
     assert house.notices("X", "circular")
-    assert "Lot 1: 1%" in house.notices("X", "requirement")[0].body
+    # It was admitted after the opening.
+    assert "Lot 1: none" in house.notices("X", "requirement")[0].body
+    assert "no minimum bid requirement on lot 1" in house.notices("X", "waiver")[0].body
 
 
 def test_an_invitation_made_in_the_draft_goes_out_with_the_announcement():
