@@ -57,8 +57,8 @@ _NO = {
 _NO |= {"falso", "onwaar", "[ ]"}
 _SHORTENED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d")
 _DASH = re.compile(r"([^\s\d-]{0,3}?) ?[-–—] ?([^\s\d-]{0,3})")
-# As programs print a small or a round number. Excel's 1.23E+08 may have lost digits, and is refused.
-_EXPONENT = re.compile(r"[-+]?\d(?:(?:[.,]\d{1,17})?[eE]-|(?:\.\d{1,4})?e\+)\d{1,2}")
+# As programs print a small or a round number, and Java any large one. Excel's 1.23E+08 may have lost digits, and is refused.
+_EXPONENT = re.compile(r"[-+]?\d(?:(?:[.,]\d{1,17})?[eE]-|(?:\.\d{1,4})?e\+|\.\d{1,17}E)\d{1,2}")
 _NO_FIGURE = frozenset({"n/a", "na", "n.a.", "null", "none", "nan"})
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
@@ -156,7 +156,8 @@ def read_number(
     kind = column.kind
     money = column.is_amount or kind is Kind.RATE
     check_units(spelling, currency=currency, percent=kind is Kind.PERCENT, money=money)
-    value = convention.read(spelling, kind if scale == 1 else Kind.RATE, currency)
+    # Scaled figures and valuations often have three decimals, as rates do.
+    value = convention.read(spelling, Kind.RATE if scale != 1 or column.incidental else kind, currency)
     if len(spelling.text) > 16 and has_float_noise(value):
         value = strip_float_noise(value)
     if scale != 1:

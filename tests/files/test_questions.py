@@ -289,3 +289,12 @@ def test_a_saved_answer_does_not_excuse_another_files_total():
     text = f"{HEAD}\nA,{{}},USD\nB,2,USD\nTotal,9,"
     mapping = answered(read_positions, text.format(5), "total").mapping
     assert "add up to 8" in errors_of(read_positions(text.format(6), mapping=mapping))
+
+
+def test_a_notional_is_read_as_java_prints_it():
+    reading = read_positions("contract,Notional,currency\nA,1.0E7,USD\nB,-1.2345678E7,USD")
+    assert figures(reading, "quantity") == ["10000000", "-12345678"]
+
+
+def test_a_valuation_with_three_decimals_does_not_stop_a_comma_separated_file():
+    assert figures(read_positions(f"{HEAD},MTM\nA,3,USD,1.234"), "value") == ["1.234"]
