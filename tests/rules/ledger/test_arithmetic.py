@@ -176,6 +176,12 @@ def test_a_return_is_explained_to_the_clearing_house_and_to_a_firm():
     ]
 
 
+def test_charges_above_the_loss_stop_the_ledger(monkeypatch):
+    monkeypatch.setattr("waterfall.rules.ledger.movements.apportion", lambda units, weights: dict(weights))
+    with pytest.raises(AssertionError, match="do not add up"):
+        result_of(default(), statement("S1", 10))
+
+
 def test_the_manuals_ledger_gives_the_changes_that_it_describes():
     page = (Path(__file__).parents[3] / "docs" / "ledger.md").read_text(encoding="utf-8")
     result = public_result(replay(json.loads(page.split("```json")[1].split("```")[0])))

@@ -235,6 +235,7 @@ class Ledger:
         default.orders_used[event.id] = order
         if event.given is None:
             movements = self._move_to_net_loss(default, event, order)
+            _assert_conserved(default, movements, charged_before)
         else:
             movements = self._move_as_given(default, event.given, order)
         self.outcomes[event.id] = Outcome(
@@ -284,6 +285,12 @@ class Ledger:
                 self.paid_out.update(paid_in - self.to_replenish)
                 self.to_replenish -= paid_in
         return made
+
+
+def _assert_conserved(default: DefaultState, movements: Iterable[Movement], charged_before: int) -> None:
+    """Raise unless the movements add up, and stay within the loss. It avoids `assert`, which `python -O` skips."""
+    if default.overcharged or charged_before + sum(net_changes(movements).values()) != default.charged:
+        raise AssertionError("The charges do not add up to the net loss.")
 
 
 def is_paid_in(resource: Resource) -> bool:
