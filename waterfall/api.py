@@ -29,6 +29,8 @@ from auctions.parties.actions.undertakings import record_viewing
 from dmsite.errors import Conflict
 from members.models import Role
 from waterfall.cases import Statement, latest_statement
+from waterfall.ledger.effects import effect_of_result
+from waterfall.rules.result_format import ChargesByPayer
 from waterfall.ledger.queries import can_see_bidders
 from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.trades import Trade, TradeFile
@@ -45,14 +47,24 @@ def get_result(request: ApiRequest, auction_id: str) -> HttpResponse:
     """The whole result, for the clearing house.
 
     A firm gets its own part, and the `proof` that its bids were in the book.
+    If the release gave money back, `returned` has it in the form of `charges`.
     """
     ctx = get_context(request, auction_id)
     statement = _require_released(ctx)
     if not (party := ctx.party):
-        return json_response(_require_full_access(ctx, statement).result)
+        return json_response({**_require_full_access(ctx, statement).result, **_returned(statement)})
     _record_own_viewing(request, party, "The result")
     own = own_part(statement.case, statement.result, party.code)
-    return json_response(own | {"proof": build_inclusion_proof(party, statement.row)})
+    return json_response({**own, **_returned(statement, party), "proof": build_inclusion_proof(party, statement.row)})
+
+
+def _returned(statement: Statement, party: Party | None = None) -> dict[str, ChargesByPayer]:
+    effect = effect_of_result(statement.row) if statement.row.version == 1 else None
+    returned: ChargesByPayer = {}
+    for (payer, name), amount in effect.returns.items() if effect else ():
+        if party is None or payer == party.code:
+            returned.setdefault(payer, {})[name] = format(amount, "f")
+    return {"returned": returned} if returned else {}
 
 
 @router.get("auctions/{auction_id}/case", response=_AFTER_RELEASE, url_name="case")

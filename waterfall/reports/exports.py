@@ -1,5 +1,6 @@
 """Exports for other systems: the winners' payments and the charges."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -9,6 +10,7 @@ from django.utils import timezone
 from auctions.labels import ACCOUNT_LABELS
 from auctions.models import Lot, Party
 from auctions.rules.values import DEFAULTER, HOUSE
+from dmsite import money
 from dmsite.sheets.writing import CellValue, Table
 from waterfall.models import Award
 from waterfall.reports.release_data import ReleaseData
@@ -76,28 +78,37 @@ def allocations_table(release: ReleaseData, party: Party | None = None) -> Table
 
 def charges_table(release: ReleaseData) -> Table:
     """What the treasury must move for this statement. Across statements, `amount` sums to the charges."""
-    statement, earlier = release.statement, release.earlier
     rows: list[list[CellValue]] = [
         [
             run_label(release),
             f"{release.reference}-S{release.row.version}",
             payer,
             release.name_of(payer),
-            _kind(release, payer),
+            _kind(payer, resource),
             resource,
-            "charge" if Decimal(amount) > 0 else "return",
-            statement.result["currency"],
-            Decimal(amount),
-            *(release.amount(each.charge(payer, resource) if each else "0") for each in (earlier, statement)),
+            "charge" if amount > 0 else "return",
+            release.auction.default.currency,
+            *map(release.amount, (amount, money.difference(in_all, amount), in_all)),
         ]
-        for payer, change in release.differences.items()
-        for resource, amount in change["resources"].items()
+        for payer, resource, amount, in_all in _changes(release)
     ]
     headings = ["run", "statement", "payer_id", "payer", "kind", "resource", "action", "currency", "amount"]
     return Table("Charges", [*headings, "charged_before", "charged_in_all"], rows)
 
 
-def _kind(release: ReleaseData, payer: str) -> str:
+def _changes(release: ReleaseData) -> Iterator[tuple[str, str, Decimal, Decimal]]:
+    """With each resource's total in the default. A release from before the ledger keeps its auction's total."""
+    effect = release.effect
+    if effect and not effect.is_as_released:
+        for resource, amount in effect.changes.items():
+            yield *resource, amount, effect.charges.get(resource, Decimal(0))
+        return
+    for payer, change in release.differences.items():
+        for name, difference in change["resources"].items():
+            yield payer, name, Decimal(difference), Decimal(release.statement.charge(payer, name))
+
+
+def _kind(payer: str, resource: str) -> str:
     if payer in (HOUSE, DEFAULTER):
         return payer
-    return "member" if release.parties[payer].is_member else "direct customer"
+    return "direct customer" if resource == "deposit" else "member"

@@ -16,9 +16,10 @@ from dmsite.documents import pdf
 from dmsite.sheets.writing import CellValue, Table
 from waterfall.models import Award
 from waterfall.reports import exports, tables
-from waterfall.reports.release_data import RESOURCE_LABELS, ReleaseData
+from waterfall.results.queries.returns import RESOURCE_LABELS
+from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.waterfall_pdf import INTERPRETATIONS_NOTE, PRICE_SIGN_NOTE
-from waterfall.results.notice_texts import account_label
+from waterfall.results.notice_texts import account_label, ledger_lines
 from waterfall.results.queries.contracts import (
     Contract,
     awarded_contracts,
@@ -115,6 +116,8 @@ def _charge(release: ReleaseData, party: Party, own: OwnPart) -> _Blocks:
             "It is a winner: your trade confirmation has the contracts and the payment, which is separate from any charge."
         )
     yield pdf.lead(" ".join(sentences))
+    if lines := ledger_lines(party.code, release.effect, currency):
+        yield pdf.callout("\n".join(lines))
     if release.earlier:
         yield from _differences(release, party, currency)
     rows: list[list[CellValue]] = [

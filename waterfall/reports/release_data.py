@@ -14,19 +14,13 @@ from dmsite.models import AuditEntry
 from dmsite.records import audit
 from dmsite.sheets.writing import Table
 from waterfall.cases import Statement, decrypt_statement
+from waterfall.ledger.effects import LedgerEffect, effect_of_result
+from waterfall.ledger.queries import payer_names
 from waterfall.models import Award, Result
 from waterfall.rules import INTERPRETATIONS, charge_differences
 from waterfall.rules.result_format import OwnPart, ResultData
 from waterfall.rules.summaries import ChargeDifference
 
-RESOURCE_LABELS = {
-    "margin": "Margin",
-    "fund": "Guaranty fund contribution",
-    "initial": "Initial contribution",
-    "insurance": "Insurance",
-    "deposit": "Deposit",
-    "assessment": "Assessment",
-}
 
 
 @dataclass(frozen=True)
@@ -53,6 +47,15 @@ class ReleaseData:
     def differences(self) -> dict[str, ChargeDifference]:
         """The change in each charge since the earlier statement. With none, every charge is new."""
         return charge_differences(self.earlier.result if self.earlier else None, self.statement.result)
+
+    @cached_property
+    def effect(self) -> LedgerEffect | None:
+        """None for a restatement, whose differences say it all."""
+        return effect_of_result(self.row) if self.row.version == 1 else None
+
+    @cached_property
+    def _payer_names(self) -> dict[str, str]:
+        return payer_names(self.auction.default)
 
     @cached_property
     def parties(self) -> dict[str, Party]:
@@ -84,8 +87,8 @@ class ReleaseData:
         return f"{title}, restatement {self.row.version - 1}" if self.row.version > 1 else title
 
     def name_of(self, payer: str) -> str:
-        others = {HOUSE: settings.HOUSE_NAME, DEFAULTER: self.auction.default.defaulter_name}
-        return str(others.get(payer) or self.parties[payer].name)
+        party = self.parties.get(payer)
+        return party.name if party else self._payer_names[payer]
 
     def lot_title(self, code: str) -> str:
         name = next(lot.get("name") for lot in self.statement.case["lots"] if lot["id"] == code)

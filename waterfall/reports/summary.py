@@ -8,6 +8,7 @@ from dmsite import money
 from dmsite.db import clock
 from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.tables import OUTCOME_LABELS
+from waterfall.results.queries.returns import ledger_sentences
 from waterfall.results.queries.visibility import VisibleResult
 from waterfall.rules import loss_by_payer_group
 from waterfall.rules.result_format import LotStatus, ResultData
@@ -56,10 +57,11 @@ def scope_note(release: ReleaseData) -> str:
         "What this auction did not sell stays with the clearing house, "
         "and any loss on it is not in these figures."
     )
-    later = (
-        "The loss is this auction's alone, and the resources are what the default's earlier auctions left."
-    )
-    return " ".join(filter(None, ["" if is_whole else unsold, later if release.has_earlier_release else ""]))
+    later = "The resources are what the default's earlier auctions left."
+    ledger = ledger_sentences(release.effect, release.auction.default.currency)
+    if not ledger:
+        later = "The loss is this auction's alone, and the resources are what the default's earlier auctions left."
+    return " ".join(filter(None, ["" if is_whole else unsold, later if release.has_earlier_release else "", *ledger]))
 
 
 def _sold(result: ResultData) -> str:

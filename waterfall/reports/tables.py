@@ -7,8 +7,10 @@ from typing import Final
 from auctions.labels import ACCOUNT_LABELS
 from dmsite import money
 from dmsite.sheets.writing import CellValue, Table
-from waterfall.reports.release_data import RESOURCE_LABELS, ReleaseData
+from waterfall.results.queries.returns import RESOURCE_LABELS
+from waterfall.reports.release_data import ReleaseData
 from waterfall.results.queries.payers import decimal_or_none, payers_of
+from waterfall.results.queries.returns import adjustments, return_rows
 from waterfall.results.queries.visibility import VisibleResult
 from waterfall.rules import charge_differences, loss_by_payer_group, summarize_layers
 from waterfall.rules.book import BookRow
@@ -56,7 +58,18 @@ def costs_table(release: ReleaseData, outcome: VisibleResult) -> Table:
         ]
         for cost in release.costs()
     ]
+    rows += [[None, label, release.amount(amount)] for label, amount in adjustments(release.effect)]
     return Table("Other losses", ["Recorded", "What", f"Loss ({outcome.result['currency']})"], rows)
+
+
+def returns_table(release: ReleaseData, outcome: VisibleResult) -> Table:
+    effect, default = release.effect, release.auction.default
+    found = return_rows(effect, default, shows_bidders=outcome.shows_bidders) if effect else []
+    rows: list[list[CellValue]] = [
+        [row.name, row.resource, release.amount(row.amount), release.amount(row.paid_out)] for row in found
+    ]
+    headings = ["Returned to", "Resource", f"Returned ({default.currency})", "Of which paid out in cash"]
+    return Table("Returns", headings, rows)
 
 
 def layer_table(result: ResultData) -> Table:

@@ -54,6 +54,9 @@ def _summary_page(release: ReleaseData, outcome: VisibleResult) -> _Blocks:
     yield pdf.key_figures(summary.key_figures(result))
     if scope := summary.scope_note(release):
         yield pdf.paragraph(scope)
+    if (returns := tables.returns_table(release, outcome)).rows:
+        yield pdf.heading("What is returned", 2)
+        yield pdf.data_table(returns)
     if result["steps"]:
         yield pdf.heading("The waterfall: whose money meets the loss", 2)
         yield pdf.chart(

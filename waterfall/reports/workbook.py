@@ -9,9 +9,11 @@ from waterfall.results.queries.visibility import VisibleResult
 
 
 def report_workbook(release: ReleaseData, outcome: VisibleResult) -> bytes:
+    returns = tables.returns_table(release, outcome)
     sheets = [
         _summary(release, outcome),
         *([tables.differences_table(release, outcome)] if release.earlier else []),
+        *([returns] if returns.rows else []),
         tables.layer_table(outcome.result),
         tables.lots_table(outcome),
         tables.costs_table(release, outcome),

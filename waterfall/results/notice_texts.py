@@ -47,7 +47,7 @@ def result(party: Party, statement: Statement, effect: LedgerEffect | None) -> M
         if is_non_bidder
         else "",
         _charges(party, statement),
-        *(ledger_lines(party.code, effect, statement.result["currency"]) if effect else ()),
+        *ledger_lines(party.code, effect, statement.result["currency"]),
     ]
     return NoticeKind.RESULT.message(*paragraphs)
 
@@ -58,9 +58,9 @@ def returned(auction: Auction, payer: str, effect: LedgerEffect) -> Message:
     return NoticeKind.RETURNED.message(opening, *ledger_lines(payer, effect, auction.default.currency))
 
 
-def ledger_lines(payer: str, effect: LedgerEffect, currency: str) -> list[str]:
+def ledger_lines(payer: str, effect: LedgerEffect | None, currency: str) -> list[str]:
     """What comes back to a firm, and what the whole default has then cost it."""
-    if not effect.adds_to_result:
+    if effect is None or effect.is_as_released or not effect.charged_before:
         return []
     lines = []
     for name, amount in effect.returns_to(payer).items():

@@ -28,6 +28,7 @@ from waterfall.results.queries.sources import from_proposal, from_restatement, g
 from waterfall.results.queries.tables import ResultTables
 from waterfall.results.views.shared import (
     STAFF_AND_COMMITTEE,
+    ledger_context,
     open_result_tables,
     placeholder_page,
     tables_context,
@@ -113,7 +114,7 @@ def _release(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Propo
         then=lambda _: reverse("result", args=[ctx.auction.pk]),
         figures=tables,
         currency=ctx.auction.default.currency,
-        **header_context(ctx) | rationale_context(proposal, tables),
+        **header_context(ctx) | rationale_context(proposal, tables) | ledger_context(request, ctx, tables),
     )
 
 

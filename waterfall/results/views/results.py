@@ -17,6 +17,8 @@ from members.permissions import AuthenticatedRequest
 from waterfall.cases import decrypt_statement
 from waterfall.desk.queries.proposals import can_restate
 from waterfall.desk.views.proposals import rationale_context
+from waterfall.ledger.effects import effect_of_result
+from waterfall.results.notice_texts import ledger_lines
 from waterfall.models import Result
 from waterfall.results.queries import own_results
 from waterfall.results.queries.contracts import quantity_heading
@@ -93,6 +95,7 @@ def own_result(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpRespon
             version: own_results.total_charged(statement, party) for version, statement in statements.items()
         },
         own=own,
+        ledger_lines=ledger_lines(party.code, effect_of_result(row), ctx.auction.default.currency),
         bids=paginate(
             request,
             own.bids,

@@ -18,6 +18,7 @@ from members.models import Role
 from members.permissions import AuthenticatedRequest
 from waterfall.results import charts
 from waterfall.results.queries.explanations import explain_figure
+from waterfall.results.queries.returns import ledger_sentences, return_rows
 from waterfall.results.queries.sources import ResultSource, load_source
 from waterfall.results.queries.tables import ResultTables
 from waterfall.results.queries.visibility import visible_result
@@ -75,6 +76,7 @@ def tables_context(
         size=_ROWS,
     )
     return {
+        **ledger_context(request, ctx, tables),
         "figures": tables,
         "named": tables.outcome.shows_bidders,
         "currency": source.result["currency"],
@@ -88,6 +90,16 @@ def tables_context(
         "why": explanation_url(ctx, source.key, source.query),
         "here": request.GET.urlencode(),
         "other_lot": _without(request.GET, "lot", "book_", "parties_").urlencode(),
+    }
+
+
+def ledger_context(request: AuthenticatedRequest, ctx: AuctionContext, tables: ResultTables) -> dict[str, object]:
+    """For waterfall/results/parts/ledger.html."""
+    default, effect = ctx.auction.default, tables.source.load_effect()
+    rows = return_rows(effect, default, shows_bidders=tables.outcome.shows_bidders) if effect else []
+    return {
+        "ledger_sentences": ledger_sentences(effect, default.currency),
+        "returns": paginate(request, rows, prefix="returns_", size=10),
     }
 
 
