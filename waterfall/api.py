@@ -30,12 +30,12 @@ from dmsite.errors import Conflict
 from members.models import Role
 from waterfall.cases import Statement, latest_statement
 from waterfall.ledger.effects import effect_of_result
-from waterfall.rules.result_format import ChargesByPayer
 from waterfall.ledger.queries import can_see_bidders
 from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.trades import Trade, TradeFile
 from waterfall.results.queries.own_results import build_inclusion_proof
 from waterfall.rules import own_part
+from waterfall.rules.result_format import ChargesByPayer
 
 router = Router(tags=["Results"])
 _AFTER_RELEASE = response_schemas(dict[str, Any], 403, 404, 409)
@@ -55,7 +55,9 @@ def get_result(request: ApiRequest, auction_id: str) -> HttpResponse:
         return json_response({**_require_full_access(ctx, statement).result, **_returned(statement)})
     _record_own_viewing(request, party, "The result")
     own = own_part(statement.case, statement.result, party.code)
-    return json_response({**own, **_returned(statement, party), "proof": build_inclusion_proof(party, statement.row)})
+    return json_response(
+        {**own, **_returned(statement, party), "proof": build_inclusion_proof(party, statement.row)}
+    )
 
 
 def _returned(statement: Statement, party: Party | None = None) -> dict[str, ChargesByPayer]:

@@ -20,15 +20,19 @@ from auctions.notices.actions import send_message
 from auctions.parties.actions import terms
 from auctions.setup.actions import defaults, lifecycle, lots, withdrawals
 from dmsite.errors import Refused
+from dmsite.records import audit
 from dmsite.runtime import scheduler
 from members.auth.tokens import make_token
 from members.models import Firm, Role, User
 from members.people.actions import access
 from tests.auctions.factories import NO_COMMITTEE, House
 from tests.members import factories as register
+from tests.waterfall.ledger.helpers import another_default
 from waterfall.desk import actions as desk_actions
+from waterfall.ledger import store
 from waterfall.models import Proposal
 from waterfall.results.actions.release import release
+from waterfall.rules.ledger.events import Replenishment
 
 REASONS = {"reason": "A test", "not_practicable": NO_COMMITTEE}
 _numbers = count(1)
@@ -45,12 +49,21 @@ def _credentials(person):
     }
 
 
+def _replenish_everything():
+    """The scenarios share one ledger, and each expects the clearing house's resources whole."""
+    state = store.state_of_currency("USD")
+    for (payer, resource), amount in (+state.to_replenish).items():
+        event = Replenishment(date=state.latest_date, payer=payer, resource=resource, amount=amount)
+        store.post_to_currency("USD", event, by=audit.SYSTEM)
+
+
 class RemoteActions:
     """Each house takes the place of the last in the register. Its members are A1, B1, C1, then A2 and so on."""
 
     def new_house(self, auctions, rulebook, customer_of, limits):
         Firm.objects.update(is_active=False)
         User.objects.update(is_active=False)
+        _replenish_everything()
         number = next(_numbers)
         self._house = house = House(rulebook, [f"{each}{number}" for each in "ABC"], 1, 43_000_000)
         if customer_of:
@@ -68,6 +81,11 @@ class RemoteActions:
             self._people |= {code[0]: house.traders[code], f"{code[0]}'s colleague": colleague}
         ways_in = {name: _credentials(person) for name, person in self._people.items()}
         return {"default": house.default.pk, "auctions": ids, "people": ways_in}
+
+    def second_default(self):
+        """Among the same members, with the same loss."""
+        other = another_default(self._house, other_losses=43_000_000).announce()
+        return other.auction.pk, other.default.pk
 
     def window(self, auction):
         return [moment.isoformat() for moment in _get(auction).window]

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from tests.auctions.portal_client import bid_row_fields, form_fields
-from tests.failures.client import TRADERS
+from tests.failures.client import TRADERS, USUAL_CHARGES, LiveAuction
 from tests.failures.site import FailureSite
 
 A_MOMENT = timedelta(seconds=0.2)
@@ -167,6 +167,36 @@ def test_without_the_lock_both_releases_charge_the_whole_of_one_fund(without_loc
     scenes, answers = two_auctions_released_at_once(without_locks)
     assert answers == [None, None]
     assert [scene.fund_charges()["C"] for scene in scenes] == ["20000000.00"] * 2
+
+
+def two_defaults_released_at_once(site):
+    first = site.open_auction()
+    first.usual_bids()
+    second = LiveAuction(site, *site.do("second_default"), first.people)
+    site.move_clock_to(second.opens_at)
+    site.do("scheduler")
+    second.usual_bids()
+    second.close()
+    first.wait_for("lots.cleared")
+    releases = [partial(site.do, "release", site.do("propose", each.id)) for each in (first, second)]
+    return (first, second), site.at_once(*releases)
+
+
+def test_two_defaults_released_at_once_never_spend_one_fund_twice(production):
+    (first, second), answers = two_defaults_released_at_once(production)
+    assert (answers[0], "it is void" in answers[1]) == (None, True)
+    second.release()
+    # The first took the clearing house's 5m and all C's fund, so 55m less the defaulter's 25m falls on A and B.
+    assert first.fund_charges() == USUAL_CHARGES
+    assert second.fund_charges() == {"A": "15000000.00", "B": "15000000.00"}
+    production.verify()
+
+
+def test_without_the_lock_two_defaults_spend_one_fund_twice_and_verify_says_so(without_locks):
+    scenes, answers = two_defaults_released_at_once(without_locks)
+    assert answers == [None, None]
+    assert [scene.fund_charges()["C"] for scene in scenes] == ["20000000.00"] * 2
+    assert "does not follow from the entries before it" in without_locks.do("verify")
 
 
 def test_house_actions_bids_and_the_scheduler_never_deadlock(production):

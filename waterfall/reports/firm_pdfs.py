@@ -16,7 +16,6 @@ from dmsite.documents import pdf
 from dmsite.sheets.writing import CellValue, Table
 from waterfall.models import Award
 from waterfall.reports import exports, tables
-from waterfall.results.queries.returns import RESOURCE_LABELS
 from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.waterfall_pdf import INTERPRETATIONS_NOTE, PRICE_SIGN_NOTE
 from waterfall.results.notice_texts import account_label, ledger_lines
@@ -27,6 +26,7 @@ from waterfall.results.queries.contracts import (
     quantity_heading,
 )
 from waterfall.results.queries.payers import decimal_or_none
+from waterfall.results.queries.returns import RESOURCE_LABELS
 from waterfall.rules import explain_charge, own_part, ranked_book
 from waterfall.rules.result_format import OwnPart
 

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from django.conf import settings
 from django.db.models import QuerySet
 
 from auctions.models import Auction, Cost, Party
-from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
 from dmsite.models import AuditEntry
 from dmsite.records import audit
@@ -20,7 +18,6 @@ from waterfall.models import Award, Result
 from waterfall.rules import INTERPRETATIONS, charge_differences
 from waterfall.rules.result_format import OwnPart, ResultData
 from waterfall.rules.summaries import ChargeDifference
-
 
 
 @dataclass(frozen=True)

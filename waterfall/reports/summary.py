@@ -61,7 +61,9 @@ def scope_note(release: ReleaseData) -> str:
     ledger = ledger_sentences(release.effect, release.auction.default.currency)
     if not ledger:
         later = "The loss is this auction's alone, and the resources are what the default's earlier auctions left."
-    return " ".join(filter(None, ["" if is_whole else unsold, later if release.has_earlier_release else "", *ledger]))
+    return " ".join(
+        filter(None, ["" if is_whole else unsold, later if release.has_earlier_release else "", *ledger])
+    )
 
 
 def _sold(result: ResultData) -> str:

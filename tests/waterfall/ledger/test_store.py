@@ -9,16 +9,14 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, transaction
 
-from auctions.portfolio.actions import accounts, positions
+from auctions.models import Submission
+from auctions.portfolio.actions import positions
+from auctions.setup.actions import lots
 from auctions.setup.actions.defaults import change_resources
 from dmsite.errors import Conflict
-from auctions.models import Submission
-from auctions.setup.actions import lots
-from tests.auctions.console_client import get_page
-from waterfall.rules.ledger.events import Cost
-from waterfall.verification.errors import VerificationError
 from members.deposits.actions import deposit_balance
 from members.models import HouseResources
+from tests.auctions.console_client import get_page
 from tests.auctions.factories import FIRST_LAYERS, House, M, bid, millions_charged
 from tests.members import factories as register
 from tests.waterfall.helpers import DeskClient
@@ -31,6 +29,8 @@ from waterfall.models import LedgerEntry, Result
 from waterfall.results.actions import release as releasing
 from waterfall.results.actions.release import release
 from waterfall.rules import replay
+from waterfall.rules.ledger.events import Cost
+from waterfall.verification.errors import VerificationError
 
 pytestmark = pytest.mark.django_db
 OWN = {"defaulter margin": 20, "defaulter fund": 5}
@@ -148,7 +148,9 @@ def test_what_was_uncovered_is_tried_again_by_the_next_auction():
     house.draft().open().submit("A", bid(1, 100, 3 * M))
     assert house.close().release()["loss"] == "-1000000.00"
     assert sum(charges(house).values()) == 159
-    assert "includes USD 2,000,000.00 that was uncovered" in DeskClient(house, house.auditor).open("result").text
+    assert (
+        "includes USD 2,000,000.00 that was uncovered" in DeskClient(house, house.auditor).open("result").text
+    )
 
 
 def test_a_member_that_defaults_during_an_auction_has_its_fund_in_its_own_waterfall_alone():
@@ -179,13 +181,24 @@ def test_a_member_brings_to_its_own_default_only_what_an_earlier_one_left_of_its
 )
 def test_a_customer_accounts_margin_meets_its_own_loss_and_no_other(margin, loss, expected, surplus):
     house = House(lot_count=1, other_losses=22 * M)
-    account = accounts.add_account(house.default, by=house.manager, name="Pensions", margin=Decimal(margin * M))
+    account = house.default.accounts.create(code="customer-1", name="Pensions", margin=Decimal(margin * M))
+    house.default.account_labels.create(label="Pensions", account=account)
     lot = lots.add_lot(house.auction, by=house.manager, margin=Decimal(10 * M), group="rates")
     positions.add_position(
-        house.default, by=house.manager, lot=lot, contract="BOND", quantity=10, currency="USD", account="Pensions"
+        house.default,
+        by=house.manager,
+        lot=lot,
+        contract="BOND",
+        quantity=10,
+        currency="USD",
+        account="Pensions",
     )
     result = closed(house).release()
-    assert (Decimal(result["loss"]), millions_charged(result), charges(house)) == (loss * M, expected, expected)
+    assert (Decimal(result["loss"]), millions_charged(result), charges(house)) == (
+        loss * M,
+        expected,
+        expected,
+    )
     assert replay(cases.latest_statement(house.auction).case) == result
     assert Decimal(replayed(house)["accounts"][account.code]["surplus"]) == surplus * M
     words = f"leaves out USD {min(margin, 12)},000,000.00 that customer accounts meet"

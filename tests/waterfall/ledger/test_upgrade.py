@@ -4,6 +4,7 @@ import pytest
 
 from auctions.models import Cost, Default
 from dmsite.errors import Conflict
+from dmsite.records import audit
 from tests.auctions.factories import FIRST_LAYERS, House, M, bid, millions_charged
 from tests.waterfall.ledger.helpers import (
     another_default,
@@ -13,7 +14,6 @@ from tests.waterfall.ledger.helpers import (
     to_replenish,
 )
 from waterfall.ledger import releases, store, upgrade
-from dmsite.records import audit
 from waterfall.ledger.queries import misstatements
 from waterfall.models import LedgerEntry
 from waterfall.results.actions import release as releasing

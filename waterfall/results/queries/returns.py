@@ -73,9 +73,15 @@ def ledger_sentences(effect: LedgerEffect | None, currency: str) -> list[str]:
         (earlier < 0, f"The result includes an earlier gain of {figure(earlier)}."),
         (borne > 0, f"It leaves out {figure(borne)} that customer accounts meet from their own margin."),
         (borne < 0, f"It leaves out a gain of {figure(borne)} that stays in customer accounts."),
-        (True, f"The default now has a net {'gain' if effect.net_loss < 0 else 'loss'} of {figure(effect.net_loss)}."),
+        (
+            True,
+            f"The default now has a net {'gain' if effect.net_loss < 0 else 'loss'} of {figure(effect.net_loss)}.",
+        ),
         (bool(effect.charged_before), f"{figure(effect.charged_before)} was charged before."),
-        (bool(effect.returned), f"{figure(effect.returned)} is returned, in the reverse order of the waterfall."),
+        (
+            bool(effect.returned),
+            f"{figure(effect.returned)} is returned, in the reverse order of the waterfall.",
+        ),
         (True, f"Its charges come to {figure(effect.charged_in_all)} in all."),
     ]
     return [sentence for applies, sentence in sentences if applies]

@@ -18,8 +18,8 @@ from waterfall.cases import decrypt_statement
 from waterfall.desk.queries.proposals import can_restate
 from waterfall.desk.views.proposals import rationale_context
 from waterfall.ledger.effects import effect_of_result
-from waterfall.results.notice_texts import ledger_lines
 from waterfall.models import Result
+from waterfall.results.notice_texts import ledger_lines
 from waterfall.results.queries import own_results
 from waterfall.results.queries.contracts import quantity_heading
 from waterfall.results.queries.own_results import build_inclusion_proof

@@ -93,7 +93,9 @@ def tables_context(
     }
 
 
-def ledger_context(request: AuthenticatedRequest, ctx: AuctionContext, tables: ResultTables) -> dict[str, object]:
+def ledger_context(
+    request: AuthenticatedRequest, ctx: AuctionContext, tables: ResultTables
+) -> dict[str, object]:
     """For waterfall/results/parts/ledger.html."""
     default, effect = ctx.auction.default, tables.source.load_effect()
     rows = return_rows(effect, default, shows_bidders=tables.outcome.shows_bidders) if effect else []
