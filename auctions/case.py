@@ -1,8 +1,6 @@
 """Builds an auction's case from its database rows. The rules read nothing else (docs/case-format.md)."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import NamedTuple, assert_never
 
 from auctions.book import BidBook
@@ -32,29 +30,11 @@ class DecisionChoice(NamedTuple):
     value: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class SpentResources:
-    """What the default's earlier releases have taken."""
+def build_case(auction: Auction, *, with_bids: bool = False) -> CaseData:
+    """The case before the clearing house's choices, and before the ledger says what is available.
 
-    resources: Mapping[str, Decimal] = field(default_factory=dict)
-    funds: Mapping[str, Decimal] = field(default_factory=dict)
-    assessments: Mapping[str, Decimal] = field(default_factory=dict)
-    deposits: Mapping[tuple[str, int | None], Decimal] = field(default_factory=dict)
-    """By party and the auction for which the deposit was made."""
-
-
-NOTHING_SPENT = SpentResources()
-_ZERO = Decimal(0)
-
-
-def build_case(
-    auction: Auction,
-    *,
-    with_bids: bool = False,
-    spent: SpentResources = NOTHING_SPENT,
-    other_losses: Decimal = _ZERO,
-) -> CaseData:
-    """The case before the clearing house's choices. It holds the secret limits, so no bidder may see it."""
+    It holds the secret limits, so no bidder may see it.
+    """
     if with_bids and not auction.is_book_open:
         raise Conflict("The bids are sealed.")
     default = auction.default
@@ -73,10 +53,10 @@ def build_case(
         "currency": default.currency,
         "title": f"{'Drill: ' if default.is_drill else ''}{auction}",
         "defaulter": {"name": default.defaulter_name, "specific_wwr": default.specific_wwr},
-        "resources": _resources(default, spent),
-        "other_losses": money.format_plain(other_losses),
-        "members": [_member(default, party, codes, groups, spent) for party in parties if party.is_member],
-        "direct_customers": [_customer(party, codes, spent) for party in parties if not party.is_member],
+        "resources": _resources(default),
+        "other_losses": "0",
+        "members": [_member(default, party, codes, groups) for party in parties if party.is_member],
+        "direct_customers": [_customer(party, codes) for party in parties if not party.is_member],
         "lots": [_lot(lot, terms[lot.pk], codes, forgiven.get(lot.pk, [])) for lot in lots],
         "bids": BidBook(auction, lots, parties).all_bids() if with_bids else [],
     }
@@ -150,16 +130,13 @@ def _ruled_bid(bid: CaseBid, ruling: BidRuling | None) -> CaseBid:
     return bid | {"ruling": ruling} if ruling and bid.get("ruling") != "invalidated" else bid
 
 
-def _resources(default: Default, spent: SpentResources) -> CaseResources:
-    def left(name: str) -> str:
-        return money.format_plain(money.difference(getattr(default, name), spent.resources.get(name, _ZERO)))
-
+def _resources(default: Default) -> CaseResources:
     return {
-        "defaulter_margin": left("defaulter_margin"),
-        "defaulter_fund": left("defaulter_fund"),
-        "house_initial": left("house_initial"),
-        "house_insurance": left("house_insurance"),
-        "house_fund": left("house_fund"),
+        "defaulter_margin": money.format_plain(default.defaulter_margin),
+        "defaulter_fund": money.format_plain(default.defaulter_fund),
+        "house_initial": money.format_plain(default.house_initial),
+        "house_insurance": money.format_plain(default.house_insurance),
+        "house_fund": money.format_plain(default.house_fund),
     }
 
 
@@ -209,11 +186,7 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str], forgiven: lis
     return {**bidding, **row}
 
 
-def _member(
-    default: Default, party: Party, codes: Mapping[int, str], groups: set[str], spent: SpentResources
-) -> CaseMember:
-    fund_used = money.total([party.fund_used, spent.funds.get(party.code, _ZERO)])
-    assessment_used = money.total([party.assessment_used, spent.assessments.get(party.code, _ZERO)])
+def _member(default: Default, party: Party, codes: Mapping[int, str], groups: set[str]) -> CaseMember:
     row: CaseMember = {"id": party.code}
     if party.name:
         row["name"] = party.name
@@ -221,13 +194,12 @@ def _member(
         row["fund"] = money.format_plain(party.fund)
     if wwr_fund := party.counted_wwr_fund(default):
         row["wwr_fund"] = money.format_plain(wwr_fund)
-    # The register may have been lowered below what an earlier auction took.
-    if fund_used := min(fund_used, party.required_fund(default)):
-        row["fund_used"] = money.format_plain(fund_used)
+    if party.fund_used:
+        row["fund_used"] = money.format_plain(party.fund_used)
     if party.assessment:
         row["assessment"] = money.format_plain(party.assessment)
-    if assessment_used := min(assessment_used, party.assessment):
-        row["assessment_used"] = money.format_plain(assessment_used)
+    if party.assessment_used:
+        row["assessment_used"] = money.format_plain(party.assessment_used)
     if margins := _margins(party, groups):
         row["margin"] = margins
     if party.transfers_to_id:
@@ -244,12 +216,11 @@ def _margins(party: Party, groups: set[str]) -> dict[str, str]:
     }
 
 
-def _customer(party: Party, codes: Mapping[int, str], spent: SpentResources) -> CaseCustomer:
+def _customer(party: Party, codes: Mapping[int, str]) -> CaseCustomer:
     assert party.member_id is not None
-    used = spent.deposits.get((party.code, party.deposited_for_id), _ZERO)
     row: CaseCustomer = {"id": party.code, "member": codes[party.member_id]}
     if party.name:
         row["name"] = party.name
-    if deposit := money.difference(party.deposit_amount or _ZERO, used):
+    if deposit := party.deposit_amount:
         row["deposit"] = money.format_plain(deposit)
     return row

@@ -86,6 +86,22 @@ def test_the_pages_of_every_stored_default_open(upgraded, manager):
     assert manager.get(upgraded.facts["document"]).content.startswith(b"%PDF")
 
 
+def test_the_releases_enter_the_ledger_as_they_were_and_the_funds_charged_twice_are_found(upgraded):
+    program = (
+        "from auctions.models import Default; from waterfall.ledger.queries import misstatements; import json;"
+        "print(json.dumps({each.default.pk: {' '.join(key): str(amount) for key, amount in each.charged_twice.items()}"
+        " for each in misstatements(Default.objects.all())}))"
+    )
+    found = json.loads(upgraded.stack.dms("shell", "--no-imports", "-c", program).stdout)
+    one, two = (str(upgraded.facts["auctions"][f"overlap {each}"]["default"]) for each in ("one", "two"))
+    # The restated default, which is not concluded, took the clearing house's 5m and 7,500,000.01 of C's 20m.
+    # Each overlapping default then took the same 5m, and 15m from C.
+    assert found == {
+        one: {"house initial": "5000000.00", "C fund": "2500000.01"},
+        two: {"house initial": "5000000.00", "C fund": "15000000.00"},
+    }
+
+
 def test_the_released_cases_replay_to_the_released_results(upgraded, tmp_path):
     calls = map(json.loads, (upgraded.folder / "api.jsonl").read_text().splitlines())
     answers = {call["address"]: call["answer"] for call in calls if call["who"] == "manager"}
