@@ -6,11 +6,11 @@ from datetime import datetime
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 
 from auctions.models import Cost, Default, Party
 from dmsite.db import clock
 from dmsite.records import audit, canonical
-from members.deposits.actions import apply_to_loss, return_deposit
 from members.models import User
 from waterfall.ledger import events
 from waterfall.ledger.locks import defaults_in, lock_currency, lock_ledger, proposed_auctions
@@ -25,6 +25,9 @@ from waterfall.rules.ledger.writer import write_event
 POSTED = "ledger.posted"
 RELEASED_BEFORE = "released"
 """The type of the entry for a result that was released before there was a ledger."""
+
+charges_posted = Signal()
+"""Sent with `default`, `outcome` and `by`. Queries import this module, so it cannot call an action itself."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,7 +159,7 @@ def post_to(
         if costs is not None:
             charged = charged.filter(pk__in=[cost.pk for cost in costs])
         charged.update(charged_at=posted.entry.at, charged_in=result and result.auction)
-        _apply_deposits(default, posted.outcome, by=by)
+        charges_posted.send(LedgerEntry, default=default, outcome=posted.outcome, by=by)
         default.auctions.exclude(proposed_at=None).update(proposed_at=None)
     if _changes_what_is_available(loaded.state, posted):
         for auction in proposed_auctions(loaded.row):
@@ -243,14 +246,3 @@ def deposit_changes(default: Default, outcome: Outcome) -> Iterator[tuple[Party,
         for party in customers.select_related("auction__default", "deposit__firm").order_by("pk"):
             if units := changes.get((events.auction_id(party.auction), party.code)):
                 yield party, units
-
-
-def _apply_deposits(default: Default, outcome: Outcome, *, by: User | str) -> None:
-    """What comes back to a deposit after the conclusion goes straight on to its customer."""
-    reference = f"{default}, {outcome.id}"
-    for party, units in sorted(deposit_changes(default, outcome), key=lambda change: change[1]):
-        assert party.deposit is not None
-        amount = events.from_units(units, default.currency)
-        apply_to_loss(party.deposit, by=by, amount=amount, reference=reference)
-        if default.concluded_at:
-            return_deposit(party.deposit, by=by, reference=reference)
