@@ -1,0 +1,1 @@
+"""Moving a customer account of the defaulter to another member."""
