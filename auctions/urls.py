@@ -9,4 +9,5 @@ urlpatterns = [
     path("", include("auctions.committee.urls")),
     path("", include("auctions.bidding.urls")),
     path("", include("auctions.portfolio.urls")),
+    path("", include("auctions.porting.urls")),
 ]

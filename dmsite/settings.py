@@ -142,6 +142,7 @@ SCHEDULED_JOBS: list[str] = [
     "waterfall.drills.jobs.RUN_SCRIPT",
     "waterfall.drills.jobs.ROBOTS",
     "auctions.jobs.REMIND",
+    "auctions.porting.jobs.LAPSE",
     "auctions.jobs.IMPORT",
     "waterfall.jobs.RENDER",
     "auctions.jobs.RENDER",

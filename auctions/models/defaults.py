@@ -57,7 +57,8 @@ class Cost(models.Model):
     description = models.TextField()
     amount = ExactField()
     is_sale = models.BooleanField(default=False)
-    is_hedge = models.BooleanField(default=False)
+    # The hedge whose cost it is, by the id that all the parts of a position share.
+    hedge_trade = models.BigIntegerField(null=True)
     # None is the house account.
     account = models.ForeignKey("CustomerAccount", models.PROTECT, null=True, related_name="costs")
     # The auction in whose order it is charged or returned, if it has to do with one.

@@ -47,7 +47,10 @@ class Position(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        constraints = [models.CheckConstraint(name="in_a_lot_or_sold", condition=Q(lot=None) | Q(sale=None))]
+        constraints = [
+            models.CheckConstraint(name="in_a_lot_or_sold", condition=Q(lot=None) | Q(sale=None)),
+            models.CheckConstraint(name="ported_or_kept", condition=Q(ported=None) | Q(lot=None, sale=None)),
+        ]
 
     @property
     def label(self) -> str:

@@ -11,6 +11,13 @@ class NoticeKind(Enum):
     The subject is sent by mail, so it must hold no figure and nothing about the lots.
     """
 
+    # The declaration, and porting
+    DECLARATION_PROPOSED = "declaration", "A declaration awaits a second manager"
+    DECLARATION_SENT_BACK = "declaration", "A declaration has been sent back"
+    DEFAULT_DECLARED = "declared", "A member has been declared in default"
+    PORTING_OFFERED = "porting", "You are offered a customer account"
+    PORTING_ENDED = "porting", "The offer of a customer account has {ended}"
+
     # The auction's timetable
     CIRCULAR = "circular", "Auction announcement circular"
     OPENED = "opened", "Bidding is open"

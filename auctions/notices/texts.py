@@ -7,12 +7,82 @@ from decimal import Decimal
 from django.conf import settings
 
 from auctions.labels import TOPIC_LABELS, deposit_due, describe_term, format_duration
-from auctions.models import Auction, Decision, ExcusalRequest, Lot, LotTerm, ManualEntry, Party, Waiver
+from auctions.models import (
+    Auction,
+    Decision,
+    Declaration,
+    Default,
+    ExcusalRequest,
+    Lot,
+    LotTerm,
+    ManualEntry,
+    Party,
+    PortingOffer,
+    PortingStatus,
+    Waiver,
+)
 from auctions.notices.kinds import Message, NoticeKind
 from auctions.rules import CommitteeTopic
 from dmsite import money
 from dmsite.db import clock
 from members.models import Firm, User
+
+# The declaration, and porting
+
+
+def declaration_proposed(declaration: Declaration) -> Message:
+    return NoticeKind.DECLARATION_PROPOSED.message(
+        f"{declaration.asked_by.name} proposes to declare {declaration.defaulter} in default. "
+        "Another manager must review the figures and approve."
+    )
+
+
+def declaration_sent_back(declaration: Declaration) -> Message:
+    return NoticeKind.DECLARATION_SENT_BACK.message(
+        f"{declaration.defaulter} has not been declared in default.", f"Reason: {declaration.answer}"
+    )
+
+
+def default_declared(default: Default) -> Message:
+    return NoticeKind.DEFAULT_DECLARED.message(
+        f"{settings.HOUSE_NAME} declared {default.defaulter_name} to be in default on "
+        f"{clock.format_time(default.declared_at)}.",
+        f"Any auction of its positions will follow the terms of {default.rulebook.name}, and a circular will "
+        "announce it. Check now that your traders can sign in.",
+    )
+
+
+def porting_offered(offer: PortingOffer) -> Message:
+    return NoticeKind.PORTING_OFFERED.message(
+        f"The clearing house offers your firm a customer account of {offer.account.default.defaulter_name}, "
+        "with its positions and its margin.",
+        f"A trader must accept before {clock.format_time(offer.deadline)}, or the offer lapses. "
+        "Your firm is free to refuse.",
+    )
+
+
+def porting_ended(offer: PortingOffer) -> Message:
+    outcome = (
+        "The account is now your firm's, with its positions and its margin."
+        if offer.status == PortingStatus.ACCEPTED
+        else "Your firm does not take the account, and has nothing more to do."
+    )
+    return _porting_ended(offer, outcome)
+
+
+def porting_ended_for_house(offer: PortingOffer) -> Message:
+    outcome = (
+        f"{offer.account} is ported to {offer.member}. Send the porting file to the clearing system."
+        if offer.status == PortingStatus.ACCEPTED
+        else f"{offer.member} does not take {offer.account}. Offer it to another member, or sell its positions."
+    )
+    return _porting_ended(offer, outcome)
+
+
+def _porting_ended(offer: PortingOffer, outcome: str) -> Message:
+    ended = "lapsed" if offer.status == PortingStatus.LAPSED else f"been {offer.status}"
+    return NoticeKind.PORTING_ENDED.message(outcome, offer.reason and f"Reason: {offer.reason}", ended=ended)
+
 
 # The auction's timetable
 

@@ -1,8 +1,14 @@
 from django.urls import include, path
 
-from auctions.portfolio.views import imports, lot_builder, positions, selection
+from auctions.portfolio.views import accounts, imports, lot_builder, positions, selection
 
 _default = [
+    path("accounts/", accounts.account_list, name="accounts"),
+    path("accounts/new/", accounts.add_account, name="add_account"),
+    path("accounts/labels/", accounts.assign_labels, name="assign_labels"),
+    path("accounts/weights/<int:lot_id>/", accounts.confirm_weights, name="confirm_weights"),
+    path("accounts/<int:account_id>/", accounts.change_account, name="change_account"),
+    path("accounts/<int:account_id>/remove/", accounts.remove_account, name="remove_account"),
     path("positions/", positions.position_list, name="positions"),
     path("positions/positions.<slug:extension>", positions.download_positions, name="positions_download"),
     path("positions/new/", positions.add_position, name="add_position"),

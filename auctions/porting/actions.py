@@ -27,7 +27,11 @@ def offer_account(account: CustomerAccount, *, by: User, member: Firm, deadline:
         raise Conflict("That account has been removed.")
     if closed := queries.why_not_offerable(current):
         raise Conflict(closed)
-    require(queries.possible_members(default).filter(pk=member.pk).exists(), "Choose a member in good standing.", "member")
+    require(
+        queries.possible_members(default).filter(pk=member.pk).exists(),
+        "Choose a member in good standing.",
+        "member",
+    )
     has_trader = User.objects.filter(firm=member, role=Role.TRADER, is_active=True).exists()
     require(has_trader, f"{member} has no trader who could answer.", "member")
     require(deadline > now, "That time has passed.", "deadline")
@@ -42,7 +46,13 @@ def offer_account(account: CustomerAccount, *, by: User, member: Firm, deadline:
         contents=queries.offered_digest(current),
     )
     audit.record(
-        "porting.offered", default, by=by, account=current.code, member=member.code, margin=offer.margin, deadline=deadline
+        "porting.offered",
+        default,
+        by=by,
+        account=current.code,
+        member=member.code,
+        margin=offer.margin,
+        deadline=deadline,
     )
     _notify_member(offer, texts.porting_offered(offer))
     return offer
@@ -58,7 +68,9 @@ def accept_offer(offer: PortingOffer, *, by: User) -> None:
     count = queries.portable_positions(account).update(lot=None, ported=offer)
     account.ported_at = now
     account.save(update_fields=["ported_at"])
-    audit.record("positions.ported", account.default, by=by, account=account.code, count=count, margin=offer.margin)
+    audit.record(
+        "positions.ported", account.default, by=by, account=account.code, count=count, margin=offer.margin
+    )
     _end(offer, PortingStatus.ACCEPTED, by=by, now=now)
 
 
@@ -91,7 +103,13 @@ def end_unanswerable_offer(offer_id: int) -> None:
     if now >= offer.deadline:
         _end(offer, PortingStatus.LAPSED, by=None, now=offer.deadline)
     elif offer.member.status != "active":
-        _end(offer, PortingStatus.WITHDRAWN, by=None, now=now, reason="The member is no longer in good standing.")
+        _end(
+            offer,
+            PortingStatus.WITHDRAWN,
+            by=None,
+            now=now,
+            reason="The member is no longer in good standing.",
+        )
 
 
 def _lock_as_member(offer: PortingOffer, by: User) -> datetime:
@@ -111,11 +129,15 @@ def _lock_as_member(offer: PortingOffer, by: User) -> datetime:
     return clock.now()
 
 
-def _end(offer: PortingOffer, status: PortingStatus, *, by: User | None, now: datetime, reason: str = "") -> None:
+def _end(
+    offer: PortingOffer, status: PortingStatus, *, by: User | None, now: datetime, reason: str = ""
+) -> None:
     offer.status, offer.ended_by, offer.ended_at, offer.reason = status, by, now, reason
     offer.save()
     account, default = offer.account, offer.account.default
-    audit.record(f"porting.{status}", default, by=by, account=account.code, member=offer.member.code, reason=reason)
+    audit.record(
+        f"porting.{status}", default, by=by, account=account.code, member=offer.member.code, reason=reason
+    )
     _notify_member(offer, texts.porting_ended(offer))
     link = reverse("accounts", args=[default.pk])
     notify_staff(Role.MANAGER, texts.porting_ended_for_house(offer), default=default, link=link)

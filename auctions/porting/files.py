@@ -6,7 +6,17 @@ from auctions.rules.contracts import term_headings
 from dmsite.sheets.writing import CellValue, Table
 
 _OFFER_COLUMNS = ("offer", "status", "drill", "ported_at", "from_member", "to_member", "account")
-_ROW_COLUMNS = ("record", "currency", "amount", "label", "contract", "description", "quantity", "quantity_type", "side")
+_ROW_COLUMNS = (
+    "record",
+    "currency",
+    "amount",
+    "label",
+    "contract",
+    "description",
+    "quantity",
+    "quantity_type",
+    "side",
+)
 
 
 def porting_table(offer: PortingOffer) -> Table:
@@ -27,7 +37,14 @@ def porting_table(offer: PortingOffer) -> Table:
     rows = [[*common, *margin, *[None] * (len(_ROW_COLUMNS) - len(margin) + len(headings))]]
     for one in positions:
         kind = "notional" if one.notional else "contracts"
-        contract: list[CellValue] = [one.account, one.contract, one.description, one.quantity, kind, one.side_in_words]
+        contract: list[CellValue] = [
+            one.account,
+            one.contract,
+            one.description,
+            one.quantity,
+            kind,
+            one.side_in_words,
+        ]
         rows.append([*common, "position", one.currency, None, *contract, *map(one.terms.get, headings)])
     title = f"{'DRILL ' if default.is_drill else ''}Porting {'file' if is_ported else 'offer'} {offer.pk}"
     return Table(title, [*_OFFER_COLUMNS, *_ROW_COLUMNS, *(f"term: {name}" for name in headings)], rows)

@@ -53,7 +53,9 @@ def why_not_offerable(account: CustomerAccount) -> str:
     if closed := why_account_is_closed(account) or why_not_portable(account):
         return closed
     if unassigned_labels(account.default):
-        return "Assign every label to an account first, so that none of this account's positions is left behind."
+        return (
+            "Assign every label to an account first, so that none of this account's positions is left behind."
+        )
     return ""
 
 
@@ -71,7 +73,9 @@ def why_not_acceptable(offer: PortingOffer, now: datetime) -> str:
     if closed := why_not_open(offer, now):
         return closed
     if offer.contents != offered_digest(offer.account) or why_not_portable(offer.account):
-        return "The account's positions have changed since this offer. The clearing house must make a new one."
+        return (
+            "The account's positions have changed since this offer. The clearing house must make a new one."
+        )
     return ""
 
 

@@ -31,7 +31,10 @@ _SHOWS_ACCOUNT = (PortingStatus.OPEN, PortingStatus.ACCEPTED)
 @default_view(Role.MANAGER)
 def offer_account(request: AuthenticatedRequest, default: Default, account_id: int) -> HttpResponse:
     account = get_object_or_404(default.accounts, pk=account_id)
-    count, margin = queries.portable_positions(account).count(), money.format_money(account.margin, default.currency)
+    count, margin = (
+        queries.portable_positions(account).count(),
+        money.format_money(account.margin, default.currency),
+    )
     return default_action_page(
         request,
         default,
@@ -65,7 +68,9 @@ def withdraw_offer(request: AuthenticatedRequest, default: Default, offer_id: in
 
 
 @default_view(Role.MANAGER, Role.AUDITOR)
-def porting_file(request: AuthenticatedRequest, default: Default, offer_id: int, extension: str) -> HttpResponse:
+def porting_file(
+    request: AuthenticatedRequest, default: Default, offer_id: int, extension: str
+) -> HttpResponse:
     offer = get_object_or_404(offers_of(default), pk=offer_id, status=PortingStatus.ACCEPTED)
     return table_download(porting_table(offer), extension)
 
@@ -94,7 +99,9 @@ def offer_page(request: AuthenticatedRequest, offer: PortingOffer) -> HttpRespon
     status = offer.status_at(now)
     context = {"offer": offer, "default": offer.account.default, "status": status}
     if status in _SHOWS_ACCOUNT:
-        context["rows"] = paginate(request, queries.offered_positions(offer), search=["contract", "description"])
+        context["rows"] = paginate(
+            request, queries.offered_positions(offer), search=["contract", "description"]
+        )
     if status == PortingStatus.OPEN:
         context["closed"] = queries.why_not_acceptable(offer, now)
     return render(request, "auctions/porting/offer.html", context)
@@ -110,7 +117,10 @@ def offer_download(request: AuthenticatedRequest, offer: PortingOffer, extension
 @_offer_view(Role.TRADER)
 def accept_offer(request: AuthenticatedRequest, offer: PortingOffer) -> HttpResponse:
     default, closed = offer.account.default, queries.why_not_acceptable(offer, clock.now())
-    count, margin = queries.offered_positions(offer).count(), money.format_money(offer.margin, default.currency)
+    count, margin = (
+        queries.offered_positions(offer).count(),
+        money.format_money(offer.margin, default.currency),
+    )
     intro = (
         f"{offer.member} takes over {offer.account}, with its {count:,} position{'s' * (count != 1)} and its margin "
         f"of {margin}. This cannot be undone."

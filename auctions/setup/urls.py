@@ -1,7 +1,13 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from auctions.setup.views import defaults, lifecycle, lot_contracts, lots, overview
+from auctions.setup.views import declarations, defaults, lifecycle, lot_contracts, lots, overview
 
+_declaration = [
+    path("", declarations.review, name="declaration"),
+    path("approve/", declarations.approve, name="approve_declaration"),
+    path("send-back/", declarations.send_back, name="send_back_declaration"),
+    path("regulator/", declarations.record_regulator, name="record_regulator"),
+]
 _default = [
     path("resources/", defaults.change_resources, name="change_resources"),
     path("costs/new/", defaults.add_cost, name="add_cost"),
@@ -31,7 +37,8 @@ _auction = [
 ]
 urlpatterns: list[URLPattern | URLResolver] = [
     path("defaults/", defaults.default_list, name="defaults"),
-    path("defaults/new/", defaults.declare, name="declare"),
+    path("defaults/new/", declarations.declare, name="declare"),
+    path("defaults/declarations/<int:declaration_id>/", include(_declaration)),
     path("defaults/<int:default_id>/", include(_default)),
     path("auctions/<int:auction_id>/", include(_auction)),
 ]

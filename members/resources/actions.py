@@ -55,7 +55,9 @@ def set_house_resources(
     figures = {**amounts, **cooling}
     before = {name: getattr(row, name) for name in figures}
     HouseResources.objects.filter(pk=row.pk).update(**figures)
-    audit.record("house_resources.changed", row, by=by, currency=currency, reason=reason, before=before, **figures)
+    audit.record(
+        "house_resources.changed", row, by=by, currency=currency, reason=reason, before=before, **figures
+    )
     row.refresh_from_db()
     return row
 

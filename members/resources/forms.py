@@ -7,7 +7,9 @@ class HouseResourcesForm(Form):
     initial_contribution = AmountField(
         label="Initial contribution", required=False, help_text="Used after the defaulter's margin and fund."
     )
-    insurance = AmountField(label="Insurance", required=False, help_text="Used next, before any member's fund.")
+    insurance = AmountField(
+        label="Insurance", required=False, help_text="Used next, before any member's fund."
+    )
     fund = AmountField(
         label="Contribution to the fund",
         required=False,

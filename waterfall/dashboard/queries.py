@@ -10,11 +10,23 @@ from django.urls import reverse
 from auctions.committee.queries import open_questions
 from auctions.context import AuctionContext
 from auctions.labels import TOPIC_LABELS
-from auctions.models import Auction, AuctionState, Cost, Default, Party, Position, RequestStatus, Transfer
+from auctions.models import (
+    Auction,
+    AuctionState,
+    Cost,
+    Default,
+    Party,
+    PortingStatus,
+    Position,
+    RequestStatus,
+    Transfer,
+)
 from auctions.notices.queries import unread_notices_of
 from auctions.parties.queries.parties import pending_requests
 from auctions.permissions import parties_of, visible_auctions
+from auctions.porting.queries import offers_to
 from auctions.rules import CommitteeTopic
+from auctions.setup.queries.declarations import pending_declarations
 from auctions.setup.queries.next_action import next_action, next_deadline
 from dmsite.records import mail
 from dmsite.runtime import scheduler
@@ -40,14 +52,28 @@ class DashboardItem:
 
 def dashboard_items(user: User, now: datetime) -> list[DashboardItem]:
     if user.is_manager:
-        return [*_operations(), *_requests(user), *_auctions(user, now), *_defaults(), *_register(user)]
+        return [
+            *_operations(),
+            *_declarations(user),
+            *_requests(user),
+            *_auctions(user, now),
+            *_defaults(),
+            *_register(user),
+        ]
     if user.role == Role.COMMITTEE:
         return [
             *_questions(user),
             *(item for item in _auctions(user, now) if item.tone == AuctionState.CLOSED),
         ]
     return (
-        [] if user.is_house else [*_firm_requests(user, now), *_auctions(user, now), *_unread_results(user)]
+        []
+        if user.is_house
+        else [
+            *_firm_requests(user, now),
+            *_porting_offers(user, now),
+            *_auctions(user, now),
+            *_unread_results(user),
+        ]
     )
 
 
@@ -63,6 +89,27 @@ def _operations() -> Iterator[DashboardItem]:
         text = "The notices are in the firms' inboxes, and the mail is being retried."
         yield DashboardItem(
             "Mail", "bad", f"Mails that have failed: {failing}", text, reverse("outbox"), "See why"
+        )
+
+
+def _declarations(user: User) -> Iterator[DashboardItem]:
+    for declaration in pending_declarations(user):
+        text, link = "It awaits a second manager.", declaration.get_absolute_url()
+        yield DashboardItem("Declaration", "warning", str(declaration), text, link, "Review")
+
+
+def _porting_offers(user: User, now: datetime) -> Iterator[DashboardItem]:
+    for offer in offers_to(user).filter(status=PortingStatus.OPEN, deadline__gt=now):
+        default = offer.account.default
+        yield DashboardItem(
+            "Offer",
+            "warning",
+            f"Drill: {default}" if default.is_drill else str(default),
+            "Your firm is offered a customer account.",
+            reverse("porting_offer", args=[offer.pk]),
+            "See the offer",
+            offer.deadline,
+            "Lapses",
         )
 
 
@@ -106,7 +153,7 @@ def _defaults() -> Iterator[DashboardItem]:
     )
     for default in idle.annotate(
         has_positions=Exists(Position.objects.filter(**own)),
-        has_unsold=Exists(Position.objects.filter(lot=None, sale=None, **own)),
+        has_unsold=Exists(Position.objects.filter(lot=None, sale=None, ported=None, **own)),
         has_uncharged=Exists(Cost.objects.filter(charged_in=None, **own)),
         has_result=Exists(Auction.objects.filter(state=AuctionState.RELEASED, **own)),
         awaits_release=Exists(Auction.objects.filter(proposed_at__isnull=False, **own)),

@@ -180,7 +180,9 @@ def lots_to_repeat(statement: cases.Statement) -> list[Lot]:
         lot.pk for pk, lot in latest.items() if lot.pk == pk or lot.auction.state == AuctionState.ABANDONED
     ]
     lots = Lot.objects.filter(pk__in=free)
-    taken = lots.filter(Q(unsold__lot__isnull=False) | Q(unsold__sale__isnull=False))
+    taken = lots.filter(
+        Q(unsold__lot__isnull=False) | Q(unsold__sale__isnull=False) | Q(unsold__ported__isnull=False)
+    )
     # Rounding to whole contracts may have left no positions. A drill's lot may have had none to begin with.
     nothing_over = lots.filter(unsold=None, positions__isnull=False)
     return list(lots.exclude(pk__in=taken).exclude(pk__in=nothing_over))

@@ -10,6 +10,7 @@ from auctions.models import Default
 from auctions.parties.actions.undertakings import give_undertaking
 from auctions.parties.forms.parties import UndertakingForm
 from auctions.permissions import visible_auctions, visible_defaults
+from auctions.porting.queries import offers_to
 from dmsite.web.pages import action_page, post_data
 from members.models import Role
 from members.permissions import AuthenticatedRequest, role_required
@@ -19,6 +20,7 @@ from members.permissions import AuthenticatedRequest, role_required
 def undertaking(request: AuthenticatedRequest, default_id: int) -> HttpResponse:
     user = request.user
     concerned = Q(pk__in=visible_auctions(user).values("default")) | Q(pk__in=visible_defaults(user))
+    concerned |= Q(pk__in=offers_to(user).values("account__default"))
     default = get_object_or_404(Default.objects.filter(concerned), pk=default_id)
     wanted = request.GET.get("next", "")
     onward = wanted if url_has_allowed_host_and_scheme(wanted, allowed_hosts=None) else reverse("home")

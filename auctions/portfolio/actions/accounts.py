@@ -21,12 +21,14 @@ WEIGHT_PLACES = 4
 def add_account(default: Default, *, by: User, name: str, margin: Decimal) -> CustomerAccount:
     """Positions whose label is exactly its name belong to it, unless that label is assigned already."""
     lock_default_as_manager(default, by=by)
-    codes = list(default.accounts.values_list("code", flat=True))
-    require(len(codes) < MAX_ACCOUNTS, f"A default has at most {MAX_ACCOUNTS} customer accounts.")
+    require(
+        default.accounts.count() < MAX_ACCOUNTS, f"A default has at most {MAX_ACCOUNTS} customer accounts."
+    )
     _check_account(CustomerAccount(default=default), name, margin)
-    # The audit log counts too, so that a removed account's id, which a ledger may hold, is never used again.
-    number = audit.entries_about(default, "account.added").count() + 1
-    account = default.accounts.create(code=f"customer-{number}", name=name, margin=margin)
+    account = default.accounts.create(name=name, margin=margin)
+    # From the primary key, so that a removed account's id, which a ledger may hold, is never used again.
+    account.code = f"customer-{account.pk}"
+    account.save(update_fields=["code"])
     if name not in accounts.fixed_labels(default):
         default.account_labels.get_or_create(label=name, defaults={"account": account})
     default.auctions.update(proposed_at=None)
@@ -48,7 +50,14 @@ def change_account(account: CustomerAccount, *, by: User, name: str, margin: Dec
     account.save(update_fields=["name", "margin"])
     account.default.auctions.update(proposed_at=None)
     audit.record(
-        "account.changed", account.default, by=by, account=account.code, name=name, margin=margin, before=before, reason=reason
+        "account.changed",
+        account.default,
+        by=by,
+        account=account.code,
+        name=name,
+        margin=margin,
+        before=before,
+        reason=reason,
     )
 
 
@@ -62,7 +71,9 @@ def remove_account(account: CustomerAccount, *, by: User, reason: str) -> None:
     _lock_account(account, by)
     if closed := why_not_removable(account):
         raise Conflict(closed)
-    audit.record("account.removed", account.default, by=by, account=account.code, name=account.name, reason=reason)
+    audit.record(
+        "account.removed", account.default, by=by, account=account.code, name=account.name, reason=reason
+    )
     account.default.auctions.update(proposed_at=None)
     account.delete()
 
@@ -74,25 +85,34 @@ def assign_labels(default: Default, assignments: Mapping[str, str], *, by: User)
     current, fixed = accounts.label_accounts(default.pk), accounts.fixed_labels(default)
     targets = {one.code: one for one in default.accounts.all()}
     changed = {label: code for label, code in assignments.items() if current.get(label) != code}
-    closed = {code: accounts.why_account_is_closed(targets[code]) for code in targets.keys() & changed.values()}
+    closed = {
+        code: accounts.why_account_is_closed(targets[code]) for code in targets.keys() & changed.values()
+    }
     errors = []
     for label, code in changed.items():
         if code != HOUSE_ACCOUNT and code not in targets:
             errors.append(FieldError("There is no such account.", label))
         elif label in fixed and code != current.get(label, HOUSE_ACCOUNT):
-            message = "Positions with this label are on offer, sold or ported, or carry a cost, so it cannot move."
+            message = (
+                "Positions with this label are on offer, sold or ported, or carry a cost, so it cannot move."
+            )
             errors.append(FieldError(message, label))
         elif closed.get(code):
             errors.append(FieldError(closed[code], label))
     raise_if_errors(errors)
     AccountLabel.objects.bulk_create(
-        [AccountLabel(default=default, label=label, account=targets.get(code)) for label, code in changed.items()],
+        [
+            AccountLabel(default=default, label=label, account=targets.get(code))
+            for label, code in changed.items()
+        ],
         update_conflicts=True,
         update_fields=["account"],
         unique_fields=["default", "label"],
     )
     if changed:
-        audit.record("positions.assigned_to_accounts", default, by=by, labels=sorted(map(list, changed.items())))
+        audit.record(
+            "positions.assigned_to_accounts", default, by=by, labels=sorted(map(list, changed.items()))
+        )
 
 
 def why_weights_are_fixed(lot: Lot, held: accounts.AccountHoldings | None) -> str:
@@ -101,7 +121,9 @@ def why_weights_are_fixed(lot: Lot, held: accounts.AccountHoldings | None) -> st
     if not held:
         return f"Lot {lot.code} holds one account, so it needs no weights."
     if lot.auction.state != AuctionState.DRAFT and accounts.has_confirmed_weights(lot, held):
-        return "The weights were fixed at the announcement. They open again only if the lot's contracts change."
+        return (
+            "The weights were fixed at the announcement. They open again only if the lot's contracts change."
+        )
     return ""
 
 
@@ -117,7 +139,9 @@ def confirm_weights(lot: Lot, weights: Mapping[str, Decimal], *, by: User, seen:
         raise Conflict(closed)
     digest = accounts.weighed_digest(held)
     if weights.keys() != held.keys() or seen not in ("", digest):
-        raise Conflict("The lot has changed since this page was shown. Check its new sums, and confirm again.")
+        raise Conflict(
+            "The lot has changed since this page was shown. Check its new sums, and confirm again."
+        )
     raise_if_errors(
         FieldError(f"Give 0 or more, with at most {WEIGHT_PLACES} decimals.", code)
         for code, weight in weights.items()
@@ -155,4 +179,8 @@ def _check_account(account: CustomerAccount, name: str, margin: Decimal) -> None
     require(name, "Give it a name.", "name")
     require(name.casefold() not in taken, "Another account has that name.", "name")
     places = money.MINOR_PLACES[default.currency]
-    require(margin >= 0 and money.fits_places(margin, places), f"Give 0 or more, with at most {places} decimals.", "margin")
+    require(
+        margin >= 0 and money.fits_places(margin, places),
+        f"Give 0 or more, with at most {places} decimals.",
+        "margin",
+    )

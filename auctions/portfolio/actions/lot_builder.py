@@ -12,8 +12,10 @@ from auctions.locks import lock_as_manager
 from auctions.lot_fields import CopyTo, copied_values
 from auctions.models import Auction, Lot, LotTerm, Party, Position
 from auctions.parties.actions import terms
+from auctions.portfolio.actions.accounts import carry_weights
 from auctions.portfolio.actions.bulk_writes import assign_to_lots, write_splits
 from auctions.portfolio.actions.positions import move_positions, require_all_movable
+from auctions.portfolio.queries.accounts import lots_to_weigh
 from auctions.portfolio.queries.lot_builder import proposal_digest, propose_lots, replaceable_lots
 from auctions.portfolio.queries.lot_contents import DraftContents
 from auctions.portfolio.queries.positions import holdings, movable_positions
@@ -39,11 +41,12 @@ def build_lots(
     by: User,
     columns: Sequence[str] = ("group",),
     afresh: bool = False,
+    mix_accounts: bool = False,
     previewed: str = "",
 ) -> list[Lot]:
     """Make the lots that `propose_lots` gives. Returns the new ones."""
     lock_as_manager(auction, preconditions.edit_draft, by=by)
-    proposal = propose_lots(auction, columns, afresh=afresh)
+    proposal = propose_lots(auction, columns, afresh=afresh, mix_accounts=mix_accounts)
     if previewed and previewed != proposal_digest(proposal):
         raise Conflict("The positions have changed since the preview. Check this new one.")
     require(proposal, "There are no unassigned positions to make lots from.")
@@ -80,8 +83,11 @@ def slice_lot(lot: Lot, *, by: User, parts: int) -> list[Lot]:
         f"That would make {rows:,} parts of positions, and the most is {MAX_ROWS:,}.",
         "parts",
     )
+    is_weighed = current not in lots_to_weigh(auction)
     slices = _slices_of(current, codes, parts)
     write_splits(split_into_slices(held, [one.pk for one in slices]))
+    if is_weighed:
+        carry_weights(auction.default_id, slices)
     audit.record("lot.sliced", auction, by=by, lot=lot.code, into=[one.code for one in slices])
     return slices
 

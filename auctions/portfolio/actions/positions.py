@@ -8,9 +8,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from auctions.locks import lock_default_as_manager
-from auctions.models import Auction, AuctionState, Default, Lot, Position
+from auctions.models import HOUSE_ACCOUNT, Auction, AuctionState, CustomerAccount, Default, Lot, Position
 from auctions.portfolio.actions.bulk_writes import INHERITED_FIELDS, add_parts, write_splits
+from auctions.portfolio.queries.accounts import accounts_of, label_accounts, ported_labels, sale_errors
 from auctions.portfolio.queries.positions import (
+    TRADE_ID,
     holdings,
     movable_positions,
     trade_count,
@@ -20,8 +22,9 @@ from auctions.rules.holdings import amount_of_part
 from auctions.rules.splitting import split_by_contracts, split_by_percent
 from auctions.setup.actions.defaults import add_cost
 from auctions.setup.actions.lots import add_lot, draft_auction
+from dmsite import money
 from dmsite.conf import limits
-from dmsite.errors import Conflict, require
+from dmsite.errors import Conflict, FieldError, raise_if_errors, require
 from dmsite.records import audit
 from members.models import User
 
@@ -30,14 +33,29 @@ APPORTIONED_FIELDS = ("lot", "quantity", "margin", "value", "currency", "margin_
 
 
 @transaction.atomic
-def add_position(default: Default, *, by: User, lot: Lot | None = None, **fields: Any) -> Position:
+def add_position(
+    default: Default, *, by: User, lot: Lot | None = None, cost: Decimal | None = None, **fields: Any
+) -> Position:
+    """`cost` is what a hedge cost to put on, which is booked to the hedge's account. A gain is negative."""
     lock_default_as_manager(default, by=by)
     require(
         trade_count(default) < limits.POSITIONS, f"A default holds at most {limits.POSITIONS:,} positions."
     )
     _check_quantity(fields["quantity"])
     _require_draft_lot(lot, default)
+    _require_unported(default, fields.get("account", ""))
     position = default.positions.create(lot=lot, **fields)
+    if cost:
+        require(
+            position.hedge,
+            "Only a hedge has a cost of its own. Tick that it is one, or leave this empty.",
+            "cost",
+        )
+        account = _only_account(default, default.positions.filter(pk=position.pk), "account")
+        description = f"Hedge: {position.label}"
+        add_cost(
+            default, by=by, description=description, amount=cost, account=account, hedge_trade=position.pk
+        )
     audit.record("position.added", default, by=by, contract=position.label, quantity=position.quantity)
     return position
 
@@ -49,6 +67,15 @@ def change_position(position: Position, *, by: User, lot: Lot | None = None, **f
     _require_movable(position)
     _check_quantity(fields["quantity"])
     _require_draft_lot(lot, default)
+    position.refresh_from_db()
+    label, accounts = fields.get("account", position.account), label_accounts(default.pk)
+    _require_unported(default, label)
+    require(
+        accounts.get(label, HOUSE_ACCOUNT) == accounts.get(position.account, HOUSE_ACCOUNT)
+        or not default.costs.filter(hedge_trade=position.origin or position.pk).exists(),
+        "This hedge's cost is booked to its account. Remove the hedge, and add it again in the other.",
+        "account",
+    )
     Position.objects.filter(pk=position.pk).update(lot=lot, **fields)
     audit.record("position.changed", default, by=by, was=[position.label, position.quantity], **fields)
 
@@ -60,7 +87,7 @@ def remove_position(position: Position, *, by: User) -> None:
     audit.record(
         "position.removed", position.default, by=by, contract=position.label, quantity=position.quantity
     )
-    position.delete()
+    _delete(position.default, Position.objects.filter(pk=position.pk), by=by)
 
 
 @transaction.atomic
@@ -78,7 +105,9 @@ def sell_directly(
     default: Default, positions: QuerySet[Position], *, by: User, description: str, amount: Decimal
 ) -> None:
     """Record a sale outside any auction [ICC 2.5; ICEU 1.2]. `amount` is its cost; a gain is negative."""
-    sale = add_cost(default, by=by, description=description, amount=amount, is_sale=True)
+    lock_default_as_manager(default, by=by)
+    account = _only_account(default, positions)
+    sale = add_cost(default, by=by, description=description, amount=amount, account=account, is_sale=True)
     wanted = positions.count()
     sold = unassigned_positions(default).filter(pk__in=positions.values("pk")).update(sale=sale)
     require(sold, "Choose at least one position.")
@@ -90,7 +119,7 @@ def sell_directly(
 @transaction.atomic
 def remove_positions(default: Default, positions: QuerySet[Position], *, by: User, reason: str) -> int:
     lock_default_as_manager(default, by=by)
-    removed, _ = require_all_movable(default, positions).delete()
+    removed = _delete(default, require_all_movable(default, positions), by=by)
     audit.record("positions.removed", default, by=by, count=removed, reason=reason)
     return removed
 
@@ -152,8 +181,34 @@ def require_all_movable(default: Default, positions: QuerySet[Position]) -> Quer
     chosen, wanted = movable_positions(default).filter(pk__in=positions.values("pk")), positions.count()
     require(wanted, "Choose at least one position.")
     if chosen.count() != wanted:
-        raise Conflict("Some of those positions are sold, or in a lot that has been announced.")
+        raise Conflict("Some of those positions are sold, ported, or in a lot that has been announced.")
     return chosen
+
+
+def _only_account(default: Default, positions: QuerySet[Position], field: str = "") -> CustomerAccount | None:
+    """The account to which money for these positions is booked. None is the house account."""
+    raise_if_errors(FieldError(error, field) for error in sale_errors(default, positions))
+    codes = accounts_of(default, positions)
+    require(
+        len(codes) <= 1,
+        "Those positions are in several accounts. Record each account's part of the sale, with its own amount.",
+    )
+    return default.accounts.filter(code__in=codes).first()
+
+
+def _require_unported(default: Default, label: str) -> None:
+    require(label not in ported_labels(default), "That account has been ported.", "account")
+
+
+def _delete(default: Default, positions: QuerySet[Position], *, by: User) -> int:
+    """A hedge that was entered by mistake takes its cost with it, once no part of it is left."""
+    costs = list(default.costs.filter(hedge_trade__in=positions.values(trade=TRADE_ID)))
+    removed, _ = positions.delete()
+    for cost in costs:
+        if not default.positions.alias(trade=TRADE_ID).filter(trade=cost.hedge_trade).exists():
+            description, amount = f"Removed. {cost.description}", money.negated(cost.amount)
+            add_cost(default, by=by, description=description, amount=amount, account=cost.account)
+    return removed
 
 
 def _amounts(position: Position, quantity: int) -> tuple[Decimal | None, Decimal | None]:
@@ -175,7 +230,7 @@ def _check_quantity(quantity: int) -> None:
 
 def _require_movable(position: Position) -> None:
     if not movable_positions(position.default).filter(pk=position.pk).exists():
-        raise Conflict("That position is sold, or in a lot that has been announced.")
+        raise Conflict("That position is sold, ported, or in a lot that has been announced.")
 
 
 def _require_draft_lot(lot: Lot | None, default: Default) -> None:

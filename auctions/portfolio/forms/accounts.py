@@ -32,7 +32,12 @@ class AssignLabelsForm(Form):
     """A choice for each label on the page, and one for the unassigned labels that are not on it."""
 
     def __init__(
-        self, *args: Any, shown: Sequence[LabelSummary], others: Sequence[str], names: Mapping[str, str], **kwargs: Any
+        self,
+        *args: Any,
+        shown: Sequence[LabelSummary],
+        others: Sequence[str],
+        names: Mapping[str, str],
+        **kwargs: Any,
     ) -> None:
         super().__init__(*args, **kwargs)
         self.labels, self.others = {_field_name(row.label): row.label for row in shown}, others
@@ -57,7 +62,9 @@ class AssignLabelsForm(Form):
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         if given.get("others") and self.data.get("others_seen") != self.others_digest:
-            self.add_error("others", "Those labels have changed since this page was shown. Check, and send it again.")
+            self.add_error(
+                "others", "Those labels have changed since this page was shown. Check, and send it again."
+            )
         chosen = dict.fromkeys(self.others, given.get("others"))
         chosen |= {label: given.get(name) for name, label in self.labels.items()}
         return {"assignments": {label: code for label, code in chosen.items() if code}}
@@ -75,7 +82,9 @@ class AssignLabelsForm(Form):
 class WeightsForm(Form):
     """A field for each account in the lot, named by its id."""
 
-    def __init__(self, *args: Any, names: Mapping[str, str], weights: Mapping[str, Decimal | None], **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, names: Mapping[str, str], weights: Mapping[str, Decimal | None], **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         for code, weight in weights.items():
             self.fields[code] = NumberField(label=f"Weight of {names[code]}", initial=weight)

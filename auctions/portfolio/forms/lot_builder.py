@@ -14,7 +14,9 @@ from dmsite.web.forms import AmountField, Form, MultipleRowsField, RateField, Te
 
 
 class ProposeLotsForm(Form):
-    def __init__(self, *args: Any, columns: Mapping[str, str], has_lots: bool, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, columns: Mapping[str, str], has_lots: bool, has_accounts: bool = True, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         choices = list(columns.items())
         self.fields["by"] = forms.ChoiceField(label="One lot for each", choices=choices)
@@ -25,12 +27,18 @@ class ProposeLotsForm(Form):
             self.fields["afresh"] = forms.BooleanField(
                 label="Start again, in place of these lots", required=False
             )
+        if has_accounts:
+            self.fields["mix"] = forms.BooleanField(label="Let a lot hold several accounts", required=False)
 
     @property
     def asked(self) -> dict[str, Any]:
         given = self.cleaned_data
         columns = [column for column in dict.fromkeys([given["by"], given["then"]]) if column]
-        return {"columns": columns, "afresh": given.get("afresh", False)}
+        return {
+            "columns": columns,
+            "afresh": given.get("afresh", False),
+            "mix_accounts": given.get("mix", False),
+        }
 
 
 class PreviewedForm(Form):

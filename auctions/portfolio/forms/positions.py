@@ -10,6 +10,7 @@ from django.db.models import Count, QuerySet, Sum
 from django.http import QueryDict
 
 from auctions.models import AuctionState, Default, Lot, Position
+from auctions.portfolio.queries.accounts import account_names, label_accounts
 from auctions.portfolio.queries.positions import (
     LOCATIONS,
     column_choices,
@@ -148,6 +149,16 @@ class PositionForm(Form):
             name: "" for name in headings_of(default, "terms") if name not in own
         }
         self.initial.setdefault("currency", default.currency)
+        if default.accounts.exists():
+            self.fields["account"] = _account_field(default, position)
+        if not position:
+            self.fields["cost"] = cost = AmountField(
+                label=f"What the hedge cost ({default.currency})",
+                required=False,
+                signed=True,
+                help_text="Premium and fees, with a minus if money came in. It is booked to the hedge's account.",
+            )
+            cost.currency = default.currency
         self.fields["lot"] = DraftLotField(default, label="Lot", new=False, required=False)
         for name in ("margin", "value"):
             field, currency = self.fields[name], self.data.get(f"{name}_currency")
@@ -170,6 +181,26 @@ class PositionForm(Form):
                     "side", f"“{side}” goes with a {'positive' if sign > 0 else 'negative'} quantity."
                 )
         return given
+
+
+def _account_field(default: Default, position: Position | None) -> forms.ChoiceField:
+    """Once there are customer accounts, a label is chosen and not typed."""
+    names = account_names(default)
+    choices = {
+        label: names[code] if label in (code, names[code]) else f"{names[code]}, labelled {label}"
+        for label, code in label_accounts(default.pk).items()
+        if label
+    }
+    is_blank = bool(position and not position.account)
+    choices = {"": "No label" if is_blank else "---------"} | choices
+    if position:
+        choices.setdefault(position.account, position.account)
+    return forms.ChoiceField(
+        label="The defaulter's account",
+        choices=list(choices.items()),
+        required=not is_blank,
+        help_text="Bidders never see it.",
+    )
 
 
 class MoveForm(Form):

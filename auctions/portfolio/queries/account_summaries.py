@@ -34,8 +34,8 @@ class LabelSummary:
 @dataclass(frozen=True, slots=True)
 class MixedLot:
     lot: Lot
-    weights: dict[str, Decimal]
-    """By the accounts' names. Empty until they are confirmed."""
+    weights: list[tuple[str, Decimal]]
+    """Each account's name and weight. Empty until they are confirmed."""
 
 
 def account_summaries(default: Default) -> list[AccountSummary]:
@@ -50,9 +50,23 @@ def account_summaries(default: Default) -> list[AccountSummary]:
     offered = set(accounts.open_offers().filter(account__default=default).values_list("account", flat=True))
     house_costs = money.total(costs.get(None, []))
     return [
-        AccountSummary(accounts.HOUSE_ACCOUNT_NAME, None, default.defaulter_margin, left[HOUSE_ACCOUNT], house_costs, False),
+        AccountSummary(
+            accounts.HOUSE_ACCOUNT_NAME,
+            None,
+            default.defaulter_margin,
+            left[HOUSE_ACCOUNT],
+            house_costs,
+            False,
+        ),
         *(
-            AccountSummary(one.name, one, one.margin, left[one.code], money.total(costs.get(one.pk, [])), one.pk in offered)
+            AccountSummary(
+                one.name,
+                one,
+                one.margin,
+                left[one.code],
+                money.total(costs.get(one.pk, [])),
+                one.pk in offered,
+            )
             for one in default.accounts.all()
         ),
     ]
@@ -63,7 +77,12 @@ def label_summaries(default: Default) -> list[LabelSummary]:
     codes, unassigned = accounts.label_accounts(default.pk), set(accounts.unassigned_labels(default))
     fixed, left = accounts.fixed_labels(default), _count_by_label(unsold_positions(default))
     rows = [
-        LabelSummary(label, left.get(label, 0), "" if label in unassigned else codes.get(label, HOUSE_ACCOUNT), label in fixed)
+        LabelSummary(
+            label,
+            left.get(label, 0),
+            "" if label in unassigned else codes.get(label, HOUSE_ACCOUNT),
+            label in fixed,
+        )
         for label in _count_by_label(default.positions.all())
     ]
     return sorted(rows, key=lambda row: (bool(row.account_code), row.label))
@@ -76,16 +95,20 @@ def mixed_lot_summaries(default: Default) -> list[MixedLot]:
     return [
         MixedLot(
             lot,
-            {names[code]: Decimal(lot.weights[code]) for code in held}
+            [(names[code], Decimal(lot.weights.get(code, 0))) for code in held]
             if accounts.has_confirmed_weights(lot, held)
-            else {},
+            else [],
         )
         for lot, held in accounts.mixed_lots(default.pk, lots.select_related("auction")).items()
     ]
 
 
 def offers_of(default: Default) -> QuerySet[PortingOffer]:
-    return PortingOffer.objects.filter(account__default=default).select_related("account", "member").order_by("-pk")
+    return (
+        PortingOffer.objects.filter(account__default=default)
+        .select_related("account", "member")
+        .order_by("-pk")
+    )
 
 
 def _count_by_label(positions: QuerySet[Position]) -> dict[str, int]:

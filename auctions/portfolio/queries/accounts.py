@@ -53,7 +53,7 @@ def unassigned_labels(default: Default) -> list[str]:
     labels = {label for label, is_hedge in found if label or not is_hedge}
     if default.accounts.exists():
         labels = {label for label, _ in found}
-    elif len(labels - {HOUSE_ACCOUNT}) > 1:
+    elif len(labels) > 1:
         labels.discard("")
     else:
         return []
@@ -79,7 +79,9 @@ def fixed_labels(default: Default) -> set[str]:
 
 
 def ported_labels(default: Default) -> set[str]:
-    return set(default.account_labels.filter(account__ported_at__isnull=False).values_list("label", flat=True))
+    return set(
+        default.account_labels.filter(account__ported_at__isnull=False).values_list("label", flat=True)
+    )
 
 
 def positions_of(account: CustomerAccount) -> QuerySet[Position]:
@@ -103,7 +105,11 @@ def sale_errors(default: Default, positions: QuerySet[Position]) -> list[str]:
     """Why these positions cannot be offered or sold yet."""
     unassigned = unassigned_labels(default)
     offers = open_offers().filter(account__default=default)
-    offered = dict(AccountLabel.objects.filter(account__in=offers.values("account")).values_list("label", "account__name"))
+    offered = dict(
+        AccountLabel.objects.filter(account__in=offers.values("account")).values_list(
+            "label", "account__name"
+        )
+    )
     if not (unassigned or offered):
         return []
     labels = set(positions.order_by().values_list("account", flat=True).distinct())
@@ -219,5 +225,7 @@ class CustomerNames:
 
     def in_lot(self, lot: Lot) -> dict[str, str]:
         """The lot's published fields that name a customer, and the name in each."""
-        found = {name: self.find(getattr(lot, name)) for name in ("code", "name", "criteria", "modifications")}
+        found = {
+            name: self.find(getattr(lot, name)) for name in ("code", "name", "criteria", "modifications")
+        }
         return {field: name for field, name in found.items() if name}

@@ -20,7 +20,7 @@ _HOUSE_COLUMNS = (
 )  # fmt: skip
 _HOUSE_OPTIONAL = ("account", "value", "value_currency", "margin_currency")
 _PUBLISHED = ("side", "notional", "terms")
-_LOCATION_FIELDS = ("pk", "sale", "lot__auction__number", "lot__code")
+_LOCATION_FIELDS = ("pk", "sale", "ported", "lot__auction__number", "lot__code")
 
 
 def lot_positions_table(lot: Lot, *, for_house: bool) -> Table:
@@ -89,4 +89,4 @@ def _table(title: str, columns: Mapping[str, list[CellValue]]) -> Table:
 def _location_label(row: PositionValues) -> str:
     if row["lot__code"]:
         return f"Auction {row['lot__auction__number']}, lot {row['lot__code']}"
-    return "Sold directly" if row["sale"] else "Unassigned"
+    return "Sold directly" if row["sale"] else "Ported" if row["ported"] else "Unassigned"

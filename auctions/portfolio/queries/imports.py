@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import Case, Value, When
 
 from auctions.models import AuctionState, Default, PositionImport
+from auctions.portfolio.queries.accounts import ported_labels
 from auctions.portfolio.queries.positions import ID_HEADING, LOCATION_HEADING, TRADE_ID, trade_count
 from auctions.rules.contracts import contract_label, term_headings
 from auctions.rules.matching import GONE, MOVABLE, ON_OFFER, FileColumns, PositionEntry
@@ -30,6 +31,7 @@ _COMPARED = (
 )  # fmt: skip
 _AVAILABILITY = Case(
     When(sale__isnull=False, then=Value(GONE)),
+    When(ported__isnull=False, then=Value(GONE)),
     When(lot=None, then=Value(MOVABLE)),
     When(lot__auction__state=AuctionState.DRAFT, then=Value(MOVABLE)),
     When(lot__auction__ended_at=None, lot__withdrawn_at=None, then=Value(ON_OFFER)),
@@ -76,6 +78,7 @@ def plan_position_import(
         for line in lines
         if abs(line.quantity) > limits.CONTRACTS
     ]
+    errors += _account_errors(default, plan)
     if plan.unclear:
         first = min(plan.unclear, key=lambda line: line.row_number)
         more = f" So it is with {len(plan.unclear) - 1:,} more rows." if len(plan.unclear) > 1 else ""
@@ -89,6 +92,14 @@ def plan_position_import(
             FieldError(f"This would make {total:,} positions, and the limit is {limits.POSITIONS:,}.")
         )
     return plan, errors
+
+
+def _account_errors(default: Default, plan: PositionImportPlan) -> list[FieldError]:
+    ported = ported_labels(default)
+    rows = [(line.row_number, line.account) for line in plan.added]
+    rows += [(number, now.account) for number, _, now in plan.changed]
+    message = "That account has been ported, so it takes no more positions. Leave its rows out."
+    return [FieldError(message, f"Row {number}, account") for number, label in rows if label in ported]
 
 
 def import_preview(reading: Reading, plan: PositionImportPlan, errors: list[FieldError]) -> dict[str, Any]:

@@ -22,6 +22,7 @@ LOCATIONS = {
     "movable": "Not yet announced",
     "unassigned": "Unassigned",
     "sold": "Sold directly",
+    "ported": "Ported",
     "auctioned": "Auctioned",
     "all": "Everything",
 }
@@ -40,18 +41,20 @@ _TABLE = Position._meta.db_table
 
 
 def unassigned_positions(default: Default) -> QuerySet[Position]:
-    return default.positions.filter(lot=None, sale=None)
+    return default.positions.filter(lot=None, sale=None, ported=None)
 
 
 def movable_positions(default: Default) -> QuerySet[Position]:
     """Those that no participant has been offered."""
-    return default.positions.filter(Q(lot=None) | Q(lot__auction__state=AuctionState.DRAFT), sale=None)
+    return default.positions.filter(
+        Q(lot=None) | Q(lot__auction__state=AuctionState.DRAFT), sale=None, ported=None
+    )
 
 
 def unsold_positions(default: Default) -> QuerySet[Position]:
     unended = [AuctionState.DRAFT, AuctionState.ANNOUNCED, AuctionState.OPEN, AuctionState.CLOSED]
     on_offer = Q(lot__auction__state__in=unended, lot__withdrawn_at=None)
-    return default.positions.filter(Q(lot=None) | on_offer, sale=None)
+    return default.positions.filter(Q(lot=None) | on_offer, sale=None, ported=None)
 
 
 def trade_count(default: Default) -> int:
@@ -76,6 +79,8 @@ def positions_at(default: Default, where: str) -> QuerySet[Position]:
             return unassigned_positions(default)
         case "sold":
             return positions.exclude(sale=None)
+        case "ported":
+            return positions.exclude(ported=None)
         case "auctioned":
             return positions.filter(lot__auction__state=AuctionState.RELEASED, lot__withdrawn_at=None)
         case "all":

@@ -101,7 +101,9 @@ def assign_labels(request: AuthenticatedRequest, default: Default) -> HttpRespon
     return default_action_page(
         request,
         default,
-        AssignLabelsForm(post_data(request), shown=shown, others=others, names=accounts.account_names(default)),
+        AssignLabelsForm(
+            post_data(request), shown=shown, others=others, names=accounts.account_names(default)
+        ),
         partial(actions.assign_labels, default, by=request.user),
         title="Assign the labels to accounts",
         intro="A position's label is the text in its account column. Labels in one account share its margin.",

@@ -25,6 +25,7 @@ from auctions.portfolio.forms.lot_builder import (
     SliceForm,
 )
 from auctions.portfolio.forms.positions import PositionFilterForm
+from auctions.portfolio.queries.accounts import lots_to_weigh, unassigned_labels
 from auctions.portfolio.queries.lookalikes import lookalikes_by_lot
 from auctions.portfolio.queries.lot_builder import (
     proposal_digest,
@@ -67,6 +68,7 @@ def lot_builder(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpRespo
     if closed := ctx.unavailable_reason(preconditions.edit_draft):
         return render_auction_page(request, ctx, "auctions/portfolio/lot_builder/builder.html", closed=closed)
     sync_parties_with_register(auction)
+    unassigned = unassigned_labels(auction.default)
     contents, choice = (
         DraftContents(auction),
         PositionFilterForm(request.GET, auction.default, usual="movable"),
@@ -82,7 +84,13 @@ def lot_builder(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpRespo
         broken=list(contents.broken.items()),
         requirements=requirements_by_lot(auction),
         to_confirm=[one for one in contents.lots if one.held and not one.is_confirmed],
-        proposing=ProposeLotsForm(columns=choice.columns, has_lots=bool(contents.lots)),
+        proposing=ProposeLotsForm(
+            columns=choice.columns,
+            has_lots=bool(contents.lots),
+            has_accounts=bool(unassigned) or auction.default.accounts.exists(),
+        ),
+        unassigned_labels=len(unassigned),
+        to_weigh=lots_to_weigh(auction),
         choice=choice,
         rows=positions_page(request, choice),
     )
@@ -115,6 +123,7 @@ def preview_lots(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResp
         back=_builder_url(ctx),
         template="auctions/portfolio/lot_builder/proposal.html",
         proposal=paginate(request, proposal, search=["name"], sorts=["name", "totals__count"]),
+        has_accounts=any(lot.account for lot in proposal),
         digest=proposal_digest(proposal),
         replaced=replaceable_lots(auction) if asking.asked["afresh"] else (),
         **page,

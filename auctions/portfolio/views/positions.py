@@ -12,6 +12,7 @@ from auctions.models import AuctionState, Default, Position
 from auctions.pages import default_action_page
 from auctions.portfolio.actions import positions
 from auctions.portfolio.forms.positions import PositionFilterForm, PositionForm
+from auctions.portfolio.queries.accounts import unassigned_labels
 from auctions.portfolio.queries.exports import export_table
 from auctions.portfolio.queries.positions import holdings, movable_positions, unassigned_positions
 from auctions.portfolio.views.selection import positions_page
@@ -35,6 +36,7 @@ def position_list(request: AuthenticatedRequest, default: Default) -> HttpRespon
         "totals": holding_totals(holdings(choice.matches)),
         "has_any": default.positions.exists(),
         "unassigned": unassigned_positions(default).count(),
+        "unassigned_labels": len(unassigned_labels(default)),
         "draft": default.auctions.filter(state=AuctionState.DRAFT).last(),
         "query": urlencode(choice.kept),
     }
@@ -92,7 +94,8 @@ def remove_position(request: AuthenticatedRequest, default: Default, position_id
         Form(post_data(request)),
         partial(positions.remove_position, position, by=request.user),
         title=f"Remove {position.label}",
-        intro=f"This removes all {abs(position.quantity):,} of it. If it was sold, record the sale instead.",
+        intro=f"This removes all {abs(position.quantity):,} of it. If it was sold, record the sale instead."
+        + (" A hedge's cost is reversed with its last part." if position.hedge else ""),
         submit="Remove the position",
         danger=True,
         done="The position is removed.",
@@ -103,4 +106,4 @@ def remove_position(request: AuthenticatedRequest, default: Default, position_id
 
 def _why_fixed(position: Position) -> str:
     is_movable = movable_positions(position.default).filter(pk=position.pk).exists()
-    return "" if is_movable else "That position is sold, or in a lot that has been announced."
+    return "" if is_movable else "That position is sold, ported, or in a lot that has been announced."

@@ -26,9 +26,7 @@ from dmsite.web.tables import TablePage
 from members.models import Role
 from members.permissions import AuthenticatedRequest
 
-_NOT_MOVABLE = (
-    "Some of those positions are sold, or in a lot that has been announced. Filter by “Not yet announced”."
-)
+_NOT_MOVABLE = "Some of those positions are sold, ported, or in a lot that has been announced. Filter by “Not yet announced”."
 
 SELECTION_TEMPLATE = "auctions/portfolio/chosen.html"
 NONE_SELECTED = "No position is chosen. Tick some, or choose all that match the filter."
@@ -79,7 +77,8 @@ def sell_directly(request: AuthenticatedRequest, default: Default) -> HttpRespon
             "Only unassigned positions can be sold directly. Take them out of their lots first.",
         ),
         title="Record a direct sale",
-        intro="A sale outside any auction. It cannot be undone. To sell part of a position, split it first.",
+        intro="A sale outside any auction. It cannot be undone. To sell part of a position, split it first. "
+        "It is booked to the positions' account, so record each account's sale apart.",
         submit="Record the sale",
         done="The sale is recorded, and counts in the default's loss.",
     )

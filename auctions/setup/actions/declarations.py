@@ -56,7 +56,9 @@ def propose_declaration(
         regulator_told_at=regulator_told_at,
         **amounts,
     )
-    audit.record("declaration.proposed", defaulter, by=by, rulebook=rulebook, **_record_of(declaration), **amounts)
+    audit.record(
+        "declaration.proposed", defaulter, by=by, rulebook=rulebook, **_record_of(declaration), **amounts
+    )
     notify_staff(Role.MANAGER, texts.declaration_proposed(declaration), link=declaration.get_absolute_url())
     return declaration
 

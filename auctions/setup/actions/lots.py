@@ -18,6 +18,7 @@ from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.parties.least_time import short_window_errors
+from auctions.portfolio.queries.accounts import CustomerNames
 from auctions.portfolio.queries.positions import holdings
 from auctions.rules import CommitteeTopic
 from auctions.rules.holdings import contents_digest
@@ -154,6 +155,11 @@ def update_lot_fields(lot: Lot, fields: dict[str, Any]) -> None:
     if lot.currency == lot.auction.default.currency:
         lot.fx = None
     raise_if_errors(_rulebook_errors(lot, prices))
+    raise_if_errors(
+        FieldError(f"Leave out “{name}”: bidders must not learn whose positions these are.", field)
+        for field, name in CustomerNames(lot.auction.default_id).in_lot(lot).items()
+        if field in fields or not lot.auction.announced_at
+    )
     lot.encrypt_limits(**prices)
     lot.save()
 

@@ -16,6 +16,7 @@ from auctions.parties.actions.late_changes import publish_with_time_to_bid
 from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.portfolio.actions.bulk_writes import write_splits
 from auctions.portfolio.actions.positions import return_unsold
+from auctions.portfolio.queries.accounts import sale_errors
 from auctions.portfolio.queries.lookalikes import differing_columns, lookalikes_by_lot
 from auctions.portfolio.queries.positions import holdings, unassigned_positions
 from auctions.rules import CommitteeTopic
@@ -97,6 +98,7 @@ def add_contracts(
     reload_lot(lot, lot.auction)
     added = unassigned_positions(lot.auction.default).filter(pk__in=positions.values("pk"))
     changes = [_describe_position(one, one.quantity) for one in added.iterator()]
+    raise_if_errors(sale_errors(lot.auction.default, added))
     before = lookalikes_by_lot([lot])[lot]
     require(added.update(lot=lot), "Choose positions that are unassigned.")
     if not same_contracts and lookalikes_digest(found := lookalikes_by_lot([lot])[lot]) != lookalikes_digest(

@@ -10,13 +10,16 @@ from django.urls import reverse
 
 from auctions.attachments.queries import attachment_warnings
 from auctions.case import build_case
-from auctions.models import Auction, AuctionState, Default, Lot
+from auctions.models import Auction, AuctionState, Default, Lot, Position
 from auctions.parties.least_time import short_window_errors
+from auctions.portfolio.queries.accounts import CustomerNames, lots_to_weigh, sale_errors
 from auctions.portfolio.queries.lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
 from auctions.portfolio.queries.lot_contents import DraftContents
 from auctions.portfolio.queries.positions import unassigned_positions
 from auctions.rules import RULEBOOKS, case_errors, draft_requirements, members_total
 from auctions.rules.case_format import CaseData
+from auctions.setup.queries.account_checks import naming_errors, naming_warnings
+from auctions.setup.queries.declarations import registered_resources
 from dmsite import money
 from dmsite.conf import limits
 from dmsite.db import clock
@@ -68,7 +71,7 @@ def announcement_checks(auction: Auction, now: datetime) -> list[ChecklistItem]:
             "Requirements",
         ),
     ]
-    checks += _lookalike_checks(auction, lots)
+    checks += _lookalike_checks(auction, lots) + _account_checks(auction)
     if not blocking_problems(checks):
         checks.append(
             ChecklistItem("The rules accept the figures", [str(error) for error in case_errors(case)])
@@ -84,6 +87,38 @@ def announcement_checks(auction: Auction, now: datetime) -> list[ChecklistItem]:
     outdated = list(attachment_warnings(auction))
     checks.append(ChecklistItem("Attachments are up to date", outdated, lots_page, "Lots", blocks=False))
     return [*checks, *_warnings(auction, case, by_lot, now)]
+
+
+def _account_checks(auction: Auction) -> list[ChecklistItem]:
+    """None while the house account is the only one, or the lots are empty."""
+    default, positions = auction.default, Position.objects.filter(lot__auction=auction)
+    has_customers, page = default.accounts.exists(), reverse("accounts", args=[default.pk])
+    errors = sale_errors(default, positions)
+    # A drill that is announced as it is made has labels and no accounts.
+    blocks = has_customers or not default.is_drill
+    assigned = ChecklistItem(
+        "Every position's account is known, and not on offer", errors, page, "Accounts", blocks=blocks
+    )
+    if not (has_customers and positions.exists()):
+        return [assigned] if errors else []
+    customers = CustomerNames(default.pk)
+    unweighed = [
+        f"Lot {lot.code} holds several accounts, whose weights are not confirmed."
+        for lot in lots_to_weigh(auction)
+    ]
+    return [
+        assigned,
+        ChecklistItem("Every lot is one account's, or has its weights", unweighed, page, "Accounts"),
+        ChecklistItem(
+            "No lot names a customer",
+            list(naming_errors(auction, customers)),
+            reverse("lots", args=[auction.pk]),
+            "Lots",
+        ),
+        ChecklistItem(
+            "No position names a customer", list(naming_warnings(auction, customers)), blocks=False
+        ),
+    ]
 
 
 def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[ChecklistItem]:
@@ -162,6 +197,10 @@ def _missing_resources(default: Default) -> Iterator[str]:
         return
     if not default.defaulter_margin:
         yield "The defaulter has no margin to stand against the loss."
+    if any(
+        amount > getattr(default, name) for name, amount in registered_resources(default.currency).items()
+    ):
+        yield "The register now has more of the clearing house's own resources than this default does."
     if default.defaulter and default.defaulter_fund < default.defaulter.fund:
         entered, registered = (
             money.format_money(fund, default.currency)

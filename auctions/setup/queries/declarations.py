@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from django.db.models import QuerySet
+
 from auctions import signals
-from auctions.models import RESOURCES, Declaration, Default
+from auctions.models import RESOURCES, Declaration, Default, RequestStatus
 from dmsite import money
 from dmsite.records import canonical
-from members.models import Firm
+from members.models import Firm, User
 from members.resources.queries import house_resources
 
 HOUSE_RESOURCES = {"house_initial": "initial", "house_insurance": "insurance", "house_fund": "fund"}
@@ -51,3 +53,9 @@ def declared_resources(declaration: Declaration) -> dict[str, Decimal]:
 def figures_digest(declaration: Declaration) -> str:
     amounts = [money.format_plain(amount) for amount in declared_resources(declaration).values()]
     return canonical.digest([declaration.defaulter.currency, amounts])
+
+
+def pending_declarations(user: User) -> QuerySet[Declaration]:
+    """Only managers know of a default before it is declared."""
+    pending = Declaration.objects.filter(standing=RequestStatus.PENDING).select_related("defaulter")
+    return pending if user.is_manager and not user.drill else pending.none()

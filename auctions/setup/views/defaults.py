@@ -5,14 +5,14 @@ from functools import partial
 from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
 
 from auctions.decorators import default_view
-from auctions.models import RESOURCES, Default
-from auctions.pages import default_action_page
+from auctions.models import Default
+from auctions.pages import DEFAULT_LAYOUT, default_action_page
 from auctions.permissions import visible_defaults
 from auctions.setup.actions import defaults, lots
-from auctions.setup.forms.defaults import ChangeResourcesForm, CostForm, DeclareForm
+from auctions.setup.forms.defaults import ChangeResourcesForm, CostForm
+from auctions.setup.queries.declarations import pending_declarations
 from dmsite.web.pages import action_page, button_action, post_data
 from dmsite.web.tables import paginate
 from members.models import HOUSE_ROLES, Role
@@ -23,32 +23,17 @@ from members.permissions import AuthenticatedRequest, role_required
 def default_list(request: AuthenticatedRequest) -> HttpResponse:
     counted = visible_defaults(request.user).annotate(auction_count=Count("auctions")).order_by("-pk")
     rows = paginate(request, counted, search=["defaulter_name"], sorts=["defaulter_name", "declared_at"])
-    return render(request, "auctions/setup/defaults.html", {"rows": rows})
-
-
-@role_required(Role.MANAGER)
-def declare(request: AuthenticatedRequest) -> HttpResponse:
-    return action_page(
-        request,
-        DeclareForm(post_data(request)),
-        partial(defaults.declare_default, by=request.user),
-        title="Declare a default",
-        intro="The member's people lose access at once, and this cannot be undone. To rehearse, start a drill instead.",
-        submit="Declare the default",
-        danger=True,
-        done="The default is declared. Next, enter its positions.",
-        back=reverse("defaults"),
-        then=Default.get_absolute_url,
+    return render(
+        request, "auctions/setup/defaults.html", {"rows": rows, "pending": pending_declarations(request.user)}
     )
 
 
 @default_view(Role.MANAGER)
 def change_resources(request: AuthenticatedRequest, default: Default) -> HttpResponse:
-    amounts = {name: getattr(default, name) for name in RESOURCES}
     return default_action_page(
         request,
         default,
-        ChangeResourcesForm(post_data(request), currency=default.currency, initial=amounts),
+        ChangeResourcesForm(post_data(request), default=default),
         partial(defaults.change_resources, default, by=request.user),
         closed=defaults.why_resources_are_fixed(default),
         title="Change the resources",
@@ -60,16 +45,19 @@ def change_resources(request: AuthenticatedRequest, default: Default) -> HttpRes
 
 @default_view(Role.MANAGER)
 def add_cost(request: AuthenticatedRequest, default: Default) -> HttpResponse:
-    return default_action_page(
+    """Unlike the default's other actions, it stays open after the conclusion."""
+    return action_page(
         request,
-        default,
-        CostForm(post_data(request), currency=default.currency),
+        CostForm(post_data(request), default=default),
         partial(defaults.add_cost, default, by=request.user),
         title="Record a cost or gain",
-        intro="The next release charges it. After the last auction, a restatement does. It voids any pending "
+        intro="The next release charges it. Without an auction, a statement does. It voids any pending "
         "proposal. To correct an entry, record its opposite.",
         submit="Record it",
         done="It is recorded.",
+        back=default.get_absolute_url(),
+        layout=DEFAULT_LAYOUT,
+        default=default,
     )
 
 

@@ -1,6 +1,7 @@
 """A closed auction's pending proposal, and what blocks a new one."""
 
 from auctions.models import Auction, ManualEntry, Mistake, RequestStatus
+from auctions.portfolio.queries.accounts import weight_errors
 from auctions.rules import CommitteeTopic
 from auctions.rules.case_format import CaseData
 from waterfall.models import Proposal, Result
@@ -19,6 +20,7 @@ def proposal_blockers(auction: Auction) -> list[str]:
     entries = ManualEntry.objects.filter(party__auction=auction, standing=RequestStatus.PENDING)
     mistakes = Mistake.objects.filter(submission__party__auction=auction, standing=RequestStatus.PENDING)
     return [
+        *weight_errors(auction),
         *(
             f"Bids entered for {name} await a second manager."
             for name in entries.values_list("party__name", flat=True)

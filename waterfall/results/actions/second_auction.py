@@ -10,6 +10,7 @@ from auctions.locks import lock_default_as_manager
 from auctions.lot_fields import CopyTo, copied_values
 from auctions.models import Auction, AuctionState, Lot, LotTerm, Party
 from auctions.parties.actions.register_sync import sync_parties_with_register
+from auctions.portfolio.actions.accounts import carry_weights
 from auctions.setup.actions.lots import draft_auction
 from dmsite import money
 from dmsite.errors import Conflict
@@ -89,6 +90,7 @@ def _copy_lot(old: Lot, second: Auction, *, follows: Lot | None, part: Decimal) 
     lot.encrypt_limits(**{name: scaled(Decimal(price), old.currency) for name, price in old.limits().items()})
     lot.save()
     old.unsold.update(lot=lot)
+    carry_weights(second.default_id, [lot])
     return lot
 
 
