@@ -11,9 +11,12 @@ from auctions.attachments.actions import attach_file
 from auctions.bidding.actions import manual_entries, mistakes
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.parties.actions import margin_calls, register_sync, terms
+from auctions.parties.actions.undertakings import give_undertaking
 from auctions.parties.queries.requests import unanswered_excusals
-from auctions.portfolio.actions import imports, positions
+from auctions.portfolio.actions import accounts, imports, positions
+from auctions.porting import actions as porting
 from auctions.setup.actions import defaults, lifecycle
+from auctions.setup.actions.declarations import propose_declaration
 from dmsite.db import clock
 from dmsite.models import Mail
 from dmsite.web import uploads
@@ -92,6 +95,7 @@ class AccessFixture:
         self.state = DRAFT
         self._fill_the_register()
         self._fill_the_draft()
+        self._fill_the_accounts()
 
     def reach(self, state):
         steps = {
@@ -146,6 +150,43 @@ class AccessFixture:
                 house.default, **self.by, lot=house.lot(), contract=code, quantity=10, currency="USD"
             )
             house.invite(f"X{code}", "A")
+
+    def _fill_the_accounts(self):
+        """A's offer is in the other default, so that A learns of no customer in this one."""
+        house, deadline = self.house, clock.now() + timedelta(days=30)
+
+        def account(default, name):
+            positions.add_position(
+                default, **self.by, contract="HELD", quantity=5, currency="USD", account=name
+            )
+            return accounts.add_account(default, **self.by, name=name, margin=Decimal(M))
+
+        def offer(default, name, code):
+            return porting.offer_account(
+                account(default, name), **self.by, member=house.firms[code], deadline=deadline
+            )
+
+        self.ids["empty account"] = accounts.add_account(
+            house.default, **self.by, name="Empty", margin=Decimal(0)
+        )
+        accounts.assign_labels(house.default, {"": "house"}, **self.by)
+        self.ids["account"] = account(house.default, "Customer Kept")
+        self.ids["open offer"] = offer(house.default, "Customer Offered", "C")
+        for name in ["Customer Ported", *(f"Customer Ported {code}" for code in self.extras)]:
+            self.ids["accepted offer"] = offer(house.default, name, "C")
+            porting.accept_offer(self.ids["accepted offer"], by=house.traders["C"])
+        self.ids["A's offer"] = offer(self.other_default, "Another customer", "A")
+        for who in ("trader", "viewer", "unsworn"):
+            give_undertaking(
+                self.other_default, by=self.people[who], confidentiality=True, inside_information=True
+            )
+        self.ids["declaration"] = propose_declaration(
+            **self.by,
+            defaulter=house.firms["C"],
+            rulebook="icsg",
+            grounds="Unpaid margin",
+            authorised_by="The board",
+        )
 
     def _upload(self):
         """An upload is held for an hour only."""

@@ -95,6 +95,7 @@ def secrets_from(who, state):
     figures = [abs(int(each)) for each in (*prices.values(), *(() if who in STAFF else LIMITS.values()))]
     secrets = {written for figure in figures for written in (f"{figure}", f"{figure:,}")}
     secrets |= set() if who in STAFF else names - known.get(firm, set())
+    secrets |= set() if who in STAFF else {"Customer Kept", "Customer Offered", "Customer Ported"}
     if who in SIGNED_OUT | {"outsider"} or (firm and state == DRAFT):
         secrets |= {"Failed Bank"}
     if who in SIGNED_OUT | {"outsider", "invited", "unsworn"} or (firm and state == DRAFT):

@@ -112,8 +112,17 @@ class WholeDefault:
         press(page, "Declare a default")
         page.get_by_label("The member in default").select_option(label="Holly Securities")
         page.get_by_label("Rulebook").select_option("icc-2023")
-        fill(page, {"The defaulter's margin": "320,000,000"})
+        fill(
+            page,
+            {"The defaulter's margin": "320,000,000", "Grounds": "Unpaid", "Who authorised": "The board"},
+        )
+        press(page, "Propose the declaration")
+        expect_text(page, "It awaits another manager")
+        self.be(self.approver, page.url)
+        press(page, "Approve…")
         press(page, "Declare the default")
+        expect_text(page, "The default is declared")
+        self.be(self.manager, page.url)
 
     def import_positions(self, held):
         page = self.page
@@ -127,6 +136,13 @@ class WholeDefault:
             expect(row.get_by_role("cell").last).to_have_text(f"{net:,}".replace("-", "−"))
         press(page, "Import all of this")
         expect_text(page, f"Imported {self.portfolio}")
+        press(page, "say whose positions they are")
+        press(page, "Assign labels")
+        expect_text(page, "Labels in one account share its margin")
+        for label in page.get_by_role("combobox").all():
+            label.select_option(label="House account")
+        press(page, "Assign them")
+        press(page, "Positions")
 
     def build_lots(self, column):
         page = self.page

@@ -102,20 +102,36 @@ def test_a_default_from_declaration_to_conclusion(story):
 def declare_and_draft(story):
     page = story.page
     story.be(story.manager)
+    press(page, "Register")
+    press(page, "The clearing house")
+    press(page, "Change USD")
+    fill(page, {"Initial contribution": "5 000 000", "Reason": "As the board has set it."})
+    press(page, "Save the resources")
+    check_page(page, "The clearing house's resources")
+    press(page, "Home")
     press(page, "Declare a default")
     page.get_by_label("The member in default").select_option(label="Failed Bank")
     page.get_by_label("Rulebook").select_option("icc-2023")
     layers = {
         "The defaulter's guaranty": "5,000,000",
-        "The clearing house's initial": "5 000 000",
+        "Grounds": "It missed a margin call.",
+        "Who authorised it": "The board",
         "Other losses": "44000000",
     }
     fill(page, layers | {"The defaulter's margin": "twenty million"})
-    press(page, "Declare the default")
+    press(page, "Propose the declaration")
     expect(page.get_by_label("The defaulter's margin")).to_have_attribute("aria-invalid", "true")
     check_page(page, "Declare a default")
     fill(page, {"The defaulter's margin": "$20,000,000"})
+    press(page, "Propose the declaration")
+    expect_text(page, "It awaits another manager")
+    story.be(story.approver)
+    page.get_by_role("link", name="Review").click()
+    press(page, "Approve…")
+    check_page(page, "Declare Failed Bank in default")
     press(page, "Declare the default")
+    expect_text(page, "The default is declared")
+    story.be(story.manager, page.url)
 
     press(page, "Draft an auction")
     check_page(page, "Before you announce")

@@ -4,13 +4,15 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import partial
 
+from django.db import transaction
+
 from auctions.bidding.actions import decisions
 from auctions.case import DecisionChoice
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.models import Consultation, Decision, Position
 from auctions.portfolio.actions import positions
 from auctions.portfolio.queries.positions import unassigned_positions
-from auctions.setup.actions import defaults, lifecycle, lots, withdrawals
+from auctions.setup.actions import declarations, defaults, lifecycle, lots, withdrawals
 from members.models import Firm
 from members.register.actions import firms
 from tests.auctions.factories import NO_COMMITTEE
@@ -100,7 +102,14 @@ def declare_another_default(w):
     if not w.chance(30):
         raise NothingToActOn
     defaulter = Firm.objects.get(code="B")
-    declare = partial(defaults.declare_default, defaulter=defaulter, rulebook=w.rulebook.id)
+    record = {"rulebook": w.rulebook.id, "grounds": "Unpaid margin", "authorised_by": "The board"}
+
+    @transaction.atomic
+    def declare(by):
+        proposer = w.house.approver if by == w.house.manager else w.house.manager
+        proposed = declarations.propose_declaration(by=proposer, defaulter=defaulter, **record)
+        return declarations.approve_declaration(proposed, by=by)
+
     return w.managers, _then(declare, w.house.traders["B"].refresh_from_db)
 
 

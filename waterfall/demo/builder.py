@@ -10,21 +10,25 @@ from auctions.bidding.actions import submissions
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.committee.queries import announcement_topics, unconsulted_topics
 from auctions.labels import TOPIC_LABELS
-from auctions.models import Advice, Auction, Default, Lot, Party
+from auctions.models import HOUSE_ACCOUNT, Advice, Auction, Default, Lot, Party
 from auctions.notices.actions import mark_read
 from auctions.notices.queries import unread_notices_of
 from auctions.parties.actions import customers, undertakings
 from auctions.portfolio.actions import positions
+from auctions.portfolio.actions.accounts import assign_labels
 from auctions.portfolio.actions.imports import import_file
+from auctions.portfolio.queries.accounts import unassigned_labels
 from auctions.rules import CommitteeTopic
 from auctions.rules.case_format import BidData, BidOptions
-from auctions.setup.actions import defaults, lifecycle, lots
+from auctions.setup.actions import declarations, defaults, lifecycle, lots
 from dmsite import money
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.models import Firm, Role, User
 from members.people.queries import active_users
 from members.register.actions.firms import save_customer, save_member
+from members.resources.actions import set_house_resources
+from members.resources.queries import house_resources
 from waterfall.demo import participants
 from waterfall.demo.portfolios import Portfolio
 from waterfall.desk.actions import propose
@@ -93,21 +97,32 @@ class DemoBuilder:
         self, code: str, rulebook: str, portfolio: Portfolio, *, margin: int, losses: Mapping[str, int]
     ) -> Default:
         defaulter = self.firms[code]
-        default = defaults.declare_default(
+        if not house_resources(defaulter.currency).pk:
+            set_house_resources(
+                defaulter.currency,
+                by=self.manager,
+                reason="As the board has set them.",
+                initial=Decimal(50 * MILLION),
+                insurance=Decimal(25 * MILLION),
+                fund=Decimal(50 * MILLION),
+            )
+        declaration = declarations.propose_declaration(
             by=self.manager,
             defaulter=defaulter,
             rulebook=rulebook,
+            grounds="It did not pay its variation margin by the deadline.",
+            authorised_by="The chief risk officer",
+            regulator_told_at=clock.now(),
             defaulter_margin=Decimal(margin),
             defaulter_fund=defaulter.fund,
-            house_initial=Decimal(50 * MILLION),
-            house_insurance=Decimal(25 * MILLION),
-            house_fund=Decimal(50 * MILLION),
         )
+        default = declarations.approve_declaration(declaration, by=self.approver)
         for description, amount in losses.items():
             defaults.add_cost(default, by=self.manager, description=description, amount=Decimal(amount))
         import_file(
             default, portfolio.content, by=self.manager, name="positions.csv", mapping=portfolio.mapping
         )
+        assign_labels(default, dict.fromkeys(unassigned_labels(default), HOUSE_ACCOUNT), by=self.manager)
         self.undertake(default)
         return default
 

@@ -143,7 +143,7 @@ def credit_swaps(rng: Random, year: int) -> Portfolio:
                 millions, value = _random_quantity_and_value(rng, margin_each, maximum=700)
                 rows.append(
                     {
-                        "Account": "C-104" if years == 7 else "H-001",
+                        "Account": "H-002" if years == 7 else "H-001",
                         "Reference Entity": name,
                         "RED Code": red_code,
                         "Tier": tier,

@@ -25,11 +25,25 @@ from members.permissions import AuthenticatedRequest
 
 @default_view(Role.MANAGER, Role.AUDITOR)
 def account_list(request: AuthenticatedRequest, default: Default) -> HttpResponse:
-    offers, now = paginate(request, summaries.offers_of(default), prefix="offers_"), clock.now()
+    offers, now = (
+        paginate(
+            request,
+            summaries.offers_of(default),
+            search=["account__name", "member__name"],
+            sorts=["account__name", "member__name", "deadline"],
+            prefix="offers_",
+        ),
+        clock.now(),
+    )
     context = {
         "default": default,
         "manages": request.user.is_manager and not default.concluded_at,
-        "rows": paginate(request, summaries.account_summaries(default), search=["name"]),
+        "rows": paginate(
+            request,
+            summaries.account_summaries(default),
+            search=["name"],
+            sorts=["name", "margin", "costs", "positions_left"],
+        ),
         "unassigned": len(accounts.unassigned_labels(default)),
         "mixed": summaries.mixed_lot_summaries(default) if request.user.is_manager else [],
         "offers": offers,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import cast
 
 from django.db.models import QuerySet
 
@@ -29,7 +30,9 @@ class DefaulterFund:
 
 def defaulter_fund(firm: Firm) -> DefaulterFund:
     answers = signals.replenishment_queried.send(Default, firm=firm)
-    return DefaulterFund(firm.fund, firm.wwr_fund, money.total(amount for _, amount in answers))
+    return DefaulterFund(
+        firm.fund, firm.wwr_fund, money.total(cast(Decimal, amount) for _, amount in answers)
+    )
 
 
 def registered_resources(currency: str) -> dict[str, Decimal]:

@@ -64,7 +64,7 @@ def approve(request: AuthenticatedRequest, declaration_id: int) -> HttpResponse:
         closed=declarations.why_not_approvable(declaration, request.user),
         template="auctions/setup/approve_declaration.html",
         seen=figures_digest(declaration),
-        **_figures(declaration),  # type: ignore[arg-type]
+        **_figures(declaration),
     )
 
 
