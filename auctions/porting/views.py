@@ -100,7 +100,10 @@ def offer_page(request: AuthenticatedRequest, offer: PortingOffer) -> HttpRespon
     context = {"offer": offer, "default": offer.account.default, "status": status}
     if status in _SHOWS_ACCOUNT:
         context["rows"] = paginate(
-            request, queries.offered_positions(offer), search=["contract", "description"]
+            request,
+            queries.offered_positions(offer),
+            search=["contract", "description"],
+            sorts=["contract", "quantity"],
         )
     if status == PortingStatus.OPEN:
         context["closed"] = queries.why_not_acceptable(offer, now)

@@ -8,7 +8,9 @@ from django.test import Client
 from django.urls import reverse
 
 from auctions.portfolio.actions import lot_builder
+from auctions.portfolio.actions.accounts import assign_labels
 from auctions.portfolio.actions.imports import import_file
+from auctions.portfolio.queries.accounts import unassigned_labels
 from auctions.portfolio.queries.lot_contents import DraftContents
 from auctions.portfolio.queries.positions import unsold_positions
 from tests.auctions.factories import House
@@ -63,6 +65,11 @@ class PortfolioHouse(House):
 
     def take(self, book, **options):
         return import_file(self.default, book, by=self.manager, name="book.csv", **options)
+
+    def pool(self):
+        """Assign every label to the house account."""
+        assign_labels(self.default, dict.fromkeys(unassigned_labels(self.default), "house"), by=self.manager)
+        return self
 
     def build(self, *columns, **options):
         return lot_builder.build_lots(self.auction, by=self.manager, columns=columns or ["group"], **options)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import cast
 
 from django.db.models import QuerySet
 
@@ -30,9 +29,7 @@ class DefaulterFund:
 
 def defaulter_fund(firm: Firm) -> DefaulterFund:
     answers = signals.replenishment_queried.send(Default, firm=firm)
-    return DefaulterFund(
-        firm.fund, firm.wwr_fund, money.total(cast(Decimal, amount) for _, amount in answers)
-    )
+    return DefaulterFund(firm.fund, firm.wwr_fund, money.total(amount or "0" for _, amount in answers))
 
 
 def registered_resources(currency: str) -> dict[str, Decimal]:

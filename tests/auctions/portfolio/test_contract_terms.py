@@ -55,7 +55,7 @@ def by_hand(house, lot=None, **fields):
 
 
 def cds_on_offer():
-    house = PortfolioHouse(CDS)
+    house = PortfolioHouse(CDS).pool()
     house.build("currency")
     house.specify(margin=Decimal(10**6), group="rates", fx=Decimal("1.1"))
     return house.announce()
@@ -167,7 +167,7 @@ def test_a_download_imports_back_as_no_change(book, extension):
 
 
 def test_a_whole_value_stays_exact_and_in_its_own_currency_when_split():
-    house = PortfolioHouse(CDS)
+    house = PortfolioHouse(CDS).pool()
     house.build("currency")
     lot_builder.slice_lot(house.lot(), by=house.manager, parts=3)
     parts = house.default.positions.filter(account="CLIENT-7")
@@ -229,7 +229,7 @@ def test_a_bidder_gets_terms_and_sides_everywhere_and_nothing_private():
 
 
 def test_a_bidder_sorts_and_searches_by_terms_but_by_nothing_private():
-    house = PortfolioHouse(OPTIONS)
+    house = PortfolioHouse(OPTIONS).pool()
     house.build()
     house.confirm().announce()
     portal, address = sign_in(Client(), house.traders["A"]), house.auction_url("lot", house.lot().pk)

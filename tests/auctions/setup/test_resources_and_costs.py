@@ -1,19 +1,25 @@
+from decimal import Decimal
+
 import pytest
 
+from members.resources.actions import set_house_resources
 from tests.auctions.console_client import REASONS, page_text_for, submit_ok, submit_refused
-from tests.auctions.factories import House, millions_charged
+from tests.auctions.factories import House, M, millions_charged
 
 pytestmark = pytest.mark.django_db
 
 
 def test_changed_resources_costs_and_gains_reach_the_result():
     house = House().open().usual_bids().close()
+    set_house_resources(
+        "USD", by=house.manager, reason="Insured", initial=Decimal(5 * M), insurance=Decimal(M)
+    )
     submit_ok(
         house.manager,
         "change_resources",
         house.default,
         defaulter_margin="7,000,000",
-        house_insurance="1000000",
+        from_register="on",
         **REASONS,
     )
     submit_ok(
