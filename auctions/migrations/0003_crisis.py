@@ -17,6 +17,30 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="IntakeIncident",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("gap", "Bids could not be taken"),
+                            ("vanished", "A web process vanished"),
+                            ("clock", "The clocks disagreed"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("began_at", models.DateTimeField()),
+                ("ended_at", models.DateTimeField(db_index=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="WebProcess",
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
@@ -54,8 +78,8 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="cost",
-            name="is_hedge",
-            field=models.BooleanField(default=False),
+            name="hedge_trade",
+            field=models.BigIntegerField(null=True),
         ),
         migrations.AddField(
             model_name="lot",
@@ -168,6 +192,36 @@ class Migration(migrations.Migration):
                 related_name="notices",
                 to="auctions.auction",
             ),
+        ),
+        migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("description", models.TextField(blank=True)),
+                ("size", models.PositiveBigIntegerField()),
+                ("sha256", models.CharField(max_length=64)),
+                ("sealed", models.BinaryField()),
+                ("lot_contents", models.CharField(max_length=64)),
+                ("added_in", models.PositiveIntegerField()),
+                ("removed_in", models.PositiveIntegerField(null=True)),
+                (
+                    "lot",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="attachments",
+                        to="auctions.lot",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
         ),
         migrations.CreateModel(
             name="CustomerAccount",
@@ -540,74 +594,29 @@ class Migration(migrations.Migration):
                 to="auctions.portingoffer",
             ),
         ),
-        migrations.CreateModel(
-            name="IntakeIncident",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+        migrations.AddConstraint(
+            model_name="position",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("ported", None), models.Q(("lot", None), ("sale", None)), _connector="OR"
                 ),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("gap", "Bids could not be taken"),
-                            ("vanished", "A web process vanished"),
-                            ("clock", "The clocks disagreed"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("began_at", models.DateTimeField()),
-                ("ended_at", models.DateTimeField(db_index=True)),
-                (
-                    "process",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="incidents",
-                        to="auctions.webprocess",
-                    ),
-                ),
-            ],
+                name="ported_or_kept",
+            ),
         ),
-        migrations.CreateModel(
-            name="Attachment",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.TextField()),
-                ("description", models.TextField(blank=True)),
-                ("size", models.PositiveBigIntegerField()),
-                ("sha256", models.CharField(max_length=64)),
-                ("sealed", models.BinaryField()),
-                ("lot_contents", models.CharField(max_length=64)),
-                ("added_in", models.PositiveIntegerField()),
-                ("removed_in", models.PositiveIntegerField(null=True)),
-                (
-                    "lot",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="attachments",
-                        to="auctions.lot",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["pk"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("removed_in", None)),
-                        fields=("lot", "name"),
-                        name="attachment_name",
-                    )
-                ],
-            },
+        migrations.AddField(
+            model_name="intakeincident",
+            name="process",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="incidents",
+                to="auctions.webprocess",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="attachment",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("removed_in", None)), fields=("lot", "name"), name="attachment_name"
+            ),
         ),
         migrations.AddConstraint(
             model_name="customeraccount",
