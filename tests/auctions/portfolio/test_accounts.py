@@ -269,6 +269,6 @@ def test_bidders_and_the_committee_never_see_whose_positions_they_are():
     seen += [get_page(trader, "own_result", auction), get_page(trader, "trades_download", auction, 1, "csv")]
     assert {page.status_code for page in seen} == {200}
     text = "".join(
-        [*(page.content.decode() for page in seen), *Notice.objects.values_list("body", flat=True)]
+        [*(page.getvalue().decode() for page in seen), *Notice.objects.values_list("body", flat=True)]
     )
     assert [secret for secret in (*CUSTOMER_SECRETS, house.osprey.code) if secret in text] == []
