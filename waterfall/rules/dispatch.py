@@ -10,12 +10,12 @@ from waterfall.rules.result_format import ResultData
 
 
 @overload
-def replay(source: CaseData) -> ResultData: ...
+def replay(case: CaseData) -> ResultData: ...
 @overload
-def replay(source: object) -> ResultData | LedgerResult: ...
-def replay(source: object) -> ResultData | LedgerResult:
-    """The result of a parsed file. Raises `Refused`, a ValueError, with every error of a bad one."""
+def replay(case: object) -> ResultData | LedgerResult: ...
+def replay(case: object) -> ResultData | LedgerResult:
+    """The result of a parsed case or ledger. Raises `Refused`, a ValueError, with every error of a bad one."""
     # A ledger that lacks its kind is told so, and not that it is a bad case.
-    if isinstance(source, dict) and (source.get("kind") == "ledger" or "events" in source):
-        return replay_ledger(source)
-    return replay_case(source)
+    if isinstance(case, dict) and (case.get("kind") == "ledger" or "events" in case):
+        return replay_ledger(case)
+    return replay_case(case)
