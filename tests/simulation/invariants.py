@@ -97,7 +97,7 @@ def every_loss_is_charged_once_and_no_resource_beyond_what_it_had(w):
 def the_deposit_ledger_balances(w):
     standing, charged = _standing(w), defaultdict(Decimal)
     for party in Party.objects.exclude(deposit=None).select_related("auction"):
-        cents = standing.taken_under(auction_id(party.auction))[party.code, "deposit"]
+        cents = standing.taken_under(auction_id(party.auction)).get((party.code, "deposit"), 0)
         charged[party.deposit_id] += Decimal(cents) / 100
     is_concluded = w.default().concluded_at
     for deposit in Deposit.objects.prefetch_related("entries"):

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from auctions import preconditions
 from auctions.book import decrypt_bids, is_stale
 from auctions.closing.timetable import move_close
 from auctions.models import Auction, Lot, Party, Waiver
@@ -11,6 +10,7 @@ from auctions.notices.kinds import NoticeKind
 from auctions.parties.actions.requirements import short_lots
 from auctions.parties.actions.waivers import waive_requirements
 from auctions.parties.least_time import earliest_fair_close, is_too_late
+from auctions.preconditions import latest_close
 from auctions.setup.actions.specifications import publish_changes
 from members.models import User
 
@@ -20,7 +20,7 @@ def publish_with_time_to_bid(
 ) -> None:
     """A late change moves the close to give firms the least time, or as much of it as the terms allow."""
     auction = lot.auction
-    until = min(earliest_fair_close(now), preconditions.latest_close(auction))
+    until = min(earliest_fair_close(now), latest_close(auction))
     if is_too_late(auction, now) and until > auction.window[1]:
         move_close(auction, until, by=by, now=now, reason=reason, kind=kind, other_changes=changes)
     else:
