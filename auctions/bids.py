@@ -119,8 +119,9 @@ def error_location(error: FieldError) -> tuple[int, str] | None:
 
 def _normalized(bid: Bid, usual_account: BidAccount) -> BidData:
     """Numbers in their shortest form and no empty fields, so that equal bids have equal digests."""
+    names_customer = (bid.get("customer") or "").strip()
     data: BidData = {
-        "account": bid.get("account") or usual_account,
+        "account": bid.get("account") or ("customer" if names_customer else usual_account),
         "lot": bid["lot"],
         "size": money.format_plain(bid["size"]),
     }

@@ -42,12 +42,14 @@ def build_case(auction: Auction, *, with_bids: bool = False) -> CaseData:
     admitted = auction.parties.filter(is_admitted=True).order_by("pk")
     parties = list(admitted.select_related("submission") if with_bids else admitted)
     codes = {party.pk: party.code for party in parties}
-    groups = {lot.group for lot in lots}
+    # A case matches groups exactly, but the register's "energy" is a lot's "Energy".
+    has_firms = any(party.firm_id for party in parties)
+    groups = {lot.group.casefold(): lot.group for lot in reversed(lots)} if has_firms else {}
     terms: dict[int, list[LotTerm]] = {lot.pk: [] for lot in lots}
     for term in LotTerm.objects.filter(lot__auction=auction, party__is_admitted=True).order_by("party_id"):
         terms[term.lot_id].append(term)
     forgiven = _forgiven_misses(lots, terms, parties) if with_bids else {}
-    return {
+    case: CaseData = {
         "format": 1,
         "rulebook": default.rulebook_id,
         "currency": default.currency,
@@ -57,9 +59,12 @@ def build_case(auction: Auction, *, with_bids: bool = False) -> CaseData:
         "other_losses": "0",
         "members": [_member(default, party, codes, groups) for party in parties if party.is_member],
         "direct_customers": [_customer(party, codes) for party in parties if not party.is_member],
-        "lots": [_lot(lot, terms[lot.pk], codes, forgiven.get(lot.pk, [])) for lot in lots],
+        "lots": [_lot(lot, terms[lot.pk], codes, groups, forgiven.get(lot.pk, [])) for lot in lots],
         "bids": BidBook(auction, lots, parties).all_bids() if with_bids else [],
     }
+    if auction.options:
+        case["options"] = list(auction.options)
+    return case
 
 
 def _forgiven_misses(
@@ -157,7 +162,9 @@ def bidding_terms(lot: Lot) -> BiddingTerms:
     return terms
 
 
-def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str], forgiven: list[str]) -> CaseLot:
+def _lot(
+    lot: Lot, terms: list[LotTerm], codes: Mapping[int, str], groups: Mapping[str, str], forgiven: list[str]
+) -> CaseLot:
     bidding = bidding_terms(lot)
     if lot.fx:
         bidding["fx"] = money.format_plain(lot.fx)
@@ -167,7 +174,7 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str], forgiven: lis
     if lot.margin:
         row["margin"] = money.format_plain(lot.margin)
     if lot.group:
-        row["group"] = lot.group
+        row["group"] = groups.get(lot.group.casefold(), lot.group)
     if lot.coverage:
         row["coverage"] = money.format_plain(lot.coverage)
     exempt = [codes[t.party_id] for t in terms if t.excused or t.barred or t.waiver == Waiver.NO_NOTICE]
@@ -186,7 +193,9 @@ def _lot(lot: Lot, terms: list[LotTerm], codes: Mapping[int, str], forgiven: lis
     return {**bidding, **row}
 
 
-def _member(default: Default, party: Party, codes: Mapping[int, str], groups: set[str]) -> CaseMember:
+def _member(
+    default: Default, party: Party, codes: Mapping[int, str], groups: Mapping[str, str]
+) -> CaseMember:
     row: CaseMember = {"id": party.code}
     if party.name:
         row["name"] = party.name
@@ -207,13 +216,10 @@ def _member(default: Default, party: Party, codes: Mapping[int, str], groups: se
     return row
 
 
-def _margins(party: Party, groups: set[str]) -> dict[str, str]:
-    """A case matches groups exactly, but the register's "energy" is a lot's "Energy"."""
-    folded = {group.casefold(): amount for group, amount in party.margins.items()} if party.firm_id else {}
-    return {
-        **{group: folded[group.casefold()] for group in groups if group.casefold() in folded},
-        **party.margins,
-    }
+def _margins(party: Party, groups: Mapping[str, str]) -> dict[str, str]:
+    """Each group once, spelled as the lots spell it, so that the margins add up to the member's total."""
+    exact = {group: amount for group, amount in party.margins.items() if group in groups.values()}
+    return {groups.get(group.casefold(), group): amount for group, amount in party.margins.items()} | exact
 
 
 def _customer(party: Party, codes: Mapping[int, str]) -> CaseCustomer:

@@ -46,7 +46,10 @@ document.addEventListener("click", (event) => {
 document.addEventListener("input", ({ target }) => {
   target.closest("#bids")?.setAttribute("data-unsent", "");
   if (!target.closest(".bid")) return;
-  if (/^(size|direction|cash|all_or_nothing)-/.test(target.name)) {
+  // A bid states its cash or its price, so typing one empties the other.
+  const other = { cash: "price", price: "cash" }[target.name.split("-")[0]];
+  if (other && target.value) target.closest(".bid").querySelector(`[name^=${other}-]`).value = "";
+  if (/^(size|direction|cash|price|all_or_nothing)-/.test(target.name)) {
     target.closest(".bid").querySelector(".bid-price strong")?.classList.add("outdated");
     target.closest(".bid-lot").dispatchEvent(new Event("amounts"));
   }

@@ -52,6 +52,7 @@ def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -
             "admitted": ctx.is_admitted,
             "accounts": allowed_accounts(party) if party else [],
             "all_or_nothing": auction.rulebook.all_or_nothing,
+            "options": auction.options,
             "circular": auction.circular if ctx.is_admitted else "",
             "lots": _lots(ctx, with_positions=positions.lower() != "false") if ctx.is_admitted else [],
         }

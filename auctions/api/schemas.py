@@ -97,6 +97,7 @@ class Auction(Summary):
     admitted: bool
     accounts: list[str]
     all_or_nothing: bool
+    options: list[str]
     circular: str
     lots: list[Lot]
 
@@ -125,6 +126,7 @@ class InForce(TypedDict):
     bids: list[Bid]
     receipt: Receipt | None
     lapsed_lots: list[str]
+    warnings: NotRequired[list[FaultAt]]
 
 
 def response_schemas(shape: object, *refusals: int) -> dict[int, Any]:

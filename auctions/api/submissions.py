@@ -8,6 +8,7 @@ from auctions import preconditions
 from auctions.api import schemas
 from auctions.api.auth import ApiRequest, get_own_party, json_response
 from auctions.bidding.actions import submissions
+from auctions.bidding.queries import account_warnings
 from auctions.bidding.receipts import full_receipt
 from auctions.book import is_stale
 from auctions.models import Party
@@ -21,6 +22,7 @@ from dmsite.errors import Conflict, FieldError, Refused, raise_if_errors, requir
 router = Router(tags=["Bids"])
 _PATH = "auctions/{auction_id}/submission"
 _TOO_LARGE = f"The body is over {limits.BODY_BYTES // 2**20} MB, which is the most that is read."
+_WARNINGS_IN_HEADER = 5
 _HEADERS = {
     "Idempotency-Key": "Up to 200 characters. The same key with the same bids gets the same receipt.",
     "If-Match": f"The id of the receipt that this replaces, or `{submissions.NO_SUBMISSION}`. Any other gets 409.",
@@ -57,7 +59,9 @@ def get_submission(request: ApiRequest, auction_id: str) -> HttpResponse:
         )
     receipt = full_receipt(submission, party.auction)
     lapsed = [lot.code for lot in party.auction.lots.all() if is_stale(submission, lot)]
-    content = {"bids": receipt["bids"], "receipt": receipt, "lapsed_lots": lapsed}
+    content: dict[str, object] = {"bids": receipt["bids"], "receipt": receipt, "lapsed_lots": lapsed}
+    if warnings := account_warnings(party, receipt["bids"]):
+        content["warnings"] = [{"field": each.field, "message": each.message} for each in warnings]
     return json_response(content, headers=_etag(receipt["id"]))
 
 
@@ -68,7 +72,10 @@ def get_submission(request: ApiRequest, auction_id: str) -> HttpResponse:
     openapi_extra=_REQUEST,
 )
 def put_submission(request: ApiRequest, auction_id: str) -> HttpResponse:
-    """Put these bids in place of all the firm's earlier ones. An empty list withdraws them."""
+    """Put these bids in place of all the firm's earlier ones. An empty list withdraws them.
+
+    A `Warning` header points out accepted bids whose account and customer disagree. GET lists them all.
+    """
     party = get_own_party(request, auction_id)
     require_trader(request.auth, party)
     key = request.headers.get("Idempotency-Key", "").strip()
@@ -84,7 +91,15 @@ def put_submission(request: ApiRequest, auction_id: str) -> HttpResponse:
         )
     except Refused as refusal:
         raise _prefer_closed_error(party, refusal) from None
-    return json_response(full_receipt(stored, party.auction), headers=_etag(str(stored.id)))
+    receipt = full_receipt(stored, party.auction)
+    warning = _warning_header(account_warnings(party, receipt["bids"]))
+    return json_response(receipt, headers=_etag(str(stored.id)) | warning)
+
+
+def _warning_header(warnings: list[FieldError]) -> dict[str, str]:
+    """Not in the body, which is the receipt: one more field there would fail the check of its signature."""
+    shown = [f'299 - "{each.field}: {each.message}"' for each in warnings[:_WARNINGS_IN_HEADER]]
+    return {"Warning": ", ".join(shown)} if shown else {}
 
 
 def _prefer_closed_error(party: Party, refusal: Refused) -> Refused:

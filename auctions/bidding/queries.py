@@ -13,6 +13,7 @@ from auctions.book import BidBook, is_stale
 from auctions.case import bidding_terms
 from auctions.models import Lot, LotTerm, Party
 from auctions.rules import bid_warnings, cash_of, check_submission, preview_bids, price_of
+from auctions.rules.bid_accounts import NAMES_A_CUSTOMER, booked_account, missing_name_error
 from auctions.rules.bid_preview import BidPreview
 from auctions.rules.case_format import BidAccount, BidData, BiddingTerms
 from dmsite import money
@@ -38,6 +39,10 @@ class OwnLot:
         if self.lot.withdrawn_at:
             return "This lot has been withdrawn."
         return "Your firm is barred from this lot." if self.term.barred else ""
+
+    @property
+    def miss_counts(self) -> bool:
+        return self.lot.auction.rulebook.miss_counts(juniorization=self.lot.juniorization)
 
     @property
     def min_size(self) -> Decimal | None:
@@ -75,6 +80,10 @@ class BidLine:
         return format_own_payment(cash_of(self.bid), self.currency)
 
     @property
+    def states_price(self) -> bool:
+        return "price" in self.bid
+
+    @property
     def whole_payment(self) -> str:
         return format_own_payment(self.price, self.currency)
 
@@ -88,7 +97,7 @@ class BidLine:
     @property
     def booking(self) -> str:
         details = [f"{label}: {self.bid[name]}" for name, label in BOOKING_FIELDS.items() if name in self.bid]
-        return " · ".join([f"{labels.ACCOUNT_LABELS[self.bid['account']]} account", *details])
+        return " · ".join([f"{labels.ACCOUNT_LABELS[booked_account(self.bid)]} account", *details])
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,7 +128,7 @@ class LotBids:
     @property
     def makes_non_bidder(self) -> bool:
         """Whether they fall short on a lot where that makes the firm a non-bidder."""
-        return not (self.preview["meets"] or self.preview["always_senior"] or self.own.term.waiver)
+        return self.own.miss_counts and not (self.preview["meets"] or self.own.term.waiver)
 
 
 def format_own_payment(amount: money.Exact | str, currency: str) -> str:
@@ -184,6 +193,17 @@ def allowed_accounts(party: Party) -> list[BidAccount]:
     """The accounts that it may bid for, the usual one first [ICC 3.5; ICEU 2.3]."""
     own: list[BidAccount] = ["house", "customer"] if party.is_member else ["customer"]
     return [*own, "sponsored"] if party.auction.rulebook.sponsored_principals else own
+
+
+def account_warnings(party: Party, bids: Iterable[BidData]) -> list[FieldError]:
+    """What the API accepts although the portal would correct or refuse it, each at `bids[N].field`."""
+    warnings = []
+    for place, bid in enumerate(bids):
+        if booked_account(bid) != bid["account"]:
+            warnings.append(FieldError(NAMES_A_CUSTOMER, f"bids[{place}].account"))
+        elif party.is_member and (message := missing_name_error(bid)):
+            warnings.append(FieldError(message, f"bids[{place}].customer"))
+    return warnings
 
 
 def validate_bids(party: Party, sent: object, book: BidBook | None = None) -> list[BidData]:

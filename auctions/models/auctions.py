@@ -59,7 +59,8 @@ class Auction(models.Model):
 
     @property
     def rulebook(self) -> Rulebook:
-        return self.default.rulebook
+        """The default's rulebook, with this auction's options."""
+        return self.default.rulebook.with_options(self.options)
 
     @property
     def cipher(self) -> keys.Cipher:

@@ -159,6 +159,12 @@ def _specifications(version: Specification) -> Iterator[pdf.Block]:
         yield pdf.heading("What changed in this version")
         yield pdf.bullets(version.changes)
         yield pdf.paragraph(f"Reason: {version.reason}")
+    if options := content.get("options"):
+        yield pdf.heading("How the terms are read")
+        yield pdf.bullets(
+            f"{each['title']}: {'yes' if each['chosen'] else 'no'} (paragraph {each['paragraph']}). {each['text']}"
+            for each in options
+        )
     for lot in content["lots"]:
         yield pdf.heading(f"Lot {lot['id']}{' (withdrawn)' if lot['withdrawn'] else ''}")
         if lot["withdrawn"]:

@@ -23,6 +23,7 @@ from auctions.models import (
 )
 from auctions.notices.kinds import Message, NoticeKind
 from auctions.rules import CommitteeTopic
+from auctions.rules.options import Option
 from dmsite import money
 from dmsite.db import clock
 from members.models import Firm, User
@@ -354,7 +355,8 @@ def _lot_list(lots: Iterable[Lot]) -> str:
 
 
 def _shortfall_consequences(party: Party, lots: Sequence[Lot]) -> str:
-    exempt = [lot for lot in lots if not lot.juniorization]
+    rulebook = party.auction.rulebook
+    exempt = [lot for lot in lots if not rulebook.miss_counts(juniorization=lot.juniorization)]
     sentences = [
         len(exempt) < len(lots) and non_bidder_warning(party),
         exempt and f"Juniorization is off for {_lot_list(exempt)}, so falling short there does not count.",
@@ -363,6 +365,11 @@ def _shortfall_consequences(party: Party, lots: Sequence[Lot]) -> str:
 
 
 def non_bidder_warning(party: Party) -> str:
+    if Option.MISS_COSTS_ITS_GROUP in party.auction.options:
+        return (
+            "A firm that falls short on a lot is a non-bidder, even if it wins another: the part of its guaranty fund "
+            "contribution and assessment that matches its margin in that liquidity group is used before any bidder's."
+        )
     at_stake = "guaranty fund contribution is" if party.is_member else "deposit is"
     later = ", and its assessment is the first to be called" if party.is_member else ""
     return (

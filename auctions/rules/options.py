@@ -26,6 +26,9 @@ class OptionText:
     otherwise: str
     """What applies without it."""
 
+    def rule(self, *, chosen: bool) -> str:
+        return self.chosen if chosen else self.otherwise
+
 
 OPTION_TEXTS = {
     Option.THRESHOLDS_FROM_PRICE_PAID: OptionText(

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from auctions.setup.views import declarations, defaults, lifecycle, lot_contracts, lots, overview
+from auctions.setup.views import declarations, defaults, lifecycle, lot_contracts, lots, options, overview
 
 _declaration = [
     path("", declarations.review, name="declaration"),
@@ -18,6 +18,7 @@ _auction = [
     path("status/", overview.header_status, name="status"),
     path("monitor/", overview.monitor, name="monitor"),
     path("times/", lifecycle.set_times, name="times"),
+    path("options/", options.choose_options, name="choose_options"),
     path("announce/", lifecycle.announce, name="announce"),
     path("postpone/", lifecycle.postpone, name="postpone"),
     path("abandon/", lifecycle.abandon, name="abandon"),

@@ -1,5 +1,6 @@
 from decimal import Decimal
 
+import django.db.models.deletion
 from django.db import migrations, models
 
 import dmsite.db.fields
@@ -31,5 +32,22 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["currency"],
             },
+        ),
+        migrations.AddField(
+            model_name="accesschange",
+            name="lent_by",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.firm"
+            ),
+        ),
+        migrations.AddField(
+            model_name="user",
+            name="lent_by",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="lent_people",
+                to="members.firm",
+            ),
         ),
     ]

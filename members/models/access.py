@@ -20,6 +20,7 @@ class AccessChange(models.Model):
     name = models.CharField(max_length=200)
     role = models.CharField(max_length=10, choices=Role)
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
+    lent_by = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="+")
     # Nobody, if it came from the server's command line or from a forgotten password.
     asked_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     asked_at = models.DateTimeField()
@@ -36,6 +37,7 @@ class AccessChange(models.Model):
 
     def __str__(self) -> str:
         role = self.get_role_display().lower() + (f" of {self.firm}" if self.firm else "")
+        role += f", lent by {self.lent_by}" if self.lent_by else ""
         return f"{self.get_kind_display()} for {self.name} <{self.email}>, as {role}"
 
 

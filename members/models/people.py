@@ -23,6 +23,8 @@ class User(AbstractBaseUser):
     name = models.CharField(max_length=200)
     role = models.CharField(max_length=10, choices=Role)
     firm = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="people")
+    # The firm that lent a committee member. If it defaults, they lose access with its own people.
+    lent_by = models.ForeignKey(Firm, models.PROTECT, null=True, related_name="lent_people")
     is_active = models.BooleanField(default=True)
     # Kept when a manager takes another role: see `queries.second_manager_needed`.
     was_manager = models.BooleanField(default=False)

@@ -32,6 +32,17 @@ class InviteForm(Form):
         empty_label="None: the clearing house",
         help_text="A trader or viewer needs one.",
     )
+    lent_by = forms.ModelChoiceField(
+        Firm.objects.filter(defaulted_at=None),
+        label="Lent by",
+        required=False,
+        empty_label="No firm",
+        help_text="For a committee member who works for a firm. They lose access if it defaults.",
+    )
+
+
+class LenderForm(Form):
+    lent_by = forms.ModelChoiceField(Firm.objects.filter(defaulted_at=None), label="Lent by")
 
 
 class RoleForm(Form):

@@ -31,7 +31,7 @@ def second_manager_needed() -> bool:
 
 def open_access_changes() -> QuerySet[AccessChange]:
     changes = AccessChange.objects.filter(closed_at=None, expires_at__gt=clock.now())
-    return changes.select_related("firm", "person", "asked_by")
+    return changes.select_related("firm", "lent_by", "person", "asked_by")
 
 
 def awaiting_approval(user: User) -> QuerySet[AccessChange]:

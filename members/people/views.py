@@ -16,7 +16,7 @@ from members.models import REGISTER_READERS, AccessChange, Role
 from members.pages import action_page_with_response
 from members.people import queries
 from members.people.actions import access as actions
-from members.people.forms import InviteForm, ResetForm, RoleForm
+from members.people.forms import InviteForm, LenderForm, ResetForm, RoleForm
 from members.permissions import AuthenticatedRequest, reauthentication_required, role_required
 
 _NEWS_PER_PAGE = 20
@@ -24,7 +24,7 @@ _NEWS_PER_PAGE = 20
 
 @role_required(*REGISTER_READERS)
 def people_list(request: AuthenticatedRequest) -> HttpResponse:
-    everyone = queries.with_second_factor(queries.real_users()).select_related("firm")
+    everyone = queries.with_second_factor(queries.real_users()).select_related("firm", "lent_by")
     words = ["name", "email", "role", "firm__name"]
     context = {
         "rows": paginate(request, everyone.order_by("-is_active", "name", "pk"), search=words, sorts=words),
@@ -59,6 +59,21 @@ def change_role(request: AuthenticatedRequest, pk: int) -> HttpResponse:
         title=f"Change the role of {person.name}",
         intro="To move someone to another firm or to the clearing house, remove them and invite them again.",
         submit="Change the role",
+    )
+
+
+@role_required(Role.MANAGER)
+def record_lender(request: AuthenticatedRequest, pk: int) -> HttpResponse:
+    person = get_object_or_404(queries.active_users(), pk=pk)
+    return action_page(
+        request,
+        LenderForm(post_data(request)),
+        partial(actions.record_lender, person, by=request.user),
+        title=f"Record which firm lent {person.name}",
+        intro="They lose access if that firm defaults. To change it later, remove them and invite them again.",
+        submit="Record it",
+        done="It is recorded.",
+        back=reverse("people"),
     )
 
 

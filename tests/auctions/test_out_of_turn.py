@@ -26,6 +26,7 @@ from auctions.notices.actions import send_message
 from auctions.parties.actions import customers, margin_calls, terms
 from auctions.portfolio.actions import lookalikes, lot_builder
 from auctions.setup.actions import lifecycle, lots, withdrawals
+from auctions.setup.actions.options import choose_options
 from dmsite.db import clock
 from dmsite.errors import Conflict
 from tests.auctions import console_client
@@ -87,6 +88,7 @@ ACTIONS = {
     "add_lot": ({DRAFT}, ANY, manage(lots.add_lot, auction)),
     "remove_lot": ({DRAFT}, ANY, manage(lots.remove_lot, lot)),
     "announce": ({DRAFT}, ANY, manage(lifecycle.announce, auction)),
+    "choose_options": (BEFORE_OPENING, ANY, manage(choose_options, auction, options=[])),
     "times": (BEFORE_OPENING, ANY, manage(lots.set_times, auction, opens_at=WHEN, closes_at=WHEN)),
     "change_lot": (BEFORE_OPENING, ANY, manage(lots.change_lot, lot, name="New")),
     "add_contracts": (
@@ -199,6 +201,7 @@ ACTIONS = {
 PAGES = {
     **dict.fromkeys(["add_lot", "announce", "times", "postpone", "abandon", "send_message"], ()),
     **dict.fromkeys(["ask_committee", "invite_customer", "reopen", "go_ahead", "answer_hold"], ()),
+    "choose_options": (),
     **dict.fromkeys(["change_lot", "withdraw_lot", "delay_trade_date"], (lot,)),
     **dict.fromkeys(["add_contracts", "withdraw_contracts"], (lot,)),
     **dict.fromkeys(["call_margin", "find_breach", "invalidate_unseen", "enter_for_firm"], (firm,)),

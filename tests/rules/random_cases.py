@@ -10,6 +10,15 @@ RULEBOOKS = ("icc-2019", "icc-2023", "icsg", "iceu-original", "iceu-2020")
 PARTY_IDS = ("<A>", "<b>", "<10>", "<9>", "<É>", "z<z>", "<C>")
 """They sort on both sides of `house`, and none is part of an ordinary sentence."""
 SIZES = ("1", "5", "12.5", "20", "25", "30", "33.3333", "50", "0.0001", "7")
+_THRESHOLDS = ("thresholds_from_price_paid", "thresholds_without_all_or_nothing")
+_SEQUENCE = ("transfer_passes_breach_only", "no_ranking")
+OPTIONS = {
+    "icc-2019": _THRESHOLDS,
+    "icc-2023": (*_THRESHOLDS, "any_miss_counts"),
+    "icsg": (*_SEQUENCE, "rank_lot_by_lot"),
+    "iceu-original": (*_SEQUENCE, "rank_lot_by_lot", "customer_win_counts"),
+    "iceu-2020": (*_SEQUENCE, "customer_win_counts", "customer_bids_count", "miss_costs_its_group"),
+}
 
 
 class CaseRandom(random.Random):
@@ -34,6 +43,16 @@ def random_case(seed):
         required, members = Reference(case).required, [member["id"] for member in case["members"]]
         if all(sum(sizes[member] for member in members) <= 150 for sizes in required.values()):
             return case
+
+
+@cache
+def random_case_with_options(seed):
+    """A random case with a mixture of options. `no_ranking` is rare, as it hides most of the others."""
+    dice, case = CaseRandom(f"options {seed}"), random_case(seed)
+    offered = OPTIONS[case["rulebook"]]
+    return case | {
+        "options": [name for name in offered if dice.random() < (0.15 if name == "no_ranking" else 0.6)]
+    }
 
 
 def _case(dice, rulebook):

@@ -50,7 +50,7 @@ class Reference:
         self.customers = {row["id"]: row for row in case.get("direct_customers", [])}
         self.parties = [*self.members, *self.customers]
         self.lots = [lot for lot in case["lots"] if lot.get("decision") != "withdraw"]
-        self.void = {}
+        self.void, self.options = {}, case.get("options", [])
         self.required = {lot["id"]: self.requirements(lot) for lot in self.lots}
         self.valid = {lot["id"]: self.valid_bids(lot) for lot in self.lots}
         self.cleared = {lot["id"]: self.clear(lot) for lot in self.lots}
@@ -71,6 +71,9 @@ class Reference:
 
     def place(self, party):
         return self.members.get(party, {}).get("transfers_to", party)
+
+    def ranked_as(self, member):
+        return member if "transfer_passes_breach_only" in self.options else self.place(member)
 
     def requirements(self, lot):
         weights = {m: self.required_fund(m) if self.icc else Fraction(1) for m in self.members}
@@ -121,24 +124,31 @@ class Reference:
             won = {bid["id"]: size([bid]) for bid in above}
             won.update({bid["id"]: (fill - size(above)) * size([bid]) / size(tied) for bid in tied})
         places = PLACES[lot.get("currency", self.case["currency"])]
+        if fill < 100 and "thresholds_without_all_or_nothing" in self.options:
+            book = standard(book)
         full = price_for(book, 100)
-        full = min(map(price, book)) if full is None else full
+        if full is None:
+            full = at if "thresholds_from_price_paid" in self.options else min(map(price, book))
         payment = round(at * fill / 100, places)
         return {"price": at, "fill": fill, "won": won, "payment": payment, "places": places, "full": full}
 
     def bids_of(self, party, lot, with_customers=False):
         bidders = [party]
-        if self.book == "icsg" or with_customers:
+        if self.book == "icsg" or "customer_bids_count" in self.options or with_customers:
             bidders += [name for name, row in self.customers.items() if row["member"] == party]
         return [bid for bid in self.valid[lot["id"]] if bid["bidder"] in bidders]
 
-    def invalid(self, party):
-        return self.members.get(party, {}).get("in_breach") or any(
-            size(standard(self.bids_of(party, lot))) < self.required[lot["id"]][party]
-            and not wholes(self.bids_of(party, lot))
+    def missed(self, party):
+        return [
+            lot
             for lot in self.lots
-            if lot.get("juniorization", True)
-        )
+            if (lot.get("juniorization", True) or "any_miss_counts" in self.options)
+            and size(standard(self.bids_of(party, lot))) < self.required[lot["id"]][party]
+            and not wholes(self.bids_of(party, lot))
+        ]
+
+    def invalid(self, party):
+        return self.members.get(party, {}).get("in_breach") or self.missed(party)
 
     def bid_price(self, party, lot):
         bids = sorted(standard(self.bids_of(party, lot)), key=price, reverse=True)
@@ -188,7 +198,13 @@ class Reference:
         return steps
 
     def rank(self, member):
-        member = self.place(member)
+        member = self.ranked_as(member)
+        if "no_ranking" in self.options:
+            return None
+        if "rank_lot_by_lot" in self.options:
+            if not any(self.bids_of(member, lot) for lot in self.lots):
+                return None
+            return sum(get(lot, "fx", 1) * self.average(member, lot) for lot in self.sold)
         if self.book != "iceu-2020":
             bids = [(bid, get(lot, "fx", 1)) for lot in self.lots for bid in self.bids_of(member, lot)]
             whole = size(bid for bid, _ in bids)
@@ -198,32 +214,56 @@ class Reference:
         rank = 0
         for lot in self.sold:
             required, cleared = self.required[lot["id"]][member], self.cleared[lot["id"]]["price"]
-            rank += (
-                self.weight(lot) * get(lot, "fx", 1) * (self.bid_price(member, lot) if required else cleared)
-            )
+            own = self.bid_price(member, lot) if required else cleared
+            own = min(map(price, self.valid[lot["id"]])) if own is None else own
+            rank += self.weight(lot) * get(lot, "fx", 1) * own
         return rank
+
+    def average(self, member, lot):
+        if bids := self.bids_of(member, lot):
+            return sum(price(bid) * size([bid]) for bid in bids) / size(bids)
+        return self.cleared[lot["id"]]["price"]
+
+    def part_first(self, member):
+        """How much of a member's contribution is in the non-bidders' step."""
+        if member not in self.non_bidders:
+            return 0
+        both, margin = (member, self.place(member)), self.members[member].get("margin", {})
+        if "miss_costs_its_group" not in self.options or any(self.members[m].get("in_breach") for m in both):
+            return 1
+        groups = {lot["group"] for m in both for lot in self.missed(m)}
+        missed, whole = (sum(get(margin, group) for group in some) for some in (groups, margin))
+        return missed / whole if missed and whole else 1
+
+    def share(self, member, amount, first):
+        part = round(Fraction(self.part_first(member) * amount), self.places)
+        return part if first else amount - part
 
     def won(self, party, lot, with_customers=False):
         won = self.cleared[lot["id"]]["won"] if lot in self.sold else {}
         return sum(won.get(bid["id"], 0) for bid in self.bids_of(party, lot, with_customers))
 
     def sequence(self, house):
-        ranks = {m: self.rank(m) for m in self.members if m not in self.non_bidders}
-        winners = {m for m in ranks if any(self.won(self.place(m), lot) for lot in self.lots)}
+        ranks = {m: self.rank(m) for m in self.members if self.part_first(m) < 1}
+        wider = "customer_win_counts" in self.options
+        winners = {m for m in ranks if any(self.won(self.ranked_as(m), lot, wider) for lot in self.lots)}
         lined_up = {m for m in ranks if ranks[m] is not None and (self.book != "icsg" or m not in winners)}
         groups = [{m for m in lined_up if ranks[m] == r} for r in sorted({ranks[m] for m in lined_up})]
         if self.book == "icsg" or not groups:
             groups.append(set())
         groups[-1] |= set(ranks) - lined_up
         groups.insert(0, set(self.non_bidders) & set(self.members))
-        funds = [{(m, "fund"): self.fund(m) for m in group} for group in groups]
+        funds, assessments = (
+            [{(m, name): self.share(m, amount(m), not at) for m in group} for at, group in enumerate(groups)]
+            for name, amount in (("fund", self.fund), ("assessment", self.assessment))
+        )
         if self.book == "icsg":
             funds[-1].update(house)
         else:
             funds.insert(
-                min([at for at, group in enumerate(groups) if group & winners] or [len(groups)]), house
+                min([at for at, group in enumerate(groups) if at and group & winners] or [len(groups)]), house
             )
-        return funds + [{(m, "assessment"): self.assessment(m) for m in group} for group in groups]
+        return funds + assessments
 
     def second_requirements(self, lot):
         first, unsold = self.required[lot["id"]], 100 - (get(lot, "fill", 100) if lot in self.sold else 0)
@@ -259,7 +299,9 @@ class Reference:
         )
         loss = get(self.case, "other_losses") - paid
         names = ("defaulter_margin", "defaulter_fund", "house_initial", "house_insurance", "house_fund")
-        *steps, house = [{tuple(name.split("_")): get(self.case["resources"], name)} for name in names]
+        *steps, house = [
+            {tuple(name.split("_")): get(self.case.get("resources", {}), name)} for name in names
+        ]
         left, charges = max(loss, 0), {}
         for step in steps + (self.tranches(house) if self.icc else self.sequence(house)):
             used = min(left, sum(step.values()))

@@ -62,7 +62,7 @@ def create_draft(case: CaseData, default: Default, *, by: User) -> tuple[Auction
     )
     if losses := decimal_field(case, "other_losses"):
         add_cost(default, by=by, description="Other losses", amount=losses)
-    auction = draft_auction(default, by=by)
+    auction = draft_auction(default, by=by, options=case.get("options") or ())
     parties = _add_parties(case, auction)
     _add_lots(case, auction, parties)
     return auction, parties

@@ -29,7 +29,11 @@ def allocation_reference(release: ReleaseData, award: Award) -> str:
 
 
 def trade_date(release: ReleaseData, lot: Lot) -> date:
-    return lot.trade_date or timezone.localdate(release.auction.ended_at)
+    auction = release.auction
+    # An earlier release of the product accepted a date before the close.
+    if lot.trade_date and lot.trade_date >= timezone.localdate(auction.window[1]):
+        return lot.trade_date
+    return timezone.localdate(auction.ended_at)
 
 
 def clearing_price(release: ReleaseData, lot: Lot) -> Decimal:

@@ -42,6 +42,7 @@ _PUBLIC_EVENTS = {
     "bidding.reopened": "Bidding was reopened for everyone, as {proposed_by} proposed.",
     "close.confirmed": "The clearing house went ahead after the held close, as {proposed_by} proposed.",
     "auction.timed": "Bidding was moved to run from {opens_at} to {closes_at}.",
+    "options.chosen": "The options for reading the terms were changed.",
     "lot.changed": "The specifications of lot {lot} were changed.",
     "lot.withdrawn": "Lot {lot} was withdrawn.",
     "contracts.withdrawn": "Contracts were withdrawn from lot {lot}.",

@@ -16,6 +16,7 @@ from waterfall.ledger.effects import LedgerEffect, effect_of_result
 from waterfall.ledger.queries import payer_names
 from waterfall.models import Award, Result
 from waterfall.rules import INTERPRETATIONS, charge_differences
+from waterfall.rules.option_effects import OptionEffect, option_effects
 from waterfall.rules.result_format import OwnPart, ResultData
 from waterfall.rules.summaries import ChargeDifference
 
@@ -53,6 +54,10 @@ class ReleaseData:
     @cached_property
     def _payer_names(self) -> dict[str, str]:
         return payer_names(self.auction.default)
+
+    @cached_property
+    def option_effects(self) -> list[OptionEffect]:
+        return option_effects(self.statement.case)
 
     @cached_property
     def parties(self) -> dict[str, Party]:
@@ -103,9 +108,13 @@ class ReleaseData:
         return self.auction.default.costs.filter(charged_in=self.auction, at__lte=self.row.released_at)
 
     def interpretations(self, view: ResultData | OwnPart) -> list[str]:
-        """The texts of the interpretations applied in a result, or in a firm's part of it."""
+        """The texts of the options and interpretations applied in a result, or in a firm's part of it."""
         late = [INTERPRETATIONS["late_costs"]] if self.row.version > 1 else []
-        return [*(each["text"] for each in view["readings"]), *late]
+        chosen = (
+            f"Chosen by the clearing house (paragraph {each['paragraph']}): {each['text']}"
+            for each in view.get("options", ())
+        )
+        return [*chosen, *(each["text"] for each in view["readings"]), *late]
 
     def with_drill_column(self, table: Table) -> Table:
         """In a drill, add a column that marks every row, so that copied rows are still marked."""

@@ -8,6 +8,7 @@ from auctions.labels import ACCOUNT_LABELS
 from dmsite import money
 from dmsite.sheets.writing import CellValue, Table
 from waterfall.reports.release_data import ReleaseData
+from waterfall.results.queries.options import VisibleEffect
 from waterfall.results.queries.payers import decimal_or_none, payers_of
 from waterfall.results.queries.returns import RESOURCE_LABELS, adjustments, return_rows
 from waterfall.results.queries.visibility import VisibleResult
@@ -163,6 +164,33 @@ def differences_table(release: ReleaseData, outcome: VisibleResult) -> Table:
 
 def _pooled(result: ResultData) -> ResultData:
     return result | {"charges": {who: {"all": amount} for who, amount in loss_by_payer_group(result).items()}}
+
+
+def option_table(effect: VisibleEffect, currency: str) -> Table:
+    rows: list[list[CellValue]] = [
+        [name, change.charged, change.otherwise, change.more] for name, change in effect.largest_changes
+    ]
+    return Table(effect.title, ["Payer", *_option_amounts(currency)], rows)
+
+
+def options_table(effects: Iterable[VisibleEffect], currency: str) -> Table:
+    rows: list[list[CellValue]] = [
+        [
+            effect.title,
+            "Yes" if effect.is_chosen else "No",
+            name,
+            change.charged,
+            change.otherwise,
+            change.more,
+        ]
+        for effect in effects
+        for name, change in effect.changes
+    ]
+    return Table("Options", ["Option", "Chosen", "Payer", *_option_amounts(currency)], rows)
+
+
+def _option_amounts(currency: str) -> list[str]:
+    return [f"{name} ({currency})" for name in ("Charged", "Under the other choice", "Difference")]
 
 
 def book_table(outcome: VisibleResult, codes: Iterable[str]) -> Table:

@@ -12,6 +12,7 @@ from dmsite.sheets.writing import Table
 from waterfall.reports import history, summary, tables
 from waterfall.reports.release_data import ReleaseData
 from waterfall.results import charts
+from waterfall.results.queries.options import visible_effects
 from waterfall.results.queries.payers import payers_of
 from waterfall.results.queries.visibility import VisibleResult
 from waterfall.rules import loss_by_payer_group
@@ -31,7 +32,7 @@ _Blocks = Iterator[pdf.Block]
 
 
 def report_pdf(release: ReleaseData, outcome: VisibleResult) -> bytes:
-    sections = (_summary_page, _differences, _lots, _order, _members, _decisions, _record)
+    sections = (_summary_page, _differences, _lots, _order, _members, _options, _decisions, _record)
     readers = (
         "The clearing house's managers and auditor, and the committee once all is sold"
         if outcome.shows_bidders
@@ -179,6 +180,23 @@ def _members(release: ReleaseData, outcome: VisibleResult) -> _Blocks:
     assessed = any(payer.assessment for payer in payers)
     without = ["Id", table.headings[5]] if assessed else ["Id", *table.headings[6:8]]
     yield pdf.data_table(table, without=without, total=total)
+
+
+def _options(release: ReleaseData, outcome: VisibleResult) -> _Blocks:
+    yield pdf.heading("Options that mattered")
+    if not (effects := visible_effects(release.option_effects, outcome)):
+        yield pdf.paragraph("No charge would change if any one option had been chosen the other way.")
+    for effect in effects:
+        yield pdf.heading(f"{effect.title}: {'chosen' if effect.is_chosen else 'not chosen'}", 2)
+        yield pdf.small_print(f"The other choice (paragraph {effect.paragraph}): {effect.other_choice}")
+        if effect.changes:
+            yield pdf.data_table(tables.option_table(effect, outcome.result["currency"]))
+        else:
+            yield pdf.paragraph("Charges would move between members. Together they would pay the same.")
+        if effect.is_long:
+            yield pdf.small_print(
+                f"These are the largest of {len(effect.changes):,} differences. {_IN_WORKBOOK}"
+            )
 
 
 def _decisions(release: ReleaseData, outcome: VisibleResult) -> _Blocks:

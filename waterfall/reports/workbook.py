@@ -5,6 +5,7 @@ from django.conf import settings
 from dmsite.sheets.writing import CellValue, Table, to_xlsx
 from waterfall.reports import exports, history, summary, tables
 from waterfall.reports.release_data import ReleaseData
+from waterfall.results.queries.options import visible_effects
 from waterfall.results.queries.visibility import VisibleResult
 
 
@@ -27,7 +28,11 @@ def report_workbook(release: ReleaseData, outcome: VisibleResult) -> bytes:
             exports.allocations_table(release),
             tables.standings_table(outcome),
         ]
+    options = tables.options_table(
+        visible_effects(release.option_effects, outcome), outcome.result["currency"]
+    )
     sheets += [
+        *([options] if options.rows else []),
         history.decisions_table(release, outcome),
         history.consultations_table(release, outcome),
         history.manual_entries_table(release, outcome),

@@ -6,6 +6,7 @@ from typing import Final
 
 from auctions.models import Auction, AuctionState, Lot
 from auctions.rules.allocation import allocate_compactly, pooled_shares
+from auctions.rules.bid_accounts import booked_account
 from auctions.rules.case_format import CaseBid
 from auctions.rules.field_reader import printable
 from auctions.rules.wording import ALLOCATION_PLACES
@@ -123,8 +124,11 @@ def _check_lot_awards(
     for award in awards:
         first, bidder = award.bid_ids[0], award.bidder
         check(
-            {(bids[each]["bidder"], bids[each]["account"]) for each in award.bid_ids}
-            == {(bidder.code, award.account)}
+            {bids[each]["bidder"] for each in award.bid_ids} == {bidder.code}
+            # An earlier release of the product booked a bid that named a customer as it was marked.
+            and all(
+                award.account in (bids[each]["account"], booked_account(bids[each])) for each in award.bid_ids
+            )
             and award.booked_to_id == (bidder.member_id or bidder.pk),
             f"{name} give the contracts of bid {printable(first)} to another account.",
         )

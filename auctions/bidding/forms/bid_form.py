@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import cast
+from typing import Literal, cast
 
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
@@ -21,15 +21,18 @@ from auctions.bidding.queries import (
 )
 from auctions.bids import BOOKING_FIELDS, error_location, validate_bid_fields
 from auctions.models import Party
-from auctions.rules import cash_of
+from auctions.rules import cash_of, price_of
+from auctions.rules.bid_accounts import booked_account, missing_name_error
 from auctions.rules.case_format import BidAccount, BidData
 from dmsite import money, numbers
 from dmsite.conf import limits
 from dmsite.errors import FieldError, Refused
 from dmsite.web.forms import AmountField, NumberField, SizeField
 
+Figure = Literal["cash", "price"]
 AMOUNT_FIELDS = ("size", "direction", "cash")
-ROW_FIELDS = ("lot", *AMOUNT_FIELDS, "all_or_nothing", "account", *BOOKING_FIELDS, "exact")
+_FIGURE_FIELDS = (*AMOUNT_FIELDS, "price")
+ROW_FIELDS = ("lot", *_FIGURE_FIELDS, "all_or_nothing", "account", *BOOKING_FIELDS, "exact")
 
 _KEY = re.compile("[0-9]{1,9}")
 NEW_KEY = "NEW"
@@ -41,7 +44,7 @@ class BidFormRow:
     key: str
     """What ends the names of its fields."""
     typed: dict[str, str]
-    """`exact` holds the bid that it was filled in from, where the other fields cannot say all of it."""
+    """`exact` holds the bid that it was filled in from, if that has a price or the fields cannot say all of it."""
     errors: dict[str, list[str]] = field(default_factory=dict)
     has_focus: bool = False
 
@@ -56,7 +59,7 @@ class BidFormRow:
     @classmethod
     def of(cls, bid: BidData, currency: str) -> "BidFormRow":
         row = cls("", _form_values(bid, currency))
-        if row.read(currency) != bid:
+        if "price" in bid or row.read(currency) != bid:
             row.typed["exact"] = json.dumps(bid)
         row.errors.clear()
         return row
@@ -68,12 +71,12 @@ class BidFormRow:
     @property
     def is_blank(self) -> bool:
         return not any(
-            self.typed[name].strip() for name in (*AMOUNT_FIELDS, "all_or_nothing", *BOOKING_FIELDS)
+            self.typed[name].strip() for name in (*_FIGURE_FIELDS, "all_or_nothing", *BOOKING_FIELDS)
         )
 
     @property
     def shows_details(self) -> bool:
-        return any(self.typed[name] for name in BOOKING_FIELDS)
+        return any(self.typed[name] or name in self.errors for name in BOOKING_FIELDS)
 
     @property
     def details(self) -> list[tuple[str, str, str, list[str]]]:
@@ -96,16 +99,20 @@ class BidFormRow:
         typed, original = self.typed, self._original()
         was = _form_values(original, currency) if original else {}
         bid: BidData
-        if original and all(typed[name] == was[name] for name in AMOUNT_FIELDS):
+        if original and all(typed[name] == was[name] for name in _FIGURE_FIELDS):
             bid = {"lot": self.lot, "size": original["size"]}
             for figure in ("price", "cash"):
                 if figure in original:
                     bid[figure] = original[figure]
         else:
-            size, cash = self._size(), self._cash(currency)
+            if typed["cash"].strip() and typed["price"] == was.get("price"):
+                typed["price"] = ""  # Cash that is typed replaces the price that the row was filled in with.
+            stated: Figure = "price" if typed["price"].strip() else "cash"
+            size, amount = self._size(), self._amount(stated, currency)
             if size is None:
                 return None
-            bid = {"lot": self.lot, "size": money.format_plain(size), "cash": money.format_plain(cash)}
+            bid = {"lot": self.lot, "size": money.format_plain(size)}
+            bid[stated] = money.format_plain(amount)
         if typed["account"]:
             # `checked_bids` refuses an unknown account, with its own message.
             bid["account"] = cast(BidAccount, typed["account"])
@@ -127,16 +134,19 @@ class BidFormRow:
     def _size(self) -> Decimal | None:
         return self._number("size", SizeField(positive=True), "Enter the size, as a percentage of the lot.")
 
-    def _cash(self, currency: str) -> Decimal:
+    def _amount(self, name: Figure, currency: str) -> Decimal:
         reader = AmountField(signed=True)
         reader.currency = currency
-        cash = self._number("cash", reader, "Enter the cash for this size.")
-        if cash is not None and cash < 0:
-            self.refuse("cash", "Cash is always positive. Pay or Receive gives its direction.")
-        if cash != 0 and self.typed["direction"] not in ("pay", "receive"):
+        if name == "price" and self.typed["cash"].strip():
+            self.refuse("price", "Enter the cash or the price, not both.")
+        amount = self._number(name, reader, "Enter the cash for this size, or the price for 100%.")
+        if amount is not None and amount < 0:
+            what = "Cash" if name == "cash" else "A price"
+            self.refuse(name, f"{what} is always positive. Pay or Receive gives its direction.")
+        if amount != 0 and self.typed["direction"] not in ("pay", "receive"):
             self.refuse("direction", "Choose Pay or Receive.")
-        cash = cash or Decimal(0)
-        return money.negated(cash) if self.typed["direction"] == "receive" else cash
+        amount = amount or Decimal(0)
+        return money.negated(amount) if self.typed["direction"] == "receive" else amount
 
     def _number(self, name: str, reader: NumberField, missing: str) -> Decimal | None:
         try:
@@ -148,18 +158,20 @@ class BidFormRow:
 
 
 def _form_values(bid: BidData, currency: str) -> dict[str, str]:
-    cash, places = cash_of(bid), money.MINOR_PLACES[currency]
+    stated, places = "price" if "price" in bid else "cash", money.MINOR_PLACES[currency]
+    amount = price_of(bid) if stated == "price" else cash_of(bid)
     # With three decimals, 250.000 would not read back.
     digits = (
-        money.format_amount(abs(cash), currency)
+        money.format_amount(abs(amount), currency)
         if places < 3
-        else numbers.for_typing(money.rounded(abs(cash), places))
+        else numbers.for_typing(money.rounded(abs(amount), places))
     )
     return {
         "lot": bid["lot"],
         "size": bid["size"],
-        "direction": "receive" if cash < 0 else "pay",
-        "cash": digits,
+        "direction": "receive" if amount < 0 else "pay",
+        "cash": digits if stated == "cash" else "",
+        "price": digits if stated == "price" else "",
         "all_or_nothing": "on" if bid.get("all_or_nothing") else "",
         "account": bid.get("account", ""),
         **{name: " ".join(bid.get(name, "").split()) for name in BOOKING_FIELDS},
@@ -263,6 +275,10 @@ class BidForm:
             usual = allowed_accounts(self.party)[0]
             read = ((row, row.read(self.lots[row.lot].lot.currency)) for row in self.filled)
             self._bids = [(row, bid | {"account": bid.get("account", usual)}) for row, bid in read if bid]
+            for row, bid in self._bids:
+                bid["account"] = row.typed["account"] = booked_account(bid)
+                if self.party.is_member and (message := missing_name_error(bid)):
+                    row.refuse("customer", message)
             try:
                 validate_bids(self.party, [bid for _, bid in self._bids])
             except Refused as refusal:

@@ -1,6 +1,6 @@
 """Drafting an auction and its lots, and correcting them until the opening [2.5, 2.6]."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import count
@@ -23,7 +23,7 @@ from auctions.portfolio.queries.positions import holdings
 from auctions.rules import CommitteeTopic
 from auctions.rules.holdings import contents_digest
 from auctions.setup.actions.specifications import publish_changes
-from auctions.setup.queries.checklist import notice_period_errors, specification_errors
+from auctions.setup.queries.checklist import notice_period_errors, specification_errors, trade_date_errors
 from dmsite.conf import limits
 from dmsite.errors import Conflict, FieldError, raise_if_errors, require
 from dmsite.records import audit
@@ -31,10 +31,15 @@ from members.models import User
 
 
 @transaction.atomic
-def draft_auction(default: Default, *, by: User, follows: Auction | None = None) -> Auction:
+def draft_auction(
+    default: Default, *, by: User, follows: Auction | None = None, options: Iterable[str] | None = None
+) -> Auction:
+    """Unless `options` are given, it has those of the auction that it follows, or the rulebook's starting ones."""
     lock_default_as_manager(default, by=by)
+    if options is None:
+        options = follows.options if follows else default.rulebook.starting_options
     last = default.auctions.aggregate(last=Max("number"))["last"] or 0
-    auction = default.auctions.create(number=last + 1, follows=follows)
+    auction = default.auctions.create(number=last + 1, follows=follows, options=sorted(map(str, options)))
     sync_parties_with_register(auction)
     audit.record("auction.drafted", auction, by=by, default=default.pk, number=auction.number)
     return auction
@@ -70,7 +75,7 @@ def set_times(
             )
     auction.save()
     audit.record("auction.timed", auction, by=by, opens_at=opens_at, closes_at=closes_at, reason=reason)
-    _publish_correction(auction, now, reason)
+    publish_correction(auction, now, reason)
 
 
 def next_lot_code(auction: Auction) -> str:
@@ -105,7 +110,7 @@ def change_lot(lot: Lot, *, by: User, reason: str = "", not_practicable: str = "
         topics += [CommitteeTopic.CHANGED_TERMS] if changed & {"modifications", "juniorization"} else []
         require_consulted(auction, topics, by=by, now=now, not_practicable=not_practicable)
     audit.record("lot.changed", auction, by=by, lot=lot.code, reason=reason, **_audit_details(fields))
-    _publish_correction(auction, now, reason)
+    publish_correction(auction, now, reason)
 
 
 @transaction.atomic
@@ -120,6 +125,7 @@ def delay_trade_date(lot: Lot, *, by: User, trade_date: date, reason: str, not_p
         auction, [CommitteeTopic.CHANGED_TERMS], by=by, now=now, not_practicable=not_practicable
     )
     lot.trade_date = trade_date
+    raise_if_errors(trade_date_errors(lot))
     lot.save(update_fields=["trade_date"])
     void_proposal(auction)
     audit.record("trade_date.delayed", auction, by=by, lot=lot.code, trade_date=trade_date, reason=reason)
@@ -154,7 +160,9 @@ def update_lot_fields(lot: Lot, fields: dict[str, Any]) -> None:
             setattr(lot, name, value)
     if lot.currency == lot.auction.default.currency:
         lot.fx = None
-    raise_if_errors(_rulebook_errors(lot, prices))
+    raise_if_errors(
+        [*_rulebook_errors(lot, prices), *(trade_date_errors(lot) if "trade_date" in fields else ())]
+    )
     raise_if_errors(
         FieldError(f"Leave out “{name}”: bidders must not learn whose positions these are.", field)
         for field, name in CustomerNames(lot.auction.default_id).in_lot(lot).items()
@@ -184,7 +192,7 @@ def _rulebook_errors(lot: Lot, prices: dict[str, Decimal | None]) -> Iterator[Fi
         yield FieldError("The coverage must be from 100% to 150%.", "coverage")
 
 
-def _publish_correction(auction: Auction, now: datetime, reason: str) -> None:
+def publish_correction(auction: Auction, now: datetime, reason: str) -> None:
     if auction.state != AuctionState.DRAFT:
         require(reason, "Say why, for the participants.", "reason")
         publish_changes(auction, now, kind=NoticeKind.SPECIFICATIONS_CORRECTED, reason=reason)

@@ -16,7 +16,7 @@ from dmsite.web.forms import (
 )
 
 
-def _add_reason_field(form: Form, auction: Auction) -> None:
+def add_reason_field(form: Form, auction: Auction) -> None:
     if auction.announced_at:
         form.fields["reason"] = TextField(label="Reason", rows=2, help_text="Every participant reads it.")
 
@@ -32,7 +32,7 @@ class TimesForm(Form):
 
     def __init__(self, *args: Any, auction: Auction, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        _add_reason_field(self, auction)
+        add_reason_field(self, auction)
 
 
 class PostponeForm(Form):
@@ -130,7 +130,7 @@ class LotForm(Form):
         if lot:
             self.initial.update({name: getattr(lot, name) for name in self.fields if hasattr(lot, name)})
             self.initial.update({name: Decimal(price) for name, price in lot.limits().items()})
-        _add_reason_field(self, auction)
+        add_reason_field(self, auction)
 
     def clean_max_bids(self) -> int | None:
         maximum = self.cleaned_data["max_bids"]

@@ -1,16 +1,19 @@
 """What stands between a draft and its announcement."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import partial
 
 from django.db.models import Count
 from django.urls import reverse
+from django.utils import timezone
 
 from auctions.attachments.queries import attachment_warnings
 from auctions.case import build_case
-from auctions.models import Auction, AuctionState, Default, Lot, Position
+from auctions.models import Attachment, Auction, AuctionState, Default, Lot, Position
 from auctions.parties.least_time import short_window_errors
 from auctions.portfolio.queries.accounts import CustomerNames, lots_to_weigh, sale_errors
 from auctions.portfolio.queries.lookalikes import differing_columns, is_reviewed, lookalikes_by_lot
@@ -38,6 +41,8 @@ class ChecklistItem:
     link: str = ""
     link_label: str = ""
     blocks: bool = True
+    has_subject: bool = True
+    """False while there is nothing to check, so that the line does not read as done."""
 
 
 def blocking_problems(checks: list[ChecklistItem]) -> list[str]:
@@ -52,9 +57,10 @@ def announcement_checks(auction: Auction, now: datetime) -> list[ChecklistItem]:
     gaps = [f"Lot {lot.code}: {error.message}" for lot in lots for error in specification_errors(lot)]
     empty = [f"Lot {lot.code} has no positions." for lot in lots if not lot.position_count]
     contents = ["There are no lots."] if not lots else [] if auction.default.is_drill else empty
+    has_positions = any(lot.position_count for lot in lots)
     checks = [
-        ChecklistItem("Every lot has positions", contents, lots_page, "Lots"),
-        ChecklistItem("Every lot has its specifications", gaps, lots_page, "Lots"),
+        ChecklistItem("Every lot has positions", contents, lots_page, "Lots", has_subject=not empty),
+        ChecklistItem("Every lot has its specifications", gaps, lots_page, "Lots", has_subject=bool(lots)),
         ChecklistItem(
             "The times give enough notice",
             list(_timing_errors(auction, now)),
@@ -69,23 +75,34 @@ def announcement_checks(auction: Auction, now: datetime) -> list[ChecklistItem]:
             list(excess_requirement_errors(case, by_lot)),
             parties_page,
             "Requirements",
+            has_subject=bool(lots and case["members"]),
         ),
     ]
-    checks += _lookalike_checks(auction, lots) + _account_checks(auction)
+    checks += _lookalike_checks(auction, lots, has_positions=has_positions) + _account_checks(auction)
     if not blocking_problems(checks):
         checks.append(
             ChecklistItem("The rules accept the figures", [str(error) for error in case_errors(case)])
         )
     builder = reverse("lot_builder", args=[auction.pk])
-    built = DraftContents(auction).warnings().items()
-    checks += [ChecklistItem(title, found, builder, "Lot builder", blocks=False) for title, found in built]
+    built = DraftContents(auction).warnings()
+    if auction.rulebook.needs_groups:
+        built["Each lot holds one liquidity group"] = list(mixed_group_warnings(auction, lots))
+    checks += [
+        ChecklistItem(title, found, builder, "Lot builder", blocks=False, has_subject=has_positions)
+        for title, found in built.items()
+    ]
     resources = reverse("change_resources", args=[auction.default_id])
     missing = list(_missing_resources(auction.default))
     checks.append(
         ChecklistItem("The defaulter's resources are entered", missing, resources, "Resources", blocks=False)
     )
     outdated = list(attachment_warnings(auction))
-    checks.append(ChecklistItem("Attachments are up to date", outdated, lots_page, "Lots", blocks=False))
+    has_files = Attachment.objects.filter(lot__auction=auction).in_force().exists()
+    checks.append(
+        ChecklistItem(
+            "Attachments are up to date", outdated, lots_page, "Lots", blocks=False, has_subject=has_files
+        )
+    )
     return [*checks, *_warnings(auction, case, by_lot, now)]
 
 
@@ -121,7 +138,7 @@ def _account_checks(auction: Auction) -> list[ChecklistItem]:
     ]
 
 
-def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[ChecklistItem]:
+def _lookalike_checks(auction: Auction, lots: Iterable[Lot], *, has_positions: bool) -> list[ChecklistItem]:
     """One for each lot that needs a look. A drill is announced as it is made, so there it only warns."""
     title = "Bidders can tell the contracts apart"
     return [
@@ -137,7 +154,7 @@ def _lookalike_checks(auction: Auction, lots: Iterable[Lot]) -> list[ChecklistIt
         )
         for lot, found in lookalikes_by_lot(lots).items()
         if not is_reviewed(lot, found)
-    ] or [ChecklistItem(title, [])]
+    ] or [ChecklistItem(title, [], has_subject=has_positions)]
 
 
 def specification_errors(lot: Lot) -> Iterator[FieldError]:
@@ -149,6 +166,38 @@ def specification_errors(lot: Lot) -> Iterator[FieldError]:
         yield FieldError("Its liquidity group is needed, to share out the requirement.", "group")
     if lot.currency != auction.default.currency and not lot.fx:
         yield FieldError(f"The rate from {lot.currency} to {auction.default.currency} is needed.", "fx")
+    yield from trade_date_errors(lot)
+
+
+def trade_date_errors(lot: Lot) -> Iterator[FieldError]:
+    """No contract exists before the close [5.8]. A draft without times cannot close before today."""
+    closes_at = lot.auction.closes_at
+    earliest = timezone.localdate(closes_at or clock.now())
+    if lot.trade_date and lot.trade_date < earliest:
+        day = f"{'the day of the close' if closes_at else 'today'}, {earliest.day} {earliest:%b %Y}"
+        yield FieldError(f"The trade date cannot be before {day}.", "trade_date")
+
+
+def mixed_group_warnings(auction: Auction, lots: Iterable[Lot]) -> Iterator[str]:
+    """Under `iceu-2020` each liquidity group has its own requirements, and a lot has only one set [2.2]."""
+    if not auction.rulebook.needs_groups:
+        return
+    by_pk = {lot.pk: lot for lot in lots}
+    others: dict[int, dict[str, str]] = defaultdict(dict)
+    held = Position.objects.filter(lot__in=by_pk).exclude(group="")
+    for pk, group in held.order_by("lot", "group").values_list("lot", "group").distinct():
+        others[pk].setdefault(group.casefold(), group)
+    for pk, groups in others.items():
+        lot = by_pk[pk]
+        if len(groups.keys() | {lot.group.casefold()} - {""}) > 1:
+            follows = (
+                f" Its requirements follow the members' margins in {lot.group} alone." if lot.group else ""
+            )
+            names = _abbreviate_list(list(groups.values()))
+            kind = (
+                "mixes the liquidity groups" if len(groups) > 1 else "holds positions in the liquidity group"
+            )
+            yield f"Lot {lot.code} {kind} {names}.{follows}"
 
 
 def notice_period_errors(auction: Auction, announced_at: datetime) -> Iterator[str]:
@@ -237,14 +286,32 @@ def _warnings(
     unstaffed = auction.parties.filter(firm__isnull=False).exclude(firm__in=traders.exclude(firm=None))
     names = [party.name for party in unstaffed]
     managers = User.objects.filter(role=Role.MANAGER, is_active=True, drill=None).count()
-    problems = {
-        "Firms hear before bidding opens": list(past_opening_warnings(auction, now)),
-        "Requirements cover every lot": list(low_requirement_warnings(case, by_lot)),
-        "Every position is in a lot": [f"Positions in no lot: {left_out:,}."] if left_out else [],
-        "Every firm has a trader": [f"Nobody can bid for {_abbreviate_list(names)}."] if names else [],
-        "A second manager can release the result": ["There is only one manager."] if managers < 2 else [],
-    }
-    return [ChecklistItem(title, found, blocks=False) for title, found in problems.items()]
+    warning = partial(ChecklistItem, blocks=False)
+    return [
+        warning(
+            "Firms hear before bidding opens",
+            list(past_opening_warnings(auction, now)),
+            has_subject=auction.opens_at is not None,
+        ),
+        warning(
+            "Requirements cover every lot",
+            list(low_requirement_warnings(case, by_lot)),
+            has_subject=bool(case["lots"]),
+        ),
+        warning(
+            "Every position is in a lot",
+            [f"Positions in no lot: {left_out:,}."] if left_out else [],
+            has_subject=Position.objects.filter(lot__auction=auction).exists(),
+        ),
+        warning(
+            "Every firm has a trader",
+            [f"Nobody can bid for {_abbreviate_list(names)}."] if names else [],
+            has_subject=bool(case["members"]),
+        ),
+        warning(
+            "A second manager can release the result", ["There is only one manager."] if managers < 2 else []
+        ),
+    ]
 
 
 def _abbreviate_list(names: list[str]) -> str:

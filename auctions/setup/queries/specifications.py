@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict, cast
 from auctions.attachments.queries import PublishedAttachment, published_attachments
 from auctions.lot_fields import LOT_FIELD_LABELS, PUBLISHED_LOT_FIELDS
 from auctions.models import Auction, Lot
+from auctions.rules.options import OPTION_TEXTS
 from dmsite.db import clock
 
 _AUCTION_FIELD_LABELS = {"opens_at": "Opening", "closes_at": "Close", "circular": "Circular"}
@@ -20,6 +21,15 @@ class PublishedLot(TypedDict):
     attachments: NotRequired[list[PublishedAttachment]]
 
 
+class PublishedOption(TypedDict):
+    key: str
+    title: str
+    chosen: bool
+    text: str
+    """What applies, whether or not the option is chosen."""
+    paragraph: str
+
+
 class SpecificationContent(TypedDict):
     """Values are stored as formatted text, so that a version always reads the same."""
 
@@ -27,6 +37,7 @@ class SpecificationContent(TypedDict):
     closes_at: str
     circular: str
     lots: list[PublishedLot]
+    options: NotRequired[list[PublishedOption]]
 
 
 def current_content(auction: Auction) -> SpecificationContent:
@@ -36,11 +47,31 @@ def current_content(auction: Auction) -> SpecificationContent:
         "closes_at": clock.format_time(closes_at),
         "circular": auction.circular,
         "lots": [_published_lot(lot) for lot in auction.lots.all()],
+        "options": published_options(auction),
     }
+
+
+def published_options(auction: Auction) -> list[PublishedOption]:
+    """Every option of the rulebook, chosen or not."""
+    rulebook = auction.rulebook
+    return [
+        {
+            "key": option.value,
+            "title": OPTION_TEXTS[option].title,
+            "chosen": option in rulebook.options,
+            "text": OPTION_TEXTS[option].rule(chosen=option in rulebook.options),
+            "paragraph": paragraph,
+        }
+        for option, paragraph in rulebook.offered_options.items()
+    ]
 
 
 def describe_changes(old: SpecificationContent, new: SpecificationContent) -> Iterator[str]:
     yield from _changed_fields("", _AUCTION_FIELD_LABELS, old, new)
+    was_chosen = {option["key"] for option in old.get("options", ()) if option["chosen"]}
+    for option in new.get("options", ()):
+        if option["chosen"] != (option["key"] in was_chosen):
+            yield f"{option['title']}: {'yes (was no)' if option['chosen'] else 'no (was yes)'}. {option['text']}"
     for before, after in zip(old["lots"], new["lots"], strict=True):
         if after["withdrawn"] and not before["withdrawn"]:
             yield f"Lot {after['id']} is withdrawn. Bids on it lapse, and it has no requirement."

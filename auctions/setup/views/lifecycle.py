@@ -17,7 +17,12 @@ from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.rules import CommitteeTopic
 from auctions.setup.actions import lifecycle, lots
 from auctions.setup.forms.lots import PostponeForm, PublicReasonForm, TimesForm
-from auctions.setup.queries.checklist import announcement_checks, blocking_problems, past_opening_warnings
+from auctions.setup.queries.checklist import (
+    announcement_checks,
+    blocking_problems,
+    mixed_group_warnings,
+    past_opening_warnings,
+)
 from dmsite.db import clock
 from dmsite.web.forms import Form
 from dmsite.web.pages import post_data
@@ -74,7 +79,9 @@ def announce(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse
         closed=closed,
         template="auctions/setup/announce.html",
         circular="" if closed else texts.circular(auction).body,
-        warnings=[] if closed else list(past_opening_warnings(auction, ctx.now)),
+        warnings=[]
+        if closed
+        else [*past_opening_warnings(auction, ctx.now), *mixed_group_warnings(auction, auction.lots.all())],
         title="Announce the auction",
         intro="Every participant gets this circular, the specifications and its own requirement, at the same moment. "
         "The parties' figures are fixed as they now stand in the register.",

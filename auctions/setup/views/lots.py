@@ -22,7 +22,9 @@ from auctions.portfolio.queries.exports import lot_positions_table
 from auctions.rules import CommitteeTopic
 from auctions.setup.actions import lots, withdrawals
 from auctions.setup.forms.lots import LotForm, PublicReasonForm, TradeDateForm
+from auctions.setup.queries.checklist import mixed_group_warnings
 from auctions.setup.queries.lots import BIDDERS_COLUMNS, contract_nets, lot_sizes
+from auctions.setup.queries.specifications import published_options
 from dmsite.web.downloads import table_download
 from dmsite.web.pages import button_action, post_data
 from dmsite.web.tables import paginate
@@ -57,6 +59,7 @@ def lot_list(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse
         versions=[
             readable_changes(each, barred) for each in auction.specifications.defer("content").reverse()
         ],
+        options=published_options(auction),
     )
 
 
@@ -89,6 +92,7 @@ def lot_page(
         sizes=lot_sizes(lot),
         limits=limits,
         requirement=requirement,
+        warnings=list(mixed_group_warnings(ctx.auction, [lot])) if request.user.is_house else [],
     )
 
 

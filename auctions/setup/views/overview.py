@@ -17,6 +17,7 @@ from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.queries import parties
 from auctions.parties.views.parties import decisions_context
 from auctions.setup.queries import checklist
+from auctions.setup.queries.specifications import published_options
 from dmsite.web.tables import paginate
 from members.models import Role
 from members.permissions import AuthenticatedRequest
@@ -57,6 +58,7 @@ def _checklist_page(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpR
         ctx,
         "auctions/setup/draft.html",
         checks=checks,
+        options=published_options(auction),
         is_blocked=bool(checklist.blocking_problems(checks)),
         unconsulted={topic: TOPIC_LABELS[topic] for topic in topics},
     )

@@ -28,7 +28,9 @@ class AccessChangeResult:
 
 
 @transaction.atomic
-def invite(*, by: User, email: str, name: str, role: str, firm: Firm | None = None) -> AccessChangeResult:
+def invite(
+    *, by: User, email: str, name: str, role: str, firm: Firm | None = None, lent_by: Firm | None = None
+) -> AccessChangeResult:
     lock_register(by)
     email = email.lower()
     if role in FIRM_ROLES:
@@ -37,13 +39,39 @@ def invite(*, by: User, email: str, name: str, role: str, firm: Firm | None = No
         require(role in HOUSE_ROLES, "Choose one of the five roles.", "role")
         require(not firm, "Nobody holds both a role in the clearing house and one in a firm.", "firm")
     require(not (firm and firm.defaulted_at), "A defaulter's people have no access.", "firm")
+    if lent_by:
+        _check_lender(lent_by, role)
     is_taken = User.objects.filter(email=email).exclude(is_active=False, drill=None).exists()
     require(not is_taken, "Someone already has this address.", "email")
     is_invited = queries.open_access_changes().filter(kind=ChangeKind.INVITATION, email=email).exists()
     require(not is_invited, "This address has an open invitation. To replace it, cancel it first.", "email")
     return _request_change(
-        AccessChange(kind=ChangeKind.INVITATION, email=email, name=name, role=role, firm=firm), by
+        AccessChange(
+            kind=ChangeKind.INVITATION, email=email, name=name, role=role, firm=firm, lent_by=lent_by
+        ),
+        by,
     )
+
+
+def _check_lender(lender: Firm, role: str) -> None:
+    require(role == Role.COMMITTEE, "Only a committee member is lent by a firm.", "lent_by")
+    lender.refresh_from_db()
+    require(not lender.defaulted_at, "A defaulter's people have no access.", "lent_by")
+
+
+@transaction.atomic
+def record_lender(person: User, *, by: User, lent_by: Firm) -> None:
+    """One manager is enough, because this can only end access. For that reason it cannot be changed."""
+    lock_register(by)
+    _require_active(person)
+    require(not person.lent_by, "To change who lent them, remove them and invite them again.")
+    _check_lender(lent_by, person.role)
+    person.lent_by = lent_by
+    person.save(update_fields=["lent_by"])
+    for change in queries.open_access_changes().filter(person=person, kind=ChangeKind.ROLE):
+        _cancel(change, by)
+    audit.record("lender.recorded", person, by=by, person=str(person), firm=lent_by.code)
+    notify_access_change(None, f"Recorded by {by.name}: {person} is lent by {lent_by}.")
 
 
 @transaction.atomic
@@ -52,6 +80,7 @@ def change_role(person: User, *, by: User, role: str) -> AccessChangeResult:
     require(role != person.role, "That is their role already.", "role")
     same_side = HOUSE_ROLES if person.is_house else FIRM_ROLES
     require(role in same_side, "Nobody holds both a role in the clearing house and one in a firm.", "role")
+    require(not person.lent_by, "Someone who is lent by a firm can only be on the committee.", "role")
     return _request_change(password_links.new_access_change(person, ChangeKind.ROLE, role=role), by)
 
 
@@ -174,9 +203,10 @@ def _cancel(change: AccessChange, by: User | str) -> None:
 
 @transaction.atomic
 def mark_defaulted(firm: Firm, *, by: User, at: datetime) -> None:
-    """A defaulter's people lose access at once: an inactive person has no session and no token."""
+    """A defaulter's people, and any that it lent to the committee, lose their sessions and tokens at once."""
     firm.defaulted_at = at
     firm.save(update_fields=["defaulted_at"])
-    Token.objects.filter(user__firm=firm, revoked_at=None).update(revoked_at=at)
-    locked_out = firm.people.filter(is_active=True).update(is_active=False)
+    people = User.objects.filter(Q(firm=firm) | Q(lent_by=firm))
+    Token.objects.filter(user__in=people, revoked_at=None).update(revoked_at=at)
+    locked_out = people.filter(is_active=True).update(is_active=False)
     audit.record("firm.defaulted", firm, by=by, people_locked_out=locked_out)

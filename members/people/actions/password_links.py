@@ -97,9 +97,8 @@ def _require_usable(change: AccessChange) -> AccessChange:
         change.is_approved or not queries.second_manager_needed(),
         "A second manager of the clearing house has yet to approve this. Try again once they have.",
     )
-    has_access = not (change.firm and change.firm.defaulted_at) and (
-        not change.person or change.person.is_active
-    )
+    firm = change.firm or change.lent_by
+    has_access = not (firm and firm.defaulted_at) and (not change.person or change.person.is_active)
     require(has_access, "This account no longer has access. Ask the clearing house.")
     return change
 
@@ -124,4 +123,5 @@ def _invited_user(change: AccessChange) -> User:
     person = queries.real_users().filter(email=change.email).first() or User(email=change.email)
     person.was_manager |= person.is_manager
     person.name, person.role, person.firm, person.is_active = change.name, change.role, change.firm, True
+    person.lent_by = change.lent_by
     return person

@@ -127,9 +127,28 @@ def test_bids_sent_by_other_means_survive_an_edit_of_another_row(house):
     ]
 
 
-def test_a_priced_bid_whose_size_is_edited_takes_the_cash_on_the_form(house):
+def test_a_priced_bid_whose_size_is_edited_keeps_the_price_on_the_form(house):
     house.submit("A", bid(1, 25, -1000))
-    assert "You receive USD 250.00 for 50% of lot 1" in page_text(review(house, "A", {"size-1": "50"}))
+    assert "You receive USD 500.00 for 50% of lot 1" in page_text(review(house, "A", {"size-1": "50"}))
+
+
+def test_a_trader_types_the_price_for_the_whole_lot_instead_of_the_cash(house):
+    page = review(house, "A", bid_row_fields(1, "25", "receive", "", price="12,000,000"))
+    assert "You receive USD 3,000,000.00 for 25% of lot 1" in page_text(page)
+    submit_form(page, step="submit")
+    assert stored_bids(house, "A") == [bid(1, 25, -12_000_000, account="house")]
+    fields = form_fields(get_page(house, "A", "bid_form"))
+    assert (fields["cash-1"], fields["price-1"]) == ("", "12,000,000.00")
+
+
+@pytest.mark.parametrize(
+    ("cash", "price", "error"),
+    [("5", "20", "Enter the cash or the price, not both."), ("", "-20", "A price is always positive.")],
+)
+def test_an_error_in_a_price_is_beside_it(house, cash, price, error):
+    page = review(house, "A", bid_row_fields(1, "25", "receive", cash, price=price))
+    assert f'id="price-1-errors"><li>{error}' in page.text
+    assert form_fields(page)["price-1"] == price
 
 
 @pytest.mark.parametrize(("currency", "cash"), [("KWD", "250"), ("KWD", "1.234"), ("JPY", "250000")])

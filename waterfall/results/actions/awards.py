@@ -6,6 +6,7 @@ from fractions import Fraction
 from auctions.models import Lot, Party
 from auctions.portfolio.actions.positions import APPORTIONED_FIELDS, return_unsold
 from auctions.rules.allocation import allocate_compactly, pooled_shares
+from auctions.rules.bid_accounts import booked_account
 from auctions.rules.case_format import CaseBid
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import money
@@ -60,7 +61,7 @@ def _by_account(winning: list[CaseBid]) -> dict[str, list[str]]:
     """The ids of each account's winning bids, under the first of them."""
     accounts: dict[tuple[str | None, ...], list[str]] = defaultdict(list)
     for bid in winning:
-        accounts[bid["bidder"], bid["account"], bid.get("customer"), bid.get("margin_account")].append(
+        accounts[bid["bidder"], booked_account(bid), bid.get("customer"), bid.get("margin_account")].append(
             bid["id"]
         )
     return {bid_ids[0]: bid_ids for bid_ids in accounts.values()}
@@ -72,7 +73,7 @@ def _award(lot: Lot, bidder: Party, bid: CaseBid, share: Fraction) -> Award:
         lot=lot,
         bidder=bidder,
         booked_to=bidder.member or bidder,
-        account=bid["account"],
+        account=booked_account(bid),
         customer=bid.get("customer") or ("" if bidder.is_member else bidder.name),
         margin_account=bid.get("margin_account", ""),
         share=money.pro_rata(100, share, 1, ALLOCATION_PLACES),

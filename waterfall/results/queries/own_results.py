@@ -21,6 +21,7 @@ from waterfall.results.queries.tables import BidRow, bid_row
 from waterfall.rules import own_part, ranked_book
 from waterfall.rules.result_format import (
     AppliedInterpretation,
+    ChosenOption,
     LotStatus,
     OwnLotResult,
     OwnPartyResult,
@@ -84,6 +85,7 @@ class OwnResult:
     charged: Decimal
     steps: list[OwnStepResult]
     readings: list[AppliedInterpretation]
+    options: list[ChosenOption]
     lots: list[OwnLotRow]
     bids: list[OwnBidRow]
 
@@ -105,6 +107,7 @@ def own_result(statement: Statement, party: Party) -> OwnResult:
         charged=total_charged(statement, party),
         steps=own["steps"],
         readings=own["readings"],
+        options=own.get("options", []),
         lots=[_lot(lot, own["lots"][lot["id"]], code) for lot in statement.case["lots"]],
         bids=[
             {**bid_row(row), "lot": lot, "currency": own["lots"][lot]["currency"]}

@@ -105,6 +105,8 @@ def anonymize(case: CaseData, result: ResultData) -> VisibleResult:
         },
         "steps": [_pooled_step(layer) for layer in summarize_layers(result) if layer["runs_out_at"]],
     }
+    if "options" in result:
+        redacted_case["options"], redacted_result["options"] = case["options"], result["options"]
     return VisibleResult(redacted_case, redacted_result, shows_bidders=False, aliases=aliases)
 
 

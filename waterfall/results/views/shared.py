@@ -18,10 +18,12 @@ from members.models import Role
 from members.permissions import AuthenticatedRequest
 from waterfall.results import charts
 from waterfall.results.queries.explanations import explain_figure
+from waterfall.results.queries.options import visible_effects
 from waterfall.results.queries.returns import ledger_sentences, return_rows
 from waterfall.results.queries.sources import ResultSource, load_source
 from waterfall.results.queries.tables import ResultTables
 from waterfall.results.queries.visibility import visible_result
+from waterfall.rules.option_effects import option_effects
 
 STAFF_AND_COMMITTEE = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
 _ROWS = 25
@@ -124,7 +126,7 @@ def placeholder_page(
 
 @auction_view(*STAFF_AND_COMMITTEE)
 def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, subject: str) -> HttpResponse:
-    """Charts load in a request of their own, so that the page does not wait for them."""
+    """Charts, and the comparison of options, load in a request of their own, so that the page does not wait for them."""
     try:
         tables = open_result_tables(ctx, load_source(ctx, key, request.GET.get("if", "")))
     except Refused as refusal:
@@ -140,6 +142,8 @@ def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, 
         context["waterfall"] = charts.waterfall_chart(result)
         charged = [payer for payer in tables.payers if payer.charged]
         context["who_pays"] = charged and charts.payers_chart(charged, result["currency"])
+    elif subject == "options":
+        context["effects"] = visible_effects(option_effects(tables.source.case), tables.outcome)
     elif subject == "lot":
         context |= _lot_charts(tables, request.GET.get("lot")) | {"trying": "trying" in request.GET}
     else:
