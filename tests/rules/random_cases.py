@@ -59,7 +59,7 @@ def _case(dice, rulebook):
     currency, icc = dice.choice(list(PLACES)), rulebook.startswith("icc")
     places, ids = PLACES[currency], dice.sample(PARTY_IDS, dice.randint(1, 7))
     split = max(1, len(ids) - dice.choice((0, 1, 2)))
-    members = [_member(dice, each, places, icc) for each in ids[:split]]
+    members = [random_member(dice, each, places, icc) for each in ids[:split]]
     for member in members[2:]:
         member.update(dice.maybe(0.2, transfers_to=dice.choice(ids[:2])))
     customers = [
@@ -67,9 +67,10 @@ def _case(dice, rulebook):
         for each in ids[split:]
     ]
     lots = [
-        _lot(dice, str(at), rulebook, ids, ids if icc else ids[:split]) for at in range(dice.randint(1, 3))
+        random_lot(dice, str(at), rulebook, ids, ids if icc else ids[:split])
+        for at in range(dice.randint(1, 3))
     ]
-    bids = [each for lot in lots for party in ids for each in _bids(dice, party, lot["id"])]
+    bids = [each for lot in lots for party in ids for each in random_bids(dice, party, lot["id"])]
     names = ("defaulter_margin", "defaulter_fund", "house_initial", "house_insurance", "house_fund")
     return {
         "format": 1,
@@ -85,7 +86,7 @@ def _case(dice, rulebook):
     }
 
 
-def _member(dice, member_id, places, icc):
+def random_member(dice, member_id, places, icc):
     fund, assessment = dice.amount(300, places), dice.amount(300, places)
     return {
         "id": member_id,
@@ -99,7 +100,7 @@ def _member(dice, member_id, places, icc):
     }
 
 
-def _lot(dice, lot_id, rulebook, parties, obliged):
+def random_lot(dice, lot_id, rulebook, parties, obliged):
     limits = 0.25 * (not rulebook.startswith("icc"))
     return {
         "id": lot_id,
@@ -120,7 +121,7 @@ def _lot(dice, lot_id, rulebook, parties, obliged):
     }
 
 
-def _bids(dice, party, lot_id):
+def random_bids(dice, party, lot_id):
     sizes = dice.choice((["50", "30", "20"], ["100"], ["66.6667", "33.3333"], ["70", "7"]))
     if dice.random() < 0.3:
         sizes = dice.choices((*SIZES, "100"), k=dice.randint(0, 4))
