@@ -147,8 +147,8 @@ def two_auctions_released_at_once(site):
     scenes = site.open_auctions(2)
     for scene in scenes:
         scene.usual_bids()
-    site.move_clock_to(scenes[-1].closes_at)
-    site.do("scheduler")
+    for scene in scenes:
+        scene.close()
     releases = [partial(site.do, "release", site.do("propose", scene.id)) for scene in scenes]
     return scenes, site.at_once(*releases)
 
@@ -174,7 +174,7 @@ def two_defaults_released_at_once(site):
     first.usual_bids()
     second = LiveAuction(site, *site.do("second_default"), first.people)
     site.move_clock_to(second.opens_at)
-    site.do("scheduler")
+    second.wait_for("bidding.opened")
     second.usual_bids()
     second.close()
     first.wait_for("lots.cleared")

@@ -53,12 +53,6 @@ def release(proposal: Proposal, *, by: User) -> Result:
     statement = Statement(row, case, result)
     awards = [] if earlier else create_awards(statement)
     _assert_loss_matches_payments(statement)
-    auction.state, auction.proposed_at, auction.ended_at = (
-        AuctionState.RELEASED,
-        None,
-        auction.ended_at or now,
-    )
-    auction.save()
 
     row.encrypt_content(auction, {"case": case, "result": result})
     digests = {"case": row.case_digest, "result": row.result_digest}
@@ -71,6 +65,12 @@ def release(proposal: Proposal, *, by: User) -> Result:
         _assert_ledger_agrees(pending.post(row, case, by=by), statement)
     else:
         _post_restatement(statement, earlier, by=by)
+    auction.state, auction.proposed_at, auction.ended_at = (
+        AuctionState.RELEASED,
+        None,
+        auction.ended_at or now,
+    )
+    auction.save()
     _notify_everyone(auction, statement, earlier, awards)
     return row
 
