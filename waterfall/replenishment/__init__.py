@@ -1,0 +1,1 @@
+"""What is owed after a charge: calls, payments and each firm's account."""
