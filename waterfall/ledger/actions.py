@@ -92,7 +92,7 @@ def _conclude(standing: DefaultStanding, *, by: User, now: datetime) -> None:
     default.concluded_at = now
     default.save(update_fields=["concluded_at"])
     audit.record("default.concluded", default, by=by, loss=standing.loss, uncovered=standing.uncovered)
-    for customer, left in return_deposits(default, by=by, reference=f"{default} concluded").items():
+    for customer, left in _return_deposits(default, by=by).items():
         if customer.auction.announced_at:
             notify(customer, texts.deposit_returned(left, default.currency))
     untold = {each.payer for each in standing.charges if each.kind == "member"}
@@ -102,12 +102,12 @@ def _conclude(standing: DefaultStanding, *, by: User, now: datetime) -> None:
     notify_by_code(default, dict.fromkeys(untold, texts.concluded()))
 
 
-def return_deposits(default: Default, *, by: User, reference: str) -> dict[Party, Decimal]:
+def _return_deposits(default: Default, *, by: User) -> dict[Party, Decimal]:
     """Return what is left of each deposit [ICC 3.3], under the last auction that its customer can see."""
     depositors = Party.objects.filter(auction__default=default, deposit__isnull=False)
     depositors = depositors.order_by(F("auction__announced_at").asc(nulls_first=True))
     return {
-        customer: return_deposit(customer.deposit, by=by, reference=reference)
+        customer: return_deposit(customer.deposit, by=by, reference=f"{default} concluded")
         for customer in {party.deposit_id: party for party in depositors}.values()
         if customer.deposit
     }

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from auctions.models import Default, Party
+from django.conf import settings
+
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
 from members.models import Firm
 from waterfall.rules.order import Resource
 
-HOUSE_NAME = "The clearing house"
 RESOURCE_LABELS = {
     "margin": "Margin",
     "fund": "Guaranty fund",
@@ -44,13 +44,7 @@ class PayerAmount:
 
 
 def register_names() -> dict[str, str]:
-    return dict(Firm.objects.values_list("code", "name")) | {HOUSE: HOUSE_NAME}
-
-
-def payer_names(default: Default) -> dict[str, str]:
-    """By id. A drill's parties may be in no register."""
-    parties = Party.objects.filter(auction__default=default).order_by("auction")
-    return register_names() | dict(parties.values_list("code", "name")) | {DEFAULTER: default.defaulter_name}
+    return dict(Firm.objects.values_list("code", "name")) | {HOUSE: settings.HOUSE_NAME}
 
 
 def in_turn(resources: Iterable[Resource], names: Mapping[str, str]) -> list[Resource]:

@@ -7,7 +7,8 @@ from functools import partial
 from auctions.models import Default
 from dmsite import money
 from waterfall.ledger import events, store
-from waterfall.ledger.payers import PayerAmount, payer_amounts, payer_names
+from waterfall.ledger.payers import PayerAmount, payer_amounts
+from waterfall.ledger.queries import payer_names
 from waterfall.rules.ledger.events import Statement
 from waterfall.rules.ledger.state import Ledger
 

@@ -14,9 +14,10 @@ class LedgerStatement(ApprovalRequest):
     order_of = models.ForeignKey(Auction, models.PROTECT, null=True, related_name="+")
     costs = models.ManyToManyField(Cost, related_name="statements")
     note = models.TextField(blank=True)
-    # The figures and the ledger's last entry as they were proposed. A change of either makes it void.
+    # Its figures as proposed, and how many auctions and statements the ledger then held. It is void once
+    # those figures change, or a later auction or statement changes what is available.
     digest = models.CharField(max_length=64)
-    ledger_head = models.PositiveBigIntegerField()
+    after = models.PositiveIntegerField()
 
     # From its release. The number counts the default's released statements.
     number = models.PositiveIntegerField(null=True)

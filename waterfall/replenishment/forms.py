@@ -45,4 +45,3 @@ class PaymentForm(Form):
             for debt in owed
         ]
         self.fields["debt"].widget = forms.Select(choices=[("", "Choose…"), *choices])
-        self.fields["key"].show_hidden_initial = False

@@ -17,7 +17,6 @@ from dmsite.errors import Conflict, require
 from dmsite.records import audit
 from members.models import Role, User
 from waterfall.ledger import store
-from waterfall.ledger.actions import return_deposits
 from waterfall.ledger.locks import lock_ledger
 from waterfall.models import LedgerStatement, ReturnedFund
 from waterfall.statements import notice_texts
@@ -29,6 +28,7 @@ def lock_money(default: Default, *, by: User) -> datetime:
     require_manager(by, default.pk)
     lock_ledger(default)
     lock_default(default)
+    list(default.auctions.select_for_update(no_key=True).values_list("pk"))
     return clock.now()
 
 
@@ -38,7 +38,8 @@ def propose_statement(
 ) -> LedgerStatement:
     """It replaces any earlier proposal. `seen` is the digest of the figures that were on screen."""
     now = lock_money(default, by=by)
-    figures = draft_statement(default, order_of).figures
+    draft = draft_statement(default, order_of)
+    figures = draft.figures
     if seen and seen != figures.digest:
         raise Conflict("The figures have changed since you saw them. Look at them again.")
     if (pending := pending_statement(default)) and pending.digest == figures.digest:
@@ -47,7 +48,7 @@ def propose_statement(
         order_of=order_of,
         note=note,
         digest=figures.digest,
-        ledger_head=store.head(default),
+        after=len(draft.earlier),
         asked_by=by,
         asked_at=now,
     )
@@ -77,13 +78,10 @@ def release_statement(statement: LedgerStatement, *, by: User) -> LedgerStatemen
     require(by != statement.asked_by, "Another manager must release what you proposed.")
     figures = draft.figures
 
-    statement.entry = store.post(default, draft.event, by=by).entry
+    statement.entry = store.post(default, draft.event, by=by, costs=figures.costs).entry
     statement.number = draft.number
     statement.names = {each.payer: each.name for each in figures.changes}
     answer_request(statement, granted=True, by=by, now=now)
-    Cost.objects.filter(pk__in=[cost.pk for cost in figures.costs]).update(charged_at=now)
-    if default.concluded_at:
-        return_deposits(default, by=by, reference=f"{default}, {str(statement).lower()}")
     audit.record(
         "statement.released", default, by=by, proposal=statement.pk, number=draft.number, figures=statement.digest
     )

@@ -14,10 +14,7 @@ from waterfall.statements.figures import Change, StatementFigures
 from waterfall.statements.notice_texts import change_text
 from waterfall.statements.queries import reference
 
-_RULE = (
-    "A statement brings the default's charges to its loss. More is drawn step by step. Money goes back in the "
-    "reverse order: assessments, then funds and deposits, then the clearing house's first layers, then the defaulter's."
-)
+_RULE = "A statement brings the default's charges to its loss."
 _STAFF = "Confidential: for the clearing house's managers and auditors"
 
 
@@ -61,7 +58,6 @@ def statement_pdf(statement: LedgerStatement, figures: StatementFigures) -> byte
         ]
         for cost in figures.costs
     ]
-    steps: list[list[CellValue]] = [[each.action, each.label, each.amount] for each in figures.steps]
     blocks = [
         pdf.key_figures(
             (label, money.format_money(amount, currency))
@@ -75,7 +71,8 @@ def statement_pdf(statement: LedgerStatement, figures: StatementFigures) -> byte
         pdf.paragraph(f"{_RULE} {figures.order_text}"),
         *_section(Table("Costs and gains", ["What", "Account", "Concerns", f"Amount ({currency})"], costs)),
         *_section(_changes_table(figures.changes, currency)),
-        *_section(Table("Steps", ["What", "Step", f"Amount ({currency})"], steps)),
+        pdf.heading("Why"),
+        pdf.numbered(figures.explain()),
         pdf.heading("Record"),
         pdf.labelled_values([*_signatures(statement, "Released by"), ("Note", statement.note)]),
         _references(statement),
@@ -92,7 +89,7 @@ def firm_statement_pdf(statement: LedgerStatement, figures: StatementFigures, pa
         pdf.data_table(_changes_table(changes, currency)),
         pdf.heading("Why"),
         pdf.paragraph(f"{_RULE} {figures.order_text}"),
-        pdf.numbered(reason for each in changes for reason in each.reasons),
+        pdf.numbered(figures.explain_to(payer)),
         _references(statement),
     ]
     readers = f"Confidential: for {name} and the clearing house"

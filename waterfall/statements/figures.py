@@ -11,7 +11,7 @@ from dmsite import money
 from dmsite.records import canonical
 from waterfall.ledger import events
 from waterfall.ledger.payers import RESOURCE_LABELS, PayerAmount, in_turn
-from waterfall.rules.ledger.events import Movement
+from waterfall.rules.ledger.explanations import explain_outcome, explain_own_changes
 from waterfall.rules.ledger.state import Ledger, Outcome
 from waterfall.rules.order import Resource
 
@@ -25,15 +25,8 @@ class Change(PayerAmount):
     """All that the default has taken from this resource."""
     paid_out: Decimal
     """The part of a return that is repaid in cash, as it is more than was to replenish."""
-    reasons: list[str]
-    """They give no other payer's figure, so the payer may read them."""
-
-
-@dataclass(frozen=True, slots=True)
-class StepTotal:
-    action: str
-    label: str
-    amount: Decimal
+    steps: list[str]
+    """Where in the order it is charged, or returned from."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +41,8 @@ class StatementFigures:
     charged: Decimal
     uncovered: Decimal
     changes: list[Change]
-    steps: list[StepTotal]
+    outcome: Outcome
+    order_names: Mapping[str, str]
 
     @property
     def digest(self) -> str:
@@ -82,12 +76,17 @@ class StatementFigures:
     def changes_of(self, payer: str) -> list[Change]:
         return [each for each in self.changes if each.payer == payer]
 
+    def explain(self) -> list[str]:
+        """For those who may see the bidders, as a step's total can single one out."""
+        return [step.text for step in explain_outcome(self.outcome, self.default.currency, self.order_names)]
+
+    def explain_to(self, payer: str) -> list[str]:
+        steps = explain_own_changes(self.outcome, payer, self.default.currency, self.order_names)
+        return [step.text for step in steps]
+
     def without_firms(self) -> "StatementFigures":
-        """For the committee while anything is unsold. A step's total could single out a bidder."""
-        return replace(self, changes=[each for each in self.changes if not each.is_firm], steps=[])
-
-
-_ACTIONS = {"draw": "Charged", "return": "Returned", "correction": "Returned, as it was not available"}
+        """For the committee while anything is unsold."""
+        return replace(self, changes=[each for each in self.changes if not each.is_firm])
 
 
 def statement_figures(
@@ -103,7 +102,7 @@ def statement_figures(
         if earlier.default == outcome.default:
             before.update(earlier.changes)
             loss_before = earlier.net_loss
-    net, reasons = outcome.changes, _reasons(outcome, default.currency)
+    net, steps = outcome.changes, _steps(outcome)
     orders = {events.auction_id(auction): auction for auction in default.auctions.all()}
     return StatementFigures(
         default=default,
@@ -123,41 +122,19 @@ def statement_figures(
                 before=amount(before[each]),
                 after=amount(before[each] + net.get(each, 0)),
                 paid_out=amount(outcome.paid_out.get(each, 0)),
-                reasons=reasons[each],
+                steps=steps[each],
             )
-            for each in in_turn(reasons, names)
+            for each in in_turn(steps, names)
         ],
-        steps=[
-            StepTotal(_ACTIONS[each.kind], each.label, amount(sum(each.amounts.values())))
-            for each in outcome.movements
-        ],
+        outcome=outcome,
+        order_names={name: f"auction {auction.number}" for name, auction in orders.items()},
     )
 
 
-def _reasons(outcome: Outcome, currency: str) -> dict[Resource, list[str]]:
-    reasons: dict[Resource, list[str]] = {}
+def _steps(outcome: Outcome) -> dict[Resource, list[str]]:
+    steps: dict[Resource, list[str]] = {}
     for movement in outcome.movements:
+        label = "Was not available to this default" if movement.kind == "correction" else movement.label
         for resource in movement.amounts:
-            reasons.setdefault(resource, []).append(_reason(movement, resource, currency))
-    return reasons
-
-
-def _reason(movement: Movement, resource: Resource, currency: str) -> str:
-    def figure(units: int) -> str:
-        return money.format_money(money.from_units(units, money.MINOR_PLACES[currency]), currency)
-
-    units, held = movement.amounts[resource], movement.held.get(resource)
-    if movement.kind == "correction":
-        return (
-            f"{figure(units)} is returned, because it was charged although that much of the "
-            f"{RESOURCE_LABELS[resource.name].lower()} was not available to this default."
-        )
-    if movement.kind == "draw":
-        opening, whole = f"{figure(units)} is charged in the step “{movement.label}”", "left"
-    else:
-        opening, whole = f"{figure(units)} is returned from the step “{movement.label}”", "still charged"
-    if held is None:
-        return f"{opening}."
-    if held == units:
-        return f"{opening}: all that was {whole} there."
-    return f"{opening}: pro rata to the {figure(held)} that was {whole} there."
+            steps.setdefault(resource, []).append(label)
+    return steps

@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import dropwhile
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from auctions.models import Auction, AuctionState, Cost, Default, RequestStatus
+from auctions.rules.values import DEFAULTER
 from dmsite import money
 from dmsite.db import clock
 from dmsite.errors import Conflict
 from members.models import Role, User
 from waterfall.ledger import events, store
-from waterfall.ledger.payers import payer_names
+from waterfall.ledger.queries import payer_names
 from waterfall.models import LedgerStatement, ReturnedFund
 from waterfall.rules.ledger.events import Statement
-from waterfall.rules.ledger.state import Ledger
+from waterfall.rules.ledger.state import Ledger, Outcome
 from waterfall.rules.order import Resource
 from waterfall.statements.figures import StatementFigures, statement_figures
 
@@ -25,6 +27,8 @@ class Draft:
     number: int
     event: Statement
     figures: StatementFigures
+    earlier: list[Outcome]
+    """The ledger's auctions and statements before it."""
 
 
 def reference(default: Default, number: int | None) -> str:
@@ -57,7 +61,7 @@ def draft_statement(default: Default, order_of: Auction | None = None) -> Draft:
     figures = statement_figures(default, what_if, event.id, costs, payer_names(default))
     if default.concluded_at and any(each.resource == "deposit" and each.amount > 0 for each in figures.changes):
         raise Conflict("This would charge a deposit, which was returned when the default was concluded.")
-    return Draft(number, event, figures)
+    return Draft(number, event, figures, list(ledger.outcomes.values()))
 
 
 def _costs_to_charge(default: Default, ledger: Ledger, order_of: Auction | None) -> list[Cost]:
@@ -132,7 +136,8 @@ def proposed_draft(statement: LedgerStatement) -> Draft:
         draft = draft_statement(default, statement.order_of)
     except Conflict:
         draft = None
-    has_moved = store.has_moved_since(default, statement.ledger_head)
+    since = draft.earlier[statement.after :] if draft else []
+    has_moved = any(each.payer != DEFAULTER for outcome in since for each in outcome.changes)
     if draft is None or not is_latest or has_moved or draft.figures.digest != statement.digest:
         raise Conflict("The figures have changed since that statement was proposed, so it is void.")
     return draft
@@ -152,6 +157,8 @@ def returned_fund(default: Default) -> Decimal:
     if default.is_drill or default.defaulter is None:
         return Decimal(0)
     fund, places = Resource(default.defaulter.code, "fund"), money.MINOR_PLACES[default.currency]
-    returned = sum(outcome.paid_out.get(fund, 0) for outcome in store.outcomes_since_declaration(default))
+    postings = store.load_stored(store.ledger_of(default)).postings
+    since = dropwhile(lambda posted: posted.entry.default_id != default.pk, postings)
+    returned = sum(posted.outcome.paid_out.get(fund, 0) for posted in since if posted.outcome)
     gains = ReturnedFund.objects.filter(gain__default=default).values_list("gain__amount", flat=True)
     return money.total([money.from_units(returned, places), *gains])

@@ -191,8 +191,14 @@ def own_statement(request: AuthenticatedRequest, statement_id: int) -> HttpRespo
     figures = queries.released_figures(statement)
     if payer not in figures.firms:
         raise Http404
-    context = {"statement": statement, "order_text": figures.order_text, "changes": figures.changes_of(payer)}
-    return render(request, "waterfall/statements/own.html", context | {"default": statement.default})
+    context = {
+        "statement": statement,
+        "default": statement.default,
+        "order_text": figures.order_text,
+        "changes": figures.changes_of(payer),
+        "reasons": figures.explain_to(payer),
+    }
+    return render(request, "waterfall/statements/own.html", context)
 
 
 @role_required(*FIRM_ROLES)
