@@ -3,6 +3,8 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("waterfall.dashboard.urls")),
     path("", include("waterfall.ledger.urls")),
+    path("", include("waterfall.statements.urls")),
+    path("", include("waterfall.replenishment.urls")),
     path("", include("waterfall.results.urls")),
     path("", include("waterfall.demo.urls")),
     path("", include("waterfall.desk.urls")),

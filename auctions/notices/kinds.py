@@ -84,7 +84,14 @@ class NoticeKind(Enum):
     RESTATED = "restated", "The result has been restated"
     RETURNED = "returned", "Money is returned to your firm"
     REPORT_ISSUED = "result", "The waterfall report has been {verb}"
+    CONCLUSION_PROPOSED = "proposal", "The conclusion of a default awaits approval"
     CONCLUDED = "concluded", "The default is concluded"
+
+    # Statements, calls and payments
+    STATEMENT = "statement", "A statement changes what you are charged"
+    STATEMENT_RELEASED = "statement", "A statement has been released"
+    PAYMENT_CALLED = "call", "A call for payment"
+    PAYMENT_RECORDED = "payment", "Your payment is recorded"
 
     def __init__(self, code: str, subject: str) -> None:
         self.code = code

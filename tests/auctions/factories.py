@@ -13,9 +13,13 @@ from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.models import Firm, Role
 from tests.members import factories as register
-from waterfall.desk.actions import propose, propose_restatement
+from tests.waterfall.restatements import propose_restatement
+from waterfall.desk.actions import propose
+from waterfall.ledger.actions import approve_conclusion, propose_conclusion
+from waterfall.replenishment.actions import record_payment
 from waterfall.results.actions.release import release
 from waterfall.results.actions.second_auction import start_second_auction
+from waterfall.statements.actions import propose_statement, release_statement
 
 M = 1_000_000
 FIRST_LAYERS = {"defaulter margin": 20, "defaulter fund": 5, "house initial": 5}
@@ -167,8 +171,22 @@ class House:
         defaults.add_cost(self.default, by=self.manager, description="Hedging", amount=Decimal(amount))
         return self
 
+    def state(self):
+        """Propose and release a statement."""
+        return release_statement(propose_statement(self.default, by=self.manager), by=self.approver)
+
+    def conclude(self, default=None, **agreed):
+        propose_conclusion(default or self.default, by=self.manager, **agreed)
+        approve_conclusion(default or self.default, by=self.approver, **agreed)
+        return self
+
+    def pay(self, code, amount):
+        """Replenish a member's fund."""
+        record_payment("USD", by=self.manager, debt=f"fund::{code}", amount=Decimal(amount), reference="Wire")
+        return self
+
     def restate(self):
-        """Returns the result."""
+        """Release a restatement that an earlier version proposed. Returns the result."""
         row = release(propose_restatement(self.auction, by=self.manager), by=self.approver)
         return row.decrypt_content(self.auction)["result"]
 

@@ -16,10 +16,9 @@ from dmsite.db import clock
 from waterfall.demo import portfolios
 from waterfall.demo.builder import MILLION, DemoBuilder, bid_at_discount
 from waterfall.demo.drill import seed_finished_drill
-from waterfall.desk.actions import propose_restatement
-from waterfall.ledger.actions import conclude
-from waterfall.results.actions.release import release
+from waterfall.ledger.actions import approve_conclusion, propose_conclusion
 from waterfall.results.actions.second_auction import start_second_auction
+from waterfall.statements.actions import propose_statement, release_statement
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 
@@ -82,8 +81,9 @@ def _seed_concluded_default(builder: DemoBuilder, start: datetime) -> None:
     defaults.add_cost(
         default, by=builder.manager, description="Legal and brokers' fees", amount=Decimal("1240500.75")
     )
-    release(propose_restatement(second, by=builder.manager), by=builder.approver)
-    conclude(default, by=builder.manager)
+    release_statement(propose_statement(default, by=builder.manager), by=builder.approver)
+    propose_conclusion(default, by=builder.manager)
+    approve_conclusion(default, by=builder.approver)
 
 
 def _seed_drill(builder: DemoBuilder, start: datetime) -> None:

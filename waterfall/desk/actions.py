@@ -25,7 +25,7 @@ from auctions.rules.case_format import CaseData
 from dmsite.errors import Conflict, raise_if_errors, require
 from dmsite.records import audit, canonical
 from members.models import Role, User
-from waterfall.cases import current_case, decided_case, restated_case
+from waterfall.cases import current_case, decided_case
 from waterfall.desk.queries.proposals import pending_proposal, proposal_blockers, proposal_topics
 from waterfall.desk.queries.scenarios import saved_scenarios
 from waterfall.ledger.locks import lock_ledger
@@ -46,9 +46,7 @@ def propose(
     case, pending = decided_case(auction)
     topics = proposal_topics(case, replay(case))
     require_consulted(auction, topics, by=by, now=now, not_practicable=not_practicable, once=False)
-    return _save_proposal(
-        auction, case, by=by, now=now, note=note, seen=seen, is_restatement=False, ledger=pending.digest(case)
-    )
+    return _save_proposal(auction, case, by=by, now=now, note=note, seen=seen, ledger=pending.digest(case))
 
 
 @transaction.atomic
@@ -59,17 +57,6 @@ def propose_choices(
     _lock_ledger_as_manager(auction, by=by)
     adopt_choices(auction, choices, by=by, reason=reason)
     return propose(auction, by=by, **proposal)
-
-
-@transaction.atomic
-def propose_restatement(auction: Auction, *, by: User, note: str = "", seen: str = "") -> Proposal:
-    """Run the last release's order again, with the costs and gains that came in after it."""
-    _lock_ledger_as_manager(auction, by=by)
-    lock_default_as_manager(auction.default, by=by)
-    now = lock_auction(auction)
-    return _save_proposal(
-        auction, restated_case(auction), by=by, now=now, note=note, seen=seen, is_restatement=True
-    )
 
 
 @transaction.atomic
@@ -100,15 +87,7 @@ def _lock_ledger_as_manager(auction: Auction, *, by: User) -> None:
 
 
 def _save_proposal(
-    auction: Auction,
-    case: CaseData,
-    *,
-    by: User,
-    now: datetime,
-    note: str,
-    seen: str,
-    is_restatement: bool,
-    ledger: str = "",
+    auction: Auction, case: CaseData, *, by: User, now: datetime, note: str, seen: str, ledger: str
 ) -> Proposal:
     digest = canonical.digest(case)
     if seen and seen != digest:
@@ -120,7 +99,6 @@ def _save_proposal(
         auction=auction,
         case_digest=digest,
         ledger_digest=ledger,
-        is_restatement=is_restatement,
         note=note,
         asked_by=by,
         asked_at=now,
@@ -129,9 +107,8 @@ def _save_proposal(
     proposal.save(force_insert=True)
     auction.proposed_at = now
     auction.save(update_fields=["proposed_at"])
-    what = "restatement" if is_restatement else "result"
-    audit.record(f"{what}.proposed", auction, by=by, proposal=proposal.id, case=digest)
-    notify_house(auction, Role.MANAGER, texts.proposal(by, what))
+    audit.record("result.proposed", auction, by=by, proposal=proposal.id, case=digest)
+    notify_house(auction, Role.MANAGER, texts.proposal(by, "result"))
     return proposal
 
 

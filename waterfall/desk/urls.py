@@ -14,7 +14,6 @@ _auction = [
     path("proposal/<uuid:proposal_id>/", proposals.proposal_detail, name="one_proposal"),
     path("proposal/<uuid:proposal_id>/release/", proposals.release, name="release"),
     path("proposal/<uuid:proposal_id>/send-back/", proposals.send_back, name="send_back"),
-    path("result/restate/", proposals.restate, name="restate"),
 ]
 urlpatterns = [
     path("auctions/<int:auction_id>/", include(_auction)),

@@ -14,10 +14,10 @@ from waterfall.ledger.locks import defaults_in
 from waterfall.ledger.payers import RESOURCE_LABELS, register_names
 from waterfall.models import LedgerStatement
 from waterfall.rules.ledger.events import (
-    Event,
     Balances,
     CoolingOffChange,
     Declaration,
+    Event,
     FiguresChange,
     RegisterChange,
     Replenishment,

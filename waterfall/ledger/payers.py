@@ -9,7 +9,7 @@ from django.conf import settings
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
 from members.models import Firm
-from waterfall.rules.order import Resource
+from waterfall.rules.ledger.events import Resource
 
 RESOURCE_LABELS = {
     "margin": "Margin",
@@ -60,7 +60,9 @@ def in_turn(resources: Iterable[Resource], names: Mapping[str, str]) -> list[Res
     )
 
 
-def payer_amounts(amounts: Mapping[Resource, int], names: Mapping[str, str], places: int) -> list[PayerAmount]:
+def payer_amounts(
+    amounts: Mapping[Resource, int], names: Mapping[str, str], places: int
+) -> list[PayerAmount]:
     return [
         PayerAmount(
             each.payer, names.get(each.payer, each.payer), each.name, money.from_units(amounts[each], places)

@@ -200,18 +200,3 @@ def can_see_bidders(user: User, default: Default) -> bool:
     Committee members are often traders lent by members, so they may not while anything is unsold.
     """
     return user.is_house and (user.role != Role.COMMITTEE or is_all_sold(default))
-
-
-def conclusion_blockers(default: Default) -> list[str]:
-    blockers = [
-        f"Auction {each.number} is neither released nor abandoned."
-        for each in default.auctions.exclude(state__in=ENDED)
-    ]
-    if not default.is_drill and (left := unsold_positions(default).count()):
-        blockers.append(f"Positions left to sell: {left:,}. Auction them, or record their direct sale.")
-    if (
-        default.costs.filter(charged_at=None).exists()
-        and default.auctions.filter(state=AuctionState.RELEASED).exists()
-    ):
-        blockers.append("A cost or gain is in no result yet. Restate the last result.")
-    return blockers

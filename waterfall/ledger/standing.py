@@ -65,7 +65,10 @@ def default_standing(default: Default, ledger: Ledger | None = None) -> DefaultS
     costs = list(events.uncharged_costs(default))
     now, what_if = ledger.defaults[name], ledger.copy()
     next_statement = Statement(
-        date=ledger.latest_date, id="next statement", default=name, costs=events.cost_events(costs, default.currency)
+        date=ledger.latest_date,
+        id="next statement",
+        default=name,
+        costs=events.cost_events(costs, default.currency),
     )
     what_if.apply(next_statement)
     then, names = what_if.defaults[name], payer_names(default)

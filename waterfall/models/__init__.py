@@ -1,6 +1,23 @@
 from waterfall.models.drills import Robot, Script
 from waterfall.models.ledger import Ledger, LedgerEntry
+from waterfall.models.replenishment import Call, Payment
 from waterfall.models.results import Award, Clearing, Proposal, Result
 from waterfall.models.scenarios import Scenario
+from waterfall.models.statements import Conclusion, LedgerStatement, ReturnedFund
 
-__all__ = ["Award", "Clearing", "Ledger", "LedgerEntry", "Proposal", "Result", "Robot", "Scenario", "Script"]
+__all__ = [
+    "Award",
+    "Call",
+    "Clearing",
+    "Conclusion",
+    "Ledger",
+    "LedgerEntry",
+    "LedgerStatement",
+    "Payment",
+    "Proposal",
+    "Result",
+    "ReturnedFund",
+    "Robot",
+    "Scenario",
+    "Script",
+]

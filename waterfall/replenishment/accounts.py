@@ -13,7 +13,7 @@ from waterfall.ledger.payers import RESOURCE_LABELS
 from waterfall.models import LedgerStatement
 from waterfall.replenishment.queries import Debt, PaymentLine, debts, payments, real_currencies, real_defaults
 from waterfall.rules.ledger.state import Ledger
-from waterfall.rules.order import Resource
+from waterfall.rules.ledger.events import Resource
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +84,11 @@ def firm_account(firm: Firm) -> FirmAccount:
     return FirmAccount(
         firm,
         [each for each in accounts if each.lines or each.at_risk.total or each.currency == firm.currency],
-        [each for each in released.select_related("default").order_by("-answered_at") if firm.code in each.names],
+        [
+            each
+            for each in released.select_related("default").order_by("-answered_at")
+            if firm.code in each.names
+        ],
         payments(firm.code),
     )
 
@@ -97,7 +101,9 @@ def _in_currency(firm: Firm, ledger: Ledger) -> CurrencyAccount:
         for each, units in outcome.changes.items():
             if each.payer == firm.code:
                 (charged if units > 0 else repaid)[outcome.default, each.name] += abs(units)
-    running = [name for name, default in defaults.items() if not default.concluded_at and name in ledger.defaults]
+    running = [
+        name for name, default in defaults.items() if not default.concluded_at and name in ledger.defaults
+    ]
     at_risk = ledger.still_at_risk(firm.code, running)
     return CurrencyAccount(
         currency=ledger.currency,
@@ -106,12 +112,16 @@ def _in_currency(firm: Firm, ledger: Ledger) -> CurrencyAccount:
             for (name, resource), units in charged.items()
         ],
         debts=[debt for debt in debts(ledger) if debt.key.payer == firm.code],
-        at_risk=AtRisk(amount(at_risk["fund"]), amount(at_risk["assessment"]), _deposits_held(firm, ledger.currency)),
+        at_risk=AtRisk(
+            amount(at_risk["fund"]), amount(at_risk["assessment"]), _deposits_held(firm, ledger.currency)
+        ),
         paid_out=amount(ledger.paid_out[Resource(firm.code, "fund")]),
     )
 
 
 def _deposits_held(firm: Firm, currency: str) -> Decimal:
-    real = Party.objects.filter(firm=firm, auction__default__is_drill=False, auction__default__currency=currency)
+    real = Party.objects.filter(
+        firm=firm, auction__default__is_drill=False, auction__default__currency=currency
+    )
     entries = DepositEntry.objects.filter(deposit__in=real.values("deposit"))
     return money.total(entries.values_list("amount", flat=True))

@@ -16,7 +16,7 @@ from auctions.notices.kinds import Message
 from auctions.rules.values import HOUSE
 from dmsite import money
 from dmsite.db import clock
-from dmsite.errors import Conflict, Refused, FieldError, require
+from dmsite.errors import Conflict, FieldError, Refused, require
 from dmsite.records import audit, canonical
 from members.models import Firm, Role, User
 from members.permissions import require_role
@@ -85,8 +85,14 @@ def record_payment(
         raise Refused(FieldError("Nothing is owed on this.", "debt"))
     require(amount > 0, "This must be above 0.", "amount")
     places = money.MINOR_PLACES[currency]
-    require(money.fits_places(amount, places), f"An amount in {currency} has at most {places} decimals.", "amount")
-    require(amount <= owed.owed, f"This is more than the {money.format_money(owed.owed, currency)} that is owed.", "amount")
+    require(
+        money.fits_places(amount, places), f"An amount in {currency} has at most {places} decimals.", "amount"
+    )
+    require(
+        amount <= owed.owed,
+        f"This is more than the {money.format_money(owed.owed, currency)} that is owed.",
+        "amount",
+    )
     require(reference, "Give the payment's reference.", "reference")
 
     payer, resource, default_id = owed.key
@@ -104,7 +110,13 @@ def record_payment(
         by=by,
         at=clock.now(),
     )
-    details = {"payer": payer, "resource": resource, "currency": currency, "amount": amount, "reference": reference}
+    details = {
+        "payer": payer,
+        "resource": resource,
+        "currency": currency,
+        "amount": amount,
+        "reference": reference,
+    }
     audit.record("payment.recorded", owed.default, by=by, **details)
     if payer != HOUSE:
         _notify({payer: notice_texts.paid(owed, amount, reference)})

@@ -35,7 +35,9 @@ class PaymentForm(Form):
     # Not a choice field: a form that is sent twice may name a debt that it has just paid off.
     debt = forms.CharField(label="Payment for", max_length=1000)
     amount = AmountField(label="Amount received", positive=True)
-    reference = forms.CharField(label="Reference", max_length=200, help_text="Such as the wire's. The firm sees it.")
+    reference = forms.CharField(
+        label="Reference", max_length=200, help_text="Such as the wire's. The firm sees it."
+    )
     key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
 
     def __init__(self, *args: Any, currency: str, owed: Sequence[Debt], chosen: str) -> None:

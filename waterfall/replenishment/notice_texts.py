@@ -23,5 +23,7 @@ def paid(debt: Debt, amount: Decimal, reference: str) -> Message:
     return NoticeKind.PAYMENT_RECORDED.message(
         f"{debt.label}: your payment of {money.format_money(amount, debt.currency)} is recorded, with the "
         f"reference {reference}.",
-        f"{money.format_money(left, debt.currency)} is still owed on it." if left else "Nothing more is owed on it.",
+        f"{money.format_money(left, debt.currency)} is still owed on it."
+        if left
+        else "Nothing more is owed on it.",
     )

@@ -78,7 +78,9 @@ def real_currencies() -> list[str]:
 
 def real_defaults(currency: str) -> dict[str, Default]:
     """By their ids in the ledger."""
-    return {events.default_id(each): each for each in Default.objects.filter(currency=currency, is_drill=False)}
+    return {
+        events.default_id(each): each for each in Default.objects.filter(currency=currency, is_drill=False)
+    }
 
 
 def all_debts() -> list[Debt]:
@@ -123,7 +125,9 @@ def _due(owed: int, changes: Sequence[int], called: Sequence[Call], today: date)
 
 def _changes(ledger: Ledger, defaults: dict[str, Default]) -> dict[DebtKey, list[int]]:
     """What each auction and statement did to each debt. A default concluded before the ledger counts as paid."""
-    approved = set(Conclusion.objects.filter(standing=RequestStatus.GRANTED).values_list("default", flat=True))
+    approved = set(
+        Conclusion.objects.filter(standing=RequestStatus.GRANTED).values_list("default", flat=True)
+    )
     released = LedgerStatement.objects.filter(standing=RequestStatus.GRANTED).select_related("default")
     statements = {reference(each.default, each.number) for each in released}
     changes: dict[DebtKey, list[int]] = defaultdict(lambda: [0] * len(ledger.outcomes))
@@ -132,7 +136,9 @@ def _changes(ledger: Ledger, defaults: dict[str, Default]) -> dict[DebtKey, list
         if default.concluded_at and default.pk not in approved and outcome.id not in statements:
             continue
         for each, units in outcome.changes.items():
-            changes[DebtKey(each.payer, each.name, default.pk if each.name == "assessment" else None)][at] = units
+            changes[DebtKey(each.payer, each.name, default.pk if each.name == "assessment" else None)][at] = (
+                units
+            )
     return changes
 
 

@@ -53,7 +53,9 @@ def propose_statement(
         asked_at=now,
     )
     statement.costs.set(figures.costs)
-    audit.record("statement.proposed", default, by=by, proposal=statement.pk, figures=figures.digest, note=note)
+    audit.record(
+        "statement.proposed", default, by=by, proposal=statement.pk, figures=figures.digest, note=note
+    )
     link = statement.get_absolute_url()
     notify_staff(Role.MANAGER, texts.proposal(by, "statement"), default=default, link=link)
     return statement
@@ -83,7 +85,12 @@ def release_statement(statement: LedgerStatement, *, by: User) -> LedgerStatemen
     statement.names = {each.payer: each.name for each in figures.changes}
     answer_request(statement, granted=True, by=by, now=now)
     audit.record(
-        "statement.released", default, by=by, proposal=statement.pk, number=draft.number, figures=statement.digest
+        "statement.released",
+        default,
+        by=by,
+        proposal=statement.pk,
+        number=draft.number,
+        figures=statement.digest,
     )
     notify_by_code(
         default,

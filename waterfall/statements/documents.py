@@ -102,7 +102,9 @@ def closing_statement_pdf(standing: DefaultStanding, conclusion: Conclusion | No
         [each.name, "Ported" if each.is_ported else "", each.margin, each.loss, each.shortfall, each.surplus]
         for each in standing.accounts
     ]
-    charges: list[list[CellValue]] = [[each.name, each.resource_label, each.amount] for each in standing.charges]
+    charges: list[list[CellValue]] = [
+        [each.name, each.resource_label, each.amount] for each in standing.charges
+    ]
     account_headings = ["Account", "State", f"Margin ({currency})", "Loss", "Shortfall", "Surplus"]
     blocks = [
         pdf.key_figures(
@@ -118,12 +120,19 @@ def closing_statement_pdf(standing: DefaultStanding, conclusion: Conclusion | No
             "These are the figures at the time of issue, with any recovery since the conclusion. A customer "
             "account's surplus belongs to its customers. Its shortfall is part of the loss."
         ),
-        *([pdf.callout("A statement has still to charge or return some of this.")] if standing.is_unsettled else []),
+        *(
+            [pdf.callout("A statement has still to charge or return some of this.")]
+            if standing.is_unsettled
+            else []
+        ),
         *_section(Table("Customer accounts", account_headings, accounts)),
         *_section(Table("Who has paid", ["Payer", "Resource", f"Charged ({currency})"], charges)),
         pdf.heading("Record"),
         pdf.labelled_values(
-            [("Concluded", default.concluded_at), *(_signatures(conclusion, "Approved by") if conclusion else ())]
+            [
+                ("Concluded", default.concluded_at),
+                *(_signatures(conclusion, "Approved by") if conclusion else ()),
+            ]
         ),
     ]
     return _render(default, "Closing statement", _STAFF, clock.now(), blocks)
@@ -168,6 +177,11 @@ def _released_at(statement: LedgerStatement) -> datetime:
 def _render(default: Default, title: str, readers: str, at: datetime, blocks: list[pdf.Block]) -> bytes:
     return pdf.render(
         pdf.PdfDocument(
-            title=title, subject=str(default), readers=readers, issued_at=at, is_drill=default.is_drill, blocks=blocks
+            title=title,
+            subject=str(default),
+            readers=readers,
+            issued_at=at,
+            is_drill=default.is_drill,
+            blocks=blocks,
         )
     )

@@ -5,12 +5,10 @@ from decimal import Decimal
 from itertools import dropwhile
 
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from auctions.models import Auction, AuctionState, Cost, Default, RequestStatus
 from auctions.rules.values import DEFAULTER
 from dmsite import money
-from dmsite.db import clock
 from dmsite.errors import Conflict
 from members.models import Role, User
 from waterfall.ledger import events, store
@@ -18,7 +16,7 @@ from waterfall.ledger.queries import payer_names
 from waterfall.models import LedgerStatement, ReturnedFund
 from waterfall.rules.ledger.events import Statement
 from waterfall.rules.ledger.state import Ledger, Outcome
-from waterfall.rules.order import Resource
+from waterfall.rules.ledger.events import Resource
 from waterfall.statements.figures import StatementFigures, statement_figures
 
 
@@ -59,7 +57,9 @@ def draft_statement(default: Default, order_of: Auction | None = None) -> Draft:
             "and there is nothing else to charge or return."
         )
     figures = statement_figures(default, what_if, event.id, costs, payer_names(default))
-    if default.concluded_at and any(each.resource == "deposit" and each.amount > 0 for each in figures.changes):
+    if default.concluded_at and any(
+        each.resource == "deposit" and each.amount > 0 for each in figures.changes
+    ):
         raise Conflict("This would charge a deposit, which was returned when the default was concluded.")
     return Draft(number, event, figures, list(ledger.outcomes.values()))
 

@@ -16,5 +16,7 @@ urlpatterns = [
     path("defaults/<int:default_id>/returned-fund/", views.record_returned_fund, name="record_returned_fund"),
     path("auctions/<int:auction_id>/result/restate/", views.restate, name="restate"),
     path("statements/<int:statement_id>/", views.own_statement, name="own_statement"),
-    path("statements/<int:statement_id>/statement.pdf", views.download_own_pdf, name="own_ledger_statement_pdf"),
+    path(
+        "statements/<int:statement_id>/statement.pdf", views.download_own_pdf, name="own_ledger_statement_pdf"
+    ),
 ]

@@ -57,7 +57,11 @@ def _propose(request: AuthenticatedRequest, default: Default, order_of: Auction 
         request,
         NoteForm(post_data(request)),
         partial(
-            actions.propose_statement, default, by=request.user, order_of=order_of, seen=posted_digest(request)
+            actions.propose_statement,
+            default,
+            by=request.user,
+            order_of=order_of,
+            seen=posted_digest(request),
         ),
         template="waterfall/statements/propose.html",
         closed=closed,

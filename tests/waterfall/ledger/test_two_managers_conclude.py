@@ -65,7 +65,7 @@ def test_costs_beyond_every_resource_show_as_uncovered_and_both_managers_must_ac
         (house.approver, "approve_conclusion", approve_conclusion),
     ):
         assert "only if you accept" in submit_refused(person, name, house.default)
-        with pytest.raises(Refused, match="USD 225,000,000.00 is not covered"):
+        with pytest.raises(Refused, match=r"USD 225,000,000\.00 is not covered"):
             action(house.default, by=person)
         submit_ok(person, name, house.default, accept_uncovered="on")
     assert is_concluded(house)

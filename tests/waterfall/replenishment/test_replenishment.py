@@ -80,7 +80,9 @@ def test_more_than_is_owed_is_refused_beside_its_field():
         typed = {"debt": debt, "amount": f"{most},000,000.01", "reference": "Wire 9"}
         answer = submit_form(house.manager, "record_payment", "USD", **typed)
         assert answer.status_code == 422
-        assert answer.context["form"].errors == {"amount": [f"This is more than the USD {most},000,000.00 that is owed."]}
+        assert answer.context["form"].errors == {
+            "amount": [f"This is more than the USD {most},000,000.00 that is owed."]
+        }
         assert typed.items() <= form_fields(answer).items()
     for debt, amount in (("fund::nobody", 1), ("fund::A", 0), ("fund::A", "0.001")):
         with pytest.raises(Refused):

@@ -11,7 +11,7 @@ from auctions.setup.actions import defaults, lifecycle, withdrawals
 from dmsite.db import clock
 from tests.auctions.factories import NO_COMMITTEE, House, bid
 from tests.members import factories as register
-from waterfall.desk.actions import propose_restatement
+from tests.waterfall.restatements import propose_restatement
 from waterfall.results.actions.release import release
 
 NAMES = {"A": "Alder Bank", "B": "Birch Capital", "C": "Cedar Markets"}

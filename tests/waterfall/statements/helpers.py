@@ -28,7 +28,9 @@ def sold_directly(cost, **options):
 
 def record(house, amount, description="Dividend", default=None, **more):
     default = default or house.default
-    return defaults.add_cost(default, by=house.manager, description=description, amount=Decimal(amount * M), **more)
+    return defaults.add_cost(
+        default, by=house.manager, description=description, amount=Decimal(amount * M), **more
+    )
 
 
 def propose_on_page(house, default=None):
@@ -49,7 +51,9 @@ def charges(default):
 
 
 def declare(house, code, **resources):
-    return defaults.declare_default(by=house.manager, defaulter=house.firms[code], rulebook="icc-2023", **resources)
+    return defaults.declare_default(
+        by=house.manager, defaulter=house.firms[code], rulebook="icc-2023", **resources
+    )
 
 
 def notice_texts(house, code, kind):

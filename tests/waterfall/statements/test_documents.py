@@ -29,7 +29,9 @@ def test_the_clearing_house_and_each_firm_get_their_own_documents():
     own = get_page(house.traders["A"], "own_ledger_statement_pdf", statement)
     for text in (pdf_text(own), page_text_for(house.traders["A"], "own_statement", statement)):
         assert "USD 1,000,000.00 of your guaranty fund contribution goes back" in text
-        assert not [each for each in ("Bank B", "Bank C", "Dividend", "40,000,000", "12,000,000") if each in text]
+        assert not [
+            each for each in ("Bank B", "Bank C", "Dividend", "40,000,000", "12,000,000") if each in text
+        ]
 
     # Later events change no document.
     house.register("A", name="Renamed")

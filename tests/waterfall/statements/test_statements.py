@@ -6,7 +6,14 @@ from django.test import Client
 
 from dmsite.errors import Conflict, Refused
 from members.deposits.actions import deposit_balance
-from tests.auctions.console_client import get_page, page_text_for, press_button, submit_ok, submit_refused, url_for
+from tests.auctions.console_client import (
+    get_page,
+    page_text_for,
+    press_button,
+    submit_ok,
+    submit_refused,
+    url_for,
+)
 from tests.auctions.factories import FIRST_LAYERS, House, M, bid
 from tests.auctions.portal_client import form_fields
 from tests.members.factories import sign_in
@@ -54,7 +61,9 @@ def test_a_dividend_goes_back_to_the_members_and_not_to_the_defaulters_margin():
     assert default_standing(house.default).surplus == 0
     assert "USD 1,000,000.00 is returned to your guaranty fund" in notice_texts(house, "A", "statement")[0]
     assert "Statement 1" in page_text_for(house.manager, "default", house.default)
-    assert "already been released" in submit_refused(house.approver, "release_statement", house.default, statement)
+    assert "already been released" in submit_refused(
+        house.approver, "release_statement", house.default, statement
+    )
 
 
 def test_a_recovery_after_the_conclusion_is_returned_and_a_cost_is_refused():
@@ -62,7 +71,9 @@ def test_a_recovery_after_the_conclusion_is_returned_and_a_cost_is_refused():
     house.pay("C", 20 * M)
     cost = {"description": "Late", "amount": "7,000,000"}
     assert "concluded" in submit_refused(house.manager, "add_cost", house.default, **cost, direction="cost")
-    assert "nothing else to charge or return" in page_text_for(house.manager, "propose_statement", house.default)
+    assert "nothing else to charge or return" in page_text_for(
+        house.manager, "propose_statement", house.default
+    )
     submit_ok(house.manager, "add_cost", house.default, **cost, direction="gain")
     release_on_page(house)
     # 1m each to A and B, and 5m to C, in cash as it has replenished its fund.
@@ -126,7 +137,9 @@ def test_a_release_takes_another_manager_and_a_fresh_sign_in():
     record(house, 1)
     statement = propose_on_page(house)
     page = ("release_statement", house.default, statement)
-    assert "already proposed" in submit_refused(house.approver, "propose_statement", house.default, seen=statement.digest)
+    assert "already proposed" in submit_refused(
+        house.approver, "propose_statement", house.default, seen=statement.digest
+    )
     assert "Another manager" in submit_refused(house.manager, *page)
     with pytest.raises(Refused, match="Another manager"):
         release_statement(statement, by=house.manager)
@@ -189,7 +202,9 @@ def test_a_return_to_a_member_in_default_is_offered_as_a_gain_in_its_own_default
     assert "Record it as a gain" not in page_text_for(house.manager, "default", own)
     record(house, -10)
     release_on_page(house)
-    assert "returned USD 10,000,000.00 to this defaulter's fund" in page_text_for(house.manager, "default", own)
+    assert "returned USD 10,000,000.00 to this defaulter's fund" in page_text_for(
+        house.manager, "default", own
+    )
     assert "Record it as a gain" not in press_button(house.manager, "record_returned_fund", own)
     assert "recorded already" in press_button(house.manager, "record_returned_fund", own)
     assert [cost.amount for cost in own.costs.all()] == [-10 * M]
@@ -219,7 +234,9 @@ def test_a_statement_returns_a_gain_that_old_figures_stranded():
     house = released_house()
     record(house, -12)
     post_as_given(house, house.default)
-    assert "The charges are USD 12,000,000.00 above the loss" in page_text_for(house.manager, "default", house.default)
+    assert "The charges are USD 12,000,000.00 above the loss" in page_text_for(
+        house.manager, "default", house.default
+    )
     assert "Charges need putting right" in page_text_for(house.manager, "whole_ledger")
     assert "need putting right" in submit_refused(house.manager, "conclude", house.default)
     release_on_page(house)
@@ -233,7 +250,9 @@ def test_a_statement_puts_right_a_fund_that_old_figures_charged_twice():
     record(house, 8, default=other)
     twice = {Resource("C", "fund"): 8 * M * 100}
     post_as_given(house, other, Movement(kind="draw", order="", step="funds", label="Funds", amounts=twice))
-    assert "Bank C, guaranty fund: USD 8,000,000.00 was charged beyond" in page_text_for(house.manager, "default", other)
+    assert "Bank C, guaranty fund: USD 8,000,000.00 was charged beyond" in page_text_for(
+        house.manager, "default", other
+    )
     release_on_page(house, other)
     # The first default took all of C's fund and the clearing house's first layer, so only A's fund is left.
     assert charges(other) == {"A fund": 8}

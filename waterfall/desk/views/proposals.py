@@ -11,20 +11,16 @@ from auctions.context import AuctionContext
 from auctions.decorators import auction_view
 from auctions.models import AuctionState, RequestStatus
 from auctions.pages import AUCTION_LAYOUT, header_context, render_auction_page
-from dmsite.errors import Refused
-from dmsite.records import canonical
 from dmsite.web.forms import Form, ReasonForm
 from dmsite.web.pages import action_page, post_data
 from members.models import Role
 from members.permissions import AuthenticatedRequest, reauthentication_required
 from waterfall.desk import actions
-from waterfall.desk.forms import NoteForm
 from waterfall.desk.queries.proposals import pending_proposal, proposal_topics
-from waterfall.desk.views.desk import posted_digest
 from waterfall.models import Proposal
 from waterfall.results.actions.release import release as release_proposal
 from waterfall.results.queries.decisions import describe_decisions, proposal_advice, proposal_decisions
-from waterfall.results.queries.sources import from_proposal, from_restatement, get_proposal_or_404
+from waterfall.results.queries.sources import from_proposal, get_proposal_or_404
 from waterfall.results.queries.tables import ResultTables
 from waterfall.results.views.shared import (
     STAFF_AND_COMMITTEE,
@@ -133,30 +129,4 @@ def send_back(request: AuthenticatedRequest, ctx: AuctionContext, proposal_id: U
         done="The proposal is sent back.",
         back=reverse("one_proposal", args=[ctx.auction.pk, proposal.pk]),
         **header_context(ctx),
-    )
-
-
-@auction_view(Role.MANAGER)
-def restate(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
-    auction = ctx.auction
-    try:
-        source = from_restatement(auction)
-    except Refused as refusal:
-        return placeholder_page(
-            request, ctx, "Restate the result", str(refusal), 409 if request.method == "POST" else 200
-        )
-    return action_page(
-        request,
-        NoteForm(post_data(request)),
-        partial(actions.propose_restatement, auction, by=ctx.user, seen=posted_digest(request)),
-        template="waterfall/desk/restate.html",
-        title="Restate the result",
-        submit="Propose this restatement",
-        done="The restatement is proposed. Another manager must release it.",
-        back=reverse("result", args=[auction.pk]),
-        then=lambda proposal: reverse("one_proposal", args=[auction.pk, proposal.pk]),
-        digest=canonical.digest(source.case),
-        costs=auction.default.costs.filter(charged_in=None),
-        pending=pending_proposal(auction),
-        **header_context(ctx) | tables_context(request, ctx, open_result_tables(ctx, source)),
     )

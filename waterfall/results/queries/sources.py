@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404
 from auctions.context import AuctionContext
 from auctions.models import Auction, AuctionState
 from auctions.rules.case_format import CaseData
-from waterfall.cases import decrypt_statement, restated_case
+from waterfall.cases import decrypt_statement
 from waterfall.desk.queries.proposals import pending_proposal
 from waterfall.desk.queries.what_ifs import WhatIf, load_what_if
 from waterfall.ledger.effects import LedgerEffect, effect_of_result
@@ -64,11 +64,6 @@ def from_what_if(what_if: WhatIf, *, compared: bool = True) -> ResultSource:
         what_if.token,
         partial(what_if.ledger.effect, what_if.case),
     )
-
-
-def from_restatement(auction: Auction) -> ResultSource:
-    case = restated_case(auction)
-    return ResultSource("restatement", case, replay(case), _decrypt_result(auction.results.last()))
 
 
 def from_proposal(proposal: Proposal) -> ResultSource:
@@ -138,6 +133,4 @@ def load_source(ctx: AuctionContext, key: str, token: str) -> ResultSource:
         return from_proposal(get_proposal_or_404(ctx.auction, proposal_id))
     if ctx.user.is_house and key == "desk":
         return from_what_if(what_if_for_user(ctx, token), compared=False)
-    if ctx.user.is_manager and key == "restatement":
-        return from_restatement(ctx.auction)
     raise Http404

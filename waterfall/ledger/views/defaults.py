@@ -7,22 +7,24 @@ from django.shortcuts import render
 
 from auctions.context import AuctionContext
 from auctions.decorators import auction_view, default_view
-from auctions.models import Default
-from auctions.pages import default_action_page
+from auctions.models import HOUSE_ACCOUNT, Default
 from auctions.permissions import visible_auctions
 from auctions.portfolio.queries.positions import unassigned_positions, unsold_positions
 from dmsite.db import clock
 from dmsite.sheets.writing import CellValue, Table
 from dmsite.web.downloads import table_download
-from dmsite.web.forms import Form
-from dmsite.web.pages import button_action, post_data
+from dmsite.web.pages import button_action
 from dmsite.web.tables import paginate
 from members.models import HOUSE_ROLES, Role
 from members.permissions import AuthenticatedRequest
 from waterfall.cases import latest_statements
-from waterfall.ledger import actions
-from waterfall.ledger.queries import can_see_bidders, conclusion_blockers, ledger_summary, lots_to_repeat
+from waterfall.ledger import store
+from waterfall.ledger.conclusion import conclusion_blockers, pending_conclusion
+from waterfall.ledger.journal import journal
+from waterfall.ledger.queries import can_see_bidders, is_all_sold, ledger_summary, lots_to_repeat
+from waterfall.ledger.standing import DefaultStanding, default_standing
 from waterfall.results.actions import second_auction as second_auction_actions
+from waterfall.statements.queries import pending_statement, returned_fund
 
 
 @default_view(*HOUSE_ROLES)
@@ -35,8 +37,10 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
         can_see_bidders(request.user, default),
         request.user.is_manager and not default.concluded_at,
     )
-    costs = list(default.costs.select_related("charged_in"))
-    has_uncharged = any(cost.charged_in is None for cost in costs)
+    costs = list(default.costs.select_related("charged_in", "account", "concerns"))
+    loaded = store.load_for(default)
+    standing = default_standing(default, loaded.state)
+    entries = [line for line in journal(loaded) if line.default == default]
     context = {
         "default": default,
         "manages": manages,
@@ -47,7 +51,10 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
         "repeatable": [
             (each.row.auction, lots) for each in statements if manages and (lots := lots_to_repeat(each))
         ],
-        "to_restate": statements[-1].row.auction if statements and has_uncharged else None,
+        "standing": standing,
+        "entries": paginate(request, entries, prefix="entries_"),
+        "is_selling": not is_all_sold(default),
+        **(_awaiting_managers(standing) if request.user.is_manager else {}),
         # A search would give away the descriptions that the committee may not read.
         "costs": paginate(
             request,
@@ -59,12 +66,22 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
         "has_positions": default.positions.exists(),
         "left": unsold_positions(default).count(),
         "unassigned": unassigned_positions(default).count(),
-        "can_conclude": manages and not conclusion_blockers(default),
         "members": paginate(
             request, totals.members if shows_bidders else [], search=["name"], sorts=["name"]
         ),
     }
     return render(request, "waterfall/ledger/default.html", context)
+
+
+def _awaiting_managers(standing: DefaultStanding) -> dict[str, object]:
+    default = standing.default
+    conclusion = pending_conclusion(standing)
+    return {
+        "pending_statement": pending_statement(default),
+        "pending_conclusion": conclusion,
+        "returned_fund": returned_fund(default),
+        "can_conclude": not (default.concluded_at or conclusion or conclusion_blockers(standing)),
+    }
 
 
 @default_view(Role.MANAGER, Role.AUDITOR)
@@ -93,6 +110,7 @@ def balances_download(request: AuthenticatedRequest, default: Default, extension
 @default_view(Role.MANAGER, Role.AUDITOR)
 def costs_download(request: AuthenticatedRequest, default: Default, extension: str) -> HttpResponse:
     headings = ["recorded", "description", "direct sale", "amount", "currency", "charged in auction"]
+    headings += ["charged", "account", "concerns auction"]
     rows: list[list[CellValue]] = [
         [
             cost.at,
@@ -101,8 +119,11 @@ def costs_download(request: AuthenticatedRequest, default: Default, extension: s
             cost.amount,
             default.currency,
             cost.charged_in.number if cost.charged_in else None,
+            cost.charged_at,
+            cost.account.name if cost.account else HOUSE_ACCOUNT,
+            cost.concerns.number if cost.concerns else None,
         ]
-        for cost in default.costs.select_related("charged_in")
+        for cost in default.costs.select_related("charged_in", "account", "concerns")
     ]
     return table_download(Table(f"Other losses, {default}", headings, rows), extension)
 
@@ -116,20 +137,4 @@ def second_auction(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpRe
         "scaled to what is unsold: check them, then set the times.",
         back=ctx.auction.default.get_absolute_url(),
         then=lambda second: second.get_absolute_url(),
-    )
-
-
-@default_view(Role.MANAGER)
-def conclude(request: AuthenticatedRequest, default: Default) -> HttpResponse:
-    return default_action_page(
-        request,
-        default,
-        Form(post_data(request)),
-        partial(actions.conclude, default, by=request.user),
-        closed=" ".join(conclusion_blockers(default)),
-        title="Conclude the default",
-        intro="What is left of each deposit is returned. After this no cost can be added and no result restated.",
-        submit="Conclude the default",
-        danger=True,
-        done="The default is concluded, and the deposits are returned.",
     )
