@@ -133,9 +133,11 @@ def test_from_the_close_to_the_conclusion():
 
     cost = {"description": "Fees", "amount": M, "direction": "cost"}
     act(manager, "add_cost", house.default, **cost, logs="default.cost_added", tells="")
-    act(manager, "restate", auction, logs="restatement.proposed", tells="manager")
-    act(house.approver, "release", auction, auction.proposals.last(), logs="result.restated", tells=everyone)
-    act(manager, "conclude", house.default, logs="default.concluded", tells=ALL)
+    act(manager, "restate", auction, logs="statement.proposed", tells="manager")
+    statement = (house.default, house.default.statements.get())
+    act(house.approver, "release_statement", *statement, logs="statement.released", tells="committee")
+    act(manager, "conclude", house.default, logs="conclusion.proposed", tells="manager")
+    act(house.approver, "approve_conclusion", house.default, logs="default.concluded", tells=ALL)
 
 
 def test_the_clock_opens_and_closes_bidding_on_the_record():

@@ -249,6 +249,9 @@ def conclude(story):
     page = story.page
     story.be(story.manager, story.auction.default.get_absolute_url())
     press(page, "conclude the default")
+    press(page, "Propose to conclude")
+    story.be(story.approver, story.auction.default.get_absolute_url())
+    press(page, "Review it")
     press(page, "Conclude the default")
     expect_text(page, "The default is concluded")
     story.be(story.adviser, story.auction.default.get_absolute_url())

@@ -40,7 +40,7 @@ def addresses_by_route(scene):
         "submission_id": of_parties("auctions_submission"),
         "entry_id": of_parties("auctions_manualentry"),
         "extension": ["csv", "xlsx", "pdf"],
-        "key": ["desk", "restatement", "statement-1"],
+        "key": ["desk", "statement-1"],
         "subject": ["lot", "waterfall"],
     }
     codes = sorted(column("auctions_party", "code"))[:2]

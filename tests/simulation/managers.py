@@ -18,9 +18,10 @@ from members.register.actions import firms
 from tests.auctions.factories import NO_COMMITTEE
 from tests.simulation.world import LEAST_TIME, NothingToActOn
 from waterfall.desk import actions as desk_actions
-from waterfall.desk.actions import propose_restatement
+from tests.waterfall.restatements import propose_restatement
 from waterfall.ledger import actions as ledger_actions
-from waterfall.ledger.queries import conclusion_blockers
+from waterfall.ledger.conclusion import conclusion_blockers, pending_conclusion
+from waterfall.ledger.standing import default_standing
 from waterfall.models import Proposal
 from waterfall.results.actions import second_auction as endings
 from waterfall.results.actions.release import release as release_proposal
@@ -236,10 +237,12 @@ def repeat(w, auction=None):
 
 
 def conclude(w):
-    if not ((w.reached["second result"] and w.reached["restatement"]) or conclusion_blockers(w.default())):
+    standing = default_standing(w.default())
+    if not ((w.reached["second result"] and w.reached["restatement"]) or conclusion_blockers(standing)):
         # It would succeed, and so cut the run short.
         raise NothingToActOn
-    return w.managers, partial(ledger_actions.conclude, w.default())
+    action = ledger_actions.approve_conclusion if pending_conclusion(standing) else ledger_actions.propose_conclusion
+    return w.managers, partial(action, w.default(), accept_uncovered=True)
 
 
 WEIGHTS = {

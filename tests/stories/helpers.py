@@ -17,6 +17,7 @@ def expected_charges(**charges):
 def conclude_and_check(house, *, loss, contracts):
     """The loss is covered to the cent, and the members hold these contracts."""
     submit_ok(house.manager, "conclude", house.default)
+    submit_ok(house.approver, "approve_conclusion", house.default)
     totals = ledger_summary(house.default)
     assert totals.loss == sum(layer.used for layer in totals.layers) == Decimal(loss) * M
     booked = Counter()

@@ -75,10 +75,10 @@ def journal(loaded: store.LoadedLedger) -> list[JournalLine]:
         elif outcome is None:
             lines.append(line(_WITHOUT_AMOUNT[type(event)]))
         else:
+            what, link = "A statement", ""
             if statement := statements.get(entry.pk):
                 what, link = str(statement), statement.get_absolute_url()
-            else:
-                auction = auctions[outcome.order]
+            elif auction := auctions.get(outcome.order):
                 what = f"Auction {auction.number}{'' if outcome.id == outcome.order else ', restated'}"
                 link = reverse("result", args=[auction.pk])
             changes = outcome.changes.values()

@@ -12,8 +12,8 @@ from waterfall.ledger import events, store
 from waterfall.ledger.payers import RESOURCE_LABELS
 from waterfall.models import LedgerStatement
 from waterfall.replenishment.queries import Debt, PaymentLine, debts, payments, real_currencies, real_defaults
-from waterfall.rules.ledger.state import Ledger
 from waterfall.rules.ledger.events import Resource
+from waterfall.rules.ledger.state import Ledger
 
 
 @dataclass(frozen=True, slots=True)

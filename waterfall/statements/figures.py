@@ -11,9 +11,9 @@ from dmsite import money
 from dmsite.records import canonical
 from waterfall.ledger import events
 from waterfall.ledger.payers import PayerAmount, in_turn
+from waterfall.rules.ledger.events import Resource
 from waterfall.rules.ledger.explanations import explain_outcome, explain_own_changes
 from waterfall.rules.ledger.state import Ledger, Outcome
-from waterfall.rules.ledger.events import Resource
 
 
 @dataclass(frozen=True, slots=True)

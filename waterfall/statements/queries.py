@@ -14,9 +14,8 @@ from members.models import Role, User
 from waterfall.ledger import events, store
 from waterfall.ledger.queries import payer_names
 from waterfall.models import LedgerStatement, ReturnedFund
-from waterfall.rules.ledger.events import Statement
+from waterfall.rules.ledger.events import Resource, Statement
 from waterfall.rules.ledger.state import Ledger, Outcome
-from waterfall.rules.ledger.events import Resource
 from waterfall.statements.figures import StatementFigures, statement_figures
 
 

@@ -86,16 +86,16 @@ def test_outside_icc_there_is_no_deposit_and_no_requirement():
     )
 
 
-def test_the_ledger_balances_through_a_charge_two_restatements_and_the_return():
+def test_the_ledger_balances_through_a_charge_two_statements_and_the_return():
     # X never bids, so its deposit takes what passes the first 30m: 22m + 12m − 30m.
     house = House(other_losses=22 * M).admit("X", "A").open()
     assert "already been recorded" in submit_refused(
         house.manager, "record_deposit", house.auction, house.party("X"), reference="2"
     )
     house.usual_bids().close().release()
-    house.add_cost(9 * M).restate()
-    house.add_cost(-10 * M).restate()
-    submit_ok(house.manager, "conclude", house.default)
+    house.add_cost(9 * M).state()
+    house.add_cost(-10 * M).state()
+    house.conclude()
     assert ledger() == [("received", 10), ("applied", -4), ("applied", -6), ("restored", 7), ("returned", -7)]
     assert "USD 7,000,000.00 of your deposit is returned" in house.notices("X", "deposit")[0].body
 
@@ -105,7 +105,7 @@ def test_a_customer_that_paid_and_was_never_admitted_risks_nothing():
     house.invite("X", "A")
     deposit(house)
     assert "X" not in house.usual_bids().close().release()["charges"]
-    submit_ok(house.manager, "conclude", house.default)
+    house.conclude(accept_uncovered=True)
     assert ledger() == [("received", 10), ("returned", -10)]
     assert house.notices("X", "deposit")
 

@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.rules import CommitteeTopic
 from auctions.setup.actions.defaults import add_cost
+from tests.waterfall.restatements import propose_restatement
 from tests.waterfall.helpers import DeskClient, closed_house
 
 pytestmark = pytest.mark.django_db
@@ -114,17 +115,16 @@ def test_a_scenario_has_a_name_of_its_own_and_can_be_removed():
     )
 
 
-def test_a_restatement_shows_each_difference_and_the_earlier_statement_stays():
+def test_a_stored_restatement_shows_each_difference_and_the_earlier_statement_stays():
     house = closed_house()
     house.release()
     page = DeskClient(house, house.manager).open("restate")
     assert "No cost or gain has come in" in page.text
     add_cost(house.default, by=house.manager, description="Legal fees", amount=Decimal(4_000_000))
-    page.open("result").press("Restate it")
-    assert "Legal fees" in page.text
-    assert "3,000,000.00 +2,000,000.00" in page.text
+    assert "Legal fees" in page.open("result").press("Propose a statement").text
+    propose_restatement(house.auction, by=house.manager)
+    assert "3,000,000.00 +2,000,000.00" in page.open("proposal").text
     assert "USD 3,000,000.00 in all" in page.everything()
-    page.send()
 
     page = DeskClient(house, house.approver).open("proposal")
     assert "Loss USD 56,000,000.00 +4,000,000.00" in page.text

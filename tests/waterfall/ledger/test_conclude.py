@@ -25,10 +25,11 @@ def test_a_default_ends_only_when_all_is_sold_and_charged_and_then_nothing_chang
         description="Dealer",
         amount=Decimal(M),
     )
-    assert "Restate the last result" in submit_refused(*page)
-    house.restate()
+    assert "Propose a statement" in submit_refused(*page)
+    house.state()
     assert "conclude the default" in page_text_for(house.manager, "default", house.default)
     submit_ok(*page)
+    submit_ok(house.approver, "approve_conclusion", house.default)
     assert all(house.notices(code, "concluded") for code in "ABC")
     assert "has been concluded" in submit_refused(*page)
     cost = {"description": "Late", "amount": "1", "direction": "cost"}
@@ -51,8 +52,8 @@ def test_a_deposit_is_returned_once_and_its_customer_told_though_the_last_auctio
         description="Dealer",
         amount=Decimal(0),
     )
-    house.restate()
-    submit_ok(house.manager, "conclude", house.default)
+    house.state()
+    house.conclude()
     assert deposit_balance(house.party("X").deposit) == 0
     (notice,) = house.notices("X", "deposit")
     assert "USD 10,000,000.00" in notice.body

@@ -1,10 +1,12 @@
+"""A restatement that was proposed before there were statements."""
+
 import pytest
 
 from dmsite.errors import Conflict, Refused
 from tests.auctions.console_client import page_text_for
 from tests.auctions.factories import FIRST_LAYERS, House, M, millions_charged
 from waterfall.cases import decrypt_statement
-from waterfall.desk.actions import propose_restatement
+from tests.waterfall.restatements import propose_restatement
 from waterfall.ledger.queries import ledger_summary
 from waterfall.models import Award
 from waterfall.results.actions.release import release
@@ -22,7 +24,7 @@ def house():
 
 def test_a_later_cost_runs_the_same_order_again_and_the_first_statement_stays(house):
     house.add_cost(18 * M).register("C", fund=1)
-    assert "Restate the last one" in page_text_for(house.manager, "home")
+    assert "Propose a statement" in page_text_for(house.manager, "home")
     proposal = propose_restatement(house.auction, by=house.manager)
     with pytest.raises(Refused, match="Another manager"):
         release(proposal, by=house.manager)

@@ -31,7 +31,7 @@ def test_a_second_manager_concludes_after_a_fresh_sign_in():
     assert "Another manager" in submit_refused(house.manager, *page)
     with pytest.raises(Refused, match="Another manager"):
         approve_conclusion(house.default, by=house.manager)
-    assert "reauthenticate" in sign_in(Client(), house.approver, fresh=False).post(url_for(*page)).url
+    assert "/accounts/confirm/" in sign_in(Client(), house.approver, fresh=False).post(url_for(*page)).url
     assert not is_concluded(house)
     review = page_text_for(house.approver, *page)
     assert "Bank C Guaranty fund 20,000,000.00" in review

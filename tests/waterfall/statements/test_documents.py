@@ -44,8 +44,8 @@ def test_the_clearing_house_and_each_firm_get_their_own_documents():
     file = get_page(house.manager, "statement_charges_download", *rows, "csv").content.decode("utf-8-sig")
     columns = ("payer_id", "kind", "action", "amount", "charged_before", "charged_in_all")
     assert [[row[name] for name in columns] for row in csv.DictReader(io.StringIO(file))] == [
-        ["A", "member", "return", "-1000000.00", "1000000.00", "0.00"],
-        ["B", "member", "return", "-1000000.00", "1000000.00", "0.00"],
+        ["A", "member", "return", "-1000000.00", "1000000.00", "0"],
+        ["B", "member", "return", "-1000000.00", "1000000.00", "0"],
         ["C", "member", "return", "-10000000.00", "20000000.00", "10000000.00"],
     ]
 

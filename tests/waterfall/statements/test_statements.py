@@ -144,7 +144,7 @@ def test_a_release_takes_another_manager_and_a_fresh_sign_in():
     with pytest.raises(Refused, match="Another manager"):
         release_statement(statement, by=house.manager)
     client = sign_in(Client(), house.approver, fresh=False)
-    assert "reauthenticate" in client.post(url_for(*page)).url
+    assert "/accounts/confirm/" in client.post(url_for(*page)).url
     submit_ok(house.approver, "send_back_statement", house.default, statement, reason="Wrong invoice")
     assert "Wrong invoice" in page_text_for(house.manager, "statement", house.default, statement)
     assert "sent back" in submit_refused(house.approver, *page)
