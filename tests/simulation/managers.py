@@ -17,8 +17,8 @@ from members.models import Firm
 from members.register.actions import firms
 from tests.auctions.factories import NO_COMMITTEE
 from tests.simulation.world import LEAST_TIME, NothingToActOn
-from waterfall.desk import actions as desk_actions
 from tests.waterfall.restatements import propose_restatement
+from waterfall.desk import actions as desk_actions
 from waterfall.ledger import actions as ledger_actions
 from waterfall.ledger.conclusion import conclusion_blockers, pending_conclusion
 from waterfall.ledger.standing import default_standing
@@ -241,7 +241,11 @@ def conclude(w):
     if not ((w.reached["second result"] and w.reached["restatement"]) or conclusion_blockers(standing)):
         # It would succeed, and so cut the run short.
         raise NothingToActOn
-    action = ledger_actions.approve_conclusion if pending_conclusion(standing) else ledger_actions.propose_conclusion
+    action = (
+        ledger_actions.approve_conclusion
+        if pending_conclusion(standing)
+        else ledger_actions.propose_conclusion
+    )
     return w.managers, partial(action, w.default(), accept_uncovered=True)
 
 

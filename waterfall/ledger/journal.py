@@ -101,7 +101,9 @@ def default_lines(loaded: store.LoadedLedger) -> list[DefaultLine]:
     return [
         DefaultLine(
             default,
-            *map(amount, (state.net_loss, state.charged, state.uncovered)),
+            loss=amount(state.net_loss),
+            charged=amount(state.charged),
+            uncovered=amount(state.uncovered),
             uncharged=money.total(cost.amount for cost in costs if cost.default_id == default.pk),
             needs_correction=bool(state.overdrawn or state.overcharged),
         )

@@ -76,6 +76,7 @@ def record_payment(
 ) -> Payment:
     """`debt` is a `DebtKey` as text. A repeat with the same `key` gives the first payment, and pays nothing."""
     ledger = _lock(currency, by=by)
+    key = key or uuid4()
     if first := Payment.objects.filter(key=key).first():
         if (str(key_of(first)), first.amount, first.reference) != (debt, amount, reference):
             raise Conflict("This form has already recorded a different payment. Open a new one.")
@@ -106,7 +107,7 @@ def record_payment(
         amount=amount,
         after=len(ledger.outcomes),
         reference=reference,
-        key=key or uuid4(),
+        key=key,
         by=by,
         at=clock.now(),
     )

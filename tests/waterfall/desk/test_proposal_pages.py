@@ -9,8 +9,8 @@ from django.test.utils import CaptureQueriesContext
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.rules import CommitteeTopic
 from auctions.setup.actions.defaults import add_cost
-from tests.waterfall.restatements import propose_restatement
 from tests.waterfall.helpers import DeskClient, closed_house
+from tests.waterfall.restatements import propose_restatement
 
 pytestmark = pytest.mark.django_db
 

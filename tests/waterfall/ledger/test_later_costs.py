@@ -5,8 +5,8 @@ import pytest
 from dmsite.errors import Conflict, Refused
 from tests.auctions.console_client import page_text_for
 from tests.auctions.factories import FIRST_LAYERS, House, M, millions_charged
-from waterfall.cases import decrypt_statement
 from tests.waterfall.restatements import propose_restatement
+from waterfall.cases import decrypt_statement
 from waterfall.ledger.queries import ledger_summary
 from waterfall.models import Award
 from waterfall.results.actions.release import release
