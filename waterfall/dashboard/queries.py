@@ -154,8 +154,7 @@ def _defaults() -> Iterator[DashboardItem]:
     for default in idle.annotate(
         has_positions=Exists(Position.objects.filter(**own)),
         has_unsold=Exists(Position.objects.filter(lot=None, sale=None, ported=None, **own)),
-        has_uncharged=Exists(Cost.objects.filter(charged_in=None, **own)),
-        has_result=Exists(Auction.objects.filter(state=AuctionState.RELEASED, **own)),
+        has_uncharged=Exists(Cost.objects.filter(charged_at=None, **own)),
         awaits_release=Exists(Auction.objects.filter(proposed_at__isnull=False, **own)),
     ):
         if default.awaits_release:
@@ -164,8 +163,8 @@ def _defaults() -> Iterator[DashboardItem]:
             text = "Enter its positions."
         elif default.has_unsold:
             text = "Positions are unsold. Put them into an auction."
-        elif default.has_uncharged and default.has_result:
-            text = "A later cost or gain is in no result. Restate the last one."
+        elif default.has_uncharged:
+            text = "A cost or gain is not charged yet. Propose a statement, or release the one that is proposed."
         else:
             text = "Everything is sold. Conclude it once all costs are in."
         yield DashboardItem("Default", "info", str(default), text, default.get_absolute_url(), "Open")
