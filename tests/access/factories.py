@@ -263,6 +263,7 @@ class AccessFixture:
 
     def _release(self):
         release(self.ids["proposal"], by=self.house.approver)
+        self.ids["ledger statement"] = self.house.add_cost(200 * M).state()
         self.house.add_cost(M)
         self.ids["statement"] = 1
         for code in "AX":

@@ -164,7 +164,9 @@ def _defaults() -> Iterator[DashboardItem]:
         elif default.has_unsold:
             text = "Positions are unsold. Put them into an auction."
         elif default.has_uncharged:
-            text = "A cost or gain is not charged yet. Propose a statement, or release the one that is proposed."
+            text = (
+                "A cost or gain is not charged yet. Propose a statement, or release the one that is proposed."
+            )
         else:
             text = "Everything is sold. Conclude it once all costs are in."
         yield DashboardItem("Default", "info", str(default), text, default.get_absolute_url(), "Open")
