@@ -214,3 +214,14 @@ def test_the_defaulters_wrong_way_risk_contribution_is_offered_as_part_of_its_fu
     page = page_text_for(manager, "declaration", declaration)
     assert "wrong-way-risk contribution of 3,000,000.00, less 0.00 to replenish 23,000,000.00" in page
     assert approve_declaration(declaration, by=register.person()).defaulter_fund == 23 * M
+
+
+def test_what_the_defaulter_has_to_replenish_comes_off_its_fund():
+    # 12m + 22m of losses pass the first layers by 4m, which C pays as the subordinate bidder.
+    house = House(other_losses=22 * M)
+    house.open().usual_bids().close().release()
+    house.register("C", wwr_fund=Decimal(3 * M))
+    declaration = propose(house.manager, house.firms["C"])
+    page = page_text_for(house.manager, "declaration", declaration)
+    assert "less 4,000,000.00 to replenish 19,000,000.00" in page
+    assert approve_declaration(declaration, by=house.approver).defaulter_fund == 19 * M
