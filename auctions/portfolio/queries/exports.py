@@ -23,10 +23,13 @@ _PUBLISHED = ("side", "notional", "terms")
 _LOCATION_FIELDS = ("pk", "sale", "ported", "lot__auction__number", "lot__code")
 
 
-def lot_positions_table(lot: Lot, *, for_house: bool) -> Table:
+def lot_positions_table(lot: Lot, *, for_house: bool, with_accounts: bool = True) -> Table:
+    """The committee gets the clearing house's columns, without the accounts."""
     title = f"Positions, lot {lot.code}, {lot.auction}"
     fields = (*_HOUSE_COLUMNS, *_HOUSE_OPTIONAL) if for_house else BIDDERS_COLUMNS
     rows = list(lot.positions.values(*fields, *_PUBLISHED))
+    if not with_accounts:
+        rows = [{**row, "account": ""} for row in rows]
     return _table(title, _columns(rows, for_house=for_house))
 
 

@@ -20,7 +20,7 @@ def naming_warnings(auction: Auction, customers: CustomerNames) -> Iterator[str]
     """A contract may well have the same name as a customer, so this does not block."""
     positions = Position.objects.filter(lot__auction=auction).order_by()
     rows = positions.values_list(
-        "lot__code", "contract", "description", "group", "side", TERMS_TEXT
+        "lot__code", "contract", "description", "group", "side", "offset_set", TERMS_TEXT
     ).distinct()
     for code in sorted({code for code, *texts in rows if customers.find("\n".join(texts))}):
-        yield f"What bidders will see of lot {code}'s positions has the name of a customer account in it."
+        yield f"What bidders or the committee will see of lot {code}'s positions has the name of a customer account in it."

@@ -71,7 +71,9 @@ def lot_page(
     ctx.require_readable(lot)
     _record_viewing(ctx, f"Lot {lot.code} and its positions, version {ctx.auction.version}")
     if extension:
-        return table_download(lot_positions_table(lot, for_house=request.user.is_house), extension)
+        user = request.user
+        table = lot_positions_table(lot, for_house=user.is_house, with_accounts=user.can_read_register)
+        return table_download(table, extension)
     # An order by a private figure would give it away.
     sorts = [*BIDDERS_COLUMNS, "side", *(("margin", "mark", "value") if request.user.is_house else ())]
     positions = lot.positions.order_by("contract", "terms", "pk")

@@ -184,7 +184,7 @@ def test_a_whole_value_stays_exact_and_in_its_own_currency_when_split():
 
 
 def test_a_lots_mark_is_converted_from_the_currency_of_its_values():
-    house = PortfolioHouse(CDS)
+    house = PortfolioHouse(CDS).pool()
     house.build("currency")
     # USD -99,750.01 at 1.25 dollars to the euro is EUR -79,800.008.
     suggested = DraftContents(house.auction).lots[0].suggestions({"EUR": Decimal("1.25")})
