@@ -103,7 +103,7 @@ def declare_and_draft(story):
     page = story.page
     story.be(story.manager)
     press(page, "Register")
-    press(page, "The clearing house")
+    press(page, "Resources")
     press(page, "Change USD")
     fill(page, {"Initial contribution": "5 000 000", "Reason": "As the board has set it."})
     press(page, "Save the resources")
