@@ -69,7 +69,7 @@ OPTION_TEXTS = {
         "A member's rank price is one average of all its bids, across all lots.",
     ),
     Option.NO_RANKING: OptionText(
-        "Do not rank members by price",
+        "Charge all bidding members together",
         "Non-bidders are charged first. All other members are charged together, whatever they bid.",
         "Non-bidders are charged first, then members in order of their prices, the least competitive first.",
     ),

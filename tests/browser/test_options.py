@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.auctions.factories import M, House, bid
+from tests.auctions.factories import House, M, bid
 from tests.browser.helpers import check_page, press
 from tests.browser.sessions import sign_in_browser
 

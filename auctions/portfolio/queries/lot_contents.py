@@ -86,11 +86,11 @@ class DraftContents:
         """For the checklist, by the title of each check."""
         broken = [f"Offset set {name} is spread over {places}." for name, places in self.broken.items()]
         more = [f"{len(broken) - _MAX_LISTED:,} more sets are broken."] if len(broken) > _MAX_LISTED else []
-        return {
-            "Every offset set is whole": broken[:_MAX_LISTED] + more,
-            "No lot has changed since its margin was confirmed": [
+        found = {"Every offset set is whole": broken[:_MAX_LISTED] + more}
+        if any(one.lot.valued_contents for one in self.lots):
+            found["No lot has changed since its margin was confirmed"] = [
                 f"Lot {one.lot.code} has changed since its margin was confirmed."
                 for one in self.lots
                 if one.has_changed
-            ],
-        }
+            ]
+        return found

@@ -68,9 +68,12 @@ def test_options_are_chosen_in_words_published_and_fixed_at_the_opening():
     assert "required" in submit_refused(manager, "choose_options", auction, **chosen)
     submit_ok(manager, "choose_options", auction, **chosen, reason=REASONS["reason"])
     for code in "ABC":
-        assert "Do not rank members by price: yes (was no)." in house.party(code).notices.latest("pk").body
-    assert "No Do not rank members by price." in page_text_for(trader, "specification", auction, 1)
-    assert "Yes Do not rank members by price." in page_text_for(trader, "specification", auction, 2)
+        assert (
+            "Charge all bidding members together: yes (was no)."
+            in house.party(code).notices.latest("pk").body
+        )
+    assert "No Charge all bidding members together." in page_text_for(trader, "specification", auction, 1)
+    assert "Yes Charge all bidding members together." in page_text_for(trader, "specification", auction, 2)
 
     house.open()
     with pytest.raises(Refused, match="until bidding opens"):
@@ -94,7 +97,7 @@ def test_the_desk_and_the_report_show_who_would_pay_more_under_the_other_choice(
     desk = DeskClient(house, house.manager)
     assert "/charts/options/" in desk.open("desk").html
     shown = desk.open("charts", "desk", "options").text
-    assert "Do not rank members by price Chosen" in shown
+    assert "Charge all bidding members together Chosen" in shown
     assert "Bank C 2,500,000.00 10,000,000.00 +7,500,000.00" in shown
     assert "Rank members lot by lot" not in shown
 
@@ -105,7 +108,7 @@ def test_the_desk_and_the_report_show_who_would_pay_more_under_the_other_choice(
     charged = millions_charged(house.release())
     assert charged == FIRST_LAYERS | dict.fromkeys(["A fund", "B fund", "C fund", "house fund"], 2.5)
     assert "Bank C 2,500,000.00 10,000,000.00 7,500,000.00" in pdf_text(house, house.manager, "report.pdf")
-    row = ("Do not rank members by price", "Yes", "Bank C", 2.5 * M, 10 * M, 7.5 * M)
+    row = ("Charge all bidding members together", "Yes", "Bank C", 2.5 * M, 10 * M, 7.5 * M)
     assert xlsx_sheets(house, house.manager, "report.xlsx")["Options"][1] == row
     own = DeskClient(house, house.traders["A"])
     assert "All other members are charged together, whatever they bid." in own.open("own_result").text
