@@ -100,9 +100,9 @@ def leave_or_return(w):
 
 
 def declare_another_default(w):
-    if not w.chance(30):
-        raise NothingToActOn
     defaulter = Firm.objects.get(code="B")
+    if defaulter.defaulted_at or not w.chance(30):
+        raise NothingToActOn
     record = {"rulebook": w.rulebook.id, "grounds": "Unpaid margin", "authorised_by": "The board"}
 
     @transaction.atomic

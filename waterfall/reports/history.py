@@ -67,6 +67,7 @@ _EVENTS = {
     "bidding.opened": "Bidding opened.",
     "bidders.reminded": "Firms that were short of their requirement were reminded.",
     "message.sent": "A message went to all participants.",
+    "close.awaits_excusals": "The bids stayed sealed until every request to be excused was answered.",
     "bidding.closed": "Bidding closed.",
     "book.opened": "The sealed bids were opened.",
     "lots.cleared": "The lots were cleared, before any decision on them.",

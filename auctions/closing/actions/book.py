@@ -61,6 +61,7 @@ def _hold(auction: Auction, causes: Causes, intake: IntakeStatus, now: datetime)
 def _ask_for_answers(auction: Auction, count: int) -> None:
     told = auction.notices.filter(kind=NoticeKind.EXCUSALS_UNANSWERED.code, sent_at__gte=auction.window[1])
     if not told.exists():
+        audit.record("close.awaits_excusals", auction, by=audit.SYSTEM, count=count)
         notify_house(auction, Role.MANAGER, notice_texts.excusals_unanswered(count))
 
 
