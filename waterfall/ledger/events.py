@@ -13,7 +13,7 @@ from auctions.models import HOUSE_ACCOUNT, Auction, AuctionState, Cost, Default,
 from auctions.portfolio.queries.accounts import customer_margins
 from dmsite import money
 from dmsite.db import clock
-from members.models import Firm, FirmKind
+from members.models import Firm, FirmKind, HouseResources
 from members.resources.queries import house_resources
 from waterfall.rules.ledger import events
 from waterfall.rules.ledger.events import Resource
@@ -78,10 +78,11 @@ def register_changes(state: LedgerState, default_rows: Sequence[Default]) -> Ite
     """How the register differs from the ledger's copy. A drill from a case has a register of its own."""
     if any(each.defaulter_id is None for each in default_rows):
         return
-    day, terms = today(state), cooling_off(state.currency)
+    day, row = today(state), house_resources(state.currency)
+    terms = _cooling_off(row)
     if terms != state.cooling_off:
         yield events.CoolingOffChange(date=day, cooling_off=terms)
-    row, members = house_resources(state.currency), register_members(state.currency, default_rows)
+    members = register_members(state.currency, default_rows)
     house = {name: to_units(getattr(row, name), state.currency) for name in events.HOUSE_RESOURCES}
     change = events.RegisterChange(
         date=day,
@@ -96,8 +97,7 @@ def _differs(house: dict[str, int], recorded: Mapping[str, int]) -> bool:
     return any(amount != recorded.get(name, 0) for name, amount in house.items())
 
 
-def cooling_off(currency: str) -> events.CoolingOff | None:
-    row = house_resources(currency)
+def _cooling_off(row: HouseResources) -> events.CoolingOff | None:
     if row.cooling_days is None or row.cooling_longest_days is None or row.cooling_multiple is None:
         return None
     return events.CoolingOff(

@@ -8,6 +8,7 @@ from decimal import Decimal
 from auctions.models import Auction, Cost
 from auctions.portfolio.queries.accounts import weights_by_lot
 from auctions.rules.case_format import CaseCustomer, CaseData, CaseMember
+from auctions.rules.case_reader import read_draft
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
 from dmsite.conf.limits import DIGITS
@@ -17,7 +18,7 @@ from waterfall.ledger import events, store
 from waterfall.ledger.effects import LedgerEffect, effect_on
 from waterfall.models import Result
 from waterfall.rules.ledger import events as rules
-from waterfall.rules.ledger.auctions import summarize_auction
+from waterfall.rules.ledger.auctions import sizes_in, summarize_auction
 from waterfall.rules.ledger.defaults import DefaultState
 from waterfall.rules.ledger.events import Resource
 
@@ -71,7 +72,7 @@ class PendingRelease:
 
     def with_resources(self, case: CaseData) -> CaseData:
         """The case with what is available to it, and with the members that boycotted an earlier auction."""
-        sizes, standing = events.resource_sizes(self.auction), self.standing
+        sizes, standing = sizes_in(read_draft(case | {"bids": []})), self.standing
         available = self.ledger.state.available(standing.id, sizes, auction=_follows(self.auction))
         in_breach = standing.boycotters
 

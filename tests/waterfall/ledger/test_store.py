@@ -10,7 +10,7 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from auctions.models import Submission
-from auctions.portfolio.actions import positions
+from auctions.portfolio.actions import accounts, positions
 from auctions.setup.actions import lots
 from auctions.setup.actions.defaults import change_resources
 from dmsite.errors import Conflict
@@ -181,8 +181,9 @@ def test_a_member_brings_to_its_own_default_only_what_an_earlier_one_left_of_its
 )
 def test_a_customer_accounts_margin_meets_its_own_loss_and_no_other(margin, loss, expected, surplus):
     house = House(lot_count=1, other_losses=22 * M)
-    account = house.default.accounts.create(code="customer-1", name="Pensions", margin=Decimal(margin * M))
-    house.default.account_labels.create(label="Pensions", account=account)
+    account = accounts.add_account(
+        house.default, by=house.manager, name="Pensions", margin=Decimal(margin * M)
+    )
     lot = lots.add_lot(house.auction, by=house.manager, margin=Decimal(10 * M), group="rates")
     positions.add_position(
         house.default,
@@ -193,6 +194,7 @@ def test_a_customer_accounts_margin_meets_its_own_loss_and_no_other(margin, loss
         currency="USD",
         account="Pensions",
     )
+    accounts.assign_labels(house.default, {"": "house"}, by=house.manager)
     result = closed(house).release()
     assert (Decimal(result["loss"]), millions_charged(result), charges(house)) == (
         loss * M,
