@@ -94,6 +94,7 @@ def validate_bid_fields(
     require(
         len(sent) <= most, f"A submission holds at most {most:,} bids, and this has {len(sent):,}.", "bids"
     )
+    sent = _up_to_too_many_fields(sent)
     errors: list[FieldError] = []
     try:
         valid = dict(enumerate(_BIDS.validate_python(sent)))
@@ -109,6 +110,18 @@ def validate_bid_fields(
         else:
             bids[place] = _normalized(bid, usual_account)
     return bids, errors
+
+
+def _up_to_too_many_fields(sent: list[object]) -> list[object]:
+    """The bids as far as the unknown field that passes the bound on errors. Each such field is an error."""
+    room = limits.ERRORS_LISTED
+    for place, bid in enumerate(sent):
+        if isinstance(bid, dict) and (unknown := [name for name in bid if name not in Bid.__annotations__]):
+            if len(unknown) > room:
+                left_out = set(unknown[room + 1 :])
+                return [*sent[:place], {name: value for name, value in bid.items() if name not in left_out}]
+            room -= len(unknown)
+    return sent
 
 
 def error_location(error: FieldError) -> tuple[int, str] | None:
@@ -140,5 +153,5 @@ def _normalized(bid: Bid, usual_account: BidAccount) -> BidData:
 def _field_errors(error: ValidationError) -> Iterator[FieldError]:
     for detail in error.errors(include_input=False):
         place, *path = detail["loc"]
-        field = ".".join([f"bids[{place}]", *map(str, path)])
+        field = ".".join([f"bids[{place}]", *(str(name)[:MAX_TEXT_LENGTH] for name in path)])
         yield FieldError(f"{_ERROR_MESSAGES.get(detail['type'], detail['msg'])}.", field)

@@ -65,6 +65,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dmsite.web.logs.log_requests",
+    "dmsite.gateway.middleware.time_submissions",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -131,6 +132,10 @@ LOGGING: dict[str, Any] = {
 
 # Functions that each web worker calls in the background as it starts, so that no page waits for them.
 WARM_UPS: list[str] = ["dmsite.web.rate_limits.forget_idle_tokens", "dmsite.documents.charts.warm_up"]
+
+INTAKE = "auctions.bidding.intake.BidIntake"
+# How long a web process keeps trying to store a submission before it answers 503.
+WAIT_FOR_DATABASE_SECONDS = 60
 
 AUDIT_NAMES = "auctions.setup.queries.audit_names.audit_names"
 # Each is a `dmsite.runtime.scheduler.Job`, named here because the ground floor imports no app.

@@ -22,7 +22,7 @@ if os.environ["DATABASE_URL"]:
     # A name of its own, so that two runs can share a server.
     DATABASES["default"]["TEST"] = {"NAME": f"dms_test_{uuid.uuid4().hex[:12]}"}
     # The tests' tables are tiny and never analysed, so compiling a query would cost more than running it.
-    DATABASES["default"]["OPTIONS"].setdefault("options", "-c synchronous_commit=off -c jit=off")
+    DATABASES["default"]["OPTIONS"]["options"] += " -c synchronous_commit=off -c jit=off"
 else:
     # A file, so that the threads of a live server each have their own connection.
     DATABASES["default"]["TEST"] = {"NAME": HOME / "test.sqlite3"}

@@ -1,13 +1,14 @@
 """What every route shares: the token, the caller's place in the auction, and answers as JSON."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from datetime import datetime
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from ninja import NinjaAPI
-from ninja.errors import AuthenticationError, Throttled
+from ninja.errors import AuthenticationError
 from ninja.security import HttpBearer
 
 from auctions.context import AuctionContext
@@ -16,10 +17,11 @@ from auctions.permissions import get_auction_access
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.errors import FieldError, Refused
+from dmsite.gateway.arrivals import ENVIRON_KEY
 from dmsite.records import canonical
 from dmsite.web import rate_limits
 from dmsite.web.pages import http_status
-from members.auth.queries import find_valid_token
+from members.auth.queries import find_valid_token, sender_name
 from members.models import User
 
 _MAX_ID_DIGITS = 18
@@ -34,9 +36,14 @@ class ApiRequest(HttpRequest):
 class Token(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
         found = find_valid_token(token.strip())
-        if found and (wait := rate_limits.check_rate_limit(found.digest[:32])):
-            raise Throttled(wait)
-        return found.user if found else None
+        if found is None:
+            return None
+        for name, most, whose in (
+            (found.digest[:32], limits.REQUESTS_PER_MINUTE, "A token"),
+            (sender_name(found.user), limits.FIRM_REQUESTS_PER_MINUTE, "A firm's tokens together"),
+        ):
+            rate_limits.require_within_limit(name, most, f"{whose} may make {most:,} requests a minute.")
+        return found.user
 
 
 def get_context(request: ApiRequest, auction_id: str) -> AuctionContext:
@@ -67,30 +74,35 @@ def json_response(content: object, status: int = 200, headers: dict[str, str] | 
 
 
 def error_response(
-    status: int, detail: str, errors: Iterable[FieldError] = (), headers: dict[str, str] | None = None
+    status: int,
+    detail: str,
+    errors: Sequence[FieldError] = (),
+    headers: dict[str, str] | None = None,
+    received_at: datetime | None = None,
 ) -> HttpResponse:
-    listed = [{"field": error.field, "message": error.message} for error in errors]
-    return json_response({"detail": detail, "faults": listed}, status, headers)
+    listed = [{"field": error.field, "message": error.message} for error in errors[: limits.ERRORS_LISTED]]
+    timed = {"received_at": received_at} if received_at else {}
+    return json_response({"detail": detail, "faults": listed} | timed, status, headers)
 
 
-def _handle_exception(_request: HttpRequest, error: object) -> HttpResponse:
+def _handle_exception(request: HttpRequest, error: object) -> HttpResponse:
+    arrival = request.META.get(ENVIRON_KEY) if request.method == "PUT" else None
     match error:
         case Refused(errors=errors):
             more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
-            return error_response(http_status(error), f"{errors[0]}{more}", errors)
+            return error_response(
+                http_status(error), f"{errors[0]}{more}", errors, None, arrival and arrival.at
+            )
         case AuthenticationError():
             detail = "Send a token that has not expired or been revoked, as `Authorization: Bearer TOKEN`."
             return error_response(401, detail, headers={"WWW-Authenticate": "Bearer"})
         case PermissionDenied():
             return error_response(403, str(error))
-        case Throttled(wait=wait):
-            detail = (
-                f"A token may make {limits.REQUESTS_PER_MINUTE:,} requests a minute. Try again in {wait} s."
-            )
-            return error_response(429, detail, headers={"Retry-After": str(wait)})
+        case rate_limits.OverLimit(wait=wait):
+            return error_response(429, str(error), (), {"Retry-After": str(wait)}, arrival and arrival.at)
     return error_response(404, "There is no such auction, or you are not in it.")
 
 
 def add_exception_handlers(api: NinjaAPI) -> None:
-    for kind in (Refused, AuthenticationError, PermissionDenied, Throttled, Http404):
+    for kind in (Refused, AuthenticationError, PermissionDenied, rate_limits.OverLimit, Http404):
         api.add_exception_handler(kind, _handle_exception)

@@ -19,6 +19,7 @@ class FaultAt(TypedDict):
 class Problem(TypedDict):
     detail: str
     faults: NotRequired[list[FaultAt]]
+    received_at: NotRequired[str]
 
 
 class Summary(TypedDict):

@@ -1,5 +1,10 @@
 """A firm's bids."""
 
+import json
+import re
+from datetime import datetime
+from itertools import islice
+
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpResponse, UnreadablePostError
 from ninja import Router
@@ -9,6 +14,7 @@ from auctions.api import schemas
 from auctions.api.auth import ApiRequest, get_own_party, json_response
 from auctions.bidding.actions import submissions
 from auctions.bidding.queries import account_warnings
+from auctions.bidding.rate_limit import count_submission
 from auctions.bidding.receipts import full_receipt
 from auctions.book import is_stale
 from auctions.models import Party
@@ -16,13 +22,16 @@ from auctions.permissions import require_trader
 from auctions.rules import parse_case
 from auctions.rules.field_reader import printable
 from dmsite.conf import limits
-from dmsite.db import clock
 from dmsite.errors import Conflict, FieldError, Refused, raise_if_errors, require
+from dmsite.gateway.arrivals import arrival_of
 
 router = Router(tags=["Bids"])
 _PATH = "auctions/{auction_id}/submission"
 _TOO_LARGE = f"The body is over {limits.BODY_BYTES // 2**20} MB, which is the most that is read."
 _WARNINGS_IN_HEADER = 5
+_MOST_VALUES = 15 * limits.BIDS_IN_SUBMISSION
+# A text, even one that never ends, or a mark that begins a value.
+_TOKEN = re.compile(r""""[^"\\]*+(?:\\.[^"\\]*+)*+"?|[,\[{]""", re.DOTALL)
 _HEADERS = {
     "Idempotency-Key": "Up to 200 characters. The same key with the same bids gets the same receipt.",
     "If-Match": f"The id of the receipt that this replaces, or `{submissions.NO_SUBMISSION}`. Any other gets 409.",
@@ -78,19 +87,21 @@ def put_submission(request: ApiRequest, auction_id: str) -> HttpResponse:
     """
     party = get_own_party(request, auction_id)
     require_trader(request.auth, party)
+    count_submission(party)
     key = request.headers.get("Idempotency-Key", "").strip()
     try:
         bids = _parse_bids(request)
     except Refused as unread:
-        refusal = _prefer_closed_error(party, unread)
-        submissions.audit_refusal(party, refusal, by=request.auth)
+        refusal = _prefer_closed_error(party, unread, arrival_of(request).at)
+        submissions.audit_refusal(party, refusal, by=request.auth, arrived_at=arrival_of(request).at)
         raise refusal from None
+    arrival, replaces = arrival_of(request), _if_match(request, party)
     try:
         stored = submissions.submit(
-            party, bids, by=request.auth, idempotency_key=key, replaces=_if_match(request, party)
+            party, bids, by=request.auth, idempotency_key=key, replaces=replaces, arrival=arrival
         )
     except Refused as refusal:
-        raise _prefer_closed_error(party, refusal) from None
+        raise _prefer_closed_error(party, refusal, arrival.at) from None
     receipt = full_receipt(stored, party.auction)
     warning = _warning_header(account_warnings(party, receipt["bids"]))
     return json_response(receipt, headers=_etag(str(stored.id)) | warning)
@@ -102,8 +113,8 @@ def _warning_header(warnings: list[FieldError]) -> dict[str, str]:
     return {"Warning": ", ".join(shown)} if shown else {}
 
 
-def _prefer_closed_error(party: Party, refusal: Refused) -> Refused:
-    closed = "" if isinstance(refusal, Conflict) else preconditions.bid(party.auction, clock.now())
+def _prefer_closed_error(party: Party, refusal: Refused, arrived_at: datetime) -> Refused:
+    closed = "" if isinstance(refusal, Conflict) else preconditions.bid(party.auction, arrived_at)
     return Conflict(closed) if closed else refusal
 
 
@@ -120,12 +131,30 @@ def _if_match(request: ApiRequest, party: Party) -> str | None:
 
 
 def _parse_bids(request: ApiRequest) -> object:
-    sent = parse_case(_body(request))
+    body = _body(request)
+    arrival_of(request)
+    _require_few_values(body)
+    sent = parse_case(body)
     require(isinstance(sent, dict) and "bids" in sent, 'Send an object such as {"bids": [...]}.', "bids")
     raise_if_errors(
-        FieldError("A submission has no such field.", printable(name)) for name in sent if name != "bids"
+        FieldError("A submission has no such field.", printable(name))
+        for name in islice(sent, limits.ERRORS_LISTED + 1)
+        if name != "bids"
     )
     return sent["bids"]
+
+
+def _require_few_values(body: bytes) -> None:
+    """The JSON parser stops every other thread while it works, and millions of values would take it seconds."""
+    if sum(map(body.count, (b",", b"[", b"{"))) <= _MOST_VALUES:
+        return
+    # The commas may be inside texts.
+    text = body.decode(json.detect_encoding(body), "replace")
+    require(
+        next(islice(_TOKEN.finditer(text), 3 * _MOST_VALUES, None), None) is None,
+        f"A submission holds at most {limits.BIDS_IN_SUBMISSION:,} bids, and this has far more values than they need.",
+        "bids",
+    )
 
 
 def _body(request: ApiRequest) -> bytes:

@@ -55,7 +55,7 @@ def intake_status(auction: Auction, now: datetime, *, since: datetime | None = N
         WebProcess.objects.filter(reported_at__gte=auction.announced_at or opens_at).order_by("started_at")
     )
     behind = [each for each in processes if not each.has_ended and each.answered_to < closes_at]
-    silent = [each for each in behind if now - each.reported_at > GIVEN_UP_AFTER]
+    silent = [each for each in behind if now - max(each.reported_at, closes_at) > GIVEN_UP_AFTER]
     recorded = IntakeIncident.objects.filter(ended_at__gt=start, began_at__lte=closes_at)
     found = [Incident(Kind(each.kind), each.began_at, each.ended_at) for each in recorded]
     found += [Incident(Kind.VANISHED, each.reported_at, each.reported_at + GIVEN_UP_AFTER) for each in silent]

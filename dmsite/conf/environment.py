@@ -15,6 +15,18 @@ from dmsite.money import MINOR_PLACES
 
 ADDRESS_FILE = "address"
 _SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465, "smtps": 465}
+_SESSION_SETTINGS = {
+    # The code takes a lock and then reads, so each statement must see what was committed before it.
+    "default_transaction_isolation": r"read\ committed",
+    # A frozen process may wait this long for a lock, and then hold it this long: under 30 s together.
+    "lock_timeout": "12s",
+    "idle_in_transaction_session_timeout": "15s",
+    # The server's side of the keepalives below. Its usual wait for a vanished host is two hours.
+    "tcp_keepalives_idle": "10",
+    "tcp_keepalives_interval": "5",
+    "tcp_keepalives_count": "3",
+    "tcp_user_timeout": "25s",
+}
 _LOG_LEVELS = ("INFO", "WARNING", "ERROR")
 
 
@@ -109,6 +121,9 @@ def database(home: Path) -> dict[str, Any]:
     # Without these, a database host that vanishes would hold its connections for many minutes.
     patience = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
     config["OPTIONS"] = patience | {"tcp_user_timeout": 25_000} | config.get("OPTIONS", {})
+    # The address's own options come last, so they win.
+    ours = " ".join(f"-c {name}={value}" for name, value in _SESSION_SETTINGS.items())
+    config["OPTIONS"]["options"] = f"{ours} {config['OPTIONS'].get('options', '')}".strip()
     return config
 
 

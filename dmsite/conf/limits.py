@@ -19,5 +19,19 @@ LEDGER_EVENTS = 100_000
 COSTS_IN_EVENT = 100_000
 CUSTOMER_ACCOUNTS = 100_000
 REQUESTS_PER_MINUTE = 1_200
+"""With one token."""
+FIRM_REQUESTS_PER_MINUTE = 2_400
+"""With all of a firm's tokens."""
+SUBMISSIONS_PER_MINUTE = 600
+"""From one firm, through the portal and the API together."""
+SUBMISSIONS_WAITING = 16
+"""From one firm in one web process, behind the one that is being stored."""
+WAITING_BYTES = 512 * 1024 * 1024
+"""Of all the submissions that one web process holds."""
+WAITING_BYTES_PER_FIRM = 64 * 1024 * 1024
+STORED_BYTES_PER_FIRM = 100 * 1024 * 1024
+"""Of all its submissions to one auction."""
+ERRORS_LISTED = 200
+"""In one answer of the API."""
 DIGITS = 18
 """On either side of the decimal point."""

@@ -3,12 +3,17 @@
 import fcntl
 import hashlib
 import os
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from django.conf import settings
 from django.db import Error, connection
+
+from dmsite.db import keepalive
+
+_RETRY_SECONDS = 0.1
 
 
 def named_lock(name: str, *, wait: bool = False) -> AbstractContextManager[bool]:
@@ -21,20 +26,40 @@ def named_lock(name: str, *, wait: bool = False) -> AbstractContextManager[bool]
 
 @contextmanager
 def _advisory_lock(number: int, wait: bool) -> Iterator[bool]:
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {'pg_advisory_lock' if wait else 'pg_try_advisory_lock'}(%s)", [number])
-        had = wait or cursor.fetchone()[0]
+    # Waiting in the database would end at its lock_timeout, and a migration may take longer than that.
+    while not (had := _try_lock(number)) and wait:
+        time.sleep(_RETRY_SECONDS)
+    if not had:
+        yield False
+        return
+    link = connection.connection
+    is_outermost = link not in keepalive.holding_named_locks
+    keepalive.holding_named_locks.add(link)
     try:
-        yield had
+        yield True
     finally:
-        if had:
-            _unlock(number)
+        if is_outermost:
+            keepalive.holding_named_locks.discard(link)
+        _unlock(number, is_outermost)
 
 
-def _unlock(number: int) -> None:
+def _try_lock(number: int) -> bool:
+    """This lock is held between transactions too, so its holder must not fall silent there either."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT set_config('idle_session_timeout', current_setting('idle_in_transaction_session_timeout'), false) "
+            "WHERE pg_try_advisory_lock(%s)",
+            [number],
+        )
+        return cursor.fetchone() is not None
+
+
+def _unlock(number: int, is_outermost: bool) -> None:
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [number])
+            if is_outermost:
+                cursor.execute("RESET idle_session_timeout")
     except Error:
         connection.close()
 

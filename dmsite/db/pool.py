@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db import connection
+from django.db import OperationalError, connection
 from django.http import HttpRequest, HttpResponse
 
 from dmsite.web.middleware import Handler
@@ -18,13 +18,23 @@ def enable(size: int) -> None:
 
 
 def replace_dropped_connections() -> None:
-    """One dead connection means that the rest are dead too. The pool's own check would pause after each."""
+    """One dead or read-only connection means that the rest are too. The pool's own check would pause after each."""
     pool: Any = getattr(connection, "pool", None)
-    if pool is not None:
+    if pool is None:
+        return
+    connection.ensure_connection()
+    if not connection.is_usable() or _is_read_only():
+        connection.close()
+        pool.drain()
         connection.ensure_connection()
-        if not connection.is_usable():
-            connection.close()
-            pool.check()
+        if _is_read_only():
+            raise OperationalError("The database is read-only.")
+
+
+def _is_read_only() -> bool:
+    """A server that has become a standby. It announces these settings, so this costs no query."""
+    status = connection.connection.info.parameter_status
+    return "on" in (status("in_hot_standby"), status("default_transaction_read_only"))
 
 
 def fresh_connections(get_response: Handler) -> Handler:

@@ -13,6 +13,7 @@ from functools import lru_cache
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from dmsite.documents import chart_process
 from dmsite.money import Exact
 
 if TYPE_CHECKING:
@@ -34,6 +35,10 @@ _THEME = {
     "legend": _TEXT | {"orient": "top", "title": None, "labelLimit": 260, "offset": 8},
     "text": {"fontSize": 11, "color": INK},
 }
+_NOT_DRAWN = (
+    f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="30" viewBox="0 0 {WIDTH} 30">'
+    f'<text y="20" font-size="13" fill="{MUTED}">The server could not draw this chart.</text></svg>'
+)
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -82,15 +87,16 @@ def render_svg(
     named = f'<svg role="img" aria-label="{escape(clean_label(name, 400))}" '
     # Sealed bids are kept in no cache.
     draw = _render_spec.__wrapped__ if is_secret else _render_spec
-    return draw(spec).replace("<svg ", named, 1)
+    try:
+        picture = draw(spec)
+    except chart_process.NotDrawn:
+        picture = _NOT_DRAWN
+    return picture.replace("<svg ", named, 1)
 
 
 @lru_cache(maxsize=64)
 def _render_spec(spec: str) -> str:
-    import vl_convert
-
-    # No address is allowed: a chart never fetches anything.
-    picture = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    picture = chart_process.draw(spec)
     # Ids must differ between the charts of one page, and the content security policy allows no style.
     own = hashlib.sha256(spec.encode()).hexdigest()[:8]
 

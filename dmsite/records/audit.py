@@ -1,5 +1,6 @@
 """The audit log: every entry's hash covers the one before it. No entry holds a bid's price or size."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from django.db import models, transaction
@@ -35,19 +36,37 @@ def entry_hash(entry: AuditEntry, previous_hash: str) -> str:
     )
 
 
-@transaction.atomic(savepoint=False)
+@dataclass(frozen=True, slots=True)
+class Event:
+    action: str
+    about: models.Model | None
+    by: object
+    details: Mapping[str, object]
+
+
 def record(action: str, about: models.Model | None, /, *, by: object, **details: object) -> AuditEntry:
-    """Append an entry. This locks the log until the transaction ends, so take any row locks first."""
+    """Append an entry. This locks the log until the transaction ends, and every bid needs that lock.
+
+    So take any row locks first, and do any long work first.
+    """
+    return record_all([Event(action, about, by, details)])[0]
+
+
+@transaction.atomic(savepoint=False)
+def record_all(events: Iterable[Event]) -> list[AuditEntry]:
+    entries = [
+        AuditEntry(
+            actor=str(each.by),
+            action=each.action,
+            subject=subject_key(each.about),
+            details=canonical.dumps(each.details),
+        )
+        for each in events
+    ]
     now = clock.now_with_lock(_CHAIN_LOCK)
     previous = current_head()
-    entry = AuditEntry(
-        number=previous.number + 1,
-        at=now,
-        actor=str(by),
-        action=action,
-        subject=subject_key(about),
-        details=canonical.dumps(details),
-    )
-    entry.hash = entry_hash(entry, previous.hash)
-    entry.save(force_insert=True)
-    return entry
+    for entry in entries:
+        entry.number, entry.at = previous.number + 1, now
+        entry.hash = entry_hash(entry, previous.hash)
+        previous = AuditHead(entry.number, entry.hash)
+    return AuditEntry.objects.bulk_create(entries)

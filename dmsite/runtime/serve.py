@@ -11,6 +11,7 @@ from django.urls import get_resolver
 from dmsite.conf import environment, startup
 from dmsite.conf.paths import file_errors_refused
 from dmsite.errors import Refused, require
+from dmsite.gateway.application import Gateway
 from dmsite.runtime import embedded, web_server
 from dmsite.runtime.supervisor import supervise
 
@@ -48,7 +49,7 @@ def serve(listener: socket.socket) -> None:
     startup.prepare_database()
     record_address(listener)
     # Everything is imported once, here, so that each process starts at once and they share the memory.
-    application = WSGIHandler()
+    application = Gateway(WSGIHandler())
     get_resolver().check()
     parts = {} if settings.REDIS_URL else embedded.queue_processes()
     print(*_startup_messages(_listener_url(listener)), sep="\n")

@@ -1,22 +1,23 @@
-"""Gunicorn, on a socket that is already bound."""
+"""Gunicorn keeps the web processes running, on a socket that is already bound. Each runs Uvicorn and the gateway."""
 
+import ctypes
 import logging
 import os
 import socket
-import threading
-from pkgutil import resolve_name
+import sys
+from contextlib import suppress
 
 from django.conf import settings
-from django.core.handlers.wsgi import WSGIHandler
-from django.db import connections
+from django.db import connection
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
+from uvicorn_worker import UvicornWorker
 
-from dmsite.db import pool
+from dmsite.gateway.application import Gateway
+from dmsite.gateway.protocol import TimedProtocol
 from dmsite.runtime.supervisor import GRACE_SECONDS
 
-log = logging.getLogger(__name__)
-THREADS = 8
+_M_ARENA_MAX = -8
 
 
 class _GunicornLogger(Logger):  # type: ignore[misc]
@@ -26,20 +27,36 @@ class _GunicornLogger(Logger):  # type: ignore[misc]
         self.error_log.propagate = True
 
 
+class Worker(UvicornWorker):  # type: ignore[misc]
+    CONFIG_KWARGS = {
+        # This loop accepts every waiting connection in one turn, which the reports of progress rely on.
+        "loop": "asyncio",
+        "http": TimedProtocol,
+        "ws": "none",
+        "lifespan": "on",
+        "interface": "asgi3",
+        "access_log": False,
+        "server_header": False,
+        # Django reads the proxy's headers itself.
+        "proxy_headers": False,
+        "timeout_graceful_shutdown": GRACE_SECONDS - 4,
+    }
+
+
 class GunicornServer(BaseApplication):  # type: ignore[misc]
-    def __init__(self, listener: socket.socket, application: WSGIHandler) -> None:
+    def __init__(self, listener: socket.socket, application: Gateway) -> None:
         self._listener, self._application = listener, application
         super().__init__()
 
     def load_config(self) -> None:
         options = {
             "bind": f"fd://{os.dup(self._listener.fileno())}",
-            "worker_class": "gthread",
+            "worker_class": Worker,
             "workers": settings.WEB_WORKERS,
-            "threads": THREADS,
             # Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
             "keepalive": 75,
-            "timeout": 120,
+            # A process that stands still for this long is killed. Nothing else frees SQLite's lock.
+            "timeout": 25 if connection.vendor == "sqlite" else 120,
             "graceful_timeout": GRACE_SECONDS - 2,
             "logger_class": _GunicornLogger,
             "post_worker_init": _start_worker,
@@ -48,19 +65,14 @@ class GunicornServer(BaseApplication):  # type: ignore[misc]
         for name in options.keys() & self.cfg.settings.keys():
             self.cfg.set(name, options[name])
 
-    def load(self) -> WSGIHandler:
+    def load(self) -> Gateway:
         return self._application
 
 
 def _start_worker(_worker: object) -> None:
-    pool.enable(THREADS)
-    threading.Thread(target=_warm_up, daemon=True).start()
-
-
-def _warm_up() -> None:
-    for name in settings.WARM_UPS:
-        try:
-            resolve_name(name)()
-        except Exception:
-            log.exception("A warm-up failed", extra={"facts": {"function": name}})
-    connections.close_all()
+    logging.getLogger("uvicorn.error").propagate = True
+    # A thread that wants Python's lock back waits this long for a busy one, after every query. The usual is 5 ms.
+    sys.setswitchinterval(0.0005)
+    # glibc reserves 64 MB of addresses for each thread that allocates, which `ulimit -v` counts.
+    with suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)

@@ -9,7 +9,6 @@ from contextlib import suppress
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
-from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.middleware.csrf import CsrfViewMiddleware, get_token
 from django.template.loader import render_to_string
@@ -18,31 +17,55 @@ from django.utils.http import escape_leading_slashes
 from django.views.decorators.http import require_GET
 
 from dmsite.conf import limits
+from dmsite.db import clock
+from dmsite.db.outages import is_outage
+from dmsite.gateway.arrivals import ENVIRON_KEY
+from dmsite.records import canonical
 
 _TOKEN_FIELD = "csrfmiddlewaretoken"
 _PASSWORD_FIELD = re.compile("password", re.IGNORECASE)
-_API_ERRORS = {
-    500: "The server failed, and has logged the error.",
-    503: "The database is not answering. Send the request again, with the same Idempotency-Key if any.",
-}
+_FAILED = "The server failed, and has logged the error."
+_UNAVAILABLE = "The database is not answering. Send the request again, with the same Idempotency-Key if any."
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django calls this while it handles the exception, whichever view or middleware raised it."""
-    outage = isinstance(sys.exception(), OperationalError | InterfaceError)
-    status = 503 if outage else 500
-    response: HttpResponse
-    if request.path.startswith("/api/"):
-        response = JsonResponse({"detail": _API_ERRORS[status]}, status=status)
-    else:
-        response = _error_page(request, f"{status}.html", status)
-    if outage:
-        response["Retry-After"] = "5"
+    return unavailable(request) if is_outage(sys.exception()) else _error(request, 500, _FAILED)
+
+
+def unavailable(request: HttpRequest) -> HttpResponse:
+    """The database is away, is read-only, or did not grant a lock in time."""
+    response = _error(request, 503, _UNAVAILABLE)
+    response["Retry-After"] = "5"
     return response
+
+
+def too_many_requests(request: HttpRequest, detail: str, wait: int = 1) -> HttpResponse:
+    response = _error(request, 429, detail)
+    response["Retry-After"] = str(wait)
+    return response
+
+
+def timed_out(_request: HttpRequest) -> HttpResponse:
+    detail = "The body did not arrive whole. Send it again."
+    return JsonResponse({"detail": detail}, status=408, headers={"Connection": "close"})
+
+
+def _error(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    arrival = request.META.get(ENVIRON_KEY) if request.method in ("POST", "PUT") else None
+    arrived_at = arrival.moment if arrival else None
+    if not request.path.startswith("/api/"):
+        arrived = clock.format_time(arrived_at, seconds=True) if arrived_at else ""
+        return _error_page(request, f"{status}.html", status, detail=detail, arrived=arrived)
+    timed = {"received_at": canonical.format_utc(arrived_at)} if arrived_at else {}
+    return JsonResponse({"detail": detail} | timed, status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     """The body is unreadable, so nothing can be offered back. The browser's Back button still has it."""
+    if is_outage(exception):
+        # Django takes a session that it could not save for one that was deleted.
+        return unavailable(request)
     too_large = isinstance(exception, RequestDataTooBig | TooManyFieldsSent)
     context = {"house_name": settings.HOUSE_NAME, "too_large": too_large, "limits": limits}
     return HttpResponse(render_to_string("400.html", context), status=413 if too_large else 400)
@@ -103,13 +126,14 @@ def _resubmit_context(request: HttpRequest) -> dict[str, object]:
     return {"kept": True, "fields": fields, "passwords": passwords, "files": list(request.FILES.items())}
 
 
-def _error_page(request: HttpRequest, template: str, status: int) -> HttpResponse:
+def _error_page(request: HttpRequest, template: str, status: int, **facts: object) -> HttpResponse:
     context: dict[str, object] = {
         "house_name": settings.HOUSE_NAME,
         "is_demo": settings.DEMO,
         "address": escape_leading_slashes(request.get_full_path()),
         "is_post": request.method == "POST",
         "csrf_token": get_token(request),
+        **facts,
     }
     headers = {}
     if "HX-Request" in request.headers:

@@ -12,6 +12,7 @@ from dmsite.db import clock, pool
 from dmsite.models import Heartbeat
 from dmsite.web.middleware import Handler
 
+PATHS = ("/healthz", "/healthz/")
 LATE_AFTER = timedelta(seconds=12)
 
 
@@ -39,23 +40,49 @@ def scheduler_is_late() -> bool:
     return not file.exists() or time.time() - file.stat().st_mtime > LATE_AFTER.total_seconds()
 
 
-def _health_checks() -> dict[str, str]:
-    try:
-        pool.replace_dropped_connections()
-        Heartbeat.objects.exists()
-        return {"database": "ok", "sweep": "late" if scheduler_is_late() else "ok"}
-    except Error:
-        return {"database": "down", "sweep": "unknown"}
+def _is_locked() -> bool:
+    """Whether a session that holds a lock has fallen silent, or one has waited long. Live holders speak every 3 s."""
+    if connection.vendor != "postgresql":
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """
+            SELECT 1 FROM pg_stat_activity
+            WHERE datname = current_database() AND state_change < clock_timestamp() - interval '6 seconds' AND (
+                wait_event_type = 'Lock' OR state = 'idle in transaction' AND (
+                    backend_xid IS NOT NULL OR pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory')
+                )
+            )
+            """
+        )
+        return cursor.fetchone() is not None
+
+
+def _response(findings: dict[str, str]) -> HttpResponse:
+    status = 200 if set(findings.values()) == {"ok"} else 503
+    return JsonResponse(findings, status=status, headers={"Cache-Control": "no-store"})
+
+
+def database_down() -> HttpResponse:
+    return _response({"database": "down", "sweep": "unknown"})
 
 
 def healthz(get_response: Handler) -> Handler:
     """Answers ahead of the checks on host and scheme: a load balancer asks by address, in plain HTTP."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path not in ("/healthz", "/healthz/"):
+        if request.path not in PATHS:
             return get_response(request)
-        findings = _health_checks()
-        status = 200 if set(findings.values()) == {"ok"} else 503
-        return JsonResponse(findings, status=status, headers={"Cache-Control": "no-store"})
+        try:
+            pool.replace_dropped_connections()
+            Heartbeat.objects.exists()
+            return _response(
+                {
+                    "database": "locked" if _is_locked() else "ok",
+                    "sweep": "late" if scheduler_is_late() else "ok",
+                }
+            )
+        except Error:
+            return database_down()
 
     return middleware

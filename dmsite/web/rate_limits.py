@@ -1,6 +1,6 @@
-"""The limit on a token's requests, over any 60 seconds.
+"""The limits on a token's and a firm's requests, over any 60 seconds.
 
-Each token has a small file that holds the times of its last requests as a ring. The processes of a host share
+Each count has a small file that holds the times of its last requests as a ring. The processes of a host share
 it under a lock, so the count is exact, and polling never waits for the database's writers.
 """
 
@@ -20,17 +20,23 @@ _CELL_BYTES = 8
 _IDLE_SECONDS = 24 * 3600
 
 
+class OverLimit(Exception):
+    def __init__(self, rule: str, wait: int) -> None:
+        super().__init__(f"{rule} Try again in {wait} s.")
+        self.wait = wait
+
+
 def _folder() -> Path:
     return Path(settings.HOME) / "pace"
 
 
-def check_rate_limit(name: str) -> int:
+def check_rate_limit(name: str, per_minute: int = limits.REQUESTS_PER_MINUTE) -> int:
     """Count a request and give 0, or else give how long it is until one will be taken."""
     file = _open_counter_file(_folder() / name)
     try:
         fcntl.flock(file, fcntl.LOCK_EX)
         now, taken = time.time_ns(), _read(file, 0)
-        oldest = 1 + taken % limits.REQUESTS_PER_MINUTE
+        oldest = 1 + taken % per_minute
         age = now - _read(file, oldest)
         if 0 <= age < _MINUTE:
             return -((age - _MINUTE) // _SECOND)
@@ -39,6 +45,11 @@ def check_rate_limit(name: str) -> int:
         return 0
     finally:
         os.close(file)
+
+
+def require_within_limit(name: str, per_minute: int, rule: str) -> None:
+    if wait := check_rate_limit(name, per_minute):
+        raise OverLimit(rule, wait)
 
 
 def forget_idle_tokens() -> None:

@@ -3,6 +3,7 @@
 from typing import Any
 from uuid import uuid4
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -12,6 +13,7 @@ from auctions import preconditions
 from auctions.bidding.actions import submissions
 from auctions.bidding.forms.bid_form import BidForm
 from auctions.bidding.queries import bid_lines, lines_missing_from, own_lots
+from auctions.bidding.rate_limit import count_submission
 from auctions.bidding.views.wizard import BidWizard
 from auctions.book import decrypt_bids
 from auctions.context import AuctionContext
@@ -20,6 +22,9 @@ from auctions.locks import reload_party
 from auctions.parties.actions.undertakings import record_viewing
 from auctions.rules.case_format import BidData
 from dmsite.errors import Refused, require
+from dmsite.gateway.arrivals import arrival_of
+from dmsite.web.error_views import too_many_requests
+from dmsite.web.rate_limits import OverLimit
 from members.models import Role
 from members.permissions import AuthenticatedRequest
 
@@ -30,6 +35,7 @@ class TraderBidWizard(BidWizard):
     def __init__(self, request: AuthenticatedRequest, ctx: AuctionContext) -> None:
         super().__init__(request, ctx, ctx.own_party)
         record_viewing(self.party, by=request.user, what="The bid form")
+        self.arrival = arrival_of(request)
         self.use_current_version()
         if request.method == "POST":
             # What the page was showing. One that does not say has seen nothing.
@@ -50,11 +56,11 @@ class TraderBidWizard(BidWizard):
         return reverse("bid_form", args=[self.party.auction_id])
 
     def require_open(self) -> None:
-        submissions.require_open(self.party, self.ctx.now)
+        submissions.require_open(self.party, self.arrival.at)
 
     def note(self, refusal: Refused) -> None:
         if not self._is_audited:
-            submissions.audit_refusal(self.party, refusal, by=self.request.user)
+            submissions.audit_refusal(self.party, refusal, by=self.request.user, arrived_at=self.arrival.at)
 
     def check(self, sheet: BidForm) -> list[BidData]:
         self.require_open()
@@ -85,10 +91,14 @@ class TraderBidWizard(BidWizard):
             idempotency_key=self.request.POST.get("key", "").replace("\0", ""),
             replaces=self.replaces,
             version=self.version,
+            arrival=self.arrival,
         )
         return redirect("receipt", self.party.auction_id, submission.pk)
 
     def refused(self, sheet: BidForm, refusal: Refused) -> HttpResponse:
+        arrived = submissions.arrival_text(self.arrival.at)
+        if self.request.POST.get("step") == "submit" and arrived not in str(refusal):
+            messages.warning(self.request, f"{arrived} It was not accepted.")
         if not isinstance(refusal, submissions.StaleSubmission):
             return super().refused(sheet, refusal)
         reload_party(self.party, self.party.auction)
@@ -122,6 +132,11 @@ class TraderBidWizard(BidWizard):
 
 @auction_view(Role.TRADER)
 def bid_form(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    if request.POST.get("step") == "submit":
+        try:
+            count_submission(ctx.own_party)
+        except OverLimit as over:
+            return too_many_requests(request, str(over), over.wait)
     steps = TraderBidWizard(request, ctx)
     if request.method == "POST":
         return steps.answer()

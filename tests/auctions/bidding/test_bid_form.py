@@ -4,6 +4,7 @@ import json
 import re
 from datetime import timedelta
 from decimal import Decimal
+from unittest.mock import ANY
 
 import pytest
 
@@ -92,7 +93,9 @@ def test_every_error_is_beside_its_field_and_all_that_was_typed_stays():
     assert "must be in USD" in errors["cash-3"]
     assert typed.items() <= form_fields(page).items()
     assert "stays in force" in page_text(page)
-    assert audit_details("submission.refused") == [{"party": "A", "why": "The bids had errors."}]
+    assert audit_details("submission.refused") == [
+        {"party": "A", "why": "The bids had errors.", "received_at": ANY}
+    ]
 
 
 def test_an_empty_form_is_not_a_submission(house):

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from decimal import Decimal
+from unittest.mock import ANY
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -86,7 +87,9 @@ def test_each_error_is_named_at_its_field_and_the_earlier_bids_stay():
     for bids, field in cases:
         assert list(errors_of(house, "A", *bids)) == [f"bids[{len(bids) - 1}].{field}"]
     assert stored_bids(house, "A") == [bid(1, 50, -1, account="house")]
-    assert audit_details("submission.refused") == [{"party": "A", "why": "The bids had errors."}] * len(cases)
+    assert audit_details("submission.refused") == [
+        {"party": "A", "why": "The bids had errors.", "received_at": ANY}
+    ] * len(cases)
 
 
 def test_too_many_bids_are_refused_before_they_are_read(monkeypatch):

@@ -4,6 +4,7 @@ import html
 import io
 import re
 from decimal import Decimal
+from unittest.mock import ANY
 from urllib.parse import urlencode
 
 import pytest
@@ -61,7 +62,9 @@ def test_every_error_is_named_by_row_and_column_the_rules_included(house):
         "stays in force",
     ):
         assert text in page_text(page)
-    assert audit_details("submission.refused") == [{"party": "A", "why": "The bids had errors."}]
+    assert audit_details("submission.refused") == [
+        {"party": "A", "why": "The bids had errors.", "received_at": ANY}
+    ]
 
 
 @pytest.mark.parametrize(("mark", "cash"), [("point", "1.25"), ("comma", "1,250.00")])
