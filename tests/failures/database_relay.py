@@ -1,7 +1,8 @@
-"""A relay in front of a test's database, to stop it or freeze it for one site without touching the server."""
+"""A relay in front of a test's database, to delay, stop or freeze it for one site without touching the server."""
 
 import select
 import socket
+import time
 from contextlib import closing, contextmanager, suppress
 from socketserver import BaseRequestHandler, ThreadingTCPServer
 from threading import Event, Thread
@@ -13,7 +14,7 @@ import psycopg
 class DatabaseRelay(ThreadingTCPServer):
     daemon_threads, request_queue_size = True, 128
 
-    def __init__(self, database):
+    def __init__(self, database, round_trip=0):
         super().__init__(("127.0.0.1", 0), _Forwarder)
         with psycopg.connect(database.url) as direct:
             info = direct.info
@@ -21,6 +22,7 @@ class DatabaseRelay(ThreadingTCPServer):
             user = f"{quote(info.user, safe='')}:{quote(info.password, safe='')}"
         self.url = f"postgresql://{user}@127.0.0.1:{self.server_address[1]}/{database.name}"
         self.is_stopped, self.flowing, self._database = False, Event(), database
+        self.round_trip = round_trip
         self.flowing.set()
         Thread(target=self.serve_forever, daemon=True).start()
 
@@ -69,6 +71,8 @@ class _Forwarder(BaseRequestHandler):
                     self.server.flowing.wait()
                     if self.server.is_stopped or not (data := source.recv(65536)):
                         return
+                    if source is self.request:
+                        time.sleep(self.server.round_trip)
                     peers[source].sendall(data)
 
 

@@ -12,6 +12,7 @@ from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 
+from auctions import jobs
 from auctions.bidding.actions import decisions
 from auctions.case import DecisionChoice, build_case
 from auctions.closing.actions import holds
@@ -60,12 +61,13 @@ def _replenish_everything():
 class RemoteActions:
     """Each house takes the place of the last in the register. Its members are A1, B1, C1, then A2 and so on."""
 
-    def new_house(self, auctions, rulebook, customer_of, limits):
+    def new_house(self, auctions, rulebook, customer_of, more_firms, limits):
         Firm.objects.update(is_active=False)
         User.objects.update(is_active=False)
         _replenish_everything()
         number = next(_numbers)
-        self._house = house = House(rulebook, [f"{each}{number}" for each in "ABC"], 1, 43_000_000)
+        more = [f"F{number}-{each}" for each in range(more_firms)]
+        self._house = house = House(rulebook, [f"{each}{number}" for each in "ABC"] + more, 1, 43_000_000)
         if customer_of:
             house.admit(f"X{number}", f"{customer_of}{number}")
         house.specify(**{name: Decimal(price) for name, price in limits.items()})
@@ -77,6 +79,9 @@ class RemoteActions:
         }
         self._people["third manager"] = register.person()
         for code, firm in house.firms.items():
+            if code in more:
+                self._people[code] = house.traders[code]
+                continue
             colleague = house.undertake(register.person(Role.TRADER, firm))
             self._people |= {code[0]: house.traders[code], f"{code[0]}'s colleague": colleague}
         ways_in = {name: _credentials(person) for name, person in self._people.items()}
@@ -152,6 +157,7 @@ class RemoteActions:
 
     def scheduler(self):
         scheduler.run_due_jobs()
+        return len(list(jobs.CLOSE.due()))
 
     def verify(self):
         said = StringIO()

@@ -5,18 +5,23 @@ before a deadline: the close comes when the test is ready for it.
 And a process can be stalled at a chosen statement, to be killed in mid-transaction.
 """
 
+import os
 import threading
+from contextlib import asynccontextmanager
 from datetime import timedelta
+from uuid import uuid4
 
 from django.db.backends.signals import connection_created
 
-from dmsite.db import clock
+from dmsite.db import batches, clock
+from dmsite.gateway.queues import Turns
 from dmsite.settings import *  # noqa: F403
-from dmsite.settings import HOME, SCHEDULED_JOBS
+from dmsite.settings import HOME, SCHEDULED_JOBS, WAIT_FOR_DATABASE_SECONDS
 
 # Documents are then rendered only when they are asked for, which saves seconds in every scenario.
 SCHEDULED_JOBS = [step for step in SCHEDULED_JOBS if not step.endswith(".RENDER")]
 WARM_UPS = []
+WAIT_FOR_DATABASE_SECONDS = float(os.environ.get("DMS_TEST_WAIT_FOR_DATABASE", WAIT_FOR_DATABASE_SECONDS))
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 _AHEAD, _STALL_AT = HOME / "seconds-ahead", HOME / "stall-at"
 
@@ -45,5 +50,30 @@ def _add_stalling(connection, **_):
         connection.execute_wrappers.append(_stalling)
 
 
+def _mark_queued(is_queued):
+    """A file for each submission that waits inside a web process, which the database cannot see."""
+    mark = HOME / f"queued-{uuid4()}"
+    if is_queued:
+        mark.touch()
+    return mark
+
+
+@asynccontextmanager
+async def _marked_turn(self, sender, turn=Turns.turn):
+    mark = _mark_queued(self._at_once == 1 and self.length(sender))
+    async with turn(self, sender):
+        mark.unlink(missing_ok=True)
+        yield
+
+
+def _marked_run(self, key, item, run=batches.Batches.run):
+    mark = _mark_queued(key in self._running)
+    try:
+        return run(self, key, item)
+    finally:
+        mark.unlink(missing_ok=True)
+
+
+Turns.turn, batches.Batches.run = _marked_turn, _marked_run
 clock._shift, clock._query_time = _Shift(), _stepped_time
 connection_created.connect(_add_stalling)

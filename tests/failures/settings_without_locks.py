@@ -1,4 +1,4 @@
-"""The control for the races: the same product, except that no statement asks for a lock on a row."""
+"""The control for the races: the same product, except that no statement locks a row and no close waits."""
 
 import re
 
@@ -10,6 +10,8 @@ _ROW_LOCK = re.compile(r'FOR (NO KEY )?UPDATE( OF "?\w+"?)?')
 
 
 def _unlocked(execute, statement, *rest):
+    if statement.startswith("SELECT") and 'FROM "auctions_webprocess"' in statement:
+        statement = statement.replace(" WHERE ", " WHERE false AND ")
     return execute(_ROW_LOCK.sub("", statement), *rest)
 
 

@@ -18,10 +18,14 @@ _WAITING = "FROM pg_stat_activity WHERE datname = current_database() AND wait_ev
 
 
 class FailureSite(Stack):
-    def __init__(self, mode, settings="settings", smtp_server=None):
+    def __init__(self, mode, settings="settings", smtp_server=None, **variables):
         mail = {"EMAIL_URL": smtp_server.url} if smtp_server else {}
         super().__init__(
-            mode, DJANGO_SETTINGS_MODULE=f"tests.failures.{settings}", DMS_LOG_LEVEL="INFO", **mail
+            mode,
+            DJANGO_SETTINGS_MODULE=f"tests.failures.{settings}",
+            DMS_LOG_LEVEL="INFO",
+            **mail,
+            **variables,
         )
         self.smtp_server = smtp_server
         self._port, self._ahead = free_port(), 0
@@ -40,15 +44,23 @@ class FailureSite(Stack):
         with ServerProxy(f"http://127.0.0.1:{self._port}", allow_none=True) as backstage:
             return getattr(backstage, action)(*arguments)
 
-    def open_auctions(self, count, *, rulebook="icc-2023", customer_of=None, **limits):
-        house = self.do("new_house", count, rulebook, customer_of, limits)
+    def open_auctions(self, count, *, rulebook="icc-2023", customer_of=None, more_firms=0, **limits):
+        house = self.do("new_house", count, rulebook, customer_of, more_firms, limits)
         scenes = [
             LiveAuction(self, auction, house["default"], house["people"]) for auction in house["auctions"]
         ]
         self.move_clock_to(scenes[-1].opens_at)
         # This also ends what earlier scenarios left running, so that it cannot join a queue for a lock.
-        self.do("scheduler")
+        self.run_scheduler()
         return scenes
+
+    def run_scheduler(self):
+        """Until every close that has passed is recorded or held, which waits for the web processes' reports."""
+        self.wait_until(lambda: self.do("scheduler") == 0, "the closes to be recorded")
+
+    @property
+    def ahead(self):
+        return timedelta(seconds=self._ahead)
 
     def open_auction(self, **options):
         return self.open_auctions(1, **options)[0]
@@ -95,7 +107,8 @@ class FailureSite(Stack):
             yield queue
 
     def waiting(self):
-        return self.sql(f"SELECT count(*) {_WAITING}")[0][0]
+        """Those that wait for a lock in the database, and the submissions behind them in a web process."""
+        return self.sql(f"SELECT count(*) {_WAITING}")[0][0] + len(list(self.home.glob("queued-*")))
 
     def drop_waiting_connections(self):
         self.sql(f"SELECT pg_terminate_backend(pid) {_WAITING}")
@@ -125,6 +138,8 @@ class FailureSite(Stack):
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         self.wait_until(lambda: not part.running and not any(map(is_alive, family)), "the processes to end")
+        for mark in self.home.glob("queued-*") if part is self.server else ():
+            mark.unlink()
 
     def wait_for_the_mail(self):
         self.wait_until(lambda: not self.sql("SELECT 1 FROM dmsite_mail WHERE sent_at IS NULL"), "the mail")

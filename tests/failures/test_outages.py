@@ -5,6 +5,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 from dmsite.records import canonical
 from tests.auctions.portal_client import bid_row_fields, form_fields
 from tests.failures.client import Page
+from tests.failures.site import FailureSite
 
 SIGNED = ("kind", "format", "id", "auction", "party", "received_at", "digest", "log_number", "log_hash")
 
@@ -38,10 +39,15 @@ def test_the_scheduler_is_down_over_the_close_and_then_killed_while_clearing_and
         assert "Background work has not run lately" in Page(scene.browser("manager"), site.url).text
     assert not scene.entries("bidding.closed")
 
+    if not site.worker:
+        # The web server was down too, so the close is held.
+        site.server.start()
+        scene.wait_for("close.held")
+        site.wait_for_the_mail()
     smtp_server.received.clear()
     with smtp_server.delaying():
         with site.stalling_at("The lots are cleared"):
-            site.scheduler_process.start()
+            site.worker.start() if site.worker else site.do("go_ahead", scene.id)
         site.wait_until(lambda: smtp_server.held, "a mail to be under way")
         site.crash(site.scheduler_process)
     assert scene.entries("bidding.closed")
@@ -96,27 +102,42 @@ def test_the_outcome_is_the_same_with_two_workers_two_beats_and_every_task_repea
     assert len(mails) == len(set(mails)) > 0
 
 
-def test_a_dropped_database_connection_keeps_what_was_typed_and_a_retry_is_safe(production):
+def test_a_submission_outlasts_a_dropped_connection_and_is_stored_once(production):
     scene = production.open_auction()
     review = scene.visit("A", "bid/").send(bid_row_fields(1, "50", "receive", "5,000,000"), step="review")
     with production.holding() as queue:
         sent = queue(review.send, step="submit")
         production.drop_waiting_connections()
-        cut_off = sent.result()
-    production.database.start_outage()
-    try:
-        while_down = cut_off.send()
-    finally:
-        production.database.end_outage()
-    for page in (cut_off, while_down):
-        assert (page.status, form_fields(page)["cash-1"]) == (503, "5,000,000")
-        assert "The database is not answering" in page.text
-    assert not scene.stored_receipts()
-
-    production.wait_until(lambda: while_down.send().status == 200, "the form to go through")
     (receipt,) = scene.stored_receipts()
-    # As if the answer had been lost after the commit, and the close had then passed.
-    scene.close()
-    assert receipt in production.wait_until(lambda: (p := cut_off.send()).status == 200 and p.url, "a retry")
-    assert scene.stored_receipts() == {receipt}
+    assert receipt in sent.result().url
     production.verify()
+
+
+def test_a_database_that_stays_away_gives_503_keeps_what_was_typed_and_a_retry_is_safe():
+    with FailureSite("production", DMS_TEST_WAIT_FOR_DATABASE=1) as site:
+        scene = site.start().open_auction()
+        review = scene.visit("A", "bid/").send(bid_row_fields(1, "50", "receive", "5,000,000"), step="review")
+        site.database.start_outage()
+        try:
+            while_down = review.send(step="submit")
+            by_program = scene.api("B", "PUT", "/submission", json={"bids": []})
+        finally:
+            site.database.end_outage()
+        assert (while_down.status, form_fields(while_down)["cash-1"]) == (503, "5,000,000")
+        assert "The database is not answering" in while_down.text
+        assert (by_program.status_code, "received_at" in by_program.json()) == (503, True)
+
+        site.wait_until(lambda: while_down.send().status == 200, "the form to go through")
+        # A thread that was still waiting may store its submission after the 503. Otherwise the firm is on record.
+        on_record = (
+            "SELECT party_id FROM auctions_missedsubmission UNION SELECT party_id FROM auctions_submission"
+        )
+        site.wait_until(lambda: len(site.sql(on_record)) == 2, "both firms to be on record")
+        receipts = scene.stored_receipts()
+        # As if the answer had been lost after the commit, and the close had then passed.
+        scene.close()
+        again = site.wait_until(lambda: (page := while_down.send()).status == 200 and page.url, "a retry")
+        assert any(receipt in again for receipt in receipts)
+        assert scene.stored_receipts() == receipts
+        assert len(site.sql("SELECT DISTINCT party_id FROM auctions_submission")) == len(receipts)
+        site.verify()

@@ -34,7 +34,7 @@ def test_a_rush_of_bids_across_a_postponement_and_the_close(site):
     site.verify()
 
 
-def bids_under_way_at_the_close(site):
+def bids_under_way_at_the_close(site, has_come_for_the_close):
     """Three submissions are held up in mid-course until the close has passed and the scheduler has come for it."""
     scene = site.open_auction()
     scene.usual_bids()
@@ -42,22 +42,22 @@ def bids_under_way_at_the_close(site):
     with site.holding() as queue:
         late = [queue(scene.submit, firm) for firm in "ABC"]
         site.move_clock_to(closes_at)
-        site.wait_until(lambda: site.waiting() == 4, "the scheduler to come for the close")
+        site.wait_until(has_come_for_the_close, "the scheduler to come for the close")
     scene.wait_for("bidding.closed")
     return scene, [attempt.result().status for attempt in late]
 
 
 def test_the_close_waits_for_a_bid_that_was_on_time(production):
-    scene, statuses = bids_under_way_at_the_close(production)
-    # Only the first had its lock, and so had read the clock, before the close.
-    assert statuses == [200, 409, 409]
+    scene, statuses = bids_under_way_at_the_close(production, lambda: production.do("scheduler") == 1)
+    assert statuses == [200, 200, 200]
     scene.check_the_book()
     production.verify()
 
 
-def test_without_the_lock_a_receipted_bid_misses_the_close(without_locks):
-    scene, statuses = bids_under_way_at_the_close(without_locks)
-    assert statuses == [200, 200, 200]
+def test_without_the_lock_and_the_wait_a_receipted_bid_misses_the_close(without_locks):
+    scene, statuses = bids_under_way_at_the_close(without_locks, lambda: without_locks.waiting() == 4)
+    # The first had passed every check. The others may find the book open.
+    assert statuses[0] == 200
     with pytest.raises(AssertionError, match="A receipted submission missed the close"):
         scene.check_the_book()
 
@@ -134,7 +134,7 @@ def test_two_managers_who_release_at_once_make_one_release(site):
     scene = site.open_auction()
     scene.usual_bids()
     site.move_clock_to(scene.closes_at)
-    site.do("scheduler")
+    site.run_scheduler()
     proposal = site.do("propose", scene.id)
     answers = site.at_once(
         *(partial(site.do, "release", proposal, by) for by in ("approver", "third manager"))
