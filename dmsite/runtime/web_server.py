@@ -3,6 +3,7 @@
 import ctypes
 import logging
 import os
+import resource
 import socket
 import sys
 from contextlib import suppress
@@ -18,6 +19,7 @@ from dmsite.gateway.protocol import TimedProtocol
 from dmsite.runtime.supervisor import GRACE_SECONDS
 
 _M_ARENA_MAX = -8
+_OPEN_FILES = 16_384
 
 
 class _GunicornLogger(Logger):  # type: ignore[misc]
@@ -73,6 +75,10 @@ def _start_worker(_worker: object) -> None:
     logging.getLogger("uvicorn.error").propagate = True
     # A thread that wants Python's lock back waits this long for a busy one, after every query. The usual is 5 ms.
     sys.setswitchinterval(0.0005)
+    # Every firm may connect at once, and the usual soft limit is 1,024 files.
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, _OPEN_FILES)), hard))
     # glibc reserves 64 MB of addresses for each thread that allocates, which `ulimit -v` counts.
     with suppress(AttributeError):
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)

@@ -27,4 +27,4 @@ def store(request):
 
 
 handler500 = urls.handler500
-urlpatterns = [path("bare", store), *urls.urlpatterns]
+urlpatterns = [path("api/bare", store), *urls.urlpatterns]

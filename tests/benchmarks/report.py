@@ -35,6 +35,11 @@ def speedup(work, seconds, baseline, *, at_least):
     check(work, figures, f"at least {at_least:g}×", seconds * at_least <= baseline)
 
 
+def rate(work, per_second, baseline, *, at_least):
+    figures = f"{per_second:.0f} a second against {baseline:.0f}: {per_second / baseline:.2f}×"
+    check(work, figures, f"at least {at_least:g}×", per_second >= at_least * baseline)
+
+
 def share(work, seconds, allowed, *, at_most):
     percent = 100 * seconds / allowed
     figures = f"{_time(seconds)} of {allowed / 60:g} minutes: {percent:.2f}%"

@@ -1,21 +1,31 @@
 """Runs inside a benchmark's own installation: a house of real firms, with an auction that is open."""
 
+import time
 from datetime import timedelta
 from decimal import Decimal
 
 from django.conf import settings
 from django.test import Client
 
+from auctions.models import Default
+from auctions.portfolio.actions.imports import import_file
+from dmsite.conf import startup
 from dmsite.db import clock
 from dmsite.runtime import scheduler
 from members.auth.tokens import make_token
-from tests.auctions.factories import House
+from members.models import Role, User
+from tests.auctions.factories import NO_COMMITTEE, House
 from tests.benchmarks import baseline_urls
 from tests.benchmarks.cases import bids_by_firm, generate_case
 from tests.members.factories import sign_in
+from waterfall.desk.actions import propose
+from waterfall.models import Proposal
+from waterfall.results.actions.release import release
 
 
-def seed_auction(firms, lots, *, with_bids):
+def seed_auction(firms, lots, *, with_bids, with_proposal):
+    """`with_proposal` adds an earlier auction of the same default, whose result awaits its release."""
+    startup.prepare_database()
     case = generate_case("icc-2023", firms, lots)
     codes = [member["id"] for member in case["members"]]
     house = House(members=codes, lot_count=lots, other_losses=case["other_losses"])
@@ -25,10 +35,20 @@ def seed_auction(firms, lots, *, with_bids):
     for lot in case["lots"]:
         house.specify(lot["id"], margin=Decimal(lot["margin"]))
     with clock.movable():
+        if with_proposal:
+            clock.move_to(clock.now() - timedelta(days=3))
+            house.announce().open()
+            for code, bids in bids_by_firm(case).items():
+                house.submit(code, *bids)
+            house.close()
+            house.draft(lots)
+    with clock.movable():
         # Announced yesterday, so that bidding has an hour to run.
         clock.move_to(clock.now() - timedelta(hours=25))
         house.announce()
     scheduler.run_due_jobs()
+    if with_proposal:
+        propose(house.default.auctions.first(), by=house.manager, not_practicable=NO_COMMITTEE)
     if with_bids:
         for code, bids in bids_by_firm(case).items():
             house.submit(code, *bids)
@@ -45,3 +65,16 @@ def seed_auction(firms, lots, *, with_bids):
             for name, person in people.items()
         },
     }
+
+
+def release_proposal():
+    proposal, began = Proposal.objects.get(), time.time()
+    release(proposal, by=User.objects.filter(role=Role.MANAGER).exclude(pk=proposal.asked_by_id).first())
+    return began, time.time()
+
+
+def import_positions(count):
+    rows = "contract,quantity,currency\n" + "".join(f"NEW-{number},10,USD\n" for number in range(count))
+    manager, began = User.objects.filter(role=Role.MANAGER).first(), time.time()
+    import_file(Default.objects.get(), rows, by=manager, name="more.csv", further=True)
+    return began, time.time()

@@ -9,10 +9,13 @@ from typing import NamedTuple
 from uuid import uuid4
 
 from tests.benchmarks.cases import bids_by_firm, generate_case
-from tests.stack.harness import Stack
+from tests.failures.database_relay import DatabaseRelay
+from tests.stack.harness import MODES, Stack
 from tests.stack.processes import TIMEOUT_SECONDS
 
 LOTS = 10
+DISTANT = "database 5 ms away"
+SITES = (*MODES, DISTANT)
 
 
 class TimedResponse(NamedTuple):
@@ -74,12 +77,19 @@ class BenchmarkSite:
 
 
 @contextmanager
-def running_site(mode, firms, *, with_bids=False):
+def running_site(name, firms, *, with_bids=False, with_proposal=False):
+    """`name` is one of SITES."""
+    mode = "production" if name == DISTANT else name
     with Stack(mode, DJANGO_SETTINGS_MODULE="tests.benchmarks.settings") as stack, ExitStack() as cleanup:
-        stack.start()
+        if name == DISTANT:
+            relay = cleanup.enter_context(DatabaseRelay(stack.database, round_trip=0.005))
+            stack.server.env = stack.worker.env = stack.env | {"DATABASE_URL": relay.url}
+        # Seeded first: seeding writes for seconds on end, which a running server would record as an outage.
         staged = stack.python(
-            f"from tests.benchmarks.seed import seed_auction; result = seed_auction({firms}, {LOTS}, with_bids={with_bids})"
+            "from tests.benchmarks.seed import seed_auction\n"
+            f"result = seed_auction({firms}, {LOTS}, with_bids={with_bids}, with_proposal={with_proposal})"
         )
+        stack.start()
         site = BenchmarkSite(stack, firms, staged, cleanup)
         site.wait_until_idle()
         yield site
