@@ -6,15 +6,18 @@ import socket
 import time
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import pairwise
 from uuid import UUID, uuid4
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from auctions.models import IntakeIncident, MissedSubmission, WebProcess
 from auctions.permissions import parties_of
 from dmsite.db import clock
+from dmsite.gateway.gaps import Gaps
 from dmsite.gateway.intake import Unanswered
 from dmsite.gateway.requests import Credential
+from dmsite.models import AuditEntry
 from members.auth.queries import find_holder, sender_name
 from members.models import Role
 
@@ -23,8 +26,8 @@ _ADDRESSES = {
     "POST": re.compile(r"/auctions/([0-9]{1,18})/bid/"),
 }
 _SUBMIT_BUTTON = (b"step=submit", b'name="step"\r\n\r\nsubmit')
-_MISSED_REPORTS_SECONDS = 3
-"""Reports come every second, and one may be slow without anything being wrong."""
+_SHORTEST_GAP = timedelta(seconds=2)
+_ENTRIES_READ = 5_000
 _VANISHED_AFTER_SECONDS = 15
 _LARGEST_STEP = timedelta(seconds=1)
 _LARGEST_DIFFERENCE = timedelta(seconds=2)
@@ -35,8 +38,8 @@ Kind = IntakeIncident.Kind
 class BidIntake:
     def __init__(self) -> None:
         self._id = uuid4()
-        self._started = self._reported = time.monotonic()
-        self._started_at: datetime | None = None
+        self._started = time.monotonic()
+        self.gaps = Gaps()
         self._last_reading: clock.Reading | None = None
         self._unsaved: list[tuple[Kind, datetime, datetime]] = []
         # Each other process's last report, and since when this one has seen it unchanged.
@@ -61,13 +64,15 @@ class BidIntake:
             MissedSubmission.objects.bulk_create(missed)
             for incident in self._unsaved:
                 self._save_incident(*incident)
-            self._save_gap()
+            # After the write, which is what waits if the database is frozen or locked.
+            gaps = self.gaps.note_working()
+            for began, ended in gaps:
+                for part in _without_writes(clock.moment_of(began), clock.moment_of(ended)):
+                    self._save_incident(Kind.GAP, *part)
+                    self._others.clear()
         self._unsaved.clear()
-        self._reported = time.monotonic()
+        self.gaps.forget(len(gaps))
         self._look_for_vanished()
-
-    def _was_away(self) -> bool:
-        return time.monotonic() - self._reported > _MISSED_REPORTS_SECONDS
 
     def _check_clocks(self) -> None:
         if self._last_reading is None:
@@ -92,14 +97,6 @@ class BidIntake:
             name, started_at = f"{socket.gethostname()}:{os.getpid()}", clock.moment_of(self._started)
             WebProcess.objects.create(id=self._id, name=name, started_at=started_at, **progress)
 
-    def _save_gap(self) -> None:
-        """After the write, which is what waits if the database is frozen or locked."""
-        if self._was_away():
-            self._save_incident(
-                Kind.GAP, clock.moment_of(self._reported + 1), clock.moment_of(time.monotonic())
-            )
-            self._others.clear()
-
     def _save_incident(self, kind: Kind, began_at: datetime, ended_at: datetime) -> None:
         own = IntakeIncident.objects.filter(process=self._id, kind=kind)
         if not own.filter(began_at__lte=began_at, ended_at__range=(began_at, ended_at)).update(
@@ -123,6 +120,15 @@ class BidIntake:
                         IntakeIncident.objects.create(
                             process_id=other, kind=Kind.VANISHED, began_at=at, ended_at=until
                         )
+
+
+def _without_writes(began_at: datetime, ended_at: datetime) -> list[tuple[datetime, datetime]]:
+    """SQLite's writers take turns in no order, so one can wait for seconds while others store bids. That is no gap."""
+    if connection.vendor != "sqlite":
+        return [(began_at, ended_at)]
+    latest = AuditEntry.objects.order_by("-number").values_list("at", flat=True)[:_ENTRIES_READ]
+    written = sorted(at for at in latest if began_at < at < ended_at)
+    return [part for part in pairwise([began_at, *written, ended_at]) if part[1] - part[0] >= _SHORTEST_GAP]
 
 
 def _missed(unanswered: Unanswered) -> list[MissedSubmission]:

@@ -61,10 +61,10 @@ def intake_status(auction: Auction, now: datetime, *, since: datetime | None = N
     found += [Incident(Kind.VANISHED, each.reported_at, each.reported_at + GIVEN_UP_AFTER) for each in silent]
     found += _times_with_no_process(processes, max(now, closes_at))
     incidents = _merged(each for each in found if each.ended_at > start and each.began_at <= closes_at)
-    kept_out = _kept_out(auction, start, incidents)
     lost = sum((each.length for each in incidents if each.kind == Kind.GAP), timedelta(0))
-    if lost <= LONGEST_GAP and not kept_out:
+    if lost <= LONGEST_GAP:
         incidents = [each for each in incidents if each.kind != Kind.GAP]
+    kept_out = _kept_out(auction, start, incidents)
     if kept_out and not incidents:
         # The server was too full to take them, though the database answered.
         times = [each.arrived_at for each in kept_out]

@@ -38,6 +38,8 @@ _SILENCE_SECONDS = 60
 _LOOKUP_SECONDS = 3
 _HEALTH_SECONDS = 8
 _RETRY_SECONDS = 0.5
+# The API answers with a receipt, and the portal leads to one.
+_STORED = {"PUT": 200, "POST": 302}
 _TOO_MANY = "Too many of your firm's requests are waiting. Send this again once they are answered."
 
 
@@ -211,6 +213,8 @@ class Gateway:
                 answer = await self._run(
                     self._large_thread if is_large else self._submission_threads, request
                 )
+                if answer.status == _STORED[request.method]:
+                    self._intake.gaps.note_working()
                 if answer.status != 503:
                     return answer
                 if self._seconds_left(request) <= 0:

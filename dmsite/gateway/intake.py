@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from dmsite.gateway.arrivals import Arrival
+from dmsite.gateway.gaps import Gaps
 from dmsite.gateway.requests import Credential
 
 
@@ -19,6 +20,8 @@ class Unanswered:
 
 class Intake(Protocol):
     """One web process's. The first two methods are quick; the others use the database."""
+
+    gaps: Gaps
 
     def takes_bids(self, method: str, path: str) -> bool: ...
 

@@ -24,14 +24,13 @@ class Progress:
         self._intake = intake
         self._thread = ThreadPoolExecutor(1, "progress")
         self._unanswered: dict[tuple[Credential, str], Unanswered] = {}
-        self._reported_at = time.monotonic()
         self._is_failing = False
         self.held: dict[UUID, float] = {}
         """Each submission in hand, with its arrival."""
 
     @property
     def is_stalled(self) -> bool:
-        return time.monotonic() - self._reported_at > _STALLED_AFTER_SECONDS
+        return self._intake.gaps.seconds_since_working > _STALLED_AFTER_SECONDS
 
     def note_unanswered(self, request: Request, *, is_known: bool) -> None:
         if request.credential and (is_known or len(self._unanswered) < _MOST_UNANSWERED):
@@ -52,7 +51,6 @@ class Progress:
         unanswered = dict(self._unanswered)
         arguments = answered_to, list(unanswered.values()), is_stopping and not self.held
         if await asyncio.wrap_future(self._thread.submit(self._write, *arguments)):
-            self._reported_at = time.monotonic()
             for key in unanswered:
                 self._unanswered.pop(key, None)
 

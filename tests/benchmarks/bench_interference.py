@@ -41,7 +41,9 @@ def sending(site, bodies):
 
     def work():
         began = time.time()
-        for request in [RawRequest.submission(site.stack.port, site.auction, token, body).finish() for body in bodies]:
+        for request in [
+            RawRequest.submission(site.stack.port, site.auction, token, body).finish() for body in bodies
+        ]:
             assert request.answer()[0] in (200, 422, 429)
         return began, time.time()
 

@@ -1,6 +1,5 @@
 """1,000 firms send 50 bids each in the last 2 seconds, each on a new connection, and nobody waits for an answer."""
 
-import json
 import resource
 import time
 from decimal import Decimal
@@ -27,7 +26,9 @@ def rush(site, closes_at):
     for place, (code, body) in enumerate(site.bodies.items()):
         due = closes_at - SECONDS + (SECONDS - 2 * MARGIN_SECONDS) * place / len(site.bodies)
         time.sleep(max(0, due - time.time()))
-        requests[code] = RawRequest.submission(site.stack.port, site.auction, site.tokens[code], body).finish()
+        requests[code] = RawRequest.submission(
+            site.stack.port, site.auction, site.tokens[code], body
+        ).finish()
         overdue += time.time() > closes_at - MARGIN_SECONDS
     return requests, overdue
 
@@ -62,8 +63,12 @@ def measure(name, firms=FIRMS):
         is_held = bool(site.stack.sql("SELECT 1 FROM auctions_hold"))
         receipts = {code: answer for code, (status, answer) in answers.items() if status == 200}
         refused, missing = firms - len(receipts), lost(site, receipts)
-    figures = f"{refused} refused, {missing} lost, {overdue} sent late" + (", the close held" if is_held else "")
-    report.check(f"{firms:,} firms in {SECONDS} s, {name}", figures, "none", not (refused or missing or is_held))
+    figures = f"{refused} refused, {missing} lost, {overdue} sent late" + (
+        ", the close held" if is_held else ""
+    )
+    report.check(
+        f"{firms:,} firms in {SECONDS} s, {name}", figures, "none", not (refused or missing or is_held)
+    )
     report.share(f"close to open book, {name}", ready_after, ALLOWED_SECONDS, at_most=3)
 
 

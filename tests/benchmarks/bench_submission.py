@@ -21,7 +21,9 @@ def per_second(site, connections, rounds, path=""):
 
     with ThreadPoolExecutor(len(connections)) as clients:
         started = time.perf_counter()
-        statuses = [each for sent in clients.map(partial(send, path), range(len(connections))) for each in sent]
+        statuses = [
+            each for sent in clients.map(partial(send, path), range(len(connections))) for each in sent
+        ]
         seconds = time.perf_counter() - started
     assert set(statuses) == {200}
     return len(statuses) / seconds
@@ -31,7 +33,10 @@ def measure(name, clients, rounds):
     """The rates of submissions and of the bare view. The first turn only warms up."""
     with running_site(name, 2 * clients) as site:
         connections = [site.connect() for _ in range(clients)]
-        turns = [[per_second(site, connections, rounds, path) for path in ("", "/api/bare")] for _ in range(TURNS + 1)]
+        turns = [
+            [per_second(site, connections, rounds, path) for path in ("", "/api/bare")]
+            for _ in range(TURNS + 1)
+        ]
         for table in ("auctions_submission", "benchmarks_body"):
             assert site.stack.sql(f"SELECT count(*) FROM {table}") == [(2 * clients * rounds * (TURNS + 1),)]
     return [median(rates) for rates in zip(*turns[1:], strict=True)]
