@@ -69,7 +69,7 @@ def test_bids_that_waited_while_their_lot_changed_lapse_like_those_stored_before
 
 
 def test_a_firms_stored_bytes_are_bounded(house, monkeypatch):
-    monkeypatch.setattr(limits, "STORED_BYTES_PER_FIRM", 2_000)
+    monkeypatch.setattr(limits, "STORED_BYTES_PER_FIRM", 3_000)
     large = bid(1, 10, 0, desk="x" * 200)
     house.submit("A", *[large] * 4)
     with pytest.raises(Refused, match="may take 0 MB in all"):
