@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from auctions.models import Auction, Default, Party, RequestStatus
+from auctions.models import Auction, AuctionState, Default, Party, RequestStatus
 from auctions.models.requests import ApprovalRequest
 from auctions.permissions import require_manager, require_trader
 from auctions.preconditions import Precondition, check_precondition
@@ -22,11 +22,15 @@ def lock_default(default: Default) -> None:
     default.refresh_from_db(from_queryset=Default.objects.select_for_update(no_key=True))
 
 
-def lock_default_as_manager(default: Default, *, by: User) -> datetime:
-    """Begin a manager's action on a default and all its auctions."""
+def lock_default_as_manager(default: Default, *, by: User, spare_bidding: bool = False) -> datetime:
+    """Begin a manager's action on a default and all its auctions.
+
+    Long work that changes nothing in a running auction sets `spare_bidding`, so that no bid waits for it.
+    """
     require_manager(by, default.pk)
     lock_default(default)
-    list(default.auctions.select_for_update(no_key=True).values_list("pk"))
+    spared = [AuctionState.ANNOUNCED, AuctionState.OPEN] if spare_bidding else []
+    list(default.auctions.exclude(state__in=spared).select_for_update(no_key=True).values_list("pk"))
     if default.concluded_at:
         raise Conflict("The default has been concluded.")
     return clock.now()

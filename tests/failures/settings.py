@@ -13,6 +13,7 @@ from uuid import uuid4
 
 from django.db.backends.signals import connection_created
 
+from dmsite.conf import limits
 from dmsite.db import batches, clock
 from dmsite.gateway.queues import Turns
 from dmsite.settings import *  # noqa: F403
@@ -21,6 +22,8 @@ from dmsite.settings import HOME, SCHEDULED_JOBS, WAIT_FOR_DATABASE_SECONDS
 # Documents are then rendered only when they are asked for, which saves seconds in every scenario.
 SCHEDULED_JOBS = [step for step in SCHEDULED_JOBS if not step.endswith(".RENDER")]
 WARM_UPS = []
+# A rush lasts as long as the test takes to act.
+limits.SUBMISSIONS_PER_MINUTE = 100_000
 WAIT_FOR_DATABASE_SECONDS = float(os.environ.get("DMS_TEST_WAIT_FOR_DATABASE", WAIT_FOR_DATABASE_SECONDS))
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 _AHEAD, _STALL_AT = HOME / "seconds-ahead", HOME / "stall-at"

@@ -62,7 +62,7 @@ def import_file(
 
 def start_import(default: Default, *, by: User, upload: uploads.Upload) -> PositionImport:
     with transaction.atomic():
-        lock_default_as_manager(default, by=by)
+        lock_default_as_manager(default, by=by, spare_bidding=True)
         default.imports.filter(by=by, stage__in=[ImportStage.READING, ImportStage.PREVIEWED]).delete()
         if default.imports.filter(by=by, stage=ImportStage.APPLYING).exists():
             raise Conflict("Your last file is still being imported. Send this one again in a moment.")
@@ -174,7 +174,7 @@ def _apply_plan(job: PositionImport, plan: PositionImportPlan) -> None:
         staging_table("closed", [], closed) as closed_rows,
         transaction.atomic(),
     ):
-        lock_default_as_manager(default, by=job.by)
+        lock_default_as_manager(default, by=job.by, spare_bidding=True)
         if positions_revision(default) != job.revision or (job.pk and not _unchanged_job(job).exists()):
             raise Conflict(_STALE_PREVIEW)
         new_rows.insert()

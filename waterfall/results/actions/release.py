@@ -32,7 +32,7 @@ def release(proposal: Proposal, *, by: User) -> Result:
     auction = proposal.auction
     require_manager(by, auction.default_id)
     lock_ledger(auction.default)
-    now = lock_default_as_manager(auction.default, by=by)
+    now = lock_default_as_manager(auction.default, by=by, spare_bidding=True)
     require_pending(proposal)
     require(by != proposal.asked_by, "Another manager must release what you proposed.")
     case, pending = (restated_case(auction), None) if proposal.is_restatement else decided_case(auction)
