@@ -81,7 +81,7 @@ def test_verify_passes_while_bids_come_in(site):
     verified = Event()
 
     def keep_bidding():
-        while not verified.wait(0.06):
+        while not verified.wait(0.11):
             assert site.long_drill.put("B", json={"bids": [bid(1, 50, -1)]}).status_code == 200
 
     with ThreadPoolExecutor() as pool:
