@@ -17,7 +17,7 @@ from dmsite.conf import limits
 from dmsite.db import batches, clock
 from dmsite.gateway.queues import Turns
 from dmsite.settings import *  # noqa: F403
-from dmsite.settings import HOME, SCHEDULED_JOBS, WAIT_FOR_DATABASE_SECONDS
+from dmsite.settings import DATABASES, HOME, SCHEDULED_JOBS, WAIT_FOR_DATABASE_SECONDS
 
 # Documents are then rendered only when they are asked for, which saves seconds in every scenario.
 SCHEDULED_JOBS = [step for step in SCHEDULED_JOBS if not step.endswith(".RENDER")]
@@ -25,6 +25,9 @@ WARM_UPS = []
 # A rush lasts as long as the test takes to act.
 limits.SUBMISSIONS_PER_MINUTE = 100_000
 WAIT_FOR_DATABASE_SECONDS = float(os.environ.get("DMS_TEST_WAIT_FOR_DATABASE", WAIT_FOR_DATABASE_SECONDS))
+if "options" in DATABASES["default"]["OPTIONS"]:
+    # A test holds a lock until its calls have all queued, which can be slow.
+    DATABASES["default"]["OPTIONS"]["options"] += " -c lock_timeout=120s"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 _AHEAD, _STALL_AT = HOME / "seconds-ahead", HOME / "stall-at"
 

@@ -145,4 +145,5 @@ class FailureSite(Stack):
         self.wait_until(lambda: not self.sql("SELECT 1 FROM dmsite_mail WHERE sent_at IS NULL"), "the mail")
 
     def verify(self):
-        assert self.do("verify").startswith("All is in order")
+        said = self.do("verify")
+        assert said.startswith("All is in order"), said

@@ -69,7 +69,9 @@ def _check_receipt(submission: Submission, auction: Auction, entry: AuditEntry |
 
 
 def _latest_by_party(submissions: Iterable[Submission]) -> dict[int, Submission]:
-    return {submission.party_id: submission for submission in submissions}
+    """The last to arrive, which need not be the last to be stored."""
+    arrivals = sorted(submissions, key=lambda each: (each.received_at, each.log_number))
+    return {submission.party_id: submission for submission in arrivals}
 
 
 def _check_close(auction: Auction, submissions: list[Submission]) -> None:
