@@ -10,7 +10,7 @@ from auctions.models import Auction, Decision, LotTerm, Party, Position, Submiss
 from members.models import Deposit
 from waterfall.ledger import store
 from waterfall.ledger.events import auction_id, default_id
-from waterfall.models import Award, Proposal, Result
+from waterfall.models import Award, LedgerStatement, Proposal, Result
 
 FUND = ASSESSMENT = 20_000_000
 DEPOSIT = 10_000_000
@@ -112,7 +112,9 @@ def the_deposit_ledger_balances(w):
 def nobody_released_their_own_proposal(w):
     released = list(Proposal.objects.filter(standing="granted").values_list("asked_by", "answered_by"))
     assert all(asker != answerer for asker, answerer in released)
-    assert len(released) == Result.objects.count() == w.reached["result"] + w.reached["restatement"]
+    assert len(released) == Result.objects.count() == w.reached["result"]
+    stated = LedgerStatement.objects.exclude(number=None)
+    assert stated.exclude(asked_by=F("answered_by")).count() == stated.count() == w.reached["statement"]
 
 
 ALL = [

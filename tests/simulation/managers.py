@@ -17,14 +17,14 @@ from members.models import Firm
 from members.register.actions import firms
 from tests.auctions.factories import NO_COMMITTEE
 from tests.simulation.world import LEAST_TIME, NothingToActOn
-from tests.waterfall.restatements import propose_restatement
 from waterfall.desk import actions as desk_actions
 from waterfall.ledger import actions as ledger_actions
 from waterfall.ledger.conclusion import conclusion_blockers, pending_conclusion
 from waterfall.ledger.standing import default_standing
-from waterfall.models import Proposal
+from waterfall.models import LedgerStatement, Proposal
 from waterfall.results.actions import second_auction as endings
 from waterfall.results.actions.release import release as release_proposal
+from waterfall.statements import actions as statement_actions
 
 RUNNING = ("announced", "open", "closed")
 REASONS = {"reason": "It must be", "not_practicable": NO_COMMITTEE}
@@ -213,8 +213,18 @@ def propose(w, auction=None):
     return w.managers, partial(desk_actions.propose, auction, not_practicable=NO_COMMITTEE)
 
 
-def restate(w, auction=None):
-    return w.managers, partial(propose_restatement, auction or w.auction("released"))
+def propose_statement(w):
+    return w.managers, partial(statement_actions.propose_statement, w.default())
+
+
+def release_statement(w, statement=None):
+    statement = statement or w.pick(LedgerStatement.objects.all())
+
+    def note():
+        w.model.charged_costs = w.model.costs
+        w.reached["statement"] += 1
+
+    return w.managers, _then(partial(statement_actions.release_statement, statement), note)
 
 
 def send_back(w):
@@ -226,7 +236,7 @@ def release(w, proposal=None):
 
     def note():
         w.model.charged_costs = w.model.costs
-        w.reached["restatement" if proposal.is_restatement else "result"] += 1
+        w.reached["result"] += 1
         w.reached["second result"] += bool(proposal.auction.follows_id)
 
     return w.managers, _then(partial(release_proposal, proposal), note)
@@ -238,7 +248,7 @@ def repeat(w, auction=None):
 
 def conclude(w):
     standing = default_standing(w.default())
-    if not ((w.reached["second result"] and w.reached["restatement"]) or conclusion_blockers(standing)):
+    if not ((w.reached["second result"] and w.reached["statement"]) or conclusion_blockers(standing)):
         # It would succeed, and so cut the run short.
         raise NothingToActOn
     action = (
@@ -252,7 +262,8 @@ def conclude(w):
 WEIGHTS = {
     **dict.fromkeys([draft, remove_lot, abandon, withdraw_lot, change_resources, send_back, conclude], 1),
     **dict.fromkeys([add_lot, change_lot, add_position, move_position, sell_directly, set_times], 2),
-    **dict.fromkeys([leave_or_return, announce, consult, undo, propose, restate, release, repeat], 2),
+    **dict.fromkeys([leave_or_return, announce, consult, undo, propose, release, repeat], 2),
+    **dict.fromkeys([propose_statement, release_statement], 2),
     **dict.fromkeys([add_cost, postpone, change_contracts], 3),
     declare_another_default: 1,
     decide: 12,

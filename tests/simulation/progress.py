@@ -5,7 +5,7 @@ from functools import partial
 
 from auctions.bidding.actions import decisions
 from auctions.case import DecisionChoice
-from auctions.models import Auction, Cost, ExcusalRequest, ManualEntry, Mistake, Transfer
+from auctions.models import Auction, ExcusalRequest, ManualEntry, Mistake, Transfer
 from auctions.parties.queries.requests import unanswered_excusals
 from auctions.portfolio.queries.positions import unassigned_positions
 from dmsite.runtime import scheduler
@@ -13,7 +13,9 @@ from tests.simulation import bidders, managers
 from waterfall.cases import latest_statements
 from waterfall.desk.queries.proposals import pending_proposal
 from waterfall.ledger.queries import lots_to_repeat
+from waterfall.ledger.standing import default_standing
 from waterfall.models import Result
+from waterfall.statements.queries import pending_statement
 
 
 def wait(w, until=None):
@@ -37,14 +39,15 @@ def next_move(w, *, ending=False):
         stages = {"draft": _prepare, "announced": _open, "open": _bid, "closed": _settle}
         return partial(stages[auction.state_at(w.now)], auction=auction)
     statements = latest_statements(w.default())
-    if statements and Cost.objects.filter(charged_in=None).exists():
-        last = statements[-1].row.auction
-        proposal = pending_proposal(last)
-        return partial(managers.release, proposal=proposal) if proposal else _on(managers.restate, last)
+    if statements and default_standing(w.default()).is_unsettled:
+        pending = pending_statement(w.default())
+        return (
+            partial(managers.release_statement, statement=pending) if pending else managers.propose_statement
+        )
     if ending and w.reached["second result"]:
         if (left := unassigned_positions(w.default())).exists():
             return partial(managers.sell_directly, chosen=left)
-        return managers.conclude if w.reached["restatement"] else managers.add_cost
+        return managers.conclude if w.reached["statement"] else managers.add_cost
     repeatable = [each.row.auction for each in statements if lots_to_repeat(each)]
     return _on(managers.repeat, repeatable[0]) if repeatable else managers.draft
 

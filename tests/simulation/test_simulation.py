@@ -28,6 +28,4 @@ def test_the_invariants_hold_through_a_default(seed, rulebook, monkeypatch):
         player.play_to_the_end()
     finally:
         print(*player.story, dict(world.reached), sep="\n")
-    assert all(
-        world.reached[each] for each in ("refusal", "denial", "result", "second result", "restatement")
-    )
+    assert all(world.reached[each] for each in ("refusal", "denial", "result", "second result", "statement"))

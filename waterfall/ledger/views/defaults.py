@@ -10,6 +10,7 @@ from auctions.decorators import auction_view, default_view
 from auctions.models import HOUSE_ACCOUNT, Default
 from auctions.permissions import visible_auctions
 from auctions.portfolio.queries.positions import unassigned_positions, unsold_positions
+from auctions.setup.actions.defaults import why_resources_are_fixed
 from dmsite.db import clock
 from dmsite.sheets.writing import CellValue, Table
 from dmsite.web.downloads import table_download
@@ -46,7 +47,7 @@ def default_page(request: AuthenticatedRequest, default: Default) -> HttpRespons
         "manages": manages,
         "named": shows_bidders,
         "tally": totals,
-        "statements": statements,
+        "resources_are_fixed": why_resources_are_fixed(default),
         "auctions": [(auction, auction.state_at(now), results.get(auction.pk)) for auction in auctions],
         "repeatable": [
             (each.row.auction, lots) for each in statements if manages and (lots := lots_to_repeat(each))
