@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db.models import QuerySet
 
 from auctions.bidding.intake_status import IntakeStatus, KeptOut, intake_status
 from auctions.models import Auction, Hold, HoldProposal, Party, RequestStatus
-
-LEAST_REOPENING = timedelta(minutes=5)
-"""Reopened bidding lasts at least this long, except in a drill."""
+from auctions.parties.least_time import LEAST_TIME
 
 
 def current_hold(auction: Auction) -> Hold | None:
@@ -41,7 +39,7 @@ def intake_since_reopening(auction: Auction, now: datetime) -> IntakeStatus:
 
 
 def earliest_new_close(auction: Auction, now: datetime) -> datetime:
-    return now if auction.default.is_drill else now + LEAST_REOPENING
+    return now if auction.default.is_drill else now + LEAST_TIME
 
 
 @dataclass(frozen=True, slots=True)

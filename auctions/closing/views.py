@@ -22,7 +22,7 @@ from dmsite.web.pages import post_data
 from members.models import Role
 from members.permissions import AuthenticatedRequest, reauthentication_required
 
-USUAL_REOPENING = timedelta(minutes=20)
+USUAL_REOPENING = timedelta(minutes=30)
 _PROPOSED = "It is proposed. A second manager must approve it."
 
 

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from auctions import preconditions
 from auctions.closing import notice_texts
-from auctions.closing.queries import LEAST_REOPENING, current_hold, earliest_new_close, pending_proposal
+from auctions.closing.queries import current_hold, earliest_new_close, pending_proposal
 from auctions.closing.timetable import move_close
 from auctions.committee.actions import require_consulted
 from auctions.labels import format_duration
@@ -15,6 +15,7 @@ from auctions.locks import answer_request, lock_as_manager
 from auctions.models import Auction, Hold, HoldProposal, Party
 from auctions.notices.actions import notify_all, notify_house
 from auctions.notices.kinds import NoticeKind
+from auctions.parties.least_time import LEAST_TIME
 from auctions.rules import CommitteeTopic
 from dmsite.db import clock
 from dmsite.errors import Conflict, require
@@ -115,7 +116,7 @@ def answer_proposal(proposal: HoldProposal, *, by: User, granted: bool, reason: 
 
 
 def _reopen(auction: Auction, proposal: HoldProposal, until: datetime, *, by: User, now: datetime) -> None:
-    least = "no time" if auction.default.is_drill else f"less than {format_duration(LEAST_REOPENING)}"
+    least = "no time" if auction.default.is_drill else f"less than {format_duration(LEAST_TIME)}"
     require(
         until > earliest_new_close(auction, now),
         f"The proposed close now leaves firms {least} to bid. Send it back, and propose a later one.",

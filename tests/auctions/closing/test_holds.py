@@ -146,14 +146,14 @@ def test_a_second_outage_holds_the_reopened_close_and_lifts_only_its_own_victims
     assert funds_charged(go_ahead(hold(house, "D"))) == {"C": 20, "A": 2, "B": 2, "D": 2}
 
 
-def test_reopened_bidding_lasts_at_least_five_minutes_from_the_approval():
+def test_reopened_bidding_lasts_at_least_15_minutes_from_the_approval():
     house = hold(two_bidders())
     closes_at = house.auction.closes_at
     with pytest.raises(Refused, match="Firms need time to bid"):
-        propose_reopening(house, closes_at + 5 * MINUTE)
-    proposal = propose_reopening(house, closes_at + 10 * MINUTE)
+        propose_reopening(house, closes_at + 15 * MINUTE)
+    proposal = propose_reopening(house, closes_at + 20 * MINUTE)
     house.at(closes_at + 6 * MINUTE)
-    with pytest.raises(Refused, match="less than 5 minutes"):
+    with pytest.raises(Refused, match="less than 15 minutes"):
         holds.answer_proposal(proposal, by=house.approver, granted=True)
     assert house.at(clock.now()).auction.is_held_at(clock.now())
 
