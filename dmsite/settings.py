@@ -64,6 +64,7 @@ MIDDLEWARE = [
     "dmsite.web.health.healthz",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "dmsite.web.vega.serve_bundle",
     "dmsite.web.logs.log_requests",
     "dmsite.gateway.middleware.time_submissions",
     "csp.middleware.CSPMiddleware",
@@ -131,7 +132,11 @@ LOGGING: dict[str, Any] = {
 }
 
 # Functions that each web worker calls in the background as it starts, so that no page waits for them.
-WARM_UPS: list[str] = ["dmsite.web.rate_limits.forget_idle_tokens", "dmsite.documents.charts.warm_up"]
+WARM_UPS: list[str] = [
+    "dmsite.web.rate_limits.forget_idle_tokens",
+    "dmsite.documents.charts.warm_up",
+    "dmsite.web.vega.bundle_file",
+]
 
 INTAKE = "auctions.bidding.intake.BidIntake"
 # How long a web process keeps trying to store a submission before it answers 503.

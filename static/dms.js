@@ -15,16 +15,31 @@ function tick() {
 tick();
 setInterval(tick, 250);
 
-// A table that scrolls sideways must be reachable by keyboard.
+// A table that scrolls must be reachable by keyboard, and shows on which side there is more.
+function markEdges(box) {
+  box.classList.toggle("more-left", box.scrollLeft > 1);
+  box.classList.toggle("more-right", box.scrollLeft + box.clientWidth < box.scrollWidth - 1);
+}
+
 function markScrollers() {
-  for (const box of document.querySelectorAll(".table, .chart")) {
+  for (const box of document.querySelectorAll(".table")) {
     if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
+    markEdges(box);
   }
 }
+document.addEventListener("scroll", ({ target }) => target.matches?.(".table") && markEdges(target), true);
 markScrollers();
 addEventListener("resize", markScrollers);
 document.addEventListener("toggle", markScrollers, true);
 document.addEventListener("htmx:afterSettle", markScrollers);
+
+// Only a page with a chart loads the scripts that draw one.
+function loadCharts() {
+  const chart = document.querySelector(".chart[data-script]");
+  if (chart) import(chart.dataset.script);
+}
+loadCharts();
+document.addEventListener("htmx:afterSwap", loadCharts);
 
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   document.getElementById("offline").hidden = detail.xhr.status > 0 && detail.xhr.status < 500;

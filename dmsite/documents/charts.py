@@ -1,16 +1,15 @@
-"""One look for every chart, and the step from Altair to SVG. Floats exist only here, to place marks.
+"""One look for every chart. A `Chart` is a Vega-Lite specification, which a browser draws for a page
+(`{% chart %}`, static/charts.js) and `render_svg` draws for a PDF. Floats exist only here, to place marks.
 
 The colours are the light theme's, so the SVG stands alone in a PDF. In a page the stylesheet finds each one
 by its value and swaps it for the reader's theme. The libraries are slow to import, so that waits for a chart.
 """
 
-import hashlib
 import json
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 from dmsite.documents import chart_process
@@ -25,10 +24,9 @@ WIDTH = 600
 
 # 1.5bn, 20m, 300k: an axis is for the eye, and the table beside it has the figures.
 _SHORT_AMOUNT = "replace(replace(format(datum.value, '~s'), 'G', 'bn'), 'M', 'm')"
-_TEXT = {"labelColor": MUTED, "titleColor": MUTED, "labelFontSize": 11, "titleFontSize": 11}
+_TEXT = {"aria": False, "labelColor": MUTED, "titleColor": MUTED, "labelFontSize": 11, "titleFontSize": 11}
 _THEME = {
     "font": "Liberation Sans, Arial, Helvetica, sans-serif",
-    "aria": False,
     "background": "transparent",
     "view": {"stroke": None},
     "axis": _TEXT | {"titleFontWeight": 400, "gridColor": LINE, "domainColor": EDGE, "tickColor": EDGE},
@@ -61,54 +59,66 @@ def clean_label(text: str, most: int = 34) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def layer(mark: Mapping[str, Any], data: str, **encoding: Any) -> "altair.Chart":
-    """One layer of a chart, in Vega-Lite's words, over the rows that `svg` is given under that name."""
+def tip(title: str, *lines: str) -> str:
+    """What a mark says when it is pointed at. Give the figures exactly, as text."""
+    return "\n".join(_NOT_IN_XML.sub(" ", line) for line in (title, *lines) if line)
+
+
+def layer(mark: Mapping[str, Any], data: str, *, responds: bool = False, **encoding: Any) -> "altair.Chart":
+    """One layer of a chart, in Vega-Lite's words, over the rows that the chart has under that name.
+
+    If it `responds`, each row with a `tip` answers the pointer and the arrow keys, and a row with an `href`
+    follows that link. A line or an area is one mark for many rows, so lay points over it to respond.
+    """
     import altair
 
     chart = altair.Chart(altair.NamedData(data))
+    if responds:
+        # The browser finds a mark's row by this description.
+        encoding["description"] = {"field": "_row", "type": "nominal"}
     # Set afterwards, because checking them against the schema would take longer than drawing them.
-    chart.mark, chart.encoding = dict(mark), encoding
+    chart.mark, chart.encoding = {**mark, "aria": responds}, encoding
     return chart
 
 
-def render_svg(
-    layers: Sequence["altair.Chart"],
-    data: Mapping[str, Sequence[Mapping[str, Any]]],
-    *,
-    name: str,
-    width: int = WIDTH,
-    height: int = 270,
-    is_secret: bool = False,
-) -> str:
-    """The layers as one SVG, with `name` for those who cannot see it."""
-    drawn = [each.to_dict(validate=False, context={"top_level": False}) for each in layers]
-    size = {"width": width, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
-    spec = json.dumps({"layer": drawn, "datasets": data, "config": _THEME} | size)
-    named = f'<svg role="img" aria-label="{escape(clean_label(name, 400))}" '
-    # Sealed bids are kept in no cache.
-    draw = _render_spec.__wrapped__ if is_secret else _render_spec
+@dataclass(frozen=True)
+class ChartTable:
+    """A chart's figures as text. The first column names each row, and the others are aligned as figures."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """All of `data` reaches the browser, so it must hold nothing that the reader may not see."""
+
+    layers: Sequence["altair.Chart"]
+    data: Mapping[str, Sequence[Mapping[str, object]]]
+    name: str
+    """For those who cannot see it."""
+    height: int = 270
+    table: ChartTable | None = None
+    """Leave it out only if the page has the same figures in a table of its own."""
+
+    def spec_json(self) -> str:
+        layers = [each.to_dict(validate=False, context={"top_level": False}) for each in self.layers]
+        datasets = {
+            name: [{**row, "_row": f"{name}/{at}"} if "tip" in row else row for at, row in enumerate(rows)]
+            for name, rows in self.data.items()
+        }
+        size = {"width": WIDTH, "height": self.height, "autosize": {"type": "fit", "contains": "padding"}}
+        spec = {"layer": layers, "datasets": datasets, "config": _THEME} | size
+        return json.dumps(spec, separators=(",", ":"))
+
+
+def render_svg(chart: Chart) -> str:
+    """For a PDF."""
     try:
-        picture = draw(spec)
+        return chart_process.draw(chart.spec_json())
     except chart_process.NotDrawn:
-        picture = _NOT_DRAWN
-    return picture.replace("<svg ", named, 1)
-
-
-@lru_cache(maxsize=64)
-def _render_spec(spec: str) -> str:
-    picture = chart_process.draw(spec)
-    # Ids must differ between the charts of one page, and the content security policy allows no style.
-    own = hashlib.sha256(spec.encode()).hexdigest()[:8]
-
-    def fixed(tag: re.Match[str]) -> str:
-        return re.sub(
-            r'(id="|url\(#)clip',
-            rf"\1clip{own}-",
-            re.sub(r' (style|role|aria-roledescription)="[^"]*"', "", tag[0]),
-        )
-
-    return re.sub(r"<[^>]+>", fixed, picture)
+        return _NOT_DRAWN
 
 
 def warm_up() -> None:
-    render_svg([layer({"type": "point"}, "rows")], {"rows": [{}]}, name="")
+    Chart([layer({"type": "point"}, "rows")], {"rows": []}, name="").spec_json()

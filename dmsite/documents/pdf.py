@@ -14,6 +14,7 @@ from django.conf import settings
 from django.template import engines
 
 from dmsite.db import clock
+from dmsite.documents.charts import Chart, render_svg
 from dmsite.sheets.writing import CellValue, Table
 
 if TYPE_CHECKING:
@@ -126,8 +127,8 @@ def key_figures(pairs: Iterable[tuple[str, CellValue]]) -> Block:
     return {"kind": "figures", "rows": [[format_value(label), format_value(value)] for label, value in pairs]}
 
 
-def chart(svg: str, description: str) -> Block:
-    return {"kind": "chart", "svg": svg, "text": format_value(description)}
+def chart(picture: Chart, description: str) -> Block:
+    return {"kind": "chart", "svg": render_svg(picture), "text": format_value(description)}
 
 
 def data_table(

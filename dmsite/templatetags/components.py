@@ -8,6 +8,8 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
+from dmsite.documents.charts import Chart
+from dmsite.web import vega
 from dmsite.web.tables import TablePage
 
 register = template.Library()
@@ -110,3 +112,9 @@ def why_link(context: template.Context, figure: str, query: str = "", **subject:
     """A figure that links to its explanation. The page's `why` is the address, up to `?` or `&`."""
     about = urlencode(subject, quote_via=quote)
     return format_html('<a class="why" href="{}{}{}">{}</a>', context["why"], query, about, figure)
+
+
+@register.inclusion_tag("parts/chart.html")
+def chart(picture: Chart, key: str) -> dict[str, object]:
+    """A chart that the browser draws, and its table. `key` is its id in the page."""
+    return {"chart": picture, "key": key, "library": vega.bundle_url()}

@@ -1,4 +1,4 @@
-"""The charts of a result, as SVG text for a page or a PDF. They compute no amounts of their own."""
+"""The charts of a result, for a page or a PDF. They compute no amounts of their own."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict
 
 from dmsite import money
 from dmsite.documents import charts
-from dmsite.documents.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, layer, to_float
+from dmsite.documents.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, WARNING, Chart, layer, to_float
 from waterfall.results.queries.payers import Payer
 from waterfall.rules import summarize_layers
 from waterfall.rules.book import BookRow
@@ -45,7 +45,7 @@ class _FillPoint(TypedDict):
 
 def book_chart(
     lot: LotResult, rows: Sequence[BookRow], *, limits: Mapping[str, str], mark: object = None
-) -> str:
+) -> Chart:
     """The bid curve of one lot of a result. `limits` is `VisibleResult.limits(lot)`, or {} for none."""
     levels = [
         (_LIMITS[name], to_float(limits[name]), BAD) for name in _LIMITS if limits.get(name) is not None
@@ -91,7 +91,7 @@ def book_chart(
     ]
     price = money.format_money(lot["price"], lot["currency"]) if lot["price"] is not None else "none"
     name = f"Bid curve: {len(rows):,} bids, best first. Clearing price: {price}."
-    return charts.render_svg(layers, data | {"levels": _space_labels(levels, domain)}, name=name)
+    return Chart(layers, data | {"levels": _space_labels(levels, domain)}, name=name)
 
 
 def _range_without_outliers(
@@ -197,7 +197,7 @@ def _colour_encoding(by_kind: Mapping[str, str]) -> _Spec:
     }
 
 
-def waterfall_chart(result: ResultData) -> str:
+def waterfall_chart(result: ResultData) -> Chart:
     """Used against available, layer by layer."""
     bars = [
         (row["label"], row["used"], row["available"])
@@ -208,13 +208,13 @@ def waterfall_chart(result: ResultData) -> str:
     return _bars(bars, result["currency"], name=f"The waterfall, used against available. Loss: {loss}.")
 
 
-def payers_chart(payers: Sequence[Payer], currency: str) -> str:
+def payers_chart(payers: Sequence[Payer], currency: str) -> Chart:
     """The largest charges, against what each could be charged."""
     bars = [(payer.name, payer.charged, payer.available) for payer in payers[:MAX_PAYERS]]
     return _bars(bars, currency, name=f"Who pays: the {len(bars)} members or customers charged the most.")
 
 
-def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: str, *, name: str) -> str:
+def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: str, *, name: str) -> Chart:
     rows = [
         {
             "row": at,
@@ -242,7 +242,7 @@ def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: st
             text={"field": "part"},
         ),
     ]
-    return charts.render_svg(layers, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
+    return Chart(layers, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
 
 
 def _part_used(used: float, available: float) -> str:
@@ -252,7 +252,7 @@ def _part_used(used: float, available: float) -> str:
     return "Under 1% used" if used / available < 0.01 else f"{min(used / available, 0.99):.0%} used"
 
 
-def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> str:
+def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> Chart:
     """The auction's loss at every fill of one lot, from `waterfall.rules.loss_by_fill`."""
     kinds: dict[str, tuple[Literal["loss", "marked_loss"], str]] = {
         "Loss on what is sold": ("loss", ACCENT),
@@ -282,4 +282,4 @@ def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> str:
         layer({"type": "point", "filled": True, "size": 80, "opacity": 1}, "now", x=x, y=y, color=colour),
     ]
     name = "The loss at every fill of this lot, and where each layer runs out."
-    return charts.render_svg(layers, data | {"levels": _space_labels(levels, domain)}, name=name)
+    return Chart(layers, data | {"levels": _space_labels(levels, domain)}, name=name)

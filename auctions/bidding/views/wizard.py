@@ -86,7 +86,7 @@ class BidWizard(ABC):
         lots = {code: self.lots[code]} if code in self.lots else {}
         for section in BidForm.posted(self.party, lots, self.request.POST).sections():
             if picture:
-                return curve_response(self.ctx, section.bids)
+                return curve_response(section.bids)
             return self.page("parts/preview", section=section)
         return HttpResponse(status=204)
 

@@ -154,14 +154,14 @@ def test_the_preview_follows_what_is_typed_and_holds_no_field():
     ):
         assert text in page_text(page)
     assert "<input" not in page.text
-    assert "<svg" in preview(house, typed, "curve").text
+    assert "data-spec" in preview(house, typed, "curve").text
     assert not house.party("A").submissions.exists()
 
 
-def test_no_curve_is_drawn_in_the_last_minute():
+def test_the_curve_is_given_in_the_last_minute_too():
     house = House().open()
     house.at(house.auction.closes_at - timedelta(seconds=50))
-    assert "last minute" in preview(house, bid_row_fields(1, "20", "pay", "1"), "curve").text
+    assert "20% of the lot" in preview(house, bid_row_fields(1, "20", "pay", "1"), "curve").text
 
 
 @pytest.mark.parametrize("rulebook", ["icc-2023", "iceu-2020"])

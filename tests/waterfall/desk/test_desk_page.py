@@ -23,7 +23,7 @@ def test_the_desk_shows_the_book_the_price_and_who_pays():
     assert "1 Bank A 50% −10,000,000.00 50% Won 50% receives USD 6,000,000.00" in page.text
     assert "3 Bank C 50% Far off −30,000,000.00 150% Won nothing" in page.text
     whole = page.everything()
-    assert whole.count('<svg role="img"') == 4
+    assert whole.count("data-spec=") == 4
     assert "Paragraph 5." in whole
 
 

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import altair
 import pytest
+from django.template import Context, Template
 
 from dmsite.documents import charts as drawing
 from waterfall import rules
@@ -31,7 +32,8 @@ def book_chart(outcome, **limits):
     return charts.book_chart(outcome.result["lots"]["1"], outcome.books["1"], limits=limits)
 
 
-def texts(svg):
+def texts(chart):
+    svg = drawing.render_svg(chart)
     return [each.text or "" for each in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
 
 
@@ -43,29 +45,28 @@ def test_one_wild_bid_does_not_flatten_the_curve():
 
 
 def test_two_thousand_bids_make_a_small_picture():
-    svg = book_chart(outcome_of(range(-1000, -3000, -1), size="0.1"))
-    assert 'aria-label="Bid curve: 2,000 bids' in svg
-    assert len(svg) < 120_000
+    chart = book_chart(outcome_of(range(-1000, -3000, -1), size="0.1"))
+    assert chart.name.startswith("Bid curve: 2,000 bids")
+    assert len(chart.spec_json()) < 120_000
 
 
 def test_a_name_stays_text_and_no_style_is_inline():
     name = '<b id="clip" style="x">&\x01'
-    svg = charts.payers_chart([SimpleNamespace(name=name, charged=Decimal(1), available=Decimal(2))], "USD")
-    assert name[:-1] in texts(svg)
-    assert not [each for each in ElementTree.fromstring(svg).iter() if "style" in each.attrib]
+    chart = charts.payers_chart([SimpleNamespace(name=name, charged=Decimal(1), available=Decimal(2))], "USD")
+    assert name[:-1] in texts(chart)
+    page = Template('{% chart chart "key" %}').render(Context({"chart": chart}))
+    assert "<b " not in page
+    assert 'style="' not in page
 
 
 @pytest.mark.parametrize("prices", [[], [-5] * 12])
-def test_every_chart_is_valid_vega_lite_with_or_without_bids(prices, monkeypatch):
-    specs, draw = [], drawing._render_spec
-    monkeypatch.setattr(drawing, "_render_spec", lambda spec: specs.append(json.loads(spec)) or draw(spec))
+def test_every_chart_is_valid_vega_lite_with_or_without_bids(prices):
     outcome = outcome_of(prices) if prices else outcome_of([-5], size="101")
     curve = rules.loss_by_fill(outcome.case, "1", {"1": Decimal(-4)})
-    for svg in (
+    for chart in (
         book_chart(outcome),
         charts.waterfall_chart(outcome.result),
         charts.fill_chart(curve, "USD", sold="0"),
     ):
-        assert "NaN" not in svg
-    for spec in specs:
-        altair.LayerChart.validate(spec)
+        assert "NaN" not in drawing.render_svg(chart)
+        altair.LayerChart.validate(json.loads(chart.spec_json()))
