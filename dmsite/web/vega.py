@@ -27,7 +27,8 @@ def _name() -> str:
 
 
 def bundle_url() -> str:
-    return f"{settings.STATIC_URL}{_name()}"
+    # Not under STATIC_URL, which a development server answers by itself.
+    return f"/libraries/{_name()}"
 
 
 def bundle_file() -> Path:
