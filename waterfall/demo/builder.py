@@ -6,6 +6,8 @@ from decimal import Decimal
 from random import Random
 from typing import Any, Unpack
 
+from django.utils import timezone
+
 from auctions.bidding.actions import submissions
 from auctions.committee.actions import ask_committee, give_advice
 from auctions.committee.queries import announcement_topics, unconsulted_topics
@@ -15,9 +17,10 @@ from auctions.notices.actions import mark_read
 from auctions.notices.queries import unread_notices_of
 from auctions.parties.actions import customers, undertakings
 from auctions.portfolio.actions import positions
-from auctions.portfolio.actions.accounts import assign_labels
+from auctions.portfolio.actions.accounts import add_account, assign_labels
 from auctions.portfolio.actions.imports import import_file
 from auctions.portfolio.queries.accounts import unassigned_labels
+from auctions.porting.actions import accept_offer, offer_account
 from auctions.rules import CommitteeTopic
 from auctions.rules.case_format import BidData, BidOptions
 from auctions.setup.actions import declarations, defaults, lifecycle, lots
@@ -32,7 +35,10 @@ from members.resources.queries import house_resources
 from waterfall.demo import participants
 from waterfall.demo.portfolios import Portfolio
 from waterfall.desk.actions import propose
+from waterfall.replenishment.actions import call_for_payment, record_payment
+from waterfall.replenishment.queries import all_debts
 from waterfall.results.actions.release import release
+from waterfall.statements.actions import propose_statement, release_statement
 
 MILLION = 10**6
 _DEFAULT_TERMS: dict[str, Any] = {"coverage": Decimal(125), "min_size": Decimal("0.5"), "max_bids": 10}
@@ -94,7 +100,14 @@ class DemoBuilder:
                 mark_read(notice, by=person)
 
     def declare(
-        self, code: str, rulebook: str, portfolio: Portfolio, *, margin: int, losses: Mapping[str, int]
+        self,
+        code: str,
+        rulebook: str,
+        portfolio: Portfolio,
+        *,
+        margin: int,
+        losses: Mapping[str, int],
+        accounts: Collection[participants.DemoAccount] = (),
     ) -> Default:
         defaulter = self.firms[code]
         if not house_resources(defaulter.currency).pk:
@@ -122,7 +135,15 @@ class DemoBuilder:
         import_file(
             default, portfolio.content, by=self.manager, name="positions.csv", mapping=portfolio.mapping
         )
-        assign_labels(default, dict.fromkeys(unassigned_labels(default), HOUSE_ACCOUNT), by=self.manager)
+        owners = {
+            each.label: add_account(
+                default, by=self.manager, name=each.name, margin=Decimal(each.margin)
+            ).code
+            for each in accounts
+        }
+        assign_labels(
+            default, dict.fromkeys(unassigned_labels(default), HOUSE_ACCOUNT) | owners, by=self.manager
+        )
         self.undertake(default)
         return default
 
@@ -132,6 +153,16 @@ class DemoBuilder:
             undertakings.give_undertaking(
                 default, by=person, confidentiality=True, inside_information=has_insider_list
             )
+
+    def port(self, default: Default, account: participants.DemoAccount, code: str) -> None:
+        offer = offer_account(
+            default.accounts.get(name=account.name),
+            by=self.manager,
+            member=self.firms[code],
+            deadline=clock.now() + timedelta(hours=2),
+        )
+        self.wait(25)
+        accept_offer(offer, by=self.traders[code])
 
     def add_lot(self, auction: Auction, name: str, holding: Mapping[str, str], **specifications: Any) -> Lot:
         """A lot of the unassigned positions that match `holding`. Offsets leave 60% of their margins."""
@@ -217,6 +248,25 @@ class DemoBuilder:
         proposal = propose(auction, by=self.manager)
         self.wait(3)
         release(proposal, by=self.approver)
+
+    def settle(self, default: Default, description: str, amount: Decimal) -> None:
+        """Charge a cost, or return a gain, by a statement."""
+        defaults.add_cost(default, by=self.manager, description=description, amount=amount)
+        release_statement(propose_statement(default, by=self.manager), by=self.approver)
+
+    def call_for_payment(self, *, days: int) -> None:
+        call_for_payment(
+            "USD", by=self.manager, due_on=timezone.localdate(clock.now()) + timedelta(days=days)
+        )
+
+    def record_payments(self, payers: Collection[str]) -> None:
+        """These pay all that they owe."""
+        for debt in all_debts():
+            if (payer := debt.key.payer) in payers:
+                reference = f"Wire {payer.upper()}-{clock.now():%m%d}"
+                record_payment(
+                    "USD", by=self.manager, debt=str(debt.key), amount=debt.owed, reference=reference
+                )
 
 
 def bid_at_discount(lot: Lot, size: int, discount: int, **more: Unpack[BidOptions]) -> BidData:

@@ -48,6 +48,19 @@ DEFAULTERS = [
 CUSTOMERS = [("KESTREL", "Kestrel Credit Fund", "CEDAR"), ("HERON", "Heron Asset Management", "ALDER")]
 
 
+class DemoAccount(NamedTuple):
+    """A customer account of a defaulter, which holds all the positions in one symbol."""
+
+    name: str
+    label: str
+    symbol: str
+    margin: int
+
+
+PORTED_ACCOUNT = DemoAccount("Plover Pension Fund", "C-101", "EUR10Y", 31_500_000)
+AUCTIONED_ACCOUNT = DemoAccount("Curlew Gas Supply", "C-102", "NATGAS", 24_000_000)
+
+
 class DemoUser(NamedTuple):
     name: str
     email: str

@@ -85,8 +85,11 @@ _ROLES = {
 }
 
 
-def futures_and_options(rng: Random, year: int) -> Portfolio:
-    """Eight quarterly futures of each product, the first of them a hedge, and some options."""
+def futures_and_options(rng: Random, year: int, labels: dict[str, str] | None = None) -> Portfolio:
+    """Eight quarterly futures of each product, the first of them a hedge, and some options.
+
+    `labels` gives the account of each symbol that is not the house account's.
+    """
     rows = []
     for product in _PRODUCTS:
         for expiry in (f"{each}-{month}" for each in (year + 1, year + 2) for month in _MONTHS):
@@ -94,6 +97,8 @@ def futures_and_options(rng: Random, year: int) -> Portfolio:
             row = _listed_contract_row(product, expiry, quantity, product.margin, value)
             rows.append(row | {"Hedge": expiry == f"{year + 1}-03"})
         rows += _options(product, year + 1)
+    for row in rows:
+        row["Account"] = (labels or {}).get(str(row["Symbol"]), row["Account"])
     return _portfolio(rows)
 
 

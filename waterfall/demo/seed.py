@@ -10,15 +10,16 @@ from auctions.case import DecisionChoice
 from auctions.models import Auction, Decision, Default
 from auctions.parties.actions import terms
 from auctions.rules import CommitteeTopic, ExcusalGround
-from auctions.setup.actions import defaults, lots
+from auctions.rules.values import HOUSE
+from auctions.setup.actions import lots
 from dmsite import money
 from dmsite.db import clock
 from waterfall.demo import portfolios
 from waterfall.demo.builder import MILLION, DemoBuilder, bid_at_discount
 from waterfall.demo.drill import seed_finished_drill
+from waterfall.demo.participants import AUCTIONED_ACCOUNT, PORTED_ACCOUNT
 from waterfall.ledger.actions import approve_conclusion, propose_conclusion
 from waterfall.results.actions.second_auction import start_second_auction
-from waterfall.statements.actions import propose_statement, release_statement
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 
@@ -45,7 +46,7 @@ def seed_demo() -> None:
 
 
 def _seed_concluded_default(builder: DemoBuilder, start: datetime) -> None:
-    """A partial fill, a second auction, a late cost and the conclusion."""
+    """A partial fill, a second auction, a late cost, replenishment, the conclusion and a recovery."""
     builder.at(start)
     losses = {"Unpaid variation margin": 404_350_000, "Hedging": 17_820_500}
     default = builder.declare(
@@ -78,12 +79,15 @@ def _seed_concluded_default(builder: DemoBuilder, start: datetime) -> None:
     builder.release(second)
 
     builder.at(start + 8 * DAY)
-    defaults.add_cost(
-        default, by=builder.manager, description="Legal and brokers' fees", amount=Decimal("1240500.75")
-    )
-    release_statement(propose_statement(default, by=builder.manager), by=builder.approver)
+    builder.settle(default, "Legal and brokers' fees", Decimal("1240500.75"))
+    builder.call_for_payment(days=3)
+    builder.at(start + 10 * DAY)
+    builder.record_payments({HOUSE, *builder.firms} - {"WILLOW"})
     propose_conclusion(default, by=builder.manager)
     approve_conclusion(default, by=builder.approver)
+
+    builder.at(start + 35 * DAY)
+    builder.settle(default, "First dividend from the estate", Decimal(-12 * MILLION))
 
 
 def _seed_drill(builder: DemoBuilder, start: datetime) -> None:
@@ -123,21 +127,29 @@ def _seed_released_auction(builder: DemoBuilder, start: datetime) -> Default:
     builder.bid(auction, absent={"POPLAR"}, scripted=scripted)
     builder.close(auction)
     builder.release(auction)
+    builder.call_for_payment(days=4)
+    builder.wait(120)
+    builder.record_payments({HOUSE, "BIRCH", "CEDAR", "REDWOOD"})
     return default
 
 
 def _seed_closed_auction(builder: DemoBuilder, *, closes_at: datetime) -> Auction:
-    """A costly tail and a wrong sign for the desk's hints, and a draft for the lot builder."""
+    """A costly tail and a wrong sign for the desk's hints, customer accounts, and a draft for the lot builder."""
     start = closes_at - 6 * HOUR
     builder.at(start)
     losses = {"Unpaid variation margin": 236_600_000}
+    accounts = [PORTED_ACCOUNT, AUCTIONED_ACCOUNT]
     default = builder.declare(
         "HAWTHORN",
         "iceu-2020",
-        portfolios.futures_and_options(builder.rng, start.year),
+        portfolios.futures_and_options(
+            builder.rng, start.year, {each.symbol: each.label for each in accounts}
+        ),
         margin=240 * MILLION,
         losses=losses,
+        accounts=accounts,
     )
+    builder.port(default, PORTED_ACCOUNT, "ALDER")
     auction = lots.draft_auction(default, by=builder.manager)
     oil = builder.add_lot(auction, "Oil futures and options", {"offset_set": "oil"}, coverage=Decimal(100))
     gas = builder.add_lot(auction, "Gas futures and options", {"offset_set": "gas"})
