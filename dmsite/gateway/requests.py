@@ -6,9 +6,12 @@ from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from csp.middleware import CSPMiddleware
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
 from django.http import HttpResponse, parse_cookie
+from django.middleware.csrf import CsrfViewMiddleware
+from django.middleware.security import SecurityMiddleware
 
 from dmsite.gateway.arrivals import ENVIRON_KEY, Arrival
 
@@ -99,5 +102,8 @@ class Request:
             response.close()
 
     def answer_by_view(self, view: Callable[[WSGIRequest], HttpResponse]) -> Answer:
-        """With no middleware, and so without the database."""
-        return Answer.of(view(WSGIRequest(self.environ())))
+        """With only the middleware that an error page needs, which uses no database."""
+        handler: Any = view
+        for middleware in (CsrfViewMiddleware, CSPMiddleware, SecurityMiddleware):
+            handler = middleware(handler)
+        return Answer.of(handler(WSGIRequest(self.environ())))

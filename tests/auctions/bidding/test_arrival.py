@@ -69,13 +69,12 @@ def test_bids_that_waited_while_their_lot_changed_lapse_like_those_stored_before
 
 
 def test_a_firms_stored_bytes_are_bounded(house, monkeypatch):
-    monkeypatch.setattr(limits, "STORED_BYTES_PER_FIRM", 3_000)
-    large = bid(1, 10, 0, desk="x" * 200)
-    house.submit("A", *[large] * 4)
-    with pytest.raises(Refused, match="may take 0 MB in all"):
-        house.submit("A", *[large] * 4)
-    house.submit("A", bid(1, 50, 0))
-    house.submit("B", *[large] * 4)
+    size = len(house.submit("A", bid(1, 50, 0)).sealed)
+    monkeypatch.setattr(limits, "STORED_BYTES_PER_FIRM", 2 * size)
+    house.submit("A", bid(1, 50, 1))
+    with pytest.raises(Refused, match="MB in all, and this would pass that"):
+        house.submit("A", bid(1, 50, 2))
+    house.submit("B", bid(1, 50, 0))
 
 
 def put(house, code, bids):
