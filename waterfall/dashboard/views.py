@@ -8,7 +8,7 @@ from dmsite.records import canonical
 from dmsite.web.tables import paginate
 from members.models import Role
 from members.permissions import AuthenticatedRequest, role_required
-from waterfall.dashboard.queries import dashboard_items
+from waterfall.dashboard.queries.attention import dashboard_items
 
 
 @role_required(*Role)
