@@ -177,7 +177,8 @@ def _lot(
         row["group"] = groups.get(lot.group.casefold(), lot.group)
     if lot.coverage:
         row["coverage"] = money.format_plain(lot.coverage)
-    exempt = [codes[t.party_id] for t in terms if t.excused or t.barred or t.waiver == Waiver.NO_NOTICE]
+    lifted = (Waiver.NO_NOTICE, Waiver.OUTAGE)
+    exempt = [codes[t.party_id] for t in terms if t.excused or t.barred or t.waiver in lifted]
     if excused := list(dict.fromkeys([*exempt, *forgiven])):
         row["excused"] = excused
     if overrides := {

@@ -112,6 +112,7 @@ class Migration(migrations.Migration):
                         "late_ruling",
                         "The firm was told too close to the close that its bids would count after all.",
                     ),
+                    ("outage", "An outage at the clearing house kept the firm's bids out."),
                     (
                         "no_trader",
                         "The clearing house had removed the firm's traders, or had not approved one in time.",

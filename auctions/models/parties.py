@@ -63,7 +63,7 @@ class Party(FirmFinancials):
 class Waiver(models.TextChoices):
     """Why a party had no fair chance to bid for a lot.
 
-    Under `NO_NOTICE` it has no requirement. Under the others it keeps it, and is excused if it ends up short.
+    Under `NO_NOTICE` and `OUTAGE` it has no requirement. Under the others it keeps it, and is excused if it ends up short.
     """
 
     NO_NOTICE = "no_notice", "The firm could not see the lot in time for the rulebook's notice."
@@ -76,6 +76,7 @@ class Waiver(models.TextChoices):
         "late_ruling",
         "The firm was told too close to the close that its bids would count after all.",
     )
+    OUTAGE = "outage", "An outage at the clearing house kept the firm's bids out."
     NO_TRADER = (
         "no_trader",
         "The clearing house had removed the firm's traders, or had not approved one in time.",

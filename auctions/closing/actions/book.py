@@ -10,7 +10,7 @@ from auctions.closing import notice_texts
 from auctions.closing.causes import Causes, find_causes
 from auctions.closing.queries import intake_since_reopening, named_parties, overruled_holds
 from auctions.locks import lock_auction
-from auctions.models import Auction, AuctionState, Hold, LotTerm, Party
+from auctions.models import Auction, AuctionState, Hold, LotTerm, Party, Waiver
 from auctions.notices import texts
 from auctions.notices.actions import notify_all, notify_each, notify_house
 from auctions.notices.kinds import NoticeKind
@@ -66,7 +66,7 @@ def _ask_for_answers(auction: Auction, count: int) -> None:
 
 
 def _lift_requirements(auction: Auction, kept_out: Iterable[Party]) -> None:
-    """Excuse each firm, and any affiliate whose requirement it carries."""
+    """Excuse each firm, and any affiliate whose requirement it carries, for this auction alone."""
     lots = {lot.code: lot for lot in auction.lots.filter(withdrawn_at=None)}
     messages = {}
     for party in dict.fromkeys(kept_out):
@@ -75,7 +75,9 @@ def _lift_requirements(auction: Auction, kept_out: Iterable[Party]) -> None:
         codes = [code for code in lots if code in owed]
         for firm in [party, *party.transferors.all()] if codes else ():
             for code in codes:
-                LotTerm.objects.update_or_create(lot=lots[code], party=firm, defaults={"excused": True})
+                LotTerm.objects.update_or_create(
+                    lot=lots[code], party=firm, defaults={"waiver": Waiver.OUTAGE}
+                )
             audit.record("requirement.lifted", auction, by=audit.SYSTEM, party=firm.code, lots=codes)
             messages[firm] = notice_texts.requirement_lifted(codes)
     notify_each(auction, messages)

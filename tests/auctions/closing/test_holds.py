@@ -55,6 +55,13 @@ def test_going_ahead_lifts_the_requirement_of_a_firm_on_record_and_of_no_other()
     assert funds_charged(house) == {"D": 20, "A": 2, "B": 2, "C": 2}
 
 
+def test_a_requirement_that_was_lifted_comes_back_in_a_second_auction():
+    house = House(members="ABCD").announce().open()
+    go_ahead(hold(house)).release()
+    # Nobody bid, so the whole lot is offered again, and each of four equal funds starts from a quarter.
+    assert house.repeat().announce().requirements() == dict.fromkeys("ABCD", 25)
+
+
 def test_managers_see_the_gap_name_a_firm_and_go_ahead_and_the_report_records_it():
     house = hold(two_bidders())
     auction, c, d = house.auction, house.party("C"), house.party("D")
