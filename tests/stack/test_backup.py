@@ -27,8 +27,6 @@ result = [opened, audit.record("test.after", None, by="test").number]
 
 
 def test_a_backup_is_restored_with_its_keys_into_an_empty_database_only(new_stack, mode):
-    if mode == "production" and not shutil.which("pg_dump"):
-        pytest.skip("pg_dump is not on PATH")
     old, new = new_stack(mode), new_stack(mode)
     old.server.start(wait=False)
     old.python(FILL)

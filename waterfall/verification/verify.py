@@ -1,14 +1,13 @@
 """Runs every check on one snapshot of the database, and lists every error."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 
-from django.db import connection, transaction
 from django.db.models import Count
 
 from auctions.bidding.checkreceipt_command import SignedDocument, signature_error
 from auctions.models import Auction
+from dmsite.db.snapshot import snapshot
 from dmsite.records import audit, keys
 from waterfall.verification import results, submissions
 from waterfall.verification.attachments import check_attachments
@@ -32,7 +31,7 @@ def verify(
     """Raises VerificationError. `heads` and `documents` (receipts or proofs, by name) were kept by firms."""
     receipts = released = deposits = 0
     auctions: list[int] = []
-    with collecting_errors(), _snapshot():
+    with collecting_errors(), snapshot():
         head = check_log([*((each, "the head that was given") for each in heads), *_heads_in(documents)])
         with guard_unreadable("A submission or a result"):
             auctions = list(Auction.objects.values_list("pk", flat=True))
@@ -63,22 +62,3 @@ def _check_no_orphans(receipts: int, released: int) -> None:
         Auction.objects.aggregate(count=Count("results"))["count"] == released,
         "A result has lost its auction.",
     )
-
-
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    """A read-only snapshot that blocks no writer, so that bidding can continue."""
-    if connection.in_atomic_block:
-        yield
-    elif connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-            yield
-    else:
-        # Django's own transactions take SQLite's write lock as they start.
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                cursor.execute("ROLLBACK")

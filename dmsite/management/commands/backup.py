@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 
-from dmsite.runtime.backups import archive
+from dmsite.runtime.backups import actions
 
 
 class Command(BaseCommand):
@@ -15,7 +15,9 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
 
     def handle(self, *, file: Path, **_: Any) -> str:
-        archive.create_backup(file)
+        manifest = actions.create_backup(file)
+        if manifest.only_sqlite_holds:
+            self.stderr.write(actions.only_sqlite_warning(manifest))
         return (
             f"Wrote {file}.\nThe keys are not in it, and it cannot be restored without them. "
             f"Keep a copy of {settings.MASTER_KEY_FILE.parent} in another safe place."

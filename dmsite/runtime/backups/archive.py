@@ -1,27 +1,24 @@
-"""A backup is a ZIP file that holds the database's own dump and a manifest. It never holds the keys."""
+"""A backup is a ZIP file of a manifest and each table's rows, one JSON list to a line. It never holds the keys."""
 
 import json
 import os
-import shutil
-import tempfile
+import sqlite3
 import zipfile
 import zlib
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from django.conf import settings
-from django.db import connection
-
-from dmsite.conf import startup
-from dmsite.conf.paths import create_private_file, file_errors_refused, sync_folder
-from dmsite.db import clock, locks
+from dmsite.conf.paths import file_errors_refused
 from dmsite.errors import Refused, require
-from dmsite.models import KeyFingerprint
-from dmsite.records import canonical, keys
 from dmsite.runtime.backups import dumps
+from dmsite.runtime.backups.schema import MigrationName, Row, Source, Table
+from dmsite.runtime.backups.sqlite import fits_postgresql
 
+_FORMAT = 2
 _MANIFEST = "manifest.json"
-_DUMP = "database"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, sqlite3.DatabaseError, EOFError, LookupError, RuntimeError)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,66 +26,96 @@ class Manifest:
     database: str
     key_fingerprint: str
     made_at: str
+    format: int = 1
+    migrations: list[MigrationName] = field(default_factory=list)
+    row_counts: dict[str, int] = field(default_factory=dict)
+    last_ids: dict[str, int] = field(default_factory=dict)
+    only_sqlite_holds: list[str] = field(default_factory=list)
+    """The columns, as `table.column`, with a value that PostgreSQL would refuse."""
 
 
-def create_backup(path: Path) -> None:
-    """Write a snapshot of one moment, while others go on writing. It leaves the tables as they are."""
-    has_table = KeyFingerprint._meta.db_table in connection.introspection.table_names()
-    remembered = KeyFingerprint.objects.first() if has_table else None
-    if not remembered:
-        raise Refused(
-            "The database is empty, so there is nothing to back up. Check DMS_HOME and DATABASE_URL."
-        )
-    keys.check_master_key(remembered.value, "this database")
-    manifest = Manifest(connection.display_name, remembered.value, canonical.format_utc(clock.now()))
-    with file_errors_refused(path):
-        require(not path.exists(), f"{path} is there already. Name a new file.")
-        with tempfile.TemporaryDirectory(prefix=".dms-backup-", dir=path.parent) as folder:
-            dumps.dump_database(dump := Path(folder, _DUMP))
-            _pack(manifest, dump, draft := create_private_file(Path(folder, "archive")))
-            draft.rename(path)
-        sync_folder(path.parent)
+def _member_name(table: Table) -> str:
+    return f"tables/{table.name}.jsonl"
 
 
-def _pack(manifest: Manifest, dump: Path, path: Path) -> None:
+def write_archive(path: Path, manifest: Manifest, source: Source, tables: list[Table]) -> Manifest:
+    """Gives the manifest as completed."""
+    counts, misfits = {}, set[str]()
     with path.open("wb") as file:
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for table in tables:
+                counts[table.name] = 0
+                with archive.open(_member_name(table), "w", force_zip64=True) as member:
+                    member.write(_line(table.column_names))
+                    for row in source.rows(table):
+                        member.write(_line(row))
+                        counts[table.name] += 1
+                        if manifest.database == "SQLite":
+                            misfits.update(_misfits(table, row))
+            manifest = replace(
+                manifest,
+                format=_FORMAT,
+                migrations=sorted(source.migrations()),
+                row_counts=counts,
+                last_ids={table.name: source.last_id(table) for table in tables if table.auto_column},
+                only_sqlite_holds=sorted(misfits),
+            )
             archive.writestr(_MANIFEST, json.dumps(asdict(manifest), indent=1))
-            archive.write(dump, _DUMP)
         file.flush()
         os.fsync(file.fileno())
-
-
-def restore(path: Path) -> Manifest:
-    """Load all of the backup or none of it, then bring its tables up to date."""
-    with tempfile.TemporaryDirectory(prefix=".dms-restore-", dir=settings.HOME) as folder:
-        manifest = _unpack(path, dump := Path(folder, _DUMP))
-        require(
-            manifest.database == connection.display_name,
-            f"{path} is a backup of {manifest.database}, and this database is {connection.display_name}. "
-            "Check DATABASE_URL.",
-        )
-        with locks.named_lock(startup.LOCK, wait=True):
-            require(
-                not connection.introspection.table_names(),
-                "The database is not empty, and a restore never overwrites one. "
-                "Restore into a new DMS_HOME or a new PostgreSQL database, before anything else runs on it.",
-            )
-            keys.check_master_key(manifest.key_fingerprint, "this backup")
-            dumps.load_database(dump)
-    startup.prepare_database()
     return manifest
 
 
-def _unpack(path: Path, dump: Path) -> Manifest:
+def _line(row: Row) -> bytes:
+    return f"{json.dumps(row)}\n".encode()
+
+
+def _misfits(table: Table, row: Row) -> Iterator[str]:
+    for column, text in zip(table.columns, row, strict=True):
+        if text and not fits_postgresql(column, text):
+            yield f"{table.name}.{column.name}"
+
+
+@contextmanager
+def open_archive(path: Path) -> Iterator[tuple[Manifest, Source]]:
+    """Damage may show only as the rows are read, and is refused then too."""
     try:
-        with file_errors_refused(path), zipfile.ZipFile(path) as archive:
-            manifest = Manifest(**json.loads(archive.read(_MANIFEST)))
-            # Reading to the end checks the checksum.
-            with archive.open(_DUMP) as packed, dump.open("wb") as unpacked:
-                shutil.copyfileobj(packed, unpacked)
+        with file_errors_refused(path), ExitStack() as opened:
+            archive = opened.enter_context(zipfile.ZipFile(path))
+            fields = json.loads(archive.read(_MANIFEST))
+            require(
+                dict(fields).get("format", 1) <= _FORMAT,
+                f"{path} is from a later version of ccp-dms. Install that version here.",
+            )
+            manifest = Manifest(**fields)
+            if manifest.format == 1:
+                yield manifest, opened.enter_context(dumps.open_dump(archive, manifest.database))
+            else:
+                yield manifest, _ArchivedTables(archive, manifest)
     except Refused:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, TypeError, ValueError):
+    except (*_DAMAGE, TypeError, ValueError):
         raise Refused(f"{path} is damaged, or was not made by `dms backup`.") from None
-    return manifest
+
+
+class _ArchivedTables:
+    def __init__(self, archive: zipfile.ZipFile, manifest: Manifest) -> None:
+        self._archive, self._manifest = archive, manifest
+
+    def migrations(self) -> list[MigrationName]:
+        return [(app, name) for app, name in self._manifest.migrations]
+
+    def rows(self, table: Table) -> Iterator[Row]:
+        """Reading a member to its end checks its checksum."""
+        count = 0
+        with self._archive.open(_member_name(table)) as member:
+            names = json.loads(member.readline())
+            places = [names.index(name) for name in table.column_names]
+            for row in map(json.loads, member):
+                count += 1
+                yield [row[place] for place in places]
+        if count != self._manifest.row_counts[table.name]:
+            raise zipfile.BadZipFile(table.name)
+
+    def last_id(self, table: Table) -> int:
+        return self._manifest.last_ids[table.name]

@@ -1,58 +1,94 @@
-"""Each database's own way to copy itself. Sessions are left out: they would let a backup's holder sign in."""
+"""Reads the backups of the first format, which hold the database's own dump: an SQLite file, or pg_dump's."""
 
-import os
+import re
 import shutil
 import sqlite3
 import subprocess
-from contextlib import closing
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from django.db import connection
-from psycopg.conninfo import make_conninfo
+from django.conf import settings
 
 from dmsite.errors import require
+from dmsite.runtime.backups.schema import MigrationName, Row, Source, Table
+from dmsite.runtime.backups.sqlite import SQLiteTables
 
-_SESSIONS = "django_session"
+_DUMP = "database"
+_COPY = re.compile(rb'COPY .+?\."?(\w+)"? \((.*)\) FROM stdin;\n')
+_SETVAL = re.compile(rb"SELECT pg_catalog\.setval\('.+?\.(\w+)', (\d+), true\);\n")
+_END_OF_ROWS = b"\\.\n"
+_ESCAPES = {"b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 
 
-def dump_database(dump: Path) -> None:
-    if connection.vendor == "postgresql":
-        # The archive compresses it.
-        _run_pg_program(
-            "pg_dump",
-            "--format=custom",
-            "--compress=0",
-            f"--exclude-table-data={_SESSIONS}",
-            f"--file={dump}",
+@contextmanager
+def open_dump(archive: zipfile.ZipFile, database: str) -> Iterator[Source]:
+    with tempfile.TemporaryDirectory(prefix=".dms-restore-", dir=settings.HOME) as folder:
+        dump = Path(archive.extract(_DUMP, folder))
+        require(
+            database in ("SQLite", "PostgreSQL"),
+            f"{archive.filename} is a backup of {database}, which ccp-dms does not use.",
         )
-        return
-    with connection.wrap_database_errors, closing(sqlite3.connect(dump)) as copy:
-        connection.ensure_connection()
-        connection.connection.backup(copy)
-        copy.executescript(f"PRAGMA journal_mode=DELETE; DELETE FROM {_SESSIONS}; VACUUM")
+        if database == "PostgreSQL":
+            yield _PostgreSQLScript(_convert_to_script(dump))
+        else:
+            with closing(sqlite3.connect(dump)) as copy:
+                yield SQLiteTables(copy)
 
 
-def load_database(dump: Path) -> None:
-    if connection.vendor == "postgresql":
-        _run_pg_program("pg_restore", "--single-transaction", "--no-owner", "--no-privileges", str(dump))
-        return
-    with connection.wrap_database_errors, closing(sqlite3.connect(dump)) as copy:
-        connection.ensure_connection()
-        copy.backup(connection.connection)
-
-
-def _run_pg_program(program: str, *arguments: str) -> None:
-    require(shutil.which(program), f"{program} is not on PATH. Install PostgreSQL's client programs.")
-    config = connection.settings_dict
-    names = {"dbname": config["NAME"], "user": config["USER"], "host": config["HOST"], "port": config["PORT"]}
-    target = {name: value for name, value in (names | config["OPTIONS"]).items() if value}
-    # Any user of this host can read a program's arguments, so the password goes in its environment.
-    password = target.pop("password", config["PASSWORD"])
+def _convert_to_script(dump: Path) -> Path:
+    """pg_restore reaches no server here, so its version need not suit the server's."""
+    advice = "Install PostgreSQL's client programs, of the version that made this backup or a later one."
+    require(shutil.which("pg_restore"), f"This backup holds a dump that only pg_restore reads. {advice}")
+    script = dump.with_suffix(".sql")
     done = subprocess.run(
-        [program, "--no-password", f"--dbname={make_conninfo(**target)}", *arguments],
-        env=os.environ | ({"PGPASSWORD": str(password)} if password else {}),
+        ["pg_restore", "--data-only", f"--file={script}", str(dump)],
         capture_output=True,
         text=True,
         errors="replace",
     )
-    require(done.returncode == 0, f"{program} failed: {' '.join(done.stderr.split())[:400]}")
+    require(done.returncode == 0, f"pg_restore failed: {' '.join(done.stderr.split())[:400]}. {advice}")
+    return script
+
+
+class _PostgreSQLScript:
+    """The rows of a script's COPY statements. Nothing in it is executed."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._tables: dict[str, tuple[list[str], int]] = {}
+        self._sequences: dict[str, int] = {}
+        with path.open("rb") as file:
+            for line in file:
+                if found := _COPY.fullmatch(line):
+                    names = found[2].decode().replace('"', "").split(", ")
+                    self._tables[found[1].decode()] = names, file.tell()
+                    next(row for row in file if row == _END_OF_ROWS)
+                elif found := _SETVAL.fullmatch(line):
+                    self._sequences[found[1].decode()] = int(found[2])
+
+    def migrations(self) -> list[MigrationName]:
+        return [(str(app), str(name)) for app, name in self._read("django_migrations", ["app", "name"])]
+
+    def rows(self, table: Table) -> Iterator[Row]:
+        return self._read(table.name, table.column_names)
+
+    def last_id(self, table: Table) -> int:
+        return self._sequences.get(f"{table.name}_{table.auto_column}_seq", 0)
+
+    def _read(self, table: str, wanted: list[str]) -> Iterator[Row]:
+        names, start = self._tables[table]
+        places = [names.index(name) for name in wanted]
+        with self._path.open("rb") as file:
+            file.seek(start)
+            for line in iter(file.readline, _END_OF_ROWS):
+                values = line[:-1].decode().split("\t")
+                yield [_unescape(values[place]) for place in places]
+
+
+def _unescape(value: str) -> str | None:
+    if value == r"\N":
+        return None
+    return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), value)
