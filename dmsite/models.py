@@ -31,6 +31,7 @@ class Mail(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True)
+    dismissed_at = models.DateTimeField(null=True)
 
 
 class KeyFingerprint(models.Model):
@@ -43,6 +44,13 @@ class Heartbeat(models.Model):
     """One row: when the scheduler last ran."""
 
     at = models.DateTimeField()
+
+
+class JobRecord(models.Model):
+    """How a scheduled job is doing. See `dmsite.runtime.job_status`."""
+
+    name = models.CharField(primary_key=True, max_length=200)
+    status = models.TextField()
 
 
 class HeldUpload(models.Model):

@@ -5,18 +5,13 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from math import lcm
 
-import iso4217
+from dmsite.currencies import MINOR_PLACES as MINOR_PLACES
 
 Exact = int | Decimal | Fraction
 
 SIZE_PLACES = 4
 WHOLE_LOT: int = 100 * 10**SIZE_PLACES
 """100% of a lot, in the units of 0.0001% in which the rules count sizes."""
-
-MINOR_PLACES: dict[str, int] = {
-    currency.code: currency.exponent for currency in iso4217.Currency if currency.exponent is not None
-} | {"CNH": 2}
-"""Decimal places of each currency's minor unit: ISO 4217, and the markets' code for offshore renminbi."""
 
 # The default context keeps 28 digits, and an amount may have 36.
 _HIGH_PRECISION = Context(prec=120)

@@ -1,12 +1,12 @@
 """The file of members: read from CSV or XLSX, and written back. Needs no settings or database."""
 
-import re
 from collections import abc
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 from dmsite.conf import limits
+from dmsite.mail_addresses import address_error
 from dmsite.money import MINOR_PLACES, fits_places, format_plain
 from dmsite.numbers import DecimalMark
 from dmsite.sheets.columns import Column, Kind, Layout, Record
@@ -25,7 +25,6 @@ _FUND_HINTS = (
 )
 _MARGIN = "margin "
 _RESERVED_IDS = ("house", "defaulter")
-_EMAIL = re.compile(r"[^@\s,;<>]+@[^@\s,;<>]+")
 
 COLUMNS = (
     Column(
@@ -133,8 +132,9 @@ class _MemberRowBuilder:
     def build(self, record: Record) -> dict[str, Any]:
         self._check_id(record)
         self._check_amounts(record)
-        if (email := record.texts.get("email")) and not _EMAIL.fullmatch(email):
-            record.refuse("email", f"“{email}” is not one email address.")
+        if (email := record.texts.get("email")) and (error := address_error(email)):
+            is_several = email.count("@") != 1
+            record.refuse("email", f"“{email}” is not one email address." if is_several else error)
         amounts = {name: format_plain(amount) for name, amount in record.numbers.items()}
         values = record.texts | amounts
         member: dict[str, Any] = {c.name: values[c.name] for c in _EXPORT_COLUMNS if c.name in values}

@@ -17,7 +17,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from auctions.files.bids import COLUMNS, FIRST_GUIDANCE, as_form_row
 from dmsite.conf import limits
 from dmsite.money import MINOR_PLACES
-from dmsite.sheets.writing import INK, CellValue, cell_values, set_cell, style_heading, workbook_bytes
+from dmsite.sheets.writing import INK, CellValue, cell_values, filled_form, set_cell, style_heading
 
 _EMPTY_ROWS = 25
 _LOTS_ABOVE_BIDS = 8
@@ -63,11 +63,11 @@ def bid_form(
         _write_lots(workbook, workbook.create_sheet("Lots"), 1, lots)
         top += 2
     fields = _fields(lots, all_or_nothing or any(bid.get("all_or_nothing") for bid in bids))
-    _write_bids(sheet, top, fields, bids)
+    values = _lay_out_bids(sheet, top, fields, bids)
     _add_lists(sheet, top, fields, accounts, has_lots=bool(lots))
     for page in workbook.worksheets:
         _lay_out(page, fields)
-    return workbook_bytes(workbook)
+    return filled_form(workbook, values)
 
 
 def _put(sheet: Worksheet, row: int, column: int, value: CellValue) -> Cell:
@@ -117,9 +117,11 @@ def _write_lots(workbook: Workbook, sheet: Worksheet, top: int, lots: Sequence[M
         workbook.defined_names["lot_ids"] = DefinedName("lot_ids", attr_text=ids)
 
 
-def _write_bids(
+def _lay_out_bids(
     sheet: Worksheet, top: int, fields: list[_FormColumn], bids: Sequence[Mapping[str, Any]]
-) -> None:
+) -> dict[str, CellValue]:
+    """Gives each cell's value and leaves the cell empty, since openpyxl would write it to a temporary file."""
+    placed = {}
     columns = {column.name: column for column in COLUMNS}
     shown = [columns[field.name] for field in fields]
     lines = [cell_values(as_form_row(bid), shown) for bid in bids]
@@ -130,9 +132,11 @@ def _write_bids(
         alignment = Alignment(horizontal="right" if is_number else "left")
         values = [line[column - 1] for line in lines] + [None] * _EMPTY_ROWS
         for row, value in enumerate(values, start=top + 1):
-            cell = _put(sheet, row, column, value)
+            cell = _put(sheet, row, column, None)
+            placed[cell.coordinate] = value
             cell.number_format, cell.alignment = field.number_format, alignment
             cell.border, cell.fill = _BOX, _TO_FILL
+    return placed
 
 
 def _add_lists(

@@ -1,14 +1,16 @@
 """Reads the environment for the settings, and refuses a bad value by its variable's name."""
 
 import os
+import re
 import zoneinfo
 from email.utils import parseaddr
 from pathlib import Path
 from typing import Any
-from urllib.parse import SplitResult, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qsl, unquote, urlsplit
 
 import environ
 
+from dmsite import mail_addresses
 from dmsite.conf.paths import create_private_file
 from dmsite.errors import require
 from dmsite.money import MINOR_PLACES
@@ -27,6 +29,8 @@ _SESSION_SETTINGS = {
     "tcp_keepalives_count": "3",
     "tcp_user_timeout": "25s",
 }
+_REDIS_CHOICES = {"ssl_cert_reqs": ("required", "optional", "none"), "ssl_check_hostname": ("true", "True")}
+_REDIS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
 _LOG_LEVELS = ("INFO", "WARNING", "ERROR")
 
 
@@ -99,7 +103,20 @@ def redis_url() -> str:
         parts = _get_url("REDIS_URL", ("redis", "rediss"), "redis://127.0.0.1:6379/0")
         number = parts.path.strip("/") or "0"
         require(number.isdecimal(), "The part after the host must be a database number.", "REDIS_URL")
+        for name, value in parse_qsl(parts.query, keep_blank_values=True):
+            _check_redis_option(name, value, has_tls=parts.scheme == "rediss")
     return get_str("REDIS_URL")
+
+
+def _check_redis_option(name: str, value: str, *, has_tls: bool) -> None:
+    """Celery fails on any other option, and only once the worker is running."""
+    known = [*_REDIS_CHOICES, *_REDIS_FILES]
+    message = f"Leave out the options after the ?. Only a rediss:// address takes any: {', '.join(known)}."
+    require(has_tls and name in known, message, "REDIS_URL")
+    if choices := _REDIS_CHOICES.get(name):
+        require(value in choices, f"{name} must be one of {', '.join(choices)}.", "REDIS_URL")
+    else:
+        require(os.access(value, os.R_OK), f"{name} must name a file that can be read.", "REDIS_URL")
 
 
 def database(home: Path) -> dict[str, Any]:
@@ -144,9 +161,18 @@ def mail_server() -> dict[str, Any]:
 
 def mail_sender(site: str) -> str:
     given = get_str("DMS_MAIL_FROM", f"dms@{host_of(site) if get_str('DMS_URL') else 'localhost'}")
-    sound = given.isprintable() and all(parseaddr(given)[1].partition("@"))
-    require(sound, "This must be a mail address such as auctions@example.com.", "DMS_MAIL_FROM")
-    return given
+    address = parseaddr(given)[1]
+    try:
+        # The default is not checked, since a site's host may be a numeric address.
+        plain = mail_addresses.to_ascii(address) if get_str("DMS_MAIL_FROM") else address
+    except ValueError:
+        plain = ""
+    require(
+        plain and given.isprintable(),
+        "This must be a mail address such as auctions@example.com.",
+        "DMS_MAIL_FROM",
+    )
+    return given.replace(address, plain)
 
 
 def get_bool(name: str, *, default: bool) -> bool:
@@ -177,5 +203,12 @@ def oidc_apps() -> list[dict[str, Any]]:
         "secret": get_str("DMS_OIDC_SECRET"),
     }
     # The provider is to ask every time, so that its word counts as a fresh sign-in.
-    options = {"oauth_pkce_enabled": True, "auth_params": {"prompt": "login"}}
+    # With `max_age` it must also say when it asked. Some take 0 for no limit.
+    options = {
+        "oauth_pkce_enabled": True,
+        "auth_params": {"prompt": "login", "max_age": "60"},
+        "tenant": get_str("DMS_OIDC_TENANT").lower(),
+    }
+    is_id = re.fullmatch(r"([0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})?", str(options["tenant"]))
+    require(is_id, "This must be the directory (tenant) ID, which is a UUID.", "DMS_OIDC_TENANT")
     return [app | {"settings": options | {"server_url": get_str("DMS_OIDC_URL").rstrip("/")}}]

@@ -7,10 +7,22 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="JobRecord",
+            fields=[
+                ("name", models.CharField(max_length=200, primary_key=True, serialize=False)),
+                ("status", models.TextField()),
+            ],
+        ),
         migrations.AddField(
             model_name="heldupload",
             name="mapping",
             field=models.TextField(default="{}"),
+        ),
+        migrations.AddField(
+            model_name="mail",
+            name="dismissed_at",
+            field=models.DateTimeField(null=True),
         ),
         migrations.CreateModel(
             name="SavedMapping",

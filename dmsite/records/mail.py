@@ -15,6 +15,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils.encoding import punycode
 
+from dmsite import mail_addresses
 from dmsite.db import clock, locks
 from dmsite.models import Mail
 from dmsite.records import audit, keys
@@ -23,6 +24,7 @@ from dmsite.runtime.scheduler import Job
 GIVE_UP_AFTER = timedelta(days=3)
 _MAX_BACKOFF_SECONDS = 300
 _SMTP_TIMEOUT_SECONDS = 20
+_REFUSED = "The mail server refused it"
 
 
 def queue_mail(letters: Iterable[tuple[str, str, str]]) -> None:
@@ -36,7 +38,7 @@ def queue_mail(letters: Iterable[tuple[str, str, str]]) -> None:
 
 
 def unsent_mail() -> QuerySet[Mail]:
-    return Mail.objects.filter(sent_at=None).order_by("pk")
+    return Mail.objects.filter(sent_at=None, dismissed_at=None).order_by("pk")
 
 
 def count_failing() -> int:
@@ -46,8 +48,26 @@ def count_failing() -> int:
 
 @transaction.atomic
 def retry(letters: QuerySet[Mail], *, by: object) -> None:
-    if count := letters.filter(sent_at=None).update(next_try_at=clock.now()):
+    if count := letters.filter(sent_at=None, dismissed_at=None).update(next_try_at=clock.now()):
         audit.record("mail.retried", None, by=by, count=count)
+
+
+def given_up() -> QuerySet[Mail]:
+    return unsent_mail().filter(next_try_at=None)
+
+
+@transaction.atomic
+def dismiss(letters: QuerySet[Mail], *, by: object) -> None:
+    """Take those that were given up off the list, for good."""
+    chosen = dict(given_up().filter(pk__in=letters).values_list("pk", "to"))
+    if count := given_up().filter(pk__in=chosen).update(dismissed_at=clock.now(), body=""):
+        audit.record("mail.dismissed", None, by=by, count=count, addresses=sorted(set(chosen.values())))
+
+
+def _is_blocked() -> bool:
+    """Whether mail waits for a fault of the server's, as opposed to one mailbox's."""
+    waiting = unsent_mail().exclude(next_try_at=None).exclude(last_error="")
+    return bool(settings.SENDS_MAIL) and waiting.exclude(last_error__startswith=_REFUSED).exists()
 
 
 def _due() -> QuerySet[Mail]:
@@ -85,8 +105,13 @@ def _deliver(letter: Mail, server: BaseEmailBackend) -> None:
         return
     try:
         server.send_messages([_message(letter)])
-    except (OSError, ValueError) as error:
-        _schedule_retry(unsent_mail().filter(pk=letter.pk), letter, error)
+    # Python's mail parser raises errors of many kinds, and each must count as a try.
+    except Exception as error:
+        this = unsent_mail().filter(pk=letter.pk)
+        if _is_permanent(error):
+            this.update(next_try_at=None, attempts=F("attempts") + 1, last_error=_describe_error(error))
+        else:
+            _schedule_retry(this, letter, error)
         return
     # The body may hold a link that signs someone in.
     Mail.objects.filter(pk=letter.pk).update(
@@ -99,7 +124,7 @@ def _message(letter: Mail) -> EmailMessage:
     # A crash between sending and recording sends the mail again. The same id marks it as the same mail.
     identity = f"<{letter.pk}.{letter.queued_at:%Y%m%d%H%M%S%f}.{keys.fingerprint()[:8]}@{domain}>"
     headers = {"Message-ID": identity, "Auto-Submitted": "auto-generated"}
-    return EmailMessage(letter.subject, letter.body, to=[letter.to], headers=headers)
+    return EmailMessage(letter.subject, letter.body, to=[mail_addresses.to_ascii(letter.to)], headers=headers)
 
 
 @transaction.atomic
@@ -109,6 +134,18 @@ def _schedule_retry(letters: QuerySet[Mail], tried: Mail, error: Exception) -> N
     failure = {"attempts": F("attempts") + 1, "last_error": _describe_error(error)}
     letters.filter(queued_at__lt=now - GIVE_UP_AFTER).update(next_try_at=None, **failure)
     letters.filter(queued_at__gte=now - GIVE_UP_AFTER).update(next_try_at=now + wait, **failure)
+
+
+def _is_permanent(error: Exception) -> bool:
+    """A refusal of the sender, or 530 (sign in first), is the settings' fault, and goes when they are fixed."""
+    match error:
+        case smtplib.SMTPRecipientsRefused():
+            code = next(iter(error.recipients.values()))[0]
+        case smtplib.SMTPDataError():
+            code = error.smtp_code
+        case _:
+            return not isinstance(error, OSError)
+    return code >= 500 and code != 530
 
 
 def _describe_error(error: Exception) -> str:
@@ -125,7 +162,10 @@ def _describe_error(error: Exception) -> str:
         case _:
             return f"The mail cannot be sent as it is: {error}"
     said = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-    return f"The mail server refused it: {code} {said}".replace("\0", "")[:500]
+    is_this_mail = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError) and code != 530
+    return f"{_REFUSED if is_this_mail else 'The mail server refused the sender'}: {code} {said}".replace(
+        "\0", ""
+    )[:500]
 
 
-SEND = Job(_due_ids, _send, slow=True)
+SEND = Job(_due_ids, _send, slow=True, is_blocked=_is_blocked)

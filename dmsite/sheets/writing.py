@@ -1,14 +1,18 @@
-"""Tables as CSV and XLSX. Numbers stay numbers, to the last digit, and users' text stays text."""
+"""Tables as CSV and XLSX. Numbers stay numbers, to the last digit, and users' text stays text.
+
+openpyxl writes each sheet through a temporary file. So it makes only a workbook's frame, and whatever may be a bid is
+set into that in memory.
+"""
 
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
-from functools import lru_cache
-from itertools import chain, islice
+from functools import lru_cache, partial
+from itertools import islice
 from typing import Any, TypeGuard
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -32,6 +36,7 @@ _ROWS_MEASURED = 500
 _ROWS_PER_CHUNK = 2000
 _SHEET_NAME_LENGTH = 31
 _FILE_NAME_BYTES = 150
+_EMPTY_CELL = re.compile(r'<c r="([A-Z]+[0-9]+)" s="([0-9]+)"[^>]*?(?:/>|></c>)')
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -64,18 +69,16 @@ def csv_chunks(headings: Sequence[str], rows: Iterable[Sequence[CellValue]]) -> 
 def to_xlsx(*tables: Table) -> bytes:
     """A workbook with a sheet for each table."""
     workbook = Workbook(write_only=True)
-    bodies = {}
+    fillers = {}
     for number, table in enumerate(_with_texts_that_fit(tables), start=1):
-        styles = _lay_out(workbook.create_sheet(_sheet_name(table.title, workbook.sheetnames)), table)
-        bodies[f"xl/worksheets/sheet{number}.xml"] = _rows_xml(table, styles)
-    # openpyxl makes the frame. The rows are set into it as text, which is several times faster.
-    content = io.BytesIO()
-    with ZipFile(io.BytesIO(workbook_bytes(workbook))) as frame, ZipFile(content, "w", ZIP_DEFLATED) as whole:
-        for name in frame.namelist():
-            before, end, after = frame.read(name).partition(b"</sheetData>")
-            with whole.open(name, "w") as part:
-                part.writelines(chain([before], bodies.get(name, ()), [end, after]))
-    return content.getvalue()
+        styles, widths = _lay_out(workbook.create_sheet(_sheet_name(table.title, workbook.sheetnames)), table)
+        fillers[f"xl/worksheets/sheet{number}.xml"] = partial(_with_rows, table, styles, widths)
+    return _filled(workbook, fillers)
+
+
+def filled_form(workbook: Workbook, values: Mapping[str, CellValue]) -> bytes:
+    """The workbook, with these values in cells of its first sheet, such as B7, that are styled and empty."""
+    return _filled(workbook, {"xl/worksheets/sheet1.xml": partial(_with_values, values)})
 
 
 def safe_file_name(text: str) -> str:
@@ -102,11 +105,41 @@ def cell_values(row: Mapping[str, Any], columns: Iterable[Column]) -> list[CellV
     return [value(column) for column in columns]
 
 
-def workbook_bytes(workbook: Workbook) -> bytes:
+def _filled(workbook: Workbook, fillers: Mapping[str, Callable[[bytes], Iterable[bytes]]]) -> bytes:
     workbook.properties.creator = "ccp-dms"
-    content = io.BytesIO()
-    workbook.save(content)
+    empty, content = io.BytesIO(), io.BytesIO()
+    workbook.save(empty)
+    with ZipFile(empty) as frame, ZipFile(content, "w", ZIP_DEFLATED) as whole:
+        for name in frame.namelist():
+            with whole.open(name, "w") as part:
+                part.writelines(fillers[name](frame.read(name)) if name in fillers else [frame.read(name)])
     return content.getvalue()
+
+
+def _with_rows(table: Table, styles: list[int], widths: list[int], sheet: bytes) -> Iterator[bytes]:
+    before, end, after = sheet.partition(b"</sheetData>")
+    # A column's width tells how many digits its largest price has.
+    columns = "".join(
+        f'<col min="{at}" max="{at}" width="{width}" customWidth="1"/>'
+        for at, width in enumerate(widths, start=1)
+    )
+    yield before.replace(b"<sheetData>", f"<cols>{columns}</cols><sheetData>".encode()) if widths else before
+    yield from _rows_xml(table, styles)
+    yield end + after
+
+
+def _with_values(values: Mapping[str, CellValue], sheet: bytes) -> Iterator[bytes]:
+    left = {place: value for place, value in values.items() if value is not None and value != ""}
+
+    def fill(cell: re.Match[str]) -> str:
+        if (value := left.pop(cell[1], None)) is None:
+            return cell[0]
+        shown = long_texts.shortened(value) if isinstance(value, str) else value
+        return f'<c r="{cell[1]}" s="{cell[2]}"{_cell_xml(shown)}</c>'
+
+    filled = _EMPTY_CELL.sub(fill, sheet.decode())
+    assert not left, "A value has no empty cell"
+    yield filled.encode()
 
 
 def set_cell(cell: Cell, value: CellValue) -> Cell:
@@ -204,15 +237,15 @@ def _width(heading: str, values: Sequence[CellValue], number_format: str | None)
     return min(max(longest, len(heading) + 2, 8), 60) + 2
 
 
-def _lay_out(sheet: Any, table: Table) -> list[int]:
-    """Write the headings, widths and formats. Gives each column's style."""
+def _lay_out(sheet: Any, table: Table) -> tuple[list[int], list[int]]:
+    """Write the headings and formats. Gives the columns' styles and widths."""
     count = max(map(len, (table.headings, *table.rows)))
     headings = [*table.headings, *[""] * (count - len(table.headings))]
-    header, styles = [], []
+    header, styles, widths = [], [], []
     for index, heading in enumerate(headings):
         values = [row[index] for row in table.rows if index < len(row)]
         number_format = _number_format(values)
-        sheet.column_dimensions[get_column_letter(index + 1)].width = _width(heading, values, number_format)
+        widths.append(_width(heading, values, number_format))
         header.append(style_heading(set_cell(WriteOnlyCell(sheet), heading), right=bool(number_format)))
         model = WriteOnlyCell(sheet)
         model.number_format = number_format or "@"
@@ -221,7 +254,7 @@ def _lay_out(sheet: Any, table: Table) -> list[int]:
     if count:
         sheet.auto_filter.ref = f"A1:{get_column_letter(count)}{len(table.rows) + 1}"
     sheet.append(header)
-    return styles
+    return styles, widths
 
 
 def _rows_xml(table: Table, styles: list[int]) -> Iterator[bytes]:

@@ -70,7 +70,11 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def login(self, request: HttpRequest, user: User) -> None:
         proofs = get_authentication_records(request, user)
         super().login(request, user)
-        sessions.start_session(request.session, second_factor=bool(proofs) and proofs[-1]["method"] == "mfa")
+        sessions.start_session(
+            request.session,
+            second_factor=bool(proofs) and proofs[-1]["method"] == "mfa",
+            checked_at=sessions.provider_check(request),
+        )
         means = sorted({str(proof.get("type") or proof.get("provider") or "password") for proof in proofs})
         audit.record("sign_in.succeeded", user, by=user, means=means, address=get_client_ip(request))
 

@@ -3,7 +3,6 @@ from allauth.mfa.base import views as factors
 from allauth.mfa.recovery_codes import views as codes
 from allauth.mfa.totp import views as totp
 from allauth.mfa.webauthn import views as passkeys
-from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.urls import include, path
 from django.views.generic import RedirectView
 
@@ -27,7 +26,11 @@ _account = [
     path("logout/", allauth.logout, name="account_logout"),
     path("link/", use_link, name="use_link"),
     path("oidc/<slug:provider_id>/login/", single_sign_on, name="openid_connect_login"),
-    path("oidc/<slug:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
+    path(
+        "oidc/<slug:provider_id>/login/callback/",
+        views.single_sign_on_callback,
+        name="openid_connect_callback",
+    ),
     path("confirm/", confirm_sign_in, name="confirm_sign_in"),
     path(
         "confirm/password/",

@@ -1,5 +1,6 @@
 """Signing in, and what people do for themselves. Nobody can sign up, or change their own address."""
 
+import logging
 from datetime import timedelta
 from functools import partial, wraps
 
@@ -11,7 +12,7 @@ from allauth.core import ratelimit
 from allauth.socialaccount.providers.openid_connect import views as oidc_views
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
@@ -29,6 +30,8 @@ from members.people import queries
 from members.people.actions import password_links
 from members.people.queries import active_users
 from members.permissions import AuthenticatedRequest, View, reauthentication_required, role_required
+
+log = logging.getLogger(__name__)
 
 
 def sign_in(request: HttpRequest) -> HttpResponse:
@@ -53,10 +56,24 @@ def _sign_in_to_demo(request: HttpRequest, email: str) -> HttpResponse:
 
 
 def single_sign_on(request: HttpRequest, provider_id: str) -> HttpResponse:
+    # allauth would pass `auth_params` and `scope` on to the provider, in place of ours.
+    kept = QueryDict(mutable=True)
+    kept.setlist("next", request.GET.getlist("next"))
+    request.GET = kept  # type: ignore[assignment]
+    return _with_provider(oidc_views.login, request, provider_id)
+
+
+def single_sign_on_callback(request: HttpRequest, provider_id: str) -> HttpResponse:
+    return _with_provider(oidc_views.callback, request, provider_id)
+
+
+def _with_provider(view: View, request: HttpRequest, provider_id: str) -> HttpResponse:
     try:
-        response: HttpResponse = oidc_views.login(request, provider_id)
-    except OSError:
-        messages.error(request, "The sign-on provider is not answering. Try again, or sign in another way.")
+        response = view(request, provider_id)
+    # allauth raises KeyError for an answer that lacks a field.
+    except (OSError, KeyError):
+        log.exception("The sign-on provider did not answer as it should")
+        messages.error(request, oidc.NOT_ANSWERING)
         return redirect("account_login")
     return response
 

@@ -20,6 +20,7 @@ def outbox(request: AuthenticatedRequest) -> HttpResponse:
     context = {
         "rows": paginate(request, letters, search=["to", "subject"], sorts=["to", "queued_at"]),
         "failing": mail.count_failing(),
+        "given_up": mail.given_up().exists(),
         "sends_mail": settings.SENDS_MAIL,
     }
     return render(request, "members/outbox/outbox.html", context)
@@ -33,5 +34,17 @@ def retry(request: AuthenticatedRequest, mail_id: int | None = None) -> HttpResp
         request,
         lambda: mail.retry(letters, by=request.user),
         done="Trying again now. Reload this page in a few seconds: mail that has gone out leaves the list.",
+        back=reverse("outbox"),
+    )
+
+
+@role_required(Role.MANAGER)
+@require_POST
+def dismiss(request: AuthenticatedRequest, mail_id: int | None = None) -> HttpResponse:
+    letters = mail.given_up() if mail_id is None else mail.given_up().filter(pk=mail_id)
+    return button_action(
+        request,
+        lambda: mail.dismiss(letters, by=request.user),
+        done="Dismissed. If the address is wrong, change it, or its next mail will fail too.",
         back=reverse("outbox"),
     )

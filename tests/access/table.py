@@ -128,6 +128,8 @@ ACCESS_RULES = [
     *pages("outbox", "", MANAGER),
     *buttons("retry_all_mail", "", MANAGER),
     *buttons("retry_mail", "mail", MANAGER),
+    *buttons("dismiss_all_mail", "", MANAGER),
+    *buttons("dismiss_mail", "mail", MANAGER),
     # A default and its positions.
     *pages("defaults", "", HOUSE),
     *forms("declare", "", MANAGER),

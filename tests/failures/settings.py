@@ -6,6 +6,7 @@ And a process can be stalled at a chosen statement, to be killed in mid-transact
 """
 
 import os
+import tempfile
 import threading
 from contextlib import asynccontextmanager
 from datetime import timedelta
@@ -18,6 +19,7 @@ from dmsite.db import batches, clock
 from dmsite.gateway.queues import Turns
 from dmsite.settings import *  # noqa: F403
 from dmsite.settings import DATABASES, HOME, SCHEDULED_JOBS, WAIT_FOR_DATABASE_SECONDS
+from tests.failures.brief_files import keep_removed_files
 
 # Documents are then rendered only when they are asked for, which saves seconds in every scenario.
 SCHEDULED_JOBS = [step for step in SCHEDULED_JOBS if not step.endswith(".RENDER")]
@@ -83,3 +85,5 @@ def _marked_run(self, key, item, run=batches.Batches.run):
 Turns.turn, batches.Batches.run = _marked_turn, _marked_run
 clock._shift, clock._query_time = _Shift(), _stepped_time
 connection_created.connect(_add_stalling)
+tempfile.tempdir = str(HOME)
+keep_removed_files(HOME / "removed")

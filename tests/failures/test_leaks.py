@@ -52,6 +52,35 @@ def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(s
     assert not [file for file in others if find_secrets(file.read_bytes(), SECRETS)]
 
 
+SPOOL = """
+import tempfile
+with tempfile.SpooledTemporaryFile(1) as file:
+    file.write(b"A spooled body")
+"""
+
+
+def test_no_file_holds_a_bid_even_for_a_moment(embedded):
+    scene = open_auction(embedded)
+    (removed := embedded.home / "removed").mkdir()
+    try:
+        browser = bid_in_every_way(scene)
+        # Django's own handlers would put bodies of this size on disk.
+        secret, padding = SECRETS["api, malformed"], " " * 3 * 2**20
+        body = f"lot,size,price\n1,{secret.size},{secret.amount}\n{padding}"
+        assert scene.api("A", "PUT", "/submission", data=body).status_code == 422
+        assert scene.visit(browser, "bid/upload/").send(files={"file": ("b.csv", body)}).status in (200, 422)
+        downloads = crawl(scene, "A's colleague", SECRETS)
+        assert any(address.endswith(".xlsx") for address in downloads)
+        embedded.python(SPOOL)
+    finally:
+        removed = removed.rename(embedded.folder / "removed")
+    contents = [file.read_bytes() for file in removed.iterdir()]
+    # These show that the watch sees both a named temporary file and a spooled one.
+    assert any(b"<dataValidation" in content for content in contents)
+    assert b"A spooled body" in contents
+    assert [found for content in contents if (found := find_secrets(content, SECRETS))] == []
+
+
 def everything_in(seen):
     return set().union(*seen.values())
 

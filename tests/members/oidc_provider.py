@@ -20,12 +20,16 @@ class Provider(HTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.key = rsa.generate_private_key(65537, 2048)
         self.claims, self.asked, self.audience = {}, {}, CLIENT_ID
+        self.token_claims, self.broken = {}, {}
+        """What only the ID token says, where None leaves a claim out; and the status that a path gives."""
 
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         provider, address = self.server, urlsplit(self.path)
-        if address.path == "/authorization":
+        if address.path in provider.broken:
+            self._reply({}, provider.broken[address.path])
+        elif address.path == "/authorization":
             provider.asked = asked = dict(parse_qsl(address.query)) | {"code": secrets.token_hex()}
             back = urlencode({"code": asked["code"], "state": asked["state"]})
             self.send_response(302)
@@ -56,6 +60,10 @@ class _Handler(BaseHTTPRequestHandler):
             "aud": provider.audience,
             "iat": now,
             "exp": now + 60,
+            "auth_time": now,
+        }
+        claims = {
+            name: value for name, value in (claims | provider.token_claims).items() if value is not None
         }
         token = jwt.encode(claims, provider.key, "RS256", {"kid": "1"})
         return self._reply({"access_token": "access", "token_type": "Bearer", "id_token": token})

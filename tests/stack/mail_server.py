@@ -14,6 +14,7 @@ class MailServer:
         self.port = free_port()
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.received, self.refused = [], set()
+        self.refusal = "550 No such mailbox"
         self.holding, self.held = False, 0
         self._controller = None
 
@@ -47,7 +48,7 @@ class MailServer:
 
     async def handle_RCPT(self, _server, _session, envelope, address, _options):  # noqa: N802
         if address in self.refused:
-            return "550 No such mailbox"
+            return self.refusal
         self.held += self.holding
         while self.holding:
             await asyncio.sleep(0.02)

@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from dmsite.db import clock
 from dmsite.errors import Conflict, require
+from dmsite.mail_addresses import address_error
 from dmsite.records import audit
 from members.locks import lock_register
 from members.models import FIRM_ROLES, HOUSE_ROLES, AccessChange, Firm, Role, Token, User
@@ -33,6 +34,7 @@ def invite(
 ) -> AccessChangeResult:
     lock_register(by)
     email = email.lower()
+    require(not (error := address_error(email)), error, "email")
     if role in FIRM_ROLES:
         require(firm, "A trader or viewer belongs to a firm. Choose it.", "firm")
     else:

@@ -1,11 +1,10 @@
 """Ways in for when no manager can act. Whoever runs these holds the keys already, and each is audited."""
 
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 from django.db import transaction
 
 from dmsite.db import clock
 from dmsite.errors import Refused, require
+from dmsite.mail_addresses import address_error
 from dmsite.records import audit
 from members.locks import lock_managers
 from members.models import AccessChange, Role, User
@@ -22,11 +21,7 @@ def invite_first_manager(*, email: str, name: str) -> str:
     """Returns the link's path. Only the latest such link works."""
     require(not lock_managers(), "There is a manager already, who can invite others from the People page.")
     email, name = email.strip().lower(), name.strip()
-    try:
-        validate_email(email)
-    except ValidationError:
-        raise Refused(f"“{email}” is not an e-mail address.") from None
-    require(len(email) <= 254, "An e-mail address has at most 254 characters.")
+    require(not (error := address_error(email)), error)
     require(0 < len(name) <= 200 and name.isprintable(), "Give a name of up to 200 printable characters.")
     is_taken = User.objects.filter(email=email).exclude(is_active=False, drill=None).exists()
     require(not is_taken, "Someone already has this address.")

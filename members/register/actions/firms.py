@@ -9,6 +9,7 @@ from django.db import transaction
 from dmsite import money
 from dmsite.conf import limits
 from dmsite.errors import FieldError, raise_if_errors, require
+from dmsite.mail_addresses import address_error
 from dmsite.records import audit
 from members.locks import lock_register
 from members.models import Firm, FirmKind, User
@@ -40,7 +41,7 @@ def save_member(
     figures = {"fund": fund, "wwr_fund": wwr_fund, "assessment": assessment}
     stored = {group: money.format_plain(amount) for group, amount in (margins or {}).items()}
     fields = values | figures | {"margins": stored, "affiliate_group": affiliate_group}
-    raise_if_errors([*_name_errors(firm, code, name), *amount_errors(fields)])
+    raise_if_errors([*_name_errors(firm, code, name), *_email_errors(email), *amount_errors(fields)])
     return save_and_audit(_reload_or_new(firm, FirmKind.MEMBER), fields, by=by)
 
 
@@ -56,7 +57,7 @@ def save_customer(
     firm: Firm | None = None,
 ) -> Firm:
     lock_register(by)
-    errors = list(_name_errors(firm, code, name))
+    errors = [*_name_errors(firm, code, name), *_email_errors(email)]
     if not (firm and firm.clearing_member_id == clearing_member.pk) and not _can_clear(clearing_member):
         errors.append(FieldError("Choose a member that has neither left nor defaulted.", "clearing_member"))
     raise_if_errors(errors)
@@ -127,6 +128,11 @@ def id_error(code: str) -> str:
 def capacity_errors(more: int) -> Iterator[FieldError]:
     if more and Firm.objects.filter(is_active=True).count() + more > limits.PARTIES:
         yield FieldError(f"The register holds at most {limits.PARTIES:,} members and direct customers.")
+
+
+def _email_errors(email: str) -> Iterator[FieldError]:
+    if email and (error := address_error(email)):
+        yield FieldError(error, "email")
 
 
 def _name_errors(firm: Firm | None, code: str, name: str) -> Iterator[FieldError]:

@@ -186,8 +186,6 @@ def _errors(
         yield "id", f"“{firm.code}” is the id of {firm}, which is a direct customer."
     elif firm.currency != row.get("currency", currency):
         yield "id", f"{firm} is kept in {firm.currency}, not in {currency}. Give that in a column “currency”."
-    if len(row.get("email", "")) > 254:
-        yield "email", "An e-mail address has at most 254 characters."
 
 
 def _fields(firm: Firm, row: Mapping[str, Any], columns: list[str], groups: dict[str, str]) -> dict[str, Any]:

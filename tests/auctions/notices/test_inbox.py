@@ -64,7 +64,7 @@ def test_a_failed_mail_is_shown_to_the_house_and_retried(mail_server):
     house.announce()
     send_mail()
     assert "Mails that have failed: 2" in page_text_for(house.manager, "home")
-    assert "being retried: 2" in page_text_for(house.manager, "sent_notices", house.auction)
+    assert "Mails that have failed: 2" in page_text_for(house.manager, "sent_notices", house.auction)
     mail_server.refused.clear()
     clock.move_to(clock.now() + timedelta(minutes=1))
     send_mail()

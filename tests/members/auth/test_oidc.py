@@ -5,6 +5,7 @@ import requests
 import time_machine
 from django.test import Client
 
+from dmsite.conf import environment
 from members.models import User
 from members.people.actions import access
 from tests.members import factories
@@ -98,3 +99,67 @@ def test_a_provider_that_is_down_gives_a_plain_message(provider, client, db):
 
 def test_without_a_provider_there_is_no_such_page(client, db):
     assert client.get(START).status_code == 404
+
+
+TENANT, OTHER_TENANT = "11111111-2222-3333-4444-555555555555", "99999999-2222-3333-4444-555555555555"
+
+
+def return_address(client):
+    return requests.get(client.get(START).url, allow_redirects=False, timeout=30).headers["Location"]
+
+
+@pytest.mark.parametrize(
+    ("pinned", "token", "gets_in"),
+    [
+        ("", {"xms_edov": True}, True),
+        ("", {"xms_edov": "1"}, True),
+        ("", {}, False),
+        ("", {"xms_edov": False}, False),
+        # The claim vouches for the token's address, and not for the one that userinfo gives.
+        ("", {"xms_edov": True, "email": "stranger@test.example"}, False),
+        ("", {"xms_edov": True, "sub": "2"}, False),
+        (TENANT, {}, True),
+        (TENANT, {"xms_edov": False}, False),
+        (TENANT, {"idp": "https://guests.test.example/"}, False),
+        (TENANT, {"tid": OTHER_TENANT, "xms_edov": True}, False),
+    ],
+)
+def test_entra_id_vouches_by_its_own_claim_or_by_a_pinned_tenant(
+    provider, client, trader, settings, monkeypatch, pinned, token, gets_in
+):
+    monkeypatch.setenv("DMS_OIDC_TENANT", pinned)
+    settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": environment.oidc_apps()}}
+    provider.claims, provider.token_claims = {"sub": "1", "email": trader.email}, {"tid": TENANT} | token
+    client.get(return_address(client))
+    assert is_signed_in(client) == gets_in
+
+
+def test_the_address_cannot_change_what_the_provider_is_asked(sign_on, client, trader, provider):
+    sign_on(client, trader.email, start=f"{START}?auth_params=prompt%3Dnone%26max_age%3D99999&scope=more")
+    assert (provider.asked["prompt"], provider.asked["max_age"]) == ("login", "60")
+    assert "more" not in provider.asked["scope"]
+
+
+def test_an_old_sign_in_at_the_provider_opens_nothing(sign_on, client, trader, provider):
+    sign_on(Client(), trader.email)
+    provider.token_claims = {"auth_time": int(time.time()) - 3600}
+    assert "did not check who you are just now" in page_text(sign_on(client, trader.email))
+    assert not is_signed_in(client)
+
+
+def test_a_sign_in_of_unknown_age_is_never_a_fresh_one(sign_on, client, trader, provider):
+    provider.token_claims = {"auth_time": None}
+    sign_on(client, trader.email)
+    assert is_signed_in(client)
+    assert "cannot confirm a sign-in" in page_text(sign_on(client, trader.email))
+    assert "/accounts/confirm/" in client.get("/accounts/tokens/new/").url
+
+
+@pytest.mark.parametrize("path", ["/.well-known/openid-configuration", "/userinfo"])
+@pytest.mark.parametrize("status", [200, 503])
+def test_a_provider_that_fails_at_the_callback_gives_a_plain_message(provider, client, trader, path, status):
+    provider.token_claims = {"email": trader.email}
+    back = return_address(client)
+    provider.broken = {path: status}
+    assert "is not answering" in page_text(client.get(back, follow=True))
+    assert not is_signed_in(client)

@@ -86,7 +86,7 @@ def _operations() -> Iterator[DashboardItem]:
         text = "Late bids are still refused, but nothing is cleared or sent until the operator restarts it."
         yield DashboardItem("Stopped", "bad", "Background work has not run lately", text)
     if failing := mail.count_failing():
-        text = "The notices are in the firms' inboxes, and the mail is being retried."
+        text = "The notices are in the firms' inboxes. Try the mail again, or dismiss it."
         yield DashboardItem(
             "Mail", "bad", f"Mails that have failed: {failing}", text, reverse("outbox"), "See why"
         )
