@@ -56,6 +56,7 @@ withdraw_lot = _only_in_states(
 withdraw_contracts = _only_in_states(
     "Contracts can be withdrawn until the close.", AuctionState.ANNOUNCED, AuctionState.OPEN
 )
+remind = _only_in_states("Firms can be reminded while bidding is open.", AuctionState.OPEN)
 message = _only_in_states("There is nobody to tell.", *_RUNNING, AuctionState.RELEASED)
 abandon = _only_in_states(
     "An auction can be abandoned until winners are notified.", AuctionState.DRAFT, *_RUNNING

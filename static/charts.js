@@ -9,6 +9,7 @@ const REACH_PIXELS = 24;
 // By the chart's id, so that a page that refreshes itself keeps an unchanged picture and the reader's place in it.
 const drawings = new Map();
 const places = new Map();
+const pointers = new Map();
 const watched = new WeakSet();
 let library = null;
 
@@ -61,7 +62,9 @@ async function draw(picture) {
   }
   if (drawings.get(picture.id) !== drawing || !picture.isConnected) return;
   picture.replaceChildren(drawing.result.svg);
-  show(picture, picture.matches(":focus-visible") ? placeOf(picture) : null);
+  const pointer = pointers.get(picture.id);
+  if (picture.matches(":focus-visible")) show(picture, placeOf(picture));
+  else show(picture, pointer && nearest(picture, pointer));
 }
 
 const pointsOf = (picture) => drawings.get(picture.id)?.result?.points ?? [];
@@ -84,7 +87,8 @@ function show(picture, point) {
 }
 
 // Of marks that lie one over another, the smallest.
-function nearest(picture, { clientX: x, clientY: y }) {
+function nearest(picture, { pageX, pageY }) {
+  const [x, y] = [pageX - scrollX, pageY - scrollY];
   let best = { distance: REACH_PIXELS, area: Infinity };
   for (const point of pointsOf(picture)) {
     for (const element of point.elements) {
@@ -134,8 +138,15 @@ function watch() {
   for (const picture of document.querySelectorAll(".chart-picture")) {
     if (watched.has(picture)) continue;
     watched.add(picture);
-    picture.addEventListener("pointermove", (event) => show(picture, nearest(picture, event)));
-    picture.addEventListener("pointerleave", () => show(picture, null));
+    picture.addEventListener("pointermove", (event) => {
+      pointers.set(picture.id, { pageX: event.pageX, pageY: event.pageY });
+      show(picture, nearest(picture, event));
+    });
+    picture.addEventListener("pointerleave", () => {
+      pointers.delete(picture.id);
+      show(picture, null);
+    });
+    picture.addEventListener("focus", () => picture.matches(":focus-visible") && show(picture, placeOf(picture)));
     picture.addEventListener("blur", () => show(picture, null));
     picture.addEventListener("keydown", (event) => onKey(picture, event));
     picture.addEventListener("click", (event) => {

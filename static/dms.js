@@ -33,6 +33,21 @@ addEventListener("resize", markScrollers);
 document.addEventListener("toggle", markScrollers, true);
 document.addEventListener("htmx:afterSettle", markScrollers);
 
+// A link to a folded part of the page opens it.
+document.addEventListener("click", ({ target }) => {
+  const part = document.getElementById(target.closest("a[href^='#']")?.hash.slice(1));
+  if (part?.matches("details")) part.open = true;
+});
+
+// A part that refreshes itself keeps open what the reader opened.
+let unfolded = [];
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  unfolded = [...detail.target.querySelectorAll(".chart details[open]")].map((details) => details.id);
+});
+document.addEventListener("htmx:afterSwap", () => {
+  for (const id of unfolded.splice(0)) document.getElementById(id)?.setAttribute("open", "");
+});
+
 // Only a page with a chart loads the scripts that draw one.
 function loadCharts() {
   const chart = document.querySelector(".chart[data-script]");

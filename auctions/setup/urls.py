@@ -21,6 +21,7 @@ _auction = [
     path("options/", options.choose_options, name="choose_options"),
     path("announce/", lifecycle.announce, name="announce"),
     path("postpone/", lifecycle.postpone, name="postpone"),
+    path("remind/", lifecycle.remind, name="remind"),
     path("abandon/", lifecycle.abandon, name="abandon"),
     path("lots/", lots.lot_list, name="lots"),
     path("lots/new/", lots.add_lot, name="add_lot"),

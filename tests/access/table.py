@@ -198,6 +198,7 @@ ACCESS_RULES = [
     *forms("advise", "auction, question", COMMITTEE, ALWAYS - ENDED),
     *pages("sent_notices", "auction", STAFF),
     *pages("sent_notices_download requirements_download", "auction, =csv", STAFF),
+    *forms("remind", "auction", MANAGER, {OPEN}),
     *forms("send_message", "auction", MANAGER, RUNNING | {RELEASED}),
     # The clearing house's dealings with one firm. The scene's rulebook has no deposits, and invalidates no bid unseen.
     *pages("parties", "auction", STAFF),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from statistics import median
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
 from dmsite import money
 from dmsite.documents import charts
@@ -11,13 +11,14 @@ from dmsite.documents.charts import ACCENT, BAD, EDGE, GOOD, INK, LINE, MUTED, W
 from waterfall.results.queries.payers import Payer
 from waterfall.rules import summarize_layers
 from waterfall.rules.book import BookRow
-from waterfall.rules.fills import LossCurve
+from waterfall.rules.fills import LossCurve, LossPoint
 from waterfall.rules.result_format import LotResult, ResultData
 
 ELIGIBLE_STATUSES = ("won", "part", "lost")
 MAX_PAYERS = 15
 _LIMITS = {"reserve_price": "Reserve price", "maximum_price": "Maximum price"}
 _SHORT_LABELS = {"member_funds": "Members' funds", "house_initial": "Initial contribution"}
+_MERGED = "\nThe next bids are drawn with it."
 _OUTLIER_DEVIATIONS = 8
 _LINES_OF_LABELS = 15
 _MAX_BAR_LABEL_LENGTH = 38
@@ -25,8 +26,8 @@ _Range = tuple[float, float]
 _Spec = dict[str, object]
 """Part of a Vega-Lite specification."""
 _Data = dict[str, Sequence[Mapping[str, object]]]
-_Segment = TypedDict("_Segment", {"from": float, "to": float, "y": float, "kind": str})
-_Marker = TypedDict("_Marker", {"from": float, "y": float, "kind": str, "shape": str})
+_Segment = TypedDict("_Segment", {"from": float, "to": float, "y": float, "kind": str, "tip": str})
+_Marker = TypedDict("_Marker", {"from": float, "y": float, "kind": str, "shape": str, "tip": str})
 
 
 class _Level(TypedDict):
@@ -36,15 +37,20 @@ class _Level(TypedDict):
     colour: str
 
 
-class _FillPoint(TypedDict):
-    fill: float
-    y: float
-    kind: str
-    now: bool
+class _Bar(NamedTuple):
+    label: str
+    used: Decimal | str
+    available: Decimal | str
+    href: str = ""
 
 
 def book_chart(
-    lot: LotResult, rows: Sequence[BookRow], *, limits: Mapping[str, str], mark: object = None
+    lot: LotResult,
+    rows: Sequence[BookRow],
+    *,
+    limits: Mapping[str, str],
+    mark: object = None,
+    names: Mapping[str, str] | None = None,
 ) -> Chart:
     """The bid curve of one lot of a result. `limits` is `VisibleResult.limits(lot)`, or {} for none."""
     levels = [
@@ -58,7 +64,7 @@ def book_chart(
     levels += [("Clearing price", price, INK) for price in clearing]
     prices = [to_float(row["price"]) for row in rows]
     domain = _range_without_outliers(prices, [price for _, price, _ in levels], clearing)
-    steps, points = _curve(rows, domain)
+    steps, points = _curve(rows, domain, lot["currency"], names or {})
     reach = max([100.0, *(step["to"] for step in steps)]) * 1.02
     x = _number_encoding(
         "from", (0, reach), charts.percent_axis("Part of the lot, counted from the best bid")
@@ -79,10 +85,19 @@ def book_chart(
         ),
         layer({"type": "rule", "color": INK, "strokeDash": [1, 3]}, "sold", x=x),
         *_level_layers(y),
-        layer({"type": "rule", "strokeWidth": 3.5}, "steps", x=x, x2={"field": "to"}, y=y, color=colour),
+        layer(
+            {"type": "rule", "strokeWidth": 3.5},
+            "steps",
+            responds=True,
+            x=x,
+            x2={"field": "to"},
+            y=y,
+            color=colour,
+        ),
         layer(
             {"type": "point", "filled": True, "size": 70, "opacity": 1},
             "points",
+            responds=True,
             x=x,
             y=y,
             color=colour,
@@ -91,7 +106,7 @@ def book_chart(
     ]
     price = money.format_money(lot["price"], lot["currency"]) if lot["price"] is not None else "none"
     name = f"Bid curve: {len(rows):,} bids, best first. Clearing price: {price}."
-    return Chart(layers, data | {"levels": _space_labels(levels, domain)}, name=name)
+    return Chart(layers, data | {"levels": _space_labels(levels, domain)}, name=name, height=240)
 
 
 def _range_without_outliers(
@@ -122,18 +137,32 @@ def _clamp(value: float, domain: _Range) -> float:
     return min(max(value, domain[0]), domain[1])
 
 
-def _curve(rows: Sequence[BookRow], domain: _Range) -> tuple[list[_Segment], list[_Marker]]:
+def _bid_tip(rank: int, row: BookRow, currency: str, names: Mapping[str, str]) -> str:
+    size = money.format_percent(row["size"]) + (", all or nothing" if row["all_or_nothing"] else "")
+    return charts.tip(
+        f"Bid {rank:,}" + (f": {names[row['bidder']]}" if row["bidder"] in names else ""),
+        f"{size} at {money.format_money(row['price'], currency)}",
+        row["status_text"],
+    )
+
+
+def _curve(
+    rows: Sequence[BookRow], domain: _Range, currency: str, names: Mapping[str, str]
+) -> tuple[list[_Segment], list[_Marker]]:
     steps: list[_Segment] = []
     points: list[_Marker] = []
     reached = 0.0
-    for row in rows:
+    for rank, row in enumerate(rows, 1):
+        tip = _bid_tip(rank, row, currency, names)
         price, is_eligible = to_float(row["price"]), row["status"] in ELIGIBLE_STATUSES
         y, end = _clamp(price, domain), to_float(row["cumulative"])
         kind = "Takes no part" if not is_eligible else "Does not win" if row["status"] == "lost" else "Wins"
         if is_eligible:
             won = min(end, reached + to_float(row["allocation"]))
             parts = [("Wins", reached, won), ("Does not win", won, end)]
-            steps += [{"from": a, "to": b, "y": y, "kind": part} for part, a, b in parts if b - a > 1e-7]
+            steps += [
+                {"from": a, "to": b, "y": y, "kind": part, "tip": tip} for part, a, b in parts if b - a > 1e-7
+            ]
         shape = (
             "" if is_eligible else "M-1,-.7L-.7,-1L0,-.3L.7,-1L1,-.7L.3,0L1,.7L.7,1L0,.3L-.7,1L-1,.7L-.3,0Z"
         )
@@ -142,9 +171,11 @@ def _curve(rows: Sequence[BookRow], domain: _Range) -> tuple[list[_Segment], lis
         if y != price:
             shape = "triangle-up" if price > y else "triangle-down"
         if shape:
-            points.append({"from": reached, "y": y, "kind": kind, "shape": shape})
+            points.append({"from": reached, "y": y, "kind": kind, "shape": shape, "tip": tip})
         reached = end
-    return _merge_narrow_steps(steps), list({tuple(point.values()): point for point in points}.values())
+    return _merge_narrow_steps(steps), list(
+        {(each["from"], each["y"], each["shape"]): each for each in points}.values()
+    )
 
 
 def _merge_narrow_steps(steps: list[_Segment], limit: int = 300) -> list[_Segment]:
@@ -154,6 +185,7 @@ def _merge_narrow_steps(steps: list[_Segment], limit: int = 300) -> list[_Segmen
         last = joined[-1] if joined and len(steps) > limit else None
         if last and last["kind"] == step["kind"] and step["to"] - last["from"] < steps[-1]["to"] / limit:
             last["to"] = step["to"]
+            last["tip"] = last["tip"].removesuffix(_MERGED) + _MERGED
         else:
             joined.append(step)
     return joined
@@ -197,10 +229,10 @@ def _colour_encoding(by_kind: Mapping[str, str]) -> _Spec:
     }
 
 
-def waterfall_chart(result: ResultData) -> Chart:
-    """Used against available, layer by layer."""
+def waterfall_chart(result: ResultData, *, link: str = "") -> Chart:
+    """Used against available, layer by layer. A layer's key after `link` is the address of who is in it."""
     bars = [
-        (row["label"], row["used"], row["available"])
+        _Bar(row["label"], row["used"], row["available"], link and link + row["key"])
         for row in summarize_layers(result)
         if row["runs_out_at"]
     ]
@@ -208,32 +240,45 @@ def waterfall_chart(result: ResultData) -> Chart:
     return _bars(bars, result["currency"], name=f"The waterfall, used against available. Loss: {loss}.")
 
 
-def payers_chart(payers: Sequence[Payer], currency: str) -> Chart:
+def payers_chart(payers: Sequence[Payer], currency: str, *, most: int = MAX_PAYERS) -> Chart:
     """The largest charges, against what each could be charged."""
-    bars = [(payer.name, payer.charged, payer.available) for payer in payers[:MAX_PAYERS]]
+    bars = [_Bar(payer.name, payer.charged, payer.available) for payer in payers[:most]]
     return _bars(bars, currency, name=f"Who pays: the {len(bars)} members or customers charged the most.")
 
 
-def _bars(bars: Sequence[tuple[str, Decimal | str, Decimal | str]], currency: str, *, name: str) -> Chart:
-    rows = [
-        {
-            "row": at,
-            "text": charts.clean_label(text, _MAX_BAR_LABEL_LENGTH),
-            "used": to_float(used),
-            "available": to_float(available),
-        }
-        | {"part": _part_used(to_float(used), to_float(available)), "kind": "Available", "inner_kind": "Used"}
-        for at, (text, used, available) in enumerate(bars)
-    ]
-    widest = max((to_float(available) for _, _, available in bars), default=0) or 1
+def _bar_row(at: int, bar: _Bar, currency: str) -> dict[str, object]:
+    return {
+        "row": at,
+        "text": charts.clean_label(bar.label, _MAX_BAR_LABEL_LENGTH),
+        "used": to_float(bar.used),
+        "available": to_float(bar.available),
+        "part": _part_used(to_float(bar.used), to_float(bar.available)),
+        "kind": "Available",
+        "inner_kind": "Used",
+        "tip": charts.tip(
+            bar.label,
+            f"Used: {money.format_money(bar.used, currency)}",
+            f"Available: {money.format_money(bar.available, currency)}",
+            bar.href and "Select it to see who is in it.",
+        ),
+        "href": bar.href,
+        "shows": "layer",
+    }
+
+
+def _bars(bars: Sequence[_Bar], currency: str, *, name: str) -> Chart:
+    rows = [_bar_row(at, bar, currency) for at, bar in enumerate(bars)]
+    widest = max((to_float(bar.available) for bar in bars), default=0) or 1
     x = _number_encoding("available", (0, widest), charts.amount_axis(currency))
     y = {"field": "row", "type": "ordinal", "axis": None, "scale": {"paddingInner": 0.3, "paddingOuter": 0.2}}
     key = _colour_encoding({"Used": ACCENT, "Available": LINE})
     outline = {"type": "bar", "stroke": EDGE, "strokeWidth": 0.5}
     layers = [
-        layer(outline, "rows", x=x, y=y, color=key),
+        layer(outline, "rows", responds=True, x=x, y=y, color=key),
         layer({"type": "bar"}, "rows", x=x | {"field": "used"}, y=y, color=key | {"field": "inner_kind"}),
-        layer({"type": "text", "align": "right", "x": -8}, "rows", y=y, text={"field": "text"}),
+        layer(
+            {"type": "text", "align": "right", "x": -8}, "rows", responds=True, y=y, text={"field": "text"}
+        ),
         layer(
             {"type": "text", "align": "left", "dx": 5, "color": MUTED},
             "rows",
@@ -252,19 +297,39 @@ def _part_used(used: float, available: float) -> str:
     return "Under 1% used" if used / available < 0.01 else f"{min(used / available, 0.99):.0%} used"
 
 
-def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> Chart:
-    """The auction's loss at every fill of one lot, from `waterfall.rules.loss_by_fill`."""
-    kinds: dict[str, tuple[Literal["loss", "marked_loss"], str]] = {
-        "Loss on what is sold": ("loss", ACCENT),
-        "With what is unsold at its mark": ("marked_loss", WARNING),
+_LOSSES: dict[Literal["loss", "marked_loss", "loss_as_bid"], tuple[str, str]] = {
+    "loss": ("On what is sold", ACCENT),
+    "marked_loss": ("Rest at its mark", WARNING),
+    "loss_as_bid": ("Rest at the price just bid", BAD),
+}
+
+
+def _fill_row(point: LossPoint, currency: str, lot_currency: str, link: str) -> dict[str, object]:
+    losses = {name: loss for name in _LOSSES if (loss := point[name]) is not None}
+    tip = charts.tip(
+        f"Sell {money.format_percent(point['fill'])}",
+        f"Price: {money.format_money(point['price'], lot_currency)}" if point["price"] else "",
+        *(
+            f"Loss, {_LOSSES[name][0].lower()}: {money.format_money(loss, currency)}"
+            for name, loss in losses.items()
+        ),
+        link and "Select it to try this fill.",
+    )
+    row: dict[str, object] = {
+        "fill": to_float(point["fill"]),
+        "tip": tip,
+        "href": link and link + point["fill"],
     }
-    points: list[_FillPoint] = [
-        {"fill": to_float(point["fill"]), "y": to_float(loss), "kind": kind, "now": point["fill"] == sold}
-        for kind, (name, _) in kinds.items()
-        for point in curve["points"]
-        if (loss := point[name]) is not None
-    ]
-    domain = _padded([point["y"] for point in points])
+    return row | {name: to_float(loss) for name, loss in losses.items()}
+
+
+def fill_chart(
+    curve: LossCurve, currency: str, *, sold: str, lot_currency: str = "", link: str = ""
+) -> Chart:
+    """The auction's loss at every fill of one lot. A fill after `link` is the address that tries it."""
+    supplied = [point for point in curve["points"] if point["supplied"]]
+    losses = [(name, to_float(loss)) for name in _LOSSES for point in supplied if (loss := point[name])]
+    domain = _padded([loss for _, loss in losses])
     ends = [
         (f"{_SHORT_LABELS.get(each['key'], each['label'])} used up", to_float(each["runs_out_at"]), MUTED)
         for each in curve["layers"]
@@ -273,13 +338,19 @@ def fill_chart(curve: LossCurve, currency: str, *, sold: str) -> Chart:
     levels += [level for level in ends if level[1] > domain[1]][:1]
     x = _number_encoding("fill", (0, 100), charts.percent_axis("Part of the lot that is sold"))
     y = _number_encoding("y", domain, charts.amount_axis(f"The auction's loss ({currency})"))
-    present = {point["kind"] for point in points}
-    colour = _colour_encoding({kind: shade for kind, (_, shade) in kinds.items() if kind in present})
-    data: _Data = {"points": points, "now": [point for point in points if point["now"]]}
-    layers = [
-        layer({"type": "line", "strokeWidth": 2}, "points", x=x, y=y, color=colour),
-        *_level_layers(y),
-        layer({"type": "point", "filled": True, "size": 80, "opacity": 1}, "now", x=x, y=y, color=colour),
-    ]
+    present = {field: kind for field, kind in _LOSSES.items() if field in dict(losses)}
+    key = _colour_encoding(dict(present.values()))
+    rows = {point["fill"]: _fill_row(point, currency, lot_currency or currency, link) for point in supplied}
+    data: _Data = {"points": list(rows.values()), "now": [rows[sold]] if sold in rows else []}
+    layers = _level_layers(y)
+    for field, (label, _) in present.items():
+        colour = {"datum": label, "type": "nominal", "scale": key["scale"], "legend": key["legend"]}
+        line = {"type": "line", "strokeWidth": 2, "strokeDash": [5, 2] if field == "loss_as_bid" else []}
+        dot, height = {"type": "point", "filled": True, "size": 80}, y | {"field": field}
+        layers += [
+            layer(line, "points", x=x, y=height, color=colour),
+            layer(dot | {"opacity": 1}, "now", x=x, y=height, color=colour),
+            layer(dot | {"opacity": 0, "size": 40}, "points", responds=True, x=x, y=height, color=colour),
+        ]
     name = "The loss at every fill of this lot, and where each layer runs out."
-    return Chart(layers, data | {"levels": _space_labels(levels, domain)}, name=name)
+    return Chart(layers, data | {"levels": _space_labels(levels, domain)}, name=name, height=240)

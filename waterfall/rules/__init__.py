@@ -8,7 +8,7 @@ from waterfall.rules.explanations.allocations import explain_allocation
 from waterfall.rules.explanations.charges import explain_charge
 from waterfall.rules.fills import loss_by_fill, loss_curves
 from waterfall.rules.interpretations import INTERPRETATIONS
-from waterfall.rules.marks import unsold_at_mark
+from waterfall.rules.marks import prices_just_bid, unsold_at_mark
 from waterfall.rules.privacy import own_part
 from waterfall.rules.result import exact_shares
 from waterfall.rules.settlement import loss_from_payments
@@ -28,6 +28,7 @@ __all__ = [
     "loss_curves",
     "loss_from_payments",
     "own_part",
+    "prices_just_bid",
     "ranked_book",
     "replay",
     "review_hints",

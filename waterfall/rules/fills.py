@@ -56,6 +56,8 @@ class _Curve:
     """The loss if none of this lot is sold."""
     others_unsold: int
     """What is unsold of the other lots, at their marks."""
+    others_as_bid: int
+    """The same, at the prices just bid."""
 
     def loss(self, price: Fraction | None, fill: int) -> int:
         return self.loss_without - value_at(self.lot, price, fill, self.places)
@@ -66,6 +68,12 @@ class _Curve:
     def marked_loss(self, price: Fraction | None, fill: int) -> int:
         return self.loss(price, fill) - self.unsold(fill)
 
+    def loss_as_bid(self, price: Fraction, fill: int) -> int:
+        """With the rest of this lot at the published price of the part that is sold."""
+        published = Fraction(format_rounded(price, self.lot.places))
+        rest = value_at(self.lot, published, WHOLE_LOT - fill, self.places)
+        return self.loss(price, fill) - self.others_as_bid - rest
+
 
 class LossPoint(TypedDict):
     fill: str
@@ -75,6 +83,8 @@ class LossPoint(TypedDict):
     loss: str | None
     marked_loss: str | None
     """None also if part of the lot is unsold and it has no mark."""
+    loss_as_bid: str | None
+    """With what is unsold at the price just bid. None also at a fill of 0, which has no price."""
 
 
 class LayerLimit(TypedDict):
@@ -95,15 +105,17 @@ class LossCurve(TypedDict):
     layers: list[LayerLimit]
 
 
-def loss_by_fill(case: CaseData, lot_id: str, marks: Marks) -> LossCurve:
+def loss_by_fill(case: CaseData, lot_id: str, marks: Marks, just_bid: Marks | None = None) -> LossCurve:
     """One lot's curve. For several lots, `loss_curves` reads the case only once."""
-    curves = loss_curves(case, marks, only=lot_id)
+    curves = loss_curves(case, marks, only=lot_id, just_bid=just_bid)
     require(lot_id in curves, "There is no such lot in this auction.")
     return curves[lot_id]
 
 
-def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dict[str, LossCurve]:
-    """`loss_by_fill` for every lot."""
+def loss_curves(
+    case: CaseData, marks: Marks, *, only: str | None = None, just_bid: Marks | None = None
+) -> dict[str, LossCurve]:
+    """`loss_by_fill` for every lot. `just_bid` is from `prices_just_bid`, and defaults to the marks."""
     settlement = settle(run_auction(read_case(case)))
     lots, places = settlement.auction.case.lots.values(), settlement.auction.case.places
     books = {outcome.lot.id: outcome.clearing.book for outcome in settlement.auction.lots}
@@ -115,6 +127,10 @@ def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dic
         sold[outcome.lot.id] = outcome.clearing.sold
         paid[outcome.lot.id] = value_at(outcome.lot, outcome.clearing.price, outcome.clearing.sold, places)
     unsold = {lot.id: value_at(lot, mark_of(marks, lot), WHOLE_LOT - sold[lot.id], places) for lot in lots}
+    as_bid = {
+        lot.id: value_at(lot, mark_of(just_bid or marks, lot), WHOLE_LOT - sold[lot.id], places)
+        for lot in lots
+    }
     rows = layers_of_steps(step_entries(settlement), settlement.auction.case.currency)
     curves = (
         _Curve(
@@ -124,6 +140,7 @@ def loss_curves(case: CaseData, marks: Marks, *, only: str | None = None) -> dic
             mark=mark_of(marks, lot),
             loss_without=settlement.loss + paid[lot.id],
             others_unsold=sum(unsold.values()) - unsold[lot.id],
+            others_as_bid=sum(as_bid.values()) - as_bid[lot.id],
         )
         for lot in lots
         if only in (None, lot.id)
@@ -155,6 +172,9 @@ def _points(curve: _Curve) -> list[LossPoint]:
                 "price": None if price is None else format_rounded(price, curve.lot.places),
                 "loss": format_units(loss, curve.places) if supplied else None,
                 "marked_loss": format_units(loss - curve.unsold(fill), curve.places) if valued else None,
+                "loss_as_bid": None
+                if price is None
+                else format_units(curve.loss_as_bid(price, fill), curve.places),
             }
         )
     return points

@@ -1,4 +1,4 @@
-"""What stays unsold, valued at its mark, so that selling less never looks free."""
+"""What stays unsold, valued at its mark or at the price just bid, so that selling less never looks free."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -10,6 +10,7 @@ from auctions.rules.case_reader import read_draft
 from auctions.rules.clearing import to_case_currency, total_payment
 from auctions.rules.values import Lot
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_units, to_units
+from waterfall.rules.book import ranked_book
 from waterfall.rules.result_format import ResultData
 
 Marks = Mapping[str, Decimal | None]
@@ -44,7 +45,7 @@ class Unsold(TypedDict):
 
 
 def unsold_at_mark(case: CaseData, result: ResultData, marks: Marks) -> Unsold:
-    draft = read_draft(case)
+    draft = read_draft(case | {"bids": []})
     lots: dict[str, UnsoldLot] = {}
     values, places = 0, draft.places
     for lot in draft.lots.values():
@@ -60,3 +61,23 @@ def unsold_at_mark(case: CaseData, result: ResultData, marks: Marks) -> Unsold:
         "marked_loss": format_units(to_units(Decimal(result["loss"]), places) - values, places),
         "unmarked": [lot_id for lot_id, entry in lots.items() if entry["value"] is None],
     }
+
+
+def prices_just_bid(case: CaseData, result: ResultData, marks: Marks) -> Marks:
+    """What this auction says that each lot is worth, to stand in for the marks.
+
+    That is the clearing price. For a lot that did not sell, it is the price at which its bids would take as
+    much of it as they can. A lot with no bid that could win keeps its mark.
+    """
+    unsold = {lot_id for lot_id, entry in result["lots"].items() if entry["price"] is None}
+    bids = [bid for bid in case["bids"] if bid["lot"] in unsold] if unsold else []
+    prices = dict(marks)
+    for lot_id, rows in ranked_book(case | {"bids": bids}, result).items():
+        price = result["lots"][lot_id]["price"]
+        for row in (row for row in rows if row["status"] == "lost"):
+            price = row["price"]
+            if Decimal(row["cumulative"]) >= 100:
+                break
+        if price is not None:
+            prices[lot_id] = Decimal(price)
+    return prices

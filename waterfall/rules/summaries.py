@@ -77,6 +77,20 @@ def layers_of_steps(steps: Iterable[StepResult], currency: str) -> list[Layer]:
     return rows
 
 
+def layer_payers(result: ResultData, key: str) -> dict[str, tuple[Decimal, Decimal]]:
+    """What each payer has available in one of the LAYERS, and what is used of that."""
+    amounts: dict[str, list[PayerAmounts]] = {}
+    for step in result["steps"]:
+        for payer, resources in step["payers"].items():
+            for resource, figures in resources.items():
+                if _layer_of(payer, resource) == key:
+                    amounts.setdefault(payer, []).append(figures)
+    return {
+        payer: (total(each["available"] for each in rows), total(each["charged"] for each in rows))
+        for payer, rows in amounts.items()
+    }
+
+
 def charge_differences(earlier: ResultData | None, later: ResultData) -> dict[str, ChargeDifference]:
     """For each payer charged in either result. With no earlier result, every charge is new."""
     return compare_charges(earlier["charges"] if earlier else {}, later["charges"], later["currency"])

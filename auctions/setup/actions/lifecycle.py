@@ -1,6 +1,6 @@
 """An auction's life from the announcement until the close."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
 
@@ -10,9 +10,10 @@ from auctions.closing.timetable import move_close
 from auctions.committee.actions import require_consulted
 from auctions.committee.queries import announcement_topics
 from auctions.locks import lock_as_manager, lock_auction
-from auctions.models import Auction, AuctionState, LotTerm, Position
+from auctions.models import Auction, AuctionState, LotTerm, Party, Position
 from auctions.notices import texts
 from auctions.notices.actions import notify_all, notify_each
+from auctions.notices.kinds import Message
 from auctions.parties.actions.customers import send_invitation
 from auctions.parties.actions.margin_calls import notify_carried_margin_calls
 from auctions.parties.actions.register_sync import sync_parties_with_register
@@ -21,10 +22,13 @@ from auctions.portfolio.actions.positions import return_unsold
 from auctions.rules import CommitteeTopic
 from auctions.setup.actions.specifications import publish_specifications
 from auctions.setup.queries.checklist import announcement_checks, blocking_problems
+from auctions.setup.queries.monitor import last_reminded_at
 from dmsite.db import clock
-from dmsite.errors import raise_if_errors, require
+from dmsite.errors import Conflict, raise_if_errors, require
 from dmsite.records import audit
 from members.models import User
+
+_BETWEEN_REMINDERS = timedelta(minutes=1)
 
 
 @transaction.atomic
@@ -94,20 +98,42 @@ def open_bidding(auction: Auction) -> None:
 
 @transaction.atomic
 def remind(auction: Auction) -> None:
-    """Remind each firm that is short of a requirement. Only its own bids count, as others' are secret."""
+    """The reminder that goes out by itself, once before each close."""
     now = lock_auction(auction)
     if auction.state_at(now) != AuctionState.OPEN or auction.reminded_at:
         return
     auction.reminded_at = now
     auction.save(update_fields=["reminded_at"])
+    _send_reminders(auction, _reminders(auction), by=audit.SYSTEM)
+
+
+@transaction.atomic
+def remind_now(auction: Auction, *, by: User) -> None:
+    """A manager's reminder. The one before the close still goes out."""
+    now = lock_as_manager(auction, preconditions.remind, by=by)
+    last = last_reminded_at(auction)
+    if last and now - last < _BETWEEN_REMINDERS:
+        raise Conflict(
+            f"The firms were reminded at {clock.format_time(last)}. Wait a minute before the next."
+        )
+    messages = _reminders(auction)
+    require(messages, "No firm is short of a requirement that binds it, so there is nobody to remind.")
+    _send_reminders(auction, messages, by=by)
+
+
+def _reminders(auction: Auction) -> dict[Party, Message]:
+    """For each firm that is short of a requirement. Only its own bids count, as others' are secret."""
     parties = list(auction.parties.filter(is_admitted=True).select_related("submission"))
     book = BidBook(auction, auction.lots.all(), parties)
     terms = LotTerm.objects.filter(lot__auction=auction)
     waived = set(terms.exclude(waiver="").values_list("party", "lot__code"))
-    messages = {
+    return {
         party: texts.reminder(party, [book.lots[code] for code in short], auction.window[1])
         for party in parties
         if (short := [code for code in short_lots(party, book.of(party)) if (party.pk, code) not in waived])
     }
-    audit.record("bidders.reminded", auction, by=audit.SYSTEM, count=len(messages))
+
+
+def _send_reminders(auction: Auction, messages: dict[Party, Message], *, by: object) -> None:
+    audit.record("bidders.reminded", auction, by=by, count=len(messages))
     notify_each(auction, messages)

@@ -128,3 +128,18 @@ def abandon(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
         danger=True,
         done="The auction is abandoned, and its positions are unassigned again.",
     )
+
+
+@auction_view(Role.MANAGER)
+def remind(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
+    return auction_action_page(
+        request,
+        ctx,
+        Form(post_data(request)),
+        partial(lifecycle.remind_now, ctx.auction, by=request.user),
+        precondition=preconditions.remind,
+        title="Remind the firms that are short",
+        intro="Each is told when bidding closes, on which lots it is short, and what a miss would cost it.",
+        submit="Send the reminder",
+        done="The firms that are short have been reminded.",
+    )

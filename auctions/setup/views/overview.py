@@ -17,10 +17,14 @@ from auctions.parties.actions.register_sync import sync_parties_with_register
 from auctions.parties.queries import parties
 from auctions.parties.views.parties import decisions_context
 from auctions.setup.queries import checklist
+from auctions.setup.queries.monitor import last_reminded_at, submissions_by_period
 from auctions.setup.queries.specifications import published_options
+from auctions.setup.views.monitor_chart import submissions_chart
 from dmsite.web.tables import paginate
 from members.models import Role
 from members.permissions import AuthenticatedRequest
+
+_SHORT_FIRMS_NAMED = 7
 
 
 @auction_view(*Role, before_admission=True)
@@ -68,8 +72,12 @@ def _monitor_context(request: AuthenticatedRequest, ctx: AuctionContext) -> dict
     auction = ctx.auction
     if not (request.user.can_read_register and auction.announced_at):
         return {}
+    turnout, periods = parties.submission_counts(auction), submissions_by_period(auction, ctx.now)
     return {
-        "turnout": parties.submission_counts(auction),
+        "turnout": turnout,
+        "over_time": submissions_chart(periods, turnout.parties) if periods[0].has_begun else None,
+        "reminded_at": last_reminded_at(auction),
+        "short_firms": parties.monitor_rows(auction).exclude(short_on=[])[:_SHORT_FIRMS_NAMED],
         "lots": list(auction.lots.filter(withdrawn_at=None)),
         "waiting": parties.pending_requests(Auction.objects.filter(pk=auction.pk)),
         "rows": paginate(

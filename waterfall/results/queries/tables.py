@@ -15,7 +15,7 @@ from waterfall.results.queries.sources import ResultSource
 from waterfall.results.queries.visibility import VisibleResult
 from waterfall.rules.book import BookRow
 from waterfall.rules.fills import LossCurve
-from waterfall.rules.marks import UnsoldLot
+from waterfall.rules.marks import Marks, UnsoldLot
 from waterfall.rules.result_format import LotStatus, StepResult, StepState, ThresholdPrices
 
 _MEMBERS_LAYERS = ("member_funds", "assessments")
@@ -104,6 +104,7 @@ class LotRow:
     thresholds: ThresholdPrices | None
     mark: Decimal | None
     unsold: UnsoldLot | None
+    unsold_as_bid: UnsoldLot | None
     has_changed: bool
     old_price: str | None
 
@@ -197,12 +198,26 @@ class ResultTables:
 
     @cached_property
     def unsold(self) -> UnsoldSummary | None:
+        return self._unsold_at(self.source.marks, self.source.marks)
+
+    @cached_property
+    def just_bid(self) -> Marks:
+        """From the bids that this user may see."""
+        marks = self.source.marks
+        return rules.prices_just_bid(self.outcome.case, self.outcome.result, marks) if marks else {}
+
+    @cached_property
+    def unsold_as_bid(self) -> UnsoldSummary | None:
+        """Like `unsold`, at the prices just bid in place of the marks. It is compared with nothing."""
+        return self._unsold_at(self.just_bid, None)
+
+    def _unsold_at(self, prices: Marks, prices_before: Marks | None) -> UnsoldSummary | None:
         source = self.source
-        if not source.marks:
+        if not prices:
             return None
-        unsold, change = rules.unsold_at_mark(source.case, source.result, source.marks), None
-        if source.before:
-            before = rules.unsold_at_mark(source.case, source.before, source.marks)
+        unsold, change = rules.unsold_at_mark(source.case, source.result, prices), None
+        if source.before and prices_before:
+            before = rules.unsold_at_mark(source.case, source.before, prices_before)
             if not before["unmarked"] and not unsold["unmarked"]:
                 change = money.difference(unsold["marked_loss"], before["marked_loss"])
         return UnsoldSummary(
@@ -252,6 +267,7 @@ class ResultTables:
             thresholds=entry.get("thresholds"),
             mark=self.source.marks.get(code),
             unsold=self.unsold.lots.get(code) if self.unsold else None,
+            unsold_as_bid=self.unsold_as_bid.lots.get(code) if self.unsold_as_bid else None,
             has_changed=any(entry[name] != earlier[name] for name in ("price", "sold", "outcome")),
             old_price=earlier["price"] if earlier["price"] != entry["price"] else None,
         )
@@ -315,7 +331,7 @@ class ResultTables:
         ]
 
     def curve(self, code: str) -> LossCurve:
-        curve = rules.loss_by_fill(self.source.case, code, self.source.marks)
+        curve = rules.loss_by_fill(self.source.case, code, self.source.marks, self.just_bid)
         # The loss that uses up the clearing house's fund can reveal the fund of a member charged before it.
         return curve | {
             "layers": [

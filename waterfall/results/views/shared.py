@@ -1,6 +1,7 @@
 """What the desk, the proposal and the result share: their tables, their charts and their explanations."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import render
@@ -18,6 +19,7 @@ from members.models import Role
 from members.permissions import AuthenticatedRequest
 from waterfall.results import charts
 from waterfall.results.queries.explanations import explain_figure
+from waterfall.results.queries.layers import payers_in_layer
 from waterfall.results.queries.options import visible_effects
 from waterfall.results.queries.returns import ledger_sentences, return_rows
 from waterfall.results.queries.sources import ResultSource, load_source
@@ -27,6 +29,7 @@ from waterfall.rules.option_effects import option_effects
 
 STAFF_AND_COMMITTEE = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
 _ROWS = 25
+_LARGEST_PAYERS = 8
 
 
 def open_result_tables(ctx: AuctionContext, source: ResultSource) -> ResultTables:
@@ -79,6 +82,8 @@ def tables_context(
     )
     return {
         **ledger_context(request, ctx, tables),
+        **_layer_context(request, tables),
+        "opened": {name.partition("_")[0] for name, value in request.GET.items() if value},
         "figures": tables,
         "named": tables.outcome.shows_bidders,
         "currency": source.result["currency"],
@@ -92,6 +97,17 @@ def tables_context(
         "why": explanation_url(ctx, source.key, source.query),
         "here": request.GET.urlencode(),
         "other_lot": _without(request.GET, "lot", "book_", "parties_").urlencode(),
+    }
+
+
+def _layer_context(request: AuthenticatedRequest, tables: ResultTables) -> dict[str, object]:
+    """For waterfall/results/parts/layer.html."""
+    layer = next((row for row in tables.layers if row.key == request.GET.get("layer")), None)
+    rows = payers_in_layer(tables.outcome, layer.key) if layer else []
+    return {
+        "layer": layer,
+        "layer_payers": paginate(request, rows, search=["name"], prefix="layer_", size=10),
+        "other_layer": _without(request.GET, "layer", "layer_").urlencode(),
     }
 
 
@@ -138,30 +154,38 @@ def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, 
         )
     result = tables.outcome.result
     context: dict[str, object] = {"figures": tables, "currency": result["currency"]}
+    lot = tables.lot(request.GET.get("lot"))
+    # The query of the page that shows the chart, which a click on the chart adds to.
+    page = QueryDict(request.GET.get("page", ""))
     if subject == "waterfall":
-        context["waterfall"] = charts.waterfall_chart(result)
+        context["waterfall"] = charts.waterfall_chart(result, link=f"?{page.urlencode()}&layer=")
+    elif subject == "payers":
         charged = [payer for payer in tables.payers if payer.charged]
-        context["who_pays"] = charged and charts.payers_chart(charged, result["currency"])
+        context["who_pays"] = charged and charts.payers_chart(
+            charged, result["currency"], most=_LARGEST_PAYERS
+        )
     elif subject == "options":
         context["effects"] = visible_effects(option_effects(tables.source.case), tables.outcome)
     elif subject == "lot":
-        context |= _lot_charts(tables, request.GET.get("lot")) | {"trying": "trying" in request.GET}
+        entry, outcome = result["lots"][lot.id], tables.outcome
+        context["lot"] = lot
+        context["bids"] = charts.book_chart(
+            entry, tables.ranked(lot.id), limits=outcome.limits(lot.id), mark=lot.mark, names=outcome.names
+        )
+    elif subject == "fills" and tables.source.marks and lot.outcome != "withdrawn":
+        link = f"?{page.urlencode()}&{urlencode({'lot': lot.id})}&fill=" if "trying" in request.GET else ""
+        curve = tables.curve(lot.id)
+        fills = charts.fill_chart(
+            curve,
+            result["currency"],
+            sold=result["lots"][lot.id]["sold"],
+            lot_currency=lot.currency,
+            link=link,
+        )
+        context |= {"lot": lot, "curve": curve, "fills": fills, "link": link}
     else:
         raise Http404
     return render(request, f"waterfall/results/parts/{subject}_charts.html", context)
-
-
-def _lot_charts(tables: ResultTables, code: str | None) -> dict[str, object]:
-    lot, result = tables.lot(code), tables.outcome.result
-    entry, limits = result["lots"][lot.id], tables.outcome.limits(lot.id)
-    context: dict[str, object] = {
-        "lot": lot,
-        "bids": charts.book_chart(entry, tables.ranked(lot.id), limits=limits, mark=lot.mark),
-    }
-    if tables.source.marks and lot.outcome != "withdrawn":
-        curve = tables.curve(lot.id)
-        context |= {"curve": curve, "fills": charts.fill_chart(curve, result["currency"], sold=entry["sold"])}
-    return context
 
 
 @auction_view(*Role)
