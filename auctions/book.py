@@ -1,11 +1,17 @@
 """Decrypts submissions into a case's bids. The caller must check who may see them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from uuid import UUID
+
+from django.db.models import prefetch_related_objects
 
 from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, RequestStatus, Submission
 from auctions.rules.case_format import BidData, BidRecord, CaseBid
+from dmsite.memo import PER_CASE, Memo
+
+_books: Memo[list[CaseBid]] = Memo(PER_CASE)
 
 
 def bid_id(party: Party, number: int) -> str:
@@ -47,6 +53,18 @@ class BidBook:
             submission__party__auction=self.auction, standing=RequestStatus.GRANTED
         )
         mistakes = {(mistake.submission_id, mistake.bid_number): mistake for mistake in granted}
+        # Submissions and granted mistakes never change, so their ids stand for their content.
+        key = (
+            [(party.pk, party.code, party.submission_id, bool(party.margin_due)) for party in self.parties],
+            [(lot.pk, lot.code, lot.changed_in_version, lot.min_size) for lot in self.lots.values()],
+            {pair: (term.barred, term.may_bid_small) for pair, term in self.terms.items()},
+            {pair: (mistake.pk, mistake.is_corrected) for pair, mistake in mistakes.items()},
+            self.unseen,
+        )
+        return _books.get(key, lambda: self._decrypt_all(mistakes))
+
+    def _decrypt_all(self, mistakes: Mapping[tuple[UUID, int], Mistake]) -> list[CaseBid]:
+        prefetch_related_objects(self.parties, "submission")
         book = []
         for party in self.parties:
             for number, bid in enumerate(self.of(party), 1):

@@ -39,6 +39,7 @@ async function render(picture, width) {
   for (const element of svg.querySelectorAll("*")) {
     for (const name of ["role", "aria-label", "aria-roledescription"]) element.removeAttribute(name);
   }
+  svg.removeAttribute("style");
   svg.setAttribute("role", "img");
   svg.setAttribute("aria-label", picture.dataset.name);
   const points = [...rows.values()].filter((row) => marks.has(row)).map((row) => ({ row, elements: marks.get(row) }));

@@ -21,7 +21,7 @@ function update(address, control) {
     index: controls(part).indexOf(control),
     show: control.dataset.shows,
     then: control.dataset.then,
-    charts: [...old.querySelectorAll("[data-charts]")].map((box) => [box.id, box.innerHTML]),
+    charts: [...old.querySelectorAll("[data-charts]")].map((box) => [box.id, [...box.childNodes].map((node) => node.cloneNode(true))]),
     open: [...old.querySelectorAll("details[id][open]")].map((details) => details.id),
   };
   old.ariaBusy = "true";
@@ -38,7 +38,7 @@ function reopen() {
 function arrive() {
   for (const [id, picture] of leaving.charts) {
     const box = document.getElementById(id);
-    if (box) box.innerHTML = picture;
+    box?.replaceChildren(...picture);
   }
   reopen();
   keepAddress();

@@ -11,6 +11,7 @@ from auctions.rules.requirements import requirements
 from auctions.rules.standings import Standing, Thresholds, standing, thresholds
 from auctions.rules.validity import void_bids
 from auctions.rules.values import Bid, Case, Lot
+from dmsite.memo import PER_CASE, PER_LOT, reusable
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,17 +50,19 @@ class AuctionOutcome:
         return [outcome for outcome in self.lots if outcome.clearing.sold]
 
 
+@reusable(PER_CASE)
 def run_auction(case: Case) -> AuctionOutcome:
     submitted = bids_by_lot_and_bidder(case)
     lots = [lot for lot in case.lots.values() if not lot.withdrawn]
     all_margin = sum(lot.margin for lot in lots) if case.rulebook.weighs_lots else 0
-    outcomes = [_run_lot(case, lot, submitted[lot.id], all_margin) for lot in lots]
+    parties = case.parties_only
+    outcomes = [_run_lot(lot, parties, submitted[lot.id], all_margin) for lot in lots]
     non_bidders = _non_bidders(case, outcomes)
     if case.rulebook.has_standings:
         ranked_under = {
             party: ranked_as for party, ranked_as in case.ranked_under.items() if party not in non_bidders
         }
-        outcomes = [_with_standings(case, outcome, ranked_under) for outcome in outcomes]
+        outcomes = [_with_standings(outcome, parties, ranked_under) for outcome in outcomes]
     return AuctionOutcome(
         case=case,
         lots=outcomes,
@@ -70,14 +73,20 @@ def run_auction(case: Case) -> AuctionOutcome:
 
 
 def bids_by_lot_and_bidder(case: Case) -> dict[str, dict[str, list[Bid]]]:
-    grouped: dict[str, dict[str, list[Bid]]] = {lot: {} for lot in case.lots}
-    for bid in case.bids:
+    return _group_bids(list(case.lots), case.bids)
+
+
+@reusable(PER_CASE)
+def _group_bids(lots: Sequence[str], bids: Sequence[Bid]) -> dict[str, dict[str, list[Bid]]]:
+    grouped: dict[str, dict[str, list[Bid]]] = {lot: {} for lot in lots}
+    for bid in bids:
         grouped[bid.lot].setdefault(bid.bidder, []).append(bid)
     return grouped
 
 
+@reusable(PER_LOT)
 def _run_lot(
-    case: Case, lot: Lot, submitted: Mapping[str, list[Bid]], all_margin: Fraction | int
+    lot: Lot, case: Case, submitted: Mapping[str, list[Bid]], all_margin: Fraction | int
 ) -> LotOutcome:
     void: dict[str, str] = {}
     valid: dict[str, list[Bid]] = {}
@@ -148,7 +157,8 @@ def _winners(case: Case, outcomes: Sequence[LotOutcome]) -> frozenset[str]:
     return frozenset(party for party, ranked_as in case.ranked_under.items() if ranked_as in won)
 
 
-def _with_standings(case: Case, outcome: LotOutcome, ranked_under: Mapping[str, str]) -> LotOutcome:
+@reusable(PER_LOT)
+def _with_standings(outcome: LotOutcome, case: Case, ranked_under: Mapping[str, str]) -> LotOutcome:
     if not outcome.clearing.sold:
         return outcome
     lot, prices = outcome.lot, outcome.bid_prices

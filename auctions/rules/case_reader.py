@@ -21,19 +21,22 @@ from auctions.rules.field_reader import FieldReader, printable
 from auctions.rules.options import Option
 from auctions.rules.requirements import MAX_COVERAGE, requirements
 from auctions.rules.rulebooks import RULEBOOKS, Rulebook
-from auctions.rules.values import DEFAULTER, HOUSE, LEVELS, SCALE, Case, Customer, Lot, Member
+from auctions.rules.values import DEFAULTER, HOUSE, LEVELS, SCALE, Bid, Case, Customer, Lot, Member
 from dmsite.conf import limits
 from dmsite.errors import FieldError, Refused, raise_if_errors
+from dmsite.memo import PER_CASE, reusable
 from dmsite.money import MINOR_PLACES, SIZE_PLACES, WHOLE_LOT, format_percent, from_units
 
 MAX_OPTIONS = 100
 RESOURCES = tuple(CaseResources.__annotations__)
+_ABOUT_PARTIES = ("defaulter", "members", "direct_customers")
 _CASE = set(CaseData.__annotations__)
 _MEMBER = set(CaseMember.__annotations__)
 _CUSTOMER = set(CaseCustomer.__annotations__)
 _LOT = set(CaseLot.__annotations__)
 
 
+@reusable(PER_CASE)
 def read_case(source: object, *, former_members: Collection[str] = ()) -> Case:
     """`former_members` are no parties, but their bids are read. The caller checks that those are void."""
     errors: list[FieldError] = []
@@ -76,8 +79,8 @@ def _read(
     resources.allow_only(set(RESOURCES))
     amounts = {name: resources.units(name, places) or 0 for name in RESOURCES}
     other_losses = top.units("other_losses", places, signed=True) or 0
-    members = _members(top, rulebook, places)
-    customers = _customers(top, rulebook, places, members)
+    members, customers, found = _read_parties(_only(source, *_ABOUT_PARTIES), rulebook, places)
+    errors += found
     parties = members.keys() | customers.keys()
     lots: dict[str, Lot] = {}
     lot_rows: dict[str, FieldReader] = {}
@@ -87,7 +90,10 @@ def _read(
             lots[lot.id], lot_rows[lot.id] = lot, row
     # If the parties or lots could not be read, every bid would be reported as naming an unknown one.
     readable = not any(error.field in ("members", "direct_customers", "lots") for error in errors)
-    bids = read_bids(top, rulebook, {*parties, *former_members}, lots) if with_bids and readable else ()
+    bids: tuple[Bid, ...] = ()
+    if with_bids and readable:
+        bids, found = _read_bids(_only(source, "bids"), rulebook, {*parties, *former_members}, set(lots))
+        errors += found
     if rulebook is None:
         raise Refused(*errors)
     case = Case(
@@ -103,6 +109,27 @@ def _read(
     for lot in lots.values():
         _check_total(lot_rows[lot.id], case, lot)
     return case
+
+
+def _only(source: Mapping[str, object], *names: str) -> dict[str, object]:
+    return {name: source[name] for name in names if name in source}
+
+
+@reusable(PER_CASE)
+def _read_parties(
+    source: Mapping[str, object], rulebook: Rulebook | None, places: int
+) -> tuple[dict[str, Member], dict[str, Customer], list[FieldError]]:
+    top = FieldReader(source, "", [])
+    members = _members(top, rulebook, places)
+    return members, _customers(top, rulebook, places, members), top.errors
+
+
+@reusable(PER_CASE)
+def _read_bids(
+    source: Mapping[str, object], rulebook: Rulebook | None, parties: set[str], lots: set[str]
+) -> tuple[tuple[Bid, ...], list[FieldError]]:
+    top = FieldReader(source, "", [])
+    return read_bids(top, rulebook, parties, lots), top.errors
 
 
 def read_options(top: FieldReader, rulebook: Rulebook) -> Rulebook:

@@ -1,7 +1,7 @@
 """A case as frozen values. Sizes are whole units of 0.0001%, and resources whole minor units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -106,6 +106,11 @@ class Case:
     @property
     def places(self) -> int:
         return MINOR_PLACES[self.currency]
+
+    @property
+    def parties_only(self) -> "Case":
+        """What one lot's outcome reads of the case. A decision on another lot leaves it equal."""
+        return replace(self, resources={}, other_losses=0, lots={}, bids=())
 
     @property
     def bids_through(self) -> dict[str, str]:

@@ -47,7 +47,12 @@ def try_fills(page):
     # Half sells at −10m, so the loss is 40m + 5m. The rest is worth −5.5m at its mark, and −5m as bid.
     half = drawn(page, "fills-chart").locator(".mark-symbol.role-mark").nth(1).locator("path").nth(50)
     place = point_at(page, half)
-    for text in ("Sell 50%", "is sold: USD 45,000,000.00", "mark: USD 50,500,000.00", "bid: USD 50,000,000.00"):
+    for text in (
+        "Sell 50%",
+        "is sold: USD 45,000,000.00",
+        "mark: USD 50,500,000.00",
+        "bid: USD 50,000,000.00",
+    ):
         expect(tip_of(page, "fills-chart")).to_contain_text(text)
     page.mouse.click(*place)
     expect(page.locator(".stats")).to_contain_text("With it at the price just bid USD 50,000,000.00")

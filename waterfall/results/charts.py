@@ -320,7 +320,8 @@ def _fill_row(point: LossPoint, currency: str, lot_currency: str, link: str) -> 
         "tip": tip,
         "href": link and link + point["fill"],
     }
-    return row | {name: to_float(loss) for name, loss in losses.items()}
+    kinds = {f"{name}_kind": _LOSSES[name][0] for name in losses}
+    return row | kinds | {name: to_float(loss) for name, loss in losses.items()}
 
 
 def fill_chart(
@@ -343,8 +344,8 @@ def fill_chart(
     rows = {point["fill"]: _fill_row(point, currency, lot_currency or currency, link) for point in supplied}
     data: _Data = {"points": list(rows.values()), "now": [rows[sold]] if sold in rows else []}
     layers = _level_layers(y)
-    for field, (label, _) in present.items():
-        colour = {"datum": label, "type": "nominal", "scale": key["scale"], "legend": key["legend"]}
+    for field in present:
+        colour = key | {"field": f"{field}_kind"}
         line = {"type": "line", "strokeWidth": 2, "strokeDash": [5, 2] if field == "loss_as_bid" else []}
         dot, height = {"type": "point", "filled": True, "size": 80}, y | {"field": field}
         layers += [

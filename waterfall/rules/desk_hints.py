@@ -12,6 +12,7 @@ from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import best_first
 from auctions.rules.values import LEVELS, SCALE, Bid, Lot
 from auctions.rules.wording import format_size
+from dmsite.memo import PER_LOT, reusable
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_money, format_units
 from waterfall.rules.fills import fill_ranges
 from waterfall.rules.marks import Marks, mark_of
@@ -42,11 +43,14 @@ def review_hints(case: CaseData, result: ResultData, marks: Marks) -> list[Hint]
     loss = Fraction(Decimal(result["loss"]))
     found: list[Hint] = []
     for outcome in auction.lots:
-        found += _outliers(outcome, mark_of(marks, outcome.lot))
-        found += _thin_book(outcome)
-        found += _dominant_winner(outcome)
+        found += _hints_of_book(outcome, mark_of(marks, outcome.lot))
         found += _costly_tail(outcome, loss, auction.case.currency)
     return found
+
+
+@reusable(PER_LOT)
+def _hints_of_book(outcome: LotOutcome, mark: Fraction | None) -> list[Hint]:
+    return [*_outliers(outcome, mark), *_thin_book(outcome), *_dominant_winner(outcome)]
 
 
 def _outlier_distance(lot: Lot, reference: Fraction) -> Fraction:
@@ -112,9 +116,11 @@ def _costly_tail(outcome: LotOutcome, loss: Fraction, currency: str) -> Iterator
     lot, price, sold = outcome.lot, outcome.clearing.price, outcome.clearing.sold
     if price is None or loss <= 0:
         return
+    longest, per_price = int(TAIL_OF_FILL * sold), lot.fx * sold / WHOLE_LOT
     for fill_range in reversed(fill_ranges(lot, outcome.clearing.book)):
-        tail, cost = sold - fill_range.last, (fill_range.price - price) * lot.fx * sold / WHOLE_LOT
-        if 0 < tail <= TAIL_OF_FILL * sold and cost >= COSTLY_PART_OF_LOSS * loss:
+        if (tail := sold - fill_range.last) > longest:
+            return
+        if tail > 0 and (cost := (fill_range.price - price) * per_price) >= COSTLY_PART_OF_LOSS * loss:
             before, after = format_money(fill_range.price, lot.currency), format_money(price, lot.currency)
             text = (
                 f"The last {format_size(tail)} takes the price from {before} to {after}, which adds "

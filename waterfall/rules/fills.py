@@ -14,6 +14,7 @@ from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import clear
 from auctions.rules.values import ONE_PERCENT, Bid, Lot
 from dmsite.errors import require
+from dmsite.memo import PER_LOT, reusable
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_rounded, format_units, to_units
 from waterfall.rules.marks import Marks, mark_of, value_at
 from waterfall.rules.result import step_entries
@@ -30,6 +31,7 @@ class FillRange:
     price: Fraction
 
 
+@reusable(PER_LOT)
 def fill_ranges(lot: Lot, book: Sequence[Bid]) -> list[FillRange]:
     """Every fill that the book can supply. All-or-nothing bids count only at 100."""
     whole = clear(replace(lot, decision="clear", fill=WHOLE_LOT), book)

@@ -10,6 +10,7 @@ from auctions.rules.options import OPTION_TEXTS
 from auctions.rules.requirements import next_requirements
 from auctions.rules.values import ONE_PERCENT, Case, Lot
 from auctions.rules.wording import ALLOCATION_PLACES
+from dmsite.memo import PER_CASE, PER_LOT, reusable
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, divide, format_rounded, format_units
 from waterfall.rules.interpretations import INTERPRETATIONS
 from waterfall.rules.interpretations_applied import interpretations_applied
@@ -34,11 +35,12 @@ def exact_shares(case: object) -> dict[str, dict[str, Fraction]]:
     }
 
 
+@reusable(PER_CASE)
 def result_of(settlement: Settlement) -> ResultData:
     auction, case = settlement.auction, settlement.auction.case
     lots = {lot.id: _withdrawn_lot(case, lot) for lot in case.lots.values()}
     for outcome in auction.lots:
-        lots[outcome.lot.id] = _lot(case, outcome, settlement.payments[outcome.lot.id])
+        lots[outcome.lot.id] = _lot(outcome, case.parties_only, settlement.payments[outcome.lot.id])
     interpretations = interpretations_applied(settlement)
     result: ResultData = {
         "rulebook": case.rulebook.id,
@@ -84,7 +86,8 @@ def _withdrawn_lot(case: Case, lot: Lot) -> LotResult:
     }
 
 
-def _lot(case: Case, outcome: LotOutcome, payments: Mapping[str, int]) -> LotResult:
+@reusable(PER_LOT)
+def _lot(outcome: LotOutcome, case: Case, payments: Mapping[str, int]) -> LotResult:
     lot, clearing, places = outcome.lot, outcome.clearing, outcome.lot.places
     entry = _withdrawn_lot(case, lot)
     entry["requirements"] = _sizes(outcome.requirements)

@@ -9,6 +9,7 @@ from auctions.rules.auction import AuctionOutcome
 from auctions.rules.case_format import CaseData
 from auctions.rules.case_reader import read_draft
 from auctions.rules.clearing import payments
+from dmsite.memo import PER_CASE, reusable
 from dmsite.money import from_units, to_units
 from waterfall.rules.sequence import rank_prices, sequence_steps
 from waterfall.rules.steps import (
@@ -40,6 +41,7 @@ class Settlement:
     uncovered: int
 
 
+@reusable(PER_CASE)
 def settle(auction: AuctionOutcome) -> Settlement:
     in_tranches = auction.case.rulebook.has_standings
     parts = subordinate_parts(auction) if in_tranches else {}

@@ -10,7 +10,8 @@ from dmsite.db.clock import format_time
 from dmsite.documents import charts
 from dmsite.documents.charts import ACCENT, EDGE, MUTED, Chart, ChartTable, layer
 
-_KINDS = {"Firms that have submitted": ACCENT, "Submissions": EDGE}
+_FIRMS, _SUBMISSIONS = "Firms that have submitted", "Submissions"
+_KINDS = {_FIRMS: ACCENT, _SUBMISSIONS: EDGE}
 
 
 def submissions_chart(periods: Sequence[Period], parties: int) -> Chart:
@@ -22,6 +23,8 @@ def submissions_chart(periods: Sequence[Period], parties: int) -> Chart:
             "middle": at + 0.5,
             "submissions": period.submissions,
             "firms": period.firms,
+            "line": _FIRMS,
+            "bar": _SUBMISSIONS,
             "tip": charts.tip(
                 f"From {format_time(period.start)}",
                 f"Submissions: {period.submissions:,}",
@@ -37,7 +40,9 @@ def submissions_chart(periods: Sequence[Period], parties: int) -> Chart:
     }
     y = {"type": "quantitative", "axis": {"title": None, "tickMinStep": 1, "tickCount": 5, "format": ",d"}}
     key = {"type": "nominal", "scale": {"domain": list(_KINDS), "range": list(_KINDS.values())}}
-    firms, submissions = (key | {"datum": kind, "legend": {"symbolType": "square"}} for kind in _KINDS)
+    firms, submissions = (
+        key | {"field": field, "legend": {"symbolType": "square"}} for field in ("line", "bar")
+    )
     line = {"x": x | {"field": "middle"}, "y": y | {"field": "firms"}, "color": firms}
     bars = {
         "x": x | {"field": "from"},
@@ -61,7 +66,7 @@ def submissions_chart(periods: Sequence[Period], parties: int) -> Chart:
         layer({"type": "point", "filled": True, "opacity": 1}, "periods", responds=True, **line),
     ]
     table = ChartTable(
-        ["From", "Submissions", "Firms that have submitted"],
+        ["From", _SUBMISSIONS, _FIRMS],
         [[format_time(period.start), f"{period.submissions:,}", f"{period.firms:,}"] for period in begun],
     )
     name = f"Submissions over time. {begun[-1].firms:,} of {parties:,} firms have submitted."

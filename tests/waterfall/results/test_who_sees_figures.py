@@ -17,8 +17,8 @@ FIRMS = ("QUARTZ", "TOPAZ", "ZIRCON", "JASPER")
 LIMITS = (
     "13,777",
     "13777",
-    "4,333",
-    "4333",
+    "4,937",
+    "4937",
     "reserve price",
     "Reserve",
     "maximum",
@@ -32,7 +32,7 @@ def house():
     """Lot 1 has a bid beyond each limit and sells in part. Lot 2 fails on its reserve."""
     house = House("iceu-2020", members=FIRMS[:3], lot_count=2, other_losses=40_000_000)
     for lot in "12":
-        house.specify(lot, reserve_price=Decimal(-13_777_000), maximum_price=Decimal(-4_333_000))
+        house.specify(lot, reserve_price=Decimal(-13_777_000), maximum_price=Decimal(-4_937_000))
     house.announce().admit("JASPER", "QUARTZ").open()
     house.submit(
         "QUARTZ",

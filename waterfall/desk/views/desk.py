@@ -19,6 +19,7 @@ from auctions.models import Auction, AuctionState
 from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.queries.parties import PendingRequest, pending_requests
 from dmsite.errors import Refused
+from dmsite.memo import reusing_results
 from dmsite.records import canonical
 from dmsite.web.forms import ReasonForm
 from dmsite.web.pages import http_status, post_data
@@ -77,6 +78,7 @@ def desk_url(what_if: WhatIf) -> str:
     return f"{address}?if={what_if.token}" if what_if.token else address
 
 
+@reusing_results()
 @desk_view(Role.MANAGER, Role.COMMITTEE)
 def desk(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) -> HttpResponse:
     shows_bidders, query, refusal = can_see_bidders(ctx.user, ctx.auction.default), request.GET, None

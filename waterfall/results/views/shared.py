@@ -13,6 +13,7 @@ from auctions.decorators import auction_view
 from auctions.pages import render_auction_page
 from auctions.parties.actions.undertakings import record_viewing
 from dmsite.errors import Refused
+from dmsite.memo import reusing_results
 from dmsite.web.pages import http_status
 from dmsite.web.tables import paginate
 from members.models import Role
@@ -140,6 +141,7 @@ def placeholder_page(
     )
 
 
+@reusing_results()
 @auction_view(*STAFF_AND_COMMITTEE)
 def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, subject: str) -> HttpResponse:
     """Charts, and the comparison of options, load in a request of their own, so that the page does not wait for them."""
