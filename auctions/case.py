@@ -39,7 +39,7 @@ def build_case(auction: Auction, *, with_bids: bool = False) -> CaseData:
         raise Conflict("The bids are sealed.")
     default = auction.default
     lots = list(auction.lots.all())
-    parties = list(auction.parties.filter(is_admitted=True).order_by("pk"))
+    parties = list(auction.parties.filter(is_admitted=True).defer("requirements").order_by("pk"))
     codes = {party.pk: party.code for party in parties}
     # A case matches groups exactly, but the register's "energy" is a lot's "Energy".
     has_firms = any(party.firm_id for party in parties)

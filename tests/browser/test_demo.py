@@ -83,6 +83,7 @@ def test_the_desk_points_to_a_partial_fill_which_is_compared_and_released(page):
     page.get_by_role("link", name="Open Without the tail on the desk").click()
     propose_and_release(page)
     expect(page.get_by_role("row", name="Lot 1: Oil futures")).to_contain_text(size)
+    page.get_by_role("heading", name="The ranked book").click()
     page.locator("a.why").first.click()
     expect_text(page, "Paragraph 5.4")
 

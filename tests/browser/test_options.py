@@ -32,4 +32,5 @@ def test_an_option_from_the_draft_to_the_desk(page, live_server):
     house.submit("C", bid(1, 50, -30 * M))
     house.close()
     sign_in_browser(page, live_server, house.manager).goto(f"{address}desk/")
+    page.get_by_role("heading", name="Options that matter").click()
     expect(page.locator("#options").get_by_role("row", name="Bank C")).to_contain_text("10,000,000.00")

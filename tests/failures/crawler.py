@@ -41,7 +41,7 @@ def addresses_by_route(scene):
         "entry_id": of_parties("auctions_manualentry"),
         "extension": ["csv", "xlsx", "pdf"],
         "key": ["desk", "statement-1"],
-        "subject": ["lot", "waterfall"],
+        "subject": ["lot", "waterfall", "payers", "fills", "options"],
     }
     codes = sorted(column("auctions_party", "code"))[:2]
     questions = [f"?{query}" for code in codes for query in (f"bid={code}-1", f"party={code}")]
@@ -56,12 +56,12 @@ def addresses_by_route(scene):
             yield [each + query for each in filled for query in (questions if "/why/" in route else [""])]
 
 
-def crawl(scene, person, secrets):
-    """Each address at which this person can read any of the secrets, and which."""
+def crawl(scene, person, secrets, only=""):
+    """Each address at which this person can read any of the secrets, and which. `only` is part of the address."""
     browser, seen = scene.browser(person), {}
     browser.headers["Authorization"] = f"Bearer {scene.people[person]['token']}"
     for addresses in addresses_by_route(scene):
-        for address in addresses:
+        for address in (each for each in addresses if only in each):
             answer = browser.get(scene.site.url + address, allow_redirects=False, timeout=TIMEOUT_SECONDS)
             assert answer.status_code < 500, address
             assert not re.search("/login/|/undertaking/", answer.headers.get("Location", "")), address

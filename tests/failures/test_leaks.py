@@ -103,6 +103,25 @@ def test_before_the_close_a_bid_is_on_its_own_firms_pages_only_and_a_limit_on_th
     assert find_secrets(embedded.logs(), SECRETS) == set()
 
 
+def test_a_charts_data_holds_only_what_its_reader_may_see(embedded):
+    scene = open_auction(embedded)
+    bid_in_every_way(scene)
+    own = crawl(scene, "A's colleague", SECRETS, only="/curves/")
+    assert everything_in(own) & set(ACCEPTED)
+    assert crawl(scene, "B", SECRETS, only="/curves/") == {}
+    assert crawl(scene, "approver", SECRETS, only="/monitor/") == {}
+
+    scene = open_auction(embedded)
+    for trader, price in {"A": -(10**7), "X": -12 * 10**6, "B": -7 * 10**8, "C": 7 * 10**8}.items():
+        assert scene.submit(trader, price).status == 200
+    scene.close()
+    limits = {name: SECRETS[name] for name in LIMITS}
+    # A manager's bid curve has both limits, which shows that the search can read a chart's data.
+    assert everything_in(crawl(scene, "approver", limits, only="/charts/")) == LIMITS
+    for person in ("committee", "A", "B"):
+        assert crawl(scene, person, limits, only="/charts/") == {}, person
+
+
 def test_after_the_release_the_limits_are_still_kept_from_a_firm_that_they_shut_out(embedded):
     scene = open_auction(embedded)
     for trader, price in {"A": -(10**7), "X": -12 * 10**6, "B": -7 * 10**8, "C": 7 * 10**8}.items():

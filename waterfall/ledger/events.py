@@ -65,7 +65,8 @@ def cost_events(costs: Iterable[Cost], currency: str) -> list[events.Cost]:
 def resource_sizes(auction: Auction) -> dict[Resource, int]:
     """Each party's required fund and assessment, or its deposit, before anything is taken."""
     default, sizes = auction.default, {}
-    for party in auction.parties.filter(is_admitted=True).order_by("pk"):
+    needed = ("auction", "code", "kind", "fund", "wwr_fund", "assessment", "deposit_amount")
+    for party in auction.parties.filter(is_admitted=True).only(*needed).order_by("pk"):
         if party.is_member:
             sizes[Resource(party.code, "fund")] = party.required_fund(default)
             sizes[Resource(party.code, "assessment")] = party.assessment
@@ -109,7 +110,10 @@ def register_members(currency: str, default_rows: Sequence[Default]) -> list[eve
     """The active members in this currency, and the defaulters."""
     defaulters = Q(pk__in=[each.defaulter_id for each in default_rows])
     firms = Firm.objects.filter(Q(kind=FirmKind.MEMBER, currency=currency, is_active=True) | defaulters)
-    return [_member(firm, currency) for firm in firms.order_by("pk")]
+    return [
+        _member(firm, currency)
+        for firm in firms.only("code", "name", "fund", "wwr_fund", "assessment").order_by("pk")
+    ]
 
 
 def _member(row: Firm | Party, currency: str) -> events.RegisterMember:

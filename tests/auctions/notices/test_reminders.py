@@ -3,6 +3,8 @@ from datetime import timedelta
 import pytest
 
 from auctions.models import Notice
+from auctions.setup.actions.lifecycle import remind_now
+from dmsite.errors import Refused
 from tests.auctions.console_client import REASONS, submit_ok, typed_time
 from tests.auctions.factories import House, bid
 
@@ -32,3 +34,18 @@ def test_only_firms_that_are_short_are_reminded_once_for_each_close():
     )
     house.auction.refresh_from_db()
     assert reminded(house, 15) == ["B", "C", "C"]
+
+
+def test_a_manager_reminds_at_any_time_and_the_last_reminder_still_goes():
+    house = House().open()
+    house.submit("A", bid(1, 50, 0))
+    submit_ok(house.manager, "remind", house.auction)
+    with pytest.raises(Refused, match="Wait a minute"):
+        remind_now(house.auction, by=house.approver)
+    assert reminded(house, 17) == ["B", "C"]
+    house.submit("B", bid(1, 50, 0))
+    assert reminded(house, 15) == ["B", "C", "C"]
+    house.submit("C", bid(1, 50, 0))
+    assert reminded(house, 5) == ["B", "C", "C"]
+    with pytest.raises(Refused, match="nobody to remind"):
+        remind_now(house.auction, by=house.manager)

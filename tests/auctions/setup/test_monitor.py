@@ -5,6 +5,7 @@ import pytest
 
 from auctions.models import Notice
 from auctions.parties.actions.terms import set_terms
+from auctions.setup.queries.monitor import submissions_by_period
 from dmsite.db import clock
 from dmsite.models import AuditEntry
 from tests.auctions.console_client import get_page, page_text_for
@@ -72,3 +73,16 @@ def test_from_the_close_the_house_has_15_minutes_to_tell_the_winners():
     )
     assert "Overdue" in page_text_for(house.at(due).manager, "status", house.auction)
     assert house.release()["lots"]["1"]["outcome"] == "cleared"
+
+
+def test_submissions_are_counted_in_their_periods_and_a_firm_only_once():
+    house = House().open()
+    opens_at, closes_at = house.auction.window
+    house.submit("A", bid(1, 50, 0))
+    house.at(opens_at + (closes_at - opens_at) / 2)
+    house.submit("A", bid(1, 60, 0))
+    house.submit("B", bid(1, 60, 0))
+    periods = submissions_by_period(house.auction, clock.now())
+    assert (periods[0].start, periods[-1].end) == (opens_at, closes_at)
+    assert [(each.submissions, each.firms) for each in periods if each.submissions] == [(1, 1), (2, 2)]
+    assert [each for each in periods if each.has_begun][-1].submissions == 2

@@ -13,6 +13,7 @@ from auctions.rules.rulebooks import RULEBOOKS
 from auctions.rules.values import DEFAULTER, HOUSE, SCALE
 from dmsite.conf import limits
 from dmsite.errors import raise_if_errors, require
+from dmsite.memo import reusable
 from dmsite.money import MINOR_PLACES, format_plain, from_units
 from waterfall.rules.ledger.events import (
     HOUSE_ACCOUNT,
@@ -42,9 +43,11 @@ _FRACTION = re.compile(r"([0-9]{1,30000})/([1-9][0-9]{0,30000})").fullmatch
 _MOST_STEPS = 2 * limits.PARTIES + 10
 _FIGURES = {"rulebook", "margin", "fund", "specific_wwr", "customer_accounts"}
 _RESOURCES = {HOUSE: HOUSE_RESOURCES, DEFAULTER: ("margin", "fund")}
+_EVENTS_REUSED = 512
 _PARTY_RESOURCES = ("fund", "assessment", "deposit")
 
 
+@reusable(_EVENTS_REUSED)
 def read_event(source: object, currency: str) -> Event:
     """An event as `writer.write_event` wrote it."""
     require(isinstance(source, dict), "An event must be a JSON object.")
