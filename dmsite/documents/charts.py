@@ -1,5 +1,5 @@
 """One look for every chart. A `Chart` is a Vega-Lite specification, which a browser draws for a page
-(`{% chart %}`, static/charts.js) and `render_svg` draws for a PDF. Floats exist only here, to place marks.
+(`{% chart %}`, static/charts.js) and `pdf.chart` puts in a PDF. Floats exist only here, to place marks.
 
 The colours are the light theme's, so the SVG stands alone in a PDF. In a page the stylesheet finds each one
 by its value and swaps it for the reader's theme. The libraries are slow to import, so that waits for a chart.
@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from dmsite.documents import chart_process
 from dmsite.money import Exact
 
 if TYPE_CHECKING:
@@ -33,10 +32,6 @@ _THEME = {
     "legend": _TEXT | {"orient": "top", "title": None, "labelLimit": 260, "offset": 8},
     "text": {"fontSize": 11, "color": INK},
 }
-_NOT_DRAWN = (
-    f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="30" viewBox="0 0 {WIDTH} 30">'
-    f'<text y="20" font-size="13" fill="{MUTED}">The server could not draw this chart.</text></svg>'
-)
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -110,14 +105,6 @@ class Chart:
         size = {"width": WIDTH, "height": self.height, "autosize": {"type": "fit", "contains": "padding"}}
         spec = {"layer": layers, "datasets": datasets, "config": _THEME} | size
         return json.dumps(spec, separators=(",", ":"))
-
-
-def render_svg(chart: Chart) -> str:
-    """For a PDF."""
-    try:
-        return chart_process.draw(chart.spec_json())
-    except chart_process.NotDrawn:
-        return _NOT_DRAWN
 
 
 def warm_up() -> None:

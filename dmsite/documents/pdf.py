@@ -1,24 +1,20 @@
 """PDFs in the clearing house style. A paper is a list of blocks, which reach Typst as JSON and never as markup."""
 
-import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.conf import settings
 from django.template import engines
 
 from dmsite.db import clock
-from dmsite.documents.charts import Chart, render_svg
+from dmsite.documents import chart_process
+from dmsite.documents.charts import Chart
 from dmsite.sheets.writing import CellValue, Table
-
-if TYPE_CHECKING:
-    import typst
 
 Block = dict[str, Any]
 
@@ -38,9 +34,6 @@ class PdfDocument:
 
 
 def render(paper: PdfDocument) -> bytes:
-    # Typst starts threads, which a fork would lose, so it is loaded only by a process that renders.
-    import typst
-
     content = {
         "house": format_value(settings.HOUSE_NAME),
         "title": format_value(paper.title),
@@ -51,20 +44,7 @@ def render(paper: PdfDocument) -> bytes:
         "blocks": paper.blocks,
     }
     folder = Path(engines["django"].dirs[0]) / "pdf"
-    return typst.compile(
-        str(folder / "paper.typ"),
-        font_paths=_fonts(),
-        sys_inputs={"paper": json.dumps(content)},
-        timestamp=int(paper.issued_at.timestamp()),
-    )
-
-
-@cache
-def _fonts() -> "typst.Fonts":
-    """The system's too, because Typst's own have no Chinese, Japanese or Korean."""
-    import typst
-
-    return typst.Fonts()
+    return chart_process.typeset(str(folder / "paper.typ"), content, int(paper.issued_at.timestamp()))
 
 
 def format_value(value: CellValue) -> str:
@@ -128,7 +108,7 @@ def key_figures(pairs: Iterable[tuple[str, CellValue]]) -> Block:
 
 
 def chart(picture: Chart, description: str) -> Block:
-    return {"kind": "chart", "svg": render_svg(picture), "text": format_value(description)}
+    return {"kind": "chart", "spec": picture.spec_json(), "text": format_value(description)}
 
 
 def data_table(

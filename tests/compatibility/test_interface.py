@@ -144,5 +144,7 @@ def test_a_bad_case_raises_refused_with_its_faults():
     assert any(fault.field and fault.message for fault in refusal.value.faults)
 
 
-def test_the_wsgi_application_is_where_it_was():
+def test_the_wsgi_application_is_where_it_was(monkeypatch):
+    # Importing it marks this process as a web process. That is undone afterwards.
+    monkeypatch.setattr("dmsite.documents.chart_process._is_enabled", False)
     assert callable(importlib.import_module("dmsite.wsgi").application)

@@ -1,9 +1,23 @@
 """The chart library cannot start under `ulimit -v`, and must not take a web process with it."""
 
-DRAW = """
-from dmsite.documents import chart_process, charts
+from dmsite.web.vega import bundle_url
+
+RENDER = """
+import io, resource, sys
+from pypdf import PdfReader
+from dmsite.db import clock
+from dmsite.documents import chart_process, charts, pdf
+
+def text_of_a_pdf_with_a_chart():
+    chart = charts.Chart([charts.layer({"type": "text", "text": "Größe"}, "rows")], {"rows": [{}]}, name="")
+    fields = dict(title="T", subject="S", readers="R", issued_at=clock.now(), is_drill=False)
+    content = pdf.render(pdf.PdfDocument(**fields, blocks=[pdf.chart(chart, "A chart")]))
+    return PdfReader(io.BytesIO(content)).pages[0].extract_text()
+
 chart_process.enable()
-result = charts.render_svg([charts.layer({"type": "point"}, "rows")], {"rows": [{}]}, name="Größe")
+free = text_of_a_pdf_with_a_chart()
+resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
+result = [free, text_of_a_pdf_with_a_chart(), [name for name in ("typst", "vl_convert") if name in sys.modules]]
 """
 
 
@@ -11,9 +25,12 @@ def test_the_web_processes_run_under_a_cap_on_address_space(new_stack):
     stack = new_stack(DMS_WEB_WORKERS=1)
     stack.server.command[:0] = ["sh", "-c", 'ulimit -v 2000000 && exec "$@"', "sh"]
     stack.start()
-    stack.wait_until(lambda: "A chart could not be drawn" in stack.logs(), "the first chart")
+    assert stack.http("GET", bundle_url()).status_code == 200
     assert stack.http("GET", "/accounts/login/").status_code == 200
     assert stack.server.stop() == 0
     assert stack.sql("SELECT has_ended FROM auctions_webprocess") == [(1,)]
-    # Without the cap, the child process draws it.
-    assert "mark-symbol" in stack.python(DRAW)
+
+    free, capped, loaded = stack.python(RENDER)
+    assert "Größe" in free
+    assert "could not draw this chart" in capped
+    assert loaded == []

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from dmsite.web.vega import bundle_url
 from tests.stack.harness import CHECKOUT
 
 
@@ -59,6 +60,10 @@ def test_serve_gives_the_sign_in_page_and_its_styles(installed, new_stack):
     assert {file.status_code for file in files.values()} == {200}
     [styles] = [file for address, file in files.items() if address.startswith("/static/dms.css?v=")]
     assert styles.content == (CHECKOUT / "static" / "dms.css").read_bytes()
+    library = stack.http("GET", bundle_url())
+    assert "window.vegaEmbed" in library.text
+    assert "immutable" in library.headers["Cache-Control"]
+    assert stack.http("GET", "/static/charts.js").status_code == 200
 
 
 def test_demo(installed, new_stack):
@@ -66,4 +71,5 @@ def test_demo(installed, new_stack):
     stack.part("demo", "--port", stack.port, ready=stack.url).start()
     assert stack.http("GET", "/accounts/login/").text.count('name="demo-user"') == 7
     assert stack.http("GET", "/static/dms.css").status_code == 200
+    assert stack.http("GET", bundle_url()).status_code == 200
     assert not stack.home.exists()

@@ -287,7 +287,7 @@ def _bars(bars: Sequence[_Bar], currency: str, *, name: str) -> Chart:
             text={"field": "part"},
         ),
     ]
-    return Chart(layers, {"rows": rows}, name=name, height=75 + 23 * max(len(rows), 1))
+    return Chart(layers, {"rows": rows}, name=name, height=75 + 25 * max(len(rows), 1))
 
 
 def _part_used(used: float, available: float) -> str:

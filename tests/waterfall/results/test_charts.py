@@ -7,7 +7,7 @@ import altair
 import pytest
 from django.template import Context, Template
 
-from dmsite.documents import charts as drawing
+from dmsite.documents.chart_process import draw
 from waterfall import rules
 from waterfall.results import charts
 from waterfall.results.queries.visibility import VisibleResult
@@ -33,7 +33,7 @@ def book_chart(outcome, **limits):
 
 
 def texts(chart):
-    svg = drawing.render_svg(chart)
+    svg = draw(chart.spec_json())
     return [each.text or "" for each in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
 
 
@@ -68,5 +68,5 @@ def test_every_chart_is_valid_vega_lite_with_or_without_bids(prices):
         charts.waterfall_chart(outcome.result),
         charts.fill_chart(curve, "USD", sold="0"),
     ):
-        assert "NaN" not in drawing.render_svg(chart)
+        assert "NaN" not in draw(chart.spec_json())
         altair.LayerChart.validate(json.loads(chart.spec_json()))
