@@ -67,7 +67,7 @@ def test_reused_work_follows_every_change_to_the_case(rulebook):
     for choice in (
         DecisionChoice(DecisionKind.FILL, "1", "80"),
         DecisionChoice(DecisionKind.EXCLUDE, "A-2"),
-        DecisionChoice(DecisionKind.FAIL, "2"),
+        DecisionChoice(DecisionKind.FILL, "2", "50"),
     ):
         decide(house.auction, choice, by=house.manager, reason="Why")
         with reusing_results():
