@@ -26,6 +26,25 @@ def late_change(w):
     return w.pick([*changes, bidders.answer_excusal, remove_trader])(w)
 
 
+def void_bids_late(w, auction):
+    """Too late for the firms to bid again: by a margin call, or by a change when the close cannot move."""
+    if not w.model.is_open(auction.pk, w.now):
+        raise NothingToActOn
+    is_at_limit = auction.closes_at == auction.planned_close + timedelta(hours=1)
+    if not is_at_limit and w.chance(70):
+        return managers.postpone(w, auction, auction.planned_close + timedelta(hours=1))
+    w.now = max(w.now, auction.closes_at - timedelta(seconds=30))
+    if is_at_limit:
+        return managers.change_contracts(w, w.pick(auction.lots.all()))
+    return bidders.call_margin(w, w.pick(auction.parties.exclude(submission=None)))
+
+
+def spared(auction):
+    """The terms under which a firm that is short has its requirement waived."""
+    waived = LotTerm.objects.filter(lot__auction=auction).exclude(waiver="").select_related("party", "lot")
+    return [term for term in waived if term.lot.code in term.party.short_on]
+
+
 def postpone_to_the_limit(w):
     auction = w.auction("open")
     if not auction.planned_close:
@@ -65,7 +84,7 @@ def every_miss_was_after_a_fair_chance(w):
         for (code, lot), size in missed.items():
             _check_miss(w, row.auction.parties.get(code=code), row.auction.lots.get(code=lot), size)
             w.reached["fair miss"] += 1
-        w.reached["waiver"] += LotTerm.objects.filter(lot__auction=row.auction).exclude(waiver="").count()
+        w.reached["waiver"] += len(spared(row.auction))
 
 
 def _misses(w, case, result):
@@ -99,4 +118,5 @@ def _check_miss(w, party, lot, size):
     assert (party.pk, lot.code) not in model.met_before_late_change, "Its bids were voided too late"
 
 
+CHECKS = [note_requirements, every_miss_was_after_a_fair_chance]
 WEIGHTS = {late_change: 5, postpone_to_the_limit: 2}

@@ -16,7 +16,7 @@ from auctions.setup.actions import declarations, defaults, lifecycle, lots, with
 from members.models import Firm
 from members.register.actions import firms
 from tests.auctions.factories import NO_COMMITTEE
-from tests.simulation.world import LEAST_TIME, NothingToActOn
+from tests.simulation.world import GOALS, LEAST_TIME, NothingToActOn, then
 from waterfall.desk import actions as desk_actions
 from waterfall.ledger import actions as ledger_actions
 from waterfall.ledger.conclusion import conclusion_blockers, pending_conclusion
@@ -28,10 +28,6 @@ from waterfall.statements import actions as statement_actions
 
 RUNNING = ("announced", "open", "closed")
 REASONS = {"reason": "It must be", "not_practicable": NO_COMMITTEE}
-
-
-def _then(action, note):
-    return lambda by: (action(by=by), note())
 
 
 def draft(w):
@@ -58,7 +54,7 @@ def add_position(w, lot=None):
     contract, quantity = w.pick(["LONG-1", "ODD", "FEW"]), w.pick([0, 1, 7, -13, 997])
     fields = {"lot": lot, "contract": contract, "quantity": quantity, "currency": "USD"}
     add = partial(positions.add_position, w.default(), **fields)
-    return w.managers, _then(add, lambda: w.model.contracts.update({contract: quantity}))
+    return w.managers, then(add, lambda: w.model.contracts.update({contract: quantity}))
 
 
 def _some_position(w):
@@ -76,7 +72,7 @@ def _costing(w, action, amount):
     def note():
         w.model.costs += amount
 
-    return w.managers, _then(partial(action, description="A cost", amount=amount), note)
+    return w.managers, then(partial(action, description="A cost", amount=amount), note)
 
 
 def sell_directly(w, chosen=None):
@@ -111,7 +107,7 @@ def declare_another_default(w):
         proposed = declarations.propose_declaration(by=proposer, defaulter=defaulter, **record)
         return declarations.approve_declaration(proposed, by=by)
 
-    return w.managers, _then(declare, w.house.traders["B"].refresh_from_db)
+    return w.managers, then(declare, w.house.traders["B"].refresh_from_db)
 
 
 def set_times(w, auction=None):
@@ -123,14 +119,14 @@ def set_times(w, auction=None):
         if auction.pk in w.model.windows:
             w.model.windows[auction.pk] = tuple(window.values())
 
-    return w.managers, _then(partial(lots.set_times, auction, **window, **REASONS), note)
+    return w.managers, then(partial(lots.set_times, auction, **window, **REASONS), note)
 
 
 def announce(w, auction=None):
     auction = auction or w.auction("draft")
     opens_at, closes_at = auction.opens_at, auction.closes_at
     action = partial(lifecycle.announce, auction, not_practicable=NO_COMMITTEE)
-    return w.managers, _then(
+    return w.managers, then(
         action, lambda: w.model.windows.update({auction.pk: (max(opens_at, w.now), closes_at)})
     )
 
@@ -144,27 +140,27 @@ def postpone(w, auction=None, until=None):
         assert w.now < closes_at < until, "A close that had passed was postponed"
         w.model.windows[auction.pk] = opens_at, until
 
-    return w.managers, _then(partial(lifecycle.postpone_close, auction, until=until, **REASONS), note)
+    return w.managers, then(partial(lifecycle.postpone_close, auction, until=until, **REASONS), note)
 
 
 def abandon(w, auction=None):
     auction = auction or w.auction("draft", *RUNNING)
     action = partial(lifecycle.abandon, auction, **REASONS)
-    return w.managers, _then(action, lambda: w.model.windows.pop(auction.pk, None))
+    return w.managers, then(action, lambda: w.model.windows.pop(auction.pk, None))
 
 
 def withdraw_lot(w):
     return w.managers, partial(withdrawals.withdraw_lot, w.lot(*RUNNING), **REASONS)
 
 
-def change_contracts(w):
-    lot = w.lot("announced", "open")
+def change_contracts(w, lot=None):
+    lot = lot or w.lot("announced", "open")
     if w.chance(30):
         action = partial(withdrawals.add_contracts, lot, _some_position(w), **REASONS)
     else:
         quantities = {w.pick(lot.positions.all()).pk: w.pick([1, 7, 300, 5000])}
         action = partial(withdrawals.withdraw_contracts, lot, quantities, **REASONS)
-    return w.managers, _then(action, partial(_note_changed_contracts, w, lot))
+    return w.managers, then(action, partial(_note_changed_contracts, w, lot))
 
 
 def _note_changed_contracts(w, lot):
@@ -224,7 +220,7 @@ def release_statement(w, statement=None):
         w.model.charged_costs = w.model.costs
         w.reached["statement"] += 1
 
-    return w.managers, _then(partial(statement_actions.release_statement, statement), note)
+    return w.managers, then(partial(statement_actions.release_statement, statement), note)
 
 
 def send_back(w):
@@ -239,7 +235,7 @@ def release(w, proposal=None):
         w.reached["result"] += 1
         w.reached["second result"] += bool(proposal.auction.follows_id)
 
-    return w.managers, _then(partial(release_proposal, proposal), note)
+    return w.managers, then(partial(release_proposal, proposal), note)
 
 
 def repeat(w, auction=None):
@@ -248,7 +244,7 @@ def repeat(w, auction=None):
 
 def conclude(w):
     standing = default_standing(w.default())
-    if not ((w.reached["second result"] and w.reached["statement"]) or conclusion_blockers(standing)):
+    if not (all(w.reached[each] for each in (*GOALS, "statement")) or conclusion_blockers(standing)):
         # It would succeed, and so cut the run short.
         raise NothingToActOn
     action = (

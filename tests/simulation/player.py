@@ -1,4 +1,4 @@
-"""Plays one default from a seed: random moves by anyone, then on to its conclusion, with checks after each."""
+"""Plays from a seed: random moves by anyone, then on until every default is concluded, with checks after each."""
 
 from django.apps import apps
 from django.core.exceptions import PermissionDenied
@@ -8,11 +8,9 @@ from dmsite.errors import Refused
 from dmsite.models import AuditEntry
 from dmsite.records import audit
 from dmsite.runtime import scheduler
-from tests.simulation import bidders, fair_chance, invariants, managers, progress
 from tests.simulation.world import TICK, NothingToActOn
 from waterfall.verification.verify import verify
 
-WEIGHTS = bidders.WEIGHTS | managers.WEIGHTS | fair_chance.WEIGHTS | {progress.wait: 3}
 LONGEST_ENDING = 600
 
 
@@ -27,29 +25,32 @@ def all_rows():
 
 
 class Player:
-    def __init__(self, world):
+    """`weights` are of the random moves, and `next_move` takes things forward. It gives None at the end."""
+
+    def __init__(self, world, *, weights, next_move, checks):
         self.world, self.story = world, []
+        self._weights, self._next_move, self._checks = weights, next_move, checks
         self._rows, self._head = all_rows(), audit.AuditHead()
         self._new_entries()
 
-    def play_at_random(self, moves):
+    def play_at_random(self, moves, *, percent_forward):
         w = self.world
         while len(self.story) < moves:
-            if w.chance(20):
-                self._play(progress.next_move(w))
+            if w.chance(percent_forward) and (move := self._next_move(w)):
+                self._play(move)
             else:
-                self._play(w.dice.choices(list(WEIGHTS), list(WEIGHTS.values()))[0])
+                self._play(w.dice.choices(list(self._weights), list(self._weights.values()))[0])
 
     def play_to_the_end(self):
         """Whatever has happened, the clearing house must be able to finish, with a record that verifies."""
         w = self.world
         for _ in range(LONGEST_ENDING):
-            if w.default().concluded_at:
+            if not (move := self._next_move(w, ending=True)):
                 connection.check_constraints()
                 assert verify().receipts == len(w.model.receipts)
                 return
-            self._play(progress.next_move(w, ending=True))
-        raise AssertionError("The default cannot be concluded")
+            self._play(move)
+        raise AssertionError("A default cannot be concluded")
 
     def _play(self, move):
         """A move gives who may make it (None for the clock and the scheduler), and the act itself."""
@@ -85,10 +86,8 @@ class Player:
         entries, rows = self._new_entries(), all_rows()
         if rows != self._rows:
             assert entries, "Something changed, and the audit log does not say so"
-            for invariant in invariants.ALL:
-                invariant(self.world)
-            fair_chance.note_requirements(self.world)
-            fair_chance.every_miss_was_after_a_fair_chance(self.world)
+            for check in self._checks:
+                check(self.world)
         self._rows = rows
 
     def _new_entries(self):

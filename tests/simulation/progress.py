@@ -9,7 +9,8 @@ from auctions.models import Auction, ExcusalRequest, ManualEntry, Mistake, Trans
 from auctions.parties.queries.requests import unanswered_excusals
 from auctions.portfolio.queries.positions import unassigned_positions
 from dmsite.runtime import scheduler
-from tests.simulation import bidders, managers
+from tests.simulation import bidders, fair_chance, managers
+from tests.simulation.world import GOALS
 from waterfall.cases import latest_statements
 from waterfall.desk.queries.proposals import pending_proposal
 from waterfall.ledger.queries import lots_to_repeat
@@ -33,7 +34,9 @@ def run_scheduler(w):
 
 
 def next_move(w, *, ending=False):
-    """With `ending`, an auction is started only if no second one has had its result yet."""
+    """With `ending`, an auction is started only while one of `GOALS` has not been reached."""
+    if w.default().concluded_at:
+        return None
     if running := list(Auction.objects.exclude(state__in=["released", "abandoned"])):
         auction = running[0] if w.chance(75) else w.pick(running)
         stages = {"draft": _prepare, "announced": _open, "open": _bid, "closed": _settle}
@@ -44,7 +47,7 @@ def next_move(w, *, ending=False):
         return (
             partial(managers.release_statement, statement=pending) if pending else managers.propose_statement
         )
-    if ending and w.reached["second result"]:
+    if ending and all(w.reached[each] for each in GOALS):
         if (left := unassigned_positions(w.default())).exists():
             return partial(managers.sell_directly, chosen=left)
         return managers.conclude if w.reached["statement"] else managers.add_cost
@@ -84,8 +87,10 @@ def _open(w, auction):
 def _bid(w, auction):
     silent = [party for party in auction.parties.filter(is_admitted=True) if not party.submission_id]
     silent = [party for party in silent if w.trader(party)[0].is_active]
-    if silent and w.chance(90):
+    if silent and w.chance(90 if w.reached["fair miss"] else 60):
         return bidders.submit(w, w.pick(silent))
+    if not (w.reached["waiver"] or fair_chance.spared(auction)) and w.chance(80):
+        return fair_chance.void_bids_late(w, auction)
     return wait(w, auction.closes_at - timedelta(minutes=w.pick([0, 0, 5])))
 
 

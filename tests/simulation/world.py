@@ -12,6 +12,8 @@ from tests.members import factories as register
 
 TICK = timedelta(seconds=1)
 LEAST_TIME = timedelta(minutes=15)
+GOALS = ("second result", "fair miss", "waiver")
+"""The one default is not concluded before it has reached these."""
 
 
 @dataclass
@@ -53,28 +55,19 @@ class Model:
 class _ShiftToNowOf:
     """Every way to read the product's clock adds its shift, so this stops them all."""
 
-    world: "World"
+    world: "BaseWorld"
 
     def __radd__(self, _moment):
         return self.world.now
 
 
-class World:
-    """Members A, B (affiliates) and C, and the customers X and Y. Its clock stands still during an action."""
+class BaseWorld:
+    """Dice, a count of what has been reached, and a clock that stands still during an action."""
 
-    def __init__(self, rulebook, dice, patch):
+    def __init__(self, dice, patch):
         self.now = datetime(2031, 3, 3, 9, tzinfo=UTC)
         patch.setattr("dmsite.db.clock._shift", _ShiftToNowOf(self))
-        self.house = house = House(rulebook, other_losses=25_000_000)
-        self.model, self.reached = Model(costs=Decimal(25_000_000)), Counter()
-        self.rulebook, self.scheduler_runs, self.dice = house.default.rulebook, True, dice
-        Firm.objects.filter(code__in="AB").update(affiliate_group="AB")
-        house.admit("X", "A")
-        house.firms["Y"] = register.customer("Y", house.firms["C"])
-        house.traders["Y"] = register.person("trader", house.firms["Y"])
-        self.managers = [house.manager, house.approver]
-        self.people = [*self.managers, house.committee, house.auditor, house.viewer("A")]
-        self.people += house.traders.values()
+        self.dice, self.reached, self.scheduler_runs = dice, Counter(), True
 
     def chance(self, percent):
         return self.dice.randrange(100) < percent
@@ -83,6 +76,26 @@ class World:
         if not (rows := list(rows)):
             raise NothingToActOn
         return self.dice.choice(rows)
+
+    def amount(self, least, most):
+        """In millions, to the cent."""
+        return Decimal(self.dice.randint(least * 10**8, most * 10**8)).scaleb(-2)
+
+
+class World(BaseWorld):
+    """One default, the members A, B (affiliates) and C, and the customers X and Y."""
+
+    def __init__(self, rulebook, dice, patch):
+        super().__init__(dice, patch)
+        self.house = house = House(rulebook, other_losses=25_000_000)
+        self.model, self.rulebook = Model(costs=Decimal(25_000_000)), house.default.rulebook
+        Firm.objects.filter(code__in="AB").update(affiliate_group="AB")
+        house.admit("X", "A")
+        house.firms["Y"] = register.customer("Y", house.firms["C"])
+        house.traders["Y"] = register.person("trader", house.firms["Y"])
+        self.managers = [house.manager, house.approver]
+        self.people = [*self.managers, house.committee, house.auditor, house.viewer("A")]
+        self.people += house.traders.values()
 
     def default(self):
         return Default.objects.get(pk=self.house.default.pk)
@@ -102,10 +115,17 @@ class World:
     def trader(self, party: Party):
         return [self.house.traders[party.code]]
 
-    def amount(self, least, most):
-        """In millions, to the cent."""
-        return Decimal(self.dice.randint(least * 10**8, most * 10**8)).scaleb(-2)
-
 
 class NothingToActOn(Exception):
     pass
+
+
+def then(action, note):
+    """An act that, once the action has succeeded, notes it in the model."""
+
+    def act(by):
+        action(by=by)
+        note()
+
+    act.args, act.keywords = getattr(action, "args", ""), getattr(action, "keywords", "")
+    return act
