@@ -88,6 +88,23 @@ def test_the_desk_points_to_a_partial_fill_which_is_compared_and_released(page):
     expect_text(page, "Paragraph 5.4")
 
 
+def test_the_history_has_a_ported_account_an_overdue_replenishment_and_a_recovery(page):
+    sign_in_as(page, "Manager")
+    page.goto("/ledger/owed/")
+    expect(page.get_by_role("row", name="Willow Derivatives").first).to_contain_text(
+        re.compile("overdue", re.I)
+    )
+    page.goto("/defaults/")
+    page.get_by_role("link", name="Larch Commodities").first.click()
+    expect_text(page, "First dividend from the estate")
+    page.goto("/defaults/")
+    page.get_by_role("link", name="Hawthorn Futures").first.click()
+    page.get_by_role("link", name="Accounts", exact=True).first.click()
+    expect(page.get_by_role("row", name="Plover Pension Fund").first).to_contain_text(
+        re.compile("ported", re.I)
+    )
+
+
 def test_the_history_reaches_the_members_funds_and_holds_a_drill(page):
     for auction in ("Blackthorn Securities, auction 1", "Larch Commodities, auction 1"):
         sign_in_as(page, "Auditor")

@@ -88,9 +88,9 @@ def test_the_pages_of_every_stored_default_open(upgraded, manager):
 
 def test_the_releases_enter_the_ledger_as_they_were_and_the_funds_charged_twice_are_found(upgraded):
     program = (
-        "from auctions.models import Default; from waterfall.ledger.queries import misstatements; import json;"
-        "print(json.dumps({each.default.pk: {' '.join(key): str(amount) for key, amount in each.charged_twice.items()}"
-        " for each in misstatements(Default.objects.all())}))"
+        "from auctions.models import Default; from waterfall.ledger.standing import default_standing; import json;"
+        "print(json.dumps({each.default.pk: {f'{x.payer} {x.resource}': str(x.amount) for x in each.overdrawn}"
+        " for each in map(default_standing, Default.objects.all()) if each.needs_correction}))"
     )
     found = json.loads(upgraded.stack.dms("shell", "--no-imports", "-c", program).stdout)
     one, two = (str(upgraded.facts["auctions"][f"overlap {each}"]["default"]) for each in ("one", "two"))

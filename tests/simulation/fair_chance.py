@@ -30,13 +30,14 @@ def void_bids_late(w, auction):
     """Too late for the firms to bid again: by a margin call, or by a change when the close cannot move."""
     if not w.model.is_open(auction.pk, w.now):
         raise NothingToActOn
-    is_at_limit = auction.closes_at == auction.planned_close + timedelta(hours=1)
-    if not is_at_limit and w.chance(70):
+    bound = [each for each in auction.parties.order_by("pk") if each.requirements and not each.margin_due]
+    party, is_at_limit = w.pick(bound), auction.closes_at == auction.planned_close + timedelta(hours=1)
+    if not is_at_limit and w.chance(50):
         return managers.postpone(w, auction, auction.planned_close + timedelta(hours=1))
     w.now = max(w.now, auction.closes_at - timedelta(seconds=30))
-    if is_at_limit:
+    if is_at_limit and w.chance(80):
         return managers.change_contracts(w, w.pick(auction.lots.all()))
-    return bidders.call_margin(w, w.pick(auction.parties.exclude(submission=None)))
+    return bidders.call_margin(w, party)
 
 
 def spared(auction):

@@ -4,6 +4,7 @@ from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.db import connection
 
+from auctions.models import MissedSubmission
 from dmsite.errors import Refused
 from dmsite.models import AuditEntry
 from dmsite.records import audit
@@ -15,8 +16,9 @@ LONGEST_ENDING = 600
 
 
 def all_rows():
-    """Every table of the product's, but for the audit log."""
+    """Every table of the product's, but for the audit log and the record of late submissions."""
     ours = [model for app in ("members", "auctions", "waterfall") for model in apps.all_models[app].values()]
+    ours.remove(MissedSubmission)
     with connection.cursor() as cursor:
         return {
             table: cursor.execute(f"SELECT * FROM {table} ORDER BY 1").fetchall()

@@ -87,9 +87,9 @@ def _open(w, auction):
 def _bid(w, auction):
     silent = [party for party in auction.parties.filter(is_admitted=True) if not party.submission_id]
     silent = [party for party in silent if w.trader(party)[0].is_active]
-    if silent and w.chance(90 if w.reached["fair miss"] else 60):
+    if silent and w.chance(90):
         return bidders.submit(w, w.pick(silent))
-    if not (w.reached["waiver"] or fair_chance.spared(auction)) and w.chance(80):
+    if not (w.reached["waiver"] or fair_chance.spared(auction)) and w.chance(95):
         return fair_chance.void_bids_late(w, auction)
     return wait(w, auction.closes_at - timedelta(minutes=w.pick([0, 0, 5])))
 

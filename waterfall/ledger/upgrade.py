@@ -11,8 +11,10 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from auctions.models import Default
+from auctions.parties.actions.bars import restore_bars
 from dmsite import money
 from dmsite.conf import startup
+from dmsite.db import clock
 from dmsite.models import AuditEntry
 from dmsite.records import audit, keys
 from waterfall.cases import decrypt_statement
@@ -21,7 +23,8 @@ from waterfall.ledger.locks import defaults_in, lock_ledger
 from waterfall.ledger.releases import release_event
 from waterfall.models import Result
 from waterfall.rules.ledger.auctions import movements_of_result
-from waterfall.rules.ledger.events import Cost, Release, Replenishment, Statement
+from waterfall.rules.ledger.events import Cost, Release, Replenishment, Resource, Statement
+from waterfall.rules.ledger.state import Ledger as LedgerState
 from waterfall.rules.ledger.state import is_paid_in
 
 logger = logging.getLogger(__name__)
@@ -48,6 +51,9 @@ def enter_stored_defaults(**_: object) -> None:
                     _enter_declaration(loaded, row, defaults)
                 else:
                     _count_as_replenished(loaded, row)
+            for each in defaults:
+                if each.defaulter and not each.is_drill:
+                    restore_bars(each.defaulter, now=clock.now())
 
 
 def _not_entered(defaults: QuerySet[Default]) -> QuerySet[Default]:
@@ -77,8 +83,30 @@ def _day(loaded: store.LoadedLedger, moment: datetime) -> date:
 def _enter_declaration(loaded: store.LoadedLedger, default: Default, defaults: list[Default]) -> None:
     day = _day(loaded, default.declared_at)
     loaded.take(replace(each, date=day) for each in events.register_changes(loaded.state, defaults))
+    _deduct_fund_already_paid(loaded.state, default)
     loaded.take(events.declaration(loaded.state, default))
     store.record_unposted(loaded, by=audit.SYSTEM)
+
+
+def _deduct_fund_already_paid(state: LedgerState, default: Default) -> None:
+    """What earlier defaults had taken of the defaulter's fund. Its results stand, and show as charged twice."""
+    if not default.defaulter:
+        return
+    code, currency, before = default.defaulter.code, default.currency, default.defaulter_fund
+    declared, paid = events.to_units(before, currency), state.to_replenish[Resource(code, "fund")]
+    # Whoever declared the default may have deducted it already.
+    excess = min(paid, declared - state.fund_of_defaulter(code))
+    if excess > 0:
+        default.defaulter_fund = events.from_units(declared - excess, currency)
+        default.save(update_fields=["defaulter_fund"])
+        audit.record(
+            "default.resources_changed",
+            default,
+            by=audit.SYSTEM,
+            reason="Part of the defaulter's fund had already paid for an earlier default.",
+            defaulter_fund=default.defaulter_fund,
+            before={"defaulter_fund": before},
+        )
 
 
 def _enter_result(loaded: store.LoadedLedger, row: Result) -> None:

@@ -14,6 +14,7 @@ from dmsite import money
 from dmsite.db import clock
 from dmsite.documents import pdf
 from dmsite.sheets.writing import CellValue, Table
+from waterfall.ledger.payers import RESOURCE_LABELS
 from waterfall.models import Award
 from waterfall.reports import exports, tables
 from waterfall.reports.release_data import ReleaseData
@@ -26,7 +27,6 @@ from waterfall.results.queries.contracts import (
     quantity_heading,
 )
 from waterfall.results.queries.payers import decimal_or_none
-from waterfall.results.queries.returns import RESOURCE_LABELS
 from waterfall.rules import explain_charge, own_part, ranked_book
 from waterfall.rules.result_format import OwnPart
 

@@ -7,10 +7,11 @@ from typing import Final
 from auctions.labels import ACCOUNT_LABELS
 from dmsite import money
 from dmsite.sheets.writing import CellValue, Table
+from waterfall.ledger.payers import RESOURCE_LABELS
 from waterfall.reports.release_data import ReleaseData
 from waterfall.results.queries.options import VisibleEffect
 from waterfall.results.queries.payers import decimal_or_none, payers_of
-from waterfall.results.queries.returns import RESOURCE_LABELS, adjustments, return_rows
+from waterfall.results.queries.returns import adjustments, return_rows
 from waterfall.results.queries.visibility import VisibleResult
 from waterfall.rules import charge_differences, loss_by_payer_group, summarize_layers
 from waterfall.rules.book import BookRow

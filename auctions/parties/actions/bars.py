@@ -16,7 +16,7 @@ from dmsite.records import audit
 from members.models import Firm, User
 
 
-def undo_transfers_to(taker: Party, lots: Sequence[Lot], *, by: User, now: datetime) -> None:
+def undo_transfers_to(taker: Party, lots: Sequence[Lot], *, by: User | str, now: datetime) -> None:
     """A barred or excused party cannot bid for its affiliates, and they must not be non-bidders for that.
 
     Before the opening they take their requirements back. Later none may rise, so they are excused.
@@ -66,7 +66,7 @@ def lock_running_auctions(firm: Firm) -> list[Auction]:
     return [auction for auction in auctions if not auction.ended_at]
 
 
-def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> None:
+def bar_defaulter(auction: Auction, firm: Firm, *, by: User | str, now: datetime) -> None:
     """A member that fails during another's auction stops being a bidder [2.2], and can clear for nobody [4.4]."""
     if auction.state == AuctionState.DRAFT:
         sync_parties_with_register(auction)
@@ -77,7 +77,7 @@ def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> N
     _set_lot_terms(parties, lots, barred=True)
     ExcusalRequest.objects.filter(party__in=parties, standing=RequestStatus.PENDING).update(
         standing=RequestStatus.REFUSED,
-        answered_by=by,
+        answered_by=by if isinstance(by, User) else None,
         answered_at=now,
         answer="The firm is barred from every lot.",
     )
@@ -88,6 +88,15 @@ def bar_defaulter(auction: Auction, firm: Firm, *, by: User, now: datetime) -> N
     customers = [party for party in parties if not party.is_member]
     notify_each(auction, dict.fromkeys(customers, texts.clearing_member_defaulted(firm)))
     recalculate_requirements(auction)
+
+
+def restore_bars(firm: Firm, *, now: datetime) -> None:
+    """An earlier version let a manager lift a defaulter's bar, and did not bar its direct customers."""
+    for auction in lock_running_auctions(firm):
+        parties = auction.parties.filter(Q(firm=firm) | Q(member__firm=firm))
+        bars = LotTerm.objects.filter(party__in=parties, barred=True).count()
+        if bars < parties.count() * auction.lots.count() or auction.parties.filter(transfers_to__in=parties):
+            bar_defaulter(auction, firm, by=audit.SYSTEM, now=now)
 
 
 def _set_lot_terms(parties: Sequence[Party], lots: Sequence[Lot], **terms: bool) -> None:

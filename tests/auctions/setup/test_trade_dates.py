@@ -8,6 +8,7 @@ from django.utils import timezone
 from auctions.setup.actions import lifecycle, lots
 from dmsite.db import clock
 from dmsite.errors import Refused
+from tests.auctions.closing.factories import hold, reopen
 from tests.auctions.console_client import submit_refused
 from tests.auctions.factories import NO_COMMITTEE, House
 from tests.waterfall.reports.helpers import csv_records
@@ -65,6 +66,14 @@ def test_a_postponement_past_midnight_moves_the_date_in_the_trade_file(day):
     assert {row["trade_date"] for row in csv_records(house, house.manager, "trades.csv")} == {
         str(day + timedelta(days=1))
     }
+
+
+def test_bidding_that_is_reopened_past_midnight_moves_the_date_and_tells_everyone(day):
+    house, later = hold(announced(day).open().usual_bids()), day + timedelta(days=1)
+    reopen(house, house.auction.closes_at + timedelta(minutes=45))
+    assert f"Lot 1. Trade date: {later.day} {later:%b %Y}" in house.notices("A", "changed")[-1].body
+    house.close().release()
+    assert {row["trade_date"] for row in csv_records(house, house.manager, "trades.csv")} == {str(later)}
 
 
 def test_a_date_that_an_earlier_release_accepted_does_not_reach_the_trade_file(day):

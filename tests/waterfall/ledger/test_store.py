@@ -95,10 +95,10 @@ def gaining():
 
 
 def test_a_second_auctions_gain_goes_back_to_the_member_that_paid_and_everyone_sees_that(gaining):
-    house, row = gaining, "Bank C Guaranty fund contribution 10,000,000.00 0.00"
+    house, row = gaining, "Bank C Guaranty fund 10,000,000.00 0.00"
     assert row in DeskClient(house, house.manager).open("desk").text
     advisers = DeskClient(house, house.committee).open("desk").text
-    assert "Members and direct customers Guaranty fund contribution 10,000,000.00" in advisers
+    assert "Members and direct customers Guaranty fund 10,000,000.00" in advisers
     assert "Bank C" not in advisers
     proposal = house.propose()
     assert row in DeskClient(house, house.approver).open("release", proposal.pk).text

@@ -8,16 +8,9 @@ from auctions.models import Default
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
 from waterfall.ledger.effects import LedgerEffect
+from waterfall.ledger.payers import RESOURCE_LABELS
 from waterfall.ledger.queries import payer_names
 
-RESOURCE_LABELS = {
-    "margin": "Margin",
-    "fund": "Guaranty fund contribution",
-    "initial": "Initial contribution",
-    "insurance": "Insurance",
-    "deposit": "Deposit",
-    "assessment": "Assessment",
-}
 _POOLED = "Members and direct customers"
 
 
