@@ -16,7 +16,6 @@ from waterfall import cases
 from waterfall.ledger import events, store
 from waterfall.rules.ledger.defaults import DefaultState
 from waterfall.rules.ledger.events import PLAIN_ORDER, Resource, Statement
-from waterfall.rules.ledger.state import Ledger as LedgerState
 
 ENDED = (AuctionState.RELEASED, AuctionState.ABANDONED)
 _LAYERS = {
@@ -129,36 +128,6 @@ def payer_names(default: Default) -> dict[str, str]:
     parties = Party.objects.filter(auction__default=default).order_by("auction_id")
     others = {HOUSE: settings.HOUSE_NAME, DEFAULTER: default.defaulter_name}
     return names | dict(parties.values_list("code", "name")) | others
-
-
-@dataclass(frozen=True, slots=True)
-class Misstatement:
-    """What releases from before the ledger got wrong in one default. Its next statement puts that right."""
-
-    default: Default
-    charged_twice: dict[Resource, Decimal]
-    """What it took of each resource beyond what was left."""
-    stranded: Decimal
-    """Its charges above its net loss: a gain that was not returned."""
-
-
-def misstatements(defaults: Iterable[Default]) -> list[Misstatement]:
-    states: dict[tuple[str, int | None], LedgerState] = {}
-    found = []
-    for default in defaults:
-        key = (default.currency, default.pk if default.is_drill else None)
-        if key not in states:
-            states[key] = store.load_stored(store.ledger_of(default)).state
-        if standing := states[key].defaults.get(events.default_id(default)):
-            twice = {
-                resource: events.from_units(units, default.currency)
-                for resource, units in standing.overdrawn.items()
-                if resource.payer != DEFAULTER
-            }
-            if twice or standing.overcharged:
-                stranded = events.from_units(standing.overcharged, default.currency)
-                found.append(Misstatement(default, twice, stranded))
-    return found
 
 
 def lots_to_repeat(statement: cases.Statement) -> list[Lot]:
