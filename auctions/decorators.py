@@ -25,16 +25,16 @@ def redirect_to_undertaking(request: AuthenticatedRequest, default: Default) -> 
 
 
 def auction_view(*roles: Role, before_admission: bool = False) -> Callable[[View], View]:
-    """For a URL with `auction_id`. The view gets a `Sight` in its place."""
+    """For a URL with `auction_id`. The view gets an `AuctionContext` in its place."""
 
     def guard(view: View) -> View:
         @role_required(*roles)
         @wraps(view)
         def guarded(request: AuthenticatedRequest, auction_id: int, **kwargs: Any) -> HttpResponse:
-            place = get_auction_access(request.user, auction_id)
-            if place.needs_undertaking:
-                return redirect_to_undertaking(request, place.auction.default)
-            ctx = AuctionContext(request.user, place.auction, place.party, clock.now())
+            access = get_auction_access(request.user, auction_id)
+            if access.needs_undertaking:
+                return redirect_to_undertaking(request, access.auction.default)
+            ctx = AuctionContext(request.user, access.auction, access.party, clock.now())
             if not (ctx.is_admitted or before_admission):
                 raise PermissionDenied(
                     "Your firm will see the lots once it has been admitted to the auction."

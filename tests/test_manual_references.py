@@ -9,9 +9,9 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 APPS = "dmsite|members|auctions|waterfall"
-# `auctions/ID/...` is a route of the API.
+# `auctions/ID/...` is a route of the API, and `auctions.ID` a key of a ledger's result.
 PATH = re.compile(rf"(?:{APPS}|tests|templates|static|docs)/(?!ID)[\w./-]*")
-DOTTED_NAME = re.compile(rf"(?:{APPS})(?:\.\w+)+")
+DOTTED_NAME = re.compile(rf"(?:{APPS})(?!\.ID)(?:\.\w+)+")
 FILE_NAME = re.compile(r"\w+\.py")
 CLASS_NAME = re.compile(r"(?:[A-Z][a-z]+){2,}")
 

@@ -176,7 +176,7 @@ class AccessFixture:
             self.ids["accepted offer"] = offer(house.default, name, "C")
             porting.accept_offer(self.ids["accepted offer"], by=house.traders["C"])
         self.ids["A's offer"] = offer(self.other_default, "Another customer", "A")
-        for who in ("trader", "viewer", "unsworn"):
+        for who in ("trader", "viewer", "unsworn", "committee"):
             give_undertaking(
                 self.other_default, by=self.people[who], confidentiality=True, inside_information=True
             )

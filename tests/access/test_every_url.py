@@ -15,6 +15,10 @@ from tests.access.table import ACCESS_RULES, ALL_FIRMS, ANYONE, ENDED, HOUSE, SI
 # Looking leaves its traces, a document is kept once it is rendered, and a draft follows the register.
 TRACES = {"audit_log", "auctions_viewing", "auctions_document"}
 TRACES_ON = {"notice": {"auctions_notice", "auctions_noticereading"}}
+# A submission that is refused as late is put on record, in case an outage made it late.
+TRACES_ON |= dict.fromkeys(
+    ["bid_form", "upload_bids", "api:submission"], frozenset({"auctions_missedsubmission"})
+)
 # The table has firm A's of these. A link to one is the reader's own.
 EACH_HAS_ITS_OWN = {"notice", "notice_pdf", "receipt", "receipt_file", "award", "explain", "revoke_token"}
 TURN_ON_A_PROPOSAL = {

@@ -40,7 +40,7 @@ SHOW_THE_ORDER = {
 
 def is_counted(row, state):
     having = [each for each in STATES if each in (row.offered or row.exists or STATES)]
-    return state == having[-1] or state in ALSO_IN.get(row.name, ())
+    return state in having[-1:] or state in ALSO_IN.get(row.name, ())
 
 
 def counts(rulebook, rows, more):

@@ -70,7 +70,7 @@ def test_bids_that_waited_while_their_lot_changed_lapse_like_those_stored_before
 
 def test_a_firms_stored_bytes_are_bounded(house, monkeypatch):
     size = len(house.submit("A", bid(1, 50, 0)).sealed)
-    monkeypatch.setattr(limits, "STORED_BYTES_PER_FIRM", 2 * size)
+    monkeypatch.setattr(limits, "STORED_BYTES_PER_FIRM", 2 * size + size // 2)
     house.submit("A", bid(1, 50, 1))
     with pytest.raises(Refused, match="MB in all, and this would pass that"):
         house.submit("A", bid(1, 50, 2))

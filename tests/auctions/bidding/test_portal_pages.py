@@ -142,7 +142,7 @@ def test_the_preview_follows_what_is_typed_and_holds_no_field():
     )
     page = preview(house, typed)
     for text in (
-        "You receive USD 20,000,000.00",
+        "For 100% you receive USD 20,000,000.00",
         "Choose Pay or Receive.",
         "40% bid of 25% Met",
         "Most you could win 40%",
