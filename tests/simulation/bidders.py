@@ -34,9 +34,9 @@ def _accept(w, party, submission, bids, at):
     w.model.receipts.add(submission.pk)
 
 
-def submit(w, party=None):
+def submit(w, party=None, bids=None):
     party = party or w.party("open")
-    bids, last = valid_bids(w, party), w.model.in_force.get(party.pk)
+    bids, last = bids or valid_bids(w, party), w.model.in_force.get(party.pk)
     error = w.pick(["bids", "old tab", *[None] * 10])
     if error == "bids":
         bids.append(bid(1, 10, 0) | w.pick(_ERRORS))
@@ -111,8 +111,8 @@ def set_terms(w):
     return w.managers, partial(terms.set_terms, party, lots, reason="Agreed", **change)
 
 
-def call_margin(w, party=None):
-    party = party or w.party("announced", "open", "closed", code__in="CX")
+def call_margin(w):
+    party = w.party("announced", "open", "closed", code__in="CX")
     if party.margin_due or w.chance(20):
         return w.managers, partial(margin_calls.lift_margin_call, party, reason="Paid")
     call = partial(margin_calls.call_margin, party, amount=w.amount(0, 5), reason="Thin")

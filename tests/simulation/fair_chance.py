@@ -7,8 +7,9 @@ from functools import partial
 
 from auctions.models import ExcusalRequest, LotTerm, Party
 from members.people.actions import access
+from tests.auctions import factories
 from tests.simulation import bidders, managers
-from tests.simulation.world import LEAST_TIME, NothingToActOn
+from tests.simulation.world import LEAST_TIME, TICK, NothingToActOn
 from waterfall.models import Result
 
 
@@ -27,17 +28,18 @@ def late_change(w):
 
 
 def void_bids_late(w, auction):
-    """Too late for the firms to bid again: by a margin call, or by a change when the close cannot move."""
-    if not w.model.is_open(auction.pk, w.now):
-        raise NothingToActOn
-    bound = [each for each in auction.parties.order_by("pk") if each.requirements and not each.margin_due]
-    party, is_at_limit = w.pick(bound), auction.closes_at == auction.planned_close + timedelta(hours=1)
-    if not is_at_limit and w.chance(50):
-        return managers.postpone(w, auction, auction.planned_close + timedelta(hours=1))
-    w.now = max(w.now, auction.closes_at - timedelta(seconds=30))
-    if is_at_limit and w.chance(80):
-        return managers.change_contracts(w, w.pick(auction.lots.all()))
-    return bidders.call_margin(w, party)
+    """The next step towards voiding bids that met a requirement, when the close can move no further, or None."""
+    lot = auction.lots.filter(withdrawn_at=None, positions__isnull=False).first()
+    parties = auction.parties.filter(is_admitted=True, margin_due=None).order_by("pk")
+    bound = [each for each in parties if lot and each.requirement(lot) and w.trader(each)[0].is_active]
+    if not bound or w.now + 2 * TICK >= auction.closes_at:
+        return None
+    if all(lot.code in each.short_on for each in bound):
+        return bidders.submit(w, w.pick(bound), [factories.bid(lot.code, 100, w.amount(-40, 8))])
+    if auction.closes_at < (limit := auction.planned_close + timedelta(hours=1)):
+        return managers.postpone(w, auction, limit)
+    w.now = max(w.now, limit - timedelta(seconds=30))
+    return managers.change_contracts(w, lot)
 
 
 def spared(auction):

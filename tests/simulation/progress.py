@@ -89,8 +89,9 @@ def _bid(w, auction):
     silent = [party for party in silent if w.trader(party)[0].is_active]
     if silent and w.chance(90):
         return bidders.submit(w, w.pick(silent))
-    if not (w.reached["waiver"] or fair_chance.spared(auction)) and w.chance(95):
-        return fair_chance.void_bids_late(w, auction)
+    needs_waiver = not (w.reached["waiver"] or fair_chance.spared(auction))
+    if needs_waiver and (move := fair_chance.void_bids_late(w, auction)):
+        return move
     return wait(w, auction.closes_at - timedelta(minutes=w.pick([0, 0, 5])))
 
 
