@@ -24,6 +24,7 @@ TIME_ZONE = environment.time_zone()
 SITE_URL = environment.site_url(HOME)
 REDIS_URL = environment.redis_url()
 WEB_WORKERS = environment.web_workers()
+METRICS_TOKEN = environment.get_str("DMS_METRICS_TOKEN")
 
 MAIL_SERVER = environment.mail_server()
 PRINTS_MAIL = DEBUG and not MAIL_SERVER
@@ -62,6 +63,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "dmsite.web.health.healthz",
+    "dmsite.web.metrics.serve_and_count",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dmsite.web.vega.serve_bundle",
@@ -157,4 +159,5 @@ SCHEDULED_JOBS: list[str] = [
     "waterfall.jobs.RENDER",
     "auctions.jobs.RENDER",
     "dmsite.web.uploads.DELETE_EXPIRED",
+    "members.auth.jobs.DELETE_EXPIRED_SESSIONS",
 ]

@@ -6,6 +6,7 @@ The child runs this file by itself, so it imports nothing of the project's.
 
 import json
 import logging
+import re
 import subprocess
 import sys
 import threading
@@ -22,6 +23,8 @@ _NOT_DRAWN = (
     '<svg xmlns="http://www.w3.org/2000/svg" width="600" height="30" viewBox="0 0 600 30">'
     '<text y="20" font-size="13" fill="#566072">The server could not draw this chart.</text></svg>'
 )
+# Typst's own fonts cover Latin, Greek and Cyrillic letters, punctuation and the minus sign.
+_NEEDS_A_FONT = re.compile("[^\x00-\u024f\u0370-\u045f\u2000-\u206f\u20ac\u2212\ufffd]")
 _one_child = threading.Lock()
 _is_enabled = False
 
@@ -75,6 +78,24 @@ def draw(spec: str) -> str:
 
     # No address is allowed: a chart never fetches anything.
     return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+
+
+def can_print(text: str) -> bool:
+    """Whether there is a font for each letter. Typst says so only when it is asked for PDF/A."""
+    import typst
+
+    if letters := "".join(sorted(filter(str.isalpha, set(_NEEDS_A_FONT.findall(text))))):
+        try:
+            typst.compile(
+                b"#sys.inputs.letters",
+                font_paths=_fonts(),
+                sys_inputs={"letters": letters},
+                pdf_standards="a-2b",
+                timestamp=0,
+            )
+        except typst.TypstError:
+            return False
+    return True
 
 
 @cache

@@ -1,5 +1,7 @@
 """PDFs in the clearing house style. A paper is a list of blocks, which reach Typst as JSON and never as markup."""
 
+import json
+import logging
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,9 +18,14 @@ from dmsite.documents import chart_process
 from dmsite.documents.charts import Chart
 from dmsite.sheets.writing import CellValue, Table
 
+log = logging.getLogger(__name__)
 Block = dict[str, Any]
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NO_FONT = (
+    "Some letters here, perhaps in a name, cannot be printed, because the server has no font for them. "
+    "The pages and the spreadsheets show them."
+)
 _NARROW_COLUMN, _WIDE_COLUMN = 14, 50
 
 
@@ -43,6 +50,9 @@ def render(paper: PdfDocument) -> bytes:
         "drill": paper.is_drill,
         "blocks": paper.blocks,
     }
+    if not chart_process.can_print(json.dumps(content, ensure_ascii=False)):
+        log.warning("A PDF has letters for which no font is installed")
+        content["blocks"] = [callout(_NO_FONT), *paper.blocks]
     folder = Path(engines["django"].dirs[0]) / "pdf"
     return chart_process.typeset(str(folder / "paper.typ"), content, int(paper.issued_at.timestamp()))
 

@@ -25,7 +25,7 @@ from dmsite.gateway.progress import Progress
 from dmsite.gateway.queues import STRANGERS, Held, Memory, Turns
 from dmsite.gateway.requests import Answer, Message, Receive, Request, Send
 from dmsite.gateway.senders import Senders
-from dmsite.web import error_views, health
+from dmsite.web import error_views, health, metrics
 
 log = logging.getLogger(__name__)
 PAGE_THREADS, SUBMISSION_THREADS, LOOKUP_THREADS = 8, 8, 2
@@ -59,8 +59,15 @@ class Gateway:
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             await self._live(receive, send)
-        elif scope["type"] == "http" and (answer := await self._answer(Request(scope), receive)):
+        elif scope["type"] == "http" and (answer := await self._answer(request := Request(scope), receive)):
+            self._count(request, answer.status)
             await answer.send(send)
+
+    def _count(self, request: Request, status: int) -> None:
+        seconds, method = time.monotonic() - request.arrival.monotonic, request.method
+        metrics.count_request(request.visit, method, status, seconds)
+        if self._intake.takes_bids(method, request.path) and self._intake.is_submission(method, request.body):
+            metrics.count_submission(request.visit, status, seconds, is_stored=status == _STORED[method])
 
     async def _live(self, receive: Receive, send: Send) -> None:
         await receive()

@@ -14,6 +14,7 @@ from django.middleware.csrf import CsrfViewMiddleware
 from django.middleware.security import SecurityMiddleware
 
 from dmsite.gateway.arrivals import ENVIRON_KEY, Arrival
+from dmsite.web import metrics
 
 Message = Mapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]
@@ -53,6 +54,7 @@ class Request:
         self.path: str = scope["path"]
         self.body = b""
         self.arrival = Arrival()
+        self.visit = metrics.Visit()
         self.headers: dict[str, str] = {}
         for raw_name, raw_value in scope["headers"]:
             name, value = raw_name.decode("latin-1"), raw_value.decode("latin-1")
@@ -90,6 +92,7 @@ class Request:
             "wsgi.input": io.BytesIO(self.body),
             "wsgi.errors": sys.stderr,
             ENVIRON_KEY: self.arrival,
+            metrics.ENVIRON_KEY: self.visit,
         }
 
     def answer_by_site(self, site: WSGIHandler) -> Answer:

@@ -42,10 +42,14 @@ def _redis() -> Redis:
 
 
 def redis_is_up() -> bool:
+    """Whether it takes a message. A full or read-only Redis still answers PING."""
+    probe = celery_queue_name("probe")
     try:
-        return bool(_redis().ping())
+        _redis().lpush(probe, "")
+        _redis().rpop(probe)
     except RedisError:
         return False
+    return True
 
 
 def celery_queue_name(queue: str) -> str:

@@ -14,6 +14,7 @@ from dmsite.errors import Refused, require
 from dmsite.gateway.application import Gateway
 from dmsite.runtime import embedded, web_server
 from dmsite.runtime.supervisor import supervise
+from dmsite.web import metrics
 
 HOST = "127.0.0.1"
 PORT = 8000
@@ -48,6 +49,7 @@ def serve(listener: socket.socket) -> None:
     """
     startup.prepare_database()
     record_address(listener)
+    metrics.reset()
     # Everything is imported once, here, so that each process starts at once and they share the memory.
     application = Gateway(WSGIHandler())
     get_resolver().check()

@@ -3,6 +3,7 @@
 import logging
 import os
 import socket
+import time
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -39,6 +40,7 @@ def run_worker() -> None:
     }
     if slow := [queue for queue in embedded.jobs_by_queue() if queue != embedded.QUICK_QUEUE]:
         parts["slow"] = partial(_consume, slow)
+        parts["standby"] = partial(_stand_by, slow)
     print("Working: the scheduler runs every second.")
     supervise(parts)
 
@@ -47,15 +49,27 @@ def _run_beat() -> None:
     Service(celery_app.app, max_interval=1, scheduler_cls=celery_app.TickScheduler).start()
 
 
-def _consume(queues: list[str]) -> None:
-    """A worker that loses Redis ends, and starts here again."""
+def _run_while_redis_fails(queues: list[str]) -> None:
     if not celery_app.redis_is_up():
         log.error(
-            "Redis does not answer, so the scheduler runs without it", extra={"facts": {"queues": queues}}
+            "Redis does not answer or takes no writes, so the scheduler runs without it",
+            extra={"facts": {"queues": queues}},
         )
         embedded.run_queues(queues, until=celery_app.redis_is_up)
-        log.warning("Redis answers again")
+        log.warning("Redis works again")
         connections.close_all()
+
+
+def _stand_by(queues: list[str]) -> None:
+    """A Redis that is full or frozen keeps its workers and gives them nothing. Beat covers the quick queue."""
+    while True:
+        _run_while_redis_fails(queues)
+        time.sleep(1)
+
+
+def _consume(queues: list[str]) -> None:
+    """A worker that loses Redis ends, and starts here again."""
+    _run_while_redis_fails(queues)
     celery_app.app.Worker(
         hostname=f"dms-{os.getpid()}@{socket.gethostname()}",
         queues=[celery_app.celery_queue_name(queue) for queue in queues],

@@ -67,6 +67,9 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
         # Django takes a session that it could not save for one that was deleted.
         return unavailable(request)
     too_large = isinstance(exception, RequestDataTooBig | TooManyFieldsSent)
+    if request.path.startswith("/api/"):
+        detail = "The request is too large." if too_large else "The request cannot be read."
+        return JsonResponse({"detail": detail}, status=413 if too_large else 400)
     context = {"house_name": settings.HOUSE_NAME, "too_large": too_large, "limits": limits}
     return HttpResponse(render_to_string("400.html", context), status=413 if too_large else 400)
 

@@ -1,5 +1,8 @@
-"""Whether the database answers and the scheduler ran lately."""
+"""Whether the database and the disk take writes, and background work is getting done."""
 
+import os
+import shutil
+import tempfile
 import time
 from datetime import timedelta
 from pathlib import Path
@@ -10,10 +13,12 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from dmsite.db import clock, pool
 from dmsite.models import Heartbeat
+from dmsite.runtime import job_status
 from dmsite.web.middleware import Handler
 
 PATHS = ("/healthz", "/healthz/")
 LATE_AFTER = timedelta(seconds=12)
+LEAST_FREE_BYTES = 32 * 2**20
 
 
 def _heartbeat_file() -> Path:
@@ -58,6 +63,31 @@ def _is_locked() -> bool:
         return cursor.fetchone() is not None
 
 
+def _disk_trouble() -> str:
+    """Of the home, and of the folder in which the frames of workbooks are made."""
+    try:
+        for folder in {str(settings.HOME), tempfile.gettempdir()}:
+            if shutil.disk_usage(folder).free < LEAST_FREE_BYTES:
+                return "full"
+            with tempfile.TemporaryFile(dir=folder) as probe:
+                os.write(probe.fileno(), bytes(4096))
+    except OSError:
+        return "unwritable"
+    return ""
+
+
+def _findings() -> dict[str, str]:
+    """The keys after the first two appear only when they have something to report."""
+    is_late = scheduler_is_late()
+    findings = {"database": "locked" if _is_locked() else "ok", "sweep": "late" if is_late else "ok"}
+    if disk := _disk_trouble():
+        findings["disk"] = disk
+    jobs = [f"{name} is {trouble}" for name, job in job_status.statuses().items() if (trouble := job.trouble)]
+    if jobs and not is_late:
+        findings["jobs"] = ", ".join(sorted(jobs))
+    return findings
+
+
 def _response(findings: dict[str, str]) -> HttpResponse:
     status = 200 if set(findings.values()) == {"ok"} else 503
     return JsonResponse(findings, status=status, headers={"Cache-Control": "no-store"})
@@ -76,12 +106,7 @@ def healthz(get_response: Handler) -> Handler:
         try:
             pool.replace_dropped_connections()
             Heartbeat.objects.exists()
-            return _response(
-                {
-                    "database": "locked" if _is_locked() else "ok",
-                    "sweep": "late" if scheduler_is_late() else "ok",
-                }
-            )
+            return _response(_findings())
         except Error:
             return database_down()
 

@@ -29,7 +29,7 @@ class JsonFormatter(logging.Formatter):
             "level": record.levelname.lower(),
             "logger": record.name,
             "process": record.process,
-            "message": _redact_message(record.msg),
+            "message": _message(record),
         }
         if isinstance(request := getattr(record, "request", None), HttpRequest):
             line |= _request_fields(request)
@@ -47,6 +47,13 @@ class ErrorsOnlyFilter(logging.Filter):
             return False
         record.msg, record.args = "A request failed", ()
         return True
+
+
+def _message(record: logging.LogRecord) -> str:
+    words = _redact_message(record.msg)
+    if any(map(str.isalpha, words)):
+        return words
+    return f"Withheld, as it has no fixed words. See {record.funcName} in {record.filename}, line {record.lineno}"
 
 
 def _redact_message(message: object) -> str:

@@ -37,3 +37,10 @@ def test_an_error_is_logged_by_route_and_frames_with_nothing_that_was_sent(caplo
 def test_a_librarys_message_loses_its_variable_part(message, arguments, logged):
     record = logging.LogRecord("library", logging.ERROR, "", 0, message, arguments, None)
     assert json.loads(JsonFormatter().format(record))["message"] == logged
+
+
+@pytest.mark.parametrize("message", ["%s", "[SECRET] failed", "/SECRET", "\nSECRET"])
+def test_a_message_with_no_fixed_words_says_where_it_came_from(message):
+    record = logging.LogRecord("library", logging.ERROR, "/lib/pool.py", 12, message, (), None, "connect")
+    logged = json.loads(JsonFormatter().format(record))["message"]
+    assert logged == "Withheld, as it has no fixed words. See connect in pool.py, line 12"

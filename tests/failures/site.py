@@ -24,6 +24,7 @@ class FailureSite(Stack):
             mode,
             DJANGO_SETTINGS_MODULE=f"tests.failures.{settings}",
             DMS_LOG_LEVEL="INFO",
+            DMS_METRICS_TOKEN="scrape",
             **mail,
             **variables,
         )

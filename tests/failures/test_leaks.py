@@ -1,5 +1,6 @@
 """The seal: bids and limits are looked for wherever they must not be."""
 
+import re
 from contextlib import contextmanager
 
 from tests.failures.bid_channels import ACCEPTED, LIMITS, SECRETS, bid_in_every_way, open_auction
@@ -18,6 +19,11 @@ def listening_to_redis(site):
         yield commands
         redis.echo("That is all")
         commands += iter(lambda: monitor.next_command()["command"], "ECHO That is all")
+
+
+def _is_lasting(file):
+    """Locks come and go, and the jobs' and the metrics' files are rewritten every second, with times in them."""
+    return file.is_file() and file.suffix != ".lock" and not {"jobs", "metrics"} & set(file.parts[-3:])
 
 
 def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(site):
@@ -43,12 +49,17 @@ def test_nothing_that_is_stored_logged_queued_or_mailed_holds_a_bid_or_a_limit(s
         "the database": (dump, "By telephone"),
         "the backup": (backup.read_bytes(), "By telephone"),
     }
+    metrics = site.http("GET", "/metrics", token="scrape").text
+    for label in ('outcome="stored"', 'outcome="failed"', 'cause="invalid"', 'cause="stale"'):
+        assert label in metrics
+    # A sum of seconds has many digits, and could match by chance.
+    places["the metrics"] = (re.findall(r"^\w+(?:\{.*\})?", metrics, re.MULTILINE), "dms_job_lag_seconds")
     if site.redis:
         places["Redis"] = (commands, '[["dmsite.records.mail.SEND", "dmsite.records.mail.SEND", ')
     for name, (content, known) in places.items():
         assert any(known.encode() in text for text in decoded_contents(content)), name
         assert find_secrets(content, SECRETS) == set(), name
-    others = [file for file in site.home.rglob("*") if file.is_file() and file.suffix != ".lock"]
+    others = [file for file in site.home.rglob("*") if _is_lasting(file)]
     assert not [file for file in others if find_secrets(file.read_bytes(), SECRETS)]
 
 

@@ -1,8 +1,10 @@
 import base64
 import json
 
+import psutil
 import pytest
 
+from tests.dmsite.test_metrics import sample
 from tests.stack.harness import Stack
 from tests.stack.test_scheduler import finishes
 from tests.stack.toy_jobs import SETTINGS, Rows
@@ -10,7 +12,7 @@ from tests.stack.toy_jobs import SETTINGS, Rows
 
 @pytest.fixture(scope="module")
 def production():
-    with Stack("production", **SETTINGS) as stack:
+    with Stack("production", DMS_METRICS_TOKEN="scrape", **SETTINGS) as stack:
         yield stack.start()
 
 
@@ -53,13 +55,47 @@ def test_work_goes_on_without_redis_and_returns_to_it(production):
     finishes(production, quick, 11)
 
 
-def test_quick_steps_go_on_while_redis_is_full(production):
+@pytest.mark.parametrize(("option", "row"), [("maxmemory", 15), ("min-replicas-to-write", 16)])
+def test_all_work_goes_on_while_redis_is_full_or_takes_no_writes(production, option, row):
     redis = production.redis_client()
-    redis.config_set("maxmemory", 1)
+    redis.config_set(option, 1)
     try:
-        finishes(production, Rows(production.home, "quick"), 15)
+        assert redis.ping()
+        for kind in ("quick", "slow"):
+            # The first may ride on a message from before.
+            for each in (row, row + 100):
+                finishes(production, Rows(production.home, kind), each)
+        production.wait_for_health(200)
     finally:
-        redis.config_set("maxmemory", 0)
+        redis.config_set(option, 0)
+
+
+def test_metrics_add_up_both_web_processes_and_show_the_workers_jobs(production):
+    def value(metric, **labels):
+        return sample(production.http("GET", "/metrics", token="scrape").text, metric, **labels)
+
+    def refused():
+        return value("dms_submissions_total", outcome="refused")
+
+    # Each connection is taken by whichever process wakes first, so one is held still in turn.
+    processes = [psutil.Process(int(file.stem)) for file in production.home.glob("*.warm")]
+    assert len(processes) == 2
+    for process in processes:
+        process.suspend()
+        try:
+            for _ in range(3):
+                assert production.http("PUT", "/api/v1/auctions/1/submission", json={}).status_code == 401
+        finally:
+            process.resume()
+    production.wait_until(lambda: refused() == 6, "both processes' counts")
+    assert value("dms_submission_seconds_count") == value("dms_refusals_total", cause="no_access") == 6
+    assert value("dms_requests_total", method="PUT", status="401") == 6
+
+    slow, job = Rows(production.home, "slow"), "tests.stack.toy_jobs.SLOW"
+    slow.put(30, "fail")
+    production.wait_until(lambda: value("dms_job_failures_total", name=job), "the worker's failure")
+    assert value("dms_job_lag_seconds", name=job) > 0
+    finishes(production, slow, 30)
 
 
 def test_work_and_pages_go_on_after_database_connections_drop(production):

@@ -28,6 +28,7 @@ from dmsite.db.batches import Batches
 from dmsite.errors import Conflict, Refused, require
 from dmsite.gateway.arrivals import Arrival
 from dmsite.records import audit
+from dmsite.web import metrics
 from members.models import User
 
 NO_SUBMISSION = "none"
@@ -41,6 +42,9 @@ class StaleSubmission(Conflict):
 
 class LateSubmission(Conflict):
     """It arrived after the close."""
+
+
+_CAUSES = {LateSubmission: "late", StaleSubmission: "stale", Conflict: "conflict", Refused: "invalid"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,6 +115,7 @@ def audit_refusal(party: Party, refusal: Refused, *, by: User, arrived_at: datet
     if isinstance(refusal, LateSubmission) and arrived_at < auction.window[1] + WATCHED:
         # If the clearing house had trouble just then, the managers are shown this firm.
         MissedSubmission.objects.create(party=party, arrived_at=arrived_at, cause=MissedSubmission.Cause.LATE)
+    metrics.note_refusal(next(cause for kind, cause in _CAUSES.items() if isinstance(refusal, kind)))
     # An error message may quote a bid's size, so the audit log gets only a general one.
     why = str(refusal) if isinstance(refusal, Conflict) else "The bids had errors."
     audit.record("submission.refused", auction, by=by, party=party.code, why=why, received_at=arrived_at)
