@@ -6,6 +6,7 @@ import logging
 import os
 import subprocess
 import sys
+import time
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -19,6 +20,8 @@ log = logging.getLogger(__name__)
 
 _BUILD = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
 _BUILD_SECONDS = 60
+# A page that refreshes itself would otherwise start a failing build every few seconds.
+_RETRY_SECONDS = 60
 
 
 @cache
@@ -53,13 +56,19 @@ def bundle_file() -> Path:
 def serve_bundle(get_response: Handler) -> Handler:
     """Like any static file, it needs no session or database."""
 
+    retry_at = 0.0
+
     def middleware(request: HttpRequest) -> HttpResponse:
+        nonlocal retry_at
         if request.path != bundle_url() or request.method not in ("GET", "HEAD"):
             return get_response(request)
+        if time.monotonic() < retry_at:
+            return HttpResponse(status=503)
         try:
             content = bundle_file().read_bytes()
         except (OSError, subprocess.SubprocessError):
             log.exception("The chart library could not be built")
+            retry_at = time.monotonic() + _RETRY_SECONDS
             return HttpResponse(status=503)
         headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
         if "gzip" in request.headers.get("Accept-Encoding", ""):

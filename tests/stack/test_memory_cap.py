@@ -25,7 +25,8 @@ def test_the_web_processes_run_under_a_cap_on_address_space(new_stack):
     stack = new_stack(DMS_WEB_WORKERS=1)
     stack.server.command[:0] = ["sh", "-c", 'ulimit -v 2000000 && exec "$@"', "sh"]
     stack.start()
-    assert stack.http("GET", bundle_url()).status_code == 200
+    assert stack.http("GET", bundle_url()).status_code == 503
+    stack.wait_until(lambda: "The chart library could not be built" in stack.logs(), "the log's line")
     assert stack.http("GET", "/accounts/login/").status_code == 200
     assert stack.server.stop() == 0
     assert stack.sql("SELECT has_ended FROM auctions_webprocess") == [(1,)]
