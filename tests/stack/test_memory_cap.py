@@ -15,9 +15,10 @@ def text_of_a_pdf_with_a_chart():
     return PdfReader(io.BytesIO(content)).pages[0].extract_text()
 
 chart_process.enable()
+chart_process._typeset_here = None  # So that typesetting in this process would fail.
 free = text_of_a_pdf_with_a_chart()
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
-result = [free, text_of_a_pdf_with_a_chart(), [name for name in ("typst", "vl_convert") if name in sys.modules]]
+result = [free, text_of_a_pdf_with_a_chart(), "vl_convert" in sys.modules]
 """
 
 
@@ -34,4 +35,4 @@ def test_the_web_processes_run_under_a_cap_on_address_space(new_stack):
     free, capped, loaded = stack.python(RENDER)
     assert "Größe" in free
     assert "could not draw this chart" in capped
-    assert loaded == []
+    assert not loaded
