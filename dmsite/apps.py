@@ -12,6 +12,7 @@ class DmsiteConfig(AppConfig):
     def ready(self) -> None:
         checks.register(check_fonts, "fonts", deploy=True)
         if connection.vendor == "postgresql":
-            from dmsite.db import keepalive
+            from dmsite.db import keepalive, replication
 
             connection_created.connect(keepalive.watch)
+            checks.register(replication.check_replication, deploy=True)

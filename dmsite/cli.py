@@ -16,20 +16,22 @@ STANDALONE_COMMANDS = {
 USAGE = """\
 Usage: dms COMMAND, or dms COMMAND --help
 
-  demo           serve a made-up clearing house
-  serve          migrate, then serve the site
-  worker         do the background work on Celery (with REDIS_URL)
-  firstmanager   create the first manager
-  resetmanager   reset the sign-in of a manager who is locked out
-  approveaccess  stand in for the second manager, when only one is left
-  drill          start a rehearsal from a case file
-  replay         work out the result of a case file
-  check          print a file of bids, members or positions as it is read
-  verify         check the audit log, the receipts and the released results
-  checkreceipt   check a receipt against the clearing house's public key, offline
-  publickey      print the key with which firms check their receipts
-  backup         write the database to a file
-  restore        load a backup into an empty database
+  demo             serve a made-up clearing house
+  serve            migrate, then serve the site
+  worker           do the background work on Celery (with REDIS_URL)
+  firstmanager     create the first manager
+  resetmanager     reset the sign-in of a manager who is locked out
+  approveaccess    stand in for the second manager, when only one is left
+  drill            start a rehearsal from a case file
+  replay           work out the result of a case file
+  check            print a file of bids, members or positions as it is read
+  verify           check the audit log, the receipts and the released results
+  checkreceipt     check a receipt against the clearing house's public key, offline
+  publickey        print the key with which firms check their receipts
+  backup           write the database to a file
+  restore          load a backup into an empty database
+  rotatekey        replace the master key, with the services stopped
+  acknowledgeloss  end the alarm after the audit log has gone backwards
 
 Django's own commands work too: dms help --commands lists them."""
 

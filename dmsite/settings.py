@@ -33,6 +33,7 @@ DEFAULT_FROM_EMAIL = environment.mail_sender(SITE_URL)
 
 SECRET_KEY = read_or_create_secret(HOME / "keys" / "django.key")
 MASTER_KEY_FILE = HOME / "keys" / "master.key"
+LOG_WITNESS_FILE: Path | None = HOME / "log-head"
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", environment.host_of(SITE_URL)]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if environment.get_str("DMS_URL") else []
 if SITE_URL.startswith("https:"):

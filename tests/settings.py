@@ -27,5 +27,7 @@ else:
     # A file, so that the threads of a live server each have their own connection.
     DATABASES["default"]["TEST"] = {"NAME": HOME / "test.sqlite3"}
     DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
+# Tests empty the tables, and that is no loss.
+LOG_WITNESS_FILE = None
 REQUIRE_MFA = False
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -22,8 +22,7 @@ _UNSIGNED = ("signature", "public_key", "bids", "salt")
 _KINDS = ("receipt", "inclusion")
 
 
-def signature_error(document: SignedDocument, key: str) -> str:
-    """What is wrong with a receipt or a proof, or "". Its own `public_key` is ignored, as anyone could forge that."""
+def _is_signed_by(document: SignedDocument, key: str) -> bool:
     statement = {name: value for name, value in document.items() if name not in _UNSIGNED}
     try:
         signature = bytes.fromhex(document["signature"])
@@ -31,6 +30,13 @@ def signature_error(document: SignedDocument, key: str) -> str:
             signature, canonical.dumps(statement).encode()
         )
     except (InvalidSignature, ValueError, TypeError, KeyError, ArithmeticError):
+        return False
+    return True
+
+
+def signature_error(document: SignedDocument, *keys: str) -> str:
+    """What is wrong with a receipt or a proof, or "". Its own `public_key` is ignored, as anyone could forge that."""
+    if not any(_is_signed_by(document, key) for key in keys):
         return "The signature is not this key's, or what it signed has been changed."
     content = {name: document[name] for name in ("bids", "salt") if name in document}
     if content and canonical.digest(content) != document["digest"]:
@@ -65,15 +71,22 @@ def main(arguments: list[str]) -> int:
         description="Check receipts, and proofs that they were in the book that was cleared. This works offline.",
     )
     parser.add_argument("paths", nargs="+", metavar="FILE.json", help="a receipt, a proof, or both")
-    parser.add_argument("--key", required=True, metavar="HEX", help="the clearing house's public key")
+    parser.add_argument(
+        "--key",
+        required=True,
+        action="append",
+        metavar="HEX",
+        help="the clearing house's public key; if it has changed its key, give this once for each",
+    )
     options = parser.parse_args(arguments)
-    key = options.key.strip()
-    require(re.fullmatch("[0-9a-fA-F]{64}", key), "A public key is 64 hexadecimal digits.", "--key")
+    keys = [key.strip() for key in options.key]
+    for key in keys:
+        require(re.fullmatch("[0-9a-fA-F]{64}", key), "A public key is 64 hexadecimal digits.", "--key")
     documents = {path: read_document(path) for path in options.paths}
     errors = [
         f"{printable(path)}: {error}"
         for path, each in documents.items()
-        if (error := signature_error(each, key))
+        if (error := signature_error(each, *keys))
     ]
     if errors := errors or _unmatched_proofs(documents):
         print(*errors, sep="\n", file=sys.stderr)

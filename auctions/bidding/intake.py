@@ -18,6 +18,7 @@ from dmsite.gateway.gaps import Gaps
 from dmsite.gateway.intake import Unanswered
 from dmsite.gateway.requests import Credential
 from dmsite.models import AuditEntry
+from dmsite.records import log_losses
 from members.auth.queries import find_holder, sender_name
 from members.models import Role
 
@@ -57,6 +58,8 @@ class BidIntake:
 
     def report(self, answered_to: float, unanswered: Sequence[Unanswered], *, is_last: bool) -> None:
         self._check_clocks()
+        # Before the progress, so that no book opens until every web host has compared the log with what it saw.
+        log_losses.look_for_loss()
         missed = [row for each in unanswered for row in _missed(each)]
         # Together, so that the close never sees the progress without the trouble.
         with transaction.atomic():

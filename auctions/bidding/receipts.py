@@ -4,7 +4,7 @@ from typing import Literal, TypedDict
 
 from auctions.models import Auction, Submission
 from auctions.rules.case_format import BidData
-from dmsite.records import canonical, keys
+from dmsite.records import canonical, key_history
 
 
 class ReceiptPayload(TypedDict):
@@ -50,9 +50,10 @@ def receipt_payload(submission: Submission) -> ReceiptPayload:
 def full_receipt(submission: Submission, auction: Auction) -> ReceiptData:
     """All that the firm needs to prove its bids later. It holds them, so it is for that firm alone."""
     content: SubmissionContent = submission.decrypt_content(auction)
+    payload = receipt_payload(submission)
     return {
-        **receipt_payload(submission),
+        **payload,
         "signature": submission.signature,
-        "public_key": keys.public_key(),
+        "public_key": key_history.signer_of(payload, submission.signature),
         **content,
     }

@@ -4,12 +4,15 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 
 from auctions.bidding.intake_status import Incident, IntakeStatus
-from auctions.models import Auction, IntakeIncident
+from auctions.models import Auction, Hold, IntakeIncident
 from dmsite.db import clock
+from dmsite.records import log_losses
 
 Causes = dict[str, str]
 """A cause's code, to a sentence. Every participant reads it, so it names no firm."""
 
+LOST_RECORDS = "lost_records"
+"""How the code of each loss begins."""
 _TIMES_LISTED = 5
 
 
@@ -21,7 +24,21 @@ def _intake_incidents(_auction: Auction, intake: IntakeStatus) -> Causes:
     }
 
 
-FINDERS: list[Callable[[Auction, IntakeStatus], Causes]] = [_intake_incidents]
+def _lost_records(auction: Auction, _intake: IntakeStatus) -> Causes:
+    """A bid may have been lost at any time since the announcement. Reopening let every firm send it again."""
+    log_losses.look_for_loss()
+    reopened = auction.holds.filter(outcome=Hold.Outcome.REOPENED).last()
+    since = (reopened.ended_at if reopened else None) or auction.announced_at or auction.window[0]
+    return {
+        f"{LOST_RECORDS}_{loss.number}": (
+            f"At {clock.format_time(loss.noticed_at, seconds=True)} the clearing house found that its database "
+            "had lost its latest records, so a bid may be missing although it has a receipt."
+        )
+        for loss in log_losses.losses_since(since)
+    }
+
+
+FINDERS: list[Callable[[Auction, IntakeStatus], Causes]] = [_intake_incidents, _lost_records]
 
 
 def find_causes(auction: Auction, intake: IntakeStatus) -> Causes:

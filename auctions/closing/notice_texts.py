@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 
+from auctions.closing.causes import LOST_RECORDS
 from auctions.models import Auction, Hold, HoldProposal
 from auctions.notices.kinds import Message, NoticeKind
 from dmsite.db import clock
 
 
 def held_for_firms(hold: Hold) -> Message:
+    standing = "All bids stay sealed, and those with a receipt stand."
+    if any(code.startswith(LOST_RECORDS) for code in hold.causes):
+        standing = "All bids stay sealed. Check that the site shows your firm's last submission."
     return NoticeKind.CLOSE_HELD.message(
         "\n".join(hold.reasons),
-        "All bids stay sealed, and those with a receipt stand. The clearing house will either reopen bidding for "
-        "everyone or go ahead, and will tell you which.",
+        f"{standing} The clearing house will either reopen bidding for everyone or go ahead, and will tell you which.",
         "If this kept your firm from bidding, tell the clearing house now. If it goes ahead, it lifts the "
         "requirement of each firm that was kept out.",
     )
@@ -64,7 +67,7 @@ def requirement_lifted(lot_codes: Iterable[str]) -> Message:
     lots = ", ".join(f"lot {code}" for code in lot_codes)
     return NoticeKind.REQUIREMENT_LIFTED.message(
         f"An outage at the clearing house kept out bids that counted towards your requirement on {lots}. "
-        "You no longer have a requirement there. Any bids for which you have a receipt still stand."
+        "You no longer have a requirement there. Any bids of yours that the site shows still stand."
     )
 
 

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, parse_qsl, unquote, urlsplit
 
-import environ
-
 from dmsite import mail_addresses
+from dmsite.conf.database_address import read_database_address
 from dmsite.conf.paths import create_private_file
 from dmsite.errors import require
 from dmsite.money import MINOR_PLACES
@@ -38,10 +37,10 @@ def get_str(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 
 
-def _get_url(name: str, schemes: tuple[str, ...], example: str, *, needs_host: bool = True) -> SplitResult:
+def _get_url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult:
     try:
         parts = urlsplit(get_str(name))
-        sound = parts.scheme in schemes and parts.port != 0 and bool(parts.hostname or not needs_host)
+        sound = parts.scheme in schemes and parts.port != 0 and bool(parts.hostname)
     except ValueError:
         sound = False
     # The value is not repeated, because it may hold a password.
@@ -131,10 +130,7 @@ def database(home: Path) -> dict[str, Any]:
                 "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
             },
         }
-    example = "postgresql://user:password@host:5432/name"
-    _get_url("DATABASE_URL", ("postgres", "postgresql"), example, needs_host=False)
-    config: dict[str, Any] = environ.Env.db_url_config(get_str("DATABASE_URL"))
-    require(config.get("NAME"), f"This must end with the database's name, as in {example}.", "DATABASE_URL")
+    config = read_database_address(get_str("DATABASE_URL"))
     # Without these, a database host that vanishes would hold its connections for many minutes.
     patience = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
     config["OPTIONS"] = patience | {"tcp_user_timeout": 25_000} | config.get("OPTIONS", {})

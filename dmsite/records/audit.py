@@ -1,5 +1,6 @@
 """The audit log: every entry's hash covers the one before it. No entry holds a bid's price or size."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -7,9 +8,11 @@ from django.db import models, transaction
 
 from dmsite.db import clock
 from dmsite.models import AuditEntry
-from dmsite.records import canonical
+from dmsite.records import canonical, log_witness
 
+log = logging.getLogger(__name__)
 SYSTEM = "system"
+LOG_WENT_BACK = "log.went_back"
 _CHAIN_LOCK = 1
 
 
@@ -65,8 +68,24 @@ def record_all(events: Iterable[Event]) -> list[AuditEntry]:
     ]
     now = clock.now_with_lock(_CHAIN_LOCK)
     previous = current_head()
-    for entry in entries:
+    comparison = log_witness.compare(previous.hash)
+    written = [*_alarm_entries(comparison.lost), *entries] if comparison.lost else entries
+    for entry in written:
         entry.number, entry.at = previous.number + 1, now
         entry.hash = entry_hash(entry, previous.hash)
         previous = AuditHead(entry.number, entry.hash)
-    return AuditEntry.objects.bulk_create(entries)
+    AuditEntry.objects.bulk_create(written)
+    if first_hash := comparison.first_hash or (written[0].hash if written else ""):
+        log_witness.note_on_commit(
+            log_witness.Sighting(previous.number, previous.hash, first_hash), comparison
+        )
+    return entries
+
+
+def _alarm_entries(lost: log_witness.Sighting) -> list[AuditEntry]:
+    """It goes in before any other entry, so no number is given again without it. Each loss is entered once."""
+    if AuditEntry.objects.filter(subject=lost.subject).exists():
+        return []
+    log.error("The audit log has gone backwards", extra={"facts": {"lost_entry": lost.number}})
+    details = canonical.dumps({"lost_entry": lost.number, "lost_hash": lost.hash})
+    return [AuditEntry(actor=SYSTEM, action=LOG_WENT_BACK, subject=lost.subject, details=details)]

@@ -36,6 +36,9 @@ READERS = {
         ("DMS_MAIL_FROM", "a@[example"),
         ("EMAIL_URL", "smtp://user:hush@"),
         ("DATABASE_URL", "nonsense"),
+        ("DATABASE_URL", "postgresql://dms:hush@one:5432,two:70000/dms"),
+        ("DATABASE_URL", "postgresql://dms:hush@one,/dms"),
+        ("DATABASE_URL", "postgresql://dms:hush@[::1/dms"),
         ("DATABASE_URL", "mysql://dms:hush@127.0.0.1/dms"),
         ("DATABASE_URL", "postgresql://dms:hush@127.0.0.1:port/dms"),
         ("DATABASE_URL", "postgresql://dms:hush@127.0.0.1"),
@@ -81,3 +84,27 @@ def test_a_home_that_cannot_be_made_is_refused(monkeypatch, tmp_path):
     monkeypatch.setenv("DMS_HOME", str(tmp_path / "file" / "home"))
     with pytest.raises(Refused, match=r"^DMS_HOME: .* is not a folder that can be written"):
         home_folder()
+
+
+@pytest.mark.parametrize(
+    ("address", "host", "port", "wanted"),
+    [
+        ("dms:p%40ss@one:5432,two:5433/dms", "one,two", "5432,5433", "read-write"),
+        ("dms:p%40ss@one,[::1]:5433/dms?target_session_attrs=primary", "one,::1", ",5433", "primary"),
+        ("dms:p%40ss@/dms?host=one,two", "", "", "read-write"),
+        ("dms:p%40ss@one:5432/dms", "one", "5432", None),
+        ("dms:p%40ss@%2Frun%2Fpostgresql/dms", "/run/postgresql", "", None),
+        ("dms:p%40ss@//run/postgresql/dms", "/run/postgresql", "", None),
+    ],
+)
+def test_a_database_address_names_one_host_or_several(monkeypatch, tmp_path, address, host, port, wanted):
+    monkeypatch.setenv("DATABASE_URL", f"postgresql://{address}")
+    config = environment.database(tmp_path)
+    assert [config[name] for name in ("USER", "PASSWORD", "HOST", "PORT", "NAME")] == [
+        "dms",
+        "p@ss",
+        host,
+        port,
+        "dms",
+    ]
+    assert config["OPTIONS"].get("target_session_attrs") == wanted

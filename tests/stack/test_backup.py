@@ -50,3 +50,16 @@ def test_a_backup_is_restored_with_its_keys_into_an_empty_database_only(new_stac
     assert new.sql("SELECT * FROM django_session") == []
     with pytest.raises(Exception, match="append-only"):
         new.sql("DELETE FROM audit_log")
+
+
+def test_a_restore_over_a_later_history_records_the_loss_and_verifies(new_stack):
+    stack = new_stack()
+    stack.python(
+        f"{FILL}\nfrom django.core.management import call_command\ncall_command('backup', 'old.zip')\n{READ}"
+    )
+    for file in stack.home.glob("dms.sqlite3*"):
+        file.unlink()
+    stack.dms("restore", "old.zip")
+    actions = [action for (action,) in stack.sql("SELECT action FROM audit_log ORDER BY number")]
+    assert actions == ["test.sealed", "log.went_back", "log.loss_acknowledged"]
+    stack.dms("verify")

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from auctions.models import Notice, Submission
 from dmsite.models import AuditEntry
-from dmsite.records import audit
+from dmsite.records import audit, log_losses
+from dmsite.records.log_witness import Sighting
 from waterfall.verification.errors import check, guard_unreadable
 
 KnownHead = tuple[audit.AuditHead, str]
@@ -32,6 +33,19 @@ def check_log(given: Iterable[KnownHead]) -> audit.AuditHead:
                     f"Entry {number} of the audit log is not the one that {source} names.",
                 )
     return head
+
+
+def check_no_losses(unrecorded: Sighting | None) -> None:
+    with guard_unreadable("The audit log"):
+        numbers = [loss.lost_entry for loss in log_losses.unacknowledged_losses()]
+        if unrecorded and not log_losses.is_recorded(unrecorded):
+            numbers.append(unrecorded.number)
+        for number in numbers:
+            check(
+                False,
+                f"The audit log has gone backwards: it once held an entry {number} that it has lost, so receipts "
+                "may be missing and their numbers given again. Tell the firms, then run `dms acknowledgeloss`.",
+            )
 
 
 def _check_chain() -> audit.AuditHead:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
-from auctions.bidding.checkreceipt_command import signature_error
 from auctions.bidding.receipts import full_receipt
 from auctions.book import bid_id, decrypt_bids
 from auctions.models import Auction, AuctionState, ManualEntry, Mistake, RequestStatus, Submission
 from auctions.rules.field_reader import printable
 from dmsite.models import AuditEntry
-from dmsite.records import audit, canonical, keys
+from dmsite.records import audit, canonical
 from waterfall.verification.errors import check, entry_details, guard_unreadable
+from waterfall.verification.signatures import signer_error
 
 _TIMINGS = ("auction.announced", "auction.timed", "close.postponed", "close.brought_forward")
 
@@ -54,7 +54,7 @@ def check_book(auction: Auction) -> None:
 
 def _check_receipt(submission: Submission, auction: Auction, entry: AuditEntry | None) -> None:
     name, receipt = f"Receipt {submission.pk}", full_receipt(submission, auction)
-    error = signature_error(receipt, keys.public_key())
+    error = signer_error(receipt)
     check(not error, f"{name}: {error}")
     check(len(receipt["bids"]) == submission.bid_count, f"{name} has the wrong count of bids.")
     expected = {"receipt": receipt["id"]} | {key: receipt[key] for key in ("party", "digest", "received_at")}

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 from django.db.models import Count
 
-from auctions.bidding.checkreceipt_command import SignedDocument, signature_error
+from auctions.bidding.checkreceipt_command import SignedDocument
 from auctions.models import Auction
 from dmsite.db.snapshot import snapshot
-from dmsite.records import audit, keys
+from dmsite.records import audit, log_witness
 from waterfall.verification import results, submissions
 from waterfall.verification.attachments import check_attachments
-from waterfall.verification.audit_log import KnownHead, check_log
+from waterfall.verification.audit_log import KnownHead, check_log, check_no_losses
 from waterfall.verification.deposits import check_deposits
 from waterfall.verification.errors import check, collecting_errors, guard_unreadable
 from waterfall.verification.ledger import check_ledgers
+from waterfall.verification.signatures import signer_error
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +32,10 @@ def verify(
     """Raises VerificationError. `heads` and `documents` (receipts or proofs, by name) were kept by firms."""
     receipts = released = deposits = 0
     auctions: list[int] = []
+    # Before the snapshot, which could not hold an entry that is witnessed after it.
+    unrecorded = log_witness.compare().lost
     with collecting_errors(), snapshot():
+        check_no_losses(unrecorded)
         head = check_log([*((each, "the head that was given") for each in heads), *_heads_in(documents)])
         with guard_unreadable("A submission or a result"):
             auctions = list(Auction.objects.values_list("pk", flat=True))
@@ -49,7 +53,7 @@ def verify(
 
 def _heads_in(documents: Mapping[str, SignedDocument]) -> Iterator[KnownHead]:
     for name, document in documents.items():
-        error = signature_error(document, keys.public_key())
+        error = signer_error(document)
         if check(not error, f"{name}: {error}"):
             yield audit.AuditHead(document["log_number"], document["log_hash"]), name
 

@@ -13,7 +13,7 @@ from dmsite.db import clock, locks
 from dmsite.db.snapshot import snapshot
 from dmsite.errors import Refused, require
 from dmsite.models import KeyFingerprint
-from dmsite.records import canonical, keys
+from dmsite.records import canonical, keys, log_losses, log_witness
 from dmsite.runtime.backups.archive import Manifest, open_archive, write_archive
 from dmsite.runtime.backups.postgresql import PostgreSQLTables
 from dmsite.runtime.backups.schema import Schema, Source, Target
@@ -66,6 +66,9 @@ def restore(path: Path) -> Manifest:
         )
         _load(source, Schema(source.migrations(), str(path)))
     startup.prepare_database()
+    # A restore goes back on purpose. The loss is still on record, and holds the close of a running auction.
+    if log_witness.compare().lost:
+        log_losses.acknowledge(f"The backup of {manifest.made_at} was restored.")
     return manifest
 
 

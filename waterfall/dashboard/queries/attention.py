@@ -28,7 +28,8 @@ from auctions.porting.queries import offers_to
 from auctions.rules import CommitteeTopic
 from auctions.setup.queries.declarations import pending_declarations
 from auctions.setup.queries.next_action import next_action, next_deadline
-from dmsite.records import mail
+from dmsite.db import clock
+from dmsite.records import log_losses, mail
 from dmsite.runtime import scheduler
 from members.models import FirmKind, Role, User
 from members.people import queries as register
@@ -82,6 +83,12 @@ def _auction_label(auction: Auction) -> str:
 
 
 def _operations() -> Iterator[DashboardItem]:
+    if losses := log_losses.unacknowledged_losses():
+        text = (
+            f"This was found at {clock.format_time(losses[-1].noticed_at)}. Bids with receipts may be missing, so "
+            "the close of any auction that was running is held. Ask the firms to check their bids, and call the operator."
+        )
+        yield DashboardItem("Data lost", "bad", "The database has lost its latest records", text)
     if scheduler.is_late():
         text = "Late bids are still refused, but nothing is cleared or sent until the operator restarts it."
         yield DashboardItem("Stopped", "bad", "Background work has not run lately", text)
