@@ -67,13 +67,13 @@ def _code_page(content: bytes, first_bad_line: int) -> str:
     """A detector has too little to go on in a few accented names, so the usual pages get the first try."""
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(line[:2000] for line in islice(lines, _SAMPLED_LINES))
-    oddities = {
+    unlikely = {
         encoding: _count_unlikely_characters(sample.decode(encoding, "replace")) for encoding in _LATIN
     }
-    latin = min(oddities, key=oddities.__getitem__)
+    latin = min(unlikely, key=unlikely.__getitem__)
     runs = re.findall(rb"(?:[\x80-\xff][\x40-\xff]){2,}[\x80-\xff]?", sample)
     foreign = [run for run in runs if sum(byte > 127 for byte in run) >= max(4, len(run) * 0.6)]
-    if not oddities[latin]:
+    if not unlikely[latin]:
         return latin
     if foreign and (encoding := _other_script(sample)):
         return encoding

@@ -13,7 +13,7 @@ from tests.access.table import ACCESS_RULES
 
 # By URL and prefix. Their order is their meaning, and the log and the positions have filters of their own.
 UNSORTED = {("audit_log", ""), ("firm", ""), ("own_firm", ""), ("people", "news_"), ("result", "steps_")}
-UNSORTED |= {("default", "entries_")}
+UNSORTED |= {("default", "entries_"), ("whole_ledger", "usd_")}
 UNSEARCHED = UNSORTED | {("positions", ""), ("lot_builder", "")}
 
 

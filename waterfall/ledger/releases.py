@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from auctions.models import Auction, Cost
 from auctions.portfolio.queries.accounts import weights_by_lot
@@ -32,8 +33,9 @@ def release_event(
     day: date,
     costs: Sequence[rules.Cost] = (),
     weights: LotWeights | None = None,
+    sizes: Mapping[Resource, int] | None = None,
 ) -> rules.Release:
-    sizes = events.resource_sizes(auction)
+    sizes = events.resource_sizes(auction) if sizes is None else sizes
     return summarize_auction(
         case,
         day=day,
@@ -57,7 +59,7 @@ def _follows(auction: Auction) -> str:
     return events.auction_id(earlier) if earlier else ""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class PendingRelease:
     """The ledger as a closed auction finds it."""
 
@@ -121,7 +123,13 @@ class PendingRelease:
 
     def event(self, case: CaseData) -> rules.Release:
         day = events.today(self.ledger.state)
-        return release_event(self.auction, case, day=day, costs=self.cost_events, weights=self.weights)
+        return release_event(
+            self.auction, case, day=day, costs=self.cost_events, weights=self.weights, sizes=self._sizes
+        )
+
+    @cached_property
+    def _sizes(self) -> dict[Resource, int]:
+        return events.resource_sizes(self.auction)
 
     def effect(self, case: CaseData) -> LedgerEffect | None:
         """None where it could add nothing to the case's result, which saves clearing the lots again."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 
 from auctions.case import DecisionChoice
 from auctions.models import Auction
@@ -54,7 +55,12 @@ def comparison_columns(in_force: WhatIf, scenarios: Sequence[SavedScenario]) -> 
     for each in scenarios:
         what_if = in_force.with_choices(each.choices)
         source = replace(
-            base, case=what_if.case, result=replay(what_if.case), before=base.result, token=what_if.token
+            base,
+            case=what_if.case,
+            result=replay(what_if.case),
+            before=base.result,
+            token=what_if.token,
+            load_effect=partial(what_if.ledger.effect, what_if.case),
         )
         compared.append(_column(each.name, what_if, source))
     return compared
