@@ -14,7 +14,7 @@ from zipfile import ZipFile
 
 from pypdf import PdfReader
 
-_PDF, _ZIP = b"%PDF-1", b"PK\x03\x04\x14"
+_PDF, _ZIP = b"%PDF-1", b"PK\x03\x04"
 _HEX = re.compile(rb"[0-9a-f]{32,}")
 _BASE64 = re.compile(rb"[\w+/-]{24,}")
 _FIGURE = re.compile(rb"\d[\d,.]{6,}")

@@ -80,8 +80,9 @@ def test_no_file_holds_a_bid_even_for_a_moment(embedded):
         body = f"lot,size,price\n1,{secret.size},{secret.amount}\n{padding}"
         assert scene.api("A", "PUT", "/submission", data=body).status_code == 422
         assert scene.visit(browser, "bid/upload/").send(files={"file": ("b.csv", body)}).status in (200, 422)
-        downloads = crawl(scene, "A's colleague", SECRETS)
-        assert any(address.endswith(".xlsx") for address in downloads)
+        for name in ("form.xlsx", "in-force.xlsx"):
+            workbook = browser.get(f"{embedded.url}/auctions/{scene.id}/bids/{name}").content
+            assert find_secrets(workbook, SECRETS) == {"api"}
         embedded.python(SPOOL)
     finally:
         removed = removed.rename(embedded.folder / "removed")
