@@ -10,6 +10,7 @@ from dmsite.errors import Refused
 STANDALONE_COMMANDS = {
     "demo": "waterfall.demo.command:main",
     "checkreceipt": "auctions.bidding.checkreceipt_command:main",
+    "checkpack": "waterfall.pack.checking.command:main",
     "replay": "waterfall.replay_command:main",
     "check": "auctions.files.check_command:main",
 }
@@ -27,6 +28,7 @@ Usage: dms COMMAND, or dms COMMAND --help
   check            print a file of bids, members or positions as it is read
   verify           check the audit log, the receipts and the released results
   checkreceipt     check a receipt against the clearing house's public key, offline
+  checkpack        check an evidence pack against that key, offline
   publickey        print the key with which firms check their receipts
   backup           write the database to a file
   restore          load a backup into an empty database

@@ -159,6 +159,7 @@ SCHEDULED_JOBS: list[str] = [
     "auctions.jobs.IMPORT",
     "waterfall.jobs.RENDER",
     "auctions.jobs.RENDER",
+    "waterfall.pack.jobs.MAKE",
     "dmsite.web.uploads.DELETE_EXPIRED",
     "members.auth.jobs.DELETE_EXPIRED_SESSIONS",
 ]

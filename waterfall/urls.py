@@ -5,6 +5,7 @@ urlpatterns = [
     path("", include("waterfall.ledger.urls")),
     path("", include("waterfall.statements.urls")),
     path("", include("waterfall.replenishment.urls")),
+    path("", include("waterfall.pack.urls")),
     path("", include("waterfall.results.urls")),
     path("", include("waterfall.demo.urls")),
     path("", include("waterfall.desk.urls")),

@@ -42,6 +42,12 @@ def csv_stream(
     return StreamingHttpResponse(csv_chunks(headings, rows), headers=_headers(name, "csv"))
 
 
+def stream_download(
+    pieces: Iterable[bytes], name: str, extension: str, *, size: int
+) -> StreamingHttpResponse:
+    return StreamingHttpResponse(pieces, headers=_headers(name, extension) | {"Content-Length": str(size)})
+
+
 def table_download(table: Table, extension: str) -> HttpResponse:
     if extension not in _TYPES:
         raise Http404

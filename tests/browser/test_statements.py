@@ -1,4 +1,4 @@
-"""From a direct sale to a replenishment and the conclusion, by clicking alone."""
+"""From a direct sale to a replenishment, the conclusion and the evidence pack, by clicking alone."""
 
 from datetime import timedelta
 
@@ -6,10 +6,12 @@ from django.utils import timezone
 
 from tests.browser.helpers import accessibility_violations, expect_text, press
 from tests.browser.sessions import sign_in_browser
+from tests.waterfall.pack.helpers import check as check_pack
+from tests.waterfall.pack.helpers import run_job
 from tests.waterfall.statements.helpers import sold_directly
 
 
-def test_a_statement_is_released_called_and_paid_and_the_default_concluded(page, live_server):
+def test_a_statement_is_released_called_and_paid_and_the_default_concluded(page, live_server, tmp_path):
     # 30m falls on the first layers, and 12m on each of three funds.
     house = sold_directly(66)
     default = house.default.get_absolute_url()
@@ -54,3 +56,15 @@ def test_a_statement_is_released_called_and_paid_and_the_default_concluded(page,
     check("conclusion")
     press(page, "Conclude the default")
     expect_text(page, "The default is concluded")
+
+    press(page, "Report and evidence")
+    press(page, "Make the report")
+    press(page, "Make the evidence pack")
+    expect_text(page, "It is being made")
+    check("evidence, being made")
+    run_job()
+    page.get_by_role("link", name="Download the PDF").wait_for()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the evidence pack").click()
+    assert check_pack(tmp_path, download.value.path().read_bytes()) == (0, [])
+    check("evidence")

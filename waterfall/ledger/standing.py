@@ -1,10 +1,11 @@
 """Where a default stands: its loss, who has paid it, what is uncovered and what is left over."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 
-from auctions.models import Default
+from auctions.models import Cost, Default
 from dmsite import money
 from waterfall.ledger import events, store
 from waterfall.ledger.payers import PayerAmount, payer_amounts
@@ -59,10 +60,13 @@ class DefaultStanding:
         return self.has_uncharged or self.needs_correction or bool(self.can_be_drawn)
 
 
-def default_standing(default: Default, ledger: Ledger | None = None) -> DefaultStanding:
+def default_standing(
+    default: Default, ledger: Ledger | None = None, *, costs: Sequence[Cost] | None = None
+) -> DefaultStanding:
+    """`costs` are those that the ledger does not have. By default they are all that are not charged yet."""
     ledger = ledger or store.state_for(default)
     name, amount = events.default_id(default), partial(money.from_units, places=ledger.places)
-    costs = list(events.uncharged_costs(default))
+    costs = list(events.uncharged_costs(default)) if costs is None else costs
     now, what_if = ledger.defaults[name], ledger.copy()
     next_statement = Statement(
         date=ledger.latest_date,

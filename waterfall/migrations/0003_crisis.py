@@ -115,6 +115,70 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="DefaultFile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("pack", "Evidence pack"), ("report", "Default report")], max_length=10
+                    ),
+                ),
+                ("log_number", models.PositiveBigIntegerField()),
+                ("edition", models.CharField(max_length=64)),
+                ("wrapped_key", models.BinaryField(default=dmsite.records.keys.new_wrapped_key)),
+                ("asked_at", models.DateTimeField()),
+                ("steps_done", models.PositiveIntegerField(default=0)),
+                ("steps", models.PositiveIntegerField(default=0)),
+                ("has_failed", models.BooleanField(default=False)),
+                ("made_at", models.DateTimeField(db_index=True, null=True)),
+                ("size", models.PositiveBigIntegerField(default=0)),
+                ("sha256", models.CharField(blank=True, max_length=64)),
+                (
+                    "default",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="files",
+                        to="auctions.default",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="DefaultFileChunk",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("extension", models.CharField(max_length=4)),
+                ("number", models.PositiveIntegerField()),
+                ("sealed", models.BinaryField()),
+                (
+                    "file",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="chunks",
+                        to="waterfall.defaultfile",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["number"],
+            },
+        ),
+        migrations.CreateModel(
             name="Ledger",
             fields=[
                 (
@@ -319,6 +383,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.AddConstraint(
+            model_name="defaultfile",
+            constraint=models.UniqueConstraint(
+                fields=("default", "kind", "log_number", "edition"), name="one_edition"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="defaultfilechunk",
+            constraint=models.UniqueConstraint(fields=("file", "extension", "number"), name="one_chunk"),
         ),
         migrations.AddConstraint(
             model_name="ledger",

@@ -1,3 +1,4 @@
+from waterfall.models.default_files import DefaultFile, DefaultFileChunk
 from waterfall.models.drills import Robot, Script
 from waterfall.models.ledger import Ledger, LedgerEntry
 from waterfall.models.replenishment import Call, Payment
@@ -10,6 +11,8 @@ __all__ = [
     "Call",
     "Clearing",
     "Conclusion",
+    "DefaultFile",
+    "DefaultFileChunk",
     "Ledger",
     "LedgerEntry",
     "LedgerStatement",

@@ -126,7 +126,7 @@ def _audited_decisions(release: ReleaseData, outcome: VisibleResult) -> Iterator
         )
         by_firm = entry.action in ("excusal.asked", "transfer.granted")
         reason = details.get("reason", "") if outcome.shows_bidders or is_public else ""
-        yield entry.at, what, reason, "" if by_firm and not outcome.shows_bidders else _actor_name(entry)
+        yield entry.at, what, reason, "" if by_firm and not outcome.shows_bidders else actor_name(entry)
 
 
 def _is_announced(release: ReleaseData, entry: AuditEntry) -> bool:
@@ -167,7 +167,7 @@ def _mistakes(release: ReleaseData, outcome: VisibleResult) -> Iterator[_Decisio
         yield each.asked_at, what, each.decrypt_content(release.auction)["explanation"], each.asked_by.name
 
 
-def _actor_name(entry: AuditEntry) -> str:
+def actor_name(entry: AuditEntry) -> str:
     return "The system" if entry.actor == audit.SYSTEM else entry.actor.rpartition(" <")[0] or entry.actor
 
 
@@ -195,7 +195,7 @@ def manual_entries_table(release: ReleaseData, outcome: VisibleResult) -> Table:
     seen: dict[str, dict[str, str]] = defaultdict(dict)
     for entry in release.entries:
         if entry.action.startswith("entry."):
-            seen[json.loads(entry.details)["entry"]][entry.actor] = _actor_name(entry)
+            seen[json.loads(entry.details)["entry"]][entry.actor] = actor_name(entry)
     entries = ManualEntry.objects.filter(party__auction=release.auction).defer("sealed")
     rows: list[list[CellValue]] = [
         [
@@ -223,7 +223,7 @@ def timeline_table(release: ReleaseData, outcome: VisibleResult) -> Table:
         (
             entry,
             _EVENTS[entry.action].format_map(_format_arguments(release, outcome, json.loads(entry.details))),
-            _actor_name(entry),
+            actor_name(entry),
         )
         for entry in release.entries
         if entry.action in _EVENTS and _is_announced(release, entry)

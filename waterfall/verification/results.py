@@ -1,8 +1,7 @@
 """Each released result: that it is the one that was logged, and that it follows from the receipted bids."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Final
 
 from auctions.models import Auction, AuctionState, Lot
 from auctions.rules.allocation import allocate_compactly, pooled_shares
@@ -17,14 +16,12 @@ from waterfall.cases import Statement, decrypt_statement
 from waterfall.models import Result
 from waterfall.results.queries.contracts import load_compact_awards
 from waterfall.rules import exact_shares, replay
-from waterfall.rules.result_format import LotResult, ResultData
+from waterfall.rules.differences import differing_figures
+from waterfall.rules.result_format import LotResult
 from waterfall.verification.errors import check, entry_details, guard_unreadable
 from waterfall.verification.submissions import receipted_bids
 
 RELEASE_ACTIONS = ("result.released", "result.restated")
-# The figures of the case format. A later version may word the explanations beside them differently.
-_RESULT_KEYS: Final = ("void", "non_bidders", "loss", "uncovered", "charges")
-_LOT_KEYS = ("outcome", "price", "requirements", "allocations", "payments", "next_requirements", "standings")
 _UNSOLD = ""
 
 
@@ -57,7 +54,7 @@ def check_results(auction: Auction) -> None:
             statement = decrypt_statement(row)
             _check_against_log(statement, name)
             _check_bids(statement, name)
-            for figure in _differences(replay(statement.case), statement.result):
+            for figure in differing_figures(replay(statement.case), statement.result):
                 check(False, f"{name} does not follow from its case: {figure} differs.")
             if row is rows[0]:
                 _check_awards(statement)
@@ -93,16 +90,6 @@ def _check_bids(statement: Statement, name: str) -> None:
                 cleared[bid_id] == receipted.get(bid_id),
                 f"{name} has a bid {printable(bid_id)} that no receipt covers.",
             )
-
-
-def _differences(recomputed: ResultData, released: ResultData) -> Iterator[str]:
-    for code in sorted(recomputed["lots"].keys() | released["lots"].keys()):
-        ours: Mapping[str, object] = recomputed["lots"].get(code) or {}
-        theirs: Mapping[str, object] = released["lots"].get(code) or {}
-        yield from (
-            f"lots.{printable(code)}.{name}" for name in _LOT_KEYS if ours.get(name) != theirs.get(name)
-        )
-    yield from (name for name in _RESULT_KEYS if recomputed[name] != released[name])
 
 
 def _check_awards(statement: Statement) -> None:

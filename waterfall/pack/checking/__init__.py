@@ -1,0 +1,1 @@
+"""`dms checkpack`. Nothing here imports Django."""

@@ -1,0 +1,1 @@
+"""One report for the whole default, as a PDF and a workbook."""
