@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from auctions.models import Auction, AuctionState, Default, Party, Undertaking
+from auctions.models import Auction, AuctionState, Default, Party, RequestStatus, Undertaking
 from members.models import Role, User
 from members.permissions import require_role
 
@@ -43,8 +43,11 @@ def visible_defaults(user: User) -> QuerySet[Default]:
     if user.drill:
         return Default.objects.filter(pk=user.drill)
     if user.role == Role.AUDITOR:
+        stated = Default.objects.filter(statements__standing=RequestStatus.GRANTED)
         return Default.objects.filter(
-            Q(pk__in=visible_auctions(user).values("default")) | Q(concluded_at__isnull=False)
+            Q(pk__in=visible_auctions(user).values("default"))
+            | Q(pk__in=stated.values("pk"))
+            | Q(concluded_at__isnull=False)
         )
     return Default.objects.all()
 

@@ -49,6 +49,7 @@ def test_every_page_is_accessible_in_light_and_dark_and_fits_a_phone(open_browse
     page, found, count = open_browser(), [], 0
     page.set_content("<!doctype html>")
     page.add_style_tag(path=finders.find("dms.css"))
+    page.add_style_tag(path=finders.find("dashboard.css"))
     page.add_script_tag(path=finders.find("dms.js"))
     for name, html in pages_with_something_new(AccessFixture()):
         page.evaluate(SHOW, html)

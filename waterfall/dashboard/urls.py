@@ -1,7 +1,8 @@
 from django.urls import path
 
-from waterfall.dashboard import views
+from waterfall.dashboard.views import defaults, home
 
 urlpatterns = [
-    path("", views.home, name="home"),
+    path("", home.home, name="home"),
+    path("defaults/<int:default_id>/", defaults.default_page, name="default"),
 ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from auctions.models import AuctionState, Default, Lot, Party
 from auctions.portfolio.queries.positions import unsold_positions
@@ -138,7 +138,11 @@ def lots_to_repeat(statement: cases.Statement) -> list[Lot]:
     unsold = [
         code for code, lot in statement.result["lots"].items() if lot["outcome"] in ("partial", "failed")
     ]
-    originals = statement.row.auction.lots.filter(code__in=unsold)
+    return still_to_repeat(statement.row.auction.lots.filter(code__in=unsold))
+
+
+def still_to_repeat(originals: QuerySet[Lot]) -> list[Lot]:
+    """As `lots_to_repeat`, given the partial and failed lots."""
     repeats = Lot.objects.filter(follows__in=originals).exclude(
         auction__state=AuctionState.ABANDONED, auction__announced_at=None
     )

@@ -3,7 +3,6 @@ from django.urls import include, path
 from waterfall.ledger.views import conclusion, defaults, whole
 
 _default = [
-    path("", defaults.default_page, name="default"),
     path("balances.<slug:extension>", defaults.balances_download, name="balances_download"),
     path("costs.<slug:extension>", defaults.costs_download, name="costs_download"),
     path("ledger.json", whole.download_for_default, name="default_ledger_download"),

@@ -17,7 +17,7 @@ from waterfall.rules.ledger.state import Ledger
 LAYERS = {
     "defaulter_margin": "Defaulter's margin",
     "defaulter_fund": "Defaulter's fund",
-    "house_initial": "Clearing house's initial contribution",
+    "house_initial": "Clearing house's initial layer",
     "house_insurance": "Clearing house's insurance",
     "fund": "Members' funds",
     "deposit": "Direct customers' deposits",
@@ -200,19 +200,23 @@ class SharedLayer:
 
     key: str
     used: int
-    """Taken and not put back."""
+    """Taken, and neither put back nor called."""
+    due: int
+    """Taken, and called to be replenished."""
     at_risk: int
     """What the running defaults would take on top, with all that is unsold at its value."""
     left: int
 
 
-def shared_layers(now: Ledger, then: Ledger, running: Iterable[str]) -> list[SharedLayer]:
+def shared_layers(
+    now: Ledger, then: Ledger, running: Iterable[str], called: Counter[str]
+) -> list[SharedLayer]:
     """`then` is the ledger once each running default is charged as it is heading.
 
     The defaulters' own resources, deposits and assessments count for the running defaults only.
     """
     running = list(running)
-    used = by_layer(+now.to_replenish)
+    used = by_layer(+now.to_replenish) - called
     at_risk, left = Counter[str](), Counter[str]()
     for default_id in running:
         taken = by_layer(now.defaults[default_id].charges)
@@ -224,9 +228,9 @@ def shared_layers(now: Ledger, then: Ledger, running: Iterable[str]) -> list[Sha
         used["assessment"] += taken["assessment"]
     left += by_layer(_left_for_all(then, running))
     return [
-        SharedLayer(key, used[key], at_risk[key], left[key])
+        SharedLayer(key, used[key], called[key], at_risk[key], left[key])
         for key in LAYERS
-        if used[key] or at_risk[key] or left[key]
+        if used[key] or called[key] or at_risk[key] or left[key]
     ]
 
 

@@ -1,10 +1,8 @@
 """The dashboard's items for one user, the most urgent first."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
-from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from auctions.committee.queries import open_questions
@@ -13,11 +11,8 @@ from auctions.labels import TOPIC_LABELS
 from auctions.models import (
     Auction,
     AuctionState,
-    Cost,
-    Default,
     Party,
     PortingStatus,
-    Position,
     RequestStatus,
     Transfer,
 )
@@ -34,37 +29,40 @@ from dmsite.runtime import scheduler
 from members.models import FirmKind, Role, User
 from members.people import queries as register
 from members.register.queries import active_firms
+from waterfall.dashboard.queries.items import DashboardItem
+from waterfall.dashboard.queries.ledgers import LedgerOverview
+from waterfall.dashboard.queries.money_items import call_items, default_items, porting_items
 
 _HOUSE_PRIORITY = [AuctionState.CLOSED, AuctionState.OPEN, AuctionState.ANNOUNCED, AuctionState.DRAFT]
 _FIRM_PRIORITY = [AuctionState.OPEN, AuctionState.ANNOUNCED, AuctionState.CLOSED, AuctionState.DRAFT]
 
 
-@dataclass(frozen=True, slots=True)
-class DashboardItem:
-    tag: str
-    tone: str
-    subject: str
-    text: str
-    link: str = ""
-    label: str = ""
-    due: datetime | None = None
-    due_label: str = ""
+def dashboard_items(user: User, now: datetime, ledgers: Sequence[LedgerOverview] = ()) -> list[DashboardItem]:
+    return most_urgent_first(_items(user, now, ledgers))
 
 
-def dashboard_items(user: User, now: datetime) -> list[DashboardItem]:
+def most_urgent_first(items: Iterable[DashboardItem]) -> list[DashboardItem]:
+    """What has gone wrong, then what waits for someone or is under way, then the rest."""
+    return sorted(items, key=lambda item: (item.tone != "bad", item.tone in ("info", AuctionState.DRAFT)))
+
+
+def _items(user: User, now: datetime, ledgers: Sequence[LedgerOverview]) -> list[DashboardItem]:
     if user.is_manager:
+        real = (
+            [] if user.drill else [*default_items(user, ledgers), *porting_items(now), *call_items(ledgers)]
+        )
         return [
             *_operations(),
             *_declarations(user),
-            *_requests(user),
+            *_requests(user, now),
             *_auctions(user, now),
-            *_defaults(),
+            *real,
             *_register(user),
         ]
     if user.role == Role.COMMITTEE:
         return [
             *_questions(user),
-            *(item for item in _auctions(user, now) if item.tone == AuctionState.CLOSED),
+            *(item for item in _auctions(user, now) if item.tone in (AuctionState.CLOSED, "bad")),
         ]
     return (
         []
@@ -120,11 +118,12 @@ def _porting_offers(user: User, now: datetime) -> Iterator[DashboardItem]:
         )
 
 
-def _requests(user: User) -> Iterator[DashboardItem]:
+def _requests(user: User, now: datetime) -> Iterator[DashboardItem]:
     for waiting in pending_requests(visible_auctions(user)):
-        yield DashboardItem(
-            "Request", "warning", _auction_label(waiting.auction), waiting.text, waiting.link, "Answer"
-        )
+        tone, text = "warning", waiting.text
+        if waiting.auction.is_sealed_at(now):
+            tone, text = "bad", f"{text} Bidding has closed, and the bids are still sealed."
+        yield DashboardItem("Request", tone, _auction_label(waiting.auction), text, waiting.link, "Answer")
 
 
 def _auctions(user: User, now: datetime) -> Iterator[DashboardItem]:
@@ -141,42 +140,20 @@ def _auctions(user: User, now: datetime) -> Iterator[DashboardItem]:
         action, due, auction = next_action(ctx), next_deadline(ctx), ctx.auction
         link = reverse(action.page or "auction", args=[auction.pk])
         timing = (due.at, due.label) if due else (None, "")
+        tag, tone, text = str(ctx.state.label), str(ctx.state), action.text
+        if auction.is_held_at(now):
+            tag, tone = "Held", "bad"
+        elif ctx.party and ctx.party.submission_id and ctx.party.short_on and ctx.state == AuctionState.OPEN:
+            tag, tone, text = "Short", "warning", "Your firm's bids do not meet its requirement yet."
         yield DashboardItem(
-            ctx.state.label,
-            ctx.state,
+            tag,
+            tone,
             _auction_label(auction),
-            action.text,
+            text,
             link,
             action.label or "Open",
             *timing,
         )
-
-
-def _defaults() -> Iterator[DashboardItem]:
-    """Real, unconcluded defaults that have no auction in progress."""
-    own = {"default": OuterRef("pk")}
-    idle = Default.objects.filter(
-        ~Exists(Auction.objects.filter(ended_at=None, **own)), concluded_at=None, is_drill=False
-    )
-    for default in idle.annotate(
-        has_positions=Exists(Position.objects.filter(**own)),
-        has_unsold=Exists(Position.objects.filter(lot=None, sale=None, ported=None, **own)),
-        has_uncharged=Exists(Cost.objects.filter(charged_at=None, **own)),
-        awaits_release=Exists(Auction.objects.filter(proposed_at__isnull=False, **own)),
-    ):
-        if default.awaits_release:
-            text = "A restatement awaits a second manager."
-        elif not default.has_positions:
-            text = "Enter its positions."
-        elif default.has_unsold:
-            text = "Positions are unsold. Put them into an auction."
-        elif default.has_uncharged:
-            text = (
-                "A cost or gain is not charged yet. Propose a statement, or release the one that is proposed."
-            )
-        else:
-            text = "Everything is sold. Conclude it once all costs are in."
-        yield DashboardItem("Default", "info", str(default), text, default.get_absolute_url(), "Open")
 
 
 def _register(user: User) -> Iterator[DashboardItem]:

@@ -48,6 +48,15 @@ class Layer:
     times: Decimal | None
     """How many times its margin that price is below its value."""
 
+    @property
+    def kept(self) -> Decimal:
+        """What is charged, and would not be returned."""
+        return min(self.charged, self.projected)
+
+    @property
+    def at_risk(self) -> Decimal:
+        return money.difference(self.projected, self.kept)
+
 
 @dataclass(frozen=True, slots=True)
 class PortfolioPart:
@@ -135,20 +144,6 @@ def default_outlook(
             payer_amounts(state.charges, names, ledger.places),
         )
 
-    def layer(use: rules.LayerUse) -> Layer:
-        discount = use.discount
-        return Layer(
-            use.key,
-            rules.LAYERS[use.key],
-            amount(use.charged),
-            amount(use.projected),
-            amount(use.left),
-            amount(use.elsewhere),
-            None if use.runs_out_at is None else amount(use.runs_out_at),
-            None if discount is None else amount(whole.value - discount),
-            money.pro_rata(discount, 1, whole.margin, 2) if discount is not None and whole.margin else None,
-        )
-
     return DefaultOutlook(
         standing=standing,
         what_if=what_if,
@@ -159,9 +154,29 @@ def default_outlook(
         price=amount(projection.price),
         projected=projected(after[name]),
         second=projected(after[rules.SECOND_DEFAULT]) if failure.member else None,
-        layers=[layer(use) for use in projection.layers],
+        layers=layers_of(projection, whole, ledger.places),
         accounts=_accounts(exposure, after[name]),
     )
+
+
+def layers_of(projection: rules.Projection, unsold: rules.Unsold, places: int) -> list[Layer]:
+    amount = partial(money.from_units, places=places)
+    return [
+        Layer(
+            use.key,
+            rules.LAYERS[use.key],
+            amount(use.charged),
+            amount(use.projected),
+            amount(use.left),
+            amount(use.elsewhere),
+            None if use.runs_out_at is None else amount(use.runs_out_at),
+            None if use.discount is None else amount(unsold.value - use.discount),
+            None
+            if use.discount is None or not unsold.margin
+            else money.pro_rata(use.discount, 1, unsold.margin, 2),
+        )
+        for use in projection.layers
+    ]
 
 
 def _accounts(exposure: Exposure, after: DefaultState) -> list[AccountOutlook]:

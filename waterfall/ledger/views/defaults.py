@@ -1,88 +1,19 @@
-"""A default's page, which adds up its auctions, and the steps that follow a release."""
+"""A default's downloads, and the step that follows a partial release."""
 
 from functools import partial
 
 from django.http import HttpResponse
-from django.shortcuts import render
 
 from auctions.context import AuctionContext
 from auctions.decorators import auction_view, default_view
 from auctions.models import HOUSE_ACCOUNT, Default
-from auctions.permissions import visible_auctions
-from auctions.portfolio.queries.positions import unassigned_positions, unsold_positions
-from auctions.setup.actions.defaults import why_resources_are_fixed
-from dmsite.db import clock
 from dmsite.sheets.writing import CellValue, Table
 from dmsite.web.downloads import table_download
 from dmsite.web.pages import button_action
-from dmsite.web.tables import paginate
-from members.models import HOUSE_ROLES, Role
+from members.models import Role
 from members.permissions import AuthenticatedRequest
-from waterfall.cases import latest_statements
-from waterfall.ledger import store
-from waterfall.ledger.conclusion import conclusion_blockers, pending_conclusion
-from waterfall.ledger.journal import journal
-from waterfall.ledger.queries import can_see_bidders, is_all_sold, ledger_summary, lots_to_repeat
-from waterfall.ledger.standing import DefaultStanding, default_standing
+from waterfall.ledger.queries import ledger_summary
 from waterfall.results.actions import second_auction as second_auction_actions
-from waterfall.statements.queries import pending_statement, returned_fund
-
-
-@default_view(*HOUSE_ROLES)
-def default_page(request: AuthenticatedRequest, default: Default) -> HttpResponse:
-    now, totals = clock.now(), ledger_summary(default)
-    statements = latest_statements(default)
-    results = {each.row.auction_id: each for each in statements}
-    auctions = visible_auctions(request.user).filter(default=default)
-    shows_bidders, manages = (
-        can_see_bidders(request.user, default),
-        request.user.is_manager and not default.concluded_at,
-    )
-    costs = list(default.costs.select_related("charged_in", "account", "concerns"))
-    loaded = store.load_for(default)
-    standing = default_standing(default, loaded.state)
-    entries = [line for line in journal(loaded) if line.default == default]
-    context = {
-        "default": default,
-        "manages": manages,
-        "named": shows_bidders,
-        "tally": totals,
-        "resources_are_fixed": why_resources_are_fixed(default),
-        "auctions": [(auction, auction.state_at(now), results.get(auction.pk)) for auction in auctions],
-        "repeatable": [
-            (each.row.auction, lots) for each in statements if manages and (lots := lots_to_repeat(each))
-        ],
-        "standing": standing,
-        "entries": paginate(request, entries, prefix="entries_"),
-        "is_selling": not is_all_sold(default),
-        **(_awaiting_managers(standing) if request.user.is_manager else {}),
-        # A search would give away the descriptions that the committee may not read.
-        "costs": paginate(
-            request,
-            costs,
-            search=["description"] if shows_bidders else [],
-            sorts=["at", "amount"],
-            prefix="costs_",
-        ),
-        "has_positions": default.positions.exists(),
-        "left": unsold_positions(default).count(),
-        "unassigned": unassigned_positions(default).count(),
-        "members": paginate(
-            request, totals.members if shows_bidders else [], search=["name"], sorts=["name"]
-        ),
-    }
-    return render(request, "waterfall/ledger/default.html", context)
-
-
-def _awaiting_managers(standing: DefaultStanding) -> dict[str, object]:
-    default = standing.default
-    conclusion = pending_conclusion(standing)
-    return {
-        "pending_statement": pending_statement(default),
-        "pending_conclusion": conclusion,
-        "returned_fund": returned_fund(default),
-        "can_conclude": not (default.concluded_at or conclusion or conclusion_blockers(standing)),
-    }
 
 
 @default_view(Role.MANAGER, Role.AUDITOR)
