@@ -26,7 +26,7 @@ from waterfall.dashboard.queries.outlook import DefaultOutlook, Layer
 _ROW_PIXELS, _FRAME_PIXELS = 33, 62
 _Shade = tuple[str, float]
 """A colour and its opacity."""
-_USED, _AT_RISK, _LEFT = (BAD, 1.0), (WARNING, 0.6), (GOOD, 0.35)
+_USED, _AT_RISK, _LEFT = (BAD, 1.0), (WARNING, 0.65), (GOOD, 0.4)
 
 
 class _Bar(NamedTuple):
@@ -84,13 +84,10 @@ def _cascade(
         rows.append(_row(at, bar, list(kinds), currency))
 
     shown = {kind: shade for kind, shade in kinds.items() if any(each["kind"] == kind for each in segments)}
-    by_kind = {"field": "kind", "type": "nominal"}
-    legend = {"symbolType": "square", "columnPadding": 8, "offset": 2}
-    colour = by_kind | {
-        "scale": {"domain": list(shown), "range": [c for c, _ in shown.values()]},
-        "legend": legend,
-    }
-    opacity = by_kind | {"scale": {"domain": list(shown), "range": [o for _, o in shown.values()]}}
+    by_kind, scale = {"field": "kind", "type": "ordinal"}, {"type": "ordinal", "domain": list(shown)}
+    legend = {"symbolType": "square", "columnPadding": 8, "offset": 6}
+    colour = by_kind | {"scale": scale | {"range": [each for each, _ in shown.values()]}, "legend": legend}
+    opacity = by_kind | {"scale": scale | {"range": [each for _, each in shown.values()]}}
     y = {"field": "at", "type": "ordinal", "axis": None, "scale": {"padding": 0}}
     axis = charts.amount_axis(None) | {"grid": False, "labelFlush": True, "tickCount": 5}
     x = {
@@ -100,10 +97,23 @@ def _cascade(
         "scale": {"domain": [0, reach or 1], "nice": False},
     }
     left, right = {"value": 0}, {"value": "width"}
-    strip, words = {"type": "bar", "height": 12, "yOffset": 8}, {"type": "text", "dy": -7, "fontSize": 12}
+    strip, words = (
+        {"type": "bar", "strokeWidth": 1, "height": 12, "yOffset": 8},
+        {"type": "text", "dy": -7, "fontSize": 12},
+    )
     layers = [
-        layer(strip | {"color": LINE, "opacity": 0.45}, "rows", x=left, x2=right, y=y),
-        layer(strip, "segments", x=x, x2={"field": "to"}, y=y, color=colour, opacity=opacity),
+        layer(strip | {"color": LINE, "opacity": 0.3}, "rows", x=left, x2=right, y=y),
+        # The outline keeps a thin layer in sight.
+        layer(
+            strip,
+            "segments",
+            x=x,
+            x2={"field": "to"},
+            y=y,
+            fill=colour,
+            stroke=colour | {"legend": None},
+            opacity=opacity,
+        ),
         layer(words | {"align": "left", "color": INK}, "rows", x=left, y=y, text={"field": "name"}),
         layer(words | {"align": "right", "color": MUTED}, "rows", x=right, y=y, text={"field": "left"}),
         layer({"type": "bar", "color": LINE, "fillOpacity": 0}, "rows", responds=True, x=left, x2=right, y=y),

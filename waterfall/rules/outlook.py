@@ -126,19 +126,21 @@ def project(
     now, then = before.defaults[default_id], after.defaults[default_id]
     charged, projected = by_layer(now.charges), by_layer(then.charges)
     sizes, left = by_layer(_sizes(now)), by_layer(_left(after, default_id))
-    limits = _limits(before, default_id)
+    order = then.order_for_statement()
+    available = by_layer(after.available(default_id, then.order(order).sizes, auction=order))
+    elsewhere, limits = sizes - projected - available, _limits(before, default_id)
     layers = [
         LayerUse(
             key,
             charged[key],
             projected[key],
             left[key],
-            max(sizes[key] - projected[key] - left[key], 0),
+            elsewhere[key],
             limits.get(key),
             _discount_within(now, costs, unsold, limits[key]) if unsold and key in limits else None,
         )
         for key in LAYERS
-        if sizes[key] or charged[key] or projected[key]
+        if charged[key] or projected[key] or left[key] or elsewhere[key]
     ]
     return Projection(after, whole.value - discount, layers)
 

@@ -1,5 +1,6 @@
 import html
 import re
+from decimal import Decimal
 
 import pytest
 
@@ -33,3 +34,17 @@ def test_a_result_stays_on_the_firms_home_page_until_its_notice_is_read():
     assert "The result is out" in page_text_for(house.traders["B"], "home")
     house.add_cost(1000).restate()
     assert "The result has been restated" in page_text_for(trader, "home")
+
+
+def test_the_clearing_houses_page_is_reloaded_when_its_figures_change():
+    house = House()
+    for step in (
+        lambda: house.add_cost(40_000_000),
+        lambda: house.specify(mark=Decimal(-1)),
+        house.state,
+        lambda: house.pay("A", 1),
+    ):
+        pages = [get_page(person, "home") for person in (house.manager, house.committee)]
+        assert [poll(page).status_code for page in pages] == [204, 204]
+        step()
+        assert [poll(page)["HX-Refresh"] for page in pages] == ["true", "true"]

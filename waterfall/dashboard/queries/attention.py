@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
+from django.utils.text import Truncator
 
 from auctions.committee.queries import open_questions
 from auctions.context import AuctionContext
@@ -15,6 +17,7 @@ from auctions.models import (
     PortingStatus,
     RequestStatus,
     Transfer,
+    Undertaking,
 )
 from auctions.notices.queries import unread_notices_of
 from auctions.parties.queries.parties import pending_requests
@@ -30,14 +33,14 @@ from members.models import FirmKind, Role, User
 from members.people import queries as register
 from members.register.queries import active_firms
 from waterfall.dashboard.queries.items import DashboardItem
-from waterfall.dashboard.queries.ledgers import LedgerOverview
+from waterfall.dashboard.queries.ledgers import LedgerBalances
 from waterfall.dashboard.queries.money_items import call_items, default_items, porting_items
 
 _HOUSE_PRIORITY = [AuctionState.CLOSED, AuctionState.OPEN, AuctionState.ANNOUNCED, AuctionState.DRAFT]
 _FIRM_PRIORITY = [AuctionState.OPEN, AuctionState.ANNOUNCED, AuctionState.CLOSED, AuctionState.DRAFT]
 
 
-def dashboard_items(user: User, now: datetime, ledgers: Sequence[LedgerOverview] = ()) -> list[DashboardItem]:
+def dashboard_items(user: User, now: datetime, ledgers: Sequence[LedgerBalances] = ()) -> list[DashboardItem]:
     return most_urgent_first(_items(user, now, ledgers))
 
 
@@ -46,7 +49,7 @@ def most_urgent_first(items: Iterable[DashboardItem]) -> list[DashboardItem]:
     return sorted(items, key=lambda item: (item.tone != "bad", item.tone in ("info", AuctionState.DRAFT)))
 
 
-def _items(user: User, now: datetime, ledgers: Sequence[LedgerOverview]) -> list[DashboardItem]:
+def _items(user: User, now: datetime, ledgers: Sequence[LedgerBalances]) -> list[DashboardItem]:
     if user.is_manager:
         real = (
             [] if user.drill else [*default_items(user, ledgers), *porting_items(now), *call_items(ledgers)]
@@ -178,9 +181,13 @@ def _register(user: User) -> Iterator[DashboardItem]:
 
 
 def _questions(user: User) -> Iterator[DashboardItem]:
-    for each in open_questions(user).select_related("auction__default"):
+    given = Undertaking.objects.filter(default=OuterRef("auction__default"), person=user)
+    questions = open_questions(user).annotate(is_undertaken=Exists(given))
+    for each in questions.select_related("auction__default"):
         link = reverse("advise", args=[each.auction_id, each.pk])
         text = f"The clearing house asks for your advice on {TOPIC_LABELS[CommitteeTopic(each.topic)]}."
+        if each.is_undertaken:
+            text += f" “{Truncator(each.question).chars(200)}”"
         yield DashboardItem("Question", "warning", _auction_label(each.auction), text, link, "Advise")
 
 

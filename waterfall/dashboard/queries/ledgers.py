@@ -52,27 +52,12 @@ class SharedLayer:
 
 
 @dataclass(frozen=True, slots=True)
-class LedgerOverview:
-    """Its figures for what is at risk, left and uncovered take all the running defaults together."""
+class LedgerBalances:
+    """What a real ledger holds, with no position read."""
 
     currency: str
     state: Ledger
-    running: list[RunningDefault]
-    layers: list[SharedLayer]
-    uncovered: Decimal
     debts: list[Debt]
-
-    @property
-    def used(self) -> Decimal:
-        return money.total(amount for layer in self.layers for amount in (layer.used, layer.due))
-
-    @property
-    def at_risk(self) -> Decimal:
-        return money.total(layer.at_risk for layer in self.layers)
-
-    @property
-    def left(self) -> Decimal:
-        return money.total(layer.left for layer in self.layers)
 
     @property
     def to_replenish(self) -> Decimal:
@@ -87,44 +72,75 @@ class LedgerOverview:
         return money.total(debt.uncalled for debt in self.debts)
 
 
-def ledger_overviews(running: Sequence[Default], now: datetime) -> list[LedgerOverview]:
+@dataclass(frozen=True, slots=True)
+class LedgerOverview:
+    """Its figures for what is at risk, left and uncovered take all the running defaults together."""
+
+    currency: str
+    running: list[RunningDefault]
+    layers: list[SharedLayer]
+    uncovered: Decimal
+    to_replenish: Decimal
+
+    @property
+    def used(self) -> Decimal:
+        return money.total(amount for layer in self.layers for amount in (layer.used, layer.due))
+
+    @property
+    def at_risk(self) -> Decimal:
+        return money.total(layer.at_risk for layer in self.layers)
+
+    @property
+    def left(self) -> Decimal:
+        return money.total(layer.left for layer in self.layers)
+
+
+def ledger_balances(running: Sequence[Default]) -> list[LedgerBalances]:
     """The currencies of these real defaults come first. Prefetch their `accounts`."""
     registered = active_firms().filter(kind=FirmKind.MEMBER).order_by().values_list("currency", flat=True)
-    others = sorted({*real_currencies(), *registered.distinct()})
-    exposed = exposures(running)
+    others, found = sorted({*real_currencies(), *registered.distinct()}), []
+    for currency in dict.fromkeys([*(each.currency for each in running), *others]):
+        loaded = store.load(store.real_ledger(currency))
+        for default in running:
+            if default.currency == currency:
+                loaded.take(events.figures_change(loaded.state, default))
+        found.append(LedgerBalances(currency, loaded.state, debts(loaded.state)))
+    return found
+
+
+def ledger_overviews(
+    ledgers: Sequence[LedgerBalances], running: Sequence[Default], now: datetime
+) -> list[LedgerOverview]:
+    exposed = exposures(running).values()
     auctions = list(Auction.objects.filter(default__in=running, ended_at=None))
     return [
         _overview(
-            currency, [exposed[each.pk] for each in running if each.currency == currency], auctions, now
+            ledger, [each for each in exposed if each.default.currency == ledger.currency], auctions, now
         )
-        for currency in dict.fromkeys([*(each.currency for each in running), *others])
+        for ledger in ledgers
     ]
 
 
 def _overview(
-    currency: str, exposed: Sequence[Exposure], auctions: Sequence[Auction], now: datetime
+    ledger: LedgerBalances, exposed: Sequence[Exposure], auctions: Sequence[Auction], now: datetime
 ) -> LedgerOverview:
-    loaded = store.load(store.real_ledger(currency))
-    state, amount = loaded.state, partial(events.from_units, currency=currency)
-    for each in exposed:
-        loaded.take(events.figures_change(state, each.default))
+    currency, state = ledger.currency, ledger.state
+    amount = partial(events.from_units, currency=currency)
     together, day = state.copy(), events.today(state)
     names = [events.default_id(each.default) for each in exposed]
     for name, each in zip(names, exposed, strict=True):
         rules.charge(together, name, day, [*each.costs, *rules.sale_costs(each.valuation.unsold, 0)])
-    owed = debts(state)
     called = rules.by_layer(
         {
             Resource(debt.key.payer, debt.key.resource): sum(
                 events.to_units(due.amount, currency) for due in debt.due
             )
-            for debt in owed
+            for debt in ledger.debts
             if debt.kind != "assessment"
         }
     )
     return LedgerOverview(
         currency=currency,
-        state=state,
         running=[_running(state, each, _stages(each, auctions, now)) for each in exposed],
         layers=[
             SharedLayer(
@@ -135,7 +151,7 @@ def _overview(
             for layer in rules.shared_layers(state, together, names, called)
         ],
         uncovered=money.total(amount(together.defaults[name].uncovered) for name in names),
-        debts=owed,
+        to_replenish=ledger.to_replenish,
     )
 
 

@@ -22,7 +22,7 @@ from auctions.rules.values import DEFAULTER
 from dmsite import money
 from members.models import User
 from waterfall.dashboard.queries.items import DashboardItem
-from waterfall.dashboard.queries.ledgers import LedgerOverview
+from waterfall.dashboard.queries.ledgers import LedgerBalances
 from waterfall.ledger import events
 from waterfall.models import Conclusion, LedgerEntry, LedgerStatement
 from waterfall.replenishment.accounts import FirmAccount
@@ -30,7 +30,7 @@ from waterfall.replenishment.accounts import FirmAccount
 _UNCHARGED = "A cost or gain is not charged yet. Propose a statement."
 
 
-def default_items(user: User, ledgers: Sequence[LedgerOverview]) -> Iterator[DashboardItem]:
+def default_items(user: User, ledgers: Sequence[LedgerBalances]) -> Iterator[DashboardItem]:
     own = {"default": OuterRef("pk")}
     defaults = Default.objects.filter(is_drill=False).annotate(
         has_auction=Exists(Auction.objects.filter(ended_at=None, **own)),
@@ -85,7 +85,7 @@ def _awaits(what: str, request: LedgerStatement | Conclusion, user: User) -> str
     return f"{what} awaits {'a second manager' if request.asked_by_id == user.pk else 'your approval'}."
 
 
-def _pending_statements(ledgers: Sequence[LedgerOverview]) -> dict[int, LedgerStatement]:
+def _pending_statements(ledgers: Sequence[LedgerBalances]) -> dict[int, LedgerStatement]:
     """By default, leaving out those that a later cost or charge has voided. Its own page checks every figure."""
     own = {"default": OuterRef("default")}
     rows = LedgerStatement.objects.filter(
@@ -138,7 +138,7 @@ def porting_items(now: datetime) -> Iterator[DashboardItem]:
             yield DashboardItem("Porting", "warning", subject, text, link, "Accounts")
 
 
-def call_items(ledgers: Sequence[LedgerOverview]) -> Iterator[DashboardItem]:
+def call_items(ledgers: Sequence[LedgerBalances]) -> Iterator[DashboardItem]:
     link = reverse("replenishment")
     for ledger in ledgers:
         if late := list(dict.fromkeys(debt.name for debt in ledger.debts if debt.overdue)):

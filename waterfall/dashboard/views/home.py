@@ -1,9 +1,11 @@
 """Each role's home page."""
 
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
-from django.db.models import Exists, Max, OuterRef
+from django.db.models import Exists, Max, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -14,26 +16,32 @@ from auctions.models import Default, Undertaking
 from auctions.notices.queries import notices_for
 from auctions.permissions import visible_auctions, visible_defaults
 from dmsite.db import clock
-from dmsite.records import canonical
+from dmsite.models import AuditEntry
+from dmsite.records import audit, canonical
 from dmsite.web.tables import paginate
 from members.models import Role, User
 from members.permissions import AuthenticatedRequest, role_required
 from waterfall.dashboard import charts
 from waterfall.dashboard.queries.attention import dashboard_items, most_urgent_first
 from waterfall.dashboard.queries.items import DashboardItem
-from waterfall.dashboard.queries.ledgers import LedgerOverview, ledger_overviews
+from waterfall.dashboard.queries.ledgers import LedgerOverview, ledger_balances, ledger_overviews
 from waterfall.dashboard.queries.money_items import payment_items
 from waterfall.dashboard.queries.readiness import readiness
 from waterfall.models import Payment
 from waterfall.replenishment.accounts import firm_account
 
+_CHANGE_THE_FIGURES = ("ledger.", "lot.", "firm.", "house_resources.", "payment.", "call.")
+"""Audit actions, by how they start. Costs, positions and accounts are logged under their default."""
+
 
 class _Home(NamedTuple):
+    """A poll needs only the first two, which take no valuation."""
+
     items: list[DashboardItem]
-    figures: object
+    version: object
     """Changes whenever the page's figures do."""
-    ledgers: list[LedgerOverview]
-    context: dict[str, object]
+    template: str
+    context: Callable[[], dict[str, object]]
 
 
 @role_required(*Role)
@@ -47,24 +55,19 @@ def home(request: AuthenticatedRequest) -> HttpResponse:
         size=25,
     )
     auctions = [(auction, auction.state_at(now)) for auction in rows.page]
-    page = _for_house(user, now) if user.is_house else _for_firm(user, now)
+    page = _for_house(request, now) if user.is_house else _for_firm(user, now)
     states = [[auction.pk, state.value] for auction, state in auctions]
-    shown = canonical.digest([repr(page.items), repr(page.figures), states])
+    shown = canonical.digest([repr(page.items), repr(page.version), states])
     if "HX-Request" in request.headers and "shown" in request.GET:
         # People wait on this page, so it polls, and reloads when its content changes.
         return HttpResponse(status=204) if request.GET["shown"] == shown else HttpResponseClientRefresh()
 
     context = {"items": page.items, "rows": rows, "auctions": auctions, "now": now, "shown": shown}
-    if user.role == Role.COMMITTEE:
-        template, own = "committee", _default_pictures(page.ledgers)
-    elif user.is_house:
-        template, own = "house", _house_picture(page.ledgers, request.GET.get("currency", ""))
-    else:
-        template, own = "firm", _account(user, page.items)
-    return render(request, f"waterfall/dashboard/{template}.html", context | page.context | own)
+    return render(request, f"waterfall/dashboard/{page.template}.html", context | page.context())
 
 
-def _for_house(user: User, now: datetime) -> _Home:
+def _for_house(request: AuthenticatedRequest, now: datetime) -> _Home:
+    user = request.user
     defaults = visible_defaults(user).filter(concluded_at=None, is_drill=False).order_by("pk")
     given = Undertaking.objects.filter(default=OuterRef("pk"), person=user)
     running: list[Default] = []
@@ -72,16 +75,27 @@ def _for_house(user: User, now: datetime) -> _Home:
     for default in defaults.annotate(is_undertaken=Exists(given)).prefetch_related("accounts"):
         (running if user.can_read_register or default.is_undertaken else unseen).append(default)
     has_figures = not user.drill and (user.can_read_register or running)
-    ledgers = ledger_overviews(running, now) if has_figures else []
-    lines = [each for ledger in ledgers for each in ledger.running]
+    balances = ledger_balances(running) if has_figures else []
     ready = readiness(now) if user.is_manager and not (running or user.drill) else None
-    shared = [(each.layers, each.overdue) for each in ledgers] if user.can_read_register else []
-    return _Home(
-        dashboard_items(user, now, ledgers),
-        [lines, unseen, ready, shared],
-        ledgers,
-        {"running": lines, "unseen": unseen, "readiness": ready},
-    )
+
+    def context() -> dict[str, object]:
+        ledgers = ledger_overviews(balances, running, now) if balances else []
+        if not user.can_read_register:
+            return {"unseen": unseen, **_default_pictures(ledgers)}
+        lines = [each for ledger in ledgers for each in ledger.running]
+        picture = _house_picture(ledgers, request.GET.get("currency", ""))
+        return {"running": lines, "readiness": ready, **picture}
+
+    version = [running, unseen, ready, _latest_change(running)]
+    template = "house" if user.can_read_register else "committee"
+    return _Home(dashboard_items(user, now, balances), version, template, context)
+
+
+def _latest_change(running: list[Default]) -> object:
+    matters = Q(subject__in=[audit.subject_key(default) for default in running])
+    for start in _CHANGE_THE_FIGURES:
+        matters |= Q(action__startswith=start)
+    return AuditEntry.objects.filter(matters).values_list("number", flat=True).last()
 
 
 def _house_picture(ledgers: list[LedgerOverview], currency: str) -> dict[str, object]:
@@ -125,7 +139,8 @@ def _for_firm(user: User, now: datetime) -> _Home:
     """Hundreds of firms poll while they bid, so a poll reads no ledger. A notice announces each charge and call."""
     payments = Payment.objects.filter(payer=user.firm.code) if user.firm else Payment.objects.none()
     latest = [rows.aggregate(at=Max("pk"))["at"] for rows in (notices_for(user), payments)]
-    return _Home(dashboard_items(user, now), [latest, timezone.localdate(now)], [], {})
+    items = dashboard_items(user, now)
+    return _Home(items, [latest, timezone.localdate(now)], "firm", partial(_account, user, items))
 
 
 def _account(user: User, items: list[DashboardItem]) -> dict[str, object]:
