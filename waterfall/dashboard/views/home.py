@@ -30,7 +30,16 @@ from waterfall.dashboard.queries.readiness import readiness
 from waterfall.models import Payment
 from waterfall.replenishment.accounts import firm_account
 
-_CHANGE_THE_FIGURES = ("ledger.", "lot.", "firm.", "house_resources.", "payment.", "call.")
+_CHANGE_THE_FIGURES = (
+    "ledger.",
+    "auction.",
+    "lot.",
+    "lots.",
+    "contracts.",
+    "firm.",
+    "house_resources.",
+    "payment.",
+)
 """Audit actions, by how they start. Costs, positions and accounts are logged under their default."""
 
 
