@@ -61,6 +61,7 @@ def test_each_notice_is_mailed_with_a_link_and_no_figure(mail_server):
 def test_a_failed_mail_is_shown_to_the_house_and_retried(mail_server):
     house = House()
     mail_server.refused.add(house.traders["B"].email)
+    mail_server.refusal = "450 Mailbox busy"
     house.announce()
     send_mail()
     assert "Mails that have failed: 2" in page_text_for(house.manager, "home")
