@@ -10,12 +10,12 @@ from ninja import Router
 
 from auctions.api import schemas
 from auctions.api.auth import ApiRequest, error_response, get_context
+from auctions.api.parameters import is_id
 from auctions.attachments.documents import download_attachment
 from auctions.attachments.queries import in_force_by_lot
 from auctions.models import Auction
 
 router = Router(tags=["Auctions"])
-_MAX_ID_DIGITS = 18
 _FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
@@ -49,7 +49,7 @@ def get_attachment(request: ApiRequest, auction_id: str, attachment_id: str) -> 
     ctx = get_context(request, auction_id)
     if not ctx.is_admitted:
         raise PermissionDenied("Your firm will see the lots once it has been admitted to the auction.")
-    if attachment_id.isascii() and attachment_id.isdigit() and len(attachment_id) <= _MAX_ID_DIGITS:
+    if is_id(attachment_id):
         with suppress(Http404):
             return download_attachment(ctx, int(attachment_id))
     return error_response(404, "This auction has no such attachment.")

@@ -11,9 +11,11 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError
 from ninja.security import HttpBearer
 
+from auctions.api.parameters import is_id
+from auctions.api.schemas import FaultAt
 from auctions.context import AuctionContext
-from auctions.models import Auction, Party
-from auctions.permissions import get_auction_access
+from auctions.models import Auction, Default, Party
+from auctions.permissions import get_auction_access, visible_defaults
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.errors import FieldError, Refused
@@ -22,15 +24,17 @@ from dmsite.records import canonical
 from dmsite.web import rate_limits
 from dmsite.web.pages import http_status
 from members.auth.queries import find_valid_token, sender_name
-from members.models import User
-
-_MAX_ID_DIGITS = 18
+from members.models import REGISTER_READERS, User
 
 
 class ApiRequest(HttpRequest):
     """A request with a good token."""
 
     auth: User
+
+
+class NotFound(Http404):
+    """Its text is the answer's. Any other 404 is about an auction."""
 
 
 class Token(HttpBearer):
@@ -57,8 +61,27 @@ def get_own_party(request: ApiRequest, auction_id: str) -> Party:
     return party
 
 
+def require_staff(request: ApiRequest) -> None:
+    if request.auth.role not in REGISTER_READERS:
+        raise PermissionDenied("This is for the clearing house's managers and auditors.")
+
+
+def require_manager(request: ApiRequest) -> None:
+    if not request.auth.is_manager:
+        raise PermissionDenied("This is for the clearing house's managers.")
+
+
+def get_default(request: ApiRequest, default_id: str) -> Default:
+    """For managers and auditors. A drill's token finds only its own."""
+    require_staff(request)
+    found = visible_defaults(request.auth).filter(pk=int(default_id)).first() if is_id(default_id) else None
+    if found is None:
+        raise NotFound("There is no such default, or you do not have access to it.")
+    return found
+
+
 def _check_access(request: ApiRequest, auction_id: str) -> tuple[Auction, Party | None]:
-    if not (auction_id.isascii() and auction_id.isdigit() and len(auction_id) <= _MAX_ID_DIGITS):
+    if not is_id(auction_id):
         raise Http404
     auction, party, needs_undertaking = get_auction_access(request.auth, int(auction_id))
     if needs_undertaking:
@@ -80,22 +103,30 @@ def error_response(
     headers: dict[str, str] | None = None,
     received_at: datetime | None = None,
 ) -> HttpResponse:
-    listed = [{"field": error.field, "message": error.message} for error in errors[: limits.ERRORS_LISTED]]
     timed = {"received_at": received_at} if received_at else {}
-    return json_response({"detail": detail, "faults": listed} | timed, status, headers)
+    return json_response({"detail": detail, "faults": list_errors(errors)} | timed, status, headers)
+
+
+def list_errors(errors: Sequence[FieldError]) -> list[FaultAt]:
+    return [{"field": error.field, "message": error.message} for error in errors[: limits.ERRORS_LISTED]]
+
+
+def summarize_errors(errors: Sequence[FieldError]) -> str:
+    return f"{errors[0]} (and {len(errors) - 1:,} more)" if len(errors) > 1 else str(errors[0])
 
 
 def _handle_exception(request: HttpRequest, error: object) -> HttpResponse:
     arrival = request.META.get(ENVIRON_KEY) if request.method == "PUT" else None
     match error:
         case Refused(errors=errors):
-            more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
             return error_response(
-                http_status(error), f"{errors[0]}{more}", errors, None, arrival and arrival.at
+                http_status(error), summarize_errors(errors), errors, None, arrival and arrival.at
             )
         case AuthenticationError():
             detail = "Send a token that has not expired or been revoked, as `Authorization: Bearer TOKEN`."
             return error_response(401, detail, headers={"WWW-Authenticate": "Bearer"})
+        case NotFound():
+            return error_response(404, str(error))
         case PermissionDenied():
             return error_response(403, str(error))
         case rate_limits.OverLimit(wait=wait):

@@ -30,7 +30,10 @@ def list_auctions(request: ApiRequest) -> HttpResponse:
         each for each in {auction.default for auction in auctions} if needs_undertaking(request.auth, each)
     }
     return json_response(
-        [_summary(auction, now, with_title=auction.default not in not_undertaken) for auction in auctions]
+        [
+            auction_summary(auction, now, with_title=auction.default not in not_undertaken)
+            for auction in auctions
+        ]
     )
 
 
@@ -42,7 +45,7 @@ def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -
     ctx = get_context(request, auction_id)
     auction, party = ctx.auction, ctx.party
     return json_response(
-        _summary(auction, ctx.now, with_title=True)
+        auction_summary(auction, ctx.now, with_title=True)
         | {
             "default": auction.default_id,
             "held": auction.is_held_at(ctx.now),
@@ -59,7 +62,7 @@ def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -
     )
 
 
-def _summary(auction: Auction, now: datetime, *, with_title: bool) -> dict[str, Any]:
+def auction_summary(auction: Auction, now: datetime, *, with_title: bool) -> dict[str, Any]:
     return {
         "id": auction.pk,
         "title": str(auction) if with_title else None,

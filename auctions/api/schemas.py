@@ -130,5 +130,134 @@ class InForce(TypedDict):
     warnings: NotRequired[list[FaultAt]]
 
 
+class Notice(TypedDict):
+    """`body` is null until the caller has accepted the duty of confidentiality, which `url` asks for."""
+
+    id: int
+    kind: str
+    subject: str
+    body: str | None
+    sent_at: datetime
+    auction: int | None
+    default: int | None
+    drill: bool
+    url: str
+    log_number: int
+    log_hash: str
+
+
+class Cost(TypedDict):
+    """A gain is negative. `charged` is true once a release or a statement has included it."""
+
+    id: int
+    default: int
+    description: str
+    amount: Decimal
+    currency: str
+    account: str
+    auction: int | None
+    recorded_at: datetime
+    charged: bool
+
+
+class FileColumn(TypedDict):
+    heading: str
+    role: str
+    recognised: bool
+
+
+class Question(TypedDict):
+    key: str
+    text: str
+    options: dict[str, str]
+    answer: str | None
+
+
+class HowRead(TypedDict):
+    rows: int
+    notes: list[str]
+    warnings: list[str]
+    columns: list[FileColumn]
+    questions: list[Question]
+
+
+class ImportProblem(Problem):
+    """If the table could be read at all, this says how."""
+
+    rows: NotRequired[int]
+    notes: NotRequired[list[str]]
+    warnings: NotRequired[list[str]]
+    columns: NotRequired[list[FileColumn]]
+    questions: NotRequired[list[Question]]
+
+
+class Difference(TypedDict):
+    field: str
+    before: str
+    after: str
+
+
+class MemberChange(TypedDict):
+    row: int
+    id: str
+    differences: list[Difference]
+
+
+class MembersTotal(TypedDict):
+    currency: str
+    rows: int
+    fund: Decimal
+    others: dict[str, Decimal]
+
+
+class MembersPreview(HowRead):
+    dry_run: bool
+    counts: dict[str, int]
+    totals: list[MembersTotal]
+    added: list[MemberChange]
+    changed: list[MemberChange]
+    absent: list[str]
+
+
+class PositionLine(TypedDict):
+    row: int
+    contract: str
+    terms: dict[str, str]
+    account: str
+    quantity: Decimal
+    currency: str
+    margin: Decimal | None
+    mark: Decimal | None
+    value: Decimal | None
+
+
+class PositionChange(TypedDict):
+    row: int
+    contract: str
+    differences: list[Difference]
+
+
+class PositionsTotal(TypedDict):
+    """`account` is null for all the accounts in the currency."""
+
+    currency: str
+    account: str | None
+    rows: int
+    long: Decimal
+    short: Decimal
+    net: Decimal
+
+
+class PositionsPreview(HowRead):
+    """Each list of positions has its first 100. Those in `fixed` are on offer or sold, and stay as they are."""
+
+    dry_run: bool
+    counts: dict[str, int]
+    totals: list[PositionsTotal]
+    added: list[PositionLine]
+    changed: list[PositionChange]
+    fixed: list[PositionLine]
+
+
 def response_schemas(shape: object, *refusals: int) -> dict[int, Any]:
     return {200: shape} | dict.fromkeys(sorted([401, 429, *refusals]), Problem)

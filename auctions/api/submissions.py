@@ -5,13 +5,13 @@ import re
 from datetime import datetime
 from itertools import islice
 
-from django.core.exceptions import RequestDataTooBig
-from django.http import HttpResponse, UnreadablePostError
+from django.http import HttpResponse
 from ninja import Router
 
 from auctions import preconditions
 from auctions.api import schemas
 from auctions.api.auth import ApiRequest, get_own_party, json_response
+from auctions.api.bodies import read_body
 from auctions.bidding.actions import submissions
 from auctions.bidding.queries import account_warnings
 from auctions.bidding.rate_limit import count_submission
@@ -27,7 +27,6 @@ from dmsite.gateway.arrivals import arrival_of
 
 router = Router(tags=["Bids"])
 _PATH = "auctions/{auction_id}/submission"
-_TOO_LARGE = f"The body is over {limits.BODY_BYTES // 2**20} MB, which is the most that is read."
 _WARNINGS_IN_HEADER = 5
 _MOST_VALUES = 15 * limits.BIDS_IN_SUBMISSION
 # A text, even one that never ends, or a mark that begins a value.
@@ -131,7 +130,7 @@ def _if_match(request: ApiRequest, party: Party) -> str | None:
 
 
 def _parse_bids(request: ApiRequest) -> object:
-    body = _body(request)
+    body = read_body(request)
     arrival_of(request)
     _require_few_values(body)
     sent = parse_case(body)
@@ -155,16 +154,3 @@ def _require_few_values(body: bytes) -> None:
         f"A submission holds at most {limits.BIDS_IN_SUBMISSION:,} bids, and this has far more values than they need.",
         "bids",
     )
-
-
-def _body(request: ApiRequest) -> bytes:
-    try:
-        # Django reads nothing of a body that comes in chunks, with no length.
-        chunked = not request.META.get("CONTENT_LENGTH") and request.META.get("wsgi.input_terminated")
-        body: bytes = request.META["wsgi.input"].read(limits.BODY_BYTES + 1) if chunked else request.body
-    except RequestDataTooBig:
-        raise Refused(_TOO_LARGE) from None
-    except (UnreadablePostError, OSError):
-        raise Refused("The body did not arrive whole. Send it again.") from None
-    require(len(body) <= limits.BODY_BYTES, _TOO_LARGE)
-    return body

@@ -68,6 +68,13 @@ class Cost(models.Model):
     charged_in = models.ForeignKey("Auction", models.PROTECT, null=True, related_name="+")
     # When a release or a statement brought it into the ledger.
     charged_at = models.DateTimeField(null=True)
+    # From the API's caller, so that a request that is sent twice is recorded once.
+    idempotency_key = models.CharField(max_length=200, blank=True, default="")
 
     class Meta:
         ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["default", "idempotency_key"], condition=~Q(idempotency_key=""), name="one_cost_a_key"
+            )
+        ]

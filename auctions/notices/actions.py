@@ -77,7 +77,8 @@ def mark_read(notice: Notice, *, by: User) -> None:
 
 
 def _send(default: Default | None, addressed: list[tuple[Notice, Message]]) -> None:
-    now, head = clock.now(), audit.current_head()
+    # Under the log's lock, notices commit in the order of their ids, so `GET notices?after=ID` misses none.
+    now, head = audit.lock(), audit.current_head()
     prefix = "DRILL: " if default and default.is_drill else ""
     for notice, message in addressed:
         notice.kind, notice.subject, notice.body = message.kind.code, prefix + message.subject, message.body

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
 from django.db import models, transaction
 
@@ -27,6 +28,11 @@ class AuditHead:
 def current_head() -> AuditHead:
     last = AuditEntry.objects.order_by("-number").values_list("number", "hash").first()
     return AuditHead(*last) if last else AuditHead()
+
+
+def lock() -> datetime:
+    """Hold the log until the transaction ends, as `record` does. Returns the time."""
+    return clock.now_with_lock(_CHAIN_LOCK)
 
 
 def subject_key(row: models.Model | None) -> str:
@@ -66,7 +72,7 @@ def record_all(events: Iterable[Event]) -> list[AuditEntry]:
         )
         for each in events
     ]
-    now = clock.now_with_lock(_CHAIN_LOCK)
+    now = lock()
     previous = current_head()
     comparison = log_witness.compare(previous.hash)
     written = [*_alarm_entries(comparison.lost), *entries] if comparison.lost else entries

@@ -16,6 +16,18 @@ class ApiClient:
     def get(self, route=""):
         return self.client.get(f"{self.base}{route}")
 
+    def call(self, method, route, body=b"", content_type="application/octet-stream", **headers):
+        """Any route under /api/v1/. A list or a dict goes as JSON."""
+        if isinstance(body, list | dict):
+            body, content_type = json.dumps(body), "application/json"
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        return self.client.generic(method, f"/api/v1/{route}", body, content_type, headers=headers)
+
+    def read(self, route):
+        answer = self.call("GET", route)
+        assert answer.status_code == 200, answer.content
+        return json.loads(answer.getvalue())
+
     def send(self, body, **headers):
         headers = {name.replace("_", "-"): value for name, value in headers.items()}
         return self.client.put(f"{self.base}/submission", body, "application/json", headers=headers)

@@ -13,7 +13,7 @@ def test_the_description_needs_no_token_and_no_other_host():
     answer = Client().get("/api/v1/openapi.json")
     description, text = answer.json(), answer.content.decode()
     routes = {
-        (method, path.removeprefix("/api/v1/auctions"))
+        (method, path.removeprefix("/api/v1/").removeprefix("auctions"))
         for path, of in description["paths"].items()
         for method in of
     }
@@ -21,7 +21,15 @@ def test_the_description_needs_no_token_and_no_other_host():
         ("get", ""),
         ("put", "/{auction_id}/submission"),
         ("get", "/{auction_id}/attachments/{attachment_id}"),
-        *(("get", "/{auction_id}" + end) for end in ("", "/submission", "/result", "/case", "/trades")),
+        *(
+            ("get", "/{auction_id}" + end)
+            for end in ("", "/submission", "/result", "/case", "/trades", "/charges")
+        ),
+        *(("get", route) for route in ("notices", "account", "ledger", "defaults")),
+        *(("get", "defaults/{default_id}" + end) for end in ("", "/charges")),
+        ("put", "members"),
+        ("put", "defaults/{default_id}/positions"),
+        ("post", "defaults/{default_id}/costs"),
     }
     schemas = description["components"]["schemas"]
     assert {

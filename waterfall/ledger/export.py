@@ -23,6 +23,14 @@ def export(row: Ledger) -> JsonObject:
     return write_ledger(row.currency, written, title=capfirst(str(row)))
 
 
+def export_as_of_today(row: Ledger) -> JsonObject:
+    """With the changes to the register and the declarations that the next posting will record."""
+    loaded = store.load(row)
+    written = [exported_event(each) for each in loaded.postings]
+    written += [write_event(event, row.currency) for event in loaded.unposted]
+    return write_ledger(row.currency, written, title=capfirst(str(row)))
+
+
 def export_for(default: Default) -> JsonObject:
     """The whole ledger that holds this default."""
     return export(store.ledger_of(default))

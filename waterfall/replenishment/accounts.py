@@ -11,7 +11,15 @@ from members.models import DepositEntry, Firm
 from waterfall.ledger import events, store
 from waterfall.ledger.payers import RESOURCE_LABELS
 from waterfall.models import LedgerStatement
-from waterfall.replenishment.queries import Debt, PaymentLine, debts, payments, real_currencies, real_defaults
+from waterfall.replenishment.queries import (
+    Debt,
+    DebtKey,
+    PaymentLine,
+    debts,
+    payments,
+    real_currencies,
+    real_defaults,
+)
 from waterfall.rules.ledger.events import Resource
 from waterfall.rules.ledger.state import Ledger
 
@@ -93,29 +101,60 @@ def firm_account(firm: Firm) -> FirmAccount:
     )
 
 
+def drill_account(party: Party) -> CurrencyAccount:
+    """A stand-in's account in its drill's own ledger, where nothing is called or paid."""
+    default = party.auction.default
+    ledger = store.state_for(default)
+    charges = ledger.defaults[events.default_id(default)].charges
+    owed = {
+        DebtKey(party.code, "fund", None): ledger.to_replenish.get(Resource(party.code, "fund"), 0),
+        DebtKey(party.code, "assessment", default.pk): charges.get(Resource(party.code, "assessment"), 0),
+    }
+    own = [
+        Debt(
+            key,
+            default.currency,
+            party.name,
+            default if key.default_id else None,
+            events.from_units(units, default.currency),
+            [],
+        )
+        for key, units in owed.items()
+        if units
+    ]
+    return _account(party.code, ledger, {events.default_id(default): default}, own, Decimal(0))
+
+
 def _in_currency(firm: Firm, ledger: Ledger) -> CurrencyAccount:
-    defaults, amount = real_defaults(ledger.currency), partial(events.from_units, currency=ledger.currency)
+    own = [debt for debt in debts(ledger) if debt.key.payer == firm.code]
+    return _account(
+        firm.code, ledger, real_defaults(ledger.currency), own, _deposits_held(firm, ledger.currency)
+    )
+
+
+def _account(
+    code: str, ledger: Ledger, defaults: dict[str, Default], owed: list[Debt], deposit: Decimal
+) -> CurrencyAccount:
+    amount = partial(events.from_units, currency=ledger.currency)
     charged: Counter[tuple[str, str]] = Counter()
     repaid: Counter[tuple[str, str]] = Counter()
     for outcome in ledger.outcomes.values():
         for each, units in outcome.changes.items():
-            if each.payer == firm.code:
+            if each.payer == code:
                 (charged if units > 0 else repaid)[outcome.default, each.name] += abs(units)
     running = [
         name for name, default in defaults.items() if not default.concluded_at and name in ledger.defaults
     ]
-    at_risk = ledger.still_at_risk(firm.code, running)
+    at_risk = ledger.still_at_risk(code, running)
     return CurrencyAccount(
         currency=ledger.currency,
         lines=[
             AccountLine(defaults[name], resource, amount(units), amount(repaid[name, resource]))
             for (name, resource), units in charged.items()
         ],
-        debts=[debt for debt in debts(ledger) if debt.key.payer == firm.code],
-        at_risk=AtRisk(
-            amount(at_risk["fund"]), amount(at_risk["assessment"]), _deposits_held(firm, ledger.currency)
-        ),
-        paid_out=amount(ledger.paid_out[Resource(firm.code, "fund")]),
+        debts=owed,
+        at_risk=AtRisk(amount(at_risk["fund"]), amount(at_risk["assessment"]), deposit),
+        paid_out=amount(ledger.paid_out[Resource(code, "fund")]),
     )
 
 

@@ -33,3 +33,13 @@ def record_viewing(party: Party, *, by: User, what: str) -> None:
         Viewing.objects.bulk_create(
             [Viewing(party=party, person=by, what=what, at=clock.now())], ignore_conflicts=True
         )
+
+
+def record_viewings(seen: list[tuple[Party, str]], *, by: User) -> None:
+    """As `record_viewing`, for many things in one query."""
+    if listed := [(party, what) for party, what in seen if party.auction.rulebook.insider_list]:
+        now = clock.now()
+        Viewing.objects.bulk_create(
+            [Viewing(party=party, person=by, what=what, at=now) for party, what in listed],
+            ignore_conflicts=True,
+        )

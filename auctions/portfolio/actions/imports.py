@@ -52,12 +52,26 @@ def import_file(
     reading, revision = read_positions(content, mapping=mapping), positions_revision(default)
     plan, errors = plan_position_import(default, reading, further=further)
     raise_if_errors(errors)
+    import_reading(default, reading, plan, by=by, name=name, revision=revision, further=further)
+    return plan
+
+
+def import_reading(
+    default: Default,
+    reading: Reading,
+    plan: PositionImportPlan,
+    *,
+    by: User,
+    name: str,
+    revision: str,
+    further: bool,
+) -> None:
+    """Apply a plan that has no errors. `revision` is that of the positions before the plan was made."""
     job = PositionImport(
         default=default, by=by, name=name, ticket=uuid4(), is_large=False, is_further=further
     )
-    job.revision, job.digest, job.preview = revision, file_digest(reading), _preview(reading, plan, errors)
+    job.revision, job.digest, job.preview = revision, file_digest(reading), _preview(reading, plan, [])
     _apply_plan(job, plan)
-    return plan
 
 
 def start_import(default: Default, *, by: User, upload: uploads.Upload) -> PositionImport:

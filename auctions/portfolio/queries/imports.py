@@ -1,7 +1,7 @@
 """A reading of a file, set against the positions that a default holds."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -102,8 +102,10 @@ def _account_errors(default: Default, plan: PositionImportPlan) -> list[FieldErr
     return [FieldError(message, f"Row {number}, account") for number, label in rows if label in ported]
 
 
-def import_preview(reading: Reading, plan: PositionImportPlan, errors: list[FieldError]) -> dict[str, Any]:
-    """What the preview's page shows, as JSON."""
+def import_preview(
+    reading: Reading, plan: PositionImportPlan, errors: list[FieldError], *, plain: bool = False
+) -> dict[str, Any]:
+    """What the preview's page shows, as JSON. With `plain`, the numbers in a difference are decimal strings."""
     return {
         "rows": len(reading.rows),
         "notes": reading.notes,
@@ -128,7 +130,7 @@ def import_preview(reading: Reading, plan: PositionImportPlan, errors: list[Fiel
             {
                 "row": row,
                 "contract": contract_label(now.contract, now.terms),
-                "differences": _differences(was, now),
+                "differences": _differences(was, now, _plain_text if plain else _text),
             }
             # A new quantity matters most, so those come first.
             for row, was, now in sorted(plan.changed, key=lambda c: c[1].quantity == c[2].quantity)[:_SAMPLE]
@@ -219,7 +221,9 @@ def _as_json(line: PositionEntry) -> dict[str, Any]:
     }
 
 
-def _differences(was: PositionEntry, now: PositionEntry) -> list[tuple[str, str, str]]:
+def _differences(
+    was: PositionEntry, now: PositionEntry, text_of: Callable[[object], str]
+) -> list[tuple[str, str, str]]:
     pairs = [
         (name.replace("_", " ").capitalize(), getattr(was, name), getattr(now, name)) for name in _COMPARED
     ]
@@ -228,7 +232,7 @@ def _differences(was: PositionEntry, now: PositionEntry) -> list[tuple[str, str,
         (f"{heading}, as bidders see it", was.terms.get(heading), now.terms.get(heading))
         for heading in was.terms | now.terms
     ]
-    return [(label, _text(old), _text(new)) for label, old, new in pairs if old != new]
+    return [(label, text_of(old), text_of(new)) for label, old, new in pairs if old != new]
 
 
 def _text(value: object) -> str:
@@ -239,3 +243,7 @@ def _text(value: object) -> str:
         if isinstance(value, int | Decimal)
         else str(value or "")
     )
+
+
+def _plain_text(value: object) -> str:
+    return format(Decimal(value), "f") if type(value) is int or isinstance(value, Decimal) else _text(value)

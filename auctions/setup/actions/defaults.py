@@ -137,10 +137,16 @@ def add_cost(
     concerns: Auction | None = None,
     is_sale: bool = False,
     hedge_trade: int | None = None,
+    idempotency_key: str = "",
 ) -> Cost:
     """The next release or statement charges it. A gain is negative, and only a gain can follow the conclusion."""
     require_manager(by, default.pk)
     lock_default(default)
+    if idempotency_key and (earlier := default.costs.filter(idempotency_key=idempotency_key).first()):
+        recorded = (earlier.description, earlier.amount, earlier.account, earlier.concerns)
+        is_same = recorded == (description, amount, account, concerns)
+        require(is_same, "That key was used for another cost.", "Idempotency-Key")
+        return earlier
     list(default.auctions.select_for_update(no_key=True).values_list("pk"))
     if default.concluded_at and (amount >= 0 or is_sale):
         raise Conflict("The default has been concluded, so only a gain or a recovery can be recorded.")
@@ -153,6 +159,7 @@ def add_cost(
         concerns=concerns,
         is_sale=is_sale,
         hedge_trade=hedge_trade,
+        idempotency_key=idempotency_key,
         at=clock.now(),
     )
     default.auctions.update(proposed_at=None)

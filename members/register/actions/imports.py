@@ -33,6 +33,9 @@ class FieldChange:
     label: str
     before: str
     after: str
+    plain_before: str
+    """An amount as a decimal string."""
+    plain_after: str
 
 
 @dataclass(frozen=True)
@@ -202,14 +205,19 @@ def _fields(firm: Firm, row: Mapping[str, Any], columns: list[str], groups: dict
 
 
 def _differences(firm: Firm, fields: Mapping[str, Any]) -> Iterator[FieldChange]:
-    def amount(value: Decimal | str) -> str:
-        return money.format_money(value, firm.currency)
+    def amounts(label: str, before: Decimal, after: Decimal) -> FieldChange:
+        shown = [money.format_money(amount, firm.currency) for amount in (before, after)]
+        return FieldChange(label, shown[0], shown[1], money.format_plain(before), money.format_plain(after))
 
     for name, label in (_TEXTS | _AMOUNTS).items():
         if name in fields and fields[name] != (before := getattr(firm, name)):
-            shown = amount if name in _AMOUNTS else str
-            yield FieldChange(label, shown(before), shown(fields[name]))
+            after = fields[name]
+            yield (
+                amounts(label, before, after)
+                if name in _AMOUNTS
+                else FieldChange(label, before, after, before, after)
+            )
     for group in sorted(firm.margins | fields["margins"]):
         before, after = firm.margins.get(group, "0"), fields["margins"].get(group, "0")
         if before != after:
-            yield FieldChange(f"Margin in {group}", amount(before), amount(after))
+            yield amounts(f"Margin in {group}", Decimal(before), Decimal(after))

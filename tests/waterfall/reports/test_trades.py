@@ -109,7 +109,7 @@ def test_the_api_has_no_trades_before_the_release():
 
 
 def test_a_long_list_is_one_json_document(monkeypatch):
-    monkeypatch.setattr("waterfall.api._RECORDS_PER_CHUNK", 2)
+    monkeypatch.setattr("waterfall.api.results._RECORDS_PER_CHUNK", 2)
     house = released()
     assert len(through_api(house, house.manager)) == 6
 

@@ -1,36 +1,34 @@
-"""The API's root, and its routes for a released auction (docs/api.md)."""
+"""A released auction's result, case, trades and charges."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
-from functools import wraps
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
-from django.urls import URLPattern, path, re_path
-from django.views.decorators.csrf import csrf_exempt
-from ninja import NinjaAPI, Router
+from django.http import HttpResponse, StreamingHttpResponse
+from ninja import Router
 
-from auctions.api import attachments, lots, submissions
 from auctions.api.auth import (
     ApiRequest,
-    Token,
-    add_exception_handlers,
-    error_response,
     get_context,
     json_response,
+    require_staff,
 )
 from auctions.api.schemas import response_schemas
 from auctions.bidding.actions.decisions import audit_book_opened
 from auctions.context import AuctionContext
-from auctions.models import AuctionState, Party
+from auctions.models import Auction, AuctionState, Party
 from auctions.parties.actions.undertakings import record_viewing
 from dmsite.errors import Conflict
-from members.models import Role
+from dmsite.sheets.writing import Table
+from members.models import Role, User
+from waterfall.api import schemas
 from waterfall.cases import Statement, latest_statement
 from waterfall.ledger.effects import effect_of_result
 from waterfall.ledger.queries import can_see_bidders
+from waterfall.reports import exports
 from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.trades import Trade, TradeFile
 from waterfall.results.queries.own_results import build_inclusion_proof
@@ -99,6 +97,37 @@ def get_trades(request: ApiRequest, auction_id: str) -> StreamingHttpResponse:
     )
 
 
+@router.get(
+    "auctions/{auction_id}/charges",
+    response=response_schemas(list[schemas.Charge], 403, 404, 409),
+    url_name="charges",
+)
+def get_charges(request: ApiRequest, auction_id: str) -> StreamingHttpResponse:
+    """For managers and auditors: the charges file's rows, streamed."""
+    ctx = get_context(request, auction_id)
+    require_staff(request)
+    _require_released(ctx)
+    return charges_response(charges_tables(ctx.auction, by=ctx.user))
+
+
+def charges_tables(auction: Auction, *, by: User) -> list[Table]:
+    """The release's, and that of each restatement by an earlier version."""
+    audit_book_opened(auction, by=by)
+    return [exports.charges_table(ReleaseData(row)) for row in auction.results.order_by("version")]
+
+
+def charges_response(tables: Iterable[Table]) -> StreamingHttpResponse:
+    records = (
+        {
+            heading: format(cell, "f") if isinstance(cell, Decimal) else cell
+            for heading, cell in zip(table.headings, row, strict=True)
+        }
+        for table in tables
+        for row in table.rows
+    )
+    return StreamingHttpResponse(_json_list(records), content_type="application/json")
+
+
 def _json_list(records: Iterable[object]) -> Iterator[str]:
     """Not canonical JSON, which would put the terms out of order."""
     lines = (f"{',' if index else ''}\n{json.dumps(record)}" for index, record in enumerate(records))
@@ -130,49 +159,3 @@ def _require_full_access(ctx: AuctionContext, statement: Statement) -> Statement
         )
     audit_book_opened(ctx.auction, by=ctx.user)
     return statement
-
-
-api = NinjaAPI(
-    title="ccp-dms",
-    version="1",
-    description="Sealed-bid default auctions. Numbers are decimal strings, and times are ISO 8601.",
-    urls_namespace="api",
-    auth=Token(),
-    docs_url=None,
-)
-add_exception_handlers(api)
-for each in (lots.router, attachments.router, submissions.router, router):
-    api.add_router("", each)
-
-
-@csrf_exempt
-def no_such_route(_request: HttpRequest) -> HttpResponse:
-    return error_response(
-        404, "There is no such route. /api/v1/openapi.json lists them, and none ends in a slash."
-    )
-
-
-def _always_json(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    @csrf_exempt
-    @wraps(view)
-    def wrapper(request: HttpRequest, **kwargs: str) -> HttpResponse:
-        response = view(request, **kwargs)
-        if response.status_code == 405:
-            return error_response(
-                405, f"This route takes {response['Allow']}.", headers={"Allow": response["Allow"]}
-            )
-        return response
-
-    return wrapper
-
-
-_patterns, *_names = api.urls
-_routes = [
-    URLPattern(route.pattern, _always_json(route.callback), name=route.name)
-    for route in _patterns
-    if isinstance(route, URLPattern) and route.name != "api-root"
-]
-urlpatterns = [
-    path("api/v1/", ([*_routes, path("", no_such_route, name="api-root")], _names[0], _names[1])),
-    re_path(r"^api(?:/|$)", no_such_route, name="api_no_such_route"),
-]
