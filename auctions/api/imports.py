@@ -82,7 +82,7 @@ def put_members(
             ],
         }
 
-    counts = {
+    counts: dict[str, Sequence[object]] = {
         "added": plan.added,
         "changed": plan.changed,
         "unchanged": plan.unchanged,

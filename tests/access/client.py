@@ -109,7 +109,9 @@ def _send_request(scene, who, row, method, ids, typed):
 
     browser.raise_request_exception = False
     with connection.execute_wrapper(note):
-        if method == "PUT":
+        if row.method:
+            response = browser.generic(row.method, address, headers=headers)
+        elif method == "PUT":
             response = browser.put(address, {"bids": [bid(1, 50, 0)]}, "application/json", headers=headers)
         elif method == "POST":
             response = browser.post(address, typed, headers=headers)

@@ -52,6 +52,8 @@ class AccessRule:
     """A state in which the page has no form, but lists the scene's requests that need an answer first."""
     path: str = ""
     """For a URL that cannot be reversed."""
+    method: str = ""
+    """For a route that only writes. It is always asked this way, with no body."""
     drill: bool = False
     unavailable_to: set | frozenset = frozenset()
     """Those who get the page, only to read that it is not for their firm."""
@@ -301,5 +303,13 @@ ACCESS_RULES = [
     *api("api:submission", "auction", FIRMS | INVITED, offered={OPEN}, unavailable_to={"viewer"} | INVITED),
     *api("api:result", "auction", STAFF | FIRMS, exists={RELEASED}, otherwise=409),
     *api("api:trades", "auction", STAFF | FIRMS, exists={RELEASED}, otherwise=409),
+    *api("api:charges", "auction", STAFF, exists={RELEASED}, otherwise=409),
+    *api("api:notices", "", SIGNED_IN),
+    *api("api:account", "", ALL_FIRMS),
+    *api("api:defaults api:ledger", "", STAFF),
+    *api("api:default api:default_charges", "default", STAFF),
+    *api("api:members", "", MANAGER, method="PUT", status=422),
+    *api("api:positions", "default", MANAGER, method="PUT", status=422),
+    *api("api:costs", "default", MANAGER, method="POST", status=422),
     *api("api:case", "auction", STAFF, exists={RELEASED}, otherwise=409),
 ]

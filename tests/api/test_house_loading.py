@@ -86,7 +86,8 @@ def test_a_question_is_answered_by_a_saved_mapping_and_a_mark(api):
     asked = api.call("PUT", "members", file)
     TypeAdapter(schemas.ImportProblem).validate_json(asked.content, extra="forbid")
     assert asked.status_code == 422
-    assert "no column headed “id”" in asked.json()["detail"] and "?mapping=NAME" in asked.json()["detail"]
+    assert "no column headed “id”" in asked.json()["detail"]
+    assert "?mapping=NAME" in asked.json()["detail"]
     SavedMappings(MEMBERS).save("Risk system", Mapping({"Zed": "id"}), "any", by="test")
     done = api.call("PUT", "members?mapping=Risk+system&decimal_mark=comma", file).json()
     assert {"field": "Guaranty fund", "before": "0", "after": "250000"} in done["added"][0]["differences"]
@@ -133,7 +134,8 @@ def test_positions_load_once_and_the_rows_that_dms_check_prints_are_the_same_pos
     tried = api.call("PUT", f"{route}?dry_run=true", file)
     TypeAdapter(schemas.PositionsPreview).validate_json(tried.content, extra="forbid")
     assert [tried.json()["totals"][0][name] for name in ("long", "short", "net")] == ["10", "4", "6"]
-    assert not house.default.positions.exists() and not house.default.imports.exists()
+    assert not house.default.positions.exists()
+    assert not house.default.imports.exists()
     rows = read_positions(file).rows
     assert api.call("PUT", route, rows).json()["counts"]["added"] == 2
     assert [

@@ -199,6 +199,29 @@ def test_without_the_lock_two_defaults_spend_one_fund_twice_and_verify_says_so(w
     assert "does not follow from the entries before it" in without_locks.do("verify")
 
 
+def test_a_cost_that_is_sent_three_times_at_once_is_recorded_once(site):
+    scene = site.open_auction()
+
+    def send(manager):
+        return site.http(
+            "POST",
+            f"/api/v1/defaults/{scene.default}/costs",
+            token=scene.people[manager]["token"],
+            json={"description": "Retried", "amount": "7"},
+            headers={"Idempotency-Key": "once"},
+        )
+
+    answers = site.at_once(*(partial(send, manager) for manager in ("manager", "manager", "approver")))
+    assert [answer.status_code for answer in answers] == [200] * 3
+    assert len({answer.json()["id"] for answer in answers}) == 1
+    assert (
+        site.sql(
+            f"SELECT count(*) FROM auctions_cost WHERE default_id = {scene.default} AND description = 'Retried'"
+        )[0][0]
+        == 1
+    )
+
+
 def test_house_actions_bids_and_the_scheduler_never_deadlock(production):
     """Each round's calls take what locks they can, in a shuffled order, before any of them may finish."""
     site, dice = production, Random(5)

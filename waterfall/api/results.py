@@ -119,7 +119,7 @@ def charges_tables(auction: Auction, *, by: User) -> list[Table]:
 def charges_response(tables: Iterable[Table]) -> StreamingHttpResponse:
     records = (
         {
-            heading: format(cell, "f") if isinstance(cell, Decimal) else cell
+            heading: format(cell or Decimal(0), "f") if isinstance(cell, Decimal) else cell
             for heading, cell in zip(table.headings, row, strict=True)
         }
         for table in tables
