@@ -5,10 +5,9 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import cache
 
-from django.utils import timezone
-
 from auctions.models import Auction, AuctionState
 from auctions.rules.deadlines import excusal_deadline
+from dmsite import house
 from dmsite.db import clock
 from dmsite.errors import Conflict
 
@@ -100,14 +99,20 @@ def postpone(auction: Auction, now: datetime) -> str:
     )
 
 
-def excusal_request_deadline(auction: Auction) -> datetime:
-    opens_at, zone = auction.window[0], timezone.get_default_timezone()
+def excusal_request_deadline(auction: Auction, calendar: house.House | None = None) -> datetime:
+    opens_at, calendar = auction.window[0], calendar or house.current()
     published_at = auction.announced_at or opens_at
     if auction.rulebook.excusal_deadline.after_publication:
         # An interpretation: a change of contracts publishes their details afresh [ICEU 2.4].
         changes = auction.specifications.filter(version__in=auction.lots.values("changed_in_version"))
         published_at = changes.values_list("published_at", flat=True).last() or published_at
-    deadline = excusal_deadline(auction.rulebook, announced_at=published_at, opens_at=opens_at, zone=zone)
+    deadline = excusal_deadline(
+        auction.rulebook,
+        announced_at=published_at,
+        opens_at=opens_at,
+        zone=calendar.zone,
+        holidays=calendar.holidays,
+    )
     return min(deadline, auction.window[1])
 
 

@@ -2,6 +2,7 @@ from django.urls import include, path
 
 urlpatterns = [
     path("", include("auctions.attachments.urls")),
+    path("", include("auctions.house_settings.urls")),
     path("", include("auctions.notices.urls")),
     path("", include("auctions.setup.urls")),
     path("", include("auctions.closing.urls")),

@@ -53,6 +53,15 @@ class JobRecord(models.Model):
     status = models.TextField()
 
 
+class HouseSettings(models.Model):
+    """One row: what has been set in the console. Read it through `dmsite.house`."""
+
+    name = models.CharField(max_length=100, blank=True)
+    time_zone = models.CharField(max_length=100, blank=True)
+    # ISO dates.
+    holidays = models.JSONField(default=list)
+
+
 class HeldUpload(models.Model):
     """An upload between its preview and its confirmation, sealed with its name."""
 

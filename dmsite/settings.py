@@ -6,6 +6,7 @@ from typing import Any
 import django_stubs_ext
 
 from dmsite.conf import environment, limits
+from dmsite.conf.holidays import parse_holidays
 from dmsite.conf.paths import home_folder, read_or_create_secret
 from dmsite.conf.security import *  # noqa: F403
 
@@ -21,6 +22,17 @@ DEMO = False
 HOUSE_NAME = environment.get_str("DMS_HOUSE_NAME", "The clearing house")
 HOUSE_CURRENCY = environment.currency()
 TIME_ZONE = environment.time_zone()
+HOUSE_HOLIDAYS = parse_holidays(environment.get_str("DMS_HOLIDAYS"), "DMS_HOLIDAYS")
+# These win over the console's. The others above are only defaults: see `dmsite.house`.
+HOUSE_SETTINGS_IN_ENVIRONMENT = {
+    name: variable
+    for name, variable in (
+        ("name", "DMS_HOUSE_NAME"),
+        ("time_zone", "DMS_TIME_ZONE"),
+        ("holidays", "DMS_HOLIDAYS"),
+    )
+    if environment.get_str(variable)
+}
 SITE_URL = environment.site_url(HOME)
 REDIS_URL = environment.redis_url()
 WEB_WORKERS = environment.web_workers()
@@ -75,6 +87,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "dmsite.db.pool.fresh_connections",
+    "dmsite.house.load_for_pages",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

@@ -1,7 +1,8 @@
 """The file of members: read from CSV or XLSX, and written back. Needs no settings or database."""
 
+import re
 from collections import abc
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -85,6 +86,31 @@ COLUMNS = (
     Column("currency", Kind.CURRENCY, also="ccy", hints=("wahrung|devise|moneda|valuta",), constant=True),
 )
 _EXPORT_COLUMNS = COLUMNS[:-2]
+_ORDINALS = ("first|1st|primary|main|lead", "second|2nd|secondary|backup|deputy", "third|3rd", "fourth|4th")
+
+
+def _trader_columns(number: int, ordinal: str) -> tuple[Column, Column]:
+    def headings(what: str) -> str:
+        numbered = f"trader{number}{what}|trader{what}{number}|({ordinal})trader{what}"
+        return numbered + (f"|traders?{what}" if number == 1 else "")
+
+    name, email = (
+        Column(
+            f"trader_{number}_{part}",
+            label=f"Trader {number}: {label}",
+            hints=(hint,),
+            tentative=True,
+            incidental=True,
+        )
+        for part, label, hint in (
+            ("name", "name", headings("((full)?name)?")),
+            ("email", "e-mail address", headings("e?mail(address)?")),
+        )
+    )
+    return name, email
+
+
+_TRADER_COLUMNS = [_trader_columns(number, ordinal) for number, ordinal in enumerate(_ORDINALS, 1)]
 
 
 def read_members(
@@ -99,7 +125,7 @@ def read_members(
     members = _MemberRowBuilder(currency, kept_in or {})
     layout = Layout(
         "members",
-        COLUMNS,
+        (*COLUMNS, *(column for pair in _TRADER_COLUMNS for column in pair)),
         limits.PARTIES,
         members.build,
         sheet_names="(clearing)?members?|register",
@@ -117,6 +143,19 @@ def members_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:
 
     headings = [*(column.name for column in _EXPORT_COLUMNS), *(_MARGIN + group for group in groups)]
     return Table("Members", headings, [line(row) for row in rows])
+
+
+def _traders(record: Record) -> Iterator[dict[str, str]]:
+    """As written. A slip in these columns must not keep a member's figures out, so the import only warns of it."""
+    for name_column, email_column in _TRADER_COLUMNS:
+        name, email = record.texts.get(name_column.name, ""), record.texts.get(email_column.name, "")
+        if "@" in name and not email:
+            name, email = "", name
+        several = [part.strip() for part in re.split(r"[;\n]", email) if part.strip()]
+        if several[1:] and not name:
+            yield from ({"name": "", "email": each} for each in several)
+        elif name or email:
+            yield {"name": name, "email": email}
 
 
 class _MemberRowBuilder:
@@ -140,6 +179,8 @@ class _MemberRowBuilder:
         member: dict[str, Any] = {c.name: values[c.name] for c in _EXPORT_COLUMNS if c.name in values}
         if (currency := self.currency_of(record)) != self.currency:
             member["currency"] = currency
+        if traders := list(_traders(record)):
+            member["traders"] = traders
         margins = {
             name.removeprefix(_MARGIN): amount
             for name, amount in sorted(amounts.items())

@@ -5,7 +5,9 @@ from django.db import connection
 from django.db.backends.sqlite3.base import DatabaseOperations
 from hypothesis import is_hypothesis_test
 
+from dmsite import house
 from dmsite.db import clock
+from dmsite.models import HouseSettings
 
 pytest_plugins = ["tests.stack.fixtures", "tests.browser.fixtures"]
 
@@ -32,6 +34,12 @@ def pytest_collection_modifyitems(config, items):
 def _clock_is_put_back():
     with clock.movable():
         yield
+
+
+@pytest.fixture(autouse=True)
+def _house_settings_are_put_back():
+    yield
+    house.use(HouseSettings())
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -16,6 +16,7 @@ from auctions.api.schemas import FaultAt
 from auctions.context import AuctionContext
 from auctions.models import Auction, Default, Party
 from auctions.permissions import get_auction_access, visible_defaults
+from dmsite import house
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.errors import FieldError, Refused
@@ -47,6 +48,7 @@ class Token(HttpBearer):
             (sender_name(found.user), limits.FIRM_REQUESTS_PER_MINUTE, "A firm's tokens together"),
         ):
             rate_limits.require_within_limit(name, most, f"{whose} may make {most:,} requests a minute.")
+        house.load()
         return found.user
 
 

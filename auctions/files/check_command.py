@@ -1,4 +1,4 @@
-"""`dms check bids|members|positions FILE`: prints a file's rows as they would be imported."""
+"""`dms check bids|members|people|positions FILE`: prints a file's rows as they would be imported."""
 
 import argparse
 import json
@@ -13,10 +13,12 @@ from dmsite.sheets import Reading
 from dmsite.sheets.mapping import ABOVE_HEADINGS, PRIVATE, Mapping, Question
 from dmsite.sheets.row_errors import group_row_errors
 from members.files import read_members
+from members.people.files import read_people
 
 _READERS: dict[str, Callable[..., Reading]] = {
     "bids": read_bids,
     "members": read_members,
+    "people": read_people,
     "positions": read_positions,
 }
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}

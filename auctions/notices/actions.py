@@ -12,6 +12,7 @@ from auctions.models import Auction, Default, Notice, NoticeReading, Party
 from auctions.notices import texts
 from auctions.notices.kinds import Message
 from dmsite.db import clock
+from dmsite.house import house_name
 from dmsite.records import audit, mail
 from members.models import Firm, Role, User
 
@@ -115,7 +116,7 @@ def _queue_notice_mail(addressed: Iterable[tuple[str, Notice]]) -> None:
     mail.queue_mail(
         (
             address,
-            f"{notice.subject} ({settings.HOUSE_NAME})",
+            f"{notice.subject} ({house_name()})",
             f"{notice.subject}.\n\nRead the notice in the portal:\n"
             f"{settings.SITE_URL}{notice.get_absolute_url()}\n\n"
             f"The audit log stood at entry {notice.log_number}, with the hash {notice.log_hash}.\n",

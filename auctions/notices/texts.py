@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from django.conf import settings
-
 from auctions.labels import TOPIC_LABELS, deposit_due, describe_term, format_duration
 from auctions.models import (
     Auction,
@@ -26,6 +24,7 @@ from auctions.rules import CommitteeTopic
 from auctions.rules.options import Option
 from dmsite import money
 from dmsite.db import clock
+from dmsite.house import house_name
 from members.models import Firm, User
 
 # The declaration, and porting
@@ -46,7 +45,7 @@ def declaration_sent_back(declaration: Declaration) -> Message:
 
 def default_declared(default: Default) -> Message:
     return NoticeKind.DEFAULT_DECLARED.message(
-        f"{settings.HOUSE_NAME} declared {default.defaulter_name} to be in default on "
+        f"{house_name()} declared {default.defaulter_name} to be in default on "
         f"{clock.format_time(default.declared_at)}.",
         f"Any auction of its positions will follow the terms of {default.rulebook.name}, and a circular will "
         "announce it. Check now that your traders can sign in.",
@@ -93,7 +92,7 @@ def circular(auction: Auction) -> Message:
     notify_within = format_duration(auction.rulebook.notify_winners_within)
     second = f" It sells what auction {auction.follows.number} left unsold." if auction.follows else ""
     return NoticeKind.CIRCULAR.message(
-        f"{settings.HOUSE_NAME} has declared {auction.default.defaulter_name} to be in default, and will "
+        f"{house_name()} has declared {auction.default.defaulter_name} to be in default, and will "
         f"auction its positions by sealed bid under the terms of {auction.rulebook.name}.{second}",
         f"Bidding opens at {clock.format_time(opens_at)} and closes at {clock.format_time(closes_at)}. "
         f"The clearing house aims to tell the winners within {notify_within} of the close.",

@@ -1,6 +1,7 @@
 """Deadlines that follow from an auction's times."""
 
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from collections.abc import Collection
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from auctions.rules.rulebooks import Rulebook
 
@@ -10,7 +11,12 @@ BUSINESS_WEEKDAYS = range(5)
 
 
 def excusal_deadline(
-    rulebook: Rulebook, *, announced_at: datetime, opens_at: datetime, zone: tzinfo
+    rulebook: Rulebook,
+    *,
+    announced_at: datetime,
+    opens_at: datetime,
+    zone: tzinfo,
+    holidays: Collection[date] = (),
 ) -> datetime:
     """The last moment at which a party may ask to be excused [2.4]."""
     rule = rulebook.excusal_deadline
@@ -21,14 +27,18 @@ def excusal_deadline(
         and rule.business_time_on_short_notice
         and opens_at - announced_at < rule.short_notice
     ):
-        return min(opens_at, after_business_time(announced_at, rule.business_time_on_short_notice, zone))
+        return min(
+            opens_at, after_business_time(announced_at, rule.business_time_on_short_notice, zone, holidays)
+        )
     return opens_at - (rule.before_opening or timedelta(0))
 
 
-def after_business_time(start: datetime, length: timedelta, zone: tzinfo) -> datetime:
+def after_business_time(
+    start: datetime, length: timedelta, zone: tzinfo, holidays: Collection[date] = ()
+) -> datetime:
     day = start.astimezone(zone).date()
     while True:
-        if day.weekday() in BUSINESS_WEEKDAYS:
+        if day.weekday() in BUSINESS_WEEKDAYS and day not in holidays:
             begins, ends = (datetime.combine(day, hour, zone).astimezone(UTC) for hour in BUSINESS_DAY)
             begins = max(begins, start)
             if length <= ends - begins:

@@ -12,6 +12,8 @@ POSITIONS = 250_000
 CONTRACTS = 10**13
 """In one position, so that the sum of all of them fits the database's integers."""
 PARTIES = 1_000
+PEOPLE = 5_000
+"""In one file."""
 LOTS = 200
 BIDS_IN_SUBMISSION = 2_000
 BIDS_IN_CASE = 500_000

@@ -6,6 +6,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.dispatch import Signal
 
+from dmsite import house
 from dmsite.db import locks
 from dmsite.errors import require
 from dmsite.records import audit, keys
@@ -24,6 +25,7 @@ def prepare_database() -> None:
         if needs_migrating():
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         keys.store_fingerprint()
+        house.load()
         database_prepared.send(None)
 
 

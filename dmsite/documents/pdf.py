@@ -10,12 +10,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.template import engines
 
 from dmsite.db import clock
 from dmsite.documents import chart_process
 from dmsite.documents.charts import Chart
+from dmsite.house import house_name
 from dmsite.sheets.writing import CellValue, Table
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ class PdfDocument:
 
 def render(paper: PdfDocument) -> bytes:
     content = {
-        "house": format_value(settings.HOUSE_NAME),
+        "house": format_value(house_name()),
         "title": format_value(paper.title),
         "subject": format_value(paper.subject),
         "readers": format_value(paper.readers),

@@ -8,6 +8,20 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="HouseSettings",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(blank=True, max_length=100)),
+                ("time_zone", models.CharField(blank=True, max_length=100)),
+                ("holidays", models.JSONField(default=list)),
+            ],
+        ),
+        migrations.CreateModel(
             name="JobRecord",
             fields=[
                 ("name", models.CharField(max_length=200, primary_key=True, serialize=False)),

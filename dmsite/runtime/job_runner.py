@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from django.db import connection
 
+from dmsite import house
 from dmsite.db import locks
 from dmsite.runtime import job_status
 from dmsite.runtime.job_status import JobStatus
@@ -66,6 +67,7 @@ class JobRunner:
         try:
             with locks.named_lock(f"step {name} {row}") as had:
                 if had:
+                    house.load()
                     step.run(row)
                     log.info("A step ran", extra={"facts": {"step": name, "row": row}})
             if had:

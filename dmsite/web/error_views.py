@@ -16,6 +16,7 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.http import escape_leading_slashes
 from django.views.decorators.http import require_GET
 
+from dmsite.house import house_name
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.db.outages import is_outage
@@ -70,7 +71,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if request.path.startswith("/api/"):
         detail = "The request is too large." if too_large else "The request cannot be read."
         return JsonResponse({"detail": detail}, status=413 if too_large else 400)
-    context = {"house_name": settings.HOUSE_NAME, "too_large": too_large, "limits": limits}
+    context = {"house_name": house_name(), "too_large": too_large, "limits": limits}
     return HttpResponse(render_to_string("400.html", context), status=413 if too_large else 400)
 
 
@@ -131,7 +132,7 @@ def _resubmit_context(request: HttpRequest) -> dict[str, object]:
 
 def _error_page(request: HttpRequest, template: str, status: int, **facts: object) -> HttpResponse:
     context: dict[str, object] = {
-        "house_name": settings.HOUSE_NAME,
+        "house_name": house_name(),
         "is_demo": settings.DEMO,
         "address": escape_leading_slashes(request.get_full_path()),
         "is_post": request.method == "POST",

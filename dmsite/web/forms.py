@@ -7,9 +7,15 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.forms.renderers import TemplatesSetting
+from django.utils import timezone
+from django.utils.functional import lazy
+from django.utils.text import format_lazy
 
 from dmsite import money, numbers
 from dmsite.errors import Refused
+
+# A field is declared once, and the zone can be changed in the console.
+_zone_name = lazy(timezone.get_current_timezone_name, str)
 
 
 class FormRenderer(TemplatesSetting):
@@ -98,7 +104,7 @@ class LocalTimeField(forms.DateTimeField):
 
     def __init__(self, *, label: str, **options: Any) -> None:
         widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
-        super().__init__(label=f"{label} ({settings.TIME_ZONE})", widget=widget, **options)
+        super().__init__(label=format_lazy("{} ({})", label, _zone_name()), widget=widget, **options)
 
     def validate(self, value: datetime | None) -> None:
         super().validate(value)

@@ -9,13 +9,14 @@ from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpR
 from django.shortcuts import render
 
 from dmsite.errors import Conflict, Refused
+from dmsite.house import house_name
 from dmsite.web.forms import Form
 
 Done = TypeVar("Done")
 
 
 def site_context(_request: HttpRequest) -> dict[str, object]:
-    return {"house_name": settings.HOUSE_NAME, "is_demo": settings.DEMO}
+    return {"house_name": house_name(), "is_demo": settings.DEMO}
 
 
 def post_data(request: HttpRequest) -> QueryDict | None:

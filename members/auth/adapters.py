@@ -14,6 +14,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
+from dmsite.house import house_name
 from dmsite.records import audit, keys, mail
 from members.auth import sessions
 from members.models import User
@@ -106,8 +107,8 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         if action in ("factor.added", "factor.removed"):
             self.request.session[sessions.SECOND_FACTOR] = MfaAdapter().is_mfa_enabled(user)
         audit.record(action, user, by=user, change=text)
-        body = f"{text}\n\nIf this was not you, tell {settings.HOUSE_NAME} at once."
-        mail.queue_mail([(user.email, f"{settings.HOUSE_NAME}: your sign-in has changed", body)])
+        body = f"{text}\n\nIf this was not you, tell {house_name()} at once."
+        mail.queue_mail([(user.email, f"{house_name()}: your sign-in has changed", body)])
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: str | None = None, *args: Any, **kwargs: Any
@@ -139,7 +140,7 @@ class MfaAdapter(DefaultMFAAdapter):  # type: ignore[misc]
         return super().validation_error(code, *args)
 
     def get_totp_issuer(self) -> str:
-        return str(settings.HOUSE_NAME)
+        return house_name()
 
     def generate_authenticator_name(self, user: User, type: str) -> str:
         return "My passkey"

@@ -1,4 +1,4 @@
-from members.models.access import AccessChange, AccessNews, Attempts
+from members.models.access import AccessChange, AccessNews, Attempts, InvitationBatch
 from members.models.deposits import Deposit, DepositEntry
 from members.models.firms import Firm, FirmKind
 from members.models.people import FIRM_ROLES, HOUSE_ROLES, REGISTER_READERS, Role, Token, User
@@ -16,6 +16,7 @@ __all__ = [
     "Firm",
     "FirmKind",
     "HouseResources",
+    "InvitationBatch",
     "Role",
     "Token",
     "User",

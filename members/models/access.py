@@ -4,6 +4,17 @@ from members.models.firms import Firm
 from members.models.people import Role, User
 
 
+class InvitationBatch(models.Model):
+    """The invitations from one file, which a second manager approves together."""
+
+    source = models.TextField()
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+
+
 class AccessChange(models.Model):
     """An invitation, a new role or a reset, from when it is asked for until it is done or cancelled."""
 
@@ -24,6 +35,7 @@ class AccessChange(models.Model):
     # Nobody, if it came from the server's command line or from a forgotten password.
     asked_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     asked_at = models.DateTimeField()
+    batch = models.ForeignKey(InvitationBatch, models.PROTECT, null=True, related_name="invitations")
     # It has had its second approval, or is of a sort that takes none.
     is_approved = models.BooleanField(default=False)
     approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

@@ -1,9 +1,9 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
-from dmsite.web.forms import Form
-from members.models import FIRM_ROLES, HOUSE_ROLES, Firm, Role, User
+from dmsite.web.forms import Form, MultipleRowsField
+from members.models import FIRM_ROLES, HOUSE_ROLES, AccessChange, Firm, InvitationBatch, Role, User
 
 _ROLE_DESCRIPTIONS = {
     Role.MANAGER: "keeps the register, runs auctions, and proposes or releases results",
@@ -58,3 +58,11 @@ class ResetForm(Form):
         help_text="Only if they have lost their authenticator app, passkeys and recovery codes. "
         "Their API tokens and single sign-on link end as well.",
     )
+
+
+class ApproveBatchForm(Form):
+    leave_out = MultipleRowsField(AccessChange.objects.none(), required=False)
+
+    def __init__(self, *args: Any, batch: InvitationBatch) -> None:
+        super().__init__(*args)
+        cast(MultipleRowsField, self.fields["leave_out"]).queryset = batch.invitations.all()

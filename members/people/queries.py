@@ -1,10 +1,10 @@
 """People, and pending changes to their access."""
 
 from allauth.mfa.models import Authenticator
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from dmsite.db import clock
-from members.models import AccessChange, AccessNews, Firm, Role, User
+from members.models import AccessChange, AccessNews, Firm, InvitationBatch, Role, User
 
 
 def real_users() -> QuerySet[User]:
@@ -32,6 +32,22 @@ def second_manager_needed() -> bool:
 def open_access_changes() -> QuerySet[AccessChange]:
     changes = AccessChange.objects.filter(closed_at=None, expires_at__gt=clock.now())
     return changes.select_related("firm", "lent_by", "person", "asked_by")
+
+
+def unapproved_in(batch: InvitationBatch) -> QuerySet[AccessChange]:
+    return open_access_changes().filter(batch=batch, is_approved=False)
+
+
+def waiting_batches() -> QuerySet[InvitationBatch]:
+    """Those that need a second manager, each with how many of its invitations are `waiting`."""
+    if not second_manager_needed():
+        return InvitationBatch.objects.none()
+    is_waiting = Q(invitations__in=open_access_changes().filter(is_approved=False))
+    return (
+        InvitationBatch.objects.filter(is_waiting)
+        .annotate(waiting=Count("invitations"))
+        .select_related("asked_by")
+    )
 
 
 def awaiting_approval(user: User) -> QuerySet[AccessChange]:

@@ -1,17 +1,20 @@
 from django.urls import include, path
 
-from members.people import views
-from members.people.views import change_role, reset_sign_in
+from members.people.views import batches, people
 
 _people = [
-    path("", views.people_list, name="people"),
-    path("invite/", views.invite, name="invite"),
-    path("<int:pk>/role/", change_role, name="change_role"),
-    path("<int:pk>/lender/", views.record_lender, name="record_lender"),
-    path("<int:pk>/reset/", reset_sign_in, name="reset_sign_in"),
-    path("<int:pk>/remove/", views.remove, name="remove_person"),
-    path("changes/<int:pk>/approve/", views.approve, name="approve_access"),
-    path("changes/<int:pk>/cancel/", views.cancel, name="cancel_access"),
+    path("", people.people_list, name="people"),
+    path("invite/", people.invite, name="invite"),
+    path("import/", batches.upload, name="import_people"),
+    path("import/<uuid:ticket>/", batches.preview, name="preview_people"),
+    path("batches/<int:pk>/approve/", batches.approve, name="approve_batch"),
+    path("batches/<int:pk>/cancel/", batches.cancel, name="cancel_batch"),
+    path("<int:pk>/role/", people.change_role, name="change_role"),
+    path("<int:pk>/lender/", people.record_lender, name="record_lender"),
+    path("<int:pk>/reset/", people.reset_sign_in, name="reset_sign_in"),
+    path("<int:pk>/remove/", people.remove, name="remove_person"),
+    path("changes/<int:pk>/approve/", people.approve, name="approve_access"),
+    path("changes/<int:pk>/cancel/", people.cancel, name="cancel_access"),
 ]
 urlpatterns = [
     path("people/", include(_people)),

@@ -21,8 +21,11 @@ from dmsite.db import clock
 from dmsite.models import Mail
 from dmsite.web import uploads
 from members.auth.tokens import make_token
-from members.models import Role
+from members.models import InvitationBatch, Role
 from members.people.actions import access
+from members.people.actions.batches import import_people
+from members.people.files import read_people
+from members.people.invitations import plan_people
 from members.register.actions import firms
 from tests.auctions.console_client import REASONS
 from tests.auctions.factories import House, M, bid
@@ -124,6 +127,11 @@ class AccessFixture:
                 **self.by, email=f"new@{code}.example", name="New", role=Role.VIEWER, firm=house.firms[code]
             )
             letter = Mail.objects.create(to="a@test.example", subject="Hello", queued_at=now, last_error="No")
+        people = read_people(
+            "firm,email\n" + "".join(f"{code},batch@{code}.example\n" for code in ["A", *self.extras])
+        )
+        import_people(people, **self.by, source="people.csv", previewed=plan_people(people).digest)
+        self.ids["batch"] = InvitationBatch.objects.last()
         trader = house.traders["A"]
         self.ids |= {"firm": house.firms["A"], "gone": gone, "person": house.traders["C"], "mail": letter}
         self.ids |= {"change": asked.change, "token": trader.tokens.get()}
@@ -196,6 +204,10 @@ class AccessFixture:
         )
         self.ids["ticket"] = uploads.store_upload(
             uploads.Upload("m.csv", members), owner=manager.pk, purpose="members"
+        )
+        people = "firm,name,email\n" + "".join(f"{code},Later,later@{code}.example\n" for code in codes)
+        self.ids["people's ticket"] = uploads.store_upload(
+            uploads.Upload("people.csv", people), owner=manager.pk, purpose="people"
         )
         rows = "contract,quantity,currency\n" + "".join(f"NEW-{code},5,USD\n" for code in codes)
         self.ids["import"] = imports.start_import(

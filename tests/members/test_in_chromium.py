@@ -1,5 +1,6 @@
 """The register's and the account's pages in a real browser: under the policy, accessible, and usable."""
 
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -145,3 +146,67 @@ def test_a_manager_keeps_the_register(page, settings, manager):
     press(page, "Make the token")
     press(page, "Done")
     check_page(page, "API tokens")
+
+
+COUNT_CLICKS = "addEventListener('click', (event) => event.isTrusted && window.clicked(), true)"
+
+
+def test_thirty_firms_with_two_traders_each_take_under_25_clicks(new_page, tmp_path):
+    """Both managers' clicks, from signing in until every trader has a link."""
+    clicks, file = [], tmp_path / "members.csv"
+    file.write_text(
+        "Member ID,Member name,Guaranty fund,Trader 1 name,Trader 1 email,Trader 2 name,Trader 2 email\n"
+        + "".join(
+            f"F{n},Firm {n},5000000,Ann {n},ann@f{n}.example,Ben {n},ben@f{n}.example\n" for n in range(30)
+        )
+    )
+
+    def signed_in(manager):
+        page = new_page()
+        page.expose_function("clicked", lambda: clicks.append(1))
+        page.add_init_script(COUNT_CLICKS)
+        page.goto("/")
+        give_password(page, manager.email)
+        return page
+
+    managers = factories.person(), factories.person()
+    first = signed_in(managers[0])
+    press(first, "Register")
+    first.get_by_role("link", name="Import").first.click()
+    with first.expect_file_chooser() as chooser:
+        first.get_by_label("A CSV or XLSX file").click()
+    chooser.value.set_files(file)
+    press(first, "Show the preview")
+    check_page(first, "To invite")
+    press(first, "Import all of this")
+    expect(first.get_by_text("approve the 60 invitations")).to_be_visible()
+
+    second = signed_in(managers[1])
+    press(second, "People")
+    check_page(second, "Invitations from a file")
+    second.get_by_role("link", name="Review members.csv").click()
+    check_page(second, "Approve the invitations")
+    press(second, "Approve")
+    check_page(second, "Pass on these links")
+    links = re.findall(r"http\S+", second.locator("#secret").inner_text())
+    assert (Firm.objects.count(), len(set(links))) == (30, 60)
+    assert 10 <= len(clicks) < 25, len(clicks)
+    print("CLICKS", len(clicks))
+
+    press(first, "Invite from a file")
+    first.get_by_label("Or cells pasted").fill("Whose\tName\tE-mail\nF7\tVi Vale\tvi@f7.example")
+    press(first, "Show the preview")
+    first.get_by_label("Whose").select_option("firm")
+    press(first, "Read it with these columns")
+    check_page(first, "Preview of the invitations")
+    press(first, "Invite 1 person")
+    press(first, "Register")
+    press(first, "Settings")
+    check_page(first, "The clearing house's settings")
+    first.get_by_label("Name").fill("Linden Clearing")
+    press(first, "Save the settings")
+    expect(first.get_by_text("The settings are saved")).to_be_visible()
+
+    trader = new_page()
+    trader.goto(links[-1])
+    expect(trader.get_by_text("You are invited to Linden Clearing")).to_be_visible()

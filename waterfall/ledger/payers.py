@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from django.conf import settings
-
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite import money
+from dmsite.house import house_name
 from members.models import Firm
 from waterfall.rules.ledger.events import Resource
 
@@ -44,7 +43,7 @@ class PayerAmount:
 
 
 def register_names() -> dict[str, str]:
-    return dict(Firm.objects.values_list("code", "name")) | {HOUSE: settings.HOUSE_NAME}
+    return dict(Firm.objects.values_list("code", "name")) | {HOUSE: house_name()}
 
 
 def in_turn(resources: Iterable[Resource], names: Mapping[str, str]) -> list[Resource]:

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from auctions.models import AuctionState, Default, Lot, Party
 from auctions.portfolio.queries.positions import unsold_positions
 from auctions.rules.values import DEFAULTER, HOUSE
+from dmsite.house import house_name
 from dmsite import money
 from members.models import Firm, Role, User
 from waterfall import cases
@@ -126,7 +127,7 @@ def payer_names(default: Default) -> dict[str, str]:
     """By their ids in the ledger. A firm has the name that it had in the default's latest auction."""
     names = dict(Firm.objects.values_list("code", "name")) if default.defaulter_id else {}
     parties = Party.objects.filter(auction__default=default).order_by("auction_id")
-    others = {HOUSE: settings.HOUSE_NAME, DEFAULTER: default.defaulter_name}
+    others = {HOUSE: house_name(), DEFAULTER: default.defaulter_name}
     return names | dict(parties.values_list("code", "name")) | others
 
 

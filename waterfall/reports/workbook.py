@@ -1,7 +1,6 @@
 """The waterfall report as a workbook: the PDF's tables in full, and those too long to print."""
 
-from django.conf import settings
-
+from dmsite.house import house_name
 from dmsite.sheets.writing import CellValue, Table, to_xlsx
 from waterfall.reports import exports, history, summary, tables
 from waterfall.reports.release_data import ReleaseData
@@ -46,7 +45,7 @@ def _summary(release: ReleaseData, outcome: VisibleResult) -> Table:
     auction = release.auction
     rows: list[tuple[str, CellValue]] = [
         ("Report", release.versioned_title("Waterfall report")),
-        ("Clearing house", settings.HOUSE_NAME),
+        ("Clearing house", house_name()),
         ("Defaulter", auction.default.defaulter_name),
         ("Auction", str(auction.number)),
         ("Auction terms", auction.rulebook.name),

@@ -12,7 +12,7 @@ from dmsite.models import SavedMapping
 from dmsite.records import audit
 from dmsite.sheets.mapping import Mapping
 
-MEMBERS, POSITIONS, BIDS = "members", "positions", "bids"
+MEMBERS, PEOPLE, POSITIONS, BIDS = "members", "people", "positions", "bids"
 MAX_SAVED = 100
 MAX_NAME_LENGTH = 80
 _BID_VALUES = ("size", "cash", "price", "direction")

@@ -1,6 +1,7 @@
 from django.conf import settings
 
 from dmsite.db import clock
+from dmsite.house import house_name
 from dmsite.records import mail
 from members.models import AccessNews, Firm
 from members.people import queries
@@ -13,6 +14,6 @@ def notify_access_change(firm: Firm | None, text: str) -> None:
     AccessNews.objects.create(firm=firm, at=clock.now(), text=text)
     readers = queries.active_users().filter(firm=firm) if firm else queries.managers()
     addresses = {*readers.values_list("email", flat=True), firm.email.lower() if firm else ""} - {""}
-    subject = f"{settings.HOUSE_NAME}: a change of access" + (f" for {firm}" if firm else "")
-    body = f"{text}\n\nIf you did not expect this, tell {settings.HOUSE_NAME} at once.\n{settings.SITE_URL}/"
+    subject = f"{house_name()}: a change of access" + (f" for {firm}" if firm else "")
+    body = f"{text}\n\nIf you did not expect this, tell {house_name()} at once.\n{settings.SITE_URL}/"
     mail.queue_mail((address, subject, body) for address in sorted(addresses))

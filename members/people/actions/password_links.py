@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from dmsite.db import clock
 from dmsite.errors import Refused, require
+from dmsite.house import house_name
 from dmsite.records import audit, mail
 from members.auth.queries import hash_secret
 from members.locks import lock_managers
@@ -38,7 +39,7 @@ def issue_link(change: AccessChange, lasts: timedelta | None = None) -> str:
         f"The link works once, until {clock.format_time(change.expires_at.replace(second=0))}. "
         "If you did not expect it, do not use it."
     )
-    mail.queue_mail([(change.email, f"{settings.HOUSE_NAME}: {subject}", body)])
+    mail.queue_mail([(change.email, f"{house_name()}: {subject}", body)])
     return path
 
 

@@ -20,6 +20,8 @@ from dmsite.web.uploads import Upload
 from members import files
 from members.locks import lock_register
 from members.models import Firm, FirmKind, User
+from members.people.actions.batches import BatchResult, invite_all
+from members.people.invitations import InvitationPlan, plan_traders
 from members.register import queries
 from members.register.actions import firms
 
@@ -80,6 +82,8 @@ class MemberImportPlan:
     unchanged: list[MemberImportRow]
     absent: list[Firm]
     """Members that the file does not name. They stay as they are."""
+    people: InvitationPlan
+    """From the trader columns."""
 
     @cached_property
     def added_labels(self) -> list[str]:
@@ -96,7 +100,8 @@ class MemberImportPlan:
     @property
     def digest(self) -> str:
         return canonical.digest(
-            [
+            [self.people.digest]
+            + [
                 [
                     entry.firm.code,
                     entry.firm.pk,
@@ -120,7 +125,7 @@ def read_upload(
     )
 
 
-def plan_member_import(reading: Reading) -> MemberImportPlan:
+def plan_member_import(reading: Reading, *, with_people: bool = False) -> MemberImportPlan:
     currency = queries.register_currency()
     register = {firm.code: firm for firm in Firm.objects.all()}
     groups = {group.casefold(): group for group in queries.liquidity_groups()}
@@ -147,14 +152,27 @@ def plan_member_import(reading: Reading) -> MemberImportPlan:
             for code, firm in register.items()
             if code not in named and firm.kind == FirmKind.MEMBER and firm.status == "active"
         ],
+        people=plan_traders(reading, {entry.row: entry.firm for entry in entries})
+        if with_people
+        else InvitationPlan(),
     )
 
 
 @transaction.atomic
-def import_members(reading: Reading, *, by: User, source: str, previewed: str) -> MemberImportPlan:
-    """`previewed` is the digest of the plan that the manager saw."""
+def import_members_and_people(
+    reading: Reading, *, by: User, source: str, previewed: str
+) -> tuple[MemberImportPlan, BatchResult]:
+    plan = import_members(reading, by=by, source=source, previewed=previewed, with_people=True)
+    return plan, invite_all(plan.people.invited, by=by, source=source)
+
+
+@transaction.atomic
+def import_members(
+    reading: Reading, *, by: User, source: str, previewed: str, with_people: bool = False
+) -> MemberImportPlan:
+    """`previewed` is the digest of the plan that the manager saw. This invites nobody."""
     lock_register(by)
-    plan = plan_member_import(reading)
+    plan = plan_member_import(reading, with_people=with_people)
     raise_if_errors(plan.errors)
     if plan.digest != previewed:
         raise Conflict("The register has changed since the preview.")

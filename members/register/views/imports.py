@@ -10,6 +10,7 @@ from django.utils.http import urlencode
 
 from dmsite.errors import Refused
 from dmsite.sheets.mapping import ColumnRole
+from dmsite.sheets.row_errors import group_row_errors
 from dmsite.web import uploads
 from dmsite.web.mappings import form
 from dmsite.web.mappings.saved import MEMBERS, SavedMappings
@@ -17,6 +18,8 @@ from dmsite.web.mappings.summary import ReadingSummary
 from dmsite.web.pages import action_page, http_status
 from dmsite.web.tables import paginate
 from members.models import Role
+from members.people.queries import second_manager_needed
+from members.people.views.batches import batch_response
 from members.permissions import AuthenticatedRequest, role_required
 from members.register import queries
 from members.register.actions import imports
@@ -65,14 +68,16 @@ def preview(request: AuthenticatedRequest, ticket: UUID) -> HttpResponse:
     if request.method == "POST":
         try:
             previewed = request.POST.get("previewed", "")
-            plan = imports.import_members(reading, by=request.user, source=held.name, previewed=previewed)
+            plan, invited = imports.import_members_and_people(
+                reading, by=request.user, source=held.name, previewed=previewed
+            )
         except Refused as refusal:
             status = http_status(refusal)
         else:
             uploads.delete_upload(ticket)
             messages.success(request, f"Imported: {len(plan.added)} added, {len(plan.changed)} changed.")
-            return redirect("members")
-    plan = imports.plan_member_import(reading)
+            return batch_response(request, invited) if invited.count else redirect("members")
+    plan = imports.plan_member_import(reading, with_people=True)
     entries = partial(paginate, request, search=["firm__code", "name"], sorts=["row", "firm__code"])
     context = {
         "upload": held,
@@ -80,6 +85,11 @@ def preview(request: AuthenticatedRequest, ticket: UUID) -> HttpResponse:
         "mapping_step": form.MappingForm(_summary(plan), mapping, _SAVED, mark or ""),
         "added": entries(plan.added, prefix="added_"),
         "changed": entries(plan.changed, prefix="changed_"),
+        "invited": paginate(
+            request, plan.people.invited, search=["name", "email", "firm_name"], prefix="invited_"
+        ),
+        "not_invited": group_row_errors(plan.people.errors),
+        "second_manager_needed": bool(plan.people.invited) and second_manager_needed(),
         "is_preview_stale": status == 409,
     }
     return render(request, "members/register/import_preview.html", context, status=status)

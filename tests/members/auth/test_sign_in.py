@@ -75,11 +75,11 @@ def test_activity_keeps_a_session_alive_but_a_poll_does_not(console, headers, st
     assert len(audit_details("session.ended")) == (not stays)
 
 
-def test_a_request_costs_three_queries_and_no_write(client, trader, django_assert_num_queries):
+def test_a_request_costs_four_queries_and_no_write(client, trader, django_assert_num_queries):
     factories.sign_in(client, trader)
     expiry = Session.objects.get().expire_date
-    # The session, the person with their firm, and the count of unread notices.
-    with django_assert_num_queries(3):
+    # The clearing house's settings, the session, the person with their firm, and the count of unread notices.
+    with django_assert_num_queries(4):
         assert "Alder Bank" in client.get("/accounts/logout/").text
     assert Session.objects.get().expire_date == expiry
 

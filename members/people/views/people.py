@@ -26,9 +26,20 @@ _NEWS_PER_PAGE = 20
 def people_list(request: AuthenticatedRequest) -> HttpResponse:
     everyone = queries.with_second_factor(queries.real_users()).select_related("firm", "lent_by")
     words = ["name", "email", "role", "firm__name"]
+    batches = queries.waiting_batches()
+    single = queries.open_access_changes().exclude(
+        batch__in=[batch.pk for batch in batches], is_approved=False
+    )
     context = {
         "rows": paginate(request, everyone.order_by("-is_active", "name", "pk"), search=words, sorts=words),
-        "changes": queries.open_access_changes(),
+        "batches": batches,
+        "under_way": paginate(
+            request,
+            single.order_by("is_approved", "pk"),
+            search=["name", "email", "firm__name"],
+            prefix="changes_",
+            size=_NEWS_PER_PAGE,
+        ),
         "second_manager_needed": queries.second_manager_needed(),
         "managers": queries.managers().count(),
         "news": paginate(request, queries.access_news_for_firm(None), prefix="news_", size=_NEWS_PER_PAGE),

@@ -1,0 +1,1 @@
+"""The page for the clearing house's name, time zone and holidays. It is here because they move deadlines."""
