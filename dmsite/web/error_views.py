@@ -16,11 +16,11 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.http import escape_leading_slashes
 from django.views.decorators.http import require_GET
 
-from dmsite.house import house_name
 from dmsite.conf import limits
 from dmsite.db import clock
 from dmsite.db.outages import is_outage
 from dmsite.gateway.arrivals import ENVIRON_KEY
+from dmsite.house import house_name
 from dmsite.records import canonical
 
 _TOKEN_FIELD = "csrfmiddlewaretoken"

@@ -3,10 +3,8 @@
 import re
 from typing import NamedTuple
 
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
-
-from dmsite.errors import Refused, require
+from dmsite.errors import require
+from dmsite.mail_addresses import address_error
 
 MAX_NAME_LENGTH, _MAX_ADDRESS_LENGTH = 200, 254
 _NAMED = re.compile(r"([^<>@]*)<([^<>]*)>")
@@ -22,13 +20,7 @@ def read_contact(address: str, name: str = "") -> Contact:
     require(len(address) <= MAX_NAME_LENGTH + _MAX_ADDRESS_LENGTH, "This is too long for one e-mail address.")
     named = _NAMED.fullmatch(address)
     email = (named[2] if named else address).strip().lower().removeprefix("mailto:")
-    try:
-        validate_email(email)
-    except ValidationError:
-        raise Refused(f"“{address}” is not one e-mail address.") from None
-    require(
-        len(email) <= _MAX_ADDRESS_LENGTH, f"An e-mail address has at most {_MAX_ADDRESS_LENGTH} characters."
-    )
+    require(not address_error(email), f"“{address}” is not one e-mail address.")
     name = " ".join((name or (named[1].strip(" \"'") if named else "") or email[:MAX_NAME_LENGTH]).split())
     require(len(name) <= MAX_NAME_LENGTH, f"A name has at most {MAX_NAME_LENGTH} characters.")
     return Contact(name, email)

@@ -101,10 +101,10 @@ def test_a_holiday_is_no_business_day_and_a_deadline_that_was_shown_is_never_cut
     scene = House("icc-2023")
     save(scene.manager, holidays="2031-01-07")
     auction = scene.announce(notice=timedelta(hours=15)).auction
-    # The business hour would begin on Wednesday, so requests may come until bidding opens.
+    # The three business hours would begin on Wednesday, so requests may come until bidding opens.
     assert excusal_request_deadline(auction) == auction.opens_at
     assert "cut short the time to ask to be excused" in page_text(save(scene.manager))
     assert house.current().holidays == {date(2031, 1, 7)}
     scene.open()
     save(scene.manager)
-    assert excusal_request_deadline(auction) == datetime(2031, 1, 7, 10, tzinfo=UTC)
+    assert excusal_request_deadline(auction) == datetime(2031, 1, 7, 12, tzinfo=UTC)

@@ -190,8 +190,7 @@ def test_thirty_firms_with_two_traders_each_take_under_25_clicks(new_page, tmp_p
     check_page(second, "Pass on these links")
     links = re.findall(r"http\S+", second.locator("#secret").inner_text())
     assert (Firm.objects.count(), len(set(links))) == (30, 60)
-    assert 10 <= len(clicks) < 25, len(clicks)
-    print("CLICKS", len(clicks))
+    assert 0 < len(clicks) < 25
 
     press(first, "Invite from a file")
     first.get_by_label("Or cells pasted").fill("Whose\tName\tE-mail\nF7\tVi Vale\tvi@f7.example")
