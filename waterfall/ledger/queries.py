@@ -4,14 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from auctions.models import AuctionState, Default, Lot, Party
 from auctions.portfolio.queries.positions import unsold_positions
 from auctions.rules.values import DEFAULTER, HOUSE
-from dmsite.house import house_name
 from dmsite import money
+from dmsite.house import house_name
 from members.models import Firm, Role, User
 from waterfall import cases
 from waterfall.ledger import events, store

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from django.conf import settings
 from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 from django.template.loader import render_to_string
 
@@ -18,6 +17,7 @@ from auctions.models import Attachment, Auction, Lot, Mistake, RequestStatus, Sp
 from auctions.notices.documents import announcement_documents
 from auctions.portfolio.queries.exports import lot_positions_table
 from dmsite.db import clock
+from dmsite.house import house_name
 from dmsite.models import AuditEntry
 from dmsite.records import audit, canonical
 from dmsite.sheets.writing import Table, safe_file_name, to_csv
@@ -68,7 +68,7 @@ class PackContents:
         return {
             "kind": "pack",
             "format": layout.FORMAT,
-            "clearing_house": settings.HOUSE_NAME,
+            "clearing_house": house_name(),
             "default": events.default_id(default),
             "defaulter": default.defaulter_name,
             "drill": default.is_drill,
@@ -91,7 +91,7 @@ class PackContents:
     def _readme(self) -> bytes:
         context = {
             "record": self.record,
-            "house": settings.HOUSE_NAME,
+            "house": house_name(),
             "as_of": clock.format_time(self.record.at),
         }
         return render_to_string("waterfall/pack/readme.txt", context).encode(errors="replace")

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from django.conf import settings
-
 from dmsite import money
 from dmsite.documents import pdf
+from dmsite.house import house_name
 from dmsite.sheets.writing import CellValue, Table, to_xlsx
 from waterfall.reports.whole_default import summary, tables
 from waterfall.reports.whole_default.data import DefaultRecord
@@ -80,7 +79,7 @@ def report_workbook(record: DefaultRecord) -> bytes:
     default = record.default
     facts: list[tuple[str, CellValue]] = [
         ("Report", _TITLE),
-        ("Clearing house", settings.HOUSE_NAME),
+        ("Clearing house", house_name()),
         ("Defaulter", default.defaulter_name),
         ("In short", summary.lead(record)),
         ("Currency", default.currency),
