@@ -315,5 +315,6 @@ ACCESS_RULES = [
     *api("api:members", "", MANAGER, method="PUT", status=422),
     *api("api:positions", "default", MANAGER, method="PUT", status=422),
     *api("api:costs", "default", MANAGER, method="POST", status=422),
+    *api("api:pack", "default", STAFF, exists={RELEASED}, otherwise=409, status=202),
     *api("api:case", "auction", STAFF, exists={RELEASED}, otherwise=409),
 ]

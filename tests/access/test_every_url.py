@@ -19,6 +19,8 @@ TRACES_ON = {"notice": {"auctions_notice", "auctions_noticereading"}}
 TRACES_ON |= dict.fromkeys(
     ["bid_form", "upload_bids", "api:submission"], frozenset({"auctions_missedsubmission"})
 )
+# Asking for a pack has it made.
+TRACES_ON |= {"api:pack": {"waterfall_defaultfile"}}
 # The table has firm A's of these. A link to one is the reader's own.
 EACH_HAS_ITS_OWN = {"notice", "notice_pdf", "receipt", "receipt_file", "award", "explain", "revoke_token"}
 TURN_ON_A_PROPOSAL = {

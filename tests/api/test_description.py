@@ -26,7 +26,7 @@ def test_the_description_needs_no_token_and_no_other_host():
             for end in ("", "/submission", "/result", "/case", "/trades", "/charges")
         ),
         *(("get", route) for route in ("notices", "account", "ledger", "defaults")),
-        *(("get", "defaults/{default_id}" + end) for end in ("", "/charges")),
+        *(("get", "defaults/{default_id}" + end) for end in ("", "/charges", "/pack")),
         ("put", "members"),
         ("put", "defaults/{default_id}/positions"),
         ("post", "defaults/{default_id}/costs"),

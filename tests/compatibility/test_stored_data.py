@@ -12,6 +12,7 @@ import pytest
 
 from tests.compatibility.comparing import without_additions, without_wording
 from tests.compatibility.installation import installation
+from tests.waterfall.pack.helpers import check
 
 pytestmark = pytest.mark.server
 
@@ -34,7 +35,7 @@ def folder(request, release):
 
 @pytest.fixture(scope="module")
 def upgraded(folder):
-    """Today's server, started on the release's database. Its tests only read."""
+    """Today's server, started on the release's database. Its tests change no figure."""
     with installation(folder) as site:
         site.load_unmigrated()
         site.stack.start()
@@ -125,6 +126,19 @@ def test_the_kept_receipt_and_proof_check_offline_and_a_changed_one_does_not(upg
         json.dumps(upgraded.read("receipt.json") | {"bids": []})
     )
     stack.dms("checkreceipt", changed, "--key", key, status=1)
+
+
+def test_a_restated_and_an_overdrawn_default_give_packs_that_check_with_the_kept_key(upgraded, tmp_path):
+    stack, facts = upgraded.stack, upgraded.facts
+
+    def ask(default):
+        return stack.http("GET", f"/api/v1/defaults/{default}/pack", token=facts["tokens"]["manager"])
+
+    defaults = [facts["auctions"][name]["default"] for name in ("restated", "overlap two")]
+    assert {ask(default).status_code for default in defaults} == {202}
+    for default in defaults:
+        stack.wait_until(lambda default=default: ask(default).status_code != 202, "the pack")
+        assert check(tmp_path, ask(default).content, facts["public_key"]) == (0, [])
 
 
 def test_the_backup_restores_and_its_open_auction_takes_a_bid_closes_and_is_released(folder, tmp_path):

@@ -15,6 +15,7 @@ from dmsite.records.key_files import MasterKey
 from dmsite.runtime import key_rotation
 from dmsite.web.uploads import Upload, load_upload, store_upload
 from tests.auctions.factories import House, M, bid
+from tests.waterfall.pack.helpers import check, made
 from waterfall.results.queries.own_results import build_inclusion_proof
 from waterfall.verification.errors import VerificationError
 from waterfall.verification.verify import verify
@@ -57,6 +58,18 @@ def test_an_auction_that_spans_two_rotations_is_released_and_verifies():
     receipts = [full_receipt(each, auction) for each in Submission.objects.order_by("log_number")]
     assert [each["public_key"] for each in receipts] == [first_key, second_key]
     assert verify(documents={"proof": proof, "receipt": receipts[0]}).results == 1
+
+
+def test_an_old_pack_checks_with_its_own_key_and_a_new_one_vouches_for_the_old_receipts(tmp_path):
+    house = House().open().usual_bids().close()
+    house.release()
+    old_key, old_pack = keys.public_key(), made(house, "pack", "zip")
+    assert key_rotation.rotate_master_key().damaged == []
+    new_pack = made(house, "pack", "zip")
+    statuses = [
+        check(tmp_path, pack, key)[0] for pack in (old_pack, new_pack) for key in (old_key, keys.public_key())
+    ]
+    assert statuses == [0, 1, 1, 0]
 
 
 def test_the_old_key_and_an_old_backup_open_nothing_that_is_written_later(tmp_path):

@@ -8,7 +8,7 @@ from ninja import NinjaAPI
 
 from auctions.api import attachments, costs, imports, lots, notices, submissions
 from auctions.api.auth import Token, add_exception_handlers, error_response
-from waterfall.api import accounts, defaults, results
+from waterfall.api import accounts, defaults, pack, results
 
 ROUTERS = (
     lots.router,
@@ -20,6 +20,7 @@ ROUTERS = (
     defaults.router,
     imports.router,
     costs.router,
+    pack.router,
 )
 
 api = NinjaAPI(

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
@@ -10,7 +10,7 @@ from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 from django.template.loader import render_to_string
 
 from auctions.attachments.queries import attachments_of
-from auctions.bidding.receipts import ReceiptData, full_receipt
+from auctions.bidding.receipts import full_receipt
 from auctions.book import bid_id
 from auctions.document_store import get_or_render
 from auctions.models import Attachment, Auction, Lot, Mistake, RequestStatus, Specification, Submission
@@ -19,7 +19,7 @@ from auctions.portfolio.queries.exports import lot_positions_table
 from dmsite.db import clock
 from dmsite.house import house_name
 from dmsite.models import AuditEntry
-from dmsite.records import audit, canonical
+from dmsite.records import audit, canonical, key_history, keys
 from dmsite.sheets.writing import Table, safe_file_name, to_csv
 from waterfall.ledger import events
 from waterfall.ledger.standing import DefaultStanding
@@ -41,11 +41,9 @@ PackFile = tuple[str, Callable[[], bytes | Iterable[bytes]]]
 """A path, and what makes its content."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class PackContents:
     record: DefaultRecord
-    receipt_keys: set[str] = field(default_factory=set)
-    """It fills as the receipts are written."""
 
     def files(self) -> Iterator[PackFile]:
         record, default = self.record, self.record.default
@@ -65,6 +63,7 @@ class PackContents:
 
     def manifest(self, files: dict[str, layout.ListedFile]) -> layout.Manifest:
         record, default = self.record, self.record.default
+        retired = {each.public_key: each.last_entry for each in key_history.retired_keys()}
         return {
             "kind": "pack",
             "format": layout.FORMAT,
@@ -75,7 +74,7 @@ class PackContents:
             "as_of": canonical.format_utc(record.at),
             "log_number": record.head.number,
             "log_hash": record.head.hash,
-            "receipt_keys": sorted(self.receipt_keys),
+            "receipt_keys": retired | {keys.public_key(): record.head.number},
             "auctions": [
                 {
                     "id": auction.pk,
@@ -130,31 +129,17 @@ class PackContents:
         for pk in opened:
             yield (
                 f"{layout.RECEIPTS}{pk}.json",
-                partial(self._receipt_file, submissions.filter(pk=pk), auction),
+                partial(_receipt, submissions.filter(pk=pk), auction),
             )
         yield (
             layout.OTHER_RECEIPTS,
-            partial(self._sealed_receipts, submissions.exclude(pk__in=opened), auction),
+            partial(_sealed_receipts, submissions.exclude(pk__in=opened), auction),
         )
         if results:
             yield layout.CORRECTIONS, lambda: _json(_corrections(auction))
             yield "allocations.csv", lambda: to_csv(_allocations(ReleaseData(results[0])))
         for row in results:
             yield from _result_files(ReleaseData(row))
-
-    def _receipt(self, submission: Submission, auction: Auction) -> ReceiptData:
-        receipt = full_receipt(submission, auction)
-        self.receipt_keys.add(receipt["public_key"])
-        return receipt
-
-    def _receipt_file(self, submission: QuerySet[Submission], auction: Auction) -> bytes:
-        return _json(self._receipt(submission.get(), auction))
-
-    def _sealed_receipts(self, submissions: QuerySet[Submission], auction: Auction) -> Iterator[bytes]:
-        receipts = (self._receipt(each, auction) for each in _in_batches(submissions, "log_number"))
-        return _json_lines(
-            {name: value for name, value in each.items() if name not in ("bids", "salt")} for each in receipts
-        )
 
     def _statement_files(self, statement: LedgerStatement) -> Iterator[PackFile]:
         name = f"statements/statement-{statement.number}"
@@ -197,6 +182,17 @@ def _positions(lot: Lot) -> bytes:
 
 def _attachment(pk: int) -> bytes:
     return Attachment.objects.get(pk=pk).decrypt_content()
+
+
+def _receipt(submission: QuerySet[Submission], auction: Auction) -> bytes:
+    return _json(full_receipt(submission.get(), auction))
+
+
+def _sealed_receipts(submissions: QuerySet[Submission], auction: Auction) -> Iterator[bytes]:
+    receipts = (full_receipt(each, auction) for each in _in_batches(submissions, "log_number"))
+    return _json_lines(
+        {name: value for name, value in each.items() if name not in ("bids", "salt")} for each in receipts
+    )
 
 
 def _corrections(auction: Auction) -> dict[str, object]:

@@ -47,8 +47,8 @@ class Manifest(TypedDict):
     as_of: str
     log_number: int
     log_hash: str
-    receipt_keys: list[str]
-    """The clearing house's public keys that signed the receipts, some of which it may since have replaced."""
+    receipt_keys: dict[str, int]
+    """Each public key that the clearing house has had, with the last entry of the audit log that it may sign for."""
     auctions: list[ListedAuction]
     files: dict[str, ListedFile]
 

@@ -17,7 +17,7 @@ from dmsite.db import clock
 from dmsite.records import canonical, keys
 from tests.auctions.factories import House, M, bid
 from tests.waterfall.pack.helpers import check, made, signed_again, unzipped, zipped
-from waterfall.pack.checking import archive
+from waterfall.pack.checking import archive, evidence
 
 pytestmark = pytest.mark.django_db
 CASE, RESULT = "auction-1/case-1.json", "auction-1/result-1.json"
@@ -162,13 +162,13 @@ def test_a_receipt_of_an_earlier_key_checks_only_if_the_manifest_vouches_for_tha
     del receipt["signature"], receipt["public_key"]
     receipt |= {"signature": earlier.sign(canonical.dumps(receipt).encode()).hex(), "public_key": key}
     files[name] = json.dumps(receipt).encode()
-    assert check(tmp_path, signed_again(files, receipt_keys=[key, keys.public_key()])) == (0, [])
+    present = json.loads(files["manifest.json"])["receipt_keys"]
+    for last_entry, status in ((receipt["log_number"], 0), (receipt["log_number"] - 1, 1)):
+        assert check(tmp_path, signed_again(files, receipt_keys=present | {key: last_entry}))[0] == status
     assert "does not vouch for" in check(tmp_path, signed_again(files))[1][0]
 
 
 def test_a_later_version_may_word_a_result_differently(files, tmp_path, monkeypatch):
-    from waterfall.pack.checking import evidence
-
     replay = evidence.replay
     monkeypatch.setattr(evidence, "replay", lambda case: replay(case) | {"readings": [], "steps": []})
     assert check(tmp_path, files) == (0, [])

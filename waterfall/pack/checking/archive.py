@@ -6,7 +6,7 @@ import json
 import re
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -62,13 +62,13 @@ def open_zip(path: str) -> Iterator[ZipFile]:
 
 
 class Pack:
-    """Raises `FailedCheck` unless this key signed its manifest."""
+    """Raises `FailedCheck` unless one of these keys signed its manifest."""
 
-    def __init__(self, archive: ZipFile, key: str) -> None:
+    def __init__(self, archive: ZipFile, keys: Sequence[str]) -> None:
         self._archive = archive
         content = b"".join(self._pieces(layout.MANIFEST, MANIFEST_BYTES))
         signature = b"".join(self._pieces(layout.SIGNATURE, _SIGNATURE_BYTES))
-        if not _is_signed(content, signature, key):
+        if not any(_is_signed(content, signature, key) for key in keys):
             raise FailedCheck(
                 f"{layout.MANIFEST}: The signature is not this key's, or the manifest has been changed. "
                 "A pack is signed with the key that the clearing house had when it was made."

@@ -25,13 +25,23 @@ def main(arguments: list[str]) -> int:
         "and that the results and the ledger replay. This works offline.",
     )
     parser.add_argument("path", metavar="FILE.zip", help="the evidence pack")
-    parser.add_argument("--key", required=True, metavar="HEX", help="the clearing house's public key")
+    parser.add_argument(
+        "--key",
+        required=True,
+        action="append",
+        metavar="HEX",
+        help="the clearing house's public key; repeat it if there have been several",
+    )
     options = parser.parse_args(arguments)
-    key = options.key.strip()
-    require(re.fullmatch("[0-9a-fA-F]{64}", key), "A public key is 64 hexadecimal digits.", "--key")
+    keys = [key.strip() for key in options.key]
+    require(
+        all(re.fullmatch("[0-9a-fA-F]{64}", key) for key in keys),
+        "A public key is 64 hexadecimal digits.",
+        "--key",
+    )
     with open_zip(options.path) as archive:
         try:
-            pack = Pack(archive, key)
+            pack = Pack(archive, keys)
         except FailedCheck as failure:
             return _fail([str(failure)])
         if errors := list(dict.fromkeys([*pack.file_errors(), *evidence_errors(pack)])):

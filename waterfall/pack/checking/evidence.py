@@ -154,8 +154,8 @@ class _Auction:
         entries = {entry["number"]: (entry, details) for entry, details in self.logged("submission.received")}
         for receipt in self.receipts:
             name = f"{self.listed['folder']}: Receipt {printable(receipt['id'])}"
-            if receipt["public_key"] not in self.pack.manifest["receipt_keys"]:
-                yield f"{name} names a key that the manifest does not vouch for."
+            if receipt["log_number"] > self.pack.manifest["receipt_keys"].get(receipt["public_key"], -1):
+                yield f"{name} names a key that the manifest does not vouch for at that time."
             elif error := signature_error(receipt, receipt["public_key"]):
                 yield f"{name}: {error}"
             entry, details = entries.pop(receipt["log_number"], (None, {}))
