@@ -25,7 +25,7 @@ Usage: dms COMMAND, or dms COMMAND --help
   approveaccess    stand in for the second manager, when only one is left
   drill            start a rehearsal from a case file
   replay           work out the result of a case file
-  check            print a file of bids, members or positions as it is read
+  check            print a file of bids, members, people or positions as it is read
   verify           check the audit log, the receipts and the released results
   checkreceipt     check a receipt against the clearing house's public key, offline
   checkpack        check an evidence pack against that key, offline

@@ -1,5 +1,6 @@
 """The people in a file, set against those who have access or an invitation already."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -99,7 +100,8 @@ class _FirmFinder:
 
 
 def _folded(text: str) -> str:
-    return " ".join(text.casefold().split())
+    plain = unicodedata.normalize("NFKC", text).replace("’", "'")
+    return " ".join(plain.casefold().split()).rstrip(".")
 
 
 class _Planner:

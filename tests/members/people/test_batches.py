@@ -19,7 +19,7 @@ from tests.members import factories
 from tests.members.helpers import audit_details, choose_password, link_in, mails_to, page_text
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "people.csv"
-PEOPLE = "Company,First name,Surname,E-Mail\nALD,Ann,Archer,ANN@alder.example\nalder bank,Ben,Baker,ben@alder.example\n"
+PEOPLE = "Company,First name,Surname,E-Mail\nALD,Ann,Archer,ANN@alder.example\n\uff41lder bank.,Ben,Baker,ben@alder.example\n"
 MEMBERS = (
     "id,name,fund,Trader 1,Trader 1 e-mail,Backup trader email\n"
     "N1,North,5,Nia Noon,nia@north.example,Ned Nye <ned@north.example>\nS1,South,5,Sam Snow,sam-at-south,\n"
