@@ -1,8 +1,9 @@
 """Decrypts submissions into a case's bids. The caller must check who may see them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import cached_property
 from uuid import UUID
 
 from django.db.models import prefetch_related_objects
@@ -47,29 +48,43 @@ class BidBook:
         bids = decrypt_bids(party.submission, self.auction) if bids is None else bids
         return [self._ruled(party, bid, bid_id(party, number)) for number, bid in enumerate(bids, 1)]
 
-    def all_bids(self) -> list[CaseBid]:
-        """Every bid. A mistaken one stays, invalidated, with its correction after it [ICC 3.10]."""
+    @property
+    def bid_count(self) -> int:
+        """Only for the book from `case_and_book`, whose parties come with their counts."""
+        return sum(vars(party)["bid_count"] or 0 for party in self.parties)
+
+    def sources(self) -> list[object]:
+        """All that `all_bids` depends on, without decrypting a bid. Submissions and granted mistakes never change."""
+        return [
+            [(party.pk, party.code, party.submission_id, bool(party.margin_due)) for party in self.parties],
+            [(lot.code, lot.min_size, lot.changed_in_version) for lot in self.lots.values()],
+            sorted((*key, term.barred, term.may_bid_small) for key, term in self.terms.items()),
+            {code: sorted(names) for code, names in self.unseen.items()},
+            sorted((mistake.pk, mistake.is_corrected) for mistake in self._mistakes.values()),
+        ]
+
+    @cached_property
+    def _mistakes(self) -> dict[tuple[UUID, int], Mistake]:
         granted = Mistake.objects.filter(
             submission__party__auction=self.auction, standing=RequestStatus.GRANTED
         )
-        mistakes = {(mistake.submission_id, mistake.bid_number): mistake for mistake in granted}
-        # Submissions and granted mistakes never change, so their ids stand for their content.
-        key = (
-            [(party.pk, party.code, party.submission_id, bool(party.margin_due)) for party in self.parties],
-            [(lot.pk, lot.code, lot.changed_in_version, lot.min_size) for lot in self.lots.values()],
-            {pair: (term.barred, term.may_bid_small) for pair, term in self.terms.items()},
-            {pair: (mistake.pk, mistake.is_corrected) for pair, mistake in mistakes.items()},
-            self.unseen,
-        )
-        return _books.get(key, lambda: self._decrypt_all(mistakes))
+        return {(mistake.submission_id, mistake.bid_number): mistake for mistake in granted}
 
-    def _decrypt_all(self, mistakes: Mapping[tuple[UUID, int], Mistake]) -> list[CaseBid]:
+    def all_bids(self) -> list[CaseBid]:
+        return _books.get(self.sources(), self.decrypt_all)
+
+    def decrypt_all(self) -> list[CaseBid]:
+        """Every bid. A mistaken one stays, invalidated, with its correction after it [ICC 3.10]."""
         prefetch_related_objects(self.parties, "submission")
-        book = []
+        book, mistakes = [], self._mistakes
         for party in self.parties:
             for number, bid in enumerate(self.of(party), 1):
                 book.append(bid)
-                if party.submission_id and (mistake := mistakes.get((party.submission_id, number))):
+                if (
+                    mistakes
+                    and party.submission_id
+                    and (mistake := mistakes.get((party.submission_id, number)))
+                ):
                     bid["ruling"] = "invalidated"
                     if mistake.is_corrected:
                         correction = mistake.decrypt_content(self.auction)["correction"]

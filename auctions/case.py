@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, assert_never
 
+from django.db.models import F, QuerySet
+
 from auctions.book import BidBook
 from auctions.models import Auction, Decision, Default, Lot, LotTerm, Party, Waiver
 from auctions.rules.case_format import (
@@ -35,11 +37,29 @@ def build_case(auction: Auction, *, with_bids: bool = False) -> CaseData:
 
     It holds the secret limits, so no bidder may see it.
     """
-    if with_bids and not auction.is_book_open:
+    if not with_bids:
+        return _case(auction, list(auction.lots.all()), list(_admitted(auction)), is_closed=False)
+    case, book = case_and_book(auction)
+    return case | {"bids": book.all_bids()}
+
+
+def case_and_book(auction: Auction) -> tuple[CaseData, BidBook]:
+    """A closed auction's case without its bids, and the book that decrypts them."""
+    if not auction.is_book_open:
         raise Conflict("The bids are sealed.")
+    lots, parties = (
+        list(auction.lots.all()),
+        list(_admitted(auction).annotate(bid_count=F("submission__bid_count"))),
+    )
+    return _case(auction, lots, parties, is_closed=True), BidBook(auction, lots, parties)
+
+
+def _admitted(auction: Auction) -> QuerySet[Party]:
+    return auction.parties.filter(is_admitted=True).defer("requirements").order_by("pk")
+
+
+def _case(auction: Auction, lots: list[Lot], parties: list[Party], *, is_closed: bool) -> CaseData:
     default = auction.default
-    lots = list(auction.lots.all())
-    parties = list(auction.parties.filter(is_admitted=True).defer("requirements").order_by("pk"))
     codes = {party.pk: party.code for party in parties}
     # A case matches groups exactly, but the register's "energy" is a lot's "Energy".
     has_firms = any(party.firm_id for party in parties)
@@ -47,7 +67,7 @@ def build_case(auction: Auction, *, with_bids: bool = False) -> CaseData:
     terms: dict[int, list[LotTerm]] = {lot.pk: [] for lot in lots}
     for term in LotTerm.objects.filter(lot__auction=auction, party__is_admitted=True).order_by("party_id"):
         terms[term.lot_id].append(term)
-    forgiven = _forgiven_misses(lots, terms, parties) if with_bids else {}
+    forgiven = _forgiven_misses(lots, terms, parties) if is_closed else {}
     case: CaseData = {
         "format": 1,
         "rulebook": default.rulebook_id,
@@ -59,7 +79,7 @@ def build_case(auction: Auction, *, with_bids: bool = False) -> CaseData:
         "members": [_member(default, party, codes, groups) for party in parties if party.is_member],
         "direct_customers": [_customer(party, codes) for party in parties if not party.is_member],
         "lots": [_lot(lot, terms[lot.pk], codes, groups, forgiven.get(lot.pk, [])) for lot in lots],
-        "bids": BidBook(auction, lots, parties).all_bids() if with_bids else [],
+        "bids": [],
     }
     if auction.options:
         case["options"] = list(auction.options)

@@ -95,6 +95,7 @@ MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "dmsite.web.middleware.no_cache_and_htmx_redirects",
     "members.auth.middleware.enforce_idle_timeout_and_mfa",
+    "waterfall.tasks.middleware.ShowProgress",
 ]
 ROOT_URLCONF = "dmsite.urls"
 CSRF_FAILURE_VIEW = "dmsite.web.error_views.csrf_failure"
@@ -170,9 +171,13 @@ SCHEDULED_JOBS: list[str] = [
     "auctions.jobs.REMIND",
     "auctions.porting.jobs.LAPSE",
     "auctions.jobs.IMPORT",
+    "waterfall.jobs.DECIDE",
+    "waterfall.jobs.WORK_OUT",
+    "waterfall.jobs.MAKE_FILE",
     "waterfall.jobs.RENDER",
     "auctions.jobs.RENDER",
     "waterfall.pack.jobs.MAKE",
     "dmsite.web.uploads.DELETE_EXPIRED",
     "members.auth.jobs.DELETE_EXPIRED_SESSIONS",
+    "waterfall.jobs.DELETE_OLD_FIGURES",
 ]

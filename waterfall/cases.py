@@ -1,19 +1,25 @@
 """An auction's current case: its bids, the decisions in force, and the resources that remain."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from auctions import preconditions
-from auctions.case import build_case, choices_in_force, with_choices
+from auctions.book import BidBook
+from auctions.case import DecisionChoice, case_and_book, choices_in_force, with_choices
 from auctions.models import Auction, AuctionState, Default
 from auctions.rules.case_format import CaseData
 from dmsite import money
 from dmsite.db import clock
 from dmsite.errors import Conflict
+from dmsite.records import canonical
+from waterfall import recent
 from waterfall.ledger.events import uncharged_costs
 from waterfall.ledger.releases import PendingRelease, pending_release
 from waterfall.models import Result
 from waterfall.rules.result_format import ResultData
+from waterfall.tasks.sizes import is_large
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,21 +57,46 @@ def latest_statements(default: Default) -> list[Statement]:
     return [decrypt_statement(row) for row in {row.auction_id: row for row in rows}.values()]
 
 
-def undecided_case(auction: Auction) -> tuple[CaseData, PendingRelease]:
-    """The closed auction's case before any decision, and the ledger that gave it its resources."""
+@dataclass(frozen=True)
+class CaseInputs:
+    """All that a closed auction's case is made from, but for the decisions."""
+
+    terms: CaseData
+    book: BidBook
+    ledger: PendingRelease
+
+    @property
+    def is_large(self) -> bool:
+        return is_large(bids=self.book.bid_count, parties=len(self.book.parties), lots=len(self.book.lots))
+
+    @cached_property
+    def digest(self) -> str:
+        """Quick, as it opens no bid. Work that is done before taking the locks compares it once it has them."""
+        return canonical.digest([self.terms, self.book.sources(), self.ledger.sources()])
+
+    @cached_property
+    def undecided(self) -> CaseData:
+        book = self.book
+        if self.is_large:
+            bids = recent.cases.get(canonical.digest(book.sources()), book.all_bids)
+        else:
+            bids = book.all_bids()
+        return self.ledger.with_resources(self.terms) | {"bids": bids}
+
+    def decided(self, choices: Iterable[DecisionChoice]) -> CaseData:
+        return self.ledger.with_accounts(with_choices(self.undecided, choices))
+
+
+def load_inputs(auction: Auction, *, loads_bids: bool = True) -> CaseInputs:
+    """Without `loads_bids` they are good only for their digest and their ledger."""
     if auction.state != AuctionState.CLOSED:
         raise Conflict(preconditions.decide(auction, clock.now()))
     pending = pending_release(auction)
-    return pending.with_resources(build_case(auction, with_bids=True)), pending
-
-
-def decided_case(auction: Auction) -> tuple[CaseData, PendingRelease]:
-    case, pending = undecided_case(auction)
-    return pending.with_accounts(with_choices(case, choices_in_force(auction))), pending
+    return CaseInputs(*case_and_book(auction, loads_bids=loads_bids), pending)
 
 
 def current_case(auction: Auction) -> CaseData:
-    return decided_case(auction)[0]
+    return load_inputs(auction).decided(choices_in_force(auction))
 
 
 def restated_case(auction: Auction) -> CaseData:

@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("waterfall.results.urls")),
     path("", include("waterfall.demo.urls")),
     path("", include("waterfall.desk.urls")),
+    path("", include("waterfall.tasks.urls")),
     path("", include("waterfall.drills.urls")),
     path("auctions/<int:auction_id>/statements/<int:version>/", include("waterfall.reports.urls")),
 ]

@@ -87,6 +87,10 @@ class NoticeKind(Enum):
     CONCLUSION_PROPOSED = "proposal", "The conclusion of a default awaits approval"
     CONCLUDED = "concluded", "The default is concluded"
 
+    # A large auction's proposal or release, which the scheduler carries out
+    RELEASE_DONE = "task", "The result has been released"
+    TASK_FAILED = "task", "A {what} was not carried out"
+
     # Statements, calls and payments
     STATEMENT = "statement", "A statement changes what you are charged"
     STATEMENT_RELEASED = "statement", "A statement has been released"

@@ -3,9 +3,13 @@
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import compress, islice
 from math import lcm
+from operator import add
 
 from dmsite.errors import require
+
+_POSITIONS_PER_BLOCK = 500
 
 
 def pooled_shares(
@@ -35,23 +39,23 @@ def allocate_compactly(
     weights = [int(shares[key] * divisor) for key in keys]
     owed = {1: [0] * len(keys), -1: [0] * len(keys)}
     columns = [array("q") for _ in keys]
-    for quantity in quantities:
-        sign = -1 if quantity < 0 else 1
-        for column, part in zip(columns, _split(abs(quantity), weights, divisor, owed[sign]), strict=True):
-            column.append(sign * part)
+    remaining = iter(quantities)
+    while block := list(islice(remaining, _POSITIONS_PER_BLOCK)):
+        rows = array("q")
+        for quantity in block:
+            parts = _split(abs(quantity), weights, divisor, owed[-1 if quantity < 0 else 1])
+            rows.fromlist([-part for part in parts] if quantity < 0 else parts)
+        for index, column in enumerate(columns):
+            column.extend(rows[index :: len(keys)])
     return dict(zip(keys, columns, strict=True))
 
 
 def _split(contracts: int, weights: Sequence[int], divisor: int, owed: list[int]) -> list[int]:
     """Split one position. `owed` carries each key's rounding so far, in 1 / divisor of a contract."""
-    parts, inexact = [], []
-    for index, weight in enumerate(weights):
-        part, remainder = divmod(contracts * weight, divisor)
-        parts.append(part)
-        if remainder:
-            owed[index] += remainder
-            inexact.append(index)
-    inexact.sort(key=owed.__getitem__, reverse=True)
+    parts = [contracts * weight // divisor for weight in weights]
+    remainders = [contracts * weight % divisor for weight in weights]
+    owed[:] = map(add, owed, remainders)
+    inexact = sorted(compress(range(len(weights)), remainders), key=owed.__getitem__, reverse=True)
     for index in inexact[: contracts - sum(parts)]:
         parts[index] += 1
         owed[index] -= divisor

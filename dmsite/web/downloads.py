@@ -54,5 +54,9 @@ def table_download(table: Table, extension: str) -> HttpResponse:
     return file_download(to_csv(table) if extension == "csv" else to_xlsx(table), table.title, extension)
 
 
+def json_bytes(value: object) -> bytes:
+    return json.dumps(value, indent=1, ensure_ascii=False).encode()
+
+
 def json_download(value: object, name: str) -> HttpResponse:
-    return file_download(json.dumps(value, indent=1, ensure_ascii=False).encode(), name, "json")
+    return file_download(json_bytes(value), name, "json")

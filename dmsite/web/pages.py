@@ -53,7 +53,8 @@ def action_page(
                 raise Conflict(closed)
             if form.is_valid():
                 outcome = act(**form.cleaned_data)
-                messages.success(request, done)
+                if done:
+                    messages.success(request, done)
                 return HttpResponseRedirect(then(outcome) if then else back)
             status = 422
         except Refused as refusal:

@@ -55,7 +55,9 @@ def seed_at_limits(firms, lots, positions, bids):
     house = _house(case)
     added = range(positions - house.default.positions.count())
     rows = "".join(f"C-{number},{(number % 9973 + 1) * (-1) ** number},USD\n" for number in added)
-    import_file(house.default, f"contract,quantity,currency\n{rows}", by=house.manager, name="all.csv", further=True)
+    import_file(
+        house.default, f"contract,quantity,currency\n{rows}", by=house.manager, name="all.csv", further=True
+    )
     unassigned = list(house.default.positions.filter(lot=None).values_list("pk", flat=True))
     assign_to_lots(zip(unassigned, cycle(house.auction.lots.values_list("pk", flat=True))))
     _announce_yesterday(house)

@@ -9,7 +9,7 @@ from dmsite import money
 from dmsite.errors import Refused, raise_if_errors, require
 from dmsite.web.forms import Form, SizeField, TextField
 from waterfall.desk.queries.what_ifs import WhatIf
-from waterfall.results.queries.visibility import bid_alias
+from waterfall.results.queries.visibility import bid_aliases
 
 _FILL_KINDS = (DecisionKind.FILL, DecisionKind.FAIL)
 _RULINGS = {"exclude": DecisionKind.EXCLUDE, "invalidate": DecisionKind.INVALIDATE, "restore": None}
@@ -57,7 +57,8 @@ def _apply_ruling(what_if: WhatIf, visible_bid_id: str, kind: str | None, *, sho
             visible_bid_id, BID_DECISIONS, DecisionChoice(kind, visible_bid_id) if kind else None
         )
     case = what_if.undecided
-    real = next((bid["id"] for bid in case["bids"] if bid_alias(case, bid["id"]) == visible_bid_id), "")
+    aliases = bid_aliases(case, (bid["id"] for bid in case["bids"]))
+    real = next((bid_id for bid_id, alias in aliases if alias == visible_bid_id), "")
     try:
         return _apply_ruling(what_if, real, kind, shows_bidders=True)
     except Refused:

@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from auctions.models import Auction
-from auctions.portfolio.actions.bulk_writes import staging_table
+from auctions.models import Auction, Position
 from auctions.portfolio.queries.imports import file_digest, plan_position_import
 from auctions.rules.case_format import CaseData
 from auctions.rules.field_reader import printable
 from auctions.rules.matching import PositionEntry
+from dmsite.db.staging import staging_table
 from dmsite.errors import FieldError, raise_if_errors, require
 from dmsite.records import audit
 from dmsite.sheets.reading import Reading
@@ -43,7 +43,7 @@ def add_positions(auction: Auction, reading: Reading, *, by: User) -> None:
         (number, default.pk, lot, *line[: len(_FILE_FIELDS)])
         for number, (lot, line) in enumerate(zip(lot_ids, plan.added, strict=True))
     )
-    with staging_table("added", ["default_id", "lot_id", *_FILE_FIELDS], rows) as new_rows:
+    with staging_table(Position, "added", ["default_id", "lot_id", *_FILE_FIELDS], rows) as new_rows:
         new_rows.insert()
     audit.record(
         "positions.imported",

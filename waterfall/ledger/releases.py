@@ -22,6 +22,7 @@ from waterfall.rules.ledger import events as rules
 from waterfall.rules.ledger.auctions import sizes_in, summarize_auction
 from waterfall.rules.ledger.defaults import DefaultState
 from waterfall.rules.ledger.events import Resource
+from waterfall.rules.ledger.writer import write_event
 
 LotWeights = Mapping[str, Mapping[str, Decimal]]
 
@@ -131,12 +132,23 @@ class PendingRelease:
     def _sizes(self) -> dict[Resource, int]:
         return events.resource_sizes(self.auction)
 
+    @property
+    def adds_to_result(self) -> bool:
+        standing = self.standing
+        return bool(standing.charged or standing.net_loss or standing.customer_accounts)
+
     def effect(self, case: CaseData) -> LedgerEffect | None:
         """None where it could add nothing to the case's result, which saves clearing the lots again."""
-        standing = self.standing
-        if standing.charged or standing.net_loss or standing.customer_accounts:
-            return effect_on(self.ledger.state, self.event(case))
-        return None
+        return effect_on(self.ledger.state, self.event(case)) if self.adds_to_result else None
+
+    def sources(self) -> list[object]:
+        """All that its figures depend on. Entries are only ever added, so their number stands for them."""
+        return [
+            len(self.ledger.postings),
+            [write_event(event, self.ledger.row.currency) for event in self.ledger.unposted],
+            [(cost.pk, cost.amount, cost.account_id) for cost in self.costs],
+            self.weights,
+        ]
 
     def digest(self, case: CaseData) -> str:
         """Of what a release would do beyond the case's result. Empty if that is nothing."""

@@ -5,6 +5,7 @@ from waterfall.models.replenishment import Call, Payment
 from waterfall.models.results import Award, Clearing, Proposal, Result
 from waterfall.models.scenarios import Scenario
 from waterfall.models.statements import Conclusion, LedgerStatement, ReturnedFund
+from waterfall.models.tasks import StoredFigures, Task
 
 __all__ = [
     "Award",
@@ -23,4 +24,6 @@ __all__ = [
     "Robot",
     "Scenario",
     "Script",
+    "StoredFigures",
+    "Task",
 ]

@@ -1,9 +1,10 @@
 from django.db import models
+from django.urls import reverse
 
 from auctions.models import Auction, Lot, Party
-from auctions.models.bidding import EncryptedModel
 from auctions.models.requests import ApprovalRequest
 from dmsite.db.fields import ExactField
+from waterfall.models.compressed import CompressedModel
 
 
 class Clearing(models.Model):
@@ -14,7 +15,7 @@ class Clearing(models.Model):
     at = models.DateTimeField()
 
 
-class Proposal(EncryptedModel, ApprovalRequest):
+class Proposal(CompressedModel, ApprovalRequest):
     """A case, as {"case"}, for a second manager to release. It is void once the auction's case changes."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="proposals")
@@ -27,8 +28,11 @@ class Proposal(EncryptedModel, ApprovalRequest):
     class Meta:
         ordering = ["asked_at"]
 
+    def get_absolute_url(self) -> str:
+        return reverse("one_proposal", args=[self.auction_id, self.pk])
 
-class Result(EncryptedModel):
+
+class Result(CompressedModel):
     """A released statement, as {"case", "result"}. Append-only: a restatement is the next version."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="results")

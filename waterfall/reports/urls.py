@@ -1,6 +1,6 @@
 from django.urls import path
 
-from waterfall.reports import views
+from waterfall.reports import documents, views
 
 urlpatterns = [
     path("report.<slug:extension>", views.download_report, name="report_download"),
@@ -18,7 +18,7 @@ urlpatterns = [
         path(
             f"{name}.<slug:extension>", views.download_table, {"name": name}, name=f"released_{name}_download"
         )
-        for name in views.TABLES
+        for name in documents.TABLES
     ),
     path("statement.pdf", views.download_statement, name="statement_pdf"),
     path("confirmation.pdf", views.download_confirmation, name="confirmation_pdf"),

@@ -1,6 +1,5 @@
 """The downloads of a released statement."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import cast
 
@@ -11,30 +10,24 @@ from django.shortcuts import get_object_or_404
 from auctions.bidding.actions.decisions import audit_book_opened
 from auctions.context import AuctionContext
 from auctions.decorators import auction_view
-from auctions.document_store import file_name
+from auctions.document_store import DocumentSpec, file_name
 from auctions.models import Party
 from auctions.notices.views.documents import download_document, record_download
 from dmsite.sheets.writing import Table, to_xlsx
-from dmsite.web.downloads import csv_stream, file_download, json_download, table_download
+from dmsite.web.downloads import csv_stream, file_download, table_download
 from members.models import Role
 from members.permissions import AuthenticatedRequest
 from waterfall.ledger.queries import can_see_bidders
-from waterfall.reports import documents, exports, tables
+from waterfall.models import Task
+from waterfall.reports import documents, exports
 from waterfall.reports.release_data import ReleaseData
 from waterfall.reports.trades import TradeFile
+from waterfall.tasks.progress import NotReady, TaskRequest
+from waterfall.tasks.sizes import has_large_result
 
 STAFF = (Role.MANAGER, Role.AUDITOR)
 STAFF_AND_COMMITTEE = (*STAFF, Role.COMMITTEE)
 FIRMS = (Role.TRADER, Role.VIEWER)
-TABLES: dict[str, Callable[[ReleaseData], Table]] = {
-    "book": lambda release: tables.book_table(
-        documents.report_result(release, shows_bidders=True), release.statement.result["lots"]
-    ),
-    "allocations": exports.allocations_table,
-    "steps": lambda release: tables.steps_by_payer_table(
-        release, documents.report_result(release, shows_bidders=True)
-    ),
-}
 
 
 def _release(ctx: AuctionContext, version: int) -> ReleaseData:
@@ -42,6 +35,15 @@ def _release(ctx: AuctionContext, version: int) -> ReleaseData:
     if ctx.user.is_house:
         audit_book_opened(ctx.auction, by=ctx.user)
     return ReleaseData(row)
+
+
+def _download(ctx: AuctionContext, release: ReleaseData, document: DocumentSpec) -> HttpResponse:
+    """A large auction's file is made by the scheduler."""
+    auction = ctx.auction
+    if not auction.documents.filter(key=document.key).exists() and has_large_result(auction):
+        request = TaskRequest(Task.Kind.DOCUMENT, document.key, {"version": release.row.version})
+        raise NotReady(auction.pk, request)
+    return download_document(ctx, document)
 
 
 def _party(ctx: AuctionContext, party_id: int | None) -> Party:
@@ -65,9 +67,8 @@ def download_report(
     if extension not in documents.REPORT_RENDERERS:
         raise Http404
     shows_bidders = not committee_edition and can_see_bidders(request.user, ctx.auction.default)
-    return download_document(
-        ctx, documents.report_document(_release(ctx, version), extension, shows_bidders=shows_bidders)
-    )
+    release = _release(ctx, version)
+    return _download(ctx, release, documents.report_document(release, extension, shows_bidders=shows_bidders))
 
 
 @auction_view(*STAFF_AND_COMMITTEE)
@@ -79,8 +80,10 @@ def download_json(
             "This names the bidders, so the committee has it once the whole default is sold."
         )
     release = _release(ctx, version)
-    name = file_name(ctx.auction, release.versioned_title(part.capitalize()))
-    return json_download(getattr(release.statement, part), name)
+    document = documents.json_document(release, part)
+    if has_large_result(ctx.auction):
+        return _download(ctx, release, document)
+    return file_download(document.render(), file_name(ctx.auction, document.title), "json")
 
 
 @auction_view(*STAFF)
@@ -88,7 +91,9 @@ def download_table(
     request: AuthenticatedRequest, ctx: AuctionContext, version: int, name: str, extension: str
 ) -> HttpResponse:
     release = _release(ctx, version)
-    return _table(release, release.with_drill_column(TABLES[name](release)), extension)
+    if extension in documents.TABLE_WRITERS and has_large_result(ctx.auction):
+        return _download(ctx, release, documents.table_document(release, name, extension))
+    return _table(release, release.with_drill_column(documents.TABLES[name](release)), extension)
 
 
 @auction_view(*STAFF)
@@ -111,8 +116,10 @@ def download_trades(
 ) -> HttpResponse:
     if extension not in ("csv", "xlsx"):
         raise Http404
-    title = "Your new contracts" if ctx.party else "Trades"
-    contracts, name = TradeFile(_release(ctx, version), ctx.party), file_name(ctx.auction, title)
+    release, title = _release(ctx, version), documents.trades_title(ctx.party)
+    if extension == "xlsx" and has_large_result(ctx.auction):
+        return _download(ctx, release, documents.trades_workbook(release, ctx.party))
+    contracts, name = TradeFile(release, ctx.party), file_name(ctx.auction, title)
     record_download(ctx, title, extension)
     if extension == "csv":
         # The view decorators are typed for HttpResponse, but pass a stream through unchanged.
@@ -124,8 +131,8 @@ def download_trades(
 def download_statement(
     request: AuthenticatedRequest, ctx: AuctionContext, version: int, party_id: int | None = None
 ) -> HttpResponse:
-    party = _party(ctx, party_id)
-    return download_document(ctx, documents.statement_document(_release(ctx, version), party))
+    party, release = _party(ctx, party_id), _release(ctx, version)
+    return _download(ctx, release, documents.statement_document(release, party))
 
 
 @auction_view(*STAFF, *FIRMS)
@@ -135,4 +142,4 @@ def download_confirmation(
     party, release = _party(ctx, party_id), _release(ctx, version)
     if version != 1 or party.pk not in documents.parties_with_awards(release):
         raise Http404
-    return download_document(ctx, documents.confirmation_document(release, party))
+    return _download(ctx, release, documents.confirmation_document(release, party))

@@ -1,6 +1,6 @@
 """The texts of the notices that go out with a result. Each holds its own firm's figures alone."""
 
-from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import islice
 
@@ -39,10 +39,17 @@ def _lot_outcomes(statement: Statement) -> str:
     return "\n".join(lines)
 
 
-def result(party: Party, statement: Statement, effect: LedgerEffect | None) -> Message:
+def results(
+    parties: Iterable[Party], statement: Statement, effect: LedgerEffect | None
+) -> dict[Party, Message]:
+    outcomes = _lot_outcomes(statement)
+    return {party: _result(party, outcomes, statement, effect) for party in parties}
+
+
+def _result(party: Party, outcomes: str, statement: Statement, effect: LedgerEffect | None) -> Message:
     is_non_bidder = party.code in statement.result["non_bidders"]
     paragraphs = [
-        _lot_outcomes(statement),
+        outcomes,
         "You are a non-bidder in this auction, and so among the first to be charged."
         if is_non_bidder
         else "",
@@ -93,14 +100,16 @@ def restated(party: Party, statement: Statement, earlier: Statement) -> Message:
     return NoticeKind.RESTATED.message(*paragraphs)
 
 
-def award_messages(awards: list[Award], statement: Statement) -> dict[Party, Message]:
+def award_paragraphs(awards: list[Award], statement: Statement) -> Iterator[tuple[Party, str]]:
     """For each winner, and for the member that clears for a winning direct customer [5.8]."""
     contracts = contracts_by_lot(award.lot for award in awards)
-    paragraphs = defaultdict(list)
     for award in awards:
         text = _award(award, contracts[award.lot], statement)
         for party in {award.bidder, award.booked_to}:
-            paragraphs[party].append(text)
+            yield party, text
+
+
+def award_messages(paragraphs: Mapping[Party, list[str]], statement: Statement) -> dict[Party, Message]:
     opening = "This notice accepts these bids and forms the contracts."
     if statement.row.auction.default.is_drill:
         opening = "In a real auction, this notice would accept these bids and form the contracts."
@@ -126,7 +135,7 @@ def _award(award: Award, contracts: list[Contract], statement: Statement) -> str
             f"Expect a margin call of about {money.format_money(award.extra_margin, statement.result['currency'])}."
         )
     lines += [_contract(*pair) for pair in islice(awarded_contracts(award, contracts), CONTRACTS_LISTED)]
-    if (others := sum(map(bool, award.quantities)) - CONTRACTS_LISTED) > 0:
+    if (others := len(award.quantities) - award.quantities.count(0) - CONTRACTS_LISTED) > 0:
         lines.append(f"Your trade file lists the other {others:,}.")
     return "\n".join(lines)
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from auctions.rules.auction import LotOutcome, run_auction
+from auctions.rules.auction import LotOutcome
 from auctions.rules.bid_preview import looks_like_wrong_sign
 from auctions.rules.case_format import CaseData
-from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import best_first
 from auctions.rules.values import LEVELS, SCALE, Bid, Lot
 from auctions.rules.wording import format_size
@@ -17,6 +16,7 @@ from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_money, format_units
 from waterfall.rules.fills import fill_ranges
 from waterfall.rules.marks import Marks, mark_of
 from waterfall.rules.result_format import ResultData
+from waterfall.rules.settled import settle_case
 
 MIN_BIDS_TO_COMPARE = 4
 OUTLIER_DEVIATIONS = 6
@@ -39,7 +39,7 @@ class Hint:
 
 
 def review_hints(case: CaseData, result: ResultData, marks: Marks) -> list[Hint]:
-    auction = run_auction(read_case(case))
+    auction = settle_case(case).auction
     loss = Fraction(Decimal(result["loss"]))
     found: list[Hint] = []
     for outcome in auction.lots:
@@ -76,15 +76,16 @@ def _outliers(outcome: LotOutcome, mark: Fraction | None) -> Iterator[Hint]:
     for bid in best_first(
         sorted(bid for bid in book if not median or abs(bid.level - median.level) > max_deviation)
     ):
-        figures = (
-            f"A bid for {format_size(bid.size)} at {format_money(bid.price, lot.currency)}",
-            f"{name}, {format_money(reference, lot.currency)}",
-        )
-        if looks_like_wrong_sign(bid.price, reference):
-            text = "{} mirrors {}. Pay and Receive may have been mixed up.".format(*figures)
+        is_mirrored = looks_like_wrong_sign(bid.price, reference)
+        if not (is_mirrored or abs(bid.price - reference) > far > 0):
+            continue
+        offer = f"A bid for {format_size(bid.size)} at {format_money(bid.price, lot.currency)}"
+        other = f"{name}, {format_money(reference, lot.currency)}"
+        if is_mirrored:
+            text = f"{offer} mirrors {other}. Pay and Receive may have been mixed up."
             yield Hint(lot.id, bid.id, "wrong_sign", text)
-        elif abs(bid.price - reference) > far > 0:
-            yield Hint(lot.id, bid.id, "outlier", "{} is far from {}.".format(*figures))
+        else:
+            yield Hint(lot.id, bid.id, "outlier", f"{offer} is far from {other}.")
 
 
 def _deviation(book: Sequence[Bid], median: Bid) -> int:

@@ -8,9 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import TypedDict
 
-from auctions.rules.auction import run_auction
 from auctions.rules.case_format import CaseData
-from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import clear
 from auctions.rules.values import ONE_PERCENT, Bid, Lot
 from dmsite.errors import require
@@ -18,7 +16,7 @@ from dmsite.memo import PER_LOT, reusable
 from dmsite.money import SIZE_PLACES, WHOLE_LOT, format_rounded, format_units, to_units
 from waterfall.rules.marks import Marks, mark_of, value_at
 from waterfall.rules.result import step_entries
-from waterfall.rules.settlement import settle
+from waterfall.rules.settled import settle_case
 from waterfall.rules.summaries import Layer, layers_of_steps
 
 
@@ -118,7 +116,7 @@ def loss_curves(
     case: CaseData, marks: Marks, *, only: str | None = None, just_bid: Marks | None = None
 ) -> dict[str, LossCurve]:
     """`loss_by_fill` for every lot. `just_bid` is from `prices_just_bid`, and defaults to the marks."""
-    settlement = settle(run_auction(read_case(case)))
+    settlement = settle_case(case)
     lots, places = settlement.auction.case.lots.values(), settlement.auction.case.places
     books = {outcome.lot.id: outcome.clearing.book for outcome in settlement.auction.lots}
     paid, sold = (

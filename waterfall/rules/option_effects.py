@@ -8,11 +8,11 @@ from typing import assert_never
 
 from auctions.rules.auction import AuctionOutcome, run_auction
 from auctions.rules.case_format import CaseData
-from auctions.rules.case_reader import read_case
 from auctions.rules.options import OPTION_TEXTS, Option
 from auctions.rules.rulebooks import RULEBOOKS
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite.money import WHOLE_LOT, difference, from_units
+from waterfall.rules.settled import settle_case
 from waterfall.rules.settlement import Settlement, settle
 from waterfall.rules.steps import FIRST_LAYERS
 
@@ -52,8 +52,8 @@ class OptionEffect:
 
 def option_effects(source: CaseData) -> list[OptionEffect]:
     """One for each option of the rulebook that changes a charge, with the other options left as chosen."""
-    case = read_case(source)
-    settlement = settle(run_auction(case))
+    settlement = settle_case(source)
+    case = settlement.auction.case
     # No option changes the loss, so none matters unless the loss passes the first layers.
     if settlement.loss <= sum(step.available for step in settlement.steps[: len(FIRST_LAYERS)]):
         return []

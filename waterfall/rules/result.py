@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from auctions.rules.auction import LotOutcome, run_auction
-from auctions.rules.case_reader import read_case
+from auctions.rules.auction import LotOutcome
 from auctions.rules.clearing import FAILURE_REASONS, to_case_currency
 from auctions.rules.options import OPTION_TEXTS
 from auctions.rules.requirements import next_requirements
@@ -15,7 +14,8 @@ from dmsite.money import SIZE_PLACES, WHOLE_LOT, divide, format_rounded, format_
 from waterfall.rules.interpretations import INTERPRETATIONS
 from waterfall.rules.interpretations_applied import interpretations_applied
 from waterfall.rules.result_format import ChargesByPayer, LotResult, PartyResult, ResultData, StepResult
-from waterfall.rules.settlement import Settlement, settle
+from waterfall.rules.settled import settle_case
+from waterfall.rules.settlement import Settlement
 from waterfall.rules.steps import WaterfallStep, resource_of
 
 SHARE_PLACES = 6
@@ -23,12 +23,12 @@ SHARE_PLACES = 6
 
 def replay_case(case: object) -> ResultData:
     """The result of a parsed case. Raises `Refused`, a ValueError, with every error of a bad one."""
-    return result_of(settle(run_auction(read_case(case))))
+    return result_of(settle_case(case))
 
 
 def exact_shares(case: object) -> dict[str, dict[str, Fraction]]:
     """For each lot, each winning bid's unrounded allocation as a fraction of 1."""
-    auction = run_auction(read_case(case))
+    auction = settle_case(case).auction
     return {lot: {} for lot in auction.case.lots} | {
         outcome.lot.id: {bid: outcome.clearing.allocation(bid) / WHOLE_LOT for bid in outcome.clearing.parts}
         for outcome in auction.lots

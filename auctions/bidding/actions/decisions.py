@@ -22,6 +22,7 @@ from auctions.parties.actions.requirements import recalculate_requirements
 from auctions.parties.actions.waivers import waive_requirements
 from auctions.parties.least_time import is_too_late
 from auctions.preconditions import check_precondition
+from auctions.rules.case_format import CaseData
 from dmsite.db import clock
 from dmsite.errors import Conflict, require
 from dmsite.models import AuditEntry
@@ -51,8 +52,18 @@ def undo(decision: Decision, *, by: User, reason: str) -> None:
 
 
 @transaction.atomic
-def adopt_choices(auction: Auction, choices: Collection[DecisionChoice], *, by: User, reason: str) -> None:
-    """Make the decisions on lots and bids exactly these, as tried on the desk."""
+def adopt_choices(
+    auction: Auction,
+    choices: Collection[DecisionChoice],
+    *,
+    by: User,
+    reason: str,
+    case: CaseData | None = None,
+) -> None:
+    """Make the decisions on lots and bids exactly these, as tried on the desk.
+
+    `case` is the undecided case, if the caller has it. That saves opening every bid under the locks.
+    """
     now = lock_as_manager(auction, preconditions.decide, by=by)
     decisions = auction.decisions.filter(undone_at=None, kind__in=LOT_DECISIONS + BID_DECISIONS)
     in_force = {DecisionChoice(row.kind, row.target, row.value): row for row in decisions}
@@ -65,7 +76,7 @@ def adopt_choices(auction: Auction, choices: Collection[DecisionChoice], *, by: 
         require(len(targets) == len(set(targets)), "Two of these decisions contradict each other.")
     for choice in sorted(in_force.keys() - wanted):
         _undo(in_force[choice], by=by, now=now, reason=reason)
-    case = build_case(auction, with_bids=True)
+    case = case or build_case(auction, with_bids=True)
     for choice in sorted(wanted - in_force.keys()):
         check_precondition(PRECONDITIONS[choice.kind], auction, now)
         check_choice(case, choice)

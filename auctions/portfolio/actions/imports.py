@@ -11,8 +11,7 @@ from django.db.models import QuerySet
 
 from auctions.files import read_positions
 from auctions.locks import lock_default_as_manager
-from auctions.models import Default, PositionImport
-from auctions.portfolio.actions.bulk_writes import staging_table
+from auctions.models import Default, Position, PositionImport
 from auctions.portfolio.queries.imports import (
     file_digest,
     import_preview,
@@ -22,6 +21,7 @@ from auctions.portfolio.queries.imports import (
 from auctions.rules.control_totals import position_totals
 from auctions.rules.matching import PositionEntry
 from auctions.rules.reconciliation import PositionImportPlan
+from dmsite.db.staging import staging_table
 from dmsite.errors import Conflict, FieldError, Refused, raise_if_errors
 from dmsite.numbers import DecimalMark
 from dmsite.records import audit
@@ -183,9 +183,9 @@ def _apply_plan(job: PositionImport, plan: PositionImportPlan) -> None:
     changed = ((now.pk, *now[:width]) for _, _, now in plan.changed if now.quantity)
     closed = ((now.pk,) for _, _, now in plan.changed if not now.quantity)
     with (
-        staging_table("added", ["default_id", *_FILE_FIELDS], added) as new_rows,
-        staging_table("changed", _FILE_FIELDS, changed) as changed_rows,
-        staging_table("closed", [], closed) as closed_rows,
+        staging_table(Position, "added", ["default_id", *_FILE_FIELDS], added) as new_rows,
+        staging_table(Position, "changed", _FILE_FIELDS, changed) as changed_rows,
+        staging_table(Position, "closed", [], closed) as closed_rows,
         transaction.atomic(),
     ):
         lock_default_as_manager(default, by=job.by, spare_bidding=True)

@@ -6,12 +6,12 @@ from django.db import transaction
 
 from auctions import preconditions
 from auctions.locks import lock_as_manager
-from auctions.models import Lot
-from auctions.portfolio.actions.bulk_writes import staging_table
+from auctions.models import Lot, Position
 from auctions.portfolio.queries.lookalikes import differing_columns, lookalikes_by_lot
 from auctions.portfolio.queries.positions import movable_positions
 from auctions.rules.contracts import is_reserved_heading
 from auctions.rules.lookalikes import lookalikes_digest
+from dmsite.db.staging import staging_table
 from dmsite.errors import Conflict, require
 from dmsite.records import audit
 from members.models import User
@@ -46,6 +46,6 @@ def _publish(lot: Lot, headings: Sequence[str], by: User) -> None:
         for pk, terms, extras in movable_positions(default).values_list("pk", "terms", "extras").iterator()
         if not extras.keys().isdisjoint(headings)
     ]
-    with staging_table("published", ["terms", "extras"], changed) as rows:
+    with staging_table(Position, "published", ["terms", "extras"], changed) as rows:
         rows.update()
     audit.record("positions.published", default, by=by, columns=list(headings), count=len(changed))

@@ -9,7 +9,12 @@ from django.db.models import QuerySet
 
 from auctions.locks import lock_default_as_manager
 from auctions.models import HOUSE_ACCOUNT, Auction, AuctionState, CustomerAccount, Default, Lot, Position
-from auctions.portfolio.actions.bulk_writes import INHERITED_FIELDS, add_parts, write_splits
+from auctions.portfolio.actions.bulk_writes import (
+    INHERITED_FIELDS,
+    insert_unsold,
+    staged_unsold,
+    write_splits,
+)
 from auctions.portfolio.queries.accounts import accounts_of, label_accounts, ported_labels, sale_errors
 from auctions.portfolio.queries.positions import (
     TRADE_ID,
@@ -19,7 +24,7 @@ from auctions.portfolio.queries.positions import (
     unassigned_positions,
 )
 from auctions.rules.holdings import amount_of_part
-from auctions.rules.splitting import split_by_contracts, split_by_percent
+from auctions.rules.splitting import SplitPart, split_by_contracts, split_by_percent
 from auctions.setup.actions.defaults import add_cost
 from auctions.setup.actions.lots import add_lot, draft_auction
 from dmsite import money
@@ -168,12 +173,15 @@ def position_part(position: Position, quantity: int, **placed: Any) -> Position:
     return Position(**copied, origin=origin, quantity=quantity, margin=margin, value=value, **placed)
 
 
-def return_unsold(lot: Lot, unsold: Iterable[tuple[Position, int]] | None = None) -> None:
-    """Make what a lot did not sell (by default, all of it) unassigned again."""
-    if unsold is None:
-        unsold = ((position, position.quantity) for position in lot.positions.only(*APPORTIONED_FIELDS))
-    parts = [(position.pk, None, left, *_amounts(position, left)) for position, left in unsold if left]
-    add_parts(parts, unsold_from=lot.pk)
+def return_unsold(lot: Lot) -> None:
+    """Make all of a lot's positions unassigned again."""
+    whole = ((position, position.quantity) for position in lot.positions.only(*APPORTIONED_FIELDS))
+    with staged_unsold(unsold_parts(lot, whole)) as rows:
+        insert_unsold(rows)
+
+
+def unsold_parts(lot: Lot, unsold: Iterable[tuple[Position, int]]) -> list[tuple[int, *SplitPart]]:
+    return [(position.pk, lot.pk, left, *_amounts(position, left)) for position, left in unsold if left]
 
 
 def require_all_movable(default: Default, positions: QuerySet[Position]) -> QuerySet[Position]:

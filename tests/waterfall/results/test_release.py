@@ -14,6 +14,7 @@ from members.deposits import actions as deposit_actions
 from tests.auctions.factories import House, bid
 from waterfall.desk.actions import propose, send_back
 from waterfall.models import Award, Result
+from waterfall.results.actions import awards as awarding
 from waterfall.results.actions.release import release
 
 pytestmark = pytest.mark.django_db
@@ -149,14 +150,14 @@ def test_the_record_cannot_be_changed(house, model):
 
 
 def test_nothing_is_released_if_the_contracts_payments_differ_from_the_loss(house, monkeypatch):
-    create = Award.objects.bulk_create
+    allocate = awarding._allocate
 
-    def one_cent_off(awards, **options):
-        awards = list(awards)
+    def one_cent_off(*arguments):
+        awards, unsold = allocate(*arguments)
         awards[0].payment += Decimal("0.01")
-        return create(awards, **options)
+        return awards, unsold
 
-    monkeypatch.setattr(Award.objects, "bulk_create", one_cent_off)
+    monkeypatch.setattr(awarding, "_allocate", one_cent_off)
     with pytest.raises(AssertionError, match="payments do not add up to the loss"):
         house.release()
     house.auction.refresh_from_db()

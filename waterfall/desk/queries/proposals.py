@@ -13,7 +13,7 @@ def pending_proposal(auction: Auction) -> Proposal | None:
     if not auction.proposed_at:
         return None
     pending = auction.proposals.filter(standing=RequestStatus.PENDING, asked_at=auction.proposed_at)
-    return pending.select_related("asked_by").last()
+    return pending.select_related("asked_by").defer("sealed").last()
 
 
 def proposal_blockers(auction: Auction) -> list[str]:

@@ -14,7 +14,6 @@ from waterfall.results.queries.payers import Payer
 from waterfall.results.queries.sources import ResultSource, from_what_if
 from waterfall.results.queries.tables import LotRow, ResultTables
 from waterfall.results.queries.visibility import VisibleResult
-from waterfall.rules import replay
 
 MAX_COMPARED = 4
 
@@ -54,14 +53,7 @@ def comparison_columns(in_force: WhatIf, scenarios: Sequence[SavedScenario]) -> 
     compared = [_column("As it stands", in_force, base)]
     for each in scenarios:
         what_if = in_force.with_choices(each.choices)
-        source = replace(
-            base,
-            case=what_if.case,
-            result=replay(what_if.case),
-            before=base.result,
-            token=what_if.token,
-            load_effect=partial(what_if.ledger.effect, what_if.case),
-        )
+        source = replace(from_what_if(what_if, compared=False), before=base.result)
         compared.append(_column(each.name, what_if, source))
     return compared
 

@@ -10,12 +10,11 @@ from functools import cached_property
 from cryptography.exceptions import InvalidTag
 
 from auctions.bidding.decision_checks import BID_DECISIONS, LOT_DECISIONS, check_choice
-from auctions.case import DecisionChoice, DecisionKind, choices_in_force, with_choices
+from auctions.case import DecisionChoice, DecisionKind, choices_in_force
 from auctions.models import Auction
 from auctions.rules.case_format import CaseData
 from dmsite.errors import Refused
-from waterfall.cases import undecided_case
-from waterfall.ledger.releases import PendingRelease
+from waterfall.cases import CaseInputs, load_inputs
 
 WHAT_IF_KINDS = LOT_DECISIONS + BID_DECISIONS
 _LABEL = "what-if"
@@ -24,10 +23,13 @@ _LABEL = "what-if"
 @dataclass(frozen=True)
 class WhatIf:
     auction: Auction
-    undecided: CaseData
-    ledger: PendingRelease
+    inputs: CaseInputs
     in_force: frozenset[DecisionChoice]
     choices: frozenset[DecisionChoice]
+
+    @property
+    def undecided(self) -> CaseData:
+        return self.inputs.undecided
 
     @property
     def differs(self) -> bool:
@@ -35,10 +37,8 @@ class WhatIf:
 
     @cached_property
     def case(self) -> CaseData:
-        return self.case_with(self.choices)
-
-    def case_with(self, choices: Iterable[DecisionChoice]) -> CaseData:
-        return self.ledger.with_accounts(with_choices(self.undecided, choices))
+        """A page takes it from its `ResultSource` instead: with customer accounts, this clears every lot."""
+        return self.inputs.decided(self.choices)
 
     @cached_property
     def token(self) -> str:
@@ -74,7 +74,7 @@ class WhatIf:
 def load_what_if(auction: Auction, token: str = "", *, can_see_limits: bool = True) -> WhatIf:
     """Refused until the close is recorded. Switching the limits on and off would show where they lie."""
     standing = choices_in_force(auction)
-    what_if = WhatIf(auction, *undecided_case(auction), standing, standing)
+    what_if = WhatIf(auction, load_inputs(auction), standing, standing)
     if not token:
         return what_if
     kinds = [kind for kind in WHAT_IF_KINDS if can_see_limits or kind != DecisionKind.OUTSIDE_LIMITS]

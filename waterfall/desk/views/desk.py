@@ -20,12 +20,11 @@ from auctions.pages import auction_action_page, render_auction_page
 from auctions.parties.queries.parties import PendingRequest, pending_requests
 from dmsite.errors import Refused
 from dmsite.memo import reusing_results
-from dmsite.records import canonical
 from dmsite.web.forms import ReasonForm
 from dmsite.web.pages import http_status, post_data
 from members.models import Role
 from members.permissions import AuthenticatedRequest, View
-from waterfall.desk.actions import propose_choices
+from waterfall.desk.actions import propose_choices, request_proposal
 from waterfall.desk.forms import ProposalForm, WhatIfForm
 from waterfall.desk.queries.proposals import pending_proposal, proposal_topics
 from waterfall.desk.queries.what_ifs import WhatIf
@@ -35,6 +34,7 @@ from waterfall.results.queries.sources import from_what_if, what_if_for_user
 from waterfall.results.queries.tables import ResultTables
 from waterfall.results.queries.visibility import VisibleResult
 from waterfall.results.views.shared import open_result_tables, placeholder_page, tables_context
+from waterfall.tasks.views import PROPOSED
 
 _WHY_UNAVAILABLE = {
     AuctionState.RELEASED: "The result has been released, so there is nothing left to decide.",
@@ -153,20 +153,22 @@ def posted_digest(request: AuthenticatedRequest) -> str:
 def propose(request: AuthenticatedRequest, ctx: AuctionContext, what_if: WhatIf) -> HttpResponse:
     tables = open_result_tables(ctx, from_what_if(what_if))
     auction, context = ctx.auction, what_if_context(request, ctx, what_if, tables)
-    topics = proposal_topics(what_if.case, tables.source.result)
+    source, seen = tables.source, posted_digest(request)
+    topics, digest = proposal_topics(source.case, source.result), source.case_digest
+    act = partial(request_proposal, shown=digest) if source.stored else propose_choices
     return auction_action_page(
         request,
         ctx,
         add_committee_field(ProposalForm(post_data(request)).for_what_if(what_if), auction, topics),
-        partial(propose_choices, auction, what_if.choices, by=ctx.user, seen=posted_digest(request)),
+        partial(act, auction, what_if.choices, by=ctx.user, seen=seen),
         precondition=preconditions.decide,
         template="waterfall/desk/propose.html",
         title="Propose this result",
         submit="Propose this result",
-        done="The result is proposed. Another manager must release it.",
+        done="" if source.stored else PROPOSED,
         back=desk_url(what_if),
-        then=lambda proposal: reverse("one_proposal", args=[auction.pk, proposal.pk]),
-        digest=canonical.digest(what_if.case),
+        then=lambda made: made.get_absolute_url(),
+        digest=digest,
         waiting=_pending_requests(ctx),
         pending=pending_proposal(auction),
         **context,
@@ -180,7 +182,7 @@ def adopt_what_if(request: AuthenticatedRequest, ctx: AuctionContext, what_if: W
         request,
         ctx,
         ReasonForm(post_data(request)),
-        partial(adopt_choices, ctx.auction, what_if.choices, by=ctx.user),
+        partial(adopt_choices, ctx.auction, what_if.choices, by=ctx.user, case=what_if.undecided),
         precondition=preconditions.decide,
         closed="" if what_if.differs else "These are the decisions that stand already.",
         template="waterfall/desk/what_if_action.html",

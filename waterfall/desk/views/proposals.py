@@ -17,8 +17,9 @@ from members.models import Role
 from members.permissions import AuthenticatedRequest, reauthentication_required
 from waterfall.desk import actions
 from waterfall.desk.queries.proposals import pending_proposal, proposal_topics
-from waterfall.models import Proposal
+from waterfall.models import Proposal, Task
 from waterfall.results.actions.release import release as release_proposal
+from waterfall.results.actions.release import request_release
 from waterfall.results.queries.decisions import describe_decisions, proposal_advice, proposal_decisions
 from waterfall.results.queries.sources import from_proposal, get_proposal_or_404
 from waterfall.results.queries.tables import ResultTables
@@ -29,6 +30,7 @@ from waterfall.results.views.shared import (
     placeholder_page,
     tables_context,
 )
+from waterfall.tasks.sizes import has_large_result
 
 
 def rationale_context(proposal: Proposal, tables: ResultTables) -> dict[str, Any]:
@@ -77,6 +79,11 @@ def _page(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Proposal
     )
 
 
+def _release_in_progress(proposal: Proposal) -> Task | None:
+    releases = proposal.auction.tasks.filter(kind=Task.Kind.RELEASE, key=str(proposal.pk))
+    return releases.filter(stage=Task.Stage.WORKING).first()
+
+
 def _why_not_pending(proposal: Proposal) -> str:
     if not proposal.is_pending:
         return "That proposal has already been released or sent back."
@@ -91,6 +98,9 @@ def release(request: AuthenticatedRequest, ctx: AuctionContext, proposal_id: UUI
 
 @reauthentication_required
 def _release(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Proposal) -> HttpResponse:
+    is_long = has_large_result(ctx.auction)
+    if is_long and (task := _release_in_progress(proposal)):
+        return HttpResponseRedirect(task.get_absolute_url())
     tables, what = (
         open_result_tables(ctx, from_proposal(proposal)),
         "restatement" if proposal.is_restatement else "result",
@@ -99,15 +109,17 @@ def _release(request: AuthenticatedRequest, ctx: AuctionContext, proposal: Propo
     return action_page(
         request,
         Form(post_data(request)),
-        partial(release_proposal, proposal, by=ctx.user),
+        partial(request_release if is_long else release_proposal, proposal, by=ctx.user),
         template="waterfall/desk/release.html",
         layout=AUCTION_LAYOUT,
         closed=_why_not_pending(proposal) or own,
         title=f"Release the {what}",
         submit=f"Release the {what}",
-        done=f"The {what} is released, and every firm has been told.",
+        done="" if is_long else f"The {what} is released, and every firm has been told.",
         back=reverse("one_proposal", args=[ctx.auction.pk, proposal.pk]),
-        then=lambda _: reverse("result", args=[ctx.auction.pk]),
+        then=lambda made: (
+            made.get_absolute_url() if isinstance(made, Task) else reverse("result", args=[ctx.auction.pk])
+        ),
         figures=tables,
         currency=ctx.auction.default.currency,
         **header_context(ctx) | rationale_context(proposal, tables) | ledger_context(request, ctx, tables),

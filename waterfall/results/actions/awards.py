@@ -1,60 +1,92 @@
-"""Whole contracts for each winning account [5.4, 5.7, 6.1], and the unsold part back among the positions."""
+"""Whole contracts for each winning account [5.4, 5.7, 6.1], and the unsold part back among the positions.
+
+They wait in temporary tables, so that the release holds its locks only to copy them across.
+"""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import count
 
 from auctions.models import Lot, Party
-from auctions.portfolio.actions.positions import APPORTIONED_FIELDS, return_unsold
+from auctions.portfolio.actions.bulk_writes import insert_unsold, staged_unsold
+from auctions.portfolio.actions.positions import APPORTIONED_FIELDS, unsold_parts
 from auctions.rules.allocation import allocate_compactly, pooled_shares
 from auctions.rules.bid_accounts import booked_account
 from auctions.rules.case_format import CaseBid
 from auctions.rules.wording import ALLOCATION_PLACES
 from dmsite import money
+from dmsite.db.staging import StagingTable, staging_table
 from waterfall.cases import Statement
 from waterfall.models import Award
+from waterfall.results import notice_texts
 from waterfall.rules import exact_shares
+from waterfall.tasks.progress import Progress
 
 # No bid has an empty id.
 _UNSOLD = ""
-_AWARDS_PER_BATCH, _QUANTITIES_PER_BATCH = 100, 250_000
+_QUANTITIES_PER_BATCH = 250_000
+_COLUMNS = [each.attname for each in Award._meta.fields if not each.primary_key]
+_FIRST_PERCENT, _PERCENTS = 30, 55
 
 
-def create_awards(statement: Statement) -> list[Award]:
-    auction = statement.row.auction
+@dataclass(frozen=True, slots=True)
+class StagedAwards:
+    awards: StagingTable
+    unsold: StagingTable
+    paragraphs: dict[Party, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """Of each winner's notice."""
+
+    def insert(self) -> None:
+        insert_unsold(self.unsold)
+        self.awards.insert()
+
+
+@contextmanager
+def staged_awards(statement: Statement, progress: Progress) -> Iterator[StagedAwards]:
+    """Only one lot's quantities are in memory at a time."""
+    auction, shares = statement.row.auction, exact_shares(statement.case)
     parties = {party.code: party for party in auction.parties.select_related("member")}
-    bids = {bid["id"]: bid for bid in statement.case["bids"]}
-    shares = exact_shares(statement.case)
-    awards = []
-    for lot in auction.lots.filter(withdrawn_at=None):
-        accounts = _by_account([bids[bid_id] for bid_id in sorted(shares[lot.code])])
-        pooled = pooled_shares(shares[lot.code], accounts, rest=_UNSOLD)
-        parts = allocate_compactly(lot.positions.values_list("quantity", flat=True), pooled)
-        if any(parts[_UNSOLD]):
-            return_unsold(
-                lot, zip(lot.positions.only(*APPORTIONED_FIELDS).iterator(), parts[_UNSOLD], strict=True)
+    winning = {bid["id"]: bid for bid in statement.case["bids"] if bid["id"] in shares[bid["lot"]]}
+    lots, numbers = list(auction.lots.filter(withdrawn_at=None)), count()
+    with staging_table(Award, "awards", _COLUMNS) as award_rows, staged_unsold() as unsold_rows:
+        staged = StagedAwards(award_rows, unsold_rows)
+        for done, lot in enumerate(lots):
+            percent = _FIRST_PERCENT + _PERCENTS * done // len(lots)
+            progress.step(f"Forming the contracts of lot {done + 1} of {len(lots)}", percent)
+            awards, unsold = _allocate(lot, statement, shares[lot.code], winning, parties)
+            award_rows.add(
+                ((next(numbers), *(getattr(award, name) for name in _COLUMNS)) for award in awards),
+                batch_size=1 + _QUANTITIES_PER_BATCH // (len(unsold) + 1),
             )
-        outcome = statement.result["lots"][lot.code]
-        of_lot = []
-        for first, bid_ids in accounts.items():
-            award = _award(lot, parties[bids[first]["bidder"]], bids[first], pooled[first])
-            award.bid_ids, award.quantities = bid_ids, parts[first]
-            award.payment = money.total(outcome["payments"].get(bid_id, "0") for bid_id in bid_ids)
-            of_lot.append(award)
-        _save(of_lot, positions=len(parts[_UNSOLD]))
-        awards += of_lot
-    return awards
+            if any(unsold):
+                positions = lot.positions.only(*APPORTIONED_FIELDS).iterator()
+                unsold_rows.add(unsold_parts(lot, zip(positions, unsold, strict=True)))
+            for party, text in notice_texts.award_paragraphs(awards, statement):
+                staged.paragraphs[party].append(text)
+        yield staged
 
 
-def _save(awards: list[Award], *, positions: int) -> None:
-    """JSON needs lists, so only one batch's quantities leave their arrays at a time."""
-    size = max(min(_AWARDS_PER_BATCH, _QUANTITIES_PER_BATCH // max(positions, 1)), 1)
-    for start in range(0, len(awards), size):
-        batch = [(award, award.quantities) for award in awards[start : start + size]]
-        for award, compact in batch:
-            award.quantities = list(compact)
-        Award.objects.bulk_create(award for award, _ in batch)
-        for award, compact in batch:
-            award.quantities = compact
+def _allocate(
+    lot: Lot,
+    statement: Statement,
+    shares: Mapping[str, Fraction],
+    bids: Mapping[str, CaseBid],
+    parties: Mapping[str, Party],
+) -> tuple[list[Award], Sequence[int]]:
+    """The lot's awards, and what is unsold of each of its positions."""
+    accounts = _by_account([bids[bid_id] for bid_id in sorted(shares)])
+    pooled = pooled_shares(shares, accounts, rest=_UNSOLD)
+    parts = allocate_compactly(lot.positions.values_list("quantity", flat=True), pooled)
+    payments, awards = statement.result["lots"][lot.code]["payments"], []
+    for first, bid_ids in accounts.items():
+        award = _award(lot, parties[bids[first]["bidder"]], bids[first], pooled[first])
+        award.bid_ids, award.quantities = bid_ids, parts[first]
+        award.payment = money.total(payments.get(bid_id, "0") for bid_id in bid_ids)
+        awards.append(award)
+    return awards, parts[_UNSOLD]
 
 
 def _by_account(winning: list[CaseBid]) -> dict[str, list[str]]:

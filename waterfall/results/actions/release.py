@@ -1,78 +1,174 @@
 """The release: it forms the contracts, charges the loss and tells everyone, or does none of these [5.8]."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 
 from django.db import transaction
+from django.urls import reverse
 
+from auctions.case import choices_in_force
 from auctions.locks import answer_request, lock_default_as_manager
-from auctions.models import Auction, AuctionState
-from auctions.notices.actions import notify_by_code, notify_each, notify_house
+from auctions.models import Auction, AuctionState, Party
+from auctions.notices.actions import notify_by_code, notify_each, notify_house, send_stored, store_unsent
+from auctions.notices.kinds import Message
 from auctions.permissions import require_manager
+from auctions.portfolio.queries.imports import positions_revision
+from auctions.rules.case_format import CaseData
 from auctions.rules.values import DEFAULTER, HOUSE
 from dmsite.errors import Conflict, require
 from dmsite.records import audit, canonical
 from members.models import Role, User
-from waterfall.cases import Statement, decided_case, latest_statement, restated_case
+from waterfall.cases import Statement, latest_statement, load_inputs, restated_case
 from waterfall.desk.actions import require_pending
 from waterfall.ledger import events, store
-from waterfall.ledger.effects import effect_of_result
+from waterfall.ledger.effects import LedgerEffect
 from waterfall.ledger.locks import lock_ledger
-from waterfall.models import Award, Proposal, Result
+from waterfall.models import Award, Proposal, Result, Task
 from waterfall.results import notice_texts
-from waterfall.results.actions.awards import create_awards
+from waterfall.results.actions.awards import staged_awards
 from waterfall.rules import loss_from_payments, replay
 from waterfall.rules.ledger.auctions import movements_of_result
 from waterfall.rules.ledger.events import Statement as StatementEvent
 from waterfall.rules.ledger.movements import net_changes
+from waterfall.rules.settled import settling_once
+from waterfall.tasks.actions import start_task
+from waterfall.tasks.progress import UNWATCHED, Progress, TaskRequest
+
+_CHANGED = "The figures are no longer those that were proposed. Propose again."
+_ATTEMPTS = 3
+
+
+class _Overtaken(Exception):
+    """Something changed between working the release out and taking its locks."""
+
+
+def request_release(proposal: Proposal, *, by: User) -> Task:
+    """Leave `release` to the scheduler."""
+    _require_releasable(proposal, by=by)
+    request = TaskRequest(Task.Kind.RELEASE, str(proposal.pk), {"proposal": str(proposal.pk)})
+    return start_task(proposal.auction, request, by=by)
+
+
+@settling_once()
+def release(proposal: Proposal, *, by: User, progress: Progress = UNWATCHED) -> Result:
+    """Release exactly this proposal. It is worked out first, and the locks are taken only to write."""
+    if proposal.is_restatement:
+        return _release_restatement(proposal, by=by, progress=progress)
+    for _ in range(_ATTEMPTS):
+        # A change that leaves the proposed figures as they are, such as a new hedge, only means starting again.
+        with suppress(_Overtaken):
+            return _release_result(proposal, by=by, progress=progress)
+    raise Conflict("The default kept changing while the result was being released. Release it again.")
+
+
+def _release_result(proposal: Proposal, *, by: User, progress: Progress) -> Result:
+    auction = proposal.auction
+    _require_releasable(proposal, by=by)
+    progress.step("Opening the bids", 5)
+    positions, inputs = positions_revision(auction.default), load_inputs(auction)
+    choices = choices_in_force(auction)
+    case, revision = inputs.decided(choices), (positions, inputs.digest, choices)
+    progress.step("Clearing the lots and sharing the loss", 10)
+    if (canonical.digest(case), inputs.ledger.digest(case)) != (proposal.case_digest, proposal.ledger_digest):
+        raise Conflict(_CHANGED)
+    statement = _sealed_statement(proposal, case, version=1)
+    effect, parties = inputs.ledger.effect(case), inputs.book.parties
+    results, returns = notice_texts.results(parties, statement, effect), _returns(auction, parties, effect)
+    with staged_awards(statement, progress) as staged:
+        awards = notice_texts.award_messages(staged.paragraphs, statement)
+        progress.step("Charging the loss and telling every firm", 90)
+        with transaction.atomic():
+            now = _lock(proposal, by=by)
+            current = load_inputs(auction, loads_bids=False)
+            if (positions_revision(auction.default), current.digest, choices_in_force(auction)) != revision:
+                raise _Overtaken
+            staged.insert()
+            _assert_loss_matches_payments(statement)
+            notices = store_unsent(auction, awards) + store_unsent(auction, results)
+            # From here on the audit log is locked, and every bid waits.
+            _record(statement, "result.released", by=by, now=now)
+            _assert_ledger_agrees(current.ledger.post(statement.row, case, by=by), statement)
+            send_stored(notices)
+            if returns:
+                notify_by_code(auction.default, returns)
+            _conclude(statement, progress)
+    return statement.row
 
 
 @transaction.atomic
-def release(proposal: Proposal, *, by: User) -> Result:
-    """Release exactly this proposal. The ledger's lock keeps two releases from charging one resource."""
-    auction = proposal.auction
-    require_manager(by, auction.default_id)
-    lock_ledger(auction.default)
-    now = lock_default_as_manager(auction.default, by=by, spare_bidding=True)
+def _release_restatement(proposal: Proposal, *, by: User, progress: Progress) -> Result:
+    """One that an earlier version proposed. It forms no contracts."""
+    auction, now = proposal.auction, _lock(proposal, by=by)
+    case, earlier = restated_case(auction), latest_statement(auction)
+    if earlier is None or canonical.digest(case) != proposal.case_digest:
+        raise Conflict(_CHANGED)
+    statement = _sealed_statement(proposal, case, version=earlier.row.version + 1)
+    _assert_loss_matches_payments(statement)
+    _record(statement, "result.restated", by=by, now=now)
+    _post_restatement(statement, earlier, by=by)
+    parties = auction.parties.filter(is_admitted=True)
+    notify_each(auction, {party: notice_texts.restated(party, statement, earlier) for party in parties})
+    _conclude(statement, progress)
+    return statement.row
+
+
+def _require_releasable(proposal: Proposal, *, by: User) -> None:
+    require_manager(by, proposal.auction.default_id)
     require_pending(proposal)
     require(by != proposal.asked_by, "Another manager must release what you proposed.")
-    case, pending = (restated_case(auction), None) if proposal.is_restatement else decided_case(auction)
-    ledger_digest = pending.digest(case) if pending else ""
-    if (canonical.digest(case), ledger_digest) != (proposal.case_digest, proposal.ledger_digest):
-        raise Conflict("The figures are no longer those that were proposed. Propose again.")
-    earlier, result = latest_statement(auction), replay(case)
 
-    answer_request(proposal, granted=True, by=by, now=now)
+
+def _lock(proposal: Proposal, *, by: User) -> datetime:
+    """The ledger's lock keeps two releases from charging one resource."""
+    default = proposal.auction.default
+    require_manager(by, default.pk)
+    lock_ledger(default)
+    now = lock_default_as_manager(default, by=by, spare_bidding=True)
+    _require_releasable(proposal, by=by)
+    return now
+
+
+def _sealed_statement(proposal: Proposal, case: CaseData, *, version: int) -> Statement:
+    result = replay(case)
     row = Result(
-        auction=auction,
-        version=earlier.row.version + 1 if earlier else 1,
+        auction=proposal.auction,
+        version=version,
         proposal=proposal,
-        released_at=now,
         case_digest=proposal.case_digest,
         result_digest=canonical.digest(result),
     )
-    statement = Statement(row, case, result)
-    awards = [] if earlier else create_awards(statement)
-    _assert_loss_matches_payments(statement)
+    row.encrypt_content(proposal.auction, {"case": case, "result": result})
+    return Statement(row, case, result)
 
-    row.encrypt_content(auction, {"case": case, "result": result})
-    digests = {"case": row.case_digest, "result": row.result_digest}
-    action = "result.restated" if earlier else "result.released"
-    row.log_number = audit.record(
-        action, auction, by=by, proposal=proposal.id, version=row.version, **digests
-    ).number
+
+def _record(statement: Statement, action: str, *, by: User, now: datetime) -> None:
+    row = statement.row
+    answer_request(row.proposal, granted=True, by=by, now=now)
+    details = {"version": row.version, "case": row.case_digest, "result": row.result_digest}
+    row.released_at = now
+    row.log_number = audit.record(action, row.auction, by=by, proposal=row.proposal.id, **details).number
     row.save(force_insert=True)
-    if pending:
-        _assert_ledger_agrees(pending.post(row, case, by=by), statement)
-    else:
-        _post_restatement(statement, earlier, by=by)
-    auction.state, auction.proposed_at, auction.ended_at = (
-        AuctionState.RELEASED,
-        None,
-        auction.ended_at or now,
-    )
+
+
+def _conclude(statement: Statement, progress: Progress) -> None:
+    row, auction = statement.row, statement.row.auction
+    auction.state, auction.proposed_at = AuctionState.RELEASED, None
+    auction.ended_at = auction.ended_at or row.released_at
     auction.save()
-    _notify_everyone(auction, statement, earlier, awards)
-    return row
+    notify_house(
+        auction, Role.COMMITTEE, notice_texts.report_issued(statement, is_restatement=row.version > 1)
+    )
+    progress.finish(reverse("result", args=[auction.pk]))
+
+
+def _returns(auction: Auction, parties: Iterable[Party], effect: LedgerEffect | None) -> dict[str, Message]:
+    """For the firms that get something back, and took no part in this auction."""
+    if effect is None:
+        return {}
+    others = {payer for payer, _ in effect.returns} - {HOUSE, DEFAULTER, *(party.code for party in parties)}
+    return {code: notice_texts.returned(auction, code, effect) for code in sorted(others)}
 
 
 def _assert_loss_matches_payments(statement: Statement) -> None:
@@ -105,20 +201,3 @@ def _post_restatement(statement: Statement, earlier: Statement | None, *, by: Us
     restated = movements_of_result(order, statement.result, earlier.result if earlier else None)
     if outcome is None or outcome.changes != net_changes(restated):
         raise Conflict("The ledger does not allow these figures. Send this back, and propose a statement.")
-
-
-def _notify_everyone(
-    auction: Auction, statement: Statement, earlier: Statement | None, awards: list[Award]
-) -> None:
-    parties = auction.parties.filter(is_admitted=True)
-    if earlier:
-        notify_each(auction, {party: notice_texts.restated(party, statement, earlier) for party in parties})
-    else:
-        notify_each(auction, notice_texts.award_messages(awards, statement))
-        effect = effect_of_result(statement.row)
-        notify_each(auction, {party: notice_texts.result(party, statement, effect) for party in parties})
-        if effect:
-            others = {payer for payer, _ in effect.returns} - {HOUSE, DEFAULTER, *(p.code for p in parties)}
-            messages = {code: notice_texts.returned(auction, code, effect) for code in sorted(others)}
-            notify_by_code(auction.default, messages)
-    notify_house(auction, Role.COMMITTEE, notice_texts.report_issued(statement, is_restatement=bool(earlier)))

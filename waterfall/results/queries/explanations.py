@@ -9,7 +9,6 @@ from auctions.context import AuctionContext
 from auctions.rules.case_format import CaseCustomer, CaseData
 from auctions.rules.values import DEFAULTER, HOUSE
 from waterfall.results.queries.sources import ResultSource
-from waterfall.results.queries.visibility import visible_result
 from waterfall.rules import ExplanationStep, explain_allocation, explain_charge, explain_requirement
 from waterfall.rules.result_format import ResultData
 
@@ -33,7 +32,7 @@ def explain_figure(ctx: AuctionContext, source: ResultSource, query: Mapping[str
         case, result, names = source.case, source.result, {ctx.own_party.code: "your firm"}
         bids, others = [each["id"] for each in case["bids"] if each["bidder"] in names], {}
     else:
-        outcome = visible_result(ctx.user, ctx.auction.default, source.case, source.result)
+        outcome = source.visible_to(ctx)
         case, result, names = outcome.case, outcome.result, outcome.names
         bids, others = (
             [each["id"] for each in case["bids"]],

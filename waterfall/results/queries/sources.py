@@ -1,7 +1,7 @@
 """The sources of a page's figures: a what-if, a restatement, a proposal and a statement."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from urllib.parse import urlencode
 from uuid import UUID
@@ -9,19 +9,34 @@ from uuid import UUID
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from auctions.case import DecisionChoice, choices_in_force, with_choices
 from auctions.context import AuctionContext
 from auctions.models import Auction, AuctionState
 from auctions.rules.case_format import CaseData
-from waterfall.cases import decrypt_statement
+from dmsite.records import canonical
+from waterfall.cases import CaseInputs, decrypt_statement, load_inputs
 from waterfall.desk.queries.proposals import pending_proposal
 from waterfall.desk.queries.what_ifs import WhatIf, load_what_if
-from waterfall.ledger.effects import LedgerEffect, effect_of_result
+from waterfall.ledger.effects import LedgerEffect, effect_of_result, effect_on
+from waterfall.ledger.events import today
 from waterfall.ledger.queries import can_see_bidders
 from waterfall.ledger.releases import pending_release
 from waterfall.models import Proposal, Result
-from waterfall.rules import replay
+from waterfall.results.queries.stored_figures import (
+    CaseFigures,
+    case_request,
+    decided_case_figures,
+    what_if_request,
+)
+from waterfall.results.queries.visibility import VisibleResult, visible_result
+from waterfall.rules import Hint, loss_by_fill, replay, review_hints
+from waterfall.rules.fills import LossCurve
+from waterfall.rules.ledger.events import Release
+from waterfall.rules.ledger.reader import read_event
 from waterfall.rules.marks import Marks
+from waterfall.rules.option_effects import OptionEffect, option_effects
 from waterfall.rules.result_format import ResultData
+from waterfall.tasks.sizes import is_large_case
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +54,27 @@ class ResultSource:
     token: str = ""
     load_effect: Callable[[], LedgerEffect | None] = lambda: None
     """What the ledger makes of it. Charts and explanations do not need that, so it is loaded on demand."""
+    stored: CaseFigures | None = None
+    """For a large case. Whatever clears its lots again must come from here, or the request would take too long."""
+
+    @property
+    def case_digest(self) -> str:
+        return self.stored.digest if self.stored else canonical.digest(self.case)
+
+    def visible_to(self, ctx: AuctionContext) -> VisibleResult:
+        digest = self.stored.digest if self.stored else ""
+        return visible_result(ctx.user, ctx.auction.default, self.case, self.result, large_digest=digest)
+
+    def hints(self) -> list[Hint]:
+        if not self.marks:
+            return []
+        return self.stored.hints() if self.stored else review_hints(self.case, self.result, self.marks)
+
+    def curve(self, lot: str) -> LossCurve:
+        return self.stored.curve(lot) if self.stored else loss_by_fill(self.case, lot, self.marks)
+
+    def option_effects(self) -> list[OptionEffect]:
+        return self.stored.option_effects() if self.stored else option_effects(self.case)
 
     @property
     def is_restatement(self) -> bool:
@@ -54,48 +90,70 @@ def lot_marks(auction: Auction) -> Marks:
 
 
 def from_what_if(what_if: WhatIf, *, compared: bool = True) -> ResultSource:
-    before = replay(what_if.case_with(what_if.in_force)) if compared and what_if.differs else None
-    return ResultSource(
-        "desk",
-        what_if.case,
-        replay(what_if.case),
-        before,
-        lot_marks(what_if.auction),
-        what_if.token,
-        partial(what_if.ledger.effect, what_if.case),
-    )
+    inputs, before = what_if.inputs, None
+    marks = {code: lot.mark for code, lot in inputs.book.lots.items()}
+    if compared and what_if.differs:
+        before = from_what_if(replace(what_if, choices=what_if.in_force)).result
+    if not inputs.is_large:
+        case = what_if.case
+        effect = partial(inputs.ledger.effect, case)
+        return ResultSource("desk", case, replay(case), before, marks, what_if.token, effect)
+    request = what_if_request(inputs.digest, what_if.choices)
+    decided = decided_case_figures(what_if.auction, request)
+    stored = CaseFigures(what_if.auction, request, decided["digest"], marks)
+    case = with_choices(inputs.undecided, what_if.choices) | {"other_losses": decided["other_losses"]}
+    effect = partial(_stored_effect, inputs, what_if.choices)
+    return ResultSource("desk", case, stored.result(), before, marks, what_if.token, effect, stored)
+
+
+def _stored_effect(inputs: CaseInputs, choices: Iterable[DecisionChoice]) -> LedgerEffect | None:
+    pending = inputs.ledger
+    if not pending.adds_to_result:
+        return None
+    decided = decided_case_figures(pending.auction, what_if_request(inputs.digest, choices))
+    state = pending.ledger.state
+    event = read_event(decided["event"], state.currency)
+    assert isinstance(event, Release)
+    return effect_on(state, replace(event, date=today(state)))
 
 
 def from_proposal(proposal: Proposal) -> ResultSource:
-    auction, key = proposal.auction, f"proposal-{proposal.pk}"
+    auction, key, digest = proposal.auction, f"proposal-{proposal.pk}", proposal.case_digest
     case: CaseData = proposal.decrypt_content(auction)["case"]
+    marks, stored = {} if proposal.is_restatement else lot_marks(auction), None
+    if is_large_case(case):
+        stored = CaseFigures(auction, case_request(digest, {"proposal": str(proposal.pk)}), digest, marks)
+    result = stored.result() if stored else replay(case)
     if not proposal.is_restatement:
-        return ResultSource(
-            key,
-            case,
-            replay(case),
-            marks=lot_marks(auction),
-            load_effect=partial(_effect_of_proposal, proposal, case),
-        )
+        effect = partial(_effect_of_proposal, proposal, case)
+        return ResultSource(key, case, result, marks=marks, load_effect=effect, stored=stored)
     earlier = auction.results.filter(released_at__lte=proposal.asked_at).exclude(proposal=proposal)
-    return ResultSource(key, case, replay(case), _decrypt_result(earlier.last()))
+    return ResultSource(key, case, result, _decrypt_result(earlier.last()), stored=stored)
 
 
 def _effect_of_proposal(proposal: Proposal, case: CaseData) -> LedgerEffect | None:
     """The ledger has moved on from one that is no longer pending."""
-    is_pending = pending_proposal(proposal.auction) == proposal
-    return pending_release(proposal.auction).effect(case) if is_pending else None
+    auction = proposal.auction
+    if pending_proposal(auction) != proposal:
+        return None
+    if is_large_case(case):
+        return _stored_effect(load_inputs(auction, loads_bids=False), choices_in_force(auction))
+    return pending_release(auction).effect(case)
 
 
 def from_statement(row: Result) -> ResultSource:
     statement = decrypt_statement(row)
     earlier = row.auction.results.filter(version=row.version - 1).first() if row.version > 1 else None
+    request = case_request(row.case_digest, {"version": row.version})
     return ResultSource(
         f"statement-{row.version}",
         statement.case,
         statement.result,
         _decrypt_result(earlier),
         load_effect=partial(effect_of_result, row),
+        stored=CaseFigures(row.auction, request, row.case_digest, {})
+        if is_large_case(statement.case)
+        else None,
     )
 
 

@@ -230,8 +230,7 @@ class ResultTables:
     @cached_property
     def hints(self) -> list[HintRow]:
         """The most important kinds first."""
-        source = self.source
-        found = rules.review_hints(source.case, source.result, source.marks) if source.marks else []
+        found = self.source.hints()
         return [
             HintRow(
                 lot=hint.lot,
@@ -331,7 +330,7 @@ class ResultTables:
         ]
 
     def curve(self, code: str) -> LossCurve:
-        curve = rules.loss_by_fill(self.source.case, code, self.source.marks, self.just_bid)
+        curve = self.source.curve(code)
         # The loss that uses up the clearing house's fund can reveal the fund of a member charged before it.
         return curve | {
             "layers": [

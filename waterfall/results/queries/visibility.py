@@ -1,6 +1,6 @@
 """A case and its result, as one person at the clearing house may see them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -13,6 +13,7 @@ from auctions.models import Default
 from auctions.rules.case_format import CaseBid, CaseData, CaseLot, parties_in
 from auctions.rules.values import DEFAULTER, HOUSE
 from members.models import User
+from waterfall import recent
 from waterfall.ledger.queries import can_see_bidders
 from waterfall.rules import ranked_book, summarize_layers
 from waterfall.rules.book import BookRow
@@ -52,7 +53,9 @@ class VisibleResult:
         return bid_id if self.shows_bidders else self.aliases.get(bid_id)
 
 
-def visible_result(user: User, default: Default, case: CaseData, result: ResultData) -> VisibleResult:
+def visible_result(
+    user: User, default: Default, case: CaseData, result: ResultData, *, large_digest: str = ""
+) -> VisibleResult:
     """What pages, charts and reports may show this user: everything, if `can_see_bidders` is true.
 
     Otherwise the case and the result keep their shape, but hold no party and no price limit:
@@ -62,20 +65,22 @@ def visible_result(user: User, default: Default, case: CaseData, result: ResultD
     - `steps` has one step for each layer, with all the members pooled as the payer "members".
     Fields are copied by name, so a new one starts hidden. Free text (reasons, notes, descriptions of costs)
     is not in a case: show it only if `shows_bidders`.
+
+    With `large_digest`, the digest of a large case, requests share one anonymized copy.
     """
     if not user.is_house:
         raise PermissionDenied("A firm sees only its own part of a result.")
-    return (
-        VisibleResult(case, result, shows_bidders=True)
-        if can_see_bidders(user, default)
-        else anonymize(case, result)
-    )
+    if can_see_bidders(user, default):
+        return VisibleResult(case, result, shows_bidders=True)
+    if large_digest:
+        return recent.anonymized.get(large_digest, lambda: anonymize(case, result))
+    return anonymize(case, result)
 
 
 def anonymize(case: CaseData, result: ResultData) -> VisibleResult:
     left_out = {bid: why for lot in result["lots"].values() for bid, why in lot["left_out"].items()}
     bids = [bid for bid in case["bids"] if left_out.get(bid["id"]) not in _OUTSIDE_LIMITS]
-    aliases = {bid["id"]: bid_alias(case, bid["id"]) for bid in bids}
+    aliases = dict(bid_aliases(case, (bid["id"] for bid in bids)))
     redacted_case: CaseData = {
         "format": case["format"],
         "rulebook": case["rulebook"],
@@ -110,9 +115,13 @@ def anonymize(case: CaseData, result: ResultData) -> VisibleResult:
     return VisibleResult(redacted_case, redacted_result, shows_bidders=False, aliases=aliases)
 
 
-def bid_alias(case: CaseData, bid_id: str) -> str:
-    """An alias that is the same in every request, and different in every auction."""
-    return salted_hmac("bid alias", f"{case.get('title')}\n{bid_id}", algorithm="sha256").hexdigest()[:12]
+def bid_aliases(case: CaseData, bid_ids: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each id with an alias that is the same in every request, and different in every auction."""
+    start = salted_hmac("bid alias", f"{case.get('title')}\n", algorithm="sha256")
+    for bid_id in bid_ids:
+        mac = start.copy()
+        mac.update(bid_id.encode())
+        yield bid_id, mac.hexdigest()[:12]
 
 
 def _redacted_terms(lot: CaseLot) -> CaseLot:

@@ -25,8 +25,6 @@ from waterfall.results.queries.options import visible_effects
 from waterfall.results.queries.returns import ledger_sentences, return_rows
 from waterfall.results.queries.sources import ResultSource, load_source
 from waterfall.results.queries.tables import ResultTables
-from waterfall.results.queries.visibility import visible_result
-from waterfall.rules.option_effects import option_effects
 
 STAFF_AND_COMMITTEE = (Role.MANAGER, Role.COMMITTEE, Role.AUDITOR)
 _ROWS = 25
@@ -36,7 +34,7 @@ _LARGEST_PAYERS = 8
 def open_result_tables(ctx: AuctionContext, source: ResultSource) -> ResultTables:
     """Every view of the bids calls this, which records it in the audit log."""
     audit_book_opened(ctx.auction, by=ctx.user)
-    return ResultTables(source, visible_result(ctx.user, ctx.auction.default, source.case, source.result))
+    return ResultTables(source, source.visible_to(ctx))
 
 
 def explanation_url(ctx: AuctionContext, key: str, query: str = "") -> str:
@@ -167,7 +165,7 @@ def result_charts(request: AuthenticatedRequest, ctx: AuctionContext, key: str, 
             charged, result["currency"], most=_LARGEST_PAYERS
         )
     elif subject == "options":
-        context["effects"] = visible_effects(option_effects(tables.source.case), tables.outcome)
+        context["effects"] = visible_effects(tables.source.option_effects(), tables.outcome)
     elif subject == "lot":
         entry, outcome = result["lots"][lot.id], tables.outcome
         context["lot"] = lot

@@ -5,15 +5,14 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from auctions.rules.auction import run_auction
 from auctions.rules.case_format import CaseData
-from auctions.rules.case_reader import read_case
 from auctions.rules.clearing import to_case_currency
 from auctions.rules.values import Case
 from dmsite.money import MINOR_PLACES, apportion, to_units
 from waterfall.rules.ledger.events import HOUSE_ACCOUNT, Cost, Movement, Order, Release, Resource
 from waterfall.rules.result_format import ResultData
-from waterfall.rules.settlement import Settlement, settle
+from waterfall.rules.settled import settle_case
+from waterfall.rules.settlement import Settlement
 
 LotWeights = Mapping[str, Mapping[str, int]]
 """By lot, then account, on any one scale for each lot. A lot that is missing belongs to the house account."""
@@ -35,7 +34,7 @@ def summarize_auction(
     `deposits` gives the full size of each deposit of which the case lists only what is left.
     """
     return summarize_settlement(
-        settle(run_auction(read_case(case))),
+        settle_case(case),
         day=day,
         auction=auction,
         default=default,
