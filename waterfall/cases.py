@@ -72,16 +72,17 @@ class CaseInputs:
     @cached_property
     def digest(self) -> str:
         """Quick, as it opens no bid. Work that is done before taking the locks compares it once it has them."""
-        return canonical.digest([self.terms, self.book.sources(), self.ledger.sources()])
+        return canonical.digest([self.terms, self._book_digest, self.ledger.sources()])
 
     @cached_property
     def undecided(self) -> CaseData:
         book = self.book
-        if self.is_large:
-            bids = recent.cases.get(canonical.digest(book.sources()), book.all_bids)
-        else:
-            bids = book.all_bids()
+        bids = recent.cases.get(self._book_digest, book.all_bids) if self.is_large else book.all_bids()
         return self.ledger.with_resources(self.terms) | {"bids": bids}
+
+    @property
+    def _book_digest(self) -> str:
+        return canonical.digest(self.book.sources())
 
     def decided(self, choices: Iterable[DecisionChoice]) -> CaseData:
         return self.ledger.with_accounts(with_choices(self.undecided, choices))

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
+from typing import Any
 
 from django.db import connection, models
 
@@ -80,7 +81,7 @@ def _one_commit() -> Iterator[None]:
     execute("COMMIT")
 
 
-def _to_db_value(value: object) -> object:
+def _to_db_value(value: object) -> Any:
     if isinstance(value, Decimal):
         return money.format_plain(value)
     if isinstance(value, (list, array)):

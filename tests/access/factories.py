@@ -31,7 +31,7 @@ from tests.auctions.console_client import REASONS
 from tests.auctions.factories import House, M, bid
 from tests.members import factories as register
 from waterfall.desk.actions import save_scenario
-from waterfall.models import Award
+from waterfall.models import Award, Task
 from waterfall.results.actions.release import release
 
 DRAFT, ANNOUNCED, OPEN, CLOSED, PROPOSED, RELEASED, ABANDONED = STATES = (
@@ -255,6 +255,8 @@ class AccessFixture:
         for asked in unanswered_excusals(self.auction):
             terms.answer_excusal(asked, **self.by, granted=False, reason="No ground")
         house = self.house.close()
+        file = {"kind": Task.Kind.DOCUMENT, "stage": Task.Stage.DONE, "percent": 100}
+        self.ids["task"] = self.auction.tasks.create(asked_at=self.auction.closes_at, **file).ticket
         self.ids["decision"] = house.decide("fill", "1", "80")
         for code in self.extras:
             house.decide("excluded", f"{code}-2")

@@ -173,6 +173,7 @@ ACCESS_RULES = [
     # An auction and its lots.
     *pages("auction status", "auction", ADMITTED | INVITED),
     *pages("await_close lots", "auction", ADMITTED),
+    *pages("task", "auction, task", ADMITTED),
     *pages("lot", "auction, lot", ADMITTED),
     *pages("lot_download", "auction, lot, =csv", ADMITTED),
     *pages("specification specifications_pdf", "auction, version", ADMITTED),
