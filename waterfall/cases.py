@@ -77,7 +77,7 @@ class CaseInputs:
     @cached_property
     def undecided(self) -> CaseData:
         book = self.book
-        bids = recent.cases.get(self._book_digest, book.all_bids) if self.is_large else book.all_bids()
+        bids = recent.cases.get(self._book_digest, book.decrypt_all) if self.is_large else book.all_bids()
         return self.ledger.with_resources(self.terms) | {"bids": bids}
 
     @property
@@ -88,12 +88,11 @@ class CaseInputs:
         return self.ledger.with_accounts(with_choices(self.undecided, choices))
 
 
-def load_inputs(auction: Auction, *, loads_bids: bool = True) -> CaseInputs:
-    """Without `loads_bids` they are good only for their digest and their ledger."""
+def load_inputs(auction: Auction) -> CaseInputs:
     if auction.state != AuctionState.CLOSED:
         raise Conflict(preconditions.decide(auction, clock.now()))
     pending = pending_release(auction)
-    return CaseInputs(*case_and_book(auction, loads_bids=loads_bids), pending)
+    return CaseInputs(*case_and_book(auction), pending)
 
 
 def current_case(auction: Auction) -> CaseData:

@@ -80,7 +80,7 @@ def propose_choices(
         lock_ledger(auction.default, with_proposals=False)
         lock_as_manager(auction, preconditions.decide, by=by)
         raise_if_errors(proposal_blockers(auction))
-        current = load_inputs(auction, loads_bids=False).digest, _with_rulings_on_parties(auction, choices)
+        current = load_inputs(auction).digest, _with_rulings_on_parties(auction, choices)
         if current != (revision, wanted):
             raise Conflict(_CHANGED)
         adopt_choices(auction, wanted, by=by, reason=reason, case=inputs.undecided)

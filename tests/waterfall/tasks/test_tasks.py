@@ -94,7 +94,7 @@ def test_the_desk_shows_what_a_small_one_would_and_clears_no_lot_itself(
 
     def figures():
         return re.sub(
-            r"if(=|%3D)[\w-]+|value=\"[\w-]{30,}\"", "", page.everything().partition('id="figures"')[2]
+            r"if(=|%3D)[\w-]+|\"[\w-]{40,}\"", "", page.everything().partition('id="figures"')[2]
         )
 
     with monkeypatch.context() as patch:
@@ -140,9 +140,9 @@ def test_a_proposal_and_its_release_each_happen_once_however_often_they_are_aske
     proposal = Proposal.objects.get(note="Sound", asked_by=house.manager)
 
     assert page.open("release", proposal.pk).send().status == 409
-    approver = DeskClient(house, house.approver)
-    for _ in range(2):
-        approver.address = reverse("release", args=[house.auction.pk, proposal.pk])
+    approver = DeskClient(house, house.approver).open("release", proposal.pk)
+    for address in [approver.address] * 2:
+        approver.address = address
         approver.send()
     assert Task.objects.filter(kind="release").count() == 1
     assert nothing_is_released(house)
@@ -163,7 +163,7 @@ def test_a_proposal_and_its_release_each_happen_once_however_often_they_are_aske
 def test_a_release_still_needs_a_fresh_sign_in(house):
     proposal, page = house.propose(), DeskClient(house, house.approver, fresh=False)
     page.address, page.html = reverse("release", args=[house.auction.pk, proposal.pk]), ""
-    assert "reauthenticate" in page.send().address
+    assert "/accounts/confirm/" in page.send().address
     assert not Task.objects.filter(kind="release").exists()
 
 

@@ -14,7 +14,7 @@ from waterfall.desk.actions import record_clearing
 from waterfall.models import StoredFigures
 from waterfall.results.queries.sources import lot_marks
 from waterfall.results.queries.stored_figures import DecidedCase, Part, part_key, what_if_request
-from waterfall.rules import loss_curves, replay, review_hints
+from waterfall.rules import loss_curves, prices_just_bid, replay, review_hints
 from waterfall.rules.ledger.writer import write_event
 from waterfall.rules.marks import Marks
 from waterfall.rules.option_effects import option_effects
@@ -73,7 +73,9 @@ def _store_comparisons(
     store = partial(_store, auction, digest, marks)
     if marks:
         progress.step("Working out the loss at every fill", Part.CASE)
-        store(Part.CURVES, lambda: loss_curves(case, marks))
+        store(
+            Part.CURVES, lambda: loss_curves(case, marks, just_bid=prices_just_bid(case, replay(case), marks))
+        )
     progress.step("Comparing the options", Part.CURVES)
     store(Part.OPTIONS, lambda: [astuple(effect) for effect in option_effects(case)])
 

@@ -81,7 +81,7 @@ def _release_result(proposal: Proposal, *, by: User, progress: Progress) -> Resu
         progress.step("Charging the loss and telling every firm", 90)
         with transaction.atomic():
             now = _lock(proposal, by=by)
-            current = load_inputs(auction, loads_bids=False)
+            current = load_inputs(auction)
             if (positions_revision(auction.default), current.digest, choices_in_force(auction)) != revision:
                 raise _Overtaken
             staged.insert()

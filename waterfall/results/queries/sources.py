@@ -29,7 +29,7 @@ from waterfall.results.queries.stored_figures import (
     what_if_request,
 )
 from waterfall.results.queries.visibility import VisibleResult, visible_result
-from waterfall.rules import Hint, loss_by_fill, replay, review_hints
+from waterfall.rules import Hint, loss_by_fill, prices_just_bid, replay, review_hints
 from waterfall.rules.fills import LossCurve
 from waterfall.rules.ledger.events import Release
 from waterfall.rules.ledger.reader import read_event
@@ -71,7 +71,9 @@ class ResultSource:
         return self.stored.hints() if self.stored else review_hints(self.case, self.result, self.marks)
 
     def curve(self, lot: str) -> LossCurve:
-        return self.stored.curve(lot) if self.stored else loss_by_fill(self.case, lot, self.marks)
+        if self.stored:
+            return self.stored.curve(lot)
+        return loss_by_fill(self.case, lot, self.marks, prices_just_bid(self.case, self.result, self.marks))
 
     def option_effects(self) -> list[OptionEffect]:
         return self.stored.option_effects() if self.stored else option_effects(self.case)
@@ -137,7 +139,7 @@ def _effect_of_proposal(proposal: Proposal, case: CaseData) -> LedgerEffect | No
     if pending_proposal(auction) != proposal:
         return None
     if is_large_case(case):
-        return _stored_effect(load_inputs(auction, loads_bids=False), choices_in_force(auction))
+        return _stored_effect(load_inputs(auction), choices_in_force(auction))
     return pending_release(auction).effect(case)
 
 
