@@ -6,8 +6,6 @@ from decimal import Decimal
 from functools import cached_property
 from uuid import UUID
 
-from django.db.models import prefetch_related_objects
-
 from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, RequestStatus, Submission
 from auctions.rules.case_format import BidData, BidRecord, CaseBid
 from dmsite.memo import PER_CASE, Memo
@@ -75,7 +73,10 @@ class BidBook:
 
     def decrypt_all(self) -> list[CaseBid]:
         """Every bid. A mistaken one stays, invalidated, with its correction after it [ICC 3.10]."""
-        prefetch_related_objects(self.parties, "submission")
+        # Not `prefetch_related_objects`, whose query SQLite refuses for 1,000 parties.
+        submissions = Submission.objects.in_bulk([party.submission_id for party in self.parties])
+        for party in self.parties:
+            party.submission = submissions[party.submission_id] if party.submission_id else None
         book, mistakes = [], self._mistakes
         for party in self.parties:
             for number, bid in enumerate(self.of(party), 1):

@@ -116,10 +116,16 @@ def _render(log_number: int) -> None:
 CLEAR = Job(_due_to_clear, with_auction_id(_clear))
 # Each has a queue of its own, so that no release waits for a what-if, and neither for a file.
 DECIDE = Job(
-    partial(_due_tasks, TaskKind.PROPOSAL, TaskKind.RELEASE), partial(run_task, work=_decide), slow=True
+    partial(_due_tasks, TaskKind.PROPOSAL, TaskKind.RELEASE),
+    partial(run_task, work=_decide),
+    slow=True,
+    is_awaited=True,
 )
 WORK_OUT = Job(
-    partial(_due_tasks, TaskKind.CLEARING, TaskKind.FIGURES), partial(run_task, work=_work_out), slow=True
+    partial(_due_tasks, TaskKind.CLEARING, TaskKind.FIGURES),
+    partial(run_task, work=_work_out),
+    slow=True,
+    is_awaited=True,
 )
 MAKE_FILE = Job(partial(_due_tasks, TaskKind.DOCUMENT), partial(run_task, work=_make_file), slow=True)
 DELETE_OLD_FIGURES = Job(_auctions_with_old_figures, _delete_old_figures)

@@ -17,6 +17,8 @@ class Job:
     """Does it for one row. Safe to run twice, and at once."""
     slow: bool = False
     """Slow steps run apart, so that mail and rendering never hold up a close."""
+    is_awaited: bool = False
+    """A slow step that someone waits for on screen. Celery keeps processes for these, which no rendering can take."""
     is_blocked: Callable[[], bool] = lambda: False
     """For a job that handles its own errors: whether something outside is keeping its work from being done."""
 

@@ -39,7 +39,10 @@ def run_worker() -> None:
         "quick": partial(_consume, [embedded.QUICK_QUEUE]),
     }
     if slow := [queue for queue in embedded.jobs_by_queue() if queue != embedded.QUICK_QUEUE]:
-        parts["slow"] = partial(_consume, slow)
+        jobs = embedded.jobs_by_queue()
+        if awaited := [queue for queue in slow if jobs[queue][queue].is_awaited]:
+            parts["awaited"] = partial(_consume, awaited)
+        parts["slow"] = partial(_consume, [queue for queue in slow if queue not in awaited])
         parts["standby"] = partial(_stand_by, slow)
     print("Working: the scheduler runs every second.")
     supervise(parts)

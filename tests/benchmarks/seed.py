@@ -104,6 +104,11 @@ def _access(house):
     }
 
 
+def approver_session():
+    approver = User.objects.filter(role=Role.MANAGER).exclude(pk=Proposal.objects.get().asked_by_id).first()
+    return sign_in(Client(), approver).cookies[settings.SESSION_COOKIE_NAME].value
+
+
 def release_proposal():
     proposal, began = Proposal.objects.get(), time.time()
     release(proposal, by=User.objects.filter(role=Role.MANAGER).exclude(pk=proposal.asked_by_id).first())

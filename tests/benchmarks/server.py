@@ -1,10 +1,13 @@
 """A served house for a benchmark, and a client light enough to share the machine with it."""
 
 import json
+import subprocess
+import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime, timedelta
 from http.client import HTTPConnection
+from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
 
@@ -13,6 +16,7 @@ from tests.failures.database_relay import DatabaseRelay
 from tests.stack.harness import MODES, Stack
 from tests.stack.processes import TIMEOUT_SECONDS
 
+ROOT = Path(__file__).parents[2]
 LOTS = 10
 DISTANT = "database 5 ms away"
 SITES = (*MODES, DISTANT)
@@ -58,10 +62,11 @@ class BenchmarkSite:
         self.stack.sql(f"UPDATE auctions_auction SET closes_at = '{text}' WHERE id = {self.auction}")
         return moment.timestamp()
 
-    def wait_until_cleared(self):
-        self.stack.wait_until(lambda: self.stack.sql("SELECT 1 FROM waterfall_clearing"), "the clearing")
+    def wait_until_cleared(self, seconds=TIMEOUT_SECONDS):
+        cleared = f"SELECT 1 FROM waterfall_clearing WHERE auction_id = {self.auction}"
+        self.stack.wait_until(lambda: self.stack.sql(cleared), "the clearing", seconds=seconds)
 
-    def wait_until_idle(self):
+    def wait_until_idle(self, seconds=10 * TIMEOUT_SECONDS):
         """The announcement's papers are printed after it, hours before anybody bids in earnest."""
         parts = [part for part in (self.stack.server, self.stack.worker) if part]
 
@@ -73,7 +78,7 @@ class BenchmarkSite:
             time.sleep(2)
             return cpu_seconds() - before < 0.3
 
-        self.stack.wait_until(is_idle, "the background work to end", seconds=10 * TIMEOUT_SECONDS)
+        self.stack.wait_until(is_idle, "the background work to end", seconds=seconds)
 
 
 @contextmanager
@@ -92,6 +97,23 @@ def running_site(name, firms, *, with_bids=False, with_proposal=False):
         stack.start()
         site = BenchmarkSite(stack, firms, staged, cleanup)
         site.wait_until_idle()
+        yield site
+
+
+@contextmanager
+def site_at_limits(mode, firms, lots, positions, bids):
+    with Stack(mode, DJANGO_SETTINGS_MODULE="tests.benchmarks.settings") as stack, ExitStack() as cleanup:
+        code = (
+            "import django, json; django.setup(); from tests.benchmarks.seed import seed_at_limits\n"
+            f"print(json.dumps(seed_at_limits({firms}, {lots}, {positions}, {bids})))"
+        )
+        # Not `stack.python`, which would not wait so long.
+        seeded = subprocess.run(
+            [sys.executable, "-c", code], env=stack.env, cwd=ROOT, stdout=subprocess.PIPE, check=True
+        )
+        stack.start()
+        site = BenchmarkSite(stack, firms, json.loads(seeded.stdout.splitlines()[-1]), cleanup)
+        site.wait_until_idle(seconds=3600)
         yield site
 
 

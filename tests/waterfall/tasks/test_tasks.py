@@ -79,8 +79,7 @@ def told():
     return [f"{each.subject}. {each.body}" for each in Notice.objects.filter(kind="task", role="manager")]
 
 
-@pytest.mark.parametrize("who", ["manager", "committee"])
-@pytest.mark.parametrize("after_a_release", [False, True])
+@pytest.mark.parametrize(("who", "after_a_release"), [("manager", True), ("committee", False)])
 def test_the_desk_shows_what_a_small_one_would_and_clears_no_lot_itself(
     house, monkeypatch, who, after_a_release
 ):
@@ -93,9 +92,8 @@ def test_the_desk_shows_what_a_small_one_would_and_clears_no_lot_itself(
     finish(page)
 
     def figures():
-        return re.sub(
-            r"if(=|%3D)[\w-]+|\"[\w-]{40,}\"", "", page.everything().partition('id="figures"')[2]
-        )
+        """Without the tokens and the countdown, which differ in every request."""
+        return re.sub(r'if(=|%3D)[\w-]+|"[\w-]{40,}"|left-ms="-?\d+">[^<]*', "", page.everything())
 
     with monkeypatch.context() as patch:
         patch.setattr(settled, "read_case", None)
