@@ -12,6 +12,7 @@ from django.db import connection, transaction
 
 from auctions.bidding.actions import manual_entries, mistakes, submissions
 from auctions.bidding.receipts import full_receipt
+from auctions.book import BidBook
 from auctions.models import Auction, ManualEntry, Notice, Party, Position, Submission
 from dmsite.db import clock
 from dmsite.errors import Refused
@@ -21,7 +22,6 @@ from members.deposits.actions import apply_to_loss
 from members.models import DepositEntry
 from tests.auctions.factories import House, bid
 from tests.auctions.portal_client import get_page
-from waterfall import cases
 from waterfall.models import Award, Ledger, LedgerEntry, Result
 from waterfall.results.actions import release as releasing
 from waterfall.rules import replay
@@ -192,14 +192,10 @@ def test_a_release_by_altered_rules_is_caught_though_the_log_agrees_with_it(clos
     ],
 )
 def test_a_release_of_another_book_is_caught(closed, monkeypatch, alter, words):
-    build_case = cases.build_case
-
-    def altered(*arguments, **options):
-        case = build_case(*arguments, **options)
-        return case | {"bids": alter(case["bids"])}
-
-    monkeypatch.setattr(cases, "build_case", altered)
+    all_bids = BidBook.all_bids
+    monkeypatch.setattr(BidBook, "all_bids", lambda book: alter(all_bids(book)))
     closed.release()
+    monkeypatch.setattr(BidBook, "all_bids", all_bids)
     assert words in verify()[1]
 
 

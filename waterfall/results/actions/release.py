@@ -11,7 +11,7 @@ from django.urls import reverse
 from auctions.case import choices_in_force
 from auctions.locks import answer_request, lock_default_as_manager
 from auctions.models import Auction, AuctionState, Party
-from auctions.notices.actions import notify_by_code, notify_each, notify_house, send_stored, store_unsent
+from auctions.notices.actions import notify_by_code, notify_each, notify_house
 from auctions.notices.kinds import Message
 from auctions.permissions import require_manager
 from auctions.portfolio.queries.imports import positions_revision
@@ -86,11 +86,11 @@ def _release_result(proposal: Proposal, *, by: User, progress: Progress) -> Resu
                 raise _Overtaken
             staged.insert()
             _assert_loss_matches_payments(statement)
-            notices = store_unsent(auction, awards) + store_unsent(auction, results)
             # From here on the audit log is locked, and every bid waits.
             _record(statement, "result.released", by=by, now=now)
             _assert_ledger_agrees(current.ledger.post(statement.row, case, by=by), statement)
-            send_stored(notices)
+            notify_each(auction, awards)
+            notify_each(auction, results)
             if returns:
                 notify_by_code(auction.default, returns)
             _conclude(statement, progress)
