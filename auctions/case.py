@@ -1,6 +1,6 @@
 """Builds an auction's case from its database rows. The rules read nothing else (docs/case-format.md)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, assert_never
 
 from django.db.models import F, QuerySet
@@ -58,7 +58,7 @@ def _admitted(auction: Auction) -> QuerySet[Party]:
     return auction.parties.filter(is_admitted=True).defer("requirements").order_by("pk")
 
 
-def _case(auction: Auction, lots: list[Lot], parties: list[Party], *, is_closed: bool) -> CaseData:
+def _case(auction: Auction, lots: list[Lot], parties: Sequence[Party], *, is_closed: bool) -> CaseData:
     default = auction.default
     codes = {party.pk: party.code for party in parties}
     # A case matches groups exactly, but the register's "energy" is a lot's "Energy".
@@ -87,7 +87,7 @@ def _case(auction: Auction, lots: list[Lot], parties: list[Party], *, is_closed:
 
 
 def _forgiven_misses(
-    lots: Iterable[Lot], terms: Mapping[int, list[LotTerm]], parties: list[Party]
+    lots: Iterable[Lot], terms: Mapping[int, list[LotTerm]], parties: Sequence[Party]
 ) -> dict[int, list[str]]:
     """By lot, who is short under a waiver, and who transferred a requirement to them. The case excuses these."""
     by_pk = {party.pk: party for party in parties}

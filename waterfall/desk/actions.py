@@ -75,6 +75,7 @@ def propose_choices(
     topics, proposal.ledger_digest = proposal_topics(case, replay(case)), inputs.ledger.digest(case)
     progress.step("Recording the proposal", 85)
     proposal.encrypt_content(auction, {"case": case})
+    link = proposal.get_absolute_url()
     with transaction.atomic():
         # A release in another default then either comes before this proposal, or finds it and voids it.
         lock_ledger(auction.default, with_proposals=False)
@@ -87,7 +88,7 @@ def propose_choices(
         # A proposal's decisions are those that were taken by its time.
         proposal.asked_at = clock.now()
         _save_proposal(proposal, topics, not_practicable)
-        progress.finish(proposal.get_absolute_url())
+        progress.finish(link)
     return proposal
 
 

@@ -1,3 +1,5 @@
+import uuid
+
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
@@ -384,6 +386,85 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="StoredFigures",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ("sealed", models.BinaryField()),
+                ("key", models.CharField(max_length=64)),
+                ("at", models.DateTimeField(db_index=True)),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="stored_figures",
+                        to="auctions.auction",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Task",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("ticket", models.UUIDField(default=uuid.uuid4, unique=True)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("clearing", "Clearing the lots"),
+                            ("figures", "Working out the figures"),
+                            ("proposal", "Proposing the result"),
+                            ("release", "Releasing the result"),
+                            ("document", "Making the file"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("key", models.CharField(max_length=100)),
+                ("sealed", models.BinaryField()),
+                ("asked_at", models.DateTimeField()),
+                (
+                    "stage",
+                    models.CharField(
+                        choices=[("working", "Working"), ("done", "Done"), ("failed", "Failed")],
+                        db_index=True,
+                        default="working",
+                        max_length=10,
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("step", models.TextField(blank=True)),
+                ("percent", models.PositiveSmallIntegerField(default=0)),
+                ("error", models.TextField(blank=True)),
+                ("link", models.TextField(blank=True)),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="tasks",
+                        to="auctions.auction",
+                    ),
+                ),
+                (
+                    "by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
         migrations.AddConstraint(
             model_name="defaultfile",
             constraint=models.UniqueConstraint(
@@ -403,5 +484,17 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="ledgerstatement",
             constraint=models.UniqueConstraint(fields=("default", "number"), name="statement_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="storedfigures",
+            constraint=models.UniqueConstraint(fields=("auction", "key"), name="one_set_of_figures"),
+        ),
+        migrations.AddConstraint(
+            model_name="task",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("stage", "working")),
+                fields=("auction", "kind", "key"),
+                name="one_working_task",
+            ),
         ),
     ]

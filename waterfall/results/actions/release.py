@@ -76,6 +76,8 @@ def _release_result(proposal: Proposal, *, by: User, progress: Progress) -> Resu
     statement = _sealed_statement(proposal, case, version=1)
     effect, parties = inputs.ledger.effect(case), inputs.book.parties
     results, returns = notice_texts.results(parties, statement, effect), _returns(auction, parties, effect)
+    # A worker loads every view for its first address, which is too slow to do under the locks.
+    link = reverse("result", args=[auction.pk])
     with staged_awards(statement, progress) as staged:
         awards = notice_texts.award_messages(staged.paragraphs, statement)
         progress.step("Charging the loss and telling every firm", 90)
@@ -93,7 +95,8 @@ def _release_result(proposal: Proposal, *, by: User, progress: Progress) -> Resu
             notify_each(auction, results)
             if returns:
                 notify_by_code(auction.default, returns)
-            _conclude(statement, progress)
+            _conclude(statement)
+            progress.finish(link)
     return statement.row
 
 
@@ -110,7 +113,8 @@ def _release_restatement(proposal: Proposal, *, by: User, progress: Progress) ->
     _post_restatement(statement, earlier, by=by)
     parties = auction.parties.filter(is_admitted=True)
     notify_each(auction, {party: notice_texts.restated(party, statement, earlier) for party in parties})
-    _conclude(statement, progress)
+    _conclude(statement)
+    progress.finish(reverse("result", args=[auction.pk]))
     return statement.row
 
 
@@ -152,7 +156,7 @@ def _record(statement: Statement, action: str, *, by: User, now: datetime) -> No
     row.save(force_insert=True)
 
 
-def _conclude(statement: Statement, progress: Progress) -> None:
+def _conclude(statement: Statement) -> None:
     row, auction = statement.row, statement.row.auction
     auction.state, auction.proposed_at = AuctionState.RELEASED, None
     auction.ended_at = auction.ended_at or row.released_at
@@ -160,7 +164,6 @@ def _conclude(statement: Statement, progress: Progress) -> None:
     notify_house(
         auction, Role.COMMITTEE, notice_texts.report_issued(statement, is_restatement=row.version > 1)
     )
-    progress.finish(reverse("result", args=[auction.pk]))
 
 
 def _returns(auction: Auction, parties: Iterable[Party], effect: LedgerEffect | None) -> dict[str, Message]:
