@@ -43,6 +43,9 @@ class Installation:
 
     def serve_at(self, moment):
         self.server.stop()
+        # Otherwise the years that are skipped would count as an outage, and hold the close.
+        for table in ("auctions_intakeincident", "auctions_webprocess"):
+            self.stack.sql(f"DELETE FROM {table}")
         self.stack.program = [sys.executable, "-m", "tests.compatibility.dms_at", moment]
         self.server = self.stack.part("serve", "--port", self.stack.port, ready=self.stack.url).start()
 
