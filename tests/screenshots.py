@@ -14,13 +14,27 @@ WIDTH = 1200
 def save_screenshot(page, name, height):
     page.mouse.move(0, 0)
     page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
-    area = {"x": 0, "y": 0, "width": WIDTH, "height": height}
+    area = {"x": 0, "y": 0, "width": page.viewport_size["width"], "height": height}
     page.screenshot(path=CHECKOUT / "docs" / "images" / f"{name}.png", clip=area, full_page=True)
+
+
+def dashboard_screenshots(page):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    sign_in_as(page, "Manager")
+    page.get_by_role("img", name="The waterfall in USD").wait_for()
+    save_screenshot(page, "home", 650)
+    press(page, "Blackthorn Securities")
+    page.get_by_label("Let another member fail").select_option(label="Alder Bank")
+    fill(page, {"Sell the rest": "2", "Its loss": "600,000,000"})
+    press(page, "Try it")
+    expect_text(page, "Only a what-if")
+    page.get_by_role("img", name="This default's waterfall").wait_for()
+    save_screenshot(page, "default", 1015)
+    page.set_viewport_size({"width": WIDTH, "height": 800})
 
 
 def manager_screenshots(page):
     sign_in_as(page, "Manager")
-    save_screenshot(page, "home", 680)
     page.get_by_role("link", name="Open the desk").click()
     wait_for_charts(page)
     save_screenshot(page, "desk", 1285)
@@ -56,5 +70,5 @@ if __name__ == "__main__":
     with running_demo() as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(base_url=address, viewport={"width": WIDTH, "height": 800})
-        for visit in (manager_screenshots, trader_screenshots, committee_screenshots):
+        for visit in (dashboard_screenshots, manager_screenshots, trader_screenshots, committee_screenshots):
             visit(page)

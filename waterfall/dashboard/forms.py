@@ -15,7 +15,7 @@ class WhatIfForm(Form):
 
     times = NumberField(label="Sell the rest at its value, less this many times its margin", required=False)
     member = forms.ChoiceField(label="Let another member fail", required=False)
-    loss = AmountField(label="Its loss beyond its margin", required=False)
+    loss = AmountField(label="Its loss beyond margin", required=False)
 
     def __init__(self, data: Mapping[str, Any], *, currency: str, members: Mapping[str, str]) -> None:
         super().__init__(data, currency=currency, label_suffix="")
