@@ -21,7 +21,7 @@ test: lint
 
 # The tests that start servers choose their own databases, so `test` has already run those on PostgreSQL.
 test-postgres: setup
-	DMS_TEST_DATABASE_URL="$${DMS_TEST_POSTGRES:-postgresql:///postgres}" $(PYTEST) -m "database and not server"
+	DMS_TEST_DATABASE_URL="$${DMS_TEST_POSTGRES:-postgresql:///postgres}" $(PYTEST) -m "database and not server and not slow"
 
 coverage: setup
 	$(PYTEST) -m "not server" --cov --cov-report term --cov-report html

@@ -51,8 +51,8 @@ def reopen(request: AuthenticatedRequest, ctx: AuctionContext) -> HttpResponse:
     auction, intro = ctx.auction, ""
     if auction.closes_at:
         intro = (
-            f"It is now {clock.format_time(ctx.now.replace(second=0))}. Every firm can bid again, and bids with a "
-            "receipt stand until they are replaced. The terms allow a postponement to "
+            f"It is now {clock.format_time(ctx.now.replace(second=0))}. Every firm can bid again, and the bids on "
+            "record stand until they are replaced. The terms allow a postponement to "
             f"{clock.format_time(preconditions.latest_close(auction))} at the latest."
         )
     form = ReopenForm(post_data(request), initial={"until": ctx.now + USUAL_REOPENING})
