@@ -80,5 +80,5 @@ def test_an_upgrade_starts_from_the_latest_real_default_in_each_currency():
             manager, register.member(code, currency=currency), house_fund=Decimal(fund), is_drill=is_drill
         )
     HouseResources.objects.all().delete()
-    import_module("auctions.migrations.0004_accounts").copy_house_resources(apps, None)
+    import_module("auctions.migrations.0003_crisis").copy_house_resources(apps, None)
     assert dict(HouseResources.objects.values_list("currency", "fund")) == {"EUR": 1, "USD": 3}

@@ -6,6 +6,7 @@ from django.db import migrations, models
 
 import dmsite.db.fields
 import dmsite.records.keys
+from dmsite.db.append_only import append_only
 
 
 class Migration(migrations.Migration):
@@ -497,4 +498,5 @@ class Migration(migrations.Migration):
                 name="one_working_task",
             ),
         ),
+        append_only("waterfall_ledgerentry", "waterfall_call", "waterfall_payment"),
     ]
