@@ -1,11 +1,12 @@
 PYTHON ?= python3
 PORT ?= 8000
+FUZZ_SECONDS ?= 45
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 3 --dist loadfile
 # The tests start some hundreds of processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo dev quick test test-postgres coverage lint bench screenshots setup pins
+.PHONY: demo dev quick test test-postgres coverage lint bench fuzz screenshots setup pins
 
 demo: setup
 	$(BIN)/dms demo
@@ -36,6 +37,11 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+fuzz: setup
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable ".[fuzz]"
+	status=0; for target in $(or $(ONLY),csv xlsx case ledger); do \
+		$(BIN)/python -m tests.fuzz $$target $(FUZZ_SECONDS) || status=1; done; exit $$status
 
 screenshots: setup
 	$(BIN)/python -m tests.screenshots
