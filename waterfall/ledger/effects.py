@@ -77,7 +77,7 @@ def effect_on(
         net_loss=amount(after.net_loss),
         uncovered=amount(after.uncovered),
         surplus=amount(after.surplus),
-        brought_forward=amount(before.net_loss - before.charged),
+        brought_forward=amount(before.brought_forward),
         borne_by_customers=amount(before.borne_by_customers(event.costs)),
         is_as_released=is_as_released,
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from django.utils.text import capfirst
 
-from auctions.models import Auction, Default
+from auctions.models import Auction
 from auctions.rules.case_format import CaseData
 from dmsite import money
 from waterfall.cases import decrypt_statement
@@ -29,11 +29,6 @@ def export_as_of_today(row: Ledger) -> JsonObject:
     written = [exported_event(each) for each in loaded.postings]
     written += [write_event(event, row.currency) for event in loaded.unposted]
     return write_ledger(row.currency, written, title=capfirst(str(row)))
-
-
-def export_for(default: Default) -> JsonObject:
-    """The whole ledger that holds this default."""
-    return export(store.ledger_of(default))
 
 
 def exported_auctions(row: Ledger) -> Iterator[Auction]:

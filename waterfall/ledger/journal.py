@@ -81,14 +81,13 @@ def journal(loaded: store.LoadedLedger) -> list[JournalLine]:
             elif auction := auctions.get(outcome.order):
                 what = f"Auction {auction.number}{'' if outcome.id == outcome.order else ', restated'}"
                 link = reverse("result", args=[auction.pk])
-            changes = outcome.changes.values()
             lines.append(
                 line(
                     what,
                     link,
                     loss=amount(outcome.net_loss),
-                    charged=amount(sum(units for units in changes if units > 0)) or None,
-                    returned=amount(-sum(units for units in changes if units < 0)) or None,
+                    charged=amount(outcome.charged) or None,
+                    returned=amount(outcome.returned) or None,
                     is_as_released=outcome.given and not statement,
                 )
             )

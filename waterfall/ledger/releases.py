@@ -175,9 +175,7 @@ class PendingRelease:
 
     def _other_losses(self, *, borne_by_customers: int) -> str:
         """Such that the case's loss is the difference between the default's net loss and its charges."""
-        brought_forward = self.standing.net_loss - self.standing.charged
-        units = sum(cost.amount for cost in self.cost_events) + brought_forward - borne_by_customers
-        return self._plain(units)
+        return self._plain(self.standing.other_losses(self.cost_events, borne_by_customers))
 
     def _plain(self, units: int) -> str:
         return money.format_plain(events.from_units(units, self.ledger.row.currency))

@@ -111,7 +111,7 @@ def statement_figures(
         loss_before=amount(loss_before),
         loss=amount(outcome.net_loss),
         charged_before=amount(outcome.charged_before),
-        charged=amount(outcome.charged_before + sum(net.values())),
+        charged=amount(outcome.charged_after),
         uncovered=amount(outcome.uncovered),
         changes=[
             Change(

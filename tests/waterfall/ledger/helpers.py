@@ -10,7 +10,7 @@ from tests.auctions.factories import M
 from tests.members import factories as register
 from waterfall.ledger import store
 from waterfall.ledger.events import default_id, today
-from waterfall.ledger.export import export_for
+from waterfall.ledger.export import export
 from waterfall.rules import replay
 from waterfall.rules.ledger.events import Replenishment, Statement
 from waterfall.verification.verify import verify
@@ -61,5 +61,5 @@ def post_empty_statement(house):
 def replayed(house):
     """The default as a replay of the exported file gives it, once everything has verified."""
     verify()
-    default = replay(json.loads(canonical.dumps(export_for(house.default))))["defaults"]
+    default = replay(json.loads(canonical.dumps(export(store.ledger_of(house.default)))))["defaults"]
     return default[default_id(house.default)]

@@ -113,14 +113,8 @@ def releases_table(record: DefaultRecord) -> Table:
     rows: _Rows = []
     for posted in record.postings:
         assert posted.outcome is not None
-        changes = posted.outcome.changes.values()
-        charged, returned = (
-            sum(each for each in changes if each > 0),
-            -sum(each for each in changes if each < 0),
-        )
-        figures = [
-            record.amount(each) if each else None for each in (charged, returned, posted.outcome.uncovered)
-        ]
+        amounts = (posted.outcome.charged, posted.outcome.returned, posted.outcome.uncovered)
+        figures = [record.amount(each) if each else None for each in amounts]
         rows.append(
             [posted.entry.at, _name(record, posted), record.amount(posted.outcome.net_loss), *figures]
         )

@@ -94,6 +94,10 @@ class DefaultState:
         accounts = (AccountBalance(margin, losses[name]) for name, margin in self.customer_accounts.items())
         return losses[HOUSE_ACCOUNT] + sum(account.shortfall for account in accounts)
 
+    def other_losses(self, costs: Iterable[Cost], borne_by_customers: int) -> int:
+        """For the next auction's case."""
+        return sum(cost.amount for cost in costs) + self.brought_forward - borne_by_customers
+
     def borne_by_customers(self, costs: Sequence[Cost]) -> int:
         """The part of these costs that stays in customer accounts, and so does not reach the net loss."""
         return sum(cost.amount for cost in costs) - (self.net_loss_with(costs) - self.net_loss)
@@ -107,8 +111,13 @@ class DefaultState:
         return self.taken.total()
 
     @property
+    def brought_forward(self) -> int:
+        """Into the next auction: the loss that is not charged, or negative, a gain that is not returned."""
+        return self.net_loss - self.charged
+
+    @property
     def uncovered(self) -> int:
-        return max(self.net_loss - self.charged, 0)
+        return max(self.brought_forward, 0)
 
     @property
     def overcharged(self) -> int:

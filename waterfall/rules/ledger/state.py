@@ -50,6 +50,19 @@ class Outcome:
     def changes(self) -> dict[Resource, int]:
         return net_changes(self.movements)
 
+    @property
+    def charged(self) -> int:
+        """The sum of the changes that are charges. A resource that was drawn and repaid counts by its net."""
+        return sum(units for units in self.changes.values() if units > 0)
+
+    @property
+    def returned(self) -> int:
+        return -sum(units for units in self.changes.values() if units < 0)
+
+    @property
+    def charged_after(self) -> int:
+        return self.charged_before + sum(self.changes.values())
+
 
 @dataclass(slots=True)
 class Ledger:
