@@ -2,16 +2,16 @@
 
 import re
 import sys
-from argparse import ArgumentParser
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from auctions.rules.case_reader import parse_case
 from auctions.rules.field_reader import printable
+from dmsite.arguments import RefusingParser
 from dmsite.conf import limits
 from dmsite.errors import Refused, require
 from dmsite.records import canonical
@@ -60,13 +60,8 @@ def read_document(path: str) -> SignedDocument:
     return dict(found)
 
 
-class _Parser(ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise Refused(f"dms checkreceipt: {message}. See `dms checkreceipt --help`.")
-
-
 def main(arguments: list[str]) -> int:
-    parser = _Parser(
+    parser = RefusingParser(
         "dms checkreceipt",
         description="Check receipts, and proofs that they were in the book that was cleared. This works offline.",
     )

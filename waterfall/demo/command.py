@@ -6,21 +6,16 @@ import signal
 import subprocess
 import sys
 import tempfile
-from argparse import ArgumentParser
-from typing import NoReturn
 
 import django
 
-from dmsite.errors import Refused
-
-
-class _Parser(ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise Refused(f"dms demo: {message}. See `dms demo --help`.")
+from dmsite.arguments import RefusingParser
 
 
 def main(arguments: list[str]) -> None:
-    parser = _Parser("dms demo", description="Serve a made-up clearing house. Every start begins afresh.")
+    parser = RefusingParser(
+        "dms demo", description="Serve a made-up clearing house. Every start begins afresh."
+    )
     parser.add_argument("--port", type=int, default=8000, help="8000 by default; 0 takes a free one")
     parser.add_argument(
         "--dev", action="store_true", help="reload when the code changes, show debug pages and print mail"

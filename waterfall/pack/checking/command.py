@@ -2,24 +2,18 @@
 
 import re
 import sys
-from argparse import ArgumentParser
-from typing import NoReturn
 
 from auctions.rules.field_reader import printable
+from dmsite.arguments import RefusingParser
 from dmsite.conf import limits
-from dmsite.errors import Refused, require
+from dmsite.errors import require
 from waterfall.pack.checking.archive import FailedCheck, Pack, open_zip
 from waterfall.pack.checking.evidence import evidence_errors
 from waterfall.pack.layout import Manifest
 
 
-class _Parser(ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise Refused(f"dms checkpack: {message}. See `dms checkpack --help`.")
-
-
 def main(arguments: list[str]) -> int:
-    parser = _Parser(
+    parser = RefusingParser(
         "dms checkpack",
         description="Check an evidence pack: its signatures and digests, that each case holds the receipted bids, "
         "and that the results and the ledger replay. This works offline.",
