@@ -18,6 +18,7 @@ from auctions.api.auth import (
 )
 from auctions.api.tables import SentTable, read_table
 from auctions.files import read_positions
+from auctions.files.positions import position_rows
 from auctions.portfolio.actions.imports import import_reading
 from auctions.portfolio.queries.imports import import_preview, plan_position_import, positions_revision
 from auctions.rules.control_totals import position_totals
@@ -169,7 +170,7 @@ def put_positions(
                 "short": Decimal(int(total.negative)),
                 "net": Decimal(int(total.net)),
             }
-            for total in position_totals(reading.rows)
+            for total in position_totals(position_rows(reading))
         ],
         "added": sample("added"),
         "fixed": sample("fixed"),

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from datetime import datetime
-from typing import Any
 
 from django.http import HttpResponse
 from ninja import Router
@@ -62,7 +61,7 @@ def get_auction(request: ApiRequest, auction_id: str, positions: str = "true") -
     )
 
 
-def auction_summary(auction: Auction, now: datetime, *, with_title: bool) -> dict[str, Any]:
+def auction_summary(auction: Auction, now: datetime, *, with_title: bool) -> dict[str, object]:
     return {
         "id": auction.pk,
         "title": str(auction) if with_title else None,
@@ -75,7 +74,7 @@ def auction_summary(auction: Auction, now: datetime, *, with_title: bool) -> dic
     }
 
 
-def _lots(ctx: AuctionContext, *, with_positions: bool) -> list[dict[str, Any]]:
+def _lots(ctx: AuctionContext, *, with_positions: bool) -> list[dict[str, object]]:
     if ctx.party:
         what = "The lots and their positions" if with_positions else "The lots"
         record_viewing(ctx.party, by=ctx.user, what=f"{what}, through the API")
@@ -91,7 +90,7 @@ def _lots(ctx: AuctionContext, *, with_positions: bool) -> list[dict[str, Any]]:
     return [lot | {"positions": held[pk]} for pk, lot in lots.items()]
 
 
-def _lot(lot: Lot, ctx: AuctionContext) -> dict[str, Any]:
+def _lot(lot: Lot, ctx: AuctionContext) -> dict[str, object]:
     shows_margin = lot.margin and (lot.discloses_margin or ctx.user.is_house)
     return {
         "id": lot.code,

@@ -2,12 +2,13 @@
 
 from collections import abc
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from auctions.files.extra_columns import classify_column
 from auctions.files.marks import MarkCalculator, resolve_marks
 from auctions.files.position_columns import COLUMNS, EXTRA_ROLES, FIELDS, LOT
 from auctions.files.sides import SideResolver, is_short, propose_side, resolve_sides, section_meanings
+from auctions.rules.position_format import PositionRow
 from dmsite.conf import limits
 from dmsite.currency_signs import currencies_for_sign
 from dmsite.errors import require
@@ -66,6 +67,11 @@ def read_positions(
         is_negative=is_short,
     )
     return read(content, layout, mapping=mapping, decimal_mark=decimal_mark, progress=progress)
+
+
+def position_rows(reading: Reading) -> list[PositionRow]:
+    """The rows of what `read_positions` returned, typed."""
+    return cast(list[PositionRow], reading.rows)
 
 
 def positions_table(rows: Sequence[abc.Mapping[str, Any]]) -> Table:

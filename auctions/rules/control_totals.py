@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from auctions.rules.case_format import BidData
+from auctions.rules.position_format import PositionRow
 from auctions.rules.submissions import cash_of
 
 
@@ -33,7 +33,7 @@ class ControlTotal:
             self.negative -= amount
 
 
-def position_totals(rows: Iterable[Mapping[str, Any]]) -> list[ControlTotal]:
+def position_totals(rows: Iterable[PositionRow]) -> list[ControlTotal]:
     return _totals((row["currency"], row.get("account", ""), int(row["quantity"])) for row in rows)
 
 

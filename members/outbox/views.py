@@ -16,9 +16,9 @@ from members.permissions import AuthenticatedRequest, role_required
 @role_required(Role.MANAGER)
 def outbox(request: AuthenticatedRequest) -> HttpResponse:
     # A body may hold a link that signs its reader in, so no manager sees one.
-    letters = mail.unsent_mail().defer("body")
+    mails = mail.unsent_mail().defer("body")
     context = {
-        "rows": paginate(request, letters, search=["to", "subject"], sorts=["to", "queued_at"]),
+        "rows": paginate(request, mails, search=["to", "subject"], sorts=["to", "queued_at"]),
         "failing": mail.count_failing(),
         "given_up": mail.given_up().exists(),
         "sends_mail": settings.SENDS_MAIL,
@@ -29,10 +29,10 @@ def outbox(request: AuthenticatedRequest) -> HttpResponse:
 @role_required(Role.MANAGER)
 @require_POST
 def retry(request: AuthenticatedRequest, mail_id: int | None = None) -> HttpResponse:
-    letters = mail.unsent_mail() if mail_id is None else mail.unsent_mail().filter(pk=mail_id)
+    mails = mail.unsent_mail() if mail_id is None else mail.unsent_mail().filter(pk=mail_id)
     return button_action(
         request,
-        lambda: mail.retry(letters, by=request.user),
+        lambda: mail.retry(mails, by=request.user),
         done="Trying again now. Reload this page in a few seconds: mail that has gone out leaves the list.",
         back=reverse("outbox"),
     )
@@ -41,10 +41,10 @@ def retry(request: AuthenticatedRequest, mail_id: int | None = None) -> HttpResp
 @role_required(Role.MANAGER)
 @require_POST
 def dismiss(request: AuthenticatedRequest, mail_id: int | None = None) -> HttpResponse:
-    letters = mail.given_up() if mail_id is None else mail.given_up().filter(pk=mail_id)
+    mails = mail.given_up() if mail_id is None else mail.given_up().filter(pk=mail_id)
     return button_action(
         request,
-        lambda: mail.dismiss(letters, by=request.user),
+        lambda: mail.dismiss(mails, by=request.user),
         done="Dismissed. If the address is wrong, change it, or its next mail will fail too.",
         back=reverse("outbox"),
     )

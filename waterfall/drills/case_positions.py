@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from auctions.files.positions import position_rows
 from auctions.models import Auction, Position
 from auctions.portfolio.queries.imports import file_digest, plan_position_import
 from auctions.rules.case_format import CaseData
@@ -20,9 +21,9 @@ _UNKNOWN_LOTS_NAMED = 20
 def check_positions(case: CaseData, reading: Reading) -> None:
     """Every row must name one of the case's lots, so that none is silently dropped."""
     raise_if_errors(reading.errors)
-    require(any(int(row["quantity"]) for row in reading.rows), "The file has no position.")
+    require(any(int(row["quantity"]) for row in position_rows(reading)), "The file has no position.")
     codes = {lot["id"] for lot in case["lots"]}
-    lots = [row.get("lot", "") for row in reading.rows]
+    lots = [row.get("lot", "") for row in position_rows(reading)]
     unknown = Counter(lot for lot in lots if lot not in codes)
     raise_if_errors(
         FieldError(
@@ -38,7 +39,7 @@ def add_positions(auction: Auction, reading: Reading, *, by: User) -> None:
     default, lots = auction.default, dict(auction.lots.values_list("code", "pk"))
     plan, errors = plan_position_import(default, reading, further=True)
     raise_if_errors(errors)
-    lot_ids = [lots[row["lot"]] for row in reading.rows if int(row["quantity"])]
+    lot_ids = [lots[row["lot"]] for row in position_rows(reading) if int(row["quantity"])]
     rows = (
         (number, default.pk, lot, *line[: len(_FILE_FIELDS)])
         for number, (lot, line) in enumerate(zip(lot_ids, plan.added, strict=True))

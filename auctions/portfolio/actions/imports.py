@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from auctions.files import read_positions
+from auctions.files.positions import position_rows
 from auctions.locks import lock_default_as_manager
 from auctions.models import Default, Position, PositionImport
 from auctions.portfolio.queries.imports import (
@@ -156,7 +157,7 @@ def _read(job: PositionImport) -> Reading:
 
 def _preview(reading: Reading, plan: PositionImportPlan, errors: list[FieldError]) -> dict[str, Any]:
     summary = ReadingSummary.of(reading, errors)
-    totals = [] if errors else position_totals(reading.rows)
+    totals = [] if errors else position_totals(position_rows(reading))
     has_too_many = len(totals) > _MAX_ACCOUNTS
     if has_too_many:
         split = {total.currency for total in totals if total.account is None}

@@ -286,7 +286,7 @@ def lot_label(lot: Lot) -> str:
 
 class PositionFilterForm(Form):
     where = forms.ChoiceField(label="Where", required=False)
-    q = forms.CharField(label="Words", required=False)
+    q = forms.CharField(label="Search", required=False)
     currency = forms.ChoiceField(label="Currency", required=False)
     column = forms.ChoiceField(label="Column", required=False)
     value = forms.CharField(label="Equal to", required=False)

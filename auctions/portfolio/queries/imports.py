@@ -1,18 +1,20 @@
 """A reading of a file, set against the positions that a default holds."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 from django.db.models import Case, Value, When
 
+from auctions.files.positions import position_rows
 from auctions.models import AuctionState, Default, PositionImport
 from auctions.portfolio.queries.accounts import ported_labels
 from auctions.portfolio.queries.positions import ID_HEADING, LOCATION_HEADING, TRADE_ID, trade_count
 from auctions.rules.contracts import contract_label, term_headings
 from auctions.rules.matching import GONE, MOVABLE, ON_OFFER, FileColumns, PositionEntry
+from auctions.rules.position_format import PositionRow
 from auctions.rules.reconciliation import PositionImportPlan, plan_additions, reconcile
 from dmsite.conf import limits
 from dmsite.errors import FieldError
@@ -56,7 +58,8 @@ def plan_position_import(
     if reading.errors:
         return PositionImportPlan(), reading.errors
     lines = [
-        _to_entry(*parts) for parts in zip(reading.rows, reading.extras, reading.row_numbers, strict=True)
+        _to_entry(*parts)
+        for parts in zip(position_rows(reading), reading.extras, reading.row_numbers, strict=True)
     ]
     columns = _columns_of(reading, lines)
     seen = default.imports.filter(stage=PositionImport.Stage.DONE)
@@ -184,7 +187,7 @@ def _digest_before_terms(reading: Reading, columns: FileColumns) -> str:
     return _digest(rows, extras)
 
 
-def _to_entry(row: dict[str, Any], extras: dict[str, str], number: int) -> PositionEntry:
+def _to_entry(row: PositionRow, extras: dict[str, str], number: int) -> PositionEntry:
     own = extras.get(ID_HEADING, "")
     if ID_HEADING in extras or LOCATION_HEADING in extras:
         extras = {name: text for name, text in extras.items() if name not in (ID_HEADING, LOCATION_HEADING)}
@@ -211,8 +214,8 @@ def _to_entry(row: dict[str, Any], extras: dict[str, str], number: int) -> Posit
     )
 
 
-def _other_currency(row: Mapping[str, Any], name: str) -> str:
-    return "" if row.get(name) == row["currency"] else str(row.get(name, ""))
+def _other_currency(row: PositionRow, name: Literal["value_currency", "margin_currency"]) -> str:
+    return "" if row.get(name) == row["currency"] else row.get(name, "")
 
 
 def _as_json(line: PositionEntry) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
+from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -59,7 +59,7 @@ def withdraw_contracts(
     by: User,
     reason: str,
     not_practicable: str = "",
-    **revalued: Any,
+    **revalued: Decimal | None,
 ) -> None:
     """Take out so many contracts of each position, by its primary key. `revalued` is the new margin and so on.
 
@@ -91,7 +91,7 @@ def add_contracts(
     reason: str,
     not_practicable: str = "",
     same_contracts: bool = False,
-    **revalued: Any,
+    **revalued: Decimal | None,
 ) -> None:
     """Correct a lot's contracts before the opening, from those that are unassigned [2.6]."""
     now = lock_as_manager(lot.auction, preconditions.add_contracts, by=by)
@@ -131,7 +131,7 @@ def _change_lines(lot: Lot, verb: str, changes: list[str]) -> list[str]:
 def _contracts_changed(
     lot: Lot,
     now: datetime,
-    revalued: dict[str, Any],
+    revalued: Mapping[str, Decimal | None],
     lines: list[str],
     *,
     by: User,
@@ -139,7 +139,7 @@ def _contracts_changed(
     reason: str,
 ) -> None:
     auction = lot.auction
-    update_lot_fields(lot, revalued | {"changed_in_version": auction.version + 1})
+    update_lot_fields(lot, {**revalued, "changed_in_version": auction.version + 1})
     raise_if_errors(specification_errors(lot))
     if auction.state_at(now) == AuctionState.OPEN:
         lines.append(

@@ -24,7 +24,7 @@ class DefaulterResourcesForm(Form):
     )
 
 
-class HouseResourcesForm(Form):
+class DrillResourcesForm(Form):
     """Only a drill has figures of its own."""
 
     house_initial = AmountField(
@@ -48,7 +48,7 @@ class ChangeResourcesForm(DefaulterResourcesForm):
         super().__init__(*args, currency=default.currency, initial=shown, **kwargs)
         registered = registered_resources(default.currency)
         if default.is_drill:
-            self.fields.update(HouseResourcesForm(currency=default.currency).fields)
+            self.fields.update(DrillResourcesForm(currency=default.currency).fields)
         elif any(shown[name] != amount for name, amount in registered.items()):
             initial, insurance, fund = (
                 money.format_money(each, default.currency) for each in registered.values()
@@ -99,12 +99,12 @@ class _DefaulterForm(DefaulterResourcesForm):
             self.set_currency(defaulter.currency)
 
 
-class DeclareForm(HouseResourcesForm, _DefaulterForm):
+class DeclareForm(DrillResourcesForm, _DefaulterForm):
     """For a drill."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in HouseResourcesForm.base_fields:
+        for name in DrillResourcesForm.base_fields:
             self.fields[name].help_text = f"{self.fields[name].help_text} If empty, the register's."
 
 
