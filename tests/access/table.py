@@ -1,4 +1,4 @@
-"""Who may open each address, and when. It follows the roles in docs/house.md and the routes in docs/api.md.
+"""Who may open each address, and when. It follows the roles in docs/setup.md and the routes in docs/api.md.
 
 A row names a URL and its arguments. An argument is a key of `Scene.ids`, or after "=" it stands as it is.
 """
