@@ -41,7 +41,7 @@ class KeptOut:
 @dataclass(frozen=True, slots=True)
 class IntakeStatus:
     is_drained: bool
-    """No web process still holds a submission that arrived before the close. Until then, the rest may grow."""
+    """Every web process has passed the close, or has been given up on. Until then, the rest may grow."""
     incidents: tuple[Incident, ...]
     """The reasons to hold the close, in order of time. None means that the book may open once it is drained."""
     kept_out: tuple[KeptOut, ...]
@@ -56,10 +56,12 @@ def intake_status(auction: Auction, now: datetime, *, since: datetime | None = N
     )
     behind = [each for each in processes if not each.has_ended and each.answered_to < closes_at]
     silent = [each for each in behind if now - max(each.reported_at, closes_at) > GIVEN_UP_AFTER]
+    stuck = [each for each in behind if min(each.reported_at, now) - closes_at > GIVEN_UP_AFTER]
     recorded = IntakeIncident.objects.filter(ended_at__gt=start, began_at__lte=closes_at)
     found = [Incident(Kind(each.kind), each.began_at, each.ended_at) for each in recorded]
     found += [Incident(Kind.VANISHED, each.reported_at, each.reported_at + GIVEN_UP_AFTER) for each in silent]
-    found += _times_with_no_process(processes, max(now, closes_at))
+    found += [Incident(Kind.STUCK, each.answered_to, closes_at) for each in stuck]
+    found += _times_with_no_process(processes, silent, max(now, closes_at))
     incidents = _merged(each for each in found if each.ended_at > start and each.began_at <= closes_at)
     lost = sum((each.length for each in incidents if each.kind == Kind.GAP), timedelta(0))
     if lost <= LONGEST_GAP:
@@ -69,16 +71,20 @@ def intake_status(auction: Auction, now: datetime, *, since: datetime | None = N
         # The server was too full to take them, though the database answered.
         times = [each.arrived_at for each in kept_out]
         incidents = [Incident(Kind.GAP, min(times), max(times))]
-    return IntakeStatus(len(behind) == len(silent), tuple(incidents), tuple(kept_out))
+    return IntakeStatus({*behind} == {*silent, *stuck}, tuple(incidents), tuple(kept_out))
 
 
-def _times_with_no_process(processes: Sequence[WebProcess], now: datetime) -> Iterable[Incident]:
+def _times_with_no_process(
+    processes: Sequence[WebProcess], silent: Sequence[WebProcess], now: datetime
+) -> Iterable[Incident]:
     """From the first on record. A site that another server runs through `dmsite.wsgi` has none."""
     served_to = None
     for process in processes:
         if served_to and process.started_at > served_to:
             yield Incident(Kind.GAP, served_to, process.started_at)
-        served_to = max(served_to or process.started_at, process.reported_at if process.has_ended else now)
+        # If every process dies, none is left to record that they have ended.
+        is_gone = process.has_ended or process in silent
+        served_to = max(served_to or process.started_at, process.reported_at if is_gone else now)
     if served_to and served_to < now:
         yield Incident(Kind.GAP, served_to, now)
 

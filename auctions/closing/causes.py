@@ -54,6 +54,8 @@ def _describe(kind: IntakeIncident.Kind, incidents: Sequence[Incident]) -> str:
             return f"Bids could not be taken {', and '.join(map(_span, shown))}{earlier}."
         case IntakeIncident.Kind.VANISHED:
             return f"A web process stopped without warning at {starts}, so bids that it held may be lost."
+        case IntakeIncident.Kind.STUCK:
+            return f"A web process did not finish with the bids that reached it from {starts}, so some may be missing."
         case IntakeIncident.Kind.CLOCK:
             return f"The clearing house's clocks disagreed at {starts}, so bids may have been wrongly timed."
 

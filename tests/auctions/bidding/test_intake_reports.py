@@ -13,6 +13,7 @@ from dmsite.gateway.arrivals import Arrival
 from dmsite.gateway.intake import Unanswered
 from dmsite.gateway.requests import Credential
 from members.auth.tokens import make_token
+from tests.auctions.closing import factories
 from tests.auctions.factories import House
 
 SECOND = timedelta(seconds=1)
@@ -73,3 +74,28 @@ def test_gaps_hold_the_close_if_they_come_to_over_5_seconds_in_its_last_5_minute
             ended_at=closes_at - ended * SECOND,
         )
     assert bool(intake_status(house.auction, closes_at + SECOND).incidents) == is_held
+
+
+def test_a_process_that_lives_but_never_answers_holds_the_close_and_the_managers_can_go_ahead(house):
+    closes_at = house.auction.closes_at
+    factories.web_process(house.auction, answered_to=closes_at - 30 * SECOND)
+    house.at(closes_at + 30 * SECOND)
+    assert (house.auction.held_at, house.auction.is_book_open) == (None, False)
+    house.at(closes_at + 91 * SECOND)
+    (reason,) = house.auction.holds.get().reasons
+    assert reason.startswith("A web process did not finish with the bids")
+    assert house.auction.notices.filter(kind="held").count() == house.auction.parties.count() + 1
+    assert not house.auction.is_book_open
+    assert factories.go_ahead(house).auction.is_book_open
+
+
+@pytest.mark.parametrize("another_lives", [False, True])
+def test_a_server_that_died_long_before_the_close_holds_it_unless_another_served(house, another_lives):
+    closes_at = house.auction.closes_at
+    died_at = closes_at - 600 * SECOND
+    WebProcess.objects.create(started_at=house.auction.opens_at, reported_at=died_at, answered_to=died_at)
+    if another_lives:
+        factories.web_process(house.auction)
+    house.at(closes_at + 91 * SECOND)
+    assert house.auction.is_book_open == another_lives
+    assert [list(hold.causes) for hold in house.auction.holds.all()] == ([] if another_lives else [["gap"]])
