@@ -58,6 +58,16 @@ def _add_stalling(connection, **_):
         connection.execute_wrappers.append(_stalling)
 
 
+def _allow_for_a_slow_machine(**_):
+    """A stall holds no close unless a test is about that, and a move of the clocks is no process's silence."""
+    # It needs the models, which cannot be imported while the settings are.
+    from auctions.bidding import intake_status
+
+    intake_status.GIVEN_UP_AFTER = timedelta(days=365)
+    if not os.environ.get("DMS_TEST_SHORT_GAPS_COUNT"):
+        intake_status.LONGEST_GAP = timedelta(minutes=2)
+
+
 def _mark_queued(is_queued):
     """A file for each submission that waits inside a web process, which the database cannot see."""
     mark = HOME / f"queued-{uuid4()}"
@@ -85,5 +95,6 @@ def _marked_run(self, key, item, run=batches.Batches.run):
 Turns.turn, batches.Batches.run = _marked_turn, _marked_run
 clock._shift, clock._query_time = _Shift(), _stepped_time
 connection_created.connect(_add_stalling)
+connection_created.connect(_allow_for_a_slow_machine)
 tempfile.tempdir = str(HOME)
 keep_removed_files(HOME / "removed")

@@ -14,7 +14,10 @@ SECOND = timedelta(seconds=1)
 
 @pytest.fixture(scope="module")
 def relayed():
-    with FailureSite("production") as site, DatabaseRelay(site.database) as relay:
+    with (
+        FailureSite("production", DMS_TEST_SHORT_GAPS_COUNT="yes") as site,
+        DatabaseRelay(site.database) as relay,
+    ):
         site.env["DATABASE_URL"] = relay.url
         yield site.start(), relay
 

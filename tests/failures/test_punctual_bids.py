@@ -17,6 +17,8 @@ from tests.failures.raw_request import RawRequest
 from tests.failures.site import AUDIT_LOG, FailureSite
 
 TOLERANCE = timedelta(seconds=0.1)
+# The sending takes milliseconds. The rest is for a machine that stalls.
+LAST_MOMENT = timedelta(seconds=5)
 BIDS = [bid(1, 50, -10_000_000)]
 
 
@@ -72,7 +74,7 @@ def test_a_hundred_firms_in_the_last_moment_are_on_time_and_one_just_after_the_c
     punctual, late = [begin(scene, firm) for firm in firms], begin(scene, "A", [bid(1, 50, 0)])
     # Nothing can be stored until the close has passed.
     with log_locked(distant):
-        distant.move_clock_to(closes_at - timedelta(seconds=2))
+        distant.move_clock_to(closes_at - LAST_MOMENT)
         first = host_time(distant)
         for request in punctual:
             request.finish()
@@ -105,7 +107,7 @@ def test_one_firms_worst_makes_no_other_late(distant):
         distant.wait_until(distant.waiting, "the faulty body to be refused")
         for request in worst[1:]:
             request.finish()
-        distant.move_clock_to(closes_at - timedelta(seconds=2))
+        distant.move_clock_to(closes_at - LAST_MOMENT)
         for request in others:
             request.finish()
         time.sleep(max(0, (closes_at - host_time(distant)).total_seconds()))

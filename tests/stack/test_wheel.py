@@ -11,6 +11,8 @@ import pytest
 from dmsite.web.vega import bundle_url
 from tests.stack.harness import CHECKOUT
 
+CASE = CHECKOUT / "tests" / "cases" / "published-icc-1.json"
+
 
 def uv(*arguments):
     subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
@@ -34,20 +36,36 @@ def wheel_in(folder):
     return wheel
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def installed(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
-    source = wheel_in(folder) if request.param == "wheel" else f"git+{repository_in(folder).as_uri()}"
+def install(source, folder):
     uv("venv", "--python", sys.executable, venv := folder / "venv")
     uv("pip", "install", "--python", venv, "--constraint", CHECKOUT / "constraints.txt", source)
     return venv / "bin" / "dms"
 
 
+def files_of(program):
+    """Every package's files with their hashes, less those that name the place or source of the installation."""
+    records = program.parents[1].glob("lib/*/site-packages/*.dist-info/RECORD")
+    lines = {line for record in records for line in record.read_text().splitlines()}
+    return {line for line in lines if not line.startswith("../") and ".dist-info/" not in line}
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    return install(wheel_in(folder), folder)
+
+
+def test_a_git_url_installs_the_same_files_as_the_wheel(installed, new_stack, tmp_path):
+    from_git = install(f"git+{repository_in(tmp_path).as_uri()}", tmp_path)
+    assert any(line.startswith("dmsite/settings.py,sha256=") for line in files_of(from_git))
+    assert files_of(from_git) == files_of(installed)
+    assert json.loads(new_stack(program=from_git).dms("replay", CASE).stdout)["lots"]
+
+
 def test_replay(installed, new_stack):
     stack = new_stack(program=installed)
-    case = CHECKOUT / "tests" / "cases" / "published-icc-1.json"
-    result = json.loads(stack.dms("replay", case).stdout)
-    assert result == json.loads(new_stack().dms("replay", case).stdout)
+    result = json.loads(stack.dms("replay", CASE).stdout)
+    assert result == json.loads(new_stack().dms("replay", CASE).stdout)
     assert result["lots"]
     assert not stack.home.exists()
 
