@@ -36,10 +36,16 @@ class BidBook:
             barred=False, may_bid_small=False
         )
         self.terms = {(term.party_id, term.lot_id): term for term in terms}
-        self.unseen: dict[str, set[str]] = defaultdict(set)
-        if not auction.rulebook.invalidates_after_close:
-            for ruling in auction.decisions.filter(kind=Decision.Kind.INVALIDATE_UNSEEN, undone_at=None):
-                self.unseen[ruling.target].add(_name_key(ruling.value))
+
+    @cached_property
+    def unseen(self) -> dict[str, set[str]]:
+        """By party, the customers whose bids were invalidated before the close. "" stands for all its bids."""
+        names = defaultdict(set)
+        if not self.auction.rulebook.invalidates_after_close:
+            rulings = self.auction.decisions.filter(kind=Decision.Kind.INVALIDATE_UNSEEN, undone_at=None)
+            for ruling in rulings:
+                names[ruling.target].add(_name_key(ruling.value))
+        return names
 
     def of(self, party: Party, bids: Iterable[BidData] | None = None) -> list[CaseBid]:
         """A party's bids; `bids` saves opening a submission whose content is at hand."""

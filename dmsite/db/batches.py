@@ -10,6 +10,8 @@ from django.db import connection, transaction
 
 from dmsite.db.outages import is_outage
 
+Key = TypeVar("Key", bound=Hashable)
+Locked = TypeVar("Locked")
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -20,28 +22,32 @@ class _Ticket(Generic[Item, Outcome]):
     result: Callable[[], Outcome] | None = None
 
 
-class Batches(Generic[Item, Outcome]):
-    """`work` gives an outcome for each item. Nobody waits for a batch to fill: it is whatever queued during the last."""
+class Batches(Generic[Key, Locked, Item, Outcome]):
+    """`work` gives an outcome for each item, under the lock that `lock` takes for their key.
 
-    def __init__(self, work: Callable[[Sequence[Item]], Sequence[Outcome]]) -> None:
-        self._work = transaction.atomic(work)
+    Nobody waits for a batch to fill: it is whatever has queued by the time that the lock is had.
+    """
+
+    def __init__(
+        self, lock: Callable[[Key], Locked], work: Callable[[Locked, Sequence[Item]], Sequence[Outcome]]
+    ) -> None:
+        self._lock, self._work = lock, work
         self._changed = threading.Condition()
-        self._waiting: dict[Hashable, list[_Ticket[Item, Outcome]]] = {}
-        self._running: set[Hashable] = set()
+        self._waiting: dict[Key, list[_Ticket[Item, Outcome]]] = {}
+        self._running: set[Key] = set()
 
-    def run(self, key: Hashable, item: Item) -> Outcome:
+    def run(self, key: Key, item: Item) -> Outcome:
         if connection.in_atomic_block:
-            return self._alone(item)
+            return self._alone(key, item)
         ticket: _Ticket[Item, Outcome] = _Ticket(item)
         with self._changed:
             self._waiting.setdefault(key, []).append(ticket)
             self._changed.wait_for(lambda: ticket.result or key not in self._running)
-            batch = [] if ticket.result else self._waiting.pop(key)
-            if batch:
+            if leads := not ticket.result:
                 self._running.add(key)
-        if batch:
+        if leads:
             try:
-                self._lead(batch)
+                self._lead(key)
             finally:
                 with self._changed:
                     self._running.remove(key)
@@ -49,20 +55,30 @@ class Batches(Generic[Item, Outcome]):
         assert ticket.result
         return ticket.result()
 
-    def _lead(self, batch: Sequence[_Ticket[Item, Outcome]]) -> None:
+    def _lead(self, key: Key) -> None:
+        batch: list[_Ticket[Item, Outcome]] = []
         try:
-            outcomes = self._work([each.item for each in batch])
+            with transaction.atomic():
+                locked = self._lock(key)
+                batch = self._take(key)
+                outcomes = self._work(locked, [each.item for each in batch])
         except BaseException as error:
+            batch = batch or self._take(key)
             # One item may have caused it, and that must not fail the others.
             try_alone = len(batch) > 1 and isinstance(error, Exception) and not is_outage(error)
             for each in batch:
-                each.result = partial(self._alone, each.item) if try_alone else partial(_raise, error)
+                each.result = partial(self._alone, key, each.item) if try_alone else partial(_raise, error)
         else:
             for each, outcome in zip(batch, outcomes, strict=True):
                 each.result = partial(_give, outcome)
 
-    def _alone(self, item: Item) -> Outcome:
-        return self._work([item])[0]
+    def _take(self, key: Key) -> list[_Ticket[Item, Outcome]]:
+        with self._changed:
+            return self._waiting.pop(key)
+
+    def _alone(self, key: Key, item: Item) -> Outcome:
+        with transaction.atomic():
+            return self._work(self._lock(key), [item])[0]
 
 
 def _give(outcome: Outcome) -> Outcome:

@@ -7,6 +7,9 @@ from django.http import HttpRequest, HttpResponse
 
 from dmsite.web.middleware import Handler
 
+WILL_RETRY_KEY = "dmsite.will_retry"
+"""In the environment of a request that is run again if its connection proves dead. That saves a round trip."""
+
 
 def enable(size: int) -> None:
     if connection.vendor == "postgresql":
@@ -17,13 +20,13 @@ def enable(size: int) -> None:
         connection.settings_dict["CONN_MAX_AGE"] = None
 
 
-def replace_dropped_connections() -> None:
+def replace_dropped_connections(*, ask: bool = True) -> None:
     """One dead or read-only connection means that the rest are too. The pool's own check would pause after each."""
     pool: Any = getattr(connection, "pool", None)
     if pool is None:
         return
     connection.ensure_connection()
-    if not connection.is_usable() or _is_read_only():
+    if (ask and not connection.is_usable()) or _is_read_only():
         connection.close()
         pool.drain()
         connection.ensure_connection()
@@ -39,7 +42,7 @@ def _is_read_only() -> bool:
 
 def fresh_connections(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        replace_dropped_connections()
+        replace_dropped_connections(ask=not request.META.get(WILL_RETRY_KEY))
         return get_response(request)
 
     return middleware

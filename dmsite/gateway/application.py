@@ -185,7 +185,13 @@ class Gateway:
         await asyncio.wait([attempts], timeout=self._seconds_left(request) + 1)
         if attempts.done() and (answer := attempts.result()):
             return answer
+        if not attempts.done():
+            # Its thread may never return, and the managers must still be shown this firm.
+            self._note_unanswered(request)
         return await self._run_view(request, error_views.unavailable)
+
+    def _note_unanswered(self, request: Request) -> None:
+        self._progress.note_unanswered(request, is_known=bool(self._senders.known(request.credential)))
 
     def _seconds_left(self, request: Request) -> float:
         return request.arrival.monotonic + float(settings.WAIT_FOR_DATABASE_SECONDS) - time.monotonic()
@@ -198,9 +204,7 @@ class Gateway:
             return answer
         finally:
             if answer is None or answer.status >= 500:
-                self._progress.note_unanswered(
-                    request, is_known=bool(self._senders.known(request.credential))
-                )
+                self._note_unanswered(request)
 
     async def _try_in_turn(self, request: Request) -> Answer | None:
         while (
@@ -215,6 +219,7 @@ class Gateway:
         if self._submission_turns.length(sender) > limits.SUBMISSIONS_WAITING:
             return await self._run_view(request, partial(error_views.too_many_requests, detail=_TOO_MANY))
         is_large = len(request.body) > _LARGE_SUBMISSION_BYTES
+        request.will_retry = True
         async with self._submission_turns.turn(sender):
             while True:
                 answer = await self._run(
@@ -224,6 +229,10 @@ class Gateway:
                     self._intake.gaps.note_working()
                 if answer.status != 503:
                     return answer
+                if request.will_retry:
+                    # The next attempt checks its connection first, so there is no reason to wait.
+                    request.will_retry = False
+                    continue
                 if self._seconds_left(request) <= 0:
                     return None
                 await asyncio.sleep(_RETRY_SECONDS)

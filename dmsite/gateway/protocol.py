@@ -13,6 +13,7 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 _LAST_DATA = struct.Struct("52xI")
 # The kernel counts in ticks of up to 10 ms, which could put two requests in the wrong order.
 _TICKS_SECONDS = 0.02
+_READINGS = 5
 
 Ends = tuple[object, ...]
 _received: dict[Ends, float] = {}
@@ -31,12 +32,20 @@ class TimedProtocol(HttpToolsProtocol):
         super().connection_made(transport)
 
     def data_received(self, data: bytes) -> None:
-        _received[self._ends] = time.monotonic() - self._seconds_unread()
+        _received[self._ends] = self._reached_host_at()
         super().data_received(data)
 
     def connection_lost(self, exc: Exception | None) -> None:
         _received.pop(self._ends, None)
         super().connection_lost(exc)
+
+    def _reached_host_at(self) -> float:
+        """A pause between the two readings would make the bytes seem older, so they are then taken again."""
+        for _ in range(_READINGS):
+            now, unread = time.monotonic(), self._seconds_unread()
+            if time.monotonic() - now < _TICKS_SECONDS:
+                break
+        return now - unread
 
     def _seconds_unread(self) -> float:
         """Bytes wait in the kernel while this process is busy or stands still, and that is no client's doing."""

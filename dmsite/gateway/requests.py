@@ -13,6 +13,7 @@ from django.http import HttpResponse, parse_cookie
 from django.middleware.csrf import CsrfViewMiddleware
 from django.middleware.security import SecurityMiddleware
 
+from dmsite.db import pool
 from dmsite.gateway.arrivals import ENVIRON_KEY, Arrival
 from dmsite.web import metrics
 
@@ -55,6 +56,7 @@ class Request:
         self.body = b""
         self.arrival = Arrival()
         self.visit = metrics.Visit()
+        self.will_retry = False
         self.headers: dict[str, str] = {}
         for raw_name, raw_value in scope["headers"]:
             name, value = raw_name.decode("latin-1"), raw_value.decode("latin-1")
@@ -93,6 +95,7 @@ class Request:
             "wsgi.errors": sys.stderr,
             ENVIRON_KEY: self.arrival,
             metrics.ENVIRON_KEY: self.visit,
+            pool.WILL_RETRY_KEY: self.will_retry,
         }
 
     def answer_by_site(self, site: WSGIHandler) -> Answer:

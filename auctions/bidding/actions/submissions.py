@@ -198,10 +198,12 @@ def _values(row: Model) -> list[object]:
     return [field.value_from_object(row) for field in row._meta.concrete_fields]
 
 
-def _store(batch: Sequence[_Checked]) -> list[Submission | _Repeat | Refused]:
-    """One auction's submissions, under its lock."""
+def _lock(auction_id: int) -> Auction:
     locked = Auction.objects.select_related("default").select_for_update(of=["self"], no_key=True)
-    auction = locked.get(pk=batch[0].sent.party.auction_id)
+    return locked.get(pk=auction_id)
+
+
+def _store(auction: Auction, batch: Sequence[_Checked]) -> list[Submission | _Repeat | Refused]:
     parties = _with_families(auction, [each.sent.party for each in batch])
     book, new = BidBook(auction, auction.lots.all(), list(parties.values())), NewSubmissions(auction)
     earlier = _earlier([each.sent for each in batch])
@@ -222,7 +224,7 @@ def _store(batch: Sequence[_Checked]) -> list[Submission | _Repeat | Refused]:
     return outcomes
 
 
-_batches = Batches(_store)
+_batches = Batches(_lock, _store)
 
 
 def _accept(checked: _Checked, party: Party, book: BidBook, new: NewSubmissions) -> Submission:

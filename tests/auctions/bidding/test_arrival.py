@@ -118,7 +118,7 @@ def test_memory_is_bounded_for_each_sender_and_in_all():
 def test_what_queued_shares_a_transaction_and_only_an_outage_fails_it_all(transactional_db, error, outcomes):
     seen, began, go_on = [], Event(), Event()
 
-    def work(items):
+    def work(_locked, items):
         seen.append(sorted(items))
         began.set()
         go_on.wait()
@@ -134,7 +134,7 @@ def test_what_queued_shares_a_transaction_and_only_an_outage_fails_it_all(transa
         finally:
             connection.close()
 
-    batches = Batches(work)
+    batches = Batches(lambda key: None, work)
     with ThreadPoolExecutor(4) as threads:
         first = threads.submit(run, 1)
         began.wait()
@@ -143,3 +143,23 @@ def test_what_queued_shares_a_transaction_and_only_an_outage_fails_it_all(transa
         go_on.set()
     assert [each.result() for each in (first, *rest)] == outcomes
     assert seen[:2] == [[1], [2, 3, 4]]
+
+
+@pytest.mark.parametrize("is_refused", [False, True])
+def test_what_queues_during_the_wait_for_the_lock_shares_its_outcome(transactional_db, is_refused):
+    def lock(_key):
+        wait_until(lambda: len(batches._waiting["key"]) == 3)
+        if is_refused:
+            raise OperationalError
+
+    def run(item):
+        try:
+            return batches.run("key", item)
+        except OperationalError:
+            return "failed"
+        finally:
+            connection.close()
+
+    batches = Batches(lock, lambda _locked, items: [sorted(items)] * len(items))
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(run, (1, 2, 3))) == ["failed" if is_refused else [1, 2, 3]] * 3
