@@ -6,6 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 from uuid import UUID
 
+from django.db.models import Q, QuerySet
+
 from auctions.models import Auction, Decision, Lot, LotTerm, Mistake, Party, RequestStatus, Submission
 from auctions.rules.case_format import BidData, BidRecord, CaseBid
 from dmsite.memo import PER_CASE, Memo
@@ -26,15 +28,25 @@ def is_stale(submission: Submission | None, lot: Lot) -> bool:
     return submission is not None and submission.version < lot.changed_in_version
 
 
+def terms_on_bidding() -> QuerySet[LotTerm]:
+    """Those that change what a party may bid."""
+    return LotTerm.objects.filter(Q(barred=True) | Q(may_bid_small=True))
+
+
 class BidBook:
     """The bids in force, with the rulings that follow from each party's terms rather than from the desk."""
 
-    def __init__(self, auction: Auction, lots: Iterable[Lot], parties: Sequence[Party]) -> None:
+    def __init__(
+        self,
+        auction: Auction,
+        lots: Iterable[Lot],
+        parties: Sequence[Party],
+        terms: Iterable[LotTerm] | None = None,
+    ) -> None:
         self.auction, self.parties = auction, parties
         self.lots = {lot.code: lot for lot in lots}
-        terms = LotTerm.objects.filter(party__in=[party.pk for party in parties]).exclude(
-            barred=False, may_bid_small=False
-        )
+        if terms is None:
+            terms = terms_on_bidding().filter(party__in=[party.pk for party in parties])
         self.terms = {(term.party_id, term.lot_id): term for term in terms}
 
     @cached_property

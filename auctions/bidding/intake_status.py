@@ -43,8 +43,10 @@ class IntakeStatus:
     is_drained: bool
     """Every web process has passed the close, or has been given up on. Until then, the rest may grow."""
     incidents: tuple[Incident, ...]
-    """The reasons to hold the close, in order of time. None means that the book may open once it is drained."""
+    """The reasons to hold the close, in order of time."""
     kept_out: tuple[KeptOut, ...]
+    stuck_since: datetime | None = None
+    """The arrival of a submission that a live process still holds, long after the close. That holds the close too."""
 
 
 def intake_status(auction: Auction, now: datetime, *, since: datetime | None = None) -> IntakeStatus:
@@ -60,7 +62,6 @@ def intake_status(auction: Auction, now: datetime, *, since: datetime | None = N
     recorded = IntakeIncident.objects.filter(ended_at__gt=start, began_at__lte=closes_at)
     found = [Incident(Kind(each.kind), each.began_at, each.ended_at) for each in recorded]
     found += [Incident(Kind.VANISHED, each.reported_at, each.reported_at + GIVEN_UP_AFTER) for each in silent]
-    found += [Incident(Kind.STUCK, each.answered_to, closes_at) for each in stuck]
     found += _times_with_no_process(processes, silent, max(now, closes_at))
     incidents = _merged(each for each in found if each.ended_at > start and each.began_at <= closes_at)
     lost = sum((each.length for each in incidents if each.kind == Kind.GAP), timedelta(0))
@@ -71,7 +72,8 @@ def intake_status(auction: Auction, now: datetime, *, since: datetime | None = N
         # The server was too full to take them, though the database answered.
         times = [each.arrived_at for each in kept_out]
         incidents = [Incident(Kind.GAP, min(times), max(times))]
-    return IntakeStatus({*behind} == {*silent, *stuck}, tuple(incidents), tuple(kept_out))
+    stuck_since = min((each.answered_to for each in stuck), default=None)
+    return IntakeStatus({*behind} == {*silent, *stuck}, tuple(incidents), tuple(kept_out), stuck_since)
 
 
 def _times_with_no_process(

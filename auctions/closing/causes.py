@@ -24,6 +24,15 @@ def _intake_incidents(_auction: Auction, intake: IntakeStatus) -> Causes:
     }
 
 
+def _stuck_process(_auction: Auction, intake: IntakeStatus) -> Causes:
+    if intake.stuck_since is None:
+        return {}
+    since = clock.format_time(intake.stuck_since, seconds=True)
+    return {
+        "stuck": f"A web process did not finish with the bids that reached it from {since}, so some may be missing."
+    }
+
+
 def _lost_records(auction: Auction, _intake: IntakeStatus) -> Causes:
     """A bid may have been lost at any time since the announcement. Reopening let every firm send it again."""
     log_losses.look_for_loss()
@@ -38,7 +47,7 @@ def _lost_records(auction: Auction, _intake: IntakeStatus) -> Causes:
     }
 
 
-FINDERS: list[Callable[[Auction, IntakeStatus], Causes]] = [_intake_incidents, _lost_records]
+FINDERS: list[Callable[[Auction, IntakeStatus], Causes]] = [_intake_incidents, _stuck_process, _lost_records]
 
 
 def find_causes(auction: Auction, intake: IntakeStatus) -> Causes:
@@ -54,8 +63,6 @@ def _describe(kind: IntakeIncident.Kind, incidents: Sequence[Incident]) -> str:
             return f"Bids could not be taken {', and '.join(map(_span, shown))}{earlier}."
         case IntakeIncident.Kind.VANISHED:
             return f"A web process stopped without warning at {starts}, so bids that it held may be lost."
-        case IntakeIncident.Kind.STUCK:
-            return f"A web process did not finish with the bids that reached it from {starts}, so some may be missing."
         case IntakeIncident.Kind.CLOCK:
             return f"The clearing house's clocks disagreed at {starts}, so bids may have been wrongly timed."
 

@@ -27,7 +27,6 @@ class IntakeIncident(models.Model):
     class Kind(models.TextChoices):
         GAP = "gap", "Bids could not be taken"
         VANISHED = "vanished", "A web process vanished"
-        STUCK = "stuck", "A web process did not answer a submission"
         CLOCK = "clock", "The clocks disagreed"
 
     kind = models.CharField(max_length=10, choices=Kind)

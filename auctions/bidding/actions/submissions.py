@@ -16,6 +16,7 @@ from auctions import preconditions
 from auctions.bidding.actions.storing import NewSubmissions, family_of, seal
 from auctions.bidding.intake_status import WATCHED
 from auctions.bidding.queries import allowed_accounts, validate_bids
+from auctions.bidding.remembered_terms import forget_terms, remembered_book
 from auctions.bids import validate_bid_fields
 from auctions.book import BidBook, decrypt_bids
 from auctions.locks import reload_party
@@ -96,8 +97,7 @@ def submit(
     try:
         require(len(idempotency_key) <= _MAX_KEY_LENGTH, "An idempotency key has at most 200 characters.")
         sent = _Sent(party, bids, by, arrival, idempotency_key, replaces, version)
-        book = BidBook(party.auction, party.auction.lots.all(), [party])
-        outcome = _batches.run(party.auction_id, _check(sent, party, book))
+        outcome = _batches.run(party.auction_id, _check(sent, party, remembered_book(party)))
         if isinstance(outcome, Refused):
             raise outcome
         if isinstance(outcome, _Repeat):
@@ -231,6 +231,7 @@ def _accept(checked: _Checked, party: Party, book: BidBook, new: NewSubmissions)
     sent = checked.sent
     require_open(party, sent.arrival.at)
     if checked.terms != _terms(party, book):
+        forget_terms()
         checked = _check(sent, party, book)
     # A lot that changed while this waited lapses its bids, as it would have done had they been stored at once.
     lots = [lot for lot in book.lots.values() if lot.changed_in_version <= checked.version]

@@ -11,6 +11,7 @@ from django.test import Client
 
 from auctions.bidding.actions.submissions import LateSubmission
 from auctions.book import is_stale
+from auctions.parties.actions.terms import set_terms
 from auctions.setup.actions import withdrawals
 from dmsite.conf import limits
 from dmsite.db import clock
@@ -163,3 +164,15 @@ def test_what_queues_during_the_wait_for_the_lock_shares_its_outcome(transaction
     batches = Batches(lock, lambda _locked, items: [sorted(items)] * len(items))
     with ThreadPoolExecutor(3) as threads:
         assert list(threads.map(run, (1, 2, 3))) == ["failed" if is_refused else [1, 2, 3]] * 3
+
+
+def test_a_bar_and_its_lifting_hold_at_once_although_the_process_remembers_the_terms(db):
+    house = House().open()
+    house.submit("A", bid(1, 50, -1))
+    lots = list(house.auction.lots.all())
+    set_terms(house.party("A"), lots, by=house.manager, reason="A test", barred=True)
+    for _ in range(2):
+        with pytest.raises(Refused, match="barred from lot 1"):
+            house.submit("A", bid(1, 50, -2))
+    set_terms(house.party("A"), lots, by=house.manager, reason="A test", excused=True)
+    assert house.submit("A", bid(1, 50, -3)).bid_count == 1
