@@ -1,13 +1,16 @@
 """How a kind of file is declared: its columns, and what makes a row of them."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum, auto
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from dmsite.sheets.grid import Cell
 from dmsite.sheets.mapping import ColumnRole
+from dmsite.sheets.words import normalize_text
 
 if TYPE_CHECKING:
     from dmsite.sheets.table_state import TableState as Draft
@@ -66,6 +69,15 @@ class Column:
     """Its text is also one of the contract's terms."""
     adds_up: bool = True
     """Whether a row of totals holds its sum."""
+
+    @cached_property
+    def plain_name(self) -> str:
+        return normalize_text(self.name)
+
+    @cached_property
+    def patterns(self) -> list[re.Pattern[str] | None]:
+        """Its headings, the likeliest first. Compiled once, because every cell above the headings is tried."""
+        return [re.compile(each) if each else None for each in (self.also, *self.hints, self.plain_name)]
 
     @property
     def is_amount(self) -> bool:

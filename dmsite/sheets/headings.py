@@ -21,6 +21,7 @@ CHOSEN, NAMED, SYNONYM, HINTED = -1, 0, 2, 3
 """How surely a heading means a field. The lowest wins."""
 
 _ROWS_SEARCHED = 250
+_CELLS_SEARCHED = 20_000
 _MAX_HEADING_LENGTH = 300
 
 
@@ -69,10 +70,11 @@ def column_letter(index: int) -> str:
 
 def find_header(sheet: Sheet, layout: Layout, mapping: Mapping) -> Header | None:
     """The first row that names all that is needed, or else the one that looks most like headings."""
-    best, above = None, None
+    best, above, cells_searched = None, None, 0
     rows = islice(sheet.rows(), _ROWS_SEARCHED + 2)
     row = next(rows, None)
-    while row:
+    while row and cells_searched < _CELLS_SEARCHED:
+        cells_searched += len(row.cells)
         if len(row.cells) > limits.COLUMNS and sheet.name:
             break
         if len(row.cells) > limits.COLUMNS:
@@ -134,34 +136,29 @@ def match_heading(heading: str, layout: Layout) -> list[ColumnMatch]:
         return []
     written, heading = heading, unicodedata.normalize("NFKC", heading)
     units = split_units(heading)
+    whole, stem = normalize_text(heading), normalize_text(units.stem)
     places = []
     for column in layout.columns:
         if column.family:
             if word := family_suffix(heading, column.also):
                 own_units = split_units(heading, keep=word)
                 places.append(ColumnMatch(f"{column.name} {word}", column, written, NAMED, own_units))
-        elif not column.by_values and (rank := _rank(column, normalize_text(heading), units)) is not None:
+        elif not column.by_values and (rank := _rank(column, whole, stem, units)) is not None:
             places.append(ColumnMatch(column.name, column, written, rank, units))
     # "Quantity (short)" is not the quantity: its brackets make it another field.
-    in_full = [
-        p for p in places if any(re.fullmatch(hint, normalize_text(heading)) for hint in p.column.hints)
-    ]
-    if (
-        normalize_text(units.stem) != normalize_text(heading)
-        and in_full
-        and all(p.column.tentative for p in in_full)
-    ):
+    in_full = [p for p in places if any(re.fullmatch(hint, whole) for hint in p.column.hints)]
+    if stem != whole and in_full and all(p.column.tentative for p in in_full):
         places = in_full
     return sorted(places, key=lambda place: place.rank)
 
 
-def _rank(column: Column, whole: str, units: Units) -> int | None:
-    stem, name = normalize_text(units.stem), normalize_text(column.name)
+def _rank(column: Column, whole: str, stem: str, units: Units) -> int | None:
+    name = column.plain_name
     if name in (whole, stem) and not column.tentative:
         # "Cash (EUR)" is as much the cash column as "Cash" is; "Cash (last time)" is not.
         return NAMED if units.currency or whole == name else NAMED + 1
-    for rank, expression in enumerate([column.also, *column.hints, name], start=SYNONYM):
-        if expression and (re.fullmatch(expression, stem) or re.fullmatch(expression, whole)):
+    for rank, pattern in enumerate(column.patterns, start=SYNONYM):
+        if pattern and (pattern.fullmatch(stem) or (whole != stem and pattern.fullmatch(whole))):
             return rank
     return None
 

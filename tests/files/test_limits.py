@@ -1,4 +1,5 @@
 from auctions.files import read_bids, read_positions
+from dmsite.sheets import headings
 from members.files import read_members
 from tests.files.factories import errors_of, rows_of, zipped
 
@@ -10,6 +11,13 @@ def test_a_file_over_100_mb_is_refused():
 def test_a_workbook_that_unpacks_past_the_limit_is_refused():
     part = bytes(61 * 2**20)
     assert "600 MB" in errors_of(read_positions(zipped({str(number): part for number in range(10)})))
+
+
+def test_the_search_for_headings_stops_early_in_a_wide_file(monkeypatch):
+    tried = []
+    monkeypatch.setattr(headings, "match_heading", lambda text, layout: tried.append(text) or [])
+    assert errors_of(read_members(("x," * 499 + "7\n") * 250))
+    assert 0 < tried.count("x") < 25_000  # Of 125,000 cells.
 
 
 def test_endless_empty_lines_are_refused():

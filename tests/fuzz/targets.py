@@ -71,6 +71,13 @@ def _seeds(*patterns):
     return [path.read_bytes() for path in paths if "expected" not in path.name]
 
 
+def _text_target():
+    """Long samples are cut short: more rows of the same kind reach no more code, and slow every execution."""
+    seeds = _seeds("samples/**/*.csv", "samples/**/*.txt")
+    short = [b"".join(seed.splitlines(keepends=True)[:15]) for seed in seeds]
+    return Target(short, mutators.mutate_text, check_file)
+
+
 def _json_target(pattern):
     documents = [json.loads(seed) for seed in _seeds(pattern)]
     examples = [each for each in mutators.containers(documents) if each and isinstance(each, dict)]
@@ -79,7 +86,7 @@ def _json_target(pattern):
 
 
 TARGETS = {
-    "csv": Target(_seeds("samples/**/*.csv", "samples/**/*.txt"), mutators.mutate_text, check_file),
+    "csv": _text_target(),
     "xlsx": Target(_seeds("samples/**/*.xlsx"), mutators.mutate_workbook, check_file),
     "case": _json_target("cases/**/*.json"),
     "ledger": _json_target("ledgers/*.json"),
