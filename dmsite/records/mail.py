@@ -27,13 +27,13 @@ _SMTP_TIMEOUT_SECONDS = 20
 _REFUSED = "The mail server refused it"
 
 
-def queue_mail(letters: Iterable[tuple[str, str, str]]) -> None:
+def queue_mail(mails: Iterable[tuple[str, str, str]]) -> None:
     """Queue each (address, subject, body), if the clearing house sends mail at all."""
     if settings.SENDS_MAIL:
         now = clock.now()
         Mail.objects.bulk_create(
             Mail(to=to, subject=" ".join(subject.split()), body=body, queued_at=now, next_try_at=now)
-            for to, subject, body in letters
+            for to, subject, body in mails
         )
 
 
@@ -47,8 +47,8 @@ def count_failing() -> int:
 
 
 @transaction.atomic
-def retry(letters: QuerySet[Mail], *, by: object) -> None:
-    if count := letters.filter(sent_at=None, dismissed_at=None).update(next_try_at=clock.now()):
+def retry(mails: QuerySet[Mail], *, by: object) -> None:
+    if count := mails.filter(sent_at=None, dismissed_at=None).update(next_try_at=clock.now()):
         audit.record("mail.retried", None, by=by, count=count)
 
 
@@ -57,9 +57,9 @@ def given_up() -> QuerySet[Mail]:
 
 
 @transaction.atomic
-def dismiss(letters: QuerySet[Mail], *, by: object) -> None:
+def dismiss(mails: QuerySet[Mail], *, by: object) -> None:
     """Take those that were given up off the list, for good."""
-    chosen = dict(given_up().filter(pk__in=letters).values_list("pk", "to"))
+    chosen = dict(given_up().filter(pk__in=mails).values_list("pk", "to"))
     if count := given_up().filter(pk__in=chosen).update(dismissed_at=clock.now(), body=""):
         audit.record("mail.dismissed", None, by=by, count=count, addresses=sorted(set(chosen.values())))
 
@@ -81,10 +81,10 @@ def _due_ids() -> list[int]:
 def _send(mail_id: int) -> None:
     # No transaction is open while the mail server is spoken to, so no writer waits for it.
     with locks.named_lock(f"mail {mail_id}") as had:
-        if had and (letter := _due().filter(pk=mail_id).first()):
+        if had and (mail := _due().filter(pk=mail_id).first()):
             server = _backend()
             try:
-                _deliver(letter, server)
+                _deliver(mail, server)
             finally:
                 with suppress(OSError):
                     server.close()
@@ -96,44 +96,44 @@ def _backend() -> BaseEmailBackend:
     return smtp.EmailBackend(**settings.MAIL_SERVER, timeout=_SMTP_TIMEOUT_SECONDS)
 
 
-def _deliver(letter: Mail, server: BaseEmailBackend) -> None:
+def _deliver(mail: Mail, server: BaseEmailBackend) -> None:
     try:
         server.open()
     except (OSError, ValueError) as error:
         # Every other mail that is due would wait out the same error in its turn.
-        _schedule_retry(_due(), letter, error)
+        _schedule_retry(_due(), mail, error)
         return
     try:
-        server.send_messages([_message(letter)])
+        server.send_messages([_message(mail)])
     # Python's mail parser raises errors of many kinds, and each must count as a try.
     except Exception as error:
-        this = unsent_mail().filter(pk=letter.pk)
+        this = unsent_mail().filter(pk=mail.pk)
         if _is_permanent(error):
             this.update(next_try_at=None, attempts=F("attempts") + 1, last_error=_describe_error(error))
         else:
-            _schedule_retry(this, letter, error)
+            _schedule_retry(this, mail, error)
         return
     # The body may hold a link that signs someone in.
-    Mail.objects.filter(pk=letter.pk).update(
+    Mail.objects.filter(pk=mail.pk).update(
         sent_at=clock.now(), next_try_at=None, attempts=F("attempts") + 1, last_error="", body=""
     )
 
 
-def _message(letter: Mail) -> EmailMessage:
+def _message(mail: Mail) -> EmailMessage:
     domain = punycode(parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2])
     # A crash between sending and recording sends the mail again. The same id marks it as the same mail.
-    identity = f"<{letter.pk}.{letter.queued_at:%Y%m%d%H%M%S%f}.{keys.fingerprint()[:8]}@{domain}>"
+    identity = f"<{mail.pk}.{mail.queued_at:%Y%m%d%H%M%S%f}.{keys.fingerprint()[:8]}@{domain}>"
     headers = {"Message-ID": identity, "Auto-Submitted": "auto-generated"}
-    return EmailMessage(letter.subject, letter.body, to=[mail_addresses.to_ascii(letter.to)], headers=headers)
+    return EmailMessage(mail.subject, mail.body, to=[mail_addresses.to_ascii(mail.to)], headers=headers)
 
 
 @transaction.atomic
-def _schedule_retry(letters: QuerySet[Mail], tried: Mail, error: Exception) -> None:
+def _schedule_retry(mails: QuerySet[Mail], tried: Mail, error: Exception) -> None:
     now = clock.now()
     wait = timedelta(seconds=min(2 << tried.attempts, _MAX_BACKOFF_SECONDS))
     failure = {"attempts": F("attempts") + 1, "last_error": _describe_error(error)}
-    letters.filter(queued_at__lt=now - GIVE_UP_AFTER).update(next_try_at=None, **failure)
-    letters.filter(queued_at__gte=now - GIVE_UP_AFTER).update(next_try_at=now + wait, **failure)
+    mails.filter(queued_at__lt=now - GIVE_UP_AFTER).update(next_try_at=None, **failure)
+    mails.filter(queued_at__gte=now - GIVE_UP_AFTER).update(next_try_at=now + wait, **failure)
 
 
 def _is_permanent(error: Exception) -> bool:

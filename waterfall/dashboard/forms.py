@@ -10,7 +10,7 @@ from waterfall.dashboard.queries.outlook import WhatIf
 MOST_TIMES = 100
 
 
-class WhatIfForm(Form):
+class ProjectionForm(Form):
     """A default's two controls. Without `members` (id to name), it has only the first."""
 
     times = NumberField(label="Sell the rest at its value, less this many times its margin", required=False)

@@ -71,7 +71,7 @@ def _of_auction(auction: Auction) -> Iterator[Moment]:
 
 
 @dataclass(frozen=True, slots=True)
-class LotOutcome:
+class LotLine:
     lot: Lot
     outcome: str
     """As in a result: cleared, partial, failed or withdrawn."""
@@ -83,7 +83,7 @@ class AuctionLine:
     auction: Auction
     state: AuctionState
     is_restated: bool
-    lots: list[LotOutcome]
+    lots: list[LotLine]
     """Empty until the release."""
 
 
@@ -101,11 +101,11 @@ def auction_lines(default: Default, user: User, now: datetime) -> list[AuctionLi
     ]
 
 
-def _outcome(lot: Lot, shares: Sequence[Decimal]) -> LotOutcome:
+def _outcome(lot: Lot, shares: Sequence[Decimal]) -> LotLine:
     sold = money.total(shares)
     if not shares:
-        return LotOutcome(lot, "withdrawn" if lot.withdrawn_at else "failed", sold)
+        return LotLine(lot, "withdrawn" if lot.withdrawn_at else "failed", sold)
     # Each share was rounded, so their sum can be out by half a last place for each.
     if 2 * money.to_units(money.difference("100", sold), ALLOCATION_PLACES) <= len(shares):
-        return LotOutcome(lot, "cleared", Decimal(100))
-    return LotOutcome(lot, "partial", money.rounded(sold, money.SIZE_PLACES))
+        return LotLine(lot, "cleared", Decimal(100))
+    return LotLine(lot, "partial", money.rounded(sold, money.SIZE_PLACES))

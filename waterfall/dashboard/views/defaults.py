@@ -14,7 +14,7 @@ from dmsite.web.tables import paginate
 from members.models import HOUSE_ROLES
 from members.permissions import AuthenticatedRequest
 from waterfall.dashboard import charts
-from waterfall.dashboard.forms import WhatIfForm
+from waterfall.dashboard.forms import ProjectionForm
 from waterfall.dashboard.queries.outlook import default_outlook
 from waterfall.dashboard.queries.payers import payer_lines
 from waterfall.dashboard.queries.timeline import AuctionLine, auction_lines, timeline
@@ -70,7 +70,7 @@ def _outlook(
     # What a member would bring to its own default shows what it has been charged, and so how it bid.
     may_fail = request.user.can_read_register and not default.concluded_at
     others = {code: each.name for code, each in ledger.members.items() if code not in ledger.in_default}
-    form = WhatIfForm(request.GET, currency=default.currency, members=others if may_fail else {})
+    form = ProjectionForm(request.GET, currency=default.currency, members=others if may_fail else {})
     outlook = default_outlook(default, form.what_if(), ledger)
     layer = request.GET.get("layer", "")
     layer = layer if layer in LAYERS else ""
