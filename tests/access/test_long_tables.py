@@ -12,8 +12,13 @@ from tests.access.factories import CLOSED, DRAFT, RELEASED, AccessFixture
 from tests.access.table import ACCESS_RULES
 
 # By URL and prefix. Their order is their meaning, and the log and the positions have filters of their own.
-UNSORTED = {("audit_log", ""), ("firm", ""), ("own_firm", ""), ("people", "news_"), ("result", "steps_")}
-UNSORTED |= {("default", "entries_"), ("whole_ledger", "usd_")}
+UNSORTED = {("audit_log", ""), ("firm", ""), ("own_firm", ""), ("people", "changes_"), ("result", "steps_")}
+UNSORTED |= {
+    ("default", "entries_"),
+    ("default", "timeline_"),
+    ("default", "accounts_"),
+    ("whole_ledger", "usd_"),
+}
 UNSEARCHED = UNSORTED | {("positions", ""), ("lot_builder", "")}
 
 
