@@ -139,6 +139,7 @@ ACTIONS = {
     "fail a lot": ({CLOSED}, ANY, lambda h: h.decide("fail")),
     "pass the limits": ({CLOSED}, NOT_ICC, lambda h: h.decide("outside_limits")),
     "propose a result": ({CLOSED}, ANY, manage(desk_actions.propose, auction)),
+    "propose a what-if": ({CLOSED}, ANY, manage(desk_actions.propose_choices, auction, choices=[])),
     "ask to be excused": ({ANNOUNCED}, ANY, trade(terms.ask_excusal, lot=None, ground="law", reason="Why")),
     "offer a transfer": ({ANNOUNCED}, ANY, trade(terms.offer_transfer, taker=None)),
     "accept the agreement": (BEFORE_CLOSE, ANY, trade(customers.accept_agreement, "X")),
@@ -268,6 +269,7 @@ def test_every_action_with_a_precondition_is_tried_here():
         for path in [*here.parents[2].glob("*/*/actions/*.py"), *here.parents[2].glob("*/*/actions.py")]
         for function in ast.parse(path.read_text(encoding="utf-8")).body
         if isinstance(function, ast.FunctionDef)
+        and not function.name.startswith("_")
         and re.search(r"(?s)by: User.*(preconditions\.|PRECONDITIONS)", ast.unparse(function))
     ]
     tried = set(re.findall(r"\w+", here.read_text(encoding="utf-8")))

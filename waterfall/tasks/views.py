@@ -23,6 +23,7 @@ _DONE: dict[str, str] = {
     Task.Kind.PROPOSAL: PROPOSED,
     Task.Kind.RELEASE: "The result is released, and every firm has been told.",
 }
+_ONWARD: dict[str, str] = {Task.Kind.RELEASE: "proposal", Task.Kind.DOCUMENT: "auction"}
 _TYPED = ("reason", "note", "not_practicable", "name")
 
 
@@ -72,8 +73,7 @@ def progress_response(
         "task": task,
         "title": task.get_kind_display(),
         "poll": f"{task.get_absolute_url()}?{urlencode(query)}",
-        "onward": onward
-        or reverse("proposal" if task.kind == Task.Kind.RELEASE else "desk", args=[ctx.auction.pk]),
+        "onward": onward or reverse(_ONWARD.get(task.kind, "desk"), args=[ctx.auction.pk]),
         "has_failed": has_failed,
         "is_ready": not has_failed and task.percent >= percent,
         "is_part": is_part,
