@@ -17,7 +17,7 @@ from waterfall.rules.ledger.state import Ledger
 LAYERS = {
     "defaulter_margin": "Defaulter's margin",
     "defaulter_fund": "Defaulter's fund",
-    "house_initial": "Clearing house's initial layer",
+    "house_initial": "Clearing house's initial contribution",
     "house_insurance": "Clearing house's insurance",
     "fund": "Members' funds",
     "deposit": "Direct customers' deposits",

@@ -4,7 +4,7 @@ import pytest
 
 from auctions.portfolio.actions import positions
 from dmsite.db import clock
-from dmsite.documents import pdf
+from dmsite.documents import chart_process, pdf
 from dmsite.sheets.writing import Table
 from tests.waterfall.reports import factories
 from tests.waterfall.reports.helpers import csv_records, get, pdf_pages, pdf_text, xlsx_sheets
@@ -19,7 +19,7 @@ def unbroken(words):
 
 
 def test_names_appear_just_so_in_every_document():
-    if not any("CJK" in family for family in pdf._fonts().families()):
+    if not any("CJK" in family for family in chart_process._fonts().families()):
         pytest.skip("No Chinese font, such as Noto Sans CJK, is installed")
     house = factories.named_house(NAMES, members="ABCDE", other_losses=150_000_000)
     house.default.defaulter_name = f'中/国 "<b>" {LONG}'
