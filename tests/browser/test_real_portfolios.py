@@ -211,6 +211,10 @@ class WholeDefault:
         expect_text(page, "The result is released")
 
     def trade_file(self):
+        link = self.page.locator("a[href*='trades'][href$='.csv']").first
+        link.wait_for(state="attached")
+        if not link.is_visible():
+            self.page.get_by_role("heading", name="Reports and files").click()
         with self.page.expect_download() as download:
-            self.page.locator("a[href*='trades'][href$='.csv']").first.click()
+            link.click()
         return rows_of(download.value.path())
