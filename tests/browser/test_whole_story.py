@@ -256,5 +256,6 @@ def conclude(story):
     expect_text(page, "The default is concluded")
     story.be(story.adviser, story.auction.default.get_absolute_url())
     expect_text(page, "USD 56,000,000.00")
+    members_left = page.locator("section", has=page.get_by_role("heading", name="What each member has left"))
     for name, left in (("Bank A", "28,200,000.00"), ("Bank B", "14,100,000.00"), ("Bank C", "11,700,000.00")):
-        expect(story.row(name)).to_contain_text(left)
+        expect(members_left.get_by_role("row").filter(has_text=name)).to_contain_text(left)
