@@ -34,6 +34,7 @@ class FailureSite(Stack):
         self._backstage = self.part("shell", "--no-imports", "-c", serve, ready="Backstage is ready")
 
     def start(self):
+        self.copy_template()
         if not self._backstage.running:
             self._backstage.start(wait=False)
         super().start()

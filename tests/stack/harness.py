@@ -10,6 +10,7 @@ with Stack("production") as stack:      # or "embedded"; in a test, use the `sta
     stack.wait_until(lambda: stack.sql("SELECT 1 FROM audit_log"), "an entry")
 """
 
+import atexit
 import json
 import os
 import shutil
@@ -19,6 +20,7 @@ import sys
 import tempfile
 import textwrap
 from contextlib import ExitStack, closing
+from functools import cache
 from pathlib import Path
 
 import psycopg
@@ -39,6 +41,13 @@ names = {}
 exec(sys.stdin.read(), names)
 print("\\n" + json.dumps(names.get("result"), default=str))
 """
+_MIGRATE = """
+from django.core.management import call_command
+from django.db import connection
+call_command("migrate", verbosity=0)
+connection.close()
+"""
+_BUNDLE = "from dmsite.web.vega import bundle_file; bundle_file()"
 
 
 class Stack:
@@ -49,6 +58,7 @@ class Stack:
         self.mode, self.port = mode, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.program = [str(program)] if program else [sys.executable, str(CHECKOUT / "manage.py")]
+        self._wants_template = not program
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(_OURS)}
         self.database = self.redis = self.worker = None
         with ExitStack() as self._cleanup:
@@ -92,8 +102,10 @@ class Stack:
         """A further long-running `dms` command, not yet started. It has started once it prints `ready`."""
         return self._adopt([*self.program, *arguments], arguments[0], ready)
 
-    def start(self):
+    def start(self, *, from_scratch=False):
         """Start every part at once, and wait until /healthz answers 200."""
+        if not from_scratch:
+            self.copy_template()
         if self.redis and not self.redis.running:
             self.redis.start()
         for part in [
@@ -102,6 +114,19 @@ class Stack:
             part.wait_until_ready()
         self.wait_for_health(200)
         return self
+
+    def copy_template(self):
+        """Migrating an empty database and bundling the chart library would take ten seconds for each stack."""
+        wanted, self._wants_template = self._wants_template, False
+        if not wanted or any(part.running for part in self._parts if part is not self.redis):
+            return
+        self.home.mkdir(mode=0o700, exist_ok=True)
+        if not (self.home / "cache").exists():
+            shutil.copytree(_template("embedded").home / "cache", self.home / "cache")
+        if isinstance(self.database, Database):
+            self.database.copy_if_empty(lambda: _template("production").database)
+        elif "DATABASE_URL" not in self.env and not (self.home / "dms.sqlite3").exists():
+            shutil.copy(_template("embedded").home / "dms.sqlite3", self.home)
 
     def _run(self, command, status, variables, given=""):
         env = self.env | {name: str(value) for name, value in variables.items()}
@@ -179,3 +204,12 @@ class Stack:
 
     def logs(self):
         return "\n".join(f"--- {part.name}\n{part.log}" for part in self._parts)
+
+
+@cache
+def _template(mode):
+    """A stack with migrated tables and no key, which never runs."""
+    stack = Stack(mode)
+    atexit.register(stack.__exit__)
+    stack.python(_MIGRATE + (_BUNDLE if mode == "embedded" else ""))
+    return stack

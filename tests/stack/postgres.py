@@ -25,6 +25,18 @@ class Database:
         except (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege):
             pytest.skip("No PostgreSQL lets this user create a database; DMS_TEST_POSTGRES can name one")
 
+    def copy_if_empty(self, template):
+        """`template` gives the database to copy."""
+        with psycopg.connect(self.url, autocommit=True) as database:
+            if database.execute("SELECT to_regclass('django_migrations')").fetchone()[0]:
+                return
+            own = "SELECT 1 FROM pg_db_role_setting JOIN pg_database ON oid = setdatabase WHERE datname = %s"
+            if database.execute(own, [self.name]).fetchone():
+                return  # A copy would lose its settings.
+        source = template().name
+        self.remove()
+        _on_server(f"CREATE DATABASE {self.name} TEMPLATE {source}")
+
     def drop_connections(self):
         _on_server(
             "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", [self.name]

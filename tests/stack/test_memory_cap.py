@@ -25,7 +25,7 @@ result = [free, text_of_a_pdf_with_a_chart(), "vl_convert" in sys.modules]
 def test_the_web_processes_run_under_a_cap_on_address_space(new_stack):
     stack = new_stack(DMS_WEB_WORKERS=1)
     stack.server.command[:0] = ["sh", "-c", 'ulimit -v 2000000 && exec "$@"', "sh"]
-    stack.start()
+    stack.start(from_scratch=True)
     assert stack.http("GET", bundle_url()).status_code == 503
     stack.wait_until(lambda: "The chart library could not be built" in stack.logs(), "the log's line")
     assert stack.http("GET", "/accounts/login/").status_code == 200

@@ -18,7 +18,7 @@ def refusal(stack, *arguments, **variables):
 @pytest.fixture(scope="module")
 def served():
     with Stack() as stack:
-        yield stack.start()
+        yield stack.start(from_scratch=True)
 
 
 def test_an_empty_installation_says_where_it_is_and_what_to_do_next(served):
