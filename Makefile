@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 FUZZ_SECONDS ?= 45
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -n 3 --dist loadfile
+PYTEST := $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 # The tests start some hundreds of processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
