@@ -18,7 +18,7 @@ quick: setup
 	$(PYTEST) -m "not server and not slow"
 
 test: lint
-	$(PYTEST)
+	$(PYTEST) $(if $(MARKS),-m "$(MARKS)")
 
 # The tests that start servers choose their own databases, so `test` has already run those on PostgreSQL.
 test-postgres: setup
