@@ -61,3 +61,8 @@ class DeskClient:
         answers = [self.client.get(self._absolute(address)) for address in dict.fromkeys(addresses)]
         assert [answer.status_code for answer in answers] == [200] * len(answers)
         return html.unescape("\n".join([self.html, *(answer.text for answer in answers)]))
+
+
+def table_queries(queries):
+    """How many were made, without reads of the clock, which are queries on PostgreSQL alone."""
+    return sum(not re.fullmatch(r"SELECT \w+_timestamp\(\)", query["sql"]) for query in queries)

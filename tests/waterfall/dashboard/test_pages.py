@@ -22,6 +22,7 @@ from tests.auctions.console_client import database_snapshot, get_page, page_text
 from tests.auctions.factories import House, M
 from tests.members import factories as register
 from tests.members.helpers import page_text
+from tests.waterfall.helpers import table_queries
 from tests.waterfall.statements.helpers import declare, record, released_house, sold_directly
 from tests.waterfall.statements.test_statements import post_as_given
 from waterfall.dashboard.queries.readiness import readiness
@@ -236,7 +237,7 @@ def test_more_defaults_take_no_more_queries():
             client = register.sign_in(Client(), person)
             with CaptureQueriesContext(connection) as queries:
                 assert client.get(address).status_code == 200
-            found.append(len(queries))
+            found.append(table_queries(queries))
         return found
 
     fail("D")

@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from dmsite.db import clock
 from tests.auctions.factories import House, bid
 from tests.members.helpers import audit_details
-from tests.waterfall.helpers import DeskClient, closed_house
+from tests.waterfall.helpers import DeskClient, closed_house, table_queries
 
 pytestmark = pytest.mark.django_db
 
@@ -159,7 +159,7 @@ def test_a_what_if_takes_the_same_queries_for_any_size_of_auction():
         page = DeskClient(house.close(), house.manager).open("desk")
         with CaptureQueriesContext(connection) as queries:
             page.open("desk", lot="1", fill="50")
-        counts.append(len(queries))
+        counts.append(table_queries(queries))
     assert counts[0] == counts[1] <= 22
 
 
